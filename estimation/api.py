@@ -1,31 +1,56 @@
 """The estimator that the browser, the command line and a notebook all call. It needs no database."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
 
-from estimation.methods.chain import Result, estimate_cruise
+from estimation.methods.choices import parse_setting, settings_from
+from estimation.methods.given import GIVEN_SETTINGS, settings_that_borrow
 from estimation.methods.remarks import EstimateError
-from estimation.methods.settings import DEFAULT_PRESET, parse_setting, settings_from
+from estimation.methods.result import Result, estimate_cruise
+from estimation.methods.settings import DEFAULT_PRESET
 from estimation.methods.simulation import World, simulate_cruise
 from surveys.files.coast import land_within
 from surveys.files.cruise import CruiseTables
 from surveys.files.folder import built_in_species, read_cruise
-from surveys.files.problems import CruiseFileError
+from surveys.files.problems import CruiseFileError, quoted
 
-__all__ = ["CruiseFileError", "EstimateError", "estimate", "read_cruise", "simulate"]
+__all__ = ["CruiseFileError", "EstimateError", "borrow", "estimate", "read_cruise", "simulate"]
 
 
-def estimate(cruise: CruiseTables, preset: str = DEFAULT_PRESET, settings: Mapping[str, Any] | None = None) -> Result:
-    """Estimate a cruise. `settings` overrule the cruise's own, which overrule the preset."""
-    given = dict(settings or {})
-    for name in cruise.settings.keys() - given.keys():
-        try:
-            given[name] = parse_setting(name, cruise.settings[name])
-        except EstimateError as error:
-            raise EstimateError(f"cruise.toml, [settings]: {error}") from None
-    result = estimate_cruise(cruise, preset, settings_from(preset, given), land_within)
+def estimate(
+    cruise: CruiseTables,
+    preset: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    sensitivity: bool = False,
+) -> Result:
+    """Estimate a cruise. The arguments overrule the cruise's own preset and settings, and settings a preset."""
+    given, own = dict(settings or {}), dict(cruise.settings)
+    own_preset = str(own.pop("preset", DEFAULT_PRESET))
+    try:
+        if preset is None:
+            settings_from(own_preset, {})
+        given |= {name: parse_setting(name, own[name]) for name in own.keys() - given.keys()}
+    except EstimateError as error:
+        raise EstimateError(f"cruise.toml, [settings]: {error}") from None
+    preset = own_preset if preset is None else preset
+    result = estimate_cruise(cruise, preset, settings_from(preset, given), land_within, sensitivity)
     return result | {"version": version("epmsite")}
+
+
+def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
+    """The settings that take these adult parameters from another cruise, whose regions are pooled for it."""
+    parameters = list(parameters)
+    if unknown := [name for name in parameters if name not in GIVEN_SETTINGS]:
+        raise EstimateError(
+            f"There is no adult parameter {quoted(unknown[0])}. Choose from: {', '.join(GIVEN_SETTINGS)}."
+        )
+    try:
+        result = estimate(donor, settings={"regions": "pooled"})
+    except EstimateError as error:
+        raise EstimateError(f"Nothing can be taken from cruise {donor.code}. {error}") from None
+    return settings_that_borrow(result, parameters, f"Cruise {donor.code}")
 
 
 def simulate(seed: int = 1, **world: Any) -> CruiseTables:

@@ -1,26 +1,70 @@
+"""Saved runs, their review, and the stocks whose series they join."""
+
 from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from estimation.report.numbers import percent, rounded
+from estimation.report.numbers import MISSING, percent, rounded
 from estimation.report.tables import changed_settings
-from surveys.models import Cruise
+from surveys.models import Change, Cruise, Species
+from surveys.models.fields import measurement, unique
+
+ESTIMATED_FROM = [f"surveys.{name}" for name in ("region", "gear", "tow", "eggcount", "trawl", "fish", "ovarysample")]
+
+
+def author() -> Any:
+    return models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+
+class Permanent(models.Model):
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise ValueError(f"A saved {self._meta.verbose_name} never changes. Make a new one.")
+        super().save(*args, **kwargs)
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    RETURNED = "returned"
 
 
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         """Lists need neither of the large fields."""
-        return super().get_queryset().defer("inputs", "result").select_related("created_by")
+        return super().get_queryset().defer("inputs", "result").select_related("created_by", "review")
+
+    def with_standing(self) -> models.QuerySet["Run"]:
+        """With `has_later_changes`, and `is_superseded` by a later approval of the same cruise."""
+        later = Change.objects.filter(
+            models.Q(model__in=ESTIMATED_FROM)
+            | models.Q(model="surveys.cruise", after__has_any_keys=["timezone", "weights"]),
+            change_set__cruise=models.OuterRef("cruise"),
+            change_set__gt=models.OuterRef("last_change_set"),
+        )
+        approved_later = Review.objects.filter(
+            run__cruise=models.OuterRef("cruise"), approved_at__gt=models.OuterRef("review__approved_at")
+        )
+        return self.annotate(has_later_changes=models.Exists(later), is_superseded=models.Exists(approved_later))
+
+    def approved(self) -> Any:
+        return (
+            self.with_standing().filter(review__status=Status.APPROVED).select_related("cruise", "review__approved_by")
+        )
 
 
-class Run(models.Model):
+class Run(Permanent):
     """A saved estimate. It holds its own inputs, and never changes."""
 
     cruise = models.ForeignKey(Cruise, models.PROTECT, related_name="runs")
     created_at = models.DateTimeField(auto_now_add=True)
-    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created_by = author()
     preset = models.CharField(max_length=32)
     # Every setting, not only the changed ones.
     settings = models.JSONField()
@@ -32,6 +76,13 @@ class Run(models.Model):
     result = models.JSONField()
     biomass_t = models.FloatField(null=True, blank=True)
     biomass_cv = models.FloatField(null=True, blank=True)
+    biomass_low_t = measurement()
+    biomass_high_t = measurement()
+    # Where the survey by itself gave one Z, for later surveys to draw on.
+    fitted_z_per_day = measurement()
+    fitted_z_se_per_day = measurement()
+    # The number of the cruise's last change set before the inputs were read.
+    last_change_set = models.BigIntegerField(default=0)
 
     objects = RunManager()
 
@@ -41,13 +92,17 @@ class Run(models.Model):
     def __str__(self) -> str:
         return f"Estimate {self.pk}"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        if not self._state.adding:
-            raise ValueError("A saved run never changes. Make a new one.")
-        super().save(*args, **kwargs)
-
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def status(self) -> Status:
+        return Status(self.review.status) if hasattr(self, "review") else Status.DRAFT
+
+    @property
+    def interval_text(self) -> str:
+        low, high = (rounded(limit, like=self.biomass_t) for limit in (self.biomass_low_t, self.biomass_high_t))
+        return MISSING if self.biomass_low_t is None else f"{low} to {high}"
 
     @property
     def biomass_text(self) -> str:
@@ -60,3 +115,87 @@ class Run(models.Model):
     @property
     def changed_settings(self) -> list[str]:
         return changed_settings(self.preset, self.settings)
+
+
+class Stock(models.Model):
+    """Simulated cruises have stocks of their own, so that no real series holds one."""
+
+    name = models.CharField(max_length=200, unique=True)
+    species = models.ForeignKey(Species, models.PROTECT, related_name="+")
+    simulated = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["simulated", "name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("stock", args=[self.pk])
+
+
+class Review(models.Model):
+    """Where a submitted run stands. A run without one is a draft. Only `estimation.review` writes it."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="review")
+    status = models.CharField(max_length=16, choices=Status)
+    stock = models.ForeignKey(Stock, models.PROTECT, related_name="reviews")
+    survey_date = models.DateField()
+    submitted_by = author()
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    approved_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.run}: {self.status}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if Review.objects.filter(pk=self.pk, status=Status.APPROVED).exists():
+            raise ValueError("An approved run never changes. Approve a new one in its place.")
+        super().save(*args, **kwargs)
+
+
+class ReviewNote(Permanent):
+    """A step of a review, or a comment."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="notes")
+    by = author()
+    at = models.DateTimeField()
+    # The status that the step led to; blank for a comment.
+    step = models.CharField(max_length=16, choices=Status, blank=True)
+    comment = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.step.capitalize() or "Comment"
+
+
+class ApprovedFile(Permanent):
+    """The report as it was approved, byte for byte."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="files")
+    kind = models.CharField(max_length=8)
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = unique("approved_file", "run", "kind")
+
+    def __str__(self) -> str:
+        return f"{self.run}.{self.kind}"
+
+
+class PublishedEstimate(models.Model):
+    """A biomass from before EPM, entered from its report."""
+
+    stock = models.ForeignKey(Stock, models.PROTECT, related_name="published")
+    survey_date = models.DateField()
+    biomass_t = models.FloatField()
+    cv = measurement()
+    low_t = measurement()
+    high_t = measurement()
+    source = models.CharField(max_length=200)
+    withdrawn = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.stock}, {self.survey_date:%Y-%m}"

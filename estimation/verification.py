@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.methods.adults import F, R, S, W
 from estimation.methods.ageing import ages_by_night_h
-from estimation.methods.biomass import Biomass, P, spawning_biomass, total_biomass
+from estimation.methods.biomass import Biomass, spawning_biomass, total_biomass
+from estimation.methods.diagnostics.significance import contingency
 from estimation.methods.mortality import EggsAtAge, fit_least_squares
+from estimation.methods.parameters import F, P, R, S, W
 from estimation.methods.quantity import Estimate
 from surveys.files.development import mean_stage_ages_h
 from surveys.files.folder import built_in_species
@@ -39,6 +40,7 @@ def published_checks() -> list[Check]:
         *_development(anchovy),
         *_ageing(anchovy),
         *_mortality(),
+        *_hours_of_capture(),
         Check("CalCOFI grid", "latitude of line 80, station 60 (°N)", 34.150, latitude, 0.0005),
         Check("CalCOFI grid", "longitude of line 80, station 60 (°E)", -121.150, longitude, 0.0005),
     ]
@@ -117,3 +119,24 @@ def _mortality() -> Iterator[Check]:
         names = ("P₀, {} (eggs/0.05 m²)", "SE of P₀, {} (eggs/0.05 m²)", "Z, {} (per day)", "SE of Z, {} (per day)")
         for name, published, value in zip(names, printed, computed, strict=True):
             yield Check(source, name.format(year), published, value, 0.01)
+
+
+def _hours_of_capture() -> Iterator[Check]:
+    """Fish by hour from 18:00. The scan has 23 for the 123 of 20:00; the table's totals give it."""
+    spawning = np.array(
+        [
+            [25, 42, 30, 67, 49, 30, 29, 19, 9],
+            [25, 31, 30, 19, 27, 12, 26, 18, 7],
+            [90, 158, 123, 141, 135, 103, 107, 126, 52],
+        ]
+    )
+    sexes = np.array([[153, 349, 189, 271, 227, 189, 163, 187, 71], [158, 436, 191, 365, 244, 574, 203, 229, 65]])
+    for table, name, counts, published in (
+        (3, "spawning condition by hour", spawning, 38.85),
+        (4, "the same without 21:00", np.delete(spawning, 3, axis=1), 20.51),
+        (5, "sex by hour", sexes, 126.44),
+        (6, "the same without 23:00", np.delete(sexes, 5, axis=1), 10.63),
+    ):
+        yield Check(
+            f"Picquelle and Stauffer 1985, Table {table}", f"χ², {name}", published, contingency(counts)[0], 0.02
+        )

@@ -61,6 +61,23 @@ def run(cruise, **settings):
     return result
 
 
+def recommended(cruise, sensitivity=False, **settings):
+    result = estimate(cruise, "recommended", settings, sensitivity=sensitivity)
+    json.dumps(result, allow_nan=False)
+    return result
+
+
+def biomass(result):
+    return result["total"]["biomass_t"]
+
+
+def in_two_regions(cruise):
+    def split(hauls):
+        return hauls.assign(region=(hauls.latitude > 35.2).map({True: "North", False: "South"}))
+
+    return edited(cruise, tows=split, trawls=split)
+
+
 def region(cruise, **settings):
     (only,) = run(cruise, **settings)["regions"]
     return only

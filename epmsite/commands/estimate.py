@@ -2,30 +2,65 @@ import json
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from functools import partial
 from pathlib import Path
 
 from epmsite.commands import CommandError, write_files
-from estimation.api import CruiseFileError, EstimateError, estimate, read_cruise
-from estimation.methods.chain import Result
-from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS, parse_setting
+from estimation.api import CruiseFileError, EstimateError, borrow, estimate, read_cruise
+from estimation.methods.choices import parse_setting
+from estimation.methods.given import GIVEN_SETTINGS
+from estimation.methods.parameters import PARAMETERS
+from estimation.methods.result import Result
+from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS, Option
 from estimation.report.data_files import public_record, result_tables
 from estimation.report.terminal import result_text
+
+REPORTS = {"pdf": "the report", "docx": "the report, for Word,", "xlsx": "a workbook of the tables"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("cruises", nargs="+", type=Path, metavar="CRUISE", help="a cruise folder, or a zip of one")
-    parser.add_argument("--preset", choices=list(PRESETS), default=DEFAULT_PRESET, help="default: %(default)s")
+    parser.add_argument("--preset", choices=list(PRESETS), help=f"default: the cruise's own, or {DEFAULT_PRESET}")
     parser.add_argument(
         "--set", action="append", default=[], type=_setting, metavar="KEY=VALUE", help="change a setting; see below"
     )
+    for name, help in (("bootstrap", "resample tows and trawls N times"), ("seed", "of the bootstrap; default: 1")):
+        parser.add_argument(
+            f"--{name}", dest="set", action="append", type=partial(_named, name), metavar="N", help=help
+        )
+    parser.add_argument(
+        "--take",
+        type=_donor,
+        metavar="LETTERS=CRUISE",
+        help="take adult parameters from another cruise: any of W, F, S and R, or D for all, as in WF=8302",
+    )
+    parser.add_argument(
+        "--sensitivity", action="store_true", help="add biomass under each alternative; a report has it"
+    )
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each cruise")
     parser.add_argument("--tables", type=Path, metavar="DIR", help="write the result's tables as CSV files")
-    parser.add_argument("--pdf", type=Path, metavar="FILE", help="write the report of a single cruise")
+    for flag, what in REPORTS.items():
+        parser.add_argument(f"--{flag}", type=Path, metavar="FILE", help=f"write {what} of a single cruise")
     parser.formatter_class = RawDescriptionHelpFormatter
-    parser.epilog = "settings:\n" + "\n".join(
-        f"  {name:<23}{' | '.join(map(str, option.choices)).lower() or f'{option.low:g} to {option.high:g}'}"
-        for name, option in OPTIONS.items()
-    )
+    parser.epilog = "settings:\n" + "\n".join(f"  {name:<29}{_values(option)}" for name, option in OPTIONS.items())
+
+
+def _values(option: Option) -> str:
+    span = "text" if option.kind is str else f"{option.low:g} to {option.high:g}"
+    return " | ".join(map(str, option.choices)).lower() or span
+
+
+def _named(name: str, text: str) -> tuple[str, object]:
+    return _setting(f"{name}={text}")
+
+
+def _donor(text: str) -> tuple[list[str], Path]:
+    by_letter = {PARAMETERS[key][1]: key for key in GIVEN_SETTINGS}
+    letters, _, path = text.partition("=")
+    letters = letters.upper().replace(",", "")
+    if not (path and letters and set(letters) <= set(by_letter)):
+        raise ArgumentTypeError(f"{text} should read LETTERS=CRUISE, with letters from {', '.join(by_letter)}")
+    return [by_letter[letter] for letter in letters], Path(path)
 
 
 def _setting(text: str) -> tuple[str, object]:
@@ -40,15 +75,23 @@ def _setting(text: str) -> tuple[str, object]:
 
 def run(arguments: Namespace) -> int:
     several = len(arguments.cruises) > 1
-    if arguments.pdf and several:
-        raise CommandError("--pdf writes one file, so it takes one cruise.")
+    reports = {kind: file for kind in REPORTS if (file := getattr(arguments, kind))}
+    if reports and several:
+        raise CommandError(f"--{next(iter(reports))} writes one file, so it takes one cruise.")
+    try:
+        donor = read_cruise(arguments.take[1]) if arguments.take else None
+        settings = (borrow(donor, arguments.take[0]) if donor else {}) | dict(arguments.set)
+    except (CruiseFileError, EstimateError) as error:
+        raise CommandError(f"--take: {error}") from None
     failed = False
     for number, path in enumerate(arguments.cruises, 1):
         code = path.resolve().name
         try:
             cruise = read_cruise(path)
             code = cruise.code
-            result = estimate(cruise, arguments.preset, dict(arguments.set))
+            if donor and donor.species.key != cruise.species.key:
+                raise EstimateError(f"Cruise {donor.code} is of {donor.species.name}, so its adults cannot be taken.")
+            result = estimate(cruise, arguments.preset, settings, sensitivity=arguments.sensitivity or bool(reports))
         except (CruiseFileError, EstimateError) as error:
             failed = True
             if arguments.json:
@@ -63,13 +106,13 @@ def run(arguments: Namespace) -> int:
         if arguments.tables:
             subfolder = re.sub(r"[^\w-]+", "-", f"{number}-{code}") if several else ""
             write_files(arguments.tables / subfolder, result_tables(result))
-        if arguments.pdf:
-            _write_pdf(result, arguments.pdf)
+        for kind, file in reports.items():
+            _write_report(result, kind, file)
     return int(failed)
 
 
-def _write_pdf(result: Result, file: Path) -> None:
+def _write_report(result: Result, kind: str, file: Path) -> None:
     # matplotlib takes longer to import than an estimate takes to run.
-    from estimation.report.pdf import report_pdf
+    from estimation.report.formats import WRITERS
 
-    write_files(file.parent, {file.name: report_pdf(result)})
+    write_files(file.parent, {file.name: WRITERS[kind](result, None)})

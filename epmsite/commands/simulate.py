@@ -28,7 +28,8 @@ def run(arguments: Namespace) -> int:
     if arguments.seed < 0:
         raise CommandError("--seed should be 0 or more.")
     try:
-        cruise = simulate(arguments.seed, **{field.name: getattr(arguments, field.name) for field in fields(World)})
+        world = {field.name: getattr(arguments, field.name, field.default) for field in fields(World)}
+        cruise = simulate(arguments.seed, **world)
     except EstimateError as error:
         raise CommandError(str(error)) from None
     write_files(folder, cruise_files(cruise, with_profile=False))

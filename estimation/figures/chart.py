@@ -21,8 +21,8 @@ from estimation.figures.shapes import (
     Label,
     Points,
 )
-from estimation.methods.chain import Result
 from estimation.methods.evidence import rings_of
+from estimation.methods.remarks import WHOLE_SURVEY
 from estimation.report.numbers import rounded
 from surveys.files.coast import land_within
 from surveys.files.cruise import Row
@@ -31,28 +31,27 @@ from surveys.files.positions import unwrapped
 WIDTH_OVER_HEIGHT = 1.2
 
 
-def map_figure(result: Result) -> Figure:
-    chart = result["evidence"]["map"]
+def map_figure(chart: dict[str, Any], survey: dict[str, Any]) -> Figure:
     tows, trawls = (
         [dict(zip(chart[name], row, strict=True)) for row in zip(*chart[name].values(), strict=True)]
         for name in ("tows", "trawls")
     )
-    by_clock = result["survey"]["has_daily_peak"]
+    by_clock = survey["has_daily_peak"]
     x, y, aspect = frame_around(tows + [trawl for trawl in trawls if _is_near(trawl, tows)])
     seen = [trawl for trawl in trawls if x[0] < trawl["longitude"] < x[1] and y[0] < trawl["latitude"] < y[1]]
     layers: list[Area | Points] = [
         *(_stratum(chart["outlines"], stratum) for stratum in (0, 1)),
         land_layer(x, y),
         *_tow_layers(tows),
-        points_at("Trawl", seen, INK, 6, "triangle", [f"Trawl {trawl['trawl']}" for trawl in seen]),
+        points_at("Trawl", seen, INK, 6, "triangle", "trawl"),
     ]
     caption = (
         f"{'Eggs' if by_clock else 'Stage 1 eggs'} under each m² of sea at {len(tows):,} tows. "
         "Stratum 1 is the spawning ground"
         + (": production is P₀ times its area." if by_clock else ", but production sums the tows of both strata.")
     )
-    if len(seen) < result["survey"]["trawls"]:
-        caption += f" Trawls off the map or with no position: {result['survey']['trawls'] - len(seen):,}."
+    if len(seen) < survey["trawls"]:
+        caption += f" Trawls off the map, left out or with no position: {survey['trawls'] - len(seen):,}."
     return Figure(
         "map",
         "Stations, eggs and strata",
@@ -60,7 +59,7 @@ def map_figure(result: Result) -> Figure:
         degree_axis("Longitude", x, "EW"),
         degree_axis("Latitude", y, "NS"),
         [layer for layer in layers if (layer.rings if isinstance(layer, Area) else layer.x)],
-        _region_labels(tows) if len(result["regions"]) > 1 else [],
+        _region_labels(tows),
         aspect,
     )
 
@@ -90,9 +89,10 @@ def degree_axis(title: str, span: tuple[float, float], hemispheres: str) -> Axis
     return Axis(title, span, ticks)
 
 
-def points_at(name: str, places: Sequence[Row], colour: str, size: float, marker: str, hover: list[str]) -> Points:
+def points_at(name: str, places: Sequence[Row], colour: str, size: float, marker: str, kind: str) -> Points:
     x, y = ([place[key] for place in places] for key in ("longitude", "latitude"))
-    return Points(name, x, y, colour, size, marker, 1 if marker == "triangle" else 0.6, hover)
+    hover, records = [_hover(kind, place) for place in places], [(kind, place[kind]) for place in places]
+    return Points(name, x, y, colour, size, marker, 1 if marker == "triangle" else 0.6, hover, records)
 
 
 def _is_near(trawl: Row, tows: list[Row]) -> bool:
@@ -114,7 +114,7 @@ def _tow_layers(tows: list[Row]) -> list[Points]:
     limits = [10.0 ** (math.floor(math.log10(highest or 1)) - power) for power in (2, 1, 0)]
     a, b, c = (f"{limit:,.10g}" for limit in limits)
     classes = [
-        ("Not counted", INK, 5.0, "cross"),
+        ("Not counted, or left out", INK, 5.0, "cross"),
         ("No eggs", GREY, 2.5, "circle"),
         (f"Under {a} eggs/m²", ORANGE, 3.0, "circle"),
         (f"{a}–{b} eggs/m²", ORANGE, 4.5, "circle"),
@@ -126,19 +126,29 @@ def _tow_layers(tows: list[Row]) -> list[Points]:
         eggs = tow["eggs_per_m2"]
         members[0 if eggs is None else (eggs > 0) + 1 + sum(eggs >= limit for limit in limits)].append(tow)
     return [
-        points_at(name, chosen, colour, size, marker, [_tow_hover(tow) for tow in chosen])
+        points_at(name, chosen, colour, size, marker, "tow")
         for (name, colour, size, marker), chosen in zip(classes, members, strict=True)
     ]
 
 
-def _tow_hover(tow: Row) -> str:
-    eggs = "not counted" if tow["eggs_per_m2"] is None else f"{rounded(tow['eggs_per_m2'])} eggs/m²"
-    area = "" if tow["station_area_km2"] is None else f", {rounded(tow['station_area_km2'])} km²"
-    return f"Tow {tow['tow']}: {eggs}, stratum {tow['stratum']:.0f}{area}"
+def _hover(kind: str, place: Row) -> str:
+    facts = []
+    if place.get("left_out"):
+        facts.append("left out")
+    elif kind == "tow":
+        facts.append("not counted" if place["eggs_per_m2"] is None else f"{rounded(place['eggs_per_m2'])} eggs/m²")
+    if place.get("stratum") is not None:
+        facts.append(f"stratum {place['stratum']:.0f}")
+    if place.get("station_area_km2") is not None:
+        facts.append(f"{rounded(place['station_area_km2'])} km²")
+    if place.get("region") not in (None, WHOLE_SURVEY):
+        facts.append(place["region"])
+    return f"{kind.capitalize()} {place[kind]}{': ' if facts else ''}{', '.join(facts)}"
 
 
 def _region_labels(tows: list[Row]) -> list[Label]:
     return [
         Label(name, *np.median([(t["longitude"], t["latitude"]) for t in tows if t["region"] == name], axis=0).tolist())
         for name in dict.fromkeys(tow["region"] for tow in tows)
+        if name not in (None, WHOLE_SURVEY)
     ]

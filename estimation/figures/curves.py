@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from estimation.figures.shapes import BLUE, GREY, INK, ORANGE, Area, Axis, Figure, Line, Points
-from estimation.methods.chain import Result
 from estimation.methods.remarks import WHOLE_SURVEY
+from estimation.methods.result import Result
 from estimation.report.numbers import rounded
 
 _FORMULAS = {
@@ -16,6 +17,12 @@ _FORMULAS = {
     "weighted": "{a} {sign} {size}·w",
     "power": "{a}·w^{b}",
     "exponential": "{a}·exp({b}·w)",
+}
+_FITS = {
+    "count": "Count model",
+    "nonlinear": "Least squares",
+    "stage_density": "Stage densities",
+    "first_stage": "Stage 1, allowing for deaths",
 }
 
 
@@ -58,7 +65,8 @@ def _mortality_figure(key: str, fitted: dict[str, Any], region: dict[str, Any], 
     def points(name: str, chosen: list[list[Any]], size: float, marker: str) -> list[Points]:
         hover = [f"Tow {tow}: {rounded(eggs)} eggs/m² at {age_h:.0f} h" for tow, age_h, eggs in chosen]
         heights = _roots([min(eggs, top) for _, _, eggs in chosen])
-        return [Points(name, [day[1] for day in chosen], heights, GREY, size, marker, 0.6, hover)] if chosen else []
+        ages_h, tows = [day[1] for day in chosen], [("tow", day[0]) for day in chosen]
+        return [Points(name, ages_h, heights, GREY, size, marker, 0.6, hover, tows)] if chosen else []
 
     p0, z = (rounded(region[name]["estimate"]) for name in ("p0_per_m2", "z_per_day"))
     above = [day for day in days if day[2] > top]
@@ -66,21 +74,79 @@ def _mortality_figure(key: str, fitted: dict[str, Any], region: dict[str, Any], 
     return Figure(
         key,
         "Egg mortality curve" + ("" if region["name"] == WHOLE_SURVEY else f": {region['name']}"),
-        f"P₀ = {p0} eggs/m² per day and Z = {z} per day, from {len(days):,} egg days in {region['tows_used']:,} tows. "
-        "An egg day is one night's eggs in one tow."
+        f"P₀ = {p0} eggs/m² per day and Z = {z} per day, from {region['tows_used']:,} tows. Each of the "
+        + f"{len(days):,} points is "
+        + ("a stage, per day that it lasts," if "stage" in all_days else "the eggs of one night")
+        + " in one tow."
         + (
             f" Above the scale: {len(above):,}, up to {rounded(max(day[2] for day in above))} eggs/m²." if above else ""
         ),
         Axis("Age (h)", (0, max(curve["x"]) * 1.02)),
         _root_axis("Eggs per m² (square-root scale)", top),
         [
-            *points("Egg days", [day for day in days if day[2] <= top], 3.5, "circle"),
+            *points("Samples", [day for day in days if day[2] <= top], 3.5, "circle"),
             *points("Above the scale", above, 5, "triangle"),
             _band(curve["x"], _roots(curve["low"]), _roots(curve["high"])),
             Line("Fitted curve", curve["x"], _roots(curve["y"]), BLUE),
             Points(
                 "Half-day means", means["age_h"], _roots(means["eggs_per_m2"]), ORANGE, 8, "diamond", hover=mean_hover
             ),
+        ],
+    )
+
+
+def residual_figure(days: dict[str, Any]) -> Figure:
+    rows = [row for row, fitted in enumerate(days["fitted_per_m2"]) if fitted]
+    age_h, ratios = (
+        [days["age_h"][row] for row in rows],
+        [days["eggs_per_m2"][r] / days["fitted_per_m2"][r] for r in rows],
+    )
+    tows = [("tow", days["tow"][row]) for row in rows]
+    hover = [f"Tow {tow}: {ratio:.1f} times the curve" for (_, tow), ratio in zip(tows, ratios, strict=True)]
+    weights = np.array([days["station_area_km2"][row] * days["present"][row] for row in rows])
+    band = np.unique((np.array(age_h) - min(age_h)) // 6, return_inverse=True)[1]
+    mean_h, mean = (np.bincount(band, weights * values) / np.bincount(band, weights) for values in (age_h, ratios))
+    return Figure(
+        "residuals",
+        "Residuals",
+        "Eggs seen over eggs fitted. Patchy eggs give many zeros and a long upper tail; the means should stay near 1.",
+        Axis("Age (h)", (0, max(age_h) * 1.02)),
+        _root_axis("Seen / fitted (square-root scale)", max(*ratios, 2)),
+        [
+            Points("Samples", age_h, _roots(ratios), GREY, 3.5, "circle", 0.6, hover, tows),
+            Line("On the curve", [0, max(age_h) * 1.02], [1, 1], BLUE),
+            Points(
+                "6 h means",
+                mean_h.tolist(),
+                _roots(mean.tolist()),
+                ORANGE,
+                7,
+                "diamond",
+                hover=[f"Mean: {m:.2f}" for m in mean],
+            ),
+        ],
+    )
+
+
+def p0_by_z_figure(profile: dict[str, Any]) -> Figure:
+    z_per_day, (used_z, se, used_p0) = profile["z_per_day"], profile["used"]
+    lines = [
+        Line(_FITS[fit], z_per_day, p0, GREY if number else BLUE, dashed=bool(number))
+        for number, (fit, p0) in enumerate(profile["lines"].items())
+    ]
+    top = 1.05 * max(used_p0, *(max(p0) for p0 in profile["lines"].values()))
+    band = _band([used_z - se, used_z + se], [0, 0], [top, top])
+    hover = [f"Z {rounded(used_z)} per day, P₀ {rounded(used_p0)} eggs/m² per day"]
+    return Figure(
+        "p0-by-z",
+        "P₀ against Z",
+        "The P₀ that these tows give if Z is fixed at each value. Biomass is in proportion to it.",
+        Axis("Egg mortality, Z (per day)", (z_per_day[0] - 0.02, z_per_day[-1])),
+        Axis("P₀ (eggs/m² per day)", (0, top)),
+        [
+            *([replace(band, name="Z ± 1 standard error", opacity=0.12)] if se else []),
+            *lines,
+            Points("This estimate", [used_z], [used_p0], ORANGE, 9, "diamond", hover=hover),
         ],
     )
 
@@ -101,7 +167,10 @@ def concentration_figure(result: Result) -> Figure:
         f"of {len(eggs):,} tows.",
         Axis("Tows, richest first", (0, len(eggs) * 1.02)),
         Axis("Running share of production (%)", (0, 104)),
-        [Line("Running share", [0, *rank], [0, *running], BLUE), Points("Tows", rank, running, INK, 3.5, hover=hover)],
+        [
+            Line("Running share", [0, *rank], [0, *running], BLUE),
+            Points("Tows", rank, running, INK, 3.5, hover=hover, records=[("tow", tows["tow"][row]) for row in order]),
+        ],
     )
 
 
@@ -122,7 +191,16 @@ def fecundity_figure(line: dict[str, Any]) -> Figure:
         Axis("Ovary-free weight (g)"),
         Axis("Batch fecundity (eggs)"),
         [
-            Points("Females", females["ovary_free_g"], females["batch_fecundity"], INK, 5, opacity=0.65, hover=hover),
+            Points(
+                "Females",
+                females["ovary_free_g"],
+                females["batch_fecundity"],
+                INK,
+                5,
+                opacity=0.65,
+                hover=hover,
+                records=[("fish", label) for label in females["label"]],
+            ),
             _band(curve["x"], curve["low"], curve["high"]),
             Line("Fitted line", curve["x"], curve["y"], BLUE),
         ],

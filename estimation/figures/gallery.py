@@ -1,12 +1,18 @@
 """The figures that a result has."""
 
+from estimation.figures import curves
 from estimation.figures.chart import map_figure
-from estimation.figures.curves import concentration_figure, fecundity_figure, mortality_figures
 from estimation.figures.shapes import Figure
-from estimation.methods.chain import Result
+from estimation.methods.result import Result
 
 
 def result_figures(result: Result) -> list[Figure]:
-    eggs = mortality_figures(result) if result["survey"]["has_daily_peak"] else [concentration_figure(result)]
-    line = result["evidence"]["fecundity"]
-    return [*eggs, *([fecundity_figure(line)] if line else []), map_figure(result)]
+    evidence = result["evidence"]
+    days, by_clock = evidence["egg_observations"], result["survey"]["has_daily_peak"]
+    return [
+        *(curves.mortality_figures(result) if by_clock else [curves.concentration_figure(result)]),
+        *([curves.residual_figure(days)] if "fitted_per_m2" in days else []),
+        *([curves.p0_by_z_figure(evidence["p0_by_z"])] if "p0_by_z" in evidence else []),
+        *([curves.fecundity_figure(evidence["fecundity"])] if evidence["fecundity"] else []),
+        map_figure(evidence["map"], result["survey"]),
+    ]

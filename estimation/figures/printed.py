@@ -1,9 +1,12 @@
-"""A figure as SVG for print, drawn by matplotlib."""
+"""A figure as SVG or PNG for print, drawn by matplotlib."""
 
 import io
 import threading
+import warnings
+from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import PathPatch
@@ -27,8 +30,16 @@ _DRAWING = threading.Lock()
 
 
 def svg_figure(figure: Figure) -> str:
+    return _drawn(figure, format="svg", metadata={"Date": None}).decode()
+
+
+def png_figure(figure: Figure) -> bytes:
+    return _drawn(figure, format="png", dpi=200)
+
+
+def _drawn(figure: Figure, **file: Any) -> bytes:
     with _DRAWING, mpl.rc_context(_STYLE):
-        canvas = Canvas(figsize=(6.7, 4.6 if figure.aspect else 2.9), layout="constrained")
+        canvas = Canvas(figsize=(6.7, 4.6 if figure.aspect else 2.55), layout="constrained")
         axes = canvas.add_subplot()
         for order, layer in enumerate(figure.layers, 1):
             _draw(axes, layer, order)
@@ -49,8 +60,11 @@ def svg_figure(figure: Figure) -> str:
         else:
             axes.spines[["top", "right"]].set_visible(False)
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.1)
-        out = io.StringIO()
-        canvas.savefig(out, format="svg", metadata={"Date": None}, bbox_inches="tight", pad_inches=0.03)
+        out = io.BytesIO()
+        with warnings.catch_warnings():
+            # A region's name may be in a script that the font lacks. The caption and tables still show it.
+            warnings.filterwarnings("ignore", "Glyph")
+            canvas.savefig(out, **file, bbox_inches="tight", pad_inches=0.03)
         return out.getvalue()
 
 
@@ -62,7 +76,9 @@ def _draw(axes: Axes, layer: Points | Line | Area, order: int) -> None:
         axes.add_artist(patch)
         axes.update_datalim(path.vertices)
     elif isinstance(layer, Line):
-        axes.plot(layer.x, layer.y, color=layer.colour, linewidth=1.4, label=layer.name, zorder=order)
+        x, y = np.array([layer.x, layer.y], dtype=float)
+        label, style = layer.name if layer.in_legend else "", "--" if layer.dashed else "-"
+        axes.plot(x, y, style, color=layer.colour, linewidth=1.4, label=label, zorder=order)
     else:
         outlined = layer.marker in ("triangle", "cross")
         axes.plot(

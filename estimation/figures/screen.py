@@ -74,7 +74,8 @@ def _trace(layer: Points | Line | Area) -> dict[str, Any]:
         }
     trace |= {"x": list(layer.x), "y": list(layer.y)}
     if isinstance(layer, Line):
-        return trace | {"line": {"color": layer.colour, "width": 2}}
+        line = {"color": layer.colour, "width": 2, "dash": "dash" if layer.dashed else "solid"}
+        return trace | {"line": line, "showlegend": layer.in_legend}
     return trace | {
         "mode": "markers",
         "marker": {
@@ -85,4 +86,5 @@ def _trace(layer: Points | Line | Area) -> dict[str, Any]:
         },
         "text": [_text(text) for text in layer.hover],
         "hoverinfo": "text",
+        "customdata": list(layer.records),
     }

@@ -20,14 +20,20 @@ class Points:
     marker: str = "circle"
     opacity: float = 1
     hover: Sequence[str] = ()
+    # What each point stands for, as ("tow", "12"), so that a click can open it.
+    records: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)
 class Line:
+    """None breaks it into pieces."""
+
     name: str
-    x: Numbers
-    y: Numbers
+    x: Sequence[float | None]
+    y: Sequence[float | None]
     colour: str
+    dashed: bool = False
+    in_legend: bool = True
 
 
 @dataclass(frozen=True)

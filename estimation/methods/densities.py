@@ -24,11 +24,15 @@ class Counts:
     has_eggs: BoolArray
     # Whether the stages that the estimate needs were counted.
     is_counted: BoolArray
+    # Left out by a biologist. Such a tow is treated as one that was never counted.
+    set_aside: BoolArray
 
 
 def tow_counts(cruise: CruiseTables, settings: Settings, remarks: Remarks) -> Counts:
-    tows = cruise.tows
-    staged = tows[stage_names(len(cruise.species.stages))].to_numpy(copy=True)
+    tows, stages = cruise.tows.copy(), stage_names(len(cruise.species.stages))
+    set_aside = tows.left_out.notna().to_numpy()
+    tows.loc[set_aside, [*stages, "disintegrated", "total_eggs", "fraction_sorted"]] = np.nan
+    staged = tows[stages].to_numpy(copy=True)
     disintegrated = tows.disintegrated.fillna(0).to_numpy()
     has_eggs = (np.nansum(staged, axis=1) + disintegrated > 0) | (tows.total_eggs > 0).to_numpy()
     needed = slice(None) if cruise.species.has_daily_peak else slice(1)
@@ -62,7 +66,15 @@ def tow_counts(cruise: CruiseTables, settings: Settings, remarks: Remarks) -> Co
         ]
     retention = settings.net_retention or tows.gear.map(cruise.gears.set_index("gear").egg_retention).fillna(1)
     effective_area_m2 = (sampled_area_m2 * tows.fraction_sorted * retention).to_numpy(dtype=float)
-    return Counts(staged, disintegrated, effective_area_m2, has_eggs, is_counted)
+    return Counts(staged, disintegrated, effective_area_m2, has_eggs, is_counted, set_aside)
+
+
+def mapped_eggs_per_m2(cruise: CruiseTables, counts: Counts) -> FloatArray:
+    """The eggs that an estimate uses: all of them, or stage 1 of a species that spawns round the clock."""
+    if not cruise.species.has_daily_peak:
+        return counts.staged[:, 0] / counts.effective_area_m2
+    eggs = np.where(counts.is_counted, counts.staged.sum(axis=1) + counts.disintegrated, cruise.tows.total_eggs)
+    return eggs / counts.effective_area_m2
 
 
 def with_disintegrated_shared(staged: FloatArray, disintegrated: FloatArray, stratum_total: FloatArray) -> FloatArray:

@@ -1,18 +1,26 @@
 """The data and fitted curves behind a result, so that its figures can be drawn from the result alone."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from estimation.methods.daily_peak import eggs_at_age
+from estimation.methods.chain import Analysis
+from estimation.methods.count_model import VARIANCE_POWERS, Refits
+from estimation.methods.densities import mapped_eggs_per_m2, tow_counts
+from estimation.methods.diagnostics.curve import fitted_days
+from estimation.methods.egg_days import eggs_at_age
 from estimation.methods.fish import Adults
+from estimation.methods.layout import station_layout
 from estimation.methods.mortality import half_day_means
-from estimation.methods.production import Production
+from estimation.methods.polygons import LandSource
 from estimation.methods.quantity import Z_95, FloatArray
+from estimation.methods.remarks import EstimateError, Remarks
+from estimation.methods.round_the_clock import rates_at
 from estimation.methods.settings import Settings
-from estimation.methods.stations import Stations
+from estimation.methods.stations import Stations, place_stations
 from surveys.files.cruise import CruiseTables
 from surveys.files.positions import unwrapped
 
@@ -33,18 +41,20 @@ def survey_facts(cruise: CruiseTables) -> dict[str, Any]:
         "first_tow": min(times).date().isoformat() if times else None,
         "last_tow": max(times).date().isoformat() if times else None,
         "tows": len(cruise.tows),
+        "given_station_areas": float(cruise.tows.station_area_km2.notna().mean()),
+        "given_strata": float(cruise.tows.stratum.notna().mean()),
         "trawls": len(cruise.trawls),
         "fish": len(cruise.fish),
     }
 
 
-def egg_evidence(production: Production, settings: Settings) -> dict[str, Any]:
-    observations, curves = production.observations, []
+def egg_evidence(analysis: Analysis) -> dict[str, Any]:
+    production, curves = analysis.production, []
+    observations, (youngest_h, oldest_h) = production.observations, production.ages_h
     for name, region in production.regions.items():
         if region.curve:
-            age_h = np.linspace(0, settings.max_age_h, CURVE_POINTS)
-            eggs = eggs_at_age(observations[observations.region == name], [name])
-            means = half_day_means(eggs, settings.min_age_h / 24, settings.max_age_h / 24)
+            age_h = np.linspace(0, oldest_h, CURVE_POINTS)
+            means = half_day_means(eggs_at_age(observations, [name]), youngest_h / 24, oldest_h / 24)
             curves.append(
                 {
                     "region": name,
@@ -52,7 +62,42 @@ def egg_evidence(production: Production, settings: Settings) -> dict[str, Any]:
                     "means": {"age_h": (24 * means.age_days).tolist(), "eggs_per_m2": means.eggs_per_m2.tolist()},
                 }
             )
-    return {"egg_observations": _columns(observations), "mortality": curves}
+    if curves:
+        observations = observations.assign(fitted_per_m2=fitted_days(analysis).fitted)
+    return {"egg_observations": _columns(observations), "mortality": curves, "p0_by_z": _p0_by_z(analysis)}
+
+
+def _p0_by_z(analysis: Analysis) -> dict[str, Any]:
+    """P₀ over the regions with eggs, had Z been fixed at each value: by this run's fit, and by stage densities."""
+    production = analysis.production
+    regions = {
+        name: region for name, region in production.regions.items() if region.p0_per_m2 and region.p0_per_m2.value
+    }
+    areas_km2 = np.array([region.area_km2 for region in regions.values()])
+    shares, stated = areas_km2 / areas_km2.sum(), [region.z for region in regions.values() if region.z]
+    used_z = float(shares @ [z.value for z in stated]) if stated else 0.0
+    se = min(max((z.se for z in stated), default=0), 1)
+    z_per_day = np.linspace(min(used_z - 2.5 * se, 0), max(used_z + 2.5 * se, 1), CURVE_POINTS)
+    lines = {}
+    if production.by_stage is None:
+        tows = production.observations[production.observations.region.isin(regions)]
+        weights = tows.station_area_km2 / tows.groupby("region").station_area_km2.transform("sum")
+        weights *= tows.region.map(dict(zip(regions, shares, strict=True)))
+        lines["first_stage"] = rates_at(tows, next(iter(stated), None), z_per_day) @ weights.to_numpy()
+    else:
+        fits = {analysis.settings.mortality_fit: production.observations, "stage_density": production.by_stage}
+        for fit in filter(VARIANCE_POWERS.__contains__, fits):
+            refits = Refits(eggs_at_age(fits[fit], list(regions)), VARIANCE_POWERS[fit], used_z)
+            lines[fit] = refits.p0_per_m2(refits.whole, z_per_day) @ shares
+    return {
+        "z_per_day": z_per_day.tolist(),
+        "lines": {fit: p0_per_m2.tolist() for fit, p0_per_m2 in lines.items()},
+        "used": [
+            used_z,
+            se,
+            float(shares @ [region.p0_per_m2.value for region in regions.values() if region.p0_per_m2]),
+        ],
+    }
 
 
 def fecundity_evidence(adults: Adults | None) -> dict[str, Any] | None:
@@ -70,10 +115,10 @@ def fecundity_evidence(adults: Adults | None) -> dict[str, Any] | None:
     }
 
 
-def map_evidence(cruise: CruiseTables, stations: Stations, production: Production) -> dict[str, Any]:
+def map_evidence(cruise: CruiseTables, stations: Stations, eggs_per_m2: FloatArray) -> dict[str, Any]:
     """Longitudes run on past ±180° where the survey crosses it."""
-    tows = stations.tows.assign(eggs_per_m2=production.eggs_per_m2)
-    trawls = cruise.trawls.dropna(subset="latitude")
+    tows = stations.tows.assign(eggs_per_m2=eggs_per_m2)
+    trawls = cruise.trawls.assign(region=stations.trawl_regions).dropna(subset="latitude")
     tows, trawls = (t.assign(longitude=unwrapped(t.longitude, stations.centre_longitude)) for t in (tows, trawls))
     outlines = []
     if stations.polygons:
@@ -81,12 +126,25 @@ def map_evidence(cruise: CruiseTables, stations: Stations, production: Productio
         for (region, stratum), group in drawn.groupby(["region", "stratum"]):
             shape = stations.polygons.outline(drawn.index.isin(group.index))
             outlines.append({"region": region, "stratum": int(stratum), "polygons": rings_of(shape)})
-    names = ["tow", "latitude", "longitude", "region", "stratum", "station_area_km2", "eggs_per_m2"]
+    names = ["tow", "latitude", "longitude", "region", "stratum", "station_area_km2", "eggs_per_m2", "left_out"]
     return {
         "tows": _columns(tows[names]),
-        "trawls": _columns(trawls[["trawl", "latitude", "longitude"]]),
+        "trawls": _columns(trawls[["trawl", "latitude", "longitude", "region", "left_out"]]),
         "outlines": outlines,
     }
+
+
+def survey_chart(cruise: CruiseTables, land_within: LandSource) -> dict[str, Any]:
+    """The map as the next estimate would draw it, even of a cruise that cannot be estimated yet."""
+    cruise = replace(cruise, tows=cruise.tows[~cruise.tows.failed.fillna(False).astype(bool)].reset_index(drop=True))
+    tows, settings, remarks = cruise.tows, Settings(), Remarks()
+    counts, every = tow_counts(cruise, settings, remarks), np.ones(len(tows), bool)
+    try:
+        stations = place_stations(cruise, counts, every, settings, land_within, remarks)
+    except EstimateError:
+        layout = station_layout(tows.latitude.to_numpy(), tows.longitude.to_numpy())
+        stations = Stations(tows, cruise.trawls.region, layout, None, every)
+    return map_evidence(cruise, stations, mapped_eggs_per_m2(cruise, counts))
 
 
 def rings_of(shape: shapely.Geometry) -> list[list[list[list[float]]]]:

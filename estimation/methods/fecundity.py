@@ -1,12 +1,14 @@
 """Batch fecundity on ovary-free weight (Hunter, Lo and Leong 1985)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.quantity import FloatArray
-from estimation.methods.regression import Fit, fit_linear, fit_nonlinear
+from estimation.methods.quantity import FloatArray, IntArray
+from estimation.methods.regression import Fit, FitError, fit_linear, fit_nonlinear
+
+FEWEST_TRAWLS = 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,21 @@ def fit_fecundity(form: str, weight_g: FloatArray, batch: FloatArray) -> Fecundi
     mean_g = weight_g.mean()
     start = [batch.mean() / mean_g, 1] if form == "power" else [batch.mean() / np.e, 1 / mean_g]
     return FecundityLine(form, fit_nonlinear(lambda c: _curve(form, c, weight_g), np.array(start), batch))
+
+
+def with_errors_by_trawl(
+    line: FecundityLine, weight_g: FloatArray, batch: FloatArray, trawl: IntArray
+) -> FecundityLine:
+    """With the jackknife's covariance, because one trawl's females are alike. Too few trawls leave it as it is."""
+    trawls = trawl.max() + 1
+    if trawls < FEWEST_TRAWLS:
+        return line
+    try:
+        fits = [fit_fecundity(line.form, weight_g[trawl != out], batch[trawl != out]) for out in range(trawls)]
+    except FitError:
+        return line
+    covariance = (trawls - 1) * np.cov([other.fit.coefficients for other in fits], rowvar=False, bias=True)
+    return replace(line, fit=replace(line.fit, covariance=covariance))
 
 
 def _curve(form: str, coefficients: FloatArray, weight_g: FloatArray) -> tuple[FloatArray, FloatArray]:

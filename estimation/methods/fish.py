@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.methods.fecundity import FecundityLine, batches_from_samples, fit_fecundity
-from estimation.methods.regression import FitError
+from estimation.methods.fecundity import FecundityLine, batches_from_samples, fit_fecundity, with_errors_by_trawl
+from estimation.methods.quantity import FloatArray
+from estimation.methods.regression import FitError, weighted_lines
 from estimation.methods.remarks import Remarks
 from estimation.methods.settings import Settings
 from surveys.files.cruise import CruiseTables
@@ -18,11 +19,11 @@ SMALL_OVARY_RATIO = 0.01
 
 @dataclass(frozen=True)
 class Adults:
-    # Columns: trawl, label, female, male, random, mature, hydrated, pof, weight_g (live, and without
-    # the water of hydration), ovary_free_g.
+    # Columns: trawl, label, female, male, random, mature, hydrated, pof, read, day_0, weight_g (live, and without
+    # the water of hydration), ovary_free_g, and those two before the line filled them in: measured_g, measured_free_g.
     fish: pd.DataFrame
     fecundity: FecundityLine | None
-    # The females that the line was fitted to: label, ovary_free_g, batch_fecundity.
+    # The females that the line was fitted to: trawl, label, ovary_free_g, batch_fecundity.
     batches: pd.DataFrame
 
 
@@ -55,6 +56,7 @@ def prepare_adults(cruise: CruiseTables, settings: Settings, remarks: Remarks) -
             "ovary_free_g": (raw.weight_g - raw.gonad_weight_g) / gain,
         }
     )
+    fish["read"], fish["day_0"] = fish.mature & fish.pof.notna(), fish.hydrated | (fish.pof == "0")
     # Both weights in a tissue sample's ratio are on the scale they were measured on, so no gain applies.
     batch = raw.batch_fecundity.fillna(batches_from_samples(raw, cruise.ovary_samples))
     sampled = pd.MultiIndex.from_frame(raw[["trawl", "fish"]]).isin(
@@ -63,7 +65,7 @@ def prepare_adults(cruise: CruiseTables, settings: Settings, remarks: Remarks) -
     batches = _females_for_line(fish.assign(batch_fecundity=batch)[batch.notna() | sampled], remarks)
     _correct_weights(fish, remarks)
     _report_doubts(fish, raw, maturity, remarks)
-    return Adults(fish, _fit_line(batches, settings, remarks), batches)
+    return Adults(fish, None if settings.given_batch_fecundity else _fit_line(batches, settings, remarks), batches)
 
 
 def _maturity(raw: pd.DataFrame, label: pd.Series, settings: Settings, remarks: Remarks) -> pd.Series:
@@ -94,7 +96,7 @@ def _females_for_line(counted: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
         is_fit = is_fit[counted.index]
         remarks.leave_out("fish", counted.label[~is_fit], "the fecundity line", reason)
         counted = counted[is_fit]
-    return counted[["label", "ovary_free_g", "batch_fecundity"]]
+    return counted[["trawl", "label", "ovary_free_g", "batch_fecundity"]]
 
 
 def _fit_line(batches: pd.DataFrame, settings: Settings, remarks: Remarks) -> FecundityLine | None:
@@ -105,10 +107,9 @@ def _fit_line(batches: pd.DataFrame, settings: Settings, remarks: Remarks) -> Fe
             "Give batch_fecundity or ovary samples, with body and gonad weight, for at least 3 hydrated females.",
         )
         return None
+    weight_g, batch = batches.ovary_free_g.to_numpy(), batches.batch_fecundity.to_numpy()
     try:
-        return fit_fecundity(
-            settings.fecundity_line, batches.ovary_free_g.to_numpy(), batches.batch_fecundity.to_numpy()
-        )
+        line = fit_fecundity(settings.fecundity_line, weight_g, batch)
     except FitError as error:
         remarks.warn(
             "fecundity_fit_failed",
@@ -116,24 +117,33 @@ def _fit_line(batches: pd.DataFrame, settings: Settings, remarks: Remarks) -> Fe
             "the batches of more hydrated females, over a range of weights.",
         )
         return None
+    if settings.fecundity_variance == "by_trawl":
+        return with_errors_by_trawl(line, weight_g, batch, pd.factorize(batches.trawl)[0])
+    return line
+
+
+def corrected_weights(fish: pd.DataFrame, times: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Body and ovary-free weights by the line between them (Picquelle and Stauffer 1985, Eq. 6), and its slope.
+
+    `times` is how often each fish counts, and may have a row for each bootstrap replicate.
+    """
+    weight_g, free_g = fish.measured_g.to_numpy(), fish.measured_free_g.to_numpy()
+    basis = (fish.mature & ~fish.hydrated).to_numpy() & np.isfinite(free_g)
+    intercept_g, slope = weighted_lines(free_g[basis], weight_g[basis], times[..., basis])
+    slope = np.where(slope > 1e-6, slope, np.nan)
+    corrected_g = np.where(fish.hydrated.to_numpy(), intercept_g + slope * free_g, weight_g)
+    return corrected_g, np.where(np.isnan(free_g), (corrected_g - intercept_g) / slope, free_g), slope
 
 
 def _correct_weights(fish: pd.DataFrame, remarks: Remarks) -> None:
-    """The line of body weight on ovary-free weight (Picquelle and Stauffer 1985, Eq. 6), used both ways."""
-    basis = fish[fish.mature & ~fish.hydrated & fish.ovary_free_g.notna()]
-    slope = intercept_g = np.nan
-    if len(basis) and np.ptp(basis.ovary_free_g) > 1e-6:
-        slope, intercept_g = np.polyfit(basis.ovary_free_g, basis.weight_g, 1)
-    if not slope > 1e-6:
-        slope = np.nan
-        if fish.mature.any():
-            remarks.warn(
-                "no_weight_line",
-                "Too few mature females that are not hydrated have a gonad weight to relate body weight to "
-                "ovary-free weight. Hydrated females have no corrected weight, and missing gonads no estimate.",
-            )
-    fish["weight_g"] = fish.weight_g.mask(fish.hydrated, intercept_g + slope * fish.ovary_free_g)
-    fish["ovary_free_g"] = fish.ovary_free_g.fillna((fish.weight_g - intercept_g) / slope)
+    fish["measured_g"], fish["measured_free_g"] = fish.weight_g, fish.ovary_free_g
+    fish["weight_g"], fish["ovary_free_g"], slope = corrected_weights(fish, np.ones(len(fish)))
+    if np.isnan(slope).all() and fish.mature.any():
+        remarks.warn(
+            "no_weight_line",
+            "Too few mature females that are not hydrated have a gonad weight to relate body weight to "
+            "ovary-free weight. Hydrated females have no corrected weight, and missing gonads no estimate.",
+        )
 
 
 def _report_doubts(fish: pd.DataFrame, raw: pd.DataFrame, maturity: pd.Series, remarks: Remarks) -> None:

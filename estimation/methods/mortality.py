@@ -3,7 +3,9 @@
 Each fit gives one P₀ for every group of observations, and one Z for them all.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +24,13 @@ class EggsAtAge:
     weights: FloatArray
     # Numbered from 0.
     group: IntArray
+    # The tow of each observation, numbered from 0. Only what resamples tows needs it.
+    tow: IntArray | None = None
+
+    def repeated(self, times: IntArray) -> "EggsAtAge":
+        """With each tow's observations this many times."""
+        rows = np.repeat(np.arange(len(self.group)), times[self.tow])
+        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
 
     @property
     def membership(self) -> FloatArray:
@@ -34,17 +43,29 @@ class MortalityCurve:
     z_per_day: float
     # Of each P₀ in turn, then Z.
     covariance: FloatArray
+    # In the same order; empty where the fit does not tell.
+    freedom: Sequence[float] = ()
+    # What each P₀ has been divided by.
+    corrections: Sequence[float] = ()
+    # What this survey alone says of Z, and how much a stated Z counts beside it, from 0 to 1.
+    fitted_z: Estimate | None = None
+    stated_share: float = 0.0
 
     def __post_init__(self) -> None:
         if not abs(self.z_per_day) < RUNAWAY_Z_PER_DAY:
             raise FitError(f"it did not converge: Z ran away past ±{RUNAWAY_Z_PER_DAY:g} per day")
 
     def p0(self, group: int = 0) -> Estimate:
-        return Estimate(float(self.p0_per_m2[group]), float(self.covariance[group, group]))
+        return Estimate(
+            float(self.p0_per_m2[group]),
+            float(self.covariance[group, group]),
+            self.freedom[group] if self.freedom else math.inf,
+            self.corrections[group] if self.corrections else 1.0,
+        )
 
     @property
     def z(self) -> Estimate:
-        return Estimate(self.z_per_day, float(self.covariance[-1, -1]))
+        return Estimate(self.z_per_day, float(self.covariance[-1, -1]), self.freedom[-1] if self.freedom else math.inf)
 
     def at(self, age_days: FloatArray, group: int = 0) -> tuple[FloatArray, FloatArray]:
         """Eggs per m² on the curve, and their standard error by the delta method."""

@@ -24,6 +24,8 @@ class StationPolygons:
     # For each station, on the layout's map.
     shapes: NDArray[np.object_]
     on_land: BoolArray
+    # Whether unsurveyed sea, and not the coast, lies beyond the station.
+    at_open_edge: BoolArray
 
     @property
     def tow_areas_km2(self) -> FloatArray:
@@ -55,8 +57,13 @@ def station_polygons(layout: Layout, land_within: LandSource) -> StationPolygons
 
     shapes = _bisector_polygons(layout.xy_km)
     at_edge = ~shapely.contains(sea, shapes)
+    # An edge that runs close along the shore counts as the shore.
+    shore = land.simplify(reach_km := float(np.median(layout.spacing_km.min(axis=1))) / 4).buffer(5 * reach_km, 2)
+    open_edge = surveyed.boundary.difference(shore)
+    shapely.prepare(open_edge)
+    at_open_edge = at_edge & shapely.intersects(open_edge, shapes)
     shapes[at_edge] = shapely.intersection(shapes[at_edge], sea)
-    return StationPolygons(layout, shapes, shapely.contains(land, stations))
+    return StationPolygons(layout, shapes, shapely.contains(land, stations), at_open_edge)
 
 
 def _bisector_polygons(xy_km: FloatArray) -> NDArray[np.object_]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimation.methods.densities import Counts
 from estimation.methods.mortality import MortalityCurve
-from estimation.methods.quantity import BoolArray, Estimate, FloatArray
+from estimation.methods.quantity import BoolArray, Estimate, FloatArray, sum_of
 from estimation.methods.remarks import EstimateError, Remarks
 from surveys.files.species import Species
 
@@ -26,6 +26,9 @@ class RegionEggs:
     # The curve, and which of its groups this region is.
     curve: MortalityCurve | None = None
     group: int = 0
+    z: Estimate | None = None
+    # Where no curve is fitted: how far one standard error of a stated Z moves production.
+    eggs_per_z_error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,27 @@ class Production:
     eggs_per_m2: FloatArray
     # What the estimate was made from: egg days, or each tow's daily production.
     observations: pd.DataFrame = field(repr=False)
+    # The same tows by stage, for a species with a daily peak.
+    by_stage: pd.DataFrame | None = field(default=None, repr=False)
+    # The span of ages that was fitted.
+    ages_h: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def total(self) -> Estimate | None:
+        parts = [region.eggs_per_day for region in self.regions.values() if region.eggs_per_day]
+        return sum_of(parts, float(self.covariance.sum())) if len(parts) == len(self.regions) else None
+
+    @property
+    def curves(self) -> list[tuple[MortalityCurve, list[str]]]:
+        """Each fitted curve, with its regions in the order of its groups."""
+        fitted = {id(region.curve): region.curve for region in self.regions.values() if region.curve}
+        return [
+            (
+                curve,
+                sorted((n for n, r in self.regions.items() if r.curve is curve), key=lambda n: self.regions[n].group),
+            )
+            for curve in fitted.values()
+        ]
 
     @property
     def covariance(self) -> FloatArray:
@@ -46,13 +70,14 @@ class Production:
             curve, a, b = regions[i].curve, regions[i].group, regions[j].group
             if curve and curve is regions[j].curve and se[i] * se[j] > 0:
                 correlation[i, j] = curve.covariance[a, b] / (curve.p0(a).se * curve.p0(b).se)
-        return correlation * np.outer(se, se)
+        from_z = np.array([region.eggs_per_z_error for region in regions])
+        return correlation * np.outer(se, se) + np.outer(from_z, from_z) - np.diag(from_z**2)
 
 
 def usable_tows(tows: pd.DataFrame, counts: Counts, wanted: BoolArray, remarks: Remarks) -> BoolArray:
     """The wanted tows that have all that a production needs. The others are reported as left out."""
-    usable = wanted.copy()
-    faults = []
+    usable = wanted & ~counts.set_aside
+    faults = [f"A biologist left out {(wanted & ~usable).sum():,}."] if (wanted & ~usable).any() else []
     for lacking, reason in (
         (~counts.is_counted, "A stage that the estimate needs was not counted."),
         (tows.fraction_sorted.isna(), "The fraction sorted is blank."),

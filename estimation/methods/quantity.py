@@ -1,10 +1,12 @@
 """An estimate with its variance."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import expit, logit, stdtrit
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
@@ -12,12 +14,19 @@ BoolArray = NDArray[np.bool_]
 Quantity = dict[str, float | None]
 
 Z_95 = 1.959963984540054
+# Keeps the limits of a hopeless estimate finite.
+WIDEST_LOG = 30.0
+FEWEST_FREEDOM = 3.0
 
 
 @dataclass(frozen=True)
 class Estimate:
     value: float
     variance: float
+    # Degrees of freedom of the variance.
+    freedom: float = math.inf
+    # What the value was divided by to take off a bias. A skewed interval is placed without it.
+    correction: float = 1.0
 
     @classmethod
     def from_cv(cls, value: float, cv: float) -> "Estimate":
@@ -32,17 +41,55 @@ class Estimate:
         return self.se / abs(self.value)
 
     def times(self, factor: float) -> "Estimate":
-        return Estimate(self.value * factor, self.variance * factor**2)
+        return replace(self, value=self.value * factor, variance=self.variance * factor**2)
 
 
-def quantity(estimate: Estimate | None, floor: float = 0.0, ceiling: float = math.inf) -> Quantity | None:
-    """As results give it, with a normal 95% interval cut at what is physically possible."""
-    if estimate is None:
-        return None
+def freedom_of_residuals(residuals: FloatArray) -> float:
+    """Degrees of freedom of a sum of squares, from its kurtosis: few where a few units make most of it."""
+    most = len(residuals) - 1.0
+    if not residuals.any():
+        return most
+    squares = (residuals / np.abs(residuals).max()) ** 2
+    excess = float(squares @ squares / squares.sum() ** 2) - 1 / len(squares)
+    return min(most, max(2 / max(excess, 1e-12), FEWEST_FREEDOM))
+
+
+def freedom_of_sum(parts: Iterable[tuple[float, float]]) -> float:
+    """Satterthwaite's degrees of freedom for a sum of variances, each given with its own."""
+    variance, freedom = np.array([(0.0, math.inf), *parts]).T
+    spread = float(((variance / (variance.sum() or 1)) ** 2 / freedom).sum())
+    return 1 / spread if spread else math.inf
+
+
+def sum_of(parts: Sequence[Estimate], variance: float) -> Estimate:
+    """`variance` is that of the sum, with any covariances."""
+    value = sum(part.value for part in parts)
+    correction = sum(part.value * part.correction for part in parts) / value if value else 1.0
+    return Estimate(value, variance, freedom_of_sum((part.variance, part.freedom) for part in parts), correction)
+
+
+def limits(estimate: Estimate, skewed: bool, floor: float = 0.0, ceiling: float = math.inf) -> tuple[float, float]:
+    """A 95% interval: normal and cut at what is possible, or skewed on the log or logit scale with Student's t."""
+    value, se = estimate.value, estimate.se
+    reach = float(stdtrit(min(estimate.freedom, 1e9), 0.975)) if skewed else Z_95
+    if not (skewed and se and floor == 0 < value < ceiling):
+        return max(value - reach * se, floor), min(value + reach * se, ceiling)
+    sides = np.array([-reach, reach]) * estimate.cv
+    if ceiling == 1:
+        low, high = expit(logit(value) + sides / (1 - value))
+    else:
+        # An estimate that is right on average lies below the truth more often than above it.
+        centre = value * estimate.correction * math.sqrt(1 + estimate.cv**2)
+        low, high = centre * np.exp(np.clip(sides, -WIDEST_LOG, WIDEST_LOG))
+    return min(float(low), value), float(high)
+
+
+def quantity(estimate: Estimate, interval: tuple[float, float]) -> Quantity:
+    """As results give it."""
     return {
         "estimate": float(estimate.value),
         "se": estimate.se,
         "cv": float(estimate.cv) if estimate.value else None,
-        "low": float(max(estimate.value - Z_95 * estimate.se, floor)),
-        "high": float(min(estimate.value + Z_95 * estimate.se, ceiling)),
+        "low": float(interval[0]),
+        "high": float(interval[1]),
     }

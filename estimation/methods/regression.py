@@ -31,6 +31,17 @@ def fit_linear(design: FloatArray, observed: FloatArray, weights: FloatArray | N
     return _with_covariance(coefficients, design * root[:, None], (observed - design @ coefficients) * root)
 
 
+def weighted_lines(x: FloatArray, y: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The intercept and slope for each row of weights, as columns. NaN where the x do not differ."""
+    middle = x.mean() if len(x) else 0.0
+    dx = x - middle
+    with np.errstate(all="ignore"):
+        mean_x, mean_y, xx, xy = ((weights @ v / weights.sum(axis=-1))[..., None] for v in (dx, y, dx**2, dx * y))
+        spread = xx - mean_x**2
+        slope = np.where(spread > 1e-13 + 1e-10 * xx, (xy - mean_x * mean_y) / spread, np.nan)
+    return mean_y - slope * (middle + mean_x), slope
+
+
 def fit_nonlinear(model: Model, start: FloatArray, observed: FloatArray, weights: FloatArray | None = None) -> Fit:
     root = _root_weights(observed, weights, len(start))
     with np.errstate(all="ignore"):  # trial steps may overflow

@@ -1,6 +1,10 @@
 """Egg production of a species that spawns at all hours: stage 1 eggs over the stage's duration."""
 
+import math
+
 import numpy as np
+import pandas as pd
+from scipy.special import exprel
 
 from estimation.methods.densities import Counts
 from estimation.methods.production import (
@@ -11,9 +15,11 @@ from estimation.methods.production import (
     usable_tows,
     warn_of_extrapolation,
 )
-from estimation.methods.quantity import BoolArray
+from estimation.methods.quantity import BoolArray, Estimate, FloatArray, freedom_of_residuals, freedom_of_sum
 from estimation.methods.remarks import EstimateError, Remarks, named
-from estimation.methods.sampling import weighted_mean
+from estimation.methods.sampling import UnitMean, weighted_mean
+from estimation.methods.settings import Settings
+from estimation.methods.stated_z import stated_z
 from estimation.methods.stations import Stations
 from surveys.files.cruise import CruiseTables
 from surveys.files.development import first_stage_duration_h
@@ -38,11 +44,20 @@ def tows_with_a_rate(cruise: CruiseTables, counts: Counts, remarks: Remarks) -> 
     return usable
 
 
-def production_from_first_stage(species: Species, stations: Stations, counts: Counts, remarks: Remarks) -> Production:
+def spawned_per_egg_seen(z_per_day: float | FloatArray, duration_days: FloatArray) -> FloatArray:
+    """Stage 1 holds eggs of every age up to its end, of which some have died."""
+    return 1 / exprel(-z_per_day * duration_days)
+
+
+def production_from_first_stage(
+    species: Species, stations: Stations, counts: Counts, settings: Settings, remarks: Remarks
+) -> Production:
     tows, usable = stations.tows, stations.has_polygon
     eggs_per_m2 = counts.staged[:, 0] / counts.effective_area_m2
     duration_days = first_stage_duration_h(species, tows.temperature_c.to_numpy()) / 24
-    used = tows.assign(eggs_per_m2_per_day=eggs_per_m2 / duration_days)[usable]
+    z = stated_z(settings)
+    rate = eggs_per_m2 / duration_days * spawned_per_egg_seen(z.value if z else 0, duration_days)
+    used = tows.assign(eggs_per_m2_per_day=rate, stage_1_days=duration_days)[usable]
     warn_of_extrapolation(used, species, remarks)
     remarks.leave_out(
         "tow",
@@ -50,11 +65,12 @@ def production_from_first_stage(species: Species, stations: Stations, counts: Co
         "egg production, in part",
         "Its disintegrated eggs do not count, because only stage 1 is used.",
     )
-    lost_km2 = tows.station_area_km2[~usable].sum()
+    lost = ~usable & ~counts.set_aside
+    lost_km2 = tows.station_area_km2[lost].sum()
     remarks.warn_about(
         "tows_left_out",
         "tow",
-        tows.tow[~usable],
+        tows.tow[lost],
         "The estimate leaves out {}"
         + (
             f", and with that {lost_km2:,.0f} km² of sea. Computed station areas would cover the gaps."
@@ -66,7 +82,8 @@ def production_from_first_stage(species: Species, stations: Stations, counts: Co
     regions = {}
     for name in stations.regions:
         here = used[used.region == name]
-        area_km2 = float(here.station_area_km2.sum())
+        # Leaving a tow out says nothing of its sea, which takes the mean of the others.
+        area_km2 = float(tows.station_area_km2[~lost & (tows.region == name)].sum())
         mean = weighted_mean(here.eggs_per_m2_per_day.to_numpy(), here.station_area_km2.to_numpy())
         if len(here) and not here.eggs_per_m2_per_day.any():
             remarks.warn("no_eggs", "No tow has a stage 1 egg, so production and biomass are zero.", name)
@@ -75,5 +92,21 @@ def production_from_first_stage(species: Species, stations: Stations, counts: Co
             remarks.warn("too_few_tows", f"Egg production needs at least 2 usable tows, not {len(here)}.", name)
             regions[name] = RegionEggs(area_km2, len(here))
         else:
-            regions[name] = RegionEggs(area_km2, len(here), mean.estimate, mean.estimate.times(area_km2 * M2_PER_KM2))
-    return Production(regions, eggs_per_m2, used[["tow", "region", "station_area_km2", "eggs_per_m2_per_day"]])
+            regions[name] = _region_eggs(here, mean, area_km2, z)
+    columns = ["tow", "region", "station_area_km2", "eggs_per_m2_per_day", "stage_1_days"]
+    return Production(regions, eggs_per_m2, used[columns])
+
+
+def rates_at(tows: pd.DataFrame, z: Estimate | None, other_z_per_day: FloatArray) -> FloatArray:
+    """Each tow's daily production (columns) under other values of Z (rows) than the one that it was worked out with."""
+    days = tows.stage_1_days.to_numpy()
+    seen = tows.eggs_per_m2_per_day.to_numpy() / spawned_per_egg_seen(z.value if z else 0, days)
+    return seen * spawned_per_egg_seen(other_z_per_day[:, None], days)
+
+
+def _region_eggs(tows: pd.DataFrame, mean: UnitMean, area_km2: float, z: Estimate | None) -> RegionEggs:
+    from_z = float(np.diff(rates_at(tows, z, z.value + np.array([-z.se, z.se])) @ mean.shares)[0] / 2) if z else 0.0
+    parts = [(mean.estimate.variance, freedom_of_residuals(mean.residuals)), (from_z**2, math.inf)]
+    p0 = Estimate(mean.value, mean.estimate.variance + from_z**2, freedom_of_sum(parts))
+    area_m2 = area_km2 * M2_PER_KM2
+    return RegionEggs(area_km2, len(tows), p0, p0.times(area_m2), z=z, eggs_per_z_error=from_z * area_m2)

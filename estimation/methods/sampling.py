@@ -21,7 +21,7 @@ class UnitMean:
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(self.value, float(self.residuals @ self.residuals))
+        return Estimate(self.value, float(self.residuals @ self.residuals), self.units - 1)
 
 
 def weighted_mean(values: FloatArray, sizes: FloatArray) -> UnitMean | None:

@@ -1,14 +1,10 @@
 """The choices that an estimate leaves open, each declared once with its explanation."""
 
-import difflib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from estimation.methods.remarks import EstimateError
-from surveys.files.problems import quoted
-
-AREA, EGGS, ADULTS = "Area and regions", "Eggs", "Adults"
+AREA, EGGS, MORTALITY, ADULTS = "Area and regions", "Eggs", "Egg mortality", "Adults"
+GIVEN, ERRORS = "Adult values from elsewhere", "Uncertainty"
 
 
 @dataclass(frozen=True)
@@ -22,12 +18,25 @@ class Option:
     # What a blank number stands for; empty where a number is required.
     blank: str = ""
     needs_daily_peak: bool = False
+    # float, int or str, where there are no choices.
+    kind: type = float
+    # Another setting, and the values of it under which this one has a meaning.
+    only_if: tuple[str, tuple[str, ...]] | None = None
 
 
 def _setting(default: Any, option: Option) -> Any:
     return field(default=default, metadata={"option": option})
 
 
+def _given(label: str, low: float, high: float) -> Any:
+    return _setting(None, Option(GIVEN, label, "", low=low, high=high, blank="Measured"))
+
+
+def _given_cv(symbol: str) -> Any:
+    return _setting(None, Option(GIVEN, f"CV of {symbol}", "", high=2, blank="Measured"))
+
+
+_STATED_Z = ("z_source", ("fixed", "prior"))
 _YES_NO = {True: "Yes", False: "No"}
 _GIVEN = {"given": "As given; computed where missing", "computed": "Computed for every tow"}
 
@@ -78,53 +87,48 @@ class Settings:
         Option(
             EGGS,
             "Ageing",
-            "Eq. 7 keeps an age within two standard deviations of its stage's mean. Eq. 8 counts from a night's peak.",
-            {"stage_window": "By stage and time of tow (Lo's Eq. 7)", "night": "By night of spawning (Lo's Eq. 8)"},
-            needs_daily_peak=True,
-        ),
-    )
-    mortality_fit: str = _setting(
-        "nonlinear",
-        Option(
-            EGGS,
-            "Mortality fit",
-            "The log-linear and half-day fits are the manual's shortcuts, for comparison with old reports.",
+            "By probability, a stage's eggs are shared among the nights that could have given it. Lo's rules give "
+            "each stage one age: near its mean (Eq. 7), or counted from a night's peak (Eq. 8).",
             {
-                "nonlinear": "Weighted least squares",
-                "log_linear": "Log-linear, bias corrected",
-                "half_day": "Means of half days",
+                "probability": "By the probability of each night",
+                "stage_window": "By stage and time of tow (Lo's Eq. 7)",
+                "night": "By night of spawning (Lo's Eq. 8)",
             },
             needs_daily_peak=True,
         ),
     )
-    log_linear_zeros: str = _setting(
-        "scale",
-        Option(
-            EGGS,
-            "Zeros in the log-linear fit",
-            "A day with no eggs has no logarithm. Dropping such days without scaling overstates P₀.",
-            {"scale": "Scale P₀ by the share of days with eggs", "drop": "Drop them"},
-            needs_daily_peak=True,
-        ),
-    )
-    min_age_h: float = _setting(
+    min_age_h: float | None = _setting(
         4.0,
         Option(
             EGGS,
             "Youngest age (h)",
-            "Younger eggs are undersampled, because that night's spawning is unfinished.",
+            "Younger eggs are undersampled, because that night's spawning is unfinished. Blank starts when it ends.",
             high=500,
+            blank="When spawning ends",
             needs_daily_peak=True,
         ),
     )
-    max_age_h: float = _setting(
+    max_age_h: float | None = _setting(
         60.0,
         Option(
             EGGS,
             "Oldest age (h)",
-            "Older eggs have begun to hatch. Lower this in warm water.",
+            "One limit for all tows, to keep out eggs that have begun to hatch. Blank leaves it to the next setting.",
             low=1,
             high=500,
+            blank="No limit",
+            needs_daily_peak=True,
+        ),
+    )
+    max_hatched_share: float | None = _setting(
+        None,
+        Option(
+            EGGS,
+            "Most hatched (share)",
+            "A night is fitted only while at most this share of its eggs has hatched, at that tow's temperature.",
+            low=0.001,
+            high=0.9,
+            blank="No limit",
             needs_daily_peak=True,
         ),
     )
@@ -137,6 +141,85 @@ class Settings:
             low=0.01,
             high=1,
             blank="Each gear's, or 1",
+        ),
+    )
+    mortality_fit: str = _setting(
+        "nonlinear",
+        Option(
+            MORTALITY,
+            "Mortality fit",
+            "The count model lets the scatter grow with the mean. Stage densities need a fixed Z. The log-linear and "
+            "half-day fits are the 1985 manual's shortcuts, for comparison with old reports.",
+            {
+                "count": "Count model (quasi-likelihood)",
+                "stage_density": "Stage densities and an assumed Z",
+                "nonlinear": "Weighted least squares",
+                "log_linear": "Log-linear, bias corrected",
+                "half_day": "Means of half days",
+            },
+            needs_daily_peak=True,
+        ),
+    )
+    log_linear_zeros: str = _setting(
+        "scale",
+        Option(
+            MORTALITY,
+            "Zeros in the log-linear fit",
+            "A day with no eggs has no logarithm. Dropping such days without scaling overstates P₀.",
+            {"scale": "Scale P₀ by the share of days with eggs", "drop": "Drop them"},
+            needs_daily_peak=True,
+            only_if=("mortality_fit", ("log_linear",)),
+        ),
+    )
+    p0_correction: bool = _setting(
+        True,
+        Option(
+            MORTALITY,
+            "Correct P₀ for the error in Z",
+            "A Z that is too high raises P₀ more than one too low lowers it. This takes off the average excess.",
+            _YES_NO,
+            needs_daily_peak=True,
+            only_if=("mortality_fit", ("count",)),
+        ),
+    )
+    z_source: str = _setting(
+        "fitted",
+        Option(
+            MORTALITY,
+            "Source of Z",
+            "A small or patchy survey says little about Z, and knowledge from elsewhere then steadies the estimate. "
+            "For a species that spawns round the clock no Z is fitted, and a stated one corrects stage 1 for deaths.",
+            {
+                "fitted": "This survey alone",
+                "fixed": "Fixed at a stated value",
+                "prior": "Drawn toward a stated value",
+                "earlier": "Drawn toward earlier surveys",
+            },
+        ),
+    )
+    z_per_day: float | None = _setting(
+        None, Option(MORTALITY, "Stated Z (per day)", "", high=5, blank="None", only_if=_STATED_Z)
+    )
+    z_se_per_day: float | None = _setting(
+        None,
+        Option(
+            MORTALITY,
+            "Its standard error (per day)",
+            "How far this survey's true Z may lie from the stated one. It is carried into the interval.",
+            high=5,
+            blank="None",
+            only_if=_STATED_Z,
+        ),
+    )
+    earlier_z: str | None = _setting(
+        None,
+        Option(
+            MORTALITY,
+            "Z of earlier surveys (per day)",
+            "At least two, each with its standard error, as in: 1982: 0.16 +- 0.10; 1983: 0.18 +- 0.08",
+            blank="None",
+            kind=str,
+            only_if=("z_source", ("earlier",)),
         ),
     )
     trawl_weighting: str = _setting(
@@ -203,46 +286,75 @@ class Settings:
             },
         ),
     )
+    given_female_weight_g: float | None = _given("Female weight, W (g)", 0.01, 1e6)
+    given_female_weight_cv: float | None = _given_cv("W")
+    given_batch_fecundity: float | None = _given("Batch fecundity, F (eggs)", 1, 1e9)
+    given_batch_fecundity_cv: float | None = _given_cv("F")
+    given_spawning_fraction: float | None = _given("Spawning fraction, S (per day)", 0.001, 1)
+    given_spawning_fraction_cv: float | None = _given_cv("S")
+    given_sex_ratio: float | None = _given("Sex ratio, R (g female/g)", 0.01, 0.99)
+    given_sex_ratio_cv: float | None = _given_cv("R")
+    given_daily_fecundity_per_g: float | None = _given("Daily specific fecundity, D (eggs/g per day)", 0.001, 1e5)
+    given_daily_fecundity_cv: float | None = _given_cv("D")
+    given_correlation: float | None = _setting(
+        None,
+        Option(
+            GIVEN,
+            "Correlation of W and F",
+            "If both come from one survey. Blank takes their errors as independent, which widens the interval.",
+            low=-1,
+            high=1,
+            blank="None",
+        ),
+    )
+    given_source: str | None = _setting(
+        None, Option(GIVEN, "Where the values come from", "The report prints this.", blank="Not stated", kind=str)
+    )
+    fecundity_variance: str = _setting(
+        "equation_8",
+        Option(
+            ERRORS,
+            "Error of the fecundity line",
+            "Eq. 8 treats the hydrated females as independent, and overstates the error where trawls differ in size "
+            "of fish. The other way leaves out one trawl at a time.",
+            {"by_trawl": "With trawls as the units", "equation_8": "Picquelle's Eq. 8"},
+        ),
+    )
+    intervals: str = _setting(
+        "normal",
+        Option(
+            ERRORS,
+            "Intervals",
+            "A skewed interval reaches further up than down, and widens when a few tows hold most of the eggs.",
+            {"skewed": "Skewed", "normal": "± 1.96 standard errors"},
+        ),
+    )
+    bootstrap: int | None = _setting(
+        None,
+        Option(
+            ERRORS,
+            "Bootstrap replicates",
+            "Resamples tows and trawls, and takes the errors from that in place of the formulas. 1,000 is usual.",
+            low=2,
+            high=100_000,
+            blank="No bootstrap",
+            kind=int,
+        ),
+    )
+    seed: int = _setting(1, Option(ERRORS, "Seed", "The same seed gives the same bootstrap.", high=2**53, kind=int))
 
 
 OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
-PRESETS = {"classic": Settings()}
-DEFAULT_PRESET = "classic"
-
-
-def settings_from(preset: str, changes: Mapping[str, Any]) -> Settings:
-    """A preset with changes, whose values may be typed or text."""
-    if preset not in PRESETS:
-        raise EstimateError(f"There is no preset {quoted(preset)}. Choose from: {', '.join(PRESETS)}.")
-    settings = replace(PRESETS[preset], **{name: parse_setting(name, value) for name, value in changes.items()})
-    if settings.min_age_h >= settings.max_age_h:
-        raise EstimateError(
-            f"The youngest age (min_age_h, {settings.min_age_h:g} h) should be below "
-            f"the oldest (max_age_h, {settings.max_age_h:g} h)."
-        )
-    return settings
-
-
-def parse_setting(name: str, value: Any) -> Any:
-    if name not in OPTIONS:
-        close = difflib.get_close_matches(name, OPTIONS, 1)
-        hint = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(OPTIONS)}."
-        raise EstimateError(f"There is no setting {quoted(name)}. {hint}")
-    option = OPTIONS[name]
-    text = "" if value is None else str(value).strip().lower()
-    if option.choices:
-        text = {"yes": "true", "no": "false"}.get(text, text)
-        by_text = {str(choice).lower(): choice for choice in option.choices}
-        if text not in by_text:
-            raise EstimateError(f"Setting {name} is {quoted(value)}, but should be one of: {', '.join(by_text)}.")
-        return by_text[text]
-    if not text and option.blank:
-        return None
-    try:
-        if option.low <= float(text) <= option.high:
-            return float(text)
-    except ValueError:
-        pass
-    raise EstimateError(
-        f"Setting {name} is {quoted(value)}, but should be a number from {option.low:g} to {option.high:g}."
-    )
+PRESETS = {
+    "recommended": Settings(
+        ageing="probability",
+        min_age_h=None,
+        max_age_h=None,
+        max_hatched_share=0.1,
+        mortality_fit="count",
+        fecundity_variance="by_trawl",
+        intervals="skewed",
+    ),
+    "classic": Settings(),
+}
+DEFAULT_PRESET = "recommended"

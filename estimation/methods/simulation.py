@@ -31,7 +31,6 @@ GROUND_CENTRE_KM, GROUND_RADII_KM = np.array([140.0, 0.0]), np.array([95.0, 160.
 NET_MOUTH_M2 = 0.05
 MEAN_P0_PER_M2 = 160.0
 SPAWNING_SD_H = 1.2
-DEVELOPMENT_CV = 0.07
 DISINTEGRATED = 0.03
 
 OVARY_FREE_G, OVARY_RATIO = 13.4, 0.05
@@ -48,9 +47,18 @@ class World:
     temperature_c: float = 15.0
     z_per_day: float = 0.3
     very_patchy: bool = False
+    # Relative to the species' curve, and how much eggs differ in it. The estimators are told neither.
+    development_speed: float = 1.0
+    development_cv: float = 0.07
 
     def __post_init__(self) -> None:
-        limits = {"tows": (20, 100_000), "trawls": (0, 5000), "temperature_c": (10, 22), "z_per_day": (0, 3)}
+        limits: dict[str, tuple[float, float]] = {
+            "tows": (20, 100_000),
+            "trawls": (0, 5000),
+            "temperature_c": (10, 22),
+            "z_per_day": (0, 3),
+        }
+        limits |= {"development_speed": (0.5, 2), "development_cv": (0, 0.3)}
         for name, (low, high) in limits.items():
             if not low <= getattr(self, name) <= high:
                 raise EstimateError(f"{name} should be from {low:,} to {high:,}, not {getattr(self, name):g}.")
@@ -149,7 +157,7 @@ def _eggs_caught(
     mean_age_h = mean_stage_ages_h(species, temperature_c)
     # A stage ends halfway to the next one's mean age; the last ends in hatching.
     gaps_h = np.diff(mean_age_h)
-    stage_ends_h = mean_age_h + np.column_stack([gaps_h, gaps_h[:, -1]]) / 2
+    stage_ends_h = (mean_age_h + np.column_stack([gaps_h, gaps_h[:, -1]]) / 2) / world.development_speed
 
     nights = np.arange(-1, np.ceil(1.3 * stage_ends_h.max() / 24))
     shape, sd = (0.2, 1.0) if world.very_patchy else (0.45, 0.7)
@@ -160,7 +168,7 @@ def _eggs_caught(
     tow, night = np.divmod(np.repeat(np.arange(spawned.size), spawned.ravel()), len(nights))
     age_h = (clock_h[tow] - species.spawning_hour) % 24 + 24 * nights[night] - random.normal(0, SPAWNING_SD_H, len(tow))
     alive = (age_h >= 0) & (random.exponential(size=len(tow)) >= world.z_per_day * age_h / 24)
-    stage = ((age_h * random.lognormal(0, DEVELOPMENT_CV, len(tow)))[:, None] > stage_ends_h[tow]).sum(axis=1)
+    stage = ((age_h * random.lognormal(0, world.development_cv, len(tow)))[:, None] > stage_ends_h[tow]).sum(axis=1)
     stages = len(species.stages)
     caught = alive & (stage < stages)
     column = np.where(random.random(len(tow)) < DISINTEGRATED, stages, stage)

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from estimation.methods.densities import Counts
-from estimation.methods.layout import EqualAreaMap, station_layout
+from estimation.methods.layout import EqualAreaMap, Layout, station_layout
 from estimation.methods.polygons import LandSource, StationPolygons, station_polygons
 from estimation.methods.quantity import BoolArray
 from estimation.methods.remarks import WHOLE_SURVEY, EstimateError, Remarks, named
@@ -26,10 +26,14 @@ class Stations:
     # The cruise's tows, with `region`, `stratum` and `station_area_km2` complete.
     tows: pd.DataFrame
     trawl_regions: pd.Series
-    centre_longitude: float
+    layout: Layout
     polygons: StationPolygons | None
     # The tows that `polygons` were drawn for.
     has_polygon: BoolArray
+
+    @property
+    def centre_longitude(self) -> float:
+        return self.layout.map.centre_longitude
 
     @property
     def regions(self) -> list[str]:
@@ -43,18 +47,23 @@ def place_stations(
     settings: Settings,
     land_within: LandSource,
     remarks: Remarks,
+    like: Stations | None = None,
 ) -> Stations:
+    """`like` is the same tows under other settings, whose geometry need not be drawn again."""
     tows = cruise.tows.copy()
     _refuse_far_tows(tows)
     latitude, longitude = tows.latitude.to_numpy(), tows.longitude.to_numpy()
-    layout = station_layout(latitude, longitude)
-    drawn = layout if has_polygon.all() else station_layout(latitude[has_polygon], longitude[has_polygon])
-    polygons = station_polygons(drawn, land_within) if drawn.has_breadth else None
+    layout = like.layout if like else station_layout(latitude, longitude)
+    if like and (like.has_polygon == has_polygon).all():
+        polygons = like.polygons
+    else:
+        drawn = layout if has_polygon.all() else station_layout(latitude[has_polygon], longitude[has_polygon])
+        polygons = station_polygons(drawn, land_within) if drawn.has_breadth else None
     if polygons:
         remarks.warn_about(
             "tow_on_land",
             "tow",
-            tows.tow[has_polygon][polygons.on_land[drawn.station_of_tow]],
+            tows.tow[has_polygon][polygons.on_land[polygons.layout.station_of_tow]],
             "The position of {} is on land, by a shoreline that is good to about 1 km. Check it and its signs.",
         )
 
@@ -72,7 +81,7 @@ def place_stations(
 
     trawls = cruise.trawls.copy()
     _assign_regions(tows, trawls, layout.map, settings, remarks)
-    return Stations(tows, trawls.region, layout.map.centre_longitude, polygons, has_polygon)
+    return Stations(tows, trawls.region, layout, polygons, has_polygon)
 
 
 def _refuse_far_tows(tows: pd.DataFrame) -> None:

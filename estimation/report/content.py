@@ -1,10 +1,12 @@
-"""All that the result page and the PDF say, in their shared order."""
+"""All that the result page and the report say of a result."""
 
 from dataclasses import dataclass
 
-from estimation.methods.chain import Result
-from estimation.report import tables
-from estimation.report.summary import GRAVE, Summary, method_text, summarise
+from estimation.methods.result import Result
+from estimation.report import review_tables, tables
+from estimation.report.method import method_paragraphs
+from estimation.report.review_tables import ShownDiagnostic
+from estimation.report.summary import GRAVE, Summary, summarise
 from estimation.report.tables import TextTable
 
 
@@ -17,7 +19,10 @@ class Report:
     parameters: list[TextTable]
     uncertainty: list[TextTable]
     left_out: TextTable
-    method: str
+    method: list[tuple[str, str]]
+    diagnostics: list[ShownDiagnostic]
+    sensitivity: TextTable | None
+    exclusions: TextTable
     settings: TextTable
 
 
@@ -31,6 +36,9 @@ def report_of(result: Result) -> Report:
         parameters=tables.parameter_tables(result),
         uncertainty=[table for table in (tables.variance_table(result), tables.correlation_table(result)) if table],
         left_out=tables.left_out_table(result),
-        method=method_text(result),
+        method=method_paragraphs(result),
+        diagnostics=review_tables.shown_diagnostics(result),
+        sensitivity=review_tables.sensitivity_table(result),
+        exclusions=review_tables.exclusions_table(result),
         settings=tables.settings_table(result),
     )

@@ -1,12 +1,15 @@
 """A result as data for other programs: its JSON record and its CSV tables."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from estimation.methods.chain import Result
-from estimation.report.tables import PARAMETERS
+from estimation.methods.parameters import BIOMASS, PARAMETERS, P
+from estimation.methods.result import Result
 from surveys.files.delimited import write_csv
 
 _QUANTITY = ("estimate", "se", "cv", "low", "high")
+# The names of the columns, and the rows.
+DataTable = tuple[list[str], Iterable[dict[str, Any]]]
 
 
 def public_record(result: Result) -> Result:
@@ -14,7 +17,8 @@ def public_record(result: Result) -> Result:
     return {key: value for key, value in result.items() if key != "evidence"}
 
 
-def result_tables(result: Result) -> dict[str, bytes]:
+def data_tables(result: Result) -> dict[str, DataTable]:
+    """Unrounded."""
     parts = [(region["name"], region) for region in result["regions"]] + [(None, result["total"])]
     parameters = [
         {"region": name, "parameter": key, "unit": unit, **(part[key] or dict.fromkeys(_QUANTITY))}
@@ -23,16 +27,30 @@ def result_tables(result: Result) -> dict[str, bytes]:
         if key in part
     ]
     left_out = [entry | {"identifier": name} for entry in result["left_out"] for name in entry["identifiers"]]
-    return {
-        "parameters.csv": write_csv(["region", "parameter", "unit", *_QUANTITY], parameters),
-        "stations.csv": _csv_of_columns(result["evidence"]["map"]["tows"]),
-        "egg_observations.csv": _csv_of_columns(result["evidence"]["egg_observations"]),
-        "left_out.csv": write_csv(["record", "identifier", "of", "reason"], left_out),
-        "warnings.csv": write_csv(["code", "message"], result["warnings"]),
+    tables: dict[str, DataTable] = {
+        "parameters": (["region", "parameter", "unit", *_QUANTITY], parameters),
+        "diagnostics": (["title", "verdict", "finding", "next_step"], result["diagnostics"]),
+        "stations": _of_columns(result["evidence"]["map"]["tows"]),
+        "egg_observations": _of_columns(result["evidence"]["egg_observations"]),
+        "exclusions": (["record", "identifier", "reason"], result["exclusions"]),
+        "left_out": (["record", "identifier", "of", "reason"], left_out),
+        "warnings": (["code", "message"], result["warnings"]),
     }
+    if result["sensitivity"]:
+        names = ["biomass_t", "se_t", "cv", "low_t", "high_t"]
+        rows = [
+            row
+            | {name: (row[BIOMASS] or {}).get(part) for name, part in zip(names, _QUANTITY, strict=True)}
+            | {"eggs_per_day": (row[P] or {}).get("estimate")}
+            for row in result["sensitivity"]
+        ]
+        tables["sensitivity"] = (["alternative", *names, "eggs_per_day", "error"], rows)
+    return tables
 
 
-def _csv_of_columns(columns: dict[str, list[Any]]) -> bytes:
-    return write_csv(
-        list(columns), (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    )
+def result_tables(result: Result) -> dict[str, bytes]:
+    return {f"{name}.csv": write_csv(*table) for name, table in data_tables(result).items()}
+
+
+def _of_columns(columns: dict[str, list[Any]]) -> DataTable:
+    return list(columns), (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))

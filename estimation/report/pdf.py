@@ -1,21 +1,29 @@
-"""A result as a PDF."""
+"""The report as a PDF."""
 
 from dataclasses import asdict
+from typing import Any
 
-from estimation.figures.gallery import result_figures
 from estimation.figures.printed import svg_figure
-from estimation.methods.chain import Result
-from estimation.report.content import report_of
+from estimation.methods.result import Result
+from estimation.report.document import Standing, document_of
 from surveys.files.typeset import typeset
 
 
-def report_pdf(result: Result, identity: str = "") -> bytes:
-    """`identity` names the saved run, if there is one."""
-    data = asdict(report_of(result)) | {
-        "identity": ", ".join(filter(None, [identity, f"{result['preset']} preset", f"EPM {result['version']}"])),
-        "figures": [
-            {"title": figure.title, "caption": figure.caption, "svg": svg_figure(figure)}
-            for figure in result_figures(result)
-        ],
+def report_pdf(result: Result, standing: Standing | None = None) -> bytes:
+    document = document_of(result, standing or Standing())
+    data = {
+        "title": document.report.title,
+        "summary": asdict(document.report.summary),
+        "approved": document.standing.is_approved,
+        "statement": document.standing.statement,
+        "marks": document.marks,
+        "footer": document.footer,
+        "blocks": [(kind, _as_data(kind, content)) for kind, content in document.blocks],
     }
     return typeset("estimation.report", "report.typ", data)
+
+
+def _as_data(kind: str, content: Any) -> Any:
+    if kind == "figure":
+        return {"title": content.title, "caption": content.caption, "svg": svg_figure(content)}
+    return asdict(content) if kind == "table" else content

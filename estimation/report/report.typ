@@ -1,6 +1,6 @@
 #let report = json(bytes(sys.inputs.data))
 #let summary = report.summary
-#let (ink, muted, blue, amber, rule) = ("#1d2b36", "#52616d", "#1b6390", "#8a4b00", "#cfd7dd").map(rgb)
+#let (ink, muted, blue, amber, green, rule) = ("#1d2b36", "#52616d", "#1b6390", "#8a4b00", "#175430", "#cfd7dd").map(rgb)
 
 #set document(title: report.title)
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: "en")
@@ -8,34 +8,36 @@
 #set page(
   paper: "a4",
   margin: (x: 20mm, top: 20mm, bottom: 22mm),
-  header: if summary.notice != "" { align(right, text(7.5pt, amber, weight: "bold")[SIMULATED DATA]) },
+  header: align(right, text(9pt, amber, weight: "bold", report.marks.join("  ·  "))),
   footer: context text(7pt, muted, grid(
     columns: (1fr, auto),
     column-gutter: 2em,
-    [#report.title \ #report.identity], [Page #counter(page).display("1 of 1", both: true)],
+    [#report.title \ #report.footer], [Page #counter(page).display("1 of 1", both: true)],
   )),
 )
 #show heading.where(level: 1): set text(15pt)
-#show heading.where(level: 2): it => block(above: 1.7em, below: 0.8em, sticky: true, text(10pt, blue, it.body))
+#show heading.where(level: 2): it => block(above: 2em, below: 0.9em, sticky: true, text(11.5pt, blue, it.body))
 
+#let caption(title) = block(below: 0.7em, sticky: true, strong(title))
 #let note(body) = if body != "" { block(above: 0.7em, text(7.5pt, muted, body)) }
+#let banner(fill, colour, body) = block(width: 100%, fill: rgb(fill), inset: 7pt, spacing: 0.7em, text(colour, body))
+#let led(pair, colour: ink) = [#if pair.first() != "" { text(colour, strong[#pair.first().]) } #pair.last()]
 
-// `wide` lists the columns that take up the spare width.
-#let text-table(data, wide: (0,), size: 7.5pt) = block(breakable: data.rows.len() > 18, above: 1.7em, {
-  heading(level: 2, data.title)
-  set text(size)
+// A column takes one share of the spare width for each time that `wide` lists it.
+#let text-table(data) = block(breakable: data.rows.len() > 28 or data.wide != (0,), above: 1.7em, {
+  caption(data.title)
+  set text(if data.headings.len() > 7 { 6.8pt } else { 7.5pt })
   let last = data.rows.len()
   show table.cell: it => if it.y == 0 or (data.last_is_total and it.y == last) { strong(it) } else { it }
-  if last > 0 {
-    table(
-      columns: range(data.headings.len()).map(x => if x in wide { 1fr } else { auto }),
-      align: data.align.clusters().map(side => if side == "l" { left } else { right }),
-      inset: (x: 3.5pt, y: 4pt),
-      stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.4pt + rule }),
-      table.header(..data.headings),
-      ..data.rows.flatten(),
-    )
-  }
+  set table.cell(breakable: false)
+  table(
+    columns: range(data.headings.len()).map(x => if x in data.wide { data.wide.filter(n => n == x).len() * 1fr } else { auto }),
+    align: data.align.clusters().map(side => if side == "l" { left } else { right }),
+    inset: (x: 3.5pt, y: 3.6pt),
+    stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.4pt + rule }),
+    table.header(..data.headings),
+    ..data.rows.flatten().map(cell => if cell == "Check" { text(amber, strong(cell)) } else { cell }),
+  )
   note(data.note)
 })
 
@@ -44,10 +46,11 @@
 = #report.title
 #summary.survey
 
-#if summary.notice != "" {
-  block(width: 100%, fill: rgb("#fff4e0"), inset: 7pt, text(amber, summary.notice))
-}
+#if report.approved { banner("#e3f3e8", green, report.statement) } else { banner("#fff4e0", amber, strong(report.statement)) }
+#if summary.notice != "" { banner("#fff4e0", amber, summary.notice) }
+#for notice in summary.borrowed { banner("#fff4e0", amber, strong(notice)) }
 
+== Summary
 #block(width: 100%, fill: rgb("#f0f5f9"), inset: 12pt, {
   grid(
     columns: summary.figures.len(),
@@ -59,29 +62,23 @@
   )
   v(0.4em)
   set text(9pt)
-  for (lead, sentence) in summary.points [#strong[#lead.] #sentence #parbreak()]
+  for pair in summary.points { par(led(pair)) }
 })
 
-#for data in report.parameters { text-table(data, size: if data.headings.len() > 7 { 6.8pt } else { 7.5pt }) }
-
-== Warnings
-#if report.warnings.len() == 0 [There are none.] else {
-  list(spacing: 0.9em, ..report.warnings.map(((grave, message)) => [#if grave { text(amber, strong[Check.]) } #message]))
+#for (kind, content) in report.blocks {
+  if kind == "heading" {
+    heading(level: 2, content)
+  } else if kind == "paragraphs" {
+    for pair in content { par(led(pair)) }
+  } else if kind == "bullets" {
+    list(spacing: 0.9em, ..content.map(pair => led(pair, colour: amber)))
+  } else if kind == "table" {
+    text-table(content)
+  } else {
+    block(breakable: false, above: 1.7em, {
+      caption(content.title)
+      image(bytes(content.svg), format: "svg", width: 100%, alt: content.caption)
+      note(content.caption)
+    })
+  }
 }
-
-#for (n, drawn) in report.figures.enumerate(start: 1) {
-  block(breakable: false, above: 1.7em, {
-    heading(level: 2)[Figure #n. #drawn.title]
-    image(bytes(drawn.svg), format: "svg", width: 100%, alt: drawn.caption)
-    note(drawn.caption)
-  })
-}
-
-#if report.uncertainty.len() > 0 {
-  block(above: 1.7em, grid(columns: (1fr, 1fr), column-gutter: 2.5em, ..report.uncertainty.map(text-table)))
-}
-#text-table(report.left_out, wide: (2, 3))
-
-== Method
-#report.method
-#text-table(report.settings, wide: (1,))

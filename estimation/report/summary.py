@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from estimation.methods.adults import F, R, S, W
-from estimation.methods.biomass import P
-from estimation.methods.chain import Result
+from estimation.methods.diagnostics.verdict import CHECK
+from estimation.methods.given import GIVEN_SETTINGS
+from estimation.methods.parameters import BIOMASS, PARAMETERS, D, F, P, R, S, W, name_of
 from estimation.methods.remarks import counted
+from estimation.methods.result import Result
 from estimation.report.numbers import percent, power_of_ten, rounded
-from estimation.report.tables import BIOMASS, PARAMETERS
 
 SIMULATED = "Simulated data. No fish were counted, and this is not an assessment of any stock."
 
@@ -35,7 +35,9 @@ GRAVE = {
     "no_female_without_follicles": "slides without follicles seem to have been left blank",
     "days_differ": "day-1 and day-2 females differ in number",
     "unfinished_spawning": "eggs were fitted before their night's spawning had ended",
-    "imprecise": "the interval reaches zero",
+    "imprecise": "the estimate is very imprecise",
+    "bootstrap_failures": "many bootstrap replicates failed",
+    "weight_and_fecundity_apart": "weight and fecundity come from different fish",
 }
 _REMEDIES = {
     P: "more tows on the spawning ground",
@@ -43,6 +45,7 @@ _REMEDIES = {
     F: "batch counts from more hydrated females, and more trawls",
     S: "follicles read from more trawls",
     R: "more trawls",
+    D: "adults sampled on the cruise itself",
 }
 
 
@@ -54,6 +57,8 @@ class Summary:
     # Lead-in and sentence.
     points: list[tuple[str, str]]
     notice: str
+    # What the survey did not measure itself.
+    borrowed: list[str]
 
 
 def summarise(result: Result) -> Summary:
@@ -64,8 +69,16 @@ def summarise(result: Result) -> Summary:
     )
     figures, points = _with_biomass(result) if total[BIOMASS] else _without_biomass(result)
     doubts = list(dict.fromkeys(GRAVE[w["code"]] for w in result["warnings"] if w["code"] in GRAVE))
-    if doubts:
-        points.append(("Before using it", f"Have a biologist look into the warnings: {'; '.join(doubts)}."))
+    failed = [entry["title"] for entry in result["diagnostics"] if entry["verdict"] == CHECK]
+    cautions = [f"Warnings put the number in doubt: {'; '.join(doubts)}."] if doubts else []
+    if failed:
+        cautions.append(f"Diagnostics that call for a look: {'; '.join(t[0].lower() + t[1:] for t in failed)}.")
+    if result["exclusions"]:
+        cautions.append(f"A biologist left out {counted(len(result['exclusions']), 'record')}; see the exclusions.")
+    if total[BIOMASS] and (spread := _spread(result)):
+        points.append(("Other choices", spread))
+    if cautions:
+        points.append(("Before using it", " ".join(cautions)))
     elif total[BIOMASS]:
         count = len(result["warnings"])
         checks = f"{counted(count, 'warning')} about the records; see below" if count else "no warning"
@@ -73,7 +86,37 @@ def summarise(result: Result) -> Summary:
     notice = SIMULATED if survey["simulated"] else ""
     if notice and BIOMASS in survey["truth"]:
         notice += f" The simulated truth is {rounded(survey['truth'][BIOMASS])} t."
-    return Summary(f"{survey['species']}{dates}: {effort}.", figures, points, notice)
+    return Summary(f"{survey['species']}{dates}: {effort}.", figures, points, notice, _borrowed(result))
+
+
+def _spread(result: Result) -> str:
+    found = [row[BIOMASS]["estimate"] for row in result["sensitivity"] or () if row[BIOMASS]]
+    if len(found) < 2:
+        return ""
+    return f"{len(found)} other analyses of the same data give {rounded(min(found))} to {rounded(max(found))} t."
+
+
+def _borrowed(result: Result) -> list[str]:
+    notices, settings = [], result["settings"]
+    values = [
+        f"{name_of(key)} ({rounded(settings[value], 4)} {PARAMETERS[key][2]}, CV {percent(settings[cv])})"
+        for key, (value, cv) in GIVEN_SETTINGS.items()
+        if key in result["given"]
+    ]
+    if values:
+        source = (settings["given_source"] or "not stated").rstrip(".")
+        notices.append(
+            f"Not measured on this cruise: {'; '.join(values)}. Source: {source}. "
+            "The estimate holds only if this survey's fish were like those."
+        )
+    if z := result["stated_z"]:
+        is_fitted = any(region["fitted_z_per_day"] for region in result["regions"])
+        origin = ", from earlier surveys" if settings["z_source"] == "earlier" else ""
+        notices.append(
+            f"Egg mortality was {'drawn toward' if is_fitted else 'not measured, but assumed to be'} "
+            f"{rounded(z['estimate'])} per day (standard error {rounded(z['se'], 2)}){origin}."
+        )
+    return notices
 
 
 def _with_biomass(result: Result) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
@@ -93,12 +136,13 @@ def _with_biomass(result: Result) -> tuple[list[tuple[str, str]], list[tuple[str
         )
     ]
     if shares:
-        largest = max(_REMEDIES, key=shares.__getitem__)
+        largest = max(filter(shares.__contains__, _REMEDIES), key=shares.__getitem__)
+        remedy = _REMEDIES[D if largest in result["given"] else largest]
         points.append(
             (
                 "What limits it",
                 f"The largest source of uncertainty is {PARAMETERS[largest][0].lower()} "
-                f"({percent(shares[largest])} of the variance). It would shrink with {_REMEDIES[largest]}.",
+                f"({percent(shares[largest])} of the variance). It would shrink with {remedy}.",
             )
         )
     return figures, points
@@ -112,29 +156,10 @@ def _without_biomass(result: Result) -> tuple[list[tuple[str, str]], list[tuple[
         figures += [("Daily egg production", value), ("CV of production", percent(production["cv"]))]
     lacking = [
         PARAMETERS[key][0].lower()
-        for key in (P, W, F, S, R)
+        for key in ((P,) if D in result["given"] else (P, W, F, S, R))
         if any(region[key] is None and region[BIOMASS] is None for region in result["regions"])
     ]
     failed = [region["name"] for region in result["regions"] if region[BIOMASS] is None]
     where = f" of {', '.join(failed)}" if len(result["regions"]) > 1 else ""
     reason = f"The data{where} do not give: {', '.join(lacking)}. The warnings say what is needed."
     return figures, [("Why there is no biomass", reason)]
-
-
-def method_text(result: Result) -> str:
-    survey = result["survey"]
-    if survey["has_daily_peak"]:
-        eggs = (
-            "Eggs were aged from their stage, the temperature and the time of the tow. Their production is the "
-            "mortality curve's value at age zero, times the area of the spawning ground."
-        )
-    else:
-        eggs = "Each tow's production is its stage 1 eggs over that stage's duration, times its station's area."
-    source = f" The development curve is from {survey['development_source']}." if survey["development_source"] else ""
-    preserved = " Preserved weights were converted to live weight." if survey["weights"] == "preserved" else ""
-    return (
-        "The daily egg production method (Parker 1985; Picquelle and Stauffer 1985) divides the eggs spawned in a "
-        f"day by the eggs that a tonne of mature fish spawns in a day: B = P·W/(R·F·S). {eggs}{source} "
-        f"The adult parameters are means over trawls.{preserved} Intervals are the estimate ± 1.96 standard errors, "
-        "cut at zero, and cover sampling error only."
-    )

@@ -3,26 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.methods.adults import F, R, S, W
-from estimation.methods.biomass import COVARIANCES, P
-from estimation.methods.chain import Result
+from estimation.methods.biomass import COVARIANCES
+from estimation.methods.choices import applies, changes_from
+from estimation.methods.parameters import BIOMASS, PARAMETERS, D, F, P, R, S, W, Z
 from estimation.methods.quantity import Quantity
 from estimation.methods.remarks import WHOLE_SURVEY, counted, listed
-from estimation.methods.settings import OPTIONS, PRESETS
+from estimation.methods.result import Result
+from estimation.methods.settings import EGGS, GIVEN, OPTIONS
 from estimation.report.numbers import MISSING, percent, power_of_ten, rounded
 
-BIOMASS = "biomass_t"
-# Key -> name, symbol, unit.
-PARAMETERS = {
-    "p0_per_m2": ("Production per area", "P₀", "eggs/m² per day"),
-    "z_per_day": ("Egg mortality", "Z", "per day"),
-    P: ("Daily egg production", "P", "eggs/day"),
-    W: ("Female weight", "W", "g"),
-    F: ("Batch fecundity", "F", "eggs/female"),
-    S: ("Spawning fraction", "S", "per day"),
-    R: ("Sex ratio", "R", "g female/g"),
-    BIOMASS: ("Spawning biomass", "B", "t"),
-}
 _ESTIMATE_HEADINGS = ["Estimate", "SE", "CV", "95% interval"]
 
 
@@ -35,6 +24,8 @@ class TextTable:
     align: str
     note: str = ""
     last_is_total: bool = False
+    # The columns that take up the spare width in print.
+    wide: tuple[int, ...] = (0,)
 
     @property
     def aligned(self) -> list[list[tuple[str, str]]]:
@@ -42,7 +33,7 @@ class TextTable:
         return [list(zip(row, self.align, strict=True)) for row in (self.headings, *self.rows)]
 
 
-def _estimate_cells(quantity: Quantity | None, divisor: float = 1) -> list[str]:
+def estimate_cells(quantity: Quantity | None, divisor: float = 1) -> list[str]:
     if quantity is None:
         return [MISSING] * 4
     value, se, low, high = ((quantity[key] or 0) / divisor for key in ("estimate", "se", "low", "high"))
@@ -51,7 +42,7 @@ def _estimate_cells(quantity: Quantity | None, divisor: float = 1) -> list[str]:
     return [*cells, f"{rounded(low, like=like)} to {rounded(high, like=like)}"]
 
 
-def _production_scale(result: Result) -> tuple[float, str]:
+def production_scale(result: Result) -> tuple[float, str]:
     return power_of_ten(max(region[P]["estimate"] for region in result["regions"] if region[P]))
 
 
@@ -60,9 +51,9 @@ def parameter_tables(result: Result) -> list[TextTable]:
     tables = [_region_table(result, region) for region in result["regions"]]
     if len(tables) == 1:
         return tables
-    divisor, power = _production_scale(result)
+    divisor, power = production_scale(result)
     rows = [
-        [name, _estimate_cells(part[P], divisor)[0], *_estimate_cells(part[BIOMASS])]
+        [name, estimate_cells(part[P], divisor)[0], *estimate_cells(part[BIOMASS])]
         for name, part in (*((region["name"], region) for region in result["regions"]), ("Total", result["total"]))
     ]
     headings = ["Region", f"Production ({power}eggs/day)", "Biomass (t)", "SE (t)", "CV", "95% interval (t)"]
@@ -75,22 +66,12 @@ def _region_table(result: Result, region: dict[str, Any]) -> TextTable:
     area = "Area of stratum 1" if by_clock else "Area of the tows used"
     rows = [[area, "km²", f"{region['spawning_area_km2']:,.0f}", "", "", "", "", *([""] if truth else [])]]
     for key, (name, symbol, unit) in PARAMETERS.items():
-        if key == "z_per_day" and not by_clock:
+        if (key == Z and not by_clock and not region[Z]) or (D in result["given"] and key in (W, F, S, R)):
             continue
-        divisor, power = _production_scale(result) if key == P else (1, "")
-        if key in region["trawls_used"]:
-            sample = counted(region["trawls_used"][key], "trawl")
-        else:
-            sample = counted(region["tows_used"], "tow") if region[key] and key != BIOMASS else ""
-        if (
-            key == "z_per_day"
-            and sample
-            and len(result["regions"]) > 1
-            and result["settings"]["regional_z"] == "shared"
-        ):
-            sample = "all regions"
+        divisor, power = production_scale(result) if key == P else (1, "")
+        sample = _basis(result, region, key) if region[key] else ""
         true = [rounded(truth[key] / divisor) if key in truth else ""] if truth else []
-        rows.append([f"{name}, {symbol}", power + unit, *_estimate_cells(region[key], divisor), sample, *true])
+        rows.append([f"{name}, {symbol}", power + unit, *estimate_cells(region[key], divisor), sample, *true])
     headings = ["Parameter", "Unit", *_ESTIMATE_HEADINGS, "From", *(["Simulated truth"] if truth else [])]
     return TextTable(
         "Parameters" if region["name"] == WHOLE_SURVEY else f"Parameters: {region['name']}",
@@ -102,6 +83,18 @@ def _region_table(result: Result, region: dict[str, Any]) -> TextTable:
     )
 
 
+def _basis(result: Result, region: dict[str, Any], key: str) -> str:
+    if key in result["given"]:
+        return "elsewhere"
+    if key in (W, F, S, R):
+        return counted(region["trawls_used"][key], "trawl")
+    if key == Z and result["stated_z"]:
+        return "tows and prior" if region["fitted_z_per_day"] else "assumed"
+    if key == Z and len(result["regions"]) > 1 and result["settings"]["regional_z"] == "shared":
+        return "all regions"
+    return "" if key in (D, BIOMASS) else counted(region["tows_used"], "tow")
+
+
 def variance_table(result: Result) -> TextTable | None:
     total = result["total"]
     if not total["variance_shares"]:
@@ -111,7 +104,7 @@ def variance_table(result: Result) -> TextTable | None:
             "Covariances" if key == COVARIANCES else ", ".join(PARAMETERS[key][:2]),
             percent(total["variance_shares"][key]),
         ]
-        for key in (P, W, F, S, R, COVARIANCES)
+        for key in ((P, D) if D in result["given"] else (P, W, F, S, R, COVARIANCES))
     ]
     bias_t = total["biomass_bias_t"]
     return TextTable(
@@ -119,7 +112,8 @@ def variance_table(result: Result) -> TextTable | None:
         ["Source", "Share of variance"],
         rows,
         "lr",
-        "A negative share means that errors cancel. Dividing by uncertain parameters is expected to "
+        ("These shares are by formula, not by the bootstrap. " if result["bootstrap"] else "")
+        + "A negative share means that errors cancel. Dividing by uncertain parameters is expected to "
         f"{'overstate' if bias_t >= 0 else 'understate'} biomass by {rounded(abs(bias_t), 2)} t, or "
         f"{abs(bias_t) / total[BIOMASS]['estimate']:.1%} (Parker 1985, Eq. 7). The estimate is not corrected for this.",
     )
@@ -128,15 +122,13 @@ def variance_table(result: Result) -> TextTable | None:
 def correlation_table(result: Result) -> TextTable | None:
     """Covariances as correlations, which have no unit and can be compared."""
     regions = [region for region in result["regions"] if len(region["covariances"]) == 6]
+    regions = [region for region in regions if any(entry["covariance"] for entry in region["covariances"])]
     if not regions:
         return None
     rows = []
     for number, pair in enumerate(entry["between"] for entry in regions[0]["covariances"]):
-        scales = [region[pair[0]]["se"] * region[pair[1]]["se"] for region in regions]
-        cells = [
-            f"{region['covariances'][number]['covariance'] / scale:.2f}".replace("-", "−") if scale > 1e-12 else MISSING
-            for region, scale in zip(regions, scales, strict=True)
-        ]
+        found = (region["covariances"][number].get("correlation") for region in regions)
+        cells = [MISSING if value is None else f"{value:.2f}".replace("-", "−") for value in found]
         rows.append([" and ".join(PARAMETERS[key][1] for key in pair), *cells])
     names = ["Correlation" if region["name"] == WHOLE_SURVEY else region["name"] for region in regions]
     note = "Adult parameters come from the same trawls, so their errors are correlated."
@@ -151,30 +143,38 @@ def left_out_table(result: Result) -> TextTable:
         for entry in result["left_out"]
     ]
     note = "A record can be in more than one row. Fish are named trawl/fish." if rows else "Nothing was left out."
-    return TextTable("What was left out", ["Records", "Left out of", "Why", "Which"], rows, "llll", note)
+    return TextTable("What was left out", ["Records", "Left out of", "Why", "Which"], rows, "llll", note, wide=(2, 3))
 
 
-def _setting_text(name: str, value: Any) -> str:
-    return OPTIONS[name].choices.get(value) or (OPTIONS[name].blank if value is None else f"{value:g}")
+def setting_text(name: str, value: Any) -> str:
+    option = OPTIONS[name]
+    if value is None or isinstance(value, str | bool):
+        return option.blank if value is None else option.choices.get(value, str(value))
+    return str(value) if name == "seed" else f"{value:,.10g}"
 
 
 def changed_settings(preset: str, settings: dict[str, Any]) -> list[str]:
     return [
-        f"{option.label}: {_setting_text(name, settings[name])}"
-        for name, option in OPTIONS.items()
-        if name in settings and settings[name] != getattr(PRESETS[preset], name)
+        f"{OPTIONS[name].label}: {setting_text(name, value)}" for name, value in changes_from(preset, settings).items()
     ]
+
+
+def has_effect(result: Result, name: str) -> bool:
+    option, settings = OPTIONS[name], result["settings"]
+    if name not in settings or (option.needs_daily_peak and not result["survey"]["has_daily_peak"]):
+        return False
+    if settings["mortality_fit"] == "stage_density" and option.group == EGGS and option.needs_daily_peak:
+        return False
+    unused = (option.group == GIVEN and settings[name] is None) or (name == "seed" and not settings["bootstrap"])
+    return applies(option, settings) and not unused
 
 
 def settings_table(result: Result) -> TextTable:
     preset, settings = result["preset"], result["settings"]
+    changed = changes_from(preset, settings)
     rows = [
-        [
-            option.label,
-            _setting_text(name, settings[name]),
-            "yes" if changed_settings(preset, {name: settings[name]}) else "",
-        ]
+        [option.label, setting_text(name, settings[name]), "yes" if name in changed else ""]
         for name, option in OPTIONS.items()
-        if name in settings and (result["survey"]["has_daily_peak"] or not option.needs_daily_peak)
+        if has_effect(result, name)
     ]
-    return TextTable(f"Settings ({preset} preset)", ["Setting", "Value", "Changed"], rows, "lll")
+    return TextTable(f"Settings ({preset} preset)", ["Setting", "Value", "Changed"], rows, "lll", wide=(1,))

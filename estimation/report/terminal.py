@@ -2,7 +2,7 @@
 
 import textwrap
 
-from estimation.methods.chain import Result
+from estimation.methods.result import Result
 from estimation.report.content import report_of
 from estimation.report.tables import TextTable, changed_settings
 
@@ -31,14 +31,23 @@ def result_text(result: Result) -> str:
     report = report_of(result)
     summary = report.summary
     heading = [f"{report.title}, {result['preset']} preset", summary.survey, summary.notice]
+    heading += [textwrap.fill(notice, WIDTH) for notice in summary.borrowed]
     changed = changed_settings(result["preset"], result["settings"])
     left_out = [f"{records}, out of {of}. {why}" for records, of, why, _ in report.left_out.rows]
-    lists = {"Changed settings": changed, "Warnings": [text for _, text in report.warnings], "Left out": left_out}
+    lists = {
+        "Changed settings": changed,
+        "Diagnostics": [
+            f"{d.verdict}. {d.title}: {d.finding}" + f" {d.next_step}" * d.is_failed for d in report.diagnostics
+        ],
+        "Warnings": [text for _, text in report.warnings],
+        "Exclusions": [f"{record} {name}: {reason}" for record, name, reason in report.exclusions.rows],
+        "Left out": left_out,
+    }
     return "\n\n".join(
         [
             "\n".join(filter(None, heading)),
             "   ".join(f"{label}: {value}" for label, value in summary.figures),
-            *map(table_text, [*report.parameters, *report.uncertainty[:1]]),
+            *map(table_text, [*report.parameters, *report.uncertainty[:1], *filter(None, [report.sensitivity])]),
             *(_bullets(title, items) for title, items in lists.items() if items),
         ]
     )

@@ -2,6 +2,7 @@ import { listDrafts } from "./drafts.js";
 import { startEntry } from "./entry.js";
 import { startGrid } from "./grid.js";
 import { startJar, startTissue } from "./benches.js";
+import { hideUnusedSettings } from "./settings.js";
 import { startReading } from "./reading.js";
 
 // Runs again whenever a save comes back with a new form.
@@ -16,6 +17,7 @@ function start() {
 }
 start();
 listDrafts();
+hideUnusedSettings();
 document.documentElement.dataset.ready = "";
 
 // Every barcode begins with #, so a scan goes to the search box wherever the cursor is.
@@ -40,7 +42,8 @@ document.addEventListener("submit", (event) => {
   if (!button?.dataset.busy) return;
   const label = button.textContent;
   button.textContent = button.dataset.busy;
-  button.disabled = true;
+  // A moment later, or the form would be sent without the button's own value.
+  setTimeout(() => (button.disabled = true));
   // The back button shows the page as it was left.
   addEventListener("pageshow", () => Object.assign(button, { textContent: label, disabled: false }), { once: true });
 });

@@ -1,28 +1,19 @@
 """Forms for a cruise, its lock, its regions and its gears."""
 
-from datetime import date
 from typing import Any
 
 from django import forms
 from django.urls import reverse
 
 from surveys.entry.base import EntryForm, RecordForm
-from surveys.entry.fields import ParsedField, column_field, menu_of, text_field
+from surveys.entry.fields import ParsedField, column_field, date_field, menu_of, text_field
 from surveys.files.clock import zone_named
 from surveys.files.columns import GEARS, IDENTIFIER_LENGTH
 from surveys.files.folder import built_in_species
-from surveys.files.problems import quoted
 from surveys.files.species import Species
 from surveys.history.log import Edit
 from surveys.models import Cruise, SpeciesProfile
 from surveys.store import profile_for
-
-
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a date. Write it as 1984-02-05.") from None
 
 
 def _zone(name: str) -> str:
@@ -33,7 +24,6 @@ def _zone(name: str) -> str:
 class CruiseForm(RecordForm):
     def build(self) -> dict[str, forms.Field]:
         self.species = self._species_on_offer()
-        day: dict[str, Any] = {"show": lambda value: value.isoformat() if value else "", "help_text": "As 1984-02-05."}
         return {
             "code": text_field("Code", IDENTIFIER_LENGTH, required=True, help_text="It is printed on the labels."),
             "name": text_field("Name", 200),
@@ -53,8 +43,8 @@ class CruiseForm(RecordForm):
                 help_text="The ship's clock, such as America/Los_Angeles or UTC-08:00. Eggs are aged on its standard "
                 "time. Changing it later does not move the times already saved.",
             ),
-            "start_date": ParsedField(_date, label="First day", **day),
-            "end_date": ParsedField(_date, label="Last day", **day),
+            "start_date": date_field("First day"),
+            "end_date": date_field("Last day"),
             "weights": forms.ChoiceField(label="Fish were weighed", choices={"live": "Live", "preserved": "Preserved"}),
         }
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from typing import Any
 
 from django import forms
@@ -10,6 +10,7 @@ from django import forms
 from surveys.files.cells import AMBIGUOUS_COMMA, format_value, parse_cell, parse_text
 from surveys.files.clock import in_zone
 from surveys.files.columns import MAX_EGGS, NOTE_LENGTH, OOCYTE_CLASSES, Column
+from surveys.files.problems import quoted
 
 EGGS = Column("eggs", "Eggs", high=MAX_EGGS)
 CHOICES = {
@@ -60,6 +61,21 @@ def menu_of(column: Column) -> dict[str, str] | None:
 
 def text_field(label: str, longest: int = NOTE_LENGTH, **options: Any) -> ParsedField:
     return ParsedField(lambda text: parse_text(text, longest), label=label, **options)
+
+
+def date_field(label: str, **options: Any) -> ParsedField:
+    def parse(text: str) -> date:
+        try:
+            day = date.fromisoformat(text)
+        except ValueError:
+            raise ValueError(f"{quoted(text)} is not a date. Write it as 1984-02-05.") from None
+        if not 1850 <= day.year <= 2200:
+            raise ValueError(f"{quoted(text)} is not between the years 1850 and 2200.")
+        return day
+
+    return ParsedField(
+        parse, lambda day: day.isoformat() if day else "", label=label, **({"help_text": "As 1984-02-05."} | options)
+    )
 
 
 def flag_field(label: str, help_text: str = "") -> forms.BooleanField:

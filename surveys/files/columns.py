@@ -77,6 +77,8 @@ CALCOFI = (
 )
 SHIP = Column("ship", "Ship", "text")
 NOTE = Column("note", "Note", "text", longest=NOTE_LENGTH)
+# A biologist's reason. Blank means that the record is used.
+LEFT_OUT = Column("left_out", "Left out because", "text", longest=NOTE_LENGTH)
 
 TOW_COLUMNS = (
     _identifier("tow"),
@@ -102,6 +104,7 @@ TOW_COLUMNS = (
     Column("failed", "Failed", "yes_no"),
     Column("repeat_of", "Repeat of tow", "text"),
     NOTE,
+    LEFT_OUT,
 )
 COUNT_COLUMNS = (
     _positive("fraction_sorted", "Fraction sorted", "", 1),
@@ -153,6 +156,7 @@ TRAWLS = Table(
         _positive("size_measure", "Measure of size", "", 1e12),
         SHIP,
         NOTE,
+        LEFT_OUT,
     ),
     ("trawl",),
 )
@@ -173,6 +177,7 @@ FISH = Table(
         Column("atretic_state", "Atretic state", "whole", high=3),
         Column("batch_fecundity", "Batch fecundity", unit="eggs", high=MAX_EGGS),
         NOTE,
+        LEFT_OUT,
     ),
     ("trawl", "fish"),
 )

@@ -15,7 +15,7 @@ def why_not_undoable(change_set: ChangeSet) -> str:
     if hasattr(change_set, "undone_by"):
         return "It has been undone already."
     if change_set.cruise is None:
-        return "Changes to people are not undone here. Edit the person instead."
+        return "Only changes to a cruise are undone here. Edit the record instead."
     of_cruise = change_set.changes.filter(model="surveys.cruise").first()
     if of_cruise and of_cruise.before and "locked" in of_cruise.before:
         return "A cruise is locked and unlocked on its own page."

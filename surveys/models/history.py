@@ -10,7 +10,7 @@ from surveys.models.observations import Cruise
 class ChangeSet(models.Model):
     """One save, import or undo, however many records it touched."""
 
-    # NULL for changes to people.
+    # NULL for changes to people and stocks.
     cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="change_sets")
     # NULL from the command line.
     user = person()

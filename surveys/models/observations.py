@@ -82,6 +82,7 @@ class Haul(models.Model):
     region = models.ForeignKey(Region, models.RESTRICT, null=True, blank=True)
     ship = optional_text(IDENTIFIER_LENGTH)
     note = optional_text()
+    left_out = optional_text()
 
     class Meta:
         abstract = True
@@ -205,6 +206,7 @@ class Fish(models.Model):
     atretic_state = models.PositiveSmallIntegerField(null=True, blank=True)
     batch_fecundity = measurement()
     note = optional_text()
+    left_out = optional_text()
 
     class Meta:
         verbose_name_plural = "fish"

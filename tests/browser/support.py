@@ -24,9 +24,9 @@ def enter(page, keys="Enter"):
     ready(page)
 
 
-def follow(page, name, role="link"):
+def follow(page, name, role="link", leaves=True):
     tab_to(page, page.get_by_role(role, name=name, exact=True).first)
-    enter(page)
+    enter(page) if leaves else page.keyboard.press("Enter")
 
 
 def type_in(page, label, text):

@@ -8,7 +8,7 @@ from epmsite.accounts.first_start import setup_path
 from estimation.models import Run
 from surveys.models import EggCount, Fish
 from tests.browser.support import enter, follow, paste, ready, status, switch_to, tab_to, type_in, type_row
-from tests.support import run, small_cruise
+from tests.support import recommended, small_cruise
 from tests.web.support import PASSWORD, assert_history_is_whole
 
 PEOPLE = {"bio": "Biologist", "so": "Sorter", "st": "Stager", "fi": "Fish technician", "ma": "Manager"}
@@ -148,13 +148,17 @@ def test_from_nothing_to_a_report(page):
     expect(page.get_by_text("Nothing was found")).to_be_visible()
     follow(page, "New estimate")
     follow(page, "Run the estimate", "button")
+    follow(page, "Go to the review", leaves=False)
+    follow(page, "Submit for review", "button")
+    follow(page, "Go to the review", leaves=False)
+    follow(page, "Approve", "button")
     switch_to(page, "ma", "Reports to download")
     tab_to(page, page.get_by_role("link", name="PDF"))
     with page.expect_download() as download:
         page.keyboard.press("Enter")
 
     saved = Run.objects.get()
-    assert saved.result["total"]["biomass_t"] == pytest.approx(run(as_files())["total"]["biomass_t"])
+    assert saved.result["total"]["biomass_t"] == pytest.approx(recommended(as_files())["total"]["biomass_t"])
     assert f"{saved.biomass_text} t" in PdfReader(download.value.path()).pages[0].extract_text()
     assert (Fish.objects.count(), EggCount.objects.get(tow__code="4").larvae) == (10, 0)
     assert_history_is_whole()

@@ -18,7 +18,7 @@ def test_a_newcomer_sees_an_estimate_in_one_click(page, assert_accessible):
     page.get_by_role("button", name="Load the simulated example").click()
     expect(page.get_by_text("Simulated data.")).to_be_visible()
     expect(page.locator('[data-figure="mortality-1"] .point').first).to_be_visible()
-    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.locator(".js-plotly-plot")).to_have_count(5)
     assert_accessible()
 
 
@@ -34,6 +34,7 @@ def test_upload_the_mackerel_cruise_estimate_it_and_download_the_pdf(page, asser
 
     page.get_by_role("link", name="Estimate biomass").click()
     assert_accessible()
+    page.get_by_role("link", name="classic").click()
     page.get_by_role("button", name="Run the estimate").click()
     expect(page.locator(".headline")).to_contain_text("4,070,000 t")
     expect(page.locator('[data-figure="map"] .point').first).to_be_visible()

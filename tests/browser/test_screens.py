@@ -9,7 +9,7 @@ from surveys.models import ChangeSet, EggCount, Fish
 from surveys.store import store_cruise
 from tests.browser.support import ready, sign_in
 from tests.support import edited, simulated
-from tests.web.support import Screen, client_of, person
+from tests.web.support import Screen, approved, client_of, person
 
 
 def half_done():
@@ -34,10 +34,14 @@ def addresses(user):
     Screen(colleague, "new-gear", cruise.pk).save(code="CalVET")
     Screen(colleague, "tow", staged).save(temperature_c="15.5")
     fish = Fish.objects.filter(hydrated=True).last()
+    run = approved(cruise, user, colleague.user)
+    Screen(colleague, "areas", cruise.pk).save(tows="7", reason="Net torn", new_region="North")
     routes = [
+        ("run compare", run.pk),
+        ("stock new-published", run.review.stock_id),
         ("cruises new-cruise import sorting staging fish-work review reports people new-person password",),
         ("cruise edit-cruise lock regions new-region new-gear new-tow new-trawl", cruise.pk),
-        ("readings quality cruise-history print new-run", cruise.pk),
+        ("readings quality cruise-history print new-run areas", cruise.pk),
         ("records", cruise.pk, "tows"),
         ("records", cruise.pk, "ovary_samples"),
         ("sort", jar),

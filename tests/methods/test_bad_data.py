@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from estimation.api import EstimateError
+from estimation.api import EstimateError, estimate
 from estimation.figures.gallery import result_figures
-from estimation.methods.settings import OPTIONS
+from estimation.methods.settings import OPTIONS, PRESETS
 from estimation.report.data_files import result_tables
 from estimation.report.summary import GRAVE, summarise
 from estimation.report.terminal import result_text
@@ -137,23 +137,29 @@ def test_days_1_and_2_need_both_days():
         {}, optional={n: st.sampled_from(list(o.choices)) for n, o in OPTIONS.items() if o.choices}
     ),
     is_mackerel=st.booleans(),
+    preset=st.sampled_from(list(PRESETS)),
 )
-def test_any_thinned_cruise_gives_a_report_or_a_message(seed, settings, is_mackerel):
+def test_any_thinned_cruise_gives_a_report_or_a_message(seed, settings, is_mackerel, preset):
     random = np.random.default_rng(seed)
 
     def thin(frame):
         frame = frame.sample(max(1, round(len(frame) * random.choice([0.05, 0.3, 1, 1]))), random_state=random)
-        for name in frame.columns.difference(["tow", "trawl", "fish", "time", "latitude", "longitude"]):
+        for name in frame.columns.difference(["tow", "trawl", "fish", "time", "latitude", "longitude", "left_out"]):
             frame[name] = frame[name].mask(random.random(len(frame)) < random.choice([0] * 12 + [0.3, 0.3, 1]))
-        return frame
+        return frame.assign(left_out=np.where(random.random(len(frame)) < 0.05, "A reason", None))
 
     def regions(frame):
         return frame.assign(region=random.choice(["a", "b", None], len(frame))) if seed % 3 == 0 else frame
 
     cruise = small_cruise() if is_mackerel else simulated(tows=60, trawls=8)
     cruise = edited(cruise, tows=lambda tows: regions(thin(tows)), fish=thin, trawls=regions)
+    stated = {"z_per_day": 0.3, "z_se_per_day": 0.1}
+    settings |= {"fixed": stated, "prior": stated, "earlier": {"earlier_z": "0 +- 1; 0.5 +- 0.2"}}.get(
+        settings.get("z_source"), {}
+    )
+    settings |= {"bootstrap": 5 if seed % 2 else None}
     try:
-        result = run(cruise, **settings)
+        result = estimate(cruise, preset, settings, sensitivity=seed % 7 == 0)
     except EstimateError as error:
         text = str(error)
     else:

@@ -1,5 +1,6 @@
 """Drive the entry screens as a browser without scripts would, and check the history that they leave."""
 
+from datetime import date
 from html.parser import HTMLParser
 
 from django.apps import apps
@@ -7,6 +8,9 @@ from django.test import Client
 from django.urls import reverse
 
 from epmsite.accounts.models import User
+from estimation import review
+from estimation.models import Run
+from estimation.runs import save_run
 from surveys.history.log import snapshot
 from surveys.models import Change, Cruise
 
@@ -28,7 +32,7 @@ def client_of(name, *roles):
 class _FormValues(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.values, self.inside, self.menu = {}, False, None
+        self.values, self.inside, self.menu, self.area = {}, False, None, None
         self.feed(html[html.index("<main") :])
 
     def handle_starttag(self, tag, attributes):
@@ -38,12 +42,19 @@ class _FormValues(HTMLParser):
         elif self.inside and tag == "input" and "name" in found:
             if found.get("type") not in ("checkbox", "radio") or "checked" in found:
                 self.values[found["name"]] = found.get("value", "on" if found.get("type") == "checkbox" else "")
+        elif self.inside and tag == "textarea":
+            self.area, self.values[found["name"]] = found["name"], ""
         elif self.inside and tag == "select":
             self.menu = found["name"]
         elif self.inside and tag == "option" and self.menu and (self.menu not in self.values or "selected" in found):
             self.values[self.menu] = found["value"]
 
+    def handle_data(self, data):
+        if self.area:
+            self.values[self.area] += data.lstrip("\n")
+
     def handle_endtag(self, tag):
+        self.area = None
         self.menu = None if tag == "select" else self.menu
 
 
@@ -92,6 +103,18 @@ def new_cruise(biologist, tows=3, code="C1"):
             place, code=str(n + 1), time=f"1984-02-{n + 1:02} 18:00", temperature_c="16"
         )
     return cruise
+
+
+def saved(cruise, user, preset="recommended", **settings):
+    save_run(cruise, user, preset, settings)
+    return cruise.runs.first()
+
+
+def approved(cruise, author, approver, stock="A stock", year=2020):
+    run = saved(cruise, author)
+    review.submit(run, author, stock, date(year, 3, 1))
+    review.approve(Run.objects.get(pk=run.pk), approver)
+    return Run.objects.get(pk=run.pk)
 
 
 def stored_state():

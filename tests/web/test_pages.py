@@ -13,6 +13,7 @@ from estimation.runs import save_run
 from surveys.models import Cruise
 from surveys.store import store_cruise
 from tests.support import MACKEREL, edited, simulated, small_cruise
+from tests.web.support import Screen
 
 pytestmark = pytest.mark.django_db
 PASSWORD = {"password1": "eggs-per-m2-a-day", "password2": "eggs-per-m2-a-day"}
@@ -24,9 +25,7 @@ def upload(client, files):
 
 
 def submit_settings(client, cruise, **changes):
-    url = reverse("new-run", args=[cruise.pk])
-    form = client.get(url).context["form"]
-    return client.post(url, {field.name: "" if field.value() is None else field.value() for field in form} | changes)
+    return Screen(client, "new-run", cruise.pk).send(changes)
 
 
 def test_the_setup_link_works_once_and_cannot_be_guessed(client):
@@ -83,7 +82,8 @@ def test_markup_stays_text_on_every_page(admin_client, admin_user):
         page = admin_client.get(url).text
         assert "&lt;i&gt;x" in page
         assert "<i>x" not in page
-        assert "\\u003Ci\\u003E" not in page
-    for name in ("run-pdf", "run-tables", "run-inputs"):
+        # A point's customdata is never drawn.
+        assert "\\u003Ci\\u003E" not in re.sub(r'"customdata": \[\[.*?\]\]', "", page)
+    for name in ("run-pdf", "run-docx", "run-xlsx", "run-tables", "run-inputs"):
         download = admin_client.get(reverse(name, args=[saved.pk]))
         assert re.fullmatch(r'attachment; filename="[\w.-]+"', download["Content-Disposition"])

@@ -6,12 +6,10 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from epmsite.accounts.models import User
-from estimation.models import Run
-from estimation.runs import save_run
 from surveys.models import ChangeSet
 from surveys.store import store_cruise
 from tests.support import small_cruise
-from tests.web.support import PASSWORD, Screen, client_of
+from tests.web.support import PASSWORD, Screen, approved, client_of
 
 pytestmark = pytest.mark.django_db
 ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist", "m": "manager", "a": "administrator"}
@@ -19,7 +17,8 @@ ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist
 ACCESS = {
     "so st f b m a": "home password cruises cruise progress-map",
     "b": "new-cruise import example edit-cruise lock unlock regions new-region region new-gear gear new-tow tow "
-    "quality review new-run run-inputs records:tows records:gears delete:tow delete:gear delete:region "
+    "quality review new-run areas areas-map compare run-record records:tows records:gears "
+    "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
     "so b": "sorting find-jar sort",
     "st b": "staging find-vial stage settle readings",
@@ -28,7 +27,8 @@ ACCESS = {
     "f b": "fish-work find-slide find-ovary new-trawl trawl fish-grid fish slide ovary records:trawls records:fish "
     "records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
     "so st f b": "print sheet:sorting cruise-history",
-    "b m": "reports run run-pdf run-tables",
+    "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
+    "new-published published",
     "a": "people new-person person reset-password history:user",
 }
 OPEN = {"sign-in", "sign-out", "setup"}
@@ -39,19 +39,22 @@ def routes(patterns=None):
         yield from routes(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern]
 
 
-def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl, admin_client):
+def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl, admin_client, admin_user):
     Screen(biologist, "new-region", cruise.pk).save(code="North")
     Screen(biologist, "stage", vial.pk).save(stage_3="10")
     Screen(client_of("other", "stager"), "second-reading", vial.pk).save(stage_4="10")
     Screen(admin_client, "new-person").save(username="new", password=PASSWORD, sorter="on")
-    save_run(store_cruise(small_cruise()), biologist.user, "classic", {})
+    run = approved(store_cruise(small_cruise()), biologist.user, admin_user)
+    published = run.review.stock.published.create(survey_date="2001-01-01", biomass_t=1, source="Made up")
     records = {
         "tow sort stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),
         "gear": cruise.gears.get(),
         "region": cruise.regions.get(),
-        "run run-pdf run-tables run-inputs": Run.objects.get(),
+        "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record": run,
+        "stock edit-stock stock-xlsx new-published": run.review.stock,
+        "published": published,
         "person reset-password user": User.objects.get(username="new"),
         "change": ChangeSet.objects.filter(cruise=cruise).last(),
     }
@@ -67,6 +70,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         name, _, kind = page.partition(":")
         pk = pks.get(kind if name in ("history", "delete") else name, cruise.pk)
         url = reverse(name, kwargs={key: pk if key.endswith("pk") else kind for key in patterns[name].converters})
+        url += "?kind=tow&code=3" * (name == "run-record")
         for method in ("get", "post"):
             assert getattr(Client(), method)(url).url.startswith(reverse("sign-in")), page
             for short, client in clients.items():
@@ -76,6 +80,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
                     status = getattr(client, method)(url).status_code
                     transaction.set_rollback(True)
                 fine = (200, 302) if method == "get" else (200, 302, 405, 409)
+                fine += (403,) * ((name, method, short) == ("run", "post", "m"))
                 refused = (403,) if method == "get" or not kind else (403, 405)
                 assert status in (fine if short in allowed else refused), (page, method, short)
 

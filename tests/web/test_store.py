@@ -35,7 +35,8 @@ def with_every_column():
         return edit
 
     cruise = edited(cruise, **{table.name: fill(table) for table in cruise.layout})
-    return edited(cruise, tows=lambda tows: tows.assign(failed=[None, None, True], repeat_of=["3", None, None]))
+    outcome = {"failed": [None, None, True], "repeat_of": ["3", None, None], "left_out": [None, None, "Torn"]}
+    return edited(cruise, tows=lambda tows: tows.assign(**outcome))
 
 
 @pytest.mark.parametrize("make", [with_every_column, simulated])

@@ -1,0 +1,65 @@
+"""The form for a step of a review."""
+
+import re
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from estimation.models import Run, Status, Stock
+from estimation.stocks import suggested_stock
+from surveys.entry.fields import date_field, flag_field, text_field
+
+LONGEST_COMMENT = 4000
+
+
+class ReviewForm(forms.Form):
+    use_required_attribute = False
+
+    def __init__(self, data: Any, run: Run, has_changed: bool) -> None:
+        super().__init__(data, initial={"stock": suggested_stock(run), "survey_date": _survey_date(run)})
+        self.run, self.step = run, data.get("step", "") if data else ""
+        submitting = self.step == Status.SUBMITTED
+        if run.status in (Status.DRAFT, Status.RETURNED) or submitting:
+            menu = forms.TextInput({"list": "stocks"})
+            self.fields["stock"] = text_field(
+                "Stock", 200, required=submitting, widget=menu, help_text="Choose one, or name a new one."
+            )
+            self.fields["survey_date"] = date_field(
+                "Date of the survey", required=submitting, help_text="Its place in the series."
+            )
+        self.fields["comment"] = forms.CharField(
+            max_length=LONGEST_COMMENT, required=False, widget=forms.Textarea({"rows": 2})
+        )
+        if has_changed and run.status == Status.SUBMITTED:
+            self.fields["despite_changes"] = flag_field("Approve it although the data have changed since")
+
+    @property
+    def stocks(self) -> Any:
+        return Stock.objects.filter(species=self.run.cruise.profile.species_id, simulated=self.run.cruise.simulated)
+
+    def clean_comment(self) -> str:
+        comment = self.cleaned_data["comment"].replace("\r\n", "\n")
+        if re.search(r"[\x00-\x08\x0b-\x1f\x7f]", comment):
+            raise forms.ValidationError(
+                "It holds a control character, as pasted text sometimes does. Retype that part."
+            )
+        if not comment and self.step in ("", Status.RETURNED):
+            raise forms.ValidationError("Say what should change." if self.step else "Write the comment first.")
+        return comment
+
+    def clean(self) -> None:
+        if self.step not in ("", Status.SUBMITTED, Status.APPROVED, Status.RETURNED):
+            self.add_error(None, "Choose one of the buttons.")
+        if self.step == Status.APPROVED and self.cleaned_data.get("despite_changes") is False:
+            self.add_error("despite_changes", "The cruise's data have changed. Tick this, or return the estimate.")
+
+
+def _survey_date(run: Run) -> date | None:
+    if hasattr(run, "review"):
+        return run.review.survey_date
+    survey = run.result["survey"]
+    if not survey["first_tow"]:
+        return run.cruise.start_date
+    first, last = (date.fromisoformat(survey[key]) for key in ("first_tow", "last_tow"))
+    return first + (last - first) / 2

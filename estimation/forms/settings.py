@@ -1,0 +1,138 @@
+"""The settings of an estimate as a form, built from their declarations."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from itertools import groupby
+from typing import Any
+
+from django import forms
+
+from estimation.api import borrow
+from estimation.methods.choices import SettingError, parse_setting, settings_from
+from estimation.methods.given import GIVEN_SETTINGS
+from estimation.methods.parameters import PARAMETERS, D, F, W
+from estimation.methods.quantity import Estimate
+from estimation.methods.remarks import EstimateError
+from estimation.methods.settings import GIVEN, OPTIONS, PRESETS, Option
+from estimation.methods.stated_z import survey_entry
+from estimation.models import Run
+from estimation.runs import inputs_of
+from estimation.stocks import standing_runs
+from surveys.models import Cruise
+from surveys.tables import cruise_tables
+
+# The form's own fields, and the setting that each is shown before.
+_HELPERS = {"earlier_runs": "earlier_z", "donor": "given_female_weight_g", "take": "given_female_weight_g"}
+
+
+class SettingsForm(forms.Form):
+    """Once valid, `settings` holds what to run with."""
+
+    def __init__(self, data: Any, cruise: Cruise, preset: str, start_from: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        self.preset, self.settings = preset, dict[str, Any]()
+        alike = Cruise.objects.filter(profile__species=cruise.profile.species_id).exclude(pk=cruise.pk)
+        self.donors = {str(other.pk): other for other in (alike if cruise.simulated else alike.filter(simulated=False))}
+        self.approved = {run.cruise_id: run for run in standing_runs().filter(cruise__in=alike)}
+        helpers = self._helpers()
+        for name, option in OPTIONS.items():
+            if cruise.profile.spawning_hour is not None or not option.needs_daily_peak:
+                self.fields.update({key: field for key, field in helpers.items() if _HELPERS[key] == name})
+                self.fields[name] = _field(option)
+        # Why a setting that came with the cruise could not be filled in.
+        self.unusable: list[str] = []
+        starting = asdict(PRESETS[preset])
+        for name, value in start_from.items():
+            try:
+                starting[name] = parse_setting(name, value)
+            except EstimateError as error:
+                self.unusable.append(str(error))
+        self.initial = starting
+
+    def _helpers(self) -> dict[str, forms.Field]:
+        helpers: dict[str, forms.Field] = {}
+        runs = [run for run in self.approved.values() if run.fitted_z_se_per_day and str(run.cruise_id) in self.donors]
+        if runs:
+            helpers["earlier_runs"] = forms.MultipleChoiceField(
+                label="Add the Z of approved estimates",
+                choices=[(entry, entry.replace("+-", "±")) for entry in map(_z_entry, runs)],
+                widget=forms.CheckboxSelectMultiple({"data-only-if": "z_source earlier"}),
+                required=False,
+            )
+        if self.donors:
+            names = [
+                (key, f"{other}, {'as approved' if other.pk in self.approved else 'its data as they are now'}")
+                for key, other in self.donors.items()
+            ]
+            helpers["donor"] = forms.ChoiceField(
+                label="Take from another cruise", choices=[("", "–"), *names], required=False
+            )
+            helpers["take"] = forms.MultipleChoiceField(
+                label="What to take",
+                help_text="These replace what is typed below.",
+                choices=[(key, ", ".join(PARAMETERS[key][:2])) for key in GIVEN_SETTINGS],
+                widget=forms.CheckboxSelectMultiple,
+                required=False,
+            )
+        return helpers
+
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        grouped = groupby(self, lambda field: OPTIONS[_HELPERS.get(field.name, field.name)].group)
+        return [(title, list(fields)) for title, fields in grouped]
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if bool(values.get("donor")) != bool(values.get("take")):
+            self.add_error("take" if values.get("donor") else "donor", "Choose both a cruise and what to take from it.")
+        if self.errors:
+            return
+        # A field that the page has hidden is not sent, and keeps the preset's value.
+        chosen = {name: value for name, value in values.items() if name in OPTIONS and (name in self.data)}
+        if ticked := values.get("earlier_runs"):
+            typed = [entry.strip() for entry in (chosen.get("earlier_z") or "").split(";") if entry.strip()]
+            chosen["earlier_z"] = "; ".join(dict.fromkeys([*typed, *ticked]))
+        try:
+            if values.get("donor"):
+                chosen |= self._borrowed(self.donors[values["donor"]], values["take"], chosen)
+            self.settings = asdict(settings_from(self.preset, chosen))
+        except SettingError as error:
+            self.add_error(error.name if error.name in self.fields else None, str(error))
+        except EstimateError as error:
+            self.add_error(None, str(error))
+
+    def _borrowed(self, donor: Cruise, keys: list[str], typed: dict[str, Any]) -> dict[str, Any]:
+        run = self.approved.get(donor.pk)
+        taken = borrow(inputs_of(run) if run else cruise_tables(donor), keys)
+        taken["given_source"] += f" (approved estimate {run.pk})" if run else " (not approved)"
+        kept = [key for key, (name, _) in GIVEN_SETTINGS.items() if key not in keys and typed.get(name) is not None]
+        if D in keys or D in kept:
+            return {name: None for name, option in OPTIONS.items() if option.group == GIVEN} | taken
+        if kept:
+            ours, theirs = (", ".join(PARAMETERS[key][1] for key in part) for part in (keys, kept))
+            taken["given_source"] = (
+                f"{ours}: {taken['given_source']}; {theirs}: {typed.get('given_source') or 'not stated'}"
+            )
+        return ({"given_correlation": None} if {W, F} & set(keys) else {}) | taken
+
+
+def _z_entry(run: Run) -> str:
+    return survey_entry(run.cruise.code, Estimate(run.fitted_z_per_day or 0, (run.fitted_z_se_per_day or 0) ** 2))
+
+
+def _field(option: Option) -> forms.Field:
+    words: dict[str, Any] = {"label": option.label, "help_text": option.help}
+    field: forms.Field
+    if option.choices:
+        field = forms.ChoiceField(**words, choices=list(option.choices.items()), required=not option.only_if)
+    elif option.kind is str:
+        field = forms.CharField(**words, required=False)
+    else:
+        number = forms.IntegerField if option.kind is int else forms.FloatField
+        field = number(
+            **words, min_value=option.kind(option.low), max_value=option.kind(option.high), required=not option.blank
+        )
+    if option.blank and not option.only_if:
+        field.widget.attrs["placeholder"] = option.blank
+    if option.only_if:
+        field.widget.attrs["data-only-if"] = " ".join([option.only_if[0], *option.only_if[1]])
+    return field

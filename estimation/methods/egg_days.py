@@ -1,0 +1,159 @@
+"""The observations that a mortality curve is fitted to. An egg day is one night's eggs in one tow."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.methods.ageing import AGEING, egg_days
+from estimation.methods.cohorts import hatched_share, nights_by_probability, stage_densities
+from estimation.methods.densities import Counts, with_disintegrated_shared
+from estimation.methods.mortality import EggsAtAge
+from estimation.methods.production import usable_tows, warn_of_extrapolation
+from estimation.methods.quantity import BoolArray, FloatArray
+from estimation.methods.remarks import EstimateError, Remarks, counted, named
+from estimation.methods.settings import Settings
+from estimation.methods.stations import Stations
+from surveys.files.clock import clock_hour, standard_offset, zone_named
+from surveys.files.cruise import CruiseTables
+from surveys.files.development import mean_stage_ages_h
+from surveys.files.species import Species
+
+CLOCK_FROM_SUN_H = 3.0
+# Of a night's eggs. Below this, dividing by the share would make a stray egg count for a great many.
+LEAST_PRESENT = 0.05
+
+
+def observations(
+    cruise: CruiseTables, stations: Stations, counts: Counts, settings: Settings, remarks: Remarks
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What is fitted, and the same tows by stage."""
+    species = cruise.species
+    usable, eggs_per_m2 = _tows_in_fit(stations.tows, species, counts, remarks)
+    clock_h = standard_clock_h(cruise, stations.centre_longitude, remarks)
+    used = stations.tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[usable]
+    temperature_c, clock_h = used.temperature_c.to_numpy(), clock_h[usable]
+
+    def with_tows(days: pd.DataFrame) -> pd.DataFrame:
+        names = ["tow", "region", "station_area_km2", "effective_area_m2", "temperature_c", "clock_h"]
+        return used[names].iloc[days.row].reset_index(drop=True).join(days.reset_index(drop=True).iloc[:, 1:])
+
+    by_stage = with_tows(stage_densities(species, temperature_c, eggs_per_m2))
+    if settings.mortality_fit == "stage_density":
+        return by_stage, by_stage
+    if settings.ageing == "probability":
+        days = nights_by_probability(species, temperature_c, clock_h, eggs_per_m2)
+    else:
+        assert species.spawning_half_width_h is not None
+        age_h = AGEING[settings.ageing](species, temperature_c, clock_h)
+        days = egg_days(age_h, eggs_per_m2, species.spawning_half_width_h)
+        days = days.assign(present=1.0, hatched=hatched_share(species, temperature_c[days.row], days.age_h.to_numpy()))
+        _warn_of_limits(species, temperature_c, settings, remarks)
+    return _within_limits(with_tows(days), species, settings, remarks), by_stage
+
+
+def youngest_h(species: Species, settings: Settings) -> float:
+    return (species.spawning_half_width_h or 0) if settings.min_age_h is None else settings.min_age_h
+
+
+def eggs_at_age(days: pd.DataFrame, regions: list[str]) -> EggsAtAge:
+    """Of these regions. Tows are numbered in the order of `days.tow.unique()`."""
+    days = days[days.region.isin(regions)]
+    return EggsAtAge(
+        days.age_h.to_numpy() / 24,
+        days.eggs_per_m2.to_numpy(),
+        (days.station_area_km2 * days.present).to_numpy(),
+        pd.Index(regions).get_indexer(days.region),
+        pd.factorize(days.tow)[0],
+    )
+
+
+def day_names(days: pd.DataFrame) -> list[str]:
+    return [f"tow {tow} at {age_h:.0f} h" for tow, age_h in zip(days.tow.tolist(), days.age_h.tolist(), strict=True)]
+
+
+def standard_clock_h(cruise: CruiseTables, centre_longitude: float, remarks: Remarks) -> FloatArray:
+    """Each tow's hour on the standard time of the cruise's zone, which daylight saving never shifts."""
+    offset = standard_offset(zone_named(cruise.timezone), min(cruise.tows.time))
+    from_sun_h = abs((offset.total_seconds() / 3600 - centre_longitude / 15 + 12) % 24 - 12)
+    if from_sun_h > CLOCK_FROM_SUN_H:
+        remarks.warn(
+            "clock_far_from_sun",
+            f"Eggs are aged on the standard time of {cruise.timezone}, which is {from_sun_h:.0f} h from solar time "
+            "at the tows. The ages are wrong unless the spawning hour is given on that clock. Set the cruise's "
+            "timezone to the local one, and write times in UTC with a Z.",
+        )
+    return np.array([clock_hour(time, offset) for time in cruise.tows.time])
+
+
+def _tows_in_fit(
+    tows: pd.DataFrame, species: Species, counts: Counts, remarks: Remarks
+) -> tuple[BoolArray, FloatArray]:
+    """Which tows are used, and their eggs per m² by stage."""
+    on_ground = (tows.stratum == 1).to_numpy()
+    stray = tows.tow[~on_ground & counts.has_eggs]
+    if not (on_ground & counts.has_eggs).any():
+        raise EstimateError(
+            f"No tow of stratum 1 has an egg, but {counted(len(stray), 'tow')} of stratum 0 did. "
+            "Correct the strata, or have them computed (strata=computed)."
+        )
+    remarks.leave_out("tow", stray, "egg production", "It has eggs, but was put in stratum 0.")
+    remarks.warn_about(
+        "eggs_in_stratum_0", "tow", stray, "Stratum 0 counts as having no eggs, but there are some in {}."
+    )
+    remarks.leave_out(
+        "tow",
+        tows.tow[~on_ground & ~counts.has_eggs & ~counts.set_aside],
+        "the mortality curve",
+        "Stratum 0: beyond the spawning ground.",
+    )
+    at_sea = (tows.station_area_km2 > 0).to_numpy()
+    remarks.leave_out("tow", tows.tow[on_ground & ~at_sea], "egg production", "Its whole polygon is on land.")
+    usable = usable_tows(tows, counts, on_ground & at_sea, remarks)
+    remarks.warn_about(
+        "tows_left_out",
+        "tow",
+        tows.tow[on_ground & ~usable & ~counts.set_aside],
+        "The mortality curve leaves out {} of stratum 1. The area is kept, and takes the P₀ of the other tows.",
+    )
+    warn_of_extrapolation(tows[usable], species, remarks)
+
+    stratum_total = counts.staged[on_ground & counts.is_counted].sum(axis=0)
+    if not stratum_total.any():
+        blank = list(tows.tow[on_ground & ~counts.is_counted])
+        hint = f" A stage is blank in {named('tow', blank)}; write 0 where it had no eggs." if blank else ""
+        raise EstimateError(f"No tow of stratum 1 has both a staged egg and a count for every stage.{hint}")
+    eggs = with_disintegrated_shared(counts.staged[usable], counts.disintegrated[usable], stratum_total)
+    return usable, eggs / counts.effective_area_m2[usable, None]
+
+
+def _within_limits(days: pd.DataFrame, species: Species, settings: Settings, remarks: Remarks) -> pd.DataFrame:
+    youngest, oldest, hatched = youngest_h(species, settings), settings.max_age_h, settings.max_hatched_share
+    kept = np.ones(len(days), bool)
+    for beyond, reason in (
+        (days.age_h < youngest, f"Younger than {youngest:g} h."),
+        (days.age_h > (oldest or np.inf), f"Older than {oldest or 0:g} h."),
+        (days.hatched > (hatched or 1), f"Over {100 * (hatched or 0):g}% hatched, at the tow's temperature."),
+        (days.present < LEAST_PRESENT, "Nearly all of that night's eggs are unspawned or have hatched."),
+    ):
+        remarks.leave_out("egg day", day_names(days[kept & beyond]), "the mortality curve", reason)
+        kept &= ~beyond.to_numpy()
+    return days[kept]
+
+
+def _warn_of_limits(species: Species, temperature_c: FloatArray, settings: Settings, remarks: Remarks) -> None:
+    """Lo's rules allow neither for unfinished spawning nor for hatching, so the age limits must."""
+    if youngest_h(species, settings) < (species.spawning_half_width_h or 0):
+        remarks.warn(
+            "unfinished_spawning",
+            f"Eggs from {settings.min_age_h:g} h are fitted, but spawning goes on for "
+            f"{species.spawning_half_width_h:g} h after its peak. The youngest are then undersampled, "
+            "which understates Z and biomass.",
+        )
+    last_stage_h = float(np.median(mean_stage_ages_h(species, temperature_c)[:, -1]))
+    if last_stage_h < (settings.max_age_h or np.inf) - 3 and (settings.max_hatched_share or 1) > 0.3:
+        fitted = f"up to {settings.max_age_h:g} h" if settings.max_age_h else "of any age"
+        remarks.warn(
+            "hatching_within_age_limits",
+            f"At the median temperature the last stage is {last_stage_h:.0f} h old, but eggs {fitted} are fitted. "
+            "Hatching is then read as death, which overstates Z and biomass. "
+            "Lower the oldest age (max_age_h), or use the recommended preset.",
+        )

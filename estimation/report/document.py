@@ -1,0 +1,94 @@
+"""The report as a list of blocks, which the PDF and the Word file both set."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from estimation.figures.gallery import result_figures
+from estimation.figures.shapes import Figure
+from estimation.methods.result import Result
+from estimation.report.content import Report, report_of
+from estimation.report.tables import TextTable
+
+# A kind, and its content: heading (text), paragraphs and bullets (pairs of lead-in and text), table, figure.
+Block = tuple[str, Any]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a result stands in review. The default is that of one which was never saved."""
+
+    is_approved: bool = False
+    statement: str = "Draft. It has not been approved, and is not for use in advice."
+    # The run's name, for every page.
+    name: str = ""
+    identity: list[tuple[str, str]] = field(default_factory=list)
+    record: TextTable | None = None
+    series: Figure | None = None
+
+
+@dataclass(frozen=True)
+class Document:
+    report: Report
+    standing: Standing
+    # What every page is marked with, and its footer.
+    marks: list[str]
+    footer: str
+    identity: TextTable
+    blocks: list[Block]
+
+
+def document_of(result: Result, standing: Standing) -> Document:
+    report, program = report_of(result), f"EPM {result['version']}, {result['preset']} preset"
+    marks = ["DRAFT"] * (not standing.is_approved) + ["SIMULATED DATA"] * result["survey"]["simulated"]
+    facts = [("Cruise", result["cruise"]), *standing.identity, ("Program", program)]
+    identity = TextTable(
+        "Identity of this estimate", ["Item", "Value"], [list(fact) for fact in facts], "ll", wide=(1,)
+    )
+    *curves, chart = result_figures(result)
+    checks = [[d.title, d.verdict, d.finding, d.next_step] for d in report.diagnostics]
+    warnings = [("Check" if grave else "", message) for grave, message in report.warnings]
+    blocks: list[Block] = [
+        *_tables(*report.parameters),
+        *([("figure", standing.series)] if standing.series else []),
+        ("heading", "Methods"),
+        ("paragraphs", report.method),
+        ("figure", chart),
+        *(("figure", figure) for figure in curves),
+        ("heading", "How far the estimate can be trusted"),
+        *_tables(
+            TextTable(
+                "Diagnostics", ["Check", "Verdict", "Finding", "Next step"], checks, "llll", wide=(0, 2, 2, 2, 3, 3)
+            )
+            if checks
+            else None
+        ),
+        *_tables(report.sensitivity, *report.uncertainty),
+        ("heading", "Warnings and exclusions"),
+        ("bullets", warnings) if warnings else ("paragraphs", [("", "The estimate raised no warning.")]),
+        *_tables(report.exclusions, report.left_out),
+        ("heading", "Record of the run"),
+        *_tables(identity, standing.record, report.settings),
+    ]
+    if details := _tables(*(diagnostic.details for diagnostic in report.diagnostics)):
+        blocks += [("heading", "Appendix: the diagnostics' tables"), *details]
+    return Document(
+        report, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, _numbered(blocks)
+    )
+
+
+def _tables(*tables: TextTable | None) -> list[Block]:
+    return [
+        ("table" if table.rows else "paragraphs", table if table.rows else [("", table.note)])
+        for table in tables
+        if table
+    ]
+
+
+def _numbered(blocks: list[Block]) -> list[Block]:
+    counts, numbered = {"table": 0, "figure": 0}, []
+    for kind, content in blocks:
+        if kind in counts:
+            counts[kind] += 1
+            content = replace(content, title=f"{kind.capitalize()} {counts[kind]}. {content.title}")
+        numbered.append((kind, content))
+    return numbered

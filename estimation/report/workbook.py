@@ -1,0 +1,37 @@
+"""The report's tables as a workbook, with their numbers unrounded."""
+
+from estimation.methods.result import Result
+from estimation.methods.settings import OPTIONS
+from estimation.report.data_files import data_tables
+from estimation.report.document import Standing, document_of
+from estimation.report.tables import has_effect, setting_text
+from surveys.files.workbooks import Rows, write_workbook
+
+
+def report_xlsx(result: Result, standing: Standing | None = None) -> bytes:
+    document = document_of(result, standing or Standing())
+    summary = document.report.summary
+    notices = [document.standing.statement, summary.notice, *summary.borrowed]
+    sheets: dict[str, Rows] = {
+        "summary": [
+            ("Item", "Value"),
+            ("Survey", f"{document.report.title}. {summary.survey}"),
+            *(("Note", notice) for notice in notices if notice),
+            *summary.figures,
+            *summary.points,
+            *document.identity.rows,
+        ]
+    }
+    for name, (columns, rows) in data_tables(result).items():
+        sheets[name] = [columns, *([row[column] for column in columns] for row in rows)]
+    sheets["settings"] = [
+        ("setting", "value", "label", "meaning"),
+        *(
+            (name, value, OPTIONS[name].label, setting_text(name, value))
+            for name, value in result["settings"].items()
+            if has_effect(result, name)
+        ),
+    ]
+    for diagnostic in (diagnostic for diagnostic in result["diagnostics"] if diagnostic["rows"]):
+        sheets[diagnostic["code"]] = [[heading for heading, _ in diagnostic["columns"]], *diagnostic["rows"]]
+    return write_workbook(sheets, " · ".join(document.marks))

@@ -1,0 +1,149 @@
+"""A run's way from draft to submitted, and on to approved or returned."""
+
+from collections.abc import Sequence
+from copy import copy
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from epmsite.accounts.models import User
+from epmsite.accounts.roles import BIOLOGY
+from estimation.figures.series import series_figure
+from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Stock
+from estimation.report.document import Standing
+from estimation.report.formats import WRITERS
+from estimation.report.tables import TextTable
+from estimation.runs import fingerprint
+from estimation.stocks import series_of, standing_runs
+from surveys.history.log import hold
+
+_STATEMENTS = {
+    Status.DRAFT: "Draft. It has not been submitted for review",
+    Status.SUBMITTED: "Draft. It is submitted but not yet approved",
+    Status.RETURNED: "Draft. It was returned to its author",
+}
+DESPITE_CHANGES = "Approved although the cruise's data had changed since the run."
+
+
+class ReviewError(Exception):
+    """The step was refused, and nothing was saved. The message says why."""
+
+
+def comment(run: Run, user: Any, text: str, step: str = "") -> None:
+    ReviewNote.objects.create(run=run, by=user, at=timezone.now(), step=step, comment=text)
+
+
+@transaction.atomic
+def submit(run: Run, user: Any, stock_name: str, survey_date: date, text: str = "") -> None:
+    review = _held(run, Status.DRAFT, Status.RETURNED) or Review(run_id=run.pk)
+    kind = {"species_id": run.cruise.profile.species_id, "simulated": run.cruise.simulated}
+    stock = Stock.objects.get_or_create(name__iexact=stock_name, defaults={"name": stock_name, **kind})[0]
+    if stock.species_id != kind["species_id"]:
+        raise ReviewError(f"{stock} is a stock of {stock.species}. Name another.")
+    if stock.simulated != kind["simulated"]:
+        raise ReviewError(f"Simulated and real cruises cannot share a series, so name another stock than {stock}.")
+    review.status, review.stock, review.survey_date, review.submitted_by = Status.SUBMITTED, stock, survey_date, user
+    review.save()
+    comment(run, user, text, Status.SUBMITTED)
+
+
+@transaction.atomic
+def send_back(run: Run, user: Any, text: str) -> None:
+    review = _held(run, Status.SUBMITTED)
+    assert review
+    review.status = Status.RETURNED
+    review.save()
+    comment(run, user, text, Status.RETURNED)
+
+
+def why_not_approver(run: Run, user: Any) -> str:
+    """Its author may approve a run only where there is nobody else to."""
+    authors = {run.created_by_id, run.review.submitted_by_id}
+    if user.pk not in authors:
+        return ""
+    others = [
+        str(other) for other in User.objects.filter(is_active=True).exclude(pk__in=authors) if other.holds(*BIOLOGY)
+    ]
+    if others:
+        return f"You ran or submitted this estimate, so another biologist approves it: {', '.join(others[:5])}."
+    if len(authors) > 1 and user.pk == run.created_by_id and run.review.submitted_by.is_active:
+        return f"You ran this estimate, so {run.review.submitted_by} approves it."
+    return ""
+
+
+def approve(run: Run, user: Any, text: str = "") -> None:
+    """The report is set before the cruise is held, because that takes seconds and people may be typing."""
+    _refuse_unless(run.status, Status.SUBMITTED)
+    if reason := why_not_approver(run, user):
+        raise ReviewError(reason)
+    notes, now = list(run.notes.select_related("by")), timezone.now()
+    review = copy(run.review)
+    review.status, review.approved_by, review.approved_at = Status.APPROVED, user, now
+    note = ReviewNote(run=run, by=user, at=now, step=Status.APPROVED, comment=text)
+    standing = standing_of(run, review, [*notes, note])
+    files = [ApprovedFile(run=run, kind=kind, content=write(run.result, standing)) for kind, write in WRITERS.items()]
+    with transaction.atomic():
+        _held(run, Status.SUBMITTED)
+        if run.notes.count() != len(notes):
+            raise ReviewError("Someone has just added to the review. Read it, then approve again.")
+        review.save()
+        note.save()
+        ApprovedFile.objects.bulk_create(files)
+
+
+def _held(run: Run, *allowed: Status) -> Review | None:
+    hold(run.cruise_id)
+    review = Review.objects.filter(run=run).first()
+    _refuse_unless(Status(review.status) if review else Status.DRAFT, *allowed)
+    return review
+
+
+def _refuse_unless(status: Status, *allowed: Status) -> None:
+    if status not in allowed:
+        raise ReviewError(
+            f"This estimate is {'a draft' if status == Status.DRAFT else status} now, so that step is not open."
+        )
+
+
+def report_file(run: Run, kind: str) -> bytes:
+    if run.status == Status.APPROVED:
+        return bytes(run.files.get(kind=kind).content)
+    return WRITERS[kind](
+        run.result, standing_of(run, getattr(run, "review", None), list(run.notes.select_related("by")))
+    )
+
+
+def statement_of(run: Run, review: Review | None) -> str:
+    if not review or review.status != Status.APPROVED:
+        return f"{_STATEMENTS[Status(review.status) if review else Status.DRAFT]}, and is not for use in advice."
+    alone = (
+        " No second biologist reviewed it."
+        if review.approved_by_id == run.created_by_id == review.submitted_by_id
+        else ""
+    )
+    return f"Approved by {review.approved_by} on {review.approved_at:%Y-%m-%d}.{alone}"
+
+
+def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) -> Standing:
+    is_approved = bool(review and review.status == Status.APPROVED)
+    identity = [("Estimate", str(run.pk)), ("Run", f"{run.created_at:%Y-%m-%d %H:%M} UTC, by {run.created_by}")]
+    series = None
+    if review:
+        identity += [("Stock", str(review.stock)), ("Date in the series", review.survey_date.isoformat())]
+    if review and is_approved:
+        identity.append(("Approved", f"{review.approved_at:%Y-%m-%d %H:%M} UTC, by {review.approved_by}"))
+        others = standing_runs().filter(review__stock=review.stock).exclude(cruise=run.cruise_id)
+        points = series_of([*others, run], review.stock.published.all()).get(review.stock_id, [])
+        series = series_figure(f"{review.stock}, as known at approval", points) if len(points) > 1 else None
+    rows = [[f"{note.at:%Y-%m-%d %H:%M}", str(note), str(note.by), note.comment] for note in notes]
+    return Standing(
+        is_approved,
+        statement_of(run, review)
+        + f" {DESPITE_CHANGES}" * any(n.comment.startswith(DESPITE_CHANGES) for n in notes[-1:]),
+        f"{run}, run by {run.created_by} on {run.created_at:%Y-%m-%d}",
+        [*identity, ("SHA-256 of the inputs' zip", fingerprint(run))],
+        TextTable("Review", ["Time (UTC)", "Step", "By", "Comment"], rows, "llll", wide=(3,)) if rows else None,
+        series,
+    )

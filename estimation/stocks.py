@@ -1,0 +1,52 @@
+"""Each stock's series: the approved estimates that stand, and published values."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+
+from estimation.figures.series import SeriesPoint
+from estimation.methods.quantity import Estimate, limits
+from estimation.models import PublishedEstimate, Review, Run, Stock
+
+
+def standing_runs() -> QuerySet[Run]:
+    """The latest approved run of each cruise."""
+    return Run.objects.approved().filter(is_superseded=False).order_by("review__survey_date")
+
+
+def suggested_stock(run: Run) -> str:
+    cruise = run.cruise
+    alike = Review.objects.filter(stock__species=cruise.profile.species_id, stock__simulated=cruise.simulated)
+    if last := alike.filter(run__cruise=cruise).order_by("pk").last():
+        return last.stock.name
+    stocks = Stock.objects.filter(species=cruise.profile.species_id, simulated=cruise.simulated)[:2]
+    if stocks:
+        # Among several, a guess could put the estimate in the wrong series.
+        return stocks[0].name if len(stocks) == 1 else ""
+    return cruise.profile.name + " (simulated)" * cruise.simulated
+
+
+def run_point(run: Run, review: Review) -> SeriesPoint:
+    assert run.biomass_t is not None
+    numbers = (run.biomass_t, run.biomass_low_t, run.biomass_high_t, run.biomass_cv)
+    return SeriesPoint(review.survey_date, *numbers, f"Cruise {run.cruise}, estimate {run.pk}", run.pk)
+
+
+def published_point(value: PublishedEstimate) -> SeriesPoint:
+    low_t, high_t = value.low_t, value.high_t
+    if low_t is None and value.cv is not None:
+        low_t, high_t = limits(Estimate.from_cv(value.biomass_t, value.cv), skewed=False)
+    return SeriesPoint(value.survey_date, value.biomass_t, low_t, high_t, value.cv, value.source)
+
+
+def series_of(runs: Iterable[Run], published: Iterable[PublishedEstimate]) -> dict[int, list[SeriesPoint]]:
+    """By stock, oldest first."""
+    points = defaultdict(list)
+    for run in runs:
+        if run.biomass_t is not None:
+            points[run.review.stock_id].append(run_point(run, run.review))
+    for value in published:
+        if not value.withdrawn:
+            points[value.stock_id].append(published_point(value))
+    return {stock: sorted(found, key=lambda point: point.day) for stock, found in points.items()}

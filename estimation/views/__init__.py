@@ -1,0 +1,1 @@
+"""Pages that run, review and report estimates."""

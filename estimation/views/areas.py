@@ -1,0 +1,46 @@
+"""The maps of a cruise: its progress, and its strata, regions and exclusions."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
+
+from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
+from estimation.figures.chart import map_figure
+from estimation.figures.progress import progress_figure
+from estimation.figures.screen import plotly_figure
+from estimation.methods.evidence import survey_chart, survey_facts
+from surveys.entry.saving import entry_page, entry_view, held
+from surveys.entry.selection import KINDS, SelectionForm
+from surveys.files.coast import land_within
+from surveys.progress import places_of
+from surveys.tables import cruise_tables
+from surveys.views.cruises import CRUISES, find_cruise
+
+
+@allow(EVERYONE)
+@require_safe
+def progress_map(request: HttpRequest, pk: int) -> JsonResponse:
+    places = places_of(find_cruise(pk))
+    return JsonResponse(plotly_figure(progress_figure(places)) if places else {})
+
+
+@allow(BIOLOGY)
+@require_safe
+def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
+    cruise = find_cruise(pk)
+    if not cruise.tows.filter(failed=False).exists():
+        return JsonResponse({})
+    tables = cruise_tables(cruise)
+    return JsonResponse(plotly_figure(map_figure(survey_chart(tables, land_within), survey_facts(tables))))
+
+
+@entry_view(BIOLOGY)
+def areas(request: HttpRequest, pk: int) -> HttpResponse:
+    cruise = held(request, CRUISES, "pk", pk=pk)
+    form = SelectionForm(request, cruise)
+    left_out = [
+        (name, kind, record) for name, kind in KINDS.items() for record in form.records[name].exclude(left_out=None)
+    ]
+    without_region = cruise.tows.filter(region=None).count() if cruise.tows.exclude(region=None).exists() else 0
+    return entry_page(
+        request, form, "estimation/areas.html", tab="areas", left_out=left_out, without_region=without_region
+    )

@@ -1,0 +1,42 @@
+"""The page that sets two runs side by side, or a run beside its cruise's data as they are now."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from epmsite.accounts.roles import BIOLOGY, allow
+from estimation.models import Run
+from estimation.report.comparison import results_compared, settings_compared
+from estimation.runs import changes_since, inputs_of
+from estimation.views.runs import find_run
+from surveys.files.differences import differences, grouped
+from surveys.labels import record_number
+
+PER_PAGE = 200
+
+
+@allow(BIOLOGY)
+@require_safe
+def compare(request: Any, pk: int) -> HttpResponse:
+    first, number = find_run(pk), record_number(request.GET.get("with", ""))
+    second = find_run(number) if number else None
+    names, tables = [str(first), str(second or "The data now")], []
+    if second:
+        tables = [compared(first.result, second.result, names) for compared in (results_compared, settings_compared)]
+        found = differences(inputs_of(first), inputs_of(second))
+    else:
+        found = changes_since(first)
+    alike = Run.objects.filter(cruise__profile__species=first.cruise.profile.species_id).select_related("cruise")
+    context = {
+        "cruise": first.cruise,
+        "first": first,
+        "second": second,
+        "names": names,
+        "tables": tables,
+        "page": Paginator(grouped(found), PER_PAGE).get_page(request.GET.get("page")),
+        "others": sorted(alike.exclude(pk=first.pk), key=lambda run: run.cruise_id != first.cruise_id),
+    }
+    return render(request, "estimation/compare.html", context)

@@ -1,0 +1,145 @@
+"""Pages that show a saved run, take it through review, and hand out its files."""
+
+import secrets
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from epmsite.accounts.roles import BIOLOGY, REPORTS, allow, refusal
+from estimation import review
+from estimation.figures.gallery import result_figures
+from estimation.figures.screen import plotly_figure
+from estimation.forms.review import ReviewForm
+from estimation.models import Run, Status
+from estimation.report.content import report_of
+from estimation.report.data_files import result_tables
+from estimation.runs import changes_since, fingerprint
+from estimation.stocks import standing_runs
+from surveys.entry.saving import submission_digest
+from surveys.files.writing import zipped
+from surveys.labels import fish_labelled
+from surveys.models import Cruise, Receipt
+from surveys.views.downloads import download
+
+PER_PAGE = 50
+_DONE = {
+    "": "Comment added.",
+    Status.SUBMITTED: "Submitted for review.",
+    Status.RETURNED: "Returned.",
+    Status.APPROVED: "Approved. Managers can now see it.",
+}
+
+
+def find_run(pk: int | None) -> Any:
+    return get_object_or_404(Run.objects.with_standing().select_related("cruise__profile"), pk=pk)
+
+
+def _may_read(user: Any, run: Run) -> bool:
+    return user.holds(*BIOLOGY) or run.status == Status.APPROVED
+
+
+@allow(BIOLOGY)
+@require_safe
+def estimates(request: Any) -> HttpResponse:
+    runs = Run.objects.with_standing().select_related("cruise__profile")
+    context = {
+        "waiting": runs.filter(review__status=Status.SUBMITTED),
+        "page": Paginator(runs, PER_PAGE).get_page(request.GET.get("page")),
+        "unestimated": Cruise.objects.filter(runs=None).order_by("-pk"),
+    }
+    return render(request, "estimation/review.html", context)
+
+
+@allow(REPORTS)
+@never_cache
+def run(request: Any, pk: int) -> HttpResponse:
+    found, is_biologist = find_run(pk), request.user.holds(*BIOLOGY)
+    if not _may_read(request.user, found) or (request.method == "POST" and not is_biologist):
+        return refusal(request, BIOLOGY)
+    changes = len(changes_since(found)) if found.has_later_changes else 0
+    form = ReviewForm(request.POST if request.method == "POST" else None, found, bool(changes))
+    if form.is_bound and _took_step(request, found, form):
+        return redirect(found)
+    notes = found.notes.select_related("by")
+    context = {
+        "run": found,
+        "cruise": found.cruise,
+        "statement": review.statement_of(found, getattr(found, "review", None)),
+        "changes": changes,
+        "successor": standing_runs().filter(cruise=found.cruise).first() if found.is_superseded else None,
+        "notes": notes if is_biologist else notes.filter(at__lte=found.review.approved_at),
+        "form": form,
+        "token": secrets.token_hex(16),
+        "obstacle": review.why_not_approver(found, request.user) if found.status == Status.SUBMITTED else "",
+        "others": found.cruise.runs.exclude(pk=found.pk),
+        "fingerprint": fingerprint(found),
+        "report": report_of(found.result),
+        "figures": [(figure, plotly_figure(figure)) for figure in result_figures(found.result)],
+    }
+    return render(request, "estimation/run.html", context)
+
+
+def _took_step(request: Any, run: Run, form: ReviewForm) -> bool:
+    digest, user = submission_digest(request), request.user
+    if Receipt.objects.filter(digest=digest).exists():
+        return True
+    if not form.is_valid():
+        return False
+    values = form.cleaned_data
+    text = values["comment"]
+    try:
+        if form.step == Status.SUBMITTED:
+            review.submit(run, user, values["stock"], values["survey_date"], text)
+        elif form.step == Status.RETURNED:
+            review.send_back(run, user, text)
+        elif form.step == Status.APPROVED:
+            review.approve(
+                run, user, f"{review.DESPITE_CHANGES} {text}".strip() if values.get("despite_changes") else text
+            )
+        else:
+            review.comment(run, user, text)
+    except review.ReviewError as error:
+        form.add_error(None, str(error))
+        return False
+    if digest:
+        Receipt.objects.get_or_create(digest=digest, defaults={"next_url": run.get_absolute_url()})
+    messages.success(request, _DONE[form.step])
+    return True
+
+
+@allow(BIOLOGY)
+@require_safe
+def run_record(request: Any, pk: int) -> HttpResponse:
+    """A run knows its records by their codes, as they were."""
+    found, kind, code = find_run(pk), request.GET.get("kind"), request.GET.get("code", "").replace("\0", "")
+    cruise = found.cruise
+    if kind == "fish":
+        records = [fish for fish in fish_labelled(f"#{code}", cruise) if fish.trawl.cruise_id == cruise.pk]
+    elif kind in ("tow", "trawl"):
+        records = list(getattr(cruise, f"{kind}s").filter(code=code))
+    else:
+        raise Http404
+    if not records:
+        messages.warning(request, f"The cruise no longer has {kind} {code}. It has been renamed or deleted.")
+        return redirect(found)
+    return redirect(kind, records[0].pk)
+
+
+@allow(REPORTS)
+@require_safe
+def run_file(request: Any, pk: int, kind: str) -> Any:
+    found = find_run(pk)
+    if not _may_read(request.user, found):
+        return refusal(request, BIOLOGY)
+    title = f"{found.result['cruise']} estimate {found.pk}"
+    if kind == "inputs":
+        return download(bytes(found.inputs), title, "-inputs.zip")
+    title += "" if found.status == Status.APPROVED else " draft"
+    if kind == "tables":
+        return download(zipped(result_tables(found.result)), title, "-tables.zip")
+    return download(review.report_file(found, kind), title, f".{kind}")

@@ -1,0 +1,66 @@
+"""What differs between two versions of a cruise."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from surveys.files.cells import format_value
+from surveys.files.columns import Table
+from surveys.files.cruise import CruiseTables, Row
+
+ABSENT, PRESENT = "(no such record)", "present"
+_NOUNS = {"tows": "Tow", "trawls": "Trawl", "fish": "Fish", "ovary_samples": "Ovary samples of fish", "gears": "Gear"}
+
+
+@dataclass(frozen=True)
+class Difference:
+    kind: str
+    code: str
+    field: str
+    first: str
+    second: str
+
+
+def differences(first: CruiseTables, second: CruiseTables) -> list[Difference]:
+    return [*_of_header(first, second), *(d for table in first.layout for d in _of_table(table, first, second))]
+
+
+def grouped(found: list[Difference]) -> list[tuple[Difference, list[str]]]:
+    """Records that differ in the same way are one row, so that a redrawn region does not bury a changed count."""
+    groups: dict[Difference, list[str]] = {}
+    for difference in found:
+        groups.setdefault(replace(difference, code=""), []).append(difference.code)
+    return list(groups.items())
+
+
+def _of_header(first: CruiseTables, second: CruiseTables) -> Iterator[Difference]:
+    for name, label in (("timezone", "Time zone"), ("weights", "Weights")):
+        if getattr(first, name) != getattr(second, name):
+            yield Difference("Cruise", "", label, getattr(first, name), getattr(second, name))
+    for name, value in vars(first.species).items():
+        if value != (other := getattr(second.species, name)):
+            yield Difference("Species profile", "", name, str(value), str(other))
+
+
+def _by_key(table: Table, cruise: CruiseTables) -> dict[tuple[Any, ...], Row]:
+    if table.key:
+        return {tuple(row[name] for name in table.key): row for row in cruise.rows(table)}
+    # A tissue sample has no identifier, so each fish's are compared together.
+    samples: dict[tuple[Any, ...], list[str]] = {}
+    for row in cruise.rows(table):
+        text = f"{format_value(row['hydrated_oocytes'])} in {format_value(row['sample_weight_g'])} g"
+        samples.setdefault((row["trawl"], row["fish"]), []).append(text)
+    return {key: {"hydrated_oocytes": "; ".join(sorted(texts))} for key, texts in samples.items()}
+
+
+def _of_table(table: Table, first: CruiseTables, second: CruiseTables) -> Iterator[Difference]:
+    ours, theirs = _by_key(table, first), _by_key(table, second)
+    for key in ours | theirs:
+        if (a := ours.get(key)) == (b := theirs.get(key)):
+            continue
+        record = _NOUNS[table.name], "/".join(key)
+        if a is None or b is None:
+            yield Difference(*record, "", *(ABSENT if row is None else PRESENT for row in (a, b)))
+            continue
+        for name in (name for name in a if a[name] != b.get(name)):
+            yield Difference(*record, table[name].heading, format_value(a[name]), format_value(b.get(name)))
