@@ -150,6 +150,8 @@ def test_from_nothing_to_a_report(page):
     follow(page, "Run the estimate", "button")
     follow(page, "Go to the review", leaves=False)
     follow(page, "Submit for review", "button")
+    switch_to(page, "admin", "Estimates to review")
+    follow(page, str(Run.objects.get()))
     follow(page, "Go to the review", leaves=False)
     follow(page, "Approve", "button")
     switch_to(page, "ma", "Reports to download")
