@@ -73,6 +73,17 @@ def why_not_approver(run: Run, user: Any) -> str:
     return ""
 
 
+def approved_of_cruise(run: Run) -> Run | None:
+    """The other run of its cruise that stands now."""
+    return standing_runs().filter(cruise=run.cruise_id).exclude(pk=run.pk).first()
+
+
+def situation(run: Any) -> str:
+    """Changes whenever what an approver was shown would: the cruise's data, or the run that this one would replace."""
+    last, standing = run.cruise.change_sets.order_by("pk").last(), approved_of_cruise(run)
+    return f"{last.pk if last and run.has_later_changes else 0}-{standing.pk if standing else 0}"
+
+
 def approve(run: Run, user: Any, text: str = "") -> None:
     """The report is set before the cruise is held, because that takes seconds and people may be typing."""
     _refuse_unless(run.status, Status.SUBMITTED)
@@ -129,11 +140,13 @@ def statement_of(run: Run, review: Review | None) -> str:
 def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) -> Standing:
     is_approved = bool(review and review.status == Status.APPROVED)
     identity = [("Estimate", str(run.pk)), ("Run", f"{run.created_at:%Y-%m-%d %H:%M} UTC, by {run.created_by}")]
-    series = None
+    series, replaces = None, ""
     if review:
         identity += [("Stock", str(review.stock)), ("Date in the series", review.survey_date.isoformat())]
     if review and is_approved:
         identity.append(("Approved", f"{review.approved_at:%Y-%m-%d %H:%M} UTC, by {review.approved_by}"))
+        if earlier := approved_of_cruise(run):
+            replaces = f" It replaces {str(earlier).lower()} ({earlier.biomass_text} t)."
         others = standing_runs().filter(review__stock=review.stock).exclude(cruise=run.cruise_id)
         points = series_of([*others, run], review.stock.published.all()).get(review.stock_id, [])
         series = series_figure(f"{review.stock}, as known at approval", points) if len(points) > 1 else None
@@ -141,6 +154,7 @@ def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) ->
     return Standing(
         is_approved,
         statement_of(run, review)
+        + replaces
         + f" {DESPITE_CHANGES}" * any(n.comment.startswith(DESPITE_CHANGES) for n in notes[-1:]),
         f"{run}, run by {run.created_by} on {run.created_at:%Y-%m-%d}",
         [*identity, ("SHA-256 of the inputs' zip", fingerprint(run))],

@@ -1,7 +1,9 @@
+import hashlib
 import json
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from estimation.methods.result import Result
 from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS, Option
 from estimation.report.data_files import public_record, result_tables
 from estimation.report.terminal import result_text
+from surveys.files.cruise import CruiseTables
+from surveys.files.writing import cruise_files, zipped
 
 REPORTS = {"pdf": "the report", "docx": "the report, for Word,", "xlsx": "a workbook of the tables"}
 
@@ -107,12 +111,18 @@ def run(arguments: Namespace) -> int:
             subfolder = re.sub(r"[^\w-]+", "-", f"{number}-{code}") if several else ""
             write_files(arguments.tables / subfolder, result_tables(result))
         for kind, file in reports.items():
-            _write_report(result, kind, file)
+            _write_report(cruise, result, kind, file)
     return int(failed)
 
 
-def _write_report(result: Result, kind: str, file: Path) -> None:
+def _write_report(cruise: CruiseTables, result: Result, kind: str, file: Path) -> None:
     # matplotlib takes longer to import than an estimate takes to run.
+    from estimation.report.document import Standing
     from estimation.report.formats import WRITERS
 
-    write_files(file.parent, {file.name: WRITERS[kind](result, None)})
+    data = hashlib.sha256(zipped(cruise_files(cruise))).hexdigest()
+    identity = [
+        ("Run", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, from the command line"),
+        ("SHA-256 of the data", data),
+    ]
+    write_files(file.parent, {file.name: WRITERS[kind](result, Standing(identity=identity))})

@@ -1,12 +1,14 @@
 """Forms for a stock, and for a biomass published before EPM."""
 
+import re
 from typing import Any
 
 from django import forms
 
+from estimation.forms.review import survey_date_field
 from estimation.models import PublishedEstimate, Stock
 from surveys.entry.base import RecordForm
-from surveys.entry.fields import column_field, date_field, flag_field, text_field
+from surveys.entry.fields import column_field, flag_field, text_field
 from surveys.files.columns import Column
 from surveys.files.folder import built_in_species
 from surveys.history.log import Edit
@@ -14,7 +16,7 @@ from surveys.models import Species
 
 _NUMBERS = (
     Column("biomass_t", "Spawning biomass", unit="t", required=True),
-    Column("cv", "CV (0.2 is 20%)", high=3),
+    Column("cv", "CV, as 0.2 or 20%", high=3),
     Column("low_t", "Lower 95% limit", unit="t"),
     Column("high_t", "Upper 95% limit", unit="t"),
 )
@@ -46,10 +48,12 @@ class PublishedForm(RecordForm):
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, Any] = {
-            "survey_date": date_field("Date of the survey", required=True),
+            "survey_date": survey_date_field(required=True),
             **{column.name: column_field(column) for column in _NUMBERS},
             "source": text_field("Source", 200, required=True, help_text="The report, by author and year."),
         }
+        plain = fields["cv"].parse
+        fields["cv"].parse = lambda text: plain(f"{text[:-1].strip()}e-2" if re.fullmatch(r"[\d.]+ *%", text) else text)
         fields["cv"].help_text = "Without limits, the bar is ± 1.96 standard errors."
         return fields if self.is_new else fields | {"withdrawn": flag_field("Withdrawn from the series")}
 

@@ -5,12 +5,28 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from estimation.models import Run, Status, Stock
+from estimation.review import situation
 from estimation.stocks import suggested_stock
 from surveys.entry.fields import date_field, flag_field, text_field
 
 LONGEST_COMMENT = 4000
+
+
+def survey_date_field(required: bool) -> forms.Field:
+    field = date_field("Date of the survey", required=required, help_text="As 1984-02-05. A year alone is 1 July.")
+    parse_date = field.parse
+
+    def parse(text: str) -> date:
+        day = parse_date(f"{text}-07-01" if re.fullmatch(r"\d{4}", text) else text)
+        if day.year > timezone.now().year:
+            raise ValueError(f"{day.year} has not come yet.")
+        return day
+
+    field.parse = parse
+    return field
 
 
 class ReviewForm(forms.Form):
@@ -19,15 +35,14 @@ class ReviewForm(forms.Form):
     def __init__(self, data: Any, run: Run, has_changed: bool) -> None:
         super().__init__(data, initial={"stock": suggested_stock(run), "survey_date": _survey_date(run)})
         self.run, self.step = run, data.get("step", "") if data else ""
+        self.situation = situation(run)
         submitting = self.step == Status.SUBMITTED
         if run.status in (Status.DRAFT, Status.RETURNED) or submitting:
             menu = forms.TextInput({"list": "stocks"})
             self.fields["stock"] = text_field(
                 "Stock", 200, required=submitting, widget=menu, help_text="Choose one, or name a new one."
             )
-            self.fields["survey_date"] = date_field(
-                "Date of the survey", required=submitting, help_text="Its place in the series."
-            )
+            self.fields["survey_date"] = survey_date_field(required=submitting)
         self.fields["comment"] = forms.CharField(
             max_length=LONGEST_COMMENT, required=False, widget=forms.Textarea({"rows": 2})
         )
@@ -51,6 +66,10 @@ class ReviewForm(forms.Form):
     def clean(self) -> None:
         if self.step not in ("", Status.SUBMITTED, Status.APPROVED, Status.RETURNED):
             self.add_error(None, "Choose one of the buttons.")
+        if self.step == Status.APPROVED and self.data.get("situation") != self.situation:
+            self.add_error(
+                None, "The cruise's data or its approved estimate changed after you opened this page. Look again."
+            )
         if self.step == Status.APPROVED and self.cleaned_data.get("despite_changes") is False:
             self.add_error("despite_changes", "The cruise's data have changed. Tick this, or return the estimate.")
 

@@ -56,6 +56,8 @@ class AdultParameters:
         return 0.0
 
     def correlation(self, first: str, second: str) -> float | None:
+        if {first, second} & self.given.keys() and not self.covariance(first, second):
+            return None
         errors = [estimate.se for estimate in map(self.estimate, (first, second)) if estimate and estimate.cv > 1e-9]
         return self.covariance(first, second) / (errors[0] * errors[1]) if len(errors) == 2 else None
 

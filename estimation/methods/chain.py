@@ -9,7 +9,7 @@ from estimation.methods.adults import AdultParameters, adult_parameters
 from estimation.methods.biomass import COVARIANCES, NO_BIOMASS, Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily_peak import production_from_mortality
 from estimation.methods.densities import Counts, tow_counts
-from estimation.methods.doubts import warn_of_doubtful_fish, warn_of_doubtful_tows
+from estimation.methods.doubts import warn_of_doubtful_fish, warn_of_doubtful_given, warn_of_doubtful_tows
 from estimation.methods.exclusions import records_in_use
 from estimation.methods.fish import Adults, prepare_adults
 from estimation.methods.given import given_parameters
@@ -47,6 +47,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, r
     cruise = records_in_use(cruise, remarks)
     counts, stations, production = _eggs(cruise, settings, land_within, remarks)
     adults, parameters = _adults(cruise, stations, settings, remarks)
+    warn_of_doubtful_given(cruise, settings, remarks)
     biomasses, total = _biomasses(production, adults, parameters, settings, remarks)
     return Analysis(cruise, settings, counts, stations, production, adults, parameters, biomasses, total)
 

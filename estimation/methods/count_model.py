@@ -88,13 +88,13 @@ def fit_by_tow(
     if min(len(np.unique(eggs.tow[eggs.group == group])) for group in np.unique(eggs.group)) < 2:
         raise FitError("it needs at least 2 tows in each region")
     try:
-        own, own_steps = (None, np.zeros(tows)) if is_fixed else _own_z(eggs, power)
+        own, own_steps = _own_z(eggs, power)
     except FitError:
         if not stated:
             raise
         own, own_steps = None, np.zeros(tows)
     stated = stated or Estimate(0.0, math.inf)
-    share = own.variance / (own.variance + stated.variance or 1) if own else 1.0
+    share = own.variance / (own.variance + stated.variance or 1) if own and not is_fixed else 1.0
     z_per_day = share * stated.value + (1 - share) * (own.value if own else 0)
     z_steps, from_stated = (1 - share) * own_steps, share * stated.se if share else 0.0
 

@@ -1,10 +1,19 @@
 """Readable values that are probably slips, and would move the estimate. They are used as given, with a warning."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
 
+from estimation.methods.adults import adult_parameters
 from estimation.methods.densities import Counts
-from estimation.methods.remarks import Remarks
+from estimation.methods.fish import prepare_adults
+from estimation.methods.given import given_parameters
+from estimation.methods.parameters import PARAMETERS, name_of
+from estimation.methods.quantity import conflict
+from estimation.methods.remarks import WHOLE_SURVEY, Remarks
+from estimation.methods.settings import GIVEN, OPTIONS, Settings
 from surveys.files.cruise import CruiseTables
 from surveys.files.positions import sphere_km
 
@@ -59,3 +68,19 @@ def warn_of_doubtful_fish(cruise: CruiseTables, remarks: Remarks) -> None:
             "Every female that was read has follicles. A blank means unread: write none where a slide shows no "
             "follicles, or the spawning fraction is far too high and biomass too low.",
         )
+
+
+def warn_of_doubtful_given(cruise: CruiseTables, settings: Settings, remarks: Remarks) -> None:
+    """Values from elsewhere against what the cruise's own fish give, all regions together."""
+    if not (given := given_parameters(settings)) or cruise.fish.empty:
+        return
+    blanks: dict[str, Any] = {name: None for name, option in OPTIONS.items() if option.group == GIVEN}
+    own = replace(settings, **blanks, trawl_weighting="subsample")
+    measured = adult_parameters(prepare_adults(cruise, own, Remarks()), cruise.trawls, WHOLE_SURVEY, own, Remarks())
+    for key, value in given.items():
+        if (found := measured.estimate(key)) and conflict(found, value):
+            remarks.warn(
+                "given_conflicts",
+                f"The {name_of(key)} from elsewhere is {value.value:,.6g} {PARAMETERS[key][2]}, but this cruise's "
+                f"fish give {float(f'{found.value:.3g}'):,.10g} (CV {found.cv:.0%}). Check the value.",
+            )

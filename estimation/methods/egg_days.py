@@ -67,7 +67,8 @@ def eggs_at_age(days: pd.DataFrame, regions: list[str]) -> EggsAtAge:
 
 
 def day_names(days: pd.DataFrame) -> list[str]:
-    return [f"tow {tow} at {age_h:.0f} h" for tow, age_h in zip(days.tow.tolist(), days.age_h.tolist(), strict=True)]
+    ages = (f"at {age_h:.0f} h" if age_h >= 0 else "before the peak" for age_h in days.age_h.tolist())
+    return [f"tow {tow} {age}" for tow, age in zip(days.tow.tolist(), ages, strict=True)]
 
 
 def standard_clock_h(cruise: CruiseTables, centre_longitude: float, remarks: Remarks) -> FloatArray:

@@ -54,7 +54,11 @@ def with_errors_by_trawl(
         fits = [fit_fecundity(line.form, weight_g[trawl != out], batch[trawl != out]) for out in range(trawls)]
     except FitError:
         return line
-    covariance = (trawls - 1) * np.cov([other.fit.coefficients for other in fits], rowvar=False, bias=True)
+    # A curve's coefficients can swing widely while the curve hardly moves, so they are taken by their effect.
+    fitted, gradient = line.at(weight_g)
+    scale = np.linalg.norm(gradient, axis=0)
+    moved = np.column_stack([other.at(weight_g)[0] - fitted for other in fits])
+    covariance = (trawls - 1) * np.cov(np.linalg.lstsq(gradient / scale, moved)[0] / scale[:, None], bias=True)
     return replace(line, fit=replace(line.fit, covariance=covariance))
 
 

@@ -68,6 +68,14 @@ def sum_of(parts: Sequence[Estimate], variance: float) -> Estimate:
     return Estimate(value, variance, freedom_of_sum((part.variance, part.freedom) for part in parts), correction)
 
 
+def conflict(one: Estimate | None, other: Estimate | None) -> bool:
+    """Whether two independent estimates of one thing differ at the 1% level."""
+    if not (one and other):
+        return False
+    freedom = freedom_of_sum((part.variance, part.freedom) for part in (one, other))
+    return abs(one.value - other.value) > float(stdtrit(min(freedom, 1e9), 0.995)) * math.hypot(one.se, other.se)
+
+
 def limits(estimate: Estimate, skewed: bool, floor: float = 0.0, ceiling: float = math.inf) -> tuple[float, float]:
     """A 95% interval: normal and cut at what is possible, or skewed on the log or logit scale with Student's t."""
     value, se = estimate.value, estimate.se

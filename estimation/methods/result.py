@@ -27,7 +27,7 @@ from surveys.files.cruise import CruiseTables
 Result = dict[str, Any]
 
 _BOUNDS = {Z: (-math.inf, math.inf), S: (0, 1), R: (0, 1)}
-MOST_FAILED = 0.05
+MOST_FAILED, FEWEST_REPLICATES = 0.05, 200
 
 
 class _Errors:
@@ -48,7 +48,7 @@ class _Errors:
             return quantity(estimate, limits(estimate, self.skewed, floor, ceiling))
         estimate = replace(estimate, variance=float(draws.var(ddof=1)))
         low, high = limits(estimate, True, floor, ceiling) if self.skewed else np.percentile(draws, [2.5, 97.5])
-        return quantity(estimate, (max(low, floor), min(high, ceiling)))
+        return quantity(estimate, (max(min(low, estimate.value), floor), min(max(high, estimate.value), ceiling)))
 
 
 def estimate_cruise(
@@ -100,6 +100,12 @@ def _bootstrap(analysis: Analysis, replicates: Replicates, remarks: Remarks) -> 
             low, high = np.percentile(good, [2.5, 97.5]).tolist()
             summary[key] = {"mean": float(good.mean()), "se": float(good.std(ddof=1)), "low": low, "high": high}
             summary[key]["formula_se"] = estimate.se
+    if summary["replicates"] < FEWEST_REPLICATES:
+        remarks.warn(
+            "few_replicates",
+            f"With only {summary['replicates']} bootstrap replicates the errors are themselves unreliable. "
+            f"Use at least {FEWEST_REPLICATES}; 1,000 is usual.",
+        )
     if summary["failed"] > MOST_FAILED * summary["replicates"]:
         remarks.warn(
             "bootstrap_failures",
@@ -134,6 +140,7 @@ def _region(analysis: Analysis, errors: _Errors, name: str) -> Result:
         **{key: errors.of(name, key, estimate) for key, estimate in estimates.items()},
         **_biomass(errors, name, analysis.biomasses[name]),
         "fitted_z_per_day": own_z,
+        "stated_z_weight": curve.stated_share if curve else float(bool(eggs.z)),
         "p0_correction": eggs.p0_per_m2.correction if eggs.p0_per_m2 else None,
         "covariances": [
             {"between": list(pair), "covariance": adults.covariance(*pair), "correlation": adults.correlation(*pair)}

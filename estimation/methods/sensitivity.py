@@ -13,10 +13,11 @@ from estimation.methods.parameters import BIOMASS, F, P, S
 from estimation.methods.polygons import LandSource
 from estimation.methods.quantity import limits, quantity
 from estimation.methods.remarks import EstimateError, Remarks
-from estimation.methods.settings import EGGS, GIVEN, MORTALITY, OPTIONS, PRESETS
+from estimation.methods.settings import EGGS, ERRORS, GIVEN, MORTALITY, OPTIONS, PRESETS
 
 Alternative = tuple[str, dict[str, Any]]
 _OWN_Z: dict[str, Any] = {"z_source": "fitted", "z_per_day": None, "z_se_per_day": None, "earlier_z": None}
+_KEPT = ("net_retention", "bootstrap", "seed")
 # Why an alternative that gave egg production gave no biomass.
 _EXPLAINS = ("Biomass cannot", "nor biomass", "no total biomass")
 
@@ -65,8 +66,8 @@ def _of_eggs(analysis: Analysis) -> Iterator[Alternative]:
         yield "Z from this survey alone" if by_clock else "No deaths within stage 1", _OWN_Z
     if by_clock:
         for preset, usual in PRESETS.items():
-            names = (name for name, option in OPTIONS.items() if option.group in (EGGS, MORTALITY))
-            yield f"Eggs as in the {preset} preset", {n: getattr(usual, n) for n in names if n != "net_retention"}
+            names = (name for name, option in OPTIONS.items() if option.group in (EGGS, MORTALITY, ERRORS))
+            yield f"Eggs and errors as in the {preset} preset", {n: getattr(usual, n) for n in names if n not in _KEPT}
     if by_clock and settings.mortality_fit != "stage_density":
         yield from _each_choice("ageing")
         yield from _each_choice("mortality_fit", "count", "nonlinear")

@@ -148,6 +148,10 @@ def _assign_regions(
         return
 
     anchors = tows[tows.region.notna()]
+    if len(anchors) < 0.9 * len(tows):
+        remarks.warn(
+            "regions_unfinished", f"Only {len(anchors):,} of {len(tows):,} tows have a region. Give the rest theirs."
+        )
     nearest = KDTree(projection.to_km(anchors[["longitude", "latitude"]].to_numpy()))
     for records, noun in ((tows, "tow"), (trawls, "trawl")):
         blank = records.region.isna()

@@ -18,6 +18,7 @@ def complete(apps: Any, schema_editor: Any) -> None:
         result["survey"] |= {"given_station_areas": 0.5, "given_strata": 0.5}
         for region in result["regions"]:
             region |= {"daily_fecundity_per_g": None, "p0_correction": 1, "fitted_z_per_day": region["z_per_day"]}
+            region["stated_z_weight"] = 0
         biomass = result["total"]["biomass_t"] or {}
         run.biomass_low_t, run.biomass_high_t = biomass.get("low"), biomass.get("high")
         earlier = run.cruise.change_sets.filter(at__lte=run.created_at)

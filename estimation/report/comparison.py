@@ -28,7 +28,13 @@ def results_compared(first: Result, second: Result, names: list[str]) -> TextTab
             name, symbol, unit = PARAMETERS[key]
             rows.append([f"{place}{name}, {symbol}", power + unit, value_a, cv_a, value_b, cv_b, change])
     note = "" if only_one or ours.keys() == theirs.keys() else "The regions differ, so not all can be compared."
-    return TextTable("Results", ["Parameter", "Unit", names[0], "CV", names[1], "CV", "Change"], rows, "llrrrrr", note)
+    return TextTable(
+        "Results",
+        ["Parameter", "Unit", names[0], "CV", names[1], "CV", f"{names[1]} against {names[0].lower()}"],
+        rows,
+        "llrrrrr",
+        note,
+    )
 
 
 def settings_compared(first: Result, second: Result, names: list[str]) -> TextTable:

@@ -103,7 +103,7 @@ def _by_mortality(result: Result) -> list[str]:
     ]
     z = ""
     if result["stated_z"]:
-        is_fitted = any(region["fitted_z_per_day"] for region in regions)
+        is_fitted = any(region["z_per_day"] and region["stated_z_weight"] < 1 for region in regions)
         z = "The fitted Z was combined, by precision, with a prior of" if is_fitted else "Z was fixed at"
         z += f" {_z_text(result)}."
     if len(regions) > 1 and settings["z_source"] != "fixed":
@@ -150,7 +150,7 @@ def _adults(result: Result) -> list[str]:
     measured = (
         [] if D in given or not result["survey"]["fish"] else [key for key in ADULT_PARAMETERS if key not in given]
     )
-    source = f" ({settings['given_source']})" if settings["given_source"] else ""
+    source = f" ({settings['given_source'].rstrip('.')})" if settings["given_source"] else ""
     sentences = [f"Taken from elsewhere{source}: {', '.join(map(name_of, given))}." if given else ""]
     if not measured:
         return sentences if given else ["No adults were sampled."]

@@ -24,16 +24,16 @@
 #let led(pair, colour: ink) = [#if pair.first() != "" { text(colour, strong[#pair.first().]) } #pair.last()]
 
 // A column takes one share of the spare width for each time that `wide` lists it.
-#let text-table(data) = block(breakable: data.rows.len() > 28 or data.wide != (0,), above: 1.7em, {
+#let text-table(data) = block(breakable: data.rows.len() > 28 or (data.wide != (0,) and data.rows.flatten().map(cell => cell.len()).sum() > 900), above: 1.7em, {
   caption(data.title)
-  set text(if data.headings.len() > 7 { 6.8pt } else { 7.5pt })
+  set text(if data.headings.len() > 7 { 6.5pt } else if data.headings.len() > 6 { 7.2pt } else { 7.5pt })
   let last = data.rows.len()
   show table.cell: it => if it.y == 0 or (data.last_is_total and it.y == last) { strong(it) } else { it }
   set table.cell(breakable: false)
   table(
     columns: range(data.headings.len()).map(x => if x in data.wide { data.wide.filter(n => n == x).len() * 1fr } else { auto }),
     align: data.align.clusters().map(side => if side == "l" { left } else { right }),
-    inset: (x: 3.5pt, y: 3.6pt),
+    inset: (x: if data.headings.len() > 7 { 4.5pt } else if data.headings.len() > 5 { 6pt } else { 7pt }, y: 3.3pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.4pt + rule }),
     table.header(..data.headings),
     ..data.rows.flatten().map(cell => if cell == "Check" { text(amber, strong(cell)) } else { cell }),

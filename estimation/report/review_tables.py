@@ -37,7 +37,10 @@ def _details(diagnostic: dict[str, Any]) -> TextTable | None:
         return None
     headings, formats = zip(*diagnostic["columns"], strict=True)
     rows = [[_cell(*pair) for pair in zip(row, formats, strict=True)] for row in diagnostic["rows"]]
-    return TextTable(diagnostic["title"], list(headings), rows, "".join("r" if spec else "l" for spec in formats))
+    wide = (0,) if headings[0] == "Parameter" else tuple(range(len(headings)))
+    return TextTable(
+        diagnostic["title"], list(headings), rows, "".join("r" if spec else "l" for spec in formats), wide=wide
+    )
 
 
 def _cell(value: Any, spec: str) -> str:

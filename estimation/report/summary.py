@@ -36,6 +36,9 @@ GRAVE = {
     "days_differ": "day-1 and day-2 females differ in number",
     "unfinished_spawning": "eggs were fitted before their night's spawning had ended",
     "imprecise": "the estimate is very imprecise",
+    "few_replicates": "the bootstrap has too few replicates",
+    "given_conflicts": "a value from elsewhere conflicts with the cruise's own fish",
+    "regions_unfinished": "many tows have no region of their own",
     "bootstrap_failures": "many bootstrap replicates failed",
     "weight_and_fecundity_apart": "weight and fecundity come from different fish",
 }
@@ -99,18 +102,18 @@ def _spread(result: Result) -> str:
 def _borrowed(result: Result) -> list[str]:
     notices, settings = [], result["settings"]
     values = [
-        f"{name_of(key)} ({rounded(settings[value], 4)} {PARAMETERS[key][2]}, CV {percent(settings[cv])})"
+        f"{name_of(key)} ({float(f'{settings[value]:.4g}'):,.10g} {PARAMETERS[key][2]}, CV {percent(settings[cv])})"
         for key, (value, cv) in GIVEN_SETTINGS.items()
         if key in result["given"]
     ]
     if values:
         source = (settings["given_source"] or "not stated").rstrip(".")
         notices.append(
-            f"Not measured on this cruise: {'; '.join(values)}. Source: {source}. "
+            f"From elsewhere, and not from this cruise's fish: {'; '.join(values)}. Source: {source}. "
             "The estimate holds only if this survey's fish were like those."
         )
     if z := result["stated_z"]:
-        is_fitted = any(region["fitted_z_per_day"] for region in result["regions"])
+        is_fitted = any(region["z_per_day"] and region["stated_z_weight"] < 1 for region in result["regions"])
         origin = ", from earlier surveys" if settings["z_source"] == "earlier" else ""
         notices.append(
             f"Egg mortality was {'drawn toward' if is_fitted else 'not measured, but assumed to be'} "
@@ -127,12 +130,18 @@ def _with_biomass(result: Result) -> tuple[list[tuple[str, str]], list[tuple[str
         ("95% interval", f"{low} to {high} t"),
         ("CV", percent(biomass["cv"])),
     ]
+    errors = (
+        "Sampling error and the stated errors allow"
+        if result["given"] or result["stated_z"]
+        else "Sampling error alone allows"
+    )
+    spills = any(entry["code"] == "eggs_at_edge" and entry["verdict"] == CHECK for entry in result["diagnostics"])
     points = [
         (
             "What it means",
             f"The mature fish of both sexes in the surveyed area weighed about {value} t during the survey. "
-            f"Sampling error alone allows anything from {low} to {high} t. "
-            "Fish that spawned outside the area are not included.",
+            f"{errors} anything from {low} to {high} t. Fish that spawned outside the area are not included"
+            + (", and eggs at the survey's edge show that some did: the estimate is a minimum." if spills else "."),
         )
     ]
     if shares:

@@ -37,7 +37,7 @@ def estimate_cells(quantity: Quantity | None, divisor: float = 1) -> list[str]:
     if quantity is None:
         return [MISSING] * 4
     value, se, low, high = ((quantity[key] or 0) / divisor for key in ("estimate", "se", "low", "high"))
-    like = max(abs(value), se)
+    like = abs(value) if abs(value) > se / 10 else se
     cells = [rounded(value, like=like), rounded(se, like=like), percent(quantity["cv"])]
     return [*cells, f"{rounded(low, like=like)} to {rounded(high, like=like)}"]
 
@@ -89,7 +89,7 @@ def _basis(result: Result, region: dict[str, Any], key: str) -> str:
     if key in (W, F, S, R):
         return counted(region["trawls_used"][key], "trawl")
     if key == Z and result["stated_z"]:
-        return "tows and prior" if region["fitted_z_per_day"] else "assumed"
+        return "tows and prior" if region["stated_z_weight"] < 1 else "assumed"
     if key == Z and len(result["regions"]) > 1 and result["settings"]["regional_z"] == "shared":
         return "all regions"
     return "" if key in (D, BIOMASS) else counted(region["tows_used"], "tow")
@@ -113,7 +113,8 @@ def variance_table(result: Result) -> TextTable | None:
         rows,
         "lr",
         ("These shares are by formula, not by the bootstrap. " if result["bootstrap"] else "")
-        + "A negative share means that errors cancel. Dividing by uncertain parameters is expected to "
+        + "A negative share means that errors cancel. " * (min(total["variance_shares"].values()) < 0)
+        + "Dividing by uncertain parameters is expected to "
         f"{'overstate' if bias_t >= 0 else 'understate'} biomass by {rounded(abs(bias_t), 2)} t, or "
         f"{abs(bias_t) / total[BIOMASS]['estimate']:.1%} (Parker 1985, Eq. 7). The estimate is not corrected for this.",
     )
@@ -129,7 +130,7 @@ def correlation_table(result: Result) -> TextTable | None:
     for number, pair in enumerate(entry["between"] for entry in regions[0]["covariances"]):
         found = (region["covariances"][number].get("correlation") for region in regions)
         cells = [MISSING if value is None else f"{value:.2f}".replace("-", "−") for value in found]
-        rows.append([" and ".join(PARAMETERS[key][1] for key in pair), *cells])
+        rows += [[" and ".join(PARAMETERS[key][1] for key in pair), *cells]] * (set(cells) != {MISSING})
     names = ["Correlation" if region["name"] == WHOLE_SURVEY else region["name"] for region in regions]
     note = "Adult parameters come from the same trawls, so their errors are correlated."
     return TextTable(
@@ -143,6 +144,7 @@ def left_out_table(result: Result) -> TextTable:
         for entry in result["left_out"]
     ]
     note = "A record can be in more than one row. Fish are named trawl/fish." if rows else "Nothing was left out."
+    note += " An egg day is one night's eggs in one tow." * any(e["record"] == "egg day" for e in result["left_out"])
     return TextTable("What was left out", ["Records", "Left out of", "Why", "Which"], rows, "llll", note, wide=(2, 3))
 
 

@@ -37,7 +37,8 @@ def result_text(result: Result) -> str:
     lists = {
         "Changed settings": changed,
         "Diagnostics": [
-            f"{d.verdict}. {d.title}: {d.finding}" + f" {d.next_step}" * d.is_failed for d in report.diagnostics
+            f"{d.verdict}. {d.title}: {d.finding}" + f" {d.next_step}" * (d.next_step != "None needed.")
+            for d in report.diagnostics
         ],
         "Warnings": [text for _, text in report.warnings],
         "Exclusions": [f"{record} {name}: {reason}" for record, name, reason in report.exclusions.rows],

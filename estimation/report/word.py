@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import docx
+from docx.enum.table import WD_TABLE_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -30,8 +31,10 @@ def report_docx(result: Result, standing: Standing | None = None) -> bytes:
     _write(file.add_paragraph(), document.standing.statement, True, None if document.standing.is_approved else AMBER)
     for notice in filter(None, [summary.notice, *summary.borrowed]):
         _write(file.add_paragraph(), notice, True, AMBER)
-    lead = [("", "; ".join(f"{label}: {value}" for label, value in summary.figures) + ".")]
-    for kind, content in (("heading", "Summary"), ("lead", lead), ("paragraphs", summary.points), *document.blocks):
+    file.add_heading("Summary", 1)
+    for number, (label, value) in enumerate(summary.figures):
+        _write(file.add_paragraph(style=None if number else "Headline"), f"{label}: {value}", True)
+    for kind, content in (("paragraphs", summary.points), *document.blocks):
         _add_block(file, kind, content)
     out = io.BytesIO()
     file.save(out)
@@ -54,9 +57,9 @@ def _lay_out(file: Any, document: Document) -> None:
     file.styles["Title"].font.size, file.styles["Footer"].font.size = Pt(20), Pt(8)
     file.styles["Caption"].paragraph_format.keep_with_next = True
     file.styles["Caption"].paragraph_format.space_before = Pt(12)
-    for name in ("Table Text", "Note"):
+    for name, points in (("Table Text", 8), ("Note", 8.5), ("Headline", 16)):
         style = file.styles.add_style(name, file.styles["Normal"].type)
-        style.base_style, style.font.size = file.styles["Normal"], Pt(8.5)
+        style.base_style, style.font.size = file.styles["Normal"], Pt(points)
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1.5)
     page = file.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
@@ -82,7 +85,7 @@ def _add_block(file: Any, kind: str, content: Any) -> None:
         for lead, text in content:
             paragraph = file.add_paragraph(style="List Bullet" if kind == "bullets" else None)
             _write(paragraph, f"{lead}. " if lead else "", True)
-            _write(paragraph, text, kind == "lead" or None)
+            _write(paragraph, text)
 
 
 def _widths_mm(table: TextTable) -> list[float]:
@@ -99,8 +102,10 @@ def _widths_mm(table: TextTable) -> list[float]:
 def _add_table(file: Any, table: TextTable) -> None:
     _write(file.add_paragraph(style="Caption"), table.title)
     drawn = file.add_table(0, len(table.headings), "Light Shading")
-    drawn.autofit = False
-    drawn._tbl.tblPr.find(qn("w:tblLook")).attrib.update({qn("w:val"): "0420", qn("w:firstColumn"): "0"})
+    drawn.autofit, drawn.alignment = False, WD_TABLE_ALIGNMENT.CENTER
+    drawn._tbl.tblPr.find(qn("w:tblLook")).attrib.update(
+        {qn("w:val"): "0620", qn("w:firstColumn"): "0", qn("w:noHBand"): "1"}
+    )
     for column, width_mm in zip(drawn.columns, _widths_mm(table), strict=True):
         column.width = Mm(width_mm)
     style = file.styles["Table Text"].style_id

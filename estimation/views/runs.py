@@ -19,7 +19,6 @@ from estimation.models import Run, Status
 from estimation.report.content import report_of
 from estimation.report.data_files import result_tables
 from estimation.runs import changes_since, fingerprint
-from estimation.stocks import standing_runs
 from surveys.entry.saving import submission_digest
 from surveys.files.writing import zipped
 from surveys.labels import fish_labelled
@@ -71,7 +70,7 @@ def run(request: Any, pk: int) -> HttpResponse:
         "cruise": found.cruise,
         "statement": review.statement_of(found, getattr(found, "review", None)),
         "changes": changes,
-        "successor": standing_runs().filter(cruise=found.cruise).first() if found.is_superseded else None,
+        "standing": review.approved_of_cruise(found),
         "notes": notes if is_biologist else notes.filter(at__lte=found.review.approved_at),
         "form": form,
         "token": secrets.token_hex(16),

@@ -38,14 +38,23 @@ def _shown(stocks: list[Stock], in_full: bool) -> list[dict[str, Any]]:
         low, high = (rounded(limit, like=point.biomass_t) for limit in (point.low_t, point.high_t))
         texts = {
             "biomass": f"{point.biomass_t:,.10g}",
-            "interval": MISSING if point.low_t is None else f"{low} to {high}",
+            "interval": MISSING if point.low_t is None else f"{low} to {high}" + "*" * (value.low_t is None),
         }
         rows[value.stock_id].append({"day": point.day, "published": value, "cv": percent(point.cv), **texts})
     shown = []
     for stock in stocks:
         figure = series_figure(stock.name, series[stock.pk], f"series-{stock.pk}") if stock.pk in series else None
         newest = sorted(rows[stock.pk], key=lambda row: row["day"], reverse=True)
-        shown.append({"stock": stock, "figure": figure, "drawing": figure and plotly_figure(figure), "rows": newest})
+        computed = any(row["interval"].endswith("*") for row in newest)
+        shown.append(
+            {
+                "stock": stock,
+                "has_computed_limits": computed,
+                "figure": figure,
+                "drawing": figure and plotly_figure(figure),
+                "rows": newest,
+            }
+        )
     return shown
 
 

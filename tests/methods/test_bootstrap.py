@@ -66,6 +66,7 @@ def test_a_replicate_equals_the_whole_chain_on_the_records_drawn(monkeypatch, pr
 
 def test_the_seed_decides():
     first, again, other = (biomass(recommended(simulated(), bootstrap=50, seed=seed)) for seed in (7, 7, 8))
+    assert "only 50" in warning(recommended(simulated(), bootstrap=50), "few_replicates")
     assert first == again
     assert first["se"] != other["se"]
     assert first["estimate"] == other["estimate"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimation.api import EstimateError, borrow, estimate
+from estimation.api import EstimateError, borrow, estimate, read_cruise
 from estimation.methods.cohorts import nights_by_probability
 from estimation.methods.count_model import fit_by_tow
 from estimation.methods.mortality import EggsAtAge
@@ -17,7 +17,18 @@ from estimation.methods.quantity import Estimate
 from estimation.methods.stated_z import next_survey
 from surveys.files.columns import stage_names
 from surveys.files.development import mean_stage_ages_h
-from tests.support import biomass, edited, in_two_regions, need, recommended, run, simulated, small_cruise, warning
+from tests.support import (
+    biomass,
+    edited,
+    in_two_regions,
+    need,
+    recommended,
+    run,
+    shared,
+    simulated,
+    small_cruise,
+    warning,
+)
 
 STAGES = stage_names(11)
 FIXED = {"z_source": "fixed", "z_per_day": 0.3, "z_se_per_day": 0}
@@ -206,3 +217,21 @@ def test_the_default_preset_gives_way_to_the_cruises_and_that_to_the_callers():
     own = replace(small_cruise(), settings={"preset": "classic"})
     presets = [estimate(small_cruise()), estimate(own), estimate(own, "recommended")]
     assert [result["preset"] for result in presets] == ["recommended", "classic", "recommended"]
+
+
+def test_values_from_elsewhere_that_the_survey_contradicts_are_flagged():
+    result = recommended(
+        simulated(), **FIXED | {"z_per_day": 1.5}, given_spawning_fraction=0.9, given_spawning_fraction_cv=0.1
+    )
+    assert "conflict" in result["diagnostics"][0]["finding"]
+    assert "0.9 per day" in warning(result, "given_conflicts")
+    result = recommended(simulated(), **FIXED, given_spawning_fraction=0.13, given_spawning_fraction_cv=0.1)
+    assert (result["diagnostics"][0]["verdict"], result["warnings"]) == ("pass", [])
+
+
+def test_a_curved_fecundity_line_has_an_error_like_the_straight_ones():
+    cruise = read_cruise(shared("data/cruises/megs-mackerel"))
+    cvs = [
+        recommended(cruise, fecundity_line=form)["regions"][0]["batch_fecundity"]["cv"] for form in ("linear", "power")
+    ]
+    assert cvs[1] == pytest.approx(cvs[0], rel=0.5)

@@ -102,7 +102,9 @@ def test_changed_data_must_be_acknowledged_and_an_undone_change_is_none(biologis
     Screen(biologist, "edit-cruise", mackerel.pk).save(timezone="Europe/Dublin")
     assert "Europe/Dublin" in Screen(biologist, "compare", run.pk).text
     assert "Tick this" in Screen(second, "run", run.pk).refused(step="approved")
+    opened = Screen(second, "run", run.pk)
     undo(ChangeSet.objects.last(), biologist.user)
+    assert "after you opened" in opened.refused(step="approved", despite_changes="on")
     assert "its data are the same" in Screen(second, "run", run.pk).text
 
 
@@ -113,7 +115,7 @@ def test_the_downloaded_folder_gives_the_same_numbers(biologist, mackerel, tmp_p
     assert "z_se_per_day is needed" in form.refused(z_source="prior", z_per_day="0.4")
     form.save(z_se_per_day="0.1", max_hatched_share="", bootstrap="40", seed="9", donor=donor.pk, take=["sex_ratio"])
     run = cruise.runs.get()
-    assert "Not measured on this cruise: sex ratio" in Screen(biologist, "run", run.pk).text
+    assert "fish: sex ratio" in Screen(biologist, "run", run.pk).text
     (tmp_path / "run.zip").write_bytes(fetch(biologist, "run-inputs", run.pk))
     assert main(["estimate", str(tmp_path / "run.zip"), "--json"]) == 0
     again = json.loads(capsys.readouterr().out)
@@ -157,7 +159,7 @@ def test_the_series_holds_published_values_and_each_cruises_last_approval(biolog
     stock = Stock.objects.get()
     entering = Screen(manager, "new-published", stock.pk)
     assert "both limits" in entering.refused(survey_date="1998-05-01", biomass_t="2000", low_t="1", source="=Report")
-    entering.save(low_t="", cv="0.25")
+    entering.save(low_t="", cv="25 %")
     assert "already has" in Screen(manager, "new-published", stock.pk).refused(
         survey_date="1998-05-01", biomass_t="1", source="x"
     )
@@ -165,6 +167,7 @@ def test_the_series_holds_published_values_and_each_cruises_last_approval(biolog
     assert published[1:5] == pytest.approx([2000, 1020, 2980, 0.25], rel=1e-4)
     assert published[5:] == ["published", "=Report"]
     assert standing[-1].endswith(f"estimate {new.pk}")
+    assert f"replaces estimate {old.pk}" in pages(fetch(manager, "run-pdf", new.pk))[0]
     assert "Superseded" in Screen(manager, "run", old.pk).text
     Screen(manager, "published", PublishedEstimate.objects.get().pk).save(withdrawn="on")
     assert "=Report" not in Screen(manager, "reports").text

@@ -124,7 +124,7 @@ def sex_ratio_by_hour(analysis: Analysis) -> Diagnostic:
     hourly = _by_hour(analysis, np.where(np.isnan(sexed).any(axis=1)[:, None], sampled, sexed), ["Females", "Males"])
     if not hourly:
         return report(
-            UNTESTED, "It needs both sexes, in trawls at two or more known hours.", "Enter the trawls' times."
+            UNTESTED, "It needs both sexes, in trawls at two or more known hours.", "The trawls' times would allow it."
         )
     finding, p, details = hourly
     if p is None:
@@ -151,5 +151,7 @@ def day_1_against_day_2(analysis: Analysis) -> Diagnostic:
         step = "Use day 1 alone" if both else "Keep them apart"
         return report(CHECK, finding, f"{step}, and have a second reader age some of the follicles.", numbers)
     if p < ALHEITS_LEVEL:
-        return report(PASS, finding, "Keep to one day: the two differ at Alheit's 5% level.", numbers)
+        return report(
+            PASS, finding, "None needed while S is from one day. They differ too much to be combined.", numbers
+        )
     return report(PASS, finding, "None needed." if both else "Using both days would make S more precise.", numbers)

@@ -12,8 +12,9 @@ from estimation.methods.count_model import VARIANCE_POWERS
 from estimation.methods.daily_peak import STEEP_Z_PER_DAY
 from estimation.methods.diagnostics.significance import mean_against_zero
 from estimation.methods.diagnostics.verdict import CHECK, LEVEL, PASS, UNTESTED, Diagnostic, p_text
-from estimation.methods.quantity import FloatArray
+from estimation.methods.quantity import FloatArray, conflict
 from estimation.methods.remarks import listed
+from estimation.methods.stated_z import stated_z
 
 NO_CURVE = "This species spawns round the clock, so no curve is fitted."
 STATE_Z = "draw Z toward a stated value or earlier surveys (Source of Z)"
@@ -22,7 +23,7 @@ BAND_H, FEWEST_TOWS = 12, 10
 VAGUE_Z_PER_DAY = 0.25
 VAGUE_MEAN_CV = 0.5
 _TRENDS = {
-    "a bend with age": "Try narrower age limits: eggs may hatch sooner than the profile says.",
+    "a bend with age": "Check any stated Z, then narrow the age limits: eggs may hatch sooner than expected.",
     "a trend with temperature": "Warm tows hold only young eggs, so this can leak into Z. Draw regions that differ "
     "in temperature.",
     "a difference between day and night tows": "Check the tows' clock, the time zone and the spawning hour.",
@@ -38,18 +39,22 @@ def convergence(analysis: Analysis) -> Diagnostic:
         return report(
             CHECK, f"No curve could be fitted in {listed(failed)}.", f"Share Z between regions, or {STATE_Z}."
         )
-    curve = max((curve for curve, _ in analysis.production.curves), key=lambda c: _doubt(c.z.value, c.z.se))
-    z, numbers = curve.z, {"z_per_day": curve.z.value, "se_per_day": curve.z.se, "stated_share": curve.stated_share}
-    text = f"Z is {z.value:.2f} per day, with a standard error of {z.se:.2f}".replace("-", "−")
-    if curve.stated_share == 1:
-        return report(PASS, f"{text}: as stated, and not fitted.", "See the plot of P₀ against Z.", numbers)
-    finding = f"The fit converged. {text}."
-    if (own := curve.fitted_z) and curve.stated_share:
-        finding += f" The survey alone gives {own.value:.2f} ± {own.se:.2f}".replace("-", "−")
-        finding += f", and has {1 - curve.stated_share:.0%} of the weight."
-        # The gap between the two values, over its standard error.
-        if abs(own.value - z.value) / curve.stated_share > 2.58 * own.se / np.sqrt(curve.stated_share):
-            return report(CHECK, f"{finding} The two conflict.", "Compare with Z from this survey alone.", numbers)
+    curves, stated = [curve for curve, _ in analysis.production.curves], stated_z(analysis.settings)
+    curve = max(curves, key=lambda c: (conflict(c.fitted_z, stated), not 0 <= c.z.value <= STEEP_Z_PER_DAY, c.z.se))
+    z, own, is_fixed = curve.z, curve.fitted_z, curve.stated_share == 1
+    numbers = {"z_per_day": z.value, "se_per_day": z.se, "stated_share": curve.stated_share}
+    finding = f"Z is {z.value:.2f} per day, with a standard error of {z.se:.2f}"
+    finding = f"{finding}, as stated." if is_fixed else f"The fit converged. {finding}."
+    if own and stated:
+        weight = "" if is_fixed else f", and has {1 - curve.stated_share:.0%} of the weight"
+        finding += f" The survey alone gives {own.value:.2f} ± {own.se:.2f}{weight}."
+    finding = finding.replace("-", "−")
+    if conflict(own, stated):
+        return report(
+            CHECK, f"{finding} The two conflict.", "Check the stated Z, and compare with the survey's own.", numbers
+        )
+    if is_fixed:
+        return report(PASS, finding, "See the plot of P₀ against Z.", numbers)
     if not 0 <= z.value <= STEEP_Z_PER_DAY:
         fault = "Old eggs cannot outnumber young ones." if z.value < 0 else "That is implausibly steep."
         return report(CHECK, f"{finding} {fault}", f"Check times and staging. If they are right, {STATE_Z}.", numbers)
@@ -58,10 +63,6 @@ def convergence(analysis: Analysis) -> Diagnostic:
             CHECK, f"{finding} That leaves P₀ poorly determined.", f"If Z is known from elsewhere, {STATE_Z}.", numbers
         )
     return report(PASS, finding, "None needed.", numbers)
-
-
-def _doubt(z_per_day: float, se: float) -> tuple[bool, float]:
-    return not 0 <= z_per_day <= STEEP_Z_PER_DAY, se
 
 
 def fitted_days(analysis: Analysis) -> pd.DataFrame:

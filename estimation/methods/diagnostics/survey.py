@@ -56,7 +56,7 @@ def eggs_at_edge(analysis: Analysis) -> Diagnostic:
     finding = f"{len(positive):,} of the {counted(len(edge), 'tow')} that face unsurveyed sea had eggs"
     finding += f", and they stand for {share:.0%} of all the eggs." if share else "."
     step = (
-        "Spawning probably went on beyond the survey, so the estimate is a minimum. Say so when you submit it, "
+        "Spawning probably went on beyond the survey, so treat the estimate as a minimum, "
         "and extend those lines next time."
     )
     rows = positive[["tow", "eggs_per_m2", "share"]][:SHOWN].to_numpy().tolist()
@@ -77,8 +77,11 @@ def between_regions(analysis: Analysis) -> Diagnostic:
             values = (means[name].value if name in means else None for name in parts)
             rows.append([f"{PARAMETERS[key][0]} ({PARAMETERS[key][2]})", *values, tests[key]])
     if not tests:
-        step = "None needed." if analysis.adults is None else "Two regions need at least 2 trawls each."
-        return report(UNTESTED, "There are too few trawls in use to compare parts of the survey.", step)
+        if analysis.adults is None:
+            return report(UNTESTED, "No adult parameter is measured on this cruise's fish.", "None needed.")
+        return report(
+            UNTESTED, "There are too few trawls to compare parts of the survey.", "Two regions need 2 trawls each."
+        )
     columns = [("Parameter", ""), *((name, "digits") for name in parts), ("P", ".3f")]
     details = ({f"p_{key}": p for key, p in tests.items()}, columns, rows)
     if differing := [f"{name_of(key)} ({p_text(p)})" for key, p in tests.items() if p < LEVEL]:
