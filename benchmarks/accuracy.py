@@ -29,13 +29,13 @@ OTHER_WORLDS: dict[str, dict[str, Any]] = {
 }
 
 
-def one_survey(world: dict[str, Any], settings: dict[str, Any], seed: int) -> list[tuple[float, float]]:
+def one_survey(world: dict[str, Any], seed: int) -> list[tuple[float, float]]:
     """For each preset: biomass over its truth, and whether the interval holds the truth. NaN with no estimate."""
     cruise, outcomes = simulate(seed, **world), []
     true_t = cruise.truth["biomass_t"]
     for preset in PRESETS:
         try:
-            biomass = estimate(cruise, preset, settings)["total"]["biomass_t"]
+            biomass = estimate(cruise, preset)["total"]["biomass_t"]
         except EstimateError:
             biomass = None
         holds = biomass and biomass["low"] <= true_t <= biomass["high"]
@@ -47,7 +47,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--surveys", type=int, default=1000)
     parser.add_argument("--other-worlds", action="store_true")
-    parser.add_argument("--bootstrap", type=int)
     arguments = parser.parse_args()
     print(
         "| World | Preset | Mean bias (± SE) | Median bias | Largest, times the truth | Interval holds | No estimate |"
@@ -55,7 +54,7 @@ def main() -> None:
     print("|---|---|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
         for name, world in (OTHER_WORLDS if arguments.other_worlds else WORLDS).items():
-            survey = partial(one_survey, world, {"bootstrap": arguments.bootstrap})
+            survey = partial(one_survey, world)
             outcomes = np.array(list(pool.map(survey, range(arguments.surveys))))
             for preset, found in zip(PRESETS, outcomes.swapaxes(0, 1), strict=True):
                 ratio, holds = found[~np.isnan(found[:, 0])].T
