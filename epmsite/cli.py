@@ -15,7 +15,8 @@ COMMANDS = {
     "estimate": ("estimate", "estimate spawning biomass from cruise folders"),
     "verify": ("verify", "recompute the published examples"),
     "simulate": ("simulate", "write a simulated cruise with known truth"),
-    "import": ("import_cruise", "store a cruise folder in the database"),
+    "import": ("import_cruise", "store a cruise folder, or tables in another layout, in the database"),
+    "export": ("export", "write a cruise, or a blank template, in another form"),
     "serve": ("serve", "run the web application"),
 }
 

@@ -24,7 +24,9 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "ninja",
     "epmsite.accounts",
+    "epmsite.jobs",
     "surveys",
     "estimation",
 ]
@@ -42,11 +44,15 @@ MIDDLEWARE = [
 ]
 # A trawl's grid posts a field for every cell.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 250
+# Who runs the jobs: "threads" of each web process, or a "separate" `epm worker`. Tests run them "inline".
+WORKER = os.environ.get("EPM_WORKER", "threads")
 ROOT_URLCONF = "epmsite.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [ASSETS_DIR / "templates"],
+        "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
                 "django.template.context_processors.request",

@@ -12,8 +12,9 @@ from estimation.methods.settings import DEFAULT_PRESET
 from estimation.methods.simulation import World, simulate_cruise
 from surveys.files.coast import land_within
 from surveys.files.cruise import CruiseTables
-from surveys.files.folder import built_in_species, read_cruise
+from surveys.files.folder import read_cruise
 from surveys.files.problems import CruiseFileError, quoted
+from surveys.files.profile_files import built_in_species
 
 __all__ = ["CruiseFileError", "EstimateError", "borrow", "estimate", "read_cruise", "simulate"]
 

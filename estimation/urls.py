@@ -1,6 +1,6 @@
 from django.urls import path
 
-from estimation.views import areas, compare, running, runs, stocks
+from estimation.views import areas, compare, exports, running, runs, stocks
 
 urlpatterns = [
     path("cruises/example/", running.load_example, name="example"),
@@ -8,6 +8,8 @@ urlpatterns = [
     path("cruises/<int:pk>/progress.json", areas.progress_map, name="progress-map"),
     path("cruises/<int:pk>/areas/", areas.areas, name="areas"),
     path("cruises/<int:pk>/areas.json", areas.areas_map, name="areas-map"),
+    path("cruises/<int:pk>/export/", exports.export, name="export"),
+    path("templates/", exports.template, name="template"),
     path("estimates/", runs.estimates, name="review"),
     path("estimates/<int:pk>/", runs.run, name="run"),
     path("estimates/<int:pk>/compare/", compare.compare, name="compare"),

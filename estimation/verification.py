@@ -12,8 +12,8 @@ from estimation.methods.mortality import EggsAtAge, fit_least_squares
 from estimation.methods.parameters import F, P, R, S, W
 from estimation.methods.quantity import Estimate
 from surveys.files.development import mean_stage_ages_h
-from surveys.files.folder import built_in_species
 from surveys.files.positions import calcofi_position
+from surveys.files.profile_files import built_in_species
 from surveys.files.species import Species
 
 

@@ -15,13 +15,12 @@ from scipy.stats import median_abs_deviation
 
 from surveys import queues
 from surveys.files.coast import on_land
-from surveys.files.columns import FISH, GEARS, TRAWLS, tows_table
 from surveys.files.counts import counts_differ
 from surveys.files.nets import area_from_gear_m2, tow_faults
 from surveys.files.positions import distance_km, sphere_km
 from surveys.history.log import title_of
 from surveys.models import Cruise, Progress, SecondReading, Tow
-from surveys.tables import records_of, row_of
+from surveys.tables import records_of
 
 FASTEST_KNOTS = 20
 KM_PER_MILE = 1.852
@@ -58,13 +57,13 @@ class Finding:
 class Records:
     def __init__(self, cruise: Cruise) -> None:
         self.cruise = cruise
-        self.all_tows = list(records_of(cruise, tows_table(0)))
+        self.all_tows = list(records_of(cruise, "tows"))
         self.tows = [tow for tow in self.all_tows if not tow.failed]
-        self.trawls = list(records_of(cruise, TRAWLS))
+        self.trawls = list(records_of(cruise, "trawls"))
 
     @cached_property
     def fish(self) -> list[Any]:
-        return list(records_of(self.cruise, FISH))
+        return list(records_of(self.cruise, "fish"))
 
 
 def _haul(haul: Any, message: str, *values: object) -> Finding:
@@ -92,7 +91,7 @@ def differing_labels(records: Records) -> Iterator[Finding]:
 
 def faulty_tows(records: Records) -> Iterator[Finding]:
     repeated = {tow.repeat_of_id for tow in records.all_tows}
-    gears = {gear.pk: row_of(gear, GEARS) for gear in records.cruise.gears.all()}
+    gears = {gear.pk: vars(gear) for gear in records.cruise.gears.all()}
     for tow in records.all_tows:
         if tow.failed and tow.pk not in repeated:
             yield _haul(tow, "It failed, and has no repeat.")

@@ -1,12 +1,16 @@
 from django.urls import path
 
 from surveys import queues
-from surveys.views import cruises, fish, history, printing, quality, records, sorting, staging
+from surveys.views import cruises, fish, history, imports, printing, quality, records, sorting, staging
 
 urlpatterns = [
     path("cruises/", cruises.cruises, name="cruises"),
     path("cruises/new/", cruises.edit_cruise, name="new-cruise"),
-    path("cruises/import/", cruises.import_cruise, name="import"),
+    path("cruises/import/", imports.upload, name="import"),
+    path("imports/<int:pk>/", imports.preview, name="import-preview"),
+    path("imports/<int:pk>/match/", imports.match, name="import-match"),
+    path("imports/<int:pk>/faults/", imports.bad_rows, name="import-bad-rows"),
+    path("imports/<int:pk>/mapping.toml", imports.mapping_file, name="import-mapping"),
     path("cruises/<int:pk>/", cruises.cruise, name="cruise"),
     path("cruises/<int:pk>/edit/", cruises.edit_cruise, name="edit-cruise"),
     path("cruises/<int:pk>/lock/", cruises.lock_cruise, {"lock": True}, name="lock"),
@@ -22,6 +26,8 @@ urlpatterns = [
     path("cruises/<int:cruise_pk>/gears/new/", records.gear, name="new-gear"),
     path("cruises/<int:cruise_pk>/tows/new/", records.tow, name="new-tow"),
     path("cruises/<int:cruise_pk>/trawls/new/", records.trawl, name="new-trawl"),
+    path("cruises/<int:cruise_pk>/cufes/new/", records.cufes_sample, name="new-cufessample"),
+    path("cufes/<int:pk>/", records.cufes_sample, name="cufessample"),
     path("regions/<int:pk>/", records.region, name="region"),
     path("gears/<int:pk>/", records.gear, name="gear"),
     path("tows/<int:pk>/", records.tow, name="tow"),

@@ -125,3 +125,35 @@ def small_cruise(**changes):
     return read_files(
         (name, text if isinstance(text, bytes) else text.encode()) for name, text in files.items() if text is not None
     )
+
+
+def with_every_column():
+    """Each column has values of its own, so that one left out or swapped shows."""
+    cruise = small_cruise(
+        ovary_samples="trawl,fish,sample_weight_g,hydrated_oocytes\nA,3,0.5,10\n",
+        gears="gear\nGulf\n",
+        other_counts="tow,species\n007,Hake\n",
+        larvae="tow,species,length_mm,larvae\n007,,2.5,3\n007,Hake,2.5,1\n",
+        second_readings="tow\n007\n",
+        cufes="sample,lat,lon,duration_min\n1,50,-12,30\n",
+    )
+
+    def fill(table):
+        def edit(frame):
+            for number, column in enumerate(table.columns):
+                if frame[column.name].isna().all():
+                    made_up = {
+                        "yes_no": True,
+                        "oocyte_class": "yolked",
+                        "text": "Gulf",
+                        "time": simulated().tows.time[number],
+                        "whole": min(number, column.high),
+                    }
+                    frame[column.name] = [made_up.get(column.kind, 1 / (number + 1))] * len(frame)
+            return frame
+
+        return edit
+
+    cruise = edited(cruise, **{table.name: fill(table) for table in cruise.layout})
+    outcome = {"failed": [None, None, True], "repeat_of": ["3", None, None], "left_out": [None, None, "Torn"]}
+    return edited(cruise, tows=lambda tows: tows.assign(**outcome))

@@ -118,9 +118,9 @@ def test_import_into_a_new_installation(folder, installation):
         subprocess.run([*EPM, "import", folder, *more], env=installation, capture_output=True, text=True, check=False)
         for more in ([], [], ["--code", "copy"])
     )
-    assert (first.returncode, again.returncode, renamed.returncode) == (0, 1, 0)
+    assert (first.returncode, again.returncode, renamed.returncode) == (0, 0, 0)
     assert "Tows: 200" in first.stdout
-    assert "already stored" in again.stderr
+    assert "already stored" in again.stdout
 
 
 def test_the_first_start_prints_a_working_link(installation, tmp_path):

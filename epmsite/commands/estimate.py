@@ -17,13 +17,14 @@ from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS, Option
 from estimation.report.data_files import public_record, result_tables
 from estimation.report.terminal import result_text
 from surveys.files.cruise import CruiseTables
+from surveys.files.questions import QUESTIONS
 from surveys.files.writing import cruise_files, zipped
 
 REPORTS = {"pdf": "the report", "docx": "the report, for Word,", "xlsx": "a workbook of the tables"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("cruises", nargs="+", type=Path, metavar="CRUISE", help="a cruise folder, or a zip of one")
+    parser.add_argument("cruises", nargs="+", type=Path, metavar="CRUISE", help="a cruise folder, zip or workbook")
     parser.add_argument("--preset", choices=list(PRESETS), help=f"default: the cruise's own, or {DEFAULT_PRESET}")
     parser.add_argument(
         "--set", action="append", default=[], type=_setting, metavar="KEY=VALUE", help="change a setting; see below"
@@ -47,6 +48,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(f"--{flag}", type=Path, metavar="FILE", help=f"write {what} of a single cruise")
     parser.formatter_class = RawDescriptionHelpFormatter
     parser.epilog = "settings:\n" + "\n".join(f"  {name:<29}{_values(option)}" for name, option in OPTIONS.items())
+    parser.epilog += "\n\nsettings for ambiguous files:\n" + "\n".join(
+        f"  {name:<29}{' | '.join(question.choices) or 'numbers, or none'}" for name, question in QUESTIONS.items()
+    )
 
 
 def _values(option: Option) -> str:
@@ -72,6 +76,8 @@ def _setting(text: str) -> tuple[str, object]:
     if not equals:
         raise ArgumentTypeError(f"{text} should read KEY=VALUE, such as max_age_h=48")
     try:
+        if name.strip() in QUESTIONS:
+            return name.strip(), value
         return name.strip(), parse_setting(name.strip(), value)
     except EstimateError as error:
         raise ArgumentTypeError(str(error)) from None
@@ -82,16 +88,18 @@ def run(arguments: Namespace) -> int:
     reports = {kind: file for kind in REPORTS if (file := getattr(arguments, kind))}
     if reports and several:
         raise CommandError(f"--{next(iter(reports))} writes one file, so it takes one cruise.")
+    chosen = dict(arguments.set)
+    reading = {name: chosen.pop(name) for name in QUESTIONS if name in chosen}
     try:
-        donor = read_cruise(arguments.take[1]) if arguments.take else None
-        settings = (borrow(donor, arguments.take[0]) if donor else {}) | dict(arguments.set)
+        donor = read_cruise(arguments.take[1], reading) if arguments.take else None
+        settings = (borrow(donor, arguments.take[0]) if donor else {}) | chosen
     except (CruiseFileError, EstimateError) as error:
         raise CommandError(f"--take: {error}") from None
     failed = False
     for number, path in enumerate(arguments.cruises, 1):
         code = path.resolve().name
         try:
-            cruise = read_cruise(path)
+            cruise = read_cruise(path, reading)
             code = cruise.code
             if donor and donor.species.key != cruise.species.key:
                 raise EstimateError(f"Cruise {donor.code} is of {donor.species.name}, so its adults cannot be taken.")

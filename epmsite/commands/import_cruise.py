@@ -1,26 +1,158 @@
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
-from epmsite.commands import CommandError
+from epmsite.commands import CommandError, write_files
 from epmsite.commands.database import open_database
-from surveys.files.folder import read_cruise
-from surveys.files.problems import CruiseFileError
+from epmsite.commands.progress import progress_line
+from surveys.files.folder import is_folder
+from surveys.files.grids import files_at, unpacked
+from surveys.files.header import read_toml
+from surveys.files.matching.formats import any_sheet, built_in_formats
+from surveys.files.matching.layouts import SKIP
+from surveys.files.matching.mapping import FileMapping, parse_mapping
+from surveys.files.problems import CruiseFileError, Findings
+from surveys.files.questions import QUESTIONS
+
+DIFFERENCES_SHOWN = 30
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("cruise", type=Path, metavar="CRUISE", help="a cruise folder, or a zip of one")
-    parser.add_argument("--code", default="", help="store it under this code, and not the one in cruise.toml")
+    add = parser.add_argument
+    add(
+        "paths",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="a cruise folder, zip or workbook; or tables in another layout",
+    )
+    add("--code", default="", help="the cruise to store them under")
+    add("--set", action="append", default=[], type=_pair, metavar="KEY=VALUE", help=f"settle: {', '.join(QUESTIONS)}")
+    add(
+        "--mapping", metavar="NAME", help=f"a mapping file, a saved mapping, or one of: {', '.join(built_in_formats())}"
+    )
+    add("--species", help="of a new cruise: a profile's key, or name:NAME for one with no profile")
+    add("--timezone", help="of a new cruise")
+    add("--keep", action="append", default=[], type=_pair, metavar="COLUMN=VALUES", help="import only these rows")
+    add("--set-aside", type=Path, metavar="DIR", help="write the rows with faults here, and import the rest")
+    add("--update", action="store_true", help="add to or change a cruise that is already stored")
+    add("--clear-blanks", action="store_true", help="let a blank cell clear a stored value")
+    add("--dry-run", action="store_true", help="only say what would happen")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text} should read NAME=VALUE")
+    return name.strip(), value.strip()
 
 
 def run(arguments: Namespace) -> int:
     try:
-        tables = read_cruise(arguments.cruise)
+        files = unpacked(files_at(arguments.paths))
         open_database()
-        # Models can be imported only once Django has started.
-        from surveys.store import import_summary, store_cruise
-
-        cruise = store_cruise(tables, code=arguments.code)
+        return _import(files, arguments)
     except CruiseFileError as error:
         raise CommandError(f"Nothing was imported.\n{error}") from None
-    print(import_summary(cruise, tables), *(f"Note: {note}" for note in tables.notes), sep="\n")
-    return 0
+
+
+def _import(files: dict[str, bytes], arguments: Namespace) -> int:
+    # Models can be imported only once Django has started.
+    from django.db import transaction
+
+    from surveys.importing import previews, sources, steps
+
+    mapping = None if is_folder(files) and not arguments.mapping else _mapping(files, arguments)
+    if mapping is None and (arguments.keep or arguments.species or arguments.timezone):
+        raise CommandError(
+            "--keep, --species and --timezone go with a mapping. A cruise folder has its own cruise.toml."
+        )
+    species, zone = (getattr(arguments, name) or getattr(mapping, name, "") for name in ("species", "timezone"))
+    choices = sources.Choices(arguments.code.strip(), "", species, zone, dict(arguments.set), arguments.clear_blanks)
+    with progress_line() as tell:
+        reading = sources.read_source(files, mapping, choices, lambda done, text: tell(0.4 * done, text))
+        plans = sources.plans_of(reading, choices, mapping is None)
+        preview = previews.preview_of(reading, plans)
+        if reading.is_blocked or (reading.problems and not arguments.set_aside):
+            hint = "" if reading.is_blocked else "\nTo import the other rows, add --set-aside DIR."
+            raise CommandError(f"Nothing was imported.\n{CruiseFileError(reading.problems)}{hint}")
+        if obstacle := next((plan.obstacle for plan in plans if plan.obstacle), ""):
+            raise CommandError(f"Nothing was imported. {obstacle}")
+        stored = [plan.draft.code for plan in plans if plan.has_changes and any(plan.stored.values())]
+        goes_ahead = preview["has_changes"] and not arguments.dry_run and (arguments.update or not stored)
+        if arguments.set_aside and (bad := previews.bad_rows_files(reading)):
+            if any((arguments.set_aside / name).exists() for name in bad):
+                raise CommandError(
+                    f"{arguments.set_aside} already has {', '.join(bad)}. Name another folder for --set-aside."
+                )
+            write_files(arguments.set_aside, bad if goes_ahead or not preview["has_changes"] else {})
+        with transaction.atomic():
+            if goes_ahead:
+                record = steps.new_import(files, None, choices)
+                record.mapping, record.preview = mapping.document() if mapping else None, preview
+                record.bad_rows = previews.bad_rows_download(reading)
+                if not steps.write(record, reading, None, tell):
+                    raise CommandError("Nothing was imported, because someone changed the cruise meanwhile. Try again.")
+    print(*_report(preview), *(f"Note: {note}" for note in preview["notes"]), sep="\n")
+    if stored and not (goes_ahead or arguments.dry_run):
+        raise CommandError(
+            f"Cruise {stored[0]} is already stored. Add --update to make these changes, or use another --code."
+        )
+    nothing = "Nothing was imported" + (
+        ", as this was a dry run." if preview["has_changes"] else ": it is already stored."
+    )
+    print(record.summary if goes_ahead else nothing if plans else "No row could be imported.")
+    return int(not plans)
+
+
+def _mapping(files: dict[str, bytes], arguments: Namespace) -> FileMapping:
+    from surveys.importing.sources import grids_of, known_mappings, mapping_for
+
+    known, name = known_mappings(), arguments.mapping
+    if name and Path(name).is_file():
+        known = {name: parse_mapping(read_toml(Path(name).read_bytes(), name, Findings()), name)}
+    if name and name not in known:
+        raise CommandError(f"There is no mapping or file {name}. Choose from: {', '.join(known)}.")
+    grids = grids_of(files, Findings())
+    mapping = mapping_for(grids, [known[name]] if name else known.values(), suggest=False)
+    if all(part.holds == SKIP for part in mapping.parts):
+        what = (
+            f"The headings do not fit the mapping {name}."
+            if name
+            else "There is no cruise.toml, and the layout is not known."
+        )
+        raise CommandError(f"Nothing was imported. {what} Match the columns on the Import page, and save that mapping.")
+    for heading, values in arguments.keep:
+        found = [
+            (part, any_sheet(grid, part.header_row).find(heading))
+            for grid, part in zip(grids, mapping.parts, strict=True)
+        ]
+        if not any(own for _, own in found):
+            raise CommandError(f"--keep: no file has a column {heading}.")
+        for part, own in found:
+            part.keep |= {own: values} if own else {}
+    return mapping
+
+
+def _report(preview: dict[str, Any]) -> list[str]:
+    lines = [
+        f"{file}: {read:,} rows read, {filtered:,} filtered out, {bad:,} set aside."
+        for file, read, filtered, bad in preview["files"]
+        if filtered or bad
+    ]
+    if preview["stored_cruises"] or len(preview["new_cruises"]) != 1:
+        lines += [
+            f"{kind}: {new:,} new, {changed:,} changed, {same:,} the same."
+            for kind, new, changed, same, _ in preview["counts"]
+        ]
+    lines += [
+        f"Cruise {code}, {record}, {field}: {old or '(blank)'} -> {new or '(blank)'}"
+        for code, record, field, old, new in preview["differences"][:DIFFERENCES_SHOWN]
+    ]
+    if preview["difference_count"] > DIFFERENCES_SHOWN:
+        lines.append(f"… and {preview['difference_count'] - DIFFERENCES_SHOWN:,} more changes.")
+    if preview["kept_values"]:
+        lines.append(
+            f"{preview['kept_values']:,} stored values are blank in the files, and are kept. See --clear-blanks."
+        )
+    return lines

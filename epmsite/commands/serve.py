@@ -6,7 +6,7 @@ from django.core.wsgi import get_wsgi_application
 
 from epmsite.commands import CommandError
 from epmsite.commands.database import open_database
-from surveys.files.folder import MAX_BYTES
+from surveys.files.limits import MAX_BYTES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,6 +20,7 @@ def run(arguments: Namespace) -> int:
     open_database()
     # Models can be imported only once Django has started.
     from epmsite.accounts.first_start import setup_path
+    from epmsite.jobs.running import start_threads
 
     try:
         server = waitress.create_server(
@@ -27,7 +28,7 @@ def run(arguments: Namespace) -> int:
             host=arguments.host,
             port=arguments.port,
             threads=8,
-            max_request_body_size=2 * MAX_BYTES,
+            max_request_body_size=MAX_BYTES + 10 * 2**20,
         )
     except (OSError, ValueError) as error:
         raise CommandError(
@@ -40,5 +41,6 @@ def run(arguments: Namespace) -> int:
     print(f"EPM is at {address}/ and its data folder is {settings.DATA_DIR}. Ctrl-C stops it.", flush=True)
     if path := setup_path():
         print(f"\nCreate the administrator with this one-time link:\n\n  {address}{path}\n", flush=True)
+    start_threads()
     server.run()
     return 0

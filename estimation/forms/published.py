@@ -10,7 +10,7 @@ from estimation.models import PublishedEstimate, Stock
 from surveys.entry.base import RecordForm
 from surveys.entry.fields import column_field, flag_field, text_field
 from surveys.files.columns import Column
-from surveys.files.folder import built_in_species
+from surveys.files.profile_files import built_in_species
 from surveys.history.log import Edit
 from surveys.models import Species
 

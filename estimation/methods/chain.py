@@ -42,6 +42,10 @@ class Analysis:
 
 def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, remarks: Remarks) -> Analysis:
     """Raises EstimateError if there is no egg production."""
+    if cruise.species.development.form == "none":
+        raise EstimateError(f"{cruise.species.name} has no development curve, so its eggs cannot be aged.")
+    if cruise.tows.empty:
+        raise EstimateError("The cruise has no tows, so there is no egg production to estimate.")
     for note in cruise.notes:
         remarks.warn("file_note", note)
     cruise = records_in_use(cruise, remarks)

@@ -9,7 +9,7 @@ import shapely
 
 from estimation.methods.chain import Analysis
 from estimation.methods.count_model import VARIANCE_POWERS, Refits
-from estimation.methods.densities import mapped_eggs_per_m2, tow_counts
+from estimation.methods.densities import Counts, mapped_eggs_per_m2, tow_counts
 from estimation.methods.diagnostics.curve import fitted_days
 from estimation.methods.egg_days import eggs_at_age
 from estimation.methods.fish import Adults
@@ -135,7 +135,12 @@ def map_evidence(cruise: CruiseTables, stations: Stations, eggs_per_m2: FloatArr
 
 
 def survey_chart(cruise: CruiseTables, land_within: LandSource) -> dict[str, Any]:
-    """The map as the next estimate would draw it, even of a cruise that cannot be estimated yet."""
+    cruise, counts, stations = survey_stations(cruise, land_within)
+    return map_evidence(cruise, stations, mapped_eggs_per_m2(cruise, counts))
+
+
+def survey_stations(cruise: CruiseTables, land_within: LandSource) -> tuple[CruiseTables, Counts, Stations]:
+    """The sound tows as the next estimate would place them, even in a cruise that cannot be estimated yet."""
     cruise = replace(cruise, tows=cruise.tows[~cruise.tows.failed.fillna(False).astype(bool)].reset_index(drop=True))
     tows, settings, remarks = cruise.tows, Settings(), Remarks()
     counts, every = tow_counts(cruise, settings, remarks), np.ones(len(tows), bool)
@@ -144,7 +149,7 @@ def survey_chart(cruise: CruiseTables, land_within: LandSource) -> dict[str, Any
     except EstimateError:
         layout = station_layout(tows.latitude.to_numpy(), tows.longitude.to_numpy())
         stations = Stations(tows, cruise.trawls.region, layout, None, every)
-    return map_evidence(cruise, stations, mapped_eggs_per_m2(cruise, counts))
+    return cruise, counts, stations
 
 
 def rings_of(shape: shapely.Geometry) -> list[list[list[list[float]]]]:

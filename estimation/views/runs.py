@@ -49,7 +49,7 @@ def estimates(request: Any) -> HttpResponse:
     context = {
         "waiting": runs.filter(review__status=Status.SUBMITTED),
         "page": Paginator(runs, PER_PAGE).get_page(request.GET.get("page")),
-        "unestimated": Cruise.objects.filter(runs=None).order_by("-pk"),
+        "unestimated": Cruise.objects.listed().filter(runs=None).order_by("-pk"),
     }
     return render(request, "estimation/review.html", context)
 

@@ -36,6 +36,11 @@ document.addEventListener("change", (event) => {
   event.target.form.dispatchEvent(new Event("input"));
 });
 
+// Other fields depend on this one, so the server draws the form again.
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-reload]")) target.form.requestSubmit(target.form.elements.reload);
+});
+
 // A slow form says that it is working, and cannot be sent twice meanwhile.
 document.addEventListener("submit", (event) => {
   const button = event.submitter;

@@ -9,11 +9,10 @@ from surveys.entry.base import EntryForm, RecordForm
 from surveys.entry.fields import ParsedField, column_field, date_field, menu_of, text_field
 from surveys.files.clock import zone_named
 from surveys.files.columns import GEARS, IDENTIFIER_LENGTH
-from surveys.files.folder import built_in_species
 from surveys.files.species import Species
 from surveys.history.log import Edit
-from surveys.models import Cruise, SpeciesProfile
-from surveys.store import profile_for
+from surveys.models import Cruise
+from surveys.profiles import profile_for, species_on_offer
 
 
 def _zone(name: str) -> str:
@@ -49,14 +48,9 @@ class CruiseForm(RecordForm):
         }
 
     def _species_on_offer(self) -> dict[str, Species]:
-        built_in = built_in_species()
-        offered, self.current = dict(built_in), ""
-        for profile in SpeciesProfile.objects.select_related("species"):
-            species = profile.as_species()
-            key = species.key if built_in.get(species.key) == species else f"{species.key}/{profile.version}"
-            offered[key] = species
-            if profile.pk == self.record.profile_id:
-                self.current = key
+        offered = species_on_offer()
+        own = self.record.profile.as_species() if self.record.profile_id else None
+        self.current = next((key for key, species in offered.items() if species == own), "")
         return {self.current: offered[self.current]} if self.record.pk and self.record.tows.exists() else offered
 
     def stored(self) -> dict[str, Any]:

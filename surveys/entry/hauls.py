@@ -9,12 +9,11 @@ from django.urls import reverse
 from surveys.entry.base import RecordForm
 from surveys.entry.fields import column_field, flag_field, link_field
 from surveys.files.clock import zone_named
-from surveys.files.columns import GEARS, TRAWLS, Table, tows_table
+from surveys.files.columns import TRAWLS, Table, tows_table
 from surveys.files.nets import tow_faults
 from surveys.files.positions import calcofi_position, distance_km, signed_longitude
 from surveys.history.log import Edit
 from surveys.models import EggCount, Progress, Tow
-from surveys.tables import row_of
 
 DEGREES = ("latitude", "longitude")
 OFF_STATION_KM = 10
@@ -128,7 +127,7 @@ class TowForm(HaulForm):
                 self.add_error("repeat_of", f"The cruise has no other tow {code}.")
         if self.errors or values["failed"] or values["note"]:
             return
-        if faults := tow_faults(values, row_of(values["gear"], GEARS) if values["gear"] else {}):
+        if faults := tow_faults(values, vars(values["gear"]) if values["gear"] else {}):
             for name, fault in faults.items():
                 self.add_error(name, fault)
             self.add_error(

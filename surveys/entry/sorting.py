@@ -4,12 +4,11 @@ from typing import Any
 
 from django import forms
 from django.db import models
-from django.utils.text import slugify
 
 from surveys import queues
 from surveys.entry.base import EntryForm
 from surveys.entry.fields import EGGS, column_field, text_field
-from surveys.files.columns import IDENTIFIER_LENGTH, tows_table
+from surveys.files.columns import IDENTIFIER_LENGTH, species_key, tows_table
 from surveys.history.log import Edit
 from surveys.labels import is_label_of
 from surveys.models import EggCount, Progress, Species, Tow
@@ -80,9 +79,11 @@ class SortingForm(EntryForm):
                 "sorting_note", f"This jar's vial has been staged as {staged:,.10g} eggs. Note why they differ."
             )
         name, has_counts = values.get("new_species"), any(values.get(f"{kind}-{NEW}") is not None for kind in KINDS)
-        if name and (not _key_of(name) or any(_key_of(name) in (s.key, _key_of(s.name)) for s in self.species)):
+        if name and (
+            not species_key(name) or any(species_key(name) in (s.key, species_key(s.name)) for s in self.species)
+        ):
             self.add_error(
-                "new_species", f"{name} has a row of its own." if _key_of(name) else "Use letters in the name."
+                "new_species", f"{name} has a row of its own." if species_key(name) else "Use letters in the name."
             )
         elif "new_species" in values and bool(name) != has_counts:
             self.add_error("new_species", "Another species needs both its name and a count.")
@@ -91,7 +92,7 @@ class SortingForm(EntryForm):
         values = self.cleaned_data
         rows: dict[Any, Species] = {species.pk: species for species in self.species}
         if name := values["new_species"]:
-            rows[NEW] = Species.objects.get_or_create(key=_key_of(name), defaults={"name": name})[0]
+            rows[NEW] = Species.objects.get_or_create(key=species_key(name), defaults={"name": name})[0]
         for key, species in rows.items():
             found = {kind: values[f"{kind}-{key}"] for kind in KINDS}
             count = self.counts.get(species.pk) or EggCount(tow=self.tow, species=species)
@@ -107,7 +108,3 @@ class SortingForm(EntryForm):
 
     def next_url(self) -> str:
         return queues.SORTING.next_url(self.user, self.tow.cruise, after=self.tow.pk)
-
-
-def _key_of(name: str) -> str:
-    return slugify(name, allow_unicode=True)[:IDENTIFIER_LENGTH]

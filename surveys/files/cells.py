@@ -10,34 +10,39 @@ from surveys.files.problems import quoted
 
 Value = str | float | bool | datetime | None
 
-MISSING = {"na", "n/a", "#n/a", "nan", "null"}
+MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "."}
+# In a text column these mean missing too, as programs write them. Other spellings are more likely names.
+MISSING_TEXT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"}
 _WORDS: dict[str, Mapping[str, str | bool]] = {
-    "yes_no": dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False),
-    "sex": {"f": "F", "female": "F", "m": "M", "male": "M"},
+    "yes_no": dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True)
+    | dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
+    "sex": dict.fromkeys(("f", "female", "fem", "♀"), "F") | dict.fromkeys(("m", "male", "♂"), "M"),
     "oocyte_class": {name: name for name in OOCYTE_CLASSES},
 }
 _EXPECTED = {"yes_no": "yes or no", "sex": "F or M", "oocyte_class": " or ".join(OOCYTE_CLASSES)}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # 1,250 might be a decimal, or a thousand and more.
 AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DEGREES = re.compile(
     r"(?P<before>[-+NSEW]?)\s*(?P<degrees>\d+(?:\.\d+)?)"
-    r"(?:[\s°º:]+(?P<minutes>\d+(?:\.\d*)?)\s*['′’]?)?[\s°º]*(?P<after>[NSEW]?)",
+    r"(?:[\s°º:]+(?P<minutes>\d+(?:\.\d*)?)\s*['′’]?"
+    r"(?:[\s:]*(?<=['′’\s:])(?P<seconds>\d+(?:\.\d*)?)\s*(?:[\"″”]|'')?)?)?[\s°º]*(?P<after>[NSEW]?)",
     re.ASCII,
 )
 # A spreadsheet runs text that begins with one of these signs, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*[=+\-@]")
+# The same apostrophe keeps the text NA from being read as missing.
+_NEEDS_GUARD = re.compile(rf"'*([=+\-@]|({'|'.join(map(re.escape, MISSING_TEXT))})$)")
 
 
 def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".") -> Value:
     """The value of a cell, or None if it is blank. A ValueError says what is wrong with it."""
     text = text.strip()
-    if not text or (column.kind != "text" and text.casefold() in MISSING):
+    if is_missing(text, column):
         if column.required:
             raise ValueError("A value is required here.")
         return None
     if column.kind == "text":
-        return parse_text(text[1:] if text[0] == "'" and _FORMULA.match(text) else text, column.longest)
+        return parse_text(text[1:] if text[0] == "'" and _NEEDS_GUARD.match(text) else text, column.longest)
     if column.kind == "time":
         return parse_time(text, zone)
     if column.kind in _WORDS:
@@ -49,6 +54,13 @@ def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".")
     if column.kind == "degrees":
         return _parse_degrees(text, column, decimal_mark)
     return _parse_number(text, column, decimal_mark)
+
+
+def is_missing(text: str, column: Column) -> bool:
+    """An identifier is never missing by its spelling."""
+    if column.kind == "text":
+        return not text or (text in MISSING_TEXT and not column.required)
+    return not text or text.casefold() in MISSING
 
 
 def parse_text(text: str, longest: int = IDENTIFIER_LENGTH) -> str:
@@ -65,7 +77,7 @@ def _parse_number(text: str, column: Column, decimal_mark: str) -> float:
         if "." in digits:
             raise ValueError(f"{quoted(text)} has a point, but other numbers in this file use a decimal comma.")
         digits = digits.replace(",", ".")
-    if not _NUMBER.fullmatch(digits):
+    if not NUMBER.fullmatch(digits):
         raise ValueError(
             f"{quoted(text)} is not a number. Write digits with no unit or thousands separator, "
             "or leave the cell blank if the value is unknown."
@@ -83,16 +95,18 @@ def _parse_number(text: str, column: Column, decimal_mark: str) -> float:
 def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
     """Decimal degrees, or degrees and decimal minutes; with a sign or a hemisphere."""
     digits = text.replace(decimal_mark, ".").replace("−", "-")
-    if _NUMBER.fullmatch(digits):
+    if NUMBER.fullmatch(digits):
         return _parse_number(text, column, decimal_mark)
-    hemispheres = "NS" if column.name == "latitude" else "EW"
+    hemispheres = "NS" if column.name.endswith("latitude") else "EW"
     match = _DEGREES.fullmatch(digits.upper())
     marks = match["before"] + match["after"] if match else ""
     if not match or marks not in ("", "+", "-", *hemispheres) or (match["minutes"] and "." in match["degrees"]):
-        raise ValueError(f"{quoted(text)} is not a {column.name}. Write it as 34.15, or as 34 09.0 {hemispheres[0]}.")
-    minutes = float(match["minutes"] or 0)
-    if minutes >= 60:
-        raise ValueError(f"{quoted(text)} has 60 minutes or more.")
+        raise ValueError(
+            f"{quoted(text)} is not a {column.label.lower()}. Write it as 34.15, or as 34 09.0 {hemispheres[0]}."
+        )
+    minutes = float(match["minutes"] or 0) + float(match["seconds"] or 0) / 60
+    if minutes >= 60 or float(match["seconds"] or 0) >= 60:
+        raise ValueError(f"{quoted(text)} has 60 minutes or more, or as many seconds.")
     degrees = round(float(match["degrees"]) + minutes / 60, 7) * (-1 if marks in ("-", hemispheres[1]) else 1)
     if not column.low <= degrees <= column.high:
         raise ValueError(f"{quoted(text)} should be {column.range_text}.")
@@ -125,4 +139,4 @@ def format_value(value: Value | int) -> str:
 
 def format_cell(value: Value | int) -> str:
     """`format_value`, guarded so that a spreadsheet shows text as text."""
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else format_value(value)
+    return f"'{value}" if isinstance(value, str) and _NEEDS_GUARD.match(value) else format_value(value)

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from surveys.files.problems import quoted
+from surveys.files.problems import AmbiguousError, quoted
 
 _FIXED_OFFSET = re.compile(r"(?:UTC)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?")
 _TIME = re.compile(
@@ -44,16 +44,19 @@ def parse_time(text: str, zone: tzinfo) -> datetime:
     return time if time.tzinfo else in_zone(time, zone)
 
 
-def in_zone(wall_time: datetime, zone: tzinfo) -> datetime:
+def in_zone(wall_time: datetime, zone: tzinfo, repeated_hour: str = "") -> datetime:
     """Fix a wall-clock time's offset, refusing the hours that daylight saving skips or repeats."""
     first, second = (wall_time.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1))
+    if first > second and repeated_hour:
+        return wall_time.replace(tzinfo=timezone(first if repeated_hour == "first" else second))
     if first != second:
         example = wall_time.replace(tzinfo=timezone(min(first, second))).isoformat(" ", "minutes")
-        raise ValueError(
+        message = (
             f"{wall_time:%Y-%m-%d %H:%M} {'occurs twice' if first > second else 'does not occur'} in {zone}, "
             f"because the clocks changed. Add its offset, as in {example}. If the ship kept standard time "
             f"throughout, set the cruise's timezone to {timezone(min(first, second))}."
         )
+        raise AmbiguousError("repeated_hour", message) if first > second else ValueError(message)
     return wall_time.replace(tzinfo=timezone(first))
 
 

@@ -1,8 +1,10 @@
 """Every column's name, unit, range and aliases, declared once."""
 
 import re
-from dataclasses import dataclass
-from typing import Literal
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 Kind = Literal["text", "number", "whole", "degrees", "time", "yes_no", "sex", "pof", "oocyte_class"]
 
@@ -41,6 +43,8 @@ class Table:
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
+    # One record, as in "tow 12".
+    noun: str
 
     @property
     def file(self) -> str:
@@ -53,10 +57,27 @@ class Table:
     def __getitem__(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
 
+    def key_of(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
+        """Ovary samples have no key of their own, and go by their fish's."""
+        return tuple(
+            species_key(row.get(name) or "") if name == "species" else row.get(name)
+            for name in self.key or ("trawl", "fish")
+        )
+
+    def title(self, key: tuple[Any, ...]) -> str:
+        parts = (f"{part:g}" if isinstance(part, float) else part for part in key if part)
+        return f"{self.noun[0].upper()}{self.noun[1:]} {'/'.join(parts)}"
+
 
 def plain(heading: str) -> str:
     """A heading without case, spacing or punctuation, for matching."""
     return re.sub(r"[\W_]+", "", heading.casefold().replace("²", "2").replace("³", "3"))
+
+
+def species_key(name: str) -> str:
+    """So that spellings which differ only in case and punctuation are one species."""
+    letters = re.sub(r"[^\w\s-]", "", unicodedata.normalize("NFKC", name).lower())
+    return re.sub(r"[-\s]+", "-", letters).strip("-_")[:IDENTIFIER_LENGTH]
 
 
 def _identifier(name: str, *aliases: str) -> Column:
@@ -67,9 +88,10 @@ def _positive(name: str, label: str, unit: str, high: float, required: bool = Fa
     return Column(name, label, unit=unit, high=high, above_low=True, required=required)
 
 
-TIME = Column("time", "Time", "time", aliases=("datetime",))
+TIME = Column("time", "Time", "time", aliases=("datetime", "timestamp"))
 LATITUDE = Column("latitude", "Latitude", "degrees", unit="°N", low=-90, high=90, aliases=("lat",))
 LONGITUDE = Column("longitude", "Longitude", "degrees", unit="°E", low=-180, high=360, aliases=("lon", "long"))
+TEMPERATURE = Column("temperature_c", "Temperature", unit="°C", low=-2.5, high=40, aliases=("temp_c", "temperature"))
 REGION = Column("region", "Region", "text")
 CALCOFI = (
     Column("calcofi_line", "CalCOFI line", low=-100, high=300, aliases=("line",)),
@@ -86,7 +108,7 @@ TOW_COLUMNS = (
     LATITUDE,
     LONGITUDE,
     *CALCOFI,
-    Column("temperature_c", "Temperature", unit="°C", low=-2.5, high=40, aliases=("temp_c", "temperature")),
+    TEMPERATURE,
     _positive("sampled_area_m2", "Sampled area", "m²", 1e5),
     _positive("volume_m3", "Volume filtered", "m³", 1e6),
     _positive("depth_m", "Tow depth", "m", 11000),
@@ -111,20 +133,82 @@ COUNT_COLUMNS = (
     Column("disintegrated", "Disintegrated", unit="eggs", high=MAX_EGGS),
     Column("total_eggs", "Total", unit="eggs", high=MAX_EGGS),
     Column("larvae", "Larvae", high=MAX_EGGS),
+    Column("other_inside_label", "Label inside the jar, if different", "text", longest=200),
+    Column("sorting_note", "Sorter's note", "text", longest=NOTE_LENGTH),
+    Column("staging_note", "Stager's note", "text", longest=NOTE_LENGTH),
+    Column("wants_second_reading", "Second reading asked for", "yes_no"),
 )
+SPECIES = Column("species", "Species", "text", longest=200, aliases=("scientific_name", "taxon"))
 
 
 def stage_names(stages: int) -> list[str]:
     return [f"stage_{number}" for number in range(1, stages + 1)]
 
 
+def egg_column(name: str) -> Column:
+    return Column(name, name.replace("_", " ").capitalize(), unit="eggs", high=MAX_EGGS)
+
+
 def tows_table(stages: int) -> Table:
     """The tows of a species with this many egg stages."""
-    staged = (
-        Column(name, name.replace("stage_", "Stage "), unit="eggs", high=MAX_EGGS) for name in stage_names(stages)
-    )
-    return Table("tows", (*TOW_COLUMNS, COUNT_COLUMNS[0], *staged, *COUNT_COLUMNS[1:]), ("tow",))
+    staged = map(egg_column, stage_names(stages))
+    return Table("tows", (*TOW_COLUMNS, COUNT_COLUMNS[0], *staged, *COUNT_COLUMNS[1:]), ("tow",), "tow")
 
+
+def reading_names(reading: str, stages: int) -> list[str]:
+    return [f"{reading}_{name}" for name in (*stage_names(stages), "disintegrated")]
+
+
+def second_readings_table(stages: int) -> Table:
+    counts = map(egg_column, reading_names("first", stages) + reading_names("second", stages))
+    note = Column("second_note", "Second reader's note", "text", longest=NOTE_LENGTH)
+    columns = (_identifier("tow"), *counts, note, Column("is_settled", "Settled", "yes_no"))
+    return Table("second_readings", columns, ("tow",), "second reading of tow")
+
+
+def cufes_table(stages: int) -> Table:
+    """Samples of the continuous underway fish egg sampler. The time and position are those of the start."""
+    columns = (
+        _identifier("sample", "sample_number"),
+        Column("transect", "Transect", "text"),
+        TIME,
+        LATITUDE,
+        LONGITUDE,
+        Column("stop_time", "Stop time", "time"),
+        replace(LATITUDE, name="stop_latitude", label="Stop latitude", aliases=()),
+        replace(LONGITUDE, name="stop_longitude", label="Stop longitude", aliases=()),
+        _positive("duration_min", "Duration", "min", 1440),
+        TEMPERATURE,
+        _positive("pump_m3_per_min", "Pump rate", "m³/min", 100),
+        Column("eggs_at_sea", "Count at sea", unit="eggs", high=MAX_EGGS),
+        Column("total_eggs", "Laboratory count", unit="eggs", high=MAX_EGGS, aliases=("eggs",)),
+        *map(egg_column, stage_names(stages)),
+        SHIP,
+        NOTE,
+        LEFT_OUT,
+    )
+    return Table("cufes", columns, ("sample",), "CUFES sample")
+
+
+# Beside the cruise's own species, whose counts are in the tows.
+OTHER_COUNTS = Table(
+    "other_counts",
+    (_identifier("tow"), replace(SPECIES, required=True), COUNT_COLUMNS[0], *COUNT_COLUMNS[2:4]),
+    ("tow", "species"),
+    "count in tow",
+)
+# A blank species is the cruise's own.
+LARVAE = Table(
+    "larvae",
+    (
+        _identifier("tow"),
+        SPECIES,
+        _positive("length_mm", "Length", "mm", 500, required=True),
+        replace(COUNT_COLUMNS[3], required=True),
+    ),
+    ("tow", "species", "length_mm"),
+    "larvae of tow",
+)
 
 GEARS = Table(
     "gears",
@@ -140,6 +224,7 @@ GEARS = Table(
         _positive("max_speed_m_s", "Fastest haul", "m/s", 20),
     ),
     ("gear",),
+    "gear",
 )
 TRAWLS = Table(
     "trawls",
@@ -159,6 +244,7 @@ TRAWLS = Table(
         LEFT_OUT,
     ),
     ("trawl",),
+    "trawl",
 )
 FISH = Table(
     "fish",
@@ -180,6 +266,7 @@ FISH = Table(
         LEFT_OUT,
     ),
     ("trawl", "fish"),
+    "fish",
 )
 OVARY_SAMPLES = Table(
     "ovary_samples",
@@ -190,4 +277,5 @@ OVARY_SAMPLES = Table(
         Column("hydrated_oocytes", "Hydrated oocytes", high=MAX_EGGS, required=True),
     ),
     (),
+    "ovary samples of fish",
 )

@@ -7,11 +7,23 @@ from typing import Any
 
 import pandas as pd
 
-from surveys.files.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, Table, tows_table
+from surveys.files.columns import (
+    FISH,
+    GEARS,
+    LARVAE,
+    OTHER_COUNTS,
+    OVARY_SAMPLES,
+    TRAWLS,
+    Table,
+    cufes_table,
+    second_readings_table,
+    tows_table,
+)
 from surveys.files.species import Species
 
 Row = dict[str, Any]
 
+HEADER_FIELDS = ("name", "timezone", "start_date", "end_date", "weights", "settings", "simulated", "truth")
 _DTYPES = {"number": "float64", "whole": "float64", "degrees": "float64", "yes_no": "boolean"}
 
 
@@ -27,6 +39,10 @@ class CruiseTables:
     fish: pd.DataFrame
     ovary_samples: pd.DataFrame
     gears: pd.DataFrame
+    other_counts: pd.DataFrame
+    larvae: pd.DataFrame
+    second_readings: pd.DataFrame
+    cufes: pd.DataFrame
     name: str = ""
     start_date: date | None = None
     end_date: date | None = None
@@ -46,7 +62,10 @@ class CruiseTables:
 
 
 def layout_for(species: Species) -> tuple[Table, ...]:
-    return tows_table(len(species.stages)), TRAWLS, FISH, OVARY_SAMPLES, GEARS
+    """Each table comes after those that it refers to."""
+    stages = len(species.stages)
+    eggs = (tows_table(stages), OTHER_COUNTS, LARVAE, second_readings_table(stages), cufes_table(stages))
+    return GEARS, *eggs, TRAWLS, FISH, OVARY_SAMPLES
 
 
 def frame_of(table: Table, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:

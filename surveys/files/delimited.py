@@ -1,18 +1,16 @@
-"""The bytes of a CSV file to typed rows, with every fault placed by row and column."""
+"""Delimited text, to and from rows of cells."""
 
 import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import tzinfo
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
-from surveys.files.cells import AMBIGUOUS_COMMA, format_cell, parse_cell
-from surveys.files.columns import Column, Table, plain
-from surveys.files.cruise import Row
-from surveys.files.problems import CruiseFileError, Problem, quoted
+from surveys.files.cells import format_cell
+from surveys.files.problems import CruiseFileError, Findings, Problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,23 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_HEADER_WITHIN_LINES = 30
-
-
-@dataclass
-class Findings:
-    """Problems stop the reading; notes tell what was passed over or assumed."""
-
-    problems: list[Problem] = field(default_factory=list)
-    notes: list[Problem] = field(default_factory=list)
-
-
-@dataclass
-class Sheet:
-    table: Table
-    present: set[str] = field(default_factory=set)
-    # By row number in the file. A cell that could not be read is absent from its row.
-    rows: dict[int, Row] = field(default_factory=dict)
+LINES_SAMPLED = 80
+_RUNS = re.compile(r"(?![+-][\d.,]+$)[=+\-@]")
 
 
 def decode(content: bytes, file: str, findings: Findings) -> str:
@@ -56,110 +39,54 @@ def decode(content: bytes, file: str, findings: Findings) -> str:
     return text
 
 
-def read_sheet(content: bytes, table: Table, zone: tzinfo, findings: Findings) -> Sheet:
-    text = decode(content, table.file, findings)
-    known = {plain(name): column for column in table.columns for name in (column.name, column.heading, *column.aliases)}
-    delimiter, header_row = _find_header(text, known, table)
-    records = _records(text, delimiter, table.file)
-    header = records[header_row - 1]
-    if any(cell.strip() for record in records[: header_row - 1] for cell in record):
-        findings.notes.append(Problem(table.file, f"The text above the header in row {header_row} was not read."))
-    columns = _match_header(header, header_row, known, table, findings)
-    decimal_mark = _decimal_mark(records[header_row:], columns) if delimiter != "," else "."
-
-    sheet = Sheet(table, {column.name for column in columns.values()})
-    named = [index for index, heading in enumerate(header) if heading.strip()]
-    unnamed = set()
-    for number, record in enumerate(records[header_row:], header_row + 1):
-        if not any(cell.strip() for cell in record):
-            continue
-        if len(record) <= named[-1] or any(cell.strip() for cell in record[len(header) :]):
-            message = f"It has {len(record)} cells, but the header has {len(header)}."
-            findings.problems.append(Problem(table.file, message, number))
-            continue
-        if len(named) < len(header):
-            unnamed |= {index for index, cell in enumerate(record) if cell.strip() and index not in named}
-        row = sheet.rows[number] = dict.fromkeys(table.names)
-        for index, column in columns.items():
-            try:
-                row[column.name] = parse_cell(record[index], column, zone, decimal_mark)
-            except ValueError as error:
-                del row[column.name]
-                findings.problems.append(Problem(table.file, str(error), number, column.name))
-    findings.notes += [
-        Problem(table.file, "It has no heading and was not read.", column=str(index + 1)) for index in sorted(unnamed)
-    ]
-    return sheet
-
-
-def _records(text: str, delimiter: str, file: str) -> list[list[str]]:
-    records: list[list[str]] = []
+def read_rows(content: bytes, file: str, findings: Findings) -> Iterator[list[str]]:
+    lines = io.StringIO(decode(content, file, findings), newline="")
+    delimiter = _delimiter([line[:20_000] for line in islice(lines, LINES_SAMPLED)])
+    lines.seek(0)
+    if delimiter == " ":
+        yield from (line.split() for line in lines)
+        return
+    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     try:
-        records.extend(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True))
+        for number, cells in enumerate(reader, 1):
+            # An unclosed quote in a column that is not read would otherwise swallow whole rows unnoticed.
+            if reader.line_num > number and any(
+                ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(2, len(cells) - 1) for cell in cells
+            ):
+                raise CruiseFileError(
+                    [Problem(file, "A cell runs on over other rows. Look for a stray quote.", number)]
+                )
+            yield cells
     except csv.Error:
-        raise CruiseFileError([Problem(file, "A cell never ends. Look for a stray quote.", len(records) + 1)]) from None
-    for number, record in enumerate(records, 1):
-        # An unclosed quote in a column that is not read would otherwise swallow whole rows unnoticed.
-        if any(("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(2, len(record) - 1) for cell in record):
-            raise CruiseFileError([Problem(file, "A cell runs on over other rows. Look for a stray quote.", number)])
-    return records
+        raise CruiseFileError([Problem(file, "A cell never ends. Look for a stray quote.", number + 1)]) from None
 
 
-def _find_header(text: str, known: dict[str, Column], table: Table) -> tuple[str, int]:
-    """The delimiter and the row that give the most known headings."""
-    start = "\n".join(line[:20000] for line in text.splitlines()[:_HEADER_WITHIN_LINES])[:100_000]
-    candidates = [
-        (sum(plain(cell) in known for cell in record), -number, delimiter)
-        for delimiter in "\t;|,"
-        for number, record in enumerate(csv.reader(io.StringIO(start), delimiter=delimiter), 1)
-    ]
-    matches, number, delimiter = max(candidates, key=lambda c: (*c[:2], c[2] == ","), default=(0, 0, ","))
-    if not matches:
-        message = f"No header row was found. It should name the columns: {', '.join(table.names[:4])}, …"
-        raise CruiseFileError([Problem(table.file, message)])
-    return delimiter, -number
+def _delimiter(lines: list[str]) -> str:
+    """The one that splits the most lines into the same number of cells. Spaces, only if nothing else does."""
 
+    def regularity(rows: Iterable[list[str]]) -> tuple[int, int]:
+        widths = Counter(len(cells) for cells in rows if "".join(cells).strip())
+        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+        return (count, width) if width > 1 else (0, 0)
 
-def _match_header(
-    header: list[str], row: int, known: dict[str, Column], table: Table, findings: Findings
-) -> dict[int, Column]:
-    columns: dict[int, Column] = {}
-    problems = []
-    stages = sum(name.startswith("stage_") for name in table.names)
-    for index, heading in enumerate(header):
-        column = known.get(plain(heading))
-        if column and column in columns.values():
-            problems.append(Problem(table.file, f"{quoted(heading)} repeats this column.", row, column.name))
-        elif column:
-            columns[index] = column
-        elif stages and re.fullmatch(r"stage\d+", plain(heading)):
-            message = f"{quoted(heading)} is beyond this species' scale of stage_1 to stage_{stages}."
-            problems.append(Problem(table.file, message, row, str(index + 1)))
-        elif heading.strip():
-            findings.notes.append(Problem(table.file, f"Column {quoted(heading)} is not known and was not read."))
-    problems += [
-        Problem(table.file, "This required column is missing.", row, column.name)
-        for column in table.columns
-        if column.required and column not in columns.values()
-    ]
-    if problems:
-        raise CruiseFileError(problems)
-    return columns
-
-
-def _decimal_mark(records: list[list[str]], columns: dict[int, Column]) -> str:
-    """A comma, only if some number can be read no other way: 1,250 alone might be a thousand and more."""
-    numeric = [index for index, column in columns.items() if column.kind in ("number", "degrees")]
-    cells = (record[index].strip() for record in records for index in numeric if index < len(record))
-    for cell in cells:
-        if re.fullmatch(r"[+-]?\d*,\d+", cell) and not AMBIGUOUS_COMMA.fullmatch(cell):
-            return ","
-    return "."
+    # Each line by itself, so that a stray quote spoils only its own.
+    scores = {mark: regularity(next(csv.reader([line], delimiter=mark), []) for line in lines) for mark in "\t;|,"}
+    best = max(scores, key=lambda mark: scores[mark])
+    if scores[best][0]:
+        return best
+    return " " if regularity(line.split() for line in lines)[1] > 3 else ","
 
 
 def write_csv(names: Sequence[str], rows: Iterable[dict[str, Any]]) -> bytes:
+    return _written([names, *([format_cell(row[name]) for name in names] for row in rows)])
+
+
+def write_rows(rows: Iterable[Sequence[str]]) -> bytes:
+    """Cells as they came in a file, among which a number keeps its sign and NA stays as it is."""
+    return _written([f"'{cell}" if _RUNS.match(cell) else cell for cell in row] for row in rows)
+
+
+def _written(rows: Iterable[Sequence[str]]) -> bytes:
     out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows([format_cell(row[name]) for name in names] for row in rows)
+    csv.writer(out, lineterminator="\n").writerows(rows)
     return out.getvalue().encode()

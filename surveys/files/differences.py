@@ -1,6 +1,6 @@
 """What differs between two versions of a cruise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,6 @@ from surveys.files.columns import Table
 from surveys.files.cruise import CruiseTables, Row
 
 ABSENT, PRESENT = "(no such record)", "present"
-_NOUNS = {"tows": "Tow", "trawls": "Trawl", "fish": "Fish", "ovary_samples": "Ovary samples of fish", "gears": "Gear"}
 
 
 @dataclass(frozen=True)
@@ -42,23 +41,23 @@ def _of_header(first: CruiseTables, second: CruiseTables) -> Iterator[Difference
             yield Difference("Species profile", "", name, str(value), str(other))
 
 
-def _by_key(table: Table, cruise: CruiseTables) -> dict[tuple[Any, ...], Row]:
+def rows_by_key(table: Table, rows: Iterable[Row]) -> dict[tuple[Any, ...], Row]:
     if table.key:
-        return {tuple(row[name] for name in table.key): row for row in cruise.rows(table)}
+        return {table.key_of(row): row for row in rows}
     # A tissue sample has no identifier, so each fish's are compared together.
     samples: dict[tuple[Any, ...], list[str]] = {}
-    for row in cruise.rows(table):
+    for row in rows:
         text = f"{format_value(row['hydrated_oocytes'])} in {format_value(row['sample_weight_g'])} g"
-        samples.setdefault((row["trawl"], row["fish"]), []).append(text)
+        samples.setdefault(table.key_of(row), []).append(text)
     return {key: {"hydrated_oocytes": "; ".join(sorted(texts))} for key, texts in samples.items()}
 
 
 def _of_table(table: Table, first: CruiseTables, second: CruiseTables) -> Iterator[Difference]:
-    ours, theirs = _by_key(table, first), _by_key(table, second)
+    ours, theirs = (rows_by_key(table, cruise.rows(table)) for cruise in (first, second))
     for key in ours | theirs:
         if (a := ours.get(key)) == (b := theirs.get(key)):
             continue
-        record = _NOUNS[table.name], "/".join(key)
+        record = table.title(()).strip(), table.title(key)[len(table.noun) + 1 :]
         if a is None or b is None:
             yield Difference(*record, "", *(ABSENT if row is None else PRESENT for row in (a, b)))
             continue

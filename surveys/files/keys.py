@@ -108,6 +108,17 @@ class Keys:
                 table.fail(quoted(name)[1:-1], "should be text, a number, true or false.")
         return dict(table.document)
 
+    def tables(self, key: str) -> list["Keys"]:
+        values = self._get(key) or []
+        if not isinstance(values, list) or not all(isinstance(value, dict) for value in values):
+            self.fail(key, f"should be a list of tables, each headed [[{key}]].")
+            return []
+        tables = [Keys(value, self.file, f"{self.prefix}{key} {number}: ") for number, value in enumerate(values, 1)]
+        for table in tables:
+            table.problems = self.problems
+        self._tables += tables
+        return tables
+
     def table(self, key: str) -> "Keys":
         value = self._get(key) or {}
         if not isinstance(value, dict):

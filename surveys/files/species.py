@@ -1,16 +1,20 @@
 """A species profile: stage scale, development curve, spawning hour and preservation gain."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from surveys.files.columns import IDENTIFIER_LENGTH, species_key
 from surveys.files.keys import Keys
 
 # Form of curve -> its coefficients. The formulas are in surveys.files.development.
 CURVES = {
     "stage_age": ("scale_h", "temperature_rate", "stage_rate", "stage_power"),
     "first_stage_duration": ("intercept", "log_temperature_slope"),
+    # Counts can be stored, but no egg production follows from them.
+    "none": (),
 }
 
 
@@ -42,6 +46,18 @@ class Species:
     @property
     def has_daily_peak(self) -> bool:
         return self.spawning_hour is not None
+
+    def is_called(self, name: str) -> bool:
+        return species_key(name) in {self.key, species_key(self.name), species_key(self.scientific_name)} - {""}
+
+
+def species_without_curve(name: str) -> Species:
+    key = "-".join(
+        re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower())
+    )
+    if not key:
+        raise ValueError("Name the species in Latin letters.")
+    return Species(key[:IDENTIFIER_LENGTH].strip("-"), name, ("1",), Development("none", {}, -2.5, 40))
 
 
 def parse_species(document: Mapping[str, Any], file: str) -> Species:
@@ -79,7 +95,7 @@ def parse_species(document: Mapping[str, Any], file: str) -> Species:
         keys.fail("stage_age_sd_h", "should hold one standard deviation for each stage.")
     if by_clock and coefficients["scale_h"] is not None and coefficients["scale_h"] <= 0:
         curve.fail("scale_h", "should be above 0.")
-    if form == "first_stage_duration" and species.has_daily_peak:
+    if form != "stage_age" and species.has_daily_peak:
         keys.fail("spawning_hour", "needs a stage_age curve. Remove it if the species spawns round the clock.")
     keys.finish()
     if species.development.min_temperature_c >= species.development.max_temperature_c:

@@ -11,12 +11,12 @@ from django.db import models
 
 from surveys.blind import is_blind_to
 from surveys.files.cells import format_value
-from surveys.files.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, tows_table
+from surveys.files.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
 from surveys.models import Change, EggCount
 
 _LABELS = {
     column.name: column.heading
-    for table in (tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
+    for table in (cufes_table(0), tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
     for column in table.columns
 } | {"code": "Identifier", "time_utc": "Time (UTC)", "utc_offset_s": "Clock's offset from UTC (s)"}
 # Derived, or plain from the record's title.
@@ -58,7 +58,7 @@ def shown_changes(changes: Iterable[Change], reader: Any) -> list[ShownChange]:
             return name_of(links[name], value)
         return (
             f"{datetime.fromisoformat(str(value)):%Y-%m-%d %H:%M:%S}"
-            if name in ("time_utc", "created_at")
+            if name in ("time_utc", "stop_time_utc", "created_at")
             else _text(value)
         )
 

@@ -6,8 +6,11 @@ from datetime import UTC, date, datetime
 from typing import Any, TypeVar
 
 from django.db import models, transaction
+from django.utils.text import capfirst
 
-from surveys.models import Change, ChangeSet, Cruise, EggCount, Fish, OvarySample, SecondReading
+from epmsite.refusals import RefusalError
+from surveys.history.bulk import BulkWriter
+from surveys.models import Change, ChangeSet, Cruise, EggCount, Fish, LarvaCount, OvarySample, SecondReading
 
 Record = TypeVar("Record", bound=models.Model)
 Values = dict[str, Any]
@@ -17,13 +20,14 @@ BATCH = 500
 # What a record's label and owner are read from.
 RELATED: dict[type[models.Model], list[str]] = {
     EggCount: ["tow", "species"],
+    LarvaCount: ["tow", "species"],
     SecondReading: ["egg_count__tow"],
     Fish: ["trawl"],
     OvarySample: ["fish__trawl"],
 }
 
 
-class EditError(Exception):
+class EditError(RefusalError):
     """The change was refused, and nothing was written. The message says why."""
 
 
@@ -43,7 +47,7 @@ def owner_of(record: models.Model) -> str:
         return owner_of(record.egg_count)
     if isinstance(record, OvarySample):
         return owner_of(record.fish)
-    if isinstance(record, EggCount):
+    if isinstance(record, EggCount | LarvaCount):
         return f"tow:{record.tow_id}"
     return f"trawl:{record.trawl_id}" if isinstance(record, Fish) else f"{record._meta.model_name}:{record.pk}"
 
@@ -64,13 +68,13 @@ def dependants(records: Sequence[models.Model]) -> Iterator[tuple[Any, list[mode
 
 
 def title_of(record: models.Model) -> str:
-    kind = str(record._meta.verbose_name).capitalize()
-    return f"{kind}{' of' if isinstance(record, EggCount | SecondReading | OvarySample) else ''} {record}"
+    kind = capfirst(str(record._meta.verbose_name))
+    return f"{kind}{' of' if isinstance(record, EggCount | LarvaCount | SecondReading | OvarySample) else ''} {record}"
 
 
 class Edit:
-    def __init__(self, cruise: Cruise | None, summary: str) -> None:
-        self.cruise, self.summary = cruise, summary
+    def __init__(self, cruise: Cruise | None, user: Any, summary: str) -> None:
+        self.cruise, self.user, self.summary = cruise, user, summary
         self.changes: list[Change] = []
         self.undoes: ChangeSet | None = None
         # Set once the edit has been logged; None if nothing changed.
@@ -87,18 +91,55 @@ class Edit:
             self.log(record, {name: before[name] for name in changed}, {name: after[name] for name in changed})
         return record
 
-    def create_all(self, model: type[Record], records: Iterable[Record]) -> list[Record]:
-        created = model._default_manager.bulk_create(records, batch_size=BATCH)
-        for record in created:
+    def create_all(self, model: type[Record], records: Iterable[Record]) -> None:
+        for record in model._default_manager.bulk_create(records, batch_size=BATCH):
             self.log(record, None, snapshot(record))
-        return created
+
+    def insert(self, model: type[models.Model], rows: Sequence[tuple[Values, str, str]]) -> list[int]:
+        """Add many records without making instances, which is far slower. Gives their primary keys.
+
+        Each row is the values by attribute, the record's title, and its owner, in which {} stands for its own key.
+        """
+        if not rows:
+            return []
+        change_set, writer, label = self.flush(), BulkWriter(model), model._meta.label_lower
+        pks, records = writer.new_keys(len(rows)), [writer.defaults | values for values, _, _ in rows]
+        writer.write(pks, records)
+        changes = [
+            {
+                "change_set_id": change_set.pk,
+                "model": label,
+                "record_id": pk,
+                "label": title,
+                "owner": owner.format(pk),
+                "fish_id": pk if model is Fish else values.get("fish_id"),
+                "before": None,
+                "after": values | {name: _as_json(values[name]) for name in writer.times},
+            }
+            for pk, values, (_, title, owner) in zip(pks, records, rows, strict=True)
+        ]
+        BulkWriter(Change).write(None, changes)
+        return pks
+
+    def flush(self) -> ChangeSet:
+        """Write the changes so far, so that the log stays in order."""
+        if self.change_set is None:
+            self.change_set = ChangeSet.objects.create(
+                cruise=self.cruise, user=self.user, summary=self.summary, undoes=self.undoes
+            )
+        for change in self.changes:
+            change.change_set = self.change_set
+        Change.objects.bulk_create(self.changes, batch_size=BATCH)
+        self.changes = []
+        return self.change_set
 
     def delete(self, records: Sequence[models.Model]) -> None:
         """Delete records of one model, and first what belongs to them."""
+        ours = set(records)
         for relation, found in dependants(records):
             if relation.on_delete is models.CASCADE:
                 self.delete(found)
-            elif users := [other for other in found if other not in records]:
+            elif users := [other for other in found if other not in ours]:
                 more = f" and {len(users) - 1:,} more refer" if len(users) > 1 else " refers"
                 raise EditError(f"{title_of(users[0])}{more} to it. Change that first.")
         for record in records:
@@ -124,12 +165,7 @@ def editing(cruise: Cruise | None, user: Any, summary: str = "", even_if_locked:
     with transaction.atomic():
         if cruise and cruise.pk and hold(cruise.pk) and not even_if_locked:
             raise EditError(f"Cruise {cruise} is locked. A biologist can unlock it.")
-        edit = Edit(cruise, summary)
+        edit = Edit(cruise, user, summary)
         yield edit
         if edit.changes:
-            edit.change_set = ChangeSet.objects.create(
-                cruise=edit.cruise, user=user, summary=edit.summary, undoes=edit.undoes
-            )
-            for change in edit.changes:
-                change.change_set = edit.change_set
-            Change.objects.bulk_create(edit.changes, batch_size=BATCH)
+            edit.flush()

@@ -64,8 +64,9 @@ def _as_left(model: type[models.Model], changes: list[Change]) -> list[models.Mo
 
 def _remove(edit: Edit, model: type[models.Model], changes: list[Change]) -> None:
     records = _as_left(model, changes)
+    ours = set(records)
     for _, found in dependants(records):
-        if later := [other for other in found if other not in records]:
+        if later := [other for other in found if other not in ours]:
             raise EditError(f"{title_of(later[0])} has been added since, and depends on it. Undo that first.")
     edit.delete(records)
 

@@ -1,6 +1,19 @@
 from surveys.models.history import Change, ChangeSet, Receipt
+from surveys.models.imports import Import, ImportFile, SavedMapping
 from surveys.models.laboratory import Acceptance, Claim, SecondReading, Sighting
-from surveys.models.observations import Cruise, EggCount, Fish, Gear, OvarySample, Progress, Region, Tow, Trawl
+from surveys.models.observations import (
+    Cruise,
+    CufesSample,
+    EggCount,
+    Fish,
+    Gear,
+    LarvaCount,
+    OvarySample,
+    Progress,
+    Region,
+    Tow,
+    Trawl,
+)
 from surveys.models.species import Species, SpeciesProfile
 
 __all__ = [
@@ -9,13 +22,18 @@ __all__ = [
     "ChangeSet",
     "Claim",
     "Cruise",
+    "CufesSample",
     "EggCount",
     "Fish",
     "Gear",
+    "Import",
+    "ImportFile",
+    "LarvaCount",
     "OvarySample",
     "Progress",
     "Receipt",
     "Region",
+    "SavedMapping",
     "SecondReading",
     "Sighting",
     "Species",

@@ -4,6 +4,7 @@ Not measured is NULL, and zero is zero. Only raw readings are stored; densities 
 """
 
 from datetime import datetime, timedelta, timezone
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -11,6 +12,25 @@ from django.urls import reverse
 from surveys.files.columns import IDENTIFIER_LENGTH
 from surveys.models.fields import identifier, measurement, optional_text, person, unique
 from surveys.models.species import Species, SpeciesProfile
+
+
+def on_its_clock(time: datetime | None, utc_offset_s: int | None) -> datetime | None:
+    return time and time.astimezone(timezone(timedelta(seconds=utc_offset_s or 0)))
+
+
+def offset_s(time: datetime | None) -> int | None:
+    return None if time is None else round((time.utcoffset() or timedelta()).total_seconds())
+
+
+class CruiseManager(models.Manager["Cruise"]):
+    def withdrawn(self) -> models.QuerySet["Cruise"]:
+        """Those whose import was undone, and that have stayed empty."""
+        emptied = self.filter(change_sets__undoes__summary__startswith="Imported cruise ")
+        kinds: Any = (Tow, Trawl, CufesSample, Gear)
+        return emptied.filter(*(~models.Exists(kind.objects.filter(cruise=models.OuterRef("pk"))) for kind in kinds))
+
+    def listed(self) -> models.QuerySet["Cruise"]:
+        return self.exclude(pk__in=self.withdrawn())
 
 
 class Cruise(models.Model):
@@ -29,6 +49,8 @@ class Cruise(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = person()
     settings = models.JSONField(default=dict, blank=True)
+
+    objects = CruiseManager()
 
     def __str__(self) -> str:
         return self.code
@@ -69,17 +91,14 @@ class Gear(models.Model):
         return self.code
 
 
-class Haul(models.Model):
-    """What tows and trawls share."""
+class Station(models.Model):
+    """What every sample taken at sea has."""
 
     code = identifier()
     time_utc = models.DateTimeField(null=True, blank=True)
     utc_offset_s = models.IntegerField(null=True, blank=True)
     latitude = measurement()
     longitude = measurement()
-    calcofi_line = measurement()
-    calcofi_station = measurement()
-    region = models.ForeignKey(Region, models.RESTRICT, null=True, blank=True)
     ship = optional_text(IDENTIFIER_LENGTH)
     note = optional_text()
     left_out = optional_text()
@@ -93,16 +112,27 @@ class Haul(models.Model):
     @property
     def time(self) -> datetime | None:
         """On the clock that it was recorded by."""
-        return self.time_utc and self.time_utc.astimezone(timezone(timedelta(seconds=self.utc_offset_s or 0)))
+        return on_its_clock(self.time_utc, self.utc_offset_s)
 
     @time.setter
     def time(self, time: datetime | None) -> None:
         self.time_utc = time
-        self.utc_offset_s = None if time is None else round((time.utcoffset() or timedelta()).total_seconds())
+        self.utc_offset_s = offset_s(time)
 
     @property
     def time_text(self) -> str:
         return f"{self.time:%Y-%m-%d %H:%M}" if self.time else ""
+
+
+class Haul(Station):
+    """What tows and trawls share."""
+
+    calcofi_line = measurement()
+    calcofi_station = measurement()
+    region = models.ForeignKey(Region, models.RESTRICT, null=True, blank=True)
+
+    class Meta:
+        abstract = True
 
 
 class Tow(Haul):
@@ -177,6 +207,50 @@ class EggCount(models.Model):
     @property
     def is_staged(self) -> bool:
         return any(eggs is not None for eggs in self.stages)
+
+
+class LarvaCount(models.Model):
+    """The larvae of one species and length class in one tow."""
+
+    tow = models.ForeignKey(Tow, models.CASCADE, related_name="larva_counts")
+    species = models.ForeignKey(Species, models.PROTECT, related_name="+")
+    length_mm = models.FloatField()
+    larvae = models.FloatField()
+
+    class Meta:
+        constraints = unique("larva_count", "tow", "species", "length_mm")
+
+    def __str__(self) -> str:
+        return f"{self.species} at {self.length_mm:g} mm in tow {self.tow}"
+
+
+class CufesSample(Station):
+    """Its time and position are those of the start. The counts are of the cruise's species."""
+
+    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="cufes")
+    transect = optional_text(IDENTIFIER_LENGTH)
+    stop_time_utc = models.DateTimeField(null=True, blank=True)
+    stop_utc_offset_s = models.IntegerField(null=True, blank=True)
+    stop_latitude = measurement()
+    stop_longitude = measurement()
+    duration_min = measurement()
+    temperature_c = measurement()
+    pump_m3_per_min = measurement()
+    eggs_at_sea = measurement()
+    total_eggs = measurement()
+    stages = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        verbose_name = "CUFES sample"
+        constraints = unique("cufes_sample", "cruise", "code")
+
+    @property
+    def stop_time(self) -> datetime | None:
+        return on_its_clock(self.stop_time_utc, self.stop_utc_offset_s)
+
+    @stop_time.setter
+    def stop_time(self, time: datetime | None) -> None:
+        self.stop_time_utc, self.stop_utc_offset_s = time, offset_s(time)
 
 
 class Trawl(Haul):

@@ -2,23 +2,17 @@
 
 from zoneinfo import available_timezones
 
-from django.contrib import messages
 from django.db.models import Count, Min, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.entry.cruise import CruiseForm, LockForm
 from surveys.entry.saving import entry_page, entry_view, held
-from surveys.entry.upload import ImportForm
-from surveys.files.folder import read_files
-from surveys.files.problems import CruiseFileError, Problem
-from surveys.models import Cruise, Fish, Tow, Trawl
+from surveys.models import Cruise, Fish, LarvaCount, Tow, Trawl
 from surveys.progress import steps_of
-from surveys.store import import_summary, store_cruise
 
-PROBLEMS_SHOWN = 200
 CRUISES = Cruise.objects.select_related("profile__species")
 
 
@@ -30,10 +24,14 @@ def find_cruise(pk: int) -> Cruise:
 @require_safe
 def cruises(request: HttpRequest) -> HttpResponse:
     tows, trawls = (model.objects.filter(cruise=OuterRef("pk")).values("cruise") for model in (Tow, Trawl))
-    listed = CRUISES.annotate(
-        tow_count=Subquery(tows.annotate(n=Count("pk")).values("n")),
-        trawl_count=Subquery(trawls.annotate(n=Count("pk")).values("n")),
-        first_tow=Subquery(tows.annotate(first=Min("time_utc")).values("first")),
+    listed = (
+        Cruise.objects.listed()
+        .select_related("profile")
+        .annotate(
+            tow_count=Subquery(tows.annotate(n=Count("pk")).values("n")),
+            trawl_count=Subquery(trawls.annotate(n=Count("pk")).values("n")),
+            first_tow=Subquery(tows.annotate(first=Min("time_utc")).values("first")),
+        )
     )
     return render(request, "surveys/cruises.html", {"cruises": listed.order_by("-pk")})
 
@@ -47,10 +45,13 @@ def cruise(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "cruise": found,
         "tab": "overview",
+        "imported": found.change_sets.filter(summary__startswith="Imported", undone_by=None).order_by("pk").last(),
         "steps": [(step, may[step.work]) for step in steps_of(found)],
         "counts": {
             "tows": found.tows.count(),
             "failed": found.tows.filter(failed=True).count(),
+            "cufes": found.cufes.count(),
+            "larvae": LarvaCount.objects.filter(tow__cruise=found).count(),
             "trawls": found.trawls.count(),
             "fish": Fish.objects.filter(trawl__cruise=found).count(),
         },
@@ -70,20 +71,3 @@ def edit_cruise(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @entry_view(BIOLOGY)
 def lock_cruise(request: HttpRequest, pk: int, lock: bool) -> HttpResponse:
     return entry_page(request, LockForm(request, held(request, CRUISES, "pk", pk=pk), lock), "surveys/lock.html")
-
-
-@allow(BIOLOGY)
-def import_cruise(request: HttpRequest) -> HttpResponse:
-    form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
-    problems: list[Problem] = []
-    if form.is_valid():
-        try:
-            tables = read_files(form.cleaned_data["contents"])
-            stored = store_cruise(tables, request.user, form.cleaned_data["code"])
-        except CruiseFileError as error:
-            problems = error.problems
-        else:
-            messages.success(request, import_summary(stored, tables))
-            return redirect(stored)
-    context = {"form": form, "problems": problems[:PROBLEMS_SHOWN], "problem_count": len(problems)}
-    return render(request, "surveys/import.html", context)

@@ -32,6 +32,7 @@ READERS = {
     "tow": (Role.SORTER, *STAGING),
     "trawl": FISH_WORK,
     "fish": FISH_WORK,
+    "cufessample": BIOLOGY,
     "gear": BIOLOGY,
     "region": BIOLOGY,
     "cruise": BIOLOGY,

@@ -12,14 +12,15 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, FISH_WORK, allow, refusal
 from surveys.entry.cruise import GearForm, RegionForm
+from surveys.entry.cufes import CufesForm
 from surveys.entry.hauls import TowForm, TrawlForm, next_code
 from surveys.entry.saving import entry_page, entry_view, held
 from surveys.files.cells import format_value
 from surveys.files.cruise import layout_for
 from surveys.history.log import EditError, editing, owner_of, title_of
 from surveys.labels import record_number
-from surveys.models import Change, Fish, Gear, Region, Tow, Trawl
-from surveys.tables import records_of, row_of
+from surveys.models import Change, CufesSample, Fish, Gear, Region, Tow, Trawl
+from surveys.tables import records_of, stored_rows
 from surveys.views.cruises import CRUISES, find_cruise
 
 ROWS_PER_PAGE = 100
@@ -30,10 +31,13 @@ LISTS = {
     "trawls": (FISH_WORK, "trawl", "new-trawl"),
     "fish": (FISH_WORK, "fish", ""),
     "ovary_samples": (FISH_WORK, "ovary", ""),
+    "larvae": (BIOLOGY, "tow", ""),
+    "cufes": (BIOLOGY, "cufessample", "new-cufessample"),
 }
 # Kind -> its model, the way to its cruise, who may delete it, and what goes with it.
 DELETABLE: dict[str, tuple[Any, str, Any, str]] = {
     "tow": (Tow, "cruise", BIOLOGY, "Its counts go with it. A tow that went wrong should be marked as failed instead."),
+    "cufessample": (CufesSample, "cruise", BIOLOGY, ""),
     "gear": (Gear, "cruise", BIOLOGY, ""),
     "region": (Region, "cruise", BIOLOGY, ""),
     "trawl": (Trawl, "cruise", FISH_WORK, "Its fish go with it."),
@@ -51,25 +55,25 @@ def records(request: Any, pk: int, name: str) -> HttpResponse:
     if not request.user.holds(*roles):
         return refusal(request, roles)
     table = next(table for table in layout_for(cruise.profile.as_species()) if table.name == name)
-    found = records_of(cruise, table)
+    found = records_of(cruise, name).prefetch_related(None).values_list("pk", flat=True)
     if query := request.GET.get("q", "").strip().replace("\0", ""):
-        by = {"fish": "trawl__code", "ovary_samples": "fish__trawl__code"}.get(name, "code")
+        by = {"fish": "trawl__code", "larvae": "tow__code", "ovary_samples": "fish__trawl__code"}.get(name, "code")
         found = found.filter(**{f"{by}__istartswith": query})
     page = Paginator(found, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    rows = [row_of(record, table) for record in page]
+    rows = stored_rows(cruise, table, list(page))
     columns = [column for column in table.columns if any(row[column.name] is not None for row in rows)]
     context = {
         "cruise": cruise,
         "tab": name,
-        "title": name.replace("_", " "),
+        "title": {"cufes": "CUFES samples", "larvae": "larvae by length"}.get(name, name.replace("_", " ")),
         "searched_by": table.columns[0].name,
         "query": query,
         "add_route": add_route,
         "page": page,
         "columns": columns,
         "rows": [
-            (reverse(route, args=[getattr(record, "fish_id", record.pk)]), [_cell(row[c.name]) for c in columns])
-            for record, row in zip(page, rows, strict=True)
+            (reverse(route, args=[row.get("parent_pk", row["pk"])]), [_cell(row[c.name]) for c in columns])
+            for row in rows
         ],
     }
     return render(request, "surveys/records.html", context)
@@ -90,7 +94,7 @@ def regions(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _record_page(request: HttpRequest, form_class: Any, record: Any, tab: str, **context: Any) -> HttpResponse:
     kind = record._meta.model_name
-    title = title_of(record) if record.pk else f"New {kind}"
+    title = title_of(record) if record.pk else f"New {record._meta.verbose_name}"
     form = form_class(request, record.cruise, record)
     return entry_page(request, form, "surveys/record_form.html", title=title, kind=kind, tab=tab, **context)
 
@@ -138,6 +142,11 @@ def trawl(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = N
     if not pk:
         _suggest(record, record.cruise.trawls.last())
     return _record_page(request, TrawlForm, record, "trawls")
+
+
+@entry_view(BIOLOGY)
+def cufes_sample(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    return _record_page(request, CufesForm, _found(request, CufesSample, pk, cruise_pk), "cufes")
 
 
 @entry_view(BIOLOGY)

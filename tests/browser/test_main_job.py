@@ -27,9 +27,9 @@ def test_upload_the_mackerel_cruise_estimate_it_and_download_the_pdf(page, asser
     create_administrator(page)
     page.get_by_role("link", name="Import a cruise").click()
     assert_accessible()
-    page.get_by_label("The cruise's files").set_input_files(files)
+    page.get_by_label("The files").set_input_files(files)
     page.get_by_role("button", name="Import").click()
-    expect(page.get_by_role("status")).to_contain_text("fish: 6,050")
+    expect(page.get_by_text("fish: 6,050")).to_be_visible()
     assert_accessible()
 
     page.get_by_role("link", name="Estimate biomass").click()

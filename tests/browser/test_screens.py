@@ -39,9 +39,9 @@ def addresses(user):
     routes = [
         ("run compare", run.pk),
         ("stock new-published", run.review.stock_id),
-        ("cruises new-cruise import sorting staging fish-work review reports people new-person password",),
+        ("cruises new-cruise import sorting staging fish-work review reports people new-person password tokens",),
         ("cruise edit-cruise lock regions new-region new-gear new-tow new-trawl", cruise.pk),
-        ("readings quality cruise-history print new-run areas", cruise.pk),
+        ("readings quality cruise-history print new-run areas export new-cufessample", cruise.pk),
         ("records", cruise.pk, "tows"),
         ("records", cruise.pk, "ovary_samples"),
         ("sort", jar),

@@ -67,7 +67,7 @@ def timed(time, zone="America/Los_Angeles"):
         ({"cruise": HEADER.replace("atlantic-mackerel", "../sardine")}, "or a profile file beside it"),
         ({"cruise": HEADER + 'weights = "preserved"'}, "has no preservation_gain"),
         ({"cruise": HEADER.replace("atlantic-mackerel", "northern-anchovy")}, "column time: A time is required"),
-        (timed("05/02/1984 10:00"), "Write it as 1984-02-05 21:30"),
+        (timed("05/02/1984 10:00"), "set date_order to day_first or month_first"),
         (timed("1984-02-30 10:00"), "not a date and time that exists"),
         (timed("2020-11-01 01:30"), "occurs twice in America/Los_Angeles"),
         (timed("2020-03-08 02:30"), "does not occur"),
@@ -104,8 +104,8 @@ def test_identifiers_stay_text_and_blank_stays_uncounted():
 
 
 def test_what_is_not_read_is_noted():
-    notes = small_cruise(trawls="trawl,skipper,\nA,x,y\nB,,\nC,,\n", larvae="a", cruise=HEADER + "ship = 1").notes
-    assert [sum(word in note for note in notes) for word in ("skipper", "column 3", "larvae.csv", "ship")] == [1] * 4
+    notes = small_cruise(trawls="trawl,skipper,\nA,x,y\nB,,\nC,,\n", plankton="a", cruise=HEADER + "ship = 1").notes
+    assert [sum(word in note for note in notes) for word in ("skipper", "column 3", "plankton.csv", "ship")] == [1] * 4
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,20 @@ from surveys.history.log import snapshot
 from surveys.models import Change, Cruise
 
 PASSWORD = "eggs-per-m2-a-day"
-LOGGED = ("cruise", "region", "gear", "tow", "eggcount", "secondreading", "trawl", "fish", "ovarysample", "acceptance")
+LOGGED = (
+    "cruise",
+    "region",
+    "gear",
+    "tow",
+    "eggcount",
+    "secondreading",
+    "trawl",
+    "fish",
+    "ovarysample",
+    "acceptance",
+    "larvacount",
+    "cufessample",
+)
 
 
 def person(name, *roles):

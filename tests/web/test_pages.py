@@ -44,7 +44,7 @@ def test_a_bad_upload_names_its_faults_and_stores_nothing(admin_client):
     assert not Cruise.objects.exists()
     assert "Choose the cruise" in upload(admin_client, {}).text
     assert "Imported cruise M1" in upload(admin_client, MACKEREL).text
-    assert "already stored" in upload(admin_client, MACKEREL).text
+    assert "stored already" in upload(admin_client, MACKEREL).text
 
 
 def test_the_example_is_labelled_and_loads_once(admin_client):

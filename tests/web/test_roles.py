@@ -6,7 +6,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from epmsite.accounts.models import User
-from surveys.models import ChangeSet
+from surveys.models import ChangeSet, Import
 from surveys.store import store_cruise
 from tests.support import small_cruise
 from tests.web.support import PASSWORD, Screen, approved, client_of
@@ -20,6 +20,8 @@ ACCESS = {
     "quality review new-run areas areas-map compare run-record records:tows records:gears "
     "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
+    "b ": "export template import-preview import-match import-bad-rows import-mapping new-cufessample cufessample "
+    "records:cufes records:larvae delete:cufessample history:cufessample",
     "so b": "sorting find-jar sort",
     "st b": "staging find-vial stage settle readings",
     "st": "second-reading",
@@ -28,15 +30,17 @@ ACCESS = {
     "records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
     "so st f b": "print sheet:sorting cruise-history",
     "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
-    "new-published published",
+    "new-published published tokens",
     "a": "people new-person person reset-password history:user",
 }
-OPEN = {"sign-in", "sign-out", "setup"}
+# A job is its owner's alone, and the API goes by tokens. Both have their own tests.
+OPEN = {"sign-in", "sign-out", "setup", "job"}
 
 
 def routes(patterns=None):
     for pattern in patterns or get_resolver().url_patterns:
-        yield from routes(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern]
+        if getattr(pattern, "namespace", None) != "api":
+            yield from routes(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern]
 
 
 def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl, admin_client, admin_user):
@@ -46,7 +50,11 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     Screen(admin_client, "new-person").save(username="new", password=PASSWORD, sorter="on")
     run = approved(store_cruise(small_cruise()), biologist.user, admin_user)
     published = run.review.stock.published.create(survey_date="2001-01-01", biomass_t=1, source="Made up")
+    Screen(biologist, "new-cufessample", cruise.pk).save(code="1", latitude="33", longitude="-120", duration_min="30")
+    unfinished = Import.objects.create(mapping={"name": "None"}, choices={"answers": {}, "code": "X"}, bad_rows=b"x")
     records = {
+        "cufessample": cruise.cufes.get(),
+        "import-preview import-match import-bad-rows import-mapping": unfinished,
         "tow sort stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),

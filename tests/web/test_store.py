@@ -1,42 +1,18 @@
 from dataclasses import replace
 
 import pytest
+from django.apps import apps
 
 from estimation.runs import save_run
 from surveys.files.folder import read_files
-from surveys.models import Cruise, EggCount, OvarySample, Species, SpeciesProfile, Tow
+from surveys.history.bulk import BulkWriter
+from surveys.history.log import owner_of, title_of
+from surveys.models import Change, Cruise, EggCount, Species, SpeciesProfile, Tow
 from surveys.store import store_cruise
 from surveys.tables import cruise_tables
-from tests.support import edited, run, simulated, small_cruise
+from tests.support import run, simulated, small_cruise, with_every_column
 
 pytestmark = pytest.mark.django_db
-
-
-def with_every_column():
-    """Each column has values of its own, so that one left out or swapped shows."""
-    cruise = small_cruise(
-        ovary_samples="trawl,fish,sample_weight_g,hydrated_oocytes\nA,3,0.5,10\n", gears="gear\nGulf\n"
-    )
-
-    def fill(table):
-        def edit(frame):
-            for number, column in enumerate(table.columns):
-                if frame[column.name].isna().all():
-                    made_up = {
-                        "yes_no": True,
-                        "oocyte_class": "yolked",
-                        "text": "Gulf",
-                        "time": simulated().tows.time[number],
-                        "whole": min(number, column.high),
-                    }
-                    frame[column.name] = [made_up.get(column.kind, 1 / (number + 1))] * len(frame)
-            return frame
-
-        return edit
-
-    cruise = edited(cruise, **{table.name: fill(table) for table in cruise.layout})
-    outcome = {"failed": [None, None, True], "repeat_of": ["3", None, None], "left_out": [None, None, "Torn"]}
-    return edited(cruise, tows=lambda tows: tows.assign(**outcome))
 
 
 @pytest.mark.parametrize("make", [with_every_column, simulated])
@@ -47,13 +23,17 @@ def test_the_database_gives_back_what_it_was_given(make):
         assert back.rows(table) == given.rows(table)
     assert [time.utcoffset() for time in back.tows.time] == [time.utcoffset() for time in given.tows.time]
     assert run(back) == run(given)
+    for change in Change.objects.all()[:60]:
+        record = apps.get_model(change.model).objects.get(pk=change.record_id)
+        assert (change.label, change.owner) == (title_of(record), owner_of(record))
 
 
 def test_a_failure_in_the_last_table_stores_nothing(monkeypatch):
     def fail(*args, **kwargs):
         raise OSError("disk full")
 
-    monkeypatch.setattr(OvarySample._default_manager, "bulk_create", fail)
+    write = BulkWriter.write
+    monkeypatch.setattr(BulkWriter, "write", lambda *args: fail() if "ovary" in args[0].table else write(*args))
     with pytest.raises(OSError, match="disk full"):
         store_cruise(with_every_column())
     assert [model.objects.count() for model in (Cruise, Tow, SpeciesProfile)] == [0, 0, 0]

@@ -1,0 +1,47 @@
+"""A running job's progress and sign of life.
+
+They are files in the data folder, because a job inside a transaction cannot show others what it writes to the database.
+"""
+
+import json
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from django.conf import settings
+
+
+class CancelledError(Exception):
+    pass
+
+
+class Progress:
+    def __init__(self, job_id: int) -> None:
+        folder = Path(settings.DATA_DIR) / "jobs"
+        folder.mkdir(exist_ok=True)
+        self.file, self.stop = folder / f"{job_id}.json", folder / f"{job_id}.stop"
+        self.told_at = 0.0
+
+    def tell(self, share: float, text: str) -> None:
+        """Raises CancelledError once someone has asked for that."""
+        if time.monotonic() - self.told_at > 0.2:
+            self.told_at = time.monotonic()
+            if self.stop.exists():
+                raise CancelledError
+            self.file.write_text(json.dumps({"share": share, "text": text}))
+
+    def read(self) -> dict[str, float | str]:
+        """Empty before the first word, and in the instant of writing."""
+        with suppress(OSError, ValueError):
+            return dict(json.loads(self.file.read_text()))
+        return {}
+
+    def silent_s(self) -> float:
+        with suppress(OSError):
+            return time.time() - self.file.stat().st_mtime
+        return float("inf")
+
+    def clear(self) -> None:
+        for file in (self.file, self.stop):
+            with suppress(OSError):
+                file.unlink()

@@ -1,0 +1,45 @@
+"""Start a job from a page, and show how far it is."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+
+from epmsite.accounts.roles import EVERYONE, allow
+from epmsite.jobs.models import Job, State
+from epmsite.jobs.progress import Progress
+from epmsite.jobs.running import enqueue, start_threads
+
+PATIENCE_S = 1.5
+
+
+def start(request: Any, title: str, function: Callable[..., str], **arguments: Any) -> HttpResponse:
+    """Goes straight to the outcome if the job is quick, and otherwise to its progress."""
+    job = enqueue(title, function, request.user, request.get_full_path(), arguments)
+    until = time.monotonic() + PATIENCE_S
+    while (job := Job.objects.get(pk=job.pk)).is_open and time.monotonic() < until:
+        time.sleep(0.03)
+    return redirect(job.url if job.state == State.DONE else job)
+
+
+@allow(EVERYONE)
+@never_cache
+def job(request: Any, pk: int) -> HttpResponse:
+    found = get_object_or_404(Job, pk=pk, user=request.user)
+    if found.is_open:
+        start_threads()
+    if request.method == "POST" and found.is_open:
+        # The file first: a running import holds SQLite's one lock until it has seen it.
+        Progress(pk).stop.touch()
+        if Job.objects.filter(pk=pk, state=State.WAITING).update(state=State.CANCELLED):
+            Progress(pk).clear()
+        return redirect(found)
+    progress = Progress(pk).read() if found.is_open else {}
+    if request.headers.get("Accept") == "application/json":
+        return JsonResponse({"open": found.is_open, **progress})
+    if found.state == State.DONE:
+        return redirect(found.url)
+    return render(request, "jobs/job.html", {"job": found, "progress": progress})

@@ -1,0 +1,2 @@
+class RefusalError(Exception):
+    """Something was not done, for a reason that the message gives in the user's terms."""

@@ -1,0 +1,1 @@
+"""A cruise in the forms that other programs read."""

@@ -1,0 +1,49 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from epmsite.accounts.roles import Role
+from estimation.models import Run
+from tests.browser.support import sign_in
+from tests.support import shared
+from tests.web.support import person
+
+
+def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
+    raw = shared("data/raw")
+    person("admin", *Role.values)
+    sign_in(page, "admin")
+    page.goto("/cruises/import/")
+    page.get_by_label("The files").set_input_files([raw / "megs2019_eggs.csv", raw / "grid_western.csv"])
+    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_text("Recognised as")).to_contain_text("WGMEGS egg sheet")
+    page.get_by_label("Cruise code").fill("2019-4")
+    eggs = page.get_by_role("group", name="megs2019_eggs.csv", exact=True)
+    for number, (column, value) in enumerate((("Period", "4"), ("Component", "W")), 1):
+        eggs.get_by_label(f"Filter {number}: column").select_option(column)
+        eggs.get_by_label(f"Filter {number}: values").fill(value)
+    assert_accessible()
+    page.get_by_role("button", name="Preview").first.click()
+    expect(page.get_by_role("row", name="megs2019_eggs.csv 238 2,072 0")).to_be_visible()
+    assert_accessible()
+    page.get_by_role("button", name="Import everything").click()
+    page.get_by_role("link", name="2019-4").click()
+
+    page.get_by_role("link", name="Import", exact=True).click()
+    page.get_by_label("The files").set_input_files(raw / "mackerel2022_adults.csv")
+    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Preview").first.click()
+    page.get_by_role("button", name="Import everything").click()
+    expect(page.get_by_role("status")).to_contain_text("fish: 6,050")
+    page.get_by_role("link", name="2019-4").click()
+    page.get_by_role("link", name="Estimate biomass").click()
+    page.get_by_role("button", name="Run the estimate").click()
+    expect(page.locator(".headline")).to_contain_text(",000 t")
+
+    reference, total = json.loads(shared("reference/megs-mackerel.json").read_text()), Run.objects.get().result["total"]
+    for key in ("daily_egg_production", "biomass_t"):
+        assert total[key]["estimate"] == pytest.approx(reference[key]["estimate"], rel=0.01)
+
+    page.goto("/api/v1/docs")
+    expect(page.get_by_text("/api/v1/cruises/{id}/tows")).to_be_visible()
