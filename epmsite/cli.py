@@ -1,6 +1,7 @@
 """The `epm` command. Each subcommand is a module of `epmsite.commands`, imported only when it runs."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -22,6 +23,8 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # An import makes millions of small objects, and the default has them searched for cycles far too often.
+    gc.set_threshold(50_000, 20, 20)
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="epm", description="Spawning biomass by the daily egg production method.")
     parser.add_argument("--version", action="version", version=f"EPM {version('epmsite')}")

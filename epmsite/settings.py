@@ -70,7 +70,7 @@ DATABASES: dict[str, Any] = {
 }
 if DATABASES["default"]["ENGINE"] == _SQLITE["ENGINE"]:
     DATABASES["default"]["OPTIONS"] = {
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
         # Writers queue for the lock at the start, and do not fail halfway through.
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,

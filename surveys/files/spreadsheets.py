@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
@@ -14,6 +15,7 @@ from surveys.files.problems import CruiseFileError, Problem
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 _XLSX_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_FAR_CELL = re.compile(rb'r="[A-Z](?:[A-Z]|[2-9]\d{5}|\d{7})')
 _ODS_PART = re.compile(rb'number-(rows|columns)-repeated="(\d+)"|(value-type)=|<table:table(-row)?[ >]')
 
 
@@ -78,7 +80,10 @@ def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
 
 def _xlsx_extents(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
     rows = columns = 0
-    for cells in filter(None, map(_XLSX_CELL.findall, chunks)):
+    for chunk in chunks:
+        # Up to column Z and row 200,000 the last cells tell enough, and reading every address is slow.
+        if not (cells := _XLSX_CELL.findall(chunk if _FAR_CELL.search(chunk) else chunk[-5000:])):
+            continue
         letters, numbers = map(set, zip(*cells, strict=True))
         rows = max(rows, *(int(number[:9]) for number in numbers))
         columns = max(columns, *(sum((c - 64) * 26**n for n, c in enumerate(name[3::-1])) for name in letters))
@@ -101,8 +106,9 @@ def _ods_extents(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
 
 
 def as_text(rows: Iterable[list[Any]]) -> Iterator[list[str]]:
+    of_number = lru_cache(20_000)(_text)
     for row in rows:
-        yield [cell if isinstance(cell, str) else _text(cell) for cell in row]
+        yield [of_number(cell) if type(cell) is float else cell if type(cell) is str else _text(cell) for cell in row]
 
 
 def _text(cell: Any) -> str:

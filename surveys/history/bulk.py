@@ -6,12 +6,14 @@ from typing import Any
 
 from django.db import connection, models
 
+_encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
+
 
 class BulkWriter:
     def __init__(self, model: type[models.Model]) -> None:
         self.table = model._meta.db_table
         self.fields = [field for field in model._meta.concrete_fields if not field.primary_key]
-        self.defaults = {field.attname: None if field.null else field.get_default() for field in self.fields}
+        self.defaults = {field.attname: field.get_default() for field in self.fields if not field.null}
         self.times = [field.attname for field in self.fields if isinstance(field, models.DateTimeField)]
 
     def new_keys(self, count: int) -> list[int]:
@@ -28,9 +30,11 @@ class BulkWriter:
     def write(self, keys: Sequence[int] | None, records: Sequence[dict[str, Any]]) -> None:
         columns: dict[str, Sequence[Any]] = {"id": keys} if keys else {}
         for field in self.fields:
-            values = [record[field.attname] for record in records]
+            values = [record.get(field.attname) for record in records]
+            if field.null and values.count(None) == len(values):
+                continue
             if isinstance(field, models.JSONField):
-                values = [None if value is None else json.dumps(value) for value in values]
+                values = [None if value is None else _encode(value) for value in values]
             elif field.attname in self.times:
                 values = list(map(connection.ops.adapt_datetimefield_value, values))
             columns[str(field.column)] = values

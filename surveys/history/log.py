@@ -113,8 +113,7 @@ class Edit:
                 "label": title,
                 "owner": owner.format(pk),
                 "fish_id": pk if model is Fish else values.get("fish_id"),
-                "before": None,
-                "after": values | {name: _as_json(values[name]) for name in writer.times},
+                "after": values | {name: _as_json(values[name]) for name in writer.times if name in values},
             }
             for pk, values, (_, title, owner) in zip(pks, records, rows, strict=True)
         ]

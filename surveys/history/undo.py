@@ -57,6 +57,8 @@ def _as_left(model: type[models.Model], changes: list[Change]) -> list[models.Mo
         if change.record_id not in found:
             raise EditError(f"{change.label} has been deleted since. Undo that first.")
         now, left = snapshot(found[change.record_id]), change.after or {}
+        if change.before is None:
+            left = dict.fromkeys(field.attname for field in model._meta.concrete_fields if field.null) | left
         if differing := [field_label(name) for name in left if name in now and now[name] != left[name]]:
             raise EditError(f"{change.label} has been changed since ({', '.join(differing)}). Undo that first.")
     return [found[change.record_id] for change in changes]

@@ -180,13 +180,13 @@ class MatchForm(forms.Form):
         if part.holds == LOOKUP:
             others = {h: h for other in self.sheets if other is not sheet for h in other.headings}
             options.append(self._menu(f"{at}key", "Its column", own, part.key))
-            options.append(self._menu(f"{at}matches", "matches the other files'", {"": "–"} | others, part.matches))
+            options.append(
+                self._menu(f"{at}matches", "Matches the other files' column", {"": "–"} | others, part.matches)
+            )
         elif part.holds != SKIP:
             options.append(self._menu(f"{at}repeats", "If an identifier repeats", REPEATS, part.repeats))
         if part.holds == "tows":
-            options.append(
-                self._menu(f"{at}share_by", "Share a station area among tows of one", columns, part.share_by)
-            )
+            options.append(self._menu(f"{at}share_by", "Share station areas by", columns, part.share_by))
         filters = [
             (
                 self._menu(f"{at}keep-{n}", f"Filter {n + 1}: column", columns, heading),
@@ -220,9 +220,7 @@ class MatchForm(forms.Form):
             if source.startswith("[") and source.count("[") == 1 and source.endswith("]")
             else ""
         )
-        units = {"": "The cruise's clock" if column.kind == "time" else own_unit(column)} | {
-            u: u for u in other_units(column)
-        }
+        units = {"": "Local" if column.kind == "time" else own_unit(column)} | {u: u for u in other_units(column)}
         inputs = [
             self._menu(f"{name}-column", f"{label}: column", columns, heading),
             self._add(f"{name}-formula", text_field(f"{label}: formula", LONGEST_RULE), "" if heading else source),

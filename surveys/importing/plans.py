@@ -13,6 +13,8 @@ from surveys.files.matching.drafts import Draft, Key
 from surveys.models import Cruise
 from surveys.tables import STORAGE, records_of, stored_rows
 
+BATCH = 5000
+_LINKS = ("pk", "count_pk")
 NOUNS = {
     "tows": "Tows",
     "trawls": "Trawls",
@@ -44,7 +46,7 @@ class Plan:
         self.added: dict[str, list[Row]] = {}
         self.updates: list[Update] = []
         # Each fish whose tissue samples give way to those of the files.
-        self.resampled: list[Row] = []
+        self.resampled: list[Key] = []
         self.header: dict[str, Any] = {}
         self.stored: dict[str, dict[Key, Row]] = {table.name: {} for table in self.tables}
         # By table; and values kept under a blank.
@@ -56,9 +58,7 @@ class Plan:
             self._compare(cruise, is_folder)
         for table in self.tables:
             known = self.stored[table.name]
-            self.added[table.name] = draft.new_rows(
-                table, known.keys() - (set() if table.key else set(map(table.key_of, self.resampled)))
-            )
+            self.added[table.name] = draft.new_rows(table, known.keys() - (set() if table.key else set(self.resampled)))
         if cruise and cruise.locked and self.has_changes:
             self.obstacle = f"Cruise {cruise} is locked. A biologist can unlock it."
 
@@ -96,16 +96,22 @@ class Plan:
                     ("Cruise", name.replace("_", " ").capitalize(), str(getattr(cruise, name) or ""), str(value or ""))
                 )
         for table in self.tables if not is_empty else ():
-            rows = stored_rows(cruise, table)
-            self.stored[table.name] = {table.key_of(row): row for row in rows}
-            if self.draft.columns[table.name]:
-                self._compare_table(table, rows)
+            records = self.draft.tables[table.name]
+            ours = records if table.key else rows_by_key(table, records.values())
+            pks = list(records_of(cruise, table.name).prefetch_related(None).values_list("pk", flat=True))
+            # In batches, to bound the memory. A fish's tissue samples must stay together.
+            size = BATCH if table.key else max(len(pks), 1)
+            for start in range(0, len(pks), size):
+                rows = stored_rows(cruise, table, pks[start : start + size] if len(pks) > size else None)
+                for row in rows:
+                    self.stored[table.name][table.key_of(row)] = {name: row[name] for name in _LINKS if name in row}
+                if self.draft.columns[table.name]:
+                    self._compare_rows(table, rows_by_key(table, rows), ours)
 
-    def _compare_table(self, table: Table, rows: list[Row]) -> None:
-        stored, ours = rows_by_key(table, rows), rows_by_key(table, self.draft.tables[table.name].values())
-        self.not_in_files[table.name] = len(stored.keys() - ours.keys())
+    def _compare_rows(self, table: Table, stored: dict[Key, Row], ours: dict[Key, Row]) -> None:
+        self.not_in_files[table.name] += sum(key not in ours for key in stored)
         names = [name for name in table.names if name in self.draft.columns[table.name] and name not in table.key]
-        for key in (key for key in ours if key in stored):
+        for key in (key for key in stored if key in ours):
             values = dict(self._differing(stored[key], ours[key], names if table.key else ["hydrated_oocytes"]))
             (self.changed if values else self.same)[table.name] += 1
             self.differences += [
@@ -115,7 +121,7 @@ class Plan:
             if values and table.key:
                 self.updates.append(Update(table, stored[key], values))
             elif values:
-                self.resampled.append(self.stored[table.name][key])
+                self.resampled.append(key)
 
     def _differing(self, stored: Row, ours: Row, names: list[str]) -> Iterator[tuple[str, Any]]:
         for name in names:

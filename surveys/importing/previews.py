@@ -62,7 +62,9 @@ def preview_of(reading: Reading, plans: list[Plan]) -> dict[str, Any]:
 def _samples(plan: Plan) -> list[dict[str, Any]]:
     samples = []
     for table in plan.tables:
-        if rows := list(islice(plan.draft.tables[table.name].values(), ROWS_SHOWN)):
+        if plan.draft.columns[table.name] and (
+            rows := list(islice(plan.draft.tables[table.name].values(), ROWS_SHOWN))
+        ):
             columns = [column for column in table.columns if any(column.name in row for row in rows)]
             cells = [[_cell(row.get(column.name)) for column in columns] for row in rows]
             samples.append(

@@ -31,7 +31,7 @@ def write_plan(
             cruise.profile = profile_for(plan.draft.species)
         edit.save(cruise)
         writer = _Writer(edit, cruise, plan)
-        edit.delete(fetch(OvarySample, [row["parent_pk"] for row in plan.resampled], "fish"))
+        edit.delete(fetch(OvarySample, [writer.pks["fish"][key] for key in plan.resampled], "fish"))
         for table in plan.tables:
             rows = plan.added[table.name]
             for start in range(0, len(rows), ROWS_AT_ONCE):

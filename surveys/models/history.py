@@ -34,6 +34,7 @@ class Change(models.Model):
     owner = models.CharField(max_length=40, db_index=True)
     fish_id = models.BigIntegerField(null=True, blank=True, db_index=True)
     # The fields that changed. `before` is NULL for a new record, and `after` for a deleted one.
+    # A new record's blank fields may be absent.
     before = models.JSONField(null=True, blank=True)
     after = models.JSONField(null=True, blank=True)
 

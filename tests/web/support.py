@@ -140,6 +140,8 @@ def assert_history_is_whole():
     state = {}
     for change in Change.objects.filter(model__startswith="surveys.").order_by("pk"):
         key = change.model, change.record_id
+        if change.before is None:
+            state[key] = dict.fromkeys(f.attname for f in apps.get_model(change.model)._meta.concrete_fields if f.null)
         assert (change.before or {}).items() <= state.get(key, {}).items()
         if change.after is None:
             del state[key]

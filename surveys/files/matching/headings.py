@@ -105,4 +105,4 @@ def _are_units(row: list[str], later: list[list[str]]) -> bool:
     over_numbers = [
         cell for n, cell in enumerate(row) if any(n < len(other) and _IS_DATA.fullmatch(other[n]) for other in later)
     ]
-    return any(map(is_unit, over_numbers))
+    return any(map(is_unit, over_numbers)) or (len(over_numbers) > 1 and set(row) <= {"", "-"})
