@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
+from django.http import JsonResponse
 from django.shortcuts import get_object_or_404
+from django.urls import re_path
 from ninja import NinjaAPI, Query, Swagger
 from ninja.errors import HttpError
 from ninja.security import HttpBearer
@@ -41,16 +43,25 @@ api = NinjaAPI(
 )
 
 
+def _no_such_route(request: Any) -> JsonResponse:
+    return JsonResponse({"detail": "There is no such route. See /api/v1/docs."}, status=404)
+
+
 def api_urls() -> Any:
     """The routes check tokens themselves. The reference is for those who are signed in."""
     urls: Any = api.urls
+    urls[0].append(re_path(".+", _no_such_route, name="no-such-route"))
     for route in urls[0]:
         view = route.callback
         (allow(REPORTS) if route.name in ("openapi-view", "api-root") else login_not_required)(view)
     return urls
 
 
-def _page(request: Any, paging: Paging, found: Any, items: Callable[[Sequence[Any]], list[Any]]) -> dict[str, Any]:
+def _page(
+    request: Any, paging: Paging, found: Any, items: Callable[[Sequence[Any]], list[Any]], by: str = ""
+) -> dict[str, Any]:
+    if unknown := set(request.GET) - {"limit", "offset", by}:
+        raise HttpError(422, f"This route has no parameter {min(unknown)}.")
     count, end, query = (
         len(found) if isinstance(found, list) else found.count(),
         paging.offset + paging.limit,
@@ -69,7 +80,7 @@ def _cruise(cruise: Cruise) -> dict[str, Any]:
 def cruises(request: Any, paging: Query[Paging], code: str | None = None) -> Any:
     found = Cruise.objects.listed().select_related("profile__species").order_by("pk")
     found = found if code is None else found.filter(code=code.replace("\0", ""))
-    return _page(request, paging, found, lambda page: list(map(_cruise, page)))
+    return _page(request, paging, found, lambda page: list(map(_cruise, page)), "code")
 
 
 @api.get("/cruises/{int:id}", response=CruiseOut, tags=["Cruises"])
@@ -120,7 +131,7 @@ def _estimate(run: Any) -> dict[str, Any]:
 def estimates(request: Any, paging: Query[Paging], cruise_id: int | None = None) -> Any:
     """A manager's token reads only approved ones."""
     found = _runs(request) if cruise_id is None else _runs(request).filter(cruise__pk=cruise_id)
-    return _page(request, paging, found, lambda page: list(map(_estimate, page)))
+    return _page(request, paging, found, lambda page: list(map(_estimate, page)), "cruise_id")
 
 
 @api.get("/estimates/{int:id}", response=EstimateInFull, tags=["Estimates"])

@@ -41,6 +41,12 @@ document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-reload]")) target.form.requestSubmit(target.form.elements.reload);
 });
 
+// A changed answer makes the preview out of date, so it must be checked again before the import.
+document.addEventListener("input", ({ target }) => {
+  const button = target.form?.dataset.voids && document.querySelector(`button[value=${target.form.dataset.voids}]`);
+  if (button) Object.assign(button, { disabled: true, textContent: "Check again first" });
+});
+
 // A slow form says that it is working, and cannot be sent twice meanwhile.
 document.addEventListener("submit", (event) => {
   const button = event.submitter;

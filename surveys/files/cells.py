@@ -101,6 +101,8 @@ def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
     match = _DEGREES.fullmatch(digits.upper())
     marks = match["before"] + match["after"] if match else ""
     if not match or marks not in ("", "+", "-", *hemispheres) or (match["minutes"] and "." in match["degrees"]):
+        if len(marks) > 1:
+            raise ValueError(f"{quoted(text)} has two marks of its hemisphere. Give a sign or a letter.")
         raise ValueError(
             f"{quoted(text)} is not a {column.label.lower()}. Write it as 34.15, or as 34 09.0 {hemispheres[0]}."
         )

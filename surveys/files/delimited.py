@@ -40,7 +40,7 @@ def decode(content: bytes, file: str, findings: Findings) -> str:
 
 
 def read_rows(content: bytes, file: str, findings: Findings) -> Iterator[list[str]]:
-    lines = io.StringIO(decode(content, file, findings), newline="")
+    lines = io.StringIO(decode(content, file, findings).removesuffix("\x1a"), newline="")
     delimiter = _delimiter([line[:20_000] for line in islice(lines, LINES_SAMPLED)])
     lines.seek(0)
     if delimiter == " ":

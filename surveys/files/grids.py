@@ -75,7 +75,7 @@ class GridReader:
                 raise CruiseFileError([Problem(file, limits.TOO_MANY_CELLS)])
             return [Grid(file, stem, self._kept(file, read_rows(content, file, self.findings)))]
         grids = []
-        for sheet, rows in spreadsheets.read_sheets(file, content):
+        for sheet, rows in spreadsheets.read_sheets(file, content, self.findings):
             name, own_stem = f"{file}, sheet {quoted(sheet)}", spreadsheets.sheet_stem(sheet)
             cells = list(rows) if own_stem in KEY_SHEETS else self._kept(name, spreadsheets.as_text(rows))
             grids.append(Grid(name, own_stem, cells, is_spreadsheet=True))

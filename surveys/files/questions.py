@@ -27,6 +27,7 @@ QUESTIONS = {
         "On which day is a time such as 24:10?",
         {"next_day": "Ten past midnight on the next day", "same_day": "Ten past midnight on the date given"},
     ),
+    "bare_clock": Question("What is a time of day such as 21?", {"hours": "The hour: 21:00", "minutes": "00:21"}),
     "decimal_mark": Question(
         "What is the comma in a number such as 1,250?",
         {"comma": "A decimal mark: one and a quarter", "point": "A thousands separator"},

@@ -11,7 +11,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from surveys.files import limits
-from surveys.files.problems import CruiseFileError, Problem
+from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 _XLSX_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -19,14 +19,20 @@ _FAR_CELL = re.compile(rb'r="[A-Z](?:[A-Z]|[2-9]\d{5}|\d{7})')
 _ODS_PART = re.compile(rb'number-(rows|columns)-repeated="(\d+)"|(value-type)=|<table:table(-row)?[ >]')
 
 
-def read_sheets(file: str, content: bytes) -> Iterator[tuple[str, Iterator[list[Any]]]]:
+def read_sheets(file: str, content: bytes, findings: Findings) -> Iterator[tuple[str, Iterator[list[Any]]]]:
     """Each worksheet's name, and its rows from A1 as the spreadsheet typed them."""
     try:
         if content.startswith(b"PK"):
             _refuse_huge(file, content)
+            findings.notes += _error_cells(file, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet and (sheet := book.get_sheet_by_name(about.name)).start:
+                if tall := [first for first, last in sheet.merged_cell_ranges or () if last[0] > first[0]]:
+                    message = (
+                        f"Sheet {quoted(about.name)} has cells merged down a column. Only the top one has a value."
+                    )
+                    findings.notes.append(Problem(file, message, tall[0][0] + 1))
                 yield about.name, ([""] * (sheet.total_width + 1 - len(row)) + row for row in sheet.iter_rows())
     except (CruiseFileError, GeneratorExit, KeyboardInterrupt):
         raise
@@ -67,6 +73,21 @@ def _refuse_huge(file: str, content: bytes, only_ods: bool = False) -> None:
                         or rows * columns > limits.MAX_CELLS
                     ):
                         raise CruiseFileError([Problem(file, limits.TOO_MANY_CELLS)])
+
+
+def _error_cells(file: str, content: bytes) -> list[Problem]:
+    """The reader gives them as blanks, and does not say so."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        chunks = (
+            c
+            for name in archive.namelist()
+            if re.search(r"(sheet\d+|content)\.xml$", name)
+            for c in _chunks(archive, name)
+        )
+        marked = [chunk for chunk in chunks if b't="e"' in chunk or b'value-type="error"' in chunk][:1]
+    found = marked and re.search(rb'r="([A-Z]+\d+)"[^>]*t="e"', marked[0])
+    where = f", first in {found[1].decode()}" if found else ""
+    return [Problem(file, f"Cells with an error such as #DIV/0! were read as blank{where}.")] * len(marked)
 
 
 def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:

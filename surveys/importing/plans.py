@@ -73,7 +73,11 @@ class Plan:
         if self.cruise is None:
             return f"Imported cruise {self.draft.code}. {added}."
         changed = f" Values changed: {len(self.differences):,}." if self.differences else ""
-        return f"Imported into cruise {self.draft.code}." + f" Added. {added}." * bool(added) + changed
+        return (
+            f"Imported into cruise {self.draft.code}."
+            + f" New {added[:1].lower()}{added[1:]}.".replace("cUFES", "CUFES") * bool(added)
+            + changed
+        )
 
     def _obstacle(self, is_folder: bool) -> str:
         cruise, species = self.cruise, self.draft.species

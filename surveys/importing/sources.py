@@ -44,10 +44,10 @@ class Choices:
         try:
             if self.species not in offered and not self.species.startswith(UNPROFILED):
                 raise ValueError(
-                    f"Choose the species: {', '.join(offered)}, or {UNPROFILED}NAME for one with no profile."
+                    f"Choose the species (--species): {', '.join(offered)}, or {UNPROFILED}NAME for one with no profile."
                 )
             if not self.timezone:
-                raise ValueError("Give its time zone.")
+                raise ValueError("Give its time zone (--timezone).")
             zone_named(self.timezone)
             return offered.get(self.species) or species_without_curve(
                 self.species.removeprefix(UNPROFILED)
@@ -106,7 +106,9 @@ def read_source(
     parts = [(sheet_for(grid, part), part) for grid, part in zip(grids_of(files, findings), mapping.parts, strict=True)]
     into = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
     if not choices.code and any("cruise" not in part.rules for _, part in parts if part.holds not in (LOOKUP, SKIP)):
-        raise CruiseFileError([Problem("The cruise", "Give its code, because no column is matched to it.")])
+        raise CruiseFileError([Problem("The cruise", "Give its code (--code), because no column is matched to it.")])
+    if inherited := [f"{name}={value}" for name, value in mapping.reading.items() if name not in choices.answers]:
+        findings.notes.append(Problem("The mapping", f"It answers for these files too: {', '.join(inherited)}."))
     return read_parts(parts, into, mapping.reading | choices.answers, findings, keys, tell)
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.db import transaction
@@ -24,7 +24,7 @@ from surveys.importing.writing import write_plan
 from surveys.models import Cruise, Import, ImportFile
 
 SAMPLE_ROWS = 60
-SET_ASIDE = "rows with faults were set aside at import"
+SET_ASIDE = "Rows with faults that were set aside at import"
 
 
 @transaction.atomic
@@ -65,8 +65,9 @@ def look_at(tell: Tell, user: Any, pk: int, mapping: dict[str, Any] | None = Non
         asdict(Grid(g.name, g.stem, [list(map(str, row)) for row in g.rows[:SAMPLE_ROWS]], g.is_spreadsheet))
         for g in grids
     ]
-    record.mapping = found.document()
-    record.choices |= {"species": found.species, "timezone": found.timezone}
+    # As the import's own answers, a saved mapping's are shown and can be changed.
+    record.mapping = replace(found, reading={}).document()
+    record.choices |= {"answers": found.reading, "species": found.species, "timezone": found.timezone}
     record.save()
     return reverse("import-match", args=[pk])
 
@@ -141,7 +142,9 @@ def _notes(record: Import, reading: Reading, cruise: Cruise | None) -> list[str]
     """What every estimate of the cruise should go on to mention. The rest stays with the import."""
     names = tuple(f"{values.sheet.name}: " for values in reading.values)
     earlier = [note for note in cruise.import_notes if not note.startswith(names)] if cruise else []
-    aside = [f"{file}: {count:,} {SET_ASIDE}." for file, count in Counter(file for file, _ in reading.bad_rows).items()]
+    aside = [
+        f"{file}: {SET_ASIDE}: {count:,}." for file, count in Counter(file for file, _ in reading.bad_rows).items()
+    ]
     return [*(earlier if record.mapping is not None else map(str, reading.notes)), *sorted(aside)]
 
 

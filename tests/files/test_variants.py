@@ -53,6 +53,8 @@ def test_a_workbook_reads_like_its_folder(ending):
     [
         TOWS.replace("\n007", "\n,°N,degrees_east,°C,m3,m,,km2,eggs\n007"),
         "Survey; 2019\n\n" + TOWS.replace(",", ";;").replace("tow;", " TOW ;").replace("stage_1", "Stage  1"),
+        TOWS.replace("longitude", "Lon (W)").replace("-1", "1") + "\x1a",
+        TOWS.replace("\n007", "\n-,-,-,-,-,-,-,-,-\n007"),
         TOWS.replace("station_area_km2", "Station area (ha)").replace("000,", "00000,"),
         TOWS.replace(",50,-12,", ",50 00 00 N,12°00.0'W,").replace("-11.5", "11.5W"),
         TOWS.replace("longitude", "longitude,E/W").replace("-12", "12,W").replace("-11.5", "11.5,W"),
@@ -102,6 +104,9 @@ def test_stages_as_numerals_or_rows(changes):
         ("date;time", "30717;0,895833333", "1984-02-05 21:30+00:00"),
         ("year;month;day;hour;minute", "1984;2;5;21;3", "1984-02-05 21:03+00:00"),
         ("date;time;utc_offset", "1984-02-05;21:30;-08:00", "1984-02-05 21:30-08:00"),
+        ("time;utc_offset", "1984-02-05 21:30;+01:00", "1984-02-05 21:30+01:00"),
+        ("Time (UTC+1)", "1984-02-05 21:30", "1984-02-05 21:30+01:00"),
+        ("date;time", "1984-02-05;9 pm", "1984-02-05 21:00+00:00"),
         ("time", "30717.89583", "1984-02-05 21:30+00:00"),
         ("time", "13/02/1984 9:30 PM", "1984-02-13 21:30+00:00"),
         ("time", "2/13/1984 12:05 am", "1984-02-13 00:05+00:00"),
@@ -127,6 +132,7 @@ def test_a_heading_or_unit_of_utc_overrules_the_cruises_zone():
         ("05/02/2020 10:00", "date_order", {"day_first": "2020-02-05", "month_first": "2020-05-02"}),
         ("13/02/84 10:00", "century", {"1900": "1984", "2000": "2084"}),
         ("2020-11-01 01:30", "repeated_hour", {"first": "-07:00", "second": "-08:00"}),
+        ("2020-01-01 21", "bare_clock", {"hours": "21:00", "minutes": "00:21"}),
         ("2020-01-01 24:10", "hour_24", {"next_day": "01-02 00:10", "same_day": "01-01 00:10"}),
     ],
 )
@@ -176,11 +182,29 @@ def test_an_ambiguous_number_is_refused_with_its_setting(changes, setting, colum
         ({"tows": "tow,lat,lon,time\n1,50,-12,1984-02-05\n"}, "has no time of day"),
         ({"tows": "tow,lat,lon,time\n1,50,-12,13/02/1984 1:00\n2,50,-11,02/13/1984 1:00\n"}, "date_order"),
         ({"fish": FISH.replace("\nA,1", "\n,,,kg,kg,,,,\nA,1")}, "The heading says g, but the row of units says kg"),
+        (
+            {"tows": "tow,lat,lon,time\n,°N,°E,CET\n1,50,-12,1984-02-05 1:00\n"},
+            "is on CET, which is not a clock of UTC",
+        ),
+        ({"tows": "tow,lat,lon,stage_1\n,°N,°E,per 10 m2\n1,50,-12,1\n"}, "is in “per 10 m2”"),
         ({"cruise": settled(date_order="british")}, "should be day_first or month_first"),
     ],
 )
 def test_what_cannot_be_settled_is_an_error(changes, expected):
     assert expected in refusal(**changes)
+
+
+def test_error_cells_and_merged_cells_are_noted():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([("tow", "lat", "lon", "stage_1", "temp_c"), (1, 50, -12), (2, 51, -12, 3)]):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("D2", "=1/0", None, "#DIV/0!")
+        sheet.merge_range("E2:E3", 10)
+    notes = " ".join(read_files([("cruise.toml", HEADER.encode()), ("tows.xlsx", content.getvalue())]).notes)
+    assert "first in D2" in notes
+    assert "merged" in notes
 
 
 def test_files_beyond_the_limits_are_refused(monkeypatch):

@@ -61,7 +61,12 @@ def test_pages_follow_on_and_keep_text_blanks_and_offsets(biologist):
     ]
     assert (first["count"], last["next"]) == (3, None)
     assert api.get(f"/api/v1/cruises/{store_cruise(simulated()).pk}/tows").json()["items"][0]["time"].endswith("-08:00")
-    assert api.get("/api/v1/cruises?limit=0").status_code == 422
+    answers = [api.get(f"/api/v1/{path}") for path in ("cruises?limit=0", "cruises?cod=1", "cruises/1/nope")]
+    assert [(answer.status_code, "detail" in answer.json()) for answer in answers] == [
+        (422, True),
+        (422, True),
+        (404, True),
+    ]
 
 
 @pytest.mark.parametrize("language", ["r", "python"])

@@ -76,7 +76,7 @@ def test_an_unknown_layout_is_matched_asked_about_set_aside_saved_and_undone(bio
     act(biologist, record, action="import")
     assert list(Fish.objects.values_list("sex", "weight_g").order_by("code")) == [("F", 310), ("M", 280)]
     assert Fish.objects.first().trawl.time_text == "2020-04-03 21:30"
-    assert "1 rows with faults" in Cruise.objects.get().import_notes[0]
+    assert "set aside at import: 1" in Cruise.objects.get().import_notes[0]
     (bad,) = csv.DictReader(
         b"".join(biologist.get(reverse("import-bad-rows", args=[record.pk])).streaming_content).decode().splitlines()
     )
@@ -84,7 +84,7 @@ def test_an_unknown_layout_is_matched_asked_about_set_aside_saved_and_undone(bio
 
     act(biologist, record, action="save_mapping", name="Ours")
     (tmp_path / "fixed.csv").write_text(ADULTS.replace("2000+", "0,2"))
-    assert epm("import", tmp_path / "fixed.csv", "--mapping", "Ours", "--code", "T")[0] == 0
+    assert "date_order=day_first" in epm("import", tmp_path / "fixed.csv", "--mapping", "Ours", "--code", "T")[1]
     assert Fish.objects.filter(trawl__cruise__code="T").count() == 3
 
     assert "has been undone" in act(biologist, record, action="undo")

@@ -58,10 +58,12 @@ class FieldReader:
                 number: Any = parse_cell(text, anywhere, self.zone)
                 text = text if text[-1].isalpha() else _worked_out(text, self.convert, number)
             return parse_cell(text, self.column, self.zone)
-        except ValueError:
+        except ValueError as error:
             for cell in cells:
                 self._ask_if_a_code(cell)
-            raise
+            if text in cells or not any(cells):
+                raise
+            raise ValueError(f"From {', '.join(map(quoted, filter(None, cells)))}: {error}") from None
 
     def _text(self, cells: tuple[str, ...]) -> str:
         start = 0

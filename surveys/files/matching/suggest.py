@@ -7,7 +7,7 @@ from dataclasses import replace
 from surveys.files.columns import Column, plain
 from surveys.files.matching import units
 from surveys.files.matching.counts import stage_number
-from surveys.files.matching.headings import Sheet
+from surveys.files.matching.headings import ROMAN, Sheet
 from surveys.files.matching.layouts import BY_ROW, OF_TRAWL, SKIP, Layout, layouts_for
 from surveys.files.matching.mapping import Part, Rule
 from surveys.files.problems import CruiseFileError, Problem, quoted
@@ -23,6 +23,7 @@ _LIKELY = {
     "temperature_c": "temp sst watertemperature temp20m surfacetemperature",
     "volume_m3": "volume vol volfilt volumesampled",
     "depth_m": "depth sdepth sampledepth towdepth",
+    "sampled_area_m2": "areasampled",
     "fraction_sorted": "fraction proportionsorted split",
     "ship": "vessel",
     "note": "notes comment comments remarks",
@@ -63,6 +64,9 @@ def _split(heading: str) -> tuple[str, str]:
     heading = re.sub(r" \(column \d+\)$", "", heading)
     found = re.fullmatch(r"(.+?)\s*\((.+)\)|(.+)[\s_.]([^\s_.]+)", heading)
     unit = units.unit_named(found[2] or found[4]) if found else ""
+    if found and found[2] and re.fullmatch(r"[A-Z]{2,4}T|(UTC|GMT)?\s*[+-][\d:]+", found[2]) and not unit:
+        # A clock, which `declared.heed_declared` takes up.
+        return plain(found[1]), ""
     return (
         (plain(found[1] or found[3]), unit)
         if found and (unit or (found[2] and units.is_unit(found[2])))
@@ -108,7 +112,8 @@ def _time_rule(sheet: Sheet) -> Rule | None:
         else found.get("clock")
     )
     if not (date and clock):
-        return None
+        whole = found.get("clock")
+        return Rule(f"{whole} {found['offset']} | {whole}") if whole and "offset" in found else None
     source = f"{date} {clock}"
     # A time column that has its own date needs no other.
     if clock == found.get("clock") and any(
@@ -125,7 +130,9 @@ def _stage_rules(sheet: Sheet, species: Species) -> list[tuple[str, str]]:
     numbers = {h: stage_number(re.sub(r"\s*\((eggs|column \d+)\)$", "", h), species) for h in sheet.headings}
     bare = {number for heading, number in numbers.items() if "st" not in heading.lower()}
     return [
-        (f"stage_{n}", heading) for heading, n in numbers.items() if n and ("st" in heading.lower() or {1, 2} <= bare)
+        (f"stage_{n}", heading)
+        for heading, n in numbers.items()
+        if n and ("st" in heading.lower() or {1, 2} <= bare or (heading in ROMAN[1:] and len(species.stages) < n > 10))
     ]
 
 
@@ -152,10 +159,14 @@ def _part(sheet: Sheet, layout: Layout, species: Species, loosely: bool) -> tupl
                     )
                     for h, _ in found[1:]
                 ]
+    if loosely and layout.name == "tows" and "tow" not in part.rules and "calcofi_line" not in part.rules:
+        part.rules |= {"tow": part.rules.pop("calcofi_station")} if "calcofi_station" in part.rules else {}
     part.rules |= {
         name: Rule(f"[{heading}]") for name, heading in staged if name not in part.rules and layout.field(name)
     }
     if layout.name == "tows" and not ("count" in part.rules and {"stage", "length_mm", "species"} & set(part.rules)):
+        if loosely and "eggs" in plain(part.rules.get("count", Rule("")).source):
+            part.rules.setdefault("total_eggs", part.rules["count"])
         part.rules = {name: rule for name, rule in part.rules.items() if name not in {field.name for field in BY_ROW}}
     prefix = OF_TRAWL * (layout.name == "fish_and_trawls")
     if layout.field(f"{prefix}time") and (rule := _time_rule(sheet)):

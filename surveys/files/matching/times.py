@@ -50,6 +50,11 @@ class TimeReader:
         orders = {"day_first" for a, _ in pairs if a > 12} | {"month_first" for _, b in pairs if b > 12}
         # What the dates themselves show, if it was not given.
         self.found_order = orders.pop() if len(orders) == 1 and "date_order" not in answers else ""
+        clocks = [
+            found["digits"] for d in dates if (found := _CLOCK.fullmatch(d.string, d.end())) and not found["half"]
+        ]
+        self.may_be_hours = any(clocks) and all(digits and len(digits) < 3 and int(digits) <= 24 for digits in clocks)
+        self.midnights = 0
         # A spreadsheet drops the clock of a midnight. Among cells that have one, a bare date is that.
         with_clock = sum(bool(d.string[d.end() :]) or not (d["serial"] or "0").isdigit() for d in dates)
         self.bare_is_midnight = 2 * with_clock >= len(dates) and (is_spreadsheet or any(d["serial"] for d in dates))
@@ -100,9 +105,14 @@ class TimeReader:
             return timedelta(seconds=round(float(found["share"].replace(",", ".")) * 86400))
         if not (found["h"] or found["digits"]):
             if is_in_date or self.bare_is_midnight:
+                self.midnights += not is_in_date
                 return timedelta()
             raise ValueError(f"{quoted(text)} has no time of day. Write it as 1984-02-05 21:30.")
-        digits = (found["digits"] or "").zfill(4)
+        if self.may_be_hours and not found["half"] and "bare_clock" not in self.answers:
+            raise AmbiguousError("bare_clock", f"The time in {quoted(text)} may be an hour, or minutes after midnight.")
+        digits = found["digits"] or ""
+        is_hour = len(digits) < 3 and (found["half"] or (self.may_be_hours and self.answers["bare_clock"] == "hours"))
+        digits = (digits + "00" * bool(is_hour)).zfill(4)
         hour, minute = (int(found["h"]), int(found["m"])) if found["h"] else (int(digits[:2]), int(digits[2:4]))
         second = float((found["s"] or digits[4:] or "0").replace(",", "."))
         if hour > (12 if found["half"] else 24) or minute > 59 or second >= 60:

@@ -39,6 +39,7 @@ _SPELLINGS = {
     "m²": "meters2 sqm",
     "m³": "meters3",
     "km²": "sqkm",
+    "nmi²": "nm2 sqnm",
     "L": "litres liters",
     "µm": "um microns",
     "s": "sec seconds",
@@ -62,6 +63,7 @@ _UNIT_WORDS = "degrees deg decimaldegrees dd count counts eggs number days local
 def unit_named(text: str) -> str:
     """Empty if it is no unit that EPM knows."""
     bare = text.strip("()[] ")
+    bare = f"°{bare}" if bare in ("N", "S", "E", "W") else bare
     return bare if bare in ("%", "°S", "°W", "°E", "°N") else _BY_SPELLING.get(plain(bare), "")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from surveys.files.cells import MISSING_TEXT, NUMBER
 from surveys.files.cruise import Row
+from surveys.files.matching.declared import heed_declared
 from surveys.files.matching.fields import NUMERIC, FieldReader, shows_decimal_comma
 from surveys.files.matching.formulas import same_value
 from surveys.files.matching.headings import Sheet
@@ -148,7 +149,8 @@ def _ragged(cells: _Cells, findings: Findings) -> list[int]:
     last = max((n for n, heading in enumerate(sheet.headings) if heading not in sheet.unnamed), default=width - 1)
     ragged = [n for n, row in cells.rows.items() if len(row) <= last or any(row[width:])]
     for number in ragged:
-        message = f"It has {len(cells.rows.pop(number))} cells, but the header has {width}."
+        count = len(cells.rows.pop(number))
+        message = f"It has {count} cell{'s' * (count > 1)}, but the header has {width}."
         findings.problems.append(Problem(sheet.name, message, number))
     return ragged
 
@@ -168,6 +170,7 @@ def _readers(
             reader = FieldReader(column, rule, zone, answers)
             if absent := [heading for heading in reader.columns if not cells.has(heading)]:
                 raise ValueError(f"There is no column {quoted(absent[0])}.")
+            heed_declared(reader, sheet)
             readers[name] = reader
         except ValueError as error:
             refuse(name, str(error))
@@ -202,12 +205,14 @@ def _assumed(reader: FieldReader, read: dict[tuple[str, ...], Any], faults: set[
     blanked = {cells for cells, value in read.items() if value is None and any(cells)} - faults
     if reader.times and reader.times.found_order:
         yield f"The dates were read {reader.times.found_order.replace('_', ' ')}, which is the only way that all fit."
+    if reader.times and reader.times.midnights:
+        yield f"Dates without a time of day were read as midnight: {reader.times.midnights:,}."
     if reader.times and (partial := {cells for cells in blanked if set(cells) - MISSING_TEXT - {""}}):
-        yield f"Part of the time is missing in {sum(cells in partial for cells in rows):,} rows, so it was left blank."
+        yield f"Part of the time is missing, so it was left blank. Rows: {sum(cells in partial for cells in rows):,}."
     if reader.column.name in ("region", "gear", "ship") and ("NA",) in blanked:
         yield "NA was read as a blank. If it is a name, write it as 'NA."
     if coded := {c for c in blanked if any(NUMBER.fullmatch(x) and float(x) in reader.missing for x in c)}:
-        yield f"A code for missing was read as a blank in {sum(cells in coded for cells in rows):,} rows."
+        yield f"A code for missing was read as a blank. Rows: {sum(cells in coded for cells in rows):,}."
     if reader.convert:
         yield f"It was converted from {reader.rule.unit}."
 
