@@ -44,7 +44,7 @@ class Choices:
         try:
             if self.species not in offered and not self.species.startswith(UNPROFILED):
                 raise ValueError(
-                    f"Choose the species (--species): {', '.join(offered)}, or {UNPROFILED}NAME for one with no profile."
+                    f"Choose the species (--species): {', '.join(offered)}, or {UNPROFILED}NAME for another."
                 )
             if not self.timezone:
                 raise ValueError("Give its time zone (--timezone).")

@@ -37,9 +37,7 @@ def heed_declared(reader: FieldReader, sheet: Sheet) -> None:
                 elif unit in units.other_units(column) and unit != chosen:
                     raise ValueError(f"{quoted(heading)} is in {unit}. Choose that unit, or convert it with a formula.")
                 elif not unit and not chosen and _MEASURE.search(text) and not units.is_unit(text):
-                    raise ValueError(
-                        f"{quoted(heading)} is in {quoted(text)}, which EPM cannot turn into {column.unit or 'a count'}."
-                    )
+                    raise ValueError(f"{quoted(heading)} is in {quoted(text)}, which EPM cannot convert.")
 
 
 def _clock(text: str, heading: str, zone: tzinfo) -> tzinfo:

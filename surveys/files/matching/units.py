@@ -40,6 +40,7 @@ _SPELLINGS = {
     "m³": "meters3",
     "km²": "sqkm",
     "nmi²": "nm2 sqnm",
+    "m³/min": "m3perminute m3permin",
     "L": "litres liters",
     "µm": "um microns",
     "s": "sec seconds",
