@@ -14,6 +14,9 @@ from epmsite.commands import CommandError
 # Name -> module, summary.
 COMMANDS = {
     "estimate": ("estimate", "estimate spawning biomass from cruise folders"),
+    "cufes": ("analyse", "analyse an adaptive CUFES survey"),
+    "historical": ("analyse", "work out historical egg production, year by year"),
+    "season": ("analyse", "sum the eggs of a season's cruises"),
     "verify": ("verify", "recompute the published examples"),
     "simulate": ("simulate", "write a simulated cruise with known truth"),
     "import": ("import_cruise", "store a cruise folder, or tables in another layout, in the database"),

@@ -1,22 +1,37 @@
 """The estimator that the browser, the command line and a notebook all call. It needs no database."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from estimation.methods.choices import parse_setting, settings_from
+from estimation.methods.findings import refuse_mixed
 from estimation.methods.given import GIVEN_SETTINGS, settings_that_borrow
 from estimation.methods.remarks import EstimateError
 from estimation.methods.result import Result, estimate_cruise
 from estimation.methods.settings import DEFAULT_PRESET
 from estimation.methods.simulation import World, simulate_cruise
+from surveys.files.bundles import read_analysis
 from surveys.files.coast import land_within
 from surveys.files.cruise import CruiseTables
 from surveys.files.folder import read_cruise
 from surveys.files.problems import CruiseFileError, quoted
 from surveys.files.profile_files import built_in_species
 
-__all__ = ["CruiseFileError", "EstimateError", "borrow", "estimate", "read_cruise", "simulate"]
+if TYPE_CHECKING:
+    from estimation.methods.catalogue import Method
+
+__all__ = [
+    "CruiseFileError",
+    "EstimateError",
+    "analyse",
+    "borrow",
+    "estimate",
+    "read_analysis",
+    "read_cruise",
+    "simulate",
+    "simulate_for",
+]
 
 
 def estimate(
@@ -57,3 +72,34 @@ def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
 def simulate(seed: int = 1, **world: Any) -> CruiseTables:
     """A simulated anchovy cruise, whose `truth` is known. `world` takes the fields of `World`."""
     return simulate_cruise(built_in_species()["northern-anchovy"], World(**world), seed, land_within)
+
+
+def analyse(
+    method: str,
+    cruises: Sequence[CruiseTables],
+    settings: Mapping[str, Any] | None = None,
+    *,
+    name: str = "",
+    tell: Callable[[float, str], None] | None = None,
+) -> Result:
+    """Run `cufes` on one cruise, or `historical` or `season` on several. `tell` hears the share done, and of what."""
+    chosen = _method(method)
+    values = chosen.settings_from(settings or {})
+    refuse_mixed(cruises)
+    found = chosen.analyse(cruises, values, land_within, tell or (lambda share, text: None))
+    codes = [cruise.code for cruise in cruises]
+    own = f"{cruises[0].name} ({codes[0]})" if cruises[0].name else f"Cruise {codes[0]}"
+    name = name or (own if len(codes) == 1 else f"Cruises {min(codes)} to {max(codes)}")
+    return {"method": method, "name": name, **found, "settings": values, "version": version("epmsite")}
+
+
+def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[str, Any]]:
+    """Simulated cruises for `cufes`, `historical` or `season`, and the settings that they need."""
+    return _method(method).simulate(built_in_species()["northern-anchovy"], seed, land_within)
+
+
+def _method(name: str) -> "Method":
+    # Only here, so that `epm estimate` does not wait for the parts of scipy that these use.
+    from estimation.methods.catalogue import method_named
+
+    return method_named(name)

@@ -4,14 +4,20 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
+from django.db.models import Case, Exists, OuterRef, Q, When
 from django.urls import reverse
 
+from estimation.methods.catalogue import DAILY, METHODS
+from estimation.methods.choices import changes_from
 from estimation.report.numbers import MISSING, percent, rounded
-from estimation.report.tables import changed_settings
-from surveys.models import Change, Cruise, Species
+from estimation.report.tables import changed_settings, setting_text
+from surveys.files.differences import HEADER_LABELS
+from surveys.models import Change, Cruise, Species, SpeciesProfile
 from surveys.models.fields import measurement, unique
 
-ESTIMATED_FROM = [f"surveys.{name}" for name in ("region", "gear", "tow", "eggcount", "trawl", "fish", "ovarysample")]
+_OBSERVED = ("region", "gear", "tow", "eggcount", "larvacount", "cufessample", "trawl", "fish", "ovarysample")
+ESTIMATED_FROM = [f"surveys.{name}" for name in _OBSERVED]
+SET_METHODS = {name: METHODS[name].title for name in ("season", "historical")}
 
 
 def author() -> Any:
@@ -35,23 +41,52 @@ class Status(models.TextChoices):
     RETURNED = "returned"
 
 
+class CruiseSet(models.Model):
+    """The cruises of a season, or of a historical series. They are of one species, and all real or all simulated."""
+
+    name = models.CharField(max_length=200, unique=True)
+    method = models.CharField(max_length=16, choices=SET_METHODS)
+    cruises = models.ManyToManyField(Cruise, related_name="sets")
+    profile = models.ForeignKey(SpeciesProfile, models.PROTECT, related_name="+")
+    simulated = models.BooleanField(default=False)
+    # When a cruise last joined or left.
+    changed_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name = "season or series"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("set", args=[self.pk])
+
+
+# What a run is of.
+Subject = Cruise | CruiseSet
+
+
 class RunManager(models.Manager["Run"]):
     def get_queryset(self) -> models.QuerySet["Run"]:
         """Lists need neither of the large fields."""
-        return super().get_queryset().defer("inputs", "result").select_related("created_by", "review")
+        return super().get_queryset().defer("inputs", "result").select_related("created_by", "review", "cruise_set")
 
     def with_standing(self) -> models.QuerySet["Run"]:
-        """With `has_later_changes`, and `is_superseded` by a later approval of the same cruise."""
+        """With `has_later_changes`, and `is_superseded` by a later approval of the same subject."""
         later = Change.objects.filter(
-            models.Q(model__in=ESTIMATED_FROM)
-            | models.Q(model="surveys.cruise", after__has_any_keys=["timezone", "weights"]),
-            change_set__cruise=models.OuterRef("cruise"),
-            change_set__gt=models.OuterRef("last_change_set"),
+            Q(model__in=ESTIMATED_FROM) | Q(model="surveys.cruise", after__has_any_keys=list(HEADER_LABELS)),
+            change_set__gt=OuterRef("last_change_set"),
+        )
+        has_changed = Case(
+            When(cruise__isnull=False, then=Exists(later.filter(change_set__cruise=OuterRef("cruise")))),
+            When(cruise_set__changed_at__gt=models.F("read_at"), then=True),
+            default=Exists(later.filter(change_set__cruise__sets=OuterRef("cruise_set"))),
         )
         approved_later = Review.objects.filter(
-            run__cruise=models.OuterRef("cruise"), approved_at__gt=models.OuterRef("review__approved_at")
+            Q(run__cruise=OuterRef("cruise")) | Q(run__cruise_set=OuterRef("cruise_set")),
+            approved_at__gt=OuterRef("review__approved_at"),
         )
-        return self.annotate(has_later_changes=models.Exists(later), is_superseded=models.Exists(approved_later))
+        return self.annotate(has_later_changes=has_changed, is_superseded=Exists(approved_later))
 
     def approved(self) -> Any:
         return (
@@ -62,16 +97,19 @@ class RunManager(models.Manager["Run"]):
 class Run(Permanent):
     """A saved estimate. It holds its own inputs, and never changes."""
 
-    cruise = models.ForeignKey(Cruise, models.PROTECT, related_name="runs")
+    cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="runs")
+    cruise_set = models.ForeignKey(CruiseSet, models.PROTECT, null=True, blank=True, related_name="runs")
+    method = models.CharField(max_length=16, default=DAILY)
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = author()
-    preset = models.CharField(max_length=32)
+    # Blank but for the daily method.
+    preset = models.CharField(max_length=32, blank=True)
     # Every setting, not only the changed ones.
     settings = models.JSONField()
     # NULL where the estimate draws no random numbers.
     seed = models.BigIntegerField(null=True, blank=True)
     program_version = models.CharField(max_length=32)
-    # A zip of the cruise folder as it was, with its species profile and these settings.
+    # A zip of the cruise folder as it was, with its species profile and these settings. Other methods keep a bundle.
     inputs = models.BinaryField()
     result = models.JSONField()
     biomass_t = models.FloatField(null=True, blank=True)
@@ -81,19 +119,52 @@ class Run(Permanent):
     # Where the survey by itself gave one Z, for later surveys to draw on.
     fitted_z_per_day = measurement()
     fitted_z_se_per_day = measurement()
-    # The number of the cruise's last change set before the inputs were read.
+    # The number of the last change set before the inputs were read; and for a set of cruises, when that was.
     last_change_set = models.BigIntegerField(default=0)
+    read_at = models.DateTimeField(null=True, blank=True)
 
     objects = RunManager()
 
     class Meta:
         ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(condition=Q(cruise=None) ^ Q(cruise_set=None), name="run_has_one_subject")
+        ]
 
     def __str__(self) -> str:
         return f"Estimate {self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def subject(self) -> Subject:
+        subject = self.cruise or self.cruise_set
+        assert subject
+        return subject
+
+    @property
+    def subject_text(self) -> str:
+        return (
+            f"cruise {self.cruise}" + " by CUFES" * (self.method != DAILY)
+            if self.cruise
+            else f"{self.recipe_text.lower()} {self.cruise_set}"
+        )
+
+    @property
+    def recipe_text(self) -> str:
+        return self.preset or METHODS[self.method].title
+
+    @property
+    def again_url(self) -> str:
+        route = "new-set-run" if self.cruise_set_id else "new-run" if self.method == DAILY else "new-cufes-run"
+        return f"{reverse(route, args=[self.cruise_id or self.cruise_set_id])}?from={self.pk}"
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return (
+            changes_from(self.preset, self.settings) if self.preset else METHODS[self.method].changes_in(self.settings)
+        )
 
     @property
     def status(self) -> Status:
@@ -114,7 +185,10 @@ class Run(Permanent):
 
     @property
     def changed_settings(self) -> list[str]:
-        return changed_settings(self.preset, self.settings)
+        if self.preset:
+            return changed_settings(self.preset, self.settings)
+        options = METHODS[self.method].options
+        return [f"{options[name].label}: {setting_text(name, value, options)}" for name, value in self.changes.items()]
 
 
 class Stock(models.Model):

@@ -15,9 +15,8 @@ from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Sto
 from estimation.report.document import Standing
 from estimation.report.formats import WRITERS
 from estimation.report.tables import TextTable
-from estimation.runs import fingerprint
+from estimation.runs import fingerprint, last_change_set
 from estimation.stocks import series_of, standing_runs
-from surveys.history.log import hold
 
 _STATEMENTS = {
     Status.DRAFT: "Draft. It has not been submitted for review",
@@ -38,7 +37,7 @@ def comment(run: Run, user: Any, text: str, step: str = "") -> None:
 @transaction.atomic
 def submit(run: Run, user: Any, stock_name: str, survey_date: date, text: str = "") -> None:
     review = _held(run, Status.DRAFT, Status.RETURNED) or Review(run_id=run.pk)
-    kind = {"species_id": run.cruise.profile.species_id, "simulated": run.cruise.simulated}
+    kind = {"species_id": run.subject.profile.species_id, "simulated": run.subject.simulated}
     stock = Stock.objects.get_or_create(name__iexact=stock_name, defaults={"name": stock_name, **kind})[0]
     if stock.species_id != kind["species_id"]:
         raise ReviewError(f"{stock} is a stock of {stock.species}. Name another.")
@@ -73,15 +72,16 @@ def why_not_approver(run: Run, user: Any) -> str:
     return ""
 
 
-def approved_of_cruise(run: Run) -> Run | None:
-    """The other run of its cruise that stands now."""
-    return standing_runs().filter(cruise=run.cruise_id).exclude(pk=run.pk).first()
+def approved_of_subject(run: Run) -> Run | None:
+    """The other run of its cruise or set that stands now."""
+    return standing_runs().filter(cruise=run.cruise_id, cruise_set=run.cruise_set_id).exclude(pk=run.pk).first()
 
 
 def situation(run: Any) -> str:
     """Changes whenever what an approver was shown would: the cruise's data, or the run that this one would replace."""
-    last, standing = run.cruise.change_sets.order_by("pk").last(), approved_of_cruise(run)
-    return f"{last.pk if last and run.has_later_changes else 0}-{standing.pk if standing else 0}"
+    last, standing = last_change_set(run) if run.has_later_changes else 0, approved_of_subject(run)
+    members = f"-{run.cruise_set.changed_at.timestamp()}" if run.cruise_set else ""
+    return f"{last}-{standing.pk if standing else 0}{members}"
 
 
 def approve(run: Run, user: Any, text: str = "") -> None:
@@ -105,7 +105,7 @@ def approve(run: Run, user: Any, text: str = "") -> None:
 
 
 def _held(run: Run, *allowed: Status) -> Review | None:
-    hold(run.cruise_id)
+    type(run.subject).objects.select_for_update().only("pk").get(pk=run.subject.pk)
     review = Review.objects.filter(run=run).first()
     _refuse_unless(Status(review.status) if review else Status.DRAFT, *allowed)
     return review
@@ -145,11 +145,17 @@ def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) ->
         identity += [("Stock", str(review.stock)), ("Date in the series", review.survey_date.isoformat())]
     if review and is_approved:
         identity.append(("Approved", f"{review.approved_at:%Y-%m-%d %H:%M} UTC, by {review.approved_by}"))
-        if earlier := approved_of_cruise(run):
-            replaces = f" It replaces {str(earlier).lower()} ({earlier.biomass_text} t)."
-        others = standing_runs().filter(review__stock=review.stock).exclude(cruise=run.cruise_id)
+        if earlier := approved_of_subject(run):
+            replaces = (
+                f" It replaces {str(earlier).lower()}" + f" ({earlier.biomass_text} t)" * bool(earlier.biomass_t) + "."
+            )
+        others = standing_runs().filter(review__stock=review.stock).exclude(pk__in=run.subject.runs.values("pk"))
         points = series_of([*others, run], review.stock.published.all()).get(review.stock_id, [])
-        series = series_figure(f"{review.stock}, as known at approval", points) if len(points) > 1 else None
+        series = (
+            series_figure(f"{review.stock}, as known at approval", points)
+            if len(points) > 1 and run.biomass_t
+            else None
+        )
     rows = [[f"{note.at:%Y-%m-%d %H:%M}", str(note), str(note.by), note.comment] for note in notes]
     return Standing(
         is_approved,

@@ -1,29 +1,62 @@
-"""Estimate a stored cruise, and save the run once."""
+"""Estimate a stored cruise or set of cruises, and save the run once."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from django.apps import apps
 from django.db import IntegrityError, transaction
-from django.db.models import Max
+from django.db.models import Max, Q, QuerySet
+from django.utils import timezone
 
-from estimation.api import CruiseFileError, estimate
+from epmsite.jobs.running import task
+from epmsite.refusals import RefusalError
+from estimation.api import CruiseFileError, EstimateError, analyse, estimate
+from estimation.methods.catalogue import DAILY, METHODS
 from estimation.methods.choices import changes_from
-from estimation.models import Run
+from estimation.methods.findings import Tell
+from estimation.models import Run, Subject
+from surveys.files.bundles import Bundle, bundle_zip, differing_cruises, read_bundle_zip
 from surveys.files.cruise import CruiseTables
-from surveys.files.differences import Difference, differences
+from surveys.files.differences import Difference, differences, differences_of_sets
 from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files, zipped
-from surveys.models import Cruise, Receipt
+from surveys.models import ChangeSet, Cruise, Receipt
 from surveys.tables import cruise_tables
 
 
-def save_run(cruise: Cruise, user: Any, preset: str, settings: Mapping[str, Any], digest: str = "") -> str:
-    """The saved run's address. A form that is sent twice has one `digest`, and makes one run."""
+def save_run(
+    subject: Subject,
+    user: Any,
+    recipe: str,
+    settings: Mapping[str, Any],
+    digest: str = "",
+    tell: Tell = lambda *_: None,
+) -> str:
+    """The saved run's address. `recipe` is a preset of the daily method, or the name of another method.
+
+    A form that is sent twice has one `digest`, and makes one run. Raises EstimateError.
+    """
     if not Receipt.objects.filter(digest=digest).exists():
-        run = _estimated(cruise, user, preset, settings)
+        run = Run(
+            created_by=user,
+            read_at=timezone.now(),
+            **{"cruise" if isinstance(subject, Cruise) else "cruise_set": subject},
+        )
+        # Before the data are read, so that a change meanwhile counts as a later one.
+        run.last_change_set = last_change_set(run)
+        subject.refresh_from_db()
+        (_analyse if recipe in METHODS else _estimate)(run, recipe, settings, tell)
+        biomass, run.settings, run.program_version = (
+            run.result["total"]["biomass_t"] or {},
+            run.result["settings"],
+            run.result["version"],
+        )
+        run.biomass_t, run.biomass_cv, run.biomass_low_t, run.biomass_high_t = map(
+            biomass.get, ("estimate", "cv", "low", "high")
+        )
         with suppress(IntegrityError), transaction.atomic():
             run.save()
             if digest:
@@ -32,16 +65,58 @@ def save_run(cruise: Cruise, user: Any, preset: str, settings: Mapping[str, Any]
     return Receipt.objects.get(digest=digest).next_url
 
 
-def inputs_of(run: Run) -> CruiseTables:
-    return read_files([("inputs.zip", bytes(run.inputs))])
+@task
+def run_job(tell: Tell, user: Any, kind: str, pk: int, recipe: str, settings: dict[str, Any], digest: str) -> str:
+    try:
+        return save_run(apps.get_model(kind).objects.get(pk=pk), user, recipe, settings, digest, tell)
+    except EstimateError as error:
+        raise RefusalError(str(error)) from None
+
+
+def cruises_of(run: Run) -> QuerySet[Cruise]:
+    """As they are now."""
+    found = run.cruise_set.cruises.all() if run.cruise_set else Cruise.objects.filter(pk=run.subject.pk)
+    return found.select_related("profile__species").order_by("code")
+
+
+def last_change_set(run: Run) -> int:
+    return ChangeSet.objects.filter(cruise__in=cruises_of(run)).aggregate(last=Max("pk", default=0))["last"]
+
+
+def inputs_of(run: Run, only: Collection[str] | None = None) -> list[CruiseTables]:
+    if run.method == DAILY:
+        return [read_files([("inputs.zip", bytes(run.inputs))])]
+    return read_bundle_zip(bytes(run.inputs), "inputs.zip", only=only).cruises
+
+
+def changes_between(first: Run, second: Run) -> list[Difference]:
+    if first.cruise_id and second.cruise_id:
+        return differences(*inputs_of(first), *inputs_of(second))
+    codes = (
+        differing_cruises(bytes(first.inputs), bytes(second.inputs))
+        if DAILY not in (first.method, second.method)
+        else None
+    )
+    return differences_of_sets(inputs_of(first, codes), inputs_of(second, codes))
 
 
 def changes_since(run: Run) -> list[Difference]:
+    if run.cruise:
+        return differences(inputs_of(run)[0], _as_from_files(run.cruise))
+    # A series can have hundreds of cruises, so only those that were touched are read.
+    cruises, codes = cruises_of(run), set(run.result["survey"]["cruises"])
+    touched = cruises.filter(Q(change_sets__gt=run.last_change_set) | ~Q(code__in=codes)).distinct()
+    untouched = set(cruises.exclude(pk__in=touched).values_list("code", flat=True))
+    before = [cruise for cruise in inputs_of(run, codes - untouched) if cruise.code not in untouched]
+    return differences_of_sets(before, map(_as_from_files, touched))
+
+
+def _as_from_files(cruise: Cruise) -> CruiseTables:
     """The data now go through files as the run's did, so that only real changes show."""
-    now = cruise_tables(run.cruise)
+    now = cruise_tables(cruise)
     with suppress(CruiseFileError):
         now = read_files(cruise_files(now).items())
-    return differences(inputs_of(run), now)
+    return now
 
 
 def fingerprint(run: Run) -> str:
@@ -49,30 +124,26 @@ def fingerprint(run: Run) -> str:
     return hashlib.sha256(bytes(run.inputs)).hexdigest()
 
 
-def _estimated(cruise: Cruise, user: Any, preset: str, settings: Mapping[str, Any]) -> Run:
-    """The cruise's own settings do not apply here: the form has already offered them. Raises EstimateError."""
-    last_change_set = cruise.change_sets.aggregate(last=Max("pk", default=0))["last"]
-    cruise.refresh_from_db()
-    tables = replace(cruise_tables(cruise), settings={})
-    result = estimate(tables, preset, settings, sensitivity=True)
+def _estimate(run: Run, preset: str, settings: Mapping[str, Any], tell: Tell) -> None:
+    """The cruise's own settings do not apply here: the form has already offered them."""
+    tables = replace(cruise_tables(cruises_of(run).get()), settings={})
+    tell(0.2, "Estimating, with each alternative")
+    result = run.result = estimate(tables, preset, settings, sensitivity=True)
     changes = {name: "" if value is None else value for name, value in changes_from(preset, result["settings"]).items()}
-    biomass = result["total"]["biomass_t"] or {}
+    run.preset, run.seed = preset, result["settings"]["seed"] if result["bootstrap"] else None
+    run.inputs = zipped(cruise_files(replace(tables, settings={"preset": preset} | changes)))
     fitted = [region["fitted_z_per_day"] for region in result["regions"] if region["fitted_z_per_day"]]
-    z = fitted[0] if len({z["estimate"] for z in fitted}) == 1 else {}
-    return Run(
-        cruise=cruise,
-        created_by=user,
-        preset=preset,
-        settings=result["settings"],
-        seed=result["settings"]["seed"] if result["bootstrap"] else None,
-        program_version=result["version"],
-        inputs=zipped(cruise_files(replace(tables, settings={"preset": preset} | changes))),
-        result=result,
-        biomass_t=biomass.get("estimate"),
-        biomass_cv=biomass.get("cv"),
-        biomass_low_t=biomass.get("low"),
-        biomass_high_t=biomass.get("high"),
-        fitted_z_per_day=z.get("estimate"),
-        fitted_z_se_per_day=z.get("se"),
-        last_change_set=last_change_set,
-    )
+    if len({z["estimate"] for z in fitted}) == 1:
+        run.fitted_z_per_day, run.fitted_z_se_per_day = fitted[0]["estimate"], fitted[0]["se"]
+
+
+def _analyse(run: Run, method: str, settings: Mapping[str, Any], tell: Tell) -> None:
+    cruises, tables = list(cruises_of(run)), []
+    for number, cruise in enumerate(cruises):
+        tell(0.4 * number / len(cruises), f"Reading cruise {cruise}")
+        tables.append(cruise_tables(cruise))
+    name = run.cruise_set.name if run.cruise_set else ""
+    run.result = analyse(method, tables, settings, name=name, tell=lambda share, text: tell(0.4 + 0.3 * share, text))
+    run.method, run.seed = method, run.result["settings"].get("seed")
+    tell(0.7, "Saving the inputs with the run")
+    run.inputs = bundle_zip(Bundle(tables, method, name, METHODS[method].changes_in(run.result["settings"])))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 
 from estimation.figures.series import SeriesPoint
 from estimation.methods.quantity import Estimate, limits
@@ -11,26 +12,26 @@ from estimation.models import PublishedEstimate, Review, Run, Stock
 
 
 def standing_runs() -> QuerySet[Run]:
-    """The latest approved run of each cruise."""
+    """The latest approved run of each cruise, and of each set of cruises."""
     return Run.objects.approved().filter(is_superseded=False).order_by("review__survey_date")
 
 
 def suggested_stock(run: Run) -> str:
-    cruise = run.cruise
-    alike = Review.objects.filter(stock__species=cruise.profile.species_id, stock__simulated=cruise.simulated)
-    if last := alike.filter(run__cruise=cruise).order_by("pk").last():
+    subject = run.subject
+    alike = Review.objects.filter(stock__species=subject.profile.species_id, stock__simulated=subject.simulated)
+    if last := alike.filter(run__cruise=run.cruise_id, run__cruise_set=run.cruise_set_id).order_by("pk").last():
         return last.stock.name
-    stocks = Stock.objects.filter(species=cruise.profile.species_id, simulated=cruise.simulated)[:2]
+    stocks = Stock.objects.filter(species=subject.profile.species_id, simulated=subject.simulated)[:2]
     if stocks:
         # Among several, a guess could put the estimate in the wrong series.
         return stocks[0].name if len(stocks) == 1 else ""
-    return cruise.profile.name + " (simulated)" * cruise.simulated
+    return subject.profile.name + " (simulated)" * subject.simulated
 
 
 def run_point(run: Run, review: Review) -> SeriesPoint:
     assert run.biomass_t is not None
     numbers = (run.biomass_t, run.biomass_low_t, run.biomass_high_t, run.biomass_cv)
-    return SeriesPoint(review.survey_date, *numbers, f"Cruise {run.cruise}, estimate {run.pk}", run.pk)
+    return SeriesPoint(review.survey_date, *numbers, f"{capfirst(run.subject_text)}, estimate {run.pk}", run.pk)
 
 
 def published_point(value: PublishedEstimate) -> SeriesPoint:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from estimation.views import areas, compare, exports, running, runs, stocks
+from estimation.views import areas, at_sea, compare, cruise_sets, exports, running, runs, stocks, verification
 
 urlpatterns = [
     path("cruises/example/", running.load_example, name="example"),
@@ -9,6 +9,15 @@ urlpatterns = [
     path("cruises/<int:pk>/areas/", areas.areas, name="areas"),
     path("cruises/<int:pk>/areas.json", areas.areas_map, name="areas-map"),
     path("cruises/<int:pk>/export/", exports.export, name="export"),
+    path("cruises/<int:pk>/cufes/", at_sea.at_sea, name="at-sea"),
+    path("cruises/<int:pk>/cufes/track.json", at_sea.track_map, name="track-map"),
+    path("cruises/<int:pk>/cufes/estimate/", running.new_cufes_run, name="new-cufes-run"),
+    path("sets/", cruise_sets.cruise_sets, name="sets"),
+    path("sets/new/<str:method>/", cruise_sets.edit_cruise_set, name="new-set"),
+    path("sets/<int:pk>/", cruise_sets.cruise_set, name="set"),
+    path("sets/<int:pk>/edit/", cruise_sets.edit_cruise_set, name="edit-set"),
+    path("sets/<int:pk>/estimate/", running.new_set_run, name="new-set-run"),
+    path("verify/", verification.verify, name="verify"),
     path("templates/", exports.template, name="template"),
     path("estimates/", runs.estimates, name="review"),
     path("estimates/<int:pk>/", runs.run, name="run"),

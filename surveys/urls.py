@@ -1,7 +1,7 @@
 from django.urls import path
 
 from surveys import queues
-from surveys.views import cruises, fish, history, imports, printing, quality, records, sorting, staging
+from surveys.views import cruises, fish, history, imports, larvae, printing, quality, records, sorting, staging
 
 urlpatterns = [
     path("cruises/", cruises.cruises, name="cruises"),
@@ -32,6 +32,8 @@ urlpatterns = [
     path("gears/<int:pk>/", records.gear, name="gear"),
     path("tows/<int:pk>/", records.tow, name="tow"),
     path("tows/<int:pk>/sort/", sorting.sort, name="sort"),
+    path("tows/<int:pk>/larvae/", larvae.measure, name="measure"),
+    path("cruises/<int:pk>/larvae/", larvae.larvae, name="larvae"),
     path("tows/<int:pk>/stage/", staging.stage, name="stage"),
     path("tows/<int:pk>/second-reading/", staging.second_reading, name="second-reading"),
     path("tows/<int:pk>/settle/", staging.settle, name="settle"),

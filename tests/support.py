@@ -2,6 +2,8 @@
 
 import json
 import os
+import shutil
+import subprocess
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -26,6 +28,11 @@ def need(found, what):
 def shared(path):
     need((SHARED / path).exists(), f"../shared/{path}")
     return SHARED / path
+
+
+def rscript(*arguments):
+    program = need(shutil.which("Rscript"), "Rscript on PATH")
+    return subprocess.run([program, *arguments], capture_output=True, check=True, text=True).stdout
 
 
 @cache
@@ -149,7 +156,8 @@ def with_every_column():
                         "time": simulated().tows.time[number],
                         "whole": min(number, column.high),
                     }
-                    frame[column.name] = [made_up.get(column.kind, 1 / (number + 1))] * len(frame)
+                    value = f"2.5: 0.{number}; 4: 1" if column.by_length else made_up.get(column.kind, 1 / (number + 1))
+                    frame[column.name] = [value] * len(frame)
             return frame
 
         return edit

@@ -118,12 +118,12 @@ def _runs(request: Any) -> Any:
 
 def _estimate(run: Any) -> dict[str, Any]:
     return {
-        **{name: getattr(run, name) for name in ("id", "cruise_id", "preset", "created_at", "biomass_t")},
+        **{name: getattr(run, name) for name in ("id", "cruise_id", "method", "preset", "created_at", "biomass_t")},
         **{name: getattr(run, f"biomass_{name}") for name in ("cv", "low_t", "high_t")},
-        "cruise": run.cruise.code,
+        "cruise": str(run.subject),
         "status": str(run.status),
         "superseded": run.is_superseded,
-        "simulated": run.cruise.simulated,
+        "simulated": run.subject.simulated,
     }
 
 

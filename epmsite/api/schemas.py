@@ -39,8 +39,9 @@ class CruiseOut(BaseModel):
 
 class EstimateOut(BaseModel):
     id: int
-    cruise_id: int
-    cruise: str
+    cruise_id: int | None = Field(description="Null for a season or a historical series")
+    cruise: str = Field(description="Its code, or the name of the season or series")
+    method: str = Field(description="daily, cufes, historical or season")
     status: str
     superseded: bool
     simulated: bool
@@ -53,7 +54,7 @@ class EstimateOut(BaseModel):
 
 
 class EstimateInFull(EstimateOut):
-    result: dict[str, Any] = Field(description="As `epm estimate --json` prints it")
+    result: dict[str, Any] = Field(description="As the method's command prints it with `--json`")
 
 
 class SeriesOut(BaseModel):

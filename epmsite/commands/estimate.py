@@ -1,26 +1,24 @@
-import hashlib
 import json
 import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from datetime import UTC, datetime
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from epmsite.commands import CommandError, write_files
+from epmsite.commands.outputs import add_outputs, reports_asked, write_reports
 from estimation.api import CruiseFileError, EstimateError, borrow, estimate, read_cruise
 from estimation.methods.choices import parse_setting
 from estimation.methods.given import GIVEN_SETTINGS
 from estimation.methods.parameters import PARAMETERS
-from estimation.methods.result import Result
-from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS, Option
+from estimation.methods.settings import DEFAULT_PRESET, OPTIONS, PRESETS
 from estimation.report.data_files import public_record, result_tables
 from estimation.report.terminal import result_text
 from surveys.files.cruise import CruiseTables
 from surveys.files.questions import QUESTIONS
+from surveys.files.species import Species
 from surveys.files.writing import cruise_files, zipped
-
-REPORTS = {"pdf": "the report", "docx": "the report, for Word,", "xlsx": "a workbook of the tables"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,29 +31,27 @@ def add_arguments(parser: ArgumentParser) -> None:
         parser.add_argument(
             f"--{name}", dest="set", action="append", type=partial(_named, name), metavar="N", help=help
         )
-    parser.add_argument(
-        "--take",
-        type=_donor,
-        metavar="LETTERS=CRUISE",
-        help="take adult parameters from another cruise: any of W, F, S and R, or D for all, as in WF=8302",
-    )
+    add_take(parser)
     parser.add_argument(
         "--sensitivity", action="store_true", help="add biomass under each alternative; a report has it"
     )
-    parser.add_argument("--json", action="store_true", help="print one line of JSON for each cruise")
-    parser.add_argument("--tables", type=Path, metavar="DIR", help="write the result's tables as CSV files")
-    for flag, what in REPORTS.items():
-        parser.add_argument(f"--{flag}", type=Path, metavar="FILE", help=f"write {what} of a single cruise")
-    parser.formatter_class = RawDescriptionHelpFormatter
-    parser.epilog = "settings:\n" + "\n".join(f"  {name:<29}{_values(option)}" for name, option in OPTIONS.items())
-    parser.epilog += "\n\nsettings for ambiguous files:\n" + "\n".join(
-        f"  {name:<29}{' | '.join(question.choices) or 'numbers, or none'}" for name, question in QUESTIONS.items()
-    )
+    add_outputs(parser, OPTIONS, "print one line of JSON for each cruise")
 
 
-def _values(option: Option) -> str:
-    span = "text" if option.kind is str else f"{option.low:g} to {option.high:g}"
-    return " | ".join(map(str, option.choices)).lower() or span
+def add_take(parser: ArgumentParser) -> None:
+    words = "take adult parameters from another cruise: any of W, F, S and R, or D for all, as in WF=8302"
+    parser.add_argument("--take", type=_donor, metavar="LETTERS=CRUISE", help=words)
+
+
+def taken(arguments: Namespace, reading: dict[str, Any]) -> tuple[Species | None, dict[str, Any]]:
+    """The other cruise's species, and the settings that take its adults."""
+    if not arguments.take:
+        return None, {}
+    try:
+        donor = read_cruise(arguments.take[1], reading)
+        return donor.species, borrow(donor, arguments.take[0])
+    except (CruiseFileError, EstimateError) as error:
+        raise CommandError(f"--take: {error}") from None
 
 
 def _named(name: str, text: str) -> tuple[str, object]:
@@ -85,24 +81,21 @@ def _setting(text: str) -> tuple[str, object]:
 
 def run(arguments: Namespace) -> int:
     several = len(arguments.cruises) > 1
-    reports = {kind: file for kind in REPORTS if (file := getattr(arguments, kind))}
+    reports = reports_asked(arguments)
     if reports and several:
         raise CommandError(f"--{next(iter(reports))} writes one file, so it takes one cruise.")
     chosen = dict(arguments.set)
     reading = {name: chosen.pop(name) for name in QUESTIONS if name in chosen}
-    try:
-        donor = read_cruise(arguments.take[1], reading) if arguments.take else None
-        settings = (borrow(donor, arguments.take[0]) if donor else {}) | chosen
-    except (CruiseFileError, EstimateError) as error:
-        raise CommandError(f"--take: {error}") from None
+    species, borrowed = taken(arguments, reading)
+    settings = borrowed | chosen
     failed = False
     for number, path in enumerate(arguments.cruises, 1):
         code = path.resolve().name
         try:
             cruise = read_cruise(path, reading)
             code = cruise.code
-            if donor and donor.species.key != cruise.species.key:
-                raise EstimateError(f"Cruise {donor.code} is of {donor.species.name}, so its adults cannot be taken.")
+            if species and species.key != cruise.species.key:
+                raise EstimateError(f"The other cruise is of {species.name}, so its adults cannot be taken.")
             result = estimate(cruise, arguments.preset, settings, sensitivity=arguments.sensitivity or bool(reports))
         except (CruiseFileError, EstimateError) as error:
             failed = True
@@ -118,19 +111,9 @@ def run(arguments: Namespace) -> int:
         if arguments.tables:
             subfolder = re.sub(r"[^\w-]+", "-", f"{number}-{code}") if several else ""
             write_files(arguments.tables / subfolder, result_tables(result))
-        for kind, file in reports.items():
-            _write_report(cruise, result, kind, file)
+        write_reports(arguments, result, partial(_zip_of, cruise))
     return int(failed)
 
 
-def _write_report(cruise: CruiseTables, result: Result, kind: str, file: Path) -> None:
-    # matplotlib takes longer to import than an estimate takes to run.
-    from estimation.report.document import Standing
-    from estimation.report.formats import WRITERS
-
-    data = hashlib.sha256(zipped(cruise_files(cruise))).hexdigest()
-    identity = [
-        ("Run", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, from the command line"),
-        ("SHA-256 of the data", data),
-    ]
-    write_files(file.parent, {file.name: WRITERS[kind](result, Standing(identity=identity))})
+def _zip_of(cruise: CruiseTables) -> bytes:
+    return zipped(cruise_files(cruise))

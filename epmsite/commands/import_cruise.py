@@ -1,14 +1,15 @@
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from epmsite.commands import CommandError, write_files
+from epmsite.commands import CommandError, pair, write_files
 from epmsite.commands.database import open_database
 from epmsite.commands.progress import progress_line
 from surveys.files.folder import is_folder
 from surveys.files.grids import files_at, unpacked
 from surveys.files.header import read_toml
-from surveys.files.matching.formats import any_sheet, built_in_formats
+from surveys.files.mapped import grids_of, keep_only, mapping_for
+from surveys.files.matching.formats import built_in_formats
 from surveys.files.matching.layouts import SKIP
 from surveys.files.matching.mapping import FileMapping, parse_mapping
 from surveys.files.problems import CruiseFileError, Findings
@@ -27,24 +28,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a cruise folder, zip or workbook; or tables in another layout",
     )
     add("--code", default="", help="the cruise to store them under")
-    add("--set", action="append", default=[], type=_pair, metavar="KEY=VALUE", help=f"settle: {', '.join(QUESTIONS)}")
+    add("--set", action="append", default=[], type=pair, metavar="KEY=VALUE", help=f"settle: {', '.join(QUESTIONS)}")
     add(
         "--mapping", metavar="NAME", help=f"a mapping file, a saved mapping, or one of: {', '.join(built_in_formats())}"
     )
     add("--species", help="of a new cruise: a profile's key, or name:NAME for one with no profile")
     add("--timezone", help="of a new cruise")
-    add("--keep", action="append", default=[], type=_pair, metavar="COLUMN=VALUES", help="import only these rows")
+    add("--keep", action="append", default=[], type=pair, metavar="COLUMN=VALUES", help="import only these rows")
     add("--set-aside", type=Path, metavar="DIR", help="write the rows with faults here, and import the rest")
     add("--update", action="store_true", help="add to or change a cruise that is already stored")
     add("--clear-blanks", action="store_true", help="let a blank cell clear a stored value")
     add("--dry-run", action="store_true", help="only say what would happen")
-
-
-def _pair(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise ArgumentTypeError(f"{text} should read NAME=VALUE")
-    return name.strip(), value.strip()
 
 
 def run(arguments: Namespace) -> int:
@@ -106,7 +100,8 @@ def _import(files: dict[str, bytes], arguments: Namespace) -> int:
 
 
 def _mapping(files: dict[str, bytes], arguments: Namespace) -> FileMapping:
-    from surveys.importing.sources import grids_of, known_mappings, mapping_for
+    from surveys.importing.sources import known_mappings
+    from surveys.profiles import species_on_offer
 
     known, name = known_mappings(), arguments.mapping
     if name and Path(name).is_file():
@@ -114,7 +109,7 @@ def _mapping(files: dict[str, bytes], arguments: Namespace) -> FileMapping:
     if name and name not in known:
         raise CommandError(f"There is no mapping or file {name}. Choose from: {', '.join(known)}.")
     grids = grids_of(files, Findings())
-    mapping = mapping_for(grids, [known[name]] if name else known.values(), suggest=False)
+    mapping = mapping_for(grids, [known[name]] if name else known.values(), species_on_offer(), suggest=False)
     if all(part.holds == SKIP for part in mapping.parts):
         what = (
             f"The headings do not fit the mapping {name}."
@@ -122,15 +117,7 @@ def _mapping(files: dict[str, bytes], arguments: Namespace) -> FileMapping:
             else "There is no cruise.toml, and the layout is not known."
         )
         raise CommandError(f"Nothing was imported. {what} Match the columns on the Import page, and save that mapping.")
-    for heading, values in arguments.keep:
-        found = [
-            (part, any_sheet(grid, part.header_row).find(heading))
-            for grid, part in zip(grids, mapping.parts, strict=True)
-        ]
-        if not any(own for _, own in found):
-            raise CommandError(f"--keep: no file has a column {heading}.")
-        for part, own in found:
-            part.keep |= {own: values} if own else {}
+    keep_only(mapping, grids, arguments.keep)
     return mapping
 
 

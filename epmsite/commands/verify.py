@@ -2,9 +2,8 @@ import json
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from estimation.report.tables import TextTable
 from estimation.report.terminal import table_text
-from estimation.verification import published_checks
+from estimation.verification import check_tables, published_checks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,13 +16,6 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps([asdict(check) | {"agrees": check.agrees} for check in checks]))
         return int(agreeing < len(checks))
-    for source in dict.fromkeys(check.source for check in checks):
-        rows = [
-            [c.quantity, f"{c.published:g}", f"{c.computed:.6g}", f"±{c.tolerance:.2g}", "yes" if c.agrees else "NO"]
-            for c in checks
-            if c.source == source
-        ]
-        headings = ["Quantity", "Published", "Computed", "Rounding", "Agrees"]
-        print(table_text(TextTable(source, headings, rows, "lrrrl")), end="\n\n")
+    print(*map(table_text, check_tables(checks)), "", sep="\n\n", end="")
     print(f"{agreeing} of {len(checks)} agree.")
     return int(agreeing < len(checks))

@@ -13,15 +13,23 @@ from epmsite.jobs.models import Job, State
 from epmsite.jobs.progress import Progress
 from epmsite.jobs.running import enqueue, start_threads
 
-PATIENCE_S = 1.5
+PATIENCE_S = 2
 
 
-def start(request: Any, title: str, function: Callable[..., str], **arguments: Any) -> HttpResponse:
-    """Goes straight to the outcome if the job is quick, and otherwise to its progress."""
+def start(
+    request: Any,
+    title: str,
+    function: Callable[..., str],
+    refused: Callable[[str], HttpResponse] | None = None,
+    **arguments: Any,
+) -> HttpResponse:
+    """Goes to the outcome if the job is quick, and otherwise to its progress. `refused` shows a quick failure."""
     job = enqueue(title, function, request.user, request.get_full_path(), arguments)
     until = time.monotonic() + PATIENCE_S
     while (job := Job.objects.get(pk=job.pk)).is_open and time.monotonic() < until:
         time.sleep(0.03)
+    if refused and job.state == State.FAILED:
+        return refused(job.error)
     return redirect(job.url if job.state == State.DONE else job)
 
 

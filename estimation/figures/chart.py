@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from estimation.figures.parts import rows_in
 from estimation.figures.shapes import (
     BLUE,
     GREY,
@@ -32,10 +33,7 @@ WIDTH_OVER_HEIGHT = 1.2
 
 
 def map_figure(chart: dict[str, Any], survey: dict[str, Any]) -> Figure:
-    tows, trawls = (
-        [dict(zip(chart[name], row, strict=True)) for row in zip(*chart[name].values(), strict=True)]
-        for name in ("tows", "trawls")
-    )
+    tows, trawls = rows_in(chart["tows"]), rows_in(chart["trawls"])
     by_clock = survey["has_daily_peak"]
     x, y, aspect = frame_around(tows + [trawl for trawl in trawls if _is_near(trawl, tows)])
     seen = [trawl for trawl in trawls if x[0] < trawl["longitude"] < x[1] and y[0] < trawl["latitude"] < y[1]]
@@ -62,6 +60,23 @@ def map_figure(chart: dict[str, Any], survey: dict[str, Any]) -> Figure:
         _region_labels(tows),
         aspect,
     )
+
+
+def chart_around(
+    places: Sequence[Row],
+    words: tuple[str, str, str],
+    below: list[Area],
+    above: list[Points],
+    labels: Sequence[Label] = (),
+) -> Figure:
+    """A map with its key, title and caption, and layers below and above the land."""
+    x, y, aspect = frame_around(places)
+    layers: list[Area | Points] = [
+        *(area for area in (*below, land_layer(x, y)) if area.rings),
+        *(points for points in above if points.x),
+    ]
+    axes = degree_axis("Longitude", x, "EW"), degree_axis("Latitude", y, "NS")
+    return Figure(*words[:2], f"{words[2]} Shoreline: GSHHG.", *axes, layers, labels, aspect)
 
 
 def frame_around(places: Sequence[Row]) -> tuple[tuple[float, float], tuple[float, float], float]:

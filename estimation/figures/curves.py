@@ -1,12 +1,12 @@
 """The figures of egg production and fecundity."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from estimation.figures.parts import root_axis, roots
 from estimation.figures.shapes import BLUE, GREY, INK, ORANGE, Area, Axis, Figure, Line, Points
 from estimation.methods.remarks import WHOLE_SURVEY
 from estimation.methods.result import Result
@@ -31,21 +31,6 @@ def _band(x: Sequence[float], low: Sequence[float], high: Sequence[float]) -> Ar
     return Area("95% band", [ring], BLUE, opacity=0.2)
 
 
-def _roots(values: Sequence[float]) -> list[float]:
-    return [math.sqrt(max(value, 0)) for value in values]
-
-
-def _root_axis(title: str, highest: float) -> Axis:
-    """Round values, far enough apart on a square-root scale to be read."""
-    top = math.sqrt(highest)
-    power = math.ceil(math.log10(highest))
-    ticks = {0.0: "0"}
-    for value in (digit * 10.0**exponent for exponent in range(power - 3, power + 1) for digit in (1, 2, 5)):
-        if value <= highest and math.sqrt(value) - max(ticks) > top / 14:
-            ticks[math.sqrt(value)] = f"{value:,.10g}"
-    return Axis(title, (-top / 40, top * 1.04), ticks)
-
-
 def mortality_figures(result: Result) -> list[Figure]:
     regions = {region["name"]: region for region in result["regions"]}
     days = result["evidence"]["egg_observations"]
@@ -64,7 +49,7 @@ def _mortality_figure(key: str, fitted: dict[str, Any], region: dict[str, Any], 
 
     def points(name: str, chosen: list[list[Any]], size: float, marker: str) -> list[Points]:
         hover = [f"Tow {tow}: {rounded(eggs)} eggs/m² at {age_h:.0f} h" for tow, age_h, eggs in chosen]
-        heights = _roots([min(eggs, top) for _, _, eggs in chosen])
+        heights = roots([min(eggs, top) for _, _, eggs in chosen])
         ages_h, tows = [day[1] for day in chosen], [("tow", day[0]) for day in chosen]
         return [Points(name, ages_h, heights, GREY, size, marker, 0.6, hover, tows)] if chosen else []
 
@@ -82,14 +67,14 @@ def _mortality_figure(key: str, fitted: dict[str, Any], region: dict[str, Any], 
             f" Above the scale: {len(above):,}, up to {rounded(max(day[2] for day in above))} eggs/m²." if above else ""
         ),
         Axis("Age (h)", (0, max(curve["x"]) * 1.02)),
-        _root_axis("Eggs per m² (square-root scale)", top),
+        root_axis("Eggs per m² (square-root scale)", top),
         [
             *points("Samples", [day for day in days if day[2] <= top], 3.5, "circle"),
             *points("Above the scale", above, 5, "triangle"),
-            _band(curve["x"], _roots(curve["low"]), _roots(curve["high"])),
-            Line("Fitted curve", curve["x"], _roots(curve["y"]), BLUE),
+            _band(curve["x"], roots(curve["low"]), roots(curve["high"])),
+            Line("Fitted curve", curve["x"], roots(curve["y"]), BLUE),
             Points(
-                "Half-day means", means["age_h"], _roots(means["eggs_per_m2"]), ORANGE, 8, "diamond", hover=mean_hover
+                "Half-day means", means["age_h"], roots(means["eggs_per_m2"]), ORANGE, 8, "diamond", hover=mean_hover
             ),
         ],
     )
@@ -111,14 +96,14 @@ def residual_figure(days: dict[str, Any]) -> Figure:
         "Residuals",
         "Eggs seen over eggs fitted. Patchy eggs give many zeros and a long upper tail; the means should stay near 1.",
         Axis("Age (h)", (0, max(age_h) * 1.02)),
-        _root_axis("Seen / fitted (square-root scale)", max(*ratios, 2)),
+        root_axis("Seen / fitted (square-root scale)", max(*ratios, 2)),
         [
-            Points("Samples", age_h, _roots(ratios), GREY, 3.5, "circle", 0.6, hover, tows),
+            Points("Samples", age_h, roots(ratios), GREY, 3.5, "circle", 0.6, hover, tows),
             Line("On the curve", [0, max(age_h) * 1.02], [1, 1], BLUE),
             Points(
                 "6 h means",
                 mean_h.tolist(),
-                _roots(mean.tolist()),
+                roots(mean.tolist()),
                 ORANGE,
                 7,
                 "diamond",

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from estimation.figures.chart import degree_axis, frame_around, land_layer
-from estimation.figures.shapes import BLUE, GREY, INK, ORANGE, Area, Figure, Points
+from estimation.figures.chart import chart_around
+from estimation.figures.shapes import BLUE, GREY, INK, ORANGE, Figure, Points
 from surveys.files.cruise import Row
 from surveys.files.positions import middle_longitude, unwrapped
 
@@ -21,19 +21,9 @@ STATES = {
 def progress_figure(places: Sequence[Row]) -> Figure:
     centre = middle_longitude([place["longitude"] for place in places])
     places = [place | {"longitude": unwrapped(place["longitude"], centre)} for place in places]
-    x, y, aspect = frame_around(places)
-    land = land_layer(x, y)
-    layers: list[Area | Points] = [land] if land.rings else []
+    layers = []
     for state, (name, colour, size, marker) in STATES.items():
         if chosen := [place for place in places if place["state"] == state]:
             longitude, latitude, names = ([place[key] for place in chosen] for key in ("longitude", "latitude", "name"))
             layers.append(Points(name, longitude, latitude, colour, size, marker, hover=names))
-    return Figure(
-        "progress",
-        "Progress",
-        "",
-        degree_axis("Longitude", x, "EW"),
-        degree_axis("Latitude", y, "NS"),
-        layers,
-        aspect=aspect,
-    )
+    return chart_around(places, ("progress", "Progress", ""), [], layers)

@@ -1,10 +1,10 @@
 """A stock's biomass over the years."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from estimation.figures.parts import year_axis
 from estimation.figures.shapes import BLUE, GREY, Axis, Figure, Line, Points
 from estimation.report.numbers import rounded
 
@@ -40,8 +40,6 @@ def series_figure(stock: str, points: Sequence[SeriesPoint], key: str = "series"
             years, tonnes = [point.year for point in chosen], [point.biomass_t for point in chosen]
             layers.append(Points(name, years, tonnes, colour, 8, marker, hover=hover, records=records))
     first, last = min(point.day.year for point in points), max(point.day.year for point in points) + 1
-    step = next(step for step in (1, 2, 5, 10, 20, 50) if (last - first) / step <= 12)
-    ticks = {float(year): str(year) for year in range(math.ceil(first / step) * step, last + 1, step)}
     # One very wide interval would otherwise flatten the rest.
     highest_t, largest_t = max(p.high_t or p.biomass_t for p in points), max(p.biomass_t for p in points)
     cut = " One or more run beyond the scale." if highest_t > 3 * largest_t else ""
@@ -49,7 +47,7 @@ def series_figure(stock: str, points: Sequence[SeriesPoint], key: str = "series"
         key,
         f"Spawning biomass: {stock}",
         f"Each survey at its date. Bars are 95% intervals, where known.{cut}",
-        Axis("Year", (first - 0.25, last + 0.25), ticks),
+        year_axis(first, last, 0.25),
         Axis("Spawning biomass (t)", (0, 1.06 * min(highest_t, 3 * largest_t) or 1)),
         layers,
     )

@@ -51,7 +51,7 @@ class ReviewForm(forms.Form):
 
     @property
     def stocks(self) -> Any:
-        return Stock.objects.filter(species=self.run.cruise.profile.species_id, simulated=self.run.cruise.simulated)
+        return Stock.objects.filter(species=self.run.subject.profile.species_id, simulated=self.run.subject.simulated)
 
     def clean_comment(self) -> str:
         comment = self.cleaned_data["comment"].replace("\r\n", "\n")
@@ -79,6 +79,6 @@ def _survey_date(run: Run) -> date | None:
         return run.review.survey_date
     survey = run.result["survey"]
     if not survey["first_tow"]:
-        return run.cruise.start_date
+        return run.cruise.start_date if run.cruise else None
     first, last = (date.fromisoformat(survey[key]) for key in ("first_tow", "last_tow"))
-    return first + (last - first) / 2
+    return last if run.method == "historical" else first + (last - first) / 2

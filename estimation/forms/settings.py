@@ -1,5 +1,6 @@
 """The settings of an estimate as a form, built from their declarations."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from itertools import groupby
@@ -8,14 +9,16 @@ from typing import Any
 from django import forms
 
 from estimation.api import borrow
-from estimation.methods.choices import SettingError, parse_setting, settings_from
+from estimation.methods.catalogue import DAILY, METHODS
+from estimation.methods.choices import settings_from
 from estimation.methods.given import GIVEN_SETTINGS
+from estimation.methods.options import Option, SettingError, parse_option
 from estimation.methods.parameters import PARAMETERS, D, F, W
 from estimation.methods.quantity import Estimate
 from estimation.methods.remarks import EstimateError
-from estimation.methods.settings import GIVEN, OPTIONS, PRESETS, Option
+from estimation.methods.settings import GIVEN, OPTIONS, PRESETS
 from estimation.methods.stated_z import survey_entry
-from estimation.models import Run
+from estimation.models import Run, Subject
 from estimation.runs import inputs_of
 from estimation.stocks import standing_runs
 from surveys.models import Cruise
@@ -28,28 +31,30 @@ _HELPERS = {"earlier_runs": "earlier_z", "donor": "given_female_weight_g", "take
 class SettingsForm(forms.Form):
     """Once valid, `settings` holds what to run with."""
 
-    def __init__(self, data: Any, cruise: Cruise, preset: str, start_from: Mapping[str, Any]) -> None:
+    def __init__(self, data: Any, subject: Subject, recipe: str, start_from: Mapping[str, Any]) -> None:
+        """`recipe` is a preset of the daily method, or the name of another method."""
         super().__init__(data)
-        self.preset, self.settings = preset, dict[str, Any]()
-        alike = Cruise.objects.filter(profile__species=cruise.profile.species_id).exclude(pk=cruise.pk)
-        self.donors = {str(other.pk): other for other in (alike if cruise.simulated else alike.filter(simulated=False))}
-        self.approved = {run.cruise_id: run for run in standing_runs().filter(cruise__in=alike)}
-        helpers = self._helpers()
-        for name, option in OPTIONS.items():
-            if cruise.profile.spawning_hour is not None or not option.needs_daily_peak:
+        self.recipe, self.method, self.settings = recipe, METHODS.get(recipe), dict[str, Any]()
+        self.options = self.method.options if self.method else OPTIONS
+        helpers = self._helpers(subject) if isinstance(subject, Cruise) else {}
+        for name, option in self.options.items():
+            if subject.profile.spawning_hour is not None or not option.needs_daily_peak:
                 self.fields.update({key: field for key, field in helpers.items() if _HELPERS[key] == name})
                 self.fields[name] = _field(option)
         # Why a setting that came with the cruise could not be filled in.
         self.unusable: list[str] = []
-        starting = asdict(PRESETS[preset])
+        starting = dict(self.method.defaults) if self.method else asdict(PRESETS[recipe])
         for name, value in start_from.items():
             try:
-                starting[name] = parse_setting(name, value)
+                starting[name] = parse_option(self.options, name, value)
             except EstimateError as error:
                 self.unusable.append(str(error))
         self.initial = starting
 
-    def _helpers(self) -> dict[str, forms.Field]:
+    def _helpers(self, cruise: Cruise) -> dict[str, forms.Field]:
+        alike = Cruise.objects.listed().filter(profile__species=cruise.profile.species_id).exclude(pk=cruise.pk)
+        self.donors = {str(other.pk): other for other in (alike if cruise.simulated else alike.filter(simulated=False))}
+        self.approved = {run.cruise_id: run for run in standing_runs().filter(cruise__in=alike, method=DAILY)}
         helpers: dict[str, forms.Field] = {}
         runs = [run for run in self.approved.values() if run.fitted_z_se_per_day and str(run.cruise_id) in self.donors]
         if runs:
@@ -77,7 +82,7 @@ class SettingsForm(forms.Form):
         return helpers
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        grouped = groupby(self, lambda field: OPTIONS[_HELPERS.get(field.name, field.name)].group)
+        grouped = groupby(self, lambda field: self.options[_HELPERS.get(field.name, field.name)].group)
         return [(title, list(fields)) for title, fields in grouped]
 
     def clean(self) -> None:
@@ -87,14 +92,20 @@ class SettingsForm(forms.Form):
         if self.errors:
             return
         # A field that the page has hidden is not sent, and keeps the preset's value.
-        chosen = {name: value for name, value in values.items() if name in OPTIONS and (name in self.data)}
+        chosen = {name: value for name, value in values.items() if name in self.options and name in self.data}
+        # A list may be typed a line at a time.
+        chosen |= {
+            name: re.sub(r"[;\s]*\n\s*", "; ", text) for name, text in chosen.items() if self.options[name].reader
+        }
         if ticked := values.get("earlier_runs"):
             typed = [entry.strip() for entry in (chosen.get("earlier_z") or "").split(";") if entry.strip()]
             chosen["earlier_z"] = "; ".join(dict.fromkeys([*typed, *ticked]))
         try:
             if values.get("donor"):
                 chosen |= self._borrowed(self.donors[values["donor"]], values["take"], chosen)
-            self.settings = asdict(settings_from(self.preset, chosen))
+            self.settings = (
+                self.method.settings_from(chosen) if self.method else asdict(settings_from(self.recipe, chosen))
+            )
         except SettingError as error:
             self.add_error(error.name if error.name in self.fields else None, str(error))
         except EstimateError as error:
@@ -102,7 +113,7 @@ class SettingsForm(forms.Form):
 
     def _borrowed(self, donor: Cruise, keys: list[str], typed: dict[str, Any]) -> dict[str, Any]:
         run = self.approved.get(donor.pk)
-        taken = borrow(inputs_of(run) if run else cruise_tables(donor), keys)
+        taken = borrow(inputs_of(run)[0] if run else cruise_tables(donor), keys)
         taken["given_source"] += f" (approved estimate {run.pk})" if run else " (not approved)"
         kept = [key for key, (name, _) in GIVEN_SETTINGS.items() if key not in keys and typed.get(name) is not None]
         if D in keys or D in kept:
@@ -116,7 +127,7 @@ class SettingsForm(forms.Form):
 
 
 def _z_entry(run: Run) -> str:
-    return survey_entry(run.cruise.code, Estimate(run.fitted_z_per_day or 0, (run.fitted_z_se_per_day or 0) ** 2))
+    return survey_entry(str(run.subject), Estimate(run.fitted_z_per_day or 0, (run.fitted_z_se_per_day or 0) ** 2))
 
 
 def _field(option: Option) -> forms.Field:
@@ -125,7 +136,11 @@ def _field(option: Option) -> forms.Field:
     if option.choices:
         field = forms.ChoiceField(**words, choices=list(option.choices.items()), required=not option.only_if)
     elif option.kind is str:
-        field = forms.CharField(**words, required=False)
+        field = forms.CharField(
+            **words,
+            required=False,
+            widget=forms.Textarea({"rows": 2}) if option.reader and not option.only_if else None,
+        )
     else:
         number = forms.IntegerField if option.kind is int else forms.FloatField
         field = number(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from estimation.methods.adults import AdultParameters, adult_parameters
 from estimation.methods.biomass import COVARIANCES, NO_BIOMASS, Biomass, spawning_biomass, total_biomass
@@ -50,7 +51,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, r
         remarks.warn("file_note", note)
     cruise = records_in_use(cruise, remarks)
     counts, stations, production = _eggs(cruise, settings, land_within, remarks)
-    adults, parameters = _adults(cruise, stations, settings, remarks)
+    adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, remarks)
     warn_of_doubtful_given(cruise, settings, remarks)
     biomasses, total = _biomasses(production, adults, parameters, settings, remarks)
     return Analysis(cruise, settings, counts, stations, production, adults, parameters, biomasses, total)
@@ -70,7 +71,7 @@ def reanalyse(
     if without_tow is not None or groups & {AREA, EGGS, MORTALITY}:
         counts, stations, production = _eggs(cruise, settings, land_within, remarks, stations)
     if changed & {"regions", "fecundity_variance"} or groups & {ADULTS, GIVEN}:
-        adults, parameters = _adults(cruise, stations, settings, remarks)
+        adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, remarks)
     biomasses, total = _biomasses(production, adults, parameters, settings, remarks)
     return Analysis(cruise, settings, counts, stations, production, adults, parameters, biomasses, total)
 
@@ -104,11 +105,11 @@ def _refuse_without_eggs(counts: Counts) -> None:
         )
 
 
-def _adults(
-    cruise: CruiseTables, stations: Stations, settings: Settings, remarks: Remarks
+def adults_of(
+    cruise: CruiseTables, trawl_regions: pd.Series, regions: list[str], settings: Settings, remarks: Remarks
 ) -> tuple[Adults | None, dict[str, AdultParameters]]:
     given = given_parameters(settings)
-    unmeasured = {name: AdultParameters(given, settings.given_correlation or 0) for name in stations.regions}
+    unmeasured = {name: AdultParameters(given, settings.given_correlation or 0) for name in regions}
     if (W in given) != (F in given):
         remarks.warn(
             "weight_and_fecundity_apart",
@@ -142,12 +143,11 @@ def _adults(
         "trawl", trawls.trawl[~has_fish & ~has_counts], "W, F, S and R", "It has no random sample of fish."
     )
     return adults, {
-        name: adult_parameters(adults, trawls[stations.trawl_regions == name], name, settings, remarks)
-        for name in stations.regions
+        name: adult_parameters(adults, trawls[trawl_regions == name], name, settings, remarks) for name in regions
     }
 
 
-def _biomass(eggs: RegionEggs, adults: AdultParameters) -> Biomass | None:
+def region_biomass(eggs: RegionEggs, adults: AdultParameters) -> Biomass | None:
     if eggs.eggs_per_day is None:
         return None
     if eggs.eggs_per_day.value == 0:
@@ -168,7 +168,7 @@ def _biomasses(
     settings: Settings,
     remarks: Remarks,
 ) -> tuple[dict[str, Biomass | None], Biomass | None]:
-    biomasses = {name: _biomass(eggs, parameters[name]) for name, eggs in production.regions.items()}
+    biomasses = {name: region_biomass(eggs, parameters[name]) for name, eggs in production.regions.items()}
     known = [biomass for biomass in biomasses.values() if biomass]
     if len(known) < len(biomasses):
         if any(biomass.tonnes for biomass in known):

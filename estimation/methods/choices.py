@@ -1,25 +1,16 @@
 """Settings from what a user typed: each value read, and the whole checked for sense."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 from estimation.methods.given import GIVEN_SETTINGS
+from estimation.methods.options import SettingError, applies, parse_option
 from estimation.methods.parameters import D, F, W
 from estimation.methods.remarks import EstimateError
-from estimation.methods.settings import OPTIONS, PRESETS, Option, Settings
+from estimation.methods.settings import OPTIONS, PRESETS, Settings
 from estimation.methods.stated_z import stated_z
-from surveys.files.cells import parse_text
 from surveys.files.problems import quoted
-
-LONGEST_TEXT = 2000
-
-
-class SettingError(EstimateError):
-    def __init__(self, name: str, message: str) -> None:
-        super().__init__(message)
-        self.name = name
 
 
 def settings_from(preset: str, changes: Mapping[str, Any]) -> Settings:
@@ -44,37 +35,8 @@ def changes_from(preset: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def applies(option: Option, settings: Mapping[str, Any]) -> bool:
-    return not option.only_if or settings.get(option.only_if[0]) in option.only_if[1]
-
-
 def parse_setting(name: str, value: Any) -> Any:
-    if name not in OPTIONS:
-        close = difflib.get_close_matches(name, OPTIONS, 1)
-        hint = f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(OPTIONS)}."
-        raise EstimateError(f"There is no setting {quoted(name)}. {hint}")
-    option = OPTIONS[name]
-    text = "" if value is None else str(value).strip()
-    if option.choices:
-        text = {"yes": "true", "no": "false"}.get(text.lower(), text.lower())
-        by_text = {str(choice).lower(): choice for choice in option.choices}
-        if text not in by_text:
-            raise EstimateError(f"Setting {name} is {quoted(value)}, but should be one of: {', '.join(by_text)}.")
-        return by_text[text]
-    if (not text and option.blank) or (name == "bootstrap" and text == "0"):
-        return None
-    try:
-        if option.kind is str:
-            return parse_text(text, LONGEST_TEXT)
-        if option.low <= option.kind(text) <= option.high:
-            return option.kind(text)
-    except ValueError as error:
-        if option.kind is str:
-            raise EstimateError(f"Setting {name}: {error}") from None
-    number = "a whole number" if option.kind is int else "a number"
-    raise EstimateError(
-        f"Setting {name} is {quoted(value)}, but should be {number} from {option.low:,.16g} to {option.high:,.16g}."
-    )
+    return parse_option(OPTIONS, name, value)
 
 
 def _check_z(settings: Settings) -> None:

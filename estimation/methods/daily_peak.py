@@ -32,7 +32,7 @@ def production_from_mortality(
     cruise: CruiseTables, stations: Stations, counts: Counts, settings: Settings, remarks: Remarks
 ) -> Production:
     tows = stations.tows
-    days, by_stage = observations(cruise, stations, counts, settings, remarks)
+    days, by_stage = observations(cruise, tows, counts, settings, remarks)
     youngest = 0 if days is by_stage else youngest_h(cruise.species, settings)
     ages_h = (youngest, settings.max_age_h or float(np.max(days.age_h.to_numpy(), initial=youngest)) + 1e-3)
     regions = {}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from estimation.methods.quantity import BoolArray, FloatArray
 from estimation.methods.remarks import Remarks
@@ -58,15 +59,25 @@ def tow_counts(cruise: CruiseTables, settings: Settings, remarks: Remarks) -> Co
         "The stages and disintegrated eggs do not add up to total_eggs in {}. The stage counts were used.",
     )
 
-    sampled_area_m2 = tows.sampled_area_m2.fillna(tows.volume_m3 / tows.depth_m)
-    gears = {gear["gear"]: gear for gear in rows_of(cruise.gears)}
-    if (from_gear := sampled_area_m2.isna() & tows.gear.notna()).any():
-        sampled_area_m2[from_gear] = [
-            area_from_gear_m2(tow, gears[tow["gear"]]) or np.nan for tow in rows_of(tows[from_gear])
-        ]
     retention = settings.net_retention or tows.gear.map(cruise.gears.set_index("gear").egg_retention).fillna(1)
-    effective_area_m2 = (sampled_area_m2 * tows.fraction_sorted * retention).to_numpy(dtype=float)
+    effective_area_m2 = (sampled_areas_m2(cruise) * tows.fraction_sorted * retention).to_numpy(dtype=float)
     return Counts(staged, disintegrated, effective_area_m2, has_eggs, is_counted, set_aside)
+
+
+def sampled_areas_m2(cruise: CruiseTables) -> pd.Series:
+    tows = cruise.tows
+    area_m2 = tows.sampled_area_m2.fillna(tows.volume_m3 / tows.depth_m)
+    if (from_gear := area_m2.isna() & tows.gear.notna()).any():
+        gears = {gear["gear"]: gear for gear in rows_of(cruise.gears)}
+        area_m2[from_gear] = [area_from_gear_m2(tow, gears[tow["gear"]]) or np.nan for tow in rows_of(tows[from_gear])]
+    return area_m2
+
+
+def eggs_of_all_stages(cruise: CruiseTables) -> FloatArray:
+    """The stagers' sum where every stage was counted, and otherwise the sorter's count."""
+    tows = cruise.tows
+    staged = tows[stage_names(len(cruise.species.stages))].to_numpy().sum(axis=1)
+    return np.where(np.isnan(staged), tows.total_eggs, staged + np.nan_to_num(tows.disintegrated))
 
 
 def mapped_eggs_per_m2(cruise: CruiseTables, counts: Counts) -> FloatArray:

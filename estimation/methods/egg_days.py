@@ -11,10 +11,10 @@ from estimation.methods.production import usable_tows, warn_of_extrapolation
 from estimation.methods.quantity import BoolArray, FloatArray
 from estimation.methods.remarks import EstimateError, Remarks, counted, named
 from estimation.methods.settings import Settings
-from estimation.methods.stations import Stations
 from surveys.files.clock import clock_hour, standard_offset, zone_named
 from surveys.files.cruise import CruiseTables
 from surveys.files.development import mean_stage_ages_h
+from surveys.files.positions import middle_longitude
 from surveys.files.species import Species
 
 CLOCK_FROM_SUN_H = 3.0
@@ -23,13 +23,13 @@ LEAST_PRESENT = 0.05
 
 
 def observations(
-    cruise: CruiseTables, stations: Stations, counts: Counts, settings: Settings, remarks: Remarks
+    cruise: CruiseTables, tows: pd.DataFrame, counts: Counts, settings: Settings, remarks: Remarks
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """What is fitted, and the same tows by stage."""
+    """What is fitted, and the same tows by stage. `tows` have their regions, strata and areas."""
     species = cruise.species
-    usable, eggs_per_m2 = _tows_in_fit(stations.tows, species, counts, remarks)
-    clock_h = standard_clock_h(cruise, stations.centre_longitude, remarks)
-    used = stations.tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[usable]
+    usable, eggs_per_m2 = _tows_in_fit(tows, species, counts, remarks)
+    clock_h = standard_clock_h(cruise, middle_longitude(tows.longitude), remarks)
+    used = tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[usable]
     temperature_c, clock_h = used.temperature_c.to_numpy(), clock_h[usable]
 
     def with_tows(days: pd.DataFrame) -> pd.DataFrame:

@@ -58,13 +58,13 @@ def egg_evidence(analysis: Analysis) -> dict[str, Any]:
             curves.append(
                 {
                     "region": name,
-                    "curve": _band(age_h, *region.curve.at(age_h / 24, region.group)),
+                    "curve": band_of(age_h, *region.curve.at(age_h / 24, region.group)),
                     "means": {"age_h": (24 * means.age_days).tolist(), "eggs_per_m2": means.eggs_per_m2.tolist()},
                 }
             )
     if curves:
         observations = observations.assign(fitted_per_m2=fitted_days(analysis).fitted)
-    return {"egg_observations": _columns(observations), "mortality": curves, "p0_by_z": _p0_by_z(analysis)}
+    return {"egg_observations": columns_of(observations), "mortality": curves, "p0_by_z": _p0_by_z(analysis)}
 
 
 def _p0_by_z(analysis: Analysis) -> dict[str, Any]:
@@ -110,8 +110,8 @@ def fecundity_evidence(adults: Adults | None) -> dict[str, Any] | None:
     return {
         "form": line.form,
         "coefficients": line.fit.coefficients.tolist(),
-        "females": _columns(adults.batches),
-        "curve": _band(weight_g, batch, se),
+        "females": columns_of(adults.batches),
+        "curve": band_of(weight_g, batch, se),
     }
 
 
@@ -128,8 +128,8 @@ def map_evidence(cruise: CruiseTables, stations: Stations, eggs_per_m2: FloatArr
             outlines.append({"region": region, "stratum": int(stratum), "polygons": rings_of(shape)})
     names = ["tow", "latitude", "longitude", "region", "stratum", "station_area_km2", "eggs_per_m2", "left_out"]
     return {
-        "tows": _columns(tows[names]),
-        "trawls": _columns(trawls[["trawl", "latitude", "longitude", "region", "left_out"]]),
+        "tows": columns_of(tows[names]),
+        "trawls": columns_of(trawls[["trawl", "latitude", "longitude", "region", "left_out"]]),
         "outlines": outlines,
     }
 
@@ -164,7 +164,7 @@ def rings_of(shape: shapely.Geometry) -> list[list[list[list[float]]]]:
     ]
 
 
-def _band(x: FloatArray, y: FloatArray, se: FloatArray) -> dict[str, list[float]]:
+def band_of(x: FloatArray, y: FloatArray, se: FloatArray) -> dict[str, list[float]]:
     return {
         "x": x.tolist(),
         "y": y.tolist(),
@@ -173,5 +173,5 @@ def _band(x: FloatArray, y: FloatArray, se: FloatArray) -> dict[str, list[float]
     }
 
 
-def _columns(frame: pd.DataFrame) -> dict[str, list[Any]]:
+def columns_of(frame: pd.DataFrame) -> dict[str, list[Any]]:
     return {str(name): cells.astype(object).where(cells.notna(), None).tolist() for name, cells in frame.items()}

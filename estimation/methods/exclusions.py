@@ -10,14 +10,16 @@ from surveys.files.cruise import CruiseTables
 BY_CHOICE = "Left out by a biologist; the exclusions give the reasons."
 
 
-def exclusions_of(cruise: CruiseTables) -> list[dict[str, str]]:
+def exclusions_of(cruise: CruiseTables, with_cufes: bool = False) -> list[dict[str, str]]:
     return [
         {"record": noun, "identifier": "/".join(row[:-1]), "reason": row[-1]}
         for noun, table, key in (
             ("tow", cruise.tows, ["tow"]),
             ("trawl", cruise.trawls, ["trawl"]),
             ("fish", cruise.fish, ["trawl", "fish"]),
+            *[("sample", cruise.cufes, ["sample"])] * with_cufes,
         )
+        if len(table)
         for row in table.loc[table.left_out.notna(), [*key, "left_out"]].itertuples(index=False)
     ]
 

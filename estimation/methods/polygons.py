@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Voronoi
 
-from estimation.methods.layout import Layout, far_corners, without_holes
+from estimation.methods.layout import EqualAreaMap, Layout, far_corners, without_holes
 from estimation.methods.quantity import BoolArray, FloatArray
 
 # (west, south, east, north) -> the land in that box, in degrees.
@@ -44,10 +44,7 @@ class StationPolygons:
 def station_polygons(layout: Layout, land_within: LandSource) -> StationPolygons:
     """Polygons of perpendicular bisectors, bounded by the survey's edge and the coast."""
     surveyed = _surveyed_area(layout)
-    west, south, east, north = shapely.transform(surveyed.segmentize(20), layout.map.to_degrees).bounds
-    land = land_within(west - 0.1, max(south - 0.1, -90), east + 0.1, min(north + 0.1, 90))
-    land = shapely.transform(land.segmentize(0.1), layout.map.to_km)
-    land = shapely.make_valid(land, method="structure", keep_collapsed=False)
+    land = land_around(surveyed, layout.map, land_within)
 
     # Water with no station in it, such as a gulf behind a peninsula, was not surveyed.
     stations = shapely.points(layout.xy_km)
@@ -55,7 +52,7 @@ def station_polygons(layout: Layout, land_within: LandSource) -> StationPolygons
     sea = shapely.multipolygons(waters[np.unique(shapely.STRtree(waters).query_nearest(stations)[1])])
     shapely.prepare([sea, land])
 
-    shapes = _bisector_polygons(layout.xy_km)
+    shapes = bisector_polygons(layout.xy_km)
     at_edge = ~shapely.contains(sea, shapes)
     # An edge that runs close along the shore counts as the shore.
     shore = land.simplify(reach_km := float(np.median(layout.spacing_km.min(axis=1))) / 4).buffer(5 * reach_km, 2)
@@ -66,7 +63,14 @@ def station_polygons(layout: Layout, land_within: LandSource) -> StationPolygons
     return StationPolygons(layout, shapes, shapely.contains(land, stations), at_open_edge)
 
 
-def _bisector_polygons(xy_km: FloatArray) -> NDArray[np.object_]:
+def land_around(area_km: shapely.Geometry, chart: EqualAreaMap, land_within: LandSource) -> shapely.Geometry:
+    west, south, east, north = shapely.transform(area_km.segmentize(20), chart.to_degrees).bounds
+    land = land_within(west - 0.1, max(south - 0.1, -90), east + 0.1, min(north + 0.1, 90))
+    land = shapely.transform(land.segmentize(0.1), chart.to_km)
+    return shapely.make_valid(land, method="structure", keep_collapsed=False)
+
+
+def bisector_polygons(xy_km: FloatArray) -> NDArray[np.object_]:
     diagram = Voronoi(np.vstack([xy_km, far_corners(xy_km)]))
     corners = [diagram.regions[region] for region in diagram.point_region[: len(xy_km)]]
     station = np.repeat(np.arange(len(xy_km)), [len(indices) for indices in corners])

@@ -101,3 +101,7 @@ def quantity(estimate: Estimate, interval: tuple[float, float]) -> Quantity:
         "low": float(interval[0]),
         "high": float(interval[1]),
     }
+
+
+def skewed_quantity(estimate: Estimate | None, floor: float = 0.0) -> Quantity | None:
+    return quantity(estimate, limits(estimate, True, floor)) if estimate else None

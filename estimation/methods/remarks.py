@@ -15,6 +15,12 @@ class EstimateError(ValueError):
 class Remarks:
     warnings: list[dict[str, str]] = field(default_factory=list)
     left_out: list[dict[str, Any]] = field(default_factory=list)
+    # Inputs that are lacking, for the methods that give what they can without them.
+    missing: list[dict[str, str]] = field(default_factory=list)
+
+    def lack(self, what: str, consequence: str, remedy: str) -> None:
+        if (entry := {"input": what, "consequence": consequence, "remedy": remedy}) not in self.missing:
+            self.missing.append(entry)
 
     def warn(self, code: str, message: str, region: str = WHOLE_SURVEY) -> None:
         place = "" if region == WHOLE_SURVEY else f"Region {region}: "

@@ -1,43 +1,23 @@
 """The choices that an estimate leaves open, each declared once with its explanation."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from typing import Any
+
+from estimation.methods.options import YES_NO, Option, options_of, setting
 
 AREA, EGGS, MORTALITY, ADULTS = "Area and regions", "Eggs", "Egg mortality", "Adults"
 GIVEN, ERRORS = "Adult values from elsewhere", "Uncertainty"
 
 
-@dataclass(frozen=True)
-class Option:
-    group: str
-    label: str
-    help: str
-    choices: dict[Any, str] = field(default_factory=dict)
-    low: float = 0
-    high: float = 0
-    # What a blank number stands for; empty where a number is required.
-    blank: str = ""
-    needs_daily_peak: bool = False
-    # float, int or str, where there are no choices.
-    kind: type = float
-    # Another setting, and the values of it under which this one has a meaning.
-    only_if: tuple[str, tuple[str, ...]] | None = None
-
-
-def _setting(default: Any, option: Option) -> Any:
-    return field(default=default, metadata={"option": option})
-
-
 def _given(label: str, low: float, high: float) -> Any:
-    return _setting(None, Option(GIVEN, label, "", low=low, high=high, blank="Measured"))
+    return setting(None, Option(GIVEN, label, "", low=low, high=high, blank="Measured"))
 
 
 def _given_cv(symbol: str) -> Any:
-    return _setting(None, Option(GIVEN, f"CV of {symbol}", "", high=2, blank="Measured"))
+    return setting(None, Option(GIVEN, f"CV of {symbol}", "", high=2, blank="Measured"))
 
 
 _STATED_Z = ("z_source", ("fixed", "prior"))
-_YES_NO = {True: "Yes", False: "No"}
 _GIVEN = {"given": "As given; computed where missing", "computed": "Computed for every tow"}
 
 
@@ -45,15 +25,15 @@ _GIVEN = {"given": "As given; computed where missing", "computed": "Computed for
 class Settings:
     """The defaults are the `classic` preset."""
 
-    station_areas: str = _setting(
+    station_areas: str = setting(
         "given",
         Option(AREA, "Station areas", "Computed areas are Sette and Ahlstrom's polygons, cut by the coast.", _GIVEN),
     )
-    strata: str = _setting(
+    strata: str = setting(
         "given",
         Option(AREA, "Strata", "A computed stratum 1 holds the tows with eggs and the empty ones among them.", _GIVEN),
     )
-    regions: str = _setting(
+    regions: str = setting(
         "separate",
         Option(
             AREA,
@@ -62,7 +42,7 @@ class Settings:
             {"separate": "Separate, as given", "pooled": "Pooled into one"},
         ),
     )
-    regional_z: str = _setting(
+    regional_z: str = setting(
         "shared",
         Option(
             AREA,
@@ -72,7 +52,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    production_variance: str = _setting(
+    production_variance: str = setting(
         "corrected",
         Option(
             AREA,
@@ -82,7 +62,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    ageing: str = _setting(
+    ageing: str = setting(
         "stage_window",
         Option(
             EGGS,
@@ -97,7 +77,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    min_age_h: float | None = _setting(
+    min_age_h: float | None = setting(
         4.0,
         Option(
             EGGS,
@@ -108,7 +88,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    max_age_h: float | None = _setting(
+    max_age_h: float | None = setting(
         60.0,
         Option(
             EGGS,
@@ -120,7 +100,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    max_hatched_share: float | None = _setting(
+    max_hatched_share: float | None = setting(
         None,
         Option(
             EGGS,
@@ -132,7 +112,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    net_retention: float | None = _setting(
+    net_retention: float | None = setting(
         None,
         Option(
             EGGS,
@@ -143,7 +123,7 @@ class Settings:
             blank="Each gear's, or 1",
         ),
     )
-    mortality_fit: str = _setting(
+    mortality_fit: str = setting(
         "nonlinear",
         Option(
             MORTALITY,
@@ -160,7 +140,7 @@ class Settings:
             needs_daily_peak=True,
         ),
     )
-    log_linear_zeros: str = _setting(
+    log_linear_zeros: str = setting(
         "scale",
         Option(
             MORTALITY,
@@ -171,18 +151,18 @@ class Settings:
             only_if=("mortality_fit", ("log_linear",)),
         ),
     )
-    p0_correction: bool = _setting(
+    p0_correction: bool = setting(
         True,
         Option(
             MORTALITY,
             "Correct P₀ for the error in Z",
             "A Z that is too high raises P₀ more than one too low lowers it. This takes off the average excess.",
-            _YES_NO,
+            YES_NO,
             needs_daily_peak=True,
             only_if=("mortality_fit", ("count",)),
         ),
     )
-    z_source: str = _setting(
+    z_source: str = setting(
         "fitted",
         Option(
             MORTALITY,
@@ -197,10 +177,10 @@ class Settings:
             },
         ),
     )
-    z_per_day: float | None = _setting(
+    z_per_day: float | None = setting(
         None, Option(MORTALITY, "Stated Z (per day)", "", high=5, blank="None", only_if=_STATED_Z)
     )
-    z_se_per_day: float | None = _setting(
+    z_se_per_day: float | None = setting(
         None,
         Option(
             MORTALITY,
@@ -211,7 +191,7 @@ class Settings:
             only_if=_STATED_Z,
         ),
     )
-    earlier_z: str | None = _setting(
+    earlier_z: str | None = setting(
         None,
         Option(
             MORTALITY,
@@ -222,7 +202,7 @@ class Settings:
             only_if=("z_source", ("earlier",)),
         ),
     )
-    trawl_weighting: str = _setting(
+    trawl_weighting: str = setting(
         "subsample",
         Option(
             ADULTS,
@@ -236,7 +216,7 @@ class Settings:
             },
         ),
     )
-    spawning_fraction: str = _setting(
+    spawning_fraction: str = setting(
         "day_1",
         Option(
             ADULTS,
@@ -245,16 +225,16 @@ class Settings:
             {"day_0": "From day-0 females", "day_1": "From day-1 females", "days_1_2": "From days 1 and 2"},
         ),
     )
-    day_0_correction: bool = _setting(
+    day_0_correction: bool = setting(
         True,
         Option(
             ADULTS,
             "Day-0 correction",
             "Replaces the number of day-0 females by that of an older day. It does not apply to day 0 itself.",
-            _YES_NO,
+            YES_NO,
         ),
     )
-    fecundity_line: str = _setting(
+    fecundity_line: str = setting(
         "linear",
         Option(
             ADULTS,
@@ -263,16 +243,16 @@ class Settings:
             {"linear": "Linear", "weighted": "Linear, weighted", "power": "Power", "exponential": "Exponential"},
         ),
     )
-    small_ovary_rule: bool = _setting(
+    small_ovary_rule: bool = setting(
         False,
         Option(
             ADULTS,
             "12 g and 1% rule",
             "For anchovy: a female of 12 g or less is immature if her ovary is at most 1% of her ovary-free weight.",
-            _YES_NO,
+            YES_NO,
         ),
     )
-    mature_atretic_states: str = _setting(
+    mature_atretic_states: str = setting(
         "recorded",
         Option(
             ADULTS,
@@ -296,7 +276,7 @@ class Settings:
     given_sex_ratio_cv: float | None = _given_cv("R")
     given_daily_fecundity_per_g: float | None = _given("Daily specific fecundity, D (eggs/g per day)", 0.001, 1e5)
     given_daily_fecundity_cv: float | None = _given_cv("D")
-    given_correlation: float | None = _setting(
+    given_correlation: float | None = setting(
         None,
         Option(
             GIVEN,
@@ -307,10 +287,10 @@ class Settings:
             blank="None",
         ),
     )
-    given_source: str | None = _setting(
+    given_source: str | None = setting(
         None, Option(GIVEN, "Where the values come from", "The report prints this.", blank="Not stated", kind=str)
     )
-    fecundity_variance: str = _setting(
+    fecundity_variance: str = setting(
         "equation_8",
         Option(
             ERRORS,
@@ -320,7 +300,7 @@ class Settings:
             {"by_trawl": "With trawls as the units", "equation_8": "Picquelle's Eq. 8"},
         ),
     )
-    intervals: str = _setting(
+    intervals: str = setting(
         "normal",
         Option(
             ERRORS,
@@ -329,7 +309,7 @@ class Settings:
             {"skewed": "Skewed", "normal": "± 1.96 standard errors"},
         ),
     )
-    bootstrap: int | None = _setting(
+    bootstrap: int | None = setting(
         None,
         Option(
             ERRORS,
@@ -341,10 +321,10 @@ class Settings:
             kind=int,
         ),
     )
-    seed: int = _setting(1, Option(ERRORS, "Seed", "The same seed gives the same bootstrap.", high=2**53, kind=int))
+    seed: int = setting(1, Option(ERRORS, "Seed", "The same seed gives the same bootstrap.", high=2**53, kind=int))
 
 
-OPTIONS: dict[str, Option] = {setting.name: setting.metadata["option"] for setting in fields(Settings)}
+OPTIONS = options_of(Settings)
 PRESETS = {
     "recommended": Settings(
         ageing="probability",

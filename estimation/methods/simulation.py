@@ -4,6 +4,7 @@ Each egg is followed through spawning, death, development and hatching. Only the
 with the estimators. Apart from that curve and the fecundity line, the figures here are made up.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 
@@ -66,8 +67,8 @@ class World:
 
 def simulate_cruise(species: Species, world: World, seed: int, land_within: LandSource) -> CruiseTables:
     random = np.random.default_rng(seed)
-    tows = _tows(species, world, random, land_within)
-    trawls, fish = _adults(world, random)
+    tows = simulated_tows(species, world, random, land_within)
+    trawls, fish = simulated_adults(world, random)
     return CruiseTables(
         code=f"simulated-{seed}",
         name="Simulated anchovy survey off California",
@@ -76,12 +77,12 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
         start_date=START.date(),
         end_date=START.date() + timedelta(days=CRUISE_DAYS),
         simulated=True,
-        truth=_truth(world),
+        truth=true_values(world),
         **frames_of(species, {"tows": tows, "trawls": trawls, "fish": fish}),
     )
 
 
-def _truth(world: World) -> dict[str, float]:
+def true_values(world: World) -> dict[str, float]:
     eggs_per_day = float(MEAN_P0_PER_M2 * np.pi * GROUND_RADII_KM.prod() * 1e6)
     weight_g, batch = OVARY_FREE_G * (1 + OVARY_RATIO), BATCH_INTERCEPT + BATCH_PER_G * OVARY_FREE_G
     return {
@@ -95,7 +96,7 @@ def _truth(world: World) -> dict[str, float]:
     }
 
 
-def _positions(xy_km: FloatArray) -> list[Row]:
+def positions_at(xy_km: FloatArray) -> list[Row]:
     return [{"longitude": lon, "latitude": lat} for lon, lat in _MAP.to_degrees(xy_km @ _TO_MAP).round(4).tolist()]
 
 
@@ -115,18 +116,26 @@ def _stations_km(tows: int, land_within: LandSource) -> tuple[FloatArray, FloatA
     return np.array(stations), np.array(areas_km2)
 
 
-def _tows(species: Species, world: World, random: np.random.Generator, land_within: LandSource) -> list[Row]:
+def simulated_tows(
+    species: Species,
+    world: World,
+    random: np.random.Generator,
+    land_within: LandSource,
+    first_day: int = 0,
+    days: int = CRUISE_DAYS,
+    strength: Callable[[FloatArray], FloatArray] = np.ones_like,
+) -> list[Row]:
+    """`strength` scales spawning, by the days since START."""
     xy_km, area_km2 = _stations_km(world.tows, land_within)
     # The cruise's time goes to steaming, and to a stay of varying length on each station.
     leg_km = np.linalg.norm(np.diff(xy_km, axis=0, prepend=xy_km[:1]), axis=1)
     elapsed = np.cumsum(leg_km + leg_km.mean() * random.random(world.tows))
-    minute = (elapsed / elapsed[-1] * (CRUISE_DAYS * 24 * 60 - 1)).round()
+    minute = (elapsed / elapsed[-1] * (days * 24 * 60 - 1)).round() + first_day * 24 * 60
     temperature_c = np.clip(random.normal(world.temperature_c, 0.6, world.tows), 10, 22).round(1)
     # Spawning thins toward the edge of an ellipse; 1 − r⁴ has a mean of 2/3 over it.
     radius2 = (((xy_km - GROUND_CENTRE_KM) / GROUND_RADII_KM) ** 2).sum(axis=1)
-    p0_per_m2 = MEAN_P0_PER_M2 * 1.5 * np.maximum(1 - radius2**2, 0)
-    counts = _eggs_caught(species, world, p0_per_m2, temperature_c, minute / 60 % 24, random)
-    names = [*stage_names(len(species.stages)), "disintegrated"]
+    p0_per_m2 = MEAN_P0_PER_M2 * 1.5 * np.maximum(1 - radius2**2, 0) * strength(minute / 60 / 24)
+    counts = eggs_caught(species, world, p0_per_m2, temperature_c, minute / 60 % 24, random)
     return [
         {
             "tow": str(tow + 1),
@@ -137,14 +146,18 @@ def _tows(species: Species, world: World, random: np.random.Generator, land_with
             "fraction_sorted": 1,
             "stratum": int(radius2[tow] < 1),
             "station_area_km2": round(area_km2[tow], 3),
-            **dict(zip(names, counts[tow], strict=True)),
-            "total_eggs": counts[tow].sum(),
+            **staged_row(counts[tow]),
         }
-        for tow, position in enumerate(_positions(xy_km))
+        for tow, position in enumerate(positions_at(xy_km))
     ]
 
 
-def _eggs_caught(
+def staged_row(counts: FloatArray) -> Row:
+    names = [*stage_names(len(counts) - 1), "disintegrated"]
+    return {**dict(zip(names, counts, strict=True)), "total_eggs": counts.sum()}
+
+
+def eggs_caught(
     species: Species,
     world: World,
     p0_per_m2: FloatArray,
@@ -177,11 +190,11 @@ def _eggs_caught(
     return counts
 
 
-def _adults(world: World, random: np.random.Generator) -> tuple[list[Row], list[Row]]:
+def simulated_adults(world: World, random: np.random.Generator) -> tuple[list[Row], list[Row]]:
     radius, angle = 0.9 * np.sqrt(random.random(world.trawls)), 2 * np.pi * random.random(world.trawls)
     xy_km = GROUND_CENTRE_KM + GROUND_RADII_KM * np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
     trawls, fish = [], []
-    for number, position in enumerate(_positions(xy_km[np.argsort(xy_km[:, 1])]), 1):
+    for number, position in enumerate(positions_at(xy_km[np.argsort(xy_km[:, 1])]), 1):
         hour = 19 + 8 * random.random()
         females = int(random.binomial(FISH_SEXED, random.beta(8, 8)))
         day = (number - 1) * CRUISE_DAYS // world.trawls

@@ -51,7 +51,7 @@ def place_stations(
 ) -> Stations:
     """`like` is the same tows under other settings, whose geometry need not be drawn again."""
     tows = cruise.tows.copy()
-    _refuse_far_tows(tows)
+    refuse_far_places(tows, "tow")
     latitude, longitude = tows.latitude.to_numpy(), tows.longitude.to_numpy()
     layout = like.layout if like else station_layout(latitude, longitude)
     if like and (like.has_polygon == has_polygon).all():
@@ -84,14 +84,15 @@ def place_stations(
     return Stations(tows, trawls.region, layout, polygons, has_polygon)
 
 
-def _refuse_far_tows(tows: pd.DataFrame) -> None:
-    longitude = unwrapped(tows.longitude, middle_longitude(tows.longitude))
+def refuse_far_places(places: pd.DataFrame, noun: str) -> None:
+    """`noun` is also the column of their identifiers."""
+    longitude = unwrapped(places.longitude, middle_longitude(places.longitude))
     far = ((longitude - longitude.median()).abs() > FARTHEST_TOW_DEGREES) | (
-        (tows.latitude - tows.latitude.median()).abs() > FARTHEST_TOW_DEGREES
+        (places.latitude - places.latitude.median()).abs() > FARTHEST_TOW_DEGREES
     )
     if far.any():
         raise EstimateError(
-            f"The position of {named('tow', list(tows.tow[far]))} is more than {FARTHEST_TOW_DEGREES}° from "
+            f"The position of {named(noun, list(places[noun][far]))} is more than {FARTHEST_TOW_DEGREES}° from "
             "the middle of the survey. Check the signs of latitude and longitude: south and west are negative."
         )
 

@@ -19,6 +19,30 @@ def public_record(result: Result) -> Result:
 
 def data_tables(result: Result) -> dict[str, DataTable]:
     """Unrounded."""
+    left_out = [entry | {"identifier": name} for entry in result["left_out"] for name in entry["identifiers"]]
+    return (_of_analysis(result) if "method" in result else _of_estimate(result)) | {
+        "exclusions": (["record", "identifier", "reason"], result["exclusions"]),
+        "left_out": (["record", "identifier", "of", "reason"], left_out),
+        "warnings": (["code", "message"], result["warnings"]),
+    }
+
+
+def _of_analysis(result: Result) -> dict[str, DataTable]:
+    # Only here, so that `epm estimate` does not wait for the other methods to be imported.
+    from estimation.report.analyses import data_of
+
+    tables: dict[str, DataTable] = {}
+    for name, rows in data_of(result).items():
+        columns = [
+            key
+            for key in dict.fromkeys(key for row in rows for key in row)
+            if any(row.get(key) is not None for row in rows)
+        ]
+        tables[name] = columns, [dict.fromkeys(columns) | row for row in rows]
+    return tables
+
+
+def _of_estimate(result: Result) -> dict[str, DataTable]:
     parts = [(region["name"], region) for region in result["regions"]] + [(None, result["total"])]
     parameters = [
         {"region": name, "parameter": key, "unit": unit, **(part[key] or dict.fromkeys(_QUANTITY))}
@@ -26,15 +50,11 @@ def data_tables(result: Result) -> dict[str, DataTable]:
         for key, (_, _, unit) in PARAMETERS.items()
         if key in part
     ]
-    left_out = [entry | {"identifier": name} for entry in result["left_out"] for name in entry["identifiers"]]
     tables: dict[str, DataTable] = {
         "parameters": (["region", "parameter", "unit", *_QUANTITY], parameters),
         "diagnostics": (["title", "verdict", "finding", "next_step"], result["diagnostics"]),
         "stations": _of_columns(result["evidence"]["map"]["tows"]),
         "egg_observations": _of_columns(result["evidence"]["egg_observations"]),
-        "exclusions": (["record", "identifier", "reason"], result["exclusions"]),
-        "left_out": (["record", "identifier", "of", "reason"], left_out),
-        "warnings": (["code", "message"], result["warnings"]),
     }
     if result["sensitivity"]:
         names = ["biomass_t", "se_t", "cv", "low_t", "high_t"]

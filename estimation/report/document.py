@@ -1,16 +1,16 @@
 """The report as a list of blocks, which the PDF and the Word file both set."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from estimation.figures.gallery import result_figures
 from estimation.figures.shapes import Figure
+from estimation.methods.remarks import listed
 from estimation.methods.result import Result
+from estimation.report import analyses
+from estimation.report.account import Block
 from estimation.report.content import Report, report_of
+from estimation.report.summary import Summary
 from estimation.report.tables import TextTable
-
-# A kind, and its content: heading (text), paragraphs and bullets (pairs of lead-in and text), table, figure.
-Block = tuple[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,9 @@ class Standing:
 
 @dataclass(frozen=True)
 class Document:
-    report: Report
+    title: str
+    subtitle: str
+    summary: Summary
     standing: Standing
     # What every page is marked with, and its footer.
     marks: list[str]
@@ -38,18 +40,36 @@ class Document:
 
 
 def document_of(result: Result, standing: Standing) -> Document:
-    report, program = report_of(result), f"EPM {result['version']}, {result['preset']} preset"
     marks = ["DRAFT"] * (not standing.is_approved) + ["SIMULATED DATA"] * result["survey"]["simulated"]
-    facts = [("Cruise", result["cruise"]), *standing.identity, ("Program", program)]
-    identity = TextTable(
-        "Identity of this estimate", ["Item", "Value"], [list(fact) for fact in facts], "ll", wide=(1,)
+    series: list[Block] = [("figure", standing.series)] if standing.series else []
+    if "method" not in result:
+        report, program = report_of(result), f"EPM {result['version']}, {result['preset']} preset"
+        identity = _identity([result["cruise"]], standing, program)
+        front = report.title, "Spawning biomass by the daily egg production method", report.summary
+        blocks = _daily_blocks(result, report, series, _tables(identity, standing.record, report.settings))
+    else:
+        program = f"EPM {result['version']}"
+        identity = _identity(result["survey"]["cruises"], standing, program)
+        front = result["name"], analyses.ACCOUNTS[result["method"]].subtitle, analyses.summary_of(result)
+        blocks = [*series, *analyses.blocks_of(result), ("heading", "Record of the run")]
+        blocks += _tables(identity, standing.record, analyses.settings_table(result))
+    return Document(
+        *front, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, _numbered(blocks)
     )
+
+
+def _identity(cruises: list[str], standing: Standing, program: str) -> TextTable:
+    facts = [("Cruise" + "s" * (len(cruises) > 1), listed(cruises, 30)), *standing.identity, ("Program", program)]
+    return TextTable("Identity of this estimate", ["Item", "Value"], [list(fact) for fact in facts], "ll", wide=(1,))
+
+
+def _daily_blocks(result: Result, report: Report, series: list[Block], record: list[Block]) -> list[Block]:
     *curves, chart = result_figures(result)
     checks = [[d.title, d.verdict, d.finding, d.next_step] for d in report.diagnostics]
     warnings = [("Check" if grave else "", message) for grave, message in report.warnings]
     blocks: list[Block] = [
         *_tables(*report.parameters),
-        *([("figure", standing.series)] if standing.series else []),
+        *series,
         ("heading", "Methods"),
         ("paragraphs", report.method),
         ("figure", chart),
@@ -67,26 +87,22 @@ def document_of(result: Result, standing: Standing) -> Document:
         ("bullets", warnings) if warnings else ("paragraphs", [("", "The estimate raised no warning.")]),
         *_tables(report.exclusions, report.left_out),
         ("heading", "Record of the run"),
-        *_tables(identity, standing.record, report.settings),
+        *record,
     ]
     if details := _tables(*(diagnostic.details for diagnostic in report.diagnostics)):
         blocks += [("heading", "Appendix: the diagnostics' tables"), *details]
-    return Document(
-        report, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, _numbered(blocks)
-    )
+    return blocks
 
 
 def _tables(*tables: TextTable | None) -> list[Block]:
-    return [
-        ("table" if table.rows else "paragraphs", table if table.rows else [("", table.note)])
-        for table in tables
-        if table
-    ]
+    return [("table", table) for table in tables if table]
 
 
 def _numbered(blocks: list[Block]) -> list[Block]:
     counts, numbered = {"table": 0, "figure": 0}, []
     for kind, content in blocks:
+        if kind == "table" and not content.rows:
+            kind, content = "paragraphs", [("", content.note)]
         if kind in counts:
             counts[kind] += 1
             content = replace(content, title=f"{kind.capitalize()} {counts[kind]}. {content.title}")

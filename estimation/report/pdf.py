@@ -12,8 +12,9 @@ from surveys.files.typeset import typeset
 def report_pdf(result: Result, standing: Standing | None = None) -> bytes:
     document = document_of(result, standing or Standing())
     data = {
-        "title": document.report.title,
-        "summary": asdict(document.report.summary),
+        "title": document.title,
+        "subtitle": document.subtitle,
+        "summary": asdict(document.summary),
         "approved": document.standing.is_approved,
         "statement": document.standing.statement,
         "marks": document.marks,

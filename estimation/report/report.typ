@@ -41,7 +41,7 @@
   note(data.note)
 })
 
-#text(muted)[Spawning biomass by the daily egg production method]
+#text(muted, report.subtitle)
 #v(-0.6em)
 = #report.title
 #summary.survey

@@ -99,7 +99,7 @@ def _spread(result: Result) -> str:
     return f"{len(found)} other analyses of the same data give {rounded(min(found))} to {rounded(max(found))} t."
 
 
-def _borrowed(result: Result) -> list[str]:
+def given_notices(result: Result) -> list[str]:
     notices, settings = [], result["settings"]
     values = [
         f"{name_of(key)} ({float(f'{settings[value]:.4g}'):,.10g} {PARAMETERS[key][2]}, CV {percent(settings[cv])})"
@@ -112,6 +112,11 @@ def _borrowed(result: Result) -> list[str]:
             f"From elsewhere, and not from this cruise's fish: {'; '.join(values)}. Source: {source}. "
             "The estimate holds only if this survey's fish were like those."
         )
+    return notices
+
+
+def _borrowed(result: Result) -> list[str]:
+    notices, settings = given_notices(result), result["settings"]
     if z := result["stated_z"]:
         is_fitted = any(region["z_per_day"] and region["stated_z_weight"] < 1 for region in result["regions"])
         origin = ", from earlier surveys" if settings["z_source"] == "earlier" else ""

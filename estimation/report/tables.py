@@ -1,10 +1,12 @@
 """A result's tables, with every cell as text."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from estimation.methods.biomass import COVARIANCES
-from estimation.methods.choices import applies, changes_from
+from estimation.methods.choices import changes_from
+from estimation.methods.options import Option, applies
 from estimation.methods.parameters import BIOMASS, PARAMETERS, D, F, P, R, S, W, Z
 from estimation.methods.quantity import Quantity
 from estimation.methods.remarks import WHOLE_SURVEY, counted, listed
@@ -148,11 +150,11 @@ def left_out_table(result: Result) -> TextTable:
     return TextTable("What was left out", ["Records", "Left out of", "Why", "Which"], rows, "llll", note, wide=(2, 3))
 
 
-def setting_text(name: str, value: Any) -> str:
-    option = OPTIONS[name]
-    if value is None or isinstance(value, str | bool):
+def setting_text(name: str, value: Any, options: Mapping[str, Option] = OPTIONS) -> str:
+    option = options[name]
+    if value is None or isinstance(value, str) or option.choices:
         return option.blank if value is None else option.choices.get(value, str(value))
-    return str(value) if name == "seed" else f"{value:,.10g}"
+    return str(value) if name.endswith(("seed", "year")) else f"{value:,.10g}"
 
 
 def changed_settings(preset: str, settings: dict[str, Any]) -> list[str]:

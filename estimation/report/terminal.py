@@ -1,9 +1,11 @@
 """A result as text for a terminal."""
 
 import textwrap
+from typing import Any
 
 from estimation.methods.result import Result
 from estimation.report.content import report_of
+from estimation.report.summary import Summary
 from estimation.report.tables import TextTable, changed_settings
 
 WIDTH = 110
@@ -25,6 +27,20 @@ def table_text(table: TextTable) -> str:
 
 def _bullets(title: str, items: list[str]) -> str:
     return "\n".join([title, *(textwrap.fill(i, WIDTH, initial_indent="- ", subsequent_indent="  ") for i in items)])
+
+
+def blocks_text(title: str, summary: Summary, blocks: list[tuple[str, Any]]) -> str:
+    """Without the figures and the methods."""
+    heading = [title, summary.survey, summary.notice, *(textwrap.fill(notice, WIDTH) for notice in summary.borrowed)]
+    parts = ["\n".join(filter(None, heading)), "   ".join(f"{label}: {value}" for label, value in summary.figures)]
+    for kind, content in blocks:
+        if kind == "bullets":
+            parts.append(_bullets("Warnings", [text for _, text in content]))
+        elif kind == "table" and "r" in content.align:
+            parts.append(table_text(content))
+        elif kind == "table" and content.rows:
+            parts.append(_bullets(content.title, [f"{first}: {' | '.join(rest)}" for first, *rest in content.rows]))
+    return "\n\n".join(parts)
 
 
 def result_text(result: Result) -> str:

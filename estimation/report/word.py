@@ -24,10 +24,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def report_docx(result: Result, standing: Standing | None = None) -> bytes:
     document, file = document_of(result, standing or Standing()), docx.Document()
-    summary = document.report.summary
+    summary = document.summary
     _lay_out(file, document)
-    _write(file.add_paragraph(style="Title"), document.report.title)
-    _write(file.add_paragraph(), f"Spawning biomass by the daily egg production method. {summary.survey}")
+    _write(file.add_paragraph(style="Title"), document.title)
+    _write(file.add_paragraph(), f"{document.subtitle}. {summary.survey}")
     _write(file.add_paragraph(), document.standing.statement, True, None if document.standing.is_approved else AMBER)
     for notice in filter(None, [summary.notice, *summary.borrowed]):
         _write(file.add_paragraph(), notice, True, AMBER)
@@ -50,7 +50,7 @@ def _write(paragraph: Any, text: str, bold: bool | None = None, colour: RGBColor
 
 def _lay_out(file: Any, document: Document) -> None:
     properties = file.core_properties
-    properties.title, properties.author, properties.comments = document.report.title[:255], "EPM", ""
+    properties.title, properties.author, properties.comments = document.title[:255], "EPM", ""
     properties.created = properties.modified = datetime.now(UTC)
     file.styles["Normal"].font.name, file.styles["Normal"].font.size = "Calibri", Pt(10.5)
     file.styles["Normal"].paragraph_format.space_after = Pt(6)
@@ -67,7 +67,7 @@ def _lay_out(file: Any, document: Document) -> None:
     page.header_distance = page.footer_distance = Mm(10)
     page.header.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
     _write(page.header.paragraphs[0], "  ·  ".join(document.marks), True, AMBER)
-    _write(page.footer.paragraphs[0], f"{document.report.title}. {document.footer}. Page ", colour=MUTED)
+    _write(page.footer.paragraphs[0], f"{document.title}. {document.footer}. Page ", colour=MUTED)
     page.footer.paragraphs[0]._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
 
 

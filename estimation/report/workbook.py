@@ -2,6 +2,7 @@
 
 from estimation.methods.result import Result
 from estimation.methods.settings import OPTIONS
+from estimation.report.analyses import settings_in_effect
 from estimation.report.data_files import data_tables
 from estimation.report.document import Standing, document_of
 from estimation.report.tables import has_effect, setting_text
@@ -10,12 +11,12 @@ from surveys.files.workbooks import Rows, write_workbook
 
 def report_xlsx(result: Result, standing: Standing | None = None) -> bytes:
     document = document_of(result, standing or Standing())
-    summary = document.report.summary
+    summary = document.summary
     notices = [document.standing.statement, summary.notice, *summary.borrowed]
     sheets: dict[str, Rows] = {
         "summary": [
             ("Item", "Value"),
-            ("Survey", f"{document.report.title}. {summary.survey}"),
+            ("Survey", f"{document.title}. {summary.survey}"),
             *(("Note", notice) for notice in notices if notice),
             *summary.figures,
             *summary.points,
@@ -23,15 +24,16 @@ def report_xlsx(result: Result, standing: Standing | None = None) -> bytes:
         ]
     }
     for name, (columns, rows) in data_tables(result).items():
-        sheets[name] = [columns, *([row[column] for column in columns] for row in rows)]
+        sheets[name] = [columns, *([row.get(column) for column in columns] for row in rows)]
+    if "method" in result:
+        settings = [(name, label, text) for name, label, text, _ in settings_in_effect(result)]
+    else:
+        names = (name for name in result["settings"] if has_effect(result, name))
+        settings = [(name, OPTIONS[name].label, setting_text(name, result["settings"][name])) for name in names]
     sheets["settings"] = [
         ("setting", "value", "label", "meaning"),
-        *(
-            (name, value, OPTIONS[name].label, setting_text(name, value))
-            for name, value in result["settings"].items()
-            if has_effect(result, name)
-        ),
+        *((name, result["settings"][name], *words) for name, *words in settings),
     ]
-    for diagnostic in (diagnostic for diagnostic in result["diagnostics"] if diagnostic["rows"]):
+    for diagnostic in (diagnostic for diagnostic in result.get("diagnostics", ()) if diagnostic["rows"]):
         sheets[diagnostic["code"]] = [[heading for heading, _ in diagnostic["columns"]], *diagnostic["rows"]]
     return write_workbook(sheets, " · ".join(document.marks))

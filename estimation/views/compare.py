@@ -10,9 +10,9 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.models import Run
 from estimation.report.comparison import results_compared, settings_compared
-from estimation.runs import changes_since, inputs_of
+from estimation.runs import changes_between, changes_since
 from estimation.views.runs import find_run
-from surveys.files.differences import differences, grouped
+from surveys.files.differences import grouped
 from surveys.labels import record_number
 
 PER_PAGE = 200
@@ -26,17 +26,19 @@ def compare(request: Any, pk: int) -> HttpResponse:
     names, tables = [str(first), str(second or "The data now")], []
     if second:
         tables = [compared(first.result, second.result, names) for compared in (results_compared, settings_compared)]
-        found = differences(inputs_of(first), inputs_of(second))
+        found = changes_between(first, second)
     else:
         found = changes_since(first)
-    alike = Run.objects.filter(cruise__profile__species=first.cruise.profile.species_id).select_related("cruise")
+    if first.cruise:
+        alike = Run.objects.filter(cruise__profile__species=first.cruise.profile.species_id).select_related("cruise")
+    else:
+        alike = Run.objects.filter(method=first.method, cruise_set__profile__species=first.subject.profile.species_id)
     context = {
-        "cruise": first.cruise,
         "first": first,
         "second": second,
         "names": names,
         "tables": tables,
         "page": Paginator(grouped(found), PER_PAGE).get_page(request.GET.get("page")),
-        "others": sorted(alike.exclude(pk=first.pk), key=lambda run: run.cruise_id != first.cruise_id),
+        "others": sorted(alike.exclude(pk=first.pk), key=lambda run: run.subject != first.subject),
     }
     return render(request, "estimation/compare.html", context)

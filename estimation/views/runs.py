@@ -15,10 +15,13 @@ from estimation import review
 from estimation.figures.gallery import result_figures
 from estimation.figures.screen import plotly_figure
 from estimation.forms.review import ReviewForm
+from estimation.methods.result import Result
 from estimation.models import Run, Status
+from estimation.report import analyses
 from estimation.report.content import report_of
 from estimation.report.data_files import result_tables
 from estimation.runs import changes_since, fingerprint
+from estimation.views.blocks import sections_of
 from surveys.entry.saving import submission_digest
 from surveys.files.writing import zipped
 from surveys.labels import fish_labelled
@@ -49,7 +52,7 @@ def estimates(request: Any) -> HttpResponse:
     context = {
         "waiting": runs.filter(review__status=Status.SUBMITTED),
         "page": Paginator(runs, PER_PAGE).get_page(request.GET.get("page")),
-        "unestimated": Cruise.objects.listed().filter(runs=None).order_by("-pk"),
+        "unestimated": Cruise.objects.listed().filter(runs=None, sets=None).order_by("-pk"),
     }
     return render(request, "estimation/review.html", context)
 
@@ -67,20 +70,30 @@ def run(request: Any, pk: int) -> HttpResponse:
     notes = found.notes.select_related("by")
     context = {
         "run": found,
-        "cruise": found.cruise,
+        "subject": found.subject,
         "statement": review.statement_of(found, getattr(found, "review", None)),
         "changes": changes,
-        "standing": review.approved_of_cruise(found),
+        "standing": review.approved_of_subject(found),
         "notes": notes if is_biologist else notes.filter(at__lte=found.review.approved_at),
         "form": form,
         "token": secrets.token_hex(16),
         "obstacle": review.why_not_approver(found, request.user) if found.status == Status.SUBMITTED else "",
-        "others": found.cruise.runs.exclude(pk=found.pk),
+        "others": found.subject.runs.filter(method=found.method).exclude(pk=found.pk),
         "fingerprint": fingerprint(found),
-        "report": report_of(found.result),
-        "figures": [(figure, plotly_figure(figure)) for figure in result_figures(found.result)],
     }
-    return render(request, "estimation/run.html", context)
+    return render(request, "estimation/run.html", context | _content(found.result))
+
+
+def _content(result: Result) -> dict[str, Any]:
+    if "method" in result:
+        blocks = [
+            *analyses.blocks_of(result),
+            ("heading", "Record of the run"),
+            ("table", analyses.settings_table(result)),
+        ]
+        return {"title": result["name"], "summary": analyses.summary_of(result), "sections": sections_of(blocks)}
+    report, figures = report_of(result), [(figure, plotly_figure(figure)) for figure in result_figures(result)]
+    return {"title": report.title, "summary": report.summary, "report": report, "figures": figures}
 
 
 def _took_step(request: Any, run: Run, form: ReviewForm) -> bool:
@@ -116,15 +129,20 @@ def _took_step(request: Any, run: Run, form: ReviewForm) -> bool:
 def run_record(request: Any, pk: int) -> HttpResponse:
     """A run knows its records by their codes, as they were."""
     found, kind, code = find_run(pk), request.GET.get("kind"), request.GET.get("code", "").replace("\0", "")
-    cruise = found.cruise
-    if kind == "fish":
+    if not (cruise := found.cruise):
+        raise Http404
+    if kind == "sample":
+        kind, records = "cufessample", list(cruise.cufes.filter(code=code))
+    elif kind == "fish":
         records = [fish for fish in fish_labelled(f"#{code}", cruise) if fish.trawl.cruise_id == cruise.pk]
     elif kind in ("tow", "trawl"):
         records = list(getattr(cruise, f"{kind}s").filter(code=code))
     else:
         raise Http404
     if not records:
-        messages.warning(request, f"The cruise no longer has {kind} {code}. It has been renamed or deleted.")
+        messages.warning(
+            request, f"The cruise no longer has {kind.removeprefix('cufes')} {code}. It has been renamed or deleted."
+        )
         return redirect(found)
     return redirect(kind, records[0].pk)
 
@@ -135,7 +153,7 @@ def run_file(request: Any, pk: int, kind: str) -> Any:
     found = find_run(pk)
     if not _may_read(request.user, found):
         return refusal(request, BIOLOGY)
-    title = f"{found.result['cruise']} estimate {found.pk}"
+    title = f"{found.result.get('cruise') or found.result['name']} estimate {found.pk}"
     if kind == "inputs":
         return download(bytes(found.inputs), title, "-inputs.zip")
     title += "" if found.status == Status.APPROVED else " draft"

@@ -132,6 +132,7 @@ export function startEntry(form, restart) {
       if (!conflict) baseBeforeConflict = base.value;
       document.querySelector("main").replaceWith(answer.querySelector("main"));
       restart();
+      dispatchEvent(new Event("epm-replaced"));
     }
   }
 

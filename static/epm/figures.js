@@ -59,4 +59,6 @@ function selectInto(plot, form) {
   show();
 }
 
-document.querySelectorAll("[data-figure], [data-figure-url]").forEach(draw);
+const drawAll = () => document.querySelectorAll("[data-figure], [data-figure-url]").forEach(draw);
+drawAll();
+addEventListener("epm-replaced", drawAll);

@@ -1,7 +1,7 @@
 import { listDrafts } from "./drafts.js";
 import { startEntry } from "./entry.js";
 import { startGrid } from "./grid.js";
-import { startJar, startTissue } from "./benches.js";
+import { startJar, startPump, startTissue } from "./benches.js";
 import { hideUnusedSettings } from "./settings.js";
 import { startReading } from "./reading.js";
 
@@ -12,6 +12,7 @@ function start() {
   startGrid(form);
   startJar(form);
   startTissue(form);
+  startPump(form);
   startReading(form);
   startEntry(form, start);
 }
@@ -32,8 +33,14 @@ document.addEventListener("keydown", (event) => {
 
 document.addEventListener("change", (event) => {
   if (!event.target.matches("[data-tick-all]")) return;
-  for (const box of event.target.closest("table").querySelectorAll("[name=finding]")) box.checked = event.target.checked;
+  for (const box of event.target.closest("table").querySelectorAll("tbody tr:not([hidden]) [type=checkbox]")) box.checked = event.target.checked;
   event.target.form.dispatchEvent(new Event("input"));
+});
+
+document.addEventListener("input", ({ target }) => {
+  for (const row of target.dataset.filter ? document.querySelectorAll(target.dataset.filter) : []) {
+    row.hidden = !row.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
+  }
 });
 
 // Other fields depend on this one, so the server draws the form again.

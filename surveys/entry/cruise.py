@@ -9,6 +9,7 @@ from surveys.entry.base import EntryForm, RecordForm
 from surveys.entry.fields import ParsedField, column_field, date_field, menu_of, text_field
 from surveys.files.clock import zone_named
 from surveys.files.columns import GEARS, IDENTIFIER_LENGTH
+from surveys.files.cufes import THRESHOLD
 from surveys.files.species import Species
 from surveys.history.log import Edit
 from surveys.models import Cruise
@@ -45,6 +46,7 @@ class CruiseForm(RecordForm):
             "start_date": date_field("First day"),
             "end_date": date_field("Last day"),
             "weights": forms.ChoiceField(label="Fish were weighed", choices={"live": "Live", "preserved": "Preserved"}),
+            THRESHOLD.name: column_field(THRESHOLD, help_text="Net tows start at this rate. Blank is 2."),
         }
 
     def _species_on_offer(self) -> dict[str, Species]:
@@ -127,6 +129,10 @@ class GearForm(RecordForm):
         "flowmeter_digits": "For a counter that rolls over. Blank takes it from the start reading.",
         "min_speed_m_s": "Blank is the CalVET's 1 m/s for a vertical net.",
         "max_speed_m_s": "Blank is 1.2 m/s for a vertical net.",
+        "egg_retention_cv": "As 0.2 for 20%. This and the next three serve historical egg production.",
+        "larva_retention": "Extrusion, by preserved length in mm, as 2.5: 0.4; 5.75: 1",
+        "day_catch": "Avoidance, by preserved length in mm, as 2.5: 1; 7.75: 0.5",
+        "live_length_mm": "Shrinkage, by preserved length in mm, as 2.5: 3.26; 7.75: 8.87",
     }
 
     def build(self) -> dict[str, forms.Field]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 
-from surveys.files.cells import AMBIGUOUS_COMMA, format_value, parse_cell, parse_text
+from surveys.files.cells import AMBIGUOUS_COMMA, column_text, format_value, parse_cell, parse_text
 from surveys.files.clock import in_zone
 from surveys.files.columns import MAX_EGGS, NOTE_LENGTH, OOCYTE_CLASSES, Column
 from surveys.files.problems import quoted
@@ -40,7 +40,7 @@ def column_field(
 ) -> ParsedField:
     def parse(text: str) -> Any:
         if column.kind == "text":
-            return parse_text(text, column.longest)
+            return column_text(text, column)
         if column.name == "fraction_sorted" and (split := re.fullmatch(r"(\d{1,6})\s*/\s*([1-9]\d{0,5})", text)):
             text = str(int(split[1]) / int(split[2]))
         # 12,5 is plainly a decimal. 1,250 might be a thousand and more, and is refused.

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
+from surveys.files.by_length import points_by_length
 from surveys.files.clock import parse_time
 from surveys.files.columns import IDENTIFIER_LENGTH, OOCYTE_CLASSES, Column
 from surveys.files.problems import quoted
@@ -42,7 +43,7 @@ def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".")
             raise ValueError("A value is required here.")
         return None
     if column.kind == "text":
-        return parse_text(text[1:] if text[0] == "'" and _NEEDS_GUARD.match(text) else text, column.longest)
+        return column_text(text[1:] if text[0] == "'" and _NEEDS_GUARD.match(text) else text, column)
     if column.kind == "time":
         return parse_time(text, zone)
     if column.kind in _WORDS:
@@ -61,6 +62,12 @@ def is_missing(text: str, column: Column) -> bool:
     if column.kind == "text":
         return not text or (text in MISSING_TEXT and not column.required)
     return not text or text.casefold() in MISSING
+
+
+def column_text(text: str, column: Column) -> str:
+    if column.by_length:
+        points_by_length(text, column.low, column.high, column.by_length == "rising")
+    return parse_text(text, column.longest)
 
 
 def parse_text(text: str, longest: int = IDENTIFIER_LENGTH) -> str:

@@ -26,6 +26,8 @@ class Column:
     required: bool = False
     aliases: tuple[str, ...] = ()
     longest: int = IDENTIFIER_LENGTH
+    # Text that lists values by larval length, each from `low` to `high`; and whether they must rise with it.
+    by_length: Literal["", "any", "rising"] = ""
 
     @property
     def heading(self) -> str:
@@ -180,6 +182,7 @@ def cufes_table(stages: int) -> Table:
         _positive("duration_min", "Duration", "min", 1440),
         TEMPERATURE,
         _positive("pump_m3_per_min", "Pump rate", "m³/min", 100),
+        Column("stratum", "Stratum", "whole", high=1),
         Column("eggs_at_sea", "Count at sea", unit="eggs", high=MAX_EGGS),
         Column("total_eggs", "Laboratory count", unit="eggs", high=MAX_EGGS, aliases=("eggs",)),
         *map(egg_column, stage_names(stages)),
@@ -210,6 +213,11 @@ LARVAE = Table(
     "larvae of tow",
 )
 
+LARVAL_CORRECTIONS = (
+    Column("larva_retention", "Share of larvae retained", "text", low=0.001, high=1, longest=500, by_length="any"),
+    Column("day_catch", "Day catch over night catch", "text", low=0.001, high=10, longest=500, by_length="any"),
+    Column("live_length_mm", "Live length", "text", "mm", low=0.1, high=500, longest=500, by_length="rising"),
+)
 GEARS = Table(
     "gears",
     (
@@ -222,6 +230,8 @@ GEARS = Table(
         Column("flowmeter_digits", "Digits on the flowmeter", "whole", low=2, high=9),
         _positive("min_speed_m_s", "Slowest haul", "m/s", 20),
         _positive("max_speed_m_s", "Fastest haul", "m/s", 20),
+        Column("egg_retention_cv", "CV of egg retention", high=2),
+        *LARVAL_CORRECTIONS,
     ),
     ("gear",),
     "gear",

@@ -23,7 +23,17 @@ from surveys.files.species import Species
 
 Row = dict[str, Any]
 
-HEADER_FIELDS = ("name", "timezone", "start_date", "end_date", "weights", "settings", "simulated", "truth")
+HEADER_FIELDS = (
+    "name",
+    "timezone",
+    "start_date",
+    "end_date",
+    "weights",
+    "cufes_threshold_per_min",
+    "settings",
+    "simulated",
+    "truth",
+)
 _DTYPES = {"number": "float64", "whole": "float64", "degrees": "float64", "yes_no": "boolean"}
 
 
@@ -47,6 +57,7 @@ class CruiseTables:
     start_date: date | None = None
     end_date: date | None = None
     weights: str = "live"
+    cufes_threshold_per_min: float | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     simulated: bool = False
     truth: dict[str, float] = field(default_factory=dict)

@@ -7,8 +7,17 @@ from typing import Any
 from surveys.files.cells import format_value
 from surveys.files.columns import Table
 from surveys.files.cruise import CruiseTables, Row
+from surveys.files.cufes import THRESHOLD
 
 ABSENT, PRESENT = "(no such record)", "present"
+# What an estimate can depend on, beside the tables.
+HEADER_LABELS = {
+    "timezone": "Time zone",
+    "weights": "Weights",
+    "start_date": "First day",
+    "end_date": "Last day",
+    THRESHOLD.name: THRESHOLD.heading,
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,19 @@ def differences(first: CruiseTables, second: CruiseTables) -> list[Difference]:
     return [*_of_header(first, second), *(d for table in first.layout for d in _of_table(table, first, second))]
 
 
+def differences_of_sets(first: Iterable[CruiseTables], second: Iterable[CruiseTables]) -> list[Difference]:
+    ours, theirs = ({cruise.code: cruise for cruise in cruises} for cruises in (first, second))
+    found = []
+    for code in ours | theirs:
+        if code in ours and code in theirs:
+            found += [replace(d, code=f"{code}/{d.code}".rstrip("/")) for d in differences(ours[code], theirs[code])]
+        else:
+            found.append(
+                Difference("Cruise", code, "", *(PRESENT if code in side else ABSENT for side in (ours, theirs)))
+            )
+    return found
+
+
 def grouped(found: list[Difference]) -> list[tuple[Difference, list[str]]]:
     """Records that differ in the same way are one row, so that a redrawn region does not bury a changed count."""
     groups: dict[Difference, list[str]] = {}
@@ -33,9 +55,9 @@ def grouped(found: list[Difference]) -> list[tuple[Difference, list[str]]]:
 
 
 def _of_header(first: CruiseTables, second: CruiseTables) -> Iterator[Difference]:
-    for name, label in (("timezone", "Time zone"), ("weights", "Weights")):
+    for name, label in HEADER_LABELS.items():
         if getattr(first, name) != getattr(second, name):
-            yield Difference("Cruise", "", label, getattr(first, name), getattr(second, name))
+            yield Difference("Cruise", "", label, *(str(getattr(cruise, name) or "") for cruise in (first, second)))
     for name, value in vars(first.species).items():
         if value != (other := getattr(second.species, name)):
             yield Difference("Species profile", "", name, str(value), str(other))

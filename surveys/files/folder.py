@@ -36,15 +36,23 @@ def read_cruise(path: str | PathLike[str], reading: Mapping[str, Any] | None = N
 
 
 def read_files(named_contents: Iterable[tuple[str, bytes]], answers: Mapping[str, Any] | None = None) -> CruiseTables:
-    reading = read_folder(unpacked(named_contents), answers or {})
+    (cruise,) = cruises_of(read_folder(unpacked(named_contents), answers or {}))
+    return cruise
+
+
+def cruises_of(reading: Reading) -> list[CruiseTables]:
     if reading.problems:
         raise CruiseFileError(reading.problems)
-    (draft,) = reading.drafts
-    rows = {table.name: draft.new_rows(table) for table in layout_for(draft.species)}
-    notes = tuple(map(str, reading.notes))
-    return CruiseTables(
-        code=draft.code, species=draft.species, **draft.header, **frames_of(draft.species, rows), notes=notes
-    )
+    return [
+        CruiseTables(
+            code=draft.code,
+            species=draft.species,
+            **draft.header,
+            **frames_of(draft.species, {table.name: draft.new_rows(table) for table in layout_for(draft.species)}),
+            notes=tuple(map(str, reading.notes)),
+        )
+        for draft in reading.drafts
+    ]
 
 
 def is_folder(files: Mapping[str, bytes]) -> bool:

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from surveys.files.clock import zone_named
+from surveys.files.cufes import THRESHOLD
 from surveys.files.delimited import decode
 from surveys.files.grids import Grid
 from surveys.files.keys import Keys, is_number
@@ -79,6 +80,7 @@ def read_header(documents: Documents, findings: Findings) -> tuple[dict[str, Any
         "start_date": keys.day("start_date"),
         "end_date": keys.day("end_date"),
         "weights": keys.choice("weights", ("live", "preserved"), default="live"),
+        "cufes_threshold_per_min": keys.number("cufes_threshold_per_min", THRESHOLD.low, THRESHOLD.high),
         "simulated": keys.flag("simulated"),
         "settings": keys.scalars("settings"),
         "truth": keys.scalars("truth"),

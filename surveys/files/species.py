@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from surveys.files.by_length import growth_points
 from surveys.files.columns import IDENTIFIER_LENGTH, species_key
 from surveys.files.keys import Keys
 
@@ -16,6 +17,14 @@ CURVES = {
     # Counts can be stored, but no egg production follows from them.
     "none": (),
 }
+LARVAL_RANGES = {
+    "incubation_days_at_0c": (0.01, 1000),
+    "incubation_rate_per_c": (-0.5, 0),
+    "yolk_sac_live_mm": (0.1, 100),
+    "growth_temperature_c": (-2.5, 40),
+    "yolk_sac_rate_per_c": (-0.5, 0),
+}
+_TOGETHER = (tuple(LARVAL_RANGES)[:2], tuple(LARVAL_RANGES)[2:])
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,34 @@ class Development:
     min_temperature_c: float
     max_temperature_c: float
     source: str = ""
+
+
+@dataclass(frozen=True)
+class Larvae:
+    """Hatching and growth. What is not known is None."""
+
+    # Incubation lasts incubation_days_at_0c·exp(incubation_rate_per_c·T).
+    incubation_days_at_0c: float | None = None
+    incubation_rate_per_c: float | None = None
+    # Days from hatching by live length, as `by_length.growth_points` reads them.
+    growth: str | None = None
+    # Up to this live length, the days are those at growth_temperature_c, times exp(rate·(T − that)).
+    yolk_sac_live_mm: float | None = None
+    growth_temperature_c: float | None = None
+    yolk_sac_rate_per_c: float | None = None
+    source: str | None = None
+
+    def fault(self) -> tuple[str, str] | None:
+        """A key, and what is wrong with it."""
+        for group in _TOGETHER:
+            if 0 < len(blank := [name for name in group if getattr(self, name) is None]) < len(group):
+                return blank[0], f"is needed with {' and '.join(name for name in group if name not in blank)}."
+        try:
+            if self.growth:
+                growth_points(self.growth)
+        except ValueError as error:
+            return "growth", f"cannot be read. {error}"
+        return None
 
 
 @dataclass(frozen=True)
@@ -42,6 +79,7 @@ class Species:
     preservation_gain: float | None = None
     # How to tell each stage under the microscope.
     stage_key: tuple[str, ...] = ()
+    larvae: Larvae = Larvae()
 
     @property
     def has_daily_peak(self) -> bool:
@@ -63,7 +101,7 @@ def species_without_curve(name: str) -> Species:
 def parse_species(document: Mapping[str, Any], file: str) -> Species:
     """The profile that a TOML document describes. Raises CruiseFileError, naming each bad key."""
     keys = Keys(document, file)
-    curve = keys.table("development")
+    curve, larvae = keys.table("development"), keys.table("larvae")
     form = curve.choice("form", tuple(CURVES))
     coefficients = {name: curve.number(name, -1e4, 1e4, required=True) for name in CURVES.get(form, ())}
     by_clock = form == "stage_age"
@@ -84,7 +122,14 @@ def parse_species(document: Mapping[str, Any], file: str) -> Species:
         spawning_half_width_h=keys.number("spawning_half_width_h", 0, 12, required=by_clock),
         stage_age_sd_h=keys.numbers("stage_age_sd_h", 0, 100),
         preservation_gain=keys.number("preservation_gain", 0.5, 2),
+        larvae=Larvae(
+            **{name: larvae.number(name, *span) for name, span in LARVAL_RANGES.items()},
+            growth=larvae.text("growth", longest=500) or None,
+            source=larvae.text("source", longest=200) or None,
+        ),
     )
+    if not keys.problems and (fault := species.larvae.fault()):
+        larvae.fail(*fault)
     if species.key and not re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", species.key):
         keys.fail("key", "should be lower-case words joined by hyphens, such as northern-anchovy.")
     if not 1 <= len(species.stages) <= 50 or len(set(species.stages)) < len(species.stages):
@@ -115,4 +160,5 @@ def species_document(species: Species) -> dict[str, Any]:
         "max_temperature_c": curve.max_temperature_c,
         "source": curve.source,
     }
-    return {name: value for name, value in values.items() if value not in (None, [])}
+    values["larvae"] = {name: value for name, value in vars(species.larvae).items() if value is not None}
+    return {name: value for name, value in values.items() if value not in (None, [], {})}

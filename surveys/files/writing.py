@@ -35,6 +35,7 @@ def _header(cruise: CruiseTables, with_profile: bool) -> dict[str, Any]:
         "start_date": cruise.start_date,
         "end_date": cruise.end_date,
         "weights": cruise.weights,
+        "cufes_threshold_per_min": cruise.cufes_threshold_per_min,
         "simulated": cruise.simulated,
         "settings": cruise.settings,
         "truth": cruise.truth,
@@ -89,7 +90,9 @@ def _guide(cruise: CruiseTables) -> Iterator[tuple[str, ...]]:
                 table.name,
                 column.name,
                 meaning + ", required" * column.required,
-                _VALUES.get(column.kind, column.range_text),
+                "by length in mm, as 2.5: 0.4; 5.75: 1"
+                if column.by_length
+                else _VALUES.get(column.kind, column.range_text),
             )
 
 

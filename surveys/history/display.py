@@ -12,12 +12,13 @@ from django.db import models
 from surveys.blind import is_blind_to
 from surveys.files.cells import format_value
 from surveys.files.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
+from surveys.files.cufes import THRESHOLD
 from surveys.models import Change, EggCount
 
 _LABELS = {
     column.name: column.heading
     for table in (cufes_table(0), tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
-    for column in table.columns
+    for column in (*table.columns, THRESHOLD)
 } | {"code": "Identifier", "time_utc": "Time (UTC)", "utc_offset_s": "Clock's offset from UTC (s)"}
 # Derived, or plain from the record's title.
 _UNSHOWN = {"progress", "cruise_id", "tow_id", "trawl_id", "fish_id", "egg_count_id", "species_id", "finding"}

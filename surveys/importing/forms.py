@@ -127,7 +127,7 @@ class MatchForm(forms.Form):
         has_no_profile = choices.species.startswith(UNPROFILED)
         self._add(
             "code",
-            text_field("Cruise code", IDENTIFIER_LENGTH, help_text="Blank if a column names the cruises."),
+            text_field("Cruise code", IDENTIFIER_LENGTH, help_text="Blank lets a column name the cruises."),
             choices.code,
         )
         self._add("name", text_field("Name", 200), choices.name)

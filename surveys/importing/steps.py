@@ -12,6 +12,7 @@ from django.utils import timezone
 from epmsite.jobs.running import task
 from surveys.files.folder import is_folder
 from surveys.files.grids import Grid
+from surveys.files.mapped import grids_of, mapping_for
 from surveys.files.matching.assembly import Reading
 from surveys.files.matching.mapping import FileMapping, parse_mapping
 from surveys.files.matching.values import Tell
@@ -19,9 +20,10 @@ from surveys.files.problems import CruiseFileError, Findings
 from surveys.history.log import hold
 from surveys.history.undo import undo, why_not_undoable
 from surveys.importing.previews import bad_rows_download, preview_of, refusal_preview
-from surveys.importing.sources import Choices, grids_of, known_mappings, mapping_for, plans_of, read_source
+from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
 from surveys.importing.writing import write_plan
 from surveys.models import Cruise, Import, ImportFile
+from surveys.profiles import species_on_offer
 
 SAMPLE_ROWS = 60
 SET_ASIDE = "Rows with faults that were set aside at import"
@@ -60,7 +62,9 @@ def look_at(tell: Tell, user: Any, pk: int, mapping: dict[str, Any] | None = Non
         grids = grids_of(files, Findings())
     except CruiseFileError as error:
         return _refused(record, error)
-    found = mapping_for(grids, [parse_mapping(mapping, "The mapping")] if mapping else known_mappings().values())
+    found = mapping_for(
+        grids, [parse_mapping(mapping, "The mapping")] if mapping else known_mappings().values(), species_on_offer()
+    )
     record.samples = [
         asdict(Grid(g.name, g.stem, [list(map(str, row)) for row in g.rows[:SAMPLE_ROWS]], g.is_spreadsheet))
         for g in grids

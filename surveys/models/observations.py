@@ -42,6 +42,7 @@ class Cruise(models.Model):
     weights = models.CharField(max_length=16, choices={"live": "Live", "preserved": "Preserved"}, default="live")
     start_date = models.DateField(null=True, blank=True)
     end_date = models.DateField(null=True, blank=True)
+    cufes_threshold_per_min = measurement()
     locked = models.BooleanField(default=False)
     simulated = models.BooleanField(default=False)
     truth = models.JSONField(default=dict, blank=True)
@@ -83,6 +84,10 @@ class Gear(models.Model):
     flowmeter_digits = models.PositiveSmallIntegerField(null=True, blank=True)
     min_speed_m_s = measurement()
     max_speed_m_s = measurement()
+    egg_retention_cv = measurement()
+    larva_retention = optional_text()
+    day_catch = optional_text()
+    live_length_mm = optional_text()
 
     class Meta:
         constraints = unique("gear", "cruise", "code")
@@ -236,6 +241,7 @@ class CufesSample(Station):
     duration_min = measurement()
     temperature_c = measurement()
     pump_m3_per_min = measurement()
+    stratum = models.PositiveSmallIntegerField(null=True, blank=True)
     eggs_at_sea = measurement()
     total_eggs = measurement()
     stages = models.JSONField(default=list, blank=True)

@@ -34,6 +34,7 @@ class SpeciesProfile(models.Model):
     spawning_half_width_h = measurement()
     stage_age_sd_h = models.JSONField(default=list, blank=True)
     preservation_gain = measurement()
+    larvae = models.JSONField(default=dict, blank=True)
 
     class Meta:
         constraints = unique("profile_version", "species", "version")
@@ -53,4 +54,5 @@ class SpeciesProfile(models.Model):
             spawning_half_width_h=self.spawning_half_width_h,
             stage_age_sd_h=tuple(self.stage_age_sd_h),
             preservation_gain=self.preservation_gain,
+            larvae=profiles.Larvae(**self.larvae),
         )

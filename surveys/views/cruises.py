@@ -40,7 +40,7 @@ def cruises(request: HttpRequest) -> HttpResponse:
 @require_safe
 def cruise(request: HttpRequest, pk: int) -> HttpResponse:
     found = find_cruise(pk)
-    timed = found.tows.filter(time_utc__isnull=False).order_by("time_utc")
+    timed = (found.tows if found.tows.exists() else found.cufes).filter(time_utc__isnull=False).order_by("time_utc")
     may = getattr(request.user, "may", {})
     context = {
         "cruise": found,

@@ -32,7 +32,7 @@ READERS = {
     "tow": (Role.SORTER, *STAGING),
     "trawl": FISH_WORK,
     "fish": FISH_WORK,
-    "cufessample": BIOLOGY,
+    "cufessample": SORTING,
     "gear": BIOLOGY,
     "region": BIOLOGY,
     "cruise": BIOLOGY,
@@ -41,6 +41,7 @@ READERS = {
 # Besides a biologist, who may undo their own changes to each model.
 WRITERS = {
     "surveys.eggcount": (*SORTING, *STAGING),
+    **dict.fromkeys(("surveys.larvacount", "surveys.cufessample"), SORTING),
     "surveys.secondreading": STAGING,
     **dict.fromkeys(("surveys.trawl", "surveys.fish", "surveys.ovarysample"), FISH_WORK),
 }

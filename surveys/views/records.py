@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.roles import BIOLOGY, FISH_WORK, allow, refusal
+from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, allow, refusal
 from surveys.entry.cruise import GearForm, RegionForm
 from surveys.entry.cufes import CufesForm
 from surveys.entry.hauls import TowForm, TrawlForm, next_code
@@ -31,7 +31,7 @@ LISTS = {
     "trawls": (FISH_WORK, "trawl", "new-trawl"),
     "fish": (FISH_WORK, "fish", ""),
     "ovary_samples": (FISH_WORK, "ovary", ""),
-    "larvae": (BIOLOGY, "tow", ""),
+    "larvae": (BIOLOGY, "measure", ""),
     "cufes": (BIOLOGY, "cufessample", "new-cufessample"),
 }
 # Kind -> its model, the way to its cruise, who may delete it, and what goes with it.
@@ -144,7 +144,7 @@ def trawl(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = N
     return _record_page(request, TrawlForm, record, "trawls")
 
 
-@entry_view(BIOLOGY)
+@entry_view(SORTING)
 def cufes_sample(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
     return _record_page(request, CufesForm, _found(request, CufesSample, pk, cruise_pk), "cufes")
 

@@ -1,12 +1,11 @@
 import os
-import re
 import shutil
-from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.support import LAPTOP, keep_picture
 from tests.support import need
 
 # Playwright keeps an event loop open in the tests' thread, which Django mistakes for async code.
@@ -27,7 +26,7 @@ def browser():
 @pytest.fixture
 def page(browser, live_server):
     """A page that fails its test on a script error, or on a request to another host."""
-    context = browser.new_context(base_url=live_server.url, viewport={"width": 1366, "height": 768})
+    context = browser.new_context(base_url=live_server.url, viewport=LAPTOP)
     faults = []
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda r: r.url.startswith((live_server.url, "blob:", "data:")) or faults.append(r.url))
@@ -42,9 +41,7 @@ def assert_accessible(page):
 
     def check():
         found = Axe().run(page).response["violations"]
-        if folder := os.environ.get("EPM_SCREENSHOTS"):
-            name = "-".join(re.findall(r"\w+", f"{page.viewport_size['width']} {page.title()}"))
-            page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+        keep_picture(page)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
         assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == []
 

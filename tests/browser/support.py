@@ -1,8 +1,14 @@
 """A person at the keyboard. Nothing here uses the mouse, or moves the focus by script."""
 
+import os
+import re
+from pathlib import Path
+
 from playwright.sync_api import expect
 
 from tests.web.support import PASSWORD
+
+LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 768, "height": 1024}
 
 
 def ready(page):
@@ -65,3 +71,9 @@ def paste(page, text):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", text)
     page.keyboard.press("Control+V")
+
+
+def keep_picture(page):
+    if folder := os.environ.get("EPM_SCREENSHOTS"):
+        name = "-".join(re.findall(r"\w+", f"{page.viewport_size['width']} {page.title()}"))
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)

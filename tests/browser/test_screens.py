@@ -1,15 +1,14 @@
 """Every screen fits a laptop and a tablet, and passes axe. EPM_SCREENSHOTS=DIR keeps a picture of each."""
 
-import pytest
 from django.urls import reverse
 
 from epmsite.accounts.roles import Role
 from estimation.runs import save_run
 from surveys.models import ChangeSet, EggCount, Fish
 from surveys.store import store_cruise
-from tests.browser.support import ready, sign_in
+from tests.browser.support import LAPTOP, TABLET, keep_picture, ready, sign_in
 from tests.support import edited, simulated
-from tests.web.support import Screen, approved, client_of, person
+from tests.web.support import Screen, approved, client_of, cruise_set, person
 
 
 def half_done():
@@ -40,11 +39,13 @@ def addresses(user):
         ("run compare", run.pk),
         ("stock new-published", run.review.stock_id),
         ("cruises new-cruise import sorting staging fish-work review reports people new-person password tokens",),
+        ("sets verify",),
+        ("set new-set-run", cruise_set("historical", cruise).pk),
         ("cruise edit-cruise lock regions new-region new-gear new-tow new-trawl", cruise.pk),
-        ("readings quality cruise-history print new-run areas export new-cufessample", cruise.pk),
+        ("readings quality cruise-history print new-run areas export new-cufessample larvae new-cufes-run", cruise.pk),
         ("records", cruise.pk, "tows"),
         ("records", cruise.pk, "ovary_samples"),
-        ("sort", jar),
+        ("sort measure", jar),
         ("stage tow", vial),
         ("second-reading", other),
         ("settle", staged),
@@ -57,9 +58,7 @@ def addresses(user):
     return [*pages, save_run(cruise, user, "classic", {})]
 
 
-@pytest.mark.parametrize(("width", "height"), [(1366, 768), (768, 1024)], ids=["laptop", "tablet"])
-def test_every_screen(page, assert_accessible, width, height):
-    page.set_viewport_size({"width": width, "height": height})
+def test_every_screen(page, assert_accessible):
     page.goto("/")
     assert_accessible()
     pages = addresses(person("admin", *Role.values))
@@ -69,3 +68,7 @@ def test_every_screen(page, assert_accessible, width, height):
         ready(page)
         page.wait_for_function("[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg'))")
         assert_accessible()
+        page.set_viewport_size(TABLET)
+        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+        keep_picture(page)
+        page.set_viewport_size(LAPTOP)

@@ -1,14 +1,12 @@
 """The classic preset against the independent program in R."""
 
 import json
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
 
 from estimation.api import read_cruise
-from tests.support import edited, need, region, run, shared, simulated, with_values, write_folder
+from tests.support import edited, region, rscript, run, shared, simulated, with_values, write_folder
 
 
 def assert_agrees(found, reference):
@@ -58,9 +56,8 @@ def gappy_mackerel():
     ids=["cold", "warm", "patchy", "no sex counts", "gappy anchovy", "gappy mackerel"],
 )
 def test_other_cruises_agree_with_r(make, tmp_path):
-    rscript = need(shutil.which("Rscript"), "Rscript on PATH")
     folder = write_folder(tmp_path, make())
-    output = subprocess.run([rscript, shared("reference/classic.R"), folder], capture_output=True, check=True).stdout
+    output = rscript(shared("reference/classic.R"), folder)
     assert_agrees(region(read_cruise(folder)), json.loads(output))
 
 

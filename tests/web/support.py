@@ -6,10 +6,11 @@ from html.parser import HTMLParser
 from django.apps import apps
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from epmsite.accounts.models import User
 from estimation import review
-from estimation.models import Run
+from estimation.models import CruiseSet, Run
 from estimation.runs import save_run
 from surveys.history.log import snapshot
 from surveys.models import Change, Cruise
@@ -121,6 +122,14 @@ def new_cruise(biologist, tows=3, code="C1"):
 def saved(cruise, user, preset="recommended", **settings):
     save_run(cruise, user, preset, settings)
     return cruise.runs.first()
+
+
+def cruise_set(method, *cruises):
+    first = cruises[0]
+    facts = {"profile": first.profile, "simulated": first.simulated, "changed_at": timezone.now()}
+    found = CruiseSet.objects.create(name=f"A {method}", method=method, **facts)
+    found.cruises.set(cruises)
+    return found
 
 
 def approved(cruise, author, approver, stock="A stock", year=2020):

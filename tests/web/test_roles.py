@@ -9,7 +9,7 @@ from epmsite.accounts.models import User
 from surveys.models import ChangeSet, Import
 from surveys.store import store_cruise
 from tests.support import small_cruise
-from tests.web.support import PASSWORD, Screen, approved, client_of
+from tests.web.support import PASSWORD, Screen, approved, client_of, cruise_set
 
 pytestmark = pytest.mark.django_db
 ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist", "m": "manager", "a": "administrator"}
@@ -20,9 +20,9 @@ ACCESS = {
     "quality review new-run areas areas-map compare run-record records:tows records:gears "
     "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
-    "b ": "export template import-preview import-match import-bad-rows import-mapping new-cufessample cufessample "
-    "records:cufes records:larvae delete:cufessample history:cufessample",
-    "so b": "sorting find-jar sort",
+    "b ": "export template import-preview import-match import-bad-rows import-mapping "
+    "records:cufes records:larvae delete:cufessample new-cufes-run sets new-set:season edit-set new-set-run",
+    "so b": "sorting find-jar sort at-sea track-map new-cufessample cufessample history:cufessample larvae measure",
     "st b": "staging find-vial stage settle readings",
     "st": "second-reading",
     "so st b": "history:tow",
@@ -30,7 +30,7 @@ ACCESS = {
     "records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
     "so st f b": "print sheet:sorting cruise-history",
     "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
-    "new-published published tokens",
+    "new-published published tokens set verify",
     "a": "people new-person person reset-password history:user",
 }
 # A job is its owner's alone, and the API goes by tokens. Both have their own tests.
@@ -55,7 +55,8 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     records = {
         "cufessample": cruise.cufes.get(),
         "import-preview import-match import-bad-rows import-mapping": unfinished,
-        "tow sort stage second-reading settle": vial,
+        "set edit-set new-set-run": cruise_set("season", cruise),
+        "tow sort measure stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),
         "gear": cruise.gears.get(),

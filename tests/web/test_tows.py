@@ -42,7 +42,7 @@ def test_a_changed_station_moves_its_position(biologist, cruise):
     [
         ({"latitude": "34 61 N"}, "60 minutes or more"),
         ({"latitude": "34 09 W"}, "is not a latitude"),
-        ({"longitude": "-121 09 E"}, "is not a longitude"),
+        ({"longitude": "-121 09 E"}, "has two marks of its hemisphere"),
         ({"longitude": ""}, "The position needs this too"),
         ({"calcofi_line": "90", "calcofi_station": "60"}, "km from the degrees"),
         ({"code": "1"}, "already a tow 1"),

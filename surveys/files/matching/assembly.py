@@ -197,7 +197,12 @@ class Assembly:
         tows = [values for values in self.reading.values if values.layout.name == "tows" and values.numbers]
         names = {name for values in tows for name in values.columns}
         needed = self.sorter.stages if self.into.species.has_daily_peak else self.sorter.stages[:1]
-        if tows and not names & {"count", "species"} and (absent := [name for name in needed if name not in names]):
+        is_unstaged = "total_eggs" in names and not names & set(self.sorter.stages)
+        if (
+            tows
+            and not (is_unstaged or names & {"count", "species"})
+            and (absent := [name for name in needed if name not in names])
+        ):
             self.notes.append(
                 Problem(tows[0].sheet.name, f"It has no column for {', '.join(absent)}: these are uncounted.")
             )

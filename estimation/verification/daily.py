@@ -1,7 +1,6 @@
-"""Published examples, recomputed by the estimators that cruises go through."""
+"""The examples of the daily method's papers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,27 +10,14 @@ from estimation.methods.diagnostics.significance import contingency
 from estimation.methods.mortality import EggsAtAge, fit_least_squares
 from estimation.methods.parameters import F, P, R, S, W
 from estimation.methods.quantity import Estimate
+from estimation.verification.check import Check
 from surveys.files.development import mean_stage_ages_h
 from surveys.files.positions import calcofi_position
 from surveys.files.profile_files import built_in_species
 from surveys.files.species import Species
 
 
-@dataclass(frozen=True)
-class Check:
-    source: str
-    quantity: str
-    published: float
-    computed: float
-    # How far the rounding of the printed inputs and result can move the value.
-    tolerance: float
-
-    @property
-    def agrees(self) -> bool:
-        return bool(abs(self.computed - self.published) <= self.tolerance)
-
-
-def published_checks() -> list[Check]:
+def daily_checks() -> list[Check]:
     anchovy = built_in_species()["northern-anchovy"]
     latitude, longitude = calcofi_position(80, 60)
     return [

@@ -1,0 +1,1 @@
+"""Historical egg production, from unstaged eggs and larvae by length (Lo 1985)."""

@@ -1,0 +1,80 @@
+"""One cruise of a season: its dates, its sea, and its daily production by each measure."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from estimation.methods.densities import Counts, tow_counts
+from estimation.methods.exclusions import records_in_use
+from estimation.methods.polygons import LandSource
+from estimation.methods.production import warn_of_extrapolation
+from estimation.methods.remarks import EstimateError, Remarks, named
+from estimation.methods.sampling import UnitMean, weighted_mean
+from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
+from estimation.methods.seasonal.spawning import daily_spawning
+from estimation.methods.settings import Settings
+from estimation.methods.stations import Stations, place_stations
+from surveys.files.cruise import CruiseTables
+
+# A tow this far in time from the middle of its cruise has a slip in its date.
+FARTHEST_DAYS = 180
+
+
+@dataclass(frozen=True)
+class Survey:
+    cruise: CruiseTables
+    first_day: date
+    last_day: date
+    stations: Stations
+    counts: Counts
+    spawning: pd.DataFrame
+
+    @property
+    def area_km2(self) -> float:
+        return float(self.stations.tows.station_area_km2.sum())
+
+    def mean(self, measure: str, weights: str, spawning: pd.DataFrame | None = None) -> UnitMean | None:
+        """Eggs per m² and day. The sea of a tow that does not give the measure takes the mean of the others."""
+        areas_km2 = self.stations.tows.station_area_km2.to_numpy()
+        values = (self.spawning if spawning is None else spawning)[measure].to_numpy()
+        return weighted_mean(values, areas_km2 if weights == "polygon" else np.ones(len(values)))
+
+
+def survey_of(cruise: CruiseTables, settings: SeasonalSettings, land_within: LandSource, remarks: Remarks) -> Survey:
+    cruise = records_in_use(replace(cruise, trawls=cruise.trawls[:0], fish=cruise.fish[:0]), remarks)
+    if len(cruise.tows) < 2:
+        raise EstimateError(f"It has {len(cruise.tows)} sound tows, and needs at least 2.")
+    # Strata play no part, and need not be computed.
+    cruise = replace(cruise, tows=cruise.tows.assign(stratum=1.0))
+    daily, tows = Settings(station_areas=settings.station_areas, regions="pooled"), cruise.tows
+    counts = tow_counts(cruise, daily, remarks)
+    stations = place_stations(cruise, counts, np.ones(len(tows), bool), daily, land_within, remarks)
+    spawning = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, remarks)
+    if cruise.species.development.form != "none":
+        warn_of_extrapolation(tows[counts.has_eggs], cruise.species, remarks)
+    measured = spawning[list(MEASURES)].notna()
+    unusable = ~measured.any(axis=1) & ~counts.set_aside
+    remarks.leave_out("tow", tows.tow[unusable], "every measure", "Its counts, area or temperature is not known.")
+    if measured[settings.measure].any():
+        message = "The measure in use leaves out {}, whose sea takes the mean of the others."
+        remarks.warn_about("tows_left_out", "tow", tows.tow[~measured[settings.measure] & ~counts.set_aside], message)
+    for measure in (measure for measure in MEASURES if measured[measure].any()):
+        lacking = tows.tow[measured.any(axis=1) & ~measured[measure]]
+        remarks.leave_out("tow", lacking, MEASURES[measure].lower(), "It has no such group, or lacks a count for it.")
+    return Survey(cruise, *_dates(cruise), stations, counts, spawning)
+
+
+def _dates(cruise: CruiseTables) -> tuple[date, date]:
+    timed = cruise.tows[cruise.tows.time.notna()]
+    days = np.array([time.toordinal() for time in timed.time])
+    if not (cruise.start_date and cruise.end_date):
+        if not len(days):
+            raise EstimateError("It has no dates. Give its first and last day, or its tows' times.")
+        if len(stray := timed.tow[np.abs(days - np.median(days)) > FARTHEST_DAYS]):
+            raise EstimateError(
+                f"The date of {named('tow', list(stray))} is months from the rest. "
+                "Correct it, or give the cruise's first and last day."
+            )
+    return cruise.start_date or date.fromordinal(days.min()), cruise.end_date or date.fromordinal(days.max())

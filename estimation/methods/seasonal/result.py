@@ -1,0 +1,284 @@
+"""A season's total from its cruises, by every measure that their data allow."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimation.methods.biomass import spawning_biomass
+from estimation.methods.evidence import columns_of
+from estimation.methods.findings import Tell, common_findings, gather
+from estimation.methods.larval_settings import with_settings
+from estimation.methods.options import picked
+from estimation.methods.parameters import BIOMASS, F, P, R
+from estimation.methods.polygons import LandSource
+from estimation.methods.production import M2_PER_KM2
+from estimation.methods.quantity import Estimate, FloatArray, freedom_of_residuals, freedom_of_sum, skewed_quantity
+from estimation.methods.remarks import EstimateError, Remarks, listed
+from estimation.methods.result import Result
+from estimation.methods.seasonal import periods, reliability
+from estimation.methods.seasonal.cruise import Survey, survey_of
+from estimation.methods.seasonal.isolines import isolines
+from estimation.methods.seasonal.settings import MEASURES, WEIGHTS, SeasonalSettings
+from estimation.methods.seasonal.spawning import daily_spawning, shortcut_per_m2
+from surveys.files.cruise import CruiseTables
+from surveys.files.positions import unwrapped
+
+SEASON_EGGS = "season_eggs"
+# Of the peak. An outer cruise above this shows that the season ran on beyond it.
+OPEN_END = 0.2
+UNEVEN_AREAS, LONGEST_SEASON_DAYS = 1.25, 400
+
+
+@dataclass(frozen=True)
+class Season:
+    surveys: list[Survey]
+    # For each cruise: the area that it is raised to, its own days, and those with the unsurveyed spawning added.
+    areas_m2: FloatArray
+    days: FloatArray
+    season_days: FloatArray
+
+    def totals(self, per_m2: Sequence[float | None]) -> Result | None:
+        """From each cruise's eggs per m² and day. None unless every cruise has a value."""
+        if not np.isfinite(daily := np.array(per_m2, float) * self.areas_m2).all():
+            return None
+        eggs = daily * self.days
+        return {
+            "cruises": eggs.tolist(),
+            "survey_eggs": float(eggs.sum()),
+            SEASON_EGGS: float(daily @ self.season_days),
+        }
+
+
+def analyse_season(
+    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, tell: Tell
+) -> Result:
+    if len(cruises) < 2:
+        raise EstimateError("A season needs at least 2 cruises, to tell how spawning rose and fell.")
+    settings, remarks, surveys = picked(SeasonalSettings, values), Remarks(), []
+    for number, cruise in enumerate(cruises):
+        tell(0.8 * number / len(cruises), f"Cruise {cruise.code}")
+        own, cruise = Remarks(), replace(cruise, species=with_settings(cruise.species, values))
+        try:
+            surveys.append(survey_of(cruise, settings, land_within, own))
+        except EstimateError as error:
+            raise EstimateError(f"Cruise {cruise.code}: {error}") from None
+        gather(remarks, own, cruise.code)
+    surveys.sort(key=lambda survey: survey.first_day.toordinal() + survey.last_day.toordinal())
+    season, edges = _season(surveys, settings, remarks)
+    estimates = {
+        (measure, weights): season.totals([m.value if m else None for m in (s.mean(measure, weights) for s in surveys)])
+        for measure, weights in product(MEASURES, WEIGHTS)
+    }
+    _name_missing(surveys, estimates, settings, remarks)
+    means = [mean for survey in surveys if (mean := survey.mean(settings.measure, settings.weights))]
+    rates = [
+        Estimate(mean.value, mean.estimate.variance, freedom_of_residuals(mean.residuals)).times(area_m2)
+        for mean, area_m2 in zip(means, season.areas_m2.tolist(), strict=True)
+    ]
+    total = _total(season, rates, settings)
+    _warn_of_open_ends(surveys, rates, settings, remarks)
+    z_per_day = settings.z_per_day or 0
+    shortcut = [
+        shortcut_per_m2(s.cruise.species, s.spawning.standing, s.cruise.tows.temperature_c, z_per_day) for s in surveys
+    ]
+    tell(0.85, "Drawing the isolines")
+    surface = _isolines(season, settings, remarks)
+    return {
+        "total": {SEASON_EGGS: skewed_quantity(total), BIOMASS: skewed_quantity(_biomass(total, settings, remarks))},
+        "survey_eggs": float(season.days @ [rate.value for rate in rates]),
+        "cruises": [
+            {
+                "cruise": survey.cruise.code,
+                "first_day": survey.first_day.isoformat(),
+                "last_day": survey.last_day.isoformat(),
+                "from_day": float(edges[n] - date(surveys[0].first_day.year, 1, 1).toordinal()),
+                "days": float(season.days[n]),
+                "tows": len(survey.cruise.tows),
+                "area_km2": survey.area_km2,
+                "area_factor": float(season.areas_m2[n] / M2_PER_KM2 / survey.area_km2),
+                P: skewed_quantity(rates[n]),
+                "eggs": rates[n].value * float(season.days[n]),
+            }
+            for n, survey in enumerate(surveys)
+        ],
+        "estimates": [{"measure": m, "weights": w, **found} for (m, w), found in estimates.items() if found],
+        "shortcut": season.totals(shortcut),
+        "at_mean_area": float(season.areas_m2.mean() * (season.season_days @ [mean.value for mean in means])),
+        "isolines": surface and {key: surface[key] for key in ("eggs", "bands")},
+        "haul_error": _haul_error(season, settings, remarks),
+        "alternates": _alternates(season, settings),
+        "has_daily_peak": cruises[0].species.has_daily_peak,
+        "evidence": {"outlines": surface and surface["outlines"], "stations": _stations(surveys, surface)},
+    } | common_findings(cruises, remarks)
+
+
+def _season(surveys: list[Survey], settings: SeasonalSettings, remarks: Remarks) -> tuple[Season, FloatArray]:
+    first, last = np.array([(s.first_day.toordinal(), s.last_day.toordinal()) for s in surveys], float).T
+    if last.max() - first.min() > LONGEST_SEASON_DAYS:
+        span = f"{min(s.first_day for s in surveys)} to {max(s.last_day for s in surveys)}"
+        raise EstimateError(f"The cruises run from {span}, which is more than one season.")
+    for one, other in pairwise(surveys):
+        both = f"Cruises {one.cruise.code} and {other.cruise.code}"
+        shared, shorter = (
+            (one.last_day - other.first_day).days + 1,
+            min((s.last_day - s.first_day).days + 1 for s in (one, other)),
+        )
+        if shared > shorter / 2:
+            raise EstimateError(
+                f"{both} ran at the same time, but a season's cruises must follow each other. "
+                "Import cruises that share a period as one, or make a season for each area."
+            )
+        if shared > 0:
+            remarks.warn("cruises_overlap", f"{both} overlap by {shared} days, which are shared between them.")
+    edges = periods.boundaries(first, last, settings)
+    areas_km2 = np.array([survey.area_km2 for survey in surveys])
+    common_km2 = {"own": areas_km2, "mean": areas_km2.mean(), "stated": settings.common_area_km2}[settings.common_area]
+    if areas_km2.max() > UNEVEN_AREAS * areas_km2.min():
+        effect = (
+            "Eggs beyond each cruise's own sea are not counted"
+            if settings.common_area == "own"
+            else "Adjusting so much is rough"
+        )
+        remarks.warn(
+            "areas_uneven", f"The cruises cover {areas_km2.min():,.0f} to {areas_km2.max():,.0f} km². {effect}."
+        )
+    areas_m2 = np.broadcast_to(np.array(common_km2, float), len(surveys)) * M2_PER_KM2
+    return Season(
+        surveys, areas_m2, np.diff(edges), periods.season_days(edges, (first + last + 1) / 2, settings)
+    ), edges
+
+
+def _name_missing(
+    surveys: list[Survey],
+    estimates: Mapping[tuple[str, str], Result | None],
+    settings: SeasonalSettings,
+    remarks: Remarks,
+) -> None:
+    species, reasons = surveys[0].cruise.species, {}
+    for measure in (measure for measure in MEASURES if not estimates[measure, settings.weights]):
+        lacking = listed([s.cruise.code for s in surveys if not s.mean(measure, settings.weights)])
+        if measure == "all_eggs" and not species.has_daily_peak and species.larvae.incubation_days_at_0c is None:
+            reason = "Incubation time", "Give its curve in the species' profile or in the settings."
+        elif (
+            measure != "all_eggs"
+            and not species.has_daily_peak
+            and (measure != "youngest" or species.development.form == "none")
+        ):
+            reason = (
+                "A daily peak of spawning",
+                f"The profile of {species.name} has none, so its eggs form no daily groups.",
+            )
+        else:
+            reason = f"Tows that give the measure, in {lacking}", "It needs 2 with counts, an area and a temperature."
+        reasons[measure] = reason
+    for what, remedy in dict.fromkeys(reasons.values()):
+        names = "; ".join(MEASURES[measure].lower() for measure in reasons if reasons[measure] == (what, remedy))
+        remarks.lack(what, f"These measures are not given: {names}.", remedy)
+    if settings.measure in reasons:
+        (what, remedy), others = reasons[settings.measure], [measure for measure in MEASURES if measure not in reasons]
+        hint = f" The data do allow: {', '.join(others)}." if others else ""
+        raise EstimateError(f"The measure in use ({settings.measure}) lacks an input. {what}: {remedy}{hint}")
+    if settings.z_per_day is None:
+        remedy = "State it in the settings (z_per_day), as from a daily estimate of the same stock."
+        remarks.lack(
+            "Egg mortality", "Eggs that died before they were caught are not counted, as in the paper.", remedy
+        )
+
+
+def _total(season: Season, rates: list[Estimate], settings: SeasonalSettings) -> Estimate:
+    parts = [rate.times(days) for rate, days in zip(rates, season.season_days.tolist(), strict=True)]
+    variances = [(part.variance, part.freedom) for part in parts]
+    if settings.z_per_day is not None and settings.z_se_per_day:
+        ends = []
+        for z_per_day in (settings.z_per_day + side * settings.z_se_per_day for side in (-1, 1)):
+            spawning = (daily_spawning(s.cruise, s.counts, settings, z_per_day, Remarks()) for s in season.surveys)
+            means = map(lambda s, table: s.mean(settings.measure, settings.weights, table), season.surveys, spawning)
+            ends.append(season.season_days * season.areas_m2 @ [mean.value for mean in means if mean])
+        variances.append((float(ends[1] - ends[0]) ** 2 / 4, math.inf))
+    return Estimate(sum(part.value for part in parts), sum(v for v, _ in variances), freedom_of_sum(variances))
+
+
+def _warn_of_open_ends(
+    surveys: list[Survey], rates: list[Estimate], settings: SeasonalSettings, remarks: Remarks
+) -> None:
+    if not (peak := max(rate.value for rate in rates)):
+        raise EstimateError("No cruise has an egg by the measure in use, so there is no total to give.")
+    for end, word in ((0, "first"), (-1, "last")):
+        if settings.outside == "none" and rates[end].value > OPEN_END * peak:
+            remarks.warn(
+                "open_end",
+                f"The {word} cruise, {surveys[end].cruise.code}, had {rates[end].value / peak:.0%} of the peak's "
+                "production, so spawning ran on beyond it. The settings can allow for that (outside).",
+            )
+
+
+def _biomass(total: Estimate, settings: SeasonalSettings, remarks: Remarks) -> Estimate | None:
+    """B = P/(F·R)."""
+    stated = {
+        F: ("Annual fecundity", settings.annual_fecundity_per_g, settings.annual_fecundity_cv),
+        R: ("Sex ratio", settings.sex_ratio, settings.sex_ratio_cv),
+    }
+    for name, value, _ in stated.values():
+        if value is None:
+            remarks.lack(name, "There is no biomass.", "Give it in the settings, with its CV.")
+    adults = {key: Estimate.from_cv(value, cv or 0) for key, (_, value, cv) in stated.items() if value}
+    return spawning_biomass({P: total, **adults}).estimate if len(adults) == len(stated) else None
+
+
+def _haul_error(season: Season, settings: SeasonalSettings, remarks: Remarks) -> Result | None:
+    catches = [survey.spawning[settings.measure].fillna(0).to_numpy() for survey in season.surveys]
+    stations = [survey.stations.layout.station_of_tow for survey in season.surveys]
+    if (sd_log10 := settings.haul_sd_log10 or reliability.sd_of_repeats(stations, catches)) is None:
+        remedy = f"It needs {reliability.FEWEST_REPEATS} repeated tows with eggs, or a value in the settings."
+        remarks.lack("Haul error", "The share of the error that is due to single hauls is not known.", remedy)
+        return None
+    means = [mean for survey in season.surveys if (mean := survey.mean(settings.measure, settings.weights))]
+    parts = [
+        mean.shares * catch * size
+        for mean, catch, size in zip(means, catches, season.areas_m2 * season.days, strict=True)
+    ]
+    se = reliability.haul_moments(sd_log10)[1] * float(np.linalg.norm(np.concatenate(parts)))
+    return {"sd_log10": sd_log10, "se": se, "cv": se / float(sum(part.sum() for part in parts))}
+
+
+def _alternates(season: Season, settings: SeasonalSettings) -> Result:
+    """By equal weights, as in the paper's Table III."""
+    halves: dict[str, list[float]] = {name: [] for name in ("all", "stations_1", "stations_2", "lines_1", "lines_2")}
+    lines = []
+    for survey in season.surveys:
+        *sides, count = reliability.alternates(survey.stations.tows, survey.stations.layout.station_of_tow)
+        values = survey.spawning[settings.measure]
+        chosen = [values, *(values[side == half] for side in sides for half in (0, 1))]
+        for means, part in zip(halves.values(), chosen, strict=True):
+            means.append(part.mean())
+        lines.append(count)
+    return {"lines": lines} | {name: season.totals(means) for name, means in halves.items()}
+
+
+def _isolines(season: Season, settings: SeasonalSettings, remarks: Remarks) -> Result | None:
+    sheets = []
+    for survey, days, area_m2 in zip(season.surveys, season.days, season.areas_m2, strict=True):
+        tows, polygons, values = survey.stations.tows, survey.stations.polygons, survey.spawning[settings.measure]
+        sea = polygons and polygons.outline(np.ones(len(tows), bool))
+        if not sea or sea.is_empty:
+            what = f"Stations that span a stretch of sea, in {survey.cruise.code}"
+            remarks.lack(what, "There is no isoline map.", "It needs more than one line of stations.")
+            return None
+        eggs_per_m2 = values.dropna().to_numpy() * days * area_m2 / M2_PER_KM2 / survey.area_km2
+        sheets.append((tows.loc[values.notna(), ["longitude", "latitude"]].to_numpy(), eggs_per_m2, sea))
+    return isolines(sheets)
+
+
+def _stations(surveys: list[Survey], surface: Result | None) -> dict[str, list[Any]]:
+    names = ["tow", "latitude", "longitude", "station_area_km2"]
+    table = pd.concat(
+        s.stations.tows[names].assign(cruise=s.cruise.code)[["cruise", *names]].join(s.spawning[list(MEASURES)])
+        for s in surveys
+    )
+    return columns_of(table.assign(longitude=unwrapped(table.longitude, surface["centre_longitude"] if surface else 0)))

@@ -1,0 +1,53 @@
+from playwright.sync_api import expect
+
+from epmsite.accounts.roles import Role
+from tests.browser.support import sign_in
+from tests.support import shared
+from tests.web.support import person
+
+
+def import_files(page, *paths):
+    person("admin", *Role.values)
+    sign_in(page, "admin")
+    page.goto("/cruises/import/")
+    page.get_by_label("The files").set_input_files(paths)
+    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Preview").first.click()
+    page.get_by_role("button", name="Import everything").click()
+
+
+def test_a_real_track_is_continued_at_sea_and_analysed(page, assert_accessible):
+    import_files(page, shared("data/raw/cufes_202204_erddap_raw.csv"))
+    page.get_by_role("link", name="202204").click()
+    page.get_by_role("link", name="CUFES", exact=True).click()
+    expect(page.get_by_label("Stop time")).to_be_focused()
+    expect(page.locator(".plot svg").first).to_be_visible()
+    assert_accessible()
+    page.keyboard.type("0400\t36.9\t-125.05\t300")
+    expect(page.locator("[data-rate]")).to_contain_text("at or above the threshold")
+    page.keyboard.press("Enter")
+    expect(page.locator(".signal")).to_contain_text("Start net tows")
+
+    page.get_by_role("link", name="Analyse the survey").click()
+    page.get_by_role("button", name="Run the estimate").click()
+    expect(page.locator(".headline")).to_contain_text("Patch size")
+    expect(page.get_by_role("group", name="Variograms of the detrended").locator("svg").first).to_be_visible()
+    expect(page.get_by_role("group", name="What is missing")).to_contain_text("Staged net tows")
+    assert_accessible()
+
+
+def test_the_real_periods_become_a_season(page, assert_accessible):
+    import_files(page, shared("data/raw/megs2019_eggs.csv"), shared("data/raw/grid_western.csv"))
+    expect(page.get_by_role("link", name="MEGS-2019-W7")).to_be_visible()
+    page.get_by_role("link", name="Seasons and series").click()
+    page.get_by_role("link", name="New season").click()
+    page.get_by_label("Name", exact=True).fill("Western mackerel, 2019")
+    page.get_by_label("Show the cruises that match").fill("2019-W")
+    page.get_by_label("All shown").check()
+    assert_accessible()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("heading", name="6 cruises")).to_be_visible()
+    page.get_by_role("link", name="New estimate").click()
+    page.get_by_role("button", name="Run the estimate").click()
+    expect(page.locator(".headline")).to_contain_text("1.01 × 10¹⁵ eggs")
+    expect(page.get_by_role("group", name="Production curve").locator("svg").first).to_be_visible()
