@@ -87,8 +87,8 @@ def test_verify(capsys):
 
 
 def test_verify_fails_when_an_estimator_is_wrong(monkeypatch, capsys):
-    right = verification.mean_stage_ages_h
-    monkeypatch.setattr(verification, "mean_stage_ages_h", lambda *given: right(*given) * 1.001)
+    right = verification.daily.mean_stage_ages_h
+    monkeypatch.setattr(verification.daily, "mean_stage_ages_h", lambda *given: right(*given) * 1.001)
     assert main(["verify"]) == 1
     assert "NO" in capsys.readouterr().out
 

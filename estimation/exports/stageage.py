@@ -64,7 +64,7 @@ def stageage_tables(cruise: CruiseTables) -> dict[str, pd.DataFrame]:
     days.columns = [f"{day}_{value}" for value, day in days.columns]
     by_day = tows.loc[aged, _OF_TOW].join(days).join(tows[["disintegrated", "total_eggs"]])
     classic = PRESETS["classic"]
-    fitted = observations(cruise, stations, tow_counts(cruise, classic, Remarks()), classic, Remarks())[0]
+    fitted = observations(cruise, stations.tows, tow_counts(cruise, classic, Remarks()), classic, Remarks())[0]
     return {
         "eggs_by_day": by_day,
         "ages_by_stage": stages,

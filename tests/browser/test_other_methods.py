@@ -23,7 +23,9 @@ def test_a_real_track_is_continued_at_sea_and_analysed(page, assert_accessible):
     expect(page.get_by_label("Stop time")).to_be_focused()
     expect(page.locator(".plot svg").first).to_be_visible()
     assert_accessible()
-    page.keyboard.type("0400\t36.9\t-125.05\t300")
+    for text in ("0400", "36.9", "-125.05", "300"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
     expect(page.locator("[data-rate]")).to_contain_text("at or above the threshold")
     page.keyboard.press("Enter")
     expect(page.locator(".signal")).to_contain_text("Start net tows")

@@ -105,7 +105,7 @@ def test_changed_data_must_be_acknowledged_and_an_undone_change_is_none(biologis
     opened = Screen(second, "run", run.pk)
     undo(ChangeSet.objects.last(), biologist.user)
     assert "after you opened" in opened.refused(step="approved", despite_changes="on")
-    assert "its data are the same" in Screen(second, "run", run.pk).text
+    assert "the data are the same" in Screen(second, "run", run.pk).text
 
 
 def test_the_downloaded_folder_gives_the_same_numbers(biologist, mackerel, tmp_path, capsys):
