@@ -17,6 +17,7 @@ from surveys.files.cruise import CruiseTables
 from surveys.files.folder import read_cruise
 from surveys.files.problems import CruiseFileError, quoted
 from surveys.files.profile_files import built_in_species
+from surveys.files.species import Species
 
 if TYPE_CHECKING:
     from estimation.methods.catalogue import Method
@@ -69,9 +70,9 @@ def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
     return settings_that_borrow(result, parameters, f"Cruise {donor.code}")
 
 
-def simulate(seed: int = 1, **world: Any) -> CruiseTables:
-    """A simulated anchovy cruise, whose `truth` is known. `world` takes the fields of `World`."""
-    return simulate_cruise(built_in_species()["northern-anchovy"], World(**world), seed, land_within)
+def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> CruiseTables:
+    """A simulated cruise, by default of anchovy, whose `truth` is known. `world` takes the fields of `World`."""
+    return simulate_cruise(species or built_in_species()["northern-anchovy"], World(**world), seed, land_within)
 
 
 def analyse(

@@ -74,7 +74,7 @@ class RunManager(models.Manager["Run"]):
     def with_standing(self) -> models.QuerySet["Run"]:
         """With `has_later_changes`, and `is_superseded` by a later approval of the same subject."""
         later = Change.objects.filter(
-            Q(model__in=ESTIMATED_FROM) | Q(model="surveys.cruise", after__has_any_keys=list(HEADER_LABELS)),
+            Q(model__in=ESTIMATED_FROM) | Q(model="surveys.cruise", after__has_any_keys=[*HEADER_LABELS, "profile_id"]),
             change_set__gt=OuterRef("last_change_set"),
         )
         has_changed = Case(

@@ -16,6 +16,7 @@ urlpatterns = [
     path("sets/new/<str:method>/", cruise_sets.edit_cruise_set, name="new-set"),
     path("sets/<int:pk>/", cruise_sets.cruise_set, name="set"),
     path("sets/<int:pk>/edit/", cruise_sets.edit_cruise_set, name="edit-set"),
+    path("sets/<int:pk>/delete/", cruise_sets.delete_cruise_set, name="delete-set"),
     path("sets/<int:pk>/estimate/", running.new_set_run, name="new-set-run"),
     path("verify/", verification.verify, name="verify"),
     path("templates/", exports.template, name="template"),

@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.methods.ageing import DECIMALS, ages_by_stage_window_h
 from estimation.methods.densities import tow_counts
-from estimation.methods.egg_days import observations, standard_clock_h
+from estimation.methods.egg_days import observations, spawning_clock_h
 from estimation.methods.evidence import survey_stations
 from estimation.methods.remarks import EstimateError, Remarks
 from estimation.methods.settings import PRESETS
@@ -36,7 +36,7 @@ def stageage_tables(cruise: CruiseTables) -> dict[str, pd.DataFrame]:
             "STAGEAGE ages the tows of a species that spawns at one time of day, and this cruise has none."
         )
     cruise, counts, stations = survey_stations(cruise, land_within)
-    tows = stations.tows.assign(clock_h=standard_clock_h(cruise, stations.centre_longitude, Remarks()))
+    tows = stations.tows.assign(clock_h=spawning_clock_h(cruise, stations.tows, Remarks()))
     aged = counts.is_counted & tows.temperature_c.notna().to_numpy()
     if not aged.any():
         raise EstimateError("No tow has both a temperature and a count of every stage, so no egg can be aged.")

@@ -107,7 +107,10 @@ class SettingsForm(forms.Form):
                 self.method.settings_from(chosen) if self.method else asdict(settings_from(self.recipe, chosen))
             )
         except SettingError as error:
-            self.add_error(error.name if error.name in self.fields else None, str(error))
+            self.add_error(
+                error.name if error.name in self.fields else None,
+                in_labels(str(error), self.options) if self.method else str(error),
+            )
         except EstimateError as error:
             self.add_error(None, str(error))
 
@@ -124,6 +127,12 @@ class SettingsForm(forms.Form):
                 f"{ours}: {taken['given_source']}; {theirs}: {typed.get('given_source') or 'not stated'}"
             )
         return ({"given_correlation": None} if {W, F} & set(keys) else {}) | taken
+
+
+def in_labels(message: str, options: Mapping[str, Option]) -> str:
+    """A form's reader sees labels, and not the names that the command line uses."""
+    message = re.sub(r"^Setting \w+: ", "", message)
+    return re.sub(r"\w+_\w+", lambda name: f"“{options[name[0]].label}”" if name[0] in options else name[0], message)
 
 
 def _z_entry(run: Run) -> str:

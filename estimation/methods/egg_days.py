@@ -1,5 +1,7 @@
 """The observations that a mortality curve is fitted to. An egg day is one night's eggs in one tow."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from estimation.methods.production import usable_tows, warn_of_extrapolation
 from estimation.methods.quantity import BoolArray, FloatArray
 from estimation.methods.remarks import EstimateError, Remarks, counted, named
 from estimation.methods.settings import Settings
-from surveys.files.clock import clock_hour, standard_offset, zone_named
+from surveys.files.clock import hour_on, standard_offset, zone_named
 from surveys.files.cruise import CruiseTables
 from surveys.files.development import mean_stage_ages_h
 from surveys.files.positions import middle_longitude
@@ -28,7 +30,7 @@ def observations(
     """What is fitted, and the same tows by stage. `tows` have their regions, strata and areas."""
     species = cruise.species
     usable, eggs_per_m2 = _tows_in_fit(tows, species, counts, remarks)
-    clock_h = standard_clock_h(cruise, middle_longitude(tows.longitude), remarks)
+    clock_h = spawning_clock_h(cruise, tows, remarks)
     used = tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[usable]
     temperature_c, clock_h = used.temperature_c.to_numpy(), clock_h[usable]
 
@@ -71,18 +73,20 @@ def day_names(days: pd.DataFrame) -> list[str]:
     return [f"tow {tow} {age}" for tow, age in zip(days.tow.tolist(), ages, strict=True)]
 
 
-def standard_clock_h(cruise: CruiseTables, centre_longitude: float, remarks: Remarks) -> FloatArray:
-    """Each tow's hour on the standard time of the cruise's zone, which daylight saving never shifts."""
-    offset = standard_offset(zone_named(cruise.timezone), min(cruise.tows.time))
-    from_sun_h = abs((offset.total_seconds() / 3600 - centre_longitude / 15 + 12) % 24 - 12)
-    if from_sun_h > CLOCK_FROM_SUN_H:
+def spawning_clock_h(cruise: CruiseTables, tows: pd.DataFrame, remarks: Remarks) -> FloatArray:
+    """Each tow's hour on the clock of the species' spawning hour, which daylight saving never shifts."""
+    clock, times = cruise.species.spawning_clock, tows.time.dropna()
+    offset = standard_offset(zone_named(cruise.timezone), min(times)) if len(times) else timedelta()
+    from_sun_h = abs((offset.total_seconds() / 3600 - middle_longitude(tows.longitude) / 15 + 12) % 24 - 12)
+    if clock == "standard" and from_sun_h > CLOCK_FROM_SUN_H:
         remarks.warn(
             "clock_far_from_sun",
             f"Eggs are aged on the standard time of {cruise.timezone}, which is {from_sun_h:.0f} h from solar time "
             "at the tows. The ages are wrong unless the spawning hour is given on that clock. Set the cruise's "
             "timezone to the local one, and write times in UTC with a Z.",
         )
-    return np.array([clock_hour(time, offset) for time in cruise.tows.time])
+    places = zip(tows.time, tows.longitude, strict=True)
+    return np.array([hour_on(clock, time, offset, east) if pd.notna(time) else np.nan for time, east in places])
 
 
 def _tows_in_fit(

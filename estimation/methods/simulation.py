@@ -1,4 +1,4 @@
-"""A simulated northern anchovy cruise off central California, with known truth.
+"""A simulated cruise off central California, with known truth.
 
 Each egg is followed through spawning, death, development and hatching. Only the development curve is shared
 with the estimators. Apart from that curve and the fecundity line, the figures here are made up.
@@ -56,7 +56,7 @@ class World:
         limits: dict[str, tuple[float, float]] = {
             "tows": (20, 100_000),
             "trawls": (0, 5000),
-            "temperature_c": (10, 22),
+            "temperature_c": (-2.5, 40),
             "z_per_day": (0, 3),
         }
         limits |= {"development_speed": (0.5, 2), "development_cv": (0, 0.3)}
@@ -66,12 +66,20 @@ class World:
 
 
 def simulate_cruise(species: Species, world: World, seed: int, land_within: LandSource) -> CruiseTables:
+    if not species.has_daily_peak:
+        raise EstimateError(
+            f"The simulator needs a daily peak and mean ages of the stages, which {species.name} lacks."
+        )
+    if not (span := _range_c(species))[0] <= world.temperature_c <= span[1]:
+        raise EstimateError(f"temperature_c should be from {span[0]:g} to {span[1]:g}, not {world.temperature_c:g}.")
     random = np.random.default_rng(seed)
     tows = simulated_tows(species, world, random, land_within)
     trawls, fish = simulated_adults(world, random)
     return CruiseTables(
         code=f"simulated-{seed}",
-        name="Simulated anchovy survey off California",
+        name=f"Simulated {'anchovy' if species.key == 'northern-anchovy' else species.name} survey off California"[
+            :200
+        ],
         species=species,
         timezone="America/Los_Angeles",
         start_date=START.date(),
@@ -80,6 +88,10 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
         truth=true_values(world),
         **frames_of(species, {"tows": tows, "trawls": trawls, "fish": fish}),
     )
+
+
+def _range_c(species: Species) -> tuple[float, float]:
+    return species.development.min_temperature_c, species.development.max_temperature_c
 
 
 def true_values(world: World) -> dict[str, float]:
@@ -131,11 +143,14 @@ def simulated_tows(
     leg_km = np.linalg.norm(np.diff(xy_km, axis=0, prepend=xy_km[:1]), axis=1)
     elapsed = np.cumsum(leg_km + leg_km.mean() * random.random(world.tows))
     minute = (elapsed / elapsed[-1] * (days * 24 * 60 - 1)).round() + first_day * 24 * 60
-    temperature_c = np.clip(random.normal(world.temperature_c, 0.6, world.tows), 10, 22).round(1)
+    temperature_c = np.clip(random.normal(world.temperature_c, 0.6, world.tows), *_range_c(species)).round(1)
     # Spawning thins toward the edge of an ellipse; 1 − r⁴ has a mean of 2/3 over it.
     radius2 = (((xy_km - GROUND_CENTRE_KM) / GROUND_RADII_KM) ** 2).sum(axis=1)
     p0_per_m2 = MEAN_P0_PER_M2 * 1.5 * np.maximum(1 - radius2**2, 0) * strength(minute / 60 / 24)
-    counts = eggs_caught(species, world, p0_per_m2, temperature_c, minute / 60 % 24, random)
+    positions = positions_at(xy_km)
+    ahead_h = {"standard": 0, "utc": 8, "solar": 8 + np.array([place["longitude"] for place in positions]) / 15}
+    clock_h = (minute / 60 + np.array(ahead_h[species.spawning_clock])) % 24
+    counts = eggs_caught(species, world, p0_per_m2, temperature_c, clock_h, random)
     return [
         {
             "tow": str(tow + 1),
@@ -148,7 +163,7 @@ def simulated_tows(
             "station_area_km2": round(area_km2[tow], 3),
             **staged_row(counts[tow]),
         }
-        for tow, position in enumerate(positions_at(xy_km))
+        for tow, position in enumerate(positions)
     ]
 
 

@@ -26,6 +26,12 @@ _GRAVE = GRAVE | {
     "larval_fit_failed": "some years have no larval curve",
     "unsampled_region": "some regions were not sampled every year",
     "profiles_differ": "the cruises have different profiles of the species",
+    "much_inferred": "much of a cruise's spawning was inferred from unfinished jars",
+    "larvae_unmeasured": "some jars' larvae were not measured",
+    "stratum_not_towed": "much of the high-density stratum has no net tow",
+    "odd_transects": "some transects look misnamed",
+    "transects_unfinished": "many samples have no transect",
+    "long_samples": "some samples are implausibly long",
     "open_end": "spawning ran on beyond the cruises",
     "areas_uneven": "the cruises cover different areas",
 }

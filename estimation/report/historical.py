@@ -40,7 +40,7 @@ def _headline(result: Result) -> tuple[Pairs, Pairs]:
     points = [("What it means", meaning)]
     if len(found) > 1:
         low, high = (f"{rounded(found[year]['estimate'])} {unit} in {year}" for year in (ranked[0], ranked[-1]))
-        points.append(("Over the years", f"In {len(found)} years it ran from {low} to {high}."))
+        points.append(("Over the years", f"Of {len(found)} years, the lowest was {low}, and the highest {high}."))
     return leading_figures(f"{name} in {last}", unit, found[last]), points
 
 

@@ -21,7 +21,7 @@ from estimation.report.account import (
     stated,
     with_se,
 )
-from estimation.report.numbers import MISSING, percent, power_of_ten, rounded
+from estimation.report.numbers import percent, power_of_ten, rounded
 from estimation.report.review_tables import change_text
 
 _HALVES = {
@@ -40,7 +40,11 @@ def _measure(result: Result, key: str) -> str:
 def _headline(result: Result) -> tuple[Pairs, Pairs]:
     total, cruises = result["total"], result["cruises"]
     eggs, is_whole = total[SEASON_EGGS]["estimate"], result["settings"]["outside"] != "none"
-    period = "the season" if is_whole else f"the {sum(cruise['days'] for cruise in cruises):.0f} days surveyed"
+    period = (
+        "the season"
+        if is_whole
+        else f"the {sum(cruise['days'] for cruise in cruises):.0f} days that the cruises stand for"
+    )
     meaning = f"About {large(eggs, 'eggs')} were spawned in the surveyed area in {period}."
     if total[BIOMASS]:
         leading = leading_figures("Spawning biomass", "t", total[BIOMASS])
@@ -58,7 +62,7 @@ def _headline(result: Result) -> tuple[Pairs, Pairs]:
             f"on {peak['cruise']} ({peak['first_day']} to {peak['last_day']}).",
         ),
     ]
-    others = [entry[SEASON_EGGS] for entry in (*result["estimates"], result["shortcut"]) if entry]
+    others = [whole for _, _, whole in _ways(result)]
     spread = f"{rounded(min(others) / power_of_ten(eggs)[0])} to {large(max(others), 'eggs', eggs)}"
     return leading, [*points, ("Other choices", f"The {len(others)} ways of working it out give {spread}.")]
 
@@ -151,13 +155,13 @@ def _cruises_table(result: Result, divisor: float, unit: str) -> Block:
     )
 
 
-def _ways_table(result: Result, divisor: float, unit: str) -> Block:
+def _ways(result: Result) -> list[tuple[str, float | None, float]]:
+    """Each one's name, and its total for the surveyed period and for the season."""
     settings, total = result["settings"], result["total"][SEASON_EGGS]["estimate"]
     ways = [
         (f"{_measure(result, e['measure'])}; {WEIGHTS[e['weights']].lower()}", e["survey_eggs"], e[SEASON_EGGS])
         for e in result["estimates"]
     ]
-    used = [(e["measure"], e["weights"]) for e in result["estimates"]].index((settings["measure"], settings["weights"]))
     ways += [
         ("Shortcut: the mean catch at the mean temperature", e["survey_eggs"], e[SEASON_EGGS])
         for e in [result["shortcut"]]
@@ -170,6 +174,12 @@ def _ways_table(result: Result, divisor: float, unit: str) -> Block:
     ]
     if settings["common_area"] == "own":
         ways.append(("Adjusted to the cruises' mean area", None, result["at_mean_area"]))
+    return ways
+
+
+def _ways_table(result: Result, divisor: float, unit: str) -> Block:
+    settings, total, ways = result["settings"], result["total"][SEASON_EGGS]["estimate"], _ways(result)
+    used = [(e["measure"], e["weights"]) for e in result["estimates"]].index((settings["measure"], settings["weights"]))
     rows = [
         [
             name,
@@ -187,21 +197,14 @@ def _ways_table(result: Result, divisor: float, unit: str) -> Block:
 
 def _checks(result: Result, divisor: float, unit: str) -> list[Block]:
     halves = result["alternates"]
-    rows = [
-        [
-            cruise["cruise"],
-            str(halves["lines"][n]),
-            *(rounded(halves[key]["cruises"][n] / divisor) if halves[key] else MISSING for key in _HALVES),
-        ]
-        for n, cruise in enumerate(result["cruises"])
+    names = [
+        *zip((cruise["cruise"] for cruise in result["cruises"]), map(str, halves["lines"]), strict=True),
+        ("Surveyed period", ""),
     ]
-    rows.append(
-        [
-            "Surveyed period",
-            "",
-            *(rounded(halves[key]["survey_eggs"] / divisor) if halves[key] else MISSING for key in _HALVES),
-        ]
-    )
+    rows = [
+        [*name, *(rounded(halves[key][n] and halves[key][n] / divisor) for key in _HALVES)]
+        for n, name in enumerate(names)
+    ]
     note = (
         "With equal weights. If the two sets of lines differ far more than those of stations, "
         "the lines are too far apart."
@@ -214,7 +217,12 @@ def _checks(result: Result, divisor: float, unit: str) -> list[Block]:
             f"Alternate stations and lines ({unit})", ["Cruise", "Lines", *_HALVES.values()], rows, note, True
         ),
         numbers_table(
-            "Sampling error", ["Source", "CV"], errors, "The first holds the second, and the eggs' patchiness as well."
+            "Sampling error",
+            ["Source", "CV"],
+            errors,
+            "The first holds the second, and the eggs' patchiness as well."
+            + " 0.176 is the value for Sette and Ahlstrom's sardine net."
+            * (result["settings"]["haul_sd_log10"] == 0.176),
         ),
     ]
 
@@ -279,9 +287,7 @@ def _data(result: Result) -> dict[str, Rows]:
             for way in ways
             for code, eggs in zip(codes, way["cruises"], strict=True)
         ],
-        "alternates": rows_in(
-            {"cruise": codes} | {f"{key}_eggs": halves[key]["cruises"] for key in _HALVES if halves[key]}
-        ),
+        "alternates": rows_in({"cruise": codes} | {f"{key}_eggs": halves[key][:-1] for key in _HALVES}),
         "isolines": (result["isolines"] or {}).get("bands", []),
         "stations": [
             {f"{key}_per_m2_day" if key in MEASURES else key: value for key, value in row.items()}

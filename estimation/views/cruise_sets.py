@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Count, Max, Min
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
@@ -32,6 +33,17 @@ def cruise_set(request: Any, pk: int) -> HttpResponse:
     return render(
         request, "estimation/cruise_set.html", {"set": found, "cruises": cruises.order_by("first"), "runs": runs}
     )
+
+
+@allow(BIOLOGY)
+def delete_cruise_set(request: HttpRequest, pk: int) -> HttpResponse:
+    """Only one with no estimate, because a run is kept for good."""
+    found = get_object_or_404(CruiseSet, pk=pk)
+    if request.method != "POST" or found.runs.exists():
+        return redirect(found)
+    found.delete()
+    messages.success(request, f"Deleted {found}. Its cruises remain.")
+    return redirect("sets")
 
 
 @entry_view(BIOLOGY)

@@ -12,7 +12,7 @@ from surveys.files.columns import GEARS, IDENTIFIER_LENGTH
 from surveys.files.cufes import THRESHOLD
 from surveys.files.species import Species
 from surveys.history.log import Edit
-from surveys.models import Cruise
+from surveys.models import Cruise, EggCount
 from surveys.profiles import profile_for, species_on_offer
 
 
@@ -30,10 +30,10 @@ class CruiseForm(RecordForm):
             "species": forms.ChoiceField(
                 label="Species",
                 choices=[
-                    (key, f"{species.name} ({key})" if "/" in key else species.name)
+                    (key, f"{species.name}, version {key.partition('/')[2]}" if "/" in key else species.name)
                     for key, species in self.species.items()
                 ],
-                help_text="It is fixed once the cruise has tows.",
+                help_text="Once the cruise has samples, only another version with the same stages.",
             ),
             "timezone": ParsedField(
                 _zone,
@@ -53,7 +53,9 @@ class CruiseForm(RecordForm):
         offered = species_on_offer()
         own = self.record.profile.as_species() if self.record.profile_id else None
         self.current = next((key for key, species in offered.items() if species == own), "")
-        return {self.current: offered[self.current]} if self.record.pk and self.record.tows.exists() else offered
+        if not (own and (self.record.tows.exists() or self.record.cufes.exists())):
+            return offered
+        return {key: other for key, other in offered.items() if (other.key, other.stages) == (own.key, own.stages)}
 
     def stored(self) -> dict[str, Any]:
         return super().stored() | {"species": self.current}
@@ -68,12 +70,21 @@ class CruiseForm(RecordForm):
             self.add_error("weights", f"The profile of {species.name} has no gain to turn these into live weights.")
 
     def save(self, edit: Edit) -> str:
-        self.record.profile = profile_for(self.species[self.cleaned_data.pop("species")])
+        if (chosen := self.cleaned_data.pop("species")) != self.current:
+            self.record.profile = profile_for(self.species[chosen])
         self.cleaned_data["name"] = self.cleaned_data["name"] or ""
         if self.is_new:
             self.record.created_by = self.user
         edit.cruise = self.record
-        return super().save(edit)
+        summary = super().save(edit)
+        if chosen != self.current and not self.is_new:
+            # Which stages a vial needs depends on the profile.
+            for count in EggCount.objects.filter(tow__cruise=self.record, species=self.record.profile.species_id):
+                was = count.progress
+                count.update_progress(self.record.profile)
+                if count.progress != was:
+                    edit.save(count)
+        return summary
 
     def next_url(self) -> str:
         return str(self.record.get_absolute_url())

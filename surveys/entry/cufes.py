@@ -10,7 +10,7 @@ from surveys.entry.base import RecordForm
 from surveys.entry.fields import column_field
 from surveys.files.clock import zone_named
 from surveys.files.columns import cufes_table, stage_names
-from surveys.files.cufes import FASTEST_KM_PER_MIN, sample_minutes
+from surveys.files.cufes import FASTEST_KM_PER_MIN, LONG_SAMPLE_MIN, sample_minutes
 from surveys.files.matching.checks import fault_of_sample
 from surveys.files.positions import distance_km, signed_longitude
 from surveys.history.log import Edit
@@ -72,8 +72,9 @@ class CufesForm(RecordForm):
             return
         minutes = sample_minutes(values["duration_min"], values["time"], values["stop_time"]) or 0
         start, stop = ((values[latitude], values[longitude]) for _, latitude, longitude in (START, STOP))
-        if minutes > LONGEST_MIN:
-            self.add_error("stop_time", f"This is {minutes / 60:,.0f} h after the start. Check both dates.")
+        if minutes > (LONGEST_MIN if values["note"] else LONG_SAMPLE_MIN):
+            name = "duration_min" if values["duration_min"] else "stop_time"
+            self.add_error(name, f"The sample would last {minutes / 60:,.1f} h. Check both times, or note why it did.")
         elif (
             stop[0] is not None
             and not values["note"]

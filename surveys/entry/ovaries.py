@@ -26,8 +26,11 @@ USUAL_SAMPLES, MOST_SAMPLES = 3, 50
 
 class SlideForm(RecordForm):
     def build(self) -> dict[str, forms.Field]:
-        ages = dict.fromkeys(filter(None, [*CHOICES["pof"], self.record.pof]))
-        menus = {"pof": {age: age for age in ages}, "atretic_state": ATRETIC_STATES}
+        classes = {
+            str(day): f"{day}: {text}" for day, text in enumerate(self.record.trawl.cruise.profile.follicle_classes)
+        }
+        ages = dict.fromkeys(filter(None, [*(("none", *classes) if classes else CHOICES["pof"]), self.record.pof]))
+        menus = {"pof": {age: classes.get(age, age) for age in ages}, "atretic_state": ATRETIC_STATES}
         hints = {
             "pof": "Choose none if the slide shows no postovulatory follicles. Blank leaves it unread.",
             "hydrated": "Blank follows the oocytes.",

@@ -13,7 +13,7 @@ from surveys.blind import has_seen, note_sighting
 from surveys.entry.base import EntryForm
 from surveys.entry.fields import EGGS, ParsedField, column_field, flag_field, text_field
 from surveys.files.cells import format_value
-from surveys.files.clock import clock_hour, standard_offset, zone_named
+from surveys.files.clock import hour_on, standard_offset, zone_named
 from surveys.files.columns import stage_names
 from surveys.files.counts import counts_differ
 from surveys.files.development import stage_timing_h
@@ -89,10 +89,12 @@ class ReadingForm(EntryForm):
     def _unlikely_stages(self) -> list[bool]:
         """Those seen outside Lo's window around their expected hour."""
         time, temperature_c = self.tow.time, self.tow.temperature_c
-        if self.profile.spawning_hour is None or time is None or temperature_c is None:
+        species = self.profile.as_species()
+        if not species.has_daily_peak or time is None or temperature_c is None:
             return [False] * len(self.profile.stages)
-        clock_h = clock_hour(time, standard_offset(zone_named(self.tow.cruise.timezone), time))
-        _, lag_h, window_h = stage_timing_h(self.profile.as_species(), np.array([temperature_c]), np.array([clock_h]))
+        offset = standard_offset(zone_named(self.tow.cruise.timezone), time)
+        clock_h = hour_on(species.spawning_clock, time, offset, self.tow.longitude or 0)
+        _, lag_h, window_h = stage_timing_h(species, np.array([temperature_c]), np.array([clock_h]))
         return list(np.abs(lag_h[0]) > window_h[0])
 
     @property

@@ -71,3 +71,10 @@ def standard_offset(zone: tzinfo, when: datetime) -> timedelta:
 def clock_hour(time: datetime, offset: timedelta) -> float:
     local = time.astimezone(timezone(offset))
     return local.hour + local.minute / 60 + local.second / 3600
+
+
+def hour_on(clock: str, time: datetime, standard: timedelta, longitude: float) -> float:
+    """On one of `species.CLOCKS`. `standard` is the offset of the cruise's standard time."""
+    return (
+        clock_hour(time, standard if clock == "standard" else timedelta()) + longitude / 15 * (clock == "solar")
+    ) % 24

@@ -9,6 +9,8 @@ THRESHOLD = Column("cufes_threshold_per_min", "CUFES threshold", unit="eggs/min"
 USUAL_THRESHOLD_PER_MIN = 2.0
 # Faster than any research ship steams.
 FASTEST_KM_PER_MIN = 1.0
+# A longer sample is more likely a slip in a time.
+LONG_SAMPLE_MIN = 180
 
 
 def sample_minutes(duration_min: float | None, time: datetime | None, stop_time: datetime | None) -> float | None:

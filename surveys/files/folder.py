@@ -68,6 +68,7 @@ def read_folder(
     code: str = "",
     stored_keys: StoredKeys | None = None,
     tell: Tell | None = None,
+    stored_species: Mapping[str, Species] | None = None,
 ) -> Reading:
     """Faults in the rows are returned. Those that leave nothing to read raise CruiseFileError."""
     findings, unread = Findings(), dict(files)
@@ -81,7 +82,7 @@ def read_folder(
             return read_toml(unread.pop(name), name, findings), name
         return next(((read_key_sheet(grid), grid.name) for grid in grids if grid.stem == stem in KEY_SHEETS), None)
 
-    header, own_answers = read_header(document, findings)
+    header, own_answers = read_header(document, findings, stored_species or {})
     species, code = header.pop("species"), code or header["code"]
     del header["code"]
     stems = {plain(table.name): table.name for table in layout_for(species)} | dict.fromkeys(BY_ROW, "tows")

@@ -1,7 +1,7 @@
 """A cruise's own facts and its species, from cruise.toml or from a workbook's sheets of keys and values."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
@@ -19,8 +19,8 @@ from surveys.files.species import Species, parse_species
 HEADER = "cruise.toml"
 # A name without its ending -> that document and what messages call it, if there is one.
 Documents = Callable[[str], tuple[dict[str, Any], str] | None]
-_LISTS = ("stages", "stage_key", "stage_age_sd_h")
-_TEXTS = ("code", "name", "stages", "stage_key")
+_LISTS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes")
+_TEXTS = ("code", "name", "stages", "stage_key", "follicle_classes")
 
 
 def read_toml(content: bytes, name: str, findings: Findings) -> dict[str, Any]:
@@ -65,7 +65,9 @@ def _typed(cell: Any) -> Any:
     return cell.date() if isinstance(cell, datetime) else cell
 
 
-def read_header(documents: Documents, findings: Findings) -> tuple[dict[str, Any], dict[str, str]]:
+def read_header(
+    documents: Documents, findings: Findings, stored: Mapping[str, Species]
+) -> tuple[dict[str, Any], dict[str, str]]:
     """The fields of `CruiseTables` that are not tables, and the reading settings."""
     found = documents("cruise")
     if not found:
@@ -98,7 +100,7 @@ def read_header(documents: Documents, findings: Findings) -> tuple[dict[str, Any
         zone_named(header["timezone"] or "UTC")
     except ValueError as error:
         keys.fail("timezone", str(error))
-    species = header["species"] = _find_species(keys, documents)
+    species = header["species"] = _find_species(keys, documents, {**stored, **built_in_species()})
     if species and header["weights"] == "preserved" and species.preservation_gain is None:
         keys.fail(
             "weights",
@@ -110,11 +112,11 @@ def read_header(documents: Documents, findings: Findings) -> tuple[dict[str, Any
     return header, answers
 
 
-def _find_species(keys: Keys, documents: Documents) -> Species | None:
+def _find_species(keys: Keys, documents: Documents, known: Mapping[str, Species]) -> Species | None:
     name = keys.text("species", required=True, longest=200)
     if found := documents(name.lower().removesuffix(".toml")):
         return parse_species(*found)
-    built_in = built_in_species()
-    if name and name not in built_in:
-        keys.fail("species", f"is {quoted(name)}, but should be {', '.join(built_in)} or a profile file beside it.")
-    return built_in.get(name)
+    if name and name not in known:
+        names = ", ".join(key for key in known if "/" not in key)
+        keys.fail("species", f"is {quoted(name)}, but should be {names} or a profile file beside it.")
+    return known.get(name)

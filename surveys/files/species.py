@@ -17,6 +17,7 @@ CURVES = {
     # Counts can be stored, but no egg production follows from them.
     "none": (),
 }
+CLOCKS = {"standard": "Local standard time", "solar": "Local mean solar time", "utc": "UTC"}
 LARVAL_RANGES = {
     "incubation_days_at_0c": (0.01, 1000),
     "incubation_rate_per_c": (-0.5, 0),
@@ -71,7 +72,7 @@ class Species:
     stages: tuple[str, ...]
     development: Development
     scientific_name: str = ""
-    # Local standard time of the daily peak; None for a species that spawns round the clock.
+    # The daily peak; None for a species that spawns round the clock.
     spawning_hour: float | None = None
     # Spawning lasts this long on either side of the peak.
     spawning_half_width_h: float | None = None
@@ -80,10 +81,15 @@ class Species:
     # How to tell each stage under the microscope.
     stage_key: tuple[str, ...] = ()
     larvae: Larvae = Larvae()
+    # The clock that the spawning hour is given on: one of CLOCKS.
+    spawning_clock: str = "standard"
+    # How to tell postovulatory follicles of day 0, day 1, and so on.
+    follicle_classes: tuple[str, ...] = ()
 
     @property
     def has_daily_peak(self) -> bool:
-        return self.spawning_hour is not None
+        """And a curve to age its eggs by."""
+        return self.development.form == "stage_age"
 
     def is_called(self, name: str) -> bool:
         return species_key(name) in {self.key, species_key(self.name), species_key(self.scientific_name)} - {""}
@@ -122,6 +128,8 @@ def parse_species(document: Mapping[str, Any], file: str) -> Species:
         spawning_half_width_h=keys.number("spawning_half_width_h", 0, 12, required=by_clock),
         stage_age_sd_h=keys.numbers("stage_age_sd_h", 0, 100),
         preservation_gain=keys.number("preservation_gain", 0.5, 2),
+        spawning_clock=keys.choice("spawning_clock", tuple(CLOCKS), default="standard"),
+        follicle_classes=keys.texts("follicle_classes", longest=500),
         larvae=Larvae(
             **{name: larvae.number(name, *span) for name, span in LARVAL_RANGES.items()},
             growth=larvae.text("growth", longest=500) or None,
@@ -140,7 +148,9 @@ def parse_species(document: Mapping[str, Any], file: str) -> Species:
         keys.fail("stage_age_sd_h", "should hold one standard deviation for each stage.")
     if by_clock and coefficients["scale_h"] is not None and coefficients["scale_h"] <= 0:
         curve.fail("scale_h", "should be above 0.")
-    if form != "stage_age" and species.has_daily_peak:
+    if len(species.follicle_classes) not in (0, *range(2, 11)):
+        keys.fail("follicle_classes", "should describe from 2 to 10 days, starting with day 0.")
+    if form == "first_stage_duration" and species.spawning_hour is not None:
         keys.fail("spawning_hour", "needs a stage_age curve. Remove it if the species spawns round the clock.")
     keys.finish()
     if species.development.min_temperature_c >= species.development.max_temperature_c:
@@ -161,4 +171,6 @@ def species_document(species: Species) -> dict[str, Any]:
         "source": curve.source,
     }
     values["larvae"] = {name: value for name, value in vars(species.larvae).items() if value is not None}
+    if species.spawning_clock == "standard":
+        del values["spawning_clock"]
     return {name: value for name, value in values.items() if value not in (None, [], {})}

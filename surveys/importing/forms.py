@@ -123,7 +123,10 @@ class MatchForm(forms.Form):
         self.grids, self.mapping, self.choices = grids, mapping, choices
         self.sheets = [sheet_for(grid, part) for grid, part in zip(grids, mapping.parts, strict=True)]
         self.species = self._species(choices)
-        offered = {key: species.name + f" ({key})" * ("/" in key) for key, species in species_on_offer().items()}
+        offered = {
+            key: species.name + f", version {key.partition('/')[2]}" * ("/" in key)
+            for key, species in species_on_offer().items()
+        }
         has_no_profile = choices.species.startswith(UNPROFILED)
         self._add(
             "code",

@@ -16,7 +16,7 @@ from surveys.files.problems import CruiseFileError, Findings, Problem
 from surveys.files.species import Species, species_without_curve
 from surveys.importing.plans import Plan, is_withdrawn, stored_keys
 from surveys.models import Cruise, SavedMapping
-from surveys.profiles import species_on_offer
+from surveys.profiles import latest_species, species_on_offer
 
 # In `Choices.species`, before the name of one that has no profile.
 UNPROFILED = "name:"
@@ -64,7 +64,7 @@ def read_source(
     """Without a mapping, the files are a cruise folder."""
     keys = cache(stored_keys)
     if mapping is None:
-        return read_folder(files, choices.answers, choices.code, keys, tell)
+        return read_folder(files, choices.answers, choices.code, keys, tell, latest_species() | species_on_offer())
     findings, (species, timezone) = Findings(), choices.settled()
     grids, into = grids_of(files, findings), Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
     return read_mapped(grids, mapping, into, choices.answers, findings, keys, tell)

@@ -4,7 +4,7 @@ from django.db import models
 
 from surveys.files import species as profiles
 from surveys.files.columns import IDENTIFIER_LENGTH
-from surveys.models.fields import measurement, unique
+from surveys.models.fields import measurement, person, unique
 
 
 class Species(models.Model):
@@ -35,6 +35,12 @@ class SpeciesProfile(models.Model):
     stage_age_sd_h = models.JSONField(default=list, blank=True)
     preservation_gain = measurement()
     larvae = models.JSONField(default=dict, blank=True)
+    spawning_clock = models.CharField(max_length=16, default="standard")
+    follicle_classes = models.JSONField(default=list, blank=True)
+    # Who made this version, when and why. Blank if it came with EPM or with a cruise.
+    created_by = person()
+    created_at = models.DateTimeField(null=True, blank=True)
+    note = models.CharField(max_length=500, blank=True)
 
     class Meta:
         constraints = unique("profile_version", "species", "version")
@@ -55,4 +61,6 @@ class SpeciesProfile(models.Model):
             stage_age_sd_h=tuple(self.stage_age_sd_h),
             preservation_gain=self.preservation_gain,
             larvae=profiles.Larvae(**self.larvae),
+            spawning_clock=self.spawning_clock,
+            follicle_classes=tuple(self.follicle_classes),
         )

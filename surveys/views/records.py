@@ -32,7 +32,7 @@ LISTS = {
     "fish": (FISH_WORK, "fish", ""),
     "ovary_samples": (FISH_WORK, "ovary", ""),
     "larvae": (BIOLOGY, "measure", ""),
-    "cufes": (BIOLOGY, "cufessample", "new-cufessample"),
+    "cufes": (SORTING, "cufessample", "new-cufessample"),
 }
 # Kind -> its model, the way to its cruise, who may delete it, and what goes with it.
 DELETABLE: dict[str, tuple[Any, str, Any, str]] = {
@@ -45,7 +45,7 @@ DELETABLE: dict[str, tuple[Any, str, Any, str]] = {
 }
 
 
-@allow(FISH_WORK)
+@allow((*SORTING, *FISH_WORK))
 @require_safe
 def records(request: Any, pk: int, name: str) -> HttpResponse:
     cruise = find_cruise(pk)

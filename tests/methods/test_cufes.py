@@ -8,7 +8,7 @@ import pytest
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
 from estimation.methods.cufes import production, variogram
 from estimation.methods.sampling import weighted_mean
-from tests.support import edited, rscript, shared
+from tests.support import edited, rscript, shared, with_values
 
 
 @cache
@@ -164,3 +164,22 @@ def test_the_real_download_gives_strata_and_a_variogram():
     assert result["variogram"]["bearing_deg"] == pytest.approx(60, abs=3)
     assert result["variogram"]["state"] == "fitted"
     assert result["strata"][0]["eggs_per_min"] > 2 > result["strata"][1]["eggs_per_min"]
+
+
+def test_a_short_transect_between_long_ones_takes_no_sea_away():
+    result = analysed(edited(survey()[0], cufes=lambda s: s[(s.transect != "6") | (s.index % 40 < 10)]))
+    assert sum(stratum["area_km2"] for stratum in result["strata"]) == pytest.approx(11 * 33 * 240, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("edit", "settings", "code"),
+    [
+        (with_values([170], transect="55"), {}, "odd_transects"),
+        (with_values(lambda s: s.transect == "9", transect="2"), {}, "odd_transects"),
+        (with_values(lambda s: s.index > 79, transect=None), {}, "transects_unfinished"),
+        (with_values([3], duration_min=1435), {}, "long_samples"),
+        (with_values([], transect=None), {"threshold_per_min": 0.3}, "stratum_not_towed"),
+    ],
+)
+def test_slips_are_warned_of(edit, settings, code):
+    assert code in codes(analysed(edited(survey()[0], cufes=edit), **settings)) - codes(analysed())

@@ -186,3 +186,17 @@ def test_the_real_counts_give_calcofis_own_standing_stocks():
     found = {year["year"]: year["eggs_per_m2"]["estimate"] for year in result["years"]}
     assert found == pytest.approx((0.25 * means[True] + 0.75 * means[False]).to_dict(), rel=0.01)
     assert {"Temperatures", "Larvae by length"} <= {entry["input"] for entry in result["missing"]}
+
+
+def test_rich_jars_that_were_counted_but_not_measured_still_count():
+    tows = series()[0][0].tows
+    rich = tows.tow[tows.larvae > tows.groupby("region").larvae.transform("median")]
+    result = one_year({"larvae": lambda larvae: larvae[~larvae.tow.isin(rich)]})
+    assert p0(result)["estimate"] == pytest.approx(p0(one_year())["estimate"], rel=0.15)
+    assert result["years"][0]["flags"] == ["larvae_unmeasured"]
+
+
+def test_the_years_that_lack_an_input_are_named():
+    cold = edited(series()[0][1], tows=lambda tows: tows.assign(temperature_c=np.nan))
+    result = analyse("historical", [series()[0][0], cold], series()[1])
+    assert [entry["input"] for entry in result["missing"]] == ["Temperatures, in 2012"]

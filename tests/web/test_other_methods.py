@@ -36,6 +36,7 @@ def test_the_watch_is_told_when_to_start_and_stop_net_tows(biologist, cruise):
     Screen(biologist, "edit-cruise", cruise.pk).save(cufes_threshold_per_min="10")
     assert "No net tows" in Screen(sorter, "at-sea", cruise.pk).text
     far = {"stop_time": "1984-02-05 23:50", "stop_latitude": "33", "stop_longitude": "120", "eggs_at_sea": "1"}
+    assert "would last 23.9 h" in Screen(sorter, "at-sea", cruise.pk).refused(far, stop_time="1984-02-06 23:35")
     assert "km from the start" in Screen(sorter, "at-sea", cruise.pk).refused(far)
     assert_history_is_whole()
 

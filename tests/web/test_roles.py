@@ -21,8 +21,11 @@ ACCESS = {
     "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
-    "records:cufes records:larvae delete:cufessample new-cufes-run sets new-set:season edit-set new-set-run",
-    "so b": "sorting find-jar sort at-sea track-map new-cufessample cufessample history:cufessample larvae measure",
+    "records:larvae delete:cufessample new-cufes-run sets new-set:season edit-set delete-set new-set-run",
+    "so b": (
+        "sorting find-jar sort at-sea track-map records:cufes new-cufessample cufessample "
+        "history:cufessample larvae measure"
+    ),
     "st b": "staging find-vial stage settle readings",
     "st": "second-reading",
     "so st b": "history:tow",
@@ -55,7 +58,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     records = {
         "cufessample": cruise.cufes.get(),
         "import-preview import-match import-bad-rows import-mapping": unfinished,
-        "set edit-set new-set-run": cruise_set("season", cruise),
+        "set edit-set delete-set new-set-run": cruise_set("season", cruise),
         "tow sort measure stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),

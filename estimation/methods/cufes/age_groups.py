@@ -19,6 +19,7 @@ from surveys.files.cruise import CruiseTables
 FARTHEST_TOW_KM = 10.0
 # A tow at the boundary of the strata was made because of the rich sample.
 BOUNDARY_KM = 1.0
+MOST_UNTOWED = 0.2
 YOLK_SAC = "Yolk-sac larvae"
 
 
@@ -39,9 +40,22 @@ def transects_of_tows(tows: pd.DataFrame, track: Track, remarks: Remarks) -> Int
     is_near = distance_km.min(axis=1) <= FARTHEST_TOW_KM
     far = f"It is over {FARTHEST_TOW_KM:g} km from every transect."
     remarks.leave_out("tow", tows.tow[~is_near], "the mortality curve", far)
-    remarks.warn_about("tows_left_out", "tow", tows.tow[~is_near], "The track does not pass {}. Check the positions.")
+    remarks.warn_about(
+        "tows_left_out",
+        "tow",
+        tows.tow[~is_near],
+        "No transect passes {}. Check the positions, and the samples' transects.",
+    )
     low = tows.tow[is_near & ~is_high[nearest]]
     remarks.leave_out("tow", low, "the mortality curve", "It is in the low-density stratum.")
+    high = is_high & (line >= 0)
+    if high.any() and (untowed := float((distance_km[:, high].min(axis=0) > FARTHEST_TOW_KM).mean())) > MOST_UNTOWED:
+        remarks.warn(
+            "stratum_not_towed",
+            f"{untowed:.0%} of the high-density samples are over {FARTHEST_TOW_KM:g} km from any net tow, "
+            "but take the tows' P₀. "
+            "If the threshold is lower than the one used at sea, that overstates production.",
+        )
     return np.where(is_near & is_high[nearest], line[nearest], -1)
 
 

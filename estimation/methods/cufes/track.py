@@ -1,7 +1,7 @@
 """The ship's track: its samples, their transects and strata, and the sea that each stands for."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,12 @@ from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.exclusions import BY_CHOICE
 from estimation.methods.layout import EqualAreaMap
 from estimation.methods.lines import ALONG_RAD, along_and_across, line_numbers, main_direction, turn_from
-from estimation.methods.polygons import LandSource, bisector_polygons, land_around
+from estimation.methods.polygons import WIDEST_GAP_STEPS, LandSource, bisector_polygons, land_around
 from estimation.methods.quantity import BoolArray, FloatArray, IntArray
 from estimation.methods.remarks import EstimateError, Remarks
 from estimation.methods.stations import refuse_far_places
 from surveys.files.cruise import CruiseTables, rows_of
-from surveys.files.cufes import FASTEST_KM_PER_MIN, USUAL_THRESHOLD_PER_MIN, sample_minutes
+from surveys.files.cufes import FASTEST_KM_PER_MIN, LONG_SAMPLE_MIN, USUAL_THRESHOLD_PER_MIN, sample_minutes
 
 FEWEST_ON_TRANSECT = 3
 
@@ -70,6 +70,7 @@ def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSou
     if is_named.any():
         names = list(pd.Series(across_km).groupby(samples.transect).mean().sort_values().index)
         line = pd.Index(names).get_indexer(samples.transect)
+        _warn_of_names(samples, across_km, steps_km, remarks)
     else:
         line = _found_transects(steps_km, across_km, direction)
         names = [str(number + 1) for number in range(line.max() + 1)]
@@ -112,6 +113,10 @@ def _usable_samples(cruise: CruiseTables, settings: CufesSettings, remarks: Rema
         message = f"The {settings.counts}'s count is blank in {{}}, so the other was used there."
         remarks.warn_about("counts_mixed", "sample", samples["sample"][usable & chosen.isna()], message)
     samples = samples[usable].assign(eggs_per_min=samples.eggs / samples.minutes)
+    is_long = samples.minutes > max(LONG_SAMPLE_MIN, 3 * samples.minutes.median())
+    remarks.warn_about(
+        "long_samples", "sample", samples["sample"][is_long], "The pump ran for hours in {}. Check the times."
+    )
     if samples.time.notna().all():
         samples = samples.sort_values(["ship", "time"], kind="stable")
     return samples.reset_index(drop=True)
@@ -155,6 +160,30 @@ def _bridged(is_rich: BoolArray, line: IntArray, along_km: FloatArray, settings:
     return is_high
 
 
+def _across_short_transects(hulls: np.ndarray, across_km: FloatArray, direction: float) -> list[shapely.Geometry]:
+    """The sea between two long transects is surveyed, though a line that was added between them stops short."""
+    spans_km = [np.sort(along_and_across(shapely.get_coordinates(hull), direction)[0])[[0, -1]] for hull in hulls]
+    widest_km, strips = WIDEST_GAP_STEPS * np.median(np.diff(across_km)), []
+    for one, other in combinations(range(len(hulls)), 2):
+        low, high = max(spans_km[one][0], spans_km[other][0]), min(spans_km[one][1], spans_km[other][1])
+        if other - one > 1 and low < high and across_km[other] - across_km[one] <= widest_km:
+            between = shapely.box(low, across_km[one], high, across_km[other])
+            strips.append(shapely.transform(between, lambda corners: along_and_across(corners, -direction).T))
+    return strips
+
+
+def _warn_of_names(samples: pd.DataFrame, across_km: FloatArray, steps_km: FloatArray, remarks: Remarks) -> None:
+    by_name, step_km = pd.Series(across_km).groupby(samples.transect), np.median(np.hypot(*steps_km.T))
+    is_odd = (by_name.size() < FEWEST_ON_TRANSECT) | (by_name.max() - by_name.min() > max(3 * step_km, 20))
+    message = (
+        f"Check the samples' names for {{}}: each has under {FEWEST_ON_TRANSECT} samples, or strays far from one line."
+    )
+    remarks.warn_about("odd_transects", "transect", is_odd.index[is_odd], message)
+    if (blank := int(samples.transect.isna().sum())) > len(samples) / 3:
+        message = f"{blank:,} of {len(samples):,} samples name no transect, so their sea is not in the estimate."
+        remarks.warn("transects_unfinished", f"{message} Name them all, or none.")
+
+
 def _sea_of_samples(
     middle_km: FloatArray,
     line: IntArray,
@@ -174,6 +203,7 @@ def _sea_of_samples(
         for outer, inner in ((0, 1), (-1, -2))
     ]
     strips = [shapely.GeometryCollection(pair).convex_hull for pair in pairwise([beyond[0], *hulls, beyond[1]])]
+    strips += _across_short_transects(hulls, across_km, direction)
     if (surveyed := shapely.union_all([strip for strip in strips if strip.area > 1e-6])).is_empty:
         return shapes, area_km2
     sea = surveyed.difference(land_around(surveyed, chart, land_within))

@@ -24,11 +24,16 @@ _NEGATIVE = (
 _FLAGS = {
     "negative_alpha_1": _NEGATIVE.format(1),
     "negative_alpha_2": _NEGATIVE.format(2),
+    "no_eggs": "No tow had an egg in {}, so there is no α or P₀.",
+    "larvae_unmeasured": (
+        "Some jars' larvae were counted but not measured in {}. "
+        "They were taken to have the lengths of the others in their region."
+    ),
     "no_alpha": "In {} the eggs are out of all proportion to the larvae, so α has no solution.",
     "unsampled_region": "A region has no usable tow in {}. The settings say how it was counted.",
     "lone_tow": "A region has a single tow in {}. Its error was taken to be as large as its catch.",
     "assumed_temperature": "The temperature was assumed in {}.",
-    "larvae_unknown": "Some tows' larvae were not counted or measured in {}. If a tow had none, enter 0: without "
+    "larvae_unknown": "Some tows' larvae were not counted in {}. If a tow had none, enter 0: without "
     "the empty tows the larvae are overstated.",
 }
 
@@ -42,12 +47,17 @@ def analyse_historical(cruises: Sequence[CruiseTables], values: Mapping[str, Any
         remarks.lack("Regions and their areas", consequence, "List them in the settings (regions).")
     catches = catches_of(cruises, settings, regions, limits_mm, remarks, tell)
     numbers, years = sorted(map(int, catches.tows.year.unique())), []
+    lacking: dict[tuple[str, ...], list[str]] = {}
     for done, number in enumerate(numbers):
         tell(0.6 + 0.4 * done / len(numbers), f"Year {number}")
         year = Year(
             catches.where((catches.tows.year == number).to_numpy()), species, settings, regions, limits_mm, remarks
         )
         years.append({"year": number, **year.found()})
+        for entry in year.lacks.missing:
+            lacking.setdefault(tuple(entry.values()), []).append(str(number))
+    for (what, *words), which in lacking.items():
+        remarks.lack(what + f", in {listed(which, 12)}" * (len(which) < len(numbers)), *words)
     if not any(year["eggs_per_m2"] or year["census_per_m2"] for year in years):
         raise EstimateError(f"None of the {len(catches.tows):,} tows in use has a count of eggs or larvae.")
     for flag, message in _FLAGS.items():

@@ -20,6 +20,7 @@ from surveys.files.by_length import growth_points
 from surveys.files.cruise import rows_of
 from surveys.files.species import Larvae, Species
 
+FEWEST_TOWS = 3
 NO_CURVE = "There is no α, β or P₀."
 _UNCORRECTED = {
     "larva_retention": ("Extrusion of larvae", "Small larvae are as caught, so α is too high and β too low."),
@@ -64,6 +65,7 @@ class Year:
         self.groups, self.group_names = pd.factorize(self.tows.raising_group)
         # The codes of what is doubtful about this year.
         self.flags: set[str] = set()
+        self.lacks = Remarks()
 
     def found(self) -> dict[str, Any]:
         tows = self.tows
@@ -73,7 +75,7 @@ class Year:
         hatching_days = None if days is None else float(days[0])
         if temperature_c is not None and days is None:
             remedy = "Give its curve in the species' profile or in the settings."
-            self.remarks.lack("Incubation time", f"There is only the standing stock. {NO_CURVE}", remedy)
+            self.lacks.lack("Incubation time", f"There is only the standing stock. {NO_CURVE}", remedy)
         census = self._mean(tows.larvae.to_numpy(), area_m2, weighted=False)
         year: dict[str, Any] = {
             "tows": len(tows),
@@ -113,32 +115,44 @@ class Year:
         self.remarks.leave_out("tow", tows.name[tows.eggs.isna()], "the eggs' standing stock", "Eggs were not counted.")
         sizes_m2, weighted = (tows.area_m2 / tows.raising).to_numpy(), self.settings.egg_mean != "plain"
         if not (eggs := self._mean(tows.eggs.to_numpy(), sizes_m2, weighted, of_eggs=True)):
-            self.remarks.lack("Counts of eggs", "A year without them has no α or P₀.", "Sort the jars, or import them.")
+            self.lacks.lack("Counts of eggs", "There is no α or P₀.", "Sort the jars, or import them.")
         return eggs
 
     def _temperature_c(self) -> float | None:
-        measured_c = self.tows.temperature_c[self.tows.eggs > 0].dropna()
+        has_eggs = self.tows.eggs > 0
+        self.flags |= set() if has_eggs.any() or self.tows.eggs.isna().all() else {"no_eggs"}
+        measured_c = self.tows.temperature_c[has_eggs if has_eggs.any() else slice(None)].dropna()
         if len(measured_c):
             return float(measured_c.mean())
         if self.settings.temperature_c is not None:
             self.flags.add("assumed_temperature")
-        elif (self.tows.eggs > 0).any():
+        else:
             remedy = "Import the tows' temperatures, or assume one in the settings (temperature_c)."
-            self.remarks.lack("Temperatures", "There is no incubation time, and so no α, β or P₀.", remedy)
+            self.lacks.lack("Temperatures", "There is no incubation time, and so no α, β or P₀.", remedy)
         return self.settings.temperature_c
 
     def _has_lengths(self) -> bool:
         tows, is_measured = self.tows, self.tows.measured_share.notna()
         if not self.catches.larvae.any():
             remedy = "Import them, or enter them on each cruise's Larvae page."
-            self.remarks.lack("Larvae by length", "A year without them has no α, β or P₀.", remedy)
-        elif not is_measured.all():
-            self.flags.add("larvae_unknown")
-            reason = "Its larvae were not counted, or not measured."
-            self.remarks.leave_out("tow", tows.name[~is_measured], "the larval curve", reason)
+            self.lacks.lack("Larvae by length", NO_CURVE, remedy)
+        elif self.catches.larvae.any(axis=1).sum() < FEWEST_TOWS:
+            self.lacks.lack(f"Measured larvae from {FEWEST_TOWS} tows", NO_CURVE, "Measure those of more jars.")
+            return False
+        for flag, chosen, reason in (
+            ("larvae_unknown", tows.larvae.isna(), "Its larvae were not counted."),
+            (
+                "larvae_unmeasured",
+                tows.larvae.notna() & ~is_measured,
+                "Its larvae were not measured; their count raises the rest.",
+            ),
+        ):
+            if self.catches.larvae.any() and chosen.any():
+                self.flags.add(flag)
+                self.remarks.leave_out("tow", tows.name[chosen], "the length classes", reason)
         if not self.species.larvae.growth:
             remedy = "Give it in the species' profile or in the settings (growth)."
-            self.remarks.lack("Growth curve of the larvae", f"Lengths give no ages. {NO_CURVE}", remedy)
+            self.lacks.lack("Growth curve of the larvae", f"Lengths give no ages. {NO_CURVE}", remedy)
         return bool(self.catches.larvae.any() and self.species.larvae.growth)
 
     def _correction(self, name: str, length_mm: FloatArray) -> FloatArray:
@@ -146,8 +160,16 @@ class Year:
         if (blank := np.isnan(values[:, 0]) & self.tows.measured_share.notna()).any():
             what, consequence = _UNCORRECTED[name]
             remedy = f"Give it on each gear's page, or in the settings ({name})."
-            self.remarks.lack(f"{what}, for {gears_named(self.tows[blank])}", consequence, remedy)
+            self.lacks.lack(f"{what}, for {gears_named(self.tows[blank])}", consequence, remedy)
         return np.nan_to_num(values, nan=1)
+
+    def _richness_of_measured(self) -> pd.Series:
+        """In each tow's region, the larvae per m² of the measured jars over that of all. Empty jars are always measured."""
+        density, region = self.tows.larvae / self.tows.area_m2, self.tows.region
+        measured, every = (
+            d.groupby(region).transform("mean") for d in (density.where(self.tows.measured_share.notna()), density)
+        )
+        return (measured.where(measured > 0) / every).mask(every == 0, 1)
 
     def _classes(self, temperature_c: float, hatching_days: float) -> Classes | None:
         tows, limits_mm = self.tows, self.limits_mm
@@ -159,7 +181,7 @@ class Year:
         caught = self._correction("larva_retention", middle_mm)
         caught *= np.where(is_daylight(tows)[:, None], self._correction("day_catch", middle_mm), 1)
         # The effective sampler size, before the time that a larva spends in the class.
-        sizes_m2 = (tows.area_m2 * tows.measured_share).to_numpy()[:, None] * caught
+        sizes_m2 = (tows.area_m2 * tows.measured_share * self._richness_of_measured()).to_numpy()[:, None] * caught
         lasts_days, ages_days = np.diff(since_days), hatching_days + since_days[is_measured].mean(axis=0)
         is_aged = (lasts_days[is_measured] > 0).all(axis=0)
         is_young = (ages_days[:-1] + ages_days[1:]) / 2 <= self.settings.oldest_days

@@ -10,16 +10,17 @@ from estimation.methods.densities import Counts, tow_counts
 from estimation.methods.exclusions import records_in_use
 from estimation.methods.polygons import LandSource
 from estimation.methods.production import warn_of_extrapolation
-from estimation.methods.remarks import EstimateError, Remarks, named
+from estimation.methods.remarks import EstimateError, Remarks, counted, named
 from estimation.methods.sampling import UnitMean, weighted_mean
-from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
-from estimation.methods.seasonal.spawning import daily_spawning
+from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.spawning import daily_spawning, with_gaps_filled
 from estimation.methods.settings import Settings
 from estimation.methods.stations import Stations, place_stations
 from surveys.files.cruise import CruiseTables
 
 # A tow this far in time from the middle of its cruise has a slip in its date.
 FARTHEST_DAYS = 180
+MOST_INFERRED = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,15 @@ class Survey:
     stations: Stations
     counts: Counts
     spawning: pd.DataFrame
+    # What the tows with eggs lack, in words.
+    gaps: str
 
     @property
     def area_km2(self) -> float:
         return float(self.stations.tows.station_area_km2.sum())
 
     def mean(self, measure: str, weights: str, spawning: pd.DataFrame | None = None) -> UnitMean | None:
-        """Eggs per m² and day. The sea of a tow that does not give the measure takes the mean of the others."""
+        """Eggs per m² and day. The sea of an uncounted tow takes the mean of the others."""
         areas_km2 = self.stations.tows.station_area_km2.to_numpy()
         values = (self.spawning if spawning is None else spawning)[measure].to_numpy()
         return weighted_mean(values, areas_km2 if weights == "polygon" else np.ones(len(values)))
@@ -48,22 +51,60 @@ def survey_of(cruise: CruiseTables, settings: SeasonalSettings, land_within: Lan
         raise EstimateError(f"It has {len(cruise.tows)} sound tows, and needs at least 2.")
     # Strata play no part, and need not be computed.
     cruise = replace(cruise, tows=cruise.tows.assign(stratum=1.0))
+    if settings.temperature_c is not None:
+        blank = cruise.tows.tow[cruise.tows.temperature_c.isna()]
+        remarks.warn_about("assumed_temperature", "tow", blank, f"{settings.temperature_c:g} °C was assumed for {{}}.")
+        cruise = replace(cruise, tows=cruise.tows.fillna({"temperature_c": settings.temperature_c}))
     daily, tows = Settings(station_areas=settings.station_areas, regions="pooled"), cruise.tows
     counts = tow_counts(cruise, daily, remarks)
     stations = place_stations(cruise, counts, np.ones(len(tows), bool), daily, land_within, remarks)
     spawning = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, remarks)
     if cruise.species.development.form != "none":
         warn_of_extrapolation(tows[counts.has_eggs], cruise.species, remarks)
-    measured = spawning[list(MEASURES)].notna()
-    unusable = ~measured.any(axis=1) & ~counts.set_aside
-    remarks.leave_out("tow", tows.tow[unusable], "every measure", "Its counts, area or temperature is not known.")
-    if measured[settings.measure].any():
-        message = "The measure in use leaves out {}, whose sea takes the mean of the others."
-        remarks.warn_about("tows_left_out", "tow", tows.tow[~measured[settings.measure] & ~counts.set_aside], message)
-    for measure in (measure for measure in MEASURES if measured[measure].any()):
-        lacking = tows.tow[measured.any(axis=1) & ~measured[measure]]
-        remarks.leave_out("tow", lacking, MEASURES[measure].lower(), "It has no such group, or lacks a count for it.")
-    return Survey(cruise, *_dates(cruise), stations, counts, spawning)
+    filled = with_gaps_filled(spawning, cruise, counts)
+    return Survey(
+        cruise,
+        *_dates(cruise),
+        stations,
+        counts,
+        filled,
+        _report_gaps(tows, counts, spawning, filled, settings, remarks),
+    )
+
+
+def _report_gaps(
+    tows: pd.DataFrame,
+    counts: Counts,
+    measured: pd.DataFrame,
+    filled: pd.DataFrame,
+    settings: SeasonalSettings,
+    remarks: Remarks,
+) -> str:
+    """Gives in words what the tows with eggs lack."""
+    lacks = {
+        "stage counts": ~counts.is_counted,
+        "a temperature": tows.temperature_c.isna(),
+        "a fraction sorted or sampled area": np.isnan(counts.effective_area_m2),
+    }
+    found = [f"{n:,} lack {what}" for what, lacking in lacks.items() if (n := int((lacking & counts.has_eggs).sum()))]
+    gaps = f"Of {counted(int(counts.has_eggs.sum()), 'tow')} with eggs, {' and '.join(found)}." * bool(found)
+    values = filled[settings.measure]
+    if values.notna().any():
+        uncounted = tows.tow[values.isna() & ~counts.set_aside]
+        remarks.leave_out("tow", uncounted, "the total", "It was not counted.")
+        remarks.warn_about(
+            "tows_left_out", "tow", uncounted, "There is no count for {}, whose sea takes the mean of the others."
+        )
+        inferred = measured[settings.measure].isna() & (values > 0)
+        share = values[inferred].sum() / (values.sum() or 1)
+        message = (
+            f"Daily spawning was inferred for {{}}, from their eggs and those of the others. "
+            f"That is {share:.0%} of the cruise's. {gaps}"
+        )
+        remarks.warn_about(
+            "much_inferred" if share > MOST_INFERRED else "inferred", "tow", tows.tow[inferred], message.strip()
+        )
+    return gaps
 
 
 def _dates(cruise: CruiseTables) -> tuple[date, date]:

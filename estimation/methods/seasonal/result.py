@@ -25,7 +25,7 @@ from estimation.methods.seasonal import periods, reliability
 from estimation.methods.seasonal.cruise import Survey, survey_of
 from estimation.methods.seasonal.isolines import isolines
 from estimation.methods.seasonal.settings import MEASURES, WEIGHTS, SeasonalSettings
-from estimation.methods.seasonal.spawning import daily_spawning, shortcut_per_m2
+from estimation.methods.seasonal.spawning import daily_spawning, shortcut_per_m2, with_gaps_filled
 from surveys.files.cruise import CruiseTables
 from surveys.files.positions import unwrapped
 
@@ -162,7 +162,7 @@ def _name_missing(
 ) -> None:
     species, reasons = surveys[0].cruise.species, {}
     for measure in (measure for measure in MEASURES if not estimates[measure, settings.weights]):
-        lacking = listed([s.cruise.code for s in surveys if not s.mean(measure, settings.weights)])
+        lacking = [survey for survey in surveys if not survey.mean(measure, settings.weights)]
         if measure == "all_eggs" and not species.has_daily_peak and species.larvae.incubation_days_at_0c is None:
             reason = "Incubation time", "Give its curve in the species' profile or in the settings."
         elif (
@@ -175,7 +175,8 @@ def _name_missing(
                 f"The profile of {species.name} has none, so its eggs form no daily groups.",
             )
         else:
-            reason = f"Tows that give the measure, in {lacking}", "It needs 2 with counts, an area and a temperature."
+            what = f"Tows that give the measure, in {listed([survey.cruise.code for survey in lacking])}"
+            reason = what, lacking[0].gaps or "It needs 2 counted tows, with eggs of that age among them."
         reasons[measure] = reason
     for what, remedy in dict.fromkeys(reasons.values()):
         names = "; ".join(MEASURES[measure].lower() for measure in reasons if reasons[measure] == (what, remedy))
@@ -197,7 +198,10 @@ def _total(season: Season, rates: list[Estimate], settings: SeasonalSettings) ->
     if settings.z_per_day is not None and settings.z_se_per_day:
         ends = []
         for z_per_day in (settings.z_per_day + side * settings.z_se_per_day for side in (-1, 1)):
-            spawning = (daily_spawning(s.cruise, s.counts, settings, z_per_day, Remarks()) for s in season.surveys)
+            spawning = (
+                with_gaps_filled(daily_spawning(s.cruise, s.counts, settings, z_per_day, Remarks()), s.cruise, s.counts)
+                for s in season.surveys
+            )
             means = map(lambda s, table: s.mean(settings.measure, settings.weights, table), season.surveys, spawning)
             ends.append(season.season_days * season.areas_m2 @ [mean.value for mean in means if mean])
         variances.append((float(ends[1] - ends[0]) ** 2 / 4, math.inf))
@@ -258,7 +262,9 @@ def _alternates(season: Season, settings: SeasonalSettings) -> Result:
         for means, part in zip(halves.values(), chosen, strict=True):
             means.append(part.mean())
         lines.append(count)
-    return {"lines": lines} | {name: season.totals(means) for name, means in halves.items()}
+    eggs = {name: np.array(means) * season.areas_m2 * season.days for name, means in halves.items()}
+    # The last of each is the sum, which one cruise with a single line leaves unknown.
+    return {"lines": lines} | columns_of(pd.DataFrame({name: [*found, found.sum()] for name, found in eggs.items()}))
 
 
 def _isolines(season: Season, settings: SeasonalSettings, remarks: Remarks) -> Result | None:

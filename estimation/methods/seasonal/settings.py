@@ -64,6 +64,10 @@ class SeasonalSettings:
             needs_daily_peak=True,
         ),
     )
+    temperature_c: float | None = setting(
+        None,
+        Option(SPAWNING, "Temperature to assume (°C)", "For tows that have none.", low=-2.5, high=40, blank="None"),
+    )
     z_per_day: float | None = setting(
         None,
         Option(

@@ -6,14 +6,13 @@ from scipy.special import exprel
 
 from estimation.methods.ageing import ages_by_night_h
 from estimation.methods.densities import Counts, eggs_of_all_stages, with_disintegrated_shared
-from estimation.methods.egg_days import standard_clock_h
+from estimation.methods.egg_days import spawning_clock_h
 from estimation.methods.larvae import incubation_days
 from estimation.methods.quantity import FloatArray
 from estimation.methods.remarks import Remarks
 from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
 from surveys.files.cruise import CruiseTables
 from surveys.files.development import first_stage_duration_h, mean_stage_ages_h
-from surveys.files.positions import middle_longitude
 from surveys.files.species import Species
 
 
@@ -40,18 +39,18 @@ def complete_groups(
 def daily_spawning(
     cruise: CruiseTables, counts: Counts, settings: SeasonalSettings, z_per_day: float, remarks: Remarks
 ) -> pd.DataFrame:
-    """A column for each measure, NaN where a tow does not give it; and what the shortcut needs."""
+    """A column for each measure, NaN where a tow does not give it; and `standing`, which the shortcut needs."""
     species, tows = cruise.species, cruise.tows
     temperature_c, area_m2 = tows.temperature_c.to_numpy(), counts.effective_area_m2
     measures = pd.DataFrame(np.nan, tows.index, list(MEASURES))
-    all_eggs = eggs_of_all_stages(cruise) / area_m2
+    all_eggs, first_stage = _densities(cruise, counts)
     if (days := incubation_days(species, temperature_c)) is not None:
         measures["all_eggs"] = all_eggs / days / exprel(-z_per_day * days)
     usable = counts.is_counted & np.isfinite(temperature_c + area_m2)
     if species.has_daily_peak and usable.any():
         staged = counts.staged[usable]
         eggs = with_disintegrated_shared(staged, counts.disintegrated[usable], staged.sum(axis=0) + 1e-12)
-        clock_h = standard_clock_h(cruise, middle_longitude(tows.longitude), remarks)[usable]
+        clock_h = spawning_clock_h(cruise, tows, remarks)[usable]
         groups, age_days = complete_groups(species, temperature_c[usable], clock_h, eggs, settings)
         groups = pd.DataFrame(groups * np.exp(z_per_day * age_days) / area_m2[usable, None])
         measures.loc[usable, ["youngest", "second", "complete"]] = np.array(
@@ -59,10 +58,36 @@ def daily_spawning(
         ).T
     elif species.development.form == "first_stage_duration":
         stage_days = first_stage_duration_h(species, temperature_c) / 24
-        measures["youngest"] = counts.staged[:, 0] / area_m2 / stage_days / exprel(-z_per_day * stage_days)
-    # A tow with no eggs needs no temperature to show that none were spawned.
-    measures.loc[all_eggs == 0, measures.notna().any() & measures.columns.isin(["youngest", "all_eggs"])] = 0.0
-    return measures.assign(standing=all_eggs if days is not None else counts.staged[:, 0] / area_m2)
+        measures["youngest"] = first_stage / stage_days / exprel(-z_per_day * stage_days)
+    return measures.assign(standing=all_eggs if days is not None else first_stage)
+
+
+def _densities(cruise: CruiseTables, counts: Counts) -> tuple[FloatArray, FloatArray]:
+    """Of all eggs and of stage 1. No eggs are none, whatever the area."""
+    all_eggs = np.where(counts.set_aside, np.nan, eggs_of_all_stages(cruise))
+    of_all, of_first = (
+        np.where(eggs == 0, 0, eggs / counts.effective_area_m2) for eggs in (all_eggs, counts.staged[:, 0])
+    )
+    return of_all, of_first
+
+
+def with_gaps_filled(measures: pd.DataFrame, cruise: CruiseTables, counts: Counts) -> pd.DataFrame:
+    """Only jars with eggs need stages and temperatures, so passing over the unfinished ones would leave too many zeros.
+
+    A tow that was counted takes its density times the ratio in the others; with no density, the mean of those with eggs.
+    """
+    all_eggs, first_stage = _densities(cruise, counts)
+    filled = measures.copy()
+    for name in (name for name in MEASURES if measures[name].notna().any()):
+        known = measures[name].to_numpy()
+        by_stage = name == "youngest" and not cruise.species.has_daily_peak
+        for density in (*[first_stage] * by_stage, all_eggs, np.where(counts.has_eggs, 1.0, np.nan)):
+            both = np.isfinite(known) & (density > 0)
+            ratio = known[both].sum() / density[both].sum() if both.any() else np.nan
+            filled[name] = filled[name].fillna(pd.Series(np.where(density == 0, 0, density * ratio)))
+        if filled[name][counts.has_eggs].isna().any():
+            filled[name] = np.nan
+    return filled
 
 
 def shortcut_per_m2(species: Species, standing: pd.Series, temperature_c: pd.Series, z_per_day: float) -> float | None:
