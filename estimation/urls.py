@@ -1,6 +1,18 @@
 from django.urls import path
 
-from estimation.views import areas, at_sea, compare, cruise_sets, exports, running, runs, stocks, verification
+from estimation.views import (
+    areas,
+    at_sea,
+    compare,
+    cruise_sets,
+    exports,
+    running,
+    runs,
+    species,
+    stocks,
+    studies,
+    verification,
+)
 
 urlpatterns = [
     path("cruises/example/", running.load_example, name="example"),
@@ -18,6 +30,19 @@ urlpatterns = [
     path("sets/<int:pk>/edit/", cruise_sets.edit_cruise_set, name="edit-set"),
     path("sets/<int:pk>/delete/", cruise_sets.delete_cruise_set, name="delete-set"),
     path("sets/<int:pk>/estimate/", running.new_set_run, name="new-set-run"),
+    path("planning/", studies.planning, name="planning"),
+    path("planning/coast.json", studies.coast, name="coast"),
+    path("planning/<slug:tool>/", studies.new_study, name="new-plan"),
+    path("studies/<int:pk>/", studies.study, name="study"),
+    path("studies/<int:pk>/use/", studies.use_study, name="use-study"),
+    path("studies/<int:pk>/download.<slug:kind>", studies.study_file, name="study-file"),
+    path("species/", species.species_list, name="species"),
+    path("species/new/", species.edit_profile, name="new-profile"),
+    path("profiles/<slug:key>/", species.profile, name="profile"),
+    path("profiles/<slug:key>/edit/", species.edit_profile, name="edit-profile"),
+    path("profiles/<slug:key>/profile.toml", species.profile_file, name="profile-file"),
+    path("profiles/<slug:key>/simulated.zip", species.simulated_cruise, name="profile-simulated"),
+    path("profiles/<slug:key>/studies/<slug:tool>/", studies.new_study, name="new-study"),
     path("verify/", verification.verify, name="verify"),
     path("templates/", exports.template, name="template"),
     path("estimates/", runs.estimates, name="review"),

@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from estimation.api import estimate, simulate
@@ -165,3 +167,15 @@ def with_every_column():
     cruise = edited(cruise, **{table.name: fill(table) for table in cruise.layout})
     outcome = {"failed": [None, None, True], "repeat_of": ["3", None, None], "left_out": [None, None, "Torn"]}
     return edited(cruise, tows=lambda tows: tows.assign(**outcome))
+
+
+def incubated(stages):
+    """Counts by stage from a simulated incubation, in which each egg has its own pace."""
+    random, number, rows = np.random.default_rng(1), np.arange(1, len(stages) + 1), []
+    for temperature_c in (10, 13, 16, 19):
+        means_h = 30 * np.exp(-0.11 * temperature_c - 0.05 * number) * number**1.4
+        ends_h = means_h + np.append(np.diff(means_h), means_h[-1] - means_h[-2]) / 2
+        for age_h in np.arange(1, ends_h[-1], 2):
+            stage = np.searchsorted(ends_h, age_h * random.lognormal(0, 0.08, 40))
+            rows += [(temperature_c, age_h, name, (stage == n).sum()) for n, name in enumerate(stages)]
+    return pd.DataFrame(rows, columns=["temperature_c", "age_h", "stage", "eggs"])

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from epmsite.commands import CommandError, write_files
 from estimation.api import EstimateError, simulate, simulate_for
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> int:
         raise CommandError(f"{folder} is in use. Name a new or empty folder, so that no data are overwritten.")
     if arguments.seed < 0:
         raise CommandError("--seed should be 0 or more.")
-    world = {field.name: getattr(arguments, field.name, field.default) for field in fields(World)}
+    world: dict[str, Any] = {field.name: getattr(arguments, field.name, field.default) for field in fields(World)}
     if arguments.method:
         if world != vars(World()):
             raise CommandError("With --method, only --seed can be chosen.")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpResponse, JsonResponse
@@ -31,6 +32,13 @@ def start(
     if refused and job.state == State.FAILED:
         return refused(job.error)
     return redirect(job.url if job.state == State.DONE else job)
+
+
+def unfinished_arguments(request: Any, unless_after: datetime | None) -> dict[str, Any]:
+    """Coming back from a job that failed or was cancelled, a form should hold what was typed."""
+    last = Job.objects.filter(user=request.user, url=request.get_full_path()).order_by("pk").last()
+    is_stale = not last or last.state == State.DONE or (unless_after and unless_after > last.created_at)
+    return dict(last.arguments) if last and not is_stale else {}
 
 
 @allow(EVERYONE)

@@ -20,6 +20,7 @@ from estimation.figures.shapes import (
     Axis,
     Figure,
     Label,
+    Line,
     Points,
 )
 from estimation.methods.evidence import rings_of
@@ -66,17 +67,25 @@ def chart_around(
     places: Sequence[Row],
     words: tuple[str, str, str],
     below: list[Area],
-    above: list[Points],
+    above: Sequence[Points | Line],
     labels: Sequence[Label] = (),
 ) -> Figure:
     """A map with its key, title and caption, and layers below and above the land."""
     x, y, aspect = frame_around(places)
-    layers: list[Area | Points] = [
+    layers: list[Area | Points | Line] = [
         *(area for area in (*below, land_layer(x, y)) if area.rings),
         *(points for points in above if points.x),
     ]
     axes = degree_axis("Longitude", x, "EW"), degree_axis("Latitude", y, "NS")
     return Figure(*words[:2], f"{words[2]} Shoreline: GSHHG.", *axes, layers, labels, aspect)
+
+
+def drawing_board(x: tuple[float, float] = (-180, 180), y: tuple[float, float] = (-70, 80)) -> Figure:
+    """Only the land, in a view that the user has chosen."""
+    middle, reach = (x[0] + x[1]) / 2, min((x[1] - x[0]) / 2, 180)
+    south, north = min(max(y[0], -90), 89), max(min(y[1], 90), -89)
+    land = land_layer((middle - reach, middle + reach), (south, north))
+    return Figure("area", "", "", Axis("Longitude (°E)", x), Axis("Latitude (°N)", y), [land], [], 1)
 
 
 def frame_around(places: Sequence[Row]) -> tuple[tuple[float, float], tuple[float, float], float]:
@@ -91,7 +100,8 @@ def frame_around(places: Sequence[Row]) -> tuple[tuple[float, float], tuple[floa
 
 def land_layer(x: tuple[float, float], y: tuple[float, float]) -> Area:
     margin = (y[1] - y[0]) / 20
-    land = land_within(x[0] - margin, y[0] - margin, x[1] + margin, y[1] + margin).simplify(margin / 60)
+    resolution = "c" if margin > 4 else "l" if margin > 1.5 else "i"
+    land = land_within(x[0] - margin, y[0] - margin, x[1] + margin, y[1] + margin, resolution).simplify(margin / 60)
     return Area("Land", [ring for polygon in rings_of(land) for ring in polygon], LAND, SHORE, in_legend=False)
 
 

@@ -40,7 +40,7 @@ class SettingsForm(forms.Form):
         for name, option in self.options.items():
             if subject.profile.spawning_hour is not None or not option.needs_daily_peak:
                 self.fields.update({key: field for key, field in helpers.items() if _HELPERS[key] == name})
-                self.fields[name] = _field(option)
+                self.fields[name] = option_field(option)
         # Why a setting that came with the cruise could not be filled in.
         self.unusable: list[str] = []
         starting = dict(self.method.defaults) if self.method else asdict(PRESETS[recipe])
@@ -139,7 +139,7 @@ def _z_entry(run: Run) -> str:
     return survey_entry(str(run.subject), Estimate(run.fitted_z_per_day or 0, (run.fitted_z_se_per_day or 0) ** 2))
 
 
-def _field(option: Option) -> forms.Field:
+def option_field(option: Option) -> forms.Field:
     words: dict[str, Any] = {"label": option.label, "help_text": option.help}
     field: forms.Field
     if option.choices:

@@ -44,7 +44,7 @@ def replicates_of(analysis: Analysis) -> Replicates:
 
 
 def _one_pass(analysis: Analysis, count: int, random: np.random.Generator) -> Replicates:
-    values = _egg_replicates(analysis, count, random) | _adult_replicates(analysis, count, random)
+    values = egg_replicates(analysis, count, random) | adult_replicates(analysis, count, random)
     regions = analysis.production.regions
     for name, eggs in regions.items():
         p0_per_m2 = values.setdefault((name, P0), np.full(count, 0.0 if eggs.p0_per_m2 else np.nan))
@@ -56,9 +56,11 @@ def _one_pass(analysis: Analysis, count: int, random: np.random.Generator) -> Re
     return values | {(None, key): np.sum([values[name, key] for name in regions], axis=0) for key in (P, BIOMASS)}
 
 
-def _times_drawn(groups: pd.Series | FloatArray, count: int, random: np.random.Generator) -> FloatArray:
-    """How often each unit (columns) is drawn in each replicate (rows)."""
+def _times_drawn(groups: pd.Series | FloatArray, count: int, random: np.random.Generator, effort: float) -> FloatArray:
+    """How often each unit (columns) is drawn in each replicate (rows), of a survey `effort` times the size."""
     group = pd.factorize(groups, use_na_sentinel=False)[0]
+    if effort != 1:
+        return random.multinomial(round(effort * len(group)), np.full(len(group), 1 / len(group)), count).astype(float)
     drawn = np.empty((count, len(group)), np.intp)
     for members in (np.flatnonzero(group == number) for number in np.unique(group)):
         drawn[:, members] = members[random.integers(len(members), size=(count, len(members)))]
@@ -66,7 +68,7 @@ def _times_drawn(groups: pd.Series | FloatArray, count: int, random: np.random.G
     return np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)
 
 
-def _egg_replicates(analysis: Analysis, count: int, random: np.random.Generator) -> Replicates:
+def egg_replicates(analysis: Analysis, count: int, random: np.random.Generator, effort: float = 1) -> Replicates:
     production, stated = analysis.production, stated_z(analysis.settings)
     seen, values = production.observations, Replicates()
 
@@ -76,24 +78,29 @@ def _egg_replicates(analysis: Analysis, count: int, random: np.random.Generator)
     if not analysis.cruise.species.has_daily_peak:
         z_per_day = draw_z()
         rates = rates_at(seen, stated, z_per_day)
-        areas_km2 = _times_drawn(seen.region, count, random) * seen.station_area_km2.to_numpy()
+        areas_km2 = _times_drawn(seen.region, count, random, effort) * seen.station_area_km2.to_numpy()
         for name in (name for name, eggs in production.regions.items() if eggs.p0_per_m2):
             here = areas_km2 * (seen.region == name).to_numpy()
             values |= {(name, P0): ratio((here * rates).sum(axis=1), here.sum(axis=1)), (name, Z): z_per_day}
     for curve, names in production.curves:
         eggs = eggs_at_age(seen, names)
-        p0_per_m2, z_per_day = _refitted(analysis, curve, eggs, draw_z(), random)
+        p0_per_m2, z_per_day = _refitted(analysis, curve, eggs, draw_z(), random, effort)
         for group, name in enumerate(names):
             values |= {(name, P0): p0_per_m2[:, group], (name, Z): z_per_day}
     return values
 
 
 def _refitted(
-    analysis: Analysis, curve: MortalityCurve, eggs: EggsAtAge, stated_z: FloatArray, random: np.random.Generator
+    analysis: Analysis,
+    curve: MortalityCurve,
+    eggs: EggsAtAge,
+    stated_z: FloatArray,
+    random: np.random.Generator,
+    effort: float,
 ) -> tuple[FloatArray, FloatArray]:
     settings, count = analysis.settings, len(stated_z)
     refits = Refits(eggs, VARIANCE_POWERS.get(settings.mortality_fit, 0), curve.z_per_day)
-    times = _times_drawn(refits.group_of_tow.astype(float), count, random)
+    times = _times_drawn(refits.group_of_tow.astype(float), count, random, effort)
     if settings.mortality_fit not in VARIANCE_POWERS:
         fits = np.full((count, len(curve.p0_per_m2) + 1), np.nan)
         for replicate, row in enumerate(times.astype(np.intp)):
@@ -108,14 +115,14 @@ def _refitted(
     return np.where(converged[:, None], p0_per_m2, np.nan), np.where(converged, z_per_day, np.nan)
 
 
-def _adult_replicates(analysis: Analysis, count: int, random: np.random.Generator) -> Replicates:
+def adult_replicates(analysis: Analysis, count: int, random: np.random.Generator, effort: float = 1) -> Replicates:
     adults, trawls, settings = analysis.adults, analysis.cruise.trawls, analysis.settings
     given = _given_replicates(settings, count, random)
     values: Replicates = {(name, key): draws for name in analysis.parameters for key, draws in given.items()}
     if adults is None:
         return values
     regions = analysis.stations.trawl_regions
-    times = _times_drawn(regions, count, random)
+    times = _times_drawn(regions, count, random, effort)
     fish_times = times[:, pd.Index(trawls.trawl).get_indexer(adults.fish.trawl)]
     weight_g, ovary_free_g, _ = corrected_weights(adults.fish, fish_times)
     batch = _batches(adults, ovary_free_g, fish_times[:, adults.batches.index])

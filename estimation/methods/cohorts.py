@@ -20,9 +20,13 @@ NARROWEST_CV = 0.02
 
 
 def stage_ends_h(species: Species, temperature_c: FloatArray) -> FloatArray:
+    return ends_from_means_h(mean_stage_ages_h(species, temperature_c))
+
+
+def ends_from_means_h(mean_age_h: FloatArray) -> FloatArray:
     """A stage ends halfway to the next one's mean age. The last ends in hatching, as far after its mean age."""
-    mean_age_h = np.maximum.accumulate(mean_stage_ages_h(species, temperature_c), axis=1)
-    if len(species.stages) == 1:
+    mean_age_h = np.maximum.accumulate(mean_age_h, axis=1)
+    if mean_age_h.shape[1] == 1:
         return 2 * mean_age_h
     gaps_h = np.diff(mean_age_h)
     return mean_age_h + np.column_stack([gaps_h, gaps_h[:, -1]]) / 2

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from datetime import date
 from typing import Any, TypeVar
 
 from estimation.methods.remarks import EstimateError
@@ -54,6 +55,15 @@ def picked(declared: type[Declared], values: Mapping[str, Any]) -> Declared:
 
 def applies(option: Option, settings: Mapping[str, Any]) -> bool:
     return not option.only_if or settings.get(option.only_if[0]) in option.only_if[1]
+
+
+def read_date(text: str) -> date:
+    try:
+        if 1850 <= (day := date.fromisoformat(text)).year <= 2200:
+            return day
+    except ValueError:
+        pass
+    raise ValueError(f"{quoted(text)} is not a date. Write it as 1984-02-05.")
 
 
 def need_together(values: Mapping[str, Any], *names: str) -> None:

@@ -54,7 +54,7 @@ def document_of(result: Result, standing: Standing) -> Document:
         blocks = [*series, *analyses.blocks_of(result), ("heading", "Record of the run")]
         blocks += _tables(identity, standing.record, analyses.settings_table(result))
     return Document(
-        *front, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, _numbered(blocks)
+        *front, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, numbered(blocks)
     )
 
 
@@ -98,13 +98,13 @@ def _tables(*tables: TextTable | None) -> list[Block]:
     return [("table", table) for table in tables if table]
 
 
-def _numbered(blocks: list[Block]) -> list[Block]:
-    counts, numbered = {"table": 0, "figure": 0}, []
+def numbered(blocks: list[Block]) -> list[Block]:
+    counts, placed = {"table": 0, "figure": 0}, []
     for kind, content in blocks:
         if kind == "table" and not content.rows:
             kind, content = "paragraphs", [("", content.note)]
         if kind in counts:
             counts[kind] += 1
             content = replace(content, title=f"{kind.capitalize()} {counts[kind]}. {content.title}")
-        numbered.append((kind, content))
-    return numbered
+        placed.append((kind, content))
+    return placed

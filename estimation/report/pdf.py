@@ -5,12 +5,15 @@ from typing import Any
 
 from estimation.figures.printed import svg_figure
 from estimation.methods.result import Result
-from estimation.report.document import Standing, document_of
+from estimation.report.document import Document, Standing, document_of
 from surveys.files.typeset import typeset
 
 
 def report_pdf(result: Result, standing: Standing | None = None) -> bytes:
-    document = document_of(result, standing or Standing())
+    return document_pdf(document_of(result, standing or Standing()))
+
+
+def document_pdf(document: Document) -> bytes:
     data = {
         "title": document.title,
         "subtitle": document.subtitle,

@@ -46,7 +46,7 @@
 = #report.title
 #summary.survey
 
-#if report.approved { banner("#e3f3e8", green, report.statement) } else { banner("#fff4e0", amber, strong(report.statement)) }
+#if report.statement == "" {} else if report.approved { banner("#e3f3e8", green, report.statement) } else { banner("#fff4e0", amber, strong(report.statement)) }
 #if summary.notice != "" { banner("#fff4e0", amber, summary.notice) }
 #for notice in summary.borrowed { banner("#fff4e0", amber, strong(notice)) }
 

@@ -4,10 +4,18 @@ from estimation.report.tables import TextTable
 from estimation.verification.check import Check
 from estimation.verification.daily import daily_checks
 from estimation.verification.other_methods import cufes_checks, historical_checks, season_checks
+from estimation.verification.planning import sampling_checks, species_checks
 
 
 def published_checks() -> list[Check]:
-    return [*daily_checks(), *cufes_checks(), *historical_checks(), *season_checks()]
+    return [
+        *daily_checks(),
+        *cufes_checks(),
+        *historical_checks(),
+        *season_checks(),
+        *sampling_checks(),
+        *species_checks(),
+    ]
 
 
 def check_tables(checks: list[Check]) -> list[TextTable]:

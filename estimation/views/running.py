@@ -8,8 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from epmsite.accounts.roles import BIOLOGY, allow
-from epmsite.jobs.models import Job, State
-from epmsite.jobs.views import start
+from epmsite.jobs.views import start, unfinished_arguments
 from estimation.examples import load
 from estimation.forms.settings import SettingsForm
 from estimation.methods.catalogue import DAILY, METHODS
@@ -63,11 +62,8 @@ def _settings_page(
     request: Any, subject: Subject, recipe: str, changes: Mapping[str, Any], unusable: list[str], **context: Any
 ) -> HttpResponse:
     """`recipe` is a preset of the daily method, or the name of another method."""
-    # Coming back from a run that failed or was cancelled, the form holds what was typed.
-    last = Job.objects.filter(user=request.user, url=request.get_full_path()).order_by("pk").last()
     newest = subject.runs.first()
-    if last and last.state != State.DONE and not (newest and newest.created_at > last.created_at):
-        changes = last.arguments["settings"]
+    changes = unfinished_arguments(request, newest.created_at if newest else None).get("settings", changes)
     form = SettingsForm(request.POST if request.method == "POST" else None, subject, recipe, changes)
     form.unusable += unusable
 

@@ -7,6 +7,6 @@ export function hideUnusedSettings() {
       input.disabled = input.closest(".field").hidden = !values.includes(input.form.elements[name].value);
     }
   };
-  dependants[0]?.form.addEventListener("change", update);
+  for (const event of ["change", "input"]) dependants[0]?.form.addEventListener(event, update);
   update();
 }

@@ -15,6 +15,7 @@ function start() {
   startPump(form);
   startReading(form);
   startEntry(form, start);
+  hideUnusedSettings();
 }
 start();
 listDrafts();

@@ -16,7 +16,7 @@ from surveys.files.profile_files import built_in_species
 from surveys.files.questions import QUESTIONS, parse_answer
 from surveys.files.species import Species, parse_species
 
-HEADER = "cruise.toml"
+HEADER, MOST_PROFILE_BYTES = "cruise.toml", 2**20
 # A name without its ending -> that document and what messages call it, if there is one.
 Documents = Callable[[str], tuple[dict[str, Any], str] | None]
 _LISTS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes")
@@ -25,6 +25,13 @@ _TEXTS = ("code", "name", "stages", "stage_key", "follicle_classes")
 
 def read_toml(content: bytes, name: str, findings: Findings) -> dict[str, Any]:
     return _parse_toml("\n".join(decode(content, name, findings).replace("\r\n", "\n").split("\r")), name)
+
+
+def read_profile(name: str, content: bytes) -> Species:
+    """A profile file by itself. Raises CruiseFileError."""
+    if len(content) > MOST_PROFILE_BYTES:
+        raise CruiseFileError([Problem(name, "It is far too large to be a species profile.")])
+    return parse_species(read_toml(content, name, Findings()), name)
 
 
 def _parse_toml(text: str, name: str) -> dict[str, Any]:

@@ -96,6 +96,23 @@ class Gear(models.Model):
         return self.code
 
 
+class PlannedStation(models.Model):
+    """Where a tow is to be made. They are stored in the order of steaming."""
+
+    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="planned_stations")
+    code = identifier()
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    calcofi_line = measurement()
+    calcofi_station = measurement()
+
+    class Meta:
+        constraints = unique("planned_station", "cruise", "code")
+
+    def __str__(self) -> str:
+        return self.code
+
+
 class Station(models.Model):
     """What every sample taken at sea has."""
 

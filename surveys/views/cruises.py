@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.entry.cruise import CruiseForm, LockForm
 from surveys.entry.saving import entry_page, entry_view, held
+from surveys.files.species import CLOCKS
 from surveys.models import Cruise, Fish, LarvaCount, Tow, Trawl
 from surveys.progress import steps_of
 
@@ -45,6 +46,10 @@ def cruise(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "cruise": found,
         "tab": "overview",
+        "clock": CLOCKS[found.profile.spawning_clock],
+        "is_outdated": found.profile.species.profiles.exclude(created_by=None)
+        .filter(version__gt=found.profile.version, stages=found.profile.stages)
+        .exists(),
         "imported": found.change_sets.filter(summary__startswith="Imported", undone_by=None).order_by("pk").last(),
         "steps": [(step, may[step.work]) for step in steps_of(found)],
         "counts": {

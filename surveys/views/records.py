@@ -20,6 +20,7 @@ from surveys.files.cruise import layout_for
 from surveys.history.log import EditError, editing, owner_of, title_of
 from surveys.labels import record_number
 from surveys.models import Change, CufesSample, Fish, Gear, Region, Tow, Trawl
+from surveys.planned import Plan
 from surveys.tables import records_of, stored_rows
 from surveys.views.cruises import CRUISES, find_cruise
 
@@ -119,7 +120,8 @@ def tow(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = Non
     if not pk:
         tows, repeat = record.cruise.tows, record_number(request.GET.get("repeat", ""))
         record.gear = record.cruise.gears.first()
-        _suggest(record, tows.last(), "gear")
+        _suggest(record, last := tows.last(), "gear")
+        plan = Plan(record.cruise, last, request.GET.get("station", ""))
         if failed := tows.filter(pk=repeat).first():
             record.repeat_of = failed
             for name in (
@@ -133,7 +135,9 @@ def tow(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = Non
                 "station_area_km2",
             ):
                 setattr(record, name, getattr(failed, name))
-    return _record_page(request, TowForm, record, "tows", repeats=record.repeats.all() if pk else [])
+        plan.prefill(record)
+        return _record_page(request, TowForm, record, "tows", plan=plan)
+    return _record_page(request, TowForm, record, "tows", repeats=record.repeats.all())
 
 
 @entry_view(FISH_WORK)

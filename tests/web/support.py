@@ -10,8 +10,9 @@ from django.utils import timezone
 
 from epmsite.accounts.models import User
 from estimation import review
-from estimation.models import CruiseSet, Run
+from estimation.models import CruiseSet, Run, Study
 from estimation.runs import save_run
+from estimation.studies.catalogue import PLANNING
 from surveys.history.log import snapshot
 from surveys.models import Change, Cruise
 
@@ -29,6 +30,7 @@ LOGGED = (
     "acceptance",
     "larvacount",
     "cufessample",
+    "plannedstation",
 )
 
 
@@ -137,6 +139,15 @@ def approved(cruise, author, approver, stock="A stock", year=2020):
     review.submit(run, author, stock, date(year, 3, 1))
     review.approve(Run.objects.get(pk=run.pk), approver)
     return Run.objects.get(pk=run.pk)
+
+
+def study_screen(client, tool, species="northern-anchovy", query=""):
+    return Screen(client, *(("new-plan",) if tool in PLANNING else ("new-study", species)), tool, query=query)
+
+
+def studied(client, tool, species="northern-anchovy", query="", **values):
+    study_screen(client, tool, species, query).save(values)
+    return Study.objects.first()
 
 
 def stored_state():

@@ -9,7 +9,7 @@ from epmsite.accounts.models import User
 from surveys.models import ChangeSet, Import
 from surveys.store import store_cruise
 from tests.support import small_cruise
-from tests.web.support import PASSWORD, Screen, approved, client_of, cruise_set
+from tests.web.support import PASSWORD, Screen, approved, client_of, cruise_set, studied
 
 pytestmark = pytest.mark.django_db
 ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist", "m": "manager", "a": "administrator"}
@@ -22,6 +22,8 @@ ACCESS = {
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
     "records:larvae delete:cufessample new-cufes-run sets new-set:season edit-set delete-set new-set-run",
+    " b": "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
+    "profile-file profile-simulated new-study:manly",
     "so b": (
         "sorting find-jar sort at-sea track-map records:cufes new-cufessample cufessample "
         "history:cufessample larvae measure"
@@ -67,6 +69,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record": run,
         "stock edit-stock stock-xlsx new-published": run.review.stock,
         "published": published,
+        "study use-study study-file": studied(biologist, "stations", grid="calcofi", last_line="80"),
         "person reset-password user": User.objects.get(username="new"),
         "change": ChangeSet.objects.filter(cruise=cruise).last(),
     }
@@ -81,7 +84,10 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     for page, allowed in expected.items():
         name, _, kind = page.partition(":")
         pk = pks.get(kind if name in ("history", "delete") else name, cruise.pk)
-        url = reverse(name, kwargs={key: pk if key.endswith("pk") else kind for key in patterns[name].converters})
+        values = {"key": "atlantic-mackerel" if name != "profile-simulated" else "northern-anchovy"}
+        url = reverse(
+            name, kwargs={k: pk if k.endswith("pk") else values.get(k, kind) for k in patterns[name].converters}
+        )
         url += "?kind=tow&code=3" * (name == "run-record")
         for method in ("get", "post"):
             assert getattr(Client(), method)(url).url.startswith(reverse("sign-in")), page

@@ -164,7 +164,7 @@ class Year:
         return np.nan_to_num(values, nan=1)
 
     def _richness_of_measured(self) -> pd.Series:
-        """In each tow's region, the larvae per m² of the measured jars over that of all. Empty jars are always measured."""
+        """In each tow's region, the measured jars' larvae per m² over that of all. Empty jars count as measured."""
         density, region = self.tows.larvae / self.tows.area_m2, self.tows.region
         measured, every = (
             d.groupby(region).transform("mean") for d in (density.where(self.tows.measured_share.notna()), density)

@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from datetime import date
 from typing import Any
 
 from estimation.methods import settings as daily
 from estimation.methods.larval_settings import INCUBATION, check_larval
-from estimation.methods.options import Option, SettingError, applies, need_together, options_of, setting
-from surveys.files.problems import quoted
+from estimation.methods.options import Option, SettingError, applies, need_together, options_of, read_date, setting
 
 SPAWNING, SPACE, TIME, ADULTS = "Daily spawning", "Area", "Time", "Biomass"
 MEASURES = {
@@ -21,15 +19,8 @@ WEIGHTS = {"polygon": "By polygon", "equal": "Equal"}
 _SHARES, _DATES = ("outside", ("shares",)), ("outside", ("dates",))
 
 
-def _read_date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a date. Write it as 1984-02-05.") from None
-
-
 def _date(label: str, help: str) -> Any:
-    return setting(None, Option(TIME, label, help, blank="None", kind=str, only_if=_DATES, reader=_read_date))
+    return setting(None, Option(TIME, label, help, blank="None", kind=str, only_if=_DATES, reader=read_date))
 
 
 @dataclass(frozen=True)

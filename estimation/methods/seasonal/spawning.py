@@ -74,7 +74,7 @@ def _densities(cruise: CruiseTables, counts: Counts) -> tuple[FloatArray, FloatA
 def with_gaps_filled(measures: pd.DataFrame, cruise: CruiseTables, counts: Counts) -> pd.DataFrame:
     """Only jars with eggs need stages and temperatures, so passing over the unfinished ones would leave too many zeros.
 
-    A tow that was counted takes its density times the ratio in the others; with no density, the mean of those with eggs.
+    A tow that was counted takes its density times the ratio in the others; with none, the mean of those with eggs.
     """
     all_eggs, first_stage = _densities(cruise, counts)
     filled = measures.copy()

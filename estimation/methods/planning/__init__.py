@@ -1,0 +1,1 @@
+"""Planning a survey: its stations, its trawls, and its budget."""
