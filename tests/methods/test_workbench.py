@@ -12,7 +12,7 @@ from scipy.stats import norm
 from estimation.api import CruiseFileError, EstimateError
 from estimation.methods.biology.anova import indicators, sequential_anova
 from estimation.methods.biology.field_ages import fit_manly, stage_durations_h
-from estimation.methods.biology.incubation import fit_mean_ages
+from estimation.methods.biology.incubation import fit_mean_ages, mean_age_h
 from estimation.methods.biology.maturity import fit_ogive
 from estimation.studies.catalogue import TOOLS, WORKBENCH
 from estimation.studies.incubation import los_table_1
@@ -56,7 +56,10 @@ def test_the_misprint_is_noticed_unless_it_is_left_out(anchovy):
 
 def test_counts_by_stage_give_back_the_simulated_curve_and_spread():
     fit = worked("incubation", SPRAT, incubated(SPRAT.stages)).data["coefficients"][1]
-    assert list(fit.values())[1:] == pytest.approx([30, -0.11, -0.05, 1.4, 0.08], rel=0.08)
+    stage, at_c = np.arange(1.0, 7), np.array([[10], [19]])
+    truth_h = 30 * np.exp(-0.11 * at_c - 0.05 * stage) * stage**1.4
+    assert mean_age_h(list(fit.values())[1:5], at_c, stage) == pytest.approx(truth_h, rel=0.02)
+    assert fit["cv"] == pytest.approx(0.08, rel=0.05)
 
 
 def test_the_spawning_hour_of_a_simulated_cruise_is_found(anchovy):

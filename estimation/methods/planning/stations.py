@@ -91,7 +91,8 @@ def in_order(stations: pd.DataFrame, start_km: FloatArray | None) -> pd.DataFram
         for way in (1, -1):
             order = list(first[::way])
             for line in others:
-                order += list(min([line, line[::-1]], key=lambda rows: np.hypot(*(xy_km[rows[0]] - xy_km[order[-1]]))))
+                to_first_km, to_last_km = np.hypot(*(xy_km[line[[0, -1]]] - xy_km[order[-1]]).T)
+                order += list(line if to_first_km <= to_last_km else line[::-1])
             orders.append(order)
 
     def length_km(order: list[int]) -> tuple[float, float]:
