@@ -22,12 +22,17 @@ COMMANDS = {
     "import": ("import_cruise", "store a cruise folder, or tables in another layout, in the database"),
     "export": ("export", "write a cruise, or a blank template, in another form"),
     "serve": ("serve", "run the web application"),
+    "worker": ("worker", "run the web application's jobs, in a process of their own"),
+    "backup": ("backup", "write everything that is stored to one file"),
+    "restore": ("restore", "verify a backup, and put it in place of what is stored"),
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # An import makes millions of small objects, and the default has them searched for cycles far too often.
     gc.set_threshold(50_000, 20, 20)
+    # The matrices are small, and more threads only take the cores from other people's work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="epm", description="Spawning biomass by the daily egg production method.")
     parser.add_argument("--version", action="version", version=f"EPM {version('epmsite')}")

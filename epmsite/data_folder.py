@@ -23,5 +23,11 @@ def secret_key(folder: Path) -> str:
         # Moved into place whole, so that no other process reads half a key.
         with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
             draft.write(secrets.token_urlsafe(50))
-        Path(draft.name).replace(file)
+        try:
+            # Of two processes that start together, the first one's key stands.
+            file.hardlink_to(draft.name)
+        except OSError:
+            if not file.exists() or not file.read_text().strip():
+                Path(draft.name).replace(file)
+        Path(draft.name).unlink(missing_ok=True)
     return file.read_text().strip()

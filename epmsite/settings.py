@@ -1,6 +1,7 @@
 """Django settings. What differs between installations comes from the environment; see docs/running.md."""
 
 import os
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,15 @@ from typing import Any
 import dj_database_url
 
 from epmsite.data_folder import IS_CHECKOUT, PACKAGE, data_folder, secret_key
+from epmsite.refusals import RefusalError
+
+
+def _choice(name: str, *choices: str) -> str:
+    """The first is the default."""
+    if (value := os.environ.get(name) or choices[0]) not in choices:
+        raise RefusalError(f"{name} is {value}, but should be {' or '.join(choices)}.")
+    return value
+
 
 DATA_DIR = data_folder()
 # A wheel carries the templates and static files inside the package.
@@ -15,7 +25,15 @@ ASSETS_DIR = PACKAGE.parent if IS_CHECKOUT else PACKAGE
 
 SECRET_KEY = secret_key(DATA_DIR)
 DEBUG = False
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *os.environ.get("EPM_ALLOWED_HOSTS", "").replace(",", " ").split()]
+OWN_HOSTS = os.environ.get("EPM_ALLOWED_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *OWN_HOSTS]
+
+# The production settings. A proxy ends the HTTPS connection, and `epm serve` believes its headers.
+HTTPS = _choice("EPM_HTTPS", "0", "1") == "1"
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+SECURE_HSTS_SECONDS = 180 * 24 * 3600 * HTTPS
+SECURE_REDIRECT_EXEMPT = ["^health/$"]
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -24,6 +42,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "ninja",
     "epmsite.accounts",
     "epmsite.jobs",
@@ -31,6 +50,7 @@ INSTALLED_APPS = [
     "estimation",
 ]
 MIDDLEWARE = [
+    "epmsite.serving.content_security_policy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -41,12 +61,13 @@ MIDDLEWARE = [
     "epmsite.accounts.roles.RoleMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 # A trawl's grid posts a field for every cell.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 DATA_UPLOAD_MAX_NUMBER_FILES = 250
 # Who runs the jobs: "threads" of each web process, or a "separate" `epm worker`. Tests run them "inline".
-WORKER = os.environ.get("EPM_WORKER", "threads")
+WORKER = _choice("EPM_WORKER", "threads", "separate")
 ROOT_URLCONF = "epmsite.urls"
 TEMPLATES = [
     {
@@ -65,9 +86,14 @@ TEMPLATES = [
 
 _SQLITE = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "epm.sqlite3"}
 _URL = os.environ.get("DATABASE_URL")
-DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(_URL, conn_max_age=60, conn_health_checks=True) if _URL else _SQLITE
-}
+try:
+    DATABASES: dict[str, Any] = {
+        "default": dj_database_url.parse(_URL, conn_max_age=60, conn_health_checks=True) if _URL else _SQLITE
+    }
+except ValueError:
+    raise RefusalError("DATABASE_URL should read like postgresql://user:password@host/database.") from None
+if _PASSWORD_FILE := os.environ.get("EPM_DATABASE_PASSWORD_FILE"):
+    DATABASES["default"]["PASSWORD"] = Path(_PASSWORD_FILE).read_text().strip()
 if DATABASES["default"]["ENGINE"] == _SQLITE["ENGINE"]:
     DATABASES["default"]["OPTIONS"] = {
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
@@ -82,6 +108,12 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By both, so that one person's slips lock out neither a laboratory that shares an address, nor anyone elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=10)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"

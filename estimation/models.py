@@ -13,7 +13,7 @@ from estimation.report.numbers import MISSING, percent, rounded
 from estimation.report.tables import changed_settings, setting_text
 from surveys.files.differences import HEADER_LABELS
 from surveys.models import Change, Cruise, Species, SpeciesProfile
-from surveys.models.fields import measurement, unique
+from surveys.models.fields import measurement, same_everywhere, unique
 
 _OBSERVED = ("region", "gear", "tow", "eggcount", "larvacount", "cufessample", "trawl", "fish", "ovarysample")
 ESTIMATED_FROM = [f"surveys.{name}" for name in _OBSERVED]
@@ -97,6 +97,7 @@ class RunManager(models.Manager["Run"]):
 class Run(Permanent):
     """A saved estimate. It holds its own inputs, and never changes."""
 
+    uid = same_everywhere()
     cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="runs")
     cruise_set = models.ForeignKey(CruiseSet, models.PROTECT, null=True, blank=True, related_name="runs")
     method = models.CharField(max_length=16, default=DAILY)

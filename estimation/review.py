@@ -10,12 +10,15 @@ from django.utils import timezone
 
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import BIOLOGY
+from epmsite.jobs.running import task
+from epmsite.refusals import RefusalError
 from estimation.figures.series import series_figure
+from estimation.methods.findings import Tell
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Stock
 from estimation.report.document import Standing
 from estimation.report.formats import WRITERS
 from estimation.report.tables import TextTable
-from estimation.runs import fingerprint, last_change_set
+from estimation.runs import completed, fingerprint, last_change_set
 from estimation.stocks import series_of, standing_runs
 
 _STATEMENTS = {
@@ -26,7 +29,7 @@ _STATEMENTS = {
 DESPITE_CHANGES = "Approved although the cruise's data had changed since the run."
 
 
-class ReviewError(Exception):
+class ReviewError(RefusalError):
     """The step was refused, and nothing was saved. The message says why."""
 
 
@@ -34,15 +37,20 @@ def comment(run: Run, user: Any, text: str, step: str = "") -> None:
     ReviewNote.objects.create(run=run, by=user, at=timezone.now(), step=step, comment=text)
 
 
-@transaction.atomic
-def submit(run: Run, user: Any, stock_name: str, survey_date: date, text: str = "") -> None:
-    review = _held(run, Status.DRAFT, Status.RETURNED) or Review(run_id=run.pk)
+def stock_for(run: Run, name: str) -> Stock:
     kind = {"species_id": run.subject.profile.species_id, "simulated": run.subject.simulated}
-    stock = Stock.objects.get_or_create(name__iexact=stock_name, defaults={"name": stock_name, **kind})[0]
+    stock = Stock.objects.get_or_create(name__iexact=name, defaults={"name": name, **kind})[0]
     if stock.species_id != kind["species_id"]:
         raise ReviewError(f"{stock} is a stock of {stock.species}. Name another.")
     if stock.simulated != kind["simulated"]:
         raise ReviewError(f"Simulated and real cruises cannot share a series, so name another stock than {stock}.")
+    return stock
+
+
+@transaction.atomic
+def submit(run: Run, user: Any, stock_name: str, survey_date: date, text: str = "") -> None:
+    review = _held(run, Status.DRAFT, Status.RETURNED) or Review(run_id=run.pk)
+    stock = stock_for(run, stock_name)
     review.status, review.stock, review.survey_date, review.submitted_by = Status.SUBMITTED, stock, survey_date, user
     review.save()
     comment(run, user, text, Status.SUBMITTED)
@@ -84,7 +92,18 @@ def situation(run: Any) -> str:
     return f"{last}-{standing.pk if standing else 0}{members}"
 
 
-def approve(run: Run, user: Any, text: str = "") -> None:
+@task
+def approve_job(tell: Tell, user: Any, pk: int, text: str, shown: str, notes: int) -> str:
+    """The approver saw this `situation`, and this many notes."""
+    run = Run.objects.with_standing().get(pk=pk)
+    if not (run.status == Status.APPROVED and run.review.approved_by == user):
+        if (situation(run), run.notes.count()) != (shown, notes):
+            raise ReviewError("The data or the review have just changed. Read the page, then approve again.")
+        approve(run, user, text, tell)
+    return run.get_absolute_url()
+
+
+def approve(run: Run, user: Any, text: str = "", tell: Tell = lambda *_: None) -> None:
     """The report is set before the cruise is held, because that takes seconds and people may be typing."""
     _refuse_unless(run.status, Status.SUBMITTED)
     if reason := why_not_approver(run, user):
@@ -94,7 +113,10 @@ def approve(run: Run, user: Any, text: str = "") -> None:
     review.status, review.approved_by, review.approved_at = Status.APPROVED, user, now
     note = ReviewNote(run=run, by=user, at=now, step=Status.APPROVED, comment=text)
     standing = standing_of(run, review, [*notes, note])
-    files = [ApprovedFile(run=run, kind=kind, content=write(run.result, standing)) for kind, write in WRITERS.items()]
+    files = []
+    for number, (kind, write) in enumerate(WRITERS.items()):
+        tell(number / len(WRITERS), f"Setting the report as {kind}")
+        files.append(ApprovedFile(run=run, kind=kind, content=write(completed(run).result, standing)))
     with transaction.atomic():
         _held(run, Status.SUBMITTED)
         if run.notes.count() != len(notes):
@@ -122,7 +144,7 @@ def report_file(run: Run, kind: str) -> bytes:
     if run.status == Status.APPROVED:
         return bytes(run.files.get(kind=kind).content)
     return WRITERS[kind](
-        run.result, standing_of(run, getattr(run, "review", None), list(run.notes.select_related("by")))
+        completed(run).result, standing_of(run, getattr(run, "review", None), list(run.notes.select_related("by")))
     )
 
 

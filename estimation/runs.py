@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any
 
 from django.apps import apps
@@ -25,6 +26,8 @@ from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files, zipped
 from surveys.models import ChangeSet, Cruise, Receipt
 from surveys.tables import cruise_tables
+
+SENSITIVITY_DUE = "sensitivity_due"
 
 
 def save_run(
@@ -71,6 +74,24 @@ def run_job(tell: Tell, user: Any, kind: str, pk: int, recipe: str, settings: di
         return save_run(apps.get_model(kind).objects.get(pk=pk), user, recipe, settings, digest, tell)
     except EstimateError as error:
         raise RefusalError(str(error)) from None
+
+
+def completed(run: Run) -> Run:
+    """With its sensitivity table. That takes several times as long as the estimate, so it is added at first need.
+
+    It follows from the run's own inputs, and is the only thing ever added to a run.
+    """
+    if run.result.pop(SENSITIVITY_DUE, False):
+        if run.program_version == version("epmsite"):
+            run.result["sensitivity"] = estimate(inputs_of(run)[0], sensitivity=True)["sensitivity"]
+        Run.objects.filter(pk=run.pk).update(result=run.result)
+    return run
+
+
+@task
+def completion_job(tell: Tell, user: Any, pk: int) -> str:
+    tell(0.2, "Estimating under each alternative")
+    return completed(Run.objects.get(pk=pk)).get_absolute_url()
 
 
 def cruises_of(run: Run) -> QuerySet[Cruise]:
@@ -127,8 +148,8 @@ def fingerprint(run: Run) -> str:
 def _estimate(run: Run, preset: str, settings: Mapping[str, Any], tell: Tell) -> None:
     """The cruise's own settings do not apply here: the form has already offered them."""
     tables = replace(cruise_tables(cruises_of(run).get()), settings={})
-    tell(0.2, "Estimating, with each alternative")
-    result = run.result = estimate(tables, preset, settings, sensitivity=True)
+    tell(0.2, "Estimating")
+    result = run.result = estimate(tables, preset, settings) | {SENSITIVITY_DUE: True}
     changes = {name: "" if value is None else value for name, value in changes_from(preset, result["settings"]).items()}
     run.preset, run.seed = preset, result["settings"]["seed"] if result["bootstrap"] else None
     run.inputs = zipped(cruise_files(replace(tables, settings={"preset": preset} | changes)))

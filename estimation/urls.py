@@ -11,6 +11,7 @@ from estimation.views import (
     species,
     stocks,
     studies,
+    transfer,
     verification,
 )
 
@@ -21,6 +22,8 @@ urlpatterns = [
     path("cruises/<int:pk>/areas/", areas.areas, name="areas"),
     path("cruises/<int:pk>/areas.json", areas.areas_map, name="areas-map"),
     path("cruises/<int:pk>/export/", exports.export, name="export"),
+    path("cruises/<int:pk>/transfer.epm", transfer.send_cruise, name="send-cruise"),
+    path("cruises/receive/", transfer.receive_cruise, name="receive-cruise"),
     path("cruises/<int:pk>/cufes/", at_sea.at_sea, name="at-sea"),
     path("cruises/<int:pk>/cufes/track.json", at_sea.track_map, name="track-map"),
     path("cruises/<int:pk>/cufes/estimate/", running.new_cufes_run, name="new-cufes-run"),
@@ -48,6 +51,7 @@ urlpatterns = [
     path("estimates/", runs.estimates, name="review"),
     path("estimates/<int:pk>/", runs.run, name="run"),
     path("estimates/<int:pk>/compare/", compare.compare, name="compare"),
+    path("estimates/<int:pk>/sensitivity/", runs.sensitivity, name="run-sensitivity"),
     path("estimates/<int:pk>/record/", runs.run_record, name="run-record"),
     path("estimates/<int:pk>/report.pdf", runs.run_file, {"kind": "pdf"}, name="run-pdf"),
     path("estimates/<int:pk>/report.docx", runs.run_file, {"kind": "docx"}, name="run-docx"),

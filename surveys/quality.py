@@ -50,7 +50,8 @@ class Finding:
         return reverse(self.route, args=[self.record.pk])
 
     def digest(self, check: str) -> str:
-        identity = [check, self.route, self.record.pk, self.values]
+        """By the record's code and not its key, which changes when a cruise is moved."""
+        identity = [check, self.route, str(self.record), self.values]
         return hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()
 
 

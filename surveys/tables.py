@@ -1,12 +1,11 @@
 """A stored cruise as the same tables that its files give."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
-from django.db import connection, transaction
 from django.db.models import Prefetch, QuerySet
 
+from epmsite.databases import one_moment
 from surveys.files.columns import COUNT_COLUMNS, Table, reading_names, stage_names
 from surveys.files.cruise import HEADER_FIELDS, CruiseTables, Row, frames_of, layout_for
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Gear, LarvaCount, OvarySample, SecondReading, Tow, Trawl
@@ -39,7 +38,7 @@ FLAGS = ("failed", "wants_second_reading", "is_settled")
 
 def cruise_tables(cruise: Cruise) -> CruiseTables:
     species = cruise.profile.as_species()
-    with _one_moment():
+    with one_moment():
         rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
     header = {name: getattr(cruise, name) for name in HEADER_FIELDS}
     return CruiseTables(
@@ -95,21 +94,3 @@ def stored_rows(cruise: Cruise, table: Table, pks: Sequence[int] | None = None) 
         if table.name == "larvae" and row["species"] == own_name:
             row["species"] = None
     return rows
-
-
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """All the queries see the database as it was at the first."""
-    is_outermost = not connection.in_atomic_block
-    if is_outermost and connection.vendor == "sqlite":
-        # Django's own transaction would take the write lock, and make everyone who is typing wait.
-        connection.cursor().execute("BEGIN DEFERRED")
-        try:
-            yield
-        finally:
-            connection.cursor().execute("ROLLBACK")
-        return
-    with transaction.atomic():
-        if is_outermost:
-            connection.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        yield

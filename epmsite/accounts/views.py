@@ -1,5 +1,6 @@
 from typing import Any
 
+from axes.utils import reset as reset_attempts
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
@@ -95,6 +96,7 @@ def _password_page(request: HttpRequest, form: Any, title: str, then: str) -> Ht
     with editing(None, request.user, f"Set a new password for {form.user}.") as edit:
         form.save(commit=False).save(update_fields=["password"])
         edit.log(form.user, {}, {})
+    reset_attempts(username=form.user.username)
     if form.user == request.user:
         update_session_auth_hash(request, form.user)
     messages.success(request, edit.summary)

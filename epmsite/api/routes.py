@@ -17,6 +17,7 @@ from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from epmsite.api.schemas import CruiseOut, EstimateInFull, EstimateOut, Page, Paging, SeriesOut, row_schema
 from estimation.models import PublishedEstimate, Run, Stock
 from estimation.report.data_files import public_record
+from estimation.runs import completed
 from estimation.stocks import series_of, standing_runs
 from surveys.files.columns import Table
 from surveys.files.cruise import layout_for
@@ -137,7 +138,7 @@ def estimates(request: Any, paging: Query[Paging], cruise_id: int | None = None)
 @api.get("/estimates/{int:id}", response=EstimateInFull, tags=["Estimates"])
 def estimate(request: Any, id: int) -> Any:
     run = get_object_or_404(_runs(request), pk=id)
-    return _estimate(run) | {"result": public_record(run.result)}
+    return _estimate(run) | {"result": public_record(completed(run).result)}
 
 
 @api.get("/series", response=Page[SeriesOut], tags=["Estimates"])

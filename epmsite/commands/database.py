@@ -1,19 +1,33 @@
 """Start Django, for the commands that need the database."""
 
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import django
-from django.core.management import call_command
-from django.db import OperationalError
+from django.db import DatabaseError
 
 from epmsite.commands import CommandError
+from epmsite.recovery.upgrade import upgrade
+from epmsite.refusals import RefusalError
+
+
+@contextmanager
+def with_django(failure: str = "") -> Iterator[None]:
+    """`failure` goes before the reason for a refusal."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "epmsite.settings")
+    try:
+        django.setup()
+        yield
+    except RefusalError as error:
+        raise CommandError(f"{failure}{error}") from None
+    except DatabaseError as error:
+        raise CommandError(f"{failure}The database cannot be used: {error}") from None
 
 
 def open_database() -> None:
     """Create the database, or bring it up to date."""
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "epmsite.settings")
-    django.setup()
-    try:
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-    except OperationalError as error:
-        raise CommandError(f"The database cannot be opened: {error}") from None
+    with with_django():
+        if copy := upgrade():
+            print(f"Upgraded the database. It was copied to {copy} first.", file=sys.stderr)

@@ -2,12 +2,15 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from django.db import transaction
+
 from epmsite.commands import CommandError, pair, write_files
-from epmsite.commands.database import open_database
+from epmsite.commands.database import open_database, with_django
 from epmsite.commands.progress import progress_line
 from surveys.files.folder import is_folder
 from surveys.files.grids import files_at, unpacked
 from surveys.files.header import read_toml
+from surveys.files.limits import TRANSFER_ENDING
 from surveys.files.mapped import grids_of, keep_only, mapping_for
 from surveys.files.matching.formats import built_in_formats
 from surveys.files.matching.layouts import SKIP
@@ -25,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="PATH",
-        help="a cruise folder, zip or workbook; or tables in another layout",
+        help="a cruise folder, zip or workbook; tables in another layout; or a .epm file",
     )
     add("--code", default="", help="the cruise to store them under")
     add("--set", action="append", default=[], type=pair, metavar="KEY=VALUE", help=f"settle: {', '.join(QUESTIONS)}")
@@ -41,7 +44,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dry-run", action="store_true", help="only say what would happen")
 
 
+def _receive(arguments: Namespace) -> int:
+    chosen = ("code", "set", "mapping", "species", "timezone", "keep", "set_aside", "clear_blanks")
+    if len(arguments.paths) > 1 or any(getattr(arguments, name) for name in chosen):
+        raise CommandError(f"A {TRANSFER_ENDING} file is imported by itself, with no option but --dry-run.")
+    content = arguments.paths[0].read_bytes()
+    open_database()
+    # Models can be imported only once Django has started.
+    from estimation.transfer.receiving import receive
+
+    with with_django("Nothing was received. "), progress_line() as tell, transaction.atomic():
+        cruise, entry = receive(content, None, tell)
+        transaction.set_rollback(arguments.dry_run)
+    print(f"Cruise {cruise}. {entry or 'Everything in that file was here already.'}")
+    if arguments.dry_run:
+        print("Nothing was saved, as this was a dry run.")
+    return 0
+
+
 def run(arguments: Namespace) -> int:
+    if any(path.suffix.lower() == TRANSFER_ENDING for path in arguments.paths):
+        return _receive(arguments)
     try:
         files = unpacked(files_at(arguments.paths))
         open_database()
@@ -52,8 +75,6 @@ def run(arguments: Namespace) -> int:
 
 def _import(files: dict[str, bytes], arguments: Namespace) -> int:
     # Models can be imported only once Django has started.
-    from django.db import transaction
-
     from surveys.importing import previews, sources, steps
 
     mapping = None if is_folder(files) and not arguments.mapping else _mapping(files, arguments)

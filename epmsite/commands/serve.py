@@ -22,6 +22,7 @@ def run(arguments: Namespace) -> int:
     from epmsite.accounts.first_start import setup_path
     from epmsite.jobs.running import start_threads
 
+    proxy = {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"}}
     try:
         server = waitress.create_server(
             get_wsgi_application(),
@@ -29,6 +30,7 @@ def run(arguments: Namespace) -> int:
             port=arguments.port,
             threads=8,
             max_request_body_size=MAX_BYTES + 10 * 2**20,
+            **(proxy if settings.HTTPS else {}),
         )
     except (OSError, ValueError) as error:
         raise CommandError(
@@ -38,6 +40,9 @@ def run(arguments: Namespace) -> int:
     host = f"[{host}]" if ":" in host else host
     settings.ALLOWED_HOSTS.append(host)
     address = f"http://{host}:{getattr(server, 'effective_port', arguments.port)}"
+    if settings.OWN_HOSTS and (settings.HTTPS or arguments.host in ("0.0.0.0", "::")):
+        name = settings.OWN_HOSTS[0].lstrip(".")
+        address = f"https://{name}" if settings.HTTPS else address if name == "*" else address.replace(host, name, 1)
     print(f"EPM is at {address}/ and its data folder is {settings.DATA_DIR}. Ctrl-C stops it.", flush=True)
     if path := setup_path():
         print(f"\nCreate the administrator with this one-time link:\n\n  {address}{path}\n", flush=True)

@@ -1,6 +1,11 @@
+from urllib.parse import parse_qsl
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+
+# A job whose outcome is a file has this before the file's names, in place of an address.
+FILE_ADDRESS = "file:"
 
 
 class State(models.TextChoices):
@@ -30,6 +35,11 @@ class Job(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("job", args=[self.pk])
+
+    @property
+    def made_file(self) -> dict[str, str]:
+        """Its name in the jobs' folder as `file`, and for its user as `name`. Empty if there is none."""
+        return dict(parse_qsl(self.url.removeprefix(FILE_ADDRESS))) if self.url.startswith(FILE_ADDRESS) else {}
 
     @property
     def is_open(self) -> bool:

@@ -6,9 +6,8 @@ They are files in the data folder, because a job inside a transaction cannot sho
 import json
 import time
 from contextlib import suppress
-from pathlib import Path
 
-from django.conf import settings
+from epmsite.jobs.files import kept
 
 
 class CancelledError(Exception):
@@ -17,9 +16,7 @@ class CancelledError(Exception):
 
 class Progress:
     def __init__(self, job_id: int) -> None:
-        folder = Path(settings.DATA_DIR) / "jobs"
-        folder.mkdir(exist_ok=True)
-        self.file, self.stop = folder / f"{job_id}.json", folder / f"{job_id}.stop"
+        self.file, self.stop = kept(f"{job_id}.json"), kept(f"{job_id}.stop")
         self.told_at = 0.0
 
     def tell(self, share: float, text: str) -> None:

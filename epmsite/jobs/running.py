@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from django.conf import settings
-from django.db import DatabaseError, close_old_connections, connection
+from django.db import DatabaseError, InterfaceError, close_old_connections, connection
 from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -21,6 +21,7 @@ Task = TypeVar("Task", bound=Callable[..., str])
 THREADS, MOST_ATTEMPTS = 2, 2
 BEAT_S, DEAD_AFTER_S, IDLE_S = 2, 30, 1
 _log = logging.getLogger(__name__)
+_ended = threading.Condition()
 _wake, _starting, _threads = threading.Event(), threading.Lock(), list[threading.Thread]()
 
 
@@ -56,7 +57,7 @@ def work() -> None:
         try:
             close_old_connections()
             is_idle = not work_once()
-        except DatabaseError:
+        except (DatabaseError, InterfaceError, OSError):
             _log.exception("The job queue cannot be read")
             connection.close()
             is_idle = True
@@ -110,3 +111,11 @@ def _run(job: Job) -> None:
         heart.join()
     Job.objects.filter(pk=job.pk).update(**outcome)
     progress.clear()
+    with _ended:
+        _ended.notify_all()
+
+
+def wait_for_any(seconds: float) -> None:
+    """Until a job of this process ends, at the most."""
+    with _ended:
+        _ended.wait(seconds)

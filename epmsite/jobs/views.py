@@ -5,14 +5,15 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from django.http import HttpResponse, JsonResponse
+from django.http import FileResponse, Http404, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 
 from epmsite.accounts.roles import EVERYONE, allow
+from epmsite.jobs.files import kept
 from epmsite.jobs.models import Job, State
 from epmsite.jobs.progress import Progress
-from epmsite.jobs.running import enqueue, start_threads
+from epmsite.jobs.running import enqueue, start_threads, wait_for_any
 
 PATIENCE_S = 2
 
@@ -21,17 +22,27 @@ def start(
     request: Any,
     title: str,
     function: Callable[..., str],
-    refused: Callable[[str], HttpResponse] | None = None,
+    refused: Callable[[str], Any] | None = None,
     **arguments: Any,
-) -> HttpResponse:
+) -> Any:
     """Goes to the outcome if the job is quick, and otherwise to its progress. `refused` shows a quick failure."""
     job = enqueue(title, function, request.user, request.get_full_path(), arguments)
     until = time.monotonic() + PATIENCE_S
     while (job := Job.objects.get(pk=job.pk)).is_open and time.monotonic() < until:
-        time.sleep(0.03)
+        wait_for_any(0.15)
     if refused and job.state == State.FAILED:
+        # The page that shows the reason still holds what was typed.
+        job.delete()
         return refused(job.error)
+    if job.made_file:
+        return _file(job)
     return redirect(job.url if job.state == State.DONE else job)
+
+
+def _file(job: Job) -> FileResponse:
+    if not (file := kept(job.made_file["file"])).exists():
+        raise Http404
+    return FileResponse(file.open("rb"), as_attachment=True, filename=job.made_file["name"])
 
 
 def unfinished_arguments(request: Any, unless_after: datetime | None) -> dict[str, Any]:
@@ -43,7 +54,7 @@ def unfinished_arguments(request: Any, unless_after: datetime | None) -> dict[st
 
 @allow(EVERYONE)
 @never_cache
-def job(request: Any, pk: int) -> HttpResponse:
+def job(request: Any, pk: int) -> HttpResponseBase:
     found = get_object_or_404(Job, pk=pk, user=request.user)
     if found.is_open:
         start_threads()
@@ -56,6 +67,8 @@ def job(request: Any, pk: int) -> HttpResponse:
     progress = Progress(pk).read() if found.is_open else {}
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"open": found.is_open, **progress})
-    if found.state == State.DONE:
+    if found.made_file and "download" in request.GET:
+        return _file(found)
+    if found.state == State.DONE and not found.made_file:
         return redirect(found.url)
     return render(request, "jobs/job.html", {"job": found, "progress": progress})

@@ -36,7 +36,7 @@ WIDTH_OVER_HEIGHT = 1.2
 def map_figure(chart: dict[str, Any], survey: dict[str, Any]) -> Figure:
     tows, trawls = rows_in(chart["tows"]), rows_in(chart["trawls"])
     by_clock = survey["has_daily_peak"]
-    x, y, aspect = frame_around(tows + [trawl for trawl in trawls if _is_near(trawl, tows)])
+    x, y, aspect = frame_around(tows + _near(trawls, tows))
     seen = [trawl for trawl in trawls if x[0] < trawl["longitude"] < x[1] and y[0] < trawl["latitude"] < y[1]]
     layers: list[Area | Points] = [
         *(_stratum(chart["outlines"], stratum) for stratum in (0, 1)),
@@ -120,11 +120,11 @@ def points_at(name: str, places: Sequence[Row], colour: str, size: float, marker
     return Points(name, x, y, colour, size, marker, 1 if marker == "triangle" else 0.6, hover, records)
 
 
-def _is_near(trawl: Row, tows: list[Row]) -> bool:
-    return all(
-        min(tow[key] for tow in tows) - 1 < trawl[key] < max(tow[key] for tow in tows) + 1
-        for key in ("longitude", "latitude")
-    )
+def _near(trawls: list[Row], tows: list[Row]) -> list[Row]:
+    for key in ("longitude", "latitude") if tows else ():
+        low, high = (extreme(tow[key] for tow in tows) for extreme in (min, max))
+        trawls = [trawl for trawl in trawls if low - 1 < trawl[key] < high + 1]
+    return trawls
 
 
 def _stratum(outlines: list[dict[str, Any]], stratum: int) -> Area:

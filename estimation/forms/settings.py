@@ -54,6 +54,8 @@ class SettingsForm(forms.Form):
     def _helpers(self, cruise: Cruise) -> dict[str, forms.Field]:
         alike = Cruise.objects.listed().filter(profile__species=cruise.profile.species_id).exclude(pk=cruise.pk)
         self.donors = {str(other.pk): other for other in (alike if cruise.simulated else alike.filter(simulated=False))}
+        if not self.donors:
+            return {}
         self.approved = {run.cruise_id: run for run in standing_runs().filter(cruise__in=alike, method=DAILY)}
         helpers: dict[str, forms.Field] = {}
         runs = [run for run in self.approved.values() if run.fitted_z_se_per_day and str(run.cruise_id) in self.donors]

@@ -8,6 +8,7 @@ otherwise count for less. For a given Z each P₀ is then a ratio of sums over t
 import math
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from estimation.methods.mortality import RUNAWAY_Z_PER_DAY, EggsAtAge, MortalityCurve
 from estimation.methods.quantity import Estimate, FloatArray, freedom_of_residuals, freedom_of_sum
@@ -33,13 +34,16 @@ class Refits:
         self.power, self.z = power, around_z + _STEPS
         # Ages are counted from their mean, which keeps the exponentials in range.
         self.mean_age_days = float(np.average(eggs.age_days, weights=eggs.weights))
-        age = (eggs.age_days - self.mean_age_days)[:, None]
-        seen = (eggs.weights * eggs.eggs_per_m2)[:, None] * np.exp((power - 1) * age * self.z)
-        expected = eggs.weights[:, None] * np.exp((power - 2) * age * self.z)
-        order = np.argsort(eggs.tow, kind="stable")
-        firsts = np.flatnonzero(np.diff(eggs.tow[order], prepend=-1))
-        self.by_tow = np.add.reduceat(np.stack([seen, expected, seen * age, expected * age], 1)[order], firsts)
-        self.group_of_tow = eggs.group[order][firsts]
+        age = eggs.age_days - self.mean_age_days
+        _, firsts, tow = np.unique(eggs.tow, return_index=True, return_inverse=True)
+        self.by_tow = np.empty((len(firsts), 4, len(self.z)))
+        for which, weights in enumerate((eggs.weights * eggs.eggs_per_m2, eggs.weights)):
+            rows, exponent = np.flatnonzero(weights), power - 1 - which
+            growth = np.exp(np.outer(exponent * age[rows], self.z)) if exponent else np.ones((len(rows), 1))
+            for place, values in ((which, weights[rows]), (which + 2, (weights * age)[rows])):
+                by_row = csr_array((values, (tow[rows], np.arange(len(rows)))), (len(firsts), len(rows)))
+                self.by_tow[:, place] = by_row @ growth
+        self.group_of_tow = eggs.group[firsts]
         self.members = [self.group_of_tow == group for group in range(eggs.group.max() + 1)]
         self.whole = np.stack([self.by_tow[member].sum(axis=0) for member in self.members])[None]
 

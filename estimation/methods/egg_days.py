@@ -85,7 +85,7 @@ def spawning_clock_h(cruise: CruiseTables, tows: pd.DataFrame, remarks: Remarks)
             "at the tows. The ages are wrong unless the spawning hour is given on that clock. Set the cruise's "
             "timezone to the local one, and write times in UTC with a Z.",
         )
-    places = zip(tows.time, tows.longitude, strict=True)
+    places = zip(tows.time.tolist(), tows.longitude.tolist(), strict=True)
     return np.array([hour_on(clock, time, offset, east) if pd.notna(time) else np.nan for time, east in places])
 
 

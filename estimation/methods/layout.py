@@ -1,10 +1,12 @@
 """The pattern of a survey's stations on an equal-area map: which way the lines run, and how far apart."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pyproj
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import Delaunay, KDTree
 
 from estimation.methods.quantity import BoolArray, FloatArray, IntArray
@@ -58,6 +60,14 @@ class Layout:
         sides = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
         is_short = (self.steps(sides).max(axis=1) <= most_steps).reshape(-1, 3)
         return edges[self.steps(edges).max(axis=1) <= most_steps], triangles[is_short.all(axis=1)]
+
+
+def joined_tiles(tiles: NDArray[np.object_]) -> shapely.Geometry:
+    """Polygons that share their sides allow a far quicker union, unless some are flat."""
+    with suppress(shapely.errors.GEOSException):
+        if (joined := shapely.coverage_union_all(tiles)).is_valid:
+            return joined
+    return shapely.union_all(tiles)
 
 
 def station_layout(latitude: FloatArray, longitude: FloatArray) -> Layout:
@@ -126,7 +136,8 @@ def _stations(tow_xy_km: FloatArray) -> tuple[FloatArray, IntArray]:
 
 def _triangulation(xy_km: FloatArray) -> tuple[IntArray, IntArray]:
     triangles = Delaunay(np.vstack([xy_km, far_corners(xy_km)])).simplices.astype(np.intp)
-    edges = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0)
+    low, high = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)).T
+    edges = np.column_stack(np.divmod(np.unique(low * (base := high.max() + 1) + high), base))
     return edges[edges.max(axis=1) < len(xy_km)], triangles[triangles.max(axis=1) < len(xy_km)]
 
 

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Voronoi
 
-from estimation.methods.layout import EqualAreaMap, Layout, far_corners, without_holes
+from estimation.methods.layout import EqualAreaMap, Layout, far_corners, joined_tiles, without_holes
 from estimation.methods.quantity import BoolArray, FloatArray
 
 # (west, south, east, north) -> the land in that box, in degrees.
@@ -26,6 +26,8 @@ class StationPolygons:
     on_land: BoolArray
     # Whether unsurveyed sea, and not the coast, lies beyond the station.
     at_open_edge: BoolArray
+    # Whether any edge cuts its polygon.
+    is_cut: BoolArray
 
     @property
     def tow_areas_km2(self) -> FloatArray:
@@ -36,7 +38,9 @@ class StationPolygons:
     def outline(self, tows: BoolArray) -> shapely.Geometry:
         """The sea that these tows stand for, in degrees, simplified for drawing."""
         tolerance_km = self.layout.spacing_km.min() / 50
-        merged = shapely.union_all(self.shapes[np.unique(self.layout.station_of_tow[tows])])
+        chosen = np.unique(self.layout.station_of_tow[tows])
+        shapes, is_cut = self.shapes[chosen], self.is_cut[chosen]
+        merged = shapely.union_all([joined_tiles(shapes[~is_cut]), *shapes[is_cut]])
         closed = merged.buffer(tolerance_km, join_style="mitre").simplify(tolerance_km)
         return shapely.transform(closed.segmentize(50), self.layout.map.to_degrees)
 
@@ -60,7 +64,7 @@ def station_polygons(layout: Layout, land_within: LandSource) -> StationPolygons
     shapely.prepare(open_edge)
     at_open_edge = at_edge & shapely.intersects(open_edge, shapes)
     shapes[at_edge] = shapely.intersection(shapes[at_edge], sea)
-    return StationPolygons(layout, shapes, shapely.contains(land, stations), at_open_edge)
+    return StationPolygons(layout, shapes, shapely.contains(land, stations), at_open_edge, at_edge)
 
 
 def land_around(area_km: shapely.Geometry, chart: EqualAreaMap, land_within: LandSource) -> shapely.Geometry:
@@ -80,7 +84,7 @@ def bisector_polygons(xy_km: FloatArray) -> NDArray[np.object_]:
 def _surveyed_area(layout: Layout) -> shapely.Geometry:
     """All that lies between neighbouring stations, and half a spacing beyond the outer ones."""
     edges, triangles = layout.mesh(np.arange(len(layout.xy_km)), WIDEST_GAP_STEPS)
-    interior = shapely.union_all(shapely.polygons(layout.xy_km[triangles]))
+    interior = joined_tiles(shapely.polygons(layout.xy_km[triangles]))
     reach_km = layout.axes * layout.spacing_km[..., None] / 2
     corners = layout.xy_km[:, None] + np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]]) @ reach_km
     rectangles = shapely.polygons(corners)

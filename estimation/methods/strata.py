@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from estimation.methods.layout import Layout, without_holes
+from estimation.methods.layout import Layout, joined_tiles, without_holes
 from estimation.methods.quantity import BoolArray
 
 # Two empty stations in a row may lie between positive ones. A wider gap parts two spawning grounds.
@@ -17,7 +17,10 @@ def spawning_ground(layout: Layout, has_eggs: BoolArray, is_counted: BoolArray) 
         return has_eggs
     positive = np.unique(layout.station_of_tow[has_eggs])
     edges, triangles = layout.mesh(positive, WIDEST_GAP_STEPS)
-    parts = [*shapely.points(layout.xy_km[positive]), *shapely.polygons(layout.xy_km[triangles])]
+    parts = [
+        *shapely.points(layout.xy_km[np.setdiff1d(positive, edges)]),
+        joined_tiles(shapely.polygons(layout.xy_km[triangles])),
+    ]
     in_triangles = {frozenset(pair) for a, b, c in triangles.tolist() for pair in ((a, b), (b, c), (a, c))}
     parts += [shapely.LineString(layout.xy_km[edge]) for edge in edges if frozenset(edge.tolist()) not in in_triangles]
     # The margin takes in a station that strays a little from the line between its neighbours.

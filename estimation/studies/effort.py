@@ -103,7 +103,9 @@ def _trawls(inputs: Inputs) -> Outcome:
     cells = [
         [
             f"{r['trawls']:,.0f}",
-            f"{m:,.1f}" if (m := r["females_per_trawl"]) else "Cannot be reached",
+            f"{m:,.1f}{' (over the limit)' * (m > most_fish)}"
+            if (m := r["females_per_trawl"])
+            else "Cannot be reached",
             rounded(m and m * r["trawls"]),
             rounded(r["cost"]),
         ]
@@ -160,7 +162,7 @@ def _effort(inputs: Inputs) -> Outcome:
     if not np.isfinite(cv).any():
         raise EstimateError(
             f"That budget is too far from this cruise's cost of {had @ costs:,.10g} for it to tell. "
-            f"Try one from a quarter to {FARTHEST_MULTIPLE} times that."
+            f"Try one from a tenth to {FARTHEST_MULTIPLE} times that."
         )
     best, grid = int(np.nanargmin(cv)), [(n * MULTIPLES).round() for n in had]
     table = effort.cv_of_biomass(eggs, adults, grid[0][:, None], grid[1])

@@ -88,10 +88,12 @@ def _samples(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
         batch=("batch", "mean"),
         samples=("batch", "size"),
     )
-    if len(females) < FEWEST_FEMALES or females.ovary_free_g.nunique() < 3 or females.batch.nunique() < 2:
+    if len(females) < FEWEST_FEMALES or females.ovary_free_g.nunique() < 3:
         raise EstimateError(
             f"It needs the batches of {FEWEST_FEMALES} hydrated females of different weights, and has {len(females)}."
         )
+    if females.batch.nunique() < 2 or abs(females.batch.corr(females.ovary_free_g)) > 1 - 1e-7:
+        raise EstimateError("The batches lie exactly on a line, as if computed. It needs counted ones, which scatter.")
     return rows[rows.batch_fecundity.isna()], females
 
 

@@ -79,7 +79,7 @@ def _spawning_hour(inputs: Inputs) -> Outcome:
         points = [
             (
                 "What it means",
-                "The youngest eggs are found at all hours, or in too few tows to tell. Add cruises; "
+                "The youngest eggs are found at all hours, at two, or in too few tows to tell. Add cruises; "
                 "or take the species to spawn round the clock, and see Manly's model.",
             )
         ]

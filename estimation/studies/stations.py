@@ -34,7 +34,7 @@ from surveys.files.cruise import rows_of
 from surveys.files.positions import unwrapped
 
 GRID, SHIP, PLAN = "Grid", "Ship", "For the printed plan"
-FARTHEST_PORT_KM = 3000
+FARTHEST_PORT_KM, FARTHEST_DETOUR_KM = 3000, 500
 _REGULAR: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("regular",))}
 _CALCOFI: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("calcofi",))}
 _TEXTS = {"objectives": "Objectives", "personnel": "Personnel", "equipment": "Equipment", "port_calls": "Port calls"}
@@ -78,7 +78,8 @@ def _plan(inputs: Inputs) -> Outcome:
     need_together(values, "port_latitude", "port_longitude")
     grid, chart, area_km, layout = _grid(inputs)
     if grid.empty:
-        raise EstimateError("No station falls inside the area. Narrow the spacing, or enlarge the area.")
+        advice = "Narrow the spacing" if values["grid"] == "regular" else "Clear the table of corners"
+        raise EstimateError(f"No station falls inside the area. {advice}, or enlarge the area.")
     ports_km = (
         chart.to_km(np.array([[values["port_longitude"], values["port_latitude"]]]))
         if values["port_latitude"] is not None
@@ -89,7 +90,9 @@ def _plan(inputs: Inputs) -> Outcome:
             "port_longitude",
             f"The port is over {FARTHEST_PORT_KM:,} km from the stations. South and west are negative.",
         )
-    around_km = shapely.multipoints(np.vstack([grid[["x_km", "y_km"]], ports_km])).envelope.buffer(250, 1)
+    around_km = shapely.multipoints(np.vstack([grid[["x_km", "y_km"]], ports_km])).envelope.buffer(
+        FARTHEST_DETOUR_KM, 1
+    )
     land_km = land_around(around_km, chart, land_within)
     shapely.prepare(land_km)
     at_sea = ~shapely.dwithin(land_km, shapely.points(grid[["x_km", "y_km"]].to_numpy()), values["offshore_km"])
@@ -100,7 +103,7 @@ def _plan(inputs: Inputs) -> Outcome:
     ports_km = np.array([route.nearest_sea_km(port, land_km) for port in ports_km]).reshape(-1, 2)
     stations = in_order(grid[at_sea], ports_km[0] if len(ports_km) else None)
     stops_km = np.vstack([ports_km, stations[["x_km", "y_km"]], ports_km])
-    found = route.legs_km(stops_km, land_km, inputs.tell)
+    found = route.legs_km(stops_km, land_km, around_km, inputs.tell)
     blocked = (str(min(n + 2 - len(ports_km), len(stations))) for n, leg in enumerate(found) if leg is None)
     inputs.remarks.warn_about(
         "no_way", "station", blocked, "No way round the land was found at {}, so the track crosses it and is too short."
@@ -117,9 +120,12 @@ def _plan(inputs: Inputs) -> Outcome:
             "it were dropped.",
         )
     ]
-    points.append(
-        ("Track", "It keeps off land by a shoreline good to about 1 km, and knows no depths. It is not for navigation.")
+    about_track = (
+        "It crosses land where no way round was found, so the ship's days are too few."
+        if any(leg is None for leg in found)
+        else "It keeps off land by a shoreline good to about 1 km, and knows no depths."
     )
+    points.append(("Track", f"{about_track} It is not for navigation."))
     if values["start_date"]:
         points.append(
             (

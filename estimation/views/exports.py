@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
+from epmsite.refusals import RefusalError
 from estimation.api import EstimateError
 from estimation.exports.darwin_core import Publisher
 from estimation.exports.kinds import EXPORTS
@@ -16,13 +17,21 @@ from surveys.files.writing import blank_cruise, cruise_files, cruise_workbook, z
 from surveys.profiles import species_on_offer
 from surveys.tables import cruise_tables
 from surveys.views.cruises import find_cruise
-from surveys.views.downloads import download
+from surveys.views.downloads import File, download, is_large, made_file
 
 
 class PublisherForm(forms.Form):
     organisation = text_field("Organisation", 200)
     licence = text_field("Licence", 200, help_text="As CC BY 4.0.")
     aphia_id = forms.IntegerField(label="The species' AphiaID", help_text="From WoRMS.", required=False, min_value=1)
+
+
+def _file(pk: int, kind: str, publisher: dict[str, Any]) -> File:
+    cruise, export = find_cruise(pk), EXPORTS[kind]
+    try:
+        return export.write(cruise_tables(cruise), Publisher(**publisher)), cruise.code, export.ending
+    except EstimateError as error:
+        raise RefusalError(str(error)) from None
 
 
 @allow(BIOLOGY)
@@ -32,8 +41,9 @@ def export(request: HttpRequest, pk: int) -> Any:
     form = PublisherForm(request.GET if kind else None)
     if kind and form.is_valid():
         try:
-            return download(kind.write(cruise_tables(cruise), Publisher(**form.cleaned_data)), cruise.code, kind.ending)
-        except EstimateError as refusal:
+            choices = {"pk": pk, "kind": request.GET["kind"], "publisher": form.cleaned_data}
+            return made_file(request, f"Exporting {cruise}", _file, is_large(cruise), **choices)
+        except RefusalError as refusal:
             error = str(refusal)
     kinds = {key: one for key, one in EXPORTS.items() if key != "stageage" or cruise.profile.spawning_hour is not None}
     return render(request, "estimation/export.html", {"cruise": cruise, "kinds": kinds, "form": form, "error": error})

@@ -1,6 +1,7 @@
 """Pages that show a saved run, take it through review, and hand out its files."""
 
 import secrets
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -11,6 +12,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow, refusal
+from epmsite.jobs.views import start
 from estimation import review
 from estimation.figures.gallery import result_figures
 from estimation.figures.screen import plotly_figure
@@ -20,21 +22,19 @@ from estimation.models import Run, Status
 from estimation.report import analyses
 from estimation.report.content import report_of
 from estimation.report.data_files import result_tables
-from estimation.runs import changes_since, fingerprint
+from estimation.report.formats import WRITERS
+from estimation.runs import changes_since, completed, completion_job, fingerprint
 from estimation.views.blocks import sections_of
 from surveys.entry.saving import submission_digest
 from surveys.files.writing import zipped
 from surveys.labels import fish_labelled
 from surveys.models import Cruise, Receipt
-from surveys.views.downloads import download
+from surveys.views.downloads import File, made_file
 
 PER_PAGE = 50
-_DONE = {
-    "": "Comment added.",
-    Status.SUBMITTED: "Submitted for review.",
-    Status.RETURNED: "Returned.",
-    Status.APPROVED: "Approved. Managers can now see it.",
-}
+# Of a run's zipped inputs. Beyond this, its report takes over about two seconds.
+MOST_QUICK_BYTES = 70_000
+_DONE = {"": "Comment added.", Status.SUBMITTED: "Submitted for review.", Status.RETURNED: "Returned."}
 
 
 def find_run(pk: int | None) -> Any:
@@ -65,8 +65,8 @@ def run(request: Any, pk: int) -> HttpResponse:
         return refusal(request, BIOLOGY)
     changes = len(changes_since(found)) if found.has_later_changes else 0
     form = ReviewForm(request.POST if request.method == "POST" else None, found, bool(changes))
-    if form.is_bound and _took_step(request, found, form):
-        return redirect(found)
+    if form.is_bound and (answer := _take_step(request, found, form)):
+        return answer
     notes = found.notes.select_related("by")
     context = {
         "run": found,
@@ -84,6 +84,11 @@ def run(request: Any, pk: int) -> HttpResponse:
     return render(request, "estimation/run.html", context | _content(found.result))
 
 
+@allow(BIOLOGY)
+def sensitivity(request: Any, pk: int) -> Any:
+    return start(request, f"Sensitivity of {str(find_run(pk)).lower()}", completion_job, pk=pk)
+
+
 def _content(result: Result) -> dict[str, Any]:
     if "method" in result:
         blocks = [
@@ -96,12 +101,13 @@ def _content(result: Result) -> dict[str, Any]:
     return {"title": report.title, "summary": report.summary, "report": report, "figures": figures}
 
 
-def _took_step(request: Any, run: Run, form: ReviewForm) -> bool:
+def _take_step(request: Any, run: Run, form: ReviewForm) -> HttpResponse | None:
+    """None if it was refused, and then the form says why."""
     digest, user = submission_digest(request), request.user
     if Receipt.objects.filter(digest=digest).exists():
-        return True
+        return redirect(run)
     if not form.is_valid():
-        return False
+        return None
     values = form.cleaned_data
     text = values["comment"]
     try:
@@ -110,18 +116,20 @@ def _took_step(request: Any, run: Run, form: ReviewForm) -> bool:
         elif form.step == Status.RETURNED:
             review.send_back(run, user, text)
         elif form.step == Status.APPROVED:
-            review.approve(
-                run, user, f"{review.DESPITE_CHANGES} {text}".strip() if values.get("despite_changes") else text
+            text = f"{review.DESPITE_CHANGES} {text}".strip() if values.get("despite_changes") else text
+            seen = {"pk": run.pk, "text": text, "shown": review.situation(run), "notes": run.notes.count()}
+            return start(
+                request, f"Approving {str(run).lower()}", review.approve_job, partial(form.add_error, None), **seen
             )
         else:
             review.comment(run, user, text)
     except review.ReviewError as error:
         form.add_error(None, str(error))
-        return False
+        return None
     if digest:
         Receipt.objects.get_or_create(digest=digest, defaults={"next_url": run.get_absolute_url()})
     messages.success(request, _DONE[form.step])
-    return True
+    return redirect(run)
 
 
 @allow(BIOLOGY)
@@ -153,10 +161,16 @@ def run_file(request: Any, pk: int, kind: str) -> Any:
     found = find_run(pk)
     if not _may_read(request.user, found):
         return refusal(request, BIOLOGY)
+    is_slow = kind in WRITERS and found.status != Status.APPROVED and len(found.inputs) > MOST_QUICK_BYTES
+    return made_file(request, f"Writing the report of {str(found).lower()}", _file, is_slow, pk=pk, kind=kind)
+
+
+def _file(pk: int, kind: str) -> File:
+    found = find_run(pk)
     title = f"{found.result.get('cruise') or found.result['name']} estimate {found.pk}"
     if kind == "inputs":
-        return download(bytes(found.inputs), title, "-inputs.zip")
+        return bytes(found.inputs), title, "-inputs.zip"
     title += "" if found.status == Status.APPROVED else " draft"
     if kind == "tables":
-        return download(zipped(result_tables(found.result)), title, "-tables.zip")
-    return download(review.report_file(found, kind), title, f".{kind}")
+        return zipped(result_tables(completed(found).result)), title, "-tables.zip"
+    return review.report_file(found, kind), title, f".{kind}"

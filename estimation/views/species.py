@@ -22,7 +22,7 @@ from surveys.entry.saving import entry_page, entry_view
 from surveys.entry.species import FORMS, SpeciesForm, profile_texts
 from surveys.files.development import mean_stage_ages_h
 from surveys.files.header import read_profile
-from surveys.files.problems import CruiseFileError
+from surveys.files.problems import CruiseFileError, Problem
 from surveys.files.species import Species, species_document
 from surveys.files.writing import cruise_files, zipped
 from surveys.labels import record_number
@@ -46,6 +46,9 @@ def species_list(request: HttpRequest) -> HttpResponse:
     if file := request.FILES.get("file"):
         try:
             species = read_profile(str(file.name), file.read())
+            if (held := latest_species().get(species.key)) and not held.is_called(species.name):
+                words = f"Its key, {species.key}, is that of {held.name}. Give it another key, or that name."
+                raise CruiseFileError([Problem(str(file.name), words)])
         except CruiseFileError as error:
             problems = error.problems
         else:
@@ -80,7 +83,6 @@ def profile(request: HttpRequest, key: str) -> HttpResponse:
     versions = list(stored.annotate(cruise_count=Count("cruises")).order_by("-version"))
     facts = profile_texts(species)
     unshown = ["Name", "Scientific name", "Egg stages", "Stage key", "Spread of ages (h)"]
-    unshown += ["Holds from (°C)", "Holds to (°C)"] * (species.development.form == "none")
     context = {
         "species": species,
         "is_current": species == current,

@@ -123,7 +123,9 @@ def use_study(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         if found.tool == "stations" and cruise:
             set_plan(cruise, data_in(found.result)["stations"], request.user, found.name)
-            messages.success(request, f"The stations of “{found}” now prefill the tows of {cruise}.")
+            taken = cruise.planned_stations.filter(code__in=cruise.tows.values("code")).count()
+            done = f" Those whose number a tow already has count as done: {taken:,}." * bool(taken)
+            messages.success(request, f"Cruise {cruise} now has the stations of “{found}”.{done}")
             return redirect("new-tow", cruise.pk)
         if found.result["profile"] and request.method == "POST":
             now, then = adopted(found)

@@ -28,6 +28,12 @@ def _number(label: str, help_text: str = "", **options: Any) -> ParsedField:
     return column_field(Column("value", label, low=-1e9, high=1e9), help_text=help_text, **options)
 
 
+def _hour(text: str) -> float:
+    if clock := re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])", text):
+        return round(int(clock[1]) + int(clock[2]) / 60, 3)
+    return float(_number("Spawning hour").parse(text))
+
+
 def _list(label: str, help_text: str, gap: str, read: Callable[[str], Any], joint: str, **options: Any) -> ParsedField:
     return ParsedField(
         lambda text: [read(part.strip()) for part in re.split(gap, text)],
@@ -62,7 +68,9 @@ def _fields() -> dict[str, dict[str, forms.Field]]:
             "stage_key": _lines("Stage key", "A line for each stage, saying how to tell it. Stagers see these.", 7),
         },
         "Spawning": {
-            "spawning_hour": _number("Spawning hour", "The daily peak, as 22.5. Blank is round the clock."),
+            "spawning_hour": ParsedField(
+                _hour, label="Spawning hour", help_text="The daily peak, as 22:30 or 22.5. Blank is round the clock."
+            ),
             "spawning_half_width_h": _number("Lasts, either side of the peak (h)"),
             "spawning_clock": forms.ChoiceField(label="On the clock of", choices=CLOCKS),
         },
@@ -116,6 +124,8 @@ def flat_profile(species: Species) -> dict[str, Any]:
 def profile_texts(species: Species) -> dict[str, str]:
     """By label, as the form shows them."""
     values, texts = flat_profile(species), {}
+    if species.development.form == "none":
+        del values["development.min_temperature_c"], values["development.max_temperature_c"]
     for name, field in (item for fields in _fields().values() for item in fields.items() if item[0] in values):
         shown = field.show(values[name]) if isinstance(field, ParsedField) else (FORMS | CLOCKS)[values[name]]
         texts[str(field.label)] = shown
@@ -169,12 +179,17 @@ class SpeciesForm(EntryForm):
                 name, _, fault = problem.message.partition(" ")
                 self.add_error(name if name in self.fields else None, f"This {self._in_labels(fault)}")
         except ValueError as error:
-            self.add_error("name", str(error))
+            self.add_error("name", str(error).replace("Name the species", "Give this or the scientific name"))
 
     def _key(self) -> str:
         if self.start_from and not self.is_new:
             return self.start_from.key
-        if (key := species_without_curve(self.cleaned_data["name"]).key) in latest_species():
+        name, known = self.cleaned_data["name"], latest_species()
+        # A name in another script takes its key from the scientific name.
+        key = species_without_curve(
+            name if re.search("[A-Za-z]", name) else self.cleaned_data["scientific_name"] or ""
+        ).key
+        if key in known or any(other.name.lower() == name.lower() for other in known.values()):
             raise ValueError("There is a species of this name already. Edit that one, or choose another name.")
         return key
 

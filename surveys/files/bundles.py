@@ -61,7 +61,9 @@ def read_bundle_zip(
             if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
                 raise CruiseFileError([Problem(name, limits.UNPACKS_TOO_LARGE)])
             files = {member: archive.read(member) for member in archive.namelist()}
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, NotImplementedError):
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+        if isinstance(error, CruiseFileError):
+            raise
         raise CruiseFileError([Problem(name, "It is not a zip, or it is damaged or has a password.")]) from None
     wanted = None if only is None else {member_name(0, code).partition("-")[2] + ".zip" for code in only}
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from surveys.files.columns import (
@@ -81,13 +83,20 @@ def layout_for(species: Species) -> tuple[Table, ...]:
 
 def frame_of(table: Table, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Rows as a frame of the declared types. Times stay objects, so that each keeps its own offset."""
-    rows = list(rows)
-    return pd.DataFrame(
-        {
-            column.name: pd.Series([row.get(column.name) for row in rows], dtype=_DTYPES.get(column.kind, object))
-            for column in table.columns
-        }
-    )
+    if not (rows := list(rows)):
+        return _empty(tuple((column.name, column.kind) for column in table.columns)).copy()
+    present, columns = set().union(*rows), {}
+    for column in table.columns:
+        values = [row.get(column.name) for row in rows] if column.name in present else [None] * len(rows)
+        dtype = _DTYPES.get(column.kind, object)
+        # pandas takes ten times as long over a list of numbers with gaps.
+        columns[column.name] = np.array(values, float) if dtype == "float64" else pd.Series(values, dtype=dtype)
+    return pd.DataFrame(columns)
+
+
+@cache
+def _empty(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series([], dtype=_DTYPES.get(kind, object)) for name, kind in columns})
 
 
 def frames_of(species: Species, rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> dict[str, Any]:

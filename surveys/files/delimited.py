@@ -6,8 +6,12 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from itertools import islice
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from surveys.files.cells import format_cell
 from surveys.files.problems import CruiseFileError, Findings, Problem
@@ -79,6 +83,19 @@ def _delimiter(lines: list[str]) -> str:
 
 def write_csv(names: Sequence[str], rows: Iterable[dict[str, Any]]) -> bytes:
     return _written([names, *([format_cell(row[name]) for name in names] for row in rows)])
+
+
+def write_frame(frame: pd.DataFrame) -> bytes:
+    """As `write_csv`, but far faster, because each value of a column is formatted once."""
+    columns = []
+    for _, cells in frame.items():
+        if cells.dtype == object and isinstance(next(iter(cells.dropna()), None), datetime):
+            # Times that are equal may differ in their offsets.
+            columns.append([format_cell(time) if pd.notna(time) else "" for time in cells.tolist()])
+        else:
+            codes, values = pd.factorize(cells)
+            columns.append(np.array([*map(format_cell, values.tolist()), ""], object)[codes].tolist())
+    return _written([list(frame), *zip(*columns, strict=True)])
 
 
 def write_rows(rows: Iterable[Sequence[str]]) -> bytes:

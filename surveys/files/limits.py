@@ -12,3 +12,6 @@ TOO_MANY_CELLS = (
     f"It goes beyond the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells in one import. "
     "Split it, or clear any stray cell far from the rest."
 )
+
+# A cruise on its way between installations is no import, and has a page of its own.
+TRANSFER_ENDING, TRANSFER_INDEX = ".epm", "transfer.json"

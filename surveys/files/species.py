@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
+from math import log
 from typing import Any
 
 from surveys.files.by_length import growth_points
@@ -17,6 +19,7 @@ CURVES = {
     # Counts can be stored, but no egg production follows from them.
     "none": (),
 }
+LONGEST_DAYS = 200
 CLOCKS = {"standard": "Local standard time", "solar": "Local mean solar time", "utc": "UTC"}
 LARVAL_RANGES = {
     "incubation_days_at_0c": (0.01, 1000),
@@ -155,8 +158,28 @@ def parse_species(document: Mapping[str, Any], file: str) -> Species:
     keys.finish()
     if species.development.min_temperature_c >= species.development.max_temperature_c:
         curve.fail("max_temperature_c", "should be above min_temperature_c.")
+    elif fault := _curve_fault(species):
+        curve.fail(*fault)
     keys.finish()
     return species
+
+
+def _curve_fault(species: Species) -> tuple[str, str] | None:
+    """A dropped sign or digit, by its key. The ages are compared as logarithms, which cannot overflow."""
+    values, coldest_c = species.development.coefficients, species.development.min_temperature_c
+    for name in ("temperature_rate", "log_temperature_slope"):
+        if values.get(name, 0) > 0:
+            return name, "should be negative, because eggs develop faster when warm."
+    if species.has_daily_peak:
+        logs = [values["stage_rate"] * n + values["stage_power"] * log(n) for n in range(1, len(species.stages) + 1)]
+        if falls := [name for name, pair in zip(species.stages[1:], pairwise(logs), strict=True) if pair[1] <= pair[0]]:
+            return "stage_rate", f"and stage_power make stage {falls[0]} no older than the one before."
+        if log(values["scale_h"]) + values["temperature_rate"] * coldest_c + logs[-1] > log(24 * LONGEST_DAYS):
+            return (
+                "scale_h",
+                f"makes the eggs over {LONGEST_DAYS} days old at {coldest_c:g} °C. Check the coefficients.",
+            )
+    return None
 
 
 def species_document(species: Species) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import tomli_w
 from surveys.files.cells import format_cell
 from surveys.files.columns import OOCYTE_CLASSES, Table, stage_names
 from surveys.files.cruise import CruiseTables, frames_of
-from surveys.files.delimited import write_csv
+from surveys.files.delimited import write_frame
 from surveys.files.species import Species, species_document
 from surveys.files.workbooks import Rows, key_rows, write_workbook
 
@@ -58,7 +58,9 @@ def cruise_files(cruise: CruiseTables, with_profile: bool = True, blank: bool = 
     files = {"cruise.toml": tomli_w.dumps(_header(cruise, with_profile) | _to_fill(cruise, blank)).encode()}
     if with_profile:
         files[PROFILE_FILE] = tomli_w.dumps(species_document(cruise.species)).encode()
-    return files | {table.file: write_csv(names, cruise.rows(table)) for table, names in _tables(cruise, blank)}
+    return files | {
+        table.file: write_frame(getattr(cruise, table.name)[names]) for table, names in _tables(cruise, blank)
+    }
 
 
 def cruise_workbook(cruise: CruiseTables, blank: bool = False) -> bytes:

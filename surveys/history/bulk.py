@@ -1,10 +1,12 @@
-"""Rows written straight to a table. Only `log.Edit.insert` uses this."""
+"""Rows written straight to a table. Only the log and its replay use this."""
 
 import json
 from collections.abc import Sequence
 from typing import Any
 
 from django.db import connection, models
+
+from epmsite.databases import insert_rows, last_key, reserve_keys
 
 _encode = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
 
@@ -17,14 +19,14 @@ class BulkWriter:
         self.times = [field.attname for field in self.fields if isinstance(field, models.DateTimeField)]
 
     def new_keys(self, count: int) -> list[int]:
-        with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                query = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        if connection.vendor == "postgresql":
+            query = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+            with connection.cursor() as cursor:
                 cursor.execute(query, [self.table, count])
                 return [key for (key,) in cursor.fetchall()]
-            # A transaction on SQLite is the only writer, and the sequence follows the keys that it inserts.
-            cursor.execute("SELECT max(seq) FROM sqlite_sequence WHERE name = %s", [self.table])
-            last = cursor.fetchone()[0] or 0
+        # A transaction on SQLite is the only writer.
+        last = last_key(self.table)
+        reserve_keys(self.table, last + count)
         return list(range(last + 1, last + 1 + count))
 
     def write(self, keys: Sequence[int] | None, records: Sequence[dict[str, Any]]) -> None:
@@ -38,12 +40,9 @@ class BulkWriter:
             elif field.attname in self.times:
                 values = list(map(connection.ops.adapt_datetimefield_value, values))
             columns[str(field.column)] = values
-        quote = connection.ops.quote_name
-        target, rows = f"{quote(self.table)} ({', '.join(map(quote, columns))})", zip(*columns.values(), strict=True)
-        with connection.cursor() as cursor, connection.wrap_database_errors:
-            if connection.vendor == "postgresql":
-                with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                    for row in rows:
-                        copy.write_row(row)
-            else:
-                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", list(rows))
+        insert_rows(self.table, list(columns), zip(*columns.values(), strict=True))
+
+    def erase(self, keys: Sequence[int]) -> None:
+        """And not what refers to them."""
+        places = ", ".join(["%s"] * len(keys))
+        connection.cursor().execute(f"DELETE FROM {connection.ops.quote_name(self.table)} WHERE id IN ({places})", keys)

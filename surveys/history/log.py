@@ -33,10 +33,10 @@ class EditError(RefusalError):
 
 def snapshot(record: models.Model) -> Values:
     values = {field.attname: getattr(record, field.attname) for field in record._meta.concrete_fields}
-    return {name: _as_json(value) for name, value in values.items() if name not in NEVER_LOGGED}
+    return {name: as_json(value) for name, value in values.items() if name not in NEVER_LOGGED}
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
     return value.isoformat() if isinstance(value, date) else value
@@ -113,7 +113,7 @@ class Edit:
                 "label": title,
                 "owner": owner.format(pk),
                 "fish_id": pk if model is Fish else values.get("fish_id"),
-                "after": values | {name: _as_json(values[name]) for name in writer.times if name in values},
+                "after": values | {name: as_json(values[name]) for name in writer.times if name in values},
             }
             for pk, values, (_, title, owner) in zip(pks, records, rows, strict=True)
         ]

@@ -1,14 +1,19 @@
 """Take a change set back, as a new change set. Later work is never overwritten by it."""
 
+from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
 from django.apps import apps
 from django.db import IntegrityError, models
 
+from epmsite.jobs.running import task
 from surveys.history.display import field_label
 from surveys.history.log import Edit, EditError, Values, dependants, editing, fetch, snapshot, title_of
 from surveys.models import Change, ChangeSet, Cruise, EggCount, Progress
+
+# Beyond this, an undo takes over about two seconds.
+MOST_QUICK_CHANGES = 2000
 
 
 def why_not_undoable(change_set: ChangeSet) -> str:
@@ -16,6 +21,8 @@ def why_not_undoable(change_set: ChangeSet) -> str:
         return "It has been undone already."
     if change_set.cruise is None:
         return "Only changes to a cruise are undone here. Edit the record instead."
+    if not change_set.changes.exists():
+        return "It only tells of other changes."
     of_cruise = change_set.changes.filter(model="surveys.cruise").first()
     if of_cruise and of_cruise.before and "locked" in of_cruise.before:
         return "A cruise is locked and unlocked on its own page."
@@ -44,6 +51,13 @@ def undo(change_set: ChangeSet, user: Any) -> ChangeSet:
         raise EditError("Another record has taken the same number or name since. Change that first.") from None
     assert edit.change_set
     return edit.change_set
+
+
+@task
+def undo_job(tell: Callable[[float, str], None], user: Any, pk: int) -> str:
+    tell(0.1, "Taking the records back")
+    change_set = ChangeSet.objects.get(pk=pk)
+    return (getattr(change_set, "undone_by", None) or undo(change_set, user)).get_absolute_url()
 
 
 def _kind(change: Change) -> tuple[str, bool, bool]:

@@ -88,6 +88,8 @@ class UploadForm(forms.Form):
         uploads = [*values["uploads"], *values["folder"]]
         if not uploads:
             raise forms.ValidationError("Choose the cruise's files or its folder.")
+        if any(upload.name.lower().endswith(limits.TRANSFER_ENDING) for upload in uploads):
+            raise forms.ValidationError("This is a cruise with its history. Choose “Receive a cruise”, above.")
         if sum(upload.size for upload in uploads) > limits.MAX_BYTES:
             raise forms.ValidationError(limits.TOO_LARGE)
         mapping = FileMapping("None") if values.get("mapping") == "-" else self.mappings.get(values.get("mapping", ""))

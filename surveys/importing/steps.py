@@ -32,7 +32,7 @@ SET_ASIDE = "Rows with faults that were set aside at import"
 @transaction.atomic
 def new_import(files: Mapping[str, bytes], user: Any, choices: Choices) -> Import:
     title = ", ".join(list(files)[:4]) + f" and {len(files) - 4} more" * (len(files) > 4)
-    record = Import.objects.create(title=title, created_by=user, choices=asdict(choices))
+    record = Import.objects.create(title=title[:300], created_by=user, choices=asdict(choices))
     for name, content in files.items():
         ImportFile.objects.create(source=record, name=name, content=content)
     return record

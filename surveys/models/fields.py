@@ -1,6 +1,7 @@
 """The kinds of field that many models have."""
 
 from typing import Any
+from uuid import uuid4
 
 from django.conf import settings
 from django.db import models
@@ -19,6 +20,11 @@ def identifier() -> "models.CharField[str, str]":
 def optional_text(longest: int = NOTE_LENGTH) -> "models.CharField[str | None, str | None]":
     """NULL when blank, like every other missing value."""
     return models.CharField(max_length=longest, null=True, blank=True)
+
+
+def same_everywhere() -> Any:
+    """Names a record in every installation that it is moved to."""
+    return models.UUIDField(default=uuid4, unique=True, editable=False)
 
 
 def person() -> Any:

@@ -3,13 +3,14 @@
 from django.db import models
 from django.urls import reverse
 
-from surveys.models.fields import person
+from surveys.models.fields import person, same_everywhere
 from surveys.models.observations import Cruise
 
 
 class ChangeSet(models.Model):
     """One save, import or undo, however many records it touched."""
 
+    uid = same_everywhere()
     # NULL for changes to people and stocks.
     cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="change_sets")
     # NULL from the command line.

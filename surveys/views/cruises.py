@@ -2,6 +2,7 @@
 
 from zoneinfo import available_timezones
 
+from django.contrib import messages
 from django.db.models import Count, Min, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -11,6 +12,7 @@ from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.entry.cruise import CruiseForm, LockForm
 from surveys.entry.saving import entry_page, entry_view, held
 from surveys.files.species import CLOCKS
+from surveys.labels import record_number
 from surveys.models import Cruise, Fish, LarvaCount, Tow, Trawl
 from surveys.progress import steps_of
 
@@ -43,6 +45,9 @@ def cruise(request: HttpRequest, pk: int) -> HttpResponse:
     found = find_cruise(pk)
     timed = (found.tows if found.tows.exists() else found.cufes).filter(time_utc__isnull=False).order_by("time_utc")
     may = getattr(request.user, "may", {})
+    if "received" in request.GET:
+        entry = found.change_sets.filter(pk=record_number(request.GET["received"]) or 0).first()
+        messages.success(request, entry.summary if entry else "Everything in that file was here already.")
     context = {
         "cruise": found,
         "tab": "overview",

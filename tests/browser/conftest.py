@@ -29,6 +29,7 @@ def page(browser, live_server):
     context = browser.new_context(base_url=live_server.url, viewport=LAPTOP)
     faults = []
     context.on("weberror", lambda error: faults.append(error.error))
+    context.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
     context.on("request", lambda r: r.url.startswith((live_server.url, "blob:", "data:")) or faults.append(r.url))
     yield context.new_page()
     context.close()

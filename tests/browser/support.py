@@ -15,6 +15,15 @@ def ready(page):
     page.wait_for_selector("html[data-ready]", state="attached")
 
 
+def until(page, script):
+    """Playwright's own wait evaluates text, which the content security policy forbids."""
+    for _ in range(300):
+        if page.evaluate(script):
+            return
+        page.wait_for_timeout(50)
+    raise AssertionError(f"Never true at {page.url}: {script}")
+
+
 def tab_to(page, target):
     for _ in range(250):
         if target.evaluate("element => element === document.activeElement"):

@@ -6,7 +6,7 @@ from epmsite.accounts.roles import Role
 from estimation.runs import save_run
 from surveys.models import ChangeSet, EggCount, Fish
 from surveys.store import store_cruise
-from tests.browser.support import LAPTOP, TABLET, keep_picture, ready, sign_in
+from tests.browser.support import LAPTOP, TABLET, keep_picture, ready, sign_in, until
 from tests.support import edited, simulated
 from tests.web.support import Screen, approved, client_of, cruise_set, person
 
@@ -39,7 +39,7 @@ def addresses(user):
         ("run compare", run.pk),
         ("stock new-published", run.review.stock_id),
         ("cruises new-cruise import sorting staging fish-work review reports people new-person password tokens",),
-        ("sets verify planning species new-profile",),
+        ("sets verify planning receive-cruise species new-profile",),
         ("profile", "northern-anchovy"),
         ("new-study", "northern-anchovy", "fecundity"),
         ("set new-set-run", cruise_set("historical", cruise).pk),
@@ -68,9 +68,9 @@ def test_every_screen(page, assert_accessible):
     for address in pages:
         assert page.goto(address).status == 200
         ready(page)
-        page.wait_for_function("[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg'))")
+        until(page, "[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg'))")
         assert_accessible()
         page.set_viewport_size(TABLET)
-        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+        until(page, "document.documentElement.scrollWidth <= innerWidth")
         keep_picture(page)
         page.set_viewport_size(LAPTOP)

@@ -48,6 +48,18 @@ def test_stations_and_track_keep_to_the_sea(anchovy):
     assert shapely.LineString(track[["longitude", "latitude"]]).intersection(land).length < 0.01
 
 
+@pytest.mark.parametrize(
+    ("corners", "port", "has_way"),
+    [("44,-3\n44,-2\n45,-2", (43.39, 3.7), False), ("42.5,14.8\n43,14.8\n43,15.5", (40.83, 14.26), True)],
+)
+def test_the_edge_of_the_map_is_no_coast(anchovy, corners, port, has_way):
+    settings = {"station_nmi": 10, "port_latitude": port[0], "port_longitude": port[1]}
+    outcome = TOOLS["stations"].outcome(anchovy, f"lat,lon\n{corners}", [], settings)
+    track = shapely.LineString(pd.DataFrame(outcome.data["track"])[["longitude", "latitude"]])
+    is_at_sea = track.intersection(land_within(-15, 30, 25, 55)).length < 0.1
+    assert (is_at_sea, not outcome.warnings, "keeps off land" in outcome.points[1][1]) == (has_way,) * 3
+
+
 def test_the_calcofi_grid_has_its_own_positions(anchovy):
     stations, *_ = plan(anchovy, "", grid="calcofi")
     assert sorted(set(stations.calcofi_line)) == [76.7, 80, 83.3, 86.7, 90, 93.3]

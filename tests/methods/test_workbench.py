@@ -131,6 +131,20 @@ def test_size_at_maturity_is_rs(tmp_path):
     assert [found.size_at(0.5).value, found.size_at(0.5).se] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("key", "columns", "message"),
+    [
+        ("maturity", {"mature": np.where(np.arange(60) % 3, "yes", "no")}, "do not show that maturity rises"),
+        ("fecundity", {"batch_fecundity": 5000}, "exactly on a line"),
+        ("fecundity", {"batch_fecundity": 400 * np.arange(80, 140)}, "exactly on a line"),
+    ],
+)
+def test_data_that_show_nothing_give_no_number(anchovy, key, columns, message):
+    sizes = {"length_mm" if key == "maturity" else "ovary_free_g": range(80, 140)}
+    with pytest.raises(EstimateError, match=message):
+        worked(key, anchovy, pd.DataFrame({"fish": range(60)} | sizes | columns))
+
+
 @pytest.mark.parametrize("key", WITH_EXAMPLES)
 def test_too_few_rows_get_a_message_that_says_what_is_needed(anchovy, key):
     with pytest.raises(EstimateError, match=r"(?i)need|add |no female"):

@@ -38,6 +38,10 @@ def person(name, *roles):
     return User.objects.create_user(name, password=PASSWORD, roles=list(roles or [name]))
 
 
+def signs_in(client, name, password, **meta):
+    return client.post(reverse("sign-in"), {"username": name, "password": password}, **meta).status_code == 302
+
+
 def client_of(name, *roles):
     client = Client()
     client.user = person(name, *roles)

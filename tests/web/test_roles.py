@@ -9,7 +9,7 @@ from epmsite.accounts.models import User
 from surveys.models import ChangeSet, Import
 from surveys.store import store_cruise
 from tests.support import small_cruise
-from tests.web.support import PASSWORD, Screen, approved, client_of, cruise_set, studied
+from tests.web.support import PASSWORD, Screen, approved, client_of, cruise_set, signs_in, studied
 
 pytestmark = pytest.mark.django_db
 ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist", "m": "manager", "a": "administrator"}
@@ -17,13 +17,13 @@ ROLES = {"so": "sorter", "st": "stager", "f": "fish_technician", "b": "biologist
 ACCESS = {
     "so st f b m a": "home password cruises cruise progress-map",
     "b": "new-cruise import example edit-cruise lock unlock regions new-region region new-gear gear new-tow tow "
-    "quality review new-run areas areas-map compare run-record records:tows records:gears "
+    "quality review new-run areas areas-map compare run-record run-sensitivity records:tows records:gears "
     "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
     "records:larvae delete:cufessample new-cufes-run sets new-set:season edit-set delete-set new-set-run",
     " b": "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
-    "profile-file profile-simulated new-study:manly",
+    "profile-file profile-simulated new-study:manly send-cruise receive-cruise",
     "so b": (
         "sorting find-jar sort at-sea track-map records:cufes new-cufessample cufessample "
         "history:cufessample larvae measure"
@@ -39,7 +39,7 @@ ACCESS = {
     "a": "people new-person person reset-password history:user",
 }
 # A job is its owner's alone, and the API goes by tokens. Both have their own tests.
-OPEN = {"sign-in", "sign-out", "setup", "job"}
+OPEN = {"sign-in", "sign-out", "setup", "job", "health"}
 
 
 def routes(patterns=None):
@@ -66,7 +66,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         "fish slide ovary": trawl.fish.first(),
         "gear": cruise.gears.get(),
         "region": cruise.regions.get(),
-        "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record": run,
+        "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record run-sensitivity": run,
         "stock edit-stock stock-xlsx new-published": run.review.stock,
         "published": published,
         "study use-study study-file": studied(biologist, "stations", grid="calcofi", last_line="80"),
@@ -125,19 +125,19 @@ def test_an_administrator_adds_a_person_and_resets_their_password(admin_client, 
     adding.save(password=PASSWORD, stager="on")
     ana = User.objects.get(username="ana")
     assert ana.roles == ["sorter", "stager"]
-    assert client.login(username="ana", password=PASSWORD)
+    assert signs_in(client, "ana", PASSWORD)
 
     Screen(admin_client, "reset-password", ana.pk).save(
         new_password1="another-long-one", new_password2="another-long-one"
     )
     assert client.get(reverse("sorting")).status_code == 302
-    assert client.login(username="ana", password="another-long-one")
+    assert signs_in(client, "ana", "another-long-one")
     history = Screen(admin_client, "history", "user", ana.pk).text
     assert "Set a new password" in history
     assert "md5" not in history
 
     Screen(admin_client, "person", ana.pk).save(is_active=None)
-    assert not client.login(username="ana", password="another-long-one")
+    assert not signs_in(client, "ana", "another-long-one")
 
 
 def test_the_last_administrator_stays(admin_client, admin_user):

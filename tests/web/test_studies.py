@@ -85,6 +85,25 @@ def test_a_copy_keeps_everything_and_its_file_imports_back(biologist, key):
     }
 
 
+def test_a_file_with_anothers_key_does_not_replace_that_species(biologist):
+    file = fetched(biologist, "profile-file", ANCHOVY).replace(b"Northern anchovy", b"Sardinella")
+    assert "is that of Northern anchovy" in Screen(biologist, "species").refused(
+        file=SimpleUploadedFile("p.toml", file)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("temperature_rate", "0.11", "faster when warm"),
+        ("scale_h", "9000", "over 200 days"),
+        ("stage_rate", "-1", "no older"),
+    ],
+)
+def test_an_impossible_curve_is_refused(biologist, name, value, message):
+    assert message in Screen(biologist, "edit-profile", ANCHOVY).refused({f"development.{name}": value})
+
+
 def test_a_fault_in_a_profile_is_shown_at_its_field(biologist):
     screen = Screen(biologist, "edit-profile", ANCHOVY)
     screen.refused({"stage_age_sd_h": "1; 2", "spawning_hour": "25"})

@@ -48,6 +48,11 @@ def fit_ogive(size: FloatArray, is_mature: FloatArray, trawl: IntArray) -> Ogive
         fitted = expit(design @ coefficients)
         inverse = np.linalg.pinv(design.T * (fitted * (1 - fitted)) @ design)
         coefficients = coefficients + inverse @ design.T @ (is_mature - fitted)
+    if coefficients[1] < 2 * np.sqrt(inverse[1, 1]):
+        raise EstimateError(
+            "These fish do not show that maturity rises with size. It needs more, "
+            "from clearly immature to fully mature."
+        )
     if (trawls := int(trawl.max()) + 1) < FEWEST_TRAWLS:
         return Ogive(float(size.mean()), coefficients, inverse, np.inf)
     scores = inverse @ np.array([np.bincount(trawl, column * (is_mature - fitted)) for column in design.T])

@@ -13,15 +13,17 @@ from estimation.methods.quantity import FloatArray
 CLEARANCE_KM, MOST_CORNERS = 1.5, 250
 
 
-def legs_km(stops_km: FloatArray, land_km: shapely.Geometry, tell: Tell) -> list[FloatArray | None]:
-    """The corners of each leg, with both of its ends. None where no way round was found."""
+def legs_km(
+    stops_km: FloatArray, land_km: shapely.Geometry, known_km: shapely.Geometry, tell: Tell
+) -> list[FloatArray | None]:
+    """The corners of each leg, with its ends. None where there is no way round within the convex area that is known."""
     shapely.prepare(land_km)
     legs: list[FloatArray | None] = []
     for number, ends in enumerate(pairwise(stops_km)):
         straight = np.array(ends)
         if land_km.intersects(shapely.LineString(straight)):
             tell(number / len(stops_km), "Finding the way around the land")
-            found = (_around(straight, land_km, reach_km) for reach_km in (40, 160, 640))
+            found = (_around(straight, land_km, known_km, reach_km) for reach_km in (40, 160, 640))
             legs.append(next((way for way in found if way is not None), None))
         else:
             legs.append(straight)
@@ -37,13 +39,16 @@ def nearest_sea_km(place_km: FloatArray, land_km: shapely.Geometry) -> FloatArra
     return shapely.get_coordinates(shapely.shortest_line(point, shore))[1]
 
 
-def _around(ends_km: FloatArray, land_km: shapely.Geometry, reach_km: float) -> FloatArray | None:
+def _around(
+    ends_km: FloatArray, land_km: shapely.Geometry, known_km: shapely.Geometry, reach_km: float
+) -> FloatArray | None:
     """The shortest chain of headlands that see each other."""
     near = land_km.intersection(shapely.LineString(ends_km).buffer(reach_km, 2))
     coarse_km = CLEARANCE_KM / 2
     while len(corners := shapely.get_coordinates(near.buffer(2 * coarse_km, 1).simplify(coarse_km))) > MOST_CORNERS:
         coarse_km *= 1.5
-    points = np.vstack([ends_km, corners[~shapely.contains_xy(land_km, *corners.T)]])
+    is_sea = shapely.contains_xy(known_km, *corners.T) & ~shapely.contains_xy(land_km, *corners.T)
+    points = np.vstack([ends_km, corners[is_sea]])
     pairs = np.column_stack(np.triu_indices(len(points), 1))
     pairs = pairs[~shapely.intersects(land_km, shapely.linestrings(points[pairs]))]
     lengths_km = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)

@@ -1,0 +1,1 @@
+"""Move a cruise to another installation, with its history and its runs."""

@@ -1,0 +1,158 @@
+"""One database plays both installations in turn, by backing one up and restoring the other."""
+
+from pathlib import Path
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.test import Client
+from django.urls import reverse
+
+from epmsite.accounts.models import User
+from epmsite.accounts.roles import Role
+from epmsite.recovery.archive import verified, write_backup
+from epmsite.recovery.restore import restore
+from epmsite.refusals import RefusalError
+from estimation import review
+from estimation.models import Run
+from estimation.transfer.receiving import receive
+from estimation.transfer.sending import transfer_file
+from surveys.files.writing import cruise_files
+from surveys.history.undo import undo
+from surveys.models import Acceptance, Cruise, Sighting, Tow
+from surveys.quality import findings_of
+from surveys.store import store_cruise
+from surveys.tables import cruise_tables
+from tests.support import small_cruise
+from tests.web.everything import typed_cruise
+from tests.web.support import Screen, assert_history_is_whole, client_of, new_cruise, saved, stored_state
+
+pytestmark = pytest.mark.django_db(transaction=True)
+RELEASED = Path(__file__).parent / "released"
+
+
+@pytest.fixture
+def go_over(tmp_path):
+    """To the other installation, with this one's cruise. Ashore, records have other keys."""
+    paths = [tmp_path / "here.zip", tmp_path / "there.zip"]
+
+    def go(code="C1"):
+        file = transfer_file(Cruise.objects.get(code=code))
+        write_backup(paths[0])
+        paths.reverse()
+        if paths[0].exists():
+            restore(paths[0], verified(paths[0]))
+        else:
+            call_command("flush", interactive=False)
+            typed_cruise(client_of("ashore", *Role.values), client_of("second", *Role.values), code="Other")
+        (client := Client()).force_login(User.objects.order_by("pk").first())
+        return file, client
+
+    return go
+
+
+def told(code):
+    cruise = Cruise.objects.get(code=code)
+    sets = cruise.change_sets.exclude(changes=None).order_by("pk")
+    history = [
+        (s.at, s.user.username, s.summary, str(s.undoes), [c.label for c in s.changes.order_by("pk")]) for s in sets
+    ]
+    return cruise_files(cruise_tables(cruise)), history
+
+
+def edit_tow(client, code, /, **values):
+    Screen(client, "tow", Tow.objects.get(cruise__code="C1", code=code).pk).save(values)
+
+
+def test_a_cruise_moves_with_its_history_and_moving_it_twice_adds_nothing(go_over):
+    typed_cruise(client_of("first", *Role.values), client_of("second", *Role.values))
+    at_sea, sightings = told("C1"), Sighting.objects.count()
+    file, client = go_over()
+    for words in ("Added first, who cannot sign in here", "was here already"):
+        state = stored_state()
+        page = client.post(reverse("receive-cruise"), {"file": SimpleUploadedFile("c.epm", file)}, follow=True)
+        assert words in page.text
+    assert (stored_state(), told("C1"), Sighting.objects.count()) == (state, at_sea, 2 * sightings)
+    assert not User.objects.get(username="first").is_active
+    undo(Cruise.objects.get(code="C1").change_sets.get(summary="Deleted tow 2."), None)
+    assert Tow.objects.filter(cruise__code="C1").count() == 3
+    assert_history_is_whole()
+
+
+def test_work_on_both_sides_is_joined_in_both_directions(go_over):
+    new_cruise(client_of("first", "biologist"))
+    file, ashore = go_over()
+    receive(file, None)
+    edit_tow(ashore, "1", note="Ashore")
+    file, at_sea = go_over()
+    edit_tow(at_sea, "1", temperature_c="12")
+    for old, new in (("2", "x"), ("3", "2"), ("x", "3")):
+        edit_tow(at_sea, old, code=new)
+    receive(file, None)
+    joined = told("C1")[0]
+    receive(go_over()[0], None)
+    assert told("C1")[0] == joined
+    assert Tow.objects.filter(cruise__code="C1", note="Ashore", temperature_c=12).exists()
+    assert_history_is_whole()
+
+
+@pytest.mark.parametrize(
+    ("ashore", "at_sea", "message"),
+    [
+        (
+            ("1", {"temperature_c": "11"}),
+            ("1", {"temperature_c": "12"}),
+            r"Tow 1 has been changed in both places \(Temp",
+        ),
+        (("1", {"code": "9"}), ("2", {"code": "9"}), "the same number"),
+    ],
+)
+def test_a_clash_is_refused_whole(go_over, ashore, at_sea, message):
+    new_cruise(client_of("first", "biologist"))
+    file, client = go_over()
+    receive(file, None)
+    edit_tow(client, ashore[0], **ashore[1])
+    edit_tow(go_over()[1], at_sea[0], **at_sea[1])
+    file, state = go_over()[0], stored_state()
+    with pytest.raises(RefusalError, match=message):
+        receive(file, None)
+    assert stored_state() == state
+
+
+def test_another_cruise_of_the_same_code_is_left_alone(go_over):
+    new_cruise(client_of("first", "biologist"), code="Other")
+    with pytest.raises(RefusalError, match="Another cruise here has the code Other"):
+        receive(go_over("Other")[0], None)
+
+
+def test_a_run_moves_and_its_approval_follows_later(go_over):
+    author = client_of("first", "biologist").user
+    run = saved(store_cruise(small_cruise(), author), author)
+    review.submit(run, author, "A stock", run.created_at.date())
+    file, client = go_over("M1")
+    Screen(client, "edit-cruise", receive(file, None)[0].pk).save(timezone="UTC+01:00")
+    go_over("M1")
+    review.approve(Run.objects.get(), author)
+    pdf = review.report_file(Run.objects.get(), "pdf")
+    file, client = go_over("M1")
+    for _ in range(2):
+        receive(file, None)
+    moved = Run.objects.with_standing().get()
+    assert (moved.result, moved.created_at, moved.notes.count()) == (run.result, run.created_at, 2)
+    assert (moved.has_later_changes, client.get(reverse("run-pdf", args=[moved.pk])).getvalue()) == (True, pdf)
+
+
+def test_a_change_that_went_round_the_log_stops_the_move():
+    cruise = new_cruise(client_of("first", "biologist"))
+    cruise.tows.update(temperature_c=1)
+    with pytest.raises(RefusalError, match="not whole"):
+        transfer_file(cruise)
+
+
+def test_released_transfer_files_are_received():
+    for file in sorted(RELEASED.glob("*.epm")):
+        receive(file.read_bytes(), None)
+    assert Run.objects.approved().exists()
+    acceptance = Acceptance.objects.first()
+    assert any(acceptance.finding in found for found in findings_of(acceptance.cruise).values())
+    assert_history_is_whole()
