@@ -29,7 +29,7 @@ class Adults:
 
 def prepare_adults(cruise: CruiseTables, settings: Settings, remarks: Remarks) -> Adults:
     raw = cruise.fish.copy()
-    label = pd.Series([f"{trawl}/{fish}" for trawl, fish in zip(raw.trawl, raw.fish, strict=True)], dtype=object)
+    label = pd.Series(raw.trawl.to_numpy(object) + "/" + raw.fish.to_numpy(object), dtype=object)
     impossible = raw.gonad_weight_g >= raw.weight_g
     remarks.warn_about(
         "gonad_not_below_body_weight",
@@ -57,11 +57,11 @@ def prepare_adults(cruise: CruiseTables, settings: Settings, remarks: Remarks) -
         }
     )
     fish["read"], fish["day_0"] = fish.mature & fish.pof.notna(), fish.hydrated | (fish.pof == "0")
-    # Both weights in a tissue sample's ratio are on the scale they were measured on, so no gain applies.
-    batch = raw.batch_fecundity.fillna(batches_from_samples(raw, cruise.ovary_samples))
-    sampled = pd.MultiIndex.from_frame(raw[["trawl", "fish"]]).isin(
-        cruise.ovary_samples.set_index(["trawl", "fish"]).index
-    )
+    batch, sampled = raw.batch_fecundity, False
+    if len(samples := cruise.ovary_samples):
+        # Both weights in a tissue sample's ratio are on the scale they were measured on, so no gain applies.
+        batch = batch.fillna(batches_from_samples(raw, samples))
+        sampled = pd.MultiIndex.from_frame(raw[["trawl", "fish"]]).isin(samples.set_index(["trawl", "fish"]).index)
     batches = _females_for_line(fish.assign(batch_fecundity=batch)[batch.notna() | sampled], remarks)
     _correct_weights(fish, remarks)
     _report_doubts(fish, raw, maturity, remarks)

@@ -34,6 +34,19 @@ function fill(form, values) {
   }
 }
 
+// With no response, the server was not reached.
+async function post(body, stays) {
+  // Signing in again, in any tab, changes the token.
+  body.set("csrfmiddlewaretoken", document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "");
+  try {
+    const headers = { "X-Entry": stays ? "stay" : "leave" };
+    const response = await fetch(location.href, { method: "POST", body, headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
+    return { response, text: await response.text(), isAccepted: response.ok && response.headers.get("Content-Type").includes("json") };
+  } catch {
+    return { response: null, text: "", isAccepted: false };
+  }
+}
+
 export function startEntry(form, restart) {
   const { base, token } = form.elements;
   const status = form.querySelector("[data-status]");
@@ -85,8 +98,6 @@ export function startEntry(form, restart) {
     // After a refusal or a conflict the server may hold more than the page shows, so the page is loaded afresh.
     const reloads = stay && wasRefused;
     const sent = valuesOf(form), body = new URLSearchParams(new FormData(form)), focused = document.activeElement;
-    // Signing in again, in any tab, changes the token.
-    body.set("csrfmiddlewaretoken", document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "");
     sending = true;
     const keepsTyping = stay && !reloads;
     form.inert = !keepsTyping;
@@ -94,46 +105,41 @@ export function startEntry(form, restart) {
     keep();
     say("unsaved", "Saving…");
 
-    let response, text;
-    try {
-      const headers = { "X-Entry": keepsTyping ? "stay" : "leave" };
-      response = await fetch(location.href, { method: "POST", body, headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
-      text = await response.text();
-    } catch {
-      response = null;
-    }
-    const isAccepted = response?.ok && response.headers.get("Content-Type").includes("json");
-    if (isAccepted && form.inert) {
-      dropDraft();
-      say("saved", "Saved.");
-      return reloads ? location.replace(location.pathname) : location.assign(JSON.parse(text).next);
-    }
+    const { response, text, isAccepted } = await post(body, keepsTyping);
+    if (isAccepted && form.inert) return leave(reloads, text);
     sending = form.inert = false;
     dispatchEvent(new Event("epm-stayed"));
-    const again = waiting;
+    const again = waiting, answer = new DOMParser().parseFromString(text, "text/html");
     waiting = null;
-    if (isAccepted) {
-      saved = sent;
-      refusal = "";
-      for (const field of fieldsOf(form)) field.ariaInvalid = null;
-      base.value = JSON.stringify(sent);
-      token.value = newToken();
-      noteTyping(["saved", `Saved at ${new Date().toLocaleTimeString([], { hour12: false })}.`]);
-      return again && send(again.stay);
-    }
-    const answer = new DOMParser().parseFromString(text ?? "", "text/html");
-    if (!answer.querySelector("[data-status]")) {
+    if (!isAccepted && !answer.querySelector("[data-status]")) {
       if (!keepsTyping) focused?.focus();
-      explain(response, stay, keepsTyping);
-    } else if (keepsTyping) {
-      markRefusal(answer);
-      if (again) send(again.stay);
-    } else {
-      if (!conflict) baseBeforeConflict = base.value;
-      document.querySelector("main").replaceWith(answer.querySelector("main"));
-      restart();
-      dispatchEvent(new Event("epm-replaced"));
+      return explain(response, stay, keepsTyping);
     }
+    if (!keepsTyping) return showRefusal(answer);
+    isAccepted ? markSaved(sent) : markRefusal(answer);
+    if (again) send(again.stay);
+  }
+
+  function leave(reloads, text) {
+    dropDraft();
+    say("saved", "Saved.");
+    reloads ? location.replace(location.pathname) : location.assign(JSON.parse(text).next);
+  }
+
+  function markSaved(sent) {
+    saved = sent;
+    refusal = "";
+    for (const field of fieldsOf(form)) field.ariaInvalid = null;
+    base.value = JSON.stringify(sent);
+    token.value = newToken();
+    noteTyping(["saved", `Saved at ${new Date().toLocaleTimeString([], { hour12: false })}.`]);
+  }
+
+  function showRefusal(answer) {
+    if (!conflict) baseBeforeConflict = base.value;
+    document.querySelector("main").replaceWith(answer.querySelector("main"));
+    restart();
+    dispatchEvent(new Event("epm-replaced"));
   }
 
   // In a grid the user is already typing the next row, so neither the cursor nor the rows may move.

@@ -1,9 +1,10 @@
 """A cruise as plain tables: what files and the database both give to the estimators."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -85,13 +86,20 @@ def frame_of(table: Table, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Rows as a frame of the declared types. Times stay objects, so that each keeps its own offset."""
     if not (rows := list(rows)):
         return _empty(tuple((column.name, column.kind) for column in table.columns)).copy()
-    present, columns = set().union(*rows), {}
-    for column in table.columns:
-        values = [row.get(column.name) for row in rows] if column.name in present else [None] * len(rows)
-        dtype = _DTYPES.get(column.kind, object)
-        # pandas takes ten times as long over a list of numbers with gaps.
-        columns[column.name] = np.array(values, float) if dtype == "float64" else pd.Series(values, dtype=dtype)
-    return pd.DataFrame(columns)
+    try:
+        cells: Iterable[Sequence[Any]] = list(zip(*map(itemgetter(*table.names), rows), strict=True))
+    except KeyError:
+        cells = ([row.get(name) for row in rows] for name in table.names)
+    columns = zip(table.columns, cells, strict=True)
+    return pd.DataFrame({column.name: _array(column.kind, values) for column, values in columns})
+
+
+def _array(kind: str, values: Sequence[Any]) -> Any:
+    """Numbers and flags go through numpy, because pandas takes ten times as long over a list with gaps."""
+    if kind not in _DTYPES:
+        return pd.Series(values, dtype=object)
+    numbers = np.array(values, float)
+    return pd.arrays.BooleanArray(numbers == 1, np.isnan(numbers)) if kind == "yes_no" else numbers
 
 
 @cache

@@ -42,6 +42,16 @@ def test_a_job_can_be_cancelled_while_waiting_or_running(biologist, job):
     assert Job.objects.get().state == "cancelled"
 
 
+def test_a_large_cruises_file_is_made_by_a_job(biologist, cruise, settings, monkeypatch):
+    monkeypatch.setattr("surveys.views.downloads.MOST_QUICK_RECORDS", 1)
+    monkeypatch.setattr("epmsite.jobs.views.PATIENCE_S", 0)
+    settings.WORKER, address = "separate", f"/cruises/{cruise.pk}/export/?kind=zip"
+    page = biologist.get(address, headers={"Accept": "text/html"}).url
+    running.work_once()
+    assert "download c1.zip" in biologist.get(page).text
+    assert biologist.get(f"{page}?download").getvalue() == biologist.get(address).getvalue()
+
+
 def test_a_fault_is_shown_as_a_failure(biologist, job):
     Job.objects.update(arguments={"fails": True})
     running.work_once()

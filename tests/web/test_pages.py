@@ -3,6 +3,8 @@ from dataclasses import replace
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from epmsite.accounts.first_start import setup_path
@@ -13,7 +15,7 @@ from estimation.runs import save_run
 from surveys.models import Cruise
 from surveys.store import store_cruise
 from tests.support import MACKEREL, edited, simulated, small_cruise
-from tests.web.support import Screen
+from tests.web.support import Screen, approved, new_cruise, saved
 
 pytestmark = pytest.mark.django_db
 PASSWORD = {"password1": "eggs-per-m2-a-day", "password2": "eggs-per-m2-a-day"}
@@ -87,3 +89,17 @@ def test_markup_stays_text_on_every_page(admin_client, admin_user):
     for name in ("run-pdf", "run-docx", "run-xlsx", "run-tables", "run-inputs"):
         download = admin_client.get(reverse(name, args=[saved.pk]))
         assert re.fullmatch(r'attachment; filename="[\w.-]+"', download["Content-Disposition"])
+
+
+def test_lists_take_as_many_queries_with_three_cruises_as_with_one(admin_client, admin_user):
+    counts = []
+    for code in "ABC":
+        cruise = store_cruise(small_cruise(), code=code)
+        approved(cruise, admin_user, admin_user)
+        saved(cruise, admin_user)
+        new_cruise(admin_client, 1, f"typed {code}")
+        with CaptureQueriesContext(connection) as queries:
+            for name in ("cruises", "review", "reports", "sorting", "staging", "fish-work", "sets", "planning"):
+                assert admin_client.get(reverse(name)).status_code == 200
+        counts.append(len(queries))
+    assert counts[0] == counts[2]
