@@ -49,7 +49,7 @@ def create_administrator(request: HttpRequest, token: str) -> HttpResponse:
         person.roles = Role.values
         with editing(None, person, f"Added {person}, the first administrator.") as edit:
             edit.save(person)
-        login(request, person)
+        login(request, person, backend="django.contrib.auth.backends.ModelBackend")
         return redirect("home")
     return render(request, "accounts/setup.html", {"form": form})
 

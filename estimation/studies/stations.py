@@ -34,7 +34,7 @@ from surveys.files.cruise import rows_of
 from surveys.files.positions import unwrapped
 
 GRID, SHIP, PLAN = "Grid", "Ship", "For the printed plan"
-FARTHEST_PORT_KM, FARTHEST_DETOUR_KM = 3000, 500
+FARTHEST_PORT_KM, FARTHEST_DETOUR_KM = 3000, 700
 _REGULAR: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("regular",))}
 _CALCOFI: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("calcofi",))}
 _TEXTS = {"objectives": "Objectives", "personnel": "Personnel", "equipment": "Equipment", "port_calls": "Port calls"}

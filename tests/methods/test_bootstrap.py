@@ -41,7 +41,7 @@ def test_the_standard_error_agrees_with_rs_bootstrap():
     ],
 )
 def test_a_replicate_equals_the_whole_chain_on_the_records_drawn(monkeypatch, preset, settings):
-    def drawn(groups, count, random):
+    def drawn(groups, count, random, effort):
         return np.tile(1.0 + (np.arange(len(groups)) % 3 == 0), (count, 1))
 
     def twice(frame, chosen):

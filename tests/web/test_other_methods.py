@@ -101,7 +101,7 @@ def test_a_series_is_made_run_again_and_compared(biologist, cruise, years):
 
     form = Screen(biologist, "new-set-run", found.pk)
     assert "in none of the regions" in form.refused(regions="Nowhere: 5", growth=settings["growth"])
-    assert Screen(biologist, "new-set-run", found.pk).values["regions"] == "Nowhere: 5"
+    assert form.values["regions"] == "Nowhere: 5"
     form.save(regions=settings["regions"].replace("; ", "\r\n"))
     before = Run.objects.get()
     assert before.settings["regions"] == settings["regions"]
