@@ -26,7 +26,9 @@ EPM = str(Path(sys.executable).with_name("epm"))
 class Installation:
     def __init__(self, folder: Path, database_url: str, stack: ExitStack) -> None:
         self.folder, self.stack = folder, stack
-        self.environment = {name: value for name, value in os.environ.items() if not name.startswith(("EPM_", "DJANGO_"))}
+        self.environment = {
+            name: value for name, value in os.environ.items() if not name.startswith(("EPM_", "DJANGO_"))
+        }
         self.environment |= {"EPM_DATA_DIR": str(folder / "data"), "DATABASE_URL": database_url}
         self.environment["DJANGO_SETTINGS_MODULE"] = "epmsite.settings"
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ from surveys.files.cruise import rows_of
 from surveys.files.positions import unwrapped
 
 GRID, SHIP, PLAN = "Grid", "Ship", "For the printed plan"
-FARTHEST_PORT_KM, FARTHEST_DETOUR_KM = 3000, 700
+FARTHEST_PORT_KM, FARTHEST_DETOUR_KM, LONGEST_STEP_KM = 3000, 700, 80
 _REGULAR: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("regular",))}
 _CALCOFI: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("calcofi",))}
 _TEXTS = {"objectives": "Objectives", "personnel": "Personnel", "equipment": "Equipment", "port_calls": "Port calls"}
@@ -111,7 +112,10 @@ def _plan(inputs: Inputs) -> Outcome:
     legs = [stops_km[n : n + 2] if leg is None else leg for n, leg in enumerate(found)]
     legs_nmi = np.array([np.hypot(*np.diff(leg, axis=0).T).sum() / KM_PER_NMI for leg in legs])
     table, hours = _timetable(stations, chart, legs_nmi, len(ports_km), values)
-    track = chart.to_degrees(np.vstack([stops_km[:1], *(leg[1:] for leg in legs)])).round(5)
+    # A long leg is straight on the chart but not in degrees, so it gets points along its way.
+    steps = ((a, b, int(np.hypot(*(b - a)) // LONGEST_STEP_KM) + 2) for leg in legs for a, b in pairwise(leg))
+    parts = (np.linspace(*step)[1:] for step in steps)
+    track = chart.to_degrees(np.vstack([stops_km[:1], *parts])).round(5)
     days = sum(hours.values()) / 24
     points = [
         (

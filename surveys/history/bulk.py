@@ -37,6 +37,9 @@ class BulkWriter:
                 continue
             if isinstance(field, models.JSONField):
                 values = [None if value is None else _encode(value) for value in values]
+            elif isinstance(field, models.IntegerField):
+                # Tables hold whole numbers as floats, and PostgreSQL's COPY refuses "1.0".
+                values = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
             elif field.attname in self.times:
                 values = list(map(connection.ops.adapt_datetimefield_value, values))
             columns[str(field.column)] = values

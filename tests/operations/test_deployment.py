@@ -25,6 +25,7 @@ def wait_until(condition):
     raise AssertionError("It never happened")
 
 
+@pytest.mark.one_database
 def test_the_wheel_serves_and_reports_outside_the_checkout(laptop):
     """Built from the files that the Dockerfile is given."""
     source, installed = laptop.folder / "source", laptop.folder / "installed"
@@ -78,6 +79,7 @@ def test_the_compose_commands_start_together_and_share_the_work(site):
     assert site.ask("from epmsite.jobs.models import Job; answer = Job.objects.get().attempts") == 2
 
 
+@pytest.mark.one_database
 def test_the_production_settings_pass_djangos_check_and_work_behind_a_proxy(laptop):
     check = sys.executable, "-m", "django", "check", "--deploy", "--fail-level", "WARNING"
     laptop.run(*check, status=1)
@@ -95,6 +97,7 @@ def test_the_production_settings_pass_djangos_check_and_work_behind_a_proxy(lapt
 
 
 @pytest.mark.parametrize(("name", "value"), [("EPM_HTTPS", "yes"), ("DATABASE_URL", "nonsense")])
+@pytest.mark.one_database
 def test_a_wrong_variable_is_named(laptop, name, value):
     laptop.environment[name] = value
     assert laptop.epm("serve", status=1).startswith(f"epm serve: {name}")

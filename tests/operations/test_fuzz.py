@@ -71,12 +71,14 @@ def packaged(path):
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+@pytest.mark.one_database
 def test_spreadsheets(ending):
     assert_only_clear_errors(
         (SAMPLES / f"mackerel.{ending}").read_bytes(), lambda data: read_files([(f"a.{ending}", data)])
     )
 
 
+@pytest.mark.one_database
 def test_epms_own_folders_workbooks_and_bundles():
     assert_only_clear_errors(zipped(cruise_files(with_every_column())), lambda data: read_files([("a.zip", data)]))
     assert_only_clear_errors(cruise_workbook(small_cruise()), lambda data: read_files([("a.xlsx", data)]))
@@ -85,6 +87,7 @@ def test_epms_own_folders_workbooks_and_bundles():
     )
 
 
+@pytest.mark.one_database
 def test_profiles_and_mappings():
     assert_only_clear_errors(packaged("profiles/northern-anchovy.toml"), lambda data: read_profile("a.toml", data))
     assert_only_clear_errors(
@@ -92,6 +95,7 @@ def test_profiles_and_mappings():
     )
 
 
+@pytest.mark.one_database
 def test_the_tools_tables_and_areas(anchovy):
     def reader(name, tool):
         return lambda data: read_table(text_of_file(name, data), TOOLS[tool].table, anchovy)
@@ -101,6 +105,7 @@ def test_the_tools_tables_and_areas(anchovy):
     assert_only_clear_errors(json.dumps(area).encode(), reader("a.geojson", "stations"))
 
 
+@pytest.mark.one_database
 def test_backups(tmp_path):
     def read(data):
         (tmp_path / "a.zip").write_bytes(data)

@@ -70,6 +70,7 @@ def test_pages_follow_on_and_keep_text_blanks_and_offsets(biologist):
 
 
 @pytest.mark.parametrize("language", ["r", "python"])
+@pytest.mark.one_database
 def test_the_manuals_example_runs(live_server, biologist, language, tmp_path):
     store_cruise(simulated(), code="8402")
     manual = (Path(__file__).parents[2] / "docs" / "api.md").read_text()

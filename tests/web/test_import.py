@@ -202,6 +202,7 @@ def test_the_other_real_files_import(epm):
     assert ours == pytest.approx(sum(float(row["eggs_10m2"]) for row in rows), rel=1e-3)
 
 
+@pytest.mark.one_database
 def test_gulf_production_is_within_a_fifth_of_the_kriged_figure_in_every_year(epm, tmp_path):
     raw = shared("data/raw")
     assert epm("import", raw / "gulf_mackerel_tows.csv", "--keep", "trajet=T1", "--set-aside", tmp_path)[0] == 0
