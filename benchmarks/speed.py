@@ -84,7 +84,7 @@ def beside_r() -> None:
     alone_s = timed(lambda: replicates_of(analysis), 5)[0]
     print(f"Whole process: R {r_s:.1f} s, EPM {our_s:.2f} s, {r_s / our_s:.1f} times")
     print(f"Bootstrap alone: R {r_s - r_start_s:.1f} s, EPM {alone_s:.2f} s, {(r_s - r_start_s) / alone_s:.0f} times")
-    print(f"SE of biomass: R {r['bootstrap_biomass_t'][1]:,.0f} t, EPM {ours['total']['biomass_t']['se']:,.0f} t")
+    print(f"SE of biomass: R {r['bootstrap_biomass_t']['se']:,.0f} t, EPM {ours['total']['biomass_t']['se']:,.0f} t")
 
 
 def in_a_server(site: Installation, tows: int, times: int) -> None:

@@ -126,6 +126,8 @@ def adult_replicates(analysis: Analysis, count: int, random: np.random.Generator
     fish_times = times[:, pd.Index(trawls.trawl).get_indexer(adults.fish.trawl)]
     weight_g, ovary_free_g, _ = corrected_weights(adults.fish, fish_times)
     batch = _batches(adults, ovary_free_g, fish_times[:, adults.batches.index])
+    # Sums by trawl read a fish's replicates together, and would otherwise copy the arrays each time.
+    weight_g, batch = np.asfortranarray(weight_g), None if batch is None else np.asfortranarray(batch)
     for name, parameters in analysis.parameters.items():
         here = (regions == name).to_numpy()
         by = Trawls(trawls[here], adults.fish)
