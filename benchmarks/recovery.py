@@ -84,6 +84,8 @@ def kill_during_entry(site: Installation, kills: int) -> int:
         with ThreadPoolExecutor(TYPISTS) as pool:
             for person in crew:
                 person.address = address
+            # The first request loads the application, and would take up most of the time before the kill.
+            crew[0].open("/cruises/1/tows/new/")
             typing = [pool.submit(type_tows, person, f"k{turn}-{n}", float("inf")) for n, person in enumerate(crew)]
             time.sleep(random.Random(turn).uniform(0.5, 1))
             server.kill()
