@@ -47,7 +47,7 @@ def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cr
         raise RefusalError(
             f"Both places have used the same number for a record, or one has deleted what the other uses. {_MERGE}"
         ) from None
-    except (*_DAMAGE, DataError, ValidationError, FieldDoesNotExist):
+    except (*_DAMAGE, OverflowError, DataError, ValidationError, FieldDoesNotExist):
         raise RefusalError("It is damaged, or is not from another EPM's “Move to another EPM”.") from None
 
 

@@ -82,7 +82,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def write_csv(names: Sequence[str], rows: Iterable[dict[str, Any]]) -> bytes:
-    return _written([names, *([format_cell(row[name]) for name in names] for row in rows)])
+    return write_unguarded([names, *([format_cell(row[name]) for name in names] for row in rows)])
 
 
 def write_frame(frame: pd.DataFrame) -> bytes:
@@ -95,15 +95,16 @@ def write_frame(frame: pd.DataFrame) -> bytes:
         else:
             codes, values = pd.factorize(cells)
             columns.append(np.array([*map(format_cell, values.tolist()), ""], object)[codes].tolist())
-    return _written([list(frame), *zip(*columns, strict=True)])
+    return write_unguarded([list(frame), *zip(*columns, strict=True)])
 
 
 def write_rows(rows: Iterable[Sequence[str]]) -> bytes:
     """Cells as they came in a file, among which a number keeps its sign and NA stays as it is."""
-    return _written([f"'{cell}" if _RUNS.match(cell) else cell for cell in row] for row in rows)
+    return write_unguarded([f"'{cell}" if _RUNS.match(cell) else cell for cell in row] for row in rows)
 
 
-def _written(rows: Iterable[Sequence[str]]) -> bytes:
+def write_unguarded(rows: Iterable[Sequence[str]]) -> bytes:
+    """Not for a download: a spreadsheet would run any formula in it."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(rows)
     return out.getvalue().encode()

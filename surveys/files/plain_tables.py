@@ -11,7 +11,7 @@ import pandas as pd
 from surveys.files import limits
 from surveys.files.columns import Table, egg_column, plain, stage_names
 from surveys.files.cruise import frame_of
-from surveys.files.delimited import decode, write_rows
+from surveys.files.delimited import decode, write_unguarded
 from surveys.files.grids import GridReader, is_table
 from surveys.files.keys import is_number
 from surveys.files.matching.headings import ROMAN, sheet_of
@@ -38,7 +38,7 @@ def text_of_file(name: str, content: bytes) -> str:
         raise CruiseFileError(
             findings.problems or [Problem(name, f"It should hold one table, and holds {len(grids)}.")]
         )
-    return write_rows([list(map(str, row)) for row in grids[0].rows]).decode()
+    return write_unguarded([list(map(str, row)) for row in grids[0].rows]).decode()
 
 
 def _corners(name: str, text: str) -> str:
