@@ -9,7 +9,7 @@ from itertools import takewhile
 from typing import Any, TypeVar
 
 from django.core.exceptions import FieldDoesNotExist, ValidationError
-from django.db import DataError, IntegrityError, models, transaction
+from django.db import DataError, IntegrityError, ProgrammingError, models, transaction
 from django.db.migrations.loader import MigrationLoader
 
 from epmsite.accounts.models import User
@@ -47,7 +47,7 @@ def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cr
         raise RefusalError(
             f"Both places have used the same number for a record, or one has deleted what the other uses. {_MERGE}"
         ) from None
-    except (*_DAMAGE, OverflowError, DataError, ValidationError, FieldDoesNotExist):
+    except (*_DAMAGE, OverflowError, DataError, ProgrammingError, ValidationError, FieldDoesNotExist):
         raise RefusalError("It is damaged, or is not from another EPM's “Move to another EPM”.") from None
 
 

@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from django.apps import apps
-from django.db import connection
+from django.db import connection, models
 
 from surveys.history.bulk import BulkWriter
 from surveys.history.display import field_label
@@ -37,6 +37,15 @@ History = list[dict[str, Any]]
 def _blank(label: str) -> Values:
     writer = BulkWriter(apps.get_model(label))
     return dict.fromkeys(field.attname for field in writer.fields) | writer.defaults
+
+
+def _types_of(label: str) -> dict[str, type | tuple[type, ...]]:
+    """As JSON has them. SQLite would store text in a column of numbers."""
+    texts = models.CharField | models.TextField | models.DateField
+    return {
+        f.attname: object if isinstance(f, models.JSONField) else str if isinstance(f, texts) else (int, float)
+        for f in BulkWriter(apps.get_model(label)).fields
+    }
 
 
 def links_of(label: str) -> dict[str, str]:
@@ -86,6 +95,7 @@ class Replay:
         # None is a record that has been deleted.
         self.records: dict[Key, Values | None] = {}
         self.links, self.blanks = ({label: of(label) for label in WAYS} for of in (links_of, _blank))
+        self.types = {label: _types_of(label) for label in WAYS}
         self._match(ours)
 
     def _match(self, ours: Any) -> None:
@@ -138,7 +148,9 @@ class Replay:
         return set(self.records)
 
     def _ours(self, label: str, values: Values | None) -> Values | None:
-        links = self.links[label].items()
+        links, types = self.links[label].items(), self.types[label]
+        if not all(value is None or isinstance(value, types[name]) for name, value in (values or {}).items()):
+            raise TypeError(f"A value of {label} is of the wrong kind.")
         return values and values | {n: self.keys[to, values[n]] for n, to in links if values.get(n) is not None}
 
     def _apply(self, label: str, theirs: int, title: str, owner: str, fish: int | None, *sides: Any) -> Values:

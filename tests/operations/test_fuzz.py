@@ -20,6 +20,7 @@ from estimation.transfer.receiving import receive
 from surveys.files.bundles import Bundle, bundle_zip, read_bundle_zip
 from surveys.files.folder import read_files
 from surveys.files.header import read_profile, read_toml
+from surveys.files.limits import TRANSFER_INDEX
 from surveys.files.matching.mapping import parse_mapping
 from surveys.files.plain_tables import read_table, text_of_file
 from surveys.files.problems import Findings
@@ -122,3 +123,13 @@ def test_transfer_files():
             transaction.set_rollback(True)
 
     assert_only_clear_errors((RELEASED / "cruise-01-typed.epm").read_bytes(), read)
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(("name", "value"), [("latitude", '"north"'), ("latitude", "{}"), ("stratum", "1" + "0" * 30)])
+def test_a_transferred_value_of_the_wrong_kind_is_not_stored(name, value):
+    with zipfile.ZipFile(RELEASED / "cruise-01-typed.epm") as archive:
+        files = {member: archive.read(member) for member in archive.namelist()}
+    files[TRANSFER_INDEX] = re.sub(f'("{name}": ?)[^,}}]+', rf"\g<1>{value}", files[TRANSFER_INDEX].decode()).encode()
+    with pytest.raises(RefusalError, match="damaged"):
+        receive(zipped(files), None)
