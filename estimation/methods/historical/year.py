@@ -62,7 +62,7 @@ class Year:
     ) -> None:
         self.catches, self.tows, self.species, self.settings = catches, catches.tows, species, settings
         self.regions, self.limits_mm, self.remarks = regions, limits_mm, remarks
-        self.groups, self.group_names = pd.factorize(self.tows.raising_group)
+        self.groups = pd.factorize(self.tows.raising_group)[0]
         # The codes of what is doubtful about this year.
         self.flags: set[str] = set()
         self.lacks = Remarks()
