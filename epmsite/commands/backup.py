@@ -16,6 +16,8 @@ def run(arguments: Namespace) -> int:
     path = arguments.path
     if path.is_dir():
         path /= f"epm-{datetime.now(UTC):%Y%m%d-%H%M%S}.zip"
+    elif not path.suffix:
+        raise CommandError(f"There is no folder {path}. Make it, or name a file that ends in .zip.")
     if path.exists():
         raise CommandError(f"{path} is in use. Name a new file, so that no backup is overwritten.")
     if not path.parent.is_dir():

@@ -22,6 +22,11 @@ def run(arguments: Namespace) -> int:
         print(f"The backup of {manifest['made_at']} is whole ({contents_text(manifest)}).")
         if arguments.check:
             return 0
+        # Models can be imported only once Django has started.
+        from epmsite.jobs.running import is_any_worker_alive
+
+        if is_any_worker_alive():
+            raise CommandError("EPM is running with this data folder, and nothing was changed. Stop it first.")
         open_database()
         if any(model._default_manager.exists() for app in APPS for model in apps.get_app_config(app).get_models()):
             if not arguments.replace:

@@ -6,12 +6,24 @@ They are files in the data folder, because a job inside a transaction cannot sho
 import json
 import time
 from contextlib import suppress
+from pathlib import Path
 
 from epmsite.jobs.files import kept
 
 
 class CancelledError(Exception):
     pass
+
+
+def worker_beat() -> Path:
+    """Every worker touches it, busy or idle."""
+    return kept("worker")
+
+
+def silence_s(file: Path) -> float:
+    with suppress(OSError):
+        return time.time() - file.stat().st_mtime
+    return float("inf")
 
 
 class Progress:
@@ -32,11 +44,6 @@ class Progress:
         with suppress(OSError, ValueError):
             return dict(json.loads(self.file.read_text()))
         return {}
-
-    def silent_s(self) -> float:
-        with suppress(OSError):
-            return time.time() - self.file.stat().st_mtime
-        return float("inf")
 
     def clear(self) -> None:
         for file in (self.file, self.stop):

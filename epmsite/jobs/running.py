@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any, TypeVar
@@ -13,13 +14,13 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from epmsite.jobs.models import Job, State
-from epmsite.jobs.progress import CancelledError, Progress
+from epmsite.jobs.progress import CancelledError, Progress, silence_s, worker_beat
 from epmsite.refusals import RefusalError
 
 Task = TypeVar("Task", bound=Callable[..., str])
 
 THREADS, MOST_ATTEMPTS = 2, 2
-BEAT_S, DEAD_AFTER_S, IDLE_S = 2, 30, 1
+BEAT_S, MISSED_AFTER_S, DEAD_AFTER_S, IDLE_S = 2, 10, 30, 1
 _log = logging.getLogger(__name__)
 _ended = threading.Condition()
 _wake, _starting, _threads = threading.Event(), threading.Lock(), list[threading.Thread]()
@@ -55,6 +56,7 @@ def start_threads() -> None:
 def work() -> None:
     while True:
         try:
+            worker_beat().touch()
             close_old_connections()
             is_idle = not work_once()
         except (DatabaseError, InterfaceError, OSError):
@@ -80,7 +82,7 @@ def work_once() -> bool:
 def recover_abandoned() -> None:
     """A job whose worker has died is tried once more, and then fails."""
     for job in Job.objects.filter(state=State.RUNNING, started_at__lt=timezone.now() - timedelta(seconds=DEAD_AFTER_S)):
-        if Progress(job.pk).silent_s() > DEAD_AFTER_S:
+        if silence_s(Progress(job.pk).file) > DEAD_AFTER_S:
             lost = {"state": State.FAILED, "error": "The program that ran it stopped twice. Nothing was half saved."}
             same = Job.objects.filter(pk=job.pk, state=State.RUNNING, attempts=job.attempts)
             same.update(**({"state": State.WAITING} if job.attempts < MOST_ATTEMPTS else lost))
@@ -92,6 +94,7 @@ def _run(job: Job) -> None:
     def beat() -> None:
         while not ended.wait(BEAT_S):
             progress.file.touch()
+            worker_beat().touch()
 
     heart = threading.Thread(target=beat, daemon=True)
     heart.start()
@@ -113,6 +116,26 @@ def _run(job: Job) -> None:
     progress.clear()
     with _ended:
         _ended.notify_all()
+
+
+def standing_of(job: Job) -> dict[str, float | str]:
+    """An open job's progress, or why there is none."""
+    progress, age_s = Progress(job.pk), (timezone.now() - (job.started_at or job.created_at)).total_seconds()
+    if min(age_s, silence_s(worker_beat())) > MISSED_AFTER_S:
+        text = "No worker is running. The work waits until an administrator starts “epm worker” with this data folder."
+    elif job.state == State.RUNNING and min(age_s, silence_s(progress.file)) > MISSED_AFTER_S:
+        text = "Its worker has stopped. Another will take it up within a minute."
+    else:
+        return progress.read() or {"share": 0, "text": "Starting" if job.started_at else "Waiting for its turn"}
+    return {"share": 0, "text": text}
+
+
+def is_any_worker_alive() -> bool:
+    """It may take a few seconds to tell."""
+    if silence_s(worker_beat()) > MISSED_AFTER_S:
+        return False
+    time.sleep(wait_s := BEAT_S + 1)
+    return silence_s(worker_beat()) < wait_s
 
 
 def wait_for_any(seconds: float) -> None:

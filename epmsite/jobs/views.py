@@ -13,7 +13,7 @@ from epmsite.accounts.roles import EVERYONE, allow
 from epmsite.jobs.files import kept
 from epmsite.jobs.models import Job, State
 from epmsite.jobs.progress import Progress
-from epmsite.jobs.running import enqueue, start_threads, wait_for_any
+from epmsite.jobs.running import enqueue, standing_of, start_threads, wait_for_any
 
 PATIENCE_S = 2
 
@@ -64,7 +64,7 @@ def job(request: Any, pk: int) -> HttpResponseBase:
         if Job.objects.filter(pk=pk, state=State.WAITING).update(state=State.CANCELLED):
             Progress(pk).clear()
         return redirect(found)
-    progress = Progress(pk).read() if found.is_open else {}
+    progress = standing_of(found) if found.is_open else {}
     if request.headers.get("Accept") == "application/json":
         return JsonResponse({"open": found.is_open, **progress})
     if found.made_file and "download" in request.GET:

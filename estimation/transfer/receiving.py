@@ -22,13 +22,13 @@ from estimation.transfer.sending import FORMAT
 from surveys.files import limits
 from surveys.files.species import parse_species
 from surveys.history.log import editing
-from surveys.history.replay import Key, Replay
+from surveys.history.plain import Key
+from surveys.history.replay import Replay
 from surveys.models import ChangeSet, Cruise, Sighting, Species
 from surveys.profiles import profile_for
 
 Record = TypeVar("Record", bound=models.Model)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, AttributeError, RuntimeError)
-_MERGE = "To choose between the values, export it there as a folder and import that here, which shows each difference."
 
 
 def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cruise, ChangeSet | None]:
@@ -45,7 +45,7 @@ def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cr
             return _Arrival(archive, index, user).store(tell)
     except IntegrityError:
         raise RefusalError(
-            f"Both places have used the same number for a record, or one has deleted what the other uses. {_MERGE}"
+            "One place has deleted a record that the other has since used. Find the deletion in the history, and undo it."
         ) from None
     except (*_DAMAGE, OverflowError, DataError, ProgrammingError, ValidationError, FieldDoesNotExist):
         raise RefusalError("It is damaged, or is not from another EPM's “Move to another EPM”.") from None
@@ -62,10 +62,7 @@ class _Arrival:
     def store(self, tell: Tell) -> tuple[Cruise, ChangeSet | None]:
         self._match_names()
         replay = Replay(self.index["history"], self.keys)
-        try:
-            cruise = replay.run(tell)
-        except RefusalError as error:
-            raise RefusalError(f"{error} {_MERGE}" if replay.cruise and not replay.is_locked else str(error)) from None
+        cruise = replay.run(tell)
         seen = (
             Sighting(user_id=self._person(by), tow_id=self.keys["surveys.tow", tow])
             for by, tow in self.index["sightings"]
@@ -79,7 +76,7 @@ class _Arrival:
         if not self.counts.total():
             return cruise, None
         summary = f"Received from another EPM: {', '.join(counted(n, name) for name, n in self.counts.items() if n)}."
-        summary += f" Estimate {', '.join(self.numbers)}." * bool(self.numbers)
+        summary += f" New numbers of estimates: {', '.join(self.numbers)}." * bool(self.numbers)
         summary += f" Added {listed(self.added, 10)}, who cannot sign in here." * bool(self.added)
         return cruise, ChangeSet.objects.create(cruise=cruise, user=self.user, summary=summary)
 
@@ -115,7 +112,7 @@ class _Arrival:
         run.save()
         Run.objects.filter(pk=run.pk).update(created_at=values["created_at"])
         self.counts["run"] += 1
-        self.numbers.append(f"{entry['number']} there is {run.pk} here")
+        self.numbers.append(f"{run.pk} (was {entry['number']})")
         return run
 
     def _review(self, run: Run, entry: dict[str, Any]) -> None:

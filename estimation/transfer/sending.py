@@ -14,7 +14,7 @@ from surveys.files.limits import TRANSFER_INDEX
 from surveys.files.species import species_document
 from surveys.files.writing import zipped
 from surveys.history.log import snapshot
-from surveys.history.replay import WAYS, History, history_of, links_of
+from surveys.history.plain import WAYS, History, history_of, links_of
 from surveys.models import Cruise, Sighting, Species, SpeciesProfile
 
 FORMAT = 1

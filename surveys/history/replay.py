@@ -1,4 +1,4 @@
-"""A cruise's history as plain data, and its replay in another installation.
+"""The replay of a cruise's history in another installation.
 
 The log holds every write, so replaying it gives the records. A change set has one `uid` everywhere, which tells what is
 already here, and which of our records each of theirs is.
@@ -7,6 +7,7 @@ already here, and which of our records each of theirs is.
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.apps import apps
@@ -14,29 +15,9 @@ from django.db import connection, models
 
 from surveys.history.bulk import BulkWriter
 from surveys.history.display import field_label
-from surveys.history.log import BATCH, EditError, Values, as_json, fetch, hold, snapshot
+from surveys.history.log import BATCH, EditError, Values, fetch, hold, snapshot
+from surveys.history.plain import CRUISE, PARTS, WAYS, History, Key, blank_of, links_of, records_left_by
 from surveys.models import Change, ChangeSet, Cruise
-
-CRUISE = "surveys.cruise"
-# Every model that is logged with a cruise, and its way there.
-WAYS = {
-    CRUISE: "pk",
-    **dict.fromkeys(("surveys.region", "surveys.gear", "surveys.tow", "surveys.trawl"), "cruise"),
-    **dict.fromkeys(("surveys.cufessample", "surveys.plannedstation", "surveys.acceptance"), "cruise"),
-    **dict.fromkeys(("surveys.eggcount", "surveys.larvacount"), "tow__cruise"),
-    "surveys.secondreading": "egg_count__tow__cruise",
-    "surveys.fish": "trawl__cruise",
-    "surveys.ovarysample": "fish__trawl__cruise",
-}
-_PARTS = ("model", "record_id", "label", "owner", "fish_id", "before", "after")
-# A model's label, and a record's key.
-Key = tuple[str, int]
-History = list[dict[str, Any]]
-
-
-def _blank(label: str) -> Values:
-    writer = BulkWriter(apps.get_model(label))
-    return dict.fromkeys(field.attname for field in writer.fields) | writer.defaults
 
 
 def _types_of(label: str) -> dict[str, type | tuple[type, ...]]:
@@ -46,39 +27,6 @@ def _types_of(label: str) -> dict[str, type | tuple[type, ...]]:
         f.attname: object if isinstance(f, models.JSONField) else str if isinstance(f, texts) else (int, float)
         for f in BulkWriter(apps.get_model(label)).fields
     }
-
-
-def links_of(label: str) -> dict[str, str]:
-    fields = apps.get_model(label)._meta.concrete_fields
-    return {field.attname: field.related_model._meta.label_lower for field in fields if field.related_model}
-
-
-def history_of(cruise: Cruise) -> History:
-    """Raises EditError if it does not account for the cruise's records."""
-    changes = defaultdict(list)
-    for set_pk, *parts in (
-        Change.objects.filter(change_set__cruise=cruise).order_by("pk").values_list("change_set", *_PARTS)
-    ):
-        changes[set_pk].append(parts)
-    fields = ("pk", "uid", "user_id", "at", "summary", "undoes_id")
-    history = [
-        {name: as_json(row[name]) for name in fields} | {"uid": str(row["uid"]), "changes": changes[row["pk"]]}
-        for row in cruise.change_sets.order_by("pk").values(*fields)
-    ]
-    blanks, logged = {label: _blank(label) for label in WAYS}, dict[Key, Values]()
-    for label, pk, *_, before, after in (change for entry in history for change in entry["changes"]):
-        if after is None:
-            logged.pop((label, pk), None)
-        else:
-            logged[label, pk] = (logged.get((label, pk), {}) if before is not None else blanks[label]) | after
-    stored = {
-        (label, row.pop("id")): {name: as_json(value) for name, value in row.items()}
-        for label, way in WAYS.items()
-        for row in apps.get_model(label).objects.filter(**{way: cruise.pk}).values()
-    }
-    if stored != logged:
-        raise EditError(f"Cruise {cruise} was changed outside EPM, so its history is not whole. Export it as a folder.")
-    return history
 
 
 class Replay:
@@ -94,7 +42,8 @@ class Replay:
         self.new = [entry for entry in history if entry["uid"] not in self.sets]
         # None is a record that has been deleted.
         self.records: dict[Key, Values | None] = {}
-        self.links, self.blanks = ({label: of(label) for label in WAYS} for of in (links_of, _blank))
+        self.titles: dict[Key, str] = {}
+        self.links, self.blanks = ({label: of(label) for label in WAYS} for of in (links_of, blank_of))
         self.types = {label: _types_of(label) for label in WAYS}
         self._match(ours)
 
@@ -109,7 +58,7 @@ class Replay:
                 self.keys[label, theirs] = pk
 
     def run(self, tell: Callable[[float, str], None]) -> Cruise:
-        """Raises EditError where both sides have changed one value, and IntegrityError where their records clash."""
+        """Raises EditError where the two sides clash, and IntegrityError if one has deleted what the other uses."""
         if self.new and self.is_locked:
             raise EditError(f"Cruise {self.cruise} is locked here. Unlock it first.")
         stored = self._prepare()
@@ -156,18 +105,69 @@ class Replay:
     def _apply(self, label: str, theirs: int, title: str, owner: str, fish: int | None, *sides: Any) -> Values:
         pk, (before, after) = self.keys[label, theirs], (self._ours(label, side) for side in sides)
         now = self.records.get((label, pk))
-        if (before is None) != (now is None):
-            raise EditError(f"{title} has been {'restored' if now else 'deleted'} here, and changed there.")
-        if before and now:
-            if differing := [name for name in before if now[name] not in (before[name], (after or before)[name])]:
-                raise EditError(f"{title} has been changed in both places ({', '.join(map(field_label, differing))}).")
-            before = {name: now[name] for name in before}
-        self.records[label, pk] = None if after is None else (now or self.blanks[label]) | after
+        if now is None and before is not None:
+            if (label, pk) not in self.records and (label, theirs) in self.their_records:
+                raise EditError(f"{title} has been deleted here, and changed there. Undo that, or delete it there too.")
+        else:
+            if now is not None:
+                before, after = self._joined((label, theirs), title, now, before, after)
+            self.records[label, pk] = None if after is None else (now or self.blanks[label]) | after
+        self.titles[label, pk] = title
         kind, _, owner_pk = owner.partition(":")
         owner = f"{kind}:{self.keys[f'surveys.{kind}', int(owner_pk)]}"
         return dict(
-            zip(_PARTS, (label, pk, title, owner, fish and self.keys["surveys.fish", fish], before, after), strict=True)
+            zip(PARTS, (label, pk, title, owner, fish and self.keys["surveys.fish", fish], before, after), strict=True)
         )
+
+    @cached_property
+    def their_records(self) -> dict[Key, Values]:
+        return records_left_by(self.history)
+
+    @cached_property
+    def their_moves(self) -> dict[tuple[Key, str], tuple[Any, Any]]:
+        """Each value that the new changes touch, before the first of them and after the last."""
+        moves: dict[tuple[Key, str], tuple[Any, Any]] = {}
+        for label, theirs, *_, before, after in (change for entry in self.new for change in entry["changes"]):
+            for name in after if before and after else ():
+                place = (label, theirs), name
+                moves[place] = moves[place][0] if place in moves else before[name], after[name]
+        return moves
+
+    def _joined(
+        self, key: Key, title: str, now: Values, before: Values | None, after: Values | None
+    ) -> tuple[Values | None, Values | None]:
+        """Their change as it applies here. Ours stands where the sides have since agreed, or they undid theirs."""
+        final = self.their_records.get(key, {})
+        agreed = {name for name, value in (self._ours(key[0], final) or {}).items() if now[name] == value}
+        if before is None:
+            clashes = [name for name in after or () if now[name] != (after or {})[name] and name not in agreed]
+            kept = now
+        else:
+            clashes = [name for name in before if now[name] not in (before[name], (after or before)[name])]
+            kept = {}
+            for name in after or ():
+                first, last = self.their_moves[key, name]
+                if (name in agreed or first == last) if name in clashes else name in agreed and last != final[name]:
+                    kept[name] = now[name]
+            clashes = [name for name in clashes if name not in agreed and name not in kept]
+        if clashes:
+            raise EditError(
+                f"{title} has been changed in both places ({', '.join(map(field_label, clashes))}). "
+                "Give it the same value in both, or undo the change in either."
+            )
+        return before and {name: now[name] for name in before}, after and after | kept
+
+    def _refuse_twins(self, label: str, rows: dict[int, Values]) -> None:
+        """The database would refuse them too, but without a name."""
+        model = apps.get_model(label)
+        names = [[model._meta.get_field(n).attname for n in c.fields] for c in model._meta.total_unique_constraints]
+        for fields in names + [[field.attname] for field in model._meta.concrete_fields if field.one_to_one]:
+            taken = set(model.objects.filter(**{WAYS[label]: self.cruise}).values_list(*fields))
+            for pk, row in rows.items():
+                if None not in (values := tuple(row[name] for name in fields)) and values in taken:
+                    raise EditError(
+                        f"{self.titles[label, pk]} has been entered in both places. Renumber or delete it in either."
+                    )
 
     def _write_records(self, stored: set[Key]) -> None:
         """Changed rows are taken out and put back, so that two that have swapped numbers never clash."""
@@ -186,5 +186,7 @@ class Replay:
                 continue
             for start in range(0, len(old), BATCH):
                 writer.erase(old[start : start + BATCH])
+            if kept and self.cruise:
+                self._refuse_twins(label, kept)
             if kept:
                 writer.write(list(kept), list(kept.values()))

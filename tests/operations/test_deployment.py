@@ -49,6 +49,8 @@ def test_the_wheel_serves_and_reports_outside_the_checkout(laptop):
     assert (laptop.folder / "report.pdf").read_bytes().startswith(b"%PDF")
     assert (laptop.folder / "epm-data/epm.sqlite3").exists()
     assert set(installed.rglob("*")) == files
+    assert "There is no folder" in laptop.epm("backup", "nightly/", status=1)
+    assert "Stop it first" in laptop.epm("restore", ROOT / "tests/operations/released/backup-01.zip", status=1)
 
 
 def test_the_compose_commands_start_together_and_share_the_work(site):

@@ -104,7 +104,7 @@ def test_work_on_both_sides_is_joined_in_both_directions(go_over):
             ("1", {"temperature_c": "12"}),
             r"Tow 1 has been changed in both places \(Temp",
         ),
-        (("1", {"code": "9"}), ("2", {"code": "9"}), "the same number"),
+        (("1", {"code": "9"}), ("2", {"code": "9"}), "Tow 9 has been entered in both places"),
     ],
 )
 def test_a_clash_is_refused_whole(go_over, ashore, at_sea, message):
@@ -117,6 +117,45 @@ def test_a_clash_is_refused_whole(go_over, ashore, at_sea, message):
     with pytest.raises(RefusalError, match=message):
         receive(file, None)
     assert stored_state() == state
+
+
+def set_temperature(value):
+    return lambda client: edit_tow(client, "1", temperature_c=value)
+
+
+def undo_last(client):
+    undo(Cruise.objects.get(code="C1").change_sets.exclude(changes=None).latest("pk"), None)
+
+
+def delete_tow(client):
+    Screen(client, "delete", "tow", Tow.objects.get(cruise__code="C1", code="1").pk).save()
+
+
+@pytest.mark.parametrize(
+    ("ashore", "at_sea", "expected"),
+    [
+        ([set_temperature("12"), set_temperature("11")], [set_temperature("11")], [11]),
+        ([set_temperature("12"), undo_last], [set_temperature("11")], [11]),
+        ([set_temperature("11")], [set_temperature("12"), undo_last], [11]),
+        ([set_temperature("12"), set_temperature("11")], [set_temperature("11"), set_temperature("10")], [10]),
+        ([set_temperature("12"), delete_tow], [delete_tow], []),
+        ([delete_tow, undo_last, set_temperature("11")], [delete_tow, undo_last, set_temperature("11")], [11]),
+    ],
+)
+def test_a_clash_that_was_settled_blocks_neither_direction(go_over, ashore, at_sea, expected):
+    new_cruise(client_of("first", "biologist"))
+    file, client = go_over()
+    receive(file, None)
+    for steps in (ashore, at_sea):
+        for step in steps:
+            step(client)
+        file, client = go_over()
+    for _ in range(2):
+        receive(file, None)
+        assert [tow.temperature_c for tow in Tow.objects.filter(cruise__code="C1", code="1")] == expected
+        file = go_over()[0]
+    call_command("flush", interactive=False)
+    assert [tow.temperature_c for tow in receive(file, None)[0].tows.filter(code="1")] == expected
 
 
 def test_another_cruise_of_the_same_code_is_left_alone(go_over):

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from epmsite.jobs import running
 from epmsite.jobs.models import Job
-from epmsite.jobs.progress import Progress
+from epmsite.jobs.progress import Progress, worker_beat
 from tests.web.support import client_of
 
 pytestmark = pytest.mark.django_db
@@ -32,6 +32,20 @@ def test_a_job_shows_its_progress_to_its_owner_and_leads_on(biologist, job):
     assert client_of("other", "biologist").get(job.get_absolute_url()).status_code == 404
     assert (running.work_once(), running.work_once()) == (True, False)
     assert biologist.get(job.get_absolute_url()).url == "/1/"
+
+
+def test_a_job_says_when_no_worker_is_at_it(biologist, job):
+    def page():
+        return biologist.get(job.get_absolute_url()).text
+
+    worker_beat().unlink(missing_ok=True)
+    assert "Waiting for its turn" in page()
+    Job.objects.update(state="running", started_at=timezone.now() - timedelta(seconds=15))
+    assert "No worker is running" in page()
+    worker_beat().touch()
+    assert "Its worker has stopped" in page()
+    Progress(job.pk).tell(0.5, "Halfway")
+    assert "Halfway" in page()
 
 
 def test_a_job_can_be_cancelled_while_waiting_or_running(biologist, job):
