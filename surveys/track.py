@@ -17,6 +17,8 @@ class Pumped:
     minutes: float | None
     # By the count at sea, where there is one.
     eggs_per_min: float | None
+    # On the cruise's clock, whichever it was recorded on.
+    start_text: str
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,12 @@ def threshold_per_min(cruise: Cruise) -> float:
 def track_of(cruise: Cruise) -> list[Pumped]:
     """Oldest first; in the order of entry, unless every sample has a time."""
     samples = cruise.cufes.order_by("pk" if cruise.cufes.filter(time_utc=None).exists() else F("time_utc").asc(), "pk")
-    track = []
+    track, zone = [], zone_named(cruise.timezone)
     for sample in samples:
         minutes = sample_minutes(sample.duration_min, sample.time, sample.stop_time)
         eggs = sample.total_eggs if sample.eggs_at_sea is None else sample.eggs_at_sea
-        track.append(Pumped(sample, minutes, eggs / minutes if minutes and eggs is not None else None))
+        start_text = f"{sample.time.astimezone(zone):%Y-%m-%d %H:%M}" if sample.time else ""
+        track.append(Pumped(sample, minutes, eggs / minutes if minutes and eggs is not None else None, start_text))
     return track
 
 

@@ -65,6 +65,11 @@ def _headline(result: Result) -> tuple[Pairs, Pairs]:
         leading = leading_figures("Daily egg production", "eggs/day", total[P])
     else:
         leading = [("Spawning biomass", "Not estimated"), *[("Patch size", size)] * bool(size)]
+    p0 = {name: fit[P0]["estimate"] for name, fit in result["fits"].items() if P0 in fit}
+    if total[P] and (in_use := p0.pop(result["settings"]["fit"], None)):
+        for name, other in p0.items():
+            change = f"{percent(abs(other / in_use - 1))} {'less' if other < in_use else 'more'}"
+            points.append(("Other choices", f"The {name} fit of the same data gives {change}."))
     if high["area_km2"] is not None:
         share = percent(high["area_km2"] / (area_km2 := high["area_km2"] + low["area_km2"]))
         points.append(("Strata", f"The high-density stratum is {share} of the {rounded(area_km2)} km² surveyed."))
@@ -134,7 +139,8 @@ def _track_tables(result: Result) -> list[Block]:
             "Strata",
             ["Stratum", "Area (km²)", "Samples", "With eggs", "Minutes", "Eggs/min", "Tows"],
             strata,
-            f"The threshold is {result['threshold_per_min']:g} eggs/min.",
+            f"The threshold is {result['threshold_per_min']:g} eggs/min. Eggs/min here is all the eggs over all the "
+            "minutes. q weights the transects, and so is not the ratio of these two.",
         ),
         numbers_table(
             "Transects",
@@ -243,7 +249,7 @@ def _methods(result: Result) -> Pairs:
         f"eggs/min, with gaps of up to {counted(settings['bridged_samples'], 'sample')} between them, form the "
         f"high-density stratum. The strata's areas {areas}. Transects are the sampling units, weighted by "
         + (
-            "their area in each stratum, and q is the ratio of the strata's means."
+            "their area in each stratum, and q is the ratio of the strata's weighted means."
             if by_area
             else "their minutes, and q is the mean of their ratios (Eq. 7)."
         )

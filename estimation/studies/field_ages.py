@@ -171,7 +171,8 @@ def _durations(inputs: Inputs) -> Outcome:
     how = (
         "was stated"
         if inputs.values["z_per_day"] is not None
-        else "was fitted as if the stages were equally long, which is only a first approximation"
+        else "was fitted as if the stages were equally long, which is only a first approximation, so the durations "
+        f"need not add up to the {incubation_h:.3g} h of incubation"
     )
     caption = "Each block is a stage: its width is the duration, and its area the abundance."
     figure = Figure(

@@ -45,7 +45,7 @@ def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cr
             return _Arrival(archive, index, user).store(tell)
     except IntegrityError:
         raise RefusalError(
-            "One place has deleted a record that the other has since used. Find the deletion in the history, and undo it."
+            "One place has deleted a record that the other has since used. Undo that deletion."
         ) from None
     except (*_DAMAGE, OverflowError, DataError, ProgrammingError, ValidationError, FieldDoesNotExist):
         raise RefusalError("It is damaged, or is not from another EPM's “Move to another EPM”.") from None

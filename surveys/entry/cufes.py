@@ -56,6 +56,7 @@ class CufesForm(RecordForm):
         }
         for name in fields.keys() & self.stages.keys():
             fields[name].label = f"Stage {self.stages[name]} (eggs)"
+        fields["time"].help_text = f"{cruise.timezone} time."
         fields["latitude"].required = fields["longitude"].required = True
         return fields
 

@@ -164,6 +164,9 @@ class SpeciesForm(EntryForm):
     def clean(self) -> None:
         if self.errors:
             return
+        if self.cleaned_data["spawning_hour"] is not None and self.cleaned_data["spawning_half_width_h"] is None:
+            self.add_error("spawning_half_width_h", "Ageing the eggs needs this as well as the spawning hour.")
+            return
         form = self.cleaned_data["development.form"]
         document: dict[str, Any] = {"development": {}, "larvae": {}}
         for name, value in self.cleaned_data.items():

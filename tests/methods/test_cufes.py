@@ -8,6 +8,7 @@ import pytest
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
 from estimation.methods.cufes import production, variogram
 from estimation.methods.sampling import weighted_mean
+from estimation.report.cufes import ACCOUNT
 from tests.support import edited, rscript, shared, with_values
 
 
@@ -183,3 +184,10 @@ def test_a_short_transect_between_long_ones_takes_no_sea_away():
 )
 def test_slips_are_warned_of(edit, settings, code):
     assert code in codes(analysed(edited(survey()[0], cufes=edit), **settings)) - codes(analysed())
+
+
+def test_the_summary_says_what_the_other_fit_gives():
+    cruises, settings = simulate_for("cufes")
+    used, other = (analyse("cufes", cruises, settings | {"fit": fit}) for fit in ("unweighted", "weighted"))
+    lower = 1 - other["total"]["biomass_t"]["estimate"] / used["total"]["biomass_t"]["estimate"]
+    assert f"{lower:.0%} less" in dict(ACCOUNT.headline(used)[1])["Other choices"]

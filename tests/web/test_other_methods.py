@@ -41,6 +41,14 @@ def test_the_watch_is_told_when_to_start_and_stop_net_tows(biologist, cruise):
     assert_history_is_whole()
 
 
+def test_the_watch_sees_every_sample_on_the_cruises_clock(biologist, cruise):
+    Screen(biologist, "edit-cruise", cruise.pk).save(timezone="America/Los_Angeles")
+    sample = {"code": "1", "latitude": "33", "longitude": "-120", "duration_min": "30", "eggs_at_sea": "1"}
+    Screen(biologist, "at-sea", cruise.pk).save(sample, time="2022-04-27 10:00Z")
+    watch = Screen(biologist, "at-sea", cruise.pk)
+    assert ("<td>2022-04-27 03:00</td>" in watch.text, watch.values["time"]) == (True, "2022-04-27 03:30")
+
+
 def test_larvae_are_measured_corrected_and_undone(biologist, cruise, tow):
     sorter, rows = client_of("sorter"), {"length_mm-0": "3", "larvae-0": "4", "length_mm-1": "2,5", "larvae-1": "6"}
     screen = Screen(sorter, "measure", tow.pk)

@@ -110,6 +110,11 @@ def test_a_fault_in_a_profile_is_shown_at_its_field(biologist):
     assert set(screen.response.context["form"].errors) == {"stage_age_sd_h", "spawning_hour"}
 
 
+def test_a_spawning_hour_needs_its_width(biologist):
+    screen = Screen(biologist, "new-profile")
+    assert "as well as the spawning hour" in screen.refused(name="Sprat", stages="A, B, C", spawning_hour="23:30")
+
+
 def test_a_fit_is_taken_into_the_profile_unless_the_stages_have_changed(biologist):
     study = studied(biologist, "preservation", query="?example")
     biologist.post(reverse("use-study", args=[study.pk]))

@@ -151,7 +151,5 @@ def day_1_against_day_2(analysis: Analysis) -> Diagnostic:
         step = "Use day 1 alone" if both else "Keep them apart"
         return report(CHECK, finding, f"{step}, and have a second reader age some of the follicles.", numbers)
     if p < ALHEITS_LEVEL:
-        return report(
-            PASS, finding, "None needed while S is from one day. They differ too much to be combined.", numbers
-        )
+        return report(PASS, finding, "None needed, because S is from one day. Do not switch to both days.", numbers)
     return report(PASS, finding, "None needed." if both else "Using both days would make S more precise.", numbers)
