@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimation.api import EstimateError, estimate, simulate
-from estimation.methods.settings import PRESETS
+from estimation.methods.daily.settings import PRESETS
 
 SMALL: dict[str, Any] = {"very_patchy": True, "tows": 256, "trawls": 25}
 WORLDS: dict[str, dict[str, Any]] = {

@@ -8,11 +8,11 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from estimation.api import simulate
-from estimation.methods.chain import Analysis, analyse
-from estimation.methods.choices import settings_from
-from estimation.methods.planning.effort import cv_of_biomass, simulate_precision
-from estimation.methods.remarks import Remarks
-from surveys.files.coast import land_within
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.analysis import Analysis, analyse
+from estimation.methods.daily.presets import settings_from
+from estimation.planning.effort import cv_of_biomass, simulate_precision
+from surveys.domain.shoreline import land_within
 
 EARLIER, PLANNED = (900, 70), (500, 30)
 EARLIER_CRUISES, SURVEYS = 40, 1000
@@ -20,7 +20,7 @@ EARLIER_CRUISES, SURVEYS = 40, 1000
 
 def analysed(seed: int, tows: int, trawls: int) -> Analysis:
     settings = settings_from("recommended", {"regions": "pooled"})
-    return analyse(simulate(seed, tows=tows, trawls=trawls), settings, land_within, Remarks())
+    return analyse(simulate(seed, tows=tows, trawls=trawls), settings, land_within, WarningLog())
 
 
 def biomass_t(seed: int) -> float:

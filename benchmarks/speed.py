@@ -68,11 +68,11 @@ def timed(work: Callable[[], Any], times: int) -> tuple[float, Any]:
 
 def beside_r() -> None:
     from estimation.api import read_cruise
-    from estimation.methods.bootstrap import replicates_of
-    from estimation.methods.chain import analyse
-    from estimation.methods.choices import settings_from
-    from estimation.methods.remarks import Remarks
-    from surveys.files.coast import land_within
+    from estimation.methods.common.warnings import WarningLog
+    from estimation.methods.daily.analysis import analyse
+    from estimation.methods.daily.bootstrap import replicates_of
+    from estimation.methods.daily.presets import settings_from
+    from surveys.domain.shoreline import land_within
 
     def run(times: int, *command: Any) -> tuple[float, Any]:
         return timed(lambda: json.loads(subprocess.check_output(command)), times)
@@ -80,7 +80,7 @@ def beside_r() -> None:
     cruise, script = SHARED / "data/cruises/simulated-anchovy", SHARED / "reference/classic.R"
     (r_s, r), (r_start_s, _) = run(1, "Rscript", script, cruise, "1000"), run(3, "Rscript", script, cruise)
     our_s, ours = run(5, EPM, "estimate", cruise, "--preset", "classic", "--bootstrap", "1000", "--json")
-    analysis = analyse(read_cruise(cruise), settings_from("classic", {"bootstrap": 1000}), land_within, Remarks())
+    analysis = analyse(read_cruise(cruise), settings_from("classic", {"bootstrap": 1000}), land_within, WarningLog())
     alone_s = timed(lambda: replicates_of(analysis), 5)[0]
     print(f"Whole process: R {r_s:.1f} s, EPM {our_s:.2f} s, {r_s / our_s:.1f} times")
     print(f"Bootstrap alone: R {r_s - r_start_s:.1f} s, EPM {alone_s:.2f} s, {(r_s - r_start_s) / alone_s:.0f} times")

@@ -13,18 +13,21 @@ from epmsite.commands import CommandError
 
 # Name -> module, summary.
 COMMANDS = {
-    "estimate": ("estimate", "estimate spawning biomass from cruise folders"),
-    "cufes": ("analyse", "analyse an adaptive CUFES survey"),
-    "historical": ("analyse", "work out historical egg production, year by year"),
-    "season": ("analyse", "sum the eggs of a season's cruises"),
-    "verify": ("verify", "recompute the published examples"),
-    "simulate": ("simulate", "write a simulated cruise with known truth"),
-    "import": ("import_cruise", "store a cruise folder, or tables in another layout, in the database"),
-    "export": ("export", "write a cruise, or a blank template, in another form"),
-    "serve": ("serve", "run the web application"),
-    "worker": ("worker", "run the web application's jobs, in a process of their own"),
-    "backup": ("backup", "write everything that is stored to one file"),
-    "restore": ("restore", "verify a backup, and put it in place of what is stored"),
+    "estimate": ("estimation.commands.estimate", "estimate spawning biomass from cruise folders"),
+    "cufes": ("estimation.commands.analyse", "analyse an adaptive CUFES survey"),
+    "historical": ("estimation.commands.analyse", "work out historical egg production, year by year"),
+    "season": ("estimation.commands.analyse", "sum the eggs of a season's cruises"),
+    "verify": ("estimation.commands.verify", "recompute the published examples"),
+    "simulate": ("estimation.commands.simulate", "write a simulated cruise with known truth"),
+    "import": (
+        "estimation.commands.import_cruise",
+        "store a cruise folder, or tables in another layout, in the database",
+    ),
+    "export": ("estimation.commands.export", "write a cruise, or a blank template, in another form"),
+    "serve": ("epmsite.commands.serve", "run the web application"),
+    "worker": ("epmsite.commands.worker", "run the web application's jobs, in a process of their own"),
+    "backup": ("epmsite.commands.backup", "write everything that is stored to one file"),
+    "restore": ("epmsite.commands.restore", "verify a backup, and put it in place of what is stored"),
 }
 
 
@@ -40,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, (module_name, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if words[:1] == [name]:
-            module = import_module(f"epmsite.commands.{module_name}")
+            module = import_module(module_name)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)

@@ -46,6 +46,7 @@ INSTALLED_APPS = [
     "ninja",
     "epmsite.accounts",
     "epmsite.jobs",
+    "epmsite.ui",
     "surveys",
     "estimation",
 ]

@@ -4,23 +4,24 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from estimation.methods.choices import parse_setting, settings_from
-from estimation.methods.findings import refuse_mixed
-from estimation.methods.given import GIVEN_SETTINGS, settings_that_borrow
-from estimation.methods.remarks import EstimateError
-from estimation.methods.result import Result, estimate_cruise
-from estimation.methods.settings import DEFAULT_PRESET
-from estimation.methods.simulation import World, simulate_cruise
+from epmsite.text import quoted
+from estimation.methods.common.survey import refuse_mixed
+from estimation.methods.common.warnings import EstimateError
+from estimation.methods.daily.adults.given import GIVEN_SETTINGS, settings_that_borrow
+from estimation.methods.daily.presets import parse_setting, settings_from
+from estimation.methods.daily.result import Result, estimate_cruise
+from estimation.methods.daily.settings import DEFAULT_PRESET
+from estimation.methods.daily.simulation import World, simulate_cruise
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.problems import CruiseFileError
+from surveys.domain.shoreline import land_within
+from surveys.domain.species import Species
 from surveys.files.bundles import read_analysis
-from surveys.files.coast import land_within
-from surveys.files.cruise import CruiseTables
 from surveys.files.folder import read_cruise
-from surveys.files.problems import CruiseFileError, quoted
-from surveys.files.profile_files import built_in_species
-from surveys.files.species import Species
 
 if TYPE_CHECKING:
-    from estimation.methods.catalogue import Method
+    from estimation.methods.registry import Method
 
 __all__ = [
     "CruiseFileError",
@@ -101,6 +102,6 @@ def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[s
 
 def _method(name: str) -> "Method":
     # Only here, so that `epm estimate` does not wait for the parts of scipy that these use.
-    from estimation.methods.catalogue import method_named
+    from estimation.methods.registry import method_named
 
     return method_named(name)

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from epmsite.jobs.running import task
 from estimation.api import CruiseFileError, EstimateError, simulate, simulate_for
-from estimation.methods.catalogue import DAILY
-from estimation.methods.findings import Tell
-from estimation.methods.settings import DEFAULT_PRESET
+from estimation.methods.common.survey import OnProgress
+from estimation.methods.daily.settings import DEFAULT_PRESET
+from estimation.methods.registry import DAILY
 from estimation.models import SET_METHODS, CruiseSet, Subject
 from estimation.runs import save_run
 from surveys.models import Cruise
@@ -19,12 +19,12 @@ EXAMPLE_CODE = "simulated-example"
 
 
 @task
-def load(tell: Tell, user: Any, method: str) -> str:
+def load(on_progress: OnProgress, user: Any, method: str) -> str:
     """Asked again, it leads to the same example."""
     simulated, settings = ([simulate()], {}) if method == DAILY else simulate_for(method)
     cruises = []
     for number, tables in enumerate(simulated):
-        tell(0.7 * number / len(simulated), "Storing the simulated data")
+        on_progress(0.7 * number / len(simulated), "Storing the simulated data")
         code = EXAMPLE_CODE if method == DAILY else tables.code
         if not Cruise.objects.filter(code=code).exists():
             # A second click at the same moment finds the code taken, and goes on to the same cruise.
@@ -41,7 +41,7 @@ def load(tell: Tell, user: Any, method: str) -> str:
             cruise_set.cruises.set(cruises)
     if first := subject.runs.last():
         return first.get_absolute_url()
-    tell(0.7, "Estimating")
+    on_progress(0.7, "Estimating")
     try:
         return save_run(subject, user, DEFAULT_PRESET if method == DAILY else method, settings)
     except EstimateError:

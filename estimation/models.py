@@ -7,11 +7,11 @@ from django.db import models
 from django.db.models import Case, Exists, OuterRef, Q, When
 from django.urls import reverse
 
-from estimation.methods.catalogue import DAILY, METHODS
-from estimation.methods.choices import changes_from
-from estimation.report.numbers import MISSING, percent, rounded
-from estimation.report.tables import changed_settings, setting_text
-from surveys.files.differences import HEADER_LABELS
+from estimation.methods.daily.presets import changes_from
+from estimation.methods.registry import DAILY, METHODS
+from estimation.reports.daily.tables import changed_settings, setting_text
+from estimation.reports.numbers import MISSING, percent, rounded
+from surveys.domain.differences import HEADER_LABELS
 from surveys.models import Change, Cruise, Species, SpeciesProfile
 from surveys.models.fields import measurement, same_everywhere, unique
 

@@ -12,12 +12,12 @@ from epmsite.accounts.models import User
 from epmsite.accounts.roles import BIOLOGY
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
-from estimation.figures.series import series_figure
-from estimation.methods.findings import Tell
+from estimation.methods.common.survey import OnProgress
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Stock
-from estimation.report.document import Standing
-from estimation.report.formats import WRITERS
-from estimation.report.tables import TextTable
+from estimation.reports.daily.tables import TextTable
+from estimation.reports.document import Standing
+from estimation.reports.figures.series import series_figure
+from estimation.reports.renderers.formats import WRITERS
 from estimation.runs import completed, fingerprint, last_change_set
 from estimation.stocks import series_of, standing_runs
 
@@ -93,17 +93,17 @@ def situation(run: Any) -> str:
 
 
 @task
-def approve_job(tell: Tell, user: Any, pk: int, text: str, shown: str, notes: int) -> str:
+def approve_job(on_progress: OnProgress, user: Any, pk: int, text: str, shown: str, notes: int) -> str:
     """The approver saw this `situation`, and this many notes."""
     run = Run.objects.with_standing().get(pk=pk)
     if not (run.status == Status.APPROVED and run.review.approved_by == user):
         if (situation(run), run.notes.count()) != (shown, notes):
             raise ReviewError("The data or the review have just changed. Read the page, then approve again.")
-        approve(run, user, text, tell)
+        approve(run, user, text, on_progress)
     return run.get_absolute_url()
 
 
-def approve(run: Run, user: Any, text: str = "", tell: Tell = lambda *_: None) -> None:
+def approve(run: Run, user: Any, text: str = "", on_progress: OnProgress = lambda *_: None) -> None:
     """The report is set before the cruise is held, because that takes seconds and people may be typing."""
     _refuse_unless(run.status, Status.SUBMITTED)
     if reason := why_not_approver(run, user):
@@ -115,7 +115,7 @@ def approve(run: Run, user: Any, text: str = "", tell: Tell = lambda *_: None) -
     standing = standing_of(run, review, [*notes, note])
     files = []
     for number, (kind, write) in enumerate(WRITERS.items()):
-        tell(number / len(WRITERS), f"Setting the report as {kind}")
+        on_progress(number / len(WRITERS), f"Setting the report as {kind}")
         files.append(ApprovedFile(run=run, kind=kind, content=write(completed(run).result, standing)))
     with transaction.atomic():
         _held(run, Status.SUBMITTED)

@@ -15,17 +15,17 @@ from django.utils import timezone
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
 from estimation.api import CruiseFileError, EstimateError, analyse, estimate
-from estimation.methods.catalogue import DAILY, METHODS
-from estimation.methods.choices import changes_from
-from estimation.methods.findings import Tell
+from estimation.methods.common.survey import OnProgress
+from estimation.methods.daily.presets import changes_from
+from estimation.methods.registry import DAILY, METHODS
 from estimation.models import Run, Subject
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.differences import Difference, differences, differences_of_sets
 from surveys.files.bundles import Bundle, bundle_zip, differing_cruises, read_bundle_zip
-from surveys.files.cruise import CruiseTables
-from surveys.files.differences import Difference, differences, differences_of_sets
 from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files, zipped
 from surveys.models import ChangeSet, Cruise, Receipt
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 
 SENSITIVITY_DUE = "sensitivity_due"
 
@@ -36,7 +36,7 @@ def save_run(
     recipe: str,
     settings: Mapping[str, Any],
     digest: str = "",
-    tell: Tell = lambda *_: None,
+    on_progress: OnProgress = lambda *_: None,
 ) -> str:
     """The saved run's address. `recipe` is a preset of the daily method, or the name of another method.
 
@@ -51,7 +51,7 @@ def save_run(
         # Before the data are read, so that a change meanwhile counts as a later one.
         run.last_change_set = last_change_set(run)
         subject.refresh_from_db()
-        (_analyse if recipe in METHODS else _estimate)(run, recipe, settings, tell)
+        (_analyse if recipe in METHODS else _estimate)(run, recipe, settings, on_progress)
         biomass, run.settings, run.program_version = (
             run.result["total"]["biomass_t"] or {},
             run.result["settings"],
@@ -69,9 +69,11 @@ def save_run(
 
 
 @task
-def run_job(tell: Tell, user: Any, kind: str, pk: int, recipe: str, settings: dict[str, Any], digest: str) -> str:
+def run_job(
+    on_progress: OnProgress, user: Any, kind: str, pk: int, recipe: str, settings: dict[str, Any], digest: str
+) -> str:
     try:
-        return save_run(apps.get_model(kind).objects.get(pk=pk), user, recipe, settings, digest, tell)
+        return save_run(apps.get_model(kind).objects.get(pk=pk), user, recipe, settings, digest, on_progress)
     except EstimateError as error:
         raise RefusalError(str(error)) from None
 
@@ -89,8 +91,8 @@ def completed(run: Run) -> Run:
 
 
 @task
-def completion_job(tell: Tell, user: Any, pk: int) -> str:
-    tell(0.2, "Estimating under each alternative")
+def completion_job(on_progress: OnProgress, user: Any, pk: int) -> str:
+    on_progress(0.2, "Estimating under each alternative")
     return completed(Run.objects.get(pk=pk)).get_absolute_url()
 
 
@@ -145,10 +147,10 @@ def fingerprint(run: Run) -> str:
     return hashlib.sha256(bytes(run.inputs)).hexdigest()
 
 
-def _estimate(run: Run, preset: str, settings: Mapping[str, Any], tell: Tell) -> None:
+def _estimate(run: Run, preset: str, settings: Mapping[str, Any], on_progress: OnProgress) -> None:
     """The cruise's own settings do not apply here: the form has already offered them."""
     tables = replace(cruise_tables(cruises_of(run).get()), settings={})
-    tell(0.2, "Estimating")
+    on_progress(0.2, "Estimating")
     result = run.result = estimate(tables, preset, settings) | {SENSITIVITY_DUE: True}
     changes = {name: "" if value is None else value for name, value in changes_from(preset, result["settings"]).items()}
     run.preset, run.seed = preset, result["settings"]["seed"] if result["bootstrap"] else None
@@ -158,13 +160,15 @@ def _estimate(run: Run, preset: str, settings: Mapping[str, Any], tell: Tell) ->
         run.fitted_z_per_day, run.fitted_z_se_per_day = fitted[0]["estimate"], fitted[0]["se"]
 
 
-def _analyse(run: Run, method: str, settings: Mapping[str, Any], tell: Tell) -> None:
+def _analyse(run: Run, method: str, settings: Mapping[str, Any], on_progress: OnProgress) -> None:
     cruises, tables = list(cruises_of(run)), []
     for number, cruise in enumerate(cruises):
-        tell(0.4 * number / len(cruises), f"Reading cruise {cruise}")
+        on_progress(0.4 * number / len(cruises), f"Reading cruise {cruise}")
         tables.append(cruise_tables(cruise))
     name = run.cruise_set.name if run.cruise_set else ""
-    run.result = analyse(method, tables, settings, name=name, tell=lambda share, text: tell(0.4 + 0.3 * share, text))
+    run.result = analyse(
+        method, tables, settings, name=name, tell=lambda share, text: on_progress(0.4 + 0.3 * share, text)
+    )
     run.method, run.seed = method, run.result["settings"].get("seed")
-    tell(0.7, "Saving the inputs with the run")
+    on_progress(0.7, "Saving the inputs with the run")
     run.inputs = bundle_zip(Bundle(tables, method, name, METHODS[method].changes_in(run.result["settings"])))

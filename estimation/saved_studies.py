@@ -9,29 +9,29 @@ from django.db import IntegrityError, transaction
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
 from estimation.forms.settings import in_labels
-from estimation.methods.findings import Tell
-from estimation.methods.options import applies
-from estimation.methods.remarks import EstimateError, listed
+from estimation.methods.common.settings import applies
+from estimation.methods.common.survey import OnProgress
+from estimation.methods.common.warnings import EstimateError, listed
 from estimation.models import Study
-from estimation.report.summary import Summary
-from estimation.report.tables import setting_text
-from estimation.studies.catalogue import TOOLS
-from estimation.studies.saved import outcome_as_json, summary_in
+from estimation.reports.daily.summary import Summary
+from estimation.reports.daily.tables import setting_text
+from estimation.studies.registry import TOOLS
+from estimation.studies.serialisation import outcome_as_json, summary_in
 from estimation.studies.tool import SIMULATED_TITLE
-from surveys.files.problems import CruiseFileError
-from surveys.files.profile_files import built_in_species
-from surveys.files.species import Species, parse_species, species_document
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.problems import CruiseFileError
+from surveys.domain.species import Species, parse_species, species_document
 from surveys.models import Cruise, Receipt
 from surveys.profiles import latest_species
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 
 
 @task
-def study_job(tell: Tell, user: Any, digest: str, **facts: Any) -> str:
+def study_job(on_progress: OnProgress, user: Any, digest: str, **facts: Any) -> str:
     """`facts` are fields of the study."""
     if not Receipt.objects.filter(digest=digest).exists():
         study = Study(created_by=user, program_version=version("epmsite"), **facts)
-        _work_out(study, tell)
+        _work_out(study, on_progress)
         with suppress(IntegrityError), transaction.atomic():
             study.save()
             if digest:
@@ -40,15 +40,15 @@ def study_job(tell: Tell, user: Any, digest: str, **facts: Any) -> str:
     return Receipt.objects.get(digest=digest).next_url
 
 
-def _work_out(study: Study, tell: Tell) -> None:
+def _work_out(study: Study, on_progress: OnProgress) -> None:
     tool, cruises = TOOLS[study.tool], []
     for cruise in Cruise.objects.filter(code__in=study.cruise_codes).select_related("profile__species").order_by("pk"):
-        tell(0, f"Reading cruise {cruise}")
+        on_progress(0, f"Reading cruise {cruise}")
         cruises.append(cruise_tables(cruise))
     # A plan's table has no stages, so any species serves to read it.
     species = study.profile.as_species() if study.profile else built_in_species()["northern-anchovy"]
     try:
-        outcome = tool.outcome(species, study.table, cruises, study.settings, tell)
+        outcome = tool.outcome(species, study.table, cruises, study.settings, on_progress)
     except CruiseFileError as error:
         raise RefusalError("\n".join(map(str, error.problems[: error.SHOWN]))) from None
     except EstimateError as error:

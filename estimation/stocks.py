@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from django.db.models import QuerySet
 from django.utils.text import capfirst
 
-from estimation.figures.series import SeriesPoint
-from estimation.methods.quantity import Estimate, limits
+from estimation.methods.statistics.estimates import Estimate, limits
 from estimation.models import PublishedEstimate, Review, Run, Stock
+from estimation.reports.figures.series import SeriesPoint
 
 
 def standing_runs() -> QuerySet[Run]:

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from surveys.files import species as profiles
-from surveys.files.profile_files import built_in_species
+from surveys.domain import species as profiles
+from surveys.domain.built_in_species import built_in_species
 from surveys.models import Species, SpeciesProfile
 
 

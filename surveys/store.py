@@ -4,8 +4,8 @@ from typing import Any
 
 from django.db import transaction
 
-from surveys.files.cruise import CruiseTables
-from surveys.files.matching.drafts import draft_of
+from surveys.domain.cruise import CruiseTables
+from surveys.files.mapping.drafts import draft_of
 from surveys.importing.plans import Plan
 from surveys.importing.writing import write_plan
 from surveys.models import Cruise

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from surveys import queues
+from surveys.laboratory import queues
 from surveys.views import cruises, fish, history, imports, larvae, printing, quality, records, sorting, staging
 
 urlpatterns = [

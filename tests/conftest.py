@@ -2,7 +2,7 @@ import pytest
 from hypothesis import settings
 
 from epmsite.accounts.roles import Role
-from surveys.files.profile_files import built_in_species
+from surveys.domain.built_in_species import built_in_species
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from estimation.api import estimate, simulate
-from surveys.files.cruise import frame_of
+from surveys.domain.cruise import frame_of
 from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files
 

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from epmsite.cli import main
 from estimation import verification
 from estimation.api import read_cruise
-from surveys.files.coast import land_within
+from surveys.domain.shoreline import land_within
 from tests.support import edited, simulated, write_folder
 
 EPM = [sys.executable, "-c", "import sys, epmsite.cli; sys.exit(epmsite.cli.main())"]

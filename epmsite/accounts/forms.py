@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import Role
-from surveys.entry.base import RecordForm
-from surveys.entry.fields import flag_field, text_field
+from surveys.forms.base import RecordForm
+from surveys.forms.fields import flag_field, text_field
 from surveys.history.log import Edit
 
 ROLE_WORK = {

@@ -11,8 +11,8 @@ from django.views.decorators.cache import never_cache
 
 from epmsite.accounts.models import Token
 from epmsite.accounts.roles import REPORTS, allow
-from surveys.entry.fields import text_field
-from surveys.labels import record_number
+from surveys.forms.fields import text_field
+from surveys.laboratory.labels import record_number
 
 
 class TokenForm(forms.Form):

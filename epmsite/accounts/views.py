@@ -15,7 +15,7 @@ from epmsite.accounts.first_start import is_valid_token
 from epmsite.accounts.forms import AdministratorForm, PersonForm
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import ADMINISTRATION, EVERYONE, Role, allow
-from surveys.entry.saving import entry_page, entry_view
+from surveys.forms.saving import entry_page, entry_view
 from surveys.history.log import editing
 from surveys.models import Cruise
 

@@ -16,14 +16,14 @@ from epmsite.accounts.models import Token, User
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from epmsite.api.schemas import CruiseOut, EstimateInFull, EstimateOut, Page, Paging, SeriesOut, row_schema
 from estimation.models import PublishedEstimate, Run, Stock
-from estimation.report.data_files import public_record
+from estimation.reports.renderers.data_files import public_record
 from estimation.runs import completed
 from estimation.stocks import series_of, standing_runs
-from surveys.files.columns import Table
-from surveys.files.cruise import layout_for
-from surveys.files.profile_files import built_in_species
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.columns import Table
+from surveys.domain.cruise import layout_for
 from surveys.models import Cruise
-from surveys.tables import lists_of, records_of, stored_rows
+from surveys.stored_tables import lists_of, records_of, stored_rows
 from surveys.views.cruises import find_cruise
 
 

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 from ninja import Schema
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from surveys.files.columns import Table
+from surveys.domain.columns import Table
 
 Item = TypeVar("Item")
 _TYPES = {"number": float, "degrees": float, "whole": int, "yes_no": bool, "time": datetime}

@@ -2,9 +2,9 @@ from argparse import ArgumentParser, Namespace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from epmsite.backups.archive import contents_text, write_backup
 from epmsite.commands import CommandError
 from epmsite.commands.database import with_django
-from epmsite.recovery.archive import contents_text, write_backup
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 import django
 from django.db import DatabaseError
 
+from epmsite.backups.upgrade import upgrade
 from epmsite.commands import CommandError
-from epmsite.recovery.upgrade import upgrade
 from epmsite.refusals import RefusalError
 
 

@@ -3,11 +3,11 @@ from pathlib import Path
 
 from django.apps import apps
 
+from epmsite.backups.archive import contents_text, verified, write_backup
+from epmsite.backups.restore import restore
+from epmsite.backups.upgrade import APPS, safety_copy
 from epmsite.commands import CommandError
 from epmsite.commands.database import open_database, with_django
-from epmsite.recovery.archive import contents_text, verified, write_backup
-from epmsite.recovery.restore import restore
-from epmsite.recovery.upgrade import APPS, safety_copy
 
 
 def add_arguments(parser: ArgumentParser) -> None:

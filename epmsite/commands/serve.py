@@ -6,7 +6,7 @@ from django.core.wsgi import get_wsgi_application
 
 from epmsite.commands import CommandError
 from epmsite.commands.database import open_database
-from surveys.files.limits import MAX_BYTES
+from surveys.files.sheets.limits import MAX_BYTES
 
 
 def add_arguments(parser: ArgumentParser) -> None:

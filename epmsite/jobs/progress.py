@@ -31,7 +31,7 @@ class Progress:
         self.file, self.stop = kept(f"{job_id}.json"), kept(f"{job_id}.stop")
         self.told_at = 0.0
 
-    def tell(self, share: float, text: str) -> None:
+    def on_progress(self, share: float, text: str) -> None:
         """Raises CancelledError once someone has asked for that."""
         if time.monotonic() - self.told_at > 0.2:
             self.told_at = time.monotonic()

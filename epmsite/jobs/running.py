@@ -19,7 +19,7 @@ from epmsite.refusals import RefusalError
 
 Task = TypeVar("Task", bound=Callable[..., str])
 
-THREADS, MOST_ATTEMPTS = 2, 2
+THREADS, MAX_ATTEMPTS = 2, 2
 BEAT_S, MISSED_AFTER_S, DEAD_AFTER_S, IDLE_S = 2, 10, 30, 1
 _log = logging.getLogger(__name__)
 _ended = threading.Condition()
@@ -27,7 +27,7 @@ _wake, _starting, _threads = threading.Event(), threading.Lock(), list[threading
 
 
 def task(function: Task) -> Task:
-    """Marks a function(tell, user, **arguments) that gives the address of its outcome. It must be safe to run twice."""
+    """Marks a function(on_progress, user, **arguments) that gives its outcome's address. It may be run twice."""
     function.is_task = True  # type: ignore[attr-defined]
     return function
 
@@ -85,7 +85,7 @@ def recover_abandoned() -> None:
         if silence_s(Progress(job.pk).file) > DEAD_AFTER_S:
             lost = {"state": State.FAILED, "error": "The program that ran it stopped twice. Nothing was half saved."}
             same = Job.objects.filter(pk=job.pk, state=State.RUNNING, attempts=job.attempts)
-            same.update(**({"state": State.WAITING} if job.attempts < MOST_ATTEMPTS else lost))
+            same.update(**({"state": State.WAITING} if job.attempts < MAX_ATTEMPTS else lost))
 
 
 def _run(job: Job) -> None:
@@ -101,7 +101,7 @@ def _run(job: Job) -> None:
     try:
         function = import_string(job.task)
         assert function.is_task
-        outcome = {"state": State.DONE, "url": function(progress.tell, job.user, **job.arguments)}
+        outcome = {"state": State.DONE, "url": function(progress.on_progress, job.user, **job.arguments)}
     except CancelledError:
         outcome = {"state": State.CANCELLED}
     except RefusalError as error:

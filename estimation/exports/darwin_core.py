@@ -7,13 +7,13 @@ from typing import Any
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from estimation.methods.densities import tow_counts
-from estimation.methods.remarks import EstimateError, Remarks
-from estimation.methods.settings import Settings
-from surveys.files.cells import format_value
-from surveys.files.columns import FISH, TRAWLS, stage_names, tows_table
-from surveys.files.cruise import CruiseTables, Row, rows_of
-from surveys.files.delimited import write_rows
+from estimation.methods.common.warnings import EstimateError, WarningLog
+from estimation.methods.daily.eggs.densities import tow_counts
+from estimation.methods.daily.settings import Settings
+from surveys.domain.cells import format_value
+from surveys.domain.columns import FISH, TRAWLS, stage_names, tows_table
+from surveys.domain.cruise import CruiseTables, Row, rows_of
+from surveys.files.sheets.delimited import write_rows
 from surveys.files.writing import zipped
 
 DWC, OBIS = "http://rs.tdwg.org/dwc/terms/", "http://rs.iobis.org/obis/terms/"
@@ -106,7 +106,7 @@ class _Rows:
         cruise, stages = self.cruise, self.cruise.species.stages
         table, events = tows_table(len(stages)), {}
         areas_m2 = (
-            tow_counts(cruise, Settings(net_retention=1), Remarks()).effective_area_m2 / cruise.tows.fraction_sorted
+            tow_counts(cruise, Settings(net_retention=1), WarningLog()).effective_area_m2 / cruise.tows.fraction_sorted
         )
         for row in rows_of(cruise.tows.assign(area_m2=areas_m2)):
             if row["failed"] or row["left_out"]:

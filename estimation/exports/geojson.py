@@ -5,11 +5,11 @@ from typing import Any
 
 import shapely
 
-from estimation.methods.densities import mapped_eggs_per_m2
-from estimation.methods.evidence import survey_stations
-from surveys.files.cells import format_value
-from surveys.files.coast import land_within
-from surveys.files.cruise import CruiseTables, Row, rows_of
+from estimation.methods.daily.eggs.densities import mapped_eggs_per_m2
+from estimation.methods.daily.plot_data import survey_stations
+from surveys.domain.cells import format_value
+from surveys.domain.cruise import CruiseTables, Row, rows_of
+from surveys.domain.shoreline import land_within
 
 _OF_TOW = ("tow", "time", "temperature_c", "region", "stratum", "station_area_km2", "eggs_per_m2", "left_out")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from estimation.exports.darwin_core import Publisher, darwin_core_archive
 from estimation.exports.geojson import stations_geojson
 from estimation.exports.stageage import stageage_workbook
-from surveys.files.cruise import CruiseTables
+from surveys.domain.cruise import CruiseTables
 from surveys.files.writing import cruise_files, cruise_workbook, zipped
 
 

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from estimation.methods.ageing import DECIMALS, ages_by_stage_window_h
-from estimation.methods.densities import tow_counts
-from estimation.methods.egg_days import observations, spawning_clock_h
-from estimation.methods.evidence import survey_stations
-from estimation.methods.remarks import EstimateError, Remarks
-from estimation.methods.settings import PRESETS
-from surveys.files.coast import land_within
-from surveys.files.cruise import CruiseTables, rows_of
-from surveys.files.development import stage_timing_h
-from surveys.files.workbooks import Rows, write_workbook
+from estimation.methods.common.warnings import EstimateError, WarningLog
+from estimation.methods.daily.eggs.ageing import DECIMALS, ages_by_stage_window_h
+from estimation.methods.daily.eggs.densities import tow_counts
+from estimation.methods.daily.eggs.egg_days import observations, spawning_clock_h
+from estimation.methods.daily.plot_data import survey_stations
+from estimation.methods.daily.settings import PRESETS
+from surveys.domain.cruise import CruiseTables, rows_of
+from surveys.domain.development import stage_timing_h
+from surveys.domain.shoreline import land_within
+from surveys.files.sheets.workbooks import Rows, write_workbook
 
 _OF_TOW = [
     "tow",
@@ -36,7 +36,7 @@ def stageage_tables(cruise: CruiseTables) -> dict[str, pd.DataFrame]:
             "STAGEAGE ages the tows of a species that spawns at one time of day, and this cruise has none."
         )
     cruise, counts, stations = survey_stations(cruise, land_within)
-    tows = stations.tows.assign(clock_h=spawning_clock_h(cruise, stations.tows, Remarks()))
+    tows = stations.tows.assign(clock_h=spawning_clock_h(cruise, stations.tows, WarningLog()))
     aged = counts.is_counted & tows.temperature_c.notna().to_numpy()
     if not aged.any():
         raise EstimateError("No tow has both a temperature and a count of every stage, so no egg can be aged.")
@@ -64,7 +64,7 @@ def stageage_tables(cruise: CruiseTables) -> dict[str, pd.DataFrame]:
     days.columns = [f"{day}_{value}" for value, day in days.columns]
     by_day = tows.loc[aged, _OF_TOW].join(days).join(tows[["disintegrated", "total_eggs"]])
     classic = PRESETS["classic"]
-    fitted = observations(cruise, stations.tows, tow_counts(cruise, classic, Remarks()), classic, Remarks())[0]
+    fitted = observations(cruise, stations.tows, tow_counts(cruise, classic, WarningLog()), classic, WarningLog())[0]
     return {
         "eggs_by_day": by_day,
         "ages_by_stage": stages,

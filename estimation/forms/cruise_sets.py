@@ -6,10 +6,10 @@ from django import forms
 from django.db.models import Count, Min
 from django.utils import timezone
 
-from estimation.methods.remarks import counted, listed
+from estimation.methods.common.warnings import counted, listed
 from estimation.models import CruiseSet
-from surveys.entry.base import RecordForm
-from surveys.entry.fields import flag_field, text_field
+from surveys.forms.base import RecordForm
+from surveys.forms.fields import flag_field, text_field
 from surveys.history.log import Edit
 from surveys.models import Cruise
 

@@ -7,10 +7,10 @@ from django import forms
 
 from estimation.forms.review import survey_date_field
 from estimation.models import PublishedEstimate, Stock
-from surveys.entry.base import RecordForm
-from surveys.entry.fields import column_field, flag_field, text_field
-from surveys.files.columns import Column
-from surveys.files.profile_files import built_in_species
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.columns import Column
+from surveys.forms.base import RecordForm
+from surveys.forms.fields import column_field, flag_field, text_field
 from surveys.history.log import Edit
 from surveys.models import Species
 

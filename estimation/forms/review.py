@@ -10,7 +10,7 @@ from django.utils import timezone
 from estimation.models import Run, Status, Stock
 from estimation.review import situation
 from estimation.stocks import suggested_stock
-from surveys.entry.fields import date_field, flag_field, text_field
+from surveys.forms.fields import date_field, flag_field, text_field
 
 LONGEST_COMMENT = 4000
 

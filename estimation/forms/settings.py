@@ -9,20 +9,20 @@ from typing import Any
 from django import forms
 
 from estimation.api import borrow
-from estimation.methods.catalogue import DAILY, METHODS
-from estimation.methods.choices import settings_from
-from estimation.methods.given import GIVEN_SETTINGS
-from estimation.methods.options import Option, SettingError, parse_option
-from estimation.methods.parameters import PARAMETERS, D, F, W
-from estimation.methods.quantity import Estimate
-from estimation.methods.remarks import EstimateError
-from estimation.methods.settings import GIVEN, OPTIONS, PRESETS
-from estimation.methods.stated_z import survey_entry
+from estimation.methods.common.settings import Option, SettingError, parse_option
+from estimation.methods.common.warnings import EstimateError
+from estimation.methods.daily.adults.given import GIVEN_SETTINGS
+from estimation.methods.daily.eggs.stated_z import survey_entry
+from estimation.methods.daily.parameters import PARAMETERS, D, F, W
+from estimation.methods.daily.presets import settings_from
+from estimation.methods.daily.settings import GIVEN, OPTIONS, PRESETS
+from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.statistics.estimates import Estimate
 from estimation.models import Run, Subject
 from estimation.runs import inputs_of
 from estimation.stocks import standing_runs
 from surveys.models import Cruise
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 
 # The form's own fields, and the setting that each is shown before.
 _HELPERS = {"earlier_runs": "earlier_z", "donor": "given_female_weight_g", "take": "given_female_weight_g"}

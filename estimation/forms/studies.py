@@ -7,12 +7,12 @@ from typing import Any
 from django import forms
 
 from estimation.forms.settings import in_labels, option_field
-from estimation.methods.options import SettingError
+from estimation.methods.common.settings import SettingError
 from estimation.studies.tool import Tool
-from surveys.entry.fields import text_field
-from surveys.files.plain_tables import MOST_CHARACTERS, text_of_file
-from surveys.files.problems import CruiseFileError
-from surveys.files.species import Species
+from surveys.domain.problems import CruiseFileError
+from surveys.domain.species import Species
+from surveys.files.plain_tables import MAX_CHARACTERS, text_of_file
+from surveys.forms.fields import text_field
 from surveys.models import Cruise
 
 
@@ -60,8 +60,8 @@ class StudyForm(forms.Form):
         except CruiseFileError as error:
             self.add_error("file", [str(problem) for problem in error.problems[: error.SHOWN]])
         table = table.removeprefix("\ufeff")
-        if len(table) > MOST_CHARACTERS or "\0" in table:
-            self.add_error("file", f"A table should be text, of at most {MOST_CHARACTERS:,} characters.")
+        if len(table) > MAX_CHARACTERS or "\0" in table:
+            self.add_error("file", f"A table should be text, of at most {MAX_CHARACTERS:,} characters.")
         elif values.get("file"):
             # A browser does not keep the file, so the page that comes back holds its text.
             self.data["table"] = table  # type: ignore[index]

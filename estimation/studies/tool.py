@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.methods.findings import Tell, refuse_mixed
-from estimation.methods.options import Option, parse_option
-from estimation.methods.remarks import EstimateError, Remarks, named
-from estimation.report.account import Block, Pairs, Rows
-from surveys.files.columns import Column, Table
-from surveys.files.cruise import CruiseTables
-from surveys.files.delimited import write_csv
+from estimation.methods.common.settings import Option, parse_option
+from estimation.methods.common.survey import OnProgress, refuse_mixed
+from estimation.methods.common.warnings import EstimateError, WarningLog, named
+from estimation.reports.method_report import Block, Pairs, Rows
+from surveys.domain.columns import Column, Table
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.species import Species
 from surveys.files.plain_tables import read_table
-from surveys.files.species import Species
+from surveys.files.sheets.delimited import write_csv
 
 SETTINGS = "Settings"
 # A table that starts with this line is labelled as simulated in everything made from it.
@@ -30,8 +30,8 @@ class Inputs:
     rows: pd.DataFrame | None
     cruises: Sequence[CruiseTables]
     values: Mapping[str, Any]
-    remarks: Remarks
-    tell: Tell
+    warning_log: WarningLog
+    on_progress: OnProgress
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,10 @@ class Tool:
         text: str,
         cruises: Sequence[CruiseTables],
         changes: Mapping[str, Any],
-        tell: Tell = lambda *_: None,
+        on_progress: OnProgress = lambda *_: None,
     ) -> Outcome:
         """Raises CruiseFileError for a bad table, and EstimateError where the data allow no result."""
-        values, remarks, rows = self.settings_from(changes), Remarks(), None
+        values, warning_log, rows = self.settings_from(changes), WarningLog(), None
         if cruises:
             refuse_mixed(cruises)
         if text and cruises:
@@ -100,15 +100,17 @@ class Tool:
                 text.replace(SIMULATED_TITLE, "", text.startswith(SIMULATED_TITLE)), self.table, species
             )
             for note in notes:
-                remarks.warn("file_note", note)
+                warning_log.warn("file_note", note)
             for reason, chosen in rows.groupby("left_out"):
-                remarks.warn("left_out", f"Left out, {named('row', list(map(str, chosen.index.unique())))}: {reason}")
+                warning_log.warn(
+                    "left_out", f"Left out, {named('row', list(map(str, chosen.index.unique())))}: {reason}"
+                )
             if (rows := rows[rows.left_out.isna()]).empty:
                 raise EstimateError("Every row of the table is left out.")
-        outcome = self.run(Inputs(species, rows, cruises, values, remarks, tell))
-        outcome.warnings.extend(warning["message"] for warning in remarks.warnings)
+        outcome = self.run(Inputs(species, rows, cruises, values, warning_log, on_progress))
+        outcome.warnings.extend(warning["message"] for warning in warning_log.warnings)
         outcome.warnings.extend(
-            f"Left out, {named(e['record'], e['identifiers'])}: {e['reason']}" for e in remarks.left_out
+            f"Left out, {named(e['record'], e['identifiers'])}: {e['reason']}" for e in warning_log.left_out
         )
         return outcome
 

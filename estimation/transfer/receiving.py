@@ -15,15 +15,15 @@ from django.db.migrations.loader import MigrationLoader
 from epmsite.accounts.models import User
 from epmsite.refusals import RefusalError
 from estimation import review
-from estimation.methods.findings import Tell
-from estimation.methods.remarks import counted, listed
+from estimation.methods.common.survey import OnProgress
+from estimation.methods.common.warnings import counted, listed
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status
 from estimation.transfer.sending import FORMAT
-from surveys.files import limits
-from surveys.files.species import parse_species
+from surveys.domain.species import parse_species
+from surveys.files.sheets import limits
 from surveys.history.log import editing
-from surveys.history.plain import Key
 from surveys.history.replay import Replay
+from surveys.history.serialisation import Key
 from surveys.models import ChangeSet, Cruise, Sighting, Species
 from surveys.profiles import profile_for
 
@@ -31,18 +31,18 @@ Record = TypeVar("Record", bound=models.Model)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, AttributeError, RuntimeError)
 
 
-def receive(content: bytes, user: Any, tell: Tell = lambda *_: None) -> tuple[Cruise, ChangeSet | None]:
+def receive(content: bytes, user: Any, on_progress: OnProgress = lambda *_: None) -> tuple[Cruise, ChangeSet | None]:
     """The cruise, and the entry in its history that tells what came, if anything did. Raises RefusalError."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise RefusalError(limits.UNPACKS_TOO_LARGE)
-        tell(0.1, "Reading the file")
+        on_progress(0.1, "Reading the file")
         index, known = json.loads(archive.read(limits.TRANSFER_INDEX)), MigrationLoader(None).graph.nodes
         if index["format"] > FORMAT or not all(tuple(key) in known for key in index["migrations"]):
             raise RefusalError("A newer EPM wrote it. Upgrade this one first.")
         with transaction.atomic():
-            return _Arrival(archive, index, user).store(tell)
+            return _Arrival(archive, index, user).store(on_progress)
     except IntegrityError:
         raise RefusalError(
             "One place has deleted a record that the other has since used. Undo that deletion."
@@ -59,10 +59,10 @@ class _Arrival:
         self.numbers: list[str] = []
         self.counts: Counter[str] = Counter()
 
-    def store(self, tell: Tell) -> tuple[Cruise, ChangeSet | None]:
+    def store(self, on_progress: OnProgress) -> tuple[Cruise, ChangeSet | None]:
         self._match_names()
         replay = Replay(self.index["history"], self.keys)
-        cruise = replay.run(tell)
+        cruise = replay.run(on_progress)
         seen = (
             Sighting(user_id=self._person(by), tow_id=self.keys["surveys.tow", tow])
             for by, tow in self.index["sightings"]
@@ -70,7 +70,7 @@ class _Arrival:
         Sighting.objects.bulk_create(seen, ignore_conflicts=True)
         self.counts["change"] = sum(bool(entry["changes"]) for entry in replay.new)
         for entry in self.index["runs"]:
-            tell(0.9, "Storing the runs")
+            on_progress(0.9, "Storing the runs")
             run = Run.objects.filter(uid=entry["run"]["uid"], cruise=cruise).first()
             self._review(run or self._run(entry, cruise, replay), entry)
         if not self.counts.total():

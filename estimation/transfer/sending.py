@@ -7,14 +7,14 @@ from typing import Any
 from django.db import models
 
 from epmsite.accounts.models import User
+from epmsite.backups.archive import applied_migrations
 from epmsite.databases import one_moment
-from epmsite.recovery.archive import applied_migrations
 from estimation.models import Run
-from surveys.files.limits import TRANSFER_INDEX
-from surveys.files.species import species_document
+from surveys.domain.species import species_document
+from surveys.files.sheets.limits import TRANSFER_INDEX
 from surveys.files.writing import zipped
 from surveys.history.log import snapshot
-from surveys.history.plain import WAYS, History, history_of, links_of
+from surveys.history.serialisation import WAYS, History, history_of, links_of
 from surveys.models import Cruise, Sighting, Species, SpeciesProfile
 
 FORMAT = 1

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.methods.ageing import ages_by_night_h
-from estimation.methods.biomass import Biomass, spawning_biomass, total_biomass
-from estimation.methods.diagnostics.significance import contingency
-from estimation.methods.mortality import EggsAtAge, fit_least_squares
-from estimation.methods.parameters import F, P, R, S, W
-from estimation.methods.quantity import Estimate
+from estimation.methods.daily.biomass import Biomass, spawning_biomass, total_biomass
+from estimation.methods.daily.eggs.ageing import ages_by_night_h
+from estimation.methods.daily.eggs.mortality import EggsAtAge, fit_least_squares
+from estimation.methods.daily.parameters import F, P, R, S, W
+from estimation.methods.statistics.estimates import Estimate
+from estimation.methods.statistics.significance import contingency
 from estimation.verification.check import Check
-from surveys.files.development import mean_stage_ages_h
-from surveys.files.positions import calcofi_position
-from surveys.files.profile_files import built_in_species
-from surveys.files.species import Species
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.development import mean_stage_ages_h
+from surveys.domain.positions import calcofi_position
+from surveys.domain.species import Species
 
 
 def daily_checks() -> list[Check]:

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.methods.biomass import spawning_biomass
+from estimation.methods.common.larvae import incubation_days
 from estimation.methods.cufes.production import fit_points, goodman
-from estimation.methods.diagnostics.significance import contingency
+from estimation.methods.daily.biomass import spawning_biomass
+from estimation.methods.daily.parameters import D, P
 from estimation.methods.historical.survival import early_mortality, fit_pareto
-from estimation.methods.larvae import incubation_days
-from estimation.methods.parameters import D, P
-from estimation.methods.quantity import Estimate
 from estimation.methods.seasonal.periods import whole_season
 from estimation.methods.seasonal.reliability import haul_moments
+from estimation.methods.statistics.estimates import Estimate
+from estimation.methods.statistics.significance import contingency
 from estimation.verification.check import Check
-from surveys.files.profile_files import built_in_species
+from surveys.domain.built_in_species import built_in_species
 
 
 def cufes_checks() -> Iterator[Check]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimation.methods.biology.batches import best_samples, inflation
-from estimation.methods.biology.field_ages import daily_peak, stage_durations_h
-from estimation.methods.biology.incubation import fit_mean_ages
-from estimation.methods.planning.trawls import Sampling
-from estimation.studies.field_ages import TABLE_4, TABLE_8
-from estimation.studies.incubation import los_table_1
+from estimation.planning.trawls import Sampling
 from estimation.verification.check import Check
+from estimation.workbench.batches import best_samples, inflation
+from estimation.workbench.field_ages import daily_peak, stage_durations_h
+from estimation.workbench.incubation import fit_mean_ages
+from estimation.workbench.tools.field_ages import TABLE_4, TABLE_8
+from estimation.workbench.tools.incubation import los_table_1
 
 
 def sampling_checks() -> Iterator[Check]:

@@ -4,15 +4,15 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
-from estimation.figures.chart import map_figure
-from estimation.figures.progress import progress_figure
-from estimation.figures.screen import plotly_figure
-from estimation.methods.evidence import survey_chart, survey_facts
-from surveys.entry.saving import entry_page, entry_view, held
-from surveys.entry.selection import KINDS, SelectionForm
-from surveys.files.coast import land_within
-from surveys.progress import places_of
-from surveys.tables import cruise_tables
+from estimation.methods.daily.plot_data import survey_chart, survey_facts
+from estimation.reports.figures.map import map_figure
+from estimation.reports.figures.progress import progress_figure
+from estimation.reports.renderers.plotly_figure import plotly_figure
+from surveys.domain.shoreline import land_within
+from surveys.forms.saving import entry_page, entry_view, held
+from surveys.forms.selection import KINDS, SelectionForm
+from surveys.laboratory.progress import places_of
+from surveys.stored_tables import cruise_tables
 from surveys.views.cruises import CRUISES, find_cruise
 
 

@@ -4,13 +4,13 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import SORTING, allow
-from estimation.figures.cufes import track_figure
-from estimation.figures.screen import plotly_figure
-from surveys.entry.cufes import AtSeaForm
-from surveys.entry.hauls import next_code
-from surveys.entry.saving import entry_page, entry_view, held
-from surveys.files.positions import unwrapped
-from surveys.track import next_sample, signal_of, threshold_per_min, track_of
+from estimation.reports.cufes.figures import track_figure
+from estimation.reports.renderers.plotly_figure import plotly_figure
+from surveys.domain.positions import unwrapped
+from surveys.forms.cufes import AtSeaForm
+from surveys.forms.hauls import next_code
+from surveys.forms.saving import entry_page, entry_view, held
+from surveys.laboratory.cufes_track import next_sample, signal_of, threshold_per_min, track_of
 from surveys.views.cruises import CRUISES, find_cruise
 
 LISTED = 8

@@ -3,19 +3,19 @@
 from collections.abc import Iterable
 from typing import Any
 
-from estimation.figures.screen import plotly_figure
-from estimation.report.account import Block
-from estimation.report.tables import TextTable
+from estimation.reports.daily.tables import TextTable
+from estimation.reports.method_report import Block
+from estimation.reports.renderers.plotly_figure import plotly_figure
 
 # A wider table takes the page's whole width.
-MOST_CHARACTERS_BESIDE = 74
+MAX_CHARACTERS_BESIDE = 74
 
 
 def _is_narrow(table: TextTable) -> bool:
     """Headings wrap, and cells should not."""
     columns = zip(table.headings, *table.rows, strict=True)
     widths = (3 + max(map(len, [*heading.split(), *cells])) for heading, *cells in columns)
-    return "r" in table.align and sum(widths) <= MOST_CHARACTERS_BESIDE
+    return "r" in table.align and sum(widths) <= MAX_CHARACTERS_BESIDE
 
 
 def sections_of(blocks: Iterable[Block]) -> list[tuple[str, list[Any]]]:

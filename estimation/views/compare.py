@@ -9,11 +9,11 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.models import Run
-from estimation.report.comparison import results_compared, settings_compared
+from estimation.reports.comparison import results_compared, settings_compared
 from estimation.runs import changes_between, changes_since
 from estimation.views.runs import find_run
-from surveys.files.differences import grouped
-from surveys.labels import record_number
+from surveys.domain.differences import grouped
+from surveys.laboratory.labels import record_number
 
 PER_PAGE = 200
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from estimation.forms.cruise_sets import CruiseSetForm
 from estimation.models import SET_METHODS, CruiseSet
-from surveys.entry.saving import entry_page, entry_view
+from surveys.forms.saving import entry_page, entry_view
 
 
 @allow(BIOLOGY)

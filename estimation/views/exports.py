@@ -12,10 +12,10 @@ from epmsite.refusals import RefusalError
 from estimation.api import EstimateError
 from estimation.exports.darwin_core import Publisher
 from estimation.exports.kinds import EXPORTS
-from surveys.entry.fields import text_field
 from surveys.files.writing import blank_cruise, cruise_files, cruise_workbook, zipped
+from surveys.forms.fields import text_field
 from surveys.profiles import species_on_offer
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import File, download, is_large, made_file
 

@@ -11,12 +11,12 @@ from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start, unfinished_arguments
 from estimation.examples import load
 from estimation.forms.settings import SettingsForm
-from estimation.methods.catalogue import DAILY, METHODS
-from estimation.methods.settings import DEFAULT_PRESET, PRESETS
+from estimation.methods.daily.settings import DEFAULT_PRESET, PRESETS
+from estimation.methods.registry import DAILY, METHODS
 from estimation.models import CruiseSet, Run, Subject
 from estimation.runs import run_job
-from surveys.entry.saving import submission_digest
-from surveys.labels import record_number
+from surveys.forms.saving import submission_digest
+from surveys.laboratory.labels import record_number
 from surveys.views.cruises import find_cruise
 
 

@@ -14,26 +14,26 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow, refusal
 from epmsite.jobs.views import start
 from estimation import review
-from estimation.figures.gallery import result_figures
-from estimation.figures.screen import plotly_figure
 from estimation.forms.review import ReviewForm
-from estimation.methods.result import Result
+from estimation.methods.daily.result import Result
 from estimation.models import Run, Status
-from estimation.report import analyses
-from estimation.report.content import report_of
-from estimation.report.data_files import result_tables
-from estimation.report.formats import WRITERS
+from estimation.reports import analyses
+from estimation.reports.daily.content import report_of
+from estimation.reports.daily.gallery import result_figures
+from estimation.reports.renderers.data_files import result_tables
+from estimation.reports.renderers.formats import WRITERS
+from estimation.reports.renderers.plotly_figure import plotly_figure
 from estimation.runs import changes_since, completed, completion_job, fingerprint
 from estimation.views.blocks import sections_of
-from surveys.entry.saving import submission_digest
 from surveys.files.writing import zipped
-from surveys.labels import fish_labelled
+from surveys.forms.saving import submission_digest
+from surveys.laboratory.labels import fish_labelled
 from surveys.models import Cruise, Receipt
 from surveys.views.downloads import File, made_file
 
 PER_PAGE = 50
 # Of a run's zipped inputs. Beyond this, its report takes over about two seconds.
-MOST_QUICK_BYTES = 70_000
+MAX_QUICK_BYTES = 70_000
 _DONE = {"": "Comment added.", Status.SUBMITTED: "Submitted for review.", Status.RETURNED: "Returned."}
 
 
@@ -161,7 +161,7 @@ def run_file(request: Any, pk: int, kind: str) -> Any:
     found = find_run(pk)
     if not _may_read(request.user, found):
         return refusal(request, BIOLOGY)
-    is_slow = kind in WRITERS and found.status != Status.APPROVED and len(found.inputs) > MOST_QUICK_BYTES
+    is_slow = kind in WRITERS and found.status != Status.APPROVED and len(found.inputs) > MAX_QUICK_BYTES
     return made_file(request, f"Writing the report of {str(found).lower()}", _file, is_slow, pk=pk, kind=kind)
 
 

@@ -14,18 +14,18 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.api import EstimateError, simulate
-from estimation.report.numbers import rounded
-from estimation.report.tables import TextTable
-from estimation.studies.catalogue import WORKBENCH
+from estimation.reports.daily.tables import TextTable
+from estimation.reports.numbers import rounded
+from estimation.studies.registry import WORKBENCH
 from estimation.views.studies import studies_page
-from surveys.entry.saving import entry_page, entry_view
-from surveys.entry.species import FORMS, SpeciesForm, profile_texts
-from surveys.files.development import mean_stage_ages_h
+from surveys.domain.development import mean_stage_ages_h
+from surveys.domain.problems import CruiseFileError, Problem
+from surveys.domain.species import Species, species_document
 from surveys.files.header import read_profile
-from surveys.files.problems import CruiseFileError, Problem
-from surveys.files.species import Species, species_document
 from surveys.files.writing import cruise_files, zipped
-from surveys.labels import record_number
+from surveys.forms.saving import entry_page, entry_view
+from surveys.forms.species import FORMS, SpeciesForm, profile_texts
+from surveys.laboratory.labels import record_number
 from surveys.models import SpeciesProfile
 from surveys.profiles import latest_species, new_version
 from surveys.views.downloads import download

@@ -7,14 +7,14 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import REPORTS, allow
-from estimation.figures.screen import plotly_figure
-from estimation.figures.series import series_figure
 from estimation.forms.published import PublishedForm, StockForm
 from estimation.models import PublishedEstimate, Run, Stock
-from estimation.report.numbers import MISSING, percent, rounded
+from estimation.reports.figures.series import series_figure
+from estimation.reports.numbers import MISSING, percent, rounded
+from estimation.reports.renderers.plotly_figure import plotly_figure
 from estimation.stocks import published_point, series_of
-from surveys.entry.saving import entry_page, entry_view
-from surveys.files.workbooks import write_workbook
+from surveys.files.sheets.workbooks import write_workbook
+from surveys.forms.saving import entry_page, entry_view
 from surveys.history.display import shown_changes
 from surveys.history.log import owner_of
 from surveys.models import Change

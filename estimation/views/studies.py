@@ -14,20 +14,20 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start, unfinished_arguments
 from epmsite.refusals import RefusalError
-from estimation.figures.chart import drawing_board
-from estimation.figures.screen import plotly_figure
 from estimation.forms.studies import StudyForm
 from estimation.models import Study
+from estimation.reports.figures.map import drawing_board
+from estimation.reports.renderers.plotly_figure import plotly_figure
 from estimation.saved_studies import adopted, settings_of, source_text, study_job, summary_of
-from estimation.studies.catalogue import PLANNING, TOOLS, WORKBENCH
-from estimation.studies.saved import blocks_in, data_in, plan_gpx, study_pdf, study_workbook
+from estimation.studies.registry import PLANNING, TOOLS, WORKBENCH
+from estimation.studies.serialisation import blocks_in, data_in, plan_gpx, study_pdf, study_workbook
 from estimation.views.blocks import sections_of
-from surveys.entry.saving import submission_digest
-from surveys.entry.species import profile_texts
-from surveys.files.delimited import write_csv
-from surveys.labels import record_number
+from surveys.files.sheets.delimited import write_csv
+from surveys.forms.saving import submission_digest
+from surveys.forms.species import profile_texts
+from surveys.laboratory.labels import record_number
+from surveys.laboratory.planned_stations import set_plan
 from surveys.models import Cruise
-from surveys.planned import set_plan
 from surveys.profiles import latest_species, new_version, profile_for
 from surveys.views.downloads import download
 

@@ -12,10 +12,10 @@ from epmsite.jobs.files import keep, kept
 from epmsite.jobs.running import task
 from epmsite.jobs.views import start
 from epmsite.refusals import RefusalError
-from estimation.methods.findings import Tell
+from estimation.methods.common.survey import OnProgress
 from estimation.transfer.receiving import receive
 from estimation.transfer.sending import transfer_file
-from surveys.files.limits import TRANSFER_ENDING
+from surveys.files.sheets.limits import TRANSFER_ENDING
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import File, is_large, made_file
 
@@ -39,8 +39,8 @@ class TransferForm(forms.Form):
 
 
 @task
-def receive_job(tell: Tell, user: Any, name: str) -> str:
-    cruise, entry = receive(kept(name).read_bytes(), user, tell)
+def receive_job(on_progress: OnProgress, user: Any, name: str) -> str:
+    cruise, entry = receive(kept(name).read_bytes(), user, on_progress)
     return f"{cruise.get_absolute_url()}?received={entry.pk if entry else 0}"
 
 

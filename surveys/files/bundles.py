@@ -12,18 +12,19 @@ from typing import Any
 
 import tomli_w
 
-from surveys.files import limits
-from surveys.files.cruise import CruiseTables
+from epmsite.text import quoted
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.keys import Keys
+from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.files.folder import is_folder, read_cruise, read_files
-from surveys.files.grids import files_at, is_table, unpacked
 from surveys.files.header import read_toml
-from surveys.files.keys import Keys
 from surveys.files.mapped import Filters, read_known_layout
-from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
+from surveys.files.sheets import limits
+from surveys.files.sheets.grids import files_at, is_table, unpacked
 from surveys.files.writing import cruise_files, zipped
 
 ANALYSIS = "analysis.toml"
-MOST_CRUISES = 2000
+MAX_CRUISES = 2000
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,8 @@ def _bundle(content: bytes, read: Callable[[str], CruiseTables | None]) -> Bundl
     keys = Keys(read_toml(content, ANALYSIS, Findings()), ANALYSIS)
     method, name = keys.text("method", required=True), keys.text("name", longest=300)
     members, settings = keys.texts("cruises", longest=200), keys.scalars("settings")
-    if not 1 <= len(members) <= MOST_CRUISES:
-        keys.fail("cruises", f"should list from 1 to {MOST_CRUISES:,} cruise folders, zips or workbooks beside it.")
+    if not 1 <= len(members) <= MAX_CRUISES:
+        keys.fail("cruises", f"should list from 1 to {MAX_CRUISES:,} cruise folders, zips or workbooks beside it.")
     keys.finish()
     cruises: list[CruiseTables] = []
     for member in members:

@@ -6,21 +6,22 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from surveys.files import spreadsheets
-from surveys.files.columns import plain
-from surveys.files.cruise import CruiseTables, frames_of, layout_for
-from surveys.files.grids import KEY_SHEETS, Grid, GridReader, files_at, is_table, unpacked
+from epmsite.text import quoted
+from surveys.domain.columns import plain
+from surveys.domain.cruise import CruiseTables, frames_of, layout_for
+from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.species import Species
 from surveys.files.header import HEADER, read_header, read_key_sheet, read_toml
-from surveys.files.matching.assembly import Reading, StoredKeys
-from surveys.files.matching.drafts import Draft
-from surveys.files.matching.headings import Sheet, sheet_of
-from surveys.files.matching.layouts import layouts_for
-from surveys.files.matching.mapping import Part
-from surveys.files.matching.reading import read_parts
-from surveys.files.matching.suggest import exact_part, known_headings
-from surveys.files.matching.values import Tell
-from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
-from surveys.files.species import Species
+from surveys.files.mapping.assembly import Reading, StoredKeys
+from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.headings import Sheet, sheet_of
+from surveys.files.mapping.layouts import layouts_for
+from surveys.files.mapping.model import Part
+from surveys.files.mapping.reading import read_parts
+from surveys.files.mapping.suggest import exact_part, known_headings
+from surveys.files.mapping.values import OnProgress
+from surveys.files.sheets import spreadsheets
+from surveys.files.sheets.grids import KEY_SHEETS, Grid, GridReader, files_at, is_table, unpacked
 from surveys.files.writing import GUIDE
 
 # Files that list the tows' counts with a row for each stage.
@@ -67,7 +68,7 @@ def read_folder(
     answers: Mapping[str, Any],
     code: str = "",
     stored_keys: StoredKeys | None = None,
-    tell: Tell | None = None,
+    on_progress: OnProgress | None = None,
     stored_species: Mapping[str, Species] | None = None,
 ) -> Reading:
     """Faults in the rows are returned. Those that leave nothing to read raise CruiseFileError."""
@@ -97,7 +98,9 @@ def read_folder(
     if findings.problems:
         raise CruiseFileError(findings.problems)
     findings.notes += [Problem(name, "It is not a cruise file and was not read.") for name in skipped]
-    reading = read_parts(parts, Draft(code, species, header), {**own_answers, **answers}, findings, stored_keys, tell)
+    reading = read_parts(
+        parts, Draft(code, species, header), {**own_answers, **answers}, findings, stored_keys, on_progress
+    )
     if not reading.problems and not any(draft.tables["tows"] or draft.tables["cufes"] for draft in reading.drafts):
         raise CruiseFileError([Problem("tows.csv", "It has no tows.")])
     return reading

@@ -6,17 +6,18 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
-from surveys.files.clock import zone_named
-from surveys.files.cufes import THRESHOLD
-from surveys.files.delimited import decode
-from surveys.files.grids import Grid
-from surveys.files.keys import Keys, is_number
-from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
-from surveys.files.profile_files import built_in_species
-from surveys.files.questions import QUESTIONS, parse_answer
-from surveys.files.species import Species, parse_species
+from epmsite.text import quoted
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.clock import zone_named
+from surveys.domain.cufes import THRESHOLD
+from surveys.domain.keys import Keys, is_number
+from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.questions import QUESTIONS, parse_answer
+from surveys.domain.species import Species, parse_species
+from surveys.files.sheets.delimited import decode
+from surveys.files.sheets.grids import Grid
 
-HEADER, MOST_PROFILE_BYTES = "cruise.toml", 2**20
+HEADER, MAX_PROFILE_BYTES = "cruise.toml", 2**20
 # A name without its ending -> that document and what messages call it, if there is one.
 Documents = Callable[[str], tuple[dict[str, Any], str] | None]
 _LISTS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes")
@@ -29,7 +30,7 @@ def read_toml(content: bytes, name: str, findings: Findings) -> dict[str, Any]:
 
 def read_profile(name: str, content: bytes) -> Species:
     """A profile file by itself. Raises CruiseFileError."""
-    if len(content) > MOST_PROFILE_BYTES:
+    if len(content) > MAX_PROFILE_BYTES:
         raise CruiseFileError([Problem(name, "It is far too large to be a species profile.")])
     return parse_species(read_toml(content, name, Findings()), name)
 

@@ -4,20 +4,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from surveys.files.cruise import CruiseTables
+from epmsite.text import quoted
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.species import Species
 from surveys.files.folder import cruises_of
-from surveys.files.grids import Grid, GridReader, is_table
-from surveys.files.matching.assembly import Reading, StoredKeys
-from surveys.files.matching.drafts import Draft
-from surveys.files.matching.formats import any_sheet, built_in_formats, matched, sheet_for, without_absent_columns
-from surveys.files.matching.layouts import LOOKUP, SKIP
-from surveys.files.matching.mapping import FileMapping, Part
-from surveys.files.matching.reading import read_parts
-from surveys.files.matching.suggest import suggested_part
-from surveys.files.matching.values import Tell
-from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
-from surveys.files.profile_files import built_in_species
-from surveys.files.species import Species
+from surveys.files.mapping.assembly import Reading, StoredKeys
+from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.formats import any_sheet, built_in_formats, matched, sheet_for, without_absent_columns
+from surveys.files.mapping.layouts import LOOKUP, SKIP
+from surveys.files.mapping.model import FileMapping, Part
+from surveys.files.mapping.reading import read_parts
+from surveys.files.mapping.suggest import suggested_part
+from surveys.files.mapping.values import OnProgress
+from surveys.files.sheets.grids import Grid, GridReader, is_table
 
 Filters = Iterable[tuple[str, str]]
 
@@ -76,7 +77,7 @@ def read_mapped(
     answers: Mapping[str, Any],
     findings: Findings,
     stored_keys: StoredKeys | None = None,
-    tell: Tell | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Reading:
     """A code in `into` overrules any column that names the cruises."""
     parts = [(sheet_for(grid, part), part) for grid, part in zip(grids, mapping.parts, strict=True)]
@@ -91,7 +92,7 @@ def read_mapped(
         raise CruiseFileError([Problem("The cruise", "Give its code (--code), because no column is matched to it.")])
     if inherited := [f"{name}={value}" for name, value in mapping.reading.items() if name not in answers]:
         findings.notes.append(Problem("The mapping", f"It answers for these files too: {', '.join(inherited)}."))
-    return read_parts(parts, into, {**mapping.reading, **answers}, findings, stored_keys, tell)
+    return read_parts(parts, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress)
 
 
 def read_known_layout(files: Mapping[str, bytes], answers: Mapping[str, Any], filters: Filters) -> list[CruiseTables]:

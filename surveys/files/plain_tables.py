@@ -8,20 +8,21 @@ from datetime import UTC
 
 import pandas as pd
 
-from surveys.files import limits
-from surveys.files.columns import Table, egg_column, plain, stage_names
-from surveys.files.cruise import frame_of
-from surveys.files.delimited import decode, write_unguarded
-from surveys.files.grids import GridReader, is_table
-from surveys.files.keys import is_number
-from surveys.files.matching.headings import ROMAN, sheet_of
-from surveys.files.matching.layouts import Layout
-from surveys.files.matching.suggest import exact_part, known_headings
-from surveys.files.matching.values import read_values
-from surveys.files.problems import CruiseFileError, Findings, Problem, quoted
-from surveys.files.species import Species
+from epmsite.text import quoted
+from surveys.domain.columns import Table, egg_column, plain, stage_names
+from surveys.domain.cruise import frame_of
+from surveys.domain.keys import is_number
+from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.species import Species
+from surveys.files.mapping.headings import ROMAN, sheet_of
+from surveys.files.mapping.layouts import Layout
+from surveys.files.mapping.suggest import exact_part, known_headings
+from surveys.files.mapping.values import read_values
+from surveys.files.sheets import limits
+from surveys.files.sheets.delimited import decode, write_unguarded
+from surveys.files.sheets.grids import GridReader, is_table
 
-NAME, MOST_CHARACTERS = "The table", 2_000_000
+NAME, MAX_CHARACTERS = "The table", 2_000_000
 
 
 def text_of_file(name: str, content: bytes) -> str:

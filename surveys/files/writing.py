@@ -7,12 +7,12 @@ from typing import Any
 
 import tomli_w
 
-from surveys.files.cells import format_cell
-from surveys.files.columns import OOCYTE_CLASSES, Table, stage_names
-from surveys.files.cruise import CruiseTables, frames_of
-from surveys.files.delimited import write_frame
-from surveys.files.species import Species, species_document
-from surveys.files.workbooks import Rows, key_rows, write_workbook
+from surveys.domain.cells import format_cell
+from surveys.domain.columns import OOCYTE_CLASSES, Table, stage_names
+from surveys.domain.cruise import CruiseTables, frames_of
+from surveys.domain.species import Species, species_document
+from surveys.files.sheets.delimited import write_frame
+from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 
 PROFILE_FILE, GUIDE = "species.toml", "guide"
 _MADE_IN_EPM = {"other_inside_label", "wants_second_reading"}

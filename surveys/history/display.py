@@ -9,10 +9,10 @@ from typing import Any
 from django.apps import apps
 from django.db import models
 
-from surveys.blind import is_blind_to
-from surveys.files.cells import format_value
-from surveys.files.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
-from surveys.files.cufes import THRESHOLD
+from surveys.domain.cells import format_value
+from surveys.domain.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
+from surveys.domain.cufes import THRESHOLD
+from surveys.laboratory.blind_reading import is_blind_to
 from surveys.models import Change, EggCount
 
 _LABELS = {

@@ -16,7 +16,7 @@ from django.db import connection, models
 from surveys.history.bulk import BulkWriter
 from surveys.history.display import field_label
 from surveys.history.log import BATCH, EditError, Values, fetch, hold, snapshot
-from surveys.history.plain import CRUISE, PARTS, WAYS, History, Key, blank_of, links_of, records_left_by
+from surveys.history.serialisation import CRUISE, PARTS, WAYS, History, Key, blank_of, links_of, records_left_by
 from surveys.models import Change, ChangeSet, Cruise
 
 
@@ -57,18 +57,18 @@ class Replay:
             for (label, theirs, *_), pk in zip(entry["changes"], record_ids[self.sets[entry["uid"]]], strict=True):
                 self.keys[label, theirs] = pk
 
-    def run(self, tell: Callable[[float, str], None]) -> Cruise:
+    def run(self, on_progress: Callable[[float, str], None]) -> Cruise:
         """Raises EditError where the two sides clash, and IntegrityError if one has deleted what the other uses."""
         if self.new and self.is_locked:
             raise EditError(f"Cruise {self.cruise} is locked here. Unlock it first.")
         stored = self._prepare()
         logs = [[self._apply(*change) for change in entry["changes"]] for entry in self.new]
-        tell(0.5, "Storing the records")
+        on_progress(0.5, "Storing the records")
         self._write_records(stored)
         cruise = Cruise.objects.get(pk=self.keys[CRUISE, self.history[0]["changes"][0][1]])
         uids, writer = {entry["pk"]: entry["uid"] for entry in self.history}, BulkWriter(Change)
         for number, (entry, changes) in enumerate(zip(self.new, logs, strict=True)):
-            tell(0.7 + 0.2 * number / len(logs), "Storing the history")
+            on_progress(0.7 + 0.2 * number / len(logs), "Storing the history")
             change_set = ChangeSet.objects.create(
                 uid=entry["uid"],
                 cruise=cruise,

@@ -13,7 +13,7 @@ from surveys.history.log import Edit, EditError, Values, dependants, editing, fe
 from surveys.models import Change, ChangeSet, Cruise, EggCount, Progress
 
 # Beyond this, an undo takes over about two seconds.
-MOST_QUICK_CHANGES = 2000
+MAX_QUICK_CHANGES = 2000
 
 
 def why_not_undoable(change_set: ChangeSet) -> str:
@@ -54,8 +54,8 @@ def undo(change_set: ChangeSet, user: Any) -> ChangeSet:
 
 
 @task
-def undo_job(tell: Callable[[float, str], None], user: Any, pk: int) -> str:
-    tell(0.1, "Taking the records back")
+def undo_job(on_progress: Callable[[float, str], None], user: Any, pk: int) -> str:
+    on_progress(0.1, "Taking the records back")
     change_set = ChangeSet.objects.get(pk=pk)
     return (getattr(change_set, "undone_by", None) or undo(change_set, user)).get_absolute_url()
 

@@ -5,23 +5,24 @@ from typing import Any
 
 from django import forms
 
-from surveys.entry.fields import ParsedField, text_field
-from surveys.files import limits
-from surveys.files.clock import zone_named
-from surveys.files.columns import IDENTIFIER_LENGTH, Column
-from surveys.files.grids import READABLE, Grid, unpacked
+from epmsite.text import quoted
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.clock import zone_named
+from surveys.domain.columns import IDENTIFIER_LENGTH, Column
+from surveys.domain.problems import CruiseFileError, Findings
+from surveys.domain.species import Species
 from surveys.files.header import read_toml
-from surveys.files.matching.fields import FieldReader
-from surveys.files.matching.formats import sheet_for
-from surveys.files.matching.formulas import formulas_of
-from surveys.files.matching.headings import Sheet
-from surveys.files.matching.layouts import HOLDINGS, LOOKUP, SKIP, layouts_for
-from surveys.files.matching.mapping import LONGEST_RULE, REPEATS, FileMapping, Part, Rule, parse_mapping
-from surveys.files.matching.suggest import suggested_part
-from surveys.files.matching.units import other_units, own_unit
-from surveys.files.problems import CruiseFileError, Findings, quoted
-from surveys.files.profile_files import built_in_species
-from surveys.files.species import Species
+from surveys.files.mapping.fields import FieldReader
+from surveys.files.mapping.formats import sheet_for
+from surveys.files.mapping.formulas import formulas_of
+from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.layouts import HOLDINGS, LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.model import LONGEST_RULE, REPEATS, FileMapping, Part, Rule, parse_mapping
+from surveys.files.mapping.suggest import suggested_part
+from surveys.files.mapping.units import other_units, own_unit
+from surveys.files.sheets import limits
+from surveys.files.sheets.grids import READABLE, Grid, unpacked
+from surveys.forms.fields import ParsedField, text_field
 from surveys.importing.sources import UNPROFILED, Choices, known_mappings
 from surveys.profiles import species_on_offer
 

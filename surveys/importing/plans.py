@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from surveys.files.cells import format_value
-from surveys.files.columns import Table
-from surveys.files.cruise import Row, layout_for
-from surveys.files.differences import rows_by_key
-from surveys.files.matching.drafts import Draft, Key
+from surveys.domain.cells import format_value
+from surveys.domain.columns import Table
+from surveys.domain.cruise import Row, layout_for
+from surveys.domain.differences import rows_by_key
+from surveys.files.mapping.drafts import Draft, Key
 from surveys.models import Cruise
-from surveys.tables import STORAGE, records_of, stored_rows
+from surveys.stored_tables import STORAGE, records_of, stored_rows
 
 BATCH = 5000
 _LINKS = ("pk", "count_pk")

@@ -7,10 +7,10 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
-from surveys.files.cells import format_value
-from surveys.files.delimited import write_rows
-from surveys.files.matching.assembly import Reading
-from surveys.files.problems import Problem
+from surveys.domain.cells import format_value
+from surveys.domain.problems import Problem
+from surveys.files.mapping.assembly import Reading
+from surveys.files.sheets.delimited import write_rows
 from surveys.files.writing import zipped
 from surveys.importing.plans import NOUNS, Plan
 

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from surveys.files.clock import zone_named
+from surveys.domain.clock import zone_named
+from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.species import Species, species_without_curve
 from surveys.files.folder import read_folder
 from surveys.files.mapped import grids_of, read_mapped
-from surveys.files.matching.assembly import Reading
-from surveys.files.matching.drafts import Draft
-from surveys.files.matching.formats import built_in_formats
-from surveys.files.matching.mapping import FileMapping, parse_mapping
-from surveys.files.matching.values import Tell
-from surveys.files.problems import CruiseFileError, Findings, Problem
-from surveys.files.species import Species, species_without_curve
+from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.formats import built_in_formats
+from surveys.files.mapping.model import FileMapping, parse_mapping
+from surveys.files.mapping.values import OnProgress
 from surveys.importing.plans import Plan, is_withdrawn, stored_keys
 from surveys.models import Cruise, SavedMapping
 from surveys.profiles import latest_species, species_on_offer
@@ -59,15 +59,17 @@ def known_mappings() -> dict[str, FileMapping]:
 
 
 def read_source(
-    files: Mapping[str, bytes], mapping: FileMapping | None, choices: Choices, tell: Tell | None = None
+    files: Mapping[str, bytes], mapping: FileMapping | None, choices: Choices, on_progress: OnProgress | None = None
 ) -> Reading:
     """Without a mapping, the files are a cruise folder."""
     keys = cache(stored_keys)
     if mapping is None:
-        return read_folder(files, choices.answers, choices.code, keys, tell, latest_species() | species_on_offer())
+        return read_folder(
+            files, choices.answers, choices.code, keys, on_progress, latest_species() | species_on_offer()
+        )
     findings, (species, timezone) = Findings(), choices.settled()
     grids, into = grids_of(files, findings), Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
-    return read_mapped(grids, mapping, into, choices.answers, findings, keys, tell)
+    return read_mapped(grids, mapping, into, choices.answers, findings, keys, on_progress)
 
 
 def plans_of(reading: Reading, choices: Choices, is_folder: bool) -> list[Plan]:

@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from epmsite.jobs.running import task
+from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.folder import is_folder
-from surveys.files.grids import Grid
 from surveys.files.mapped import grids_of, mapping_for
-from surveys.files.matching.assembly import Reading
-from surveys.files.matching.mapping import FileMapping, parse_mapping
-from surveys.files.matching.values import Tell
-from surveys.files.problems import CruiseFileError, Findings
+from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.model import FileMapping, parse_mapping
+from surveys.files.mapping.values import OnProgress
+from surveys.files.sheets.grids import Grid
 from surveys.history.log import hold
 from surveys.history.undo import undo, why_not_undoable
 from surveys.importing.previews import bad_rows_download, preview_of, refusal_preview
@@ -51,13 +51,13 @@ def sample_grids(record: Import) -> list[Grid]:
 
 
 @task
-def look_at(tell: Tell, user: Any, pk: int, mapping: dict[str, Any] | None = None) -> str:
+def look_at(on_progress: OnProgress, user: Any, pk: int, mapping: dict[str, Any] | None = None) -> str:
     """A new, faultless cruise folder is imported at once. Other files go on to have their columns matched."""
     record = Import.objects.get(pk=pk)
     files = files_of(record)
     if record.imported_at or (is_folder(files) and not mapping):
-        return carry_out(tell, user, pk, digest=None)
-    tell(0.2, "Reading the files")
+        return carry_out(on_progress, user, pk, digest=None)
+    on_progress(0.2, "Reading the files")
     try:
         grids = grids_of(files, Findings())
     except CruiseFileError as error:
@@ -77,7 +77,7 @@ def look_at(tell: Tell, user: Any, pk: int, mapping: dict[str, Any] | None = Non
 
 
 @task
-def carry_out(tell: Tell, user: Any, pk: int, digest: str | None = "") -> str:
+def carry_out(on_progress: OnProgress, user: Any, pk: int, digest: str | None = "") -> str:
     """Imports if the outcome is still the one whose `digest` was agreed to, and otherwise saves a preview.
 
     A digest of None agrees to a new cruise without faults.
@@ -88,14 +88,14 @@ def carry_out(tell: Tell, user: Any, pk: int, digest: str | None = "") -> str:
     choices, share = Choices(**record.choices), 0.9 if digest == "" else 0.4
     try:
         reading = read_source(
-            files_of(record), mapping_of(record), choices, lambda done, text: tell(share * done, text)
+            files_of(record), mapping_of(record), choices, lambda done, text: on_progress(share * done, text)
         )
         plans = plans_of(reading, choices, record.mapping is None)
         preview = preview_of(reading, plans)
         if digest is None and not (preview["problems"] or preview["stored_cruises"]):
             digest = preview["digest"]
         record.preview, record.bad_rows = preview | {"is_new": bool(digest)}, bad_rows_download(reading)
-        if digest == preview["digest"] and not preview["blocked"] and write(record, reading, user, tell):
+        if digest == preview["digest"] and not preview["blocked"] and write(record, reading, user, on_progress):
             cruises = Cruise.objects.filter(code__in=[draft.code for draft in reading.drafts][:2])
             return (
                 cruises[0].get_absolute_url()
@@ -114,7 +114,7 @@ def _refused(record: Import, error: CruiseFileError) -> str:
 
 
 @transaction.atomic
-def write(record: Import, reading: Reading, user: Any, tell: Tell) -> bool:
+def write(record: Import, reading: Reading, user: Any, on_progress: OnProgress) -> bool:
     """All of the cruises or none. False if they have changed since the preview, which is then renewed."""
     expected = record.preview or {}
     if Import.objects.select_for_update().filter(pk=record.pk).values_list("imported_at", flat=True).get():
@@ -130,7 +130,7 @@ def write(record: Import, reading: Reading, user: Any, tell: Tell) -> bool:
     def written(rows: int) -> None:
         nonlocal done
         done += rows
-        tell(0.4 + 0.6 * done / total, f"Stored {done:,} of {total:,} records")
+        on_progress(0.4 + 0.6 * done / total, f"Stored {done:,} of {total:,} records")
 
     changing = [plan for plan in plans if plan.has_changes]
     change_sets = [write_plan(plan, user, _notes(record, reading, plan.cruise), written) for plan in changing]
@@ -153,12 +153,12 @@ def _notes(record: Import, reading: Reading, cruise: Cruise | None) -> list[str]
 
 
 @task
-def undo_import(tell: Tell, user: Any, pk: int) -> str:
+def undo_import(on_progress: OnProgress, user: Any, pk: int) -> str:
     """Raises EditError, and undoes nothing, if later work depends on any of it."""
     record = Import.objects.get(pk=pk)
     with transaction.atomic():
         change_sets = [found for found in record.change_sets.order_by("-pk") if not why_not_undoable(found)]
         for number, change_set in enumerate(change_sets):
-            tell(number / len(change_sets), f"Undoing the import of cruise {change_set.cruise}")
+            on_progress(number / len(change_sets), f"Undoing the import of cruise {change_set.cruise}")
             undo(change_set, user)
     return record.get_absolute_url()

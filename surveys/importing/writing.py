@@ -5,16 +5,17 @@ from typing import Any
 
 from django.db import IntegrityError, connection, transaction
 
-from surveys.files.cells import parse_text
-from surveys.files.columns import Table, species_key
-from surveys.files.cruise import Row
-from surveys.files.problems import CruiseFileError, Problem, quoted
+from epmsite.text import quoted
+from surveys.domain.cells import parse_text
+from surveys.domain.columns import Table, species_key
+from surveys.domain.cruise import Row
+from surveys.domain.problems import CruiseFileError, Problem
 from surveys.history.log import Edit, Values, editing, fetch
 from surveys.importing.plans import Plan, Update
 from surveys.models import ChangeSet, Cruise, EggCount, OvarySample, Region, Species, Tow
 from surveys.models.observations import offset_s
 from surveys.profiles import profile_for
-from surveys.tables import COUNT_NAMES, FLAGS, STORAGE, lists_of
+from surveys.stored_tables import COUNT_NAMES, FLAGS, STORAGE, lists_of
 
 ROWS_AT_ONCE = 2000
 

@@ -6,7 +6,7 @@ from uuid import uuid4
 from django.conf import settings
 from django.db import models
 
-from surveys.files.columns import IDENTIFIER_LENGTH, NOTE_LENGTH
+from surveys.domain.columns import IDENTIFIER_LENGTH, NOTE_LENGTH
 
 
 def measurement() -> "models.FloatField[float | None, float | None]":

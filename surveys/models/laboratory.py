@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.db import models
 
-from surveys.files.columns import NOTE_LENGTH
+from surveys.domain.columns import NOTE_LENGTH
 from surveys.models.fields import optional_text, person, unique
 from surveys.models.observations import Cruise, EggCount
 

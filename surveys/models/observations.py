@@ -1,4 +1,4 @@
-"""What was observed. A measurement's field has the name of its column in `surveys.files.columns`.
+"""What was observed. A measurement's field has the name of its column in `surveys.domain.columns`.
 
 Not measured is NULL, and zero is zero. Only raw readings are stored; densities are derived.
 """
@@ -9,7 +9,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from surveys.files.columns import IDENTIFIER_LENGTH
+from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.models.fields import identifier, measurement, optional_text, person, unique
 from surveys.models.species import Species, SpeciesProfile
 

@@ -2,8 +2,8 @@
 
 from django.db import models
 
-from surveys.files import species as profiles
-from surveys.files.columns import IDENTIFIER_LENGTH
+from surveys.domain import species as profiles
+from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.models.fields import measurement, person, unique
 
 

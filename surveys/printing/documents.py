@@ -6,11 +6,11 @@ from typing import Any
 
 from barcode import Code128
 
-from surveys import queues
-from surveys.files.typeset import typeset
-from surveys.labels import barcode_text
+from epmsite.typesetting import typeset
+from surveys.laboratory import queues
+from surveys.laboratory.labels import barcode_text
+from surveys.laboratory.sorting_priority import expected_eggs
 from surveys.models import Cruise
-from surveys.richness import expected_eggs
 
 PLACES = ("outside", "inside", "vial")
 FISH_PER_SHEET = 35

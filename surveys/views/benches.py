@@ -9,11 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from surveys.entry.saving import held
-from surveys.files.problems import quoted
-from surveys.labels import record_number
+from epmsite.text import quoted
+from surveys.forms.saving import held
+from surveys.laboratory.labels import record_number
+from surveys.laboratory.queues import Queue
 from surveys.models import Cruise, Tow
-from surveys.queues import Queue
 from surveys.views.cruises import CRUISES
 
 LISTED = 50

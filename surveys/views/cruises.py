@@ -9,12 +9,12 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
-from surveys.entry.cruise import CruiseForm, LockForm
-from surveys.entry.saving import entry_page, entry_view, held
-from surveys.files.species import CLOCKS
-from surveys.labels import record_number
+from surveys.domain.species import CLOCKS
+from surveys.forms.cruise import CruiseForm, LockForm
+from surveys.forms.saving import entry_page, entry_view, held
+from surveys.laboratory.labels import record_number
+from surveys.laboratory.progress import steps_of
 from surveys.models import Cruise, Fish, LarvaCount, Tow, Trawl
-from surveys.progress import steps_of
 
 CRUISES = Cruise.objects.select_related("profile__species")
 

@@ -18,7 +18,7 @@ from surveys.models import Cruise, Fish
 # The content, a title and an ending.
 File = tuple[bytes, str, str]
 # Beyond this, a cruise's files take over about two seconds.
-MOST_QUICK_RECORDS = 6000
+MAX_QUICK_RECORDS = 6000
 
 
 def _file_name(title: str, ending: str) -> str:
@@ -33,7 +33,7 @@ def download(content: bytes, title: str, ending: str) -> FileResponse:
 def is_large(cruise: Cruise) -> bool:
     return (
         cruise.tows.count() + cruise.cufes.count() + Fish.objects.filter(trawl__cruise=cruise).count()
-        > MOST_QUICK_RECORDS
+        > MAX_QUICK_RECORDS
     )
 
 
@@ -45,7 +45,7 @@ def made_file(request: Any, title: str, function: Callable[..., File], is_slow: 
 
 
 @task
-def file_job(tell: Callable[[float, str], None], user: Any, maker: str, **arguments: Any) -> str:
-    tell(0.1, "Writing the file")
+def file_job(on_progress: Callable[[float, str], None], user: Any, maker: str, **arguments: Any) -> str:
+    on_progress(0.1, "Writing the file")
     content, title, ending = import_string(maker)(**arguments)
     return FILE_ADDRESS + urlencode({"file": keep(content), "name": _file_name(title, ending)})

@@ -6,12 +6,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import FISH_WORK, allow
-from surveys import queues
-from surveys.entry.fish_grid import FishForm, FishGridForm
-from surveys.entry.ovaries import SlideForm, TissueForm
-from surveys.entry.saving import entry_page, entry_view, held
+from surveys.forms.fish_grid import FishForm, FishGridForm
+from surveys.forms.ovaries import SlideForm, TissueForm
+from surveys.forms.saving import entry_page, entry_view, held
 from surveys.history.log import title_of
-from surveys.labels import fish_labelled
+from surveys.laboratory import queues
+from surveys.laboratory.labels import fish_labelled
 from surveys.models import Fish, Trawl
 from surveys.views.benches import LISTED, find, queue_context
 

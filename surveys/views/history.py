@@ -24,7 +24,7 @@ from epmsite.accounts.roles import (
 from epmsite.jobs.views import start
 from surveys.history.display import shown_changes
 from surveys.history.log import EditError
-from surveys.history.undo import MOST_QUICK_CHANGES, undo, undo_job, why_not_undoable
+from surveys.history.undo import MAX_QUICK_CHANGES, undo, undo_job, why_not_undoable
 from surveys.models import Change, ChangeSet
 from surveys.views.cruises import find_cruise
 
@@ -92,7 +92,7 @@ def change(request: Any, pk: int) -> HttpResponse:
         return refusal(request, overseers)
     refused = ""
     if request.method == "POST":
-        if change_set.changes.count() > MOST_QUICK_CHANGES:
+        if change_set.changes.count() > MAX_QUICK_CHANGES:
             return start(request, "Undoing a large change", undo_job, pk=pk)
         try:
             undone = undo(change_set, user)

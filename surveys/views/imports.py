@@ -14,10 +14,10 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start
-from surveys.files import limits
-from surveys.files.cells import parse_text
-from surveys.files.matching.formats import reusable
-from surveys.files.questions import QUESTIONS, parse_answer
+from surveys.domain.cells import parse_text
+from surveys.domain.questions import QUESTIONS, parse_answer
+from surveys.files.mapping.formats import reusable
+from surveys.files.sheets import limits
 from surveys.importing import steps
 from surveys.importing.forms import MatchForm, UploadForm
 from surveys.importing.sources import Choices

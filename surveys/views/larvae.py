@@ -7,8 +7,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import SORTING, allow
-from surveys.entry.larvae import LarvaeForm, unmeasured
-from surveys.entry.saving import entry_page, entry_view
+from surveys.forms.larvae import LarvaeForm, unmeasured
+from surveys.forms.saving import entry_page, entry_view
 from surveys.models import EggCount, LarvaCount
 from surveys.views.benches import held_tow
 from surveys.views.cruises import find_cruise

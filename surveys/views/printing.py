@@ -8,19 +8,19 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import LABORATORY, allow
-from surveys.entry.hauls import next_code
-from surveys.files.columns import IDENTIFIER_LENGTH
+from surveys.domain.columns import IDENTIFIER_LENGTH
+from surveys.forms.hauls import next_code
 from surveys.models import Cruise
 from surveys.printing.documents import SHEETS, labels_pdf, sheet_pdf
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import download
 
-MOST_JARS = 1200
+MAX_JARS = 1200
 
 
 class LabelsForm(forms.Form):
     first = forms.CharField(label="First tow", max_length=IDENTIFIER_LENGTH)
-    jars = forms.IntegerField(label="Number of jars", min_value=1, max_value=MOST_JARS)
+    jars = forms.IntegerField(label="Number of jars", min_value=1, max_value=MAX_JARS)
 
 
 def _codes(cruise: Cruise, first: str, jars: int) -> list[str]:
@@ -41,7 +41,7 @@ def _pdf(cruise: Cruise, name: str, content: bytes) -> FileResponse:
 def printing(request: HttpRequest, pk: int) -> HttpResponseBase:
     cruise = find_cruise(pk)
     first = cruise.tows.first()
-    initial: dict[str, Any] = {"first": first.code if first else "1", "jars": min(cruise.tows.count() or 8, MOST_JARS)}
+    initial: dict[str, Any] = {"first": first.code if first else "1", "jars": min(cruise.tows.count() or 8, MAX_JARS)}
     form = LabelsForm(request.GET or None, initial=initial)
     if form.is_valid():
         return _pdf(cruise, "labels", labels_pdf(cruise, _codes(cruise, **form.cleaned_data)))

@@ -7,12 +7,12 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
 from epmsite.accounts.roles import BIOLOGY
-from surveys.entry.base import EntryForm
-from surveys.entry.fields import text_field
-from surveys.entry.saving import entry_page, entry_view, held
+from surveys.forms.base import EntryForm
+from surveys.forms.fields import text_field
+from surveys.forms.saving import entry_page, entry_view, held
 from surveys.history.log import Edit
 from surveys.models import Acceptance, Cruise
-from surveys.quality import CHECKS, findings_of
+from surveys.quality.checks import CHECKS, findings_of
 from surveys.views.cruises import CRUISES
 
 PER_PAGE = 100

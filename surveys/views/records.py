@@ -11,17 +11,17 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, allow, refusal
-from surveys.entry.cruise import GearForm, RegionForm
-from surveys.entry.cufes import CufesForm
-from surveys.entry.hauls import TowForm, TrawlForm, next_code
-from surveys.entry.saving import entry_page, entry_view, held
-from surveys.files.cells import format_value
-from surveys.files.cruise import layout_for
+from surveys.domain.cells import format_value
+from surveys.domain.cruise import layout_for
+from surveys.forms.cruise import GearForm, RegionForm
+from surveys.forms.cufes import CufesForm
+from surveys.forms.hauls import TowForm, TrawlForm, next_code
+from surveys.forms.saving import entry_page, entry_view, held
 from surveys.history.log import EditError, editing, owner_of, title_of
-from surveys.labels import record_number
+from surveys.laboratory.labels import record_number
+from surveys.laboratory.planned_stations import Plan
 from surveys.models import Change, CufesSample, Fish, Gear, Region, Tow, Trawl
-from surveys.planned import Plan
-from surveys.tables import records_of, stored_rows
+from surveys.stored_tables import records_of, stored_rows
 from surveys.views.cruises import CRUISES, find_cruise
 
 ROWS_PER_PAGE = 100

@@ -7,12 +7,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import SORTING, allow
-from surveys import queues
-from surveys.entry.saving import entry_page, entry_view
-from surveys.entry.sorting import SortingForm
-from surveys.labels import tows_labelled
+from surveys.forms.saving import entry_page, entry_view
+from surveys.forms.sorting import SortingForm
+from surveys.laboratory import queues
+from surveys.laboratory.labels import tows_labelled
+from surveys.laboratory.sorting_priority import expected_eggs
 from surveys.models import Tow
-from surveys.richness import expected_eggs
 from surveys.views.benches import LISTED, find, held_tow, queue_context
 
 

@@ -8,11 +8,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import STAGING, Role, allow
-from surveys import agreement, queues
-from surveys.blind import is_blind_to, may_read_second, note_sighting
-from surveys.entry.saving import entry_page, entry_view
-from surveys.entry.staging import SecondReadingForm, SettlingForm, StagingForm
-from surveys.labels import tows_labelled
+from surveys.forms.saving import entry_page, entry_view
+from surveys.forms.staging import SecondReadingForm, SettlingForm, StagingForm
+from surveys.laboratory import agreement, queues
+from surveys.laboratory.blind_reading import is_blind_to, may_read_second, note_sighting
+from surveys.laboratory.labels import tows_labelled
 from surveys.models import EggCount, SecondReading, Tow
 from surveys.views.benches import LISTED, find, held_tow, queue_context
 from surveys.views.cruises import find_cruise

@@ -11,9 +11,9 @@ from django.db import connection
 from django.test import Client
 
 from epmsite.accounts.models import User
+from epmsite.backups import archive
+from epmsite.backups.restore import restore
 from epmsite.databases import last_key
-from epmsite.recovery import archive
-from epmsite.recovery.restore import restore
 from epmsite.refusals import RefusalError
 from estimation.api import estimate
 from estimation.models import Run

@@ -12,23 +12,23 @@ from pathlib import Path
 import pytest
 from django.db import transaction
 
-from epmsite.recovery.archive import verified
+from epmsite.backups.archive import verified
 from epmsite.refusals import RefusalError
 from estimation.api import CruiseFileError
-from estimation.studies.catalogue import TOOLS
+from estimation.studies.registry import TOOLS
 from estimation.transfer.receiving import receive
+from surveys.domain.problems import Findings
 from surveys.files.bundles import Bundle, bundle_zip, read_bundle_zip
 from surveys.files.folder import read_files
 from surveys.files.header import read_profile, read_toml
-from surveys.files.limits import TRANSFER_INDEX
-from surveys.files.matching.mapping import parse_mapping
+from surveys.files.mapping.model import parse_mapping
 from surveys.files.plain_tables import read_table, text_of_file
-from surveys.files.problems import Findings
+from surveys.files.sheets.limits import TRANSFER_INDEX
 from surveys.files.writing import cruise_files, cruise_workbook, zipped
 from tests.support import small_cruise, with_every_column
 
 ROUNDS = int(os.environ.get("EPM_FUZZ", "60"))
-SAMPLES, RELEASED = Path(__file__).parents[1] / "files/samples", Path(__file__).parent / "released"
+SAMPLES, RELEASED = Path(__file__).parents[1] / "surveys/files/samples", Path(__file__).parent / "released"
 JUNK = [b"", b"\0", b'"', b",", b"\n", b"-1", b"0", b"1e999", b"nan", b"9" * 30, b"null", b"true", b"[]", b"{}", b'"x"']
 JUNK += [b"\xff\xfe", b"[[", b"=", b"<", "é²٣".encode(), b"2020-13-45", b"x" * 3000]
 
@@ -68,7 +68,7 @@ def assert_only_clear_errors(content, read):
 
 
 def packaged(path):
-    return (resources.files("surveys.files") / path).read_bytes()
+    return (resources.files("surveys") / path).read_bytes()
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
@@ -90,9 +90,12 @@ def test_epms_own_folders_workbooks_and_bundles():
 
 @pytest.mark.one_database
 def test_profiles_and_mappings():
-    assert_only_clear_errors(packaged("profiles/northern-anchovy.toml"), lambda data: read_profile("a.toml", data))
     assert_only_clear_errors(
-        packaged("formats/wgmegs.toml"), lambda data: parse_mapping(read_toml(data, "a.toml", Findings()), "a.toml")
+        packaged("domain/profiles/northern-anchovy.toml"), lambda data: read_profile("a.toml", data)
+    )
+    assert_only_clear_errors(
+        packaged("files/formats/wgmegs.toml"),
+        lambda data: parse_mapping(read_toml(data, "a.toml", Findings()), "a.toml"),
     )
 
 

@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import Role
-from epmsite.recovery.archive import verified, write_backup
-from epmsite.recovery.restore import restore
+from epmsite.backups.archive import verified, write_backup
+from epmsite.backups.restore import restore
 from epmsite.refusals import RefusalError
 from estimation import review
 from estimation.models import Run
@@ -20,9 +20,9 @@ from estimation.transfer.sending import transfer_file
 from surveys.files.writing import cruise_files
 from surveys.history.undo import undo
 from surveys.models import Acceptance, Cruise, Sighting, Tow
-from surveys.quality import findings_of
+from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 from tests.support import small_cruise
 from tests.web.everything import typed_cruise
 from tests.web.support import Screen, assert_history_is_whole, client_of, new_cruise, saved, stored_state

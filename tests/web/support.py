@@ -12,7 +12,7 @@ from epmsite.accounts.models import User
 from estimation import review
 from estimation.models import CruiseSet, Run, Study
 from estimation.runs import save_run
-from estimation.studies.catalogue import PLANNING
+from estimation.studies.registry import PLANNING
 from surveys.history.log import snapshot
 from surveys.models import Change, Cruise
 

@@ -5,13 +5,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from surveys import agreement, queues
-from surveys.labels import barcode_text
+from surveys.laboratory import agreement, queues
+from surveys.laboratory.labels import barcode_text
+from surveys.laboratory.progress import steps_of
+from surveys.laboratory.sorting_priority import expected_eggs
 from surveys.models import ChangeSet, EggCount, Fish, SecondReading
-from surveys.progress import steps_of
-from surveys.richness import expected_eggs
 from surveys.store import store_cruise
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 from tests.support import edited, simulated
 from tests.web.support import Screen, assert_history_is_whole, client_of, new_cruise
 

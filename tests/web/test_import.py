@@ -7,12 +7,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from epmsite.cli import main
-from epmsite.commands import export, import_cruise
 from estimation.api import estimate
+from estimation.commands import export, import_cruise
 from surveys.files.folder import read_cruise
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Import, LarvaCount, OvarySample, Tow
 from surveys.store import store_cruise
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 from tests.support import MACKEREL, shared, small_cruise, with_every_column
 from tests.web.support import Screen, assert_history_is_whole
 

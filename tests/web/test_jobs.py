@@ -12,8 +12,8 @@ pytestmark = pytest.mark.django_db
 
 
 @running.task
-def count(tell, user, fails=False):
-    tell(0.5, "Halfway")
+def count(on_progress, user, fails=False):
+    on_progress(0.5, "Halfway")
     return f"/{1 / (not fails):.0f}/"
 
 
@@ -27,7 +27,7 @@ def job(settings, biologist):
 
 def test_a_job_shows_its_progress_to_its_owner_and_leads_on(biologist, job):
     assert running.enqueue("Counting", count, biologist.user, "/back/", {}) == job
-    Progress(job.pk).tell(0.25, "A quarter")
+    Progress(job.pk).on_progress(0.25, "A quarter")
     assert biologist.get(job.get_absolute_url(), headers={"Accept": "application/json"}).json()["text"] == "A quarter"
     assert client_of("other", "biologist").get(job.get_absolute_url()).status_code == 404
     assert (running.work_once(), running.work_once()) == (True, False)
@@ -44,7 +44,7 @@ def test_a_job_says_when_no_worker_is_at_it(biologist, job):
     assert "No worker is running" in page()
     worker_beat().touch()
     assert "Its worker has stopped" in page()
-    Progress(job.pk).tell(0.5, "Halfway")
+    Progress(job.pk).on_progress(0.5, "Halfway")
     assert "Halfway" in page()
 
 
@@ -57,7 +57,7 @@ def test_a_job_can_be_cancelled_while_waiting_or_running(biologist, job):
 
 
 def test_a_large_cruises_file_is_made_by_a_job(biologist, cruise, settings, monkeypatch):
-    monkeypatch.setattr("surveys.views.downloads.MOST_QUICK_RECORDS", 1)
+    monkeypatch.setattr("surveys.views.downloads.MAX_QUICK_RECORDS", 1)
     monkeypatch.setattr("epmsite.jobs.views.PATIENCE_S", 0)
     settings.WORKER, address = "separate", f"/cruises/{cruise.pk}/export/?kind=zip"
     page = biologist.get(address, headers={"Accept": "text/html"}).url

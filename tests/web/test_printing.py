@@ -8,7 +8,7 @@ from django.urls import reverse
 from PIL import Image
 from pypdf import PdfReader
 
-from surveys.labels import tows_labelled
+from surveys.laboratory.labels import tows_labelled
 from tests.support import need
 from tests.web.support import new_cruise
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from estimation.api import read_cruise
-from surveys.quality import findings_of
+from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from tests.support import edited, shared, simulated, with_values
 from tests.web.support import Screen, assert_history_is_whole

@@ -9,7 +9,7 @@ from surveys.history.bulk import BulkWriter
 from surveys.history.log import owner_of, title_of
 from surveys.models import Change, Cruise, EggCount, Species, SpeciesProfile, Tow
 from surveys.store import store_cruise
-from surveys.tables import cruise_tables
+from surveys.stored_tables import cruise_tables
 from tests.support import run, simulated, small_cruise, with_every_column
 
 pytestmark = pytest.mark.django_db

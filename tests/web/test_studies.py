@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from estimation.models import Run, Study
 from estimation.runs import inputs_of
-from estimation.studies.catalogue import TOOLS
+from estimation.studies.registry import TOOLS
 from surveys.history.undo import undo
 from surveys.profiles import latest_species
 from surveys.store import store_cruise

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 import pytest
 
-from surveys.files.columns import GEARS, tows_table
-from surveys.files.nets import tow_faults
-from surveys.richness import expected_eggs
-from surveys.tables import cruise_tables
+from surveys.domain.columns import GEARS, tows_table
+from surveys.domain.nets import tow_faults
+from surveys.laboratory.sorting_priority import expected_eggs
+from surveys.stored_tables import cruise_tables
 from tests.support import MACKEREL, left_out, region, run, small_cruise
 from tests.web.support import Screen
 

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from estimation.methods.common.larvae import incubation_days, larvae_by_length
+from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
 from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.track import Track
-from estimation.methods.densities import Counts, sampled_areas_m2
-from estimation.methods.egg_days import observations
-from estimation.methods.larvae import incubation_days, larvae_by_length
-from estimation.methods.quantity import FloatArray, IntArray
-from estimation.methods.remarks import WHOLE_SURVEY, Remarks
-from estimation.methods.settings import Settings
-from surveys.files.cruise import CruiseTables
+from estimation.methods.daily.eggs.densities import Counts, sampled_areas_m2
+from estimation.methods.daily.eggs.egg_days import observations
+from estimation.methods.daily.settings import Settings
+from estimation.methods.statistics.estimates import FloatArray, IntArray
+from surveys.domain.cruise import CruiseTables
 
 # A tow further than this from every sample was not made on the track.
 FARTHEST_TOW_KM = 10.0
 # A tow at the boundary of the strata was made because of the rich sample.
 BOUNDARY_KM = 1.0
-MOST_UNTOWED = 0.2
+MAX_UNTOWED = 0.2
 YOLK_SAC = "Yolk-sac larvae"
 
 
@@ -32,25 +32,25 @@ class AgeGroups:
     tows: IntArray
 
 
-def transects_of_tows(tows: pd.DataFrame, track: Track, remarks: Remarks) -> IntArray:
+def transects_of_tows(tows: pd.DataFrame, track: Track, warning_log: WarningLog) -> IntArray:
     """The transect of each tow in the high-density stratum, and -1 for the others."""
     line, is_high = track.samples.line.to_numpy(), track.samples.is_high.to_numpy()
     distance_km = np.where(line >= 0, track.distances_km(tows), np.inf)
     nearest = (distance_km - BOUNDARY_KM * is_high).argmin(axis=1)
     is_near = distance_km.min(axis=1) <= FARTHEST_TOW_KM
     far = f"It is over {FARTHEST_TOW_KM:g} km from every transect."
-    remarks.leave_out("tow", tows.tow[~is_near], "the mortality curve", far)
-    remarks.warn_about(
+    warning_log.leave_out("tow", tows.tow[~is_near], "the mortality curve", far)
+    warning_log.warn_about(
         "tows_left_out",
         "tow",
         tows.tow[~is_near],
         "No transect passes {}. Check the positions, and the samples' transects.",
     )
     low = tows.tow[is_near & ~is_high[nearest]]
-    remarks.leave_out("tow", low, "the mortality curve", "It is in the low-density stratum.")
+    warning_log.leave_out("tow", low, "the mortality curve", "It is in the low-density stratum.")
     high = is_high & (line >= 0)
-    if high.any() and (untowed := float((distance_km[:, high].min(axis=0) > FARTHEST_TOW_KM).mean())) > MOST_UNTOWED:
-        remarks.warn(
+    if high.any() and (untowed := float((distance_km[:, high].min(axis=0) > FARTHEST_TOW_KM).mean())) > MAX_UNTOWED:
+        warning_log.warn(
             "stratum_not_towed",
             f"{untowed:.0%} of the high-density samples are over {FARTHEST_TOW_KM:g} km from any net tow, "
             "but take the tows' P₀. "
@@ -66,11 +66,11 @@ def age_groups(
     transects: int,
     settings: CufesSettings,
     daily: Settings,
-    remarks: Remarks,
+    warning_log: WarningLog,
 ) -> AgeGroups:
     """`cruise` and `counts` hold only the tows of the high-density stratum. Raises EstimateError if none is aged."""
     tows = cruise.tows.assign(region=WHOLE_SURVEY, stratum=1, station_area_km2=1.0)
-    days = observations(cruise, tows, counts, daily, remarks)[0]
+    days = observations(cruise, tows, counts, daily, warning_log)[0]
     half_day = ((days.age_h - settings.min_age_h) // 12).astype(int)
     starts_h = settings.min_age_h + 12 * np.unique(half_day)
     names = [f"Eggs of {start:g}–{start + 12:g} h" for start in starts_h]
@@ -82,7 +82,7 @@ def age_groups(
             "age_days": days.age_h / 24,
         }
     )
-    if (larvae := _yolk_sac_larvae(cruise, line, settings, remarks)) is not None:
+    if (larvae := _yolk_sac_larvae(cruise, line, settings, warning_log)) is not None:
         points, names = pd.concat([points, larvae.assign(group=len(names))]), [*names, YOLK_SAC]
     means = points.groupby(["line", "group"]).mean()
     per_m2, age_days = (
@@ -92,7 +92,7 @@ def age_groups(
 
 
 def _yolk_sac_larvae(
-    cruise: CruiseTables, line: IntArray, settings: CufesSettings, remarks: Remarks
+    cruise: CruiseTables, line: IntArray, settings: CufesSettings, warning_log: WarningLog
 ) -> pd.DataFrame | None:
     """Their daily production is their density over the stage's duration, at the middle of the stage."""
     tows, eggs_only = cruise.tows, "The curve is fitted to eggs alone, so Z is less precise."
@@ -102,14 +102,16 @@ def _yolk_sac_larvae(
     assert hatching_days is not None
     usable = np.isfinite(area_m2 + hatching_days) & tows.left_out.isna().to_numpy()
     if not larvae[usable].any():
-        remarks.lack("Yolk-sac larvae", eggs_only, "Measure the net tows' larvae, on the cruise's Larvae page.")
+        warning_log.lack("Yolk-sac larvae", eggs_only, "Measure the net tows' larvae, on the cruise's Larvae page.")
     if not settings.yolk_sac_days:
-        remarks.lack("Duration of the yolk-sac stage", eggs_only, "Give it in the settings (yolk_sac_days).")
+        warning_log.lack("Duration of the yolk-sac stage", eggs_only, "Give it in the settings (yolk_sac_days).")
     if not (settings.yolk_sac_days and larvae[usable].any()):
         return None
     unusable = tows.tow[~usable & tows.left_out.isna()]
-    remarks.leave_out("tow", unusable, "the yolk-sac point", "Its larvae's lengths, area or temperature is not known.")
-    remarks.warn_about(
+    warning_log.leave_out(
+        "tow", unusable, "the yolk-sac point", "Its larvae's lengths, area or temperature is not known."
+    )
+    warning_log.warn_about(
         "larvae_unknown", "tow", unusable, "The yolk-sac point leaves out {}. If a tow had no larvae, enter 0."
     )
     per_m2, age_days = larvae[:, 0] / area_m2 / settings.yolk_sac_days, hatching_days + settings.yolk_sac_days / 2

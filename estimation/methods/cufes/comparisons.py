@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.track import Track
-from estimation.methods.densities import Counts, eggs_of_all_stages
-from estimation.methods.diagnostics.significance import contingency, p_between_groups
-from estimation.methods.evidence import columns_of
-from estimation.methods.quantity import Estimate, FloatArray, skewed_quantity
-from estimation.methods.remarks import Remarks
-from estimation.methods.sampling import weighted_mean
-from surveys.files.columns import stage_names
-from surveys.files.cruise import CruiseTables
+from estimation.methods.daily.eggs.densities import Counts, eggs_of_all_stages
+from estimation.methods.daily.plot_data import columns_of
+from estimation.methods.statistics.estimates import Estimate, FloatArray, skewed_quantity
+from estimation.methods.statistics.sampling import weighted_mean
+from estimation.methods.statistics.significance import contingency, p_between_groups
+from surveys.domain.columns import stage_names
+from surveys.domain.cruise import CruiseTables
 
 # The paper gives the ratio for a tow of the CalVET net.
 CALVET_M2 = 0.05
@@ -41,7 +41,7 @@ def through_origin(x: FloatArray, y: FloatArray) -> Estimate:
 
 
 def catch_ratio(
-    cruise: CruiseTables, counts: Counts, track: Track, pairs: pd.Series, remarks: Remarks
+    cruise: CruiseTables, counts: Counts, track: Track, pairs: pd.Series, warning_log: WarningLog
 ) -> dict[str, Any] | None:
     found = pd.DataFrame(
         {
@@ -54,14 +54,14 @@ def catch_ratio(
     found = found[found.eggs_per_tow + found.eggs_per_min > 0]
     if (found.eggs_per_tow > 0).sum() < 3:
         remedy = f"It needs 3 tows with eggs, each within {PAIRED_KM:g} km and {PAIRED_H:g} h of a sample."
-        remarks.lack("Tows paired with samples", "There is no catch ratio.", remedy)
+        warning_log.lack("Tows paired with samples", "There is no catch ratio.", remedy)
         return None
     ratio = through_origin(found.eggs_per_tow.to_numpy(), found.eggs_per_min.to_numpy())
     return {"ratio": skewed_quantity(ratio), "pairs": columns_of(found)}
 
 
 def stage_selectivity(
-    cruise: CruiseTables, counts: Counts, track: Track, pairs: pd.Series, remarks: Remarks
+    cruise: CruiseTables, counts: Counts, track: Track, pairs: pd.Series, warning_log: WarningLog
 ) -> dict[str, Any] | None:
     pumped = track.samples[stage_names(len(cruise.species.stages))].to_numpy()
     pairs = pairs[np.isfinite(counts.staged[pairs.index] + pumped[pairs]).all(axis=1)]
@@ -69,28 +69,30 @@ def stage_selectivity(
     table = np.array([net.sum(axis=0), pump.sum(axis=0)])
     if not (len(net) and len(pump)) or np.count_nonzero(table.sum(axis=0)) < 2:
         remedy = "Stage the eggs of some samples that have a net tow, giving every stage a count."
-        remarks.lack("Staged CUFES samples", "Stage selectivity is not tested.", remedy)
+        warning_log.lack("Staged CUFES samples", "Stage selectivity is not tested.", remedy)
         return None
-    chi2, freedom, p = contingency(table)
+    chi2, degrees_of_freedom, p = contingency(table)
     return {
         "stages": list(cruise.species.stages),
         "net": table[0].tolist(),
         "pump": table[1].tolist(),
         "pairs": len(pairs),
         "chi2": chi2,
-        "freedom": freedom,
+        "freedom": degrees_of_freedom,
         "p": p,
         "p_between_samples": p_between_groups(np.vstack([net, pump]), np.repeat([0, 1], [len(net), len(pump)])),
     }
 
 
-def ship_against_laboratory(track: Track, areas_km2: FloatArray | None, remarks: Remarks) -> dict[str, Any] | None:
+def ship_against_laboratory(
+    track: Track, areas_km2: FloatArray | None, warning_log: WarningLog
+) -> dict[str, Any] | None:
     """The ratio in a stratum is the mean of its transects', by their minutes. The strata are weighted by area."""
     samples = track.samples
     is_paired = samples.eggs_at_sea.notna() & samples.total_eggs.notna()
     if not is_paired.any():
         what = "Laboratory counts" if samples.eggs_at_sea.notna().any() else "Counts at sea"
-        remarks.lack(what, "Ship and laboratory are not compared.", "Enter both counts of some CUFES samples.")
+        warning_log.lack(what, "Ship and laboratory are not compared.", "Enter both counts of some CUFES samples.")
         return None
     ship, laboratory, minutes = (
         track.by_transect(samples[name].where(is_paired)) for name in ("eggs_at_sea", "total_eggs", "minutes")

@@ -9,10 +9,10 @@ import numpy as np
 
 from estimation.methods.cufes.age_groups import AgeGroups
 from estimation.methods.cufes.track import Track
-from estimation.methods.mortality import EggsAtAge, MortalityCurve, fit_least_squares
-from estimation.methods.quantity import BoolArray, Estimate, FloatArray, freedom_of_residuals
-from estimation.methods.regression import FitError
-from estimation.methods.sampling import weighted_mean
+from estimation.methods.daily.eggs.mortality import EggsAtAge, MortalityCurve, fit_least_squares
+from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray, degrees_of_freedom_of_residuals
+from estimation.methods.statistics.regression import FitError
+from estimation.methods.statistics.sampling import weighted_mean
 
 # A replicate whose Z lies beyond these has run away.
 Z_RANGE_PER_DAY = (-3.0, 5.0)
@@ -82,7 +82,7 @@ def goodman(p0_high: Estimate, q: Estimate, low_share: float) -> Estimate:
     """P₀ over both strata (Eq. 8), with the variance of a product (Eq. 9)."""
     factor, of_factor = 1 - low_share + low_share * q.value, low_share**2 * q.variance
     variance = p0_high.variance * factor**2 + p0_high.value**2 * of_factor - p0_high.variance * of_factor
-    return Estimate(p0_high.value * factor, variance, p0_high.freedom)
+    return Estimate(p0_high.value * factor, variance, p0_high.degrees_of_freedom)
 
 
 def curve_points(groups: AgeGroups, weights: FloatArray, times: FloatArray) -> FloatArray:
@@ -126,7 +126,7 @@ def transect_freedom(groups: AgeGroups, weights: FloatArray, weighted: bool) -> 
     without_one = 1 - np.eye(len(weights))[np.isfinite(groups.per_m2).any(axis=1)]
     p0_per_m2 = replicate_fits(curve_points(groups, weights, without_one), weighted)[0]
     p0_per_m2 = p0_per_m2[np.isfinite(p0_per_m2)]
-    return freedom_of_residuals(p0_per_m2 - p0_per_m2.mean()) if len(p0_per_m2) > 1 else 1.0
+    return degrees_of_freedom_of_residuals(p0_per_m2 - p0_per_m2.mean()) if len(p0_per_m2) > 1 else 1.0
 
 
 def resampled(contributes: BoolArray, replicates: int, seed: int) -> FloatArray:

@@ -7,61 +7,61 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.methods.chain import adults_of, region_biomass
+from estimation.methods.common.exclusions import records_in_use
+from estimation.methods.common.settings import picked
+from estimation.methods.common.survey import OnProgress, common_findings
+from estimation.methods.common.warnings import WHOLE_SURVEY, EstimateError, WarningLog, counted, listed
 from estimation.methods.cufes import comparisons, production, variogram
 from estimation.methods.cufes.age_groups import AgeGroups, age_groups, transects_of_tows
 from estimation.methods.cufes.production import Transects
 from estimation.methods.cufes.settings import CufesSettings, daily_settings
 from estimation.methods.cufes.track import Track, track_of
-from estimation.methods.densities import Counts, tow_counts
-from estimation.methods.evidence import CURVE_POINTS, columns_of, rings_of
-from estimation.methods.exclusions import records_in_use
-from estimation.methods.findings import Tell, common_findings
-from estimation.methods.given import given_parameters
-from estimation.methods.lines import along_and_across
-from estimation.methods.options import picked
-from estimation.methods.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, P, Z
-from estimation.methods.polygons import LandSource
-from estimation.methods.production import M2_PER_KM2, NOTHING, RegionEggs
-from estimation.methods.quantity import Estimate, FloatArray, IntArray, limits, quantity, skewed_quantity
-from estimation.methods.regression import FitError
-from estimation.methods.remarks import WHOLE_SURVEY, EstimateError, Remarks, counted, listed
-from estimation.methods.result import MOST_FAILED, Result
-from estimation.methods.settings import Settings
-from surveys.files.cruise import CruiseTables, rows_of
-from surveys.files.positions import unwrapped
+from estimation.methods.daily.adults.given import given_parameters
+from estimation.methods.daily.analysis import adults_of, region_biomass
+from estimation.methods.daily.eggs.densities import Counts, tow_counts
+from estimation.methods.daily.eggs.production import M2_PER_KM2, NOTHING, RegionEggs
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, P, Z
+from estimation.methods.daily.plot_data import CURVE_POINTS, columns_of, rings_of
+from estimation.methods.daily.result import MAX_FAILED, Result
+from estimation.methods.daily.settings import Settings
+from estimation.methods.geometry.lines import along_and_across
+from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.statistics.estimates import Estimate, FloatArray, IntArray, limits, quantity, skewed_quantity
+from estimation.methods.statistics.regression import FitError
+from surveys.domain.cruise import CruiseTables, rows_of
+from surveys.domain.positions import unwrapped
 
 P0_HIGH, P0_LOW, Q = "p0_high_per_m2", "p0_low_per_m2", "q"
 FITS = ("unweighted", "weighted")
 NO_PRODUCTION = "There is no egg production or biomass."
 # A bias below this share of the standard error is negligible, by the paper's rule.
 NEGLIGIBLE_BIAS = 0.25
-FEWEST_TRANSECTS, FEWEST_SAMPLES = 5, 30
+MIN_TRANSECTS, MIN_SAMPLES = 5, 30
 Estimates = dict[str, Estimate]
 
 
 def analyse_cufes(
-    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, tell: Tell
+    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, on_progress: OnProgress
 ) -> Result:
     if len(cruises) != 1:
         raise EstimateError(f"A CUFES analysis is of one cruise, and these are {len(cruises)}.")
-    settings, daily, remarks = picked(CufesSettings, values), daily_settings(values), Remarks()
-    cruise = records_in_use(cruises[0], remarks)
-    track = track_of(cruise, settings, land_within, remarks)
-    transects, areas_km2 = production.transects_of(track, settings.weighting), _areas_km2(track, settings, remarks)
-    counts = tow_counts(cruise, daily, remarks)
-    line = transects_of_tows(cruise.tows, track, remarks) if len(cruise.tows) else np.empty(0, np.intp)
+    settings, daily, warning_log = picked(CufesSettings, values), daily_settings(values), WarningLog()
+    cruise = records_in_use(cruises[0], warning_log)
+    track = track_of(cruise, settings, land_within, warning_log)
+    transects, areas_km2 = production.transects_of(track, settings.weighting), _areas_km2(track, settings, warning_log)
+    counts = tow_counts(cruise, daily, warning_log)
+    line = transects_of_tows(cruise.tows, track, warning_log) if len(cruise.tows) else np.empty(0, np.intp)
     pairs = comparisons.paired_samples(cruise.tows, track) if len(cruise.tows) else pd.Series(dtype=int)
 
-    tell(0.3, "Fitting the mortality curve")
-    q, groups = _ratio(transects, track, remarks), _groups(cruise, line, track, settings, daily, remarks)
-    fits, estimates = _fits(groups, transects, q, areas_km2, settings, remarks) if groups else ({}, {})
+    on_progress(0.3, "Fitting the mortality curve")
+    q, groups = _ratio(transects, track, warning_log), _groups(cruise, line, track, settings, daily, warning_log)
+    fits, estimates = _fits(groups, transects, q, areas_km2, settings, warning_log) if groups else ({}, {})
     estimates = ({Q: q} if q else {}) | estimates
     if P0 in estimates and areas_km2 is not None:
         estimates[P] = estimates[P0].times(float(areas_km2.sum()) * M2_PER_KM2)
-    estimates |= _adults_and_biomass(cruise, estimates.get(P), daily, remarks)
+    estimates |= _adults_and_biomass(cruise, estimates.get(P), daily, warning_log)
     shown = {key: skewed_quantity(estimates.get(key)) for key in (P0, P0_HIGH, P0_LOW, Q, *ADULT_PARAMETERS, D)}
-    tell(0.6, "Working out the variograms")
+    on_progress(0.6, "Working out the variograms")
     return {
         "cruise": cruise.code,
         "total": {key: skewed_quantity(estimates.get(key)) for key in (BIOMASS, P)},
@@ -74,60 +74,67 @@ def analyse_cufes(
         "transects": _transects(track, transects, line),
         "age_groups": _points(groups, transects) if groups else [],
         "fits": fits,
-        "catch_ratio": comparisons.catch_ratio(cruise, counts, track, pairs, remarks),
-        "ship_against_laboratory": comparisons.ship_against_laboratory(track, areas_km2, remarks),
-        "stage_selectivity": comparisons.stage_selectivity(cruise, counts, track, pairs, remarks),
-        "variogram": _variogram(track, settings, remarks),
+        "catch_ratio": comparisons.catch_ratio(cruise, counts, track, pairs, warning_log),
+        "ship_against_laboratory": comparisons.ship_against_laboratory(track, areas_km2, warning_log),
+        "stage_selectivity": comparisons.stage_selectivity(cruise, counts, track, pairs, warning_log),
+        "variogram": _variogram(track, settings, warning_log),
         "evidence": {"map": track_chart(track, cruise.tows)},
-    } | common_findings(cruises, remarks)
+    } | common_findings(cruises, warning_log)
 
 
-def _areas_km2(track: Track, settings: CufesSettings, remarks: Remarks) -> FloatArray | None:
+def _areas_km2(track: Track, settings: CufesSettings, warning_log: WarningLog) -> FloatArray | None:
     """Of the low and the high stratum."""
     computed_km2 = track.by_transect(track.samples.area_km2).sum(axis=1)
     if settings.high_area_km2 is not None:
         given_km2 = np.array([settings.low_area_km2, settings.high_area_km2], float)
         if computed_km2.any() and not 1 / 3 < given_km2.sum() / computed_km2.sum() < 3:
             sums = f"{given_km2.sum():,.0f} km², but the track covers {computed_km2.sum():,.0f} km²"
-            remarks.warn("areas_differ", f"The given areas come to {sums}. Check that they are in km².")
+            warning_log.warn("areas_differ", f"The given areas come to {sums}. Check that they are in km².")
         return given_km2
     if not computed_km2.any():
         remedy = "Name each sample's transect, or give both areas in the settings."
-        remarks.lack("Two transects side by side", f"The strata have no areas. {NO_PRODUCTION}", remedy)
+        warning_log.lack("Two transects side by side", f"The strata have no areas. {NO_PRODUCTION}", remedy)
     return computed_km2 if computed_km2.any() else None
 
 
-def _ratio(transects: Transects, track: Track, remarks: Remarks) -> Estimate | None:
+def _ratio(transects: Transects, track: Track, warning_log: WarningLog) -> Estimate | None:
     has_low, has_high = np.isfinite(transects.eggs_per_min)
     if has_high.any() and not has_low.any():
-        remarks.warn("no_low_stratum", "Every sample is in the high-density stratum, so eggs lie beyond the survey.")
+        warning_log.warn(
+            "no_low_stratum", "Every sample is in the high-density stratum, so eggs lie beyond the survey."
+        )
         return NOTHING
     if not (q := production.density_ratio(transects)):
         remedy = f"It needs samples above and below {track.threshold_per_min:g} eggs/min, each on 2 transects."
-        remarks.lack("Transects in both strata", f"There is no q. {NO_PRODUCTION}", remedy)
+        warning_log.lack("Transects in both strata", f"There is no q. {NO_PRODUCTION}", remedy)
     elif transects.by_own_ratios:
         unused = np.array(track.transects)[np.isnan(transects.ratios)]
-        remarks.leave_out("transect", unused.tolist(), "q", "It lies in one stratum only.")
+        warning_log.leave_out("transect", unused.tolist(), "q", "It lies in one stratum only.")
     return q
 
 
 def _groups(
-    cruise: CruiseTables, line: IntArray, track: Track, settings: CufesSettings, daily: Settings, remarks: Remarks
+    cruise: CruiseTables,
+    line: IntArray,
+    track: Track,
+    settings: CufesSettings,
+    daily: Settings,
+    warning_log: WarningLog,
 ) -> AgeGroups | None:
     what, high = "Staged net tows in the high-density stratum", cruise.tows[line >= 0].reset_index(drop=True)
     if not cruise.species.has_daily_peak:
         remedy = f"The profile of {cruise.species.name} needs a spawning hour and the mean age of each stage."
-        remarks.lack("Ages of the eggs", NO_PRODUCTION, remedy)
+        warning_log.lack("Ages of the eggs", NO_PRODUCTION, remedy)
         return None
     cruise = replace(cruise, tows=high)
-    counts: Counts = tow_counts(cruise, daily, Remarks())
+    counts: Counts = tow_counts(cruise, daily, WarningLog())
     if not counts.has_eggs.any():
-        remarks.lack(what, NO_PRODUCTION, "Enter or import the tows made on the transects, and stage their eggs.")
+        warning_log.lack(what, NO_PRODUCTION, "Enter or import the tows made on the transects, and stage their eggs.")
         return None
     try:
-        return age_groups(cruise, counts, line[line >= 0], len(track.transects), settings, daily, remarks)
+        return age_groups(cruise, counts, line[line >= 0], len(track.transects), settings, daily, warning_log)
     except EstimateError as error:
-        remarks.lack(what, NO_PRODUCTION, str(error))
+        warning_log.lack(what, NO_PRODUCTION, str(error))
         return None
 
 
@@ -137,13 +144,13 @@ def _fits(
     q: Estimate | None,
     areas_km2: FloatArray | None,
     settings: CufesSettings,
-    remarks: Remarks,
+    warning_log: WarningLog,
 ) -> tuple[Result, Estimates]:
     """Both fits as the result gives them, and the estimates of the chosen one."""
     weights, towed = transects.weights[1], np.isfinite(groups.per_m2).any(axis=1)
     points = production.curve_points(groups, weights, np.ones((1, len(weights))))[:, 0]
     lonely = [name for name, mean in zip(groups.names, points[1], strict=True) if np.isnan(mean)]
-    remarks.leave_out("age group", lonely, "the mortality curve", "It was seen on one transect only.")
+    warning_log.leave_out("age group", lonely, "the mortality curve", "It was seen on one transect only.")
     in_q = np.isfinite(transects.ratios) if transects.by_own_ratios else transects.weights.any(axis=0)
     times = production.resampled(np.asarray(towed | in_q), settings.replicates, settings.seed)
     drawn_points = production.curve_points(groups, weights, times)
@@ -155,7 +162,7 @@ def _fits(
         except FitError as error:
             remedy = f"The fit failed: {error}. Stage more tows, or add yolk-sac larvae."
             outcome = NO_PRODUCTION if name == settings.fit else "It is not the fit in use."
-            remarks.lack(f"Data for the {name} fit", outcome, remedy)
+            warning_log.lack(f"Data for the {name} fit", outcome, remedy)
             continue
         p0_high, z = production.replicate_fits(drawn_points, name == "weighted")
         estimates, draws = {P0_HIGH: curve.p0(), Z: curve.z}, {P0_HIGH: p0_high, Z: z}
@@ -175,11 +182,13 @@ def _fits(
             "curve": {"age_days": age_days.tolist(), "per_m2": curve.at(age_days)[0].tolist()},
         }
         if name == settings.fit:
-            _warn_of_fit(fits[name], int(towed.sum()), settings, remarks)
-            freedom = production.transect_freedom(groups, weights, name == "weighted")
+            _warn_of_fit(fits[name], int(towed.sum()), settings, warning_log)
+            degrees_of_freedom = production.transect_freedom(groups, weights, name == "weighted")
             for key, estimate in estimates.items():
                 drawn = summary[key] if settings.variance == "bootstrap" else None
-                chosen[key] = Estimate(estimate.value, drawn["se"] ** 2 if drawn else estimate.variance, freedom)
+                chosen[key] = Estimate(
+                    estimate.value, drawn["se"] ** 2 if drawn else estimate.variance, degrees_of_freedom
+                )
     return fits, chosen
 
 
@@ -195,28 +204,32 @@ def _bootstrapped(estimate: Estimate, draws: FloatArray) -> dict[str, float] | N
     }
 
 
-def _warn_of_fit(fit: Result, transects: int, settings: CufesSettings, remarks: Remarks) -> None:
+def _warn_of_fit(fit: Result, transects: int, settings: CufesSettings, warning_log: WarningLog) -> None:
     if fit[Z]["estimate"] < 0:
         message = "Egg mortality came out negative, so P₀ is probably too low. Yolk-sac larvae would steady the curve."
-        remarks.warn("negative_z", message)
-    if transects < FEWEST_TRANSECTS:
-        remarks.warn("few_transects", f"Only {counted(transects, 'transect')} have tows, so the errors are unreliable.")
-    if fit["failed"] > MOST_FAILED * settings.replicates:
+        warning_log.warn("negative_z", message)
+    if transects < MIN_TRANSECTS:
+        warning_log.warn(
+            "few_transects", f"Only {counted(transects, 'transect')} have tows, so the errors are unreliable."
+        )
+    if fit["failed"] > MAX_FAILED * settings.replicates:
         failed = f"{fit['failed']:,} of {settings.replicates:,} bootstrap replicates gave no estimate"
-        remarks.warn("bootstrap_failures", f"{failed}. The errors come from the rest, and are too small.")
+        warning_log.warn("bootstrap_failures", f"{failed}. The errors come from the rest, and are too small.")
     if (drawn := fit["bootstrap"].get(P0)) and abs(drawn["bias"]) > NEGLIGIBLE_BIAS * drawn["se"]:
         bias = f"{drawn['bias'] / fit[P0]['estimate']:+.0%}, over a quarter of its standard error"
-        remarks.warn("bootstrap_bias", f"The bootstrap puts the bias of P₀ at {bias}. P₀ is not corrected for it.")
+        warning_log.warn("bootstrap_bias", f"The bootstrap puts the bias of P₀ at {bias}. P₀ is not corrected for it.")
 
 
-def _adults_and_biomass(cruise: CruiseTables, eggs: Estimate | None, daily: Settings, remarks: Remarks) -> Estimates:
+def _adults_and_biomass(
+    cruise: CruiseTables, eggs: Estimate | None, daily: Settings, warning_log: WarningLog
+) -> Estimates:
     pooled = pd.Series(WHOLE_SURVEY, cruise.trawls.index)
-    adults = adults_of(cruise, pooled, [WHOLE_SURVEY], daily, remarks)[1][WHOLE_SURVEY]
-    remarks.warnings = [warning for warning in remarks.warnings if warning["code"] != "no_adults"]
+    adults = adults_of(cruise, pooled, [WHOLE_SURVEY], daily, warning_log)[1][WHOLE_SURVEY]
+    warning_log.warnings = [warning for warning in warning_log.warnings if warning["code"] != "no_adults"]
     estimates = {key: estimate for key in (*ADULT_PARAMETERS, D) if (estimate := adults.estimate(key))}
     if D not in estimates:
         remedy = "Enter the cruise's fish, or give it or take it from another cruise in the settings."
-        remarks.lack("Daily specific fecundity", "There is no biomass.", remedy)
+        warning_log.lack("Daily specific fecundity", "There is no biomass.", remedy)
     biomass = region_biomass(RegionEggs(0, 0, eggs_per_day=eggs), adults)
     return estimates | ({BIOMASS: biomass.estimate} if biomass else {})
 
@@ -263,12 +276,12 @@ def _points(groups: AgeGroups, transects: Transects) -> list[Result]:
     return rows_of(pd.DataFrame(table).dropna())
 
 
-def _variogram(track: Track, settings: CufesSettings, remarks: Remarks) -> Result | None:
+def _variogram(track: Track, settings: CufesSettings, warning_log: WarningLog) -> Result | None:
     on_line = (track.samples.line >= 0).to_numpy()
     xy_km, samples = track.middle_km[on_line], track.samples[on_line]
-    if len(samples) < FEWEST_SAMPLES or not samples.eggs.any():
-        remedy = f"It needs {FEWEST_SAMPLES} samples on transects, some with eggs."
-        remarks.lack("Enough samples for a variogram", "There is no patch size.", remedy)
+    if len(samples) < MIN_SAMPLES or not samples.eggs.any():
+        remedy = f"It needs {MIN_SAMPLES} samples on transects, some with eggs."
+        warning_log.lack("Enough samples for a variogram", "There is no patch size.", remedy)
         return None
     along_km = pd.Series(along_and_across(xy_km, track.direction)[0]).sort_values()
     by_line = along_km.groupby(samples.line.to_numpy()[along_km.index])
@@ -280,11 +293,11 @@ def _variogram(track: Track, settings: CufesSettings, remarks: Remarks) -> Resul
     model, lags_km = variogram.fit_spherical(*found[0]), found[0][0]
     state = "none" if not model else "flat" if model.range_km <= lags_km[0] or not model.sill else "fitted"
     if not model:
-        remedy = f"It needs {variogram.FEWEST_LAGS} distance classes of {variogram.FEWEST_PAIRS} pairs along them."
-        remarks.lack("Longer transects", "There is no patch size.", remedy)
+        remedy = f"It needs {variogram.MIN_LAGS} distance classes of {variogram.MIN_PAIRS} pairs along them."
+        warning_log.lack("Longer transects", "There is no patch size.", remedy)
     elif state == "fitted":
         state = "rising" if model.range_km >= lags_km[-1] else state
-        _warn_of_spacing(track, model.range_km, state == "rising", remarks)
+        _warn_of_spacing(track, model.range_km, state == "rising", warning_log)
     return {
         "lag_km": lag_km,
         "bearing_deg": float((90 - np.degrees(track.direction)) % 180),
@@ -297,10 +310,10 @@ def _variogram(track: Track, settings: CufesSettings, remarks: Remarks) -> Resul
     }
 
 
-def _warn_of_spacing(track: Track, range_km: float, is_least: bool, remarks: Remarks) -> None:
+def _warn_of_spacing(track: Track, range_km: float, is_least: bool, warning_log: WarningLog) -> None:
     close = [f"{track.transects[n]} and {track.transects[n + 1]}" for n in np.flatnonzero(track.gaps_km < range_km)]
     if close:
-        remarks.warn(
+        warning_log.warn(
             "transects_too_close",
             f"Patches are {'at least ' * is_least}{range_km:.3g} km across, but transects {listed(close)} lie closer, "
             f"down to {track.gaps_km.min():.3g} km. They are not independent, so the errors may be too small.",

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from estimation.methods import settings as daily
-from estimation.methods.choices import settings_from
-from estimation.methods.options import Option, SettingError, need_together, options_of, setting
+from estimation.methods.common.settings import Option, SettingError, need_together, options_of, setting
+from estimation.methods.daily import settings as daily
+from estimation.methods.daily.presets import settings_from
 
 STRATA, CURVE, PATCHES = "Strata", "Mortality curve", "Patch size"
 

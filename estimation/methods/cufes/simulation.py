@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.polygons import LandSource
-from estimation.methods.quantity import FloatArray
-from estimation.methods.simulation import (
+from estimation.methods.daily.simulation import (
     NET_MOUTH_M2,
     START,
     World,
@@ -17,9 +15,11 @@ from estimation.methods.simulation import (
     staged_row,
     true_values,
 )
-from surveys.files.columns import stage_names
-from surveys.files.cruise import CruiseTables, Row, frames_of
-from surveys.files.species import Species
+from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.statistics.estimates import FloatArray
+from surveys.domain.columns import stage_names
+from surveys.domain.cruise import CruiseTables, Row, frames_of
+from surveys.domain.species import Species
 
 TRANSECTS, SPACING_KM, OFFSHORE_KM, SAMPLE_KM, SAMPLE_MIN = 11, 33, (60, 300), 6, 20
 PATCH_KM, PATCH_SD, CELL_KM, CELLS = 24.0, 0.8, 3, 192

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from estimation.methods.common.exclusions import BY_CHOICE
+from estimation.methods.common.warnings import EstimateError, WarningLog
 from estimation.methods.cufes.settings import CufesSettings
-from estimation.methods.exclusions import BY_CHOICE
-from estimation.methods.layout import EqualAreaMap
-from estimation.methods.lines import ALONG_RAD, along_and_across, line_numbers, main_direction, turn_from
-from estimation.methods.polygons import WIDEST_GAP_STEPS, LandSource, bisector_polygons, land_around
-from estimation.methods.quantity import BoolArray, FloatArray, IntArray
-from estimation.methods.remarks import EstimateError, Remarks
-from estimation.methods.stations import refuse_far_places
-from surveys.files.cruise import CruiseTables, rows_of
-from surveys.files.cufes import FASTEST_KM_PER_MIN, LONG_SAMPLE_MIN, USUAL_THRESHOLD_PER_MIN, sample_minutes
+from estimation.methods.daily.stations import refuse_far_places
+from estimation.methods.geometry.layout import EqualAreaMap
+from estimation.methods.geometry.lines import ALONG_RAD, along_and_across, line_numbers, main_direction, turn_from
+from estimation.methods.geometry.polygons import WIDEST_GAP_STEPS, LandSource, bisector_polygons, land_around
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, IntArray
+from surveys.domain.cruise import CruiseTables, rows_of
+from surveys.domain.cufes import FASTEST_KM_PER_MIN, LONG_SAMPLE_MIN, USUAL_THRESHOLD_PER_MIN, sample_minutes
 
-FEWEST_ON_TRANSECT = 3
+MIN_ON_TRANSECT = 3
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,12 @@ class Track:
         return shapely.distance(points[:, None], shapely.linestrings(np.stack([self.start_km, self.stop_km], axis=1)))
 
 
-def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSource, remarks: Remarks) -> Track:
-    samples = _usable_samples(cruise, settings, remarks)
+def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSource, warning_log: WarningLog) -> Track:
+    samples = _usable_samples(cruise, settings, warning_log)
     refuse_far_places(samples, "sample")
     chart = EqualAreaMap(samples.latitude.to_numpy(), samples.longitude.to_numpy())
     start_km = chart.to_km(samples[["longitude", "latitude"]].to_numpy())
-    stop_km = _stops_km(samples, start_km, chart, remarks)
+    stop_km = _stops_km(samples, start_km, chart, warning_log)
     steps_km = np.where((stop_km != start_km).any(axis=1)[:, None], stop_km - start_km, _steps_to_next(start_km))
     is_named = samples.transect.notna().to_numpy()
     direction = main_direction(steps_km[is_named] if is_named.any() else steps_km)
@@ -70,16 +70,16 @@ def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSou
     if is_named.any():
         names = list(pd.Series(across_km).groupby(samples.transect).mean().sort_values().index)
         line = pd.Index(names).get_indexer(samples.transect)
-        _warn_of_names(samples, across_km, steps_km, remarks)
+        _warn_of_names(samples, across_km, steps_km, warning_log)
     else:
         line = _found_transects(steps_km, across_km, direction)
         names = [str(number + 1) for number in range(line.max() + 1)]
-        remarks.warn(
+        warning_log.warn(
             "transects_found",
             f"No sample names its transect, so {len(names)} were found from the ship's course. Check them on the map.",
         )
     reason = "Its transect is blank." if is_named.any() else "The ship was not on a transect."
-    remarks.leave_out("sample", samples["sample"][line < 0], "the strata, q and the variogram", reason)
+    warning_log.leave_out("sample", samples["sample"][line < 0], "the strata, q and the variogram", reason)
 
     threshold = settings.threshold_per_min or cruise.cufes_threshold_per_min or USUAL_THRESHOLD_PER_MIN
     is_rich = (samples.eggs_at_sea.fillna(samples.total_eggs) / samples.minutes >= threshold).to_numpy()
@@ -92,7 +92,7 @@ def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSou
     return Track(samples, threshold, chart, start_km, stop_km, direction, names, gaps_km, shapes)
 
 
-def _usable_samples(cruise: CruiseTables, settings: CufesSettings, remarks: Remarks) -> pd.DataFrame:
+def _usable_samples(cruise: CruiseTables, settings: CufesSettings, warning_log: WarningLog) -> pd.DataFrame:
     samples = cruise.cufes
     if samples.empty:
         raise EstimateError("The cruise has no CUFES samples. Enter them on its CUFES page, or import them.")
@@ -105,16 +105,16 @@ def _usable_samples(cruise: CruiseTables, settings: CufesSettings, remarks: Rema
         (samples.eggs.isna(), "It was not counted."),
         (samples.minutes.isna(), "Its duration is not known."),
     ):
-        remarks.leave_out("sample", samples["sample"][usable & lacking], "everything", reason)
+        warning_log.leave_out("sample", samples["sample"][usable & lacking], "everything", reason)
         usable &= ~lacking
     if not usable.any():
         raise EstimateError(f"None of the {len(samples):,} CUFES samples has a count and a duration, and is in use.")
     if chosen[usable].notna().any():
         message = f"The {settings.counts}'s count is blank in {{}}, so the other was used there."
-        remarks.warn_about("counts_mixed", "sample", samples["sample"][usable & chosen.isna()], message)
+        warning_log.warn_about("counts_mixed", "sample", samples["sample"][usable & chosen.isna()], message)
     samples = samples[usable].assign(eggs_per_min=samples.eggs / samples.minutes)
     is_long = samples.minutes > max(LONG_SAMPLE_MIN, 3 * samples.minutes.median())
-    remarks.warn_about(
+    warning_log.warn_about(
         "long_samples", "sample", samples["sample"][is_long], "The pump ran for hours in {}. Check the times."
     )
     if samples.time.notna().all():
@@ -122,13 +122,13 @@ def _usable_samples(cruise: CruiseTables, settings: CufesSettings, remarks: Rema
     return samples.reset_index(drop=True)
 
 
-def _stops_km(samples: pd.DataFrame, start_km: FloatArray, chart: EqualAreaMap, remarks: Remarks) -> FloatArray:
+def _stops_km(samples: pd.DataFrame, start_km: FloatArray, chart: EqualAreaMap, warning_log: WarningLog) -> FloatArray:
     """A sample with no stop is a point."""
     stops = samples[["stop_longitude", "stop_latitude"]].to_numpy()
     stop_km = np.where(np.isnan(stops), start_km, chart.to_km(np.nan_to_num(stops)))
     too_far = ~(np.hypot(*(stop_km - start_km).T) <= FASTEST_KM_PER_MIN * samples.minutes.to_numpy() + 1)
     message = "The stop of {} is further from the start than a ship can steam, so only the start was used. Check both."
-    remarks.warn_about("stop_too_far", "sample", samples["sample"][too_far], message)
+    warning_log.warn_about("stop_too_far", "sample", samples["sample"][too_far], message)
     return np.where(too_far[:, None], start_km, stop_km)
 
 
@@ -146,7 +146,7 @@ def _found_transects(steps_km: FloatArray, across_km: FloatArray, direction: flo
     line = np.full(len(along), -1, np.intp)
     if along.any():
         found = line_numbers(across_km[along], 0.6 * float(np.median(np.hypot(*steps_km[along].T))))
-        is_long = np.bincount(found) >= FEWEST_ON_TRANSECT
+        is_long = np.bincount(found) >= MIN_ON_TRANSECT
         line[along] = np.where(is_long, np.cumsum(is_long) - 1, -1)[found]
     return line
 
@@ -172,16 +172,16 @@ def _across_short_transects(hulls: np.ndarray, across_km: FloatArray, direction:
     return strips
 
 
-def _warn_of_names(samples: pd.DataFrame, across_km: FloatArray, steps_km: FloatArray, remarks: Remarks) -> None:
+def _warn_of_names(samples: pd.DataFrame, across_km: FloatArray, steps_km: FloatArray, warning_log: WarningLog) -> None:
     by_name, step_km = pd.Series(across_km).groupby(samples.transect), np.median(np.hypot(*steps_km.T))
-    is_odd = (by_name.size() < FEWEST_ON_TRANSECT) | (by_name.max() - by_name.min() > max(3 * step_km, 20))
+    is_odd = (by_name.size() < MIN_ON_TRANSECT) | (by_name.max() - by_name.min() > max(3 * step_km, 20))
     message = (
-        f"Check the samples' names for {{}}: each has under {FEWEST_ON_TRANSECT} samples, or strays far from one line."
+        f"Check the samples' names for {{}}: each has under {MIN_ON_TRANSECT} samples, or strays far from one line."
     )
-    remarks.warn_about("odd_transects", "transect", is_odd.index[is_odd], message)
+    warning_log.warn_about("odd_transects", "transect", is_odd.index[is_odd], message)
     if (blank := int(samples.transect.isna().sum())) > len(samples) / 3:
         message = f"{blank:,} of {len(samples):,} samples name no transect, so their sea is not in the estimate."
-        remarks.warn("transects_unfinished", f"{message} Name them all, or none.")
+        warning_log.warn("transects_unfinished", f"{message} Name them all, or none.")
 
 
 def _sea_of_samples(

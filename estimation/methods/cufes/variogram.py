@@ -7,12 +7,12 @@ from scipy.optimize import nnls
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from estimation.methods.lines import turn_from
-from estimation.methods.quantity import FloatArray
+from estimation.methods.geometry.lines import turn_from
+from estimation.methods.statistics.estimates import FloatArray
 
 # Clockwise from the transects.
 DIRECTIONS_DEG = (0, 45, 90, 135)
-FEWEST_PAIRS, FEWEST_LAGS, MOST_LAGS = 10, 4, 200
+MIN_PAIRS, MIN_LAGS, MAX_LAGS = 10, 4, 200
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ def directional_variograms(
     steps_km, roots = xy_km[second] - xy_km[first], np.sqrt(np.abs(values[second] - values[first]))
     distance_km = np.hypot(*steps_km.T)
     sector = np.round(-np.degrees(turn_from(steps_km, direction)) / 45).astype(int) % len(DIRECTIONS_DEG)
-    lag = np.maximum(np.round(distance_km / max(lag_km, longest_km / MOST_LAGS)).astype(int), 1)
+    lag = np.maximum(np.round(distance_km / max(lag_km, longest_km / MAX_LAGS)).astype(int), 1)
     variograms = []
     for chosen in (sector == number for number in range(len(DIRECTIONS_DEG))):
         pairs = np.bincount(lag[chosen])
-        enough = pairs >= FEWEST_PAIRS
+        enough = pairs >= MIN_PAIRS
         mean_km, mean_root = (np.bincount(lag[chosen], v[chosen])[enough] / pairs[enough] for v in (distance_km, roots))
         variograms.append(np.array([mean_km, mean_root**4 / (0.457 + 0.494 / pairs[enough]) / 2, pairs[enough]]))
     return variograms
@@ -63,7 +63,7 @@ def directional_variograms(
 
 def fit_spherical(lag_km: FloatArray, semivariance: FloatArray, pairs: FloatArray) -> Spherical | None:
     """Least squares weighted by pairs over distance², so that the rise counts. None with too few classes."""
-    if len(lag_km) < FEWEST_LAGS or not semivariance.any() or lag_km[0] <= 0:
+    if len(lag_km) < MIN_LAGS or not semivariance.any() or lag_km[0] <= 0:
         return None
     root, fits = np.sqrt(pairs) / lag_km, []
     for range_km in np.linspace(lag_km[0], lag_km[-1], 400).tolist():

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.methods.densities import eggs_of_all_stages, sampled_areas_m2
-from estimation.methods.exclusions import BY_CHOICE
-from estimation.methods.findings import Tell
+from estimation.methods.common.exclusions import BY_CHOICE
+from estimation.methods.common.larvae import larvae_by_length
+from estimation.methods.common.survey import OnProgress
+from estimation.methods.common.warnings import WHOLE_SURVEY, EstimateError, WarningLog, listed
+from estimation.methods.daily.eggs.densities import eggs_of_all_stages, sampled_areas_m2
 from estimation.methods.historical.entries import ANY_GEAR, Region, entries_of, read_raisings
 from estimation.methods.historical.settings import HistoricalSettings
-from estimation.methods.larvae import larvae_by_length
-from estimation.methods.quantity import BoolArray, FloatArray
-from estimation.methods.remarks import WHOLE_SURVEY, EstimateError, Remarks, listed
-from surveys.files.by_length import points_by_length
-from surveys.files.columns import LARVAL_CORRECTIONS
-from surveys.files.cruise import CruiseTables, rows_of
+from estimation.methods.statistics.estimates import BoolArray, FloatArray
+from surveys.domain.by_length import points_by_length
+from surveys.domain.columns import LARVAL_CORRECTIONS
+from surveys.domain.cruise import CruiseTables, rows_of
 
 _KEPT = ["time", "latitude", "longitude", "calcofi_line", "calcofi_station", "temperature_c", "gear", "region"]
 _OF_GEAR = ["egg_retention", "egg_retention_cv", *(column.name for column in LARVAL_CORRECTIONS)]
@@ -38,12 +38,12 @@ def catches_of(
     settings: HistoricalSettings,
     regions: list[Region],
     limits_mm: FloatArray,
-    remarks: Remarks,
-    tell: Tell,
+    warning_log: WarningLog,
+    on_progress: OnProgress,
 ) -> Catches:
     parts, larvae = [], []
     for number, cruise in enumerate(cruise for cruise in cruises if len(cruise.tows)):
-        tell(0.6 * number / len(cruises), f"Cruise {cruise.code}")
+        on_progress(0.6 * number / len(cruises), f"Cruise {cruise.code}")
         tows, gears = cruise.tows, {gear["gear"]: gear for gear in rows_of(cruise.gears)}
         by_class, share = larvae_by_length(cruise, np.array([0, *limits_mm, np.inf]))
         columns = {name: tows[name] for name in (*_KEPT, "failed", "left_out")} | {
@@ -62,8 +62,8 @@ def catches_of(
     year, month = np.array([(t.year, t.month) if pd.notna(t) else (np.nan, np.nan) for t in tows.time], float).T
     tows["year"] = year + ((settings.first_month > settings.last_month) & (month >= settings.first_month))
     tows["region"] = _regions(tows, regions)
-    catches = Catches(tows, np.vstack(larvae)).where(_in_use(tows, month, settings, remarks))
-    _raise_eggs(catches.tows, settings, remarks)
+    catches = Catches(tows, np.vstack(larvae)).where(_in_use(tows, month, settings, warning_log))
+    _raise_eggs(catches.tows, settings, warning_log)
     return catches
 
 
@@ -76,7 +76,7 @@ def _regions(tows: pd.DataFrame, regions: list[Region]) -> pd.Series:
     return found
 
 
-def _in_use(tows: pd.DataFrame, month: FloatArray, settings: HistoricalSettings, remarks: Remarks) -> BoolArray:
+def _in_use(tows: pd.DataFrame, month: FloatArray, settings: HistoricalSettings, warning_log: WarningLog) -> BoolArray:
     in_season = (month - settings.first_month) % 12 <= (settings.last_month - settings.first_month) % 12
     gears, usable, faults = entries_of(settings.gears) if settings.gears else [], np.ones(len(tows), bool), []
     for lacking, reason, is_fault in (
@@ -89,9 +89,9 @@ def _in_use(tows: pd.DataFrame, month: FloatArray, settings: HistoricalSettings,
         (tows.area_m2.isna(), "Its sampled area or fraction sorted is not known.", True),
     ):
         lacking = usable & np.asarray(lacking, bool)
-        remarks.leave_out("tow", tows.name[lacking], "everything", reason)
+        warning_log.leave_out("tow", tows.name[lacking], "everything", reason)
         if is_fault:
-            remarks.warn_about("tows_left_out", "tow", tows.name[lacking], f"The series leaves out {{}}. {reason}")
+            warning_log.warn_about("tows_left_out", "tow", tows.name[lacking], f"The series leaves out {{}}. {reason}")
         faults += [f"{lacking.sum():,}: {reason}"] * bool(lacking.any())
         usable &= ~lacking
     if not usable.any():
@@ -99,7 +99,7 @@ def _in_use(tows: pd.DataFrame, month: FloatArray, settings: HistoricalSettings,
     return usable
 
 
-def _raise_eggs(tows: pd.DataFrame, settings: HistoricalSettings, remarks: Remarks) -> None:
+def _raise_eggs(tows: pd.DataFrame, settings: HistoricalSettings, warning_log: WarningLog) -> None:
     """Tows of one `raising_group` share a factor, and so its error."""
     tows["raising"], tows["raising_cv"] = 1 / tows.egg_retention, tows.egg_retention_cv
     tows["raising_group"] = tows.gear.fillna("")
@@ -108,15 +108,17 @@ def _raise_eggs(tows: pd.DataFrame, settings: HistoricalSettings, remarks: Remar
         cv = np.nan if entry.se is None else entry.se / entry.factor
         tows.loc[chosen, ["raising", "raising_cv", "raising_group"]] = [entry.factor, cv, f"\n{number}"]
         if not chosen.any():
-            remarks.warn("raising_unused", f"No tow in use has gear {entry.gear} in the years of its raising factor.")
+            warning_log.warn(
+                "raising_unused", f"No tow in use has gear {entry.gear} in the years of its raising factor."
+            )
     remedy = "Give it on each gear's page, or in the settings (egg_raising)."
     if (blank := tows.raising.isna()).any():
-        remarks.lack(
+        warning_log.lack(
             f"Extrusion of eggs, for {gears_named(tows[blank])}", "Eggs are as caught, and so too few.", remedy
         )
     if (unsure := ~blank & tows.raising_cv.isna() & (tows.raising != 1)).any():
         what = f"Error of the eggs' extrusion, for {gears_named(tows[unsure])}"
-        remarks.lack(what, "The intervals leave it out, and are too narrow.", remedy)
+        warning_log.lack(what, "The intervals leave it out, and are too narrow.", remedy)
     tows.fillna({"raising": 1.0, "raising_cv": 0.0}, inplace=True)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.methods.quantity import FloatArray
-from surveys.files.problems import quoted
+from epmsite.text import quoted
+from estimation.methods.statistics.estimates import FloatArray
 
 _SIZE = r"(?:\d+\.?\d*|\.\d+)"
 _BOUNDED = {"lines": "calcofi_line", "stations": "calcofi_station", "latitudes": "latitude", "longitudes": "longitude"}

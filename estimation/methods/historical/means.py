@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln
 
-from estimation.methods.quantity import Estimate, FloatArray, freedom_of_residuals
+from estimation.methods.statistics.estimates import Estimate, FloatArray, degrees_of_freedom_of_residuals
 
 LOG_K_RANGE = (-9.0, 9.0)
 
@@ -20,7 +20,9 @@ class Mean:
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(self.value, float(self.residuals @ self.residuals), freedom_of_residuals(self.residuals))
+        return Estimate(
+            self.value, float(self.residuals @ self.residuals), degrees_of_freedom_of_residuals(self.residuals)
+        )
 
 
 def negative_binomial_fit(counts: FloatArray, sizes: FloatArray) -> tuple[float, float]:

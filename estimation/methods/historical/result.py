@@ -3,18 +3,18 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from estimation.methods.findings import Tell, common_findings
+from estimation.methods.common.larval_settings import with_settings
+from estimation.methods.common.settings import picked
+from estimation.methods.common.survey import OnProgress, common_findings
+from estimation.methods.common.warnings import EstimateError, WarningLog, listed
+from estimation.methods.daily.parameters import BIOMASS
+from estimation.methods.daily.result import Result
+from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.historical.catches import catches_of
 from estimation.methods.historical.entries import read_limits_mm, read_regions
 from estimation.methods.historical.settings import HistoricalSettings
 from estimation.methods.historical.year import Year
-from estimation.methods.larval_settings import with_settings
-from estimation.methods.options import picked
-from estimation.methods.parameters import BIOMASS
-from estimation.methods.polygons import LandSource
-from estimation.methods.remarks import EstimateError, Remarks, listed
-from estimation.methods.result import Result
-from surveys.files.cruise import CruiseTables
+from surveys.domain.cruise import CruiseTables
 
 _NEGATIVE = (
     "α of series {} is negative in {{}}: there were too few eggs for the larvae that followed. "
@@ -38,31 +38,33 @@ _FLAGS = {
 }
 
 
-def analyse_historical(cruises: Sequence[CruiseTables], values: Mapping[str, Any], _: LandSource, tell: Tell) -> Result:
-    settings, remarks = picked(HistoricalSettings, values), Remarks()
+def analyse_historical(
+    cruises: Sequence[CruiseTables], values: Mapping[str, Any], _: LandSource, on_progress: OnProgress
+) -> Result:
+    settings, warning_log = picked(HistoricalSettings, values), WarningLog()
     species, limits_mm = with_settings(cruises[0].species, values), read_limits_mm(settings.class_limits_mm)
     regions = read_regions(settings.regions) if settings.regions else []
     if not regions:
         consequence = "Every tow counts equally, so the mean follows where the ships went in each year."
-        remarks.lack("Regions and their areas", consequence, "List them in the settings (regions).")
-    catches = catches_of(cruises, settings, regions, limits_mm, remarks, tell)
+        warning_log.lack("Regions and their areas", consequence, "List them in the settings (regions).")
+    catches = catches_of(cruises, settings, regions, limits_mm, warning_log, on_progress)
     numbers, years = sorted(map(int, catches.tows.year.unique())), []
     lacking: dict[tuple[str, ...], list[str]] = {}
     for done, number in enumerate(numbers):
-        tell(0.6 + 0.4 * done / len(numbers), f"Year {number}")
+        on_progress(0.6 + 0.4 * done / len(numbers), f"Year {number}")
         year = Year(
-            catches.where((catches.tows.year == number).to_numpy()), species, settings, regions, limits_mm, remarks
+            catches.where((catches.tows.year == number).to_numpy()), species, settings, regions, limits_mm, warning_log
         )
         years.append({"year": number, **year.found()})
         for entry in year.lacks.missing:
             lacking.setdefault(tuple(entry.values()), []).append(str(number))
     for (what, *words), which in lacking.items():
-        remarks.lack(what + f", in {listed(which, 12)}" * (len(which) < len(numbers)), *words)
+        warning_log.lack(what + f", in {listed(which, 12)}" * (len(which) < len(numbers)), *words)
     if not any(year["eggs_per_m2"] or year["census_per_m2"] for year in years):
         raise EstimateError(f"None of the {len(catches.tows):,} tows in use has a count of eggs or larvae.")
     for flag, message in _FLAGS.items():
         if flagged := [str(year["year"]) for year in years if flag in year["flags"]]:
-            remarks.warn(flag, message.format(listed(flagged, 12)))
+            warning_log.warn(flag, message.format(listed(flagged, 12)))
     truths = {
         str(days[0].year): cruise.truth for cruise in cruises if cruise.truth and (days := list(cruise.tows.time))
     }
@@ -76,4 +78,4 @@ def analyse_historical(cruises: Sequence[CruiseTables], values: Mapping[str, Any
         "years": years,
         "larvae": vars(species.larvae),
         "truths": truths,
-    } | common_findings(cruises, remarks)
+    } | common_findings(cruises, warning_log)

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
+from estimation.methods.common.larval_settings import GROWTH, INCUBATION
+from estimation.methods.common.settings import Option, options_of, setting
 from estimation.methods.historical.entries import entries_of, read_limits_mm, read_raisings, read_regions
-from estimation.methods.larval_settings import GROWTH, INCUBATION
-from estimation.methods.options import Option, options_of, setting
-from surveys.files.by_length import points_by_length
-from surveys.files.columns import GEARS
+from surveys.domain.by_length import points_by_length
+from surveys.domain.columns import GEARS
 
 TOWS, NETS, CURVE, CENSUS = "Tows and regions", "Corrections for the nets", "Survival curve", "Larval census"
 _MONTHS = dict(enumerate(calendar.month_name[1:], 1))

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.polygons import LandSource
-from estimation.methods.quantity import FloatArray
-from estimation.methods.simulation import positions_at
-from surveys.files.cruise import CruiseTables, Row, frames_of
-from surveys.files.species import Species
+from estimation.methods.daily.simulation import positions_at
+from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.statistics.estimates import FloatArray
+from surveys.domain.cruise import CruiseTables, Row, frames_of
+from surveys.domain.species import Species
 
 # Year -> mean eggs per m² and day, α and β.
 YEARS = {

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-from estimation.methods.quantity import FloatArray
-from estimation.methods.regression import FitError, fit_nonlinear
+from estimation.methods.statistics.estimates import FloatArray
+from estimation.methods.statistics.regression import FitError, fit_nonlinear
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 # Beyond this, α·t is no rate of any egg.

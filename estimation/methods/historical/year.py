@@ -7,20 +7,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.methods.common.larvae import incubation_days
+from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
 from estimation.methods.historical.catches import Catches, correction_at, gears_named, is_daylight
 from estimation.methods.historical.entries import Region
 from estimation.methods.historical.means import Mean, regional_mean
 from estimation.methods.historical.settings import HistoricalSettings
 from estimation.methods.historical.survival import Pareto, early_mortality, fit_pareto
-from estimation.methods.larvae import incubation_days
-from estimation.methods.quantity import BoolArray, Estimate, FloatArray, freedom_of_residuals, skewed_quantity
-from estimation.methods.regression import FitError
-from estimation.methods.remarks import WHOLE_SURVEY, Remarks
-from surveys.files.by_length import growth_points
-from surveys.files.cruise import rows_of
-from surveys.files.species import Larvae, Species
+from estimation.methods.statistics.estimates import (
+    BoolArray,
+    Estimate,
+    FloatArray,
+    degrees_of_freedom_of_residuals,
+    skewed_quantity,
+)
+from estimation.methods.statistics.regression import FitError
+from surveys.domain.by_length import growth_points
+from surveys.domain.cruise import rows_of
+from surveys.domain.species import Larvae, Species
 
-FEWEST_TOWS = 3
+MIN_TOWS = 3
 NO_CURVE = "There is no α, β or P₀."
 _UNCORRECTED = {
     "larva_retention": ("Extrusion of larvae", "Small larvae are as caught, so α is too high and β too low."),
@@ -58,14 +64,14 @@ class Year:
         settings: HistoricalSettings,
         regions: list[Region],
         limits_mm: FloatArray,
-        remarks: Remarks,
+        warning_log: WarningLog,
     ) -> None:
         self.catches, self.tows, self.species, self.settings = catches, catches.tows, species, settings
-        self.regions, self.limits_mm, self.remarks = regions, limits_mm, remarks
+        self.regions, self.limits_mm, self.warning_log = regions, limits_mm, warning_log
         self.groups = pd.factorize(self.tows.raising_group)[0]
         # The codes of what is doubtful about this year.
         self.flags: set[str] = set()
-        self.lacks = Remarks()
+        self.lacks = WarningLog()
 
     def found(self) -> dict[str, Any]:
         tows = self.tows
@@ -112,7 +118,9 @@ class Year:
 
     def _eggs(self) -> Mean | None:
         tows = self.tows
-        self.remarks.leave_out("tow", tows.name[tows.eggs.isna()], "the eggs' standing stock", "Eggs were not counted.")
+        self.warning_log.leave_out(
+            "tow", tows.name[tows.eggs.isna()], "the eggs' standing stock", "Eggs were not counted."
+        )
         sizes_m2, weighted = (tows.area_m2 / tows.raising).to_numpy(), self.settings.egg_mean != "plain"
         if not (eggs := self._mean(tows.eggs.to_numpy(), sizes_m2, weighted, of_eggs=True)):
             self.lacks.lack("Counts of eggs", "There is no α or P₀.", "Sort the jars, or import them.")
@@ -136,8 +144,8 @@ class Year:
         if not self.catches.larvae.any():
             remedy = "Import them, or enter them on each cruise's Larvae page."
             self.lacks.lack("Larvae by length", NO_CURVE, remedy)
-        elif self.catches.larvae.any(axis=1).sum() < FEWEST_TOWS:
-            self.lacks.lack(f"Measured larvae from {FEWEST_TOWS} tows", NO_CURVE, "Measure those of more jars.")
+        elif self.catches.larvae.any(axis=1).sum() < MIN_TOWS:
+            self.lacks.lack(f"Measured larvae from {MIN_TOWS} tows", NO_CURVE, "Measure those of more jars.")
             return False
         for flag, chosen, reason in (
             ("larvae_unknown", tows.larvae.isna(), "Its larvae were not counted."),
@@ -149,7 +157,7 @@ class Year:
         ):
             if self.catches.larvae.any() and chosen.any():
                 self.flags.add(flag)
-                self.remarks.leave_out("tow", tows.name[chosen], "the length classes", reason)
+                self.warning_log.leave_out("tow", tows.name[chosen], "the length classes", reason)
         if not self.species.larvae.growth:
             remedy = "Give it in the species' profile or in the settings (growth)."
             self.lacks.lack("Growth curve of the larvae", f"Lengths give no ages. {NO_CURVE}", remedy)
@@ -190,7 +198,7 @@ class Year:
             (~is_aged, "It lies beyond the growth curve."),
             (is_aged & ~is_young, f"Its larvae are over {self.settings.oldest_days:g} days old."),
         ):
-            self.remarks.leave_out("size group", np.array(names)[chosen].tolist(), "the larval curve", reason)
+            self.warning_log.leave_out("size group", np.array(names)[chosen].tolist(), "the larval curve", reason)
         if not len(used := np.flatnonzero(is_aged & is_young)):
             return None
         larvae = self.catches.larvae
@@ -216,7 +224,7 @@ class Year:
             ages_days = table.youngest_days.to_numpy(), table.oldest_days.to_numpy()
             curve = fit_pareto(*ages_days, table.production_per_m2.to_numpy(), hatching_days)
         except FitError as error:
-            self.remarks.warn("larval_fit_failed", f"The larval curve of {self.tows.year[0]:.0f} failed: {error}.")
+            self.warning_log.warn("larval_fit_failed", f"The larval curve of {self.tows.year[0]:.0f} failed: {error}.")
             return {"classes": rows_of(classes.table) if classes else []}
         # Rows of errors for the production at hatching and for β. The regression's are a source of their own.
         errors = curve.sensitivity @ np.array([mean.residuals for mean in classes.production])
@@ -245,12 +253,12 @@ class Year:
             return None
         of_alpha, of_p0 = gradient @ np.array([np.append(stock.residuals, [0, 0]), curve.gradient(age_days) @ errors])
         self.flags |= {f"negative_alpha_{number}"} if alpha < 0 else set()
-        freedom = freedom_of_residuals(of_p0)
+        degrees_of_freedom = degrees_of_freedom_of_residuals(of_p0)
         return {
             "critical_age_days": age_days,
             "standing_stock_per_m2": skewed_quantity(stock.estimate),
-            "alpha_per_day": skewed_quantity(Estimate(alpha, float(of_alpha @ of_alpha), freedom), -np.inf),
-            "p0_per_m2": skewed_quantity(Estimate(p0, float(of_p0 @ of_p0), freedom)),
+            "alpha_per_day": skewed_quantity(Estimate(alpha, float(of_alpha @ of_alpha), degrees_of_freedom), -np.inf),
+            "p0_per_m2": skewed_quantity(Estimate(p0, float(of_p0 @ of_p0), degrees_of_freedom)),
         }
 
     def _projected_census(self, curve: Pareto, classes: pd.DataFrame) -> float:

@@ -6,21 +6,21 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from estimation.methods.densities import Counts, tow_counts
-from estimation.methods.exclusions import records_in_use
-from estimation.methods.polygons import LandSource
-from estimation.methods.production import warn_of_extrapolation
-from estimation.methods.remarks import EstimateError, Remarks, counted, named
-from estimation.methods.sampling import UnitMean, weighted_mean
+from estimation.methods.common.exclusions import records_in_use
+from estimation.methods.common.warnings import EstimateError, WarningLog, counted, named
+from estimation.methods.daily.eggs.densities import Counts, tow_counts
+from estimation.methods.daily.eggs.production import warn_of_extrapolation
+from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.stations import Stations, place_stations
+from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.seasonal.spawning import daily_spawning, with_gaps_filled
-from estimation.methods.settings import Settings
-from estimation.methods.stations import Stations, place_stations
-from surveys.files.cruise import CruiseTables
+from estimation.methods.statistics.sampling import UnitMean, weighted_mean
+from surveys.domain.cruise import CruiseTables
 
 # A tow this far in time from the middle of its cruise has a slip in its date.
 FARTHEST_DAYS = 180
-MOST_INFERRED = 0.05
+MAX_INFERRED = 0.05
 
 
 @dataclass(frozen=True)
@@ -45,22 +45,26 @@ class Survey:
         return weighted_mean(values, areas_km2 if weights == "polygon" else np.ones(len(values)))
 
 
-def survey_of(cruise: CruiseTables, settings: SeasonalSettings, land_within: LandSource, remarks: Remarks) -> Survey:
-    cruise = records_in_use(replace(cruise, trawls=cruise.trawls[:0], fish=cruise.fish[:0]), remarks)
+def survey_of(
+    cruise: CruiseTables, settings: SeasonalSettings, land_within: LandSource, warning_log: WarningLog
+) -> Survey:
+    cruise = records_in_use(replace(cruise, trawls=cruise.trawls[:0], fish=cruise.fish[:0]), warning_log)
     if len(cruise.tows) < 2:
         raise EstimateError(f"It has {len(cruise.tows)} sound tows, and needs at least 2.")
     # Strata play no part, and need not be computed.
     cruise = replace(cruise, tows=cruise.tows.assign(stratum=1.0))
     if settings.temperature_c is not None:
         blank = cruise.tows.tow[cruise.tows.temperature_c.isna()]
-        remarks.warn_about("assumed_temperature", "tow", blank, f"{settings.temperature_c:g} °C was assumed for {{}}.")
+        warning_log.warn_about(
+            "assumed_temperature", "tow", blank, f"{settings.temperature_c:g} °C was assumed for {{}}."
+        )
         cruise = replace(cruise, tows=cruise.tows.fillna({"temperature_c": settings.temperature_c}))
     daily, tows = Settings(station_areas=settings.station_areas, regions="pooled"), cruise.tows
-    counts = tow_counts(cruise, daily, remarks)
-    stations = place_stations(cruise, counts, np.ones(len(tows), bool), daily, land_within, remarks)
-    spawning = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, remarks)
+    counts = tow_counts(cruise, daily, warning_log)
+    stations = place_stations(cruise, counts, np.ones(len(tows), bool), daily, land_within, warning_log)
+    spawning = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, warning_log)
     if cruise.species.development.form != "none":
-        warn_of_extrapolation(tows[counts.has_eggs], cruise.species, remarks)
+        warn_of_extrapolation(tows[counts.has_eggs], cruise.species, warning_log)
     filled = with_gaps_filled(spawning, cruise, counts)
     return Survey(
         cruise,
@@ -68,7 +72,7 @@ def survey_of(cruise: CruiseTables, settings: SeasonalSettings, land_within: Lan
         stations,
         counts,
         filled,
-        _report_gaps(tows, counts, spawning, filled, settings, remarks),
+        _report_gaps(tows, counts, spawning, filled, settings, warning_log),
     )
 
 
@@ -78,7 +82,7 @@ def _report_gaps(
     measured: pd.DataFrame,
     filled: pd.DataFrame,
     settings: SeasonalSettings,
-    remarks: Remarks,
+    warning_log: WarningLog,
 ) -> str:
     """Gives in words what the tows with eggs lack."""
     lacks = {
@@ -91,8 +95,8 @@ def _report_gaps(
     values = filled[settings.measure]
     if values.notna().any():
         uncounted = tows.tow[values.isna() & ~counts.set_aside]
-        remarks.leave_out("tow", uncounted, "the total", "It was not counted.")
-        remarks.warn_about(
+        warning_log.leave_out("tow", uncounted, "the total", "It was not counted.")
+        warning_log.warn_about(
             "tows_left_out", "tow", uncounted, "There is no count for {}, whose sea takes the mean of the others."
         )
         inferred = measured[settings.measure].isna() & (values > 0)
@@ -101,8 +105,8 @@ def _report_gaps(
             f"Daily spawning was inferred for {{}}, from their eggs and those of the others. "
             f"That is {share:.0%} of the cruise's. {gaps}"
         )
-        remarks.warn_about(
-            "much_inferred" if share > MOST_INFERRED else "inferred", "tow", tows.tow[inferred], message.strip()
+        warning_log.warn_about(
+            "much_inferred" if share > MAX_INFERRED else "inferred", "tow", tows.tow[inferred], message.strip()
         )
     return gaps
 

@@ -10,10 +10,10 @@ from scipy.interpolate import griddata
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial import QhullError
 
-from estimation.methods.evidence import rings_of
-from estimation.methods.layout import EqualAreaMap
-from estimation.methods.production import M2_PER_KM2
-from estimation.methods.quantity import FloatArray
+from estimation.methods.daily.eggs.production import M2_PER_KM2
+from estimation.methods.daily.plot_data import rings_of
+from estimation.methods.geometry.layout import EqualAreaMap
+from estimation.methods.statistics.estimates import FloatArray
 
 CELLS, LEVELS = 200, 6
 # A cruise's tows as longitude and latitude, their eggs per m² in its days, and the sea that it covers.

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from estimation.methods.quantity import FloatArray
-from estimation.methods.remarks import EstimateError
+from estimation.methods.common.warnings import EstimateError
 from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.statistics.estimates import FloatArray
 
 
 def boundaries(first_days: FloatArray, last_days: FloatArray, settings: SeasonalSettings) -> FloatArray:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from estimation.methods.lines import along_and_across, line_numbers, main_direction, mercator_km
-from estimation.methods.quantity import FloatArray, IntArray
+from estimation.methods.geometry.lines import along_and_across, line_numbers, main_direction, mercator_km
+from estimation.methods.statistics.estimates import FloatArray, IntArray
 
-FEWEST_REPEATS = 10
+MIN_REPEATS = 10
 
 
 def haul_moments(sd_log10: float) -> tuple[float, float]:
@@ -19,12 +19,12 @@ def haul_moments(sd_log10: float) -> tuple[float, float]:
 
 def sd_of_repeats(stations: list[IntArray], catches: list[FloatArray]) -> float | None:
     """Of log₁₀, pooled over each cruise's stations with several hauls that caught eggs."""
-    squares, freedom = 0.0, 0
+    squares, degrees_of_freedom = 0.0, 0
     for station, catch in zip(stations, catches, strict=True):
         logs = pd.Series(np.log10(catch[catch > 0]))
         squares += float(((logs - logs.groupby(station[catch > 0]).transform("mean")) ** 2).sum())
-        freedom += len(logs) - len(set(station[catch > 0]))
-    return math.sqrt(squares / freedom) if freedom >= FEWEST_REPEATS else None
+        degrees_of_freedom += len(logs) - len(set(station[catch > 0]))
+    return math.sqrt(squares / degrees_of_freedom) if degrees_of_freedom >= MIN_REPEATS else None
 
 
 def alternates(tows: pd.DataFrame, station: IntArray) -> tuple[IntArray, IntArray, int]:

@@ -10,24 +10,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.methods.biomass import spawning_biomass
-from estimation.methods.evidence import columns_of
-from estimation.methods.findings import Tell, common_findings, gather
-from estimation.methods.larval_settings import with_settings
-from estimation.methods.options import picked
-from estimation.methods.parameters import BIOMASS, F, P, R
-from estimation.methods.polygons import LandSource
-from estimation.methods.production import M2_PER_KM2
-from estimation.methods.quantity import Estimate, FloatArray, freedom_of_residuals, freedom_of_sum, skewed_quantity
-from estimation.methods.remarks import EstimateError, Remarks, listed
-from estimation.methods.result import Result
+from estimation.methods.common.larval_settings import with_settings
+from estimation.methods.common.settings import picked
+from estimation.methods.common.survey import OnProgress, common_findings, gather
+from estimation.methods.common.warnings import EstimateError, WarningLog, listed
+from estimation.methods.daily.biomass import spawning_biomass
+from estimation.methods.daily.eggs.production import M2_PER_KM2
+from estimation.methods.daily.parameters import BIOMASS, F, P, R
+from estimation.methods.daily.plot_data import columns_of
+from estimation.methods.daily.result import Result
+from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.seasonal import periods, reliability
 from estimation.methods.seasonal.cruise import Survey, survey_of
 from estimation.methods.seasonal.isolines import isolines
 from estimation.methods.seasonal.settings import MEASURES, WEIGHTS, SeasonalSettings
 from estimation.methods.seasonal.spawning import daily_spawning, shortcut_per_m2, with_gaps_filled
-from surveys.files.cruise import CruiseTables
-from surveys.files.positions import unwrapped
+from estimation.methods.statistics.estimates import (
+    Estimate,
+    FloatArray,
+    degrees_of_freedom_of_residuals,
+    degrees_of_freedom_of_sum,
+    skewed_quantity,
+)
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.positions import unwrapped
 
 SEASON_EGGS = "season_eggs"
 # Of the peak. An outer cruise above this shows that the season ran on beyond it.
@@ -56,41 +62,44 @@ class Season:
 
 
 def analyse_season(
-    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, tell: Tell
+    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, on_progress: OnProgress
 ) -> Result:
     if len(cruises) < 2:
         raise EstimateError("A season needs at least 2 cruises, to tell how spawning rose and fell.")
-    settings, remarks, surveys = picked(SeasonalSettings, values), Remarks(), []
+    settings, warning_log, surveys = picked(SeasonalSettings, values), WarningLog(), []
     for number, cruise in enumerate(cruises):
-        tell(0.8 * number / len(cruises), f"Cruise {cruise.code}")
-        own, cruise = Remarks(), replace(cruise, species=with_settings(cruise.species, values))
+        on_progress(0.8 * number / len(cruises), f"Cruise {cruise.code}")
+        own, cruise = WarningLog(), replace(cruise, species=with_settings(cruise.species, values))
         try:
             surveys.append(survey_of(cruise, settings, land_within, own))
         except EstimateError as error:
             raise EstimateError(f"Cruise {cruise.code}: {error}") from None
-        gather(remarks, own, cruise.code)
+        gather(warning_log, own, cruise.code)
     surveys.sort(key=lambda survey: survey.first_day.toordinal() + survey.last_day.toordinal())
-    season, edges = _season(surveys, settings, remarks)
+    season, edges = _season(surveys, settings, warning_log)
     estimates = {
         (measure, weights): season.totals([m.value if m else None for m in (s.mean(measure, weights) for s in surveys)])
         for measure, weights in product(MEASURES, WEIGHTS)
     }
-    _name_missing(surveys, estimates, settings, remarks)
+    _name_missing(surveys, estimates, settings, warning_log)
     means = [mean for survey in surveys if (mean := survey.mean(settings.measure, settings.weights))]
     rates = [
-        Estimate(mean.value, mean.estimate.variance, freedom_of_residuals(mean.residuals)).times(area_m2)
+        Estimate(mean.value, mean.estimate.variance, degrees_of_freedom_of_residuals(mean.residuals)).times(area_m2)
         for mean, area_m2 in zip(means, season.areas_m2.tolist(), strict=True)
     ]
     total = _total(season, rates, settings)
-    _warn_of_open_ends(surveys, rates, settings, remarks)
+    _warn_of_open_ends(surveys, rates, settings, warning_log)
     z_per_day = settings.z_per_day or 0
     shortcut = [
         shortcut_per_m2(s.cruise.species, s.spawning.standing, s.cruise.tows.temperature_c, z_per_day) for s in surveys
     ]
-    tell(0.85, "Drawing the isolines")
-    surface = _isolines(season, settings, remarks)
+    on_progress(0.85, "Drawing the isolines")
+    surface = _isolines(season, settings, warning_log)
     return {
-        "total": {SEASON_EGGS: skewed_quantity(total), BIOMASS: skewed_quantity(_biomass(total, settings, remarks))},
+        "total": {
+            SEASON_EGGS: skewed_quantity(total),
+            BIOMASS: skewed_quantity(_biomass(total, settings, warning_log)),
+        },
         "survey_eggs": float(season.days @ [rate.value for rate in rates]),
         "cruises": [
             {
@@ -111,14 +120,14 @@ def analyse_season(
         "shortcut": season.totals(shortcut),
         "at_mean_area": float(season.areas_m2.mean() * (season.season_days @ [mean.value for mean in means])),
         "isolines": surface and {key: surface[key] for key in ("eggs", "bands")},
-        "haul_error": _haul_error(season, settings, remarks),
+        "haul_error": _haul_error(season, settings, warning_log),
         "alternates": _alternates(season, settings),
         "has_daily_peak": cruises[0].species.has_daily_peak,
         "evidence": {"outlines": surface and surface["outlines"], "stations": _stations(surveys, surface)},
-    } | common_findings(cruises, remarks)
+    } | common_findings(cruises, warning_log)
 
 
-def _season(surveys: list[Survey], settings: SeasonalSettings, remarks: Remarks) -> tuple[Season, FloatArray]:
+def _season(surveys: list[Survey], settings: SeasonalSettings, warning_log: WarningLog) -> tuple[Season, FloatArray]:
     first, last = np.array([(s.first_day.toordinal(), s.last_day.toordinal()) for s in surveys], float).T
     if last.max() - first.min() > LONGEST_SEASON_DAYS:
         span = f"{min(s.first_day for s in surveys)} to {max(s.last_day for s in surveys)}"
@@ -135,7 +144,7 @@ def _season(surveys: list[Survey], settings: SeasonalSettings, remarks: Remarks)
                 "Import cruises that share a period as one, or make a season for each area."
             )
         if shared > 0:
-            remarks.warn("cruises_overlap", f"{both} overlap by {shared} days, which are shared between them.")
+            warning_log.warn("cruises_overlap", f"{both} overlap by {shared} days, which are shared between them.")
     edges = periods.boundaries(first, last, settings)
     areas_km2 = np.array([survey.area_km2 for survey in surveys])
     common_km2 = {"own": areas_km2, "mean": areas_km2.mean(), "stated": settings.common_area_km2}[settings.common_area]
@@ -145,7 +154,7 @@ def _season(surveys: list[Survey], settings: SeasonalSettings, remarks: Remarks)
             if settings.common_area == "own"
             else "Adjusting so much is rough"
         )
-        remarks.warn(
+        warning_log.warn(
             "areas_uneven", f"The cruises cover {areas_km2.min():,.0f} to {areas_km2.max():,.0f} km². {effect}."
         )
     areas_m2 = np.broadcast_to(np.array(common_km2, float), len(surveys)) * M2_PER_KM2
@@ -158,7 +167,7 @@ def _name_missing(
     surveys: list[Survey],
     estimates: Mapping[tuple[str, str], Result | None],
     settings: SeasonalSettings,
-    remarks: Remarks,
+    warning_log: WarningLog,
 ) -> None:
     species, reasons = surveys[0].cruise.species, {}
     for measure in (measure for measure in MEASURES if not estimates[measure, settings.weights]):
@@ -180,49 +189,53 @@ def _name_missing(
         reasons[measure] = reason
     for what, remedy in dict.fromkeys(reasons.values()):
         names = "; ".join(MEASURES[measure].lower() for measure in reasons if reasons[measure] == (what, remedy))
-        remarks.lack(what, f"These measures are not given: {names}.", remedy)
+        warning_log.lack(what, f"These measures are not given: {names}.", remedy)
     if settings.measure in reasons:
         (what, remedy), others = reasons[settings.measure], [measure for measure in MEASURES if measure not in reasons]
         hint = f" The data do allow: {', '.join(others)}." if others else ""
         raise EstimateError(f"The measure in use ({settings.measure}) lacks an input. {what}: {remedy}{hint}")
     if settings.z_per_day is None:
         remedy = "State it in the settings (z_per_day), as from a daily estimate of the same stock."
-        remarks.lack(
+        warning_log.lack(
             "Egg mortality", "Eggs that died before they were caught are not counted, as in the paper.", remedy
         )
 
 
 def _total(season: Season, rates: list[Estimate], settings: SeasonalSettings) -> Estimate:
     parts = [rate.times(days) for rate, days in zip(rates, season.season_days.tolist(), strict=True)]
-    variances = [(part.variance, part.freedom) for part in parts]
+    variances = [(part.variance, part.degrees_of_freedom) for part in parts]
     if settings.z_per_day is not None and settings.z_se_per_day:
         ends = []
         for z_per_day in (settings.z_per_day + side * settings.z_se_per_day for side in (-1, 1)):
             spawning = (
-                with_gaps_filled(daily_spawning(s.cruise, s.counts, settings, z_per_day, Remarks()), s.cruise, s.counts)
+                with_gaps_filled(
+                    daily_spawning(s.cruise, s.counts, settings, z_per_day, WarningLog()), s.cruise, s.counts
+                )
                 for s in season.surveys
             )
             means = map(lambda s, table: s.mean(settings.measure, settings.weights, table), season.surveys, spawning)
             ends.append(season.season_days * season.areas_m2 @ [mean.value for mean in means if mean])
         variances.append((float(ends[1] - ends[0]) ** 2 / 4, math.inf))
-    return Estimate(sum(part.value for part in parts), sum(v for v, _ in variances), freedom_of_sum(variances))
+    return Estimate(
+        sum(part.value for part in parts), sum(v for v, _ in variances), degrees_of_freedom_of_sum(variances)
+    )
 
 
 def _warn_of_open_ends(
-    surveys: list[Survey], rates: list[Estimate], settings: SeasonalSettings, remarks: Remarks
+    surveys: list[Survey], rates: list[Estimate], settings: SeasonalSettings, warning_log: WarningLog
 ) -> None:
     if not (peak := max(rate.value for rate in rates)):
         raise EstimateError("No cruise has an egg by the measure in use, so there is no total to give.")
     for end, word in ((0, "first"), (-1, "last")):
         if settings.outside == "none" and rates[end].value > OPEN_END * peak:
-            remarks.warn(
+            warning_log.warn(
                 "open_end",
                 f"The {word} cruise, {surveys[end].cruise.code}, had {rates[end].value / peak:.0%} of the peak's "
                 "production, so spawning ran on beyond it. The settings can allow for that (outside).",
             )
 
 
-def _biomass(total: Estimate, settings: SeasonalSettings, remarks: Remarks) -> Estimate | None:
+def _biomass(total: Estimate, settings: SeasonalSettings, warning_log: WarningLog) -> Estimate | None:
     """B = P/(F·R)."""
     stated = {
         F: ("Annual fecundity", settings.annual_fecundity_per_g, settings.annual_fecundity_cv),
@@ -230,17 +243,17 @@ def _biomass(total: Estimate, settings: SeasonalSettings, remarks: Remarks) -> E
     }
     for name, value, _ in stated.values():
         if value is None:
-            remarks.lack(name, "There is no biomass.", "Give it in the settings, with its CV.")
+            warning_log.lack(name, "There is no biomass.", "Give it in the settings, with its CV.")
     adults = {key: Estimate.from_cv(value, cv or 0) for key, (_, value, cv) in stated.items() if value}
     return spawning_biomass({P: total, **adults}).estimate if len(adults) == len(stated) else None
 
 
-def _haul_error(season: Season, settings: SeasonalSettings, remarks: Remarks) -> Result | None:
+def _haul_error(season: Season, settings: SeasonalSettings, warning_log: WarningLog) -> Result | None:
     catches = [survey.spawning[settings.measure].fillna(0).to_numpy() for survey in season.surveys]
     stations = [survey.stations.layout.station_of_tow for survey in season.surveys]
     if (sd_log10 := settings.haul_sd_log10 or reliability.sd_of_repeats(stations, catches)) is None:
-        remedy = f"It needs {reliability.FEWEST_REPEATS} repeated tows with eggs, or a value in the settings."
-        remarks.lack("Haul error", "The share of the error that is due to single hauls is not known.", remedy)
+        remedy = f"It needs {reliability.MIN_REPEATS} repeated tows with eggs, or a value in the settings."
+        warning_log.lack("Haul error", "The share of the error that is due to single hauls is not known.", remedy)
         return None
     means = [mean for survey in season.surveys if (mean := survey.mean(settings.measure, settings.weights))]
     parts = [
@@ -267,14 +280,14 @@ def _alternates(season: Season, settings: SeasonalSettings) -> Result:
     return {"lines": lines} | columns_of(pd.DataFrame({name: [*found, found.sum()] for name, found in eggs.items()}))
 
 
-def _isolines(season: Season, settings: SeasonalSettings, remarks: Remarks) -> Result | None:
+def _isolines(season: Season, settings: SeasonalSettings, warning_log: WarningLog) -> Result | None:
     sheets = []
     for survey, days, area_m2 in zip(season.surveys, season.days, season.areas_m2, strict=True):
         tows, polygons, values = survey.stations.tows, survey.stations.polygons, survey.spawning[settings.measure]
         sea = polygons and polygons.outline(np.ones(len(tows), bool))
         if not sea or sea.is_empty:
             what = f"Stations that span a stretch of sea, in {survey.cruise.code}"
-            remarks.lack(what, "There is no isoline map.", "It needs more than one line of stations.")
+            warning_log.lack(what, "There is no isoline map.", "It needs more than one line of stations.")
             return None
         eggs_per_m2 = values.dropna().to_numpy() * days * area_m2 / M2_PER_KM2 / survey.area_km2
         sheets.append((tows.loc[values.notna(), ["longitude", "latitude"]].to_numpy(), eggs_per_m2, sea))

@@ -4,9 +4,17 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from estimation.methods import settings as daily
-from estimation.methods.larval_settings import INCUBATION, check_larval
-from estimation.methods.options import Option, SettingError, applies, need_together, options_of, read_date, setting
+from estimation.methods.common.larval_settings import INCUBATION, check_larval
+from estimation.methods.common.settings import (
+    Option,
+    SettingError,
+    applies,
+    need_together,
+    options_of,
+    read_date,
+    setting,
+)
+from estimation.methods.daily import settings as daily
 
 SPAWNING, SPACE, TIME, ADULTS = "Daily spawning", "Area", "Time", "Biomass"
 MEASURES = {

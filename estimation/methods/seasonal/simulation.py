@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from estimation.methods.polygons import LandSource
-from estimation.methods.quantity import FloatArray
-from estimation.methods.simulation import START, World, simulated_tows, true_values
-from surveys.files.cruise import CruiseTables, frames_of
-from surveys.files.species import Species
+from estimation.methods.daily.simulation import START, World, simulated_tows, true_values
+from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.statistics.estimates import FloatArray
+from surveys.domain.cruise import CruiseTables, frames_of
+from surveys.domain.species import Species
 
 WORLD = World(tows=200, trawls=0)
 FIRST_DAYS, CRUISE_DAYS = (14, 34, 56, 76, 98, 118), 11

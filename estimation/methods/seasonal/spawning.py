@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import exprel
 
-from estimation.methods.ageing import ages_by_night_h
-from estimation.methods.densities import Counts, eggs_of_all_stages, with_disintegrated_shared
-from estimation.methods.egg_days import spawning_clock_h
-from estimation.methods.larvae import incubation_days
-from estimation.methods.quantity import FloatArray
-from estimation.methods.remarks import Remarks
+from estimation.methods.common.larvae import incubation_days
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.eggs.ageing import ages_by_night_h
+from estimation.methods.daily.eggs.densities import Counts, eggs_of_all_stages, with_disintegrated_shared
+from estimation.methods.daily.eggs.egg_days import spawning_clock_h
 from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
-from surveys.files.cruise import CruiseTables
-from surveys.files.development import first_stage_duration_h, mean_stage_ages_h
-from surveys.files.species import Species
+from estimation.methods.statistics.estimates import FloatArray
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.development import first_stage_duration_h, mean_stage_ages_h
+from surveys.domain.species import Species
 
 
 def complete_groups(
@@ -37,7 +37,7 @@ def complete_groups(
 
 
 def daily_spawning(
-    cruise: CruiseTables, counts: Counts, settings: SeasonalSettings, z_per_day: float, remarks: Remarks
+    cruise: CruiseTables, counts: Counts, settings: SeasonalSettings, z_per_day: float, warning_log: WarningLog
 ) -> pd.DataFrame:
     """A column for each measure, NaN where a tow does not give it; and `standing`, which the shortcut needs."""
     species, tows = cruise.species, cruise.tows
@@ -50,7 +50,7 @@ def daily_spawning(
     if species.has_daily_peak and usable.any():
         staged = counts.staged[usable]
         eggs = with_disintegrated_shared(staged, counts.disintegrated[usable], staged.sum(axis=0) + 1e-12)
-        clock_h = spawning_clock_h(cruise, tows, remarks)[usable]
+        clock_h = spawning_clock_h(cruise, tows, warning_log)[usable]
         groups, age_days = complete_groups(species, temperature_c[usable], clock_h, eggs, settings)
         groups = pd.DataFrame(groups * np.exp(z_per_day * age_days) / area_m2[usable, None])
         measures.loc[usable, ["youngest", "second", "complete"]] = np.array(

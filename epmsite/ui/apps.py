@@ -1,0 +1,13 @@
+"""Connects the text of code that has no Django to the language of each request."""
+
+from django.apps import AppConfig
+from django.utils import translation
+
+from epmsite.text.translation import use_translations
+
+
+class UiConfig(AppConfig):
+    name = "epmsite.ui"
+
+    def ready(self) -> None:
+        use_translations(translation)

@@ -1,0 +1,1 @@
+"""The subcommands of `epm` that estimate, simulate, import and export."""

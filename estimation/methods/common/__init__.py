@@ -1,0 +1,1 @@
+"""What all methods share: the bases of their settings and results, and their warnings."""

@@ -1,0 +1,1 @@
+"""The daily egg production method (Lasker 1985)."""

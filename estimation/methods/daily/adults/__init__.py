@@ -1,0 +1,1 @@
+"""The adult parameters, from the fish of the trawls."""

@@ -1,0 +1,1 @@
+"""Daily egg production, from the egg counts of the tows."""

@@ -1,0 +1,1 @@
+"""The geometry of a survey: its lines, station polygons and strata."""

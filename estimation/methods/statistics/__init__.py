@@ -1,0 +1,1 @@
+"""General statistics that every method may use."""

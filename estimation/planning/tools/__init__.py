@@ -1,0 +1,1 @@
+"""The planner's tools: what each asks for, and what it shows."""

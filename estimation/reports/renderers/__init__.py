@@ -1,0 +1,1 @@
+"""A report or a figure in each of its forms: screen, PDF, Word, workbook, CSV and terminal."""

@@ -1,0 +1,1 @@
+"""The species workbench's tools: what each asks for, and what it shows."""

@@ -1,0 +1,1 @@
+"""What a survey is made of: its tables and columns, species, nets, clocks and positions. No Django."""

@@ -1,0 +1,1 @@
+"""The laboratory's work: its queues, labels, second readings and progress."""

@@ -1,0 +1,1 @@
+"""The checks of a cruise's data that its quality page shows."""
