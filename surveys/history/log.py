@@ -9,6 +9,7 @@ from django.db import models, transaction
 from django.utils.text import capfirst
 
 from epmsite.refusals import RefusalError
+from epmsite.text import Text
 from surveys.history.bulk import BulkWriter
 from surveys.models import Change, ChangeSet, Cruise, EggCount, Fish, LarvaCount, OvarySample, SecondReading
 
@@ -73,8 +74,11 @@ def title_of(record: models.Model) -> str:
 
 
 class Edit:
-    def __init__(self, cruise: Cruise | None, user: Any, summary: str) -> None:
-        self.cruise, self.user, self.summary = cruise, user, summary
+    def __init__(self, cruise: Cruise | None, user: Any, summary: Text) -> None:
+        self.cruise = cruise
+        self.user = user
+        self.summary = summary
+        self.kind = ChangeSet.Kind.OTHER
         self.changes: list[Change] = []
         self.undoes: ChangeSet | None = None
         # Set once the edit has been logged; None if nothing changed.
@@ -123,9 +127,9 @@ class Edit:
     def flush(self) -> ChangeSet:
         """Write the changes so far, so that the log stays in order."""
         if self.change_set is None:
-            self.change_set = ChangeSet.objects.create(
-                cruise=self.cruise, user=self.user, summary=self.summary, undoes=self.undoes
-            )
+            self.change_set = ChangeSet(cruise=self.cruise, user=self.user, kind=self.kind, undoes=self.undoes)
+            self.change_set.message = self.summary
+            self.change_set.save()
         for change in self.changes:
             change.change_set = self.change_set
         Change.objects.bulk_create(self.changes, batch_size=BATCH)
@@ -159,7 +163,7 @@ def hold(cruise_id: int) -> bool:
 
 
 @contextmanager
-def editing(cruise: Cruise | None, user: Any, summary: str = "", even_if_locked: bool = False) -> Iterator[Edit]:
+def editing(cruise: Cruise | None, user: Any, summary: Text = "", even_if_locked: bool = False) -> Iterator[Edit]:
     """All of the changes are saved and logged, or none. Raises EditError if the cruise is locked."""
     with transaction.atomic():
         if cruise and cruise.pk and hold(cruise.pk) and not even_if_locked:

@@ -16,7 +16,17 @@ from django.db import connection, models
 from surveys.history.bulk import BulkWriter
 from surveys.history.display import field_label
 from surveys.history.log import BATCH, EditError, Values, fetch, hold, snapshot
-from surveys.history.serialisation import CRUISE, PARTS, WAYS, History, Key, blank_of, links_of, records_left_by
+from surveys.history.serialisation import (
+    CRUISE,
+    PARTS,
+    WAYS,
+    History,
+    Key,
+    blank_of,
+    kind_of_release_1_summary,
+    links_of,
+    records_left_by,
+)
 from surveys.models import Change, ChangeSet, Cruise
 
 
@@ -74,6 +84,8 @@ class Replay:
                 cruise=cruise,
                 user_id=entry["user_id"] and self.keys["accounts.user", entry["user_id"]],
                 summary=entry["summary"],
+                coded_summary=entry.get("coded_summary"),
+                kind=entry.get("kind") or kind_of_release_1_summary(entry["summary"]),
                 undoes_id=entry["undoes_id"] and self.sets[uids[entry["undoes_id"]]],
             )
             ChangeSet.objects.filter(pk=change_set.pk).update(at=datetime.fromisoformat(entry["at"]))

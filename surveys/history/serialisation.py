@@ -7,7 +7,7 @@ from django.apps import apps
 
 from surveys.history.bulk import BulkWriter
 from surveys.history.log import EditError, Values, as_json
-from surveys.models import Change, Cruise
+from surveys.models import Change, ChangeSet, Cruise
 
 CRUISE = "surveys.cruise"
 # Every model that is logged with a cruise, and its way there.
@@ -36,6 +36,15 @@ def links_of(label: str) -> dict[str, str]:
     return {field.attname: field.related_model._meta.label_lower for field in fields if field.related_model}
 
 
+def kind_of_release_1_summary(summary: str) -> ChangeSet.Kind:
+    """Return the kind of a change set that release 1 wrote, which only its English summary tells."""
+    if summary.startswith("Imported cruise "):
+        return ChangeSet.Kind.NEW_CRUISE_IMPORT
+    if summary.startswith("Imported into cruise "):
+        return ChangeSet.Kind.FURTHER_IMPORT
+    return ChangeSet.Kind.OTHER
+
+
 def history_of(cruise: Cruise) -> History:
     """Raises EditError if it does not account for the cruise's records."""
     changes = defaultdict(list)
@@ -43,7 +52,7 @@ def history_of(cruise: Cruise) -> History:
         Change.objects.filter(change_set__cruise=cruise).order_by("pk").values_list("change_set", *PARTS)
     ):
         changes[set_pk].append(parts)
-    fields = ("pk", "uid", "user_id", "at", "summary", "undoes_id")
+    fields = ("pk", "uid", "user_id", "at", "summary", "coded_summary", "kind", "undoes_id")
     history = [
         {name: as_json(row[name]) for name in fields} | {"uid": str(row["uid"]), "changes": changes[row["pk"]]}
         for row in cruise.change_sets.order_by("pk").values(*fields)

@@ -8,12 +8,15 @@ from django.apps import apps
 from django.db import IntegrityError, models
 
 from epmsite.jobs.running import task
+from epmsite.text import message_type
 from surveys.history.display import field_label
 from surveys.history.log import Edit, EditError, Values, dependants, editing, fetch, snapshot, title_of
 from surveys.models import Change, ChangeSet, Cruise, EggCount, Progress
 
 # Beyond this, an undo takes over about two seconds.
 MAX_QUICK_CHANGES = 2000
+
+UNDID = message_type("history.undid", "Undid “{summary}”")
 
 
 def why_not_undoable(change_set: ChangeSet) -> str:
@@ -34,7 +37,7 @@ def why_not_undoable(change_set: ChangeSet) -> str:
 def undo(change_set: ChangeSet, user: Any) -> ChangeSet:
     """Raises EditError if it cannot be done whole."""
     try:
-        with editing(change_set.cruise, user, f"Undid “{change_set.summary}”") as edit:
+        with editing(change_set.cruise, user, UNDID(summary=change_set.message)) as edit:
             if reason := why_not_undoable(ChangeSet.objects.get(pk=change_set.pk)):
                 raise EditError(reason)
             edit.undoes = change_set

@@ -25,6 +25,7 @@ def write_plan(
 ) -> ChangeSet | None:
     """`notes` become the cruise's. `written` is told of each batch of rows."""
     with editing(plan.cruise, user, plan.summary) as edit:
+        edit.kind = ChangeSet.Kind.FURTHER_IMPORT if plan.cruise else ChangeSet.Kind.NEW_CRUISE_IMPORT
         cruise = edit.cruise = plan.cruise or _new_cruise(edit, plan, notes)
         for name, value in (plan.header | {"import_notes": notes}).items():
             setattr(cruise, name, value)

@@ -5,9 +5,10 @@ from django.urls import reverse
 
 from surveys.models.fields import person
 from surveys.models.history import ChangeSet
+from surveys.models.summaries import Summarised
 
 
-class Import(models.Model):
+class Import(Summarised):
     created_at = models.DateTimeField(auto_now_add=True)
     # NULL from the command line.
     created_by = person()
@@ -22,7 +23,6 @@ class Import(models.Model):
     # The rows that have faults, as a file to download.
     bad_rows = models.BinaryField(null=True, blank=True)
     imported_at = models.DateTimeField(null=True, blank=True)
-    summary = models.TextField(blank=True)
     change_sets = models.ManyToManyField(ChangeSet, related_name="+")
 
     def __str__(self) -> str:

@@ -25,7 +25,10 @@ def offset_s(time: datetime | None) -> int | None:
 class CruiseManager(models.Manager["Cruise"]):
     def withdrawn(self) -> models.QuerySet["Cruise"]:
         """Those whose import was undone, and that have stayed empty."""
-        emptied = self.filter(change_sets__undoes__summary__startswith="Imported cruise ")
+        # Imported here, because the log's models refer to the cruise.
+        from surveys.models.history import ChangeSet
+
+        emptied = self.filter(change_sets__undoes__kind=ChangeSet.Kind.NEW_CRUISE_IMPORT)
         kinds: Any = (Tow, Trawl, CufesSample, Gear)
         return emptied.filter(*(~models.Exists(kind.objects.filter(cruise=models.OuterRef("pk"))) for kind in kinds))
 

@@ -14,7 +14,7 @@ from surveys.forms.cruise import CruiseForm, LockForm
 from surveys.forms.saving import entry_page, entry_view, held
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.progress import steps_of
-from surveys.models import Cruise, Fish, LarvaCount, Tow, Trawl
+from surveys.models import ChangeSet, Cruise, Fish, LarvaCount, Tow, Trawl
 
 CRUISES = Cruise.objects.select_related("profile__species")
 
@@ -47,7 +47,7 @@ def cruise(request: HttpRequest, pk: int) -> HttpResponse:
     may = getattr(request.user, "may", {})
     if "received" in request.GET:
         entry = found.change_sets.filter(pk=record_number(request.GET["received"]) or 0).first()
-        messages.success(request, entry.summary if entry else "Everything in that file was here already.")
+        messages.success(request, str(entry.message) if entry else "Everything in that file was here already.")
     context = {
         "cruise": found,
         "tab": "overview",
@@ -55,7 +55,7 @@ def cruise(request: HttpRequest, pk: int) -> HttpResponse:
         "is_outdated": found.profile.species.profiles.exclude(created_by=None)
         .filter(version__gt=found.profile.version, stages=found.profile.stages)
         .exists(),
-        "imported": found.change_sets.filter(summary__startswith="Imported", undone_by=None).order_by("pk").last(),
+        "imported": found.change_sets.filter(kind__in=ChangeSet.IMPORT_KINDS, undone_by=None).order_by("pk").last(),
         "steps": [(step, may[step.work]) for step in steps_of(found)],
         "counts": {
             "tows": found.tows.count(),
