@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Prefetch, QuerySet
 
 from epmsite.databases import one_moment
+from epmsite.text import Message
 from surveys.domain.columns import COUNT_COLUMNS, Table, reading_names, stage_names
 from surveys.domain.cruise import HEADER_FIELDS, CruiseTables, Row, frames_of, layout_for
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Gear, LarvaCount, OvarySample, SecondReading, Tow, Trawl
@@ -42,7 +43,11 @@ def cruise_tables(cruise: Cruise) -> CruiseTables:
         rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
     header = {name: getattr(cruise, name) for name in HEADER_FIELDS}
     return CruiseTables(
-        code=cruise.code, species=species, notes=tuple(cruise.import_notes), **header, **frames_of(species, rows)
+        code=cruise.code,
+        species=species,
+        notes=tuple(map(Message.from_stored, cruise.import_notes)),
+        **header,
+        **frames_of(species, rows),
     )
 
 

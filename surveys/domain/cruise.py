@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epmsite.text import Message, as_message
 from surveys.domain.columns import (
     FISH,
     GEARS,
@@ -64,8 +65,11 @@ class CruiseTables:
     settings: dict[str, Any] = field(default_factory=dict)
     simulated: bool = False
     truth: dict[str, float] = field(default_factory=dict)
-    # What the reader passed over or had to assume.
-    notes: tuple[str, ...] = ()
+    # What the file reader skipped or had to assume. Plain text is turned into messages.
+    notes: tuple[Message, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(map(as_message, self.notes)))
 
     @property
     def layout(self) -> tuple[Table, ...]:

@@ -1,62 +1,182 @@
 """What is wrong with a cruise's files, and where."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypedDict
 
+from epmsite.text import LazyText, Message, Text, as_message, message_type, plural_message_type, sentences
+from epmsite.text.messages import StoredMessage
 from surveys.domain.questions import QUESTIONS
+from surveys.domain.wording import alternatives
+
+if TYPE_CHECKING:
+    from pydantic_core import core_schema
+
+IN_FILE = message_type("problem.in_file", "{file}: {message}")
+IN_ROW = message_type("problem.in_row", "{file}, row {row}: {message}")
+IN_COLUMN = message_type("problem.in_column", "{file}, column {column}: {message}")
+IN_CELL = message_type("problem.in_cell", "{file}, row {row}, column {column}: {message}")
+MORE_PROBLEMS = plural_message_type(
+    "problems.more", "There is {count:,} more problem.", "There are {count:,} more problems."
+)
+CHOOSE_SETTING = message_type(
+    "problems.choose_setting",
+    "To resolve this, set {setting} to {choices}. Use --set, or the [reading] table of cruise.toml.",
+)
+TYPE_SETTING = message_type(
+    "problems.type_setting",
+    "To resolve this, set {setting} to the code, or to none. Use --set, or the [reading] table of cruise.toml.",
+)
+_LINES = message_type("problems.lines", "{first}\n{second}")
 
 
-@dataclass(frozen=True)
+class StoredProblem(TypedDict):
+    """A problem as JSON data."""
+
+    file: StoredMessage
+    message: StoredMessage
+    row: int | None
+    column: str | None
+    setting: str
+    is_fatal: bool
+    key: str
+
+
+@dataclass(frozen=True, init=False)
 class Problem:
+    """A fault in a file, or a note about how it was read, with its place. It can be a field of a pydantic model."""
+
+    # A file's name. Where no file is at fault, it is a label from `gettext_lazy`, such as "The cruise".
     file: str
-    message: str
+    message: Message
     row: int | None = None
     column: str | None = None
-    # The reading setting that would settle it, if the file is ambiguous and not wrong.
+    # The reading setting that would resolve it, if the file is ambiguous and not wrong.
     setting: str = ""
-    # Whether leaving its row out would not help.
+    # Whether it would remain even if its row were excluded.
     is_fatal: bool = False
+    # In a TOML document, the key at fault, such as "development.scale_h". The message names it too.
+    key: str = ""
+
+    def __init__(
+        self,
+        file: str,
+        message: Text | BaseException,
+        row: int | None = None,
+        column: str | None = None,
+        setting: str = "",
+        is_fatal: bool = False,
+        key: str = "",
+    ) -> None:
+        # The class is frozen, so its fields cannot be assigned one by one.
+        vars(self).update(
+            file=file, message=as_message(message), row=row, column=column, setting=setting, is_fatal=is_fatal, key=key
+        )
 
     def __str__(self) -> str:
-        place = [self.file]
+        return str(self.to_message())
+
+    def to_message(self) -> Message:
+        """Return the place and the message as one message, such as "tows.csv, row 3: A value is required here."."""
+        if self.row is not None and self.column is not None:
+            return IN_CELL(file=self.file, row=self.row, column=self.column, message=self.message)
         if self.row is not None:
-            place.append(f"row {self.row}")
+            return IN_ROW(file=self.file, row=self.row, message=self.message)
         if self.column is not None:
-            place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.message}"
+            return IN_COLUMN(file=self.file, column=self.column, message=self.message)
+        return IN_FILE(file=self.file, message=self.message)
+
+    def to_stored(self) -> StoredProblem:
+        """Return the problem as JSON data, which `from_stored` reads."""
+        return StoredProblem(
+            file=as_message(self.file).to_stored(),
+            message=self.message.to_stored(),
+            row=self.row,
+            column=self.column,
+            setting=self.setting,
+            is_fatal=self.is_fatal,
+            key=self.key,
+        )
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Problem":
+        """Read what `to_stored` gave, or what release 1 stored, which had plain text and no `key`."""
+        file = stored["file"]
+        if not isinstance(file, str):
+            file = LazyText(Message.from_stored(file).english)
+        return cls(
+            file=file,
+            message=Message.from_stored(stored["message"]),
+            row=stored.get("row"),
+            column=stored.get("column"),
+            setting=stored.get("setting", ""),
+            is_fatal=stored.get("is_fatal", False),
+            key=stored.get("key", ""),
+        )
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: object, handler: object) -> "core_schema.CoreSchema":
+        """Let a problem be a field of a pydantic model."""
+        # Imported here, so that code which needs no pydantic starts faster.
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_plain_validator_function(
+            _validate_problem, serialization=core_schema.plain_serializer_function_ser_schema(cls.to_stored)
+        )
+
+
+def _validate_problem(value: object) -> Problem:
+    if isinstance(value, Problem):
+        return value
+    if isinstance(value, dict) and {"file", "message"} <= value.keys():
+        return Problem.from_stored(value)
+    raise ValueError("A stored problem needs a file and a message.")
 
 
 @dataclass
 class Findings:
-    """Problems stop the reading; notes tell what was passed over or assumed."""
+    """What reading some files found. Problems stop the reading, and notes tell what was skipped or assumed."""
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
 
 
 class AmbiguousError(ValueError):
-    """A cell can be read in more than one way. `setting` names the reading setting that settles it."""
+    """A cell can be read in more than one way. `setting` names the reading setting that resolves it."""
 
-    def __init__(self, setting: str, message: str) -> None:
+    def __init__(self, setting: str, message: Text) -> None:
         super().__init__(message)
         self.setting = setting
 
 
 class CruiseFileError(ValueError):
-    """The files cannot be read as a cruise. `problems` holds every fault found."""
+    """The files cannot be read as a cruise. `problems` holds every fault, and the error's text lists the first ones."""
 
-    SHOWN = 20
+    MAX_SHOWN = 20
+    SHOWN = MAX_SHOWN  # TEMPORARY: use MAX_SHOWN
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)
-        lines = [str(problem) + _hint(problem) for problem in self.problems[: self.SHOWN]]
-        if len(self.problems) > self.SHOWN:
-            lines.append(f"… and {len(self.problems) - self.SHOWN:,} more problems.")
-        super().__init__("\n".join(lines))
+        lines = [sentences(problem.to_message(), _advice(problem)) for problem in self.problems[: self.MAX_SHOWN]]
+        if len(self.problems) > self.MAX_SHOWN:
+            lines.append(MORE_PROBLEMS(count=len(self.problems) - self.MAX_SHOWN))
+        super().__init__(_joined_lines(lines))
 
 
-def _hint(problem: Problem) -> str:
+def _advice(problem: Problem) -> Message | None:
+    """Return how to resolve an ambiguity from the command line, or None if the problem is not one."""
     if not problem.setting:
-        return ""
-    choices = " or ".join(QUESTIONS[problem.setting].choices) or "the code, or none"
-    return f" To settle it, set {problem.setting} to {choices}: with --set, or under [reading] in cruise.toml."
+        return None
+    choices = QUESTIONS[problem.setting].choices
+    if choices:
+        return CHOOSE_SETTING(setting=problem.setting, choices=alternatives(choices))
+    return TYPE_SETTING(setting=problem.setting)
+
+
+def _joined_lines(lines: list[Message]) -> Message:
+    if not lines:
+        return as_message("")
+    text = lines[0]
+    for line in lines[1:]:
+        text = _LINES(first=text, second=line)
+    return text

@@ -50,7 +50,7 @@ def cruises_of(reading: Reading) -> list[CruiseTables]:
             species=draft.species,
             **draft.header,
             **frames_of(draft.species, {table.name: draft.new_rows(table) for table in layout_for(draft.species)}),
-            notes=tuple(map(str, reading.notes)),
+            notes=tuple(note.to_message() for note in reading.notes),
         )
         for draft in reading.drafts
     ]

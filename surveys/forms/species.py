@@ -179,7 +179,7 @@ class SpeciesForm(EntryForm):
             self.species = parse_species(document | {"key": self._key()}, "")
         except CruiseFileError as error:
             for problem in error.problems:
-                name, _, fault = problem.message.partition(" ")
+                name, _, fault = str(problem.message).partition(" ")
                 self.add_error(name if name in self.fields else None, f"This {self._in_labels(fault)}")
         except ValueError as error:
             self.add_error("name", str(error).replace("Name the species", "Give this or the scientific name"))

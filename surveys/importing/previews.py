@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
@@ -38,8 +37,13 @@ def preview_of(reading: Reading, plans: list[Plan]) -> dict[str, Any]:
     bad = Counter(file for file, _ in reading.bad_rows)
     return {
         "blocked": reading.is_blocked or bool(obstacles),
-        "questions": [asdict(problem) for problem in reading.problems if problem.setting],
-        "problems": [asdict(problem) for problem in (*faults, *reading.dependants)[:PROBLEMS_KEPT]],
+        "questions": [
+            problem.to_stored() | {"message": str(problem.message)} for problem in reading.problems if problem.setting
+        ],
+        "problems": [
+            problem.to_stored() | {"message": str(problem.message)}
+            for problem in (*faults, *reading.dependants)[:PROBLEMS_KEPT]
+        ],
         "problem_count": len(faults),
         "bad_rows": len(reading.bad_rows),
         "notes": list(map(str, reading.notes)),
@@ -81,7 +85,7 @@ def bad_rows_files(reading: Reading) -> dict[str, bytes]:
     """Each file's faulty rows under its own header, so that they can be corrected and imported the same way."""
     messages: dict[tuple[str, int | None], list[str]] = defaultdict(list)
     for problem in (*reading.problems, *reading.dependants):
-        messages[problem.file, problem.row].append(f"{problem.column}: " * bool(problem.column) + problem.message)
+        messages[problem.file, problem.row].append(f"{problem.column}: " * bool(problem.column) + str(problem.message))
     files = {}
     for number, sheet in enumerate((values.sheet for values in reading.values), 1):
         grid, width = sheet.grid.rows, len(sheet.headings)

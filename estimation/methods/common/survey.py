@@ -46,7 +46,7 @@ def gather(warning_log: WarningLog, of_cruise: WarningLog, code: str) -> None:
 def common_findings(cruises: Sequence[CruiseTables], warning_log: WarningLog) -> dict[str, Any]:
     first, days = cruises[0], [day for cruise in cruises for day in days_sampled(cruise)]
     for note in dict.fromkeys(note for cruise in cruises for note in cruise.notes):
-        warning_log.warn("file_note", note)
+        warning_log.warn("file_note", str(note))
     if differing := [cruise.code for cruise in cruises if cruise.species != first.species]:
         warning_log.warn("profiles_differ", f"The species' profile of {listed(differing)} is not that of {first.code}.")
     left_out: dict[tuple[str, ...], dict[str, Any]] = {}

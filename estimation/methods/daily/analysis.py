@@ -48,7 +48,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     if cruise.tows.empty:
         raise EstimateError("The cruise has no tows, so there is no egg production to estimate.")
     for note in cruise.notes:
-        warning_log.warn("file_note", note)
+        warning_log.warn("file_note", str(note))
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = _eggs(cruise, settings, land_within, warning_log)
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)

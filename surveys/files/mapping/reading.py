@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from epmsite.text import as_message
 from surveys.domain.clock import zone_named
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.questions import parse_answer
@@ -83,7 +84,7 @@ def _in_order(problems: list[Problem]) -> list[Problem]:
     for problem in (problem for problem in problems if problem.setting):
         questions[problem.setting].append(problem)
     asked = [
-        replace(first, message=first.message + f" So it is in {len(more):,} more places." * bool(more))
+        replace(first, message=as_message(f"{first.message}" + f" So it is in {len(more):,} more places." * bool(more)))
         for first, *more in questions.values()
     ]
     return asked + sorted((p for p in problems if not p.setting), key=lambda problem: (problem.file, problem.row or 0))

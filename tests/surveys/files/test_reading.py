@@ -105,7 +105,9 @@ def test_identifiers_stay_text_and_blank_stays_uncounted():
 
 def test_what_is_not_read_is_noted():
     notes = small_cruise(trawls="trawl,skipper,\nA,x,y\nB,,\nC,,\n", plankton="a", cruise=HEADER + "ship = 1").notes
-    assert [sum(word in note for note in notes) for word in ("skipper", "column 3", "plankton.csv", "ship")] == [1] * 4
+    assert [sum(word in str(note) for note in notes) for word in ("skipper", "column 3", "plankton.csv", "ship")] == [
+        1
+    ] * 4
 
 
 @pytest.mark.parametrize(

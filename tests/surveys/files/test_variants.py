@@ -202,7 +202,7 @@ def test_error_cells_and_merged_cells_are_noted():
             sheet.write_row(number, 0, row)
         sheet.write_formula("D2", "=1/0", None, "#DIV/0!")
         sheet.merge_range("E2:E3", 10)
-    notes = " ".join(read_files([("cruise.toml", HEADER.encode()), ("tows.xlsx", content.getvalue())]).notes)
+    notes = " ".join(map(str, read_files([("cruise.toml", HEADER.encode()), ("tows.xlsx", content.getvalue())]).notes))
     assert "first in D2" in notes
     assert "merged" in notes
 

@@ -1,0 +1,44 @@
+"""Phrases that many messages share: the name of a record, and a list of alternatives."""
+
+from collections.abc import Iterable
+
+from epmsite.text import Message, Text, as_message, listed, message_type
+
+# Each name has a form for the inside of a sentence, and a title that stands alone or begins a line.
+FISH_NAME = message_type("record.fish", "trawl {trawl}, fish {fish}")
+FISH_TITLE = message_type("record.fish_title", "Trawl {trawl}, fish {fish}")
+
+_ALTERNATIVES = message_type("list.alternatives", "{items} or {last}")
+_SEMICOLON_LIST = message_type("list.semicolons", "{first}; {second}")
+
+
+def fish_name(trawl: object, fish: object) -> Message:
+    """Return the name of a fish for use inside a sentence, such as "trawl 1, fish 3"."""
+    return FISH_NAME(trawl=trawl, fish=fish)
+
+
+def fish_title(trawl: object, fish: object) -> Message:
+    """Return the name of a fish as a title, such as "Trawl 1, fish 3"."""
+    return FISH_TITLE(trawl=trawl, fish=fish)
+
+
+def listed_fish(fish_keys: Iterable[tuple[object, object]], max_shown: int = 5) -> Message:
+    """Return a list of fish from their (trawl, fish) codes, such as "trawl 1, fish 3; trawl 2, fish 8 and 4 more".
+
+    Semicolons separate the fish, because each name has a comma of its own.
+    """
+    names = [fish_name(trawl, fish) for trawl, fish in fish_keys]
+    if not names:
+        return as_message("")
+    shown = names[0]
+    for name in names[1:max_shown]:
+        shown = _SEMICOLON_LIST(first=shown, second=name)
+    return listed([shown, *names[max_shown:]], max_shown=1)
+
+
+def alternatives(choices: Iterable[Text]) -> Message:
+    """Return one or more choices for use inside a sentence, such as "standard, solar or utc"."""
+    *others, last = choices
+    if not others:
+        return as_message(last)
+    return _ALTERNATIVES(items=others, last=last)
