@@ -101,6 +101,7 @@ CASES = {
     "recommended-separate-z": Daily("two-regions", "recommended", {"regional_z": "separate"}),
     "recommended-pooled": Daily("two-regions", "recommended", {"regions": "pooled"}),
     "recommended-very-patchy": Daily("very-patchy", "recommended"),
+    "recommended-solar-clock": Daily("solar-clock", "recommended"),
     "recommended-too-small": Daily("too-small", "recommended"),
     "recommended-gaps": Daily("gaps-and-slips", "recommended"),
     "recommended-eggs-only": Daily("eggs-only", "recommended"),
