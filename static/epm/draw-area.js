@@ -1,65 +1,145 @@
-// The table of corners is the area. The map adds to it, and shows it.
-const board = document.querySelector("[data-coast]"), table = document.querySelector("[name=table]");
-const HEADING = "latitude,longitude";
-
-function corners() {
-  const [head = [], ...rows] = table.value.trim().split("\n").map((line) => line.trim().split(/\s*[,;\t]\s*/));
-  const [y, x] = ["lat", "lon"].map((name) => head.findIndex((cell) => cell.toLowerCase().startsWith(name)));
-  const found = rows.map((row) => [parseFloat(row[x]), parseFloat(row[y])]).filter((corner) => corner.every(Number.isFinite));
-  // An area that crosses 180° stays in one piece.
-  return found.map(([east, north]) => [east - 360 * Math.round((east - found[0][0]) / 360), north]);
-}
-
-function outline() {
-  const ring = [...corners(), ...corners().slice(0, 1)];
-  return { x: [ring.map(([x]) => x)], y: [ring.map(([, y]) => y)] };
-}
-
-async function coast([west, east] = [], [south, north] = []) {
-  return (await fetch(`${board.dataset.coast}?${new URLSearchParams({ west, east, south, north })}`)).json();
-}
-
-function around(values) {
-  const low = Math.min(...values), high = Math.max(...values), margin = 0.3 * (high - low) + 0.5;
-  return [low - margin, high + margin];
-}
-
-async function start() {
-  const view = corners().length ? [0, 1].map((axis) => around(corners().map((corner) => corner[axis]))) : [];
-  const { data, layout } = await coast(...view);
-  const area = { mode: "lines+markers", fill: "toself", fillcolor: "#1b639022", line: { color: "#1b6390" }, hoverinfo: "skip" };
-  layout.xaxis.constrain = layout.yaxis.constrain = "range";
-  await Plotly.newPlot(board, [...data, area], { ...layout, dragmode: "pan", showlegend: false }, {
+/**
+ * The map on which a survey area is drawn. The table of corners is the area: the map adds to it, and shows it.
+ *
+ * This is not a module, so the function keeps its names private.
+ */
+(() => {
+  // These are the column names of the file format, and are not translated.
+  const DEFAULT_HEADER = "latitude,longitude";
+  const COAST_TRACE = 0;
+  const AREA_TRACE = 1;
+  const AREA_STYLE = {
+    mode: "lines+markers",
+    fill: "toself",
+    fillcolor: "#1b639022",
+    line: { color: "#1b6390" },
+    hoverinfo: "skip",
+  };
+  const MAP_CONFIG = {
     responsive: true,
     scrollZoom: true,
     doubleClick: false,
     displaylogo: false,
     displayModeBar: true,
     modeBarButtons: [["zoomIn2d", "zoomOut2d"]],
-  });
-  const show = () => Plotly.restyle(board, outline(), 1);
-  let asked = 0;
-  const redrawCoast = async () => {
-    const turn = ++asked, [land] = (await coast(board.layout.xaxis.range, board.layout.yaxis.range)).data;
-    if (turn === asked) Plotly.restyle(board, { x: [land.x], y: [land.y] }, 0);
   };
-  board.on("plotly_relayout", redrawCoast);
-  board.addEventListener("click", ({ target, clientX, clientY }) => {
-    if (!target.matches(".nsewdrag")) return;
-    const box = target.getBoundingClientRect(), at = ([low, high], share) => low + (high - low) * share;
-    const east = at(board.layout.xaxis.range, (clientX - box.left) / box.width);
-    const north = at(board.layout.yaxis.range, (box.bottom - clientY) / box.height);
-    const cells = [north.toFixed(3), (east - 360 * Math.round(east / 360)).toFixed(3)];
-    const text = table.value.trim() || HEADING, gap = text.match(/[,;\t]/)?.[0] ?? ",";
-    table.value = `${text}\n${(/^\W*lon/i.test(text) ? cells.reverse() : cells).join(gap)}`;
-    show();
-  });
-  document.querySelector("[data-undo]").addEventListener("click", () => {
+
+  const map = document.querySelector("[data-coast]");
+  const table = document.querySelector("[name=table]");
+  let latestCoastRequest = 0;
+
+  /** Shift a longitude by whole turns until it is within 180° of another. */
+  function wrapLongitude(longitude, centre) {
+    return longitude - 360 * Math.round((longitude - centre) / 360);
+  }
+
+  /** Read the table's corners as `{ longitude, latitude }`, skipping rows that lack either. */
+  function readCorners() {
+    const lines = table.value.trim().split("\n");
+    const [header, ...rows] = lines.map((line) => line.trim().split(/\s*[,;\t]\s*/));
+    const latitudeColumn = header.findIndex((name) => name.toLowerCase().startsWith("lat"));
+    const longitudeColumn = header.findIndex((name) => name.toLowerCase().startsWith("lon"));
+    const corners = rows
+      .map((row) => ({
+        longitude: Number.parseFloat(row[longitudeColumn]),
+        latitude: Number.parseFloat(row[latitudeColumn]),
+      }))
+      .filter(({ longitude, latitude }) => Number.isFinite(longitude) && Number.isFinite(latitude));
+    // An area that crosses 180° stays in one piece.
+    return corners.map(({ longitude, latitude }) => ({
+      longitude: wrapLongitude(longitude, corners[0].longitude),
+      latitude,
+    }));
+  }
+
+  /** Add a row to the table, with the separator and the order of columns that it already has. */
+  function appendCorner(longitude, latitude) {
+    const text = table.value.trim() || DEFAULT_HEADER;
+    const separator = text.match(/[,;\t]/)?.[0] ?? ",";
+    const isLongitudeFirst = /^\W*lon/i.test(text);
+    const degrees = isLongitudeFirst ? [longitude, latitude] : [latitude, longitude];
+    const row = degrees.map((value) => value.toFixed(3)).join(separator);
+    table.value = `${text}\n${row}`;
+  }
+
+  function showArea() {
+    const corners = readCorners();
+    const ring = [...corners, ...corners.slice(0, 1)];
+    const x = ring.map((corner) => corner.longitude);
+    const y = ring.map((corner) => corner.latitude);
+    return Plotly.restyle(map, { x: [x], y: [y] }, AREA_TRACE);
+  }
+
+  /** Fetch a figure of the coast within these ranges. Without them, the server chooses the view. */
+  async function fetchCoast([west, east] = [], [south, north] = []) {
+    const response = await fetch(`${map.dataset.coast}?${new URLSearchParams({ west, east, south, north })}`);
+    return response.json();
+  }
+
+  function rangeWithMargin(degrees) {
+    const low = Math.min(...degrees);
+    const high = Math.max(...degrees);
+    const margin = 0.3 * (high - low) + 0.5;
+    return [low - margin, high + margin];
+  }
+
+  function fetchCoastAround(corners) {
+    if (corners.length === 0) {
+      return fetchCoast();
+    }
+    const longitudes = corners.map((corner) => corner.longitude);
+    const latitudes = corners.map((corner) => corner.latitude);
+    return fetchCoast(rangeWithMargin(longitudes), rangeWithMargin(latitudes));
+  }
+
+  async function redrawCoast() {
+    latestCoastRequest += 1;
+    const request = latestCoastRequest;
+    const { data } = await fetchCoast(map.layout.xaxis.range, map.layout.yaxis.range);
+    // Replies can arrive out of order while the user pans.
+    if (request === latestCoastRequest) {
+      const land = data[COAST_TRACE];
+      Plotly.restyle(map, { x: [land.x], y: [land.y] }, COAST_TRACE);
+    }
+  }
+
+  function valueAlong(axis, fraction) {
+    const [low, high] = axis.range;
+    return low + (high - low) * fraction;
+  }
+
+  function onMapClick({ target, clientX, clientY }) {
+    // plotly reports clicks only on points. This element of its own covers exactly the plotting area.
+    if (!target.matches(".nsewdrag")) {
+      return;
+    }
+    const box = target.getBoundingClientRect();
+    const longitude = valueAlong(map.layout.xaxis, (clientX - box.left) / box.width);
+    const latitude = valueAlong(map.layout.yaxis, (box.bottom - clientY) / box.height);
+    appendCorner(wrapLongitude(longitude, 0), latitude);
+    showArea();
+  }
+
+  function removeLastCorner() {
     table.value = table.value.trim().replace(/\n[^\n]*$/, "");
-    show();
-  });
-  table.addEventListener("input", show);
-  await show();
-  redrawCoast();
-}
-start();
+    showArea();
+  }
+
+  async function start() {
+    const { data, layout } = await fetchCoastAround(readCorners());
+    layout.xaxis.constrain = "range";
+    layout.yaxis.constrain = "range";
+    layout.dragmode = "pan";
+    layout.showlegend = false;
+    await Plotly.newPlot(map, [...data, AREA_STYLE], layout, MAP_CONFIG);
+
+    map.on("plotly_relayout", redrawCoast);
+    map.addEventListener("click", onMapClick);
+    document.querySelector("[data-undo]").addEventListener("click", removeLastCorner);
+    table.addEventListener("input", showArea);
+    await showArea();
+    redrawCoast();
+  }
+
+  start();
+})();

@@ -1,218 +1,455 @@
-// Saves a form without losing it, and says at all times whether it is saved.
+/**
+ * Saves an entry form without losing what was typed, and says at all times whether it is saved.
+ *
+ * A save either *leaves* for the next screen, or *stays* so that the user can go on typing in a grid. The server can
+ * *refuse* it, by sending the form back with errors or a conflict. It can also *fail*, with no form in the reply.
+ *
+ * Two hidden fields go with each save. `base` holds the values that the user started from, by which the server finds
+ * conflicts. `token` names the save, so that sending it twice does not save it twice.
+ */
 
-import { adoptDraft, dropDraft, writeDraft } from "./drafts.js";
-import { growTo, moveToNextRow } from "./grid.js";
+import { createElement, isControlHeld, textOf } from "./dom.js";
+import { adoptDraft, deleteDraft, writeDraft } from "./drafts.js";
+import { Outcome, postForm } from "./entry-request.js";
+import { areEqual, currentValues, dataFields, fillForm, initialValues } from "./form-values.js";
+import { moveToNextRow } from "./grid.js";
+import { gettext, interpolate, ngettext } from "./i18n.js";
 
 const RETRY_MS = 5000;
-const TIMEOUT_MS = 20000;
-// See type-ahead.js.
-const LEAVING = "epm-leaving";
-const BOOKKEEPING = /^(csrfmiddlewaretoken|token|base|keep:.*)$/;
+const MAX_REASONS_SHOWN = 2;
+// A sessionStorage key, shared with type-ahead.js.
+const LEAVING_KEY = "epm-leaving";
 
-// A conflict's choices are not kept in a draft, so neither is its newer base: after a reload it must come up again.
+// A draft does not hold the choices made in a conflict. So it keeps the older base, and after a reload the conflict
+// comes up again. This outlives the form, which is replaced when the conflict is shown.
 let baseBeforeConflict = null;
 
-const keyOf = (field) => (field.name === "finding" ? `finding:${field.value}` : field.name);
-const fieldsOf = (form) => [...form.elements].filter((f) => f.name && f.type !== "password" && !BOOKKEEPING.test(f.name));
-const valueOf = (field) => (field.type === "checkbox" ? (field.checked ? "yes" : "") : field.value);
-const valuesOf = (form) => Object.fromEntries(fieldsOf(form).map((field) => [keyOf(field), valueOf(field)]));
-// As the page came, whatever has been typed since or refilled by the browser.
-function servedValuesOf(form) {
-  const copy = form.cloneNode(true);
-  copy.reset();
-  return valuesOf(copy);
-}
-const same = (a, b) => Object.keys({ ...a, ...b }).every((key) => (a[key] ?? "") === (b[key] ?? ""));
-const newToken = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-
-function fill(form, values) {
-  growTo(form, Object.keys(values));
-  for (const field of fieldsOf(form)) {
-    if (!(keyOf(field) in values)) continue;
-    if (field.type === "checkbox") field.checked = Boolean(values[keyOf(field)]);
-    else field.value = values[keyOf(field)];
-  }
+function newToken() {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }
 
-// With no response, the server was not reached.
-async function post(body, stays) {
-  // Signing in again, in any tab, changes the token.
-  body.set("csrfmiddlewaretoken", document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "");
-  try {
-    const headers = { "X-Entry": stays ? "stay" : "leave" };
-    const response = await fetch(location.href, { method: "POST", body, headers, redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) });
-    return { response, text: await response.text(), isAccepted: response.ok && response.headers.get("Content-Type").includes("json") };
-  } catch {
-    return { response: null, text: "", isAccepted: false };
+function reloadWithoutQuery() {
+  location.replace(location.pathname);
+}
+
+/** List the reasons that a refused form gives, as sentences. */
+function refusalReasons(page) {
+  if (page.querySelector("[data-conflict]")) {
+    return [gettext("Someone else has changed a fish that you changed. Press Ctrl+Enter to compare and choose.")];
+  }
+  return [...page.querySelectorAll("form .notice.error")].map(textOf);
+}
+
+/** Sum up a refused form in a text that is short enough for the status line. */
+function refusalSummary(page) {
+  const reasons = refusalReasons(page);
+  const sentences = [gettext("Not saved."), ...reasons.slice(0, MAX_REASONS_SHOWN)];
+  const count = reasons.length - MAX_REASONS_SHOWN;
+  if (count > 0) {
+    const message = ngettext("There is %(count)s more error.", "There are %(count)s more errors.", count);
+    sentences.push(interpolate(message, { count }));
+  }
+  return sentences.join(" ");
+}
+
+/** Say why a save failed, and what to do next. */
+function failureMessage(outcome) {
+  switch (outcome) {
+    case Outcome.UNREACHABLE:
+      return gettext(
+        "Not saved: the server cannot be reached. What you typed is kept in this browser, and will be sent again.",
+      );
+    case Outcome.SIGNED_OUT:
+      return gettext(
+        "Not saved: your sign-in has expired, or your roles have changed. What you typed is kept in this browser.",
+      );
+    case Outcome.DELETED:
+      return gettext(
+        "Not saved: someone has deleted this record. What you typed is kept in this browser. " +
+          "Ask for the deletion to be undone, then save again.",
+      );
+    default:
+      return gettext(
+        "Not saved: there was an error on the server. What you typed is kept in this browser. " +
+          "Try again, or tell your administrator.",
+      );
   }
 }
 
-export function startEntry(form, restart) {
-  const { base, token } = form.elements;
-  const status = form.querySelector("[data-status]");
-  const discard = form.querySelector("[data-discard]");
-  const conflict = form.querySelector("[data-conflict]");
-  const wasRefused = status.classList.contains("unsaved");
-  // The values that the server is known to have; unknown after a refusal.
-  let saved = wasRefused ? null : servedValuesOf(form);
-  const disputed = conflict && valuesOf(form);
-  let sending = false, waiting = null, retry = null, refusal = "";
+/** Make a link to the sign-in page, which then leads back to this form. */
+function signInLink() {
+  const next = encodeURIComponent(`${location.pathname}?unsaved`);
+  return createElement("a", {
+    href: `${document.body.dataset.signIn}?next=${next}`,
+    textContent: gettext("Sign in again"),
+  });
+}
 
-  function say(state, ...words) {
-    status.className = `status ${state}`;
-    status.replaceChildren(...words);
-    discard.hidden = state === "saved" || state === "";
+/** One entry form on the page, from when it is shown until it is left or replaced. */
+class EntryForm {
+  constructor(form, onReplaced) {
+    this.form = form;
+    this.onReplaced = onReplaced;
+    this.baseField = form.elements.base;
+    this.tokenField = form.elements.token;
+    this.statusLine = form.querySelector("[data-status]");
+    this.discardButton = form.querySelector("[data-discard]");
+    this.conflict = form.querySelector("[data-conflict]");
+
+    /** Whether this form is itself the server's reply to a refused save. */
+    this.wasRefused = this.statusLine.classList.contains("unsaved");
+    /** The values that the server is known to have, or null if they are not known. */
+    this.savedValues = this.wasRefused ? null : initialValues(form);
+    /** During a conflict, the values as they were before the latest edit. */
+    this.previousValues = this.conflict ? currentValues(form) : null;
+    /** Why the last save that stayed was refused. It is shown until a save is accepted. */
+    this.refusalMessage = "";
+
+    this.isSending = false;
+    /** The save to make when the current one ends, as `{ stay }`. */
+    this.queuedSave = null;
+    this.retryTimer = null;
   }
 
-  const isSaved = () => saved !== null && same(saved, valuesOf(form));
+  // Starting
 
-  function keep() {
-    if (isSaved()) return dropDraft(), true;
-    return writeDraft({ values: valuesOf(form), base: (conflict && baseBeforeConflict) || base.value, token: token.value });
-  }
-
-  function noteTyping(whenSaved = ["", ""]) {
-    const isKept = keep();
-    if (isSaved()) say(...whenSaved);
-    else if (refusal) say("failed", refusal);
-    else say("unsaved", isKept ? "Not saved yet. It is kept in this browser." : "Not saved yet, and this browser cannot keep it.");
-  }
-
-  function restore() {
-    const draft = adoptDraft();
-    if (!draft || same(draft.values, saved)) return dropDraft();
-    // A grid's rows may have shifted since, so it is put back exactly as it was.
-    for (const cell of form.querySelectorAll("[data-numbered] input")) cell.value = "";
-    fill(form, draft.values);
-    base.value = draft.base;
-    token.value = draft.token;
-    saved = null;
-    form.dispatchEvent(new Event("input"));
-    say("unsaved", "Not saved yet. This is what you typed before.");
-  }
-
-  async function send(stay) {
-    clearTimeout(retry);
-    if (sending) return void (waiting = stay ? { stay } : form.inert ? null : { stay });
-    if (stay && isSaved()) return;
-    // After a refusal or a conflict the server may hold more than the page shows, so the page is loaded afresh.
-    const reloads = stay && wasRefused;
-    const sent = valuesOf(form), body = new URLSearchParams(new FormData(form)), focused = document.activeElement;
-    sending = true;
-    const keepsTyping = stay && !reloads;
-    form.inert = !keepsTyping;
-    if (form.inert) sessionStorage.setItem(LEAVING, "quiet");
-    keep();
-    say("unsaved", "Saving…");
-
-    const { response, text, isAccepted } = await post(body, keepsTyping);
-    if (isAccepted && form.inert) return leave(reloads, text);
-    sending = form.inert = false;
-    dispatchEvent(new Event("epm-stayed"));
-    const again = waiting, answer = new DOMParser().parseFromString(text, "text/html");
-    waiting = null;
-    if (!isAccepted && !answer.querySelector("[data-status]")) {
-      if (!keepsTyping) focused?.focus();
-      return explain(response, stay, keepsTyping);
+  start() {
+    this.addListeners();
+    if (this.wasRefused) {
+      this.startAfterRefusal();
+    } else if (this.isSaved()) {
+      this.startUntouched();
+    } else {
+      // A quick typist started before this script did. Neither the text nor the cursor may be disturbed.
+      this.announceInput();
     }
-    if (!keepsTyping) return showRefusal(answer);
-    isAccepted ? markSaved(sent) : markRefusal(answer);
-    if (again) send(again.stay);
   }
 
-  function leave(reloads, text) {
-    dropDraft();
-    say("saved", "Saved.");
-    reloads ? location.replace(location.pathname) : location.assign(JSON.parse(text).next);
+  startUntouched() {
+    this.restoreDraft();
+    if (!document.activeElement.matches("input, select")) {
+      this.form.querySelector("[autofocus]")?.focus();
+    }
+    document.activeElement.select?.();
   }
 
-  function markSaved(sent) {
-    saved = sent;
-    refusal = "";
-    for (const field of fieldsOf(form)) field.ariaInvalid = null;
-    base.value = JSON.stringify(sent);
-    token.value = newToken();
-    noteTyping(["saved", `Saved at ${new Date().toLocaleTimeString([], { hour12: false })}.`]);
+  startAfterRefusal() {
+    // The input event rewrites the status line, so the server's message is put back after it.
+    const message = textOf(this.statusLine);
+    this.announceInput();
+    this.setStatus("failed", message);
+    this.form.querySelector(this.conflict ? "[type=radio]" : "[autofocus]")?.focus();
+    document.activeElement.select?.();
   }
 
-  function showRefusal(answer) {
-    if (!conflict) baseBeforeConflict = base.value;
-    document.querySelector("main").replaceWith(answer.querySelector("main"));
-    restart();
+  addListeners() {
+    this.form.addEventListener("input", () => this.onInput());
+    this.form.addEventListener("keydown", (event) => this.onKeyDown(event));
+    this.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.send({ stay: false });
+    });
+    for (const button of this.form.querySelectorAll("[data-keep]")) {
+      button.addEventListener("click", () => this.chooseAll(button.dataset.keep));
+    }
+    this.discardButton.addEventListener("click", () => {
+      deleteDraft();
+      reloadWithoutQuery();
+    });
+  }
+
+  // Typing
+
+  /** Make every script that watches this form bring itself up to date. */
+  announceInput() {
+    this.form.dispatchEvent(new Event("input"));
+  }
+
+  onInput() {
+    // A retry would send half-typed values on the user's behalf.
+    this.cancelRetry();
+    if (this.conflict) {
+      this.chooseEditedValues();
+    }
+    this.updateDraftAndStatus();
+  }
+
+  onKeyDown(event) {
+    const field = event.target;
+    if (event.key !== "Enter" || event.defaultPrevented || !field.matches("input, select")) {
+      return;
+    }
+    event.preventDefault();
+    // A held key must not save the next sample too.
+    if (event.repeat || !this.form.reportValidity()) {
+      return;
+    }
+    if (field.closest("[data-stay]") && !isControlHeld(event)) {
+      moveToNextRow(field);
+      this.send({ stay: true });
+      return;
+    }
+    // After resolving a conflict in a grid, the user goes back to that grid.
+    const resolvesGridConflict = this.conflict?.contains(field) && this.form.querySelector("[data-stay]");
+    this.send({ stay: Boolean(resolvesGridConflict) });
+  }
+
+  // The status line and the draft
+
+  isSaved() {
+    return this.savedValues !== null && areEqual(this.savedValues, currentValues(this.form));
+  }
+
+  /**
+   * Rewrite the status line.
+   *
+   * @param {"" | "saved" | "unsaved" | "failed"} state
+   * @param {...(Node | string)} content
+   */
+  setStatus(state, ...content) {
+    this.statusLine.className = `status ${state}`;
+    this.statusLine.replaceChildren(...content);
+    this.discardButton.hidden = state === "saved" || state === "";
+  }
+
+  /** Keep unsaved values as a draft. Returns false if the browser could not store them. */
+  updateDraft() {
+    if (this.isSaved()) {
+      deleteDraft();
+      return true;
+    }
+    const usesOlderBase = this.conflict && baseBeforeConflict;
+    return writeDraft({
+      values: currentValues(this.form),
+      base: usesOlderBase ? baseBeforeConflict : this.baseField.value,
+      token: this.tokenField.value,
+    });
+  }
+
+  /** Update the draft and the status line. `savedMessage` is shown only if nothing is left to save. */
+  updateDraftAndStatus(savedMessage = "") {
+    const isKept = this.updateDraft();
+    if (this.isSaved()) {
+      this.setStatus(savedMessage ? "saved" : "", savedMessage);
+    } else if (this.refusalMessage) {
+      this.setStatus("failed", this.refusalMessage);
+    } else if (isKept) {
+      this.setStatus("unsaved", gettext("Not saved yet. What you typed is kept in this browser."));
+    } else {
+      this.setStatus("unsaved", gettext("Not saved yet. This browser cannot keep what you typed."));
+    }
+  }
+
+  restoreDraft() {
+    const draft = adoptDraft();
+    if (!draft || areEqual(draft.values, this.savedValues)) {
+      deleteDraft();
+      return;
+    }
+    // A grid's rows may have shifted since, so it is emptied and put back exactly as it was.
+    for (const cell of this.form.querySelectorAll("[data-numbered] input")) {
+      cell.value = "";
+    }
+    fillForm(this.form, draft.values);
+    this.baseField.value = draft.base;
+    this.tokenField.value = draft.token;
+    this.savedValues = null;
+    this.announceInput();
+    this.setStatus("unsaved", gettext("Not saved yet. This is what you typed before."));
+  }
+
+  // Sending
+
+  /** Save the form. Only one request is under way at a time. */
+  send({ stay }) {
+    clearTimeout(this.retryTimer);
+    if (this.isSending) {
+      this.queueSave({ stay });
+      return;
+    }
+    if (stay && this.isSaved()) {
+      return;
+    }
+    // After a refusal the server may hold more than the page shows, so to stay means to load the page afresh.
+    if (stay && !this.wasRefused) {
+      this.saveAndStay();
+    } else {
+      this.saveAndLeave({ reload: stay });
+    }
+  }
+
+  queueSave({ stay }) {
+    const isAlreadyLeaving = !stay && this.form.inert;
+    this.queuedSave = isAlreadyLeaving ? null : { stay };
+  }
+
+  startSending() {
+    this.isSending = true;
+    this.updateDraft();
+    this.setStatus("unsaved", gettext("Saving…"));
+  }
+
+  /** Give the form back to the user. Returns the save that was asked for in the meantime, if any. */
+  finishSending() {
+    this.isSending = false;
+    this.form.inert = false;
+    dispatchEvent(new Event("epm-stayed"));
+    const queuedSave = this.queuedSave;
+    this.queuedSave = null;
+    return queuedSave;
+  }
+
+  // Staying
+
+  /** Save in the background, while the user goes on typing. */
+  async saveAndStay() {
+    const sentValues = currentValues(this.form);
+    this.startSending();
+    const reply = await postForm(this.form, "stay");
+    const queuedSave = this.finishSending();
+
+    if (reply.outcome === Outcome.ACCEPTED) {
+      this.markSaved(sentValues);
+    } else if (reply.outcome === Outcome.REFUSED) {
+      this.markRefusedFields(reply.page);
+    } else {
+      this.handleFailure(reply.outcome, { stay: true });
+      return;
+    }
+    if (queuedSave) {
+      this.send(queuedSave);
+    }
+  }
+
+  markSaved(sentValues) {
+    this.savedValues = sentValues;
+    this.refusalMessage = "";
+    this.markInvalid([]);
+    this.baseField.value = JSON.stringify(sentValues);
+    this.tokenField.value = newToken();
+    const time = new Date().toLocaleTimeString([], { hour12: false });
+    this.updateDraftAndStatus(interpolate(gettext("Saved at %(time)s."), { time }));
+  }
+
+  // Leaving
+
+  /** Lock the form and save it. Then go to the next screen, or load this one afresh if `reload` is set. */
+  async saveAndLeave({ reload }) {
+    const focusedElement = document.activeElement;
+    this.form.inert = true;
+    sessionStorage.setItem(LEAVING_KEY, "quiet");
+    this.startSending();
+    const reply = await postForm(this.form, "leave");
+
+    if (reply.outcome === Outcome.ACCEPTED) {
+      // The form stays locked until the next page arrives.
+      this.leave(reply.nextUrl, { reload });
+      return;
+    }
+    this.finishSending();
+    if (reply.outcome === Outcome.REFUSED) {
+      this.showRefusedPage(reply.page);
+      return;
+    }
+    this.handleFailure(reply.outcome, { stay: reload });
+    // Locking the form took the cursor away. A link to sign in, if there is one, is the next step.
+    const nextFocus = this.statusLine.querySelector("a") ?? focusedElement;
+    nextFocus?.focus();
+  }
+
+  leave(nextUrl, { reload }) {
+    deleteDraft();
+    this.setStatus("saved", gettext("Saved."));
+    if (reload) {
+      reloadWithoutQuery();
+    } else {
+      location.assign(nextUrl);
+    }
+  }
+
+  // Refusals and conflicts
+
+  /** Replace the page's content with the form that the server sent back. */
+  showRefusedPage(page) {
+    if (!this.conflict) {
+      baseBeforeConflict = this.baseField.value;
+    }
+    document.querySelector("main").replaceWith(page.querySelector("main"));
+    this.onReplaced();
     dispatchEvent(new Event("epm-replaced"));
   }
 
-  // In a grid the user is already typing the next row, so neither the cursor nor the rows may move.
-  function markRefusal(answer) {
-    const invalid = [...answer.querySelectorAll("[aria-invalid]")].map((field) => field.name);
-    for (const field of fieldsOf(form)) field.ariaInvalid = invalid.includes(field.name) ? "true" : null;
-    const reasons = answer.querySelector("[data-conflict]")
-      ? ["Someone else has changed a fish that you changed. Press Ctrl+Enter to compare and choose."]
-      : [...answer.querySelectorAll("form .notice.error")].map((notice) => notice.textContent);
-    refusal = `Not saved. ${reasons.slice(0, 2).join(" ")}${reasons.length > 2 ? ` And ${reasons.length - 2} more.` : ""}`;
-    say("failed", refusal);
+  /** Show a refusal in place. The user is already typing the next row, so neither cursor nor rows may move. */
+  markRefusedFields(page) {
+    const invalidFields = [...page.querySelectorAll("[aria-invalid]")];
+    this.markInvalid(invalidFields.map((field) => field.name));
+    this.refusalMessage = refusalSummary(page);
+    this.setStatus("failed", this.refusalMessage);
   }
 
-  function explain(response, stay, keepsTyping) {
-    if (!response || response.status >= 502) {
-      say("failed", "Not saved: the server cannot be reached. It is kept in this browser, and will be sent again.");
-      retry = setTimeout(() => send(stay), RETRY_MS);
-      addEventListener("online", () => retry && form.isConnected && send(stay), { once: true });
-    } else if (response.type === "opaqueredirect" || response.status === 403) {
-      const next = encodeURIComponent(`${location.pathname}?unsaved`);
-      const link = Object.assign(document.createElement("a"), { href: `${document.body.dataset.signIn}?next=${next}`, textContent: "Sign in again" });
-      say("failed", "Not saved: your sign-in has expired, or no longer allows this. It is kept in this browser. ", link);
-      if (!keepsTyping) link.focus();
-    } else if (response.status === 404) {
-      say("failed", "Not saved: someone has deleted this record. It is kept in this browser. Have the deletion undone, then save again.");
-    } else {
-      say("failed", "Not saved: the server met a fault. It is kept in this browser. Try again, or tell your administrator.");
+  /** Mark the fields with these names as invalid, and all others as valid. */
+  markInvalid(names) {
+    for (const field of dataFields(this.form)) {
+      field.ariaInvalid = names.includes(field.name) ? "true" : null;
     }
   }
 
-  form.addEventListener("input", () => {
-    // Half-typed values are not sent on the user's behalf.
-    clearTimeout(retry);
-    retry = null;
-    // Typing or pasting over a disputed value chooses it.
-    for (const [name, value] of conflict ? Object.entries(valuesOf(form)) : []) {
-      const mine = value !== disputed[name] && conflict.querySelector(`[name="keep:${name}"][value=mine]`);
-      if (mine) mine.checked = true;
-      disputed[name] = value;
+  /** In a conflict, take typing or pasting over a value as the choice to keep it. */
+  chooseEditedValues() {
+    for (const [name, value] of Object.entries(currentValues(this.form))) {
+      if (value === this.previousValues[name]) {
+        continue;
+      }
+      this.previousValues[name] = value;
+      const keepMine = this.conflict.querySelector(`[name="keep:${name}"][value=mine]`);
+      if (keepMine) {
+        keepMine.checked = true;
+      }
     }
-    noteTyping();
-  });
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    send(false);
-  });
-  form.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter" || event.defaultPrevented || !event.target.matches("input, select")) return;
-    event.preventDefault();
-    // A held key must not save the next sample too.
-    if (event.repeat || !form.reportValidity()) return;
-    const stay = Boolean(event.target.closest("[data-stay]")) && !event.ctrlKey && !event.metaKey;
-    if (stay) moveToNextRow(event.target);
-    send(stay || Boolean(conflict?.contains(event.target) && form.querySelector("[data-stay]")));
-  });
-  for (const button of form.querySelectorAll("[data-keep]")) {
-    button.onclick = () => {
-      for (const radio of conflict.querySelectorAll(`[value=${button.dataset.keep}]`)) radio.checked = true;
-      conflict.querySelector(":checked").focus();
+  }
+
+  /** In a conflict, choose one side, "mine" or "theirs", for every field. */
+  chooseAll(side) {
+    for (const radio of this.conflict.querySelectorAll(`[value=${side}]`)) {
+      radio.checked = true;
+    }
+    this.conflict.querySelector(":checked").focus();
+  }
+
+  // Failures and retrying
+
+  handleFailure(outcome, { stay }) {
+    this.setStatus("failed", failureMessage(outcome));
+    if (outcome === Outcome.SIGNED_OUT) {
+      this.statusLine.append(" ", signInLink());
+    } else if (outcome === Outcome.UNREACHABLE) {
+      this.scheduleRetry({ stay });
+    }
+  }
+
+  /** Send the form again after a pause, or as soon as the browser is back online. */
+  scheduleRetry({ stay }) {
+    this.retryTimer = setTimeout(() => this.send({ stay }), RETRY_MS);
+    const retryNow = () => {
+      if (this.retryTimer && this.form.isConnected) {
+        this.send({ stay });
+      }
     };
+    addEventListener("online", retryNow, { once: true });
   }
-  discard.onclick = () => (dropDraft(), location.replace(location.pathname));
 
-  if (wasRefused) {
-    const words = status.textContent;
-    form.dispatchEvent(new Event("input"));
-    say("failed", words);
-    form.querySelector(conflict ? "[type=radio]" : "[autofocus]")?.focus();
-  } else {
-    // A quick typist may have started before this script did.
-    if (!isSaved()) return void form.dispatchEvent(new Event("input"));
-    restore();
-    if (!document.activeElement.matches("input, select")) form.querySelector("[autofocus]")?.focus();
+  cancelRetry() {
+    clearTimeout(this.retryTimer);
+    this.retryTimer = null;
   }
-  document.activeElement.select?.();
+}
+
+/**
+ * Take over the saving of an entry form, and restore its draft if there is one.
+ *
+ * @param {HTMLFormElement} form A form with `parts/entry_top.html` and `parts/entry_save.html` in it.
+ * @param {() => void} onReplaced Called when a refusal has put a new form in this one's place.
+ */
+export function startEntry(form, onReplaced) {
+  new EntryForm(form, onReplaced).start();
 }

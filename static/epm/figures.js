@@ -1,64 +1,159 @@
-async function draw(plot) {
-  const { figure, figureUrl, links, selects } = plot.dataset;
-  const { data, layout } = figureUrl ? await (await fetch(figureUrl)).json() : JSON.parse(document.getElementById(figure).textContent);
-  if (!data) return void (plot.textContent = "No tow or trawl has a position yet.");
-  if (selects) layout.dragmode = "lasso";
-  await Plotly.newPlot(plot, data, layout, {
-    responsive: true,
-    displaylogo: false,
-    displayModeBar: selects ? true : "hover",
-    // Named one by one, because the default bar can offer to send the figure to another host.
-    modeBarButtons: [[...(selects ? ["lasso2d", "select2d"] : []), "zoom2d", "pan2d", "resetScale2d", "toImage"]],
-  });
-  if (links) openOnClick(plot, links);
-  if (selects) selectInto(plot, document.getElementById(selects));
-}
+/**
+ * Draws the page's figures with plotly.js.
+ *
+ * A figure's element has `data-figure`, the id of an element with its JSON, or `data-figure-url`. With `data-links`,
+ * a click on a point opens its record. With `data-selects`, the id of a form, the map selects records for that form.
+ *
+ * A point's `customdata` is its record, as `[kind, code]`.
+ *
+ * This is not a module, so it imports with `import()`, and the function keeps its names private.
+ */
+(async () => {
+  const { gettext, interpolate, ngettext } = await import("./i18n.js");
 
-// A point's customdata is its record's kind and code.
-function openOnClick(plot, address) {
-  plot.on("plotly_hover", ({ points }) => plot.classList.toggle("pointing", Boolean(points[0].customdata)));
-  plot.on("plotly_unhover", () => plot.classList.remove("pointing"));
-  plot.on("plotly_click", ({ points }) => {
-    const [kind, code] = points[0].customdata ?? [];
-    if (kind) location.assign(kind === "run" ? `${address}${code}/` : `${address}?${new URLSearchParams({ kind, code })}`);
-  });
-}
+  const SELECTABLE_KINDS = ["tow", "trawl"];
+  // Named one by one, because the default bar can offer to send the figure to another host.
+  const VIEW_BUTTONS = ["zoom2d", "pan2d", "resetScale2d", "toImage"];
+  const SELECT_BUTTONS = ["lasso2d", "select2d"];
 
-// The form's lists of tows and trawls are the selection. The map writes to them, and shows them.
-function selectInto(plot, form) {
-  const box = (kind) => form.elements[`${kind}s`];
-  const listed = (kind) => new Set(box(kind).value.split("\n").flatMap((line) => [line.trim(), ...line.split(/[,;\s]+/)]));
-  const write = (isChosen) => {
-    const records = plot.data.flatMap((trace) => trace.customdata ?? []).filter(isChosen);
-    for (const kind of ["tow", "trawl"]) box(kind).value = records.filter(([k]) => k === kind).map(([, code]) => code).join("\n");
-  };
-  const show = () => {
-    const chosen = { tow: listed("tow"), trawl: listed("trawl") };
-    const counts = { tow: 0, trawl: 0 };
-    const picked = plot.data.map((trace) => (trace.customdata ?? []).flatMap(([kind, code], n) => (chosen[kind].has(code) && ++counts[kind] ? [n] : [])));
-    form.querySelector("[data-selected]").textContent = `Selected on the map: ${counts.tow} of the tows and ${counts.trawl} of the trawls.`;
-    return Plotly.restyle(plot, { selectedpoints: picked.map((points) => (counts.tow + counts.trawl ? points : null)) });
-  };
-  plot.on("plotly_selected", (event) => {
-    if (!event?.range && !event?.lassoPoints) return;
-    const inside = new Set(event.points.map((point) => String(point.customdata)));
-    write((record) => inside.has(String(record)));
-    show();
-  });
-  plot.on("plotly_click", async ({ points }) => {
-    const clicked = String(points[0].customdata), chosen = { tow: listed("tow"), trawl: listed("trawl") };
-    write(([kind, code]) => chosen[kind].has(code) !== (String([kind, code]) === clicked));
-    await Plotly.relayout(plot, { selections: [] });
-    show();
-  });
-  form.addEventListener("input", async ({ target }) => {
-    if (!target.matches("textarea")) return;
-    await Plotly.relayout(plot, { selections: [] });
-    show();
-  });
-  show();
-}
+  async function loadFigure({ figure, figureUrl }) {
+    if (figureUrl) {
+      const response = await fetch(figureUrl);
+      return response.json();
+    }
+    return JSON.parse(document.getElementById(figure).textContent);
+  }
 
-const drawAll = () => document.querySelectorAll("[data-figure], [data-figure-url]").forEach(draw);
-drawAll();
-addEventListener("epm-replaced", drawAll);
+  function recordUrl(baseUrl, kind, code) {
+    if (kind === "run") {
+      return `${baseUrl}${code}/`;
+    }
+    return `${baseUrl}?${new URLSearchParams({ kind, code })}`;
+  }
+
+  function openRecordsOnClick(plot, baseUrl) {
+    plot.on("plotly_hover", ({ points }) => plot.classList.toggle("pointing", Boolean(points[0].customdata)));
+    plot.on("plotly_unhover", () => plot.classList.remove("pointing"));
+    plot.on("plotly_click", ({ points }) => {
+      const [kind, code] = points[0].customdata ?? [];
+      if (kind) {
+        location.assign(recordUrl(baseUrl, kind, code));
+      }
+    });
+  }
+
+  function recordsOf(trace) {
+    return trace.customdata ?? [];
+  }
+
+  function codesOfKind(records, wantedKind) {
+    return records.filter(([kind]) => kind === wantedKind).map(([, code]) => code);
+  }
+
+  /** Read typed codes. A line may be one code with spaces in it, or several codes, so both readings are kept. */
+  function parseCodes(text) {
+    return new Set(text.split("\n").flatMap((line) => [line.trim(), ...line.split(/[,;\s]+/)]));
+  }
+
+  function selectionSummary(records) {
+    const tows = codesOfKind(records, "tow").length;
+    const trawls = codesOfKind(records, "trawl").length;
+    const towMessage = ngettext("%(count)s tow is selected.", "%(count)s tows are selected.", tows);
+    const trawlMessage = ngettext("%(count)s trawl is selected.", "%(count)s trawls are selected.", trawls);
+    return [interpolate(towMessage, { count: tows }), interpolate(trawlMessage, { count: trawls })].join(" ");
+  }
+
+  /** Link a map to a form. The form's lists of tows and trawls are the selection: the map edits and shows them. */
+  function selectIntoForm(plot, form) {
+    const lists = { tow: form.elements.tows, trawl: form.elements.trawls };
+    const allRecords = () => plot.data.flatMap(recordsOf);
+
+    /** Read the lists, and return a function that says whether a record is in them. */
+    function readSelection() {
+      const codes = { tow: parseCodes(lists.tow.value), trawl: parseCodes(lists.trawl.value) };
+      return ([kind, code]) => codes[kind].has(code);
+    }
+
+    function writeSelection(isSelected) {
+      const records = allRecords().filter(isSelected);
+      for (const kind of SELECTABLE_KINDS) {
+        lists[kind].value = codesOfKind(records, kind).join("\n");
+      }
+    }
+
+    function showSelection() {
+      const isSelected = readSelection();
+      const selectedRecords = allRecords().filter(isSelected);
+      form.querySelector("[data-selected]").textContent = selectionSummary(selectedRecords);
+
+      const selectedIndexes = plot.data.map((trace) => {
+        // With an empty list plotly dims every point, and with null it dims none.
+        if (selectedRecords.length === 0) {
+          return null;
+        }
+        return recordsOf(trace).flatMap((record, index) => (isSelected(record) ? [index] : []));
+      });
+      Plotly.restyle(plot, { selectedpoints: selectedIndexes });
+    }
+
+    async function clearOutlineAndShow() {
+      await Plotly.relayout(plot, { selections: [] });
+      showSelection();
+    }
+
+    plot.on("plotly_selected", (event) => {
+      // plotly sends this event for a click, and for a cleared outline, too.
+      const isOutline = event?.range || event?.lassoPoints;
+      if (!isOutline) {
+        return;
+      }
+      const inside = new Set(event.points.map((point) => String(point.customdata)));
+      writeSelection((record) => inside.has(String(record)));
+      showSelection();
+    });
+    plot.on("plotly_click", ({ points }) => {
+      const clicked = String(points[0].customdata);
+      const wasSelected = readSelection();
+      writeSelection((record) => (String(record) === clicked ? !wasSelected(record) : wasSelected(record)));
+      clearOutlineAndShow();
+    });
+    form.addEventListener("input", ({ target }) => {
+      if (target.matches("textarea")) {
+        clearOutlineAndShow();
+      }
+    });
+    showSelection();
+  }
+
+  async function drawFigure(plot) {
+    const { links, selects } = plot.dataset;
+    const { data, layout } = await loadFigure(plot.dataset);
+    if (!data) {
+      plot.textContent = gettext("No tow or trawl has a position yet.");
+      return;
+    }
+    const config = { responsive: true, displaylogo: false, displayModeBar: "hover", modeBarButtons: [VIEW_BUTTONS] };
+    if (selects) {
+      layout.dragmode = "lasso";
+      config.displayModeBar = true;
+      config.modeBarButtons = [[...SELECT_BUTTONS, ...VIEW_BUTTONS]];
+    }
+    await Plotly.newPlot(plot, data, layout, config);
+    if (links) {
+      openRecordsOnClick(plot, links);
+    }
+    if (selects) {
+      selectIntoForm(plot, document.getElementById(selects));
+    }
+  }
+
+  function drawAllFigures() {
+    for (const plot of document.querySelectorAll("[data-figure], [data-figure-url]")) {
+      drawFigure(plot);
+    }
+  }
+
+  drawAllFigures();
+  // entry.js sends this when a refused save has replaced the page's content.
+  addEventListener("epm-replaced", drawAllFigures);
+})();

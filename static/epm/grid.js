@@ -1,107 +1,278 @@
-// Tables of inputs: arrow keys, pasted blocks, and rows that appear as they are needed.
+/**
+ * Tables of inputs: arrow keys, pasted blocks, and rows that appear as they are needed.
+ *
+ * The table is marked `data-grid`. With `data-grows` it always ends in an empty row, and each input's name ends in
+ * its row's index. With `data-numbered` the first column is filled with the next free number.
+ */
 
-const rowsOf = (grid) => [...grid.tBodies[0].rows].filter((row) => row.querySelector("input"));
-const cellsOf = (row) => [...row.querySelectorAll("input")];
+import { createElement, dispatchInput, focusAndSelect, textOf } from "./dom.js";
+import { gettext, interpolate } from "./i18n.js";
 
-// The number in a cell, read as the server reads it; NaN if there is none.
-export function numberIn(input) {
+// "1,234" may have a decimal comma or a thousands separator, so the server refuses it.
+const AMBIGUOUS_NUMBER = /^[1-9]\d{0,2},\d{3}$/;
+const LAST_DIGITS = /\d+(?=\D*$)/;
+
+function inputRows(grid) {
+  return [...grid.tBodies[0].rows].filter((row) => row.querySelector("input"));
+}
+
+function inputsIn(row) {
+  return [...row.querySelectorAll("input")];
+}
+
+/**
+ * Read the number in an input as the server does, with a decimal point or a decimal comma.
+ *
+ * @param {HTMLInputElement} input
+ * @returns {number} NaN if the input holds no number.
+ */
+export function readNumber(input) {
   const text = input.value.trim();
-  return text === "" || /^[1-9]\d{0,2},\d{3}$/.test(text) ? NaN : Number(text.replace(",", "."));
+  if (text === "" || AMBIGUOUS_NUMBER.test(text)) {
+    return Number.NaN;
+  }
+  return Number(text.replace(",", "."));
 }
 
-export function changed(input) {
-  input.dispatchEvent(new Event("input", { bubbles: true }));
+// Rows
+
+function columnHeading(grid, input) {
+  const column = input.closest("td, th").cellIndex;
+  return textOf(grid.tHead.rows[0].cells[column]);
 }
 
+/** Add an empty copy of the last row, and return it. */
 function addRow(grid) {
-  const rows = rowsOf(grid), row = rows.at(-1).cloneNode(true);
-  for (const extra of row.querySelectorAll("a, .errorlist")) extra.remove();
-  for (const cell of cellsOf(row)) {
-    cell.name = cell.name.replace(/\d+$/, rows.length);
-    cell.ariaLabel = cell.ariaLabel.replace(/^.*,/, `Row ${rows.length + 1},`);
-    for (const name of ["value", "autofocus", "aria-invalid"]) cell.removeAttribute(name);
-    cell.value = "";
+  const rows = inputRows(grid);
+  const index = rows.length;
+  const row = rows.at(-1).cloneNode(true);
+  for (const leftover of row.querySelectorAll("a, .errorlist")) {
+    leftover.remove();
+  }
+  for (const input of inputsIn(row)) {
+    input.name = input.name.replace(/\d+$/, index);
+    input.ariaLabel = interpolate(gettext("Row %(row)s, %(column)s"), {
+      row: index + 1,
+      column: columnHeading(grid, input),
+    });
+    for (const attribute of ["value", "autofocus", "aria-invalid"]) {
+      input.removeAttribute(attribute);
+    }
+    input.value = "";
   }
   grid.tBodies[0].append(row);
   return row;
 }
 
-// Make room for the fields of these names, which end in their row's number.
-export function growTo(form, names) {
+/**
+ * Add rows to a form's growing grid, if it has one, until there is a field for each name.
+ *
+ * @param {HTMLFormElement} form
+ * @param {string[]} names Field names. Those of the grid end in a row index, as in "weight_g-12".
+ */
+export function growToFit(form, names) {
   const grid = form.querySelector("[data-grows]");
-  const last = names.reduce((most, name) => Math.max(most, name.match(/-(\d+)$/)?.[1] ?? 0), 0);
-  for (let rows = grid ? rowsOf(grid).length : Infinity; rows <= last; rows++) addRow(grid);
+  if (!grid) {
+    return;
+  }
+  const indexes = names.map((name) => Number(name.match(/-(\d+)$/)?.[1] ?? 0));
+  const lastIndex = Math.max(0, ...indexes);
+  for (let index = inputRows(grid).length; index <= lastIndex; index++) {
+    addRow(grid);
+  }
 }
 
-function go(cell) {
-  cell?.focus();
-  cell?.select();
-}
-
+/**
+ * Move the cursor to the next row, adding one if needed. It skips the first column, which numbers itself.
+ *
+ * @param {HTMLInputElement} input The input that has the cursor.
+ */
 export function moveToNextRow(input) {
-  const row = input.closest("tr");
-  go(cellsOf(row.nextElementSibling ?? addRow(input.closest("table")))[1]);
+  const nextRow = input.closest("tr").nextElementSibling ?? addRow(input.closest("table"));
+  focusAndSelect(inputsIn(nextRow)[1]);
 }
 
-// A row that has values gets the next free number.
+// Numbering
+
+/** Add one to the last number in a code, keeping its width: "A-09" gives "A-10". */
+function increment(code) {
+  return code.replace(LAST_DIGITS, (digits) => String(BigInt(digits) + 1n).padStart(digits.length, "0"));
+}
+
+function nextFreeCode(previousCode, takenCodes) {
+  let code = increment(/\d/.test(previousCode) ? previousCode : "0");
+  while (takenCodes.has(code)) {
+    code = increment(code);
+  }
+  return code;
+}
+
+/** Give the next free code to each row that has values but no code. */
 function numberRows(grid) {
-  const rows = rowsOf(grid).map(cellsOf), taken = new Set(rows.map(([number]) => number.value));
-  let last = "0";
-  for (const [number, ...rest] of rows) {
-    if (!number.value && number !== document.activeElement && rest.some((cell) => cell.value)) {
-      let next = /\d/.test(last) ? last : "0";
-      do next = next.replace(/\d+(?=\D*$)/, (digits) => String(BigInt(digits) + 1n).padStart(digits.length, "0"));
-      while (taken.has(next));
-      taken.add((number.value = next));
+  const rows = inputRows(grid);
+  const takenCodes = new Set(rows.map((row) => inputsIn(row)[0].value));
+  let previousCode = "0";
+  for (const row of rows) {
+    const [codeInput, ...otherInputs] = inputsIn(row);
+    const hasValues = otherInputs.some((input) => input.value);
+    const isBeingEdited = codeInput === document.activeElement;
+    if (!codeInput.value && hasValues && !isBeingEdited) {
+      codeInput.value = nextFreeCode(previousCode, takenCodes);
+      takenCodes.add(codeInput.value);
     }
-    last = number.value || last;
-    const link = number.closest("tr").querySelector("[data-of]");
-    if (link) link.hidden = link.dataset.of !== number.value;
+    previousCode = codeInput.value || previousCode;
+
+    // The link opens the saved record, so it would mislead beside another code.
+    const link = row.querySelector("[data-of]");
+    if (link) {
+      link.hidden = link.dataset.of !== codeInput.value;
+    }
   }
 }
 
-function paste(grid, event) {
-  let block = event.clipboardData.getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "").split("\n").map((line) => line.split("\t"));
-  if (block.length === 1 && block[0].length === 1) return;
-  event.preventDefault();
-  const rows = rowsOf(grid), top = rows.indexOf(event.target.closest("tr")), left = cellsOf(rows[top]).indexOf(event.target);
-  // A column of stages fits their row.
-  if (rows.length === 1 && block.every((line) => line.length === 1)) block = [block.flat()];
-  const grows = "grows" in grid.dataset;
-  const fits = (line, down) => (grows || top + down < rows.length) && left + line.findLastIndex(Boolean) < cellsOf(rows[top + down] ?? rows[0]).length;
-  grid.parentElement.querySelector("[data-paste-refused]")?.remove();
-  if (!block.every(fits)) {
-    const textContent = `Nothing was pasted: ${block.length} × ${Math.max(...block.map((line) => line.length))} cells do not fit from the cursor.`;
-    const notice = Object.assign(document.createElement("p"), { className: "notice error", role: "alert", textContent });
-    notice.dataset.pasteRefused = "";
-    return grid.before(notice);
+// Pasting
+
+/** Split text copied from a spreadsheet into rows of cells. */
+function parseBlock(text) {
+  const lines = text.replace(/\r\n?/g, "\n").replace(/\n$/, "").split("\n");
+  return lines.map((line) => line.split("\t"));
+}
+
+/** Say whether a block fits with its first cell at this row and column. Blank cells may overhang on the right. */
+function blockFits(grid, block, top, left) {
+  const rows = inputRows(grid);
+  if (!("grows" in grid.dataset) && top + block.length > rows.length) {
+    return false;
   }
-  block.forEach((line, down) => {
-    const cells = cellsOf(rows[top + down] ?? addRow(grid)).slice(left);
-    line.slice(0, cells.length).forEach((text, across) => (cells[across].value = text.trim()));
+  return block.every((line, offset) => {
+    const width = inputsIn(rows[top + offset] ?? rows[0]).length;
+    return left + line.findLastIndex(Boolean) < width;
   });
-  changed(event.target);
 }
 
-function move(grid, event) {
-  const input = event.target, rows = rowsOf(grid), row = input.closest("tr");
-  const down = rows.indexOf(row), across = cellsOf(row).indexOf(input);
-  const atStart = input.selectionStart === 0, atEnd = input.selectionEnd === input.value.length;
-  const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: atStart && [0, -1], ArrowRight: atEnd && [0, 1] }[event.key];
-  if (!step || event.shiftKey || event.altKey) return;
-  const cells = rows[down + step[0]] && cellsOf(rows[down + step[0]]);
-  // Rows may differ in length, and line up at their right.
-  const target = cells?.[across + step[1] + cells.length - cellsOf(row).length];
-  if (target) event.preventDefault(), go(target);
+function writeBlock(grid, block, top, left) {
+  const rows = inputRows(grid);
+  for (const [offset, line] of block.entries()) {
+    const row = rows[top + offset] ?? addRow(grid);
+    const inputs = inputsIn(row).slice(left, left + line.length);
+    for (const [column, input] of inputs.entries()) {
+      input.value = line[column].trim();
+    }
+  }
 }
 
+function showPasteRefusal(grid, block) {
+  const message = gettext(
+    "Nothing was pasted. A block of size %(rows)s × %(columns)s does not fit if it starts at the cursor.",
+  );
+  const size = { rows: block.length, columns: Math.max(...block.map((line) => line.length)) };
+  const notice = createElement("p", {
+    className: "notice error",
+    role: "alert",
+    textContent: interpolate(message, size),
+  });
+  notice.dataset.pasteRefused = "";
+  grid.before(notice);
+}
+
+/** Spread a pasted block over the grid from the cursor. Either all of it is pasted, or none. */
+function onPaste(grid, event) {
+  let block = parseBlock(event.clipboardData.getData("text/plain"));
+  const isOneColumn = block.every((line) => line.length === 1);
+  if (isOneColumn && block.length === 1) {
+    // The browser pastes a single value by itself.
+    return;
+  }
+  event.preventDefault();
+
+  const rows = inputRows(grid);
+  if (isOneColumn && rows.length === 1) {
+    // Stages may be a column in the spreadsheet, but here they are a row.
+    block = [block.flat()];
+  }
+  const row = event.target.closest("tr");
+  const top = rows.indexOf(row);
+  const left = inputsIn(row).indexOf(event.target);
+
+  grid.parentElement.querySelector("[data-paste-refused]")?.remove();
+  if (blockFits(grid, block, top, left)) {
+    writeBlock(grid, block, top, left);
+    dispatchInput(event.target);
+  } else {
+    showPasteRefusal(grid, block);
+  }
+}
+
+// Arrow keys
+
+/** Give the move that a key asks for, or null. Left and right leave a cell only from the ends of its text. */
+function stepFor(key, input) {
+  if (key === "ArrowUp") {
+    return { down: -1, right: 0 };
+  }
+  if (key === "ArrowDown") {
+    return { down: 1, right: 0 };
+  }
+  if (key === "ArrowLeft" && input.selectionStart === 0) {
+    return { down: 0, right: -1 };
+  }
+  if (key === "ArrowRight" && input.selectionEnd === input.value.length) {
+    return { down: 0, right: 1 };
+  }
+  return null;
+}
+
+function onKeyDown(grid, event) {
+  const input = event.target;
+  const step = stepFor(event.key, input);
+  if (!step || event.shiftKey || event.altKey) {
+    return;
+  }
+  const rows = inputRows(grid);
+  const row = input.closest("tr");
+  const targetRow = rows[rows.indexOf(row) + step.down];
+  if (!targetRow) {
+    return;
+  }
+  // Rows may differ in length, and line up at their right ends.
+  const shift = inputsIn(targetRow).length - inputsIn(row).length;
+  const column = inputsIn(row).indexOf(input) + step.right + shift;
+  const target = inputsIn(targetRow)[column];
+  if (target) {
+    event.preventDefault();
+    focusAndSelect(target);
+  }
+}
+
+/**
+ * Start the grid of a form, if it has one.
+ *
+ * @param {HTMLFormElement} form
+ */
 export function startGrid(form) {
   const grid = form.querySelector("[data-grid]");
-  if (!grid) return;
-  grid.addEventListener("paste", (event) => event.target.matches("input") && paste(grid, event));
-  grid.addEventListener("keydown", (event) => event.target.matches("input") && move(grid, event));
+  if (!grid) {
+    return;
+  }
+  grid.addEventListener("paste", (event) => {
+    if (event.target.matches("input")) {
+      onPaste(grid, event);
+    }
+  });
+  grid.addEventListener("keydown", (event) => {
+    if (event.target.matches("input")) {
+      onKeyDown(grid, event);
+    }
+  });
   form.addEventListener("input", () => {
-    if ("numbered" in grid.dataset) numberRows(grid);
-    if ("grows" in grid.dataset && cellsOf(rowsOf(grid).at(-1)).some((cell) => cell.value)) addRow(grid);
+    if ("numbered" in grid.dataset) {
+      numberRows(grid);
+    }
+    if ("grows" in grid.dataset) {
+      const lastRow = inputRows(grid).at(-1);
+      if (inputsIn(lastRow).some((input) => input.value)) {
+        addRow(grid);
+      }
+    }
   });
 }

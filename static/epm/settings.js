@@ -1,12 +1,26 @@
-// data-only-if="z_source fixed prior" shows a setting only while z_source has one of those values.
+/** Settings that apply only while another setting has certain values. */
+
+function updateVisibility(inputs) {
+  for (const input of inputs) {
+    const [controllingName, ...values] = input.dataset.onlyIf.split(" ");
+    const applies = values.includes(input.form.elements[controllingName].value);
+    input.closest(".field").hidden = !applies;
+    input.disabled = !applies;
+  }
+}
+
+/**
+ * Hide and disable each setting that does not apply, now and whenever the form changes.
+ *
+ * For example, `data-only-if="z_source fixed prior"` shows a setting only while `z_source` is "fixed" or "prior".
+ */
 export function hideUnusedSettings() {
-  const dependants = [...document.querySelectorAll("input[data-only-if], select[data-only-if]")];
-  const update = () => {
-    for (const input of dependants) {
-      const [name, ...values] = input.dataset.onlyIf.split(" ");
-      input.disabled = input.closest(".field").hidden = !values.includes(input.form.elements[name].value);
-    }
-  };
-  for (const event of ["change", "input"]) dependants[0]?.form.addEventListener(event, update);
-  update();
+  const inputs = [...document.querySelectorAll("input[data-only-if], select[data-only-if]")];
+  if (inputs.length === 0) {
+    return;
+  }
+  const { form } = inputs[0];
+  form.addEventListener("change", () => updateVisibility(inputs));
+  form.addEventListener("input", () => updateVisibility(inputs));
+  updateVisibility(inputs);
 }

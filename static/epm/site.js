@@ -1,68 +1,114 @@
-import { listDrafts } from "./drafts.js";
+/** The script of every page. It starts the entry form, if there is one, and adds what `data-` attributes ask for. */
+
+import { startCufes } from "./cufes.js";
+import { textOf } from "./dom.js";
+import { showOtherDrafts } from "./drafts.js";
 import { startEntry } from "./entry.js";
 import { startGrid } from "./grid.js";
-import { startJar, startPump, startTissue } from "./benches.js";
-import { hideUnusedSettings } from "./settings.js";
+import { gettext } from "./i18n.js";
+import { startOvary } from "./ovary.js";
 import { startReading } from "./reading.js";
+import { hideUnusedSettings } from "./settings.js";
+import { startSorting } from "./sorting.js";
 
-// Runs again whenever a save comes back with a new form.
-function start() {
+/** Start the page's entry form. This runs again whenever a refused save replaces the form. */
+function startForm() {
   const form = document.querySelector("form[data-entry]");
-  if (!form?.querySelector("[data-status]")) return;
+  if (!form?.querySelector("[data-status]")) {
+    return;
+  }
   startGrid(form);
-  startJar(form);
-  startTissue(form);
-  startPump(form);
+  startSorting(form);
+  startOvary(form);
+  startCufes(form);
   startReading(form);
-  startEntry(form, start);
+  // After the others, because they may claim the Enter key, and must see a draft being restored.
+  startEntry(form, startForm);
   hideUnusedSettings();
 }
-start();
-listDrafts();
-hideUnusedSettings();
-document.documentElement.dataset.ready = "";
 
-// Every barcode begins with #, so a scan goes to the search box wherever the cursor is.
-document.addEventListener("keydown", (event) => {
-  const box = document.querySelector("[data-find]");
-  const isProse = event.target.matches("[data-scan]") || (/note$/.test(event.target.name) && event.target.value);
-  if (event.key === "#" && box && !isProse) {
-    box.value = "";
-    box.focus();
+/** Send a barcode to the search box, wherever the cursor is. Every barcode begins with "#". */
+function redirectScan({ key, target }) {
+  const searchBox = document.querySelector("[data-find]");
+  if (key !== "#" || !searchBox) {
+    return;
   }
-}, true);
-
-document.addEventListener("change", (event) => {
-  if (!event.target.matches("[data-tick-all]")) return;
-  for (const box of event.target.closest("table").querySelectorAll("tbody tr:not([hidden]) [type=checkbox]")) box.checked = event.target.checked;
-  event.target.form.dispatchEvent(new Event("input"));
-});
-
-document.addEventListener("input", ({ target }) => {
-  for (const row of target.dataset.filter ? document.querySelectorAll(target.dataset.filter) : []) {
-    row.hidden = !row.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
+  const isWritingNote = /note$/.test(target.name) && target.value;
+  if (isWritingNote || target.matches("[data-scan]")) {
+    return;
   }
-});
+  searchBox.value = "";
+  searchBox.focus();
+}
 
-// Other fields depend on this one, so the server draws the form again.
-document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-reload]")) target.form.requestSubmit(target.form.elements.reload);
-});
+/** `data-tick-all` on a checkbox makes it tick or clear every visible row of its table. */
+function tickAllRows({ target }) {
+  if (!target.matches("[data-tick-all]")) {
+    return;
+  }
+  for (const checkbox of target.closest("table").querySelectorAll("tbody tr:not([hidden]) [type=checkbox]")) {
+    checkbox.checked = target.checked;
+  }
+  target.form.dispatchEvent(new Event("input"));
+}
 
-// A changed answer makes the preview out of date, so it must be checked again before the import.
-document.addEventListener("input", ({ target }) => {
-  const button = target.form?.dataset.voids && document.querySelector(`button[value=${target.form.dataset.voids}]`);
-  if (button) Object.assign(button, { disabled: true, textContent: "Check again first" });
-});
+/** `data-filter="<selector>"` on an input hides those of the selected rows that lack its text. */
+function filterRows({ target }) {
+  if (!target.dataset.filter) {
+    return;
+  }
+  const query = target.value.trim().toLowerCase();
+  for (const row of document.querySelectorAll(target.dataset.filter)) {
+    row.hidden = !textOf(row).toLowerCase().includes(query);
+  }
+}
 
-// A slow form says that it is working, and cannot be sent twice meanwhile.
-document.addEventListener("submit", (event) => {
-  const button = event.submitter;
-  if (!button?.dataset.busy) return;
+/** `data-reload` marks a field that others depend on. When it changes, the server draws the form again. */
+function reloadForm({ target }) {
+  if (target.matches("[data-reload]")) {
+    target.form.requestSubmit(target.form.elements.reload);
+  }
+}
+
+/** `data-voids="<value>"` on a form disables the button with that value once an edit has outdated the preview. */
+function disableOutdatedButton({ target }) {
+  const buttonValue = target.form?.dataset.voids;
+  const button = buttonValue && document.querySelector(`button[value=${buttonValue}]`);
+  if (button) {
+    button.disabled = true;
+    button.textContent = gettext("Check again first");
+  }
+}
+
+/** `data-busy="<text>"` on a button shows that text while a slow form is sent, and stops it being sent twice. */
+function showBusy({ submitter: button }) {
+  if (!button?.dataset.busy) {
+    return;
+  }
   const label = button.textContent;
   button.textContent = button.dataset.busy;
   // A moment later, or the form would be sent without the button's own value.
-  setTimeout(() => (button.disabled = true));
-  // The back button shows the page as it was left.
-  addEventListener("pageshow", () => Object.assign(button, { textContent: label, disabled: false }), { once: true });
-});
+  setTimeout(() => {
+    button.disabled = true;
+  });
+  // The browser's back button shows the page as it was left.
+  const restore = () => {
+    button.textContent = label;
+    button.disabled = false;
+  };
+  addEventListener("pageshow", restore, { once: true });
+}
+
+startForm();
+showOtherDrafts();
+hideUnusedSettings();
+
+document.addEventListener("keydown", redirectScan, { capture: true });
+document.addEventListener("change", tickAllRows);
+document.addEventListener("change", reloadForm);
+document.addEventListener("input", filterRows);
+document.addEventListener("input", disableOutdatedButton);
+document.addEventListener("submit", showBusy);
+
+// type-ahead.js and the browser tests wait for this.
+document.documentElement.dataset.ready = "";

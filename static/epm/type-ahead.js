@@ -1,36 +1,77 @@
-// Keys pressed between a save and the next screen have no field to go to. If only the first of them were lost,
-// 12 would be saved as 2, so the whole burst is ignored and the screen says so. This runs before the page is drawn.
+/**
+ * Guards against keys that are pressed between a save and the next screen, when there is no field to take them.
+ *
+ * If only the first of them were lost, 12 would be saved as 2. So the whole burst is ignored, and the screen says so.
+ *
+ * This is not a module, because it must run before the page is drawn. The function keeps its names private.
+ */
 (() => {
+  // A pause of this length ends a burst of typing.
   const QUIET_MS = 500;
-  // entry.js sets it to "quiet" when a save leaves its page.
-  const STATE = "epm-leaving";
-  let timer = null;
+  // In sessionStorage. entry.js sets it to "quiet" when a save leaves its page, and a key press makes it "typed".
+  const LEAVING_KEY = "epm-leaving";
+
+  let quietTimer = null;
+
+  async function showWarning() {
+    const { gettext } = await import("./i18n.js");
+    const notice = document.createElement("p");
+    notice.className = "notice warning";
+    notice.role = "alert";
+    notice.textContent = gettext("Keys that you pressed during the save were ignored. Type them again.");
+    document.querySelector("main")?.prepend(notice);
+  }
 
   function ignoreUntilQuiet() {
-    clearTimeout(timer);
-    timer = setTimeout(() => {
-      timer = null;
-      const textContent = "Keys pressed while the screen was saving were ignored. Type them again.";
-      document.querySelector("main")?.prepend(Object.assign(document.createElement("p"), { className: "notice warning", role: "alert", textContent }));
+    clearTimeout(quietTimer);
+    quietTimer = setTimeout(() => {
+      quietTimer = null;
+      showWarning();
     }, QUIET_MS);
   }
 
-  function endOfSave() {
-    const state = sessionStorage.getItem(STATE);
-    sessionStorage.removeItem(STATE);
-    if (state === "typed") ignoreUntilQuiet();
-    return state;
+  /** Note that no save is leaving the page any more. Returns whether one was. */
+  function endSave() {
+    const state = sessionStorage.getItem(LEAVING_KEY);
+    sessionStorage.removeItem(LEAVING_KEY);
+    if (state === "typed") {
+      ignoreUntilQuiet();
+    }
+    return Boolean(state);
   }
 
-  const arrived = endOfSave();
-  addEventListener("epm-stayed", endOfSave);
-  addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || (event.key.length > 1 && !["Enter", "Tab"].includes(event.key))) return;
-    if (sessionStorage.getItem(STATE)) sessionStorage.setItem(STATE, "typed");
-    else if (timer || (arrived && !("ready" in document.documentElement.dataset))) ignoreUntilQuiet();
-    else return;
+  /** Say whether a key press enters data, as opposed to a shortcut, an arrow or a held key. */
+  function isTyping(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey || event.repeat) {
+      return false;
+    }
+    return event.key.length <= 1 || event.key === "Enter" || event.key === "Tab";
+  }
+
+  const arrivedBySave = endSave();
+
+  function onKeyDown(event) {
+    if (!isTyping(event)) {
+      return;
+    }
+    const isStillLoading = arrivedBySave && !("ready" in document.documentElement.dataset);
+    if (sessionStorage.getItem(LEAVING_KEY)) {
+      sessionStorage.setItem(LEAVING_KEY, "typed");
+    } else if (quietTimer || isStillLoading) {
+      ignoreUntilQuiet();
+    } else {
+      return;
+    }
     event.preventDefault();
     event.stopImmediatePropagation();
-  }, true);
-  addEventListener("pageshow", (event) => event.persisted && sessionStorage.removeItem(STATE));
+  }
+
+  addEventListener("keydown", onKeyDown, { capture: true });
+  addEventListener("epm-stayed", endSave);
+  addEventListener("pageshow", (event) => {
+    // The back button can restore a page without running this script again.
+    if (event.persisted) {
+      sessionStorage.removeItem(LEAVING_KEY);
+    }
+  });
 })();

@@ -80,7 +80,7 @@ def sorter_sorts(page):
 def stager_stages(page):
     enter(page)
     type_row(page, "", 9, "", "", 6, "", "", "", 3)
-    expect(page.locator("[data-balance]")).to_have_text("They agree")
+    expect(page.locator("[data-balance]")).to_have_text("The totals agree.")
     enter(page)
     paste(page, "0\t14\t0\t0\t8\t0\t0\t0\t6\r\n")
     enter(page)

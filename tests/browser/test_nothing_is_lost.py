@@ -141,8 +141,8 @@ def test_a_mismatch_and_an_oversized_paste_keep_the_row(page, jar, colleague):
     colleague_sorts(colleague, jar, "10")
     open_page(page, "stage", jar.pk)
     type_row(page, "", 9)
-    expect(page.locator("[data-balance]")).to_have_text("1 to go")
-    expect(page.locator("[data-unlikely-note]")).to_contain_text("stage II.")
+    expect(page.locator("[data-balance]")).to_have_text("1 egg is not staged yet.")
+    expect(page.locator("[data-unlikely-note]")).to_contain_text("Stage II is unlikely")
     paste(page, "\t".join("1" * 12))
     expect(page.get_by_role("alert")).to_contain_text("Nothing was pasted")
     page.keyboard.press("Enter")
@@ -219,3 +219,12 @@ def test_a_long_paste_grows_the_grid_and_survives_a_refusal_and_a_reload(page, g
     page.keyboard.type("f\n")
     expect(status(page)).to_contain_text("Saved at")
     assert Fish.objects.get(code="41").sex == "F"
+
+
+def test_taking_a_reading_copies_its_counts_without_the_spaces_around_them(page, jar, colleague):
+    colleague_sorts(colleague, jar, "10")
+    Screen(colleague, "stage", jar.pk).save(stage_3="10")
+    Screen(client_of("second", "stager"), "second-reading", jar.pk).save(stage_4="10")
+    open_page(page, "settle", jar.pk)
+    page.locator("[data-take=second]").click()
+    expect(page.locator("[name=stage_4]")).to_have_value("10")

@@ -11,7 +11,7 @@ def test_draw_a_region_on_the_map_then_open_a_point_of_the_estimate(page):
     cruise = store_cruise(simulated(), person("admin", *Role.values))
     sign_in(page, "admin")
     page.goto(f"/cruises/{cruise.pk}/areas/")
-    expect(page.locator("[data-selected]")).to_contain_text("0 of the tows")
+    expect(page.locator("[data-selected]")).to_contain_text("0 tows are selected.")
     box = page.locator(".nsewdrag").bounding_box()
     left, top, right, middle = box["x"] + 4, box["y"] + 4, box["x"] + box["width"] - 4, box["y"] + box["height"] / 2
     page.mouse.move(left, top)

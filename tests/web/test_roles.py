@@ -39,7 +39,7 @@ ACCESS = {
     "a": "people new-person person reset-password history:user",
 }
 # A job is its owner's alone, and the API goes by tokens. Both have their own tests.
-OPEN = {"sign-in", "sign-out", "setup", "job", "health"}
+OPEN = {"sign-in", "sign-out", "setup", "job", "health", "javascript-catalog"}
 
 
 def routes(patterns=None):
