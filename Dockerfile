@@ -1,4 +1,6 @@
 FROM python:3.11-slim-bookworm AS build
+# The version is read from the clone. Neither git nor the history reaches the final image.
+RUN apt-get update && apt-get install --yes --no-install-recommends git
 WORKDIR /source
 COPY requirements.lock .
 RUN python -m venv /opt/epm && /opt/epm/bin/pip install --no-cache-dir --no-deps -r requirements.lock

@@ -1,10 +1,10 @@
 """The estimator that the browser, the command line and a notebook all call. It needs no database."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from epmsite.text import quoted
+from epmsite.version import program_version
 from estimation.methods.common.survey import refuse_mixed
 from estimation.methods.common.warnings import EstimateError
 from estimation.methods.daily.adults.given import GIVEN_SETTINGS, settings_that_borrow
@@ -54,7 +54,7 @@ def estimate(
         raise EstimateError(f"cruise.toml, [settings]: {error}") from None
     preset = own_preset if preset is None else preset
     result = estimate_cruise(cruise, preset, settings_from(preset, given), land_within, sensitivity)
-    return result | {"version": version("epmsite")}
+    return result | {"version": program_version()}
 
 
 def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
@@ -92,7 +92,7 @@ def analyse(
     codes = [cruise.code for cruise in cruises]
     own = f"{cruises[0].name} ({codes[0]})" if cruises[0].name else f"Cruise {codes[0]}"
     name = name or (own if len(codes) == 1 else f"Cruises {min(codes)} to {max(codes)}")
-    return {"method": method, "name": name, **found, "settings": values, "version": version("epmsite")}
+    return {"method": method, "name": name, **found, "settings": values, "version": program_version()}
 
 
 def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[str, Any]]:

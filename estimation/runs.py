@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
 from django.apps import apps
@@ -14,6 +13,7 @@ from django.utils import timezone
 
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
+from epmsite.version import program_version
 from estimation.api import CruiseFileError, EstimateError, analyse, estimate
 from estimation.methods.common.survey import OnProgress
 from estimation.methods.daily.presets import changes_from
@@ -84,7 +84,7 @@ def completed(run: Run) -> Run:
     It follows from the run's own inputs, and is the only thing ever added to a run.
     """
     if run.result.pop(SENSITIVITY_DUE, False):
-        if run.program_version == version("epmsite"):
+        if run.program_version == program_version():
             run.result["sensitivity"] = estimate(inputs_of(run)[0], sensitivity=True)["sensitivity"]
         Run.objects.filter(pk=run.pk).update(result=run.result)
     return run

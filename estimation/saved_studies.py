@@ -1,13 +1,13 @@
 """Run a planning or workbench tool on stored data, save the study once, and take its result into a profile."""
 
 from contextlib import suppress
-from importlib.metadata import version
 from typing import Any
 
 from django.db import IntegrityError, transaction
 
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
+from epmsite.version import program_version
 from estimation.forms.settings import in_labels
 from estimation.methods.common.settings import applies
 from estimation.methods.common.survey import OnProgress
@@ -30,7 +30,7 @@ from surveys.stored_tables import cruise_tables
 def study_job(on_progress: OnProgress, user: Any, digest: str, **facts: Any) -> str:
     """`facts` are fields of the study."""
     if not Receipt.objects.filter(digest=digest).exists():
-        study = Study(created_by=user, program_version=version("epmsite"), **facts)
+        study = Study(created_by=user, program_version=program_version(), **facts)
         _work_out(study, on_progress)
         with suppress(IntegrityError), transaction.atomic():
             study.save()

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import IO, Any
 
@@ -22,6 +21,7 @@ from django.utils import timezone
 from epmsite.backups.upgrade import APPS
 from epmsite.databases import last_key, one_moment
 from epmsite.refusals import RefusalError
+from epmsite.version import program_version
 
 FORMAT, MANIFEST = 1, "manifest.json"
 Manifest = dict[str, Any]
@@ -89,7 +89,7 @@ def _write_tables(archive: zipfile.ZipFile) -> Manifest:
                 digest.update(line)
                 rows += 1
         tables[table] = {"columns": columns, "rows": rows, "sha256": digest.hexdigest(), "last_key": last_key(table)}
-    manifest = {"format": FORMAT, "version": version("epmsite"), "made_at": made_at.isoformat(timespec="seconds")}
+    manifest = {"format": FORMAT, "version": program_version(), "made_at": made_at.isoformat(timespec="seconds")}
     manifest |= {"migrations": migrations, "tables": tables}
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return manifest

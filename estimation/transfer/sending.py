@@ -1,7 +1,6 @@
 """The transfer file: a zip with transfer.json, each run's inputs, and the approved reports."""
 
 import json
-from importlib.metadata import version
 from typing import Any
 
 from django.db import models
@@ -9,6 +8,7 @@ from django.db import models
 from epmsite.accounts.models import User
 from epmsite.backups.archive import applied_migrations
 from epmsite.databases import one_moment
+from epmsite.version import program_version
 from estimation.models import Run
 from surveys.domain.species import species_document
 from surveys.files.sheets.limits import TRANSFER_INDEX
@@ -40,7 +40,7 @@ def transfer_file(cruise: Cruise) -> bytes:
         profiles = SpeciesProfile.objects.filter(pk__in=named["surveys.speciesprofile"]).order_by("pk")
         index = {
             "format": FORMAT,
-            "version": version("epmsite"),
+            "version": program_version(),
             "migrations": applied_migrations(),
             "people": list(people.values_list("pk", "username", "full_name")),
             "species": list(species.values_list("pk", "key", "name")),

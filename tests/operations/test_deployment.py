@@ -12,6 +12,7 @@ import yaml
 
 from benchmarks import recovery
 from benchmarks.installation import Person, address_of
+from epmsite.version import program_version
 
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -31,7 +32,10 @@ def test_the_wheel_serves_and_reports_outside_the_checkout(laptop):
     source, installed = laptop.folder / "source", laptop.folder / "installed"
     source.mkdir()
     for name in (line[1:] for line in (ROOT / ".dockerignore").read_text().split() if line.startswith("!")):
-        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, source / name)
+        elif (ROOT / name).exists():
+            shutil.copy(ROOT / name, source / name)
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=source, check=True, capture_output=True
     )
@@ -40,6 +44,7 @@ def test_the_wheel_serves_and_reports_outside_the_checkout(laptop):
     laptop.environment |= {"PYTHONPATH": str(installed), "HOME": str(laptop.folder), "PYTHONDONTWRITEBYTECODE": "1"}
     del laptop.environment["EPM_DATA_DIR"]
 
+    assert laptop.epm("--version").strip() == f"EPM {program_version()}"
     laptop.epm("simulate", "cruise", "--tows", "100", "--trawls", "10")
     laptop.epm("estimate", "cruise", "--pdf", "report.pdf")
     laptop.add_people(1)
