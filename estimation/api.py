@@ -1,16 +1,19 @@
-"""The estimator that the browser, the command line and a notebook all call. It needs no database."""
+"""EPM's public functions, for scripts and notebooks. They need no database, and give plain dictionaries.
+
+    >>> from estimation.api import estimate, simulate
+    >>> result = estimate(simulate(seed=1, tows=200, trawls=20))
+    >>> sorted(result["total"]["biomass_t"])
+    ['cv', 'estimate', 'high', 'low', 'se']
+
+docs/command-line.md describes the keys of each result. These names and their arguments are released, and stay.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from epmsite.text import quoted
-from epmsite.version import program_version
-from estimation.methods.common.survey import refuse_mixed
-from estimation.methods.common.warnings import EstimateError
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS, settings_that_borrow
-from estimation.methods.daily.presets import parse_setting, settings_from
-from estimation.methods.daily.result import Result, estimate_cruise
-from estimation.methods.daily.settings import DEFAULT_PRESET
+from estimation import calculation
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.method import ignore_progress
 from estimation.methods.daily.simulation import World, simulate_cruise
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
@@ -19,9 +22,6 @@ from surveys.domain.shoreline import land_within
 from surveys.domain.species import Species
 from surveys.files.bundles import read_analysis
 from surveys.files.folder import read_cruise
-
-if TYPE_CHECKING:
-    from estimation.methods.registry import Method
 
 __all__ = [
     "CruiseFileError",
@@ -42,38 +42,28 @@ def estimate(
     settings: Mapping[str, Any] | None = None,
     *,
     sensitivity: bool = False,
-) -> Result:
-    """Estimate a cruise. The arguments overrule the cruise's own preset and settings, and settings a preset."""
-    given, own = dict(settings or {}), dict(cruise.settings)
-    own_preset = str(own.pop("preset", DEFAULT_PRESET))
-    try:
-        if preset is None:
-            settings_from(own_preset, {})
-        given |= {name: parse_setting(name, own[name]) for name in own.keys() - given.keys()}
-    except EstimateError as error:
-        raise EstimateError(f"cruise.toml, [settings]: {error}") from None
-    preset = own_preset if preset is None else preset
-    result = estimate_cruise(cruise, preset, settings_from(preset, given), land_within, sensitivity)
-    return result | {"version": program_version()}
+) -> dict[str, Any]:
+    """Estimate a cruise's spawning biomass by the daily egg production method.
 
+    Args:
+        cruise: From `read_cruise` or `simulate`.
+        preset: "recommended" or "classic". By default it is the cruise's own, or else "recommended".
+        settings: Values by setting name. They overrule the preset and the cruise's own settings.
+        sensitivity: Whether to add the biomass under each reasonable alternative, which takes several times as long.
 
-def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
-    """The settings that take these adult parameters from another cruise, whose regions are pooled for it."""
-    parameters = list(parameters)
-    if unknown := [name for name in parameters if name not in GIVEN_SETTINGS]:
-        raise EstimateError(
-            f"There is no adult parameter {quoted(unknown[0])}. Choose from: {', '.join(GIVEN_SETTINGS)}."
-        )
-    try:
-        result = estimate(donor, settings={"regions": "pooled"})
-    except EstimateError as error:
-        raise EstimateError(f"Nothing can be taken from cruise {donor.code}. {error}") from None
-    return settings_that_borrow(result, parameters, f"Cruise {donor.code}")
+    Returns:
+        The record that `epm estimate --json` prints.
 
+    Raises:
+        EstimateError: If a setting is wrong, or if the data give no egg production.
 
-def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> CruiseTables:
-    """A simulated cruise, by default of anchovy, whose `truth` is known. `world` takes the fields of `World`."""
-    return simulate_cruise(species or built_in_species()["northern-anchovy"], World(**world), seed, land_within)
+    Example:
+        >>> result = estimate(simulate(tows=200, trawls=20), "classic", {"max_age_h": 48})
+        >>> result["preset"], result["settings"]["max_age_h"]
+        ('classic', 48.0)
+    """
+    result = calculation.estimate_with_cruise_settings(cruise, preset, settings, with_sensitivity=sensitivity)
+    return result.to_record()
 
 
 def analyse(
@@ -83,25 +73,79 @@ def analyse(
     *,
     name: str = "",
     tell: Callable[[float, str], None] | None = None,
-) -> Result:
-    """Run `cufes` on one cruise, or `historical` or `season` on several. `tell` hears the share done, and of what."""
-    chosen = _method(method)
-    values = chosen.settings_from(settings or {})
-    refuse_mixed(cruises)
-    found = chosen.analyse(cruises, values, land_within, tell or (lambda share, text: None))
-    codes = [cruise.code for cruise in cruises]
-    own = f"{cruises[0].name} ({codes[0]})" if cruises[0].name else f"Cruise {codes[0]}"
-    name = name or (own if len(codes) == 1 else f"Cruises {min(codes)} to {max(codes)}")
-    return {"method": method, "name": name, **found, "settings": values, "version": program_version()}
+) -> dict[str, Any]:
+    """Run a method by its name.
+
+    Args:
+        method: "cufes", which takes one cruise, or "historical" or "season", which take several.
+        cruises: From `read_cruise`, `read_analysis` or `simulate_for`.
+        settings: Values by setting name. They overrule the method's defaults.
+        name: The report's title. By default the cruises' codes make one.
+        tell: A function that is called with the share of the work done, and with what is being done.
+
+    Returns:
+        The record that the method's command prints with `--json`.
+
+    Raises:
+        EstimateError: If a setting is wrong, or if the data allow no result.
+
+    Example:
+        >>> cruises, settings = simulate_for("season")
+        >>> analyse("season", cruises, settings, name="Spring")["name"]
+        'Spring'
+    """
+    result = calculation.calculate(method, cruises, settings, name=name, on_progress=tell or ignore_progress)
+    return result.to_record()
+
+
+def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
+    """Return the settings that take adult parameters from another cruise.
+
+    Args:
+        donor: The cruise that has the fish. Its regions are pooled for this.
+        parameters: Any of "female_weight_g", "batch_fecundity", "spawning_fraction" and "sex_ratio", or
+            "daily_fecundity_per_g" alone.
+
+    Raises:
+        EstimateError: If the donor's data do not give one of the parameters.
+
+    Example:
+        >>> settings = borrow(simulate(seed=2, tows=200, trawls=20), ["sex_ratio"])
+        >>> estimate(simulate(tows=200, trawls=20), settings=settings)["given"]
+        ['sex_ratio']
+    """
+    return calculation.settings_borrowed_from(donor, parameters)
+
+
+def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> CruiseTables:
+    """Return a simulated cruise off California. Its `truth` holds the true values.
+
+    Args:
+        seed: The same seed gives the same cruise.
+        species: Another cruise's `species`. By default it is northern anchovy.
+        **world: Any of `tows`, `trawls`, `temperature_c`, `z_per_day`, `very_patchy`, `development_speed` and
+            `development_cv`.
+
+    Example:
+        >>> cruise = simulate(seed=3, tows=200, z_per_day=0.4)
+        >>> len(cruise.tows), cruise.truth["z_per_day"]
+        (200, 0.4)
+    """
+    species = species or built_in_species()[calculation.SIMULATED_SPECIES]
+    return simulate_cruise(species, World(**world), seed, land_within)
 
 
 def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[str, Any]]:
-    """Simulated cruises for `cufes`, `historical` or `season`, and the settings that they need."""
-    return _method(method).simulate(built_in_species()["northern-anchovy"], seed, land_within)
+    """Return simulated cruises for a method, and the settings that they need.
 
+    Args:
+        method: "cufes", "historical" or "season".
+        seed: The same seed gives the same cruises.
 
-def _method(name: str) -> "Method":
-    # Only here, so that `epm estimate` does not wait for the parts of scipy that these use.
-    from estimation.methods.registry import method_named
-
-    return method_named(name)
+    Example:
+        >>> cruises, settings = simulate_for("cufes")
+        >>> len(cruises), list(settings)
+        (1, ['yolk_sac_days'])
+    """
+    example = calculation.simulated_example(method, seed)
+    return example.cruises, example.settings

@@ -20,6 +20,11 @@ ESTIMATED_FROM = [f"surveys.{name}" for name in _OBSERVED]
 SET_METHODS = {name: METHODS[name].title for name in ("season", "historical")}
 
 
+def _changes_in(method: str, values: dict[str, Any]) -> dict[str, Any]:  # TEMPORARY: use changes_from
+    usual = METHODS[method].default_settings.as_dict()
+    return {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
+
+
 def author() -> Any:
     return models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
 
@@ -163,9 +168,7 @@ class Run(Permanent):
 
     @property
     def changes(self) -> dict[str, Any]:
-        return (
-            changes_from(self.preset, self.settings) if self.preset else METHODS[self.method].changes_in(self.settings)
-        )
+        return changes_from(self.preset, self.settings) if self.preset else _changes_in(self.method, self.settings)
 
     @property
     def status(self) -> Status:

@@ -18,7 +18,7 @@ from estimation.api import CruiseFileError, EstimateError, analyse, estimate
 from estimation.methods.common.survey import OnProgress
 from estimation.methods.daily.presets import changes_from
 from estimation.methods.registry import DAILY, METHODS
-from estimation.models import Run, Subject
+from estimation.models import Run, Subject, _changes_in
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.differences import Difference, differences, differences_of_sets
 from surveys.files.bundles import Bundle, bundle_zip, differing_cruises, read_bundle_zip
@@ -171,4 +171,4 @@ def _analyse(run: Run, method: str, settings: Mapping[str, Any], on_progress: On
     )
     run.method, run.seed = method, run.result["settings"].get("seed")
     on_progress(0.7, "Saving the inputs with the run")
-    run.inputs = bundle_zip(Bundle(tables, method, name, METHODS[method].changes_in(run.result["settings"])))
+    run.inputs = bundle_zip(Bundle(tables, method, name, _changes_in(method, run.result["settings"])))

@@ -34,7 +34,11 @@ class SettingsForm(forms.Form):
     def __init__(self, data: Any, subject: Subject, recipe: str, start_from: Mapping[str, Any]) -> None:
         """`recipe` is a preset of the daily method, or the name of another method."""
         super().__init__(data)
-        self.recipe, self.method, self.settings = recipe, METHODS.get(recipe), dict[str, Any]()
+        self.recipe, self.method, self.settings = (
+            recipe,
+            None if recipe in PRESETS else METHODS[recipe],
+            dict[str, Any](),
+        )
         self.options = self.method.options if self.method else OPTIONS
         helpers = self._helpers(subject) if isinstance(subject, Cruise) else {}
         for name, option in self.options.items():
@@ -43,7 +47,7 @@ class SettingsForm(forms.Form):
                 self.fields[name] = option_field(option)
         # Why a setting that came with the cruise could not be filled in.
         self.unusable: list[str] = []
-        starting = dict(self.method.defaults) if self.method else asdict(PRESETS[recipe])
+        starting = self.method.default_settings.as_dict() if self.method else asdict(PRESETS[recipe])
         for name, value in start_from.items():
             try:
                 starting[name] = parse_option(self.options, name, value)
@@ -106,7 +110,7 @@ class SettingsForm(forms.Form):
             if values.get("donor"):
                 chosen |= self._borrowed(self.donors[values["donor"]], values["take"], chosen)
             self.settings = (
-                self.method.settings_from(chosen) if self.method else asdict(settings_from(self.recipe, chosen))
+                asdict(self.method.settings_from(chosen)) if self.method else asdict(settings_from(self.recipe, chosen))
             )
         except SettingError as error:
             self.add_error(

@@ -58,7 +58,7 @@ def summary_of(result: Result) -> Summary:
 def settings_in_effect(result: Result) -> list[tuple[str, str, str, bool]]:
     """Each one's name, label and value in words, and whether it was changed."""
     method, settings = METHODS[result["method"]], result["settings"]
-    changed = method.changes_in(settings)
+    changed = {name for name, usual in method.default_settings.as_dict().items() if settings.get(name, usual) != usual}
     return [
         (name, option.label, setting_text(name, settings[name], method.options), name in changed)
         for name, option in method.options.items()
@@ -97,7 +97,7 @@ def blocks_of(result: Result) -> list[Block]:
 def data_of(result: Result) -> dict[str, Rows]:
     account = ACCOUNTS[result["method"]]
     estimates = [
-        {"quantity": name, "unit": unit, **found} for name, unit, found, _ in account.quantities(result) if found
+        {"quantity": name, "unit": unit, **dict(found)} for name, unit, found, _ in account.quantities(result) if found
     ]
     tables = {"estimates": estimates, **account.data(result), "missing": result["missing"]}
     return {name: rows for name, rows in tables.items() if rows}

@@ -16,7 +16,11 @@ Paired = tuple[str, str, Any, Any]
 
 
 def results_compared(first: Result, second: Result, names: list[str]) -> TextTable:
-    pairs, note = _analyses(first, second) if "method" in first or "method" in second else _estimates(first, second)
+    pairs, note = (
+        _analyses(first, second)
+        if first.get("method", "daily") != "daily" or second.get("method", "daily") != "daily"
+        else _estimates(first, second)
+    )
     rows = []
     for name, unit, a, b in (pair for pair in pairs if pair[2] or pair[3]):
         divisor, power = power_of_ten((a or b)["estimate"]) if unit != "t" else (1, "")
@@ -28,7 +32,7 @@ def results_compared(first: Result, second: Result, names: list[str]) -> TextTab
 
 
 def _analyses(first: Result, second: Result) -> tuple[list[Paired], str]:
-    if first.get("method") != second.get("method"):
+    if first.get("method", "daily") != second.get("method", "daily"):
         totals = [
             (PARAMETERS[k][0], PARAMETERS[k][2], first["total"].get(k), second["total"].get(k)) for k in (BIOMASS, P)
         ]
@@ -59,7 +63,7 @@ def _estimates(first: Result, second: Result) -> tuple[list[Paired], str]:
 
 
 def _settings(result: Result) -> dict[str, str]:
-    if "method" in result:
+    if result.get("method", "daily") != "daily":
         own = {label: text for _, label, text, _ in settings_in_effect(result)}
         return {"Method": METHODS[result["method"]].title, "EPM version": result["version"], **own}
     own = {o.label: setting_text(n, result["settings"][n]) for n, o in OPTIONS.items() if has_effect(result, n)}

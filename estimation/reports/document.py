@@ -42,7 +42,7 @@ class Document:
 def document_of(result: Result, standing: Standing) -> Document:
     marks = ["DRAFT"] * (not standing.is_approved) + ["SIMULATED DATA"] * result["survey"]["simulated"]
     series: list[Block] = [("figure", standing.series)] if standing.series else []
-    if "method" not in result:
+    if result.get("method", "daily") == "daily":
         report, program = report_of(result), f"EPM {result['version']}, {result['preset']} preset"
         identity = _identity([result["cruise"]], standing, program)
         front = report.title, "Spawning biomass by the daily egg production method", report.summary

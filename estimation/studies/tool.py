@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from estimation.methods.common.settings import Option, parse_option
-from estimation.methods.common.survey import OnProgress, refuse_mixed
+from estimation.methods.common.survey import OnProgress, check_cruises_belong_together
 from estimation.methods.common.warnings import EstimateError, WarningLog, named
 from estimation.reports.method_report import Block, Pairs, Rows
 from surveys.domain.columns import Column, Table
@@ -87,7 +87,7 @@ class Tool:
         """Raises CruiseFileError for a bad table, and EstimateError where the data allow no result."""
         values, warning_log, rows = self.settings_from(changes), WarningLog(), None
         if cruises:
-            refuse_mixed(cruises)
+            check_cruises_belong_together(cruises)
         if text and cruises:
             raise EstimateError("Give a table or tick cruises, but not both.")
         if len(cruises) > self.most_cruises or (self.needs_data and not (text or cruises)):
@@ -100,15 +100,15 @@ class Tool:
                 text.replace(SIMULATED_TITLE, "", text.startswith(SIMULATED_TITLE)), self.table, species
             )
             for note in notes:
-                warning_log.warn("file_note", note)
+                warning_log.warn_text("file_note", note)
             for reason, chosen in rows.groupby("left_out"):
-                warning_log.warn(
+                warning_log.warn_text(
                     "left_out", f"Left out, {named('row', list(map(str, chosen.index.unique())))}: {reason}"
                 )
             if (rows := rows[rows.left_out.isna()]).empty:
                 raise EstimateError("Every row of the table is left out.")
         outcome = self.run(Inputs(species, rows, cruises, values, warning_log, on_progress))
-        outcome.warnings.extend(warning["message"] for warning in warning_log.warnings)
+        outcome.warnings.extend(str(warning.message) for warning in warning_log.warnings)
         outcome.warnings.extend(
             f"Left out, {named(e['record'], e['identifiers'])}: {e['reason']}" for e in warning_log.left_out
         )

@@ -90,7 +90,7 @@ def sensitivity(request: Any, pk: int) -> Any:
 
 
 def _content(result: Result) -> dict[str, Any]:
-    if "method" in result:
+    if result.get("method", "daily") != "daily":
         blocks = [
             *analyses.blocks_of(result),
             ("heading", "Record of the run"),

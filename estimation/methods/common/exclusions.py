@@ -1,41 +1,71 @@
-"""Records that a person has ruled out: failed tows, and whatever a biologist has left out with a reason."""
+"""Records that a person has ruled out: failed tows, and whatever a biologist has excluded with a justification."""
 
 from dataclasses import replace
 
 import pandas as pd
 
+from epmsite.text import gettext_lazy, message_type
+from estimation.methods.common.results import Exclusion, RecordKind
 from estimation.methods.common.warnings import WarningLog
 from surveys.domain.cruise import CruiseTables
 
-BY_CHOICE = "Left out by a biologist; the exclusions give the reasons."
+# The parts of an estimate that records are most often excluded from.
+EVERYTHING = gettext_lazy("everything")
+EGG_PRODUCTION = gettext_lazy("egg production")
+
+EXCLUDED_BY_BIOLOGIST = message_type(
+    "unused.by_biologist", "A biologist excluded it. The table of exclusions gives the justification."
+)
+FAILED_TOW = message_type("unused.failed_tow", "It is marked as failed.")
+TRAWL_EXCLUDED = message_type("unused.trawl_excluded", "Its trawl is excluded.")
+BY_CHOICE = EXCLUDED_BY_BIOLOGIST()  # TEMPORARY: use EXCLUDED_BY_BIOLOGIST()
 
 
-def exclusions_of(cruise: CruiseTables, with_cufes: bool = False) -> list[dict[str, str]]:
+def exclusions_of(cruise: CruiseTables, with_cufes: bool = False) -> list[Exclusion]:
+    """Return the records of a cruise that a biologist has excluded. A fish is identified as "trawl/fish"."""
+    exclusions = [
+        *_exclusions_in(cruise.tows, RecordKind.TOW, ["tow"]),
+        *_exclusions_in(cruise.trawls, RecordKind.TRAWL, ["trawl"]),
+        *_exclusions_in(cruise.fish, RecordKind.FISH, ["trawl", "fish"]),
+    ]
+    if with_cufes:
+        exclusions += _exclusions_in(cruise.cufes, RecordKind.CUFES_SAMPLE, ["sample"])
+    return exclusions
+
+
+def _exclusions_in(table: pd.DataFrame, record: RecordKind, key_columns: list[str]) -> list[Exclusion]:
+    if table.empty:
+        return []
+    rows = table.loc[table.left_out.notna(), [*key_columns, "left_out"]]
     return [
-        {"record": noun, "identifier": "/".join(row[:-1]), "reason": row[-1]}
-        for noun, table, key in (
-            ("tow", cruise.tows, ["tow"]),
-            ("trawl", cruise.trawls, ["trawl"]),
-            ("fish", cruise.fish, ["trawl", "fish"]),
-            *[("sample", cruise.cufes, ["sample"])] * with_cufes,
-        )
-        if len(table)
-        for row in table.loc[table.left_out.notna(), [*key, "left_out"]].itertuples(index=False)
+        Exclusion(record=record, identifier="/".join(key), reason=justification)
+        for *key, justification in rows.itertuples(index=False)
     ]
 
 
 def records_in_use(cruise: CruiseTables, warning_log: WarningLog) -> CruiseTables:
-    """A tow that is left out stays, because its sea does. `densities.tow_counts` takes it as uncounted."""
-    failed = cruise.tows.failed.fillna(False).astype(bool)
-    warning_log.leave_out("tow", cruise.tows.tow[failed], "everything", "It is marked as failed.")
-    chosen = exclusions_of(cruise)
-    for noun, of in (("tow", "egg production"), ("trawl", "everything"), ("fish", "everything")):
-        warning_log.leave_out(noun, (entry["identifier"] for entry in chosen if entry["record"] == noun), of, BY_CHOICE)
+    """Return the cruise without its failed tows, and without its excluded trawls and fish. Each is logged.
+
+    An excluded tow stays, because its station's area still counts. `densities.tow_counts` takes it as uncounted.
+    """
+    has_failed = cruise.tows.failed.fillna(False).astype(bool)
+    warning_log.exclude(RecordKind.TOW, cruise.tows.tow[has_failed], EVERYTHING, FAILED_TOW())
+
+    exclusions = exclusions_of(cruise)
+    excluded_from = {RecordKind.TOW: EGG_PRODUCTION, RecordKind.TRAWL: EVERYTHING, RecordKind.FISH: EVERYTHING}
+    for record, part in excluded_from.items():
+        identifiers = [entry.identifier for entry in exclusions if entry.record == record]
+        warning_log.exclude(record, identifiers, part, EXCLUDED_BY_BIOLOGIST())
+
     trawls = cruise.trawls[cruise.trawls.left_out.isna()]
     fish = cruise.fish[cruise.fish.left_out.isna()]
     orphans = fish[~fish.trawl.isin(trawls.trawl)]
-    warning_log.leave_out(
-        "fish", map("/".join, zip(orphans.trawl, orphans.fish, strict=True)), "everything", "Its trawl is left out."
+    orphan_identifiers = map("/".join, zip(orphans.trawl, orphans.fish, strict=True))
+    warning_log.exclude(RecordKind.FISH, orphan_identifiers, EVERYTHING, TRAWL_EXCLUDED())
+
+    return replace(
+        cruise,
+        tows=cruise.tows[~has_failed].reset_index(drop=True),
+        trawls=trawls.reset_index(drop=True),
+        fish=fish.drop(orphans.index).reset_index(drop=True),
     )
-    kept: dict[str, pd.DataFrame] = {"tows": cruise.tows[~failed], "trawls": trawls, "fish": fish.drop(orphans.index)}
-    return replace(cruise, **{name: table.reset_index(drop=True) for name, table in kept.items()})

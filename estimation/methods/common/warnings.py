@@ -1,52 +1,89 @@
-"""What an estimate has to say besides its numbers."""
+"""The log of what an estimate has to say besides its numbers."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
+from epmsite.text import Message, MessageType, Text, as_message, message_type
+from epmsite.text import listed as _listed
+from estimation.methods.common.errors import EstimateError as EstimateError  # TEMPORARY: use common.errors
+from estimation.methods.common.results import MissingInput, RecordKind, ResultWarning, UnusedRecords
+
+# The name of the only region of a survey that is not divided. Results store it, so it is never translated.
 WHOLE_SURVEY = "All"
 
-
-class EstimateError(ValueError):
-    """The data or settings allow no estimate. The message says why, and where."""
+IN_REGION = message_type("in_region", "Region {region}: {message}")
+IN_CRUISE = message_type("in_cruise", "Cruise {cruise}: {message}")
 
 
 @dataclass
 class WarningLog:
-    warnings: list[dict[str, str]] = field(default_factory=list)
-    left_out: list[dict[str, Any]] = field(default_factory=list)
-    # Inputs that are lacking, for the methods that give what they can without them.
-    missing: list[dict[str, str]] = field(default_factory=list)
+    """Collects the warnings, the unused records and the missing inputs of one estimate."""
 
-    def lack(self, what: str, consequence: str, remedy: str) -> None:
-        if (entry := {"input": what, "consequence": consequence, "remedy": remedy}) not in self.missing:
+    warnings: list[ResultWarning] = field(default_factory=list)
+    left_out: list[UnusedRecords] = field(default_factory=list)
+    missing: list[MissingInput] = field(default_factory=list)
+
+    def warn(self, message: Message, region: str = WHOLE_SURVEY) -> None:
+        """Add a warning. Its code in the result is the message's kind: its code up to the first full stop."""
+        placed = message if region == WHOLE_SURVEY else IN_REGION(region=region, message=message)
+        self.warnings.append(ResultWarning(code=message.kind, message=placed))
+
+    def warn_about(self, warning: MessageType, names: Iterable[Text], **values: object) -> None:
+        """Add one warning about all of these records, if there are any. The message is given `count` and `names`."""
+        names = list(names)
+        if names:
+            self.warn(warning(count=len(names), names=_listed(names), **values))
+
+    def exclude(self, record: RecordKind, identifiers: Iterable[str], of: Text, reason: Text) -> None:
+        """Note that a part of the estimate, `of`, did not use these records, if there are any."""
+        identifiers = list(identifiers)
+        if not identifiers:
+            return
+        entry = UnusedRecords(
+            record=record, count=len(identifiers), of=as_message(of), reason=as_message(reason), identifiers=identifiers
+        )
+        self.left_out.append(entry)
+
+    def add_missing_input(self, name: Text, consequence: Text, remedy: Text) -> None:
+        """Note an input that the data lack, what follows from that, and how to supply it."""
+        entry = MissingInput(input=as_message(name), consequence=as_message(consequence), remedy=as_message(remedy))
+        if entry not in self.missing:
             self.missing.append(entry)
 
-    def warn(self, code: str, message: str, region: str = WHOLE_SURVEY) -> None:
+    def add_cruise(self, cruise_code: str, cruise_log: "WarningLog") -> None:
+        """Add one cruise's warnings and unused records to this log of several cruises."""
+        for warning in cruise_log.warnings:
+            message = IN_CRUISE(cruise=cruise_code, message=warning.message)
+            self.warnings.append(ResultWarning(code=warning.code, message=message))
+        for entry in cruise_log.left_out:
+            identifiers = [f"{cruise_code}/{identifier}" for identifier in entry.identifiers]
+            self.exclude(entry.record, identifiers, entry.of, entry.reason)
+
+    def messages_with_code(self, *codes: str) -> list[Message]:
+        """Return the messages of the warnings of these kinds, in the order in which they were raised."""
+        return [warning.message for warning in self.warnings if warning.code in codes]
+
+    def warn_text(self, code: str, message: str, region: str = WHOLE_SURVEY) -> None:  # TEMPORARY: use warn
         place = "" if region == WHOLE_SURVEY else f"Region {region}: "
-        self.warnings.append({"code": code, "message": place + message})
+        self.warnings.append(ResultWarning(code=code, message=as_message(f"{place}{message}")))
 
-    def warn_about(self, code: str, noun: str, identifiers: Iterable[str], message: str) -> None:
-        """Warn once about all of these records, if there are any. `message` holds {} for their names."""
-        if identifiers := list(identifiers):
-            self.warn(code, message.replace("{}", named(noun, identifiers)))
+    def warn_about_text(self, code: str, noun: str, names: Iterable[str], text: str) -> None:  # TEMPORARY: warn_about
+        if names := list(names):
+            self.warn_text(code, text.replace("{}", named(noun, names)))
 
-    def leave_out(self, noun: str, identifiers: Iterable[str], of: str, reason: str) -> None:
-        if identifiers := list(identifiers):
-            self.left_out.append(
-                {"record": noun, "count": len(identifiers), "of": of, "reason": reason, "identifiers": identifiers}
-            )
+    def leave_out(self, noun: str, identifiers: Iterable[str], of: Text, reason: Text) -> None:  # TEMPORARY: exclude
+        self.exclude(RecordKind(noun), identifiers, of, reason)
+
+    lack = add_missing_input  # TEMPORARY: use add_missing_input
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:  # TEMPORARY: use a whole sentence with a plural
     return f"{count:,} {noun}{'' if count == 1 or noun == 'fish' else 's'}"
 
 
-def listed(identifiers: list[str], most: int = 5) -> str:
-    more = f" and {len(identifiers) - most:,} more" if len(identifiers) > most else ""
-    return ", ".join(identifiers[:most]) + more
+def listed(identifiers: list[str], most: int = 5) -> str:  # TEMPORARY: use epmsite.text.listed
+    return str(_listed(identifiers, most))
 
 
-def named(noun: str, identifiers: list[str]) -> str:
-    """As in "3 tows (7, 12, 31)"."""
+def named(noun: str, identifiers: list[str]) -> str:  # TEMPORARY: use a whole sentence with a plural
     return f"{counted(len(identifiers), noun)} ({listed(identifiers)})"

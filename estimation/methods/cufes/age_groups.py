@@ -40,7 +40,7 @@ def transects_of_tows(tows: pd.DataFrame, track: Track, warning_log: WarningLog)
     is_near = distance_km.min(axis=1) <= FARTHEST_TOW_KM
     far = f"It is over {FARTHEST_TOW_KM:g} km from every transect."
     warning_log.leave_out("tow", tows.tow[~is_near], "the mortality curve", far)
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "tows_left_out",
         "tow",
         tows.tow[~is_near],
@@ -50,7 +50,7 @@ def transects_of_tows(tows: pd.DataFrame, track: Track, warning_log: WarningLog)
     warning_log.leave_out("tow", low, "the mortality curve", "It is in the low-density stratum.")
     high = is_high & (line >= 0)
     if high.any() and (untowed := float((distance_km[:, high].min(axis=0) > FARTHEST_TOW_KM).mean())) > MAX_UNTOWED:
-        warning_log.warn(
+        warning_log.warn_text(
             "stratum_not_towed",
             f"{untowed:.0%} of the high-density samples are over {FARTHEST_TOW_KM:g} km from any net tow, "
             "but take the tows' P₀. "
@@ -111,7 +111,7 @@ def _yolk_sac_larvae(
     warning_log.leave_out(
         "tow", unusable, "the yolk-sac point", "Its larvae's lengths, area or temperature is not known."
     )
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "larvae_unknown", "tow", unusable, "The yolk-sac point leaves out {}. If a tow had no larvae, enter 0."
     )
     per_m2, age_days = larvae[:, 0] / area_m2 / settings.yolk_sac_days, hatching_days + settings.yolk_sac_days / 2

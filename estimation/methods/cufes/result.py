@@ -1,20 +1,21 @@
 """A CUFES survey from its track to its biomass, giving whatever its data allow."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ConfigDict
 
 from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.settings import picked
-from estimation.methods.common.survey import OnProgress, common_findings
+from estimation.methods.common.method import MethodInput
+from estimation.methods.common.results import MethodResult
+from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import WHOLE_SURVEY, EstimateError, WarningLog, counted, listed
 from estimation.methods.cufes import comparisons, production, variogram
 from estimation.methods.cufes.age_groups import AgeGroups, age_groups, transects_of_tows
 from estimation.methods.cufes.production import Transects
-from estimation.methods.cufes.settings import CufesSettings, daily_settings
+from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.track import Track, track_of
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.analysis import adults_of, region_biomass
@@ -25,7 +26,6 @@ from estimation.methods.daily.plot_data import CURVE_POINTS, columns_of, rings_o
 from estimation.methods.daily.result import MAX_FAILED, Result
 from estimation.methods.daily.settings import Settings
 from estimation.methods.geometry.lines import along_and_across
-from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import Estimate, FloatArray, IntArray, limits, quantity, skewed_quantity
 from estimation.methods.statistics.regression import FitError
 from surveys.domain.cruise import CruiseTables, rows_of
@@ -40,12 +40,20 @@ MIN_TRANSECTS, MIN_SAMPLES = 5, 30
 Estimates = dict[str, Estimate]
 
 
-def analyse_cufes(
-    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, on_progress: OnProgress
-) -> Result:
-    if len(cruises) != 1:
-        raise EstimateError(f"A CUFES analysis is of one cruise, and these are {len(cruises)}.")
-    settings, daily, warning_log = picked(CufesSettings, values), daily_settings(values), WarningLog()
+class CufesResult(MethodResult):
+    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+
+    settings: CufesSettings
+    total: Any  # TEMPORARY: declare it
+
+    @property
+    def random_seed(self) -> int | None:
+        return self.settings.seed
+
+
+def analyse_cufes(inputs: MethodInput[CufesSettings]) -> CufesResult:
+    cruises, land_within, on_progress = inputs.cruises, inputs.land_within, inputs.on_progress
+    settings, daily, warning_log = inputs.settings, inputs.settings.daily_settings(), WarningLog()
     cruise = records_in_use(cruises[0], warning_log)
     track = track_of(cruise, settings, land_within, warning_log)
     transects, areas_km2 = production.transects_of(track, settings.weighting), _areas_km2(track, settings, warning_log)
@@ -62,7 +70,7 @@ def analyse_cufes(
     estimates |= _adults_and_biomass(cruise, estimates.get(P), daily, warning_log)
     shown = {key: skewed_quantity(estimates.get(key)) for key in (P0, P0_HIGH, P0_LOW, Q, *ADULT_PARAMETERS, D)}
     on_progress(0.6, "Working out the variograms")
-    return {
+    numbers_found = {
         "cruise": cruise.code,
         "total": {key: skewed_quantity(estimates.get(key)) for key in (BIOMASS, P)},
         **shown,
@@ -79,7 +87,8 @@ def analyse_cufes(
         "stage_selectivity": comparisons.stage_selectivity(cruise, counts, track, pairs, warning_log),
         "variogram": _variogram(track, settings, warning_log),
         "evidence": {"map": track_chart(track, cruise.tows)},
-    } | common_findings(cruises, warning_log)
+    }
+    return CufesResult.model_validate({**numbers_found, "settings": settings, **common_fields(inputs, warning_log)})
 
 
 def _areas_km2(track: Track, settings: CufesSettings, warning_log: WarningLog) -> FloatArray | None:
@@ -89,7 +98,7 @@ def _areas_km2(track: Track, settings: CufesSettings, warning_log: WarningLog) -
         given_km2 = np.array([settings.low_area_km2, settings.high_area_km2], float)
         if computed_km2.any() and not 1 / 3 < given_km2.sum() / computed_km2.sum() < 3:
             sums = f"{given_km2.sum():,.0f} km², but the track covers {computed_km2.sum():,.0f} km²"
-            warning_log.warn("areas_differ", f"The given areas come to {sums}. Check that they are in km².")
+            warning_log.warn_text("areas_differ", f"The given areas come to {sums}. Check that they are in km².")
         return given_km2
     if not computed_km2.any():
         remedy = "Name each sample's transect, or give both areas in the settings."
@@ -100,7 +109,7 @@ def _areas_km2(track: Track, settings: CufesSettings, warning_log: WarningLog) -
 def _ratio(transects: Transects, track: Track, warning_log: WarningLog) -> Estimate | None:
     has_low, has_high = np.isfinite(transects.eggs_per_min)
     if has_high.any() and not has_low.any():
-        warning_log.warn(
+        warning_log.warn_text(
             "no_low_stratum", "Every sample is in the high-density stratum, so eggs lie beyond the survey."
         )
         return NOTHING
@@ -207,17 +216,19 @@ def _bootstrapped(estimate: Estimate, draws: FloatArray) -> dict[str, float] | N
 def _warn_of_fit(fit: Result, transects: int, settings: CufesSettings, warning_log: WarningLog) -> None:
     if fit[Z]["estimate"] < 0:
         message = "Egg mortality came out negative, so P₀ is probably too low. Yolk-sac larvae would steady the curve."
-        warning_log.warn("negative_z", message)
+        warning_log.warn_text("negative_z", message)
     if transects < MIN_TRANSECTS:
-        warning_log.warn(
+        warning_log.warn_text(
             "few_transects", f"Only {counted(transects, 'transect')} have tows, so the errors are unreliable."
         )
     if fit["failed"] > MAX_FAILED * settings.replicates:
         failed = f"{fit['failed']:,} of {settings.replicates:,} bootstrap replicates gave no estimate"
-        warning_log.warn("bootstrap_failures", f"{failed}. The errors come from the rest, and are too small.")
+        warning_log.warn_text("bootstrap_failures", f"{failed}. The errors come from the rest, and are too small.")
     if (drawn := fit["bootstrap"].get(P0)) and abs(drawn["bias"]) > NEGLIGIBLE_BIAS * drawn["se"]:
         bias = f"{drawn['bias'] / fit[P0]['estimate']:+.0%}, over a quarter of its standard error"
-        warning_log.warn("bootstrap_bias", f"The bootstrap puts the bias of P₀ at {bias}. P₀ is not corrected for it.")
+        warning_log.warn_text(
+            "bootstrap_bias", f"The bootstrap puts the bias of P₀ at {bias}. P₀ is not corrected for it."
+        )
 
 
 def _adults_and_biomass(
@@ -313,7 +324,7 @@ def _variogram(track: Track, settings: CufesSettings, warning_log: WarningLog) -
 def _warn_of_spacing(track: Track, range_km: float, is_least: bool, warning_log: WarningLog) -> None:
     close = [f"{track.transects[n]} and {track.transects[n + 1]}" for n in np.flatnonzero(track.gaps_km < range_km)]
     if close:
-        warning_log.warn(
+        warning_log.warn_text(
             "transects_too_close",
             f"Patches are {'at least ' * is_least}{range_km:.3g} km across, but transects {listed(close)} lie closer, "
             f"down to {track.gaps_km.min():.3g} km. They are not independent, so the errors may be too small.",

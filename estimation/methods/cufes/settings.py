@@ -1,18 +1,15 @@
 """The choices of a CUFES analysis. Those for the adults are the daily method's."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from pydantic.dataclasses import dataclass
 
-from estimation.methods.common.settings import Option, SettingError, need_together, options_of, setting
+from estimation.methods.common.settings import MethodSettings, Option, SettingError, setting
 from estimation.methods.daily import settings as daily
-from estimation.methods.daily.presets import settings_from
 
 STRATA, CURVE, PATCHES = "Strata", "Mortality curve", "Patch size"
 
 
 @dataclass(frozen=True)
-class CufesSettings:
+class _TrackSettings(MethodSettings):
     threshold_per_min: float | None = setting(
         None,
         Option(
@@ -121,18 +118,15 @@ class CufesSettings:
     seed: int = setting(1, daily.OPTIONS["seed"])
 
 
-_SHARED = [name for name, option in daily.OPTIONS.items() if option.group in (daily.ADULTS, daily.GIVEN)]
-OPTIONS = options_of(CufesSettings) | {name: daily.OPTIONS[name] for name in _SHARED}
-DEFAULTS = asdict(CufesSettings()) | {name: getattr(daily.PRESETS["recommended"], name) for name in _SHARED}
+@dataclass(frozen=True)
+class CufesSettings(daily.AdultSettings, _TrackSettings):
+    def daily_settings(self) -> daily.Settings:
+        """What ages the eggs and estimates the adults."""
+        shared = {name: getattr(self, name) for name in (*daily.AdultSettings.options(), "min_age_h")}
+        return daily.PRESETS["recommended"].with_changes(shared)
 
-
-def daily_settings(values: Mapping[str, Any]) -> daily.Settings:
-    """What ages the eggs and estimates the adults."""
-    return settings_from("recommended", {name: values[name] for name in (*_SHARED, "min_age_h")})
-
-
-def check(values: Mapping[str, Any]) -> None:
-    need_together(values, "high_area_km2", "low_area_km2")
-    if values["lag_km"] and values["longest_lag_km"] and values["longest_lag_km"] < 4 * values["lag_km"]:
-        raise SettingError("longest_lag_km", "Setting longest_lag_km should be at least 4 times lag_km.")
-    daily_settings(values)
+    def check(self) -> None:
+        self.require_together("high_area_km2", "low_area_km2")
+        if self.lag_km and self.longest_lag_km and self.longest_lag_km < 4 * self.lag_km:
+            raise SettingError("longest_lag_km", "Setting longest_lag_km should be at least 4 times lag_km.")
+        self.daily_settings()

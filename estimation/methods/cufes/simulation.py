@@ -1,10 +1,10 @@
 """A simulated adaptive survey with known truth. Its figures are made up, apart from the anchovy's development curve."""
 
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 
+from estimation.methods.common.method import SimulatedExample
 from estimation.methods.daily.simulation import (
     NET_MOUTH_M2,
     START,
@@ -29,7 +29,7 @@ PUMP_CATCH, PUMP_SD, SEEN_AT_SEA = 0.03, 0.3, 0.85
 HATCHING_DAYS, YOLK_SAC_DAYS = 2.8, 3.0
 
 
-def simulate_cufes(species: Species, seed: int, _: LandSource) -> tuple[list[CruiseTables], dict[str, Any]]:
+def simulate_cufes(species: Species, seed: int, _: LandSource) -> SimulatedExample:
     """The cruise, and the settings that it needs."""
     random = np.random.default_rng(seed)
     p0_per_m2, rows = _spawning(random), dict[str, list[Row]](cufes=[], tows=[], larvae=[])
@@ -62,7 +62,7 @@ def simulate_cufes(species: Species, seed: int, _: LandSource) -> tuple[list[Cru
         | {"daily_egg_production": eggs_per_day, "p0_per_m2": float(p0_per_m2.mean()), "patch_km": PATCH_KM},
         **frames_of(species, rows),
     )
-    return [cruise], {"yolk_sac_days": YOLK_SAC_DAYS}
+    return SimulatedExample([cruise], {"yolk_sac_days": YOLK_SAC_DAYS})
 
 
 def _spawning(random: np.random.Generator) -> FloatArray:

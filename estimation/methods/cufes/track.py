@@ -74,7 +74,7 @@ def track_of(cruise: CruiseTables, settings: CufesSettings, land_within: LandSou
     else:
         line = _found_transects(steps_km, across_km, direction)
         names = [str(number + 1) for number in range(line.max() + 1)]
-        warning_log.warn(
+        warning_log.warn_text(
             "transects_found",
             f"No sample names its transect, so {len(names)} were found from the ship's course. Check them on the map.",
         )
@@ -111,10 +111,10 @@ def _usable_samples(cruise: CruiseTables, settings: CufesSettings, warning_log: 
         raise EstimateError(f"None of the {len(samples):,} CUFES samples has a count and a duration, and is in use.")
     if chosen[usable].notna().any():
         message = f"The {settings.counts}'s count is blank in {{}}, so the other was used there."
-        warning_log.warn_about("counts_mixed", "sample", samples["sample"][usable & chosen.isna()], message)
+        warning_log.warn_about_text("counts_mixed", "sample", samples["sample"][usable & chosen.isna()], message)
     samples = samples[usable].assign(eggs_per_min=samples.eggs / samples.minutes)
     is_long = samples.minutes > max(LONG_SAMPLE_MIN, 3 * samples.minutes.median())
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "long_samples", "sample", samples["sample"][is_long], "The pump ran for hours in {}. Check the times."
     )
     if samples.time.notna().all():
@@ -128,7 +128,7 @@ def _stops_km(samples: pd.DataFrame, start_km: FloatArray, chart: EqualAreaMap, 
     stop_km = np.where(np.isnan(stops), start_km, chart.to_km(np.nan_to_num(stops)))
     too_far = ~(np.hypot(*(stop_km - start_km).T) <= FASTEST_KM_PER_MIN * samples.minutes.to_numpy() + 1)
     message = "The stop of {} is further from the start than a ship can steam, so only the start was used. Check both."
-    warning_log.warn_about("stop_too_far", "sample", samples["sample"][too_far], message)
+    warning_log.warn_about_text("stop_too_far", "sample", samples["sample"][too_far], message)
     return np.where(too_far[:, None], start_km, stop_km)
 
 
@@ -178,10 +178,10 @@ def _warn_of_names(samples: pd.DataFrame, across_km: FloatArray, steps_km: Float
     message = (
         f"Check the samples' names for {{}}: each has under {MIN_ON_TRANSECT} samples, or strays far from one line."
     )
-    warning_log.warn_about("odd_transects", "transect", is_odd.index[is_odd], message)
+    warning_log.warn_about_text("odd_transects", "transect", is_odd.index[is_odd], message)
     if (blank := int(samples.transect.isna().sum())) > len(samples) / 3:
         message = f"{blank:,} of {len(samples):,} samples name no transect, so their sea is not in the estimate."
-        warning_log.warn("transects_unfinished", f"{message} Name them all, or none.")
+        warning_log.warn_text("transects_unfinished", f"{message} Name them all, or none.")
 
 
 def _sea_of_samples(

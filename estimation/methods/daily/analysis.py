@@ -48,7 +48,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     if cruise.tows.empty:
         raise EstimateError("The cruise has no tows, so there is no egg production to estimate.")
     for note in cruise.notes:
-        warning_log.warn("file_note", str(note))
+        warning_log.warn_text("file_note", str(note))
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = _eggs(cruise, settings, land_within, warning_log)
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
@@ -100,7 +100,7 @@ def _eggs(
         production = production_from_first_stage(cruise.species, stations, counts, settings, warning_log)
     if not any(eggs.eggs_per_day and eggs.eggs_per_day.value > 0 for eggs in production.regions.values()):
         raise EstimateError(
-            " ".join(warning["message"] for warning in warning_log.warnings if warning["code"] in FATAL)
+            " ".join(str(warning.message) for warning in warning_log.warnings if warning["code"] in FATAL)
         )
     return counts, stations, production
 
@@ -121,7 +121,7 @@ def adults_of(
     given = given_parameters(settings)
     unmeasured = {name: AdultParameters(given, settings.given_correlation or 0) for name in regions}
     if (W in given) != (F in given):
-        warning_log.warn(
+        warning_log.warn_text(
             "weight_and_fecundity_apart",
             "Only one of female weight and batch fecundity is from elsewhere. Fecundity rises with weight, so biomass "
             "is wrong unless the females there were the size of these. Giving both is safer.",
@@ -131,7 +131,7 @@ def adults_of(
         return None, unmeasured
     if cruise.fish.empty:
         lacking = ", ".join(name_of(key) for key in ADULT_PARAMETERS if key not in given)
-        warning_log.warn(
+        warning_log.warn_text(
             "no_adults",
             "The cruise has no fish, so it gives egg production but no biomass. "
             f"The settings can take these from elsewhere: {lacking}.",
@@ -141,7 +141,7 @@ def adults_of(
     adults, trawls = prepare_adults(cruise, settings, warning_log), cruise.trawls
     has_counts = trawls.females_counted.notna() & trawls.males_counted.notna()
     if trawls.females_counted.notna().any() or trawls.males_counted.notna().any():
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "sex_counts_blank",
             "trawl",
             trawls.trawl[~has_counts],
@@ -184,7 +184,7 @@ def _biomasses(
     known = [biomass for biomass in biomasses.values() if biomass]
     if len(known) < len(biomasses):
         if any(biomass.tonnes for biomass in known):
-            warning_log.warn_about(
+            warning_log.warn_about_text(
                 "no_total",
                 "region",
                 (name for name, biomass in biomasses.items() if not biomass),

@@ -27,14 +27,14 @@ def warn_of_doubtful_tows(cruise: CruiseTables, counts: Counts, warning_log: War
     if len(tows) < FEWEST:
         return
     if cruise.species.has_daily_peak and len({time.time() for time in tows.time}) == 1:
-        warning_log.warn(
+        warning_log.warn_text(
             "one_clock_time",
             f"Every tow's time is {tows.time[0]:%H:%M}, as when a spreadsheet keeps only the date. "
             "Eggs are aged by the clock, so check the times.",
         )
     area_m2 = counts.effective_area_m2 / tows.fraction_sorted
     usual_m2 = area_m2.groupby(tows.gear.fillna("")).transform("median")
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "odd_sampled_area",
         "tow",
         tows.tow[np.abs(np.log(area_m2 / usual_m2)) > np.log(AREA_FACTOR)],
@@ -43,7 +43,7 @@ def warn_of_doubtful_tows(cruise: CruiseTables, counts: Counts, warning_log: War
     places, place = np.unique(sphere_km(tows.latitude, tows.longitude), axis=0, return_inverse=True)
     if len(places) >= FEWEST:
         nearest_km = KDTree(places).query(places, 2)[0][:, 1]
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "lonely_tow",
             "tow",
             tows.tow[nearest_km[place] > max(LONELY_KM, DISTANCE_FACTOR * np.median(nearest_km))],
@@ -55,7 +55,7 @@ def warn_of_doubtful_fish(cruise: CruiseTables, warning_log: WarningLog) -> None
     fish = cruise.fish
     if fish.weight_g.count() >= FEWEST:
         heavy = fish[fish.weight_g > WEIGHT_FACTOR * fish.weight_g.median()]
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "odd_weight",
             "fish",
             (f"{trawl}/{code}" for trawl, code in zip(heavy.trawl, heavy.fish, strict=True)),
@@ -63,7 +63,7 @@ def warn_of_doubtful_fish(cruise: CruiseTables, warning_log: WarningLog) -> None
         )
     follicles = fish.pof[fish.sex == "F"]
     if follicles.count() >= FEWEST and follicles.isna().any() and not (follicles == "none").any():
-        warning_log.warn(
+        warning_log.warn_text(
             "no_female_without_follicles",
             "Every female that was read has follicles. A blank means unread: write none where a slide shows no "
             "follicles, or the spawning fraction is far too high and biomass too low.",
@@ -81,7 +81,7 @@ def warn_of_doubtful_given(cruise: CruiseTables, settings: Settings, warning_log
     )
     for key, value in given.items():
         if (found := measured.estimate(key)) and conflict(found, value):
-            warning_log.warn(
+            warning_log.warn_text(
                 "given_conflicts",
                 f"The {name_of(key)} from elsewhere is {value.value:,.6g} {PARAMETERS[key][2]}, but this cruise's "
                 f"fish give {float(f'{found.value:.3g}'):,.10g} (CV {found.cv:.0%}). Check the value.",

@@ -1,7 +1,7 @@
 """Settings from what a user typed: each value read, and the whole checked for sense."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from epmsite.text import quoted
@@ -17,7 +17,10 @@ def settings_from(preset: str, changes: Mapping[str, Any]) -> Settings:
     """A preset with changes, whose values may be typed or text."""
     if preset not in PRESETS:
         raise EstimateError(f"There is no preset {quoted(preset)}. Choose from: {', '.join(PRESETS)}.")
-    settings = replace(PRESETS[preset], **{name: parse_setting(name, value) for name, value in changes.items()})
+    return PRESETS[preset].with_changes(changes)
+
+
+def check_settings(settings: Settings) -> None:
     if (settings.min_age_h or 0) >= (settings.max_age_h or 1e9):
         raise SettingError(
             "min_age_h",
@@ -26,7 +29,6 @@ def settings_from(preset: str, changes: Mapping[str, Any]) -> Settings:
         )
     _check_z(settings)
     _check_given(asdict(settings))
-    return settings
 
 
 def changes_from(preset: str, settings: Mapping[str, Any]) -> dict[str, Any]:

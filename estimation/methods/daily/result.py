@@ -6,8 +6,12 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from pydantic import ConfigDict, model_validator
 
 from estimation.methods.common.exclusions import exclusions_of
+from estimation.methods.common.method import MethodInput
+from estimation.methods.common.results import MethodResult
+from estimation.methods.common.survey import cruise_title
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily import plot_data
 from estimation.methods.daily.adults.given import given_parameters
@@ -20,9 +24,7 @@ from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, P, R, S, Z
 from estimation.methods.daily.sensitivity import sensitivity_of
 from estimation.methods.daily.settings import Settings
-from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import Z_95, Estimate, Quantity, limits, quantity
-from surveys.domain.cruise import CruiseTables
 
 Result = dict[str, Any]
 
@@ -51,39 +53,79 @@ class _Errors:
         return quantity(estimate, (max(min(low, estimate.value), floor), min(max(high, estimate.value), ceiling)))
 
 
-def estimate_cruise(
-    cruise: CruiseTables, preset: str, settings: Settings, land_within: LandSource, with_sensitivity: bool
-) -> Result:
+class DailyResult(MethodResult):
+    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+
+    settings: Settings
+    total: Any  # TEMPORARY: declare it
+    survey: Any  # TEMPORARY: declare it
+    preset: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _add_common_fields(cls, stored: Any) -> Any:
+        """Give a result that release 1 stored the fields that it lacks, which only the other methods then had."""
+        if not isinstance(stored, dict) or "method" in stored:
+            return stored
+        code = stored["cruise"]
+        survey = stored["survey"] | {"cruises": [code]}
+        return stored | {"method": "daily", "name": cruise_title(code, survey["name"]), "missing": [], "survey": survey}
+
+    @property
+    def preset_name(self) -> str:
+        return self.preset
+
+    @property
+    def random_seed(self) -> int | None:
+        return self.settings.seed if self.settings.bootstrap else None
+
+    @property
+    def survey_z_per_day(self) -> Quantity | None:
+        fitted = [region["fitted_z_per_day"] for region in self["regions"] if region["fitted_z_per_day"]]
+        return Quantity.model_validate(fitted[0]) if len({z["estimate"] for z in fitted}) == 1 else None
+
+
+def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
     """Raises EstimateError if there is no egg production."""
+    (cruise,) = inputs.cruises
+    settings, land_within, with_sensitivity = inputs.settings, inputs.land_within, inputs.with_sensitivity
     warning_log = WarningLog()
     analysis = analyse(cruise, settings, land_within, warning_log)
     errors = _Errors(settings, replicates_of(analysis) if settings.bootstrap else {})
     total = {**_biomass(errors, None, analysis.total), P: errors.of(None, P, analysis.production.total)}
     if total[BIOMASS] and total[BIOMASS]["cv"] > 1 / Z_95:
-        warning_log.warn("imprecise", f"The CV of biomass is {total[BIOMASS]['cv']:.0%}, so it is only a rough guide.")
+        warning_log.warn_text(
+            "imprecise", f"The CV of biomass is {total[BIOMASS]['cv']:.0%}, so it is only a rough guide."
+        )
     bootstrap = _bootstrap(analysis, errors.replicates, warning_log) if settings.bootstrap else None
     influence, stated = tow_influence(analysis), stated_z(settings)
-    return {
-        "cruise": cruise.code,
-        "preset": preset,
-        "total": total,
-        "regions": [_region(analysis, errors, name) for name in analysis.production.regions],
-        "warnings": warning_log.warnings,
-        "left_out": warning_log.left_out,
-        "exclusions": exclusions_of(cruise),
-        "given": list(given_parameters(settings)),
-        "stated_z": quantity(stated, limits(stated, False, -math.inf)) if stated else None,
-        "bootstrap": bootstrap,
-        "diagnostics": [asdict(diagnostic) for diagnostic in diagnose(analysis, influence)],
-        "sensitivity": sensitivity_of(analysis, influence, land_within) if with_sensitivity else None,
-        "settings": asdict(settings),
-        "survey": plot_data.survey_facts(cruise),
-        "evidence": {
-            **plot_data.egg_evidence(analysis),
-            "fecundity": plot_data.fecundity_evidence(analysis.adults),
-            "map": plot_data.map_evidence(analysis.cruise, analysis.stations, analysis.production.eggs_per_m2),
-        },
-    }
+    return DailyResult.model_validate(
+        {
+            "method": inputs.method,
+            "name": inputs.name,
+            "version": inputs.version,
+            "missing": [],
+            "cruise": cruise.code,
+            "preset": inputs.preset,
+            "total": total,
+            "regions": [_region(analysis, errors, name) for name in analysis.production.regions],
+            "warnings": warning_log.warnings,
+            "left_out": warning_log.left_out,
+            "exclusions": exclusions_of(cruise),
+            "given": list(given_parameters(settings)),
+            "stated_z": quantity(stated, limits(stated, False, -math.inf)) if stated else None,
+            "bootstrap": bootstrap,
+            "diagnostics": [asdict(diagnostic) for diagnostic in diagnose(analysis, influence)],
+            "sensitivity": sensitivity_of(analysis, influence, land_within) if with_sensitivity else None,
+            "settings": settings,
+            "survey": plot_data.survey_facts(cruise) | {"cruises": [cruise.code]},
+            "evidence": {
+                **plot_data.egg_evidence(analysis),
+                "fecundity": plot_data.fecundity_evidence(analysis.adults),
+                "map": plot_data.map_evidence(analysis.cruise, analysis.stations, analysis.production.eggs_per_m2),
+            },
+        }
+    )
 
 
 def _bootstrap(analysis: Analysis, replicates: Replicates, warning_log: WarningLog) -> Result:
@@ -101,13 +143,13 @@ def _bootstrap(analysis: Analysis, replicates: Replicates, warning_log: WarningL
             summary[key] = {"mean": float(good.mean()), "se": float(good.std(ddof=1)), "low": low, "high": high}
             summary[key]["formula_se"] = estimate.se
     if summary["replicates"] < MIN_REPLICATES:
-        warning_log.warn(
+        warning_log.warn_text(
             "few_replicates",
             f"With only {summary['replicates']} bootstrap replicates the errors are themselves unreliable. "
             f"Use at least {MIN_REPLICATES}; 1,000 is usual.",
         )
     if summary["failed"] > MAX_FAILED * summary["replicates"]:
-        warning_log.warn(
+        warning_log.warn_text(
             "bootstrap_failures",
             f"{summary['failed']:,} of {summary['replicates']:,} bootstrap replicates gave no estimate, because they "
             "drew too few eggs, spawning females or batches. The errors come from the rest, and are too small.",

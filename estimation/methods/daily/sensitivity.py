@@ -48,7 +48,7 @@ def _outcome(
     for key, estimate in ((BIOMASS, other.total.estimate if other.total else None), (P, other.production.total)):
         row[key] = quantity(estimate, limits(estimate, settings.intervals == "skewed")) if estimate else None
     reasons = [
-        entry["message"] for entry in warning_log.warnings if any(words in entry["message"] for words in _EXPLAINS)
+        str(entry.message) for entry in warning_log.warnings if any(words in str(entry.message) for words in _EXPLAINS)
     ]
     return row if other.total else row | {"error": next(iter(reasons), "It gives no biomass.")}
 

@@ -1,20 +1,21 @@
 """The choices that an estimate leaves open, each declared once with its explanation."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from estimation.methods.common.settings import YES_NO, Option, options_of, setting
+from pydantic.dataclasses import dataclass
+
+from estimation.methods.common.settings import YES_NO, MethodSettings, Option, setting
 
 AREA, EGGS, MORTALITY, ADULTS = "Area and regions", "Eggs", "Egg mortality", "Adults"
 GIVEN, ERRORS = "Adult values from elsewhere", "Uncertainty"
 
 
 def _given(label: str, low: float, high: float) -> Any:
-    return setting(None, Option(GIVEN, label, "", low=low, high=high, blank="Measured"))
+    return setting(None, Option(GIVEN, label, "", low=low, high=high, blank="Measured", is_reported_when_blank=False))
 
 
 def _given_cv(symbol: str) -> Any:
-    return setting(None, Option(GIVEN, f"CV of {symbol}", "", high=2, blank="Measured"))
+    return setting(None, Option(GIVEN, f"CV of {symbol}", "", high=2, blank="Measured", is_reported_when_blank=False))
 
 
 _STATED_Z = ("z_source", ("fixed", "prior"))
@@ -22,8 +23,8 @@ _GIVEN = {"given": "As given; computed where missing", "computed": "Computed for
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The defaults are the `classic` preset."""
+class EggSettings(MethodSettings):
+    """The settings of the areas, the eggs and their mortality."""
 
     station_areas: str = setting(
         "given",
@@ -202,6 +203,12 @@ class Settings:
             only_if=("z_source", ("earlier",)),
         ),
     )
+
+
+@dataclass(frozen=True)
+class AdultSettings(MethodSettings):
+    """The settings of the adult parameters. The CUFES method has them too."""
+
     trawl_weighting: str = setting(
         "subsample",
         Option(
@@ -285,11 +292,26 @@ class Settings:
             low=-1,
             high=1,
             blank="None",
+            is_reported_when_blank=False,
         ),
     )
     given_source: str | None = setting(
-        None, Option(GIVEN, "Where the values come from", "The report prints this.", blank="Not stated", kind=str)
+        None,
+        Option(
+            GIVEN,
+            "Where the values come from",
+            "The report prints this.",
+            blank="Not stated",
+            kind=str,
+            is_reported_when_blank=False,
+        ),
     )
+
+
+@dataclass(frozen=True)
+class Settings(AdultSettings, EggSettings):
+    """The settings of the daily method. The defaults are the `classic` preset."""
+
     fecundity_variance: str = setting(
         "equation_8",
         Option(
@@ -318,13 +340,29 @@ class Settings:
             low=2,
             high=100_000,
             blank="No bootstrap",
+            zero_is_blank=True,
             kind=int,
         ),
     )
-    seed: int = setting(1, Option(ERRORS, "Seed", "The same seed gives the same bootstrap.", high=2**53, kind=int))
+    seed: int = setting(
+        1,
+        Option(
+            ERRORS,
+            "Seed",
+            "The same seed gives the same bootstrap.",
+            high=2**53,
+            kind=int,
+            has_thousands_separator=False,
+        ),
+    )
+
+    def check(self) -> None:
+        from estimation.methods.daily.presets import check_settings  # TEMPORARY: put the rules beside the settings
+
+        check_settings(self)
 
 
-OPTIONS = options_of(Settings)
+OPTIONS = Settings.options()
 PRESETS = {
     "recommended": Settings(
         ageing="probability",

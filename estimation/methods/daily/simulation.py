@@ -11,6 +11,7 @@ from datetime import datetime, timedelta, timezone
 import numpy as np
 import shapely
 
+from estimation.methods.common.method import SimulatedExample
 from estimation.methods.common.warnings import EstimateError
 from estimation.methods.geometry.layout import EqualAreaMap
 from estimation.methods.geometry.polygons import LandSource
@@ -256,3 +257,8 @@ def _female(school_g: float, spawning: float, before_spawning: bool, random: np.
 
 def _around_one(sd: float, random: np.random.Generator) -> float:
     return float(random.lognormal(-(sd**2) / 2, sd))
+
+
+def simulate_example(species: Species, seed: int, land_within: LandSource) -> SimulatedExample:
+    """Return one simulated cruise of the default size, which needs no settings."""
+    return SimulatedExample([simulate_cruise(species, World(), seed, land_within)], {})

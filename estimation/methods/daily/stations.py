@@ -60,7 +60,7 @@ def place_stations(
         drawn = layout if has_polygon.all() else station_layout(latitude[has_polygon], longitude[has_polygon])
         polygons = station_polygons(drawn, land_within) if drawn.has_breadth else None
     if polygons:
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "tow_on_land",
             "tow",
             tows.tow[has_polygon][polygons.on_land[polygons.layout.station_of_tow]],
@@ -75,7 +75,9 @@ def place_stations(
     if tows.stratum.isna().any():
         if tows.stratum.notna().any():
             blank = tows.tow[tows.stratum.isna()]
-            warning_log.warn_about("stratum_computed", "tow", blank, "The stratum is blank in {}, and was computed.")
+            warning_log.warn_about_text(
+                "stratum_computed", "tow", blank, "The stratum is blank in {}, and was computed."
+            )
         computed = spawning_ground(layout, counts.has_eggs, counts.is_counted)
         tows["stratum"] = tows.stratum.where(tows.stratum.notna(), computed.astype(float))
 
@@ -115,22 +117,22 @@ def _areas_km2(tows: pd.DataFrame, polygons: StationPolygons | None, warning_log
             "Check the signs of latitude and longitude: south and west are negative."
         )
     if blank.any() and computed_km2.sum() < shapely.multipoints(polygons.layout.xy_km).convex_hull.area / 4:
-        warning_log.warn(
+        warning_log.warn_text(
             "sparse_areas",
             "The computed station areas cover under a quarter of the sea that the tows span. Check them on the map.",
         )
     if not blank.all():
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "area_computed", "tow", tows.tow[blank], "The station area is blank in {}, and was computed."
         )
         given, computed = given_km2.sum(), computed_km2[~blank].sum()
         if computed and not 1 / 3 < given / computed < 3:
-            warning_log.warn(
+            warning_log.warn_text(
                 "areas_differ",
                 f"The given station areas come to {given:,.0f} km², but the stations' polygons to "
                 f"{computed:,.0f} km². The given ones were used. Check that they are in km².",
             )
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "large_station_area",
         "tow",
         tows.tow[blank & (computed_km2 > 20 * computed_km2[computed_km2 > 0].median())],
@@ -144,13 +146,15 @@ def _assign_regions(
 ) -> None:
     if settings.regions == "pooled" or tows.region.isna().all():
         if settings.regions != "pooled" and trawls.region.nunique() > 1:
-            warning_log.warn("regions_pooled", "The trawls have regions but the tows have none, so all were pooled.")
+            warning_log.warn_text(
+                "regions_pooled", "The trawls have regions but the tows have none, so all were pooled."
+            )
         tows["region"] = trawls["region"] = WHOLE_SURVEY
         return
 
     anchors = tows[tows.region.notna()]
     if len(anchors) < 0.9 * len(tows):
-        warning_log.warn(
+        warning_log.warn_text(
             "regions_unfinished", f"Only {len(anchors):,} of {len(tows):,} tows have a region. Give the rest theirs."
         )
     nearest = KDTree(projection.to_km(anchors[["longitude", "latitude"]].to_numpy()))
@@ -161,7 +165,7 @@ def _assign_regions(
         elif (blank := blank & records.latitude.notna()).any():
             xy_km = np.nan_to_num(projection.to_km(records.loc[blank, ["longitude", "latitude"]].to_numpy()), posinf=0)
             records.loc[blank, "region"] = anchors.region.to_numpy()[nearest.query(xy_km)[1]]
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "region_assigned", noun, records[noun][blank], "The region is blank in {}; the nearest tow's was used."
         )
     stray = ~trawls.region.isin(tows.region)
@@ -170,7 +174,7 @@ def _assign_regions(
         (stray & trawls.region.notna(), "Its region has no tows."),
     ):
         warning_log.leave_out("trawl", trawls.trawl[chosen], "adult parameters", reason)
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "trawl_without_region",
         "trawl",
         trawls.trawl[stray],

@@ -91,7 +91,9 @@ def _in_use(tows: pd.DataFrame, month: FloatArray, settings: HistoricalSettings,
         lacking = usable & np.asarray(lacking, bool)
         warning_log.leave_out("tow", tows.name[lacking], "everything", reason)
         if is_fault:
-            warning_log.warn_about("tows_left_out", "tow", tows.name[lacking], f"The series leaves out {{}}. {reason}")
+            warning_log.warn_about_text(
+                "tows_left_out", "tow", tows.name[lacking], f"The series leaves out {{}}. {reason}"
+            )
         faults += [f"{lacking.sum():,}: {reason}"] * bool(lacking.any())
         usable &= ~lacking
     if not usable.any():
@@ -108,7 +110,7 @@ def _raise_eggs(tows: pd.DataFrame, settings: HistoricalSettings, warning_log: W
         cv = np.nan if entry.se is None else entry.se / entry.factor
         tows.loc[chosen, ["raising", "raising_cv", "raising_group"]] = [entry.factor, cv, f"\n{number}"]
         if not chosen.any():
-            warning_log.warn(
+            warning_log.warn_text(
                 "raising_unused", f"No tow in use has gear {entry.gear} in the years of its raising factor."
             )
     remedy = "Give it on each gear's page, or in the settings (egg_raising)."

@@ -1,20 +1,18 @@
 """A historical series, year by year, giving whatever its data allow."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any
 
-from estimation.methods.common.larval_settings import with_settings
-from estimation.methods.common.settings import picked
-from estimation.methods.common.survey import OnProgress, common_findings
+from pydantic import ConfigDict
+
+from estimation.methods.common.method import MethodInput
+from estimation.methods.common.results import MethodResult
+from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import EstimateError, WarningLog, listed
 from estimation.methods.daily.parameters import BIOMASS
-from estimation.methods.daily.result import Result
-from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.historical.catches import catches_of
 from estimation.methods.historical.entries import read_limits_mm, read_regions
 from estimation.methods.historical.settings import HistoricalSettings
 from estimation.methods.historical.year import Year
-from surveys.domain.cruise import CruiseTables
 
 _NEGATIVE = (
     "α of series {} is negative in {{}}: there were too few eggs for the larvae that followed. "
@@ -38,11 +36,17 @@ _FLAGS = {
 }
 
 
-def analyse_historical(
-    cruises: Sequence[CruiseTables], values: Mapping[str, Any], _: LandSource, on_progress: OnProgress
-) -> Result:
-    settings, warning_log = picked(HistoricalSettings, values), WarningLog()
-    species, limits_mm = with_settings(cruises[0].species, values), read_limits_mm(settings.class_limits_mm)
+class HistoricalResult(MethodResult):
+    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+
+    settings: HistoricalSettings
+    total: Any  # TEMPORARY: declare it
+
+
+def analyse_historical(inputs: MethodInput[HistoricalSettings]) -> HistoricalResult:
+    cruises, on_progress = inputs.cruises, inputs.on_progress
+    settings, warning_log = inputs.settings, WarningLog()
+    species, limits_mm = settings.applied_to(cruises[0].species), read_limits_mm(settings.class_limits_mm)
     regions = read_regions(settings.regions) if settings.regions else []
     if not regions:
         consequence = "Every tow counts equally, so the mean follows where the ships went in each year."
@@ -57,18 +61,18 @@ def analyse_historical(
         )
         years.append({"year": number, **year.found()})
         for entry in year.lacks.missing:
-            lacking.setdefault(tuple(entry.values()), []).append(str(number))
+            lacking.setdefault((str(entry.input), str(entry.consequence), str(entry.remedy)), []).append(str(number))
     for (what, *words), which in lacking.items():
         warning_log.lack(what + f", in {listed(which, 12)}" * (len(which) < len(numbers)), *words)
     if not any(year["eggs_per_m2"] or year["census_per_m2"] for year in years):
         raise EstimateError(f"None of the {len(catches.tows):,} tows in use has a count of eggs or larvae.")
     for flag, message in _FLAGS.items():
         if flagged := [str(year["year"]) for year in years if flag in year["flags"]]:
-            warning_log.warn(flag, message.format(listed(flagged, 12)))
+            warning_log.warn_text(flag, message.format(listed(flagged, 12)))
     truths = {
         str(days[0].year): cruise.truth for cruise in cruises if cruise.truth and (days := list(cruise.tows.time))
     }
-    return {
+    numbers_found = {
         "total": {BIOMASS: None},
         "area_km2": sum(region.area_km2 for region in regions) or None,
         "regions": [
@@ -78,4 +82,7 @@ def analyse_historical(
         "years": years,
         "larvae": vars(species.larvae),
         "truths": truths,
-    } | common_findings(cruises, warning_log)
+    }
+    return HistoricalResult.model_validate(
+        {**numbers_found, "settings": settings, **common_fields(inputs, warning_log)}
+    )

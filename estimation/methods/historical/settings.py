@@ -1,12 +1,13 @@
 """The choices of a historical series."""
 
 import calendar
-from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
-from estimation.methods.common.larval_settings import GROWTH, INCUBATION
-from estimation.methods.common.settings import Option, options_of, setting
+from pydantic.dataclasses import dataclass
+
+from estimation.methods.common.larval_settings import LarvalSettings
+from estimation.methods.common.settings import MethodSettings, Option, setting
 from estimation.methods.historical.entries import entries_of, read_limits_mm, read_raisings, read_regions
 from surveys.domain.by_length import points_by_length
 from surveys.domain.columns import GEARS
@@ -22,7 +23,7 @@ def _by_length(name: str, label: str, help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class HistoricalSettings:
+class _SeriesSettings(MethodSettings):
     first_month: int = setting(1, Option(TOWS, "First month", "", _MONTHS))
     last_month: int = setting(
         4, Option(TOWS, "Last month", "A season that spans New Year counts to the year in which it ends.", _MONTHS)
@@ -131,5 +132,6 @@ class HistoricalSettings:
     )
 
 
-OPTIONS = options_of(HistoricalSettings) | INCUBATION | GROWTH
-DEFAULTS = asdict(HistoricalSettings()) | dict.fromkeys(INCUBATION | GROWTH)
+@dataclass(frozen=True)
+class HistoricalSettings(LarvalSettings, _SeriesSettings):
+    """The settings of a historical series."""

@@ -4,10 +4,10 @@ Each egg is followed through death, hatching, growth, shrinkage and the net.
 """
 
 from datetime import datetime, timedelta, timezone
-from typing import Any
 
 import numpy as np
 
+from estimation.methods.common.method import SimulatedExample
 from estimation.methods.daily.simulation import positions_at
 from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import FloatArray
@@ -47,7 +47,7 @@ def _live_mm(since_days: FloatArray) -> FloatArray:
     return LONGEST_MM * (HATCHING_MM / LONGEST_MM) ** np.exp(-GROWTH_PER_DAY * since_days)
 
 
-def simulate_historical(species: Species, seed: int, _: LandSource) -> tuple[list[CruiseTables], dict[str, Any]]:
+def simulate_historical(species: Species, seed: int, _: LandSource) -> SimulatedExample:
     """A cruise for each year, and the settings that they need."""
     random, days = np.random.default_rng(seed), np.arange(0, 25, 3, dtype=float)
     cruises = []
@@ -70,10 +70,13 @@ def simulate_historical(species: Species, seed: int, _: LandSource) -> tuple[lis
                 **frames_of(species, rows),
             )
         )
-    return cruises, {
-        "regions": "; ".join(f"{name}: {AREA_KM2 * region[1]:g}" for name, region in REGIONS.items()),
-        "growth": "; ".join(f"{mm:.2f}: {day:g}" for mm, day in zip(_live_mm(days), days, strict=True)),
-    }
+    return SimulatedExample(
+        cruises,
+        {
+            "regions": "; ".join(f"{name}: {AREA_KM2 * region[1]:g}" for name, region in REGIONS.items()),
+            "growth": "; ".join(f"{mm:.2f}: {day:g}" for mm, day in zip(_live_mm(days), days, strict=True)),
+        },
+    )
 
 
 def _catch(tow: Row, year: int, p0_per_m2: float, alpha: float, beta: float, random: np.random.Generator) -> list[Row]:

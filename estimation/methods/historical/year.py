@@ -224,7 +224,9 @@ class Year:
             ages_days = table.youngest_days.to_numpy(), table.oldest_days.to_numpy()
             curve = fit_pareto(*ages_days, table.production_per_m2.to_numpy(), hatching_days)
         except FitError as error:
-            self.warning_log.warn("larval_fit_failed", f"The larval curve of {self.tows.year[0]:.0f} failed: {error}.")
+            self.warning_log.warn_text(
+                "larval_fit_failed", f"The larval curve of {self.tows.year[0]:.0f} failed: {error}."
+            )
             return {"classes": rows_of(classes.table) if classes else []}
         # Rows of errors for the production at hatching and for β. The regression's are a source of their own.
         errors = curve.sensitivity @ np.array([mean.residuals for mean in classes.production])
@@ -233,7 +235,7 @@ class Year:
             values, vectors = np.linalg.eigh(curve.covariance)
             errors, own = np.zeros_like(errors), vectors * np.sqrt(np.maximum(values, 0))
         errors = np.hstack([errors, own])
-        found = {
+        found: dict[str, Any] = {
             "classes": rows_of(table),
             "at_hatching_per_m2": skewed_quantity(Mean(curve.at_hatching, errors[0]).estimate),
             "beta": skewed_quantity(Mean(curve.beta, errors[1]).estimate, -np.inf),

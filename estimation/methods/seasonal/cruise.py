@@ -55,7 +55,7 @@ def survey_of(
     cruise = replace(cruise, tows=cruise.tows.assign(stratum=1.0))
     if settings.temperature_c is not None:
         blank = cruise.tows.tow[cruise.tows.temperature_c.isna()]
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "assumed_temperature", "tow", blank, f"{settings.temperature_c:g} °C was assumed for {{}}."
         )
         cruise = replace(cruise, tows=cruise.tows.fillna({"temperature_c": settings.temperature_c}))
@@ -96,7 +96,7 @@ def _report_gaps(
     if values.notna().any():
         uncounted = tows.tow[values.isna() & ~counts.set_aside]
         warning_log.leave_out("tow", uncounted, "the total", "It was not counted.")
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "tows_left_out", "tow", uncounted, "There is no count for {}, whose sea takes the mean of the others."
         )
         inferred = measured[settings.measure].isna() & (values > 0)
@@ -105,7 +105,7 @@ def _report_gaps(
             f"Daily spawning was inferred for {{}}, from their eggs and those of the others. "
             f"That is {share:.0%} of the cruise's. {gaps}"
         )
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "much_inferred" if share > MAX_INFERRED else "inferred", "tow", tows.tow[inferred], message.strip()
         )
     return gaps

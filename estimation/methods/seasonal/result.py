@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ConfigDict
 
-from estimation.methods.common.larval_settings import with_settings
-from estimation.methods.common.settings import picked
-from estimation.methods.common.survey import OnProgress, common_findings, gather
+from estimation.methods.common.method import MethodInput
+from estimation.methods.common.results import MethodResult
+from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import EstimateError, WarningLog, listed
 from estimation.methods.daily.biomass import spawning_biomass
 from estimation.methods.daily.eggs.production import M2_PER_KM2
 from estimation.methods.daily.parameters import BIOMASS, F, P, R
 from estimation.methods.daily.plot_data import columns_of
 from estimation.methods.daily.result import Result
-from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.seasonal import periods, reliability
 from estimation.methods.seasonal.cruise import Survey, survey_of
 from estimation.methods.seasonal.isolines import isolines
@@ -32,7 +32,6 @@ from estimation.methods.statistics.estimates import (
     degrees_of_freedom_of_sum,
     skewed_quantity,
 )
-from surveys.domain.cruise import CruiseTables
 from surveys.domain.positions import unwrapped
 
 SEASON_EGGS = "season_eggs"
@@ -61,20 +60,26 @@ class Season:
         }
 
 
-def analyse_season(
-    cruises: Sequence[CruiseTables], values: Mapping[str, Any], land_within: LandSource, on_progress: OnProgress
-) -> Result:
+class SeasonalResult(MethodResult):
+    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+
+    settings: SeasonalSettings
+    total: Any  # TEMPORARY: declare it
+
+
+def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
+    cruises, land_within, on_progress = inputs.cruises, inputs.land_within, inputs.on_progress
     if len(cruises) < 2:
         raise EstimateError("A season needs at least 2 cruises, to tell how spawning rose and fell.")
-    settings, warning_log, surveys = picked(SeasonalSettings, values), WarningLog(), []
+    settings, warning_log, surveys = inputs.settings, WarningLog(), []
     for number, cruise in enumerate(cruises):
         on_progress(0.8 * number / len(cruises), f"Cruise {cruise.code}")
-        own, cruise = WarningLog(), replace(cruise, species=with_settings(cruise.species, values))
+        own, cruise = WarningLog(), replace(cruise, species=settings.applied_to(cruise.species))
         try:
             surveys.append(survey_of(cruise, settings, land_within, own))
         except EstimateError as error:
             raise EstimateError(f"Cruise {cruise.code}: {error}") from None
-        gather(warning_log, own, cruise.code)
+        warning_log.add_cruise(cruise.code, own)
     surveys.sort(key=lambda survey: survey.first_day.toordinal() + survey.last_day.toordinal())
     season, edges = _season(surveys, settings, warning_log)
     estimates = {
@@ -95,7 +100,7 @@ def analyse_season(
     ]
     on_progress(0.85, "Drawing the isolines")
     surface = _isolines(season, settings, warning_log)
-    return {
+    numbers_found = {
         "total": {
             SEASON_EGGS: skewed_quantity(total),
             BIOMASS: skewed_quantity(_biomass(total, settings, warning_log)),
@@ -124,7 +129,8 @@ def analyse_season(
         "alternates": _alternates(season, settings),
         "has_daily_peak": cruises[0].species.has_daily_peak,
         "evidence": {"outlines": surface and surface["outlines"], "stations": _stations(surveys, surface)},
-    } | common_findings(cruises, warning_log)
+    }
+    return SeasonalResult.model_validate({**numbers_found, "settings": settings, **common_fields(inputs, warning_log)})
 
 
 def _season(surveys: list[Survey], settings: SeasonalSettings, warning_log: WarningLog) -> tuple[Season, FloatArray]:
@@ -144,7 +150,7 @@ def _season(surveys: list[Survey], settings: SeasonalSettings, warning_log: Warn
                 "Import cruises that share a period as one, or make a season for each area."
             )
         if shared > 0:
-            warning_log.warn("cruises_overlap", f"{both} overlap by {shared} days, which are shared between them.")
+            warning_log.warn_text("cruises_overlap", f"{both} overlap by {shared} days, which are shared between them.")
     edges = periods.boundaries(first, last, settings)
     areas_km2 = np.array([survey.area_km2 for survey in surveys])
     common_km2 = {"own": areas_km2, "mean": areas_km2.mean(), "stated": settings.common_area_km2}[settings.common_area]
@@ -154,7 +160,7 @@ def _season(surveys: list[Survey], settings: SeasonalSettings, warning_log: Warn
             if settings.common_area == "own"
             else "Adjusting so much is rough"
         )
-        warning_log.warn(
+        warning_log.warn_text(
             "areas_uneven", f"The cruises cover {areas_km2.min():,.0f} to {areas_km2.max():,.0f} km². {effect}."
         )
     areas_m2 = np.broadcast_to(np.array(common_km2, float), len(surveys)) * M2_PER_KM2
@@ -228,7 +234,7 @@ def _warn_of_open_ends(
         raise EstimateError("No cruise has an egg by the measure in use, so there is no total to give.")
     for end, word in ((0, "first"), (-1, "last")):
         if settings.outside == "none" and rates[end].value > OPEN_END * peak:
-            warning_log.warn(
+            warning_log.warn_text(
                 "open_end",
                 f"The {word} cruise, {surveys[end].cruise.code}, had {rates[end].value / peak:.0%} of the peak's "
                 "production, so spawning ran on beyond it. The settings can allow for that (outside).",

@@ -1,16 +1,16 @@
 """The choices of a season's total."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from estimation.methods.common.larval_settings import INCUBATION, check_larval
+from pydantic.dataclasses import dataclass
+
+from estimation.methods.common.larval_settings import IncubationSettings
 from estimation.methods.common.settings import (
+    MethodSettings,
     Option,
     SettingError,
     applies,
-    need_together,
-    options_of,
     read_date,
     setting,
 )
@@ -32,7 +32,7 @@ def _date(label: str, help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class SeasonalSettings:
+class _SeasonSettings(MethodSettings):
     measure: str = setting(
         "youngest",
         Option(
@@ -81,7 +81,7 @@ class SeasonalSettings:
         None, Option(SPAWNING, "Its standard error (per day)", "", high=5, blank="None")
     )
     weights: str = setting("polygon", Option(SPACE, "Weights to use", "Both are shown.", WEIGHTS))
-    station_areas: str = setting("given", daily.OPTIONS["station_areas"])
+    station_areas: str = setting("given", replace(daily.OPTIONS["station_areas"], group=SPACE))
     common_area: str = setting(
         "own",
         Option(
@@ -144,23 +144,21 @@ class SeasonalSettings:
     )
 
 
-_OWN = options_of(SeasonalSettings)
-OPTIONS = _OWN | {"station_areas": replace(_OWN["station_areas"], group=SPACE)} | INCUBATION
-DEFAULTS = asdict(SeasonalSettings()) | dict.fromkeys(INCUBATION)
-
-
-def check(values: Mapping[str, Any]) -> None:
-    check_larval(values)
-    for pair in (
-        ("z_per_day", "z_se_per_day"),
-        ("annual_fecundity_per_g", "annual_fecundity_cv"),
-        ("sex_ratio", "sex_ratio_cv"),
-    ):
-        need_together(values, *pair)
-    for name, option in OPTIONS.items():
-        if option.only_if and (values[name] is None) == applies(option, values):
-            switch, (value,) = option.only_if
-            fault = "is needed when" if values[name] is None else "is used only when"
-            raise SettingError(name, f"Setting {name} {fault} {switch} is {value}.")
-    if values["outside"] == "shares" and values["share_before"] + values["share_after"] > 0.9:
-        raise SettingError("share_after", "The shares before and after should come to at most 0.9.")
+@dataclass(frozen=True)
+class SeasonalSettings(IncubationSettings, _SeasonSettings):
+    def check(self) -> None:
+        super().check()
+        values: dict[str, Any] = self.as_dict()
+        for pair in (
+            ("z_per_day", "z_se_per_day"),
+            ("annual_fecundity_per_g", "annual_fecundity_cv"),
+            ("sex_ratio", "sex_ratio_cv"),
+        ):
+            self.require_together(*pair)
+        for name, option in self.options().items():
+            if option.only_if and (values[name] is None) == applies(option, values):
+                switch, (value,) = option.only_if
+                fault = "is needed when" if values[name] is None else "is used only when"
+                raise SettingError(name, f"Setting {name} {fault} {switch} is {value}.")
+        if values["outside"] == "shares" and values["share_before"] + values["share_after"] > 0.9:
+            raise SettingError("share_after", "The shares before and after should come to at most 0.9.")

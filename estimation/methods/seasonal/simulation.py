@@ -1,10 +1,10 @@
 """A simulated season with known truth: the simulated anchovy ground, on which spawning rises and falls."""
 
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 
+from estimation.methods.common.method import SimulatedExample
 from estimation.methods.daily.simulation import START, World, simulated_tows, true_values
 from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import FloatArray
@@ -21,7 +21,7 @@ def _strength(day: FloatArray) -> FloatArray:
     return np.exp(-(((day - PEAK_DAY) / SD_DAYS) ** 2) / 2)
 
 
-def simulate_season(species: Species, seed: int, land_within: LandSource) -> tuple[list[CruiseTables], dict[str, Any]]:
+def simulate_season(species: Species, seed: int, land_within: LandSource) -> SimulatedExample:
     """Its cruises, and the settings that they need."""
     random = np.random.default_rng(seed)
     eggs = true_values(WORLD)["daily_egg_production"] * float(_strength(np.arange(0.5, SEASON_DAYS, dtype=float)).sum())
@@ -39,15 +39,18 @@ def simulate_season(species: Species, seed: int, land_within: LandSource) -> tup
         )
         for number, day in enumerate(FIRST_DAYS, 1)
     ]
-    return cruises, {
-        "z_per_day": WORLD.z_per_day,
-        "z_se_per_day": 0,
-        "outside": "dates",
-        "season_start": START.date().isoformat(),
-        "season_end": (START.date() + timedelta(SEASON_DAYS - 1)).isoformat(),
-        "annual_fecundity_per_g": ANNUAL_FECUNDITY_PER_G,
-        "annual_fecundity_cv": 0,
-        "sex_ratio": 0.5,
-        "sex_ratio_cv": 0,
-        "fecundity_source": "The simulated truth",
-    }
+    return SimulatedExample(
+        cruises,
+        {
+            "z_per_day": WORLD.z_per_day,
+            "z_se_per_day": 0,
+            "outside": "dates",
+            "season_start": START.date().isoformat(),
+            "season_end": (START.date() + timedelta(SEASON_DAYS - 1)).isoformat(),
+            "annual_fecundity_per_g": ANNUAL_FECUNDITY_PER_G,
+            "annual_fecundity_cv": 0,
+            "sex_ratio": 0.5,
+            "sex_ratio_cv": 0,
+            "fecundity_source": "The simulated truth",
+        },
+    )

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit, stdtrit
 
+from estimation.methods.common.results import Quantity as Quantity
+
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
-Quantity = dict[str, float | None]
 
 Z_95 = 1.959963984540054
 # Keeps the limits of a hopeless estimate finite.
@@ -101,13 +102,13 @@ def limits(estimate: Estimate, skewed: bool, floor: float = 0.0, ceiling: float 
 
 def quantity(estimate: Estimate, interval: tuple[float, float]) -> Quantity:
     """As results give it."""
-    return {
-        "estimate": float(estimate.value),
-        "se": estimate.se,
-        "cv": float(estimate.cv) if estimate.value else None,
-        "low": float(interval[0]),
-        "high": float(interval[1]),
-    }
+    return Quantity(
+        estimate=float(estimate.value),
+        se=estimate.se,
+        cv=float(estimate.cv) if estimate.value else None,
+        low=float(interval[0]),
+        high=float(interval[1]),
+    )
 
 
 def skewed_quantity(estimate: Estimate | None, floor: float = 0.0) -> Quantity | None:

@@ -49,7 +49,7 @@ def _sampling(inputs: Inputs) -> tuple[Sampling, str]:
             f"The cruise gives a correlation of {seen.correlation:.3g}, and the nearest possible value was used. "
             "Try a typed one too, such as 0.05."
         )
-        inputs.warning_log.warn("correlation", message)
+        inputs.warning_log.warn_text("correlation", message)
     seen = replace(seen, correlation=min(max(seen.correlation, 0), 0.99))
     return replace(seen, **typed), f"from cruise {cruise.code}" + " and as typed" * bool(typed)
 
@@ -147,7 +147,7 @@ def _effort(inputs: Inputs) -> Outcome:
         cruise, settings_from(DEFAULT_PRESET, {"regions": "pooled"}), land_within, warning_log := WarningLog()
     )
     if not analysis.total:
-        reasons = " ".join(warning["message"] for warning in warning_log.warnings if "iomass" in warning["message"])
+        reasons = " ".join(str(warning.message) for warning in warning_log.warnings if "iomass" in str(warning.message))
         raise EstimateError(f"Cruise {cruise.code} gives no biomass of its own, so choose another. {reasons}")
     had = np.array([len(analysis.cruise.tows), len(analysis.cruise.trawls)], float)
     costs = np.array([values["tow_cost"], values["trawl_cost"]])

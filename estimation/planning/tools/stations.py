@@ -99,7 +99,7 @@ def _plan(inputs: Inputs) -> Outcome:
     stops_km = np.vstack([ports_km, stations[["x_km", "y_km"]], ports_km])
     found = route.legs_km(stops_km, land_km, around_km, inputs.on_progress)
     blocked = (str(min(n + 2 - len(ports_km), len(stations))) for n, leg in enumerate(found) if leg is None)
-    inputs.warning_log.warn_about(
+    inputs.warning_log.warn_about_text(
         "no_way", "station", blocked, "No way round the land was found at {}, so the track crosses it and is too short."
     )
     legs = [stops_km[n : n + 2] if leg is None else leg for n, leg in enumerate(found)]

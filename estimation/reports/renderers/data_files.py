@@ -20,7 +20,7 @@ def public_record(result: Result) -> Result:
 def data_tables(result: Result) -> dict[str, DataTable]:
     """Unrounded."""
     left_out = [entry | {"identifier": name} for entry in result["left_out"] for name in entry["identifiers"]]
-    return (_of_analysis(result) if "method" in result else _of_estimate(result)) | {
+    return (_of_analysis(result) if result.get("method", "daily") != "daily" else _of_estimate(result)) | {
         "exclusions": (["record", "identifier", "reason"], result["exclusions"]),
         "left_out": (["record", "identifier", "of", "reason"], left_out),
         "warnings": (["code", "message"], result["warnings"]),

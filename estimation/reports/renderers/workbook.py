@@ -25,7 +25,7 @@ def report_xlsx(result: Result, standing: Standing | None = None) -> bytes:
     }
     for name, (columns, rows) in data_tables(result).items():
         sheets[name] = [columns, *([row.get(column) for column in columns] for row in rows)]
-    if "method" in result:
+    if result.get("method", "daily") != "daily":
         settings = [(name, label, text) for name, label, text, _ in settings_in_effect(result)]
     else:
         names = (name for name in result["settings"] if has_effect(result, name))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.common.exclusions import records_in_use
+from estimation.methods.common.results import Quantity
 from estimation.methods.common.settings import Option
 from estimation.methods.common.warnings import EstimateError, WarningLog, counted
 from estimation.methods.statistics.estimates import Estimate, limits, quantity
@@ -27,7 +28,7 @@ def mean_gain(fish: pd.Series, gain: pd.Series) -> Estimate | None:
     return mean.estimate if mean else None
 
 
-def _symmetric(estimate: Estimate | None) -> dict | None:
+def _symmetric(estimate: Estimate | None) -> Quantity | None:
     return quantity(estimate, limits(estimate, True, -np.inf)) if estimate else None
 
 
@@ -114,7 +115,7 @@ def _maturity(inputs: Inputs) -> Outcome:
         (f"{name} at {share:.0%} mature", unit, _symmetric(ogive.size_at(share)), None) for share in (0.5, 0.05, 0.95)
     ]
     if not at[0] <= ogive.size_at(0.5).value <= at[-1]:
-        inputs.warning_log.warn(
+        inputs.warning_log.warn_text(
             "beyond", "Half mature at a size beyond those sampled, so it is an extrapolation. Sample fish of that size."
         )
     classes = pd.DataFrame({"size": rows[size].to_numpy(), "mature": is_mature}).groupby(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.survey import days_sampled, gather
+from estimation.methods.common.survey import days_sampled
 from estimation.methods.common.warnings import EstimateError, WarningLog, counted
 from estimation.methods.daily.adults.fish import prepare_adults
 from estimation.methods.daily.diagnostics.verdict import p_text
@@ -55,7 +55,7 @@ def _from_cruises(inputs: Inputs) -> pd.DataFrame:
             for entry in (*own.left_out, *every.left_out)
             if entry["of"] in ("everything", "the fecundity line") and entry["record"] != "tow"
         ]
-        gather(inputs.warning_log, own, cruise.code)
+        inputs.warning_log.add_cruise(cruise.code, own)
         fish = cruise.fish.loc[females.index].assign(label=females.label, ovary_free_g=females.ovary_free_g)
         samples = fish.merge(cruise.ovary_samples, "left", ["trawl", "fish"])
         days = [time.date() for time in cruise.trawls.time.dropna()] or days_sampled(cruise)
@@ -112,7 +112,7 @@ def _fecundity(inputs: Inputs) -> Outcome:
         try:
             fit, fitted = batches.fit_curve(form, weight_g, batch, at_g)
         except FitError as error:
-            inputs.warning_log.warn("fit_failed", f"The {form} curve failed: {error}.")
+            inputs.warning_log.warn_text("fit_failed", f"The {form} curve failed: {error}.")
             continue
         layers.append(Line(form.capitalize(), at_g.tolist(), fitted.tolist(), colour, form != "linear"))
         about = fit.residual_variance - (within or 0) * float((1 / females.samples).mean())

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.survey import gather
 from estimation.methods.common.warnings import EstimateError, WarningLog, counted
 from estimation.methods.daily.eggs.cohorts import stage_ends_h
 from estimation.methods.daily.eggs.densities import tow_counts
@@ -45,7 +44,7 @@ def _tows(inputs: Inputs, needed: slice) -> tuple[FloatArray, FloatArray, FloatA
         own.leave_out(
             "tow", cruise.tows.tow[~usable & ~counts.set_aside], "", "It lacks stage counts, a time or a sampled area."
         )
-        gather(inputs.warning_log, own, cruise.code)
+        inputs.warning_log.add_cruise(cruise.code, own)
         parts.append(np.column_stack([clock_h, cruise.tows.temperature_c, per_m2])[usable])
     if not sum(map(len, parts)):
         raise EstimateError("The cruises have no staged tow with a time and a sampled area.")

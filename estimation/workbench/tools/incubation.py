@@ -91,13 +91,13 @@ def _run(inputs: Inputs) -> Outcome:
         model = fits["Stage-probability model"] = fit_stage_model(at_c, at_h, samples.to_numpy(), curve.coefficients)
         blocks.append(("figure", _shares_figure(model, samples, species)))
     else:
-        warning_log.warn(
+        warning_log.warn_text(
             "spread",
             "Mean ages do not show how much eggs differ. Their scatter about the curve stands in for it; "
             "counts by stage would measure it.",
         )
         far = np.abs(off) > max(FAR_OFF_SD * scatter, FAR_OFF_SHARE)
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "far_off",
             "row",
             map(str, means.index[far]),
@@ -108,7 +108,7 @@ def _run(inputs: Inputs) -> Outcome:
     _check_order(model, middle_h, set(stage), species, warning_log)
     means = means.assign(fitted_h=mean_age_h(model.coefficients, temperature_c, stage))
     if species.spawning_hour is None:
-        warning_log.warn(
+        warning_log.warn_text(
             "no_peak",
             "The profile has no spawning hour, so it can take only the first stage's duration. "
             "If the species spawns at one time of day, enter that hour in the profile, and fit again.",
@@ -185,7 +185,9 @@ def _check_order(
             "By these data, eggs develop no faster in warmer water. Check the temperatures, or widen their range."
         )
     unseen = (name for n, name in enumerate(species.stages, 1) if not any(abs(n - stage) < 1 for stage in seen))
-    warning_log.warn_about("unseen", "stage", unseen, "The experiment did not see {}, whose ages are only the curve's.")
+    warning_log.warn_about_text(
+        "unseen", "stage", unseen, "The experiment did not see {}, whose ages are only the curve's."
+    )
 
 
 def _profile(model: StageModel, middle_h: FloatArray, span_c: tuple[float, float], species: Species) -> dict[str, Any]:

@@ -141,7 +141,7 @@ def _sizes(inputs: Inputs) -> Outcome:
         raise EstimateError(" ".join(faults[:3]))
     least_mm = inputs.values["least_mm"]
     unripe = (row["fish"] for row in found if row["advanced_mm"] < least_mm)
-    inputs.warning_log.warn_about(
+    inputs.warning_log.warn_about_text(
         "unripe",
         "fish",
         unripe,

@@ -67,7 +67,7 @@ def adult_parameters(
 ) -> AdultParameters:
     parameters = AdultParameters(given_parameters(settings), settings.given_correlation or 0)
     if len(trawls) < 2:
-        warning_log.warn(
+        warning_log.warn_text(
             "too_few_trawls",
             f"The adult parameters need at least 2 trawls for their variances, not {len(trawls)}. "
             "Biomass cannot be estimated.",
@@ -80,7 +80,7 @@ def adult_parameters(
     if adults.fecundity:
         batch, gradient = adults.fecundity.at(fish.ovary_free_g.to_numpy())
         predicted = mature & fish.weight_g.notna().to_numpy() & np.isfinite(batch)
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "negative_batches",
             "female",
             fish.label[predicted & (batch < 0)],
@@ -91,7 +91,7 @@ def adult_parameters(
     day_1, day_2 = (int((follicles == day).sum()) for day in "12")
     if settings.spawning_fraction == "days_1_2" and day_1 * day_2 and abs(day_1 - day_2) > 3 * (day_1 + day_2) ** 0.5:
         message = f"There are {day_1:,} day-1 females and {day_2:,} of day 2. Their average assumes equal numbers."
-        warning_log.warn("days_differ", message, region)
+        warning_log.warn_text("days_differ", message, region)
     _check_catches(trawls, settings, warning_log)
     samples = trawl_values(by, fish.weight_g.to_numpy(), batch, settings, np.ones(len(trawls)))
     for name in (name for name in ADULT_PARAMETERS if name in samples and name not in parameters.given):
@@ -100,9 +100,11 @@ def adult_parameters(
         if mean is None:
             contributing = int((np.isfinite(values) & (sizes > 0)).sum())
             message = f"The {name_of(name)} needs at least 2 trawls with {_NEEDS[name]}, not {contributing}."
-            warning_log.warn("too_few_trawls", f"{message} Biomass cannot be estimated.", region)
+            warning_log.warn_text("too_few_trawls", f"{message} Biomass cannot be estimated.", region)
         elif fault := _fault(name, mean, settings, follicles):
-            warning_log.warn(fault[0], f"{fault[1]} Neither the {name_of(name)} nor biomass can be estimated.", region)
+            warning_log.warn_text(
+                fault[0], f"{fault[1]} Neither the {name_of(name)} nor biomass can be estimated.", region
+            )
         else:
             parameters.means[name] = mean
 
@@ -144,4 +146,4 @@ def _check_catches(trawls: pd.DataFrame, settings: Settings, warning_log: Warnin
             raise EstimateError(f"Trawl weighting {settings.trawl_weighting} needs {column} in trawls.csv.")
         warning_log.leave_out("trawl", trawls.trawl[unknown], "adult parameters", f"Its {column} is blank or zero.")
         message = f"The trawl weighting needs {column}, so it leaves out {{}}."
-        warning_log.warn_about("trawls_left_out", "trawl", trawls.trawl[unknown], message)
+        warning_log.warn_about_text("trawls_left_out", "trawl", trawls.trawl[unknown], message)

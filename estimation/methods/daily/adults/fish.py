@@ -36,7 +36,7 @@ def prepare_adults(cruise: CruiseTables, settings: Settings, warning_log: Warnin
     raw = cruise.fish.copy()
     label = pd.Series(raw.trawl.to_numpy(object) + "/" + raw.fish.to_numpy(object), dtype=object)
     impossible = raw.gonad_weight_g >= raw.weight_g
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "gonad_not_below_body_weight",
         "fish",
         label[impossible],
@@ -82,8 +82,8 @@ def _maturity(raw: pd.DataFrame, label: pd.Series, settings: Settings, warning_l
         read = female & raw.atretic_state.notna()
         mature[read] = raw.atretic_state[read] <= int(settings.mature_atretic_states[-1])
         if not read.any():
-            warning_log.warn("no_atretic_states", "No female has an atretic state, so maturity is as recorded.")
-    warning_log.warn_about(
+            warning_log.warn_text("no_atretic_states", "No female has an atretic state, so maturity is as recorded.")
+    warning_log.warn_about_text(
         "maturity_overruled",
         "female",
         label[(mature != raw.mature).fillna(False).astype(bool)],
@@ -106,7 +106,7 @@ def _females_for_line(counted: pd.DataFrame, warning_log: WarningLog) -> pd.Data
 
 def _fit_line(batches: pd.DataFrame, settings: Settings, warning_log: WarningLog) -> FecundityLine | None:
     if batches.empty:
-        warning_log.warn(
+        warning_log.warn_text(
             "no_hydrated_females",
             "No hydrated female has a usable batch fecundity, so neither fecundity nor biomass can be estimated. "
             "Give batch_fecundity or ovary samples, with body and gonad weight, for at least 3 hydrated females.",
@@ -116,7 +116,7 @@ def _fit_line(batches: pd.DataFrame, settings: Settings, warning_log: WarningLog
     try:
         line = fit_fecundity(settings.fecundity_line, weight_g, batch)
     except FitError as error:
-        warning_log.warn(
+        warning_log.warn_text(
             "fecundity_fit_failed",
             f"The fecundity fit failed: {error}. Neither fecundity nor biomass can be estimated without "
             "the batches of more hydrated females, over a range of weights.",
@@ -144,7 +144,7 @@ def _correct_weights(fish: pd.DataFrame, warning_log: WarningLog) -> None:
     fish["measured_g"], fish["measured_free_g"] = fish.weight_g, fish.ovary_free_g
     fish["weight_g"], fish["ovary_free_g"], slope = corrected_weights(fish, np.ones(len(fish)))
     if np.isnan(slope).all() and fish.mature.any():
-        warning_log.warn(
+        warning_log.warn_text(
             "no_weight_line",
             "Too few mature females that are not hydrated have a gonad weight to relate body weight to "
             "ovary-free weight. Hydrated females have no corrected weight, and missing gonads no estimate.",
@@ -165,7 +165,7 @@ def _report_doubts(fish: pd.DataFrame, raw: pd.DataFrame, maturity: pd.Series, w
             "Hydration is blank in {} recorded as mature. They count as not hydrated.",
         ),
     ):
-        warning_log.warn_about(code, "female", fish.label[chosen], message)
+        warning_log.warn_about_text(code, "female", fish.label[chosen], message)
 
     random, unweighed = fish.random, fish.weight_g.isna()
     females, mature = random & fish.female, random & fish.mature

@@ -1,6 +1,6 @@
 """Adult parameters that the cruise did not measure: entered, or taken from another cruise."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from estimation.methods.common.warnings import EstimateError
@@ -26,7 +26,7 @@ def given_parameters(settings: Settings) -> dict[str, Estimate]:
     }
 
 
-def settings_that_borrow(donor: Mapping[str, Any], keys: Iterable[str], source: str) -> dict[str, Any]:
+def settings_that_borrow(donor: Any, keys: Iterable[str], source: str) -> dict[str, Any]:
     """The settings that give these parameters the values in another cruise's result, which has one region."""
     (region,) = donor["regions"]
     keys = [key for key in GIVEN_SETTINGS if key in set(keys)]

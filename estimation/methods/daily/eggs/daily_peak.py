@@ -40,10 +40,12 @@ def production_from_mortality(
         ground, seen = here[here.stratum == 1], days[days.region == name]
         region = regions[name] = RegionEggs(float(ground.station_area_km2.sum()), seen.tow.nunique())
         if not counts.has_eggs[ground.index].any() and counts.is_counted[here.index].any():
-            warning_log.warn("no_eggs", "No tow of stratum 1 has an egg, so production and biomass are zero.", name)
+            warning_log.warn_text(
+                "no_eggs", "No tow of stratum 1 has an egg, so production and biomass are zero.", name
+            )
             regions[name] = replace(region, p0_per_m2=NOTHING, eggs_per_day=NOTHING)
         elif not seen.eggs_per_m2.any():
-            warning_log.warn(
+            warning_log.warn_text(
                 "no_eggs_in_age_limits",
                 f"No usable tow has an egg aged {ages_h[0]:.3g}–{ages_h[1]:.3g} h, "
                 "so no mortality curve can be fitted.",
@@ -86,7 +88,7 @@ def _fit_curve(
         positive = days[days.eggs_per_m2 > 0]
         ages = "–".join(dict.fromkeys(f"{age_h:.0f}" for age_h in (positive.age_h.min(), positive.age_h.max())))
         sharing = "" if place == WHOLE_SURVEY or settings.regional_z == "shared" else ", or share Z between regions"
-        warning_log.warn(
+        warning_log.warn_text(
             "mortality_fit_failed",
             f"The mortality fit failed: {error}. Its eggs come from {counted(positive.tow.nunique(), 'tow')}, "
             f"aged {ages} h. It needs eggs over a wider span of ages: check the times, stages and age limits{sharing}. "
@@ -95,7 +97,7 @@ def _fit_curve(
         )
         return None
     if curve.z_per_day < 0:
-        warning_log.warn(
+        warning_log.warn_text(
             "negative_z",
             f"Egg mortality Z is negative ({curve.z_per_day:.3g} per day): old eggs outnumber young ones, which "
             "cannot be true of the sea. P₀ and biomass are then probably too low. Check times, time zone and staging; "
@@ -103,7 +105,7 @@ def _fit_curve(
             place,
         )
     elif curve.z_per_day > STEEP_Z_PER_DAY and not is_z_fixed(settings):
-        warning_log.warn(
+        warning_log.warn_text(
             "steep_z",
             f"Egg mortality Z is {curve.z_per_day:.3g} per day. So steep a curve usually follows a few rich tows "
             "of young eggs, and P₀ and biomass may be far too high. Look at the mortality curve.",
@@ -137,12 +139,12 @@ def _report_shortcuts(
         scaled = settings.log_linear_zeros == "scale"
         outcome = "P₀ was scaled by the share of days with eggs" if scaled else "Dropping them overstates P₀"
         message = f"The log-linear fit cannot use {len(zeros):,} of {len(days):,} egg days, which have no eggs."
-        warning_log.warn("zeros_in_log_fit", f"{message} {outcome}; least squares uses them all.", place)
+        warning_log.warn_text("zeros_in_log_fit", f"{message} {outcome}; least squares uses them all.", place)
     if settings.mortality_fit == "half_day":
         means = half_day_means(eggs, ages_h[0] / 24, ages_h[1] / 24)
         empty = [f"around {24 * age_days:.0f} h" for age_days in means.age_days[means.eggs_per_m2 == 0]]
         warning_log.leave_out("half day", empty, "the mortality curve", "It has no eggs, and so no logarithm.")
-        warning_log.warn(
+        warning_log.warn_text(
             "half_day_variance",
             "The half-day fit's standard errors rest on a handful of means and are not realistic "
             "(Picquelle and Stauffer 1985).",

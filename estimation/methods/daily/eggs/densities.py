@@ -43,7 +43,7 @@ def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog
     staged[empty] = 0
     is_counted = ~np.isnan(staged[:, needed]).any(axis=1)
     if cruise.species.has_daily_peak and tows.disintegrated.notna().any():
-        warning_log.warn_about(
+        warning_log.warn_about_text(
             "disintegrated_blank",
             "tow",
             tows.tow[is_counted & ~empty & tows.disintegrated.isna()],
@@ -52,7 +52,7 @@ def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog
     is_complete = ~np.isnan(staged).any(axis=1)
     eggs = np.nansum(staged, axis=1) + np.where(is_complete, disintegrated, 0)
     unreconciled = counts_differ(eggs, tows.total_eggs.to_numpy(), is_complete)
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "counts_differ",
         "tow",
         tows.tow[unreconciled],

@@ -79,7 +79,7 @@ def spawning_clock_h(cruise: CruiseTables, tows: pd.DataFrame, warning_log: Warn
     offset = standard_offset(zone_named(cruise.timezone), min(times)) if len(times) else timedelta()
     from_sun_h = abs((offset.total_seconds() / 3600 - middle_longitude(tows.longitude) / 15 + 12) % 24 - 12)
     if clock == "standard" and from_sun_h > CLOCK_FROM_SUN_H:
-        warning_log.warn(
+        warning_log.warn_text(
             "clock_far_from_sun",
             f"Eggs are aged on the standard time of {cruise.timezone}, which is {from_sun_h:.0f} h from solar time "
             "at the tows. The ages are wrong unless the spawning hour is given on that clock. Set the cruise's "
@@ -101,7 +101,7 @@ def _tows_in_fit(
             "Correct the strata, or have them computed (strata=computed)."
         )
     warning_log.leave_out("tow", stray, "egg production", "It has eggs, but was put in stratum 0.")
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "eggs_in_stratum_0", "tow", stray, "Stratum 0 counts as having no eggs, but there are some in {}."
     )
     warning_log.leave_out(
@@ -113,7 +113,7 @@ def _tows_in_fit(
     at_sea = (tows.station_area_km2 > 0).to_numpy()
     warning_log.leave_out("tow", tows.tow[on_ground & ~at_sea], "egg production", "Its whole polygon is on land.")
     usable = usable_tows(tows, counts, on_ground & at_sea, warning_log)
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "tows_left_out",
         "tow",
         tows.tow[on_ground & ~usable & ~counts.set_aside],
@@ -147,7 +147,7 @@ def _within_limits(days: pd.DataFrame, species: Species, settings: Settings, war
 def _warn_of_limits(species: Species, temperature_c: FloatArray, settings: Settings, warning_log: WarningLog) -> None:
     """Lo's rules allow neither for unfinished spawning nor for hatching, so the age limits must."""
     if youngest_h(species, settings) < (species.spawning_half_width_h or 0):
-        warning_log.warn(
+        warning_log.warn_text(
             "unfinished_spawning",
             f"Eggs from {settings.min_age_h:g} h are fitted, but spawning goes on for "
             f"{species.spawning_half_width_h:g} h after its peak. The youngest are then undersampled, "
@@ -156,7 +156,7 @@ def _warn_of_limits(species: Species, temperature_c: FloatArray, settings: Setti
     last_stage_h = float(np.median(mean_stage_ages_h(species, temperature_c)[:, -1]))
     if last_stage_h < (settings.max_age_h or np.inf) - 3 and (settings.max_hatched_share or 1) > 0.3:
         fitted = f"up to {settings.max_age_h:g} h" if settings.max_age_h else "of any age"
-        warning_log.warn(
+        warning_log.warn_text(
             "hatching_within_age_limits",
             f"At the median temperature the last stage is {last_stage_h:.0f} h old, but eggs {fitted} are fitted. "
             "Hatching is then read as death, which overstates Z and biomass. "

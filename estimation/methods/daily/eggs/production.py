@@ -97,7 +97,7 @@ def usable_tows(tows: pd.DataFrame, counts: Counts, wanted: BoolArray, warning_l
 def warn_of_extrapolation(tows: pd.DataFrame, species: Species, warning_log: WarningLog) -> None:
     low, high = species.development.min_temperature_c, species.development.max_temperature_c
     outside = tows[(tows.temperature_c < low) | (tows.temperature_c > high)]
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "temperature_out_of_range",
         "tow",
         (f"{tow} at {degrees:g} °C" for tow, degrees in zip(outside.tow, outside.temperature_c, strict=True)),

@@ -37,7 +37,7 @@ def tows_with_a_rate(cruise: CruiseTables, counts: Counts, warning_log: WarningL
     usable = usable_tows(tows, counts, np.ones(len(tows), bool), warning_log)
     frozen = usable & (tows.temperature_c <= 0).to_numpy()
     warning_log.leave_out("tow", tows.tow[frozen], "egg production", "The curve gives no duration at or below 0 °C.")
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "temperature_out_of_range",
         "tow",
         tows.tow[frozen],
@@ -73,7 +73,7 @@ def production_from_first_stage(
     )
     lost = ~usable & ~counts.set_aside
     lost_km2 = tows.station_area_km2[lost].sum()
-    warning_log.warn_about(
+    warning_log.warn_about_text(
         "tows_left_out",
         "tow",
         tows.tow[lost],
@@ -92,10 +92,12 @@ def production_from_first_stage(
         area_km2 = float(tows.station_area_km2[~lost & (tows.region == name)].sum())
         mean = weighted_mean(here.eggs_per_m2_per_day.to_numpy(), here.station_area_km2.to_numpy())
         if len(here) and not here.eggs_per_m2_per_day.any():
-            warning_log.warn("no_eggs", "No tow has a stage 1 egg, so production and biomass are zero.", name)
+            warning_log.warn_text("no_eggs", "No tow has a stage 1 egg, so production and biomass are zero.", name)
             regions[name] = RegionEggs(area_km2, len(here), NOTHING, NOTHING)
         elif mean is None:
-            warning_log.warn("too_few_tows", f"Egg production needs at least 2 usable tows, not {len(here)}.", name)
+            warning_log.warn_text(
+                "too_few_tows", f"Egg production needs at least 2 usable tows, not {len(here)}.", name
+            )
             regions[name] = RegionEggs(area_km2, len(here))
         else:
             regions[name] = _region_eggs(here, mean, area_km2, z)

@@ -1,0 +1,132 @@
+"""Run a method on cruises, and give its typed result. The browser, the commands and `estimation.api` all come here."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from epmsite.text import Message, as_message, message_type, quoted
+from epmsite.version import program_version
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
+from estimation.methods.common.results import MethodResult
+from estimation.methods.common.settings import SettingValue, parse_option
+from estimation.methods.common.survey import check_cruises_belong_together, cruise_title
+from estimation.methods.daily.adults.given import GIVEN_SETTINGS, settings_that_borrow
+from estimation.methods.daily.result import DailyResult
+from estimation.methods.registry import DAILY, METHODS, method_named
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.shoreline import land_within
+
+SIMULATED_SPECIES = "northern-anchovy"
+
+SEVERAL_CRUISES = message_type("title.cruises", "Cruises {first_code} to {last_code}")
+NEEDS_ONE_CRUISE = message_type(
+    "cruises.too_many", "The method “{method}” takes one cruise, but the number of cruises given is {count}."
+)
+IN_CRUISE_SETTINGS = message_type("setting.in_cruise_file", "cruise.toml, [settings]: {error}")
+UNKNOWN_PARAMETER = message_type(
+    "borrow.unknown_parameter", "There is no adult parameter {name}. Choose from: {choices}."
+)
+CANNOT_BORROW = message_type("borrow.failed", "Nothing can be taken from cruise {code}. {error}")
+NO_EXAMPLE = message_type("method.no_example", "The method “{method}” has no simulated example.")
+
+
+def calculate(
+    method_key: str,
+    cruises: Sequence[CruiseTables],
+    changes: Mapping[str, object] | None = None,
+    *,
+    preset: str | None = None,
+    name: str = "",
+    with_sensitivity: bool = False,
+    on_progress: OnProgress = ignore_progress,
+) -> MethodResult:
+    """Run a method. Settings that are stored with the cruises do not apply; see `estimate_with_cruise_settings`.
+
+    Args:
+        method_key: A key of the registry.
+        cruises: One cruise, or several if the method is of a set of cruises.
+        changes: Settings that differ from the preset. Values may be text.
+        preset: The preset to start from. None stands for the method's default.
+        name: The report's title. If it is empty, the cruises' codes make one.
+        with_sensitivity: Whether to add the result under other reasonable settings, if the method can.
+        on_progress: Is told the share done, and what is being done.
+
+    Raises:
+        EstimateError: If the settings or the data allow no result.
+    """
+    method = method_named(method_key)
+    settings = method.settings_from(changes or {}, preset)
+    check_cruises_belong_together(cruises)
+    if len(cruises) > 1 and not method.is_of_cruise_set:
+        raise EstimateError(NEEDS_ONE_CRUISE(method=method.title, count=len(cruises)))
+    inputs = MethodInput(
+        method=method_key,
+        cruises=cruises,
+        settings=settings,
+        preset=preset or method.default_preset,
+        name=as_message(name) if name else _title_of(cruises),
+        version=program_version(),
+        land_within=land_within,
+        on_progress=on_progress,
+        with_sensitivity=with_sensitivity,
+    )
+    return method.calculate(inputs)
+
+
+def _title_of(cruises: Sequence[CruiseTables]) -> Message:
+    codes = [cruise.code for cruise in cruises]
+    if len(codes) > 1:
+        return SEVERAL_CRUISES(first_code=min(codes), last_code=max(codes))
+    return cruise_title(codes[0], cruises[0].name)
+
+
+def estimate_with_cruise_settings(
+    cruise: CruiseTables,
+    preset: str | None = None,
+    changes: Mapping[str, object] | None = None,
+    *,
+    with_sensitivity: bool = False,
+) -> DailyResult:
+    """Run the daily method, starting from the preset and the settings in the cruise's own cruise.toml.
+
+    The arguments overrule the cruise's own preset and settings. Raises EstimateError.
+    """
+    method = METHODS[DAILY]
+    changes = dict(changes or {})
+    cruise_settings = dict(cruise.settings)
+    cruise_preset = str(cruise_settings.pop("preset", method.default_preset))
+    # The cruise's own values are checked first, so that an error says where they stand.
+    try:
+        if preset is None:
+            method.preset_settings(cruise_preset)
+            preset = cruise_preset
+        for name, value in cruise_settings.items():
+            if name not in changes:
+                changes[name] = parse_option(method.options, name, value)
+    except EstimateError as error:
+        raise EstimateError(IN_CRUISE_SETTINGS(error=error)) from None
+    result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
+    assert isinstance(result, DailyResult)
+    return result
+
+
+def settings_borrowed_from(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, SettingValue]:
+    """Return the settings that take these adult parameters from another cruise. Raises EstimateError."""
+    parameters = list(parameters)
+    for parameter in parameters:
+        if parameter not in GIVEN_SETTINGS:
+            raise EstimateError(UNKNOWN_PARAMETER(name=quoted(parameter), choices=list(GIVEN_SETTINGS)))
+    try:
+        result = estimate_with_cruise_settings(donor, changes={"regions": "pooled"})
+    except EstimateError as error:
+        raise EstimateError(CANNOT_BORROW(code=donor.code, error=error)) from None
+    # The source becomes the value of a setting, which is text that the user may edit.
+    return settings_that_borrow(result, parameters, str(cruise_title(donor.code)))
+
+
+def simulated_example(method_key: str, seed: int = 1) -> SimulatedExample:
+    """Return a method's simulated cruises of anchovy, and the settings that they need. Raises EstimateError."""
+    method = method_named(method_key)
+    if method.simulate is None:
+        raise EstimateError(NO_EXAMPLE(method=method.title))
+    return method.simulate(built_in_species()[SIMULATED_SPECIES], seed, land_within)

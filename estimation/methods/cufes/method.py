@@ -1,0 +1,16 @@
+"""The CUFES method, as the registry lists it."""
+
+from epmsite.text import gettext_lazy as _
+from estimation.methods.common.method import Method
+from estimation.methods.cufes.result import CufesResult, analyse_cufes
+from estimation.methods.cufes.settings import CufesSettings
+from estimation.methods.cufes.simulation import simulate_cufes
+
+METHOD = Method(
+    title=_("CUFES survey"),
+    description=_("Estimates spawning biomass from an adaptive survey with the continuous underway fish egg sampler."),
+    default_settings=CufesSettings(),
+    result_model=CufesResult,
+    calculate=analyse_cufes,
+    simulate=simulate_cufes,
+)

@@ -1,0 +1,18 @@
+"""The historical egg production method, as the registry lists it."""
+
+from epmsite.text import gettext_lazy as _
+from estimation.methods.common.method import Method
+from estimation.methods.historical.result import HistoricalResult, analyse_historical
+from estimation.methods.historical.settings import HistoricalSettings
+from estimation.methods.historical.simulation import simulate_historical
+
+METHOD = Method(
+    title=_("Historical series"),
+    description=_("Calculates egg production for each year from unstaged eggs and from larvae by length."),
+    default_settings=HistoricalSettings(),
+    result_model=HistoricalResult,
+    calculate=analyse_historical,
+    is_of_cruise_set=True,
+    is_index=True,
+    simulate=simulate_historical,
+)

@@ -1,0 +1,18 @@
+"""The method for a season's total, as the registry lists it."""
+
+from epmsite.text import gettext_lazy as _
+from estimation.methods.common.method import Method
+from estimation.methods.seasonal.result import SeasonalResult, analyse_season
+from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.simulation import simulate_season
+
+METHOD = Method(
+    title=_("Season"),
+    description=_("Sums the eggs of several cruises over one spawning season."),
+    default_settings=SeasonalSettings(),
+    result_model=SeasonalResult,
+    calculate=analyse_season,
+    is_of_cruise_set=True,
+    min_cruises=2,
+    simulate=simulate_season,
+)
