@@ -149,7 +149,7 @@ def _maturity(inputs: Inputs) -> Outcome:
             ),
             ("table", quantities_table("Sizes", found)),
         ],
-        {"sizes": [{"quantity": label, "unit": unit, **(value or {})} for label, _, value, _ in found]},
+        {"sizes": [{"quantity": label, "unit": unit, **dict(value or {})} for label, _, value, _ in found]},
     )
 
 
