@@ -1,4 +1,4 @@
-"""Means over sampling units, with their variances and covariances."""
+"""Means over sampling units, such as tows or trawls, with their variances and covariances."""
 
 from dataclasses import dataclass
 
@@ -9,31 +9,42 @@ from estimation.methods.statistics.estimates import Estimate, FloatArray
 
 @dataclass(frozen=True)
 class UnitMean:
+    """A weighted mean over sampling units. Each array has an entry for every unit, which is 0 if it was not used."""
+
     value: float
-    # One for each unit. Their sum of squares is the variance; sums of products are covariances.
+    # Their sum of squares is the mean's variance. Their sum of products with another mean's is the covariance.
     residuals: FloatArray
-    # Each unit's share of the weight.
+    # Each unit's share of the total weight.
     shares: FloatArray
 
     @property
     def units(self) -> int:
+        """The number of units that contribute to the mean."""
         return int(np.count_nonzero(self.shares))
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(self.value, float(self.residuals @ self.residuals), self.units - 1)
+        """The mean with its variance."""
+        variance = float(self.residuals @ self.residuals)
+        return Estimate(self.value, variance, degrees_of_freedom=self.units - 1)
 
 
 def weighted_mean(values: FloatArray, sizes: FloatArray) -> UnitMean | None:
-    """Mean over units weighted by size (Picquelle and Stauffer 1985, Eqs. 2–5, which differ in the sizes).
+    """Return the mean of the units' values, weighted by their sizes.
 
-    A unit with no value or no size does not contribute. Fewer than two that do give no variance, and None.
+    This is Eqs. 2–5 of Picquelle and Stauffer (1985), which differ only in the sizes. A unit with no value or no size
+    does not contribute. The result is None if fewer than two units contribute, because there is then no variance.
+
+    Example:
+        >>> weighted_mean(np.array([10.0, 20.0, np.nan]), sizes=np.array([3.0, 1.0, 5.0])).value
+        12.5
     """
     contributes = np.isfinite(values) & (sizes > 0)
-    n = int(contributes.sum())
-    if n < 2:
+    unit_count = int(contributes.sum())
+    if unit_count < 2:
         return None
     values = np.where(contributes, values, 0.0)
     shares = np.where(contributes, sizes, 0.0) / sizes[contributes].sum()
     mean = float(shares @ values)
-    return UnitMean(mean, shares * (values - mean) * np.sqrt(n / (n - 1)), shares)
+    residuals = shares * (values - mean) * np.sqrt(unit_count / (unit_count - 1))
+    return UnitMean(value=mean, residuals=residuals, shares=shares)

@@ -33,7 +33,7 @@ def eggs_only_in(stage):
         (without_eggs, "No tow has an egg, out of 200 tows"),
         (
             lambda tows: eggs_only_in("stage_3")(tows).assign(time=NOON, temperature_c=15),
-            "mortality fit failed: it did not converge",
+            "mortality fit failed.*did not converge",
         ),
         (eggs_only_in("disintegrated"), "staged egg"),
         (lambda tows: tows.assign(stratum=0), "No tow of stratum 1 has an egg"),
