@@ -28,6 +28,7 @@ from estimation.methods.statistics.regression import FitError, weighted_lines
 
 # (region, or None for the total; parameter) -> a value for each replicate, NaN where it failed.
 Replicates = dict[tuple[str | None, str], FloatArray]
+TOTAL = None
 # Replicates times records in one pass, which bounds the memory.
 CELLS = 500_000
 

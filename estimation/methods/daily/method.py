@@ -2,7 +2,8 @@
 
 from epmsite.text import gettext_lazy as _
 from estimation.methods.common.method import Method
-from estimation.methods.daily.result import DailyResult, estimate_cruise
+from estimation.methods.daily.calculation import estimate_cruise
+from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import DEFAULT_PRESET, PRESETS
 from estimation.methods.daily.simulation import simulate_example
 

@@ -1,195 +1,260 @@
-"""An analysis as plain data that JSON can hold: its numbers, their errors, and all that a reviewer is shown."""
+"""The result of the daily method: its numbers, their errors, and all that a reviewer is shown.
 
-import math
-from dataclasses import asdict, replace
-from itertools import combinations
-from typing import Any
+`calculation.py` makes it. The data for its figures are declared in `plot_data/models.py`.
+"""
 
-import numpy as np
-from pydantic import ConfigDict, model_validator
+from enum import StrEnum
+from typing import Any, Literal, NamedTuple, TypeAlias
 
-from estimation.methods.common.exclusions import exclusions_of
-from estimation.methods.common.method import MethodInput
-from estimation.methods.common.results import MethodResult
-from estimation.methods.common.survey import cruise_title
-from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily import plot_data
-from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.analysis import Analysis, analyse
-from estimation.methods.daily.biomass import Biomass
-from estimation.methods.daily.bootstrap import Replicates, replicates_of
-from estimation.methods.daily.diagnostics import diagnose
-from estimation.methods.daily.diagnostics.influence import tow_influence
-from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, P, R, S, Z
-from estimation.methods.daily.sensitivity import sensitivity_of
+from pydantic import model_validator
+
+from epmsite.text import Message
+from estimation.methods.common.results import MethodResult, Quantity, ResultModel, SurveyFacts, Total
+from estimation.methods.common.settings import SettingValue
+from estimation.methods.daily.parameters import BIOMASS, P, Parameter
+from estimation.methods.daily.plot_data.models import PlotData
+from estimation.methods.daily.release_1 import upgraded
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import Z_95, Estimate, Quantity, limits, quantity
 
-Result = dict[str, Any]
+Result = dict[str, Any]  # TEMPORARY: use each method's result model
+MAX_FAILED = 0.05  # TEMPORARY: use daily.calculation.MAX_FAILED_SHARE
 
-_BOUNDS = {Z: (-math.inf, math.inf), S: (0, 1), R: (0, 1)}
-MAX_FAILED, MIN_REPLICATES = 0.05, 200
+# What adds to the variance of biomass: a parameter, or all the covariances together.
+VarianceSource: TypeAlias = Parameter | Literal["covariances"]
+# A cell of a diagnostic's table. Text that is not a Message is an identifier or a range of numbers.
+Cell: TypeAlias = str | int | float | Message | None
 
 
-class _Errors:
-    """Gives each estimate its standard error and interval: by formula, or from the bootstrap's replicates."""
+class DailySurveyFacts(SurveyFacts):
+    """What one cruise sampled."""
 
-    def __init__(self, settings: Settings, replicates: Replicates) -> None:
-        self.skewed, self.replicates = settings.intervals == "skewed", replicates
-        # These keep the errors that they were stated with.
-        self.stated = {*given_parameters(settings), *[Z] * is_z_fixed(settings)}
+    # The cruise's name. It may be empty.
+    name: str
+    scientific_name: str
+    # Whether the species spawns at one time of day, so that a mortality curve can be fitted.
+    has_daily_peak: bool
+    development_source: str
+    # Whether the fish were weighed "live" or "preserved".
+    weights: str
+    # The shares of the tows that came with a station area, and with a stratum.
+    given_station_areas: float
+    given_strata: float
+    trawls: int
+    fish: int
 
-    def of(self, region: str | None, key: str, estimate: Estimate | None) -> Quantity | None:
-        if estimate is None:
-            return None
-        floor, ceiling = _BOUNDS.get(key, (0, math.inf))
-        draws = self.replicates.get((region, key), np.empty(0))
-        draws = draws[np.isfinite(draws)]
-        if len(draws) < 2 or key in self.stated:
-            return quantity(estimate, limits(estimate, self.skewed, floor, ceiling))
-        estimate = replace(estimate, variance=float(draws.var(ddof=1)))
-        low, high = limits(estimate, True, floor, ceiling) if self.skewed else np.percentile(draws, [2.5, 97.5])
-        return quantity(estimate, (max(min(low, estimate.value), floor), min(max(high, estimate.value), ceiling)))
+
+class ProductionAndBiomass(ResultModel):
+    """The estimates that both a region and the total have. An estimate is None if the data cannot give it."""
+
+    biomass_t: Quantity | None
+    # The bias that follows from dividing by estimates (Parker 1985). It is not subtracted.
+    biomass_bias_t: float | None
+    # The shares of the variance of biomass, by formula. The share of the covariances may be negative.
+    variance_shares: dict[VarianceSource, float] | None
+    daily_egg_production: Quantity | None
+
+    def has(self, parameter: Parameter) -> bool:
+        """Whether this part of a result has a place for the parameter. The total has one only for P and biomass."""
+        return parameter.value in type(self).model_fields
+
+    def quantity(self, parameter: Parameter) -> Quantity | None:
+        """Return a parameter's estimate, or None if this part of the result has none."""
+        return getattr(self, parameter.value) if self.has(parameter) else None
+
+
+class DailyTotal(ProductionAndBiomass, Total):
+    """The sums over the regions."""
+
+
+class AdultCovariance(ResultModel):
+    """How the errors of two adult parameters go together."""
+
+    between: tuple[Parameter, Parameter]
+    covariance: float
+    # None if it is not known, or if one of the two has no error.
+    correlation: float | None
+
+
+class RegionName(ResultModel):
+    """A region's name. It is declared apart so that it comes first in the JSON."""
+
+    name: str
+
+
+class Region(ProductionAndBiomass, RegionName):
+    """The estimates of one region. A survey that is not divided has one region, named "All"."""
+
+    spawning_area_km2: float
+    surveyed_area_km2: float
+    p0_per_m2: Quantity | None
+    z_per_day: Quantity | None
+    female_weight_g: Quantity | None
+    batch_fecundity: Quantity | None
+    spawning_fraction: Quantity | None
+    sex_ratio: Quantity | None
+    daily_fecundity_per_g: Quantity | None
+    # The Z of this survey alone, before any stated Z is given its weight.
+    fitted_z_per_day: Quantity | None
+    # The weight of the stated Z in `z_per_day`, from 0 to 1.
+    stated_z_weight: float
+    # What P₀ was divided by, to correct it for the error in Z.
+    p0_correction: float | None
+    covariances: list[AdultCovariance]
+    tows: int
+    tows_used: int
+    trawls: int
+    # The number of trawls behind each adult parameter that was measured.
+    trawls_used: dict[Parameter, int]
+
+
+class BootstrapSpread(ResultModel):
+    """How one total varied over the bootstrap replicates that gave it."""
+
+    mean: float
+    se: float
+    # The 2.5th and 97.5th percentiles.
+    low: float
+    high: float
+    # The standard error by formula, for comparison.
+    formula_se: float
+
+
+class BootstrapSummary(ResultModel):
+    """The facts of a bootstrap that the errors of the regions and of the total do not already give."""
+
+    replicates: int
+    seed: int
+    # The number of replicates that gave no estimate.
+    failed: int
+    biomass_t: BootstrapSpread | None
+    daily_egg_production: BootstrapSpread | None
+
+    def spread(self, parameter: Parameter) -> BootstrapSpread | None:
+        """Return the spread of total biomass or of total egg production. Other parameters have none."""
+        return {BIOMASS: self.biomass_t, P: self.daily_egg_production}.get(parameter)
+
+
+class Verdict(StrEnum):
+    """The outcome of a diagnostic."""
+
+    PASS = "pass"
+    CHECK = "check"
+    UNTESTED = "untested"
+
+
+class DiagnosticCode(StrEnum):
+    """The diagnostics, in the order in which a result lists them."""
+
+    CONVERGENCE = "convergence"
+    RESIDUALS = "residuals"
+    INFLUENTIAL_TOWS = "influential_tows"
+    EGGS_AT_EDGE = "eggs_at_edge"
+    DISPERSION = "dispersion"
+    HYDRATED_FEMALES = "hydrated_females"
+    DAY_0_OVERSAMPLING = "day_0_oversampling"
+    SEX_RATIO_BY_HOUR = "sex_ratio_by_hour"
+    DAY_1_AGAINST_DAY_2 = "day_1_against_day_2"
+    BETWEEN_REGIONS = "between_regions"
+
+
+class Column(NamedTuple):
+    """A column of a diagnostic's table."""
+
+    heading: Message
+    # A specification for `format`, or TEXT_FORMAT, or SIGNIFICANT_DIGITS_FORMAT.
+    number_format: str
+
+
+TEXT_FORMAT = ""
+# For a column of mixed sizes, in which each number is rounded to a few significant digits.
+SIGNIFICANT_DIGITS_FORMAT = "digits"
+
+
+class Diagnostic(ResultModel):
+    """One check of an estimate, with its verdict, what it found and what to do next."""
+
+    code: DiagnosticCode
+    title: Message
+    verdict: Verdict
+    finding: Message
+    next_step: Message
+    # False if `next_step` says only that none is needed, so that a brief report may omit it.
+    has_next_step: bool
+    # The test statistics and P values, for programs. Their names depend on the diagnostic.
+    statistics: dict[str, int | float]
+    # The table of details. Both are empty if it has none.
+    columns: list[Column]
+    rows: list[list[Cell]]
+
+    @property
+    def rows_are_tows(self) -> bool:
+        """Whether the first column of the table holds the identifiers of tows."""
+        return self.code in (DiagnosticCode.INFLUENTIAL_TOWS, DiagnosticCode.EGGS_AT_EDGE)
+
+    @property
+    def rows_are_parameters(self) -> bool:
+        """Whether the first column of the table holds the names of parameters."""
+        return self.code == DiagnosticCode.BETWEEN_REGIONS
+
+
+class SensitivityRow(ResultModel):
+    """The totals under one alternative to a run's settings. Their errors are by formula, never by the bootstrap."""
+
+    alternative: Message
+    # The settings that the alternative sets, by their names. Empty if it excludes a tow instead.
+    settings: dict[str, SettingValue]
+    biomass_t: Quantity | None
+    daily_egg_production: Quantity | None
+    # Why there is no biomass. It is empty, and so false, if there is one.
+    error: Message
+
+    def quantity(self, parameter: Parameter) -> Quantity | None:
+        """Return total biomass or total egg production. Other parameters give None."""
+        return {BIOMASS: self.biomass_t, P: self.daily_egg_production}.get(parameter)
 
 
 class DailyResult(MethodResult):
-    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+    """The estimate of one cruise by the daily egg production method."""
 
     settings: Settings
-    total: Any  # TEMPORARY: declare it
-    survey: Any  # TEMPORARY: declare it
+    survey: DailySurveyFacts
+    total: DailyTotal
+    # The cruise's code.
+    cruise: str
     preset: str
+    regions: list[Region]
+    # The adult parameters that the settings take from elsewhere.
+    given: list[Parameter]
+    # What was known of Z before the survey.
+    stated_z: Quantity | None
+    bootstrap: BootstrapSummary | None
+    diagnostics: list[Diagnostic]
+    # None unless it was asked for.
+    sensitivity: list[SensitivityRow] | None
+    evidence: PlotData
 
     @model_validator(mode="before")
     @classmethod
-    def _add_common_fields(cls, stored: Any) -> Any:
-        """Give a result that release 1 stored the fields that it lacks, which only the other methods then had."""
-        if not isinstance(stored, dict) or "method" in stored:
-            return stored
-        code = stored["cruise"]
-        survey = stored["survey"] | {"cruises": [code]}
-        return stored | {"method": "daily", "name": cruise_title(code, survey["name"]), "missing": [], "survey": survey}
+    def _read_release_1(cls, stored: object) -> object:
+        return upgraded(stored) if isinstance(stored, dict) else stored
+
+    def diagnostic(self, code: DiagnosticCode) -> Diagnostic | None:
+        """Return one diagnostic. The oldest saved runs have none."""
+        return next((diagnostic for diagnostic in self.diagnostics if diagnostic.code == code), None)
 
     @property
     def preset_name(self) -> str:
+        """The preset that the settings started from."""
         return self.preset
 
     @property
     def random_seed(self) -> int | None:
+        """The seed of the bootstrap, or None if there was no bootstrap."""
         return self.settings.seed if self.settings.bootstrap else None
 
     @property
     def survey_z_per_day(self) -> Quantity | None:
-        fitted = [region["fitted_z_per_day"] for region in self["regions"] if region["fitted_z_per_day"]]
-        return Quantity.model_validate(fitted[0]) if len({z["estimate"] for z in fitted}) == 1 else None
-
-
-def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
-    """Raises EstimateError if there is no egg production."""
-    (cruise,) = inputs.cruises
-    settings, land_within, with_sensitivity = inputs.settings, inputs.land_within, inputs.with_sensitivity
-    warning_log = WarningLog()
-    analysis = analyse(cruise, settings, land_within, warning_log)
-    errors = _Errors(settings, replicates_of(analysis) if settings.bootstrap else {})
-    total = {**_biomass(errors, None, analysis.total), P: errors.of(None, P, analysis.production.total)}
-    if total[BIOMASS] and total[BIOMASS]["cv"] > 1 / Z_95:
-        warning_log.warn_text(
-            "imprecise", f"The CV of biomass is {total[BIOMASS]['cv']:.0%}, so it is only a rough guide."
-        )
-    bootstrap = _bootstrap(analysis, errors.replicates, warning_log) if settings.bootstrap else None
-    influence, stated = tow_influence(analysis), stated_z(settings)
-    return DailyResult.model_validate(
-        {
-            "method": inputs.method,
-            "name": inputs.name,
-            "version": inputs.version,
-            "missing": [],
-            "cruise": cruise.code,
-            "preset": inputs.preset,
-            "total": total,
-            "regions": [_region(analysis, errors, name) for name in analysis.production.regions],
-            "warnings": warning_log.warnings,
-            "left_out": warning_log.left_out,
-            "exclusions": exclusions_of(cruise),
-            "given": list(given_parameters(settings)),
-            "stated_z": quantity(stated, limits(stated, False, -math.inf)) if stated else None,
-            "bootstrap": bootstrap,
-            "diagnostics": [asdict(diagnostic) for diagnostic in diagnose(analysis, influence)],
-            "sensitivity": sensitivity_of(analysis, influence, land_within) if with_sensitivity else None,
-            "settings": settings,
-            "survey": plot_data.survey_facts(cruise) | {"cruises": [cruise.code]},
-            "evidence": {
-                **plot_data.egg_evidence(analysis),
-                "fecundity": plot_data.fecundity_evidence(analysis.adults),
-                "map": plot_data.map_evidence(analysis.cruise, analysis.stations, analysis.production.eggs_per_m2),
-            },
-        }
-    )
-
-
-def _bootstrap(analysis: Analysis, replicates: Replicates, warning_log: WarningLog) -> Result:
-    """What the regions' and total's errors do not already tell."""
-    settings = analysis.settings
-    totals = {BIOMASS: analysis.total.estimate if analysis.total else None, P: analysis.production.total}
-    summary: Result = {"replicates": settings.bootstrap, "seed": settings.seed, "failed": 0}
-    for key, estimate in totals.items():
-        draws, summary[key] = replicates[None, key], None
-        good = draws[np.isfinite(draws)]
-        if estimate:
-            summary["failed"] = max(summary["failed"], len(draws) - len(good))
-        if estimate and len(good) >= 2:
-            low, high = np.percentile(good, [2.5, 97.5]).tolist()
-            summary[key] = {"mean": float(good.mean()), "se": float(good.std(ddof=1)), "low": low, "high": high}
-            summary[key]["formula_se"] = estimate.se
-    if summary["replicates"] < MIN_REPLICATES:
-        warning_log.warn_text(
-            "few_replicates",
-            f"With only {summary['replicates']} bootstrap replicates the errors are themselves unreliable. "
-            f"Use at least {MIN_REPLICATES}; 1,000 is usual.",
-        )
-    if summary["failed"] > MAX_FAILED * summary["replicates"]:
-        warning_log.warn_text(
-            "bootstrap_failures",
-            f"{summary['failed']:,} of {summary['replicates']:,} bootstrap replicates gave no estimate, because they "
-            "drew too few eggs, spawning females or batches. The errors come from the rest, and are too small.",
-        )
-    return summary
-
-
-def _biomass(errors: _Errors, region: str | None, biomass: Biomass | None) -> Result:
-    return {
-        BIOMASS: errors.of(region, BIOMASS, biomass.estimate if biomass else None),
-        "biomass_bias_t": biomass.bias_t if biomass else None,
-        "variance_shares": biomass.variance_shares if biomass else None,
-    }
-
-
-def _region(analysis: Analysis, errors: _Errors, name: str) -> Result:
-    eggs, adults, stations = analysis.production.regions[name], analysis.parameters[name], analysis.stations
-    tows, curve = stations.tows[stations.tows.region == name], eggs.curve
-    estimates = {P0: eggs.p0_per_m2, Z: eggs.z, P: eggs.eggs_per_day}
-    estimates |= {key: adults.estimate(key) for key in (*ADULT_PARAMETERS, D)}
-    own_z = None
-    if curve and not curve.stated_share:
-        own_z = errors.of(name, Z, curve.z)
-    elif curve and curve.fitted_z:
-        own_z = quantity(curve.fitted_z, limits(curve.fitted_z, errors.skewed, -math.inf))
-    return {
-        "name": name,
-        "spawning_area_km2": eggs.area_km2,
-        "surveyed_area_km2": float(tows.station_area_km2.sum()),
-        **{key: errors.of(name, key, estimate) for key, estimate in estimates.items()},
-        **_biomass(errors, name, analysis.biomasses[name]),
-        "fitted_z_per_day": own_z,
-        "stated_z_weight": curve.stated_share if curve else float(bool(eggs.z)),
-        "p0_correction": eggs.p0_per_m2.correction if eggs.p0_per_m2 else None,
-        "covariances": [
-            {"between": list(pair), "covariance": adults.covariance(*pair), "correlation": adults.correlation(*pair)}
-            for pair in combinations((key for key in ADULT_PARAMETERS if estimates[key]), 2)
-        ],
-        "tows": len(tows),
-        "tows_used": eggs.tows_used,
-        "trawls": int((stations.trawl_regions == name).sum()),
-        "trawls_used": {key: mean.units for key, mean in adults.means.items()},
-    }
+        """The Z that this survey alone gave, if it is the same in every region that has one."""
+        fitted = [region.fitted_z_per_day for region in self.regions if region.fitted_z_per_day]
+        distinct_values = {z.estimate for z in fitted}
+        return fitted[0] if len(distinct_values) == 1 else None
