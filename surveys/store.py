@@ -14,7 +14,7 @@ from surveys.models import Cruise
 @transaction.atomic
 def store_cruise(tables: CruiseTables, user: Any = None, code: str = "") -> Cruise:
     """Raises CruiseFileError if the code is taken."""
-    change_set = write_plan(Plan(draft_of(tables, code.strip()), None), user, list(map(str, tables.notes)))
+    change_set = write_plan(Plan(draft_of(tables, code.strip()), None), user, tables.notes)
     assert change_set
     assert change_set.cruise
     return change_set.cruise

@@ -1,134 +1,193 @@
-"""Take in a transfer file. What is here already is passed over, so a cruise can be moved again as it grows."""
+"""Receive a transfer file. Whatever is here already is skipped, so a cruise can be moved again as it grows."""
 
 import io
 import json
 import zipfile
 import zlib
-from collections import Counter
-from itertools import takewhile
-from typing import Any, TypeVar
+from typing import NamedTuple
 
 from django.core.exceptions import FieldDoesNotExist, ValidationError
-from django.db import DataError, IntegrityError, ProgrammingError, models, transaction
+from django.db import DataError, IntegrityError, ProgrammingError, transaction
 from django.db.migrations.loader import MigrationLoader
+from django.utils.translation import gettext as _
 
 from epmsite.accounts.models import User
 from epmsite.refusals import RefusalError
-from estimation import review
+from epmsite.text import Message, listed, message_type, plural_message_type, sentences
 from estimation.methods.common.survey import OnProgress
-from estimation.methods.common.warnings import counted, listed
-from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status
-from estimation.transfer.sending import FORMAT
+from estimation.transfer.file_format import FORMAT, SentPerson, TransferHeader, TransferIndex
+from estimation.transfer.runs import RunReceiver
 from surveys.domain.species import parse_species
 from surveys.files.sheets import limits
 from surveys.history.log import editing
 from surveys.history.replay import Replay
-from surveys.history.serialisation import Key
+from surveys.history.serialisation import RecordKey
 from surveys.models import ChangeSet, Cruise, Sighting, Species
 from surveys.profiles import profile_for
 
-Record = TypeVar("Record", bound=models.Model)
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, AttributeError, RuntimeError)
+MAX_NAMES_SHOWN = 10
+
+# What a damaged file can raise, from unpacking it to storing its values. Pydantic's errors are ValueErrors.
+_DAMAGE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
+    OverflowError,
+    DataError,
+    ProgrammingError,
+    ValidationError,
+    FieldDoesNotExist,
+)
+
+FROM_NEWER_VERSION = message_type(
+    "transfer.newer_version", "A newer version of EPM wrote this file. Upgrade this EPM first."
+)
+DELETED_BUT_USED = message_type(
+    "transfer.deleted_but_used",
+    "One place has deleted a record that the other place has since used. Undo that deletion.",
+)
+DAMAGED = message_type("transfer.damaged", "The file is damaged, or it was not made by “Move to another EPM”.")
+
+ADDED_PERSON = message_type("transfer.added_person", "Added {person}, who is named in a received cruise.")
+RECEIVED = message_type("transfer.received", "Received from another EPM: {counts}.")
+_CHANGES = plural_message_type("transfer.changes", "{count:,} change", "{count:,} changes")
+_RUNS = plural_message_type("transfer.runs", "{count:,} run", "{count:,} runs")
+_REVIEW_NOTES = plural_message_type("transfer.review_notes", "{count:,} review note", "{count:,} review notes")
+_NEW_NUMBER = message_type("transfer.new_number", "{here} (was {there})")
+_NEW_NUMBERS = plural_message_type(
+    "transfer.new_numbers",
+    "The received estimate has a new number here: {numbers}.",
+    "The received estimates have new numbers here: {numbers}.",
+)
+_ADDED_PEOPLE = plural_message_type(
+    "transfer.added_people",
+    "Added {names}, who cannot sign in here.",
+    "Added {names}, who cannot sign in here.",
+)
 
 
-def receive(content: bytes, user: Any, on_progress: OnProgress = lambda *_: None) -> tuple[Cruise, ChangeSet | None]:
-    """The cruise, and the entry in its history that tells what came, if anything did. Raises RefusalError."""
+class ReceivedCruise(NamedTuple):
+    """The outcome of receiving a transfer file."""
+
+    cruise: Cruise
+    # The entry in the cruise's history that tells what came. None if everything was here already.
+    change_set: ChangeSet | None
+
+
+def receive(content: bytes, user: User | None, on_progress: OnProgress = lambda *_: None) -> ReceivedCruise:
+    """Store all that is new in a transfer file, or nothing.
+
+    Raises RefusalError if the file is damaged or too new, or if it conflicts with changes that were made here.
+    """
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise RefusalError(limits.UNPACKS_TOO_LARGE)
-        on_progress(0.1, "Reading the file")
-        index, known = json.loads(archive.read(limits.TRANSFER_INDEX)), MigrationLoader(None).graph.nodes
-        if index["format"] > FORMAT or not all(tuple(key) in known for key in index["migrations"]):
-            raise RefusalError("A newer EPM wrote it. Upgrade this one first.")
+        on_progress(0.1, _("Reading the file"))
+        index = _read_index(archive)
         with transaction.atomic():
-            return _Arrival(archive, index, user).store(on_progress)
+            return _store(archive, index, user, on_progress)
     except IntegrityError:
-        raise RefusalError(
-            "One place has deleted a record that the other has since used. Undo that deletion."
-        ) from None
-    except (*_DAMAGE, OverflowError, DataError, ProgrammingError, ValidationError, FieldDoesNotExist):
-        raise RefusalError("It is damaged, or is not from another EPM's “Move to another EPM”.") from None
+        raise RefusalError(DELETED_BUT_USED()) from None
+    except _DAMAGE_ERRORS:
+        raise RefusalError(DAMAGED()) from None
 
 
-class _Arrival:
-    def __init__(self, archive: zipfile.ZipFile, index: dict[str, Any], user: Any) -> None:
-        self.archive, self.index, self.user = archive, index, user
-        self.keys: dict[Key, int] = {}
-        self.added: list[str] = []
-        self.numbers: list[str] = []
-        self.counts: Counter[str] = Counter()
+def _read_index(archive: zipfile.ZipFile) -> TransferIndex:
+    document = json.loads(archive.read(limits.TRANSFER_INDEX))
+    # The header comes first, so that a newer file is not reported as a damaged one.
+    header = TransferHeader.model_validate(document)
+    known_migrations = MigrationLoader(None).graph.nodes
+    if header.format > FORMAT or any(migration not in known_migrations for migration in header.migrations):
+        raise RefusalError(FROM_NEWER_VERSION())
+    return TransferIndex.model_validate(document)
 
-    def store(self, on_progress: OnProgress) -> tuple[Cruise, ChangeSet | None]:
-        self._match_names()
-        replay = Replay(self.index["history"], self.keys)
-        cruise = replay.run(on_progress)
-        seen = (
-            Sighting(user_id=self._person(by), tow_id=self.keys["surveys.tow", tow])
-            for by, tow in self.index["sightings"]
-        )
-        Sighting.objects.bulk_create(seen, ignore_conflicts=True)
-        self.counts["change"] = sum(bool(entry["changes"]) for entry in replay.new)
-        for entry in self.index["runs"]:
-            on_progress(0.9, "Storing the runs")
-            run = Run.objects.filter(uid=entry["run"]["uid"], cruise=cruise).first()
-            self._review(run or self._run(entry, cruise, replay), entry)
-        if not self.counts.total():
-            return cruise, None
-        summary = f"Received from another EPM: {', '.join(counted(n, name) for name, n in self.counts.items() if n)}."
-        summary += f" New numbers of estimates: {', '.join(self.numbers)}." * bool(self.numbers)
-        summary += f" Added {listed(self.added, 10)}, who cannot sign in here." * bool(self.added)
-        return cruise, ChangeSet.objects.create(cruise=cruise, user=self.user, summary=summary)
 
-    def _match_names(self) -> None:
-        for pk, username, full_name in self.index["people"]:
-            if not (person := User.objects.filter(username__iexact=username).first()):
-                person = User(username=username, full_name=full_name, is_active=False)
-                person.set_unusable_password()
-                with editing(None, self.user, f"Added {person}, whom a received cruise names.") as edit:
-                    edit.save(person)
-                self.added.append(username)
-            self.keys["accounts.user", pk] = person.pk
-        for pk, key, name in self.index["species"]:
-            self.keys["surveys.species", pk] = Species.objects.get_or_create(key=key, defaults={"name": name})[0].pk
-        for pk, document in self.index["profiles"]:
-            self.keys["surveys.speciesprofile", pk] = profile_for(parse_species(document, "The profile")).pk
+def _store(
+    archive: zipfile.ZipFile, index: TransferIndex, user: User | None, on_progress: OnProgress
+) -> ReceivedCruise:
+    our_keys: dict[RecordKey, int] = {}
+    added_usernames = _match_people(index, user, our_keys)
+    _match_species(index, our_keys)
+    replay = Replay(index.history, our_keys)
+    cruise = replay.run(on_progress)
+    _store_sightings(index, our_keys)
 
-    def _person(self, pk: int) -> int:
-        return self.keys["accounts.user", pk]
+    run_receiver = RunReceiver(archive, cruise, replay)
+    for sent_run in index.runs:
+        on_progress(0.9, _("Storing the runs"))
+        run_receiver.receive(sent_run)
 
-    def _filled(self, record: Record, values: dict[str, Any]) -> Record:
-        for name, value in values.items():
-            field: Any = record._meta.get_field(name)
-            setattr(record, name, value and self._person(value) if field.is_relation else field.to_python(value))
-        return record
+    summary = _summary(replay, run_receiver, added_usernames)
+    if summary is None:
+        return ReceivedCruise(cruise, change_set=None)
+    change_set = ChangeSet(cruise=cruise, user=user)
+    change_set.message = summary
+    change_set.save()
+    return ReceivedCruise(cruise, change_set)
 
-    def _run(self, entry: dict[str, Any], cruise: Cruise, replay: Replay) -> Run:
-        values = entry["run"]
-        run = self._filled(Run(cruise=cruise, inputs=self.archive.read(f"{values['uid']}/inputs.zip")), values)
-        # A change made here meanwhile is one that the run has not seen.
-        seen = {part["uid"] for part in replay.history if part["pk"] <= run.last_change_set}
-        run.last_change_set = max((replay.sets[uid] for uid in takewhile(seen.__contains__, replay.sets)), default=0)
-        run.save()
-        Run.objects.filter(pk=run.pk).update(created_at=values["created_at"])
-        self.counts["run"] += 1
-        self.numbers.append(f"{run.pk} (was {entry['number']})")
-        return run
 
-    def _review(self, run: Run, entry: dict[str, Any]) -> None:
-        """Their standing is taken unless the review has gone its own way here. Then their steps come as comments."""
-        ours = list(run.notes.all())
-        theirs = [self._filled(ReviewNote(run=run), values) for values in entry["notes"]]
-        follows = {note.at for note in ours if note.step} <= {note.at for note in theirs if note.step}
-        new = [note for note in theirs if (note.at, note.by_id) not in {(own.at, own.by_id) for own in ours}]
-        for note in new:
-            if note.step and not follows:
-                note.step, note.comment = "", f"{note} in another EPM. {note.comment}".strip()
-            note.save()
-        if entry["review"] and run.status != Status.APPROVED and any(note.step for note in new):
-            standing = self._filled(getattr(run, "review", None) or Review(run=run), entry["review"])
-            standing.stock = review.stock_for(run, entry["stock"])
-            standing.save()
-            for kind in entry["reports"]:
-                ApprovedFile.objects.create(run=run, kind=kind, content=self.archive.read(f"{run.uid}/report.{kind}"))
-        self.counts["review note"] += len(new)
+def _match_people(index: TransferIndex, user: User | None, our_keys: dict[RecordKey, int]) -> list[str]:
+    """Enter our key of each of their people in `our_keys`, and return the usernames of those who had to be added."""
+    added_usernames = []
+    for sent in index.people:
+        person = User.objects.filter(username__iexact=sent.username).first()
+        if person is None:
+            person = _add_inactive_person(sent, added_by=user)
+            added_usernames.append(sent.username)
+        our_keys["accounts.user", sent.pk] = person.pk
+    return added_usernames
+
+
+def _add_inactive_person(sent: SentPerson, added_by: User | None) -> User:
+    person = User(username=sent.username, full_name=sent.full_name, is_active=False)
+    person.set_unusable_password()
+    with editing(None, added_by, ADDED_PERSON(person=person)) as edit:
+        return edit.save(person)
+
+
+def _match_species(index: TransferIndex, our_keys: dict[RecordKey, int]) -> None:
+    """Enter our key of each of their species and profiles in `our_keys`, and add those that we lack."""
+    for sent_species in index.species:
+        species, _created = Species.objects.get_or_create(key=sent_species.key, defaults={"name": sent_species.name})
+        our_keys["surveys.species", sent_species.pk] = species.pk
+    for sent_profile in index.profiles:
+        profile = profile_for(parse_species(sent_profile.document, _("The profile")))
+        our_keys["surveys.speciesprofile", sent_profile.pk] = profile.pk
+
+
+def _store_sightings(index: TransferIndex, our_keys: dict[RecordKey, int]) -> None:
+    sightings = [
+        Sighting(user_id=our_keys["accounts.user", sent.user_id], tow_id=our_keys["surveys.tow", sent.tow_id])
+        for sent in index.sightings
+    ]
+    Sighting.objects.bulk_create(sightings, ignore_conflicts=True)
+
+
+def _summary(replay: Replay, run_receiver: RunReceiver, added_usernames: list[str]) -> Message | None:
+    """Return what the history will say was received, or None if nothing was new."""
+    # The entries that only report an earlier transfer are not counted.
+    change_count = sum(1 for change_set in replay.new_change_sets if change_set.changes)
+    new_numbers = run_receiver.new_numbers
+    counts = []
+    if change_count:
+        counts.append(_CHANGES(count=change_count))
+    if new_numbers:
+        counts.append(_RUNS(count=len(new_numbers)))
+    if run_receiver.new_note_count:
+        counts.append(_REVIEW_NOTES(count=run_receiver.new_note_count))
+    if not counts:
+        return None
+
+    parts = [RECEIVED(counts=counts)]
+    if new_numbers:
+        numbers = [_NEW_NUMBER(here=number.here, there=number.there) for number in new_numbers]
+        parts.append(_NEW_NUMBERS(numbers=numbers, count=len(numbers)))
+    if added_usernames:
+        parts.append(_ADDED_PEOPLE(names=listed(added_usernames, MAX_NAMES_SHOWN), count=len(added_usernames)))
+    return sentences(*parts)

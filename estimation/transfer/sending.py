@@ -1,7 +1,7 @@
-"""The transfer file: a zip with transfer.json, each run's inputs, and the approved reports."""
+"""Write the transfer file of a cruise."""
 
 import json
-from typing import Any
+from datetime import datetime
 
 from django.db import models
 
@@ -10,73 +10,114 @@ from epmsite.backups.archive import applied_migrations
 from epmsite.databases import one_moment
 from epmsite.version import program_version
 from estimation.models import Run
+from estimation.transfer.file_format import (
+    FORMAT,
+    SentPerson,
+    SentProfile,
+    SentRun,
+    SentSighting,
+    SentSpecies,
+    TransferIndex,
+    inputs_path,
+    report_path,
+)
 from surveys.domain.species import species_document
 from surveys.files.sheets.limits import TRANSFER_INDEX
 from surveys.files.writing import zipped
-from surveys.history.log import snapshot
-from surveys.history.serialisation import WAYS, History, history_of, links_of
+from surveys.history.log import FieldValues, snapshot
+from surveys.history.serialisation import CRUISE_LOOKUPS, LoggedChangeSet, changes_in, foreign_keys_of, history_of
 from surveys.models import Cruise, Sighting, Species, SpeciesProfile
 
-FORMAT = 1
+# A run's inputs are a file of their own. The foreign keys follow from the record's place in the index.
+_FIELDS_NOT_SENT = ("inputs", "cruise_id", "cruise_set_id", "run_id", "stock_id")
 
 
 def transfer_file(cruise: Cruise) -> bytes:
-    """Raises RefusalError."""
+    """Return the file that moves a cruise to another installation, with its history and its runs.
+
+    Raises RefusalError if the cruise was changed outside EPM.
+    """
     files: dict[str, bytes] = {}
     with one_moment():
         history = history_of(cruise)
-        runs = [_run(run, files) for run in cruise.runs.defer(None).order_by("pk")]
-        seen = list(Sighting.objects.filter(tow_id__in=cruise.tows.values("pk")).values_list("user_id", "tow_id"))
-        named = _named_in(history)
-        named["accounts.user"] |= {user for user, _ in seen} | {
-            pk
-            for run in runs
-            for part in (run["run"], run["review"] or {}, *run["notes"])
-            for name, pk in part.items()
-            if name.endswith("by_id")
-        }
-        people = User.objects.filter(pk__in=named["accounts.user"])
-        species = Species.objects.filter(pk__in=named["surveys.species"])
-        profiles = SpeciesProfile.objects.filter(pk__in=named["surveys.speciesprofile"]).order_by("pk")
-        index = {
-            "format": FORMAT,
-            "version": program_version(),
-            "migrations": applied_migrations(),
-            "people": list(people.values_list("pk", "username", "full_name")),
-            "species": list(species.values_list("pk", "key", "name")),
-            "profiles": [(profile.pk, species_document(profile.as_species())) for profile in profiles],
-            "history": history,
-            "sightings": seen,
-            "runs": runs,
-        }
-    return zipped({TRANSFER_INDEX: json.dumps(index, default=str, separators=(",", ":")).encode(), **files})
+        sent_runs = []
+        for run in cruise.runs.defer(None).order_by("pk"):
+            reports = {file.kind: bytes(file.content) for file in run.files.all()}
+            sent_runs.append(_sent_run(run, report_kinds=list(reports)))
+            files[inputs_path(run.uid)] = bytes(run.inputs)
+            for kind, content in reports.items():
+                files[report_path(run.uid, kind)] = content
+        index = _index(cruise, history, sent_runs)
+    index_json = json.dumps(index.model_dump(), default=_json_text, separators=(",", ":"))
+    return zipped({TRANSFER_INDEX: index_json.encode(), **files})
 
 
-def _named_in(history: History) -> dict[str, set[Any]]:
-    named: dict[str, set[Any]] = {"surveys.species": set(), "surveys.speciesprofile": set()}
-    named["accounts.user"] = {entry["user_id"] for entry in history}
-    links = {label: [(name, to) for name, to in links_of(label).items() if to in named] for label in WAYS}
-    for label, *_, before, after in (change for entry in history for change in entry["changes"]):
-        for name, to in links[label]:
-            named[to].update(side.get(name) for side in (before, after) if side)
-    return named
+def _index(cruise: Cruise, history: list[LoggedChangeSet], sent_runs: list[SentRun]) -> TransferIndex:
+    stored_sightings = Sighting.objects.filter(tow_id__in=cruise.tows.values("pk"))
+    sightings = [SentSighting(*row) for row in stored_sightings.values_list("user_id", "tow_id")]
+
+    user_ids = _ids_referred_to(history, "accounts.user") | _user_ids_of_runs(sent_runs)
+    user_ids |= {change_set.user_id for change_set in history}
+    user_ids |= {sighting.user_id for sighting in sightings}
+    people = User.objects.filter(pk__in=user_ids)
+    species = Species.objects.filter(pk__in=_ids_referred_to(history, "surveys.species"))
+    profiles = SpeciesProfile.objects.filter(pk__in=_ids_referred_to(history, "surveys.speciesprofile"))
+
+    # The database's own rows need no validation.
+    return TransferIndex.model_construct(
+        format=FORMAT,
+        version=program_version(),
+        migrations=[(app, name) for app, name in applied_migrations()],
+        people=[SentPerson(*row) for row in people.values_list("pk", "username", "full_name")],
+        species=[SentSpecies(*row) for row in species.values_list("pk", "key", "name")],
+        profiles=[SentProfile(row.pk, species_document(row.as_species())) for row in profiles.order_by("pk")],
+        history=history,
+        sightings=sightings,
+        runs=sent_runs,
+    )
 
 
-def _fields(record: models.Model) -> dict[str, Any]:
-    placed = ("inputs", "cruise_id", "cruise_set_id", "run_id", "stock_id")
-    return {name: value for name, value in snapshot(record).items() if name not in placed}
+def _ids_referred_to(history: list[LoggedChangeSet], target_model: str) -> set[int | None]:
+    """Return every value that a foreign key to this model has had anywhere in a history."""
+    attributes_by_model = {}
+    for model_label in CRUISE_LOOKUPS:
+        foreign_keys = foreign_keys_of(model_label)
+        attributes_by_model[model_label] = [name for name in foreign_keys if foreign_keys[name] == target_model]
+    ids = set()
+    for change in changes_in(history):
+        for name in attributes_by_model[change.model]:
+            if change.before:
+                ids.add(change.before.get(name))
+            if change.after:
+                ids.add(change.after.get(name))
+    return ids
 
 
-def _run(run: Run, files: dict[str, bytes]) -> dict[str, Any]:
-    files[f"{run.uid}/inputs.zip"] = bytes(run.inputs)
-    reports = {file.kind: bytes(file.content) for file in run.files.all()}
-    files.update({f"{run.uid}/report.{kind}": content for kind, content in reports.items()})
+def _user_ids_of_runs(sent_runs: list[SentRun]) -> set[int | None]:
+    """Return everyone who made, submitted, approved or commented on these runs."""
+    user_ids = set()
+    for sent in sent_runs:
+        for values in (sent.run, sent.review or {}, *sent.notes):
+            user_ids |= {value for name, value in values.items() if name.endswith("by_id")}
+    return user_ids
+
+
+def _sent_run(run: Run, report_kinds: list[str]) -> SentRun:
     review = getattr(run, "review", None)
-    return {
-        "number": run.pk,
-        "run": _fields(run),
-        "review": review and _fields(review),
-        "stock": review and review.stock.name,
-        "notes": list(map(_fields, run.notes.all())),
-        "reports": list(reports),
-    }
+    return SentRun(
+        number=run.pk,
+        run=_sent_values(run),
+        review=_sent_values(review) if review else None,
+        stock=review.stock.name if review else None,
+        notes=[_sent_values(note) for note in run.notes.all()],
+        reports=report_kinds,
+    )
+
+
+def _sent_values(record: models.Model) -> FieldValues:
+    return {name: value for name, value in snapshot(record).items() if name not in _FIELDS_NOT_SENT}
+
+
+def _json_text(value: object) -> str:
+    """Return a time or a uid as text, since JSON has no type for them."""
+    return value.isoformat() if isinstance(value, datetime) else str(value)

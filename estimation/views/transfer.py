@@ -1,17 +1,20 @@
-"""Pages that move a cruise between installations."""
-
-from typing import Any
+"""The pages that move a cruise between installations."""
 
 from django import forms
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import User
+from epmsite.accounts.requests import SignedInRequest
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.files import keep, kept
 from epmsite.jobs.running import task
 from epmsite.jobs.views import start
 from epmsite.refusals import RefusalError
+from epmsite.text import Text, message_type
 from estimation.methods.common.survey import OnProgress
 from estimation.transfer.receiving import receive
 from estimation.transfer.sending import transfer_file
@@ -19,40 +22,55 @@ from surveys.files.sheets.limits import TRANSFER_ENDING
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import File, is_large, made_file
 
+PACKING_JOB = message_type("transfer.job_packing", "Packing cruise {cruise}")
+RECEIVING_JOB = message_type("transfer.job_receiving", "Receiving a cruise")
 
-def _file(pk: int) -> File:
-    return transfer_file(cruise := find_cruise(pk)), cruise.code, TRANSFER_ENDING
+
+class TransferForm(forms.Form):
+    """The upload of a transfer file."""
+
+    file = forms.FileField(label=gettext_lazy("The cruise's file"), widget=forms.FileInput({"accept": TRANSFER_ENDING}))
 
 
 @allow(BIOLOGY)
 @require_safe
-def send_cruise(request: Any, pk: int) -> Any:
+def send_cruise(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Download the transfer file of a cruise."""
     cruise = find_cruise(pk)
     try:
-        return made_file(request, f"Packing {cruise}", _file, is_large(cruise), pk=pk)
+        return made_file(request, PACKING_JOB(cruise=cruise.code), _file, is_large(cruise), pk=pk)
     except RefusalError as error:
         return render(request, "estimation/receive.html", {"refusal": error})
 
 
-class TransferForm(forms.Form):
-    file = forms.FileField(label="The cruise's file", widget=forms.FileInput({"accept": TRANSFER_ENDING}))
-
-
-@task
-def receive_job(on_progress: OnProgress, user: Any, name: str) -> str:
-    cruise, entry = receive(kept(name).read_bytes(), user, on_progress)
-    return f"{cruise.get_absolute_url()}?received={entry.pk if entry else 0}"
+def _file(pk: int) -> File:
+    """Make the transfer file of a cruise. The job queue stores this function's name, so the name is fixed."""
+    cruise = find_cruise(pk)
+    return transfer_file(cruise), cruise.code, TRANSFER_ENDING
 
 
 @allow(BIOLOGY)
-def receive_cruise(request: Any) -> HttpResponse:
-    form = TransferForm(*(request.POST, request.FILES) if request.method == "POST" else ())
+def receive_cruise(request: SignedInRequest) -> HttpResponseBase:
+    """Take a transfer file, and start the job that receives it."""
+    form = TransferForm(request.POST, request.FILES) if request.method == "POST" else TransferForm()
 
-    def page(error: str = "") -> HttpResponse:
-        if error:
-            form.add_error(None, f"Nothing was received. {error}")
+    def show_form() -> HttpResponse:
         return render(request, "estimation/receive.html", {"form": form})
 
+    def show_refusal(reason: Text) -> HttpResponse:
+        form.add_error(None, _("Nothing was received. {reason}").format(reason=reason))
+        return show_form()
+
     if not form.is_valid():
-        return page()
-    return start(request, "Receiving a cruise", receive_job, page, name=keep(form.cleaned_data["file"].read()))
+        return show_form()
+    stored_name = keep(form.cleaned_data["file"].read())
+    return start(request, RECEIVING_JOB(), receive_job, show_refusal, name=stored_name)
+
+
+@task
+def receive_job(on_progress: OnProgress, user: User, name: str) -> str:
+    """Receive the uploaded file of this name, and return the address of the page that tells what came."""
+    cruise, change_set = receive(kept(name).read_bytes(), user, on_progress)
+    # No change set has the number 0, so the cruise's page then says that nothing was new.
+    change_set_id = change_set.pk if change_set else 0
+    return f"{cruise.get_absolute_url()}?received={change_set_id}"

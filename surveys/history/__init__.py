@@ -1,1 +1,1 @@
-"""Who changed what and when, and how to take it back."""
+"""The history of the records: who changed what and when, how to undo it, and how to replay it elsewhere."""

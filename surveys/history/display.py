@@ -1,81 +1,123 @@
-"""Changes as a reader sees them."""
+"""Logged changes, put into words for the history pages."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.db import models
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
+from epmsite.accounts.models import User
+from epmsite.text import Message
 from surveys.domain.cells import format_value
-from surveys.domain.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
-from surveys.domain.cufes import THRESHOLD
+from surveys.history.labels import field_label
+from surveys.history.log import FieldValues
 from surveys.laboratory.blind_reading import is_blind_to
 from surveys.models import Change, EggCount
 
-_LABELS = {
-    column.name: column.heading
-    for table in (cufes_table(0), tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
-    for column in (*table.columns, THRESHOLD)
-} | {"code": "Identifier", "time_utc": "Time (UTC)", "utc_offset_s": "Clock's offset from UTC (s)"}
-# Derived, or plain from the record's title.
-_UNSHOWN = {"progress", "cruise_id", "tow_id", "trawl_id", "fish_id", "egg_count_id", "species_id", "finding"}
-_FIRST_READING = {"stages", "disintegrated", "staging_note"}
-HIDDEN = "hidden until the second reading"
+_EGG_COUNT = "surveys.eggcount"
+# These fields are derived from others, or the record's title already tells them.
+_NEVER_SHOWN = {"progress", "cruise_id", "tow_id", "trawl_id", "fish_id", "egg_count_id", "species_id", "finding"}
+# These fields of an egg count would give the first reading away to a second reader.
+_FIRST_READING_FIELDS = {"stages", "disintegrated", "staging_note"}
+_TIME_FIELDS = {"time_utc", "stop_time_utc", "created_at"}
+_BLANK_VALUES: tuple[object, ...] = (None, "", [], {})
+
+
+class ShownField(NamedTuple):
+    """One field of a change, as text. A blank value is empty text."""
+
+    label: str
+    before: str
+    after: str
 
 
 @dataclass(frozen=True)
 class ShownChange:
+    """A change, with its fields in words."""
+
     change: Change
-    verb: str
-    # Field, before, after.
-    fields: list[tuple[str, str, str]]
+    fields: list[ShownField]
+
+    @property
+    def action(self) -> str:
+        """What was done to the record, as a label."""
+        if self.change.before is None:
+            return pgettext("what was done to a record", "added")
+        if self.change.after is None:
+            return pgettext("what was done to a record", "deleted")
+        return pgettext("what was done to a record", "changed")
 
 
-def field_label(name: str) -> str:
-    name = name.removesuffix("_id")
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+def shown_changes(changes: Iterable[Change], reader: User) -> list[ShownChange]:
+    """Return changes as this reader may see them, for the template parts/changes.html.
 
-
-def shown_changes(changes: Iterable[Change], reader: Any) -> list[ShownChange]:
+    A first reading of stages is hidden from a reader who may still make the blind second reading.
+    """
     changes = list(changes)
-    counts = EggCount.objects.filter(pk__in=[c.record_id for c in changes if c.model == "surveys.eggcount"])
-    blind = {count.pk for count in counts.select_related("second_reading") if is_blind_to(reader, count)}
+    formatter = _ChangeFormatter(_blind_egg_count_ids(changes, reader))
+    return [ShownChange(change, formatter.fields_of(change)) for change in changes]
 
-    @cache
-    def name_of(model: type[models.Model], pk: int) -> str:
-        return str(model._default_manager.filter(pk=pk).first() or "(deleted)")
 
-    def text(change: Change, name: str, values: dict[str, Any] | None) -> str:
-        value = (values or {}).get(name)
-        if value in (None, "", [], {}):
+def _blind_egg_count_ids(changes: list[Change], reader: User) -> set[int]:
+    egg_count_ids = [change.record_id for change in changes if change.model == _EGG_COUNT]
+    egg_counts = EggCount.objects.filter(pk__in=egg_count_ids).select_related("second_reading")
+    return {egg_count.pk for egg_count in egg_counts if is_blind_to(reader, egg_count)}
+
+
+class _ChangeFormatter:
+    """Words the fields of changes. It looks up each record that they refer to only once."""
+
+    def __init__(self, blind_egg_count_ids: set[int]) -> None:
+        self.blind_egg_count_ids = blind_egg_count_ids
+        self.record_names: dict[tuple[type[models.Model], int], str] = {}
+
+    def fields_of(self, change: Change) -> list[ShownField]:
+        logged_values = change.after or change.before or {}
+        shown_fields = []
+        for field in apps.get_model(change.model)._meta.concrete_fields:
+            if field.attname not in logged_values or field.attname in _NEVER_SHOWN:
+                continue
+            before = self._field_text(change, field, change.before or {})
+            after = self._field_text(change, field, change.after or {})
+            if before or after:
+                label = field_label(change.model, field.attname)
+                shown_fields.append(ShownField(str(label), before, after))
+        return shown_fields
+
+    def _field_text(self, change: Change, field: "models.Field[Any, Any]", values: FieldValues) -> str:
+        name = field.attname
+        value = values.get(name)
+        if value is None or value in _BLANK_VALUES:
             return ""
-        if change.model == "surveys.eggcount" and change.record_id in blind and name in _FIRST_READING:
-            return HIDDEN
-        links: dict[str, Any] = {f.attname: f.related_model for f in apps.get_model(change.model)._meta.concrete_fields}
-        if links.get(name):
-            return name_of(links[name], value)
-        return (
-            f"{datetime.fromisoformat(str(value)):%Y-%m-%d %H:%M:%S}"
-            if name in ("time_utc", "stop_time_utc", "created_at")
-            else _text(value)
-        )
+        is_blind = change.model == _EGG_COUNT and change.record_id in self.blind_egg_count_ids
+        if is_blind and name in _FIRST_READING_FIELDS:
+            return _("hidden until the second reading")
+        if isinstance(field, models.ForeignKey):
+            return self._record_name(field.target_field.model, value)
+        if name in _TIME_FIELDS:
+            return f"{datetime.fromisoformat(str(value)):%Y-%m-%d %H:%M:%S}"
+        if name == "import_notes":
+            return ", ".join(str(Message.from_stored(note)) for note in value)
+        return _value_text(value)
 
-    shown = []
-    for change in changes:
-        order = [field.attname for field in apps.get_model(change.model)._meta.concrete_fields]
-        names = [name for name in order if name in (change.after or change.before or {}) and name not in _UNSHOWN]
-        fields = [
-            (field_label(name), text(change, name, change.before), text(change, name, change.after)) for name in names
-        ]
-        verb = "added" if change.before is None else "deleted" if change.after is None else "changed"
-        shown.append(ShownChange(change, verb, [field for field in fields if field[1] or field[2]]))
-    return shown
+    def _record_name(self, model: type[models.Model], primary_key: int) -> str:
+        key = (model, primary_key)
+        if key not in self.record_names:
+            record = model._default_manager.filter(pk=primary_key).first()
+            self.record_names[key] = str(record) if record else _("(deleted)")
+        return self.record_names[key]
 
 
-def _text(value: Any) -> str:
+def _value_text(value: Any) -> str:
+    """Return any JSON value as one line of text."""
     if isinstance(value, dict):
-        return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
-    return ", ".join(_text(item) or "–" for item in value) if isinstance(value, list) else format_value(value)
+        return ", ".join(f"{key} = {_value_text(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(_value_text(item) or "–" for item in value)
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return format_value(value)

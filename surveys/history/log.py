@@ -1,174 +1,237 @@
-"""The one way that observations are written: inside `editing`, which logs every change."""
+"""The one way to write observations: inside `editing`, which logs every change.
+
+    with editing(cruise, user, CORRECTED_TOW(tow=tow.code)) as edit:
+        tow.temperature_c = 14.2
+        edit.save(tow)
+
+Undo and the transfer of cruises both rely on the log holding every write.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 from django.db import models, transaction
-from django.utils.text import capfirst
 
+from epmsite.accounts.models import User
 from epmsite.refusals import RefusalError
-from epmsite.text import Text
+from epmsite.text import Text, message_type, plural_message_type
 from surveys.history.bulk import BulkWriter
+from surveys.history.queries import BATCH_SIZE, Record, batches, dependants_of
 from surveys.models import Change, ChangeSet, Cruise, EggCount, Fish, LarvaCount, OvarySample, SecondReading
+from surveys.models.titles import Identifiers, identifiers_of, record_title
 
-Record = TypeVar("Record", bound=models.Model)
-Values = dict[str, Any]
+# The values of a record's fields, by attribute name. A foreign key's attribute ends in "_id".
+FieldValues = dict[str, Any]
 
 NEVER_LOGGED = {"id", "password", "last_login"}
-BATCH = 500
-# What a record's label and owner are read from.
-RELATED: dict[type[models.Model], list[str]] = {
-    EggCount: ["tow", "species"],
-    LarvaCount: ["tow", "species"],
-    SecondReading: ["egg_count__tow"],
-    Fish: ["trawl"],
-    OvarySample: ["fish__trawl"],
-}
+
+CRUISE_IS_LOCKED = message_type("history.cruise_locked", "Cruise {cruise} is locked. A biologist can unlock it.")
+_IN_USE = message_type("history.in_use", "“{record}” refers to this record. Change that record first.")
+_IN_USE_BY_MANY = plural_message_type(
+    "history.in_use_by_many",
+    "“{record}” and {count:,} other record refer to this record. Change those records first.",
+    "“{record}” and {count:,} other records refer to this record. Change those records first.",
+)
 
 
 class EditError(RefusalError):
     """The change was refused, and nothing was written. The message says why."""
 
 
-def snapshot(record: models.Model) -> Values:
-    values = {field.attname: getattr(record, field.attname) for field in record._meta.concrete_fields}
-    return {name: as_json(value) for name, value in values.items() if name not in NEVER_LOGGED}
+class NewRow(NamedTuple):
+    """A record for `Edit.insert` to add, with what the log would otherwise read from a model instance."""
+
+    values: FieldValues
+    # As `identifiers_of` would give them.
+    identifiers: Identifiers
+    # As `owner_of` would give it. None for a record that is its own owner, since its key is not known yet.
+    owner: str | None
 
 
-def as_json(value: Any) -> Any:
+def snapshot(record: models.Model) -> FieldValues:
+    """Return a record's values as the log stores them."""
+    names = [field.attname for field in record._meta.concrete_fields]
+    return {name: as_json(getattr(record, name)) for name in names if name not in NEVER_LOGGED}
+
+
+def as_json(value: object) -> object:
+    """Return a date or a time as ISO text, with times in UTC. Any other value is returned as it is."""
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
-    return value.isoformat() if isinstance(value, date) else value
+    if isinstance(value, date):
+        return value.isoformat()
+    return value
 
 
 def owner_of(record: models.Model) -> str:
+    """Return the record on whose history page this record's changes show, such as "tow:12" for an egg count."""
     if isinstance(record, SecondReading):
         return owner_of(record.egg_count)
     if isinstance(record, OvarySample):
         return owner_of(record.fish)
     if isinstance(record, EggCount | LarvaCount):
         return f"tow:{record.tow_id}"
-    return f"trawl:{record.trawl_id}" if isinstance(record, Fish) else f"{record._meta.model_name}:{record.pk}"
-
-
-def fetch(model: type[Record], values: Sequence[int], field: str = "pk") -> list[Record]:
-    """In batches, because a database takes only so many parameters."""
-    records = model._default_manager.select_related(*RELATED[model]) if model in RELATED else model._default_manager
-    batches = (values[start : start + BATCH] for start in range(0, len(values), BATCH))
-    return [record for batch in batches for record in records.filter(**{f"{field}__in": batch}).order_by("pk")]
-
-
-def dependants(records: Sequence[models.Model]) -> Iterator[tuple[Any, list[models.Model]]]:
-    """For records of one model: each relation that points at them, and the records that do."""
-    for relation in records[0]._meta.related_objects if records else ():
-        model: Any = relation.related_model
-        if found := fetch(model, [record.pk for record in records], relation.field.name):
-            yield relation, found
+    if isinstance(record, Fish):
+        return f"trawl:{record.trawl_id}"
+    return f"{record._meta.model_name}:{record.pk}"
 
 
 def title_of(record: models.Model) -> str:
-    kind = capfirst(str(record._meta.verbose_name))
-    return f"{kind}{' of' if isinstance(record, EggCount | LarvaCount | SecondReading | OvarySample) else ''} {record}"
+    """Return a record's title in the reader's language. To store a title, use `record_title`."""
+    return str(record_title(record))
 
 
 class Edit:
-    def __init__(self, cruise: Cruise | None, user: Any, summary: Text) -> None:
+    """The changes that will be logged as one change set. `editing` makes it.
+
+    `summary`, `kind`, `cruise` and `undoes` can be set at any time before the first `insert` or the end of the block.
+    """
+
+    def __init__(self, cruise: Cruise | None, user: User | None, summary: Text) -> None:
         self.cruise = cruise
         self.user = user
         self.summary = summary
         self.kind = ChangeSet.Kind.OTHER
-        self.changes: list[Change] = []
         self.undoes: ChangeSet | None = None
-        # Set once the edit has been logged; None if nothing changed.
+        # It is set once the edit has been logged, and stays None if nothing changed.
         self.change_set: ChangeSet | None = None
+        self.unsaved_changes: list[Change] = []
 
     def save(self, record: Record) -> Record:
+        """Save a new or changed record, and log the fields that changed. An unchanged record is not logged."""
         if record._state.adding:
             record.save()
-            self.log(record, None, snapshot(record))
+            self.log(record, before=None, after=snapshot(record))
             return record
-        before, after = snapshot(type(record)._default_manager.get(pk=record.pk)), snapshot(record)
-        if changed := [name for name in after if after[name] != before[name]]:
-            record.save(update_fields=changed)
-            self.log(record, {name: before[name] for name in changed}, {name: after[name] for name in changed})
+        before = snapshot(type(record)._default_manager.get(pk=record.pk))
+        after = snapshot(record)
+        changed_fields = [name for name in after if after[name] != before[name]]
+        if changed_fields:
+            record.save(update_fields=changed_fields)
+            self.log(
+                record,
+                before={name: before[name] for name in changed_fields},
+                after={name: after[name] for name in changed_fields},
+            )
         return record
 
     def create_all(self, model: type[Record], records: Iterable[Record]) -> None:
-        for record in model._default_manager.bulk_create(records, batch_size=BATCH):
-            self.log(record, None, snapshot(record))
+        """Save and log many new records of one model in a few queries."""
+        for record in model._default_manager.bulk_create(records, batch_size=BATCH_SIZE):
+            self.log(record, before=None, after=snapshot(record))
 
-    def insert(self, model: type[models.Model], rows: Sequence[tuple[Values, str, str]]) -> list[int]:
-        """Add many records without making instances, which is far slower. Gives their primary keys.
+    def insert(self, model: type[models.Model], rows: Sequence[NewRow]) -> list[int]:
+        """Add and log many new records, and return their primary keys.
 
-        Each row is the values by attribute, the record's title, and its owner, in which {} stands for its own key.
+        This is far faster than `create_all`, because it makes no model instances.
         """
         if not rows:
             return []
-        change_set, writer, label = self.flush(), BulkWriter(model), model._meta.label_lower
-        pks, records = writer.new_keys(len(rows)), [writer.defaults | values for values, _, _ in rows]
-        writer.write(pks, records)
-        changes = [
-            {
-                "change_set_id": change_set.pk,
-                "model": label,
-                "record_id": pk,
-                "label": title,
-                "owner": owner.format(pk),
-                "fish_id": pk if model is Fish else values.get("fish_id"),
-                "after": values | {name: as_json(values[name]) for name in writer.times if name in values},
-            }
-            for pk, values, (_, title, owner) in zip(pks, records, rows, strict=True)
-        ]
+        change_set = self.flush()
+        writer = BulkWriter(model)
+        primary_keys = writer.reserve_primary_keys(len(rows))
+        records = [writer.defaults | row.values for row in rows]
+        writer.write(primary_keys, records)
+
+        model_label = model._meta.label_lower
+        changes = []
+        for primary_key, values, row in zip(primary_keys, records, rows, strict=True):
+            times = {name: as_json(values[name]) for name in writer.time_fields if name in values}
+            changes.append(
+                {
+                    "change_set_id": change_set.pk,
+                    "model": model_label,
+                    "record_id": primary_key,
+                    "identifiers": row.identifiers,
+                    "label": "",
+                    "owner": row.owner or f"{model._meta.model_name}:{primary_key}",
+                    "fish_id": primary_key if model is Fish else values.get("fish_id"),
+                    "after": values | times,
+                }
+            )
         BulkWriter(Change).write(None, changes)
-        return pks
+        return primary_keys
+
+    def delete(self, records: Sequence[models.Model]) -> None:
+        """Delete and log records of one model, after the records that belong to them.
+
+        Raises EditError if a record that does not belong to them refers to them.
+        """
+        to_delete = set(records)
+        for dependants in dependants_of(records):
+            if dependants.cascade:
+                self.delete(dependants.records)
+                continue
+            remaining = [record for record in dependants.records if record not in to_delete]
+            if len(remaining) == 1:
+                raise EditError(_IN_USE(record=record_title(remaining[0])))
+            if remaining:
+                raise EditError(_IN_USE_BY_MANY(record=record_title(remaining[0]), count=len(remaining) - 1))
+        for record in records:
+            self.log(record, before=snapshot(record), after=None)
+        for batch in batches(records):
+            model = type(batch[0])
+            model._default_manager.filter(pk__in=[record.pk for record in batch]).delete()
+
+    def log(self, record: models.Model, before: FieldValues | None, after: FieldValues | None) -> None:
+        """Log a change that the caller has written itself. `before` is None if added, and `after` if deleted."""
+        fish_id = record.pk if isinstance(record, Fish) else getattr(record, "fish_id", None)
+        change = Change(
+            model=record._meta.label_lower,
+            record_id=record.pk,
+            identifiers=identifiers_of(record),
+            owner=owner_of(record),
+            fish_id=fish_id,
+            before=before,
+            after=after,
+        )
+        self.unsaved_changes.append(change)
 
     def flush(self) -> ChangeSet:
-        """Write the changes so far, so that the log stays in order."""
+        """Write the changes that have been logged so far, so that the log stays in order, and return their set."""
         if self.change_set is None:
             self.change_set = ChangeSet(cruise=self.cruise, user=self.user, kind=self.kind, undoes=self.undoes)
             self.change_set.message = self.summary
             self.change_set.save()
-        for change in self.changes:
+        for change in self.unsaved_changes:
             change.change_set = self.change_set
-        Change.objects.bulk_create(self.changes, batch_size=BATCH)
-        self.changes = []
+        Change.objects.bulk_create(self.unsaved_changes, batch_size=BATCH_SIZE)
+        self.unsaved_changes = []
         return self.change_set
 
-    def delete(self, records: Sequence[models.Model]) -> None:
-        """Delete records of one model, and first what belongs to them."""
-        ours = set(records)
-        for relation, found in dependants(records):
-            if relation.on_delete is models.CASCADE:
-                self.delete(found)
-            elif users := [other for other in found if other not in ours]:
-                more = f" and {len(users) - 1:,} more refer" if len(users) > 1 else " refers"
-                raise EditError(f"{title_of(users[0])}{more} to it. Change that first.")
-        for record in records:
-            self.log(record, snapshot(record), None)
-        for start in range(0, len(records), BATCH):
-            type(records[0])._default_manager.filter(pk__in=[r.pk for r in records[start : start + BATCH]]).delete()
 
-    def log(self, record: models.Model, before: Values | None, after: Values | None) -> None:
-        change = Change(model=record._meta.label_lower, record_id=record.pk, label=title_of(record))
-        change.owner, change.before, change.after = owner_of(record), before, after
-        change.fish_id = record.pk if isinstance(record, Fish) else getattr(record, "fish_id", None)
-        self.changes.append(change)
+def lock_cruise_row(cruise_id: int) -> bool:
+    """Make other writers to this cruise wait until the current transaction ends.
 
-
-def hold(cruise_id: int) -> bool:
-    """Make other writers to the cruise wait until this transaction ends. Tells whether the cruise is locked."""
+    Returns the cruise's `locked` field, which is a different thing: whether a biologist has closed it to changes.
+    """
     return Cruise.objects.select_for_update().values_list("locked", flat=True).get(pk=cruise_id)
+
+
+hold = lock_cruise_row  # TEMPORARY: use lock_cruise_row
 
 
 @contextmanager
 def editing(cruise: Cruise | None, user: Any, summary: Text = "", even_if_locked: bool = False) -> Iterator[Edit]:
-    """All of the changes are saved and logged, or none. Raises EditError if the cruise is locked."""
+    """Open an edit, whose changes are either all saved and logged, or none of them.
+
+    Args:
+        cruise: The cruise that the records belong to. None for people, species and stocks.
+        user: The `User` who makes the changes. None from the command line.
+        summary: What the history will say was done. It can also be set later, as `edit.summary`.
+        even_if_locked: Allow changes to a locked cruise, as unlocking it needs.
+
+    Raises:
+        EditError: If the cruise is locked.
+    """
     with transaction.atomic():
-        if cruise and cruise.pk and hold(cruise.pk) and not even_if_locked:
-            raise EditError(f"Cruise {cruise} is locked. A biologist can unlock it.")
+        if cruise and cruise.pk:
+            is_locked = lock_cruise_row(cruise.pk)
+            if is_locked and not even_if_locked:
+                raise EditError(CRUISE_IS_LOCKED(cruise=cruise.code))
         edit = Edit(cruise, user, summary)
         yield edit
-        if edit.changes:
+        if edit.unsaved_changes:
             edit.flush()

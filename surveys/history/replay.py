@@ -1,204 +1,250 @@
-"""The replay of a cruise's history in another installation.
+"""Replay a cruise's history that another installation has sent.
 
-The log holds every write, so replaying it gives the records. A change set has one `uid` everywhere, which tells what is
-already here, and which of our records each of theirs is.
+The log holds every write, so replaying it gives the records. "Ours" is this installation and "theirs" is the sender.
+A record has a different primary key in each place, but a change set has the same `uid` everywhere. The steps are:
+
+1. Match. A change set that both places have lists the same changes in the same order, so it pairs their key of each
+   record with ours. The change sets that we lack are the new ones.
+2. Load. Read our copies of the records that the new changes touch, and reserve keys for the records that we lack.
+3. Merge. Apply each new change to those copies, in memory. A record may have been changed here too, so this is a
+   three-way merge. `surveys.history.merge` derives its rules, with a worked example.
+4. Write the records.
+5. Log the new change sets as they applied here, with their own uids, authors and times.
 """
 
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import datetime
 from functools import cached_property
-from typing import Any
+from uuid import UUID
 
 from django.apps import apps
 from django.db import connection, models
+from django.utils.translation import gettext as _
 
+from epmsite.text import Message, message_type
 from surveys.history.bulk import BulkWriter
-from surveys.history.display import field_label
-from surveys.history.log import BATCH, EditError, Values, fetch, hold, snapshot
+from surveys.history.labels import field_label
+from surveys.history.log import EditError, FieldValues, lock_cruise_row, snapshot
+from surveys.history.merge import LookAhead, MergedChange, NetChange, merge_change, net_changes
+from surveys.history.queries import fetch_records
+from surveys.history.replay_writing import write_records
 from surveys.history.serialisation import (
-    CRUISE,
-    PARTS,
-    WAYS,
-    History,
-    Key,
-    blank_of,
-    kind_of_release_1_summary,
-    links_of,
-    records_left_by,
+    CRUISE_LOOKUPS,
+    CRUISE_MODEL,
+    LoggedChange,
+    LoggedChangeSet,
+    RecordKey,
+    blank_record,
+    changes_in,
+    foreign_keys_of,
+    records_after,
 )
 from surveys.models import Change, ChangeSet, Cruise
 
-
-def _types_of(label: str) -> dict[str, type | tuple[type, ...]]:
-    """As JSON has them. SQLite would store text in a column of numbers."""
-    texts = models.CharField | models.TextField | models.DateField
-    return {
-        f.attname: object if isinstance(f, models.JSONField) else str if isinstance(f, texts) else (int, float)
-        for f in BulkWriter(apps.get_model(label)).fields
-    }
+LOCKED_HERE = message_type("replay.locked_here", "Cruise {cruise} is locked here. Unlock it first.")
+DELETED_HERE = message_type(
+    "replay.deleted_here",
+    "“{record}” has been deleted here, but changed in the other EPM. Undo the deletion here, or delete it there too.",
+)
+CHANGED_IN_BOTH = message_type(
+    "replay.changed_in_both",
+    "“{record}” has been changed in both places ({fields}). "
+    "Give it the same values in both places, or undo the change in one of them.",
+)
 
 
 class Replay:
-    """`keys` leads from their people, species and profiles to ours, and gains their records. Use in a transaction."""
+    """One replay of a received history. Make it and `run` it inside one transaction.
 
-    def __init__(self, history: History, keys: dict[Key, int]) -> None:
-        self.history, self.keys = history, keys
-        self.cruise = Cruise.objects.filter(change_sets__uid=history[0]["uid"]).first()
-        self.is_locked = bool(self.cruise and hold(self.cruise.pk))
-        ours = ChangeSet.objects.filter(cruise=self.cruise) if self.cruise else ChangeSet.objects.none()
-        # Our key of each change set, by its uid.
-        self.sets = {str(uid): pk for uid, pk in ours.order_by("pk").values_list("uid", "pk")}
-        self.new = [entry for entry in history if entry["uid"] not in self.sets]
-        # None is a record that has been deleted.
-        self.records: dict[Key, Values | None] = {}
-        self.titles: dict[Key, str] = {}
-        self.links, self.blanks = ({label: of(label) for label in WAYS} for of in (links_of, blank_of))
-        self.types = {label: _types_of(label) for label in WAYS}
-        self._match(ours)
+    Args:
+        history: All of the cruise's change sets in the other installation, oldest first.
+        our_keys: Our primary key for each of their people, species and profiles. The replay adds their records to it.
+    """
 
-    def _match(self, ours: Any) -> None:
-        record_ids = defaultdict(list)
-        for set_pk, pk in (
-            Change.objects.filter(change_set__in=ours).order_by("pk").values_list("change_set", "record_id")
-        ):
-            record_ids[set_pk].append(pk)
-        for entry in (entry for entry in self.history if entry["uid"] in self.sets):
-            for (label, theirs, *_), pk in zip(entry["changes"], record_ids[self.sets[entry["uid"]]], strict=True):
-                self.keys[label, theirs] = pk
+    def __init__(self, history: list[LoggedChangeSet], our_keys: dict[RecordKey, int]) -> None:
+        self.history = history
+        self.our_keys = our_keys
+        # None if the cruise has never been here.
+        self.cruise = Cruise.objects.filter(change_sets__uid=history[0].uid).first()
+        self.is_locked = False
+        # Our primary key of each change set of the cruise, by uid, in the order of our log.
+        self.change_set_ids: dict[UUID, int] = {}
+        if self.cruise:
+            self.is_locked = lock_cruise_row(self.cruise.pk)
+            self.change_set_ids = dict(self.cruise.change_sets.order_by("pk").values_list("uid", "pk"))
+        self.new_change_sets = [logged for logged in history if logged.uid not in self.change_set_ids]
+
+        # The working copies, by our keys. None stands for a record that the replay has deleted.
+        self._records: dict[RecordKey, FieldValues | None] = {}
+        self._last_changes: dict[RecordKey, LoggedChange] = {}
+        self._foreign_keys = {label: foreign_keys_of(label) for label in CRUISE_LOOKUPS}
+        self._blank_records = {label: blank_record(label) for label in CRUISE_LOOKUPS}
+        self._json_types = {label: _json_types_of(label) for label in CRUISE_LOOKUPS}
 
     def run(self, on_progress: Callable[[float, str], None]) -> Cruise:
-        """Raises EditError where the two sides clash, and IntegrityError if one has deleted what the other uses."""
-        if self.new and self.is_locked:
-            raise EditError(f"Cruise {self.cruise} is locked here. Unlock it first.")
-        stored = self._prepare()
-        logs = [[self._apply(*change) for change in entry["changes"]] for entry in self.new]
-        on_progress(0.5, "Storing the records")
-        self._write_records(stored)
-        cruise = Cruise.objects.get(pk=self.keys[CRUISE, self.history[0]["changes"][0][1]])
-        uids, writer = {entry["pk"]: entry["uid"] for entry in self.history}, BulkWriter(Change)
-        for number, (entry, changes) in enumerate(zip(self.new, logs, strict=True)):
-            on_progress(0.7 + 0.2 * number / len(logs), "Storing the history")
-            change_set = ChangeSet.objects.create(
-                uid=entry["uid"],
-                cruise=cruise,
-                user_id=entry["user_id"] and self.keys["accounts.user", entry["user_id"]],
-                summary=entry["summary"],
-                coded_summary=entry.get("coded_summary"),
-                kind=entry.get("kind") or kind_of_release_1_summary(entry["summary"]),
-                undoes_id=entry["undoes_id"] and self.sets[uids[entry["undoes_id"]]],
-            )
-            ChangeSet.objects.filter(pk=change_set.pk).update(at=datetime.fromisoformat(entry["at"]))
-            self.sets[entry["uid"]] = change_set.pk
-            if changes:
-                writer.write(None, [change | {"change_set_id": change_set.pk} for change in changes])
-        if self.cruise and self.new:
-            connection.check_constraints([apps.get_model(label)._meta.db_table for label in WAYS])
+        """Bring the cruise up to date with the history, and return it.
+
+        Raises:
+            EditError: If the two places conflict, or the cruise is locked here.
+            IntegrityError: If one place has deleted a record that the other has since referred to.
+        """
+        self._match_records()
+        if self.new_change_sets and self.is_locked:
+            raise EditError(LOCKED_HERE(cruise=self.cruise))
+        self._load_records()
+        stored_keys = set(self._records)
+        change_rows = [list(map(self._apply_change, logged.changes)) for logged in self.new_change_sets]
+
+        on_progress(0.5, _("Storing the records"))
+        write_records(self.cruise, self._records, stored_keys, self._title_of)
+        # A history starts with the addition of its cruise.
+        their_cruise_id = self.history[0].changes[0].record_id
+        cruise = Cruise.objects.get(pk=self.our_keys[CRUISE_MODEL, their_cruise_id])
+
+        for number, (logged, rows) in enumerate(zip(self.new_change_sets, change_rows, strict=True)):
+            on_progress(0.7 + 0.2 * number / len(change_rows), _("Storing the history"))
+            self._log_change_set(cruise, logged, rows)
+        if self.cruise and self.new_change_sets:
+            connection.check_constraints([apps.get_model(label)._meta.db_table for label in CRUISE_LOOKUPS])
         return cruise
 
-    def _prepare(self) -> set[Key]:
-        """Reads the records that are to change, and gives keys to those that are to come. Tells which are stored."""
-        touched: dict[str, set[int]] = {label: set() for label in WAYS}
-        for label, theirs, *_ in (change for entry in self.new for change in entry["changes"]):
-            touched[label].add(theirs)
-        for label, pks in touched.items():
-            model, fresh = apps.get_model(label), sorted(pk for pk in pks if (label, pk) not in self.keys)
-            known = [self.keys[label, pk] for pk in pks.difference(fresh)]
-            self.records |= {(label, record.pk): snapshot(record) for record in fetch(model, known)}
-            self.keys.update(zip(((label, pk) for pk in fresh), BulkWriter(model).new_keys(len(fresh)), strict=True))
-        return set(self.records)
+    def _match_records(self) -> None:
+        """Step 1: pair their key of each record with ours, through the change sets that both places have."""
+        if self.cruise is None:
+            return
+        our_record_ids = defaultdict(list)
+        our_changes = Change.objects.filter(change_set__cruise=self.cruise).order_by("pk")
+        for change_set_id, record_id in our_changes.values_list("change_set", "record_id"):
+            our_record_ids[change_set_id].append(record_id)
+        for logged in self.history:
+            if logged.uid in self.change_set_ids:
+                record_ids = our_record_ids[self.change_set_ids[logged.uid]]
+                for change, record_id in zip(logged.changes, record_ids, strict=True):
+                    self.our_keys[change.key] = record_id
 
-    def _ours(self, label: str, values: Values | None) -> Values | None:
-        links, types = self.links[label].items(), self.types[label]
-        if not all(value is None or isinstance(value, types[name]) for name, value in (values or {}).items()):
-            raise TypeError(f"A value of {label} is of the wrong kind.")
-        return values and values | {n: self.keys[to, values[n]] for n, to in links if values.get(n) is not None}
-
-    def _apply(self, label: str, theirs: int, title: str, owner: str, fish: int | None, *sides: Any) -> Values:
-        pk, (before, after) = self.keys[label, theirs], (self._ours(label, side) for side in sides)
-        now = self.records.get((label, pk))
-        if now is None and before is not None:
-            if (label, pk) not in self.records and (label, theirs) in self.their_records:
-                raise EditError(f"{title} has been deleted here, and changed there. Undo that, or delete it there too.")
-        else:
-            if now is not None:
-                before, after = self._joined((label, theirs), title, now, before, after)
-            self.records[label, pk] = None if after is None else (now or self.blanks[label]) | after
-        self.titles[label, pk] = title
-        kind, _, owner_pk = owner.partition(":")
-        owner = f"{kind}:{self.keys[f'surveys.{kind}', int(owner_pk)]}"
-        return dict(
-            zip(PARTS, (label, pk, title, owner, fish and self.keys["surveys.fish", fish], before, after), strict=True)
-        )
-
-    @cached_property
-    def their_records(self) -> dict[Key, Values]:
-        return records_left_by(self.history)
-
-    @cached_property
-    def their_moves(self) -> dict[tuple[Key, str], tuple[Any, Any]]:
-        """Each value that the new changes touch, before the first of them and after the last."""
-        moves: dict[tuple[Key, str], tuple[Any, Any]] = {}
-        for label, theirs, *_, before, after in (change for entry in self.new for change in entry["changes"]):
-            for name in after if before and after else ():
-                place = (label, theirs), name
-                moves[place] = moves[place][0] if place in moves else before[name], after[name]
-        return moves
-
-    def _joined(
-        self, key: Key, title: str, now: Values, before: Values | None, after: Values | None
-    ) -> tuple[Values | None, Values | None]:
-        """Their change as it applies here. Ours stands where the sides have since agreed, or they undid theirs."""
-        final = self.their_records.get(key, {})
-        agreed = {name for name, value in (self._ours(key[0], final) or {}).items() if now[name] == value}
-        if before is None:
-            clashes = [name for name in after or () if now[name] != (after or {})[name] and name not in agreed]
-            kept = now
-        else:
-            clashes = [name for name in before if now[name] not in (before[name], (after or before)[name])]
-            kept = {}
-            for name in after or ():
-                first, last = self.their_moves[key, name]
-                if (name in agreed or first == last) if name in clashes else name in agreed and last != final[name]:
-                    kept[name] = now[name]
-            clashes = [name for name in clashes if name not in agreed and name not in kept]
-        if clashes:
-            raise EditError(
-                f"{title} has been changed in both places ({', '.join(map(field_label, clashes))}). "
-                "Give it the same value in both, or undo the change in either."
-            )
-        return before and {name: now[name] for name in before}, after and after | kept
-
-    def _refuse_twins(self, label: str, rows: dict[int, Values]) -> None:
-        """The database would refuse them too, but without a name."""
-        model = apps.get_model(label)
-        names = [[model._meta.get_field(n).attname for n in c.fields] for c in model._meta.total_unique_constraints]
-        for fields in names + [[field.attname] for field in model._meta.concrete_fields if field.one_to_one]:
-            taken = set(model.objects.filter(**{WAYS[label]: self.cruise}).values_list(*fields))
-            for pk, row in rows.items():
-                if None not in (values := tuple(row[name] for name in fields)) and values in taken:
-                    raise EditError(
-                        f"{self.titles[label, pk]} has been entered in both places. Renumber or delete it in either."
-                    )
-
-    def _write_records(self, stored: set[Key]) -> None:
-        """Changed rows are taken out and put back, so that two that have swapped numbers never clash."""
-        for label in WAYS:
+    def _load_records(self) -> None:
+        """Step 2: read the records that are to change, and reserve keys for those that are to be added."""
+        their_ids_by_model: dict[str, set[int]] = {label: set() for label in CRUISE_LOOKUPS}
+        for change in changes_in(self.new_change_sets):
+            their_ids_by_model[change.model].add(change.record_id)
+        for label, their_ids in their_ids_by_model.items():
             model = apps.get_model(label)
-            writer, rows = BulkWriter(model), {pk: row for (of, pk), row in self.records.items() if of == label}
-            for row in filter(None, rows.values()):
-                row.update({name: row[name] and datetime.fromisoformat(row[name]) for name in writer.times})
-            old, kept = [pk for pk in rows if (label, pk) in stored], {pk: row for pk, row in rows.items() if row}
-            for pk, row in kept.items() if model is Cruise else ():
-                if Cruise.objects.filter(code=row["code"]).exclude(pk=pk).exists():
-                    raise EditError(f"Another cruise here has the code {row['code']}. Edit the code of either.")
-            if model is Cruise and self.cruise:
-                # Others may be waiting for this row's lock.
-                Cruise.objects.filter(pk=self.cruise.pk).update(**rows.get(self.cruise.pk) or {})
-                continue
-            for start in range(0, len(old), BATCH):
-                writer.erase(old[start : start + BATCH])
-            if kept and self.cruise:
-                self._refuse_twins(label, kept)
-            if kept:
-                writer.write(list(kept), list(kept.values()))
+            unmatched_ids = sorted(pk for pk in their_ids if (label, pk) not in self.our_keys)
+            our_ids = [self.our_keys[label, pk] for pk in their_ids.difference(unmatched_ids)]
+            for record in fetch_records(model, our_ids):
+                self._records[label, record.pk] = snapshot(record)
+            reserved_ids = BulkWriter(model).reserve_primary_keys(len(unmatched_ids))
+            for their_id, our_id in zip(unmatched_ids, reserved_ids, strict=True):
+                self.our_keys[label, their_id] = our_id
+
+    def _apply_change(self, change: LoggedChange) -> FieldValues:
+        """Step 3: apply one change to the working copies, and return the row that logs it here."""
+        our_key = (change.model, self.our_keys[change.key])
+        before = self._with_our_keys(change.model, change.before)
+        after = self._with_our_keys(change.model, change.after)
+        current = self._records.get(our_key)
+        if current is not None:
+            merged = self._merge(change, current, before, after)
+            before = merged.before
+            after = merged.after
+            self._records[our_key] = None if after is None else current | after
+        elif before is None:
+            self._records[our_key] = None if after is None else self._blank_records[change.model] | after
+        elif our_key not in self._records and change.key in self._their_final_records:
+            # We have deleted the record, and they still have it. Had they deleted it too, the change would
+            # only be logged.
+            raise EditError(DELETED_HERE(record=change.title))
+        self._last_changes[our_key] = change
+        return self._change_row(change, before, after)
+
+    def _merge(
+        self, change: LoggedChange, current: FieldValues, before: FieldValues | None, after: FieldValues | None
+    ) -> MergedChange:
+        """Merge a change with the working copy of its record. Raises EditError if they conflict."""
+        final = self._their_final_records.get(change.key, {})
+        final_with_our_keys = self._with_our_keys(change.model, final) or {}
+        net_by_field = self._their_net_changes.get(change.key, {})
+        look_ahead = LookAhead(
+            agreed={name for name, value in final_with_our_keys.items() if current[name] == value},
+            taken_back={name for name, net in net_by_field.items() if net.first == net.last},
+            out_of_date={name for name, net in net_by_field.items() if net.last != final.get(name)},
+        )
+        merged = merge_change(current, before, after, look_ahead)
+        if merged.conflicting_fields:
+            labels = [field_label(change.model, name) for name in merged.conflicting_fields]
+            raise EditError(CHANGED_IN_BOTH(record=change.title, fields=labels))
+        return merged
+
+    @cached_property
+    def _their_final_records(self) -> dict[RecordKey, FieldValues]:
+        return records_after(self.history)
+
+    @cached_property
+    def _their_net_changes(self) -> dict[RecordKey, dict[str, NetChange]]:
+        return net_changes(self.new_change_sets)
+
+    def _with_our_keys(self, model_label: str, values: FieldValues | None) -> FieldValues | None:
+        """Return their values with our keys in the foreign keys. Raises TypeError for a value of the wrong type."""
+        if values is None:
+            return None
+        json_types = self._json_types[model_label]
+        for name, value in values.items():
+            if value is not None and not isinstance(value, json_types[name]):
+                raise TypeError(f"The value of {model_label}.{name} has the wrong type.")
+        translated = dict(values)
+        for name, target_label in self._foreign_keys[model_label].items():
+            if values.get(name) is not None:
+                translated[name] = self.our_keys[target_label, values[name]]
+        return translated
+
+    def _change_row(self, change: LoggedChange, before: FieldValues | None, after: FieldValues | None) -> FieldValues:
+        owner_model, their_owner_id = change.owner.split(":")
+        owner_id = self.our_keys[f"surveys.{owner_model}", int(their_owner_id)]
+        is_of_release_1 = isinstance(change.name, str)
+        return {
+            "model": change.model,
+            "record_id": self.our_keys[change.key],
+            "identifiers": None if is_of_release_1 else change.name,
+            "label": change.name if is_of_release_1 else "",
+            "owner": f"{owner_model}:{owner_id}",
+            "fish_id": self.our_keys["surveys.fish", change.fish_id] if change.fish_id else None,
+            "before": before,
+            "after": after,
+        }
+
+    def _title_of(self, our_key: RecordKey) -> Message:
+        return self._last_changes[our_key].title
+
+    def _log_change_set(self, cruise: Cruise, logged: LoggedChangeSet, change_rows: list[FieldValues]) -> None:
+        """Step 5: add one of their change sets to our log."""
+        change_set = ChangeSet(uid=logged.uid, cruise=cruise, kind=logged.kind)
+        change_set.message = logged.message
+        if logged.user_id:
+            change_set.user_id = self.our_keys["accounts.user", logged.user_id]
+        if logged.undoes_id:
+            change_set.undoes_id = self.change_set_ids[self._their_uids[logged.undoes_id]]
+        change_set.save()
+        # Saving stamps it with the present time.
+        ChangeSet.objects.filter(pk=change_set.pk).update(at=logged.at)
+        self.change_set_ids[logged.uid] = change_set.pk
+        for row in change_rows:
+            row["change_set_id"] = change_set.pk
+        if change_rows:
+            BulkWriter(Change).write(None, change_rows)
+
+    @cached_property
+    def _their_uids(self) -> dict[int, UUID]:
+        return {logged.pk: logged.uid for logged in self.history}
+
+
+def _json_types_of(model_label: str) -> dict[str, tuple[type, ...]]:
+    """Return the types that each field's value may have in JSON. SQLite would accept text for a number."""
+    types: dict[str, tuple[type, ...]] = {}
+    for field in BulkWriter(apps.get_model(model_label)).fields:
+        if isinstance(field, models.JSONField):
+            types[field.attname] = (object,)
+        elif isinstance(field, models.CharField | models.TextField | models.DateField):
+            types[field.attname] = (str,)
+        else:
+            types[field.attname] = (int, float)
+    return types

@@ -1,1 +1,1 @@
-"""Files into the database: what would change, writing it, and the assistant's steps."""
+"""Import files into the database: read them, plan the changes, preview the plan, and write it."""

@@ -1,160 +1,278 @@
-"""What importing a draft would add to a stored cruise, and what it would change."""
+"""The plan of an import: what a draft would add to a stored cruise, and what it would change."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, sentences
 from surveys.domain.cells import format_value
 from surveys.domain.columns import Table
 from surveys.domain.cruise import Row, layout_for
 from surveys.domain.differences import rows_by_key
 from surveys.files.mapping.drafts import Draft, Key
+from surveys.history.log import CRUISE_IS_LOCKED, FieldValues
+from surveys.history.queries import batches
 from surveys.models import Cruise
 from surveys.stored_tables import STORAGE, records_of, stored_rows
 
-BATCH = 5000
-_LINKS = ("pk", "count_pk")
-NOUNS = {
-    "tows": "Tows",
-    "trawls": "Trawls",
-    "fish": "Fish",
-    "ovary_samples": "Ovary samples",
-    "cufes": "CUFES samples",
-    "larvae": "Length classes of larvae",
-    "other_counts": "Counts of other species",
-    "second_readings": "Second readings",
-    "gears": "Gears",
+# Stored rows are compared this many at a time, to bound the memory.
+ROWS_PER_COMPARISON = 5000
+# The tables whose records the rows of other tables refer to.
+_PARENT_TABLES = ("gears", "tows", "cufes", "trawls", "fish")
+_TIME_COLUMNS = ("time", "stop_time")
+
+# In the order in which previews and summaries list the tables.
+TABLE_TITLES = {
+    "tows": gettext_lazy("Tows"),
+    "trawls": gettext_lazy("Trawls"),
+    "fish": gettext_lazy("Fish"),
+    "ovary_samples": gettext_lazy("Ovary samples"),
+    "cufes": gettext_lazy("CUFES samples"),
+    "larvae": gettext_lazy("Length classes of larvae"),
+    "other_counts": gettext_lazy("Counts of other species"),
+    "second_readings": gettext_lazy("Second readings"),
+    "gears": gettext_lazy("Gears"),
+}
+_ROW_COUNTS = {
+    "tows": plural_message_type("import.tows", "{count:,} tow", "{count:,} tows"),
+    "trawls": plural_message_type("import.trawls", "{count:,} trawl", "{count:,} trawls"),
+    "fish": plural_message_type("import.fish", "{count:,} fish", "{count:,} fish"),
+    "ovary_samples": plural_message_type("import.ovary_samples", "{count:,} ovary sample", "{count:,} ovary samples"),
+    "cufes": plural_message_type("import.cufes", "{count:,} CUFES sample", "{count:,} CUFES samples"),
+    "larvae": plural_message_type(
+        "import.larvae", "{count:,} length class of larvae", "{count:,} length classes of larvae"
+    ),
+    "other_counts": plural_message_type(
+        "import.other_counts", "{count:,} count of another species", "{count:,} counts of other species"
+    ),
+    "second_readings": plural_message_type(
+        "import.second_readings", "{count:,} second reading", "{count:,} second readings"
+    ),
+    "gears": plural_message_type("import.gears", "{count:,} gear", "{count:,} gears"),
 }
 
+IMPORTED_CRUISE = message_type("import.new_cruise", "Imported cruise {cruise}.")
+IMPORTED_INTO_CRUISE = message_type("import.into_cruise", "Imported into cruise {cruise}.")
+_ADDED_RECORDS = message_type("import.added_records", "Added {counts}.")
+_CHANGED_VALUES = plural_message_type("import.changed_values", "Changed {count:,} value.", "Changed {count:,} values.")
 
-@dataclass(frozen=True)
-class Update:
+OTHER_SPECIES = message_type(
+    "import.other_species",
+    "Cruise {cruise} is already stored, with the species {species}. Import this cruise under another code.",
+)
+OTHER_PROFILE = message_type(
+    "import.other_profile",
+    "Cruise {cruise} is already stored, with another profile of {species}. Import this cruise under another code.",
+)
+OTHER_TIME_ZONE = message_type(
+    "import.other_time_zone", "Cruise {cruise} is already stored, with the time zone {timezone}. Choose that time zone."
+)
+
+
+class StoredRecord(NamedTuple):
+    """The primary keys behind a stored row."""
+
+    pk: int
+    # Only a tow has one: that of its egg count of the cruise's species.
+    egg_count_pk: int | None
+
+
+class Update(NamedTuple):
+    """A stored row, and the values that the files would change in it."""
+
     table: Table
-    stored: Row
-    values: Row
+    stored_row: Row
+    new_values: Row
 
 
+class ChangedValue(NamedTuple):
+    """One stored value that the files would overwrite. Both values are as a file would hold them."""
+
+    # None, with an empty key, for a value of the cruise itself.
+    table: Table | None
+    key: Key
+    column: str
+    stored: str
+    imported: str
+
+
+@dataclass
 class Plan:
-    """A stored record that the files lack is always kept. So is a stored value under a blank cell, unless told."""
+    """What importing one draft would do. Making a plan reads the database, and writes nothing.
 
-    def __init__(
-        self, draft: Draft, cruise: Cruise | None, clear_blanks: bool = False, is_folder: bool = False
-    ) -> None:
-        self.draft, self.cruise, self.clear_blanks = draft, cruise, clear_blanks
-        self.tables = layout_for(draft.species)
-        self.added: dict[str, list[Row]] = {}
-        self.updates: list[Update] = []
-        # Each fish whose tissue samples give way to those of the files.
-        self.resampled: list[Key] = []
-        self.header: dict[str, Any] = {}
-        self.stored: dict[str, dict[Key, Row]] = {table.name: {} for table in self.tables}
-        # By table; and values kept under a blank.
-        self.same, self.changed, self.not_in_files = Counter[str](), Counter[str](), Counter[str]()
-        self.kept_values = 0
-        self.differences: list[tuple[str, str, str, str]] = []
-        self.obstacle = self._obstacle(is_folder)
-        if cruise and not self.obstacle:
-            self._compare(cruise, is_folder)
+    A stored record that the files lack is always kept. So is a stored value whose cell is blank, unless `clear_blanks`.
+    """
+
+    draft: Draft
+    # None if no cruise has the draft's code yet.
+    cruise: Cruise | None
+    clear_blanks: bool = False
+    # A cruise folder also gives the cruise's own values and its whole species profile. Mapped files do not.
+    is_folder: bool = False
+
+    # Why the plan cannot be carried out, if it cannot.
+    obstacle: Message | None = field(init=False, default=None)
+    # The next two are by table name.
+    stored: dict[str, dict[Key, StoredRecord]] = field(init=False)
+    new_rows: dict[str, list[Row]] = field(init=False, default_factory=dict)
+    updates: list[Update] = field(init=False, default_factory=list)
+    # Ovary samples have no identifiers, so the files replace all of a fish's samples if any differs.
+    fish_with_new_samples: list[Key] = field(init=False, default_factory=list)
+    cruise_updates: FieldValues = field(init=False, default_factory=dict)
+    changed_values: list[ChangedValue] = field(init=False, default_factory=list)
+    # Numbers of stored rows, by table name.
+    changed_rows: Counter[str] = field(init=False, default_factory=Counter)
+    unchanged_rows: Counter[str] = field(init=False, default_factory=Counter)
+    rows_not_in_files: Counter[str] = field(init=False, default_factory=Counter)
+    # The number of stored values that are kept although their cells are blank.
+    kept_value_count: int = field(init=False, default=0)
+
+    def __post_init__(self) -> None:
+        self.tables = layout_for(self.draft.species)
+        self.stored = {table.name: {} for table in self.tables}
+        if self.cruise:
+            self._compare_with(self.cruise)
         for table in self.tables:
-            known = self.stored[table.name]
-            self.added[table.name] = draft.new_rows(table, known.keys() - (set() if table.key else set(self.resampled)))
-        if cruise and cruise.locked and self.has_changes:
-            self.obstacle = f"Cruise {cruise} is locked. A biologist can unlock it."
+            keys_to_skip = set(self.stored[table.name])
+            if not table.key:
+                keys_to_skip -= set(self.fish_with_new_samples)
+            self.new_rows[table.name] = self.draft.new_rows(table, keys_to_skip)
+        if self.cruise and self.cruise.locked and self.has_changes:
+            self.obstacle = CRUISE_IS_LOCKED(cruise=self.cruise.code)
 
     @property
     def has_changes(self) -> bool:
-        return self.cruise is None or bool(self.header or self.updates or any(self.added.values()))
+        """Whether carrying out the plan would write anything."""
+        return self.cruise is None or bool(self.cruise_updates or self.updates or self.new_row_count)
 
     @property
-    def summary(self) -> str:
-        counts = [f"{NOUNS[name]}: {len(self.added[name]):,}" for name in NOUNS if self.added[name]]
-        added = "; ".join(text if n == 0 or text.startswith("CUFES") else text.lower() for n, text in enumerate(counts))
-        if self.cruise is None:
-            return f"Imported cruise {self.draft.code}. {added}."
-        changed = f" Values changed: {len(self.differences):,}." if self.differences else ""
-        return (
-            f"Imported into cruise {self.draft.code}."
-            + f" New {added[:1].lower()}{added[1:]}.".replace("cUFES", "CUFES") * bool(added)
-            + changed
-        )
+    def new_row_count(self) -> int:
+        """The number of rows that would be added, in all tables."""
+        return sum(len(rows) for rows in self.new_rows.values())
 
-    def _obstacle(self, is_folder: bool) -> str:
-        cruise, species = self.cruise, self.draft.species
-        if cruise is None or is_withdrawn(cruise):
-            return ""
-        own = cruise.profile.as_species()
-        if own != species if is_folder else (own.key, own.stages) != (species.key, species.stages):
-            other = "another profile of " * (own.key == species.key)
-            return f"Cruise {cruise} is already stored, with {other}{own.name}. Import this one under another code."
-        if not is_folder and cruise.timezone != self.draft.header["timezone"]:
-            return f"Cruise {cruise} is already stored, with the time zone {cruise.timezone}. Choose that zone."
-        return ""
+    @property
+    def summary(self) -> Message:
+        """What the history will say was done."""
+        opening = IMPORTED_INTO_CRUISE if self.cruise else IMPORTED_CRUISE
+        parts = [opening(cruise=self.draft.code)]
+        counts = [_ROW_COUNTS[name](count=len(self.new_rows[name])) for name in TABLE_TITLES if self.new_rows[name]]
+        if counts:
+            parts.append(_ADDED_RECORDS(counts=counts))
+        if self.changed_values:
+            parts.append(_CHANGED_VALUES(count=len(self.changed_values)))
+        return sentences(*parts)
 
-    def _compare(self, cruise: Cruise, is_folder: bool) -> None:
-        is_empty = is_withdrawn(cruise)
-        for name, value in self.draft.header.items() if is_folder or is_empty else ():
-            if value != getattr(cruise, name) and (value or self.clear_blanks or is_empty):
-                self.header[name] = value
-                self.differences.append(
-                    ("Cruise", name.replace("_", " ").capitalize(), str(getattr(cruise, name) or ""), str(value or ""))
-                )
-        for table in self.tables if not is_empty else ():
-            records = self.draft.tables[table.name]
-            ours = records if table.key else rows_by_key(table, records.values())
-            pks = list(records_of(cruise, table.name).prefetch_related(None).values_list("pk", flat=True))
-            # In batches, to bound the memory. A fish's tissue samples must stay together.
-            size = BATCH if table.key else max(len(pks), 1)
-            for start in range(0, len(pks), size):
-                rows = stored_rows(cruise, table, pks[start : start + size] if len(pks) > size else None)
-                for row in rows:
-                    self.stored[table.name][table.key_of(row)] = {name: row[name] for name in _LINKS if name in row}
-                if self.draft.columns[table.name]:
-                    self._compare_rows(table, rows_by_key(table, rows), ours)
+    def _compare_with(self, cruise: Cruise) -> None:
+        if is_withdrawn(cruise):
+            # It is empty, so the draft takes its place whatever it was like.
+            self._compare_cruise_values(cruise, clear_blanks=True)
+            return
+        self.obstacle = self._mismatch_with(cruise)
+        if self.obstacle:
+            return
+        if self.is_folder:
+            self._compare_cruise_values(cruise, clear_blanks=self.clear_blanks)
+        for table in self.tables:
+            self._compare_table(cruise, table)
 
-    def _compare_rows(self, table: Table, stored: dict[Key, Row], ours: dict[Key, Row]) -> None:
-        self.not_in_files[table.name] += sum(key not in ours for key in stored)
-        names = [name for name in table.names if name in self.draft.columns[table.name] and name not in table.key]
-        for key in (key for key in stored if key in ours):
-            values = dict(self._differing(stored[key], ours[key], names if table.key else ["hydrated_oocytes"]))
-            (self.changed if values else self.same)[table.name] += 1
-            self.differences += [
-                (table.title(key), table[name].heading, format_value(stored[key][name]), format_value(value))
-                for name, value in values.items()
-            ]
-            if values and table.key:
-                self.updates.append(Update(table, stored[key], values))
-            elif values:
-                self.resampled.append(key)
+    def _mismatch_with(self, cruise: Cruise) -> Message | None:
+        """Return why the draft cannot be added to this cruise, or None."""
+        stored_species = cruise.profile.as_species()
+        draft_species = self.draft.species
+        if stored_species.key != draft_species.key:
+            return OTHER_SPECIES(cruise=cruise.code, species=stored_species.name)
+        if stored_species.stages != draft_species.stages or (self.is_folder and stored_species != draft_species):
+            return OTHER_PROFILE(cruise=cruise.code, species=stored_species.name)
+        if not self.is_folder and cruise.timezone != self.draft.header["timezone"]:
+            return OTHER_TIME_ZONE(cruise=cruise.code, timezone=cruise.timezone)
+        return None
 
-    def _differing(self, stored: Row, ours: Row, names: list[str]) -> Iterator[tuple[str, Any]]:
-        for name in names:
-            value = ours.get(name, True if name == "random_sample" and self.clear_blanks else None)
-            if value is None and stored[name] is not None and not self.clear_blanks:
-                self.kept_values += name != "random_sample"
-            elif value != stored[name] or (name.endswith("time") and format_value(value) != format_value(stored[name])):
-                yield name, value
+    def _compare_cruise_values(self, cruise: Cruise, clear_blanks: bool) -> None:
+        for name, value in self.draft.header.items():
+            stored_value = getattr(cruise, name)
+            if value != stored_value and (value or clear_blanks):
+                self.cruise_updates[name] = value
+                self.changed_values.append(ChangedValue(None, (), name, str(stored_value or ""), str(value or "")))
+
+    def _compare_table(self, cruise: Cruise, table: Table) -> None:
+        draft_rows = self.draft.tables[table.name]
+        if not table.key:
+            draft_rows = rows_by_key(table, draft_rows.values())
+        primary_keys = list(records_of(cruise, table.name).prefetch_related(None).values_list("pk", flat=True))
+        if not primary_keys:
+            return
+        # A fish's ovary samples are compared together, so that table is never split.
+        if table.key and len(primary_keys) > ROWS_PER_COMPARISON:
+            for batch in batches(primary_keys, ROWS_PER_COMPARISON):
+                self._compare_rows(table, stored_rows(cruise, table, batch), draft_rows)
+        else:
+            self._compare_rows(table, stored_rows(cruise, table), draft_rows)
+
+    def _compare_rows(self, table: Table, rows: list[Row], draft_rows: dict[Key, Row]) -> None:
+        for row in rows:
+            self.stored[table.name][table.key_of(row)] = StoredRecord(row["pk"], row.get("count_pk"))
+        columns_in_files = self.draft.columns[table.name]
+        if not columns_in_files:
+            return
+        if table.key:
+            columns = [name for name in table.names if name in columns_in_files and name not in table.key]
+        else:
+            # `rows_by_key` describes all of a fish's ovary samples in this one column.
+            columns = ["hydrated_oocytes"]
+
+        for key, stored_row in rows_by_key(table, rows).items():
+            if key not in draft_rows:
+                self.rows_not_in_files[table.name] += 1
+                continue
+            new_values = self._new_values(stored_row, draft_rows[key], columns)
+            if new_values:
+                self._add_update(table, key, stored_row, new_values)
+            else:
+                self.unchanged_rows[table.name] += 1
+
+    def _new_values(self, stored_row: Row, draft_row: Row, columns: list[str]) -> Row:
+        """Return the values of the draft's row that would overwrite stored ones."""
+        new_values = {}
+        for name in columns:
+            stored_value = stored_row[name]
+            value = draft_row.get(name)
+            if value is None and name == "random_sample":
+                # This field is never blank: clearing it restores its default.
+                value = True if self.clear_blanks else stored_value
+            if value is None and stored_value is not None and not self.clear_blanks:
+                self.kept_value_count += 1
+            elif value != stored_value:
+                new_values[name] = value
+            elif name in _TIME_COLUMNS and format_value(value) != format_value(stored_value):
+                # It is the same instant, but on another clock.
+                new_values[name] = value
+        return new_values
+
+    def _add_update(self, table: Table, key: Key, stored_row: Row, new_values: Row) -> None:
+        self.changed_rows[table.name] += 1
+        for name, value in new_values.items():
+            changed = ChangedValue(table, key, name, format_value(stored_row[name]), format_value(value))
+            self.changed_values.append(changed)
+        if table.key:
+            self.updates.append(Update(table, stored_row, new_values))
+        else:
+            self.fish_with_new_samples.append(key)
 
 
 def is_withdrawn(cruise: Cruise) -> bool:
-    """Its import was undone and nothing has come since. It stays, because its history belongs to it."""
+    """Whether a cruise's import was undone, and nothing has been added to it since."""
     return Cruise.objects.withdrawn().filter(pk=cruise.pk).exists()
 
 
 def stored_keys(code: str) -> dict[str, set[Key]]:
+    """Return the keys of the stored records that rows imported into this cruise may refer to, by table name."""
     cruise = Cruise.objects.filter(code=code).select_related("profile__species").first()
     if cruise is None or is_withdrawn(cruise):
         return {}
-    tables = (
-        table
-        for table in layout_for(cruise.profile.as_species())
-        if table.name in ("gears", "tows", "cufes", "trawls", "fish")
-    )
-    return {
-        table.name: set(
-            records_of(cruise, table.name)
-            .prefetch_related(None)
-            .values_list(*map(STORAGE[table.name][2].__getitem__, table.key))
-        )
-        for table in tables
-    }
+    keys = {}
+    for table in layout_for(cruise.profile.as_species()):
+        if table.name in _PARENT_TABLES:
+            _model, _cruise_lookup, column_lookups = STORAGE[table.name]
+            records = records_of(cruise, table.name).prefetch_related(None)
+            keys[table.name] = set(records.values_list(*(column_lookups[name] for name in table.key)))
+    return keys

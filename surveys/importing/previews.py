@@ -1,106 +1,239 @@
-"""What an import would do, as plain data for its page and for the terminal."""
+"""The preview of an import: what it would do, for its page and for the terminal."""
 
 import hashlib
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
-from surveys.domain.cells import format_value
-from surveys.domain.problems import Problem
+from pydantic import BaseModel, ConfigDict, GetPydanticSchema
+
+from epmsite.text import Message, as_message, gettext_lazy
+from epmsite.text.messages import IN_WORDS
+from surveys.domain.cells import Value, format_value
+from surveys.domain.problems import Problem, StoredProblem
 from surveys.files.mapping.assembly import Reading
-from surveys.files.sheets.delimited import write_rows
-from surveys.files.writing import zipped
-from surveys.importing.plans import NOUNS, Plan
+from surveys.history.labels import field_label
+from surveys.importing.bad_rows import bad_rows_download, bad_rows_files  # noqa: F401  # TEMPORARY: use bad_rows
+from surveys.importing.plans import TABLE_TITLES, ChangedValue, Plan
+from surveys.models import Import
 
-# The download of the faulty rows holds them all.
-PROBLEMS_KEPT, DIFFERENCES_KEPT, ROWS_SHOWN = 20_000, 2000, 5
+# The download of the rows with problems is not limited in this way.
+MAX_STORED_PROBLEMS = 20_000
+MAX_STORED_DIFFERENCES = 2000
+SAMPLE_ROW_COUNT = 5
+SAMPLE_DECIMALS = 4
+
+# The place of a problem that is in no file.
+THE_CRUISE = gettext_lazy("The cruise")
+_CRUISE = gettext_lazy("Cruise")
+# Makes pydantic check that a field is a list, without looking at its items.
+_ITEMS_UNCHECKED = GetPydanticSchema(lambda _type, schema_of: schema_of(list))
 
 
-def refusal_preview(problems: Iterable[Problem]) -> dict[str, Any]:
-    """Of files that could not be read at all."""
-    return preview_of(Reading([], list(problems), [], [], []), []) | {"blocked": True}
+class FileCounts(NamedTuple):
+    """What became of the rows of one file or sheet."""
+
+    name: str
+    read: int
+    filtered_out: int
+    with_problems: int
 
 
-def preview_of(reading: Reading, plans: list[Plan]) -> dict[str, Any]:
-    obstacles = [Problem("The cruise", plan.obstacle) for plan in plans if plan.obstacle]
-    faults = [problem for problem in (*obstacles, *reading.problems) if not problem.setting]
-    differences = [[plan.draft.code, *row] for plan in plans for row in plan.differences]
-    counts = [
-        [
-            noun,
-            sum(len(p.added[name]) for p in plans),
-            *(sum(getattr(p, kind)[name] for p in plans) for kind in ("changed", "same", "not_in_files")),
-        ]
-        for name, noun in NOUNS.items()
+class TableCounts(NamedTuple):
+    """How the rows of one table compare with the stored records."""
+
+    title: Message
+    new: int
+    changed: int
+    unchanged: int
+    only_stored: int
+
+
+class Difference(NamedTuple):
+    """One stored value that the import would overwrite. A blank value is empty text."""
+
+    cruise: str
+    record: Message
+    field: Message
+    stored: str
+    imported: str
+
+
+class TableSample(BaseModel):
+    """The first rows of one table, as EPM reads them."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    title: Message
+    headings: list[Message]
+    rows: list[list[str]]
+
+
+class Preview(BaseModel):
+    """What an import would do. It is stored in `Import.preview`, where release 1 had plain text for each message."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    # Whether nothing can be imported, even if the rows with problems are set aside.
+    blocked: bool
+    has_changes: bool
+    # Identifies what a person agrees to by pressing Import. See `digest_of`.
+    digest: str
+    # Whether this preview replaced the one that the person had agreed to.
+    is_new: bool = False
+
+    # The ambiguities that the person has to resolve.
+    questions: list[Problem]
+    # There may be many thousands, so only those on the page that is shown are read with `Problem.from_stored`.
+    problems: Annotated[list[StoredProblem], _ITEMS_UNCHECKED]
+    problem_count: int
+    # The number of rows that would be set aside.
+    bad_rows: int
+    notes: list[Message]
+
+    files: list[FileCounts]
+    new_cruises: list[str]
+    stored_cruises: list[str]
+    counts: list[TableCounts]
+    differences: list[Difference]
+    difference_count: int
+    # The number of stored values that are kept although their cells are blank.
+    kept_values: int
+    samples: list[TableSample]
+
+    def to_stored(self) -> dict[str, Any]:
+        """Return the preview as JSON data, for `Import.preview`."""
+        stored = self.model_dump(mode="json", exclude={"problems"})
+        return stored | {"problems": self.problems}
+
+
+def stored_preview(record: Import) -> Preview | None:
+    """Return an import's latest preview, or None if its files have not been checked yet."""
+    return Preview.model_validate(record.preview) if record.preview else None
+
+
+def build_preview(reading: Reading, plans: list[Plan]) -> Preview:
+    """Return the preview of some files that have been read, given the plan for each of their cruises."""
+    obstacles = [Problem(THE_CRUISE, plan.obstacle) for plan in plans if plan.obstacle]
+    problems = obstacles + [problem for problem in reading.problems if not problem.setting]
+    listed_problems = (problems + reading.dependants)[:MAX_STORED_PROBLEMS]
+    return Preview(
+        blocked=is_blocked(reading, plans),
+        has_changes=any(plan.has_changes for plan in plans),
+        digest=digest_of(plans),
+        questions=[problem for problem in reading.problems if problem.setting],
+        problems=[problem.to_stored() for problem in listed_problems],
+        problem_count=len(problems),
+        bad_rows=len(reading.bad_rows),
+        notes=[note.to_message() for note in reading.notes],
+        files=_file_counts(reading),
+        new_cruises=[plan.draft.code for plan in plans if not plan.cruise],
+        stored_cruises=[plan.draft.code for plan in plans if plan.cruise],
+        counts=_table_counts(plans),
+        differences=list(islice(_differences(plans), MAX_STORED_DIFFERENCES)),
+        difference_count=sum(len(plan.changed_values) for plan in plans),
+        kept_values=sum(plan.kept_value_count for plan in plans),
+        samples=_samples(plans[0]) if plans else [],
+    )
+
+
+def preview_of(reading: Reading, plans: list[Plan]) -> dict[str, Any]:  # TEMPORARY: use build_preview
+    preview = build_preview(reading, plans)
+    return preview.model_dump(mode="json", context=IN_WORDS, exclude={"problems"}) | {"problems": preview.problems}
+
+
+def unreadable_preview(problems: Iterable[Problem]) -> Preview:
+    """Return the preview of files that could not be read at all."""
+    reading = Reading(drafts=[], problems=list(problems), dependants=[], notes=[], values=[])
+    preview = build_preview(reading, plans=[])
+    preview.blocked = True
+    return preview
+
+
+def is_blocked(reading: Reading, plans: list[Plan]) -> bool:
+    """Whether nothing can be imported, even if the rows with problems are set aside."""
+    return reading.is_blocked or any(plan.obstacle for plan in plans)
+
+
+def digest_of(plans: list[Plan]) -> str:
+    """Return a digest of what a person agrees to: the values that would be overwritten, and how much would be added.
+
+    It is the same in every language. If nothing would be overwritten, it is also the digest that release 1 gave, so
+    that an import which was agreed to before an upgrade still goes ahead.
+    """
+    overwritten = []
+    for plan in plans:
+        for value in plan.changed_values:
+            table_name = value.table.name if value.table else ""
+            overwritten.append((plan.draft.code, table_name, value.key, value.column, value.stored, value.imported))
+    added = [[title.english, _new_row_count(plans, name)] for name, title in TABLE_TITLES.items()]
+    are_stored = [plan.cruise is not None for plan in plans]
+    return hashlib.sha256(repr((overwritten, added, are_stored)).encode()).hexdigest()
+
+
+def _new_row_count(plans: list[Plan], table_name: str) -> int:
+    return sum(len(plan.new_rows[table_name]) for plan in plans)
+
+
+def _file_counts(reading: Reading) -> list[FileCounts]:
+    bad_row_counts = Counter(file for file, _row in reading.bad_rows)
+    return [
+        FileCounts(values.sheet.name, len(values.numbers), values.filtered_out, bad_row_counts[values.sheet.name])
+        for values in reading.values
     ]
-    bad = Counter(file for file, _ in reading.bad_rows)
-    return {
-        "blocked": reading.is_blocked or bool(obstacles),
-        "questions": [
-            problem.to_stored() | {"message": str(problem.message)} for problem in reading.problems if problem.setting
-        ],
-        "problems": [
-            problem.to_stored() | {"message": str(problem.message)}
-            for problem in (*faults, *reading.dependants)[:PROBLEMS_KEPT]
-        ],
-        "problem_count": len(faults),
-        "bad_rows": len(reading.bad_rows),
-        "notes": list(map(str, reading.notes)),
-        "files": [[v.sheet.name, len(v.numbers), v.filtered_out, bad[v.sheet.name]] for v in reading.values],
-        "new_cruises": [plan.draft.code for plan in plans if not plan.cruise],
-        "stored_cruises": [plan.draft.code for plan in plans if plan.cruise],
-        "counts": [row for row in counts if any(row[1:])],
-        "differences": differences[:DIFFERENCES_KEPT],
-        "difference_count": len(differences),
-        "kept_values": sum(plan.kept_values for plan in plans),
-        "has_changes": any(plan.has_changes for plan in plans),
-        "samples": _samples(plans[0]) if plans else [],
-        # What a person agrees to: the values that would be overwritten, and how much would be added.
-        "digest": hashlib.sha256(
-            repr((differences, [row[:2] for row in counts], [bool(p.cruise) for p in plans])).encode()
-        ).hexdigest(),
-    }
 
 
-def _samples(plan: Plan) -> list[dict[str, Any]]:
+def _table_counts(plans: list[Plan]) -> list[TableCounts]:
+    """Return the counts of each table that has any rows."""
+    table_counts = []
+    for name, title in TABLE_TITLES.items():
+        counts = TableCounts(
+            title=as_message(title),
+            new=_new_row_count(plans, name),
+            changed=sum(plan.changed_rows[name] for plan in plans),
+            unchanged=sum(plan.unchanged_rows[name] for plan in plans),
+            only_stored=sum(plan.rows_not_in_files[name] for plan in plans),
+        )
+        if counts.new or counts.changed or counts.unchanged or counts.only_stored:
+            table_counts.append(counts)
+    return table_counts
+
+
+def _differences(plans: list[Plan]) -> Iterator[Difference]:
+    for plan in plans:
+        for value in plan.changed_values:
+            yield _difference(plan.draft.code, value)
+
+
+def _difference(cruise_code: str, value: ChangedValue) -> Difference:
+    if value.table is None:
+        record = as_message(_CRUISE)
+        field = as_message(field_label("surveys.cruise", value.column))
+    else:
+        record = as_message(value.table.title(value.key))
+        field = as_message(value.table[value.column].heading)
+    return Difference(cruise_code, record, field, value.stored, value.imported)
+
+
+def _samples(plan: Plan) -> list[TableSample]:
     samples = []
     for table in plan.tables:
-        if plan.draft.columns[table.name] and (
-            rows := list(islice(plan.draft.tables[table.name].values(), ROWS_SHOWN))
-        ):
-            columns = [column for column in table.columns if any(column.name in row for row in rows)]
-            cells = [[_cell(row.get(column.name)) for column in columns] for row in rows]
-            samples.append(
-                {"title": NOUNS[table.name], "headings": [column.heading for column in columns], "rows": cells}
-            )
+        rows = list(islice(plan.draft.tables[table.name].values(), SAMPLE_ROW_COUNT))
+        if not (rows and plan.draft.columns[table.name]):
+            continue
+        filled_names = {name for row in rows for name in row}
+        columns = [column for column in table.columns if column.name in filled_names]
+        sample = TableSample(
+            title=as_message(TABLE_TITLES[table.name]),
+            headings=[as_message(column.heading) for column in columns],
+            rows=[[_sample_cell(row.get(column.name)) for column in columns] for row in rows],
+        )
+        samples.append(sample)
     return samples
 
 
-def _cell(value: Any) -> str:
-    return format_value(round(value, 4) if isinstance(value, float) else value)
-
-
-def bad_rows_files(reading: Reading) -> dict[str, bytes]:
-    """Each file's faulty rows under its own header, so that they can be corrected and imported the same way."""
-    messages: dict[tuple[str, int | None], list[str]] = defaultdict(list)
-    for problem in (*reading.problems, *reading.dependants):
-        messages[problem.file, problem.row].append(f"{problem.column}: " * bool(problem.column) + str(problem.message))
-    files = {}
-    for number, sheet in enumerate((values.sheet for values in reading.values), 1):
-        grid, width = sheet.grid.rows, len(sheet.headings)
-        if numbers := sorted(row for file, row in messages if file == sheet.name and row):
-            rows = [[*sheet.headings, "Row", "Problem"], *[[*sheet.units, "", ""]] * any(sheet.units)]
-            for row in numbers:
-                cells = grid[row - 1]
-                why = " ".join(messages[sheet.name, row] + [f"Further cells: {cells[width:]}"] * any(cells[width:]))
-                rows.append([*(cells + [""] * width)[:width], str(row), why])
-            stem = "".join(letter if letter.isalnum() or letter in "_-" else "-" for letter in sheet.grid.stem)
-            files[f"{stem}.csv" if f"{stem}.csv" not in files else f"{stem}-{number}.csv"] = write_rows(rows)
-    return files
-
-
-def bad_rows_download(reading: Reading) -> bytes | None:
-    """One CSV file, or a zip of several."""
-    files = bad_rows_files(reading)
-    return zipped(files) if len(files) > 1 else next(iter(files.values()), None)
+def _sample_cell(value: Value) -> str:
+    if isinstance(value, float):
+        value = round(value, SAMPLE_DECIMALS)
+    return format_value(value)

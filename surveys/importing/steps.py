@@ -1,6 +1,8 @@
-"""An import's steps: look at the files, preview, import, undo. The first three run as jobs."""
+"""The steps of an import: store the files, look at them, preview, import, and undo.
 
-from collections import Counter
+The functions marked `@task` run as jobs. The queue stores their names and those of their arguments, so these are fixed.
+"""
+
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -8,8 +10,12 @@ from typing import Any
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from epmsite.accounts.models import User
 from epmsite.jobs.running import task
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.folder import is_folder
 from surveys.files.mapped import grids_of, mapping_for
@@ -17,148 +23,226 @@ from surveys.files.mapping.assembly import Reading
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.mapping.values import OnProgress
 from surveys.files.sheets.grids import Grid
-from surveys.history.log import hold
+from surveys.history.log import lock_cruise_row
 from surveys.history.undo import undo, why_not_undoable
-from surveys.importing.previews import bad_rows_download, preview_of, refusal_preview
+from surveys.importing.bad_rows import bad_rows_download
+from surveys.importing.notes import notes_after_import
+from surveys.importing.plans import Plan
+from surveys.importing.previews import build_preview, digest_of, is_blocked, stored_preview, unreadable_preview
 from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
 from surveys.importing.writing import write_plan
 from surveys.models import Cruise, Import, ImportFile
+from surveys.models.imports import MAX_TITLE_LENGTH
 from surveys.profiles import species_on_offer
 
-SAMPLE_ROWS = 60
-SET_ASIDE = "Rows with faults that were set aside at import"
+# The number of rows of each sheet that are stored for the page that matches columns.
+SAMPLE_ROW_COUNT = 60
+MAX_FILES_IN_TITLE = 4
+# The share of the progress bar that reading the files takes, when the job only previews and when it also writes.
+READING_SHARE_OF_PREVIEW = 0.9
+READING_SHARE_OF_IMPORT = 0.4
+
+_THE_MAPPING = gettext_lazy("The mapping")
+
+NOTHING_CHANGED = message_type("import.nothing_changed", "Nothing had changed.")
+IMPORTED_SEVERAL = plural_message_type(
+    "import.several_cruises",
+    "Imported into {count:,} cruise. Records added or changed: {records:,}.",
+    "Imported into {count:,} cruises. Records added or changed: {records:,}.",
+)
 
 
 @transaction.atomic
-def new_import(files: Mapping[str, bytes], user: Any, choices: Choices) -> Import:
-    title = ", ".join(list(files)[:4]) + f" and {len(files) - 4} more" * (len(files) > 4)
-    record = Import.objects.create(title=title[:300], created_by=user, choices=asdict(choices))
+def new_import(files: Mapping[str, bytes], user: User | None, choices: Choices) -> Import:
+    """Store the files of an import that has not been read yet."""
+    names = list(files)
+    title = ", ".join(names[:MAX_FILES_IN_TITLE])
+    if len(names) > MAX_FILES_IN_TITLE:
+        # The title is stored, so it has no words.
+        title += f", … (+{len(names) - MAX_FILES_IN_TITLE})"
+    record = Import.objects.create(title=title[:MAX_TITLE_LENGTH], created_by=user, choices=asdict(choices))
     for name, content in files.items():
         ImportFile.objects.create(source=record, name=name, content=content)
     return record
 
 
 def files_of(record: Import) -> dict[str, bytes]:
+    """Return the content of each of an import's files, by name."""
     return {file.name: bytes(file.content) for file in record.files.order_by("pk")}
 
 
+def choices_of(record: Import) -> Choices:
+    """Return what has been chosen about an import so far."""
+    return Choices(**record.choices)
+
+
 def mapping_of(record: Import) -> FileMapping | None:
-    return None if record.mapping is None else parse_mapping(record.mapping, "The mapping")
+    """Return an import's mapping, or None if it is a cruise folder or has not been looked at yet."""
+    if record.mapping is None:
+        return None
+    return parse_mapping(record.mapping, _THE_MAPPING)
 
 
 def sample_grids(record: Import) -> list[Grid]:
+    """Return the first rows of each of an import's sheets."""
     return [Grid(**sample) for sample in record.samples]
 
 
 @task
-def look_at(on_progress: OnProgress, user: Any, pk: int, mapping: dict[str, Any] | None = None) -> str:
-    """A new, faultless cruise folder is imported at once. Other files go on to have their columns matched."""
+def look_at(on_progress: OnProgress, user: User, pk: int, mapping: dict[str, Any] | None = None) -> str:
+    """Take the first step with the files of import `pk`, and return the address of the next page.
+
+    A new cruise folder without problems is imported at once. For other files a mapping is suggested, or the document
+    `mapping` is fitted to them, and the person goes on to check how their columns are matched.
+    """
     record = Import.objects.get(pk=pk)
     files = files_of(record)
     if record.imported_at or (is_folder(files) and not mapping):
         return carry_out(on_progress, user, pk, digest=None)
-    on_progress(0.2, "Reading the files")
+    on_progress(0.2, _("Reading the files"))
     try:
         grids = grids_of(files, Findings())
     except CruiseFileError as error:
-        return _refused(record, error)
-    found = mapping_for(
-        grids, [parse_mapping(mapping, "The mapping")] if mapping else known_mappings().values(), species_on_offer()
-    )
-    record.samples = [
-        asdict(Grid(g.name, g.stem, [list(map(str, row)) for row in g.rows[:SAMPLE_ROWS]], g.is_spreadsheet))
-        for g in grids
-    ]
-    # As the import's own answers, a saved mapping's are shown and can be changed.
-    record.mapping = replace(found, reading={}).document()
-    record.choices |= {"answers": found.reading, "species": found.species, "timezone": found.timezone}
+        return _save_refusal(record, error)
+    candidates = [parse_mapping(mapping, _THE_MAPPING)] if mapping else known_mappings().values()
+    fitted = mapping_for(grids, candidates, species_on_offer())
+
+    record.samples = [asdict(_sample_of(grid)) for grid in grids]
+    # A saved mapping's answers become the import's own, so that they are shown and can be changed.
+    record.mapping = replace(fitted, reading={}).document()
+    choices = replace(choices_of(record), answers=fitted.reading, species=fitted.species, timezone=fitted.timezone)
+    record.choices = asdict(choices)
     record.save()
     return reverse("import-match", args=[pk])
 
 
-@task
-def carry_out(on_progress: OnProgress, user: Any, pk: int, digest: str | None = "") -> str:
-    """Imports if the outcome is still the one whose `digest` was agreed to, and otherwise saves a preview.
+def _sample_of(grid: Grid) -> Grid:
+    rows = [list(map(str, row)) for row in grid.rows[:SAMPLE_ROW_COUNT]]
+    return Grid(grid.name, grid.stem, rows, grid.is_spreadsheet)
 
-    A digest of None agrees to a new cruise without faults.
+
+@task
+def carry_out(on_progress: OnProgress, user: User, pk: int, digest: str | None = "") -> str:
+    """Read the files of import `pk`, then either import them or save a preview. Return the address of the next page.
+
+    `digest` is that of the preview which the person agreed to. The files are imported only if it still holds.
+    An empty digest agrees to nothing, and None agrees to new cruises that have no problems.
     """
     record = Import.objects.get(pk=pk)
     if record.imported_at:
         return record.get_absolute_url()
-    choices, share = Choices(**record.choices), 0.9 if digest == "" else 0.4
     try:
-        reading = read_source(
-            files_of(record), mapping_of(record), choices, lambda done, text: on_progress(share * done, text)
-        )
-        plans = plans_of(reading, choices, record.mapping is None)
-        preview = preview_of(reading, plans)
-        if digest is None and not (preview["problems"] or preview["stored_cruises"]):
-            digest = preview["digest"]
-        record.preview, record.bad_rows = preview | {"is_new": bool(digest)}, bad_rows_download(reading)
-        if digest == preview["digest"] and not preview["blocked"] and write(record, reading, user, on_progress):
-            cruises = Cruise.objects.filter(code__in=[draft.code for draft in reading.drafts][:2])
-            return (
-                cruises[0].get_absolute_url()
-                if record.mapping is None and not preview["bad_rows"]
-                else record.get_absolute_url()
-            )
+        return _preview_or_import(record, digest, user, on_progress)
     except CruiseFileError as error:
-        return _refused(record, error)
-    Import.objects.filter(pk=pk, imported_at=None).update(preview=record.preview, bad_rows=record.bad_rows)
+        return _save_refusal(record, error)
+
+
+def _preview_or_import(record: Import, agreed_digest: str | None, user: User, on_progress: OnProgress) -> str:
+    choices = choices_of(record)
+    reading_share = READING_SHARE_OF_PREVIEW if agreed_digest == "" else READING_SHARE_OF_IMPORT
+    reading = read_source(
+        files_of(record), mapping_of(record), choices, lambda share, text: on_progress(reading_share * share, text)
+    )
+    preview = build_preview(reading, plans_of(reading, choices, record.is_folder))
+    if agreed_digest is None and not (preview.problems or preview.stored_cruises):
+        agreed_digest = preview.digest
+    # If a person has agreed to a preview and then sees one again, it is a different one.
+    preview.is_new = bool(agreed_digest)
+    record.preview = preview.to_stored()
+    record.bad_rows = bad_rows_download(reading)
+
+    may_import = agreed_digest == preview.digest and not preview.blocked
+    if may_import and write_import(record, reading, user, on_progress):
+        if record.is_folder and not preview.bad_rows:
+            return Cruise.objects.get(code=reading.drafts[0].code).get_absolute_url()
+        return record.get_absolute_url()
+    Import.objects.unfinished().filter(pk=record.pk).update(preview=record.preview, bad_rows=record.bad_rows)
     return record.get_absolute_url()
 
 
-def _refused(record: Import, error: CruiseFileError) -> str:
-    Import.objects.filter(pk=record.pk, imported_at=None).update(preview=refusal_preview(error.problems), bad_rows=None)
+def _save_refusal(record: Import, error: CruiseFileError) -> str:
+    preview = unreadable_preview(error.problems)
+    Import.objects.unfinished().filter(pk=record.pk).update(preview=preview.to_stored(), bad_rows=None)
     return record.get_absolute_url()
 
 
 @transaction.atomic
-def write(record: Import, reading: Reading, user: Any, on_progress: OnProgress) -> bool:
-    """All of the cruises or none. False if they have changed since the preview, which is then renewed."""
-    expected = record.preview or {}
-    if Import.objects.select_for_update().filter(pk=record.pk).values_list("imported_at", flat=True).get():
-        return False
-    for pk in Cruise.objects.filter(code__in=expected["stored_cruises"]).order_by("pk").values_list("pk", flat=True):
-        hold(pk)
-    plans = plans_of(reading, Choices(**record.choices), record.mapping is None)
-    if (now := preview_of(reading, plans))["digest"] != expected["digest"] or now["blocked"]:
-        record.preview = now | {"is_new": True}
-        return False
-    total, done = sum(len(plan.updates) + sum(map(len, plan.added.values())) for plan in plans), 0
+def write_import(record: Import, reading: Reading, user: User | None, on_progress: OnProgress) -> bool:
+    """Write all of an import's cruises or none of them, and return whether they were written.
 
-    def written(rows: int) -> None:
-        nonlocal done
-        done += rows
-        on_progress(0.4 + 0.6 * done / total, f"Stored {done:,} of {total:,} records")
+    `record.preview` must hold the preview that was agreed to. If the stored cruises have changed since then, nothing
+    is written, and `record.preview` is replaced but not saved.
+    """
+    agreed = stored_preview(record)
+    assert agreed
+    imported_at = Import.objects.select_for_update().values_list("imported_at", flat=True).get(pk=record.pk)
+    if imported_at:
+        return False
+    # Always in the same order, so that two imports cannot wait for each other.
+    stored_cruises = Cruise.objects.filter(code__in=agreed.stored_cruises).order_by("pk")
+    for cruise_id in stored_cruises.values_list("pk", flat=True):
+        lock_cruise_row(cruise_id)
 
-    changing = [plan for plan in plans if plan.has_changes]
-    change_sets = [write_plan(plan, user, _notes(record, reading, plan.cruise), written) for plan in changing]
-    record.change_sets.set(filter(None, change_sets))
-    several = f"Imported {total:,} records into {len(changing):,} cruises." if changing else "Nothing had changed."
-    record.summary, record.imported_at = changing[0].summary if len(changing) == 1 else several, timezone.now()
-    record.preview = expected | {"is_new": False}
+    plans = plans_of(reading, choices_of(record), record.is_folder)
+    if digest_of(plans) != agreed.digest or is_blocked(reading, plans):
+        renewed = build_preview(reading, plans)
+        renewed.is_new = True
+        record.preview = renewed.to_stored()
+        return False
+
+    plans_with_changes = [plan for plan in plans if plan.has_changes]
+    progress = _WritingProgress(plans, on_progress)
+    change_sets = []
+    for plan in plans_with_changes:
+        notes = notes_after_import(reading, plan.cruise, record.is_folder)
+        change_sets.append(write_plan(plan, user, notes, progress.add))
+    record.change_sets.set(change_set for change_set in change_sets if change_set)
+    record.message = _summary(plans_with_changes, progress.total)
+    record.imported_at = timezone.now()
+    agreed.is_new = False
+    record.preview = agreed.to_stored()
     record.save()
     return True
 
 
-def _notes(record: Import, reading: Reading, cruise: Cruise | None) -> list[str]:
-    """What every estimate of the cruise should go on to mention. The rest stays with the import."""
-    names = tuple(f"{values.sheet.name}: " for values in reading.values)
-    earlier = [note for note in cruise.import_notes if not note.startswith(names)] if cruise else []
-    aside = [
-        f"{file}: {SET_ASIDE}: {count:,}." for file, count in Counter(file for file, _ in reading.bad_rows).items()
-    ]
-    return [*(earlier if record.mapping is not None else map(str, reading.notes)), *sorted(aside)]
+write = write_import  # TEMPORARY: use write_import
+
+
+class _WritingProgress:
+    """Counts the records that have been written, and reports the count."""
+
+    def __init__(self, plans: list[Plan], on_progress: OnProgress) -> None:
+        self.on_progress = on_progress
+        self.total = sum(len(plan.updates) + plan.new_row_count for plan in plans)
+        self.written = 0
+
+    def add(self, record_count: int) -> None:
+        self.written += record_count
+        share = READING_SHARE_OF_IMPORT + (1 - READING_SHARE_OF_IMPORT) * self.written / self.total
+        text = ngettext("Stored {written:,} of {total:,} record", "Stored {written:,} of {total:,} records", self.total)
+        self.on_progress(share, text.format(written=self.written, total=self.total))
+
+
+def _summary(plans: list[Plan], record_count: int) -> Message:
+    if not plans:
+        return NOTHING_CHANGED()
+    if len(plans) == 1:
+        return plans[0].summary
+    return IMPORTED_SEVERAL(count=len(plans), records=record_count)
 
 
 @task
-def undo_import(on_progress: OnProgress, user: Any, pk: int) -> str:
-    """Raises EditError, and undoes nothing, if later work depends on any of it."""
+def undo_import(on_progress: OnProgress, user: User, pk: int) -> str:
+    """Undo import `pk` in all of its cruises, and return the address of its page.
+
+    Raises EditError, and undoes nothing, if later work depends on any part of it.
+    """
     record = Import.objects.get(pk=pk)
     with transaction.atomic():
-        change_sets = [found for found in record.change_sets.order_by("-pk") if not why_not_undoable(found)]
+        latest_first = record.change_sets.order_by("-pk")
+        change_sets = [change_set for change_set in latest_first if not why_not_undoable(change_set)]
         for number, change_set in enumerate(change_sets):
-            on_progress(number / len(change_sets), f"Undoing the import of cruise {change_set.cruise}")
+            text = _("Undoing the import of cruise {cruise}").format(cruise=change_set.cruise)
+            on_progress(number / len(change_sets), text)
             undo(change_set, user)
     return record.get_absolute_url()

@@ -1,20 +1,10 @@
+"""The models of what was observed, and of its history."""
+
+from surveys.models.cruises import Cruise, Gear, PlannedStation, Region
 from surveys.models.history import Change, ChangeSet, Receipt
 from surveys.models.imports import Import, ImportFile, SavedMapping
 from surveys.models.laboratory import Acceptance, Claim, SecondReading, Sighting
-from surveys.models.observations import (
-    Cruise,
-    CufesSample,
-    EggCount,
-    Fish,
-    Gear,
-    LarvaCount,
-    OvarySample,
-    PlannedStation,
-    Progress,
-    Region,
-    Tow,
-    Trawl,
-)
+from surveys.models.observations import CufesSample, EggCount, Fish, LarvaCount, OvarySample, Progress, Tow, Trawl
 from surveys.models.species import Species, SpeciesProfile
 
 __all__ = [

@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from epmsite.text import Message, as_message
-from surveys.models.fields import person, same_everywhere
-from surveys.models.observations import Cruise
+from surveys.models.cruises import Cruise
+from surveys.models.fields import person, transferable_uid
 from surveys.models.summaries import Summarised
 from surveys.models.titles import title_from_identifiers
 
@@ -23,7 +23,7 @@ class ChangeSet(Summarised):
 
     IMPORT_KINDS = (Kind.NEW_CRUISE_IMPORT, Kind.FURTHER_IMPORT)
 
-    uid = same_everywhere()
+    uid = transferable_uid()
     # NULL for changes to people and stocks.
     cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="change_sets")
     # NULL for a change that was made from the command line.

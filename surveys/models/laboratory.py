@@ -2,16 +2,18 @@
 
 from django.conf import settings
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from surveys.domain.columns import NOTE_LENGTH
+from surveys.models.cruises import Cruise
 from surveys.models.fields import optional_text, person, unique
-from surveys.models.observations import Cruise, EggCount
+from surveys.models.observations import EggCount
 
 
 class SecondReading(models.Model):
-    """Two readings of one vial, each a count for every stage and then the disintegrated eggs.
+    """Two independent readings of one vial. Each is a count for every stage, and then the disintegrated eggs.
 
-    The first is copied here, so that settling a difference does not erase the evidence of it.
+    The first reading is copied here, so that resolving a difference does not erase the record of it.
     """
 
     egg_count = models.OneToOneField(EggCount, models.CASCADE, related_name="second_reading")
@@ -20,24 +22,30 @@ class SecondReading(models.Model):
     second_reader = person()
     second_counts = models.JSONField()
     second_note = optional_text()
+    # Whether the readings agreed, or their difference has been resolved.
     is_settled = models.BooleanField(default=False)
     settled_by = person()
+
+    class Meta:
+        verbose_name = _("second reading")
 
     def __str__(self) -> str:
         return f"tow {self.egg_count.tow}"
 
 
 class Acceptance(models.Model):
-    """A finding of the quality page that a biologist has looked at and lets stand."""
+    """A finding of the quality page that a biologist has checked and accepted as correct."""
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="acceptances")
-    # A digest of the check, the record and its values, so that a changed value is looked at anew.
+    # A digest of the check, the record and its values, so that a changed value must be checked again.
     finding = models.CharField(max_length=64)
     subject = models.CharField(max_length=300)
+    # The biologist's justification.
     note = models.CharField(max_length=NOTE_LENGTH)
     accepted_by = person()
 
     class Meta:
+        verbose_name = _("acceptance")
         constraints = unique("acceptance", "cruise", "finding")
 
     def __str__(self) -> str:
@@ -48,9 +56,10 @@ class Claim(models.Model):
     """The sample that a person was last sent to, so that the queue sends nobody else there."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    # Which work queue the sample is in.
     task = models.CharField(max_length=16)
     record_id = models.BigIntegerField()
-    # The samples that are to follow it.
+    # The primary keys of the samples that this person will be sent to next.
     planned = models.JSONField(default=list)
     at = models.DateTimeField()
 
@@ -62,9 +71,10 @@ class Claim(models.Model):
 
 
 class Sighting(models.Model):
-    """A stager has seen a reading of this tow's vial, and can never again read it blind. No undo removes this."""
+    """A record that a stager has seen a reading of a tow's vial, and so can never read it blind. No undo removes it."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    # It is not a foreign key, so that it remains if the tow is deleted and then restored.
     tow_id = models.BigIntegerField()
 
     class Meta:

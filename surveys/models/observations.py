@@ -1,131 +1,54 @@
-"""What was observed. A measurement's field has the name of its column in `surveys.domain.columns`.
+"""The samples that were taken at sea, and what was counted and measured in them.
 
-Not measured is NULL, and zero is zero. Only raw readings are stored; densities are derived.
+The field of a measurement has the name of its column in `surveys.domain.columns`, which declares its unit and range.
+A value that was not measured is NULL, and zero is zero. Only raw readings are stored: densities are calculated.
+
+`str` of a record is its identifier, which barcodes and the digests of accepted findings rely on, so it is never
+translated. To name a record for a reader, use `surveys.models.titles.record_title`.
 """
 
 from datetime import datetime, timedelta, timezone
-from typing import Any
 
 from django.db import models
-from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from surveys.domain.columns import IDENTIFIER_LENGTH
+from surveys.models.cruises import Cruise, Gear, Region
 from surveys.models.fields import identifier, measurement, optional_text, person, unique
 from surveys.models.species import Species, SpeciesProfile
 
 
-def on_its_clock(time: datetime | None, utc_offset_s: int | None) -> datetime | None:
-    return time and time.astimezone(timezone(timedelta(seconds=utc_offset_s or 0)))
+def local_time(time_utc: datetime | None, utc_offset_s: int | None) -> datetime | None:
+    """Return a stored time on the clock that it was recorded by."""
+    if time_utc is None:
+        return None
+    return time_utc.astimezone(timezone(timedelta(seconds=utc_offset_s or 0)))
 
 
-def offset_s(time: datetime | None) -> int | None:
-    return None if time is None else round((time.utcoffset() or timedelta()).total_seconds())
+on_its_clock = local_time  # TEMPORARY: use local_time
 
 
-class CruiseManager(models.Manager["Cruise"]):
-    def withdrawn(self) -> models.QuerySet["Cruise"]:
-        """Those whose import was undone, and that have stayed empty."""
-        # Imported here, because the log's models refer to the cruise.
-        from surveys.models.history import ChangeSet
-
-        emptied = self.filter(change_sets__undoes__kind=ChangeSet.Kind.NEW_CRUISE_IMPORT)
-        kinds: Any = (Tow, Trawl, CufesSample, Gear)
-        return emptied.filter(*(~models.Exists(kind.objects.filter(cruise=models.OuterRef("pk"))) for kind in kinds))
-
-    def listed(self) -> models.QuerySet["Cruise"]:
-        return self.exclude(pk__in=self.withdrawn())
-
-
-class Cruise(models.Model):
-    code = models.CharField(max_length=IDENTIFIER_LENGTH, unique=True)
-    name = models.CharField(max_length=200, blank=True)
-    # The species that the trawls sampled, and whose biomass is estimated.
-    profile = models.ForeignKey(SpeciesProfile, models.PROTECT, related_name="cruises")
-    timezone = models.CharField(max_length=IDENTIFIER_LENGTH)
-    weights = models.CharField(max_length=16, choices={"live": "Live", "preserved": "Preserved"}, default="live")
-    start_date = models.DateField(null=True, blank=True)
-    end_date = models.DateField(null=True, blank=True)
-    cufes_threshold_per_min = measurement()
-    locked = models.BooleanField(default=False)
-    simulated = models.BooleanField(default=False)
-    truth = models.JSONField(default=dict, blank=True)
-    import_notes = models.JSONField(default=list, blank=True)
-    created_at = models.DateTimeField(auto_now_add=True)
-    created_by = person()
-    settings = models.JSONField(default=dict, blank=True)
-
-    objects = CruiseManager()
-
-    def __str__(self) -> str:
-        return self.code
-
-    def get_absolute_url(self) -> str:
-        return reverse("cruise", args=[self.pk])
-
-
-class Region(models.Model):
-    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="regions")
-    code = identifier()
-
-    class Meta:
-        constraints = unique("region", "cruise", "code")
-
-    def __str__(self) -> str:
-        return self.code
-
-
-class Gear(models.Model):
-    """A plankton net as rigged on one cruise."""
-
-    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="gears")
-    code = identifier()
-    mouth_area_m2 = measurement()
-    mesh_mm = measurement()
-    egg_retention = measurement()
-    vertical = models.BooleanField(null=True, blank=True)
-    flowmeter_m_per_rev = measurement()
-    flowmeter_digits = models.PositiveSmallIntegerField(null=True, blank=True)
-    min_speed_m_s = measurement()
-    max_speed_m_s = measurement()
-    egg_retention_cv = measurement()
-    larva_retention = optional_text()
-    day_catch = optional_text()
-    live_length_mm = optional_text()
-
-    class Meta:
-        constraints = unique("gear", "cruise", "code")
-
-    def __str__(self) -> str:
-        return self.code
-
-
-class PlannedStation(models.Model):
-    """Where a tow is to be made. They are stored in the order of steaming."""
-
-    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="planned_stations")
-    code = identifier()
-    latitude = models.FloatField()
-    longitude = models.FloatField()
-    calcofi_line = measurement()
-    calcofi_station = measurement()
-
-    class Meta:
-        constraints = unique("planned_station", "cruise", "code")
-
-    def __str__(self) -> str:
-        return self.code
+def utc_offset_s_of(time: datetime | None) -> int | None:
+    """Return how many seconds the clock of this time is ahead of UTC."""
+    if time is None:
+        return None
+    offset = time.utcoffset() or timedelta()
+    return round(offset.total_seconds())
 
 
 class Station(models.Model):
-    """What every sample taken at sea has."""
+    """The fields that every sample taken at sea has."""
 
     code = identifier()
     time_utc = models.DateTimeField(null=True, blank=True)
+    # The offset of the clock that the time was recorded by. Read and set both fields as `time`.
     utc_offset_s = models.IntegerField(null=True, blank=True)
     latitude = measurement()
     longitude = measurement()
     ship = optional_text(IDENTIFIER_LENGTH)
     note = optional_text()
+    # A biologist's justification for excluding the record from estimates. NULL if it is included.
     left_out = optional_text()
 
     class Meta:
@@ -136,21 +59,22 @@ class Station(models.Model):
 
     @property
     def time(self) -> datetime | None:
-        """On the clock that it was recorded by."""
-        return on_its_clock(self.time_utc, self.utc_offset_s)
+        """The time of the sample, on the clock that it was recorded by."""
+        return local_time(self.time_utc, self.utc_offset_s)
 
     @time.setter
     def time(self, time: datetime | None) -> None:
         self.time_utc = time
-        self.utc_offset_s = offset_s(time)
+        self.utc_offset_s = utc_offset_s_of(time)
 
     @property
     def time_text(self) -> str:
+        """The time to the minute, or empty text if there is none."""
         return f"{self.time:%Y-%m-%d %H:%M}" if self.time else ""
 
 
 class Haul(Station):
-    """What tows and trawls share."""
+    """The fields that tows and trawls share."""
 
     calcofi_line = measurement()
     calcofi_station = measurement()
@@ -161,6 +85,8 @@ class Haul(Station):
 
 
 class Tow(Haul):
+    """One haul of a plankton net. What its sample held is in its egg counts and larva counts."""
+
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="tows")
     gear = models.ForeignKey(Gear, models.RESTRICT, null=True, blank=True)
     temperature_c = measurement()
@@ -176,17 +102,22 @@ class Tow(Haul):
     flowmeter_end = measurement()
     expected_eggs = measurement()
     failed = models.BooleanField(default=False)
+    # The earlier tow that this one was made to replace.
     repeat_of = models.ForeignKey("self", models.RESTRICT, null=True, blank=True, related_name="repeats")
 
     class Meta:
+        verbose_name = _("tow")
         constraints = unique("tow", "cruise", "code")
 
 
 class Progress(models.TextChoices):
-    TO_SORT = "to_sort"
-    TO_STAGE = "to_stage"
-    DONE = "done"
-    OTHER_SPECIES = "other"
+    """How far the laboratory has come with an egg count."""
+
+    TO_SORT = "to_sort", _("To sort")
+    TO_STAGE = "to_stage", _("To stage")
+    DONE = "done", _("Done")
+    # The count is not of the cruise's species, so it is in no queue.
+    OTHER_SPECIES = "other", _("Other species")
 
 
 class EggCount(models.Model):
@@ -200,25 +131,29 @@ class EggCount(models.Model):
     stages = models.JSONField(default=list, blank=True)
     disintegrated = measurement()
     larvae = measurement()
-    # What the label inside the jar read, if it differed from the one outside.
+    # What the label inside the jar said, if it differed from the label outside.
     other_inside_label = optional_text(200)
     sorted_by = person()
     sorting_note = optional_text()
     staged_by = person()
     staging_note = optional_text()
     wants_second_reading = models.BooleanField(default=False)
-    # Follows from the counts; stored so that the queues are one query.
+    # It follows from the counts, and is stored so that each work queue is one query.
     progress = models.CharField(max_length=8, choices=Progress, default=Progress.OTHER_SPECIES, db_index=True)
 
     class Meta:
+        verbose_name = _("egg count")
         constraints = unique("egg_count", "tow", "species")
 
     def __str__(self) -> str:
         return f"{self.species} in tow {self.tow}"
 
     def update_progress(self, profile: SpeciesProfile) -> None:
-        needed = self.stages if profile.spawning_hour is not None else self.stages[:1]
-        if self.staged_by is not None or (needed and None not in needed) or self.total_eggs == 0:
+        """Set `progress` from the counts. Call this before saving a count of the cruise's own species."""
+        # Without a daily spawning hour, the estimate uses only the first stage.
+        needed_stages = self.stages[:1] if profile.spawning_hour is None else self.stages
+        has_needed_stages = bool(needed_stages) and None not in needed_stages
+        if self.staged_by is not None or has_needed_stages or self.total_eggs == 0:
             self.progress = Progress.DONE
         elif self.total_eggs is not None or self.is_staged:
             self.progress = Progress.TO_STAGE
@@ -227,10 +162,12 @@ class EggCount(models.Model):
 
     @property
     def staged_eggs(self) -> float:
+        """The number of eggs that have been counted by stage so far, including the disintegrated ones."""
         return sum(eggs or 0 for eggs in (*self.stages, self.disintegrated))
 
     @property
     def is_staged(self) -> bool:
+        """Whether any stage has been counted."""
         return any(eggs is not None for eggs in self.stages)
 
 
@@ -243,6 +180,7 @@ class LarvaCount(models.Model):
     larvae = models.FloatField()
 
     class Meta:
+        verbose_name = _("larva count")
         constraints = unique("larva_count", "tow", "species", "length_mm")
 
     def __str__(self) -> str:
@@ -250,7 +188,10 @@ class LarvaCount(models.Model):
 
 
 class CufesSample(Station):
-    """Its time and position are those of the start. The counts are of the cruise's species."""
+    """One interval of the continuous underway fish egg sampler (CUFES).
+
+    Its `time` and its position are those of the start. The counts are of the cruise's species.
+    """
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="cufes")
     transect = optional_text(IDENTIFIER_LENGTH)
@@ -267,19 +208,23 @@ class CufesSample(Station):
     stages = models.JSONField(default=list, blank=True)
 
     class Meta:
-        verbose_name = "CUFES sample"
+        verbose_name = _("CUFES sample")
         constraints = unique("cufes_sample", "cruise", "code")
 
     @property
     def stop_time(self) -> datetime | None:
-        return on_its_clock(self.stop_time_utc, self.stop_utc_offset_s)
+        """The end of the interval, on the clock that it was recorded by."""
+        return local_time(self.stop_time_utc, self.stop_utc_offset_s)
 
     @stop_time.setter
     def stop_time(self, time: datetime | None) -> None:
-        self.stop_time_utc, self.stop_utc_offset_s = time, offset_s(time)
+        self.stop_time_utc = time
+        self.stop_utc_offset_s = utc_offset_s_of(time)
 
 
 class Trawl(Haul):
+    """One haul for adult fish."""
+
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="trawls")
     catch_kg = measurement()
     females_counted = models.PositiveIntegerField(null=True, blank=True)
@@ -287,29 +232,35 @@ class Trawl(Haul):
     size_measure = measurement()
 
     class Meta:
+        verbose_name = _("trawl")
         constraints = unique("trawl", "cruise", "code")
 
 
 class Fish(models.Model):
+    """One adult fish from a trawl, with the reading of its ovary's slide."""
+
     trawl = models.ForeignKey(Trawl, models.CASCADE, related_name="fish")
     code = identifier()
-    sex = models.CharField(max_length=1, choices={"F": "Female", "M": "Male"}, null=True, blank=True)  # noqa: DJ001
+    sex = models.CharField(max_length=1, choices={"F": _("Female"), "M": _("Male")}, null=True, blank=True)  # noqa: DJ001
+    # False for a fish that was picked on purpose, such as a hydrated female for its batch fecundity.
     random_sample = models.BooleanField(default=True)
     length_mm = measurement()
     weight_g = measurement()
     gonad_weight_g = measurement()
     mature = models.BooleanField(null=True, blank=True)
     hydrated = models.BooleanField(null=True, blank=True)
-    # "none", or the follicles' age in days. NULL is unread.
+    # The age in days of its postovulatory follicles (POFs), or "none". NULL if the slide has not been read.
     pof = optional_text(4)
     oocyte_class = optional_text(16)
     atretic_state = models.PositiveSmallIntegerField(null=True, blank=True)
     batch_fecundity = measurement()
     note = optional_text()
+    # A biologist's justification for excluding the record from estimates. NULL if it is included.
     left_out = optional_text()
 
     class Meta:
-        verbose_name_plural = "fish"
+        verbose_name = _("fish")
+        verbose_name_plural = pgettext_lazy("plural", "fish")
         constraints = unique("fish", "trawl", "code")
 
     def __str__(self) -> str:
@@ -317,9 +268,14 @@ class Fish(models.Model):
 
 
 class OvarySample(models.Model):
+    """A weighed piece of one female's ovary, whose hydrated oocytes were counted for her batch fecundity."""
+
     fish = models.ForeignKey(Fish, models.CASCADE, related_name="ovary_samples")
     sample_weight_g = models.FloatField()
     hydrated_oocytes = models.FloatField()
+
+    class Meta:
+        verbose_name = _("ovary sample")
 
     def __str__(self) -> str:
         return f"{self.sample_weight_g} g of fish {self.fish}"

@@ -1,6 +1,8 @@
 """Species, and the versions of their profiles."""
 
 from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from surveys.domain import species as profiles
 from surveys.domain.columns import IDENTIFIER_LENGTH
@@ -8,20 +10,25 @@ from surveys.models.fields import measurement, person, unique
 
 
 class Species(models.Model):
-    """One that is only counted beside the target needs no profile."""
+    """A species of fish. One that is only counted beside a cruise's own species needs no profile."""
 
     key = models.CharField(max_length=IDENTIFIER_LENGTH, unique=True)
     name = models.CharField(max_length=200)
 
     class Meta:
-        verbose_name_plural = "species"
+        verbose_name = _("species")
+        verbose_name_plural = pgettext_lazy("plural", "species")
 
     def __str__(self) -> str:
         return self.name
 
 
 class SpeciesProfile(models.Model):
-    """One version of a species' biology. A change makes a new version, so that no cruise shifts beneath it."""
+    """One version of a species' biology.
+
+    A change makes a new version, so that the estimates of existing cruises stay as they are. The fields are those of
+    `surveys.domain.species.Species`, which describes them.
+    """
 
     species = models.ForeignKey(Species, models.PROTECT, related_name="profiles")
     version = models.PositiveIntegerField()
@@ -43,12 +50,14 @@ class SpeciesProfile(models.Model):
     note = models.CharField(max_length=500, blank=True)
 
     class Meta:
+        verbose_name = _("species profile")
         constraints = unique("profile_version", "species", "version")
 
     def __str__(self) -> str:
         return self.name
 
     def as_species(self) -> profiles.Species:
+        """Return the profile in the form that the estimators take."""
         return profiles.Species(
             key=self.species.key,
             name=self.name,

@@ -10,9 +10,9 @@ from functools import reduce
 
 from django.apps import apps
 from django.db import models
-from django.utils.text import capfirst
 
 from epmsite.text import Message, MessageType, message_type
+from surveys.domain.wording import FISH_TITLE
 
 Identifiers = Sequence[str | float]
 
@@ -31,9 +31,8 @@ _CODE = {"code": "code"}
 _EGG_COUNT = message_type("title.egg_count", "Egg count of {species} in tow {tow}")
 _LARVA_COUNT = message_type("title.larva_count", "Larva count of {species} at {length_mm:g} mm in tow {tow}")
 _SECOND_READING = message_type("title.second_reading", "Second reading of tow {tow}")
-_FISH = message_type("title.fish", "Trawl {trawl}, fish {fish}")
 _OVARY_SAMPLE = message_type("title.ovary_sample", "Ovary sample of {weight_g} g from trawl {trawl}, fish {fish}")
-_OTHER_RECORD = message_type("title.other", "{kind} {name}")
+_OTHER_RECORD = message_type("title.other", "{name} ({kind})")
 
 TITLE_FORMATS = {
     "surveys.cruise": TitleFormat(message_type("title.cruise", "Cruise {code}"), _CODE),
@@ -48,7 +47,7 @@ TITLE_FORMATS = {
         _LARVA_COUNT, {"species": "species.name", "length_mm": "length_mm", "tow": "tow.code"}
     ),
     "surveys.secondreading": TitleFormat(_SECOND_READING, {"tow": "egg_count.tow.code"}),
-    "surveys.fish": TitleFormat(_FISH, {"trawl": "trawl.code", "fish": "code"}),
+    "surveys.fish": TitleFormat(FISH_TITLE, {"trawl": "trawl.code", "fish": "code"}),
     "surveys.ovarysample": TitleFormat(
         _OVARY_SAMPLE, {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"}
     ),
@@ -79,14 +78,10 @@ def title_from_identifiers(model_label: str, identifiers: Identifiers) -> Messag
     title_format = TITLE_FORMATS.get(model_label)
     if title_format is None:
         (name,) = identifiers
-        return _OTHER_RECORD(kind=_model_name(model_label), name=name)
+        return _OTHER_RECORD(name=name, kind=apps.get_model(model_label)._meta.verbose_name)
     return title_format.words(**dict(zip(title_format.paths, identifiers, strict=True)))
 
 
 def _follow(record: models.Model, path: str) -> str | float:
     value = reduce(getattr, path.split("."), record)
-    return value if isinstance(value, int | float) else str(value)
-
-
-def _model_name(model_label: str) -> str:
-    return capfirst(str(apps.get_model(model_label)._meta.verbose_name))
+    return float(value) if isinstance(value, int | float) else str(value)

@@ -1,15 +1,19 @@
-"""Pages that show changes, and undo them."""
+"""The pages that show the history, and undo a change set."""
 
 from itertools import groupby
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from django.contrib import messages
-from django.core.paginator import Paginator
-from django.http import Http404, HttpResponse
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import User
+from epmsite.accounts.requests import SignedInRequest
 from epmsite.accounts.roles import (
     ADMINISTRATION,
     BIOLOGY,
@@ -22,14 +26,19 @@ from epmsite.accounts.roles import (
     refusal,
 )
 from epmsite.jobs.views import start
-from surveys.history.display import shown_changes
+from epmsite.text import message_type
+from surveys.history.display import ShownChange, shown_changes
 from surveys.history.log import EditError
 from surveys.history.undo import MAX_QUICK_CHANGES, undo, undo_job, why_not_undoable
 from surveys.models import Change, ChangeSet
 from surveys.views.cruises import find_cruise
 
-PER_PAGE = 100
-READERS = {
+ROWS_PER_PAGE = 100
+# The largest number that a database takes as a primary key.
+_MAX_PRIMARY_KEY = 2**63 - 1
+
+# The kinds of record that have a history page, and the roles that may read it.
+READER_ROLES = {
     "tow": (Role.SORTER, *STAGING),
     "trawl": FISH_WORK,
     "fish": FISH_WORK,
@@ -39,68 +48,106 @@ READERS = {
     "cruise": BIOLOGY,
     "user": ADMINISTRATION,
 }
-# Besides a biologist, who may undo their own changes to each model.
-WRITERS = {
+# The roles that may undo their own changes to each model. A biologist may undo anyone's changes to a cruise.
+WRITER_ROLES = {
     "surveys.eggcount": (*SORTING, *STAGING),
-    **dict.fromkeys(("surveys.larvacount", "surveys.cufessample"), SORTING),
+    "surveys.larvacount": SORTING,
+    "surveys.cufessample": SORTING,
     "surveys.secondreading": STAGING,
-    **dict.fromkeys(("surveys.trawl", "surveys.fish", "surveys.ovarysample"), FISH_WORK),
+    "surveys.trawl": FISH_WORK,
+    "surveys.fish": FISH_WORK,
+    "surveys.ovarysample": FISH_WORK,
 }
 
+UNDOING_JOB = message_type("undo.job", "Undoing a large change")
 
-def _grouped(request: Any, changes: Any) -> dict[str, Any]:
-    page = Paginator(changes.select_related("change_set__user"), PER_PAGE).get_page(request.GET.get("page"))
-    shown = shown_changes(page, request.user)
-    return {"page": page, "sets": [(key, list(group)) for key, group in groupby(shown, lambda s: s.change.change_set)]}
+
+class ChangeGroup(NamedTuple):
+    """The changes on one page that belong to one change set."""
+
+    change_set: ChangeSet
+    changes: list[ShownChange]
+
+
+class _PageOfChanges(TypedDict):
+    page: "Page[Change]"
+    groups: list[ChangeGroup]
 
 
 @allow((*LABORATORY, *ADMINISTRATION))
 @require_safe
-def record_history(request: Any, kind: str, pk: int) -> HttpResponse:
-    if kind not in READERS or pk >= 2**63:
+def record_history(request: SignedInRequest, kind: str, pk: int) -> HttpResponse:
+    """Show every change to one record and to the records that belong to it, even if it has been deleted."""
+    if kind not in READER_ROLES or pk > _MAX_PRIMARY_KEY:
         raise Http404
-    if not request.user.holds(*READERS[kind]):
-        return refusal(request, READERS[kind])
+    if not request.user.holds(*READER_ROLES[kind]):
+        return refusal(request, READER_ROLES[kind])
+    # A fish's owner is its trawl, so its own page finds its changes in another way.
     changes = Change.objects.filter(fish_id=pk) if kind == "fish" else Change.objects.filter(owner=f"{kind}:{pk}")
-    own = changes.filter(model__endswith=f".{kind}").order_by("pk").last()
-    if own is None:
+    last_own_change = changes.filter(model__endswith=f".{kind}").order_by("pk").last()
+    if last_own_change is None:
         raise Http404
-    context = {"title": own.label, "cruise": own.change_set.cruise}
-    return render(
-        request, "surveys/history.html", context | _grouped(request, changes.order_by("-change_set_id", "pk"))
-    )
+    context = {
+        "title": last_own_change.title,
+        "cruise": last_own_change.change_set.cruise,
+        **_page_of_changes(request, changes.order_by("-change_set_id", "pk")),
+    }
+    return render(request, "surveys/history.html", context)
 
 
 @allow(LABORATORY)
 @require_safe
-def cruise_history(request: Any, pk: int) -> HttpResponse:
+def cruise_history(request: SignedInRequest, pk: int) -> HttpResponse:
+    """List a cruise's change sets: all of them for a biologist, and their own for anyone else."""
     cruise = find_cruise(pk)
-    sets = cruise.change_sets.select_related("user", "undone_by").order_by("-pk")
-    page = Paginator(sets if request.user.holds(*BIOLOGY) else sets.filter(user=request.user), PER_PAGE)
-    context = {"cruise": cruise, "tab": "history", "page": page.get_page(request.GET.get("page"))}
-    return render(request, "surveys/cruise_history.html", context)
+    change_sets = cruise.change_sets.select_related("user", "undone_by").order_by("-pk")
+    if not request.user.holds(*BIOLOGY):
+        change_sets = change_sets.filter(user=request.user)
+    page = Paginator(change_sets, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "surveys/cruise_history.html", {"cruise": cruise, "tab": "history", "page": page})
 
 
 @allow((*LABORATORY, *ADMINISTRATION))
 @never_cache
-def change(request: Any, pk: int) -> HttpResponse:
-    change_set, user = get_object_or_404(ChangeSet, pk=pk), request.user
-    overseers = BIOLOGY if change_set.cruise else ADMINISTRATION
-    models = change_set.changes.values_list("model", flat=True).distinct()
-    is_own = change_set.user == user and all(user.holds(*WRITERS.get(model, ())) for model in models)
-    if not (is_own or user.holds(*overseers)):
-        return refusal(request, overseers)
-    refused = ""
+def change(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Show one change set. A POST undoes it."""
+    change_set = get_object_or_404(ChangeSet, pk=pk)
+    supervisor_roles = BIOLOGY if change_set.cruise else ADMINISTRATION
+    if not (request.user.holds(*supervisor_roles) or _may_undo_as_author(request.user, change_set)):
+        return refusal(request, supervisor_roles)
+
+    undo_error = None
     if request.method == "POST":
         if change_set.changes.count() > MAX_QUICK_CHANGES:
-            return start(request, "Undoing a large change", undo_job, pk=pk)
+            return start(request, UNDOING_JOB(), undo_job, pk=pk)
         try:
-            undone = undo(change_set, user)
+            reversal = undo(change_set, request.user)
         except EditError as error:
-            refused = str(error)
+            undo_error = str(error)
         else:
-            messages.success(request, "Undone.")
-            return redirect(undone)
-    context = {"change_set": change_set, "cruise": change_set.cruise, "tab": "history", "refused": refused}
-    context |= {"obstacle": why_not_undoable(change_set)} | _grouped(request, change_set.changes.order_by("pk"))
+            messages.success(request, _("The change has been undone."))
+            return redirect(reversal)
+    context = {
+        "change_set": change_set,
+        "cruise": change_set.cruise,
+        "tab": "history",
+        "undo_error": undo_error,
+        "why_not_undoable": why_not_undoable(change_set),
+        **_page_of_changes(request, change_set.changes.order_by("pk")),
+    }
     return render(request, "surveys/change.html", context)
+
+
+def _may_undo_as_author(user: User, change_set: ChangeSet) -> bool:
+    """Whether this person made a change set, and still has the roles to write everything in it."""
+    if change_set.user != user:
+        return False
+    model_labels = change_set.changes.values_list("model", flat=True).distinct()
+    return all(user.holds(*WRITER_ROLES.get(label, ())) for label in model_labels)
+
+
+def _page_of_changes(request: SignedInRequest, changes: QuerySet[Change]) -> _PageOfChanges:
+    page = Paginator(changes.select_related("change_set__user"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    by_change_set = groupby(shown_changes(page, request.user), lambda shown: shown.change.change_set)
+    groups = [ChangeGroup(change_set, list(group)) for change_set, group in by_change_set]
+    return {"page": page, "groups": groups}

@@ -1,165 +1,239 @@
-"""The import assistant's pages."""
+"""The pages of an import: upload the files, match their columns, and preview."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import NamedTuple
 from zoneinfo import available_timezones
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
-from django.http import Http404, HttpResponse
+from django.db.models import Count, Q, QuerySet
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.requests import SignedInRequest
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start
+from epmsite.text import message_type
 from surveys.domain.cells import parse_text
-from surveys.domain.questions import QUESTIONS, parse_answer
+from surveys.domain.problems import Problem
+from surveys.domain.questions import QUESTIONS, Question, parse_answer
 from surveys.files.mapping.formats import reusable
+from surveys.files.mapping.model import FileMapping
 from surveys.files.sheets import limits
+from surveys.forms.import_matching import MatchForm
+from surveys.forms.import_upload import UploadForm
 from surveys.importing import steps
-from surveys.importing.forms import MatchForm, UploadForm
+from surveys.importing.previews import Preview, stored_preview
 from surveys.importing.sources import Choices
 from surveys.models import Cruise, Import, SavedMapping
+from surveys.models.imports import MAX_MAPPING_NAME_LENGTH
 from surveys.profiles import species_on_offer
 from surveys.views.downloads import download
 
+IMPORTS_PER_PAGE = 15
 PROBLEMS_PER_PAGE = 100
+MAX_STORED_CRUISES_SHOWN = 10
+MAX_NEW_CRUISES_SHOWN = 12
+MAX_IMPORTED_CRUISES_SHOWN = 40
+_BYTES_PER_MB = 2**20
+_ZIP_SIGNATURE = b"PK\x03\x04"
+
+READING_JOB = message_type("import.job_reading", "Reading {files}")
+CHECKING_JOB = message_type("import.job_checking", "Checking {files}")
+IMPORTING_JOB = message_type("import.job_importing", "Importing {files}")
+UNDOING_JOB = message_type("import.job_undoing", "Undoing the import of {files}")
+
+
+class ShownQuestion(NamedTuple):
+    """A question about how to read the files, as the preview page asks it."""
+
+    setting: str
+    question: Question
+    # The place in the files that raised it. None once it has been answered.
+    problem: Problem | None
+    answer: str
 
 
 @allow(BIOLOGY)
-def upload(request: Any) -> HttpResponse:
-    form = (
-        UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm(initial=request.GET.dict())
-    )
+def upload(request: SignedInRequest) -> HttpResponseBase:
+    """Take the files of a new import, and list the earlier imports."""
+    if request.method == "POST":
+        form = UploadForm(request.POST, request.FILES)
+    else:
+        form = UploadForm(initial=request.GET.dict())
     if form.is_valid():
-        values = form.cleaned_data
-        record = steps.new_import(values["files"], request.user, Choices(code=values["code"] or ""))
-        return start(request, f"Reading {record}", steps.look_at, pk=record.pk, mapping=values["document"])
-    earlier = (
-        Import.objects.defer("mapping", "samples", "preview", "bad_rows").select_related("created_by").order_by("-pk")
-    )
-    earlier = earlier.annotate(
-        sets=Count("change_sets"), standing=Count("change_sets", filter=Q(change_sets__undone_by=None))
-    )
+        choices = Choices(code=form.cleaned_data["code"] or "")
+        record = steps.new_import(form.files_by_name, request.user, choices)
+        document = form.chosen_mapping.document() if form.chosen_mapping else None
+        return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)
     context = {
         "form": form,
-        "page": Paginator(earlier, 15).get_page(request.GET.get("page")),
+        "page": Paginator(_earlier_imports(), IMPORTS_PER_PAGE).get_page(request.GET.get("page")),
         "species": species_on_offer(),
-        "limits": {"mb": limits.MAX_BYTES // 2**20, "rows": limits.MAX_ROWS},
+        "max_megabytes": limits.MAX_BYTES // _BYTES_PER_MB,
+        "max_rows": limits.MAX_ROWS,
     }
     return render(request, "surveys/import.html", context)
 
 
+def _earlier_imports() -> QuerySet[Import]:
+    imports = Import.objects.defer("mapping", "samples", "preview", "bad_rows").select_related("created_by")
+    return imports.order_by("-pk").annotate(
+        change_set_count=Count("change_sets"),
+        not_undone_count=Count("change_sets", filter=Q(change_sets__undone_by=None)),
+    )
+
+
 @allow(BIOLOGY)
 @never_cache
-def match(request: Any, pk: int) -> HttpResponse:
+def match(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Let a person match the columns of an import's files to EPM's fields."""
     record = get_object_or_404(Import, pk=pk)
-    if record.imported_at or not (mapping := steps.mapping_of(record)):
+    mapping = None if record.imported_at else steps.mapping_of(record)
+    if mapping is None:
         return redirect(record)
     data = request.POST if request.method == "POST" else None
-    form = MatchForm(data, steps.sample_grids(record), mapping, Choices(**record.choices))
+    form = MatchForm(data, steps.sample_grids(record), mapping, steps.choices_of(record))
     if form.is_valid():
-        changes = {"mapping": form.mapping.document(), "choices": asdict(form.choices), "preview": None}
-        Import.objects.filter(pk=pk, imported_at=None).update(**changes)
-        if form.is_reshaped or "reload" in request.POST:
+        unfinished = Import.objects.unfinished().filter(pk=pk)
+        unfinished.update(mapping=form.mapping.document(), choices=asdict(form.choices), preview=None)
+        if form.needs_other_fields or form.is_only_reloading:
             return redirect("import-match", pk)
-        return start(request, f"Checking {record}", steps.carry_out, pk=pk)
+        return start(request, CHECKING_JOB(files=record.title), steps.carry_out, pk=pk)
     context = {"record": record, "form": form, "mapping": mapping, "zones": sorted(available_timezones())}
     return render(request, "surveys/import_match.html", context)
 
 
 @allow(BIOLOGY)
 @never_cache
-def preview(request: Any, pk: int) -> HttpResponse:
-    record, error = get_object_or_404(Import, pk=pk), ""
+def preview(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Show what an import would do or has done, and act on the buttons of that page."""
+    record = get_object_or_404(Import, pk=pk)
+    error = ""
     if request.method == "POST":
         try:
-            return _act(request, record)
+            return _handle_action(request, record)
         except ValueError as refusal:
             error = str(refusal)
     if record.preview is None and record.mapping is not None:
         return redirect("import-match", pk)
-    found, answers = record.preview or {}, record.choices["answers"]
-    asked = {question["setting"]: question for question in found.get("questions", ())}
-    change_sets = record.change_sets.select_related("cruise", "undone_by").order_by("pk")
+    return _preview_page(request, record, error)
+
+
+def _preview_page(request: SignedInRequest, record: Import, error: str) -> HttpResponse:
+    preview = stored_preview(record)
+    stored_codes = preview.stored_cruises if preview else []
+    new_codes = preview.new_cruises if preview else []
+    page = Paginator(preview.problems if preview else [], PROBLEMS_PER_PAGE).get_page(request.GET.get("page"))
+    change_sets = list(record.change_sets.select_related("cruise", "undone_by").order_by("pk"))
+    can_undo = not all(change_set.is_undone for change_set in change_sets)
     context = {
         "record": record,
-        "preview": found,
+        "preview": preview,
         "error": error,
-        "questions": [
-            (name, QUESTIONS[name], asked.get(name), answers.get(name, ""))
-            for name in QUESTIONS
-            if name in asked or name in answers
-        ],
-        "page": Paginator(found.get("problems", []), PROBLEMS_PER_PAGE).get_page(request.GET.get("page")),
-        "change_sets": change_sets,
-        "can_undo": any(not hasattr(change_set, "undone_by") for change_set in change_sets),
-        "stored": Cruise.objects.filter(code__in=found.get("stored_cruises", [])[:10]),
+        "questions": _shown_questions(preview, steps.choices_of(record).answers),
+        "page": page,
+        "problems": [Problem.from_stored(stored) for stored in page],
+        "can_undo": can_undo,
+        "is_undone": bool(change_sets) and not can_undo,
+        "stored_cruises": Cruise.objects.filter(code__in=stored_codes[:MAX_STORED_CRUISES_SHOWN]),
+        "has_more_stored_cruises": len(stored_codes) > MAX_STORED_CRUISES_SHOWN,
+        "new_codes": new_codes[:MAX_NEW_CRUISES_SHOWN],
+        "has_more_new_cruises": len(new_codes) > MAX_NEW_CRUISES_SHOWN,
+        "imported_cruises": [change_set.cruise for change_set in change_sets[:MAX_IMPORTED_CRUISES_SHOWN]],
+        "has_more_imported_cruises": len(change_sets) > MAX_IMPORTED_CRUISES_SHOWN,
     }
     return render(request, "surveys/import_preview.html", context)
 
 
-def _act(request: Any, record: Import) -> HttpResponse:
-    """Raises ValueError for what cannot be done."""
-    action, posted, unfinished = (
-        request.POST.get("action"),
-        request.POST,
-        Import.objects.filter(pk=record.pk, imported_at=None),
-    )
+def _shown_questions(preview: Preview | None, answers: dict[str, str]) -> list[ShownQuestion]:
+    """Return the open questions, and the answered ones too, so that an answer can be changed."""
+    open_problems = {problem.setting: problem for problem in preview.questions} if preview else {}
+    return [
+        ShownQuestion(setting, question, open_problems.get(setting), answers.get(setting, ""))
+        for setting, question in QUESTIONS.items()
+        if setting in open_problems or setting in answers
+    ]
+
+
+def _handle_action(request: SignedInRequest, record: Import) -> HttpResponseBase:
+    """Do what the pressed button asks. Raises ValueError if something that was typed cannot be used."""
+    action = request.POST.get("action")
     if action == "import":
-        return start(request, f"Importing {record}", steps.carry_out, pk=record.pk, digest=posted.get("digest", ""))
+        digest = request.POST.get("digest", "")
+        return start(request, IMPORTING_JOB(files=record.title), steps.carry_out, pk=record.pk, digest=digest)
     if action == "undo":
-        return start(request, f"Undoing the import of {record}", steps.undo_import, pk=record.pk)
+        return start(request, UNDOING_JOB(files=record.title), steps.undo_import, pk=record.pk)
     if action == "discard":
-        unfinished.delete()
+        Import.objects.unfinished().filter(pk=record.pk).delete()
         return redirect("import")
-    if action == "save_mapping" and (mapping := steps.mapping_of(record)):
-        if not (name := parse_text(posted.get("name", "").strip(), 200)):
-            raise ValueError("Give the mapping a name.")
-        document = replace(_reusable(record, mapping), name=name).document()
-        _, is_new = SavedMapping.objects.update_or_create(
-            name=name, defaults={"document": document, "saved_by": request.user}
-        )
-        messages.success(
-            request, f"{'Saved' if is_new else 'Replaced'} the mapping {name}. Files like these will be recognised."
-        )
-        return redirect(record)
-    answers = {}
-    for name in (name for name in QUESTIONS if posted.get(name, "").strip()):
-        try:
-            answers[name] = parse_answer(name, posted[name])
-        except ValueError as error:
-            raise ValueError(f"The answer {error}") from None
-    code = parse_text(posted.get("code", record.choices["code"]).strip())
-    unfinished.update(
-        choices=record.choices | {"answers": answers, "clear_blanks": "clear_blanks" in posted, "code": code}
+    if action == "save_mapping" and record.mapping is not None:
+        return _save_mapping(request, record)
+    return _check_again(request, record)
+
+
+def _save_mapping(request: SignedInRequest, record: Import) -> HttpResponse:
+    name = parse_text(request.POST.get("name", "").strip(), MAX_MAPPING_NAME_LENGTH)
+    if not name:
+        raise ValueError(_("Give the mapping a name."))
+    document = replace(_reusable_mapping(record), name=name).document()
+    _saved, is_new = SavedMapping.objects.update_or_create(
+        name=name, defaults={"document": document, "saved_by": request.user}
     )
-    step: Any = steps.carry_out if record.preview else steps.look_at
-    return start(request, f"Checking {record}", step, pk=record.pk)
+    if is_new:
+        text = _("Saved the mapping {name}. EPM will recognise files like these.")
+    else:
+        text = _("Replaced the mapping {name}. EPM will recognise files like these.")
+    messages.success(request, text.format(name=name))
+    return redirect(record)
 
 
-def _reusable(record: Import, mapping: Any) -> Any:
-    choices = Choices(**record.choices)
-    filled = replace(
-        mapping, species=choices.species, timezone=choices.timezone, reading=mapping.reading | choices.answers
-    )
-    return reusable(filled, steps.sample_grids(record))
+def _check_again(request: SignedInRequest, record: Import) -> HttpResponseBase:
+    """Store the answers and choices of the preview page, and start a job that makes a new preview."""
+    choices = steps.choices_of(record)
+    choices.answers = {}
+    for setting in QUESTIONS:
+        typed = request.POST.get(setting, "")
+        if typed.strip():
+            choices.answers[setting] = parse_answer(setting, typed)
+    choices.clear_blanks = "clear_blanks" in request.POST
+    choices.code = parse_text(request.POST.get("code", choices.code).strip())
+    Import.objects.unfinished().filter(pk=record.pk).update(choices=asdict(choices))
+    title = CHECKING_JOB(files=record.title)
+    if record.preview:
+        return start(request, title, steps.carry_out, pk=record.pk)
+    return start(request, title, steps.look_at, pk=record.pk)
 
 
-@allow(BIOLOGY)
-@require_safe
-def bad_rows(request: Any, pk: int) -> Any:
-    if not (content := bytes(get_object_or_404(Import, pk=pk).bad_rows or b"")):
+def _reusable_mapping(record: Import) -> FileMapping:
+    """Return an import's mapping with its choices, in a form that fits other files of the same layout."""
+    mapping = steps.mapping_of(record)
+    if mapping is None:
         raise Http404
-    return download(content, f"import {pk} rows with faults", ".zip" if content.startswith(b"PK\x03\x04") else ".csv")
+    choices = steps.choices_of(record)
+    answers = mapping.reading | choices.answers
+    with_choices = replace(mapping, species=choices.species, timezone=choices.timezone, reading=answers)
+    return reusable(with_choices, steps.sample_grids(record))
 
 
 @allow(BIOLOGY)
 @require_safe
-def mapping_file(request: Any, pk: int) -> Any:
+def bad_rows(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Download the rows of an import that have problems."""
     record = get_object_or_404(Import, pk=pk)
-    if not (mapping := steps.mapping_of(record)):
+    if not record.bad_rows:
         raise Http404
-    return download(_reusable(record, mapping).toml().encode(), f"import {pk} mapping", ".toml")
+    content = bytes(record.bad_rows)
+    ending = ".zip" if content.startswith(_ZIP_SIGNATURE) else ".csv"
+    return download(content, f"import {pk} rows with faults", ending)
+
+
+@allow(BIOLOGY)
+@require_safe
+def mapping_file(request: SignedInRequest, pk: int) -> HttpResponseBase:
+    """Download an import's mapping as a TOML file."""
+    mapping = _reusable_mapping(get_object_or_404(Import, pk=pk))
+    return download(mapping.toml().encode(), f"import {pk} mapping", ".toml")

@@ -55,7 +55,7 @@ def told(code):
     cruise = Cruise.objects.get(code=code)
     sets = cruise.change_sets.exclude(changes=None).order_by("pk")
     history = [
-        (s.at, s.user.username, s.summary, str(s.undoes), [c.label for c in s.changes.order_by("pk")]) for s in sets
+        (s.at, s.user.username, s.summary, str(s.undoes), [c.title for c in s.changes.order_by("pk")]) for s in sets
     ]
     return cruise_files(cruise_tables(cruise)), history
 
@@ -102,9 +102,9 @@ def test_work_on_both_sides_is_joined_in_both_directions(go_over):
         (
             ("1", {"temperature_c": "11"}),
             ("1", {"temperature_c": "12"}),
-            r"Tow 1 has been changed in both places \(Temp",
+            r"“Tow 1” has been changed in both places \(Temp",
         ),
-        (("1", {"code": "9"}), ("2", {"code": "9"}), "Tow 9 has been entered in both places"),
+        (("1", {"code": "9"}), ("2", {"code": "9"}), "“Tow 9” has been entered in both places"),
     ],
 )
 def test_a_clash_is_refused_whole(go_over, ashore, at_sea, message):
@@ -184,7 +184,7 @@ def test_a_run_moves_and_its_approval_follows_later(go_over):
 def test_a_change_that_went_round_the_log_stops_the_move():
     cruise = new_cruise(client_of("first", "biologist"))
     cruise.tows.update(temperature_c=1)
-    with pytest.raises(RefusalError, match="not whole"):
+    with pytest.raises(RefusalError, match="history is incomplete"):
         transfer_file(cruise)
 
 

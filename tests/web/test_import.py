@@ -10,6 +10,8 @@ from epmsite.cli import main
 from estimation.api import estimate
 from estimation.commands import export, import_cruise
 from surveys.files.folder import read_cruise
+from surveys.importing.notes import ROWS_SET_ASIDE
+from surveys.importing.previews import stored_preview
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Import, LarvaCount, OvarySample, Tow
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
@@ -76,7 +78,8 @@ def test_an_unknown_layout_is_matched_asked_about_set_aside_saved_and_undone(bio
     act(biologist, record, action="import")
     assert list(Fish.objects.values_list("sex", "weight_g").order_by("code")) == [("F", 310), ("M", 280)]
     assert Fish.objects.first().trawl.time_text == "2020-04-03 21:30"
-    assert "set aside at import: 1" in Cruise.objects.get().import_notes[0]
+    (note,) = Cruise.objects.get().import_messages
+    assert note.values == {"file": "adults.csv", "message": ROWS_SET_ASIDE(count=1)}
     (bad,) = csv.DictReader(
         b"".join(biologist.get(reverse("import-bad-rows", args=[record.pk])).streaming_content).decode().splitlines()
     )
@@ -99,7 +102,7 @@ def test_importing_again_shows_the_changes_keeps_what_was_typed_and_makes_no_dup
     upload(biologist, MACKEREL | {"ovary_samples.csv": samples})
     tows = MACKEREL["tows.csv"].replace(",40", ",41").replace("1000,5", "1000,") + "4,51,-12,10,200,100,1,1000,2\n"
     record = upload(biologist, MACKEREL | {"tows.csv": tows, "ovary_samples.csv": samples + "A,3,0.4,9\n"})
-    assert record.preview["differences"][0][1:] == ["Tow 007", "Stage 1 (eggs)", "40", "41"]
+    assert list(map(str, stored_preview(record).differences[0][1:])) == ["Tow 007", "Stage 1 (eggs)", "40", "41"]
     assert (record.preview["kept_values"], Tow.objects.count()) == (1, 3)
 
     Screen(biologist, "tow", Tow.objects.first().pk).save(temperature_c="11")

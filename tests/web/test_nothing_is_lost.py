@@ -160,7 +160,7 @@ def test_of_saves_at_the_same_moment_one_wins_and_the_rest_conflict():
 
 def test_history_shows_who_when_before_and_after(biologist, tow):
     Screen(client_of("ana", "biologist"), "tow", tow.pk).save(temperature_c="14.5")
-    change_set, (shown,) = Screen(biologist, "history", "tow", tow.pk).response.context["sets"][0]
+    change_set, (shown,) = Screen(biologist, "history", "tow", tow.pk).response.context["groups"][0]
     assert (str(change_set.user), shown.fields) == ("ana", [("Temperature (°C)", "16", "14.5")])
     assert change_set.at
 
@@ -222,7 +222,7 @@ def test_people_undo_their_own_changes_only(tow, eggs):
 
 
 def test_a_gear_in_use_cannot_be_deleted(biologist, cruise):
-    assert "Tow 1 and 2 more refer to it" in Screen(biologist, "delete", "gear", cruise.gears.get().pk).refused()
+    assert "“Tow 1” and 2 other records refer to this record" in Screen(biologist, "delete", "gear", cruise.gears.get().pk).refused()
 
 
 def test_a_locked_cruise_refuses_every_change_until_unlocked_with_a_reason(edits, biologist, cruise, trawl):

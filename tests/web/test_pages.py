@@ -42,7 +42,7 @@ def test_the_setup_link_works_once_and_cannot_be_guessed(client):
 
 def test_a_bad_upload_names_its_faults_and_stores_nothing(admin_client):
     page = upload(admin_client, MACKEREL | {"fish.csv": MACKEREL["fish.csv"].replace("C,3", "D,3")}).text
-    assert re.search(r"fish\.csv.*>13<.*trawl.*There is no trawl “D”", page)
+    assert re.search(r"fish\.csv</td>\s*<td.*>13</td>\s*<td>trawl</td>\s*<td>There is no trawl “D”", page)
     assert not Cruise.objects.exists()
     assert "Choose the cruise" in upload(admin_client, {}).text
     assert "Imported cruise M1" in upload(admin_client, MACKEREL).text

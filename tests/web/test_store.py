@@ -25,7 +25,7 @@ def test_the_database_gives_back_what_it_was_given(make):
     assert run(back) == run(given)
     for change in Change.objects.all()[:60]:
         record = apps.get_model(change.model).objects.get(pk=change.record_id)
-        assert (change.label, change.owner) == (title_of(record), owner_of(record))
+        assert (str(change.title), change.owner) == (title_of(record), owner_of(record))
 
 
 def test_a_failure_in_the_last_table_stores_nothing(monkeypatch):
