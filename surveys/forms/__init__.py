@@ -1,1 +1,1 @@
-"""The forms that people type into."""
+"""The forms in which people enter data. Each one extends `base.EntryForm`, and `saving.entry_page` saves it."""

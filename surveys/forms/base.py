@@ -1,176 +1,288 @@
 """The form that every entry screen is built on. It never overwrites what someone else has saved meanwhile.
 
-A form carries `base`, the values as they were when it was opened. On saving, each record is compared three ways:
-base, what was typed, and what is stored now.
+Each page carries a hidden field, `base`, with the values as they were when the page was opened. On saving, three
+versions of each record are compared: the opened values, the typed values, and the values that are stored now.
+
+| Stored since opening | Typed since opening | Outcome                                               |
+|----------------------|---------------------|-------------------------------------------------------|
+| unchanged            | anything            | The typed values are saved.                           |
+| changed              | unchanged           | The stored values stay.                               |
+| changed              | changed             | Each field in which the two differ is a `Conflict`.   |
 """
 
 import json
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from django import forms
 from django.db import models
 from django.forms.utils import ErrorDict
+from django.http import HttpRequest
 
-from surveys.forms.fields import ParsedField
+from epmsite.accounts.models import User
+from epmsite.text import Message, MessageType, message_type
+from surveys.forms.fields import Label, ParsedField
 from surveys.history.log import Edit, owner_of
 from surveys.models import ChangeSet, Cruise
+from surveys.models.titles import record_title
+
+RECORD_ADDED = message_type("entry.record_added", "Added “{title}”.")
+RECORD_CHANGED = message_type("entry.record_changed", "Changed “{title}”.")
+
+# The text of a ticked box in `base`. The script of the entry screens writes the same.
+TICKED = "yes"
+
+
+class Side(StrEnum):
+    """One of the two versions in a conflict. These are the values of the page's radio buttons."""
+
+    MINE = "mine"
+    THEIRS = "theirs"
 
 
 @dataclass(frozen=True)
 class Conflict:
+    """A field in which the user's value differs from the one that someone else saved meanwhile."""
+
     name: str
     label: str
     mine: str
     theirs: str
-    # "mine" or "theirs" where only that side changed the field; empty where both did.
-    suggested: str
+    # The side that changed the field, or None if both did.
+    suggested: Side | None
+
+
+class FieldGroup(NamedTuple):
+    """Fields that a page shows together, under a heading that may be empty."""
+
+    heading: Label
+    fields: list[forms.BoundField]
 
 
 class EntryForm(forms.Form):
+    """A form that binds itself to the request, and finds conflicts with what others have saved.
+
+    A subclass implements `build`, `stored`, `save` and `next_url`. It sets whatever the first two need before it calls
+    this constructor, which calls them.
+    """
+
     use_required_attribute = False
     # Whether the form makes a record, so that there is none to conflict with.
     is_new = False
-    # Whether sending it unchanged is itself a decision to save.
+    # Whether sending the form unchanged is itself a decision to save.
     saves_unchanged = False
+    # Whether the form may be saved while its cruise is locked.
     even_if_locked = False
+    # The name of the field that gets the cursor. If this is empty, the first field gets it.
     focus = ""
 
-    def __init__(self, request: Any, cruise: Cruise | None) -> None:
+    def __init__(self, request: HttpRequest, cruise: Cruise | None) -> None:
         super().__init__()
-        self.user, self.cruise = request.user, cruise
-        self.posted: Mapping[str, str] = request.POST
-        self.base = _read_base(self.posted.get("base", ""))
+        self.user = cast(User, request.user)
+        self.cruise = cruise
+        self.posted = cast(Mapping[str, str], request.POST)
+        self.opened_texts = _parse_base(self.posted.get("base", ""))
+        # With this token, the server recognises a form that is sent twice.
         self.token = secrets.token_hex(16)
         self.conflicts: list[Conflict] = []
         self.fields.update(self.build())
-        values = self.stored()
-        self.initial = {name: self._show(name, values.get(name)) for name in self.fields}
+        stored_values = self.stored()
+        self.initial = {name: self.text_of(name, stored_values.get(name)) for name in self.fields}
         if request.method == "POST":
             self._bind()
-        first_error = next((name for name in self.fields if name in self.errors), "")
-        if (focus := first_error or self.focus or next(iter(self.fields), "")) and not self.conflicts:
-            self.fields[focus].widget.attrs["autofocus"] = True
+        self._place_cursor()
 
     def build(self) -> dict[str, forms.Field]:
+        """Return the form's fields by name, in the order of the page."""
         raise NotImplementedError
 
     def stored(self) -> Mapping[str, Any]:
-        """Each field's value in the database now; for a new record, its suggestion."""
+        """Return each field's value in the database now. For a new record, return the suggested values."""
         raise NotImplementedError
 
     def subject(self) -> models.Model | None:
-        """The record whose history tells who saved last."""
+        """Return the record whose history tells who saved last, if there is one."""
         return None
 
     def record_key(self, name: str) -> str:
-        """Fields with the same key belong to one record, and conflict together."""
+        """Return the key of the record that a field belongs to. Adjacent fields with one key conflict together."""
         return ""
 
-    def save(self, edit: Edit) -> str:
-        """Write the records, and say in a sentence what was done."""
+    def save(self, edit: Edit) -> Any:  # TEMPORARY: use Message
+        """Write the records through `edit`, and return the summary for the history."""
         raise NotImplementedError
 
     def next_url(self) -> str:
+        """Return the address of the page that opens after saving."""
         raise NotImplementedError
 
     @property
     def base_json(self) -> str:
+        """The stored values as JSON, for the page's hidden field `base`."""
         return json.dumps(self.initial)
 
     @property
     def needs_saving(self) -> bool:
+        """Whether the submitted form has anything to write."""
         return self.is_new or self.saves_unchanged or self.differs(list(self.fields))
 
     def differs(self, names: Sequence[str]) -> bool:
-        return any(self._canonical(name, self.data[name]) != self.initial[name] for name in names)
+        """Return whether the submitted value of any of these fields differs from the stored one."""
+        return any(self._normalised(name, self.data[name]) != self.initial[name] for name in names)
 
     def last_change(self) -> ChangeSet | None:
+        """Return the latest entry in the history of the form's subject."""
         record = self.subject()
-        return ChangeSet.objects.filter(changes__owner=owner_of(record)).order_by("-pk").first() if record else None
+        if record is None:
+            return None
+        return ChangeSet.objects.filter(changes__owner=owner_of(record)).order_by("-pk").first()
 
-    def _show(self, name: str, value: Any) -> str:
+    def text_of(self, name: str, value: Any) -> str:
+        """Return a value as the field of this name shows it."""
         field = self.fields[name]
         if isinstance(field, forms.BooleanField):
-            return "yes" if value else ""
-        return field.show(value) if isinstance(field, ParsedField) else str(value or "")
+            return TICKED if value else ""
+        if isinstance(field, ParsedField):
+            return field.show(value)
+        return str(value or "")
 
-    def _canonical(self, name: str, text: str) -> str:
-        """So that 12.0 and 12, or f and F, are no difference."""
+    def _normalised(self, name: str, text: str) -> str:
+        """Return typed text as its field would show it, so that 12.0 equals 12, and f equals F."""
         try:
-            return self._show(name, self.fields[name].to_python(text))
+            return self.text_of(name, self.fields[name].to_python(text))
         except forms.ValidationError:
             return text.strip()
 
     def _bind(self) -> None:
-        typed = {}
-        for name in self.fields:
-            if self.posted.get(f"keep:{name}") == "theirs":
-                typed[name] = self.base.get(name, "")
-            elif name in self.posted or name in self.base or self.is_new:
-                typed[name] = self.posted.get(name, "")
-            else:
-                # The field has appeared since the form was opened.
-                typed[name] = self.base[name] = self.initial[name]
-        for _, names in groupby(() if self.is_new else self.fields, self.record_key):
-            self._reconcile(list(names), typed)
-        self.data, self.is_bound = typed, True
+        """Take the posted values as the form's data, and find the conflicts."""
+        typed_texts = self._typed_texts()
+        if not self.is_new:
+            for _key, names in groupby(self.fields, self.record_key):
+                self._reconcile_record(list(names), typed_texts)
+        self.data = typed_texts
+        self.is_bound = True
         if self.conflicts:
+            # Validation waits until the user has chosen which values to keep.
             self._errors = ErrorDict()
 
-    def _reconcile(self, names: list[str], typed: dict[str, str]) -> None:
-        now = {name: self.initial[name] for name in names}
-        was, mine = ({name: self._canonical(name, side.get(name, "")) for name in names} for side in (self.base, typed))
-        if now == was:
+    def _typed_texts(self) -> dict[str, str]:
+        """Return the text that the user wants in each field."""
+        texts = {}
+        for name in self.fields:
+            if self.posted.get(f"keep:{name}") == Side.THEIRS:
+                # The page that showed the conflict had the other person's values as its base.
+                texts[name] = self.opened_texts.get(name, "")
+            elif name in self.posted or name in self.opened_texts or self.is_new:
+                texts[name] = self.posted.get(name, "")
+            else:
+                # The field has appeared since the form was opened, so the user has not changed it.
+                texts[name] = self.initial[name]
+                self.opened_texts[name] = self.initial[name]
+        return texts
+
+    def _reconcile_record(self, names: list[str], typed_texts: dict[str, str]) -> None:
+        """Compare the three versions of one record. This may update `typed_texts`, or add conflicts."""
+        stored = {name: self.initial[name] for name in names}
+        opened = {name: self._normalised(name, self.opened_texts.get(name, "")) for name in names}
+        if stored == opened:
             return
-        if mine == was and not self.saves_unchanged:
-            typed.update(now)
+        typed = {name: self._normalised(name, typed_texts[name]) for name in names}
+        if typed == opened and not self.saves_unchanged:
+            typed_texts.update(stored)
             return
         for name in names:
-            if mine[name] != now[name]:
-                suggested = "theirs" if mine[name] == was[name] else "mine" if now[name] == was[name] else ""
-                self.conflicts.append(Conflict(name, str(self.fields[name].label), mine[name], now[name], suggested))
+            if typed[name] != stored[name]:
+                conflict = Conflict(
+                    name=name,
+                    label=str(self.fields[name].label),
+                    mine=typed[name],
+                    theirs=stored[name],
+                    suggested=_side_that_changed(opened[name], typed[name], stored[name]),
+                )
+                self.conflicts.append(conflict)
+
+    def _place_cursor(self) -> None:
+        """Put the cursor in the first field with an error, or else in the form's usual field."""
+        if self.conflicts or not self.fields:
+            return
+        first_with_error = next((name for name in self.fields if name in self.errors), "")
+        first_field = next(iter(self.fields))
+        self.fields[first_with_error or self.focus or first_field].widget.attrs["autofocus"] = True
 
 
-def _read_base(text: str) -> dict[str, str]:
-    """A missing or damaged base counts as all blank, which makes every stored value a conflict."""
+def _side_that_changed(opened: str, typed: str, stored: str) -> Side | None:
+    """Return the only side that changed a field, or None if both did."""
+    if typed == opened:
+        return Side.THEIRS
+    if stored == opened:
+        return Side.MINE
+    return None
+
+
+def _parse_base(text: str) -> dict[str, str]:
+    """Read the hidden field `base`. A missing or damaged one counts as all blank, so every stored value conflicts."""
     try:
         base = json.loads(text)
     except (ValueError, RecursionError):
         return {}
-    return {name: value for name, value in base.items() if isinstance(value, str)} if isinstance(base, dict) else {}
+    if not isinstance(base, dict):
+        return {}
+    return {name: value for name, value in base.items() if isinstance(value, str)}
 
 
 class RecordForm(EntryForm):
-    """A form whose fields are the attributes of one record."""
+    """A form whose fields are the attributes of one record. The record is new if it has no primary key."""
 
-    # Heading -> the fields under it.
-    sections: dict[str, tuple[str, ...]] = {}
+    # The names of the fields under each heading. If this is empty, all fields form one group with no heading.
+    sections: Mapping[Any, tuple[str, ...]] = {}
+    # The summaries for the history, each with the placeholder {record}. Without them, the record's title is used.
+    added_summary: MessageType | None = None
+    changed_summary: MessageType | None = None
 
-    def __init__(self, request: Any, cruise: Cruise | None, record: Any) -> None:
-        self.record, self.is_new = record, record.pk is None
+    def __init__(self, request: HttpRequest, cruise: Cruise | None, record: Any) -> None:
+        # Each subclass declares the model of its `record`.
+        self.record = record
+        self.is_new = record.pk is None
         super().__init__(request, cruise)
 
     def stored(self) -> dict[str, Any]:
+        """Return the record's attribute for each field."""
         return {name: getattr(self.record, name, None) for name in self.fields}
 
     def subject(self) -> models.Model | None:
+        """Return the record, unless it is new."""
         return None if self.is_new else self.record
 
-    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+    def groups(self) -> list[FieldGroup]:
+        """Return the fields under their headings, for `parts/sections.html`."""
         sections = self.sections or {"": tuple(self.fields)}
-        return [(title, [self[name] for name in names if name in self.fields]) for title, names in sections.items()]
+        groups = []
+        for heading, names in sections.items():
+            fields = [self[name] for name in names if name in self.fields]
+            groups.append(FieldGroup(heading, fields))
+        return groups
 
-    def refuse_taken_code(self, siblings: Any) -> None:
+    def refuse_taken_code(self, siblings: models.Manager[Any], error: str) -> None:
+        """Add an error if one of `siblings` has the typed code. `error` has the placeholder {code}."""
         code = self.cleaned_data.get("code")
         if code and siblings.filter(code=code).exclude(pk=self.record.pk).exists():
-            self.add_error("code", f"There is already a {self.record._meta.verbose_name} {code}.")
+            self.add_error("code", error.format(code=code))
 
-    def save(self, edit: Edit) -> str:
+    def save(self, edit: Edit) -> Any:  # TEMPORARY: use Message
+        """Copy the cleaned values to the record, save it, and return the summary for the history."""
         for name, value in self.cleaned_data.items():
             setattr(self.record, name, value)
         edit.save(self.record)
-        return f"{'Added' if self.is_new else 'Changed'} {self.record._meta.verbose_name} {self.record}."
+        return self.summary()
+
+    def summary(self) -> Message:
+        """Return the sentence that says that the record was added or changed."""
+        specific_summary = self.added_summary if self.is_new else self.changed_summary
+        if specific_summary:
+            return specific_summary(record=str(self.record))
+        general_summary = RECORD_ADDED if self.is_new else RECORD_CHANGED
+        return general_summary(title=record_title(self.record))

@@ -3,161 +3,261 @@
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from epmsite.text import Message, message_type
 from surveys.domain.clock import zone_named
 from surveys.domain.columns import GEARS, IDENTIFIER_LENGTH
 from surveys.domain.cufes import THRESHOLD
 from surveys.domain.species import Species
 from surveys.forms.base import EntryForm, RecordForm
-from surveys.forms.fields import ParsedField, column_field, date_field, menu_of, text_field
+from surveys.forms.fields import Label, ParsedField, column_field, date_field, menu_of, text_field
 from surveys.history.log import Edit
-from surveys.models import Cruise, EggCount
+from surveys.models import Cruise, EggCount, Gear, Region
 from surveys.profiles import profile_for, species_on_offer
 
+CRUISE_LOCKED = message_type("entry.cruise_locked", "Locked cruise {cruise}.")
+CRUISE_LOCKED_WITH_NOTE = message_type("entry.cruise_locked_with_note", "Locked cruise {cruise}: {note}")
+CRUISE_UNLOCKED = message_type("entry.cruise_unlocked", "Unlocked cruise {cruise}: {justification}")
 
-def _zone(name: str) -> str:
-    zone_named(name)
-    return name
+MAX_NAME_LENGTH = 200
+GEAR_HELP: dict[str, Label] = {
+    "vertical": gettext_lazy(
+        "For a vertical net, the sampled area is the area of its mouth. "
+        "For an oblique net, each tow needs a volume or flowmeter readings."
+    ),
+    "mouth_area_m2": gettext_lazy("The mouth area of the CalVET net is 0.05 m²."),
+    "egg_retention": gettext_lazy("If you leave this blank, EPM uses 1: the net retains every egg."),
+    "flowmeter_m_per_rev": gettext_lazy("EPM needs this to check the flowmeter readings."),
+    "flowmeter_digits": gettext_lazy(
+        "EPM needs this when the counter returns to zero during a tow. "
+        "If you leave this blank, EPM counts the digits of the start reading."
+    ),
+    "min_speed_m_s": gettext_lazy("If you leave this blank, EPM uses 1 m/s for a vertical net, as for the CalVET net."),
+    "max_speed_m_s": gettext_lazy("If you leave this blank, EPM uses 1.2 m/s for a vertical net."),
+    "egg_retention_cv": gettext_lazy(
+        "For example, 0.2 means a CV of one fifth. "
+        "This field and the next three are used for historical egg production."
+    ),
+    "larva_retention": gettext_lazy(
+        "This corrects for extrusion through the mesh. "
+        "Give a value for each preserved length in mm, for example 2.5: 0.4; 5.75: 1"
+    ),
+    "day_catch": gettext_lazy(
+        "This corrects for avoidance of the net. "
+        "Give a value for each preserved length in mm, for example 2.5: 1; 7.75: 0.5"
+    ),
+    "live_length_mm": gettext_lazy(
+        "This corrects for shrinkage. Give a value for each preserved length in mm, for example 2.5: 3.26; 7.75: 8.87"
+    ),
+}
 
 
 class CruiseForm(RecordForm):
+    """A cruise's code, species, time zone and dates."""
+
+    record: Cruise
+    added_summary = message_type("entry.cruise_added", "Added cruise {record}.")
+    changed_summary = message_type("entry.cruise_changed", "Changed cruise {record}.")
+
+    def __init__(self, request: HttpRequest, record: Cruise) -> None:
+        # The keys are those of `species_on_offer`: a built-in name, or "key/version".
+        self.species_by_key = species_on_offer()
+        self.stored_species_key = ""
+        if record.profile_id:
+            self._limit_species(record)
+        super().__init__(request, record if record.pk else None, record)
+
+    def _limit_species(self, cruise: Cruise) -> None:
+        """Find the cruise's species among those offered. Once it has samples, offer only profiles that fit them."""
+        current = cruise.profile.as_species()
+        offered = self.species_by_key.items()
+        self.stored_species_key = next((key for key, species in offered if species == current), "")
+        if cruise.tows.exists() or cruise.cufes.exists():
+            self.species_by_key = {key: species for key, species in offered if _has_same_stages(species, current)}
+
     def build(self) -> dict[str, forms.Field]:
-        self.species = self._species_on_offer()
         return {
-            "code": text_field("Code", IDENTIFIER_LENGTH, required=True, help_text="It is printed on the labels."),
-            "name": text_field("Name", 200),
+            "code": text_field(
+                _("Code"), IDENTIFIER_LENGTH, required=True, help_text=_("The code is printed on the labels.")
+            ),
+            "name": text_field(_("Name"), MAX_NAME_LENGTH),
             "species": forms.ChoiceField(
-                label="Species",
-                choices=[
-                    (key, f"{species.name}, version {key.partition('/')[2]}" if "/" in key else species.name)
-                    for key, species in self.species.items()
-                ],
-                help_text="Once the cruise has samples, only another version with the same stages.",
+                label=_("Species"),
+                choices={key: _species_label(key, species) for key, species in self.species_by_key.items()},
+                help_text=_(
+                    "After the cruise has samples, you can only choose another version of this species "
+                    "that has the same egg stages."
+                ),
             ),
             "timezone": ParsedField(
-                _zone,
-                label="Time zone",
+                _checked_zone_name,
+                label=_("Time zone"),
                 required=True,
                 widget=forms.TextInput({"list": "zones"}),
-                help_text="The ship's clock, such as America/Los_Angeles or UTC-08:00. Eggs are aged on its standard "
-                "time. Changing it later does not move the times already saved.",
+                help_text=_(
+                    "Give the time zone of the ship's clock, such as America/Los_Angeles or UTC-08:00. "
+                    "EPM calculates the age of eggs from its standard time. "
+                    "If you change it later, the times that are already saved do not move."
+                ),
             ),
-            "start_date": date_field("First day"),
-            "end_date": date_field("Last day"),
-            "weights": forms.ChoiceField(label="Fish were weighed", choices={"live": "Live", "preserved": "Preserved"}),
-            THRESHOLD.name: column_field(THRESHOLD, help_text="Net tows start at this rate. Blank is 2."),
+            "start_date": date_field(_("First day")),
+            "end_date": date_field(_("Last day")),
+            "weights": forms.ChoiceField(
+                label=_("Fish weights"), choices={"live": _("Live weights"), "preserved": _("Preserved weights")}
+            ),
+            THRESHOLD.name: column_field(
+                THRESHOLD,
+                help_text=_("Net tows start when CUFES reaches this rate. If you leave this blank, EPM uses 2."),
+            ),
         }
 
-    def _species_on_offer(self) -> dict[str, Species]:
-        offered = species_on_offer()
-        own = self.record.profile.as_species() if self.record.profile_id else None
-        self.current = next((key for key, species in offered.items() if species == own), "")
-        if not (own and (self.record.tows.exists() or self.record.cufes.exists())):
-            return offered
-        return {key: other for key, other in offered.items() if (other.key, other.stages) == (own.key, own.stages)}
-
     def stored(self) -> dict[str, Any]:
-        return super().stored() | {"species": self.current}
+        return super().stored() | {"species": self.stored_species_key}
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        self.refuse_taken_code(Cruise.objects)
-        if values.get("start_date") and values.get("end_date") and values["end_date"] < values["start_date"]:
-            self.add_error("end_date", "The last day is before the first.")
-        species = self.species.get(values.get("species", ""))
-        if species and values.get("weights") == "preserved" and species.preservation_gain is None:
-            self.add_error("weights", f"The profile of {species.name} has no gain to turn these into live weights.")
+        self.refuse_taken_code(Cruise.objects, _("There is already a cruise {code}."))
+        start_date = self.cleaned_data.get("start_date")
+        end_date = self.cleaned_data.get("end_date")
+        if start_date and end_date and end_date < start_date:
+            self.add_error("end_date", _("The last day is before the first day."))
+        species = self.species_by_key.get(self.cleaned_data.get("species", ""))
+        if species and self.cleaned_data.get("weights") == "preserved" and species.preservation_gain is None:
+            error = _(
+                "The profile of {species} has no preservation gain, "
+                "so EPM cannot convert preserved weights to live weights."
+            )
+            self.add_error("weights", error.format(species=species.name))
 
-    def save(self, edit: Edit) -> str:
-        if (chosen := self.cleaned_data.pop("species")) != self.current:
-            self.record.profile = profile_for(self.species[chosen])
+    def save(self, edit: Edit) -> Message:
+        species_key = self.cleaned_data.pop("species")
+        profile_changes = species_key != self.stored_species_key
+        if profile_changes:
+            self.record.profile = profile_for(self.species_by_key[species_key])
         self.cleaned_data["name"] = self.cleaned_data["name"] or ""
         if self.is_new:
             self.record.created_by = self.user
         edit.cruise = self.record
         summary = super().save(edit)
-        if chosen != self.current and not self.is_new:
-            # Which stages a vial needs depends on the profile.
-            for count in EggCount.objects.filter(tow__cruise=self.record, species=self.record.profile.species_id):
-                was = count.progress
-                count.update_progress(self.record.profile)
-                if count.progress != was:
-                    edit.save(count)
+        if profile_changes and not self.is_new:
+            self._update_progress_of_vials(edit)
         return summary
 
-    def next_url(self) -> str:
-        return str(self.record.get_absolute_url())
-
-
-class LockForm(EntryForm):
-    """Each direction has its own address, so that a stale page cannot do the opposite of what it says."""
-
-    is_new = even_if_locked = True
-
-    def __init__(self, request: Any, cruise: Cruise, lock: bool) -> None:
-        self.record, self.lock = cruise, lock
-        super().__init__(request, cruise)
-
-    def build(self) -> dict[str, forms.Field]:
-        return {"reason": text_field("Note (optional)" if self.lock else "Reason", required=not self.lock)}
-
-    def stored(self) -> dict[str, Any]:
-        return {}
-
-    def clean(self) -> None:
-        if self.record.locked == self.lock:
-            self.add_error(None, f"The cruise is {'locked' if self.lock else 'unlocked'} already.")
-
-    def save(self, edit: Edit) -> str:
-        self.record.locked = self.lock
-        edit.save(self.record)
-        reason = self.cleaned_data["reason"]
-        return f"{'Locked' if self.lock else 'Unlocked'} cruise {self.record}{f': {reason}' if reason else '.'}"
+    def _update_progress_of_vials(self, edit: Edit) -> None:
+        """Put each vial in the right queue, because the profile decides which stages it needs."""
+        profile = self.record.profile
+        for egg_count in EggCount.objects.filter(tow__cruise=self.record, species=profile.species_id):
+            old_progress = egg_count.progress
+            egg_count.update_progress(profile)
+            if egg_count.progress != old_progress:
+                edit.save(egg_count)
 
     def next_url(self) -> str:
         return self.record.get_absolute_url()
 
 
-class RegionForm(RecordForm):
+def _checked_zone_name(name: str) -> str:
+    """Return the name of a time zone. Raise ValueError if there is no such zone."""
+    zone_named(name)
+    return name
+
+
+def _has_same_stages(species: Species, other: Species) -> bool:
+    """Return whether two profiles are of one species, with the same egg stages."""
+    return species.key == other.key and species.stages == other.stages
+
+
+def _species_label(key: str, species: Species) -> str:
+    """Return a profile's name in the list of species, with its version unless it is built in."""
+    if "/" not in key:
+        return species.name
+    version = key.partition("/")[2]
+    return _("{species}, version {version}").format(species=species.name, version=version)
+
+
+class LockForm(EntryForm):
+    """Locks a cruise if `lock` is true, and otherwise unlocks it.
+
+    Each direction has its own address, so that an old page cannot do the opposite of what it says.
+    """
+
+    is_new = True
+    even_if_locked = True
+    cruise: Cruise
+
+    def __init__(self, request: HttpRequest, cruise: Cruise, *, lock: bool) -> None:
+        self.lock = lock
+        super().__init__(request, cruise)
+
     def build(self) -> dict[str, forms.Field]:
-        hint = "Each region gets its own egg production and adult parameters."
-        return {"code": text_field("Name", IDENTIFIER_LENGTH, required=True, help_text=hint)}
+        if self.lock:
+            return {"reason": text_field(_("Note (optional)"))}
+        return {"reason": text_field(_("Justification"), required=True)}
+
+    def stored(self) -> dict[str, Any]:
+        return {}
 
     def clean(self) -> None:
-        self.refuse_taken_code(self.record.cruise.regions)
+        if self.lock and self.cruise.locked:
+            self.add_error(None, _("The cruise is already locked."))
+        elif not self.lock and not self.cruise.locked:
+            self.add_error(None, _("The cruise is already unlocked."))
+
+    def save(self, edit: Edit) -> Message:
+        self.cruise.locked = self.lock
+        edit.save(self.cruise)
+        reason = self.cleaned_data["reason"]
+        if not self.lock:
+            return CRUISE_UNLOCKED(cruise=self.cruise.code, justification=reason)
+        if reason:
+            return CRUISE_LOCKED_WITH_NOTE(cruise=self.cruise.code, note=reason)
+        return CRUISE_LOCKED(cruise=self.cruise.code)
+
+    def next_url(self) -> str:
+        return self.cruise.get_absolute_url()
+
+
+class RegionForm(RecordForm):
+    """The name of one region of a cruise."""
+
+    record: Region
+    added_summary = message_type("entry.region_added", "Added region {record}.")
+    changed_summary = message_type("entry.region_changed", "Changed region {record}.")
+
+    def build(self) -> dict[str, forms.Field]:
+        help_text = _("EPM estimates egg production and the adult parameters separately for each region.")
+        return {"code": text_field(_("Name"), IDENTIFIER_LENGTH, required=True, help_text=help_text)}
+
+    def clean(self) -> None:
+        self.refuse_taken_code(self.record.cruise.regions, _("There is already a region {code}."))
 
     def next_url(self) -> str:
         return reverse("regions", args=[self.record.cruise_id])
 
 
 class GearForm(RecordForm):
-    HELP = {
-        "vertical": "A vertical net samples the sea under its mouth. An oblique one needs a volume or flowmeter.",
-        "mouth_area_m2": "0.05 for the CalVET net.",
-        "egg_retention": "Blank is 1.",
-        "flowmeter_m_per_rev": "Without it the flowmeter cannot be checked.",
-        "flowmeter_digits": "For a counter that rolls over. Blank takes it from the start reading.",
-        "min_speed_m_s": "Blank is the CalVET's 1 m/s for a vertical net.",
-        "max_speed_m_s": "Blank is 1.2 m/s for a vertical net.",
-        "egg_retention_cv": "As 0.2 for 20%. This and the next three serve historical egg production.",
-        "larva_retention": "Extrusion, by preserved length in mm, as 2.5: 0.4; 5.75: 1",
-        "day_catch": "Avoidance, by preserved length in mm, as 2.5: 1; 7.75: 0.5",
-        "live_length_mm": "Shrinkage, by preserved length in mm, as 2.5: 3.26; 7.75: 8.87",
-    }
+    """One plankton net of a cruise. It has a field for every column of the gears table."""
+
+    record: Gear
+    added_summary = message_type("entry.gear_added", "Added gear {record}.")
+    changed_summary = message_type("entry.gear_changed", "Changed gear {record}.")
 
     def build(self) -> dict[str, forms.Field]:
-        fields: dict[str, forms.Field] = {"code": column_field(GEARS["gear"], label="Name")}
-        return fields | {
-            column.name: column_field(column, menu=menu_of(column), help_text=self.HELP.get(column.name, ""))
-            for column in GEARS.columns[1:]
-        }
+        name_column, *other_columns = GEARS.columns
+        fields: dict[str, forms.Field] = {"code": column_field(name_column, label=_("Name"))}
+        for column in other_columns:
+            fields[column.name] = column_field(column, menu=menu_of(column), help_text=GEAR_HELP.get(column.name, ""))
+        return fields
 
     def clean(self) -> None:
-        self.refuse_taken_code(self.record.cruise.gears)
-        slowest, fastest = (self.cleaned_data.get(name) for name in ("min_speed_m_s", "max_speed_m_s"))
-        if slowest and fastest and fastest < slowest:
-            self.add_error("max_speed_m_s", "This is below the slowest speed.")
+        self.refuse_taken_code(self.record.cruise.gears, _("There is already a gear {code}."))
+        min_speed_m_s = self.cleaned_data.get("min_speed_m_s")
+        max_speed_m_s = self.cleaned_data.get("max_speed_m_s")
+        if min_speed_m_s and max_speed_m_s and max_speed_m_s < min_speed_m_s:
+            self.add_error("max_speed_m_s", _("The fastest speed cannot be lower than the slowest speed."))
 
     def next_url(self) -> str:
         return reverse("records", args=[self.record.cruise_id, "gears"])

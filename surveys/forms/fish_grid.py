@@ -1,146 +1,265 @@
-"""The grid of one trawl's fish. Each row is a record of its own, so two people can work on one trawl."""
+"""The grid of one trawl's fish. Each row is a record of its own, so that two people can work on one trawl."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.db import models
+from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from epmsite.text import Message, MessageType, message_type, plural_message_type, sentences
 from surveys.domain.cells import format_value
 from surveys.domain.columns import FISH
 from surveys.forms.base import EntryForm, RecordForm
 from surveys.forms.fields import column_field, menu_of
+from surveys.forms.grids import cell_name
 from surveys.history.log import Edit
 from surveys.laboratory import queues
 from surveys.models import Fish, Trawl
 
-COLUMNS = [FISH[name] for name in ("fish", "sex", "length_mm", "weight_g", "gonad_weight_g", "mature", "random_sample")]
-MEASURED = [column.name for column in COLUMNS[1:]]
+ONE_FISH_ADDED = message_type("entry.fish_added", "Added trawl {trawl}, fish {fish}.")
+ONE_FISH_CHANGED = message_type("entry.fish_changed", "Changed trawl {trawl}, fish {fish}.")
+ONE_FISH_DELETED = message_type("entry.fish_deleted", "Deleted trawl {trawl}, fish {fish}.")
+SEVERAL_FISH_ADDED = plural_message_type(
+    "entry.several_fish_added", "Added {count:,} fish to trawl {trawl}.", "Added {count:,} fish to trawl {trawl}."
+)
+SEVERAL_FISH_CHANGED = plural_message_type(
+    "entry.several_fish_changed", "Changed {count:,} fish of trawl {trawl}.", "Changed {count:,} fish of trawl {trawl}."
+)
+SEVERAL_FISH_DELETED = plural_message_type(
+    "entry.several_fish_deleted", "Deleted {count:,} fish of trawl {trawl}.", "Deleted {count:,} fish of trawl {trawl}."
+)
+
+# The column that holds a fish's number, which is the attribute `code` of its record.
+NUMBER = "fish"
+# These help a technician to recognise a fish that someone else has entered.
+DESCRIPTIVE_MEASUREMENTS = ("sex", "length_mm", "weight_g", "gonad_weight_g")
+MEASUREMENTS = (*DESCRIPTIVE_MEASUREMENTS, "mature", "random_sample")
+COLUMNS = [FISH[name] for name in (NUMBER, *MEASUREMENTS)]
+NUMBER_CELL_PATTERN = re.compile(r"fish-(?P<row>[0-9]{1,4})")
 SPARE_ROWS = 10
 MAX_ROWS = 2500
 
 
+class FishRow(NamedTuple):
+    """One row of the grid. `fish` is None if the row has not been saved."""
+
+    fish: Fish | None
+    cells: list[forms.BoundField]
+
+
 class FishGridForm(EntryForm):
-    def __init__(self, request: Any, trawl: Trawl) -> None:
+    """The measurements of all the fish of one trawl. A row whose cells are all cleared deletes its fish."""
+
+    def __init__(self, request: HttpRequest, trawl: Trawl) -> None:
         self.trawl = trawl
-        self.by_code = {fish.code: fish for fish in trawl.fish.order_by("pk")}
+        self.fish_by_code = {fish.code: fish for fish in trawl.fish.order_by("pk")}
         super().__init__(request, trawl.cruise)
 
     def build(self) -> dict[str, forms.Field]:
-        self.records = self._record_of_each_row()
-        self.focus = f"sex-{min(len(self.by_code), len(self.records) - 1)}"
+        self.fish_by_row = self._match_rows_to_fish()
+        first_blank_row = min(len(self.fish_by_code), len(self.fish_by_row) - 1)
+        self.focus = cell_name("sex", first_blank_row)
+        # These are translated once, because a grid can have thousands of cells.
+        headings = self.headings()
+        label_with_number = _("Fish {fish}, {column}")
+        label_without_number = _("Row {row}, {column}")
         fields: dict[str, forms.Field] = {}
-        for row, fish in enumerate(self.records):
-            code = fish.code if fish else self.posted.get(f"fish-{row}")
-            for column in COLUMNS:
-                label = f"{f'Fish {code}' if code else f'Row {row + 1}'}, {column.heading}"
-                fields[f"{column.name}-{row}"] = column_field(column, label=label, required=False)
+        for row, fish in enumerate(self.fish_by_row):
+            code = fish.code if fish else self.posted.get(cell_name(NUMBER, row))
+            label_template = label_with_number if code else label_without_number
+            for column, heading in zip(COLUMNS, headings, strict=True):
+                label = label_template.format(fish=code, row=row + 1, column=heading)
+                fields[cell_name(column.name, row)] = column_field(column, label=label, required=False)
         return fields
 
-    def _record_of_each_row(self) -> list[Fish | None]:
-        """A row is the fish that it showed when it was opened."""
-        posted = [int(match[1]) for name in self.posted if (match := re.fullmatch(r"fish-([0-9]{1,4})", name))]
-        if not posted:
-            return [*self.by_code.values(), *[None] * SPARE_ROWS]
-        opened = [self.base.get(f"fish-{row}", "").strip() for row in range(min(max(posted) + 1, MAX_ROWS))]
-        unclaimed = {code: fish for code, fish in self.by_code.items() if code not in opened}
-        return [self.by_code.get(code) or self._saved_already(row, unclaimed) for row, code in enumerate(opened)]
+    def _match_rows_to_fish(self) -> list[Fish | None]:
+        """Return the stored fish of each row: the one that the row showed when the page was opened, or None."""
+        matches = [NUMBER_CELL_PATTERN.fullmatch(name) for name in self.posted]
+        posted_rows = [int(match["row"]) for match in matches if match]
+        if not posted_rows:
+            spare_rows = [None for _row in range(SPARE_ROWS)]
+            return [*self.fish_by_code.values(), *spare_rows]
+        row_count = min(max(posted_rows) + 1, MAX_ROWS)
+        opened_codes = [self.opened_texts.get(cell_name(NUMBER, row), "").strip() for row in range(row_count)]
+        unmatched_fish = {code: fish for code, fish in self.fish_by_code.items() if code not in opened_codes}
+        fish_by_row = []
+        for row, code in enumerate(opened_codes):
+            fish_by_row.append(self.fish_by_code.get(code) or self._pop_identical_fish(row, unmatched_fish))
+        return fish_by_row
 
-    def _saved_already(self, row: int, unclaimed: dict[str, Fish]) -> Fish | None:
-        """A new row is a stored fish only if it equals it, as when the answer to a save was lost."""
-        fish = unclaimed.get(self.posted.get(f"fish-{row}", "").strip())
+    def _pop_identical_fish(self, row: int, unmatched_fish: dict[str, Fish]) -> Fish | None:
+        """Take from `unmatched_fish` the one that equals a new row, if there is one.
+
+        This happens when the row was saved, but the server's answer never reached the browser.
+        """
+        typed_code = self.posted.get(cell_name(NUMBER, row), "").strip()
+        fish = unmatched_fish.get(typed_code)
         if fish is None:
             return None
-        try:
-            typed = {name: column_field(FISH[name]).to_python(self.posted.get(f"{name}-{row}")) for name in MEASURED}
-        except forms.ValidationError:
+        typed_values = {}
+        for name in MEASUREMENTS:
+            try:
+                typed_values[name] = column_field(FISH[name]).to_python(self.posted.get(cell_name(name, row)))
+            except forms.ValidationError:
+                return None
+        typed_values["random_sample"] = _is_random(typed_values["random_sample"])
+        if any(getattr(fish, name) != value for name, value in typed_values.items()):
             return None
-        typed["random_sample"] = typed["random_sample"] is not False
-        return unclaimed.pop(fish.code) if all(getattr(fish, name) == typed[name] for name in MEASURED) else None
+        return unmatched_fish.pop(typed_code)
 
     def stored(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
-        for row, fish in enumerate(self.records):
+        for row, fish in enumerate(self.fish_by_row):
             if fish:
-                values |= {f"{name}-{row}": getattr(fish, name) for name in MEASURED} | {f"fish-{row}": fish.code}
-                # Random is the rule, so only the exceptions are written.
-                values[f"random_sample-{row}"] = None if fish.random_sample else False
+                values[cell_name(NUMBER, row)] = fish.code
+                for name in MEASUREMENTS:
+                    values[cell_name(name, row)] = getattr(fish, name)
         return values
 
-    def _show(self, name: str, value: Any) -> str:
-        return "" if name.startswith("random_sample") and value else super()._show(name, value)
+    def text_of(self, name: str, value: Any) -> str:
+        # Most fish are in the random sample, so only the exceptions are written.
+        if value is True and name.startswith("random_sample"):
+            return ""
+        return super().text_of(name, value)
 
     def subject(self) -> models.Model:
         return self.trawl
 
     def record_key(self, name: str) -> str:
+        """Return the number of the field's row."""
         return name.rpartition("-")[2]
 
     def headings(self) -> list[str]:
-        return [column.heading for column in COLUMNS]
+        """Return the heading of each column."""
+        return [str(column.heading) for column in COLUMNS]
 
-    def rows(self) -> list[tuple[Fish | None, list[forms.BoundField]]]:
-        return [(fish, [self[f"{c.name}-{row}"] for c in COLUMNS]) for row, fish in enumerate(self.records)]
+    def rows(self) -> list[FishRow]:
+        """Return the rows for the page."""
+        rows = []
+        for row, fish in enumerate(self.fish_by_row):
+            cells = [self[name] for name in _cell_names(row)]
+            rows.append(FishRow(fish, cells))
+        return rows
 
     def clean(self) -> None:
-        values, seen = self.cleaned_data, set()
-        for row, fish in enumerate(self.records):
-            code = values.get(f"fish-{row}")
-            if code is None and f"fish-{row}" in values and any(self.data[f"{n}-{row}"].strip() for n in MEASURED):
-                self.add_error(f"fish-{row}", "The fish needs a number.")
-            elif (
-                code is None
-                and fish
-                and (fish.pof or fish.oocyte_class or fish.batch_fecundity or fish.ovary_samples.exists())
-            ):
-                self.add_error(f"fish-{row}", "It has a slide or ovary samples. To delete those too, open the fish.")
-            elif (other := self.by_code.get(code or "")) and other not in self.records:
-                seen_as = ", ".join(filter(None, (format_value(getattr(other, name)) for name in MEASURED[:4])))
-                message = (
-                    f"Someone has just added a fish {code} ({seen_as}). Give yours another number, or clear its row."
-                )
-                self.add_error(f"fish-{row}", message)
-            elif code and (code in seen or self.by_code.get(code, fish) != fish):
-                self.add_error(f"fish-{row}", f"The trawl has a fish {code} already.")
-            seen.add(code)
+        earlier_codes: set[str] = set()
+        for row, fish in enumerate(self.fish_by_row):
+            number_cell = cell_name(NUMBER, row)
+            code = self.cleaned_data.get(number_cell)
+            if code is None:
+                error = self._error_of_missing_number(row, fish)
+            else:
+                error = self._error_of_taken_number(code, fish, earlier_codes)
+                earlier_codes.add(code)
+            if error:
+                self.add_error(number_cell, error)
 
-    def save(self, edit: Edit) -> str:
-        done: dict[str, list[str]] = {"added": [], "changed": [], "deleted": []}
-        for row, fish in enumerate(self.records):
-            code = self.cleaned_data[f"fish-{row}"]
-            if not self.differs([f"{column.name}-{row}" for column in COLUMNS]):
+    def _error_of_missing_number(self, row: int, fish: Fish | None) -> str | None:
+        """Return why a row cannot be saved without a valid fish number, if it cannot."""
+        number_is_blank = cell_name(NUMBER, row) in self.cleaned_data
+        if number_is_blank and any(self.data[cell_name(name, row)].strip() for name in MEASUREMENTS):
+            return _("The fish needs a number.")
+        if fish and _has_ovary_data(fish):
+            return _("This fish has a slide reading or ovary samples. To delete it with them, open its own page.")
+        return None
+
+    def _error_of_taken_number(self, code: str, fish: Fish | None, earlier_codes: set[str]) -> str | None:
+        """Return an error if a row's number belongs to another fish, stored or in an earlier row."""
+        stored_fish = self.fish_by_code.get(code)
+        if stored_fish and stored_fish not in self.fish_by_row:
+            error = _(
+                "Someone has just added a fish {fish} ({measurements}). "
+                "Give your fish another number, or clear its row."
+            )
+            return error.format(fish=code, measurements=_measurements_text(stored_fish))
+        if code in earlier_codes or (stored_fish and stored_fish != fish):
+            return _("The trawl already has a fish {fish}.").format(fish=code)
+        return None
+
+    def save(self, edit: Edit) -> Message:
+        added_codes = []
+        changed_codes = []
+        deleted_codes = []
+        for row, fish in enumerate(self.fish_by_row):
+            if not self.differs(_cell_names(row)):
                 continue
-            if fish and code is None:
-                done["deleted"].append(fish.code)
+            code = self.cleaned_data[cell_name(NUMBER, row)]
+            if fish is None:
+                added_codes.append(code)
+                self._save_row(edit, row, Fish(trawl=self.trawl))
+            elif code is None:
+                deleted_codes.append(fish.code)
                 edit.delete([fish])
-                continue
-            done["changed" if fish else "added"].append(code)
-            fish = fish or Fish(trawl=self.trawl)
-            for name in MEASURED:
-                setattr(fish, name, self.cleaned_data[f"{name}-{row}"])
-            fish.code, fish.random_sample = code, fish.random_sample is not False
-            edit.save(fish)
-        parts = [f"{verb} fish {c[0]}" if len(c) == 1 else f"{verb} {len(c):,} fish" for verb, c in done.items() if c]
-        return f"Trawl {self.trawl}: {', '.join(parts)}."
+            else:
+                changed_codes.append(code)
+                self._save_row(edit, row, fish)
+        return sentences(
+            self._summary(added_codes, ONE_FISH_ADDED, SEVERAL_FISH_ADDED),
+            self._summary(changed_codes, ONE_FISH_CHANGED, SEVERAL_FISH_CHANGED),
+            self._summary(deleted_codes, ONE_FISH_DELETED, SEVERAL_FISH_DELETED),
+        )
+
+    def _save_row(self, edit: Edit, row: int, fish: Fish) -> None:
+        fish.code = self.cleaned_data[cell_name(NUMBER, row)]
+        for name in MEASUREMENTS:
+            setattr(fish, name, self.cleaned_data[cell_name(name, row)])
+        fish.random_sample = _is_random(fish.random_sample)
+        edit.save(fish)
+
+    def _summary(self, codes: list[str], of_one: MessageType, of_several: MessageType) -> Message | None:
+        """Return a sentence that names one fish or counts several. Return None if there are no fish."""
+        if not codes:
+            return None
+        if len(codes) == 1:
+            return of_one(trawl=self.trawl.code, fish=codes[0])
+        return of_several(trawl=self.trawl.code, count=len(codes))
 
     def next_url(self) -> str:
-        following = self.trawl.cruise.trawls.filter(pk__gt=self.trawl.pk).order_by("pk").first()
-        if following:
-            return reverse("fish-grid", args=[following.pk])
+        next_trawl = self.trawl.cruise.trawls.filter(pk__gt=self.trawl.pk).order_by("pk").first()
+        if next_trawl:
+            return reverse("fish-grid", args=[next_trawl.pk])
         return queues.SLIDES.page_url(self.cruise)
 
 
+def _cell_names(row: int) -> list[str]:
+    return [cell_name(column.name, row) for column in COLUMNS]
+
+
+def _is_random(answer: bool | None) -> bool:
+    """Return whether a fish is in the random sample. A blank cell means that it is."""
+    return answer is not False
+
+
+def _has_ovary_data(fish: Fish) -> bool:
+    """Return whether a fish has data that the grid does not show."""
+    return bool(fish.pof or fish.oocyte_class or fish.batch_fecundity or fish.ovary_samples.exists())
+
+
+def _measurements_text(fish: Fish) -> str:
+    texts = [format_value(getattr(fish, name)) for name in DESCRIPTIVE_MEASUREMENTS]
+    return ", ".join(text for text in texts if text)
+
+
 class FishForm(RecordForm):
-    """One row of the grid by itself, for a correction."""
+    """One fish's row of the grid on a page of its own, for a correction."""
+
+    record: Fish
 
     def build(self) -> dict[str, forms.Field]:
-        fields = {name: column_field(FISH[name], menu=menu_of(FISH[name])) for name in (*MEASURED, "note")}
+        fields: dict[str, forms.Field] = {"code": column_field(FISH[NUMBER])}
+        for name in (*MEASUREMENTS, "note"):
+            fields[name] = column_field(FISH[name], menu=menu_of(FISH[name]))
         fields["random_sample"].required = True
-        return {"code": column_field(FISH["fish"]), **fields}
+        return fields
 
     def clean(self) -> None:
-        self.refuse_taken_code(self.record.trawl.fish)
+        self.refuse_taken_code(self.record.trawl.fish, _("There is already a fish {code} in this trawl."))
+
+    def summary(self) -> Message:
+        return ONE_FISH_CHANGED(trawl=self.record.trawl.code, fish=self.record.code)
 
     def next_url(self) -> str:
         return reverse("fish", args=[self.record.pk])

@@ -5,98 +5,145 @@ from typing import Any
 
 from django import forms
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from epmsite.text import Message, message_type, sentences
 from surveys.domain.clock import zone_named
 from surveys.domain.columns import TRAWLS, Table, tows_table
 from surveys.domain.nets import tow_faults
 from surveys.domain.positions import calcofi_position, distance_km, signed_longitude
 from surveys.forms.base import RecordForm
-from surveys.forms.fields import column_field, flag_field, link_field
+from surveys.forms.fields import Label, column_field, flag_field, related_record_field
 from surveys.history.log import Edit
-from surveys.models import EggCount, Progress, Tow
+from surveys.models import EggCount, Progress, Tow, Trawl
 
-DEGREES = ("latitude", "longitude")
-OFF_STATION_KM = 10
-GRID = ("calcofi_line", "calcofi_station")
-_HELP = {
-    "latitude": "34.15 or 34 09.0 N",
-    "longitude": "-121.15 or 121 09.0 W",
-    "calcofi_line": "In place of degrees.",
-    "sampled_area_m2": "Blank takes volume over depth, or else the gear.",
-    "flowmeter_start": "The flowmeter.",
-    "wire_out_m": "Blank takes the depth.",
-    "expected_eggs": "Roughly, for the queue.",
-    "stratum": "Blank is computed.",
-    "station_area_km2": "Blank is computed.",
-    "size_measure": "Only for Picquelle's Eq. 4.",
+TOW_IS_FAILED = message_type("entry.tow_is_failed", "It is marked as failed.")
+
+DEGREE_FIELDS = ("latitude", "longitude")
+CALCOFI_FIELDS = ("calcofi_line", "calcofi_station")
+# A position further than this from its CalCOFI station is probably mistyped.
+MAX_DISTANCE_FROM_STATION_KM = 10
+# A code, split around its last run of digits.
+CODE_PATTERN = re.compile(r"(?P<prefix>.*?)(?P<digits>[0-9]+)(?P<suffix>[^0-9]*)")
+
+HELP_TEXTS: dict[str, Label] = {
+    "latitude": gettext_lazy("For example, 34.15 or 34 09.0 N"),
+    "longitude": gettext_lazy("For example, -121.15 or 121 09.0 W"),
+    "calcofi_line": gettext_lazy("You can give a line and station instead of degrees."),
+    "sampled_area_m2": gettext_lazy(
+        "If you leave this blank, EPM divides the volume by the depth, or else calculates it from the gear."
+    ),
+    "flowmeter_start": gettext_lazy("This is the flowmeter reading before the tow."),
+    "wire_out_m": gettext_lazy("If you leave this blank, EPM uses the tow depth."),
+    "expected_eggs": gettext_lazy("A rough count is enough. It orders the sorting queue."),
+    "stratum": gettext_lazy("If you leave this blank, EPM calculates it."),
+    "station_area_km2": gettext_lazy("If you leave this blank, EPM calculates it."),
+    "size_measure": gettext_lazy("Only equation 4 of Picquelle and Stauffer (1985) uses this."),
 }
 
 
 def next_code(last: str) -> str:
-    """The code after this one: 009 gives 010, and A7 gives A8. Empty if it holds no number."""
-    match = re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", last)
-    return f"{match[1]}{int(match[2]) + 1:0{len(match[2])}}{match[3]}" if match else ""
+    """Return the code that follows one: 010 after 009, and A8 after A7. It is empty if `last` holds no number."""
+    parts = CODE_PATTERN.fullmatch(last)
+    if not parts:
+        return ""
+    next_number = int(parts["digits"]) + 1
+    next_digits = str(next_number).zfill(len(parts["digits"]))
+    return parts["prefix"] + next_digits + parts["suffix"]
 
 
 class HaulForm(RecordForm):
+    """What the forms of a tow and a trawl share. The position is typed in degrees, or as a CalCOFI line and station.
+
+    To put another column of `table` on the page, add its name to the subclass's `sections`.
+    """
+
     table: Table
+    needs_position: bool
 
     def build(self) -> dict[str, forms.Field]:
+        fields = {}
+        for names in self.sections.values():
+            for name in names:
+                fields[name] = self._field(name)
+        return fields
+
+    def _field(self, name: str) -> forms.Field:
         cruise = self.record.cruise
-        zone = zone_named(cruise.timezone)
-        hints = _HELP | {"time": f"1984-02-05 21:30, {cruise.timezone}"}
-        special: dict[str, forms.Field] = {
-            "code": column_field(self.table.columns[0]),
-            "region": link_field("Region", cruise.regions.all()),
-            "gear": link_field("Gear", cruise.gears.all()),
-            "failed": flag_field("Failed", "It is kept, but not sorted or estimated."),
-        }
-        names = (name for names in self.sections.values() for name in names)
-        return {
-            name: special.get(name) or column_field(self.table[name], zone, help_text=hints.get(name, ""))
-            for name in names
-        }
+        match name:
+            case "code":
+                return column_field(self.table.columns[0])
+            case "region":
+                return related_record_field(_("Region"), cruise.regions.all())
+            case "gear":
+                return related_record_field(_("Gear"), cruise.gears.all())
+            case "failed":
+                return flag_field(_("Failed"), _("A failed tow is kept, but it is not sorted or used in estimates."))
+            case "time":
+                help_text = _("For example, 1984-02-05 21:30 ({zone})").format(zone=cruise.timezone)
+                return column_field(self.table[name], zone_named(cruise.timezone), help_text=help_text)
+            case _:
+                return column_field(self.table[name], zone_named(cruise.timezone), help_text=HELP_TEXTS.get(name, ""))
 
     def stored(self) -> dict[str, Any]:
         values = super().stored()
-        # A position that came from the grid is shown as it was typed.
-        if None not in (grid := [values[name] for name in GRID]) and calcofi_position(*grid) == tuple(
-            values[n] for n in DEGREES
-        ):
-            values |= dict.fromkeys(DEGREES)
+        line = values["calcofi_line"]
+        station = values["calcofi_station"]
+        if line is None or station is None:
+            return values
+        if calcofi_position(line, station) == (values["latitude"], values["longitude"]):
+            # The degrees were calculated from the line and station, so they are shown blank, as they were typed.
+            values["latitude"] = None
+            values["longitude"] = None
         return values
 
-    def clean(self) -> None:
-        self.refuse_taken_code(type(self.record).objects.filter(cruise=self.record.cruise))
+    def check_position(self) -> None:
+        """Check that the position is complete, and put its latitude and signed longitude in the cleaned data."""
         values = self.cleaned_data
-        if not all(name in values for name in (*DEGREES, *GRID)):
+        if any(name not in values for name in (*DEGREE_FIELDS, *CALCOFI_FIELDS)):
+            # One of these fields has an error already.
             return
-        for pair in (DEGREES, GRID):
-            if sum(values[name] is None for name in pair) == 1:
-                self.add_error(next(name for name in pair if values[name] is None), "The position needs this too.")
+        for pair in (DEGREE_FIELDS, CALCOFI_FIELDS):
+            blank_fields = [name for name in pair if values[name] is None]
+            if len(blank_fields) == 1:
+                self.add_error(blank_fields[0], _("The position is incomplete without this value."))
                 return
         if values["longitude"] is not None:
             values["longitude"] = signed_longitude(values["longitude"])
-            self._compare_with_grid()
+            self._check_distance_from_station()
         elif values["calcofi_line"] is not None:
-            values["latitude"], values["longitude"] = calcofi_position(*(values[name] for name in GRID))
-        elif isinstance(self.record, Tow):
-            self.add_error("latitude", "Give latitude and longitude, or a CalCOFI line and station.")
+            latitude, longitude = calcofi_position(values["calcofi_line"], values["calcofi_station"])
+            values.update(latitude=latitude, longitude=longitude)
+        elif self.needs_position:
+            self.add_error("latitude", _("Give latitude and longitude, or a CalCOFI line and station."))
 
-    def _compare_with_grid(self) -> None:
+    def _check_distance_from_station(self) -> None:
+        """Refuse a position in degrees that is far from the CalCOFI station, unless a note explains it."""
         values = self.cleaned_data
-        if values["calcofi_line"] is not None and not values.get("note"):
-            station = calcofi_position(*(values[name] for name in GRID))
-            if (off_km := distance_km(station, (values["latitude"], values["longitude"]))) > OFF_STATION_KM:
-                message = f"This is {off_km:,.0f} km from the degrees, which would be used. Clear one, or write a note."
-                self.add_error("calcofi_station", message)
+        if values["calcofi_line"] is None or values.get("note"):
+            return
+        station_position = calcofi_position(values["calcofi_line"], values["calcofi_station"])
+        offset_km = distance_km(station_position, (values["latitude"], values["longitude"]))
+        if offset_km > MAX_DISTANCE_FROM_STATION_KM:
+            error = _(
+                "This station is {distance_km:,.0f} km from the latitude and longitude, which EPM would use. "
+                "Clear one of the two positions, or write a note."
+            )
+            self.add_error("calcofi_station", error.format(distance_km=offset_km))
 
 
 class TowForm(HaulForm):
+    """One plankton tow: its station, the readings of its net, and whether it failed."""
+
+    record: Tow
     table = tows_table(0)
+    needs_position = True
+    added_summary = message_type("entry.tow_added", "Added tow {record}.")
+    changed_summary = message_type("entry.tow_changed", "Changed tow {record}.")
     sections = {
-        "Station": ("code", "time", *DEGREES, *GRID, "temperature_c", "region"),
-        "Net": (
+        gettext_lazy("Station"): ("code", "time", *DEGREE_FIELDS, *CALCOFI_FIELDS, "temperature_c", "region"),
+        gettext_lazy("Net"): (
             "gear",
             "depth_m",
             "wire_angle_deg",
@@ -106,53 +153,88 @@ class TowForm(HaulForm):
             "wire_out_m",
             "expected_eggs",
         ),
-        "Outcome": ("failed", "repeat_of", "note"),
-        "Seldom needed": ("volume_m3", "sampled_area_m2", "stratum", "station_area_km2", "ship"),
+        gettext_lazy("Outcome"): ("failed", "repeat_of", "note"),
+        gettext_lazy("Rarely needed"): ("volume_m3", "sampled_area_m2", "stratum", "station_area_km2", "ship"),
     }
 
     def build(self) -> dict[str, forms.Field]:
         fields = super().build()
+        # The eggs of a species with a spawning hour are aged by the time of the tow.
         fields["time"].required = self.record.cruise.profile.spawning_hour is not None
         return fields
 
     def stored(self) -> dict[str, Any]:
-        return super().stored() | {"repeat_of": self.record.repeat_of and self.record.repeat_of.code}
+        repeated_tow = self.record.repeat_of
+        return super().stored() | {"repeat_of": repeated_tow.code if repeated_tow else None}
 
     def clean(self) -> None:
-        super().clean()
-        values = self.cleaned_data
-        if code := values.get("repeat_of"):
-            values["repeat_of"] = self.record.cruise.tows.filter(code=code).exclude(pk=self.record.pk).first()
-            if values["repeat_of"] is None:
-                self.add_error("repeat_of", f"The cruise has no other tow {code}.")
-        if self.errors or values["failed"] or values["note"]:
+        self.refuse_taken_code(self.record.cruise.tows, _("There is already a tow {code}."))
+        self.check_position()
+        self._find_repeated_tow()
+        if self.errors or self.cleaned_data["failed"] or self.cleaned_data["note"]:
             return
-        if faults := tow_faults(values, vars(values["gear"]) if values["gear"] else {}):
-            for name, fault in faults.items():
-                self.add_error(name, fault)
-            self.add_error(
-                None, "This tow fails a check. Correct the reading, mark the tow as failed, or note why it stands."
-            )
+        self._check_net_readings()
 
-    def save(self, edit: Edit) -> str:
+    def _find_repeated_tow(self) -> None:
+        """Replace the typed code of the tow that this one repeats with that tow."""
+        code = self.cleaned_data.get("repeat_of")
+        if not code:
+            return
+        repeated_tow = self.record.cruise.tows.filter(code=code).exclude(pk=self.record.pk).first()
+        self.cleaned_data["repeat_of"] = repeated_tow
+        if repeated_tow is None:
+            self.add_error("repeat_of", _("The cruise has no other tow {code}.").format(code=code))
+
+    def _check_net_readings(self) -> None:
+        """Refuse a wire angle, flowmeter reading or speed for which the tow should be repeated."""
+        gear = self.cleaned_data["gear"]
+        faults = tow_faults(self.cleaned_data, vars(gear) if gear else {})
+        if not faults:
+            return
+        for name, fault in faults.items():
+            self.add_error(name, str(fault))
+        advice = _(
+            "This tow fails a check. Correct the reading, mark the tow as failed, "
+            "or explain in the note why the tow can be used."
+        )
+        self.add_error(None, advice)
+
+    def save(self, edit: Edit) -> Message:
         summary = super().save(edit)
         if self.is_new:
-            edit.save(EggCount(tow=self.record, species=self.record.cruise.profile.species, progress=Progress.TO_SORT))
-        return summary + (" It is marked as failed." if self.record.failed else "")
+            # This puts the tow's jar in the sorting queue.
+            species = self.record.cruise.profile.species
+            edit.save(EggCount(tow=self.record, species=species, progress=Progress.TO_SORT))
+        if self.record.failed:
+            return sentences(summary, TOW_IS_FAILED())
+        return summary
 
     def next_url(self) -> str:
         tow = self.record
         if not self.is_new:
             return reverse("tow", args=[tow.pk])
-        return reverse("new-tow", args=[tow.cruise_id]) + (f"?repeat={tow.pk}" if tow.failed else "")
+        new_tow_url = reverse("new-tow", args=[tow.cruise_id])
+        if tow.failed:
+            return f"{new_tow_url}?repeat={tow.pk}"
+        return new_tow_url
 
 
 class TrawlForm(HaulForm):
+    """One trawl: its station and its catch."""
+
+    record: Trawl
     table = TRAWLS
+    needs_position = False
+    added_summary = message_type("entry.trawl_added", "Added trawl {record}.")
+    changed_summary = message_type("entry.trawl_changed", "Changed trawl {record}.")
     sections = {
-        "Station": ("code", "time", *DEGREES, *GRID, "region", "ship"),
-        "Catch": ("catch_kg", "females_counted", "males_counted", "size_measure", "note"),
+        gettext_lazy("Station"): ("code", "time", *DEGREE_FIELDS, *CALCOFI_FIELDS, "region", "ship"),
+        gettext_lazy("Catch"): ("catch_kg", "females_counted", "males_counted", "size_measure", "note"),
     }
+
+    def clean(self) -> None:
+        self.refuse_taken_code(self.record.cruise.trawls, _("There is already a trawl {code}."))
+        self.check_position()
 
     def next_url(self) -> str:
         return reverse("fish-grid", args=[self.record.pk])

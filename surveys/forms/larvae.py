@@ -1,90 +1,134 @@
 """The form for the lengths of one tow's larvae."""
 
-import re
 from typing import Any
 
 from django import forms
 from django.db import models
 from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from epmsite.text import Message, message_type
 from surveys.domain.columns import LARVAE
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import column_field
+from surveys.forms.grids import cell_name, count_rows
 from surveys.history.log import Edit
 from surveys.models import Cruise, EggCount, LarvaCount, Tow
 
-CELLS = ("length_mm", "larvae")
-USUAL_ROWS, MAX_ROWS = 8, 500
+# The number stands apart from the sentence, because it may be fractional and so has no plural form.
+LARVAE_MEASURED = message_type("entry.larvae_measured", "Measured the larvae of tow {tow}. Total: {larvae:,.10g}.")
+
+COLUMN_NAMES = ("length_mm", "larvae")
+MIN_ROWS = 8
+MAX_ROWS = 500
+# Counts may be fractional, so their sum has a rounding error.
+ROUNDING_TOLERANCE = 1e-6
 
 
-def unmeasured(cruise: Cruise) -> QuerySet[EggCount]:
-    """The jars that held larvae, of which none is measured yet."""
-    species = cruise.profile.species_id
-    measured = LarvaCount.objects.filter(tow=OuterRef("tow"), species=species)
-    jars = EggCount.objects.filter(tow__cruise=cruise, tow__failed=False, species=species, larvae__gt=0)
-    return jars.filter(~Exists(measured)).order_by("tow_id")
+def unmeasured_jars(cruise: Cruise) -> QuerySet[EggCount]:
+    """Return the jars of a cruise that hold larvae, none of which has been measured yet."""
+    species_id = cruise.profile.species_id
+    lengths = LarvaCount.objects.filter(tow=OuterRef("tow"), species=species_id)
+    jars = EggCount.objects.filter(tow__cruise=cruise, tow__failed=False, species=species_id, larvae__gt=0)
+    return jars.filter(~Exists(lengths)).order_by("tow_id")
 
 
 class LarvaeForm(EntryForm):
-    focus = "length_mm-0"
+    """The number of larvae in one jar, and a grid with the number at each length."""
 
-    def __init__(self, request: Any, tow: Tow) -> None:
-        self.tow, species = tow, tow.cruise.profile.species_id
-        self.jar = tow.egg_counts.get(species=species)
-        self.classes = list(tow.larva_counts.filter(species=species).order_by("length_mm"))
+    focus = cell_name("length_mm", 0)
+
+    def __init__(self, request: HttpRequest, tow: Tow) -> None:
+        species_id = tow.cruise.profile.species_id
+        self.tow = tow
+        self.jar = tow.egg_counts.get(species=species_id)
+        self.length_classes = list(tow.larva_counts.filter(species=species_id).order_by("length_mm"))
+        # `clean` fills this from the grid.
+        self.larvae_by_length_mm: dict[float, float] = {}
         super().__init__(request, tow.cruise)
 
     def build(self) -> dict[str, forms.Field]:
-        posted = sum(bool(re.fullmatch(r"length_mm-[0-9]+", name)) for name in self.posted)
-        self.size = max(len(self.classes) + (not posted), USUAL_ROWS, min(posted, MAX_ROWS))
-        hint = "If only some were measured, they stand for these. 0 means that the jar had none."
-        fields: dict[str, forms.Field] = {
-            "total": column_field(LARVAE["larvae"], label="Larvae in the jar", required=False, help_text=hint)
-        }
-        for row in range(self.size):
-            for column in map(LARVAE.__getitem__, CELLS):
-                label = f"Row {row + 1}, {column.heading}"
-                fields[f"{column.name}-{row}"] = column_field(column, label=label, required=False)
+        self.row_count = count_rows(
+            self.posted, "length_mm", stored_rows=len(self.length_classes), min_rows=MIN_ROWS, max_rows=MAX_ROWS
+        )
+        total_field = column_field(
+            LARVAE["larvae"],
+            label=_("Larvae in the jar"),
+            required=False,
+            help_text=_(
+                "If you measure only some of the larvae, EPM scales your counts up to this total. "
+                "Type 0 if the jar had no larvae."
+            ),
+        )
+        fields: dict[str, forms.Field] = {"total": total_field}
+        for row in range(self.row_count):
+            for name in COLUMN_NAMES:
+                column = LARVAE[name]
+                label = _("Row {row}, {column}").format(row=row + 1, column=column.heading)
+                fields[cell_name(name, row)] = column_field(column, label=label, required=False)
         return fields
 
     def stored(self) -> dict[str, Any]:
-        cells = {f"{name}-{row}": getattr(found, name) for row, found in enumerate(self.classes) for name in CELLS}
-        return cells | {"total": self.jar.larvae}
+        values = {"total": self.jar.larvae}
+        for row, length_class in enumerate(self.length_classes):
+            for name in COLUMN_NAMES:
+                values[cell_name(name, row)] = getattr(length_class, name)
+        return values
 
     def subject(self) -> models.Model:
         return self.tow
 
     def rows(self) -> list[list[forms.BoundField]]:
-        return [[self[f"{name}-{row}"] for name in CELLS] for row in range(self.size)]
+        """Return the cells of each row, for the page."""
+        return [[self[cell_name(name, row)] for name in COLUMN_NAMES] for row in range(self.row_count)]
 
     def clean(self) -> None:
-        self.typed: dict[float, float] = {}
-        for row in range(0 if self.errors else self.size):
-            length_mm, larvae = (self.cleaned_data[f"{name}-{row}"] for name in CELLS)
-            if (length_mm is None) != (larvae is None):
-                self.add_error(f"{CELLS[larvae is None]}-{row}", "A row needs both its length and its count.")
-            elif length_mm in self.typed:
-                self.add_error(f"length_mm-{row}", f"{length_mm:g} mm has an earlier row. Add the counts there.")
-            elif length_mm is not None:
-                self.typed[length_mm] = larvae
-        total, measured = self.cleaned_data.get("total"), sum(self.typed.values())
-        if not self.errors and total is not None and measured > total + 1e-6:
-            self.add_error(
-                "total", f"{measured:,.10g} were measured, which is more than this. Correct one or the other."
-            )
+        if self.errors:
+            return
+        for row in range(self.row_count):
+            self._read_row(row)
+        total = self.cleaned_data["total"]
+        if self.errors or total is None:
+            return
+        measured = sum(self.larvae_by_length_mm.values())
+        if measured > total + ROUNDING_TOLERANCE:
+            error = _("The rows add up to {measured:,.10g}, which is more than this total. Correct one or the other.")
+            self.add_error("total", error.format(measured=measured))
 
-    def save(self, edit: Edit) -> str:
+    def _read_row(self, row: int) -> None:
+        """Add a row to `larvae_by_length_mm`, or add its error. A blank row is skipped."""
+        length_cell = cell_name("length_mm", row)
+        larvae_cell = cell_name("larvae", row)
+        length_mm = self.cleaned_data[length_cell]
+        larvae = self.cleaned_data[larvae_cell]
+        if length_mm is None and larvae is None:
+            return
+        if length_mm is None or larvae is None:
+            blank_cell = length_cell if length_mm is None else larvae_cell
+            self.add_error(blank_cell, _("A row needs both its length and its count."))
+        elif length_mm in self.larvae_by_length_mm:
+            error = _("An earlier row already has the length {length_mm:g} mm. Add this count to that row.")
+            self.add_error(length_cell, error.format(length_mm=length_mm))
+        else:
+            self.larvae_by_length_mm[length_mm] = larvae
+
+    def save(self, edit: Edit) -> Message:
         self.jar.larvae = self.cleaned_data["total"]
         edit.save(self.jar)
-        stored = {found.length_mm: found for found in self.classes}
-        edit.delete([found for length_mm, found in stored.items() if length_mm not in self.typed])
-        for length_mm, larvae in self.typed.items():
-            found = stored.get(length_mm) or LarvaCount(tow=self.tow, species=self.jar.species, length_mm=length_mm)
-            found.larvae = larvae
-            edit.save(found)
-        return f"Measured {sum(self.typed.values()):,.10g} larvae of tow {self.tow}."
+        edit.delete([stored for stored in self.length_classes if stored.length_mm not in self.larvae_by_length_mm])
+        stored_by_length_mm = {stored.length_mm: stored for stored in self.length_classes}
+        for length_mm, larvae in self.larvae_by_length_mm.items():
+            length_class = stored_by_length_mm.get(length_mm)
+            if length_class is None:
+                length_class = LarvaCount(tow=self.tow, species=self.jar.species, length_mm=length_mm)
+            length_class.larvae = larvae
+            edit.save(length_class)
+        return LARVAE_MEASURED(tow=self.tow.code, larvae=sum(self.larvae_by_length_mm.values()))
 
     def next_url(self) -> str:
-        jar = unmeasured(self.tow.cruise).filter(tow__gt=self.tow.pk).first()
-        return reverse("measure", args=[jar.tow_id]) if jar else reverse("larvae", args=[self.tow.cruise_id])
+        next_jar = unmeasured_jars(self.tow.cruise).filter(tow__gt=self.tow.pk).first()
+        if next_jar:
+            return reverse("measure", args=[next_jar.tow_id])
+        return reverse("larvae", args=[self.tow.cruise_id])

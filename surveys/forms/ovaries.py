@@ -1,119 +1,195 @@
-"""Forms for one female's ovary: its slide, and its tissue samples."""
+"""Forms for one female's ovary: its histology slide, and its tissue samples."""
 
-import re
 from typing import Any
 
 from django import forms
 from django.db import models
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from epmsite.text import Message, message_type
 from surveys.domain.columns import FISH, OVARY_SAMPLES
 from surveys.forms.base import EntryForm, RecordForm
-from surveys.forms.fields import CHOICES, column_field, menu_of
+from surveys.forms.fields import MENUS, NO_POF, Label, column_field, menu_of
+from surveys.forms.grids import cell_name, count_rows
 from surveys.history.log import Edit
 from surveys.laboratory import queues
 from surveys.models import Fish, OvarySample
 
-# After Hunter and Macewicz (1985). Each starts with the key that chooses it.
-ATRETIC_STATES = {
-    "0": "0: yolked oocytes, none in alpha atresia",
-    "1": "1: under half of them in alpha atresia",
-    "2": "2: half or more in alpha atresia",
-    "3": "3: no yolked oocytes, but beta atresia",
+SLIDE_READ = message_type("entry.slide_read", "Read the slide of trawl {trawl}, fish {fish}.")
+OVARY_COUNTED = message_type("entry.ovary_counted", "Counted the ovary samples of trawl {trawl}, fish {fish}.")
+
+SLIDE_FIELDS = ("oocyte_class", "pof", "atretic_state", "hydrated", "mature", "note")
+SLIDE_HELP: dict[str, Label] = {
+    "pof": gettext_lazy(
+        "Choose “none” if the slide shows no postovulatory follicles (POFs). "
+        "If you leave this blank, the slide counts as not read."
+    ),
+    "hydrated": gettext_lazy("If you leave this blank, EPM fills it in from the most advanced oocytes."),
+    "mature": gettext_lazy(
+        "If you leave this blank, EPM fills it in from the slide. Yolked oocytes, POFs or atresia mean yes."
+    ),
 }
-TISSUE = ("sample_weight_g", "hydrated_oocytes")
-USUAL_SAMPLES, MAX_SAMPLES = 3, 50
+# The states of Hunter and Macewicz (1985). Each label starts with the key that chooses it.
+ATRETIC_STATES: dict[str, Label] = {
+    "0": gettext_lazy("0: yolked oocytes, none of them in alpha atresia"),
+    "1": gettext_lazy("1: less than half of the yolked oocytes in alpha atresia"),
+    "2": gettext_lazy("2: half or more of the yolked oocytes in alpha atresia"),
+    "3": gettext_lazy("3: no yolked oocytes, but beta atresia"),
+}
+# Partially yolked oocytes are absent, because they do not show whether a female is mature.
+IS_MATURE_BY_OOCYTE_CLASS = {"unyolked": False, "yolked": True, "hydrated": True}
+
+SAMPLE_COLUMNS = ("sample_weight_g", "hydrated_oocytes")
+MIN_SAMPLE_ROWS = 3
+MAX_SAMPLE_ROWS = 50
 
 
 class SlideForm(RecordForm):
+    """What the slide of one ovary shows: oocytes, postovulatory follicles (POFs) and atresia."""
+
+    record: Fish
+
     def build(self) -> dict[str, forms.Field]:
-        classes = {
-            str(day): f"{day}: {text}" for day, text in enumerate(self.record.trawl.cruise.profile.follicle_classes)
-        }
-        ages = dict.fromkeys(filter(None, [*(("none", *classes) if classes else CHOICES["pof"]), self.record.pof]))
-        menus = {"pof": {age: classes.get(age, age) for age in ages}, "atretic_state": ATRETIC_STATES}
-        hints = {
-            "pof": "Choose none if the slide shows no postovulatory follicles. Blank leaves it unread.",
-            "hydrated": "Blank follows the oocytes.",
-            "mature": "Blank follows the slide: yolk, follicles or atresia mean yes.",
-        }
-        return {
-            name: column_field(FISH[name], menu=menus.get(name) or menu_of(FISH[name]), help_text=hints.get(name, ""))
-            for name in ("oocyte_class", "pof", "atretic_state", "hydrated", "mature", "note")
-        }
+        special_menus = {"pof": self._pof_menu(), "atretic_state": ATRETIC_STATES}
+        fields: dict[str, forms.Field] = {}
+        for name in SLIDE_FIELDS:
+            menu = special_menus.get(name) or menu_of(FISH[name])
+            fields[name] = column_field(FISH[name], menu=menu, help_text=SLIDE_HELP.get(name, ""))
+        return fields
+
+    def _pof_menu(self) -> dict[str, Label]:
+        """Return the POF ages that the species' profile describes, or else the usual ones."""
+        menu = dict(MENUS["pof"])
+        descriptions = self.record.trawl.cruise.profile.follicle_classes
+        if descriptions:
+            menu = {NO_POF: menu[NO_POF]}
+            for day, description in enumerate(descriptions):
+                menu[str(day)] = f"{day}: {description}"
+        if self.record.pof:
+            # An imported age may be beyond the list.
+            menu.setdefault(self.record.pof, self.record.pof)
+        return menu
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        if self.errors or not (oocytes := values["oocyte_class"]):
+        if self.errors or not self.cleaned_data["oocyte_class"]:
             return
-        if values["hydrated"] is None:
-            values["hydrated"] = oocytes == "hydrated"
-        elif values["hydrated"] != (oocytes == "hydrated"):
-            self.add_error("hydrated", f"This does not fit {oocytes} oocytes.")
-        has_spawned = values["pof"] not in (None, "none") or values["atretic_state"]
-        shown = True if has_spawned else {"unyolked": False, "yolked": True, "hydrated": True}.get(oocytes)
-        if values["mature"] is None:
-            values["mature"] = shown
-            if shown is None:
-                self.add_error("mature", "Partly yolked oocytes alone do not settle this. Choose yes or no.")
-        elif shown not in (None, values["mature"]) and not values["note"]:
-            self.add_error("mature", f"The slide says {'yes' if shown else 'no'}. Change this, or write a note.")
+        self._fill_or_check_hydrated()
+        self._fill_or_check_mature()
 
-    def save(self, edit: Edit) -> str:
-        super().save(edit)
-        return f"Read the slide of fish {self.record}."
+    def _fill_or_check_hydrated(self) -> None:
+        values = self.cleaned_data
+        has_hydrated_oocytes = values["oocyte_class"] == "hydrated"
+        if values["hydrated"] is None:
+            values["hydrated"] = has_hydrated_oocytes
+        elif values["hydrated"] != has_hydrated_oocytes:
+            error = _("This does not fit your choice of “{oocyte_class}” for the most advanced oocytes.")
+            self.add_error("hydrated", error.format(oocyte_class=MENUS["oocyte_class"][values["oocyte_class"]]))
+
+    def _fill_or_check_mature(self) -> None:
+        values = self.cleaned_data
+        slide_shows_mature = self._maturity_on_slide()
+        if values["mature"] is None:
+            values["mature"] = slide_shows_mature
+            if slide_shows_mature is None:
+                error = _("Partially yolked oocytes alone do not show whether the fish is mature. Choose yes or no.")
+                self.add_error("mature", error)
+            return
+        if slide_shows_mature in (None, values["mature"]) or values["note"]:
+            return
+        if slide_shows_mature:
+            self.add_error("mature", _("The slide shows a mature fish. Change your answer, or write a note."))
+        else:
+            self.add_error("mature", _("The slide shows an immature fish. Change your answer, or write a note."))
+
+    def _maturity_on_slide(self) -> bool | None:
+        """Return whether the slide shows a mature female, or None if it does not decide that."""
+        values = self.cleaned_data
+        has_pofs = values["pof"] not in (None, NO_POF)
+        if has_pofs or values["atretic_state"]:
+            return True
+        return IS_MATURE_BY_OOCYTE_CLASS.get(values["oocyte_class"])
+
+    def summary(self) -> Message:
+        return SLIDE_READ(trawl=self.record.trawl.code, fish=self.record.code)
 
     def next_url(self) -> str:
         return queues.SLIDES.next_url(self.user, self.record.trawl.cruise, after=self.record.pk)
 
 
-class TissueForm(EntryForm):
-    def __init__(self, request: Any, fish: Fish) -> None:
-        self.record = fish
+class OvarySamplesForm(EntryForm):
+    """The weight of one ovary, and the hydrated oocytes in its weighed samples. These give the batch fecundity."""
+
+    def __init__(self, request: HttpRequest, fish: Fish) -> None:
+        self.fish = fish
         self.samples = list(fish.ovary_samples.order_by("pk"))
+        self.focus = cell_name("sample_weight_g", 0) if fish.gonad_weight_g else "gonad_weight_g"
         super().__init__(request, fish.trawl.cruise)
 
     def build(self) -> dict[str, forms.Field]:
-        posted = sum(bool(re.fullmatch(r"sample_weight_g-[0-9]+", name)) for name in self.posted)
-        self.size = max(len(self.samples) + (not posted), USUAL_SAMPLES, min(posted, MAX_SAMPLES))
-        self.focus = "sample_weight_g-0" if self.record.gonad_weight_g else "gonad_weight_g"
-        fields: dict[str, forms.Field] = {
-            "gonad_weight_g": column_field(FISH["gonad_weight_g"], label="Ovary weight (g)")
-        }
-        for row in range(self.size):
-            for column in (OVARY_SAMPLES[name] for name in TISSUE):
-                fields[f"{column.name}-{row}"] = column_field(
-                    column, label=f"Sample {row + 1}, {column.heading}", required=False
-                )
-        hint = "Only for a batch counted some other way. It overrules the samples."
-        return fields | {"batch_fecundity": column_field(FISH["batch_fecundity"], help_text=hint)}
+        self.row_count = count_rows(
+            self.posted,
+            "sample_weight_g",
+            stored_rows=len(self.samples),
+            min_rows=MIN_SAMPLE_ROWS,
+            max_rows=MAX_SAMPLE_ROWS,
+        )
+        fields: dict[str, forms.Field] = {}
+        fields["gonad_weight_g"] = column_field(FISH["gonad_weight_g"], label=_("Ovary weight (g)"))
+        for row in range(self.row_count):
+            for name in SAMPLE_COLUMNS:
+                column = OVARY_SAMPLES[name]
+                label = _("Sample {sample}, {column}").format(sample=row + 1, column=column.heading)
+                fields[cell_name(name, row)] = column_field(column, label=label, required=False)
+        help_text = _("Fill this in only if you counted the batch in another way. EPM then uses it, not the samples.")
+        fields["batch_fecundity"] = column_field(FISH["batch_fecundity"], help_text=help_text)
+        return fields
 
     def stored(self) -> dict[str, Any]:
-        values = {f"{name}-{row}": getattr(sample, name) for row, sample in enumerate(self.samples) for name in TISSUE}
-        return values | {name: getattr(self.record, name) for name in ("gonad_weight_g", "batch_fecundity")}
+        values = {"gonad_weight_g": self.fish.gonad_weight_g, "batch_fecundity": self.fish.batch_fecundity}
+        for row, sample in enumerate(self.samples):
+            for name in SAMPLE_COLUMNS:
+                values[cell_name(name, row)] = getattr(sample, name)
+        return values
 
     def subject(self) -> models.Model:
-        return self.record
+        return self.fish
 
     def rows(self) -> list[list[forms.BoundField]]:
-        return [[self[f"{name}-{row}"] for name in TISSUE] for row in range(self.size)]
+        """Return the cells of each row, for the page."""
+        return [[self[cell] for cell in _sample_cells(row)] for row in range(self.row_count)]
 
     def clean(self) -> None:
-        for row in range(0 if self.errors else self.size):
-            if len(blank := [name for name in TISSUE if self.cleaned_data[f"{name}-{row}"] is None]) == 1:
-                self.add_error(f"{blank[0]}-{row}", "A sample needs both its weight and its count.")
+        if self.errors:
+            return
+        for row in range(self.row_count):
+            blank_cells = [cell for cell in _sample_cells(row) if self.cleaned_data[cell] is None]
+            if len(blank_cells) == 1:
+                self.add_error(blank_cells[0], _("A sample needs both its weight and its count."))
 
-    def save(self, edit: Edit) -> str:
-        values = self.cleaned_data
-        self.record.gonad_weight_g, self.record.batch_fecundity = values["gonad_weight_g"], values["batch_fecundity"]
-        edit.save(self.record)
-        for row in range(self.size):
-            sample = self.samples[row] if row < len(self.samples) else OvarySample(fish=self.record)
-            if values[f"sample_weight_g-{row}"] is not None:
-                sample.sample_weight_g, sample.hydrated_oocytes = (values[f"{name}-{row}"] for name in TISSUE)
-                edit.save(sample)
-            elif sample.pk:
-                edit.delete([sample])
-        return f"Counted the ovary of fish {self.record}."
+    def save(self, edit: Edit) -> Message:
+        self.fish.gonad_weight_g = self.cleaned_data["gonad_weight_g"]
+        self.fish.batch_fecundity = self.cleaned_data["batch_fecundity"]
+        edit.save(self.fish)
+        for row in range(self.row_count):
+            self._save_row(edit, row)
+        return OVARY_COUNTED(trawl=self.fish.trawl.code, fish=self.fish.code)
+
+    def _save_row(self, edit: Edit, row: int) -> None:
+        """Save the sample in a row, or delete it if the row has been cleared."""
+        sample = self.samples[row] if row < len(self.samples) else OvarySample(fish=self.fish)
+        weight_g = self.cleaned_data[cell_name("sample_weight_g", row)]
+        if weight_g is not None:
+            sample.sample_weight_g = weight_g
+            sample.hydrated_oocytes = self.cleaned_data[cell_name("hydrated_oocytes", row)]
+            edit.save(sample)
+        elif sample.pk:
+            edit.delete([sample])
 
     def next_url(self) -> str:
-        return queues.OVARIES.next_url(self.user, self.record.trawl.cruise, after=self.record.pk)
+        return queues.OVARIES.next_url(self.user, self.fish.trawl.cruise, after=self.fish.pk)
+
+
+def _sample_cells(row: int) -> list[str]:
+    return [cell_name(name, row) for name in SAMPLE_COLUMNS]

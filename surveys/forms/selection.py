@@ -1,142 +1,251 @@
-"""One change to many tows, trawls or fish: their stratum, their region, or leaving them out."""
+"""The form that makes one change to many tows, trawls or fish: their stratum, their region, or their exclusion."""
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from enum import StrEnum
+from typing import Any, TypedDict
 
 from django import forms
-from django.db.models import Max
+from django.db.models import Max, QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
-from epmsite.text import quoted
+from epmsite.text import Message, listed, message_type, plural_message_type, quoted, sentences
 from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import text_field
 from surveys.history.log import Edit
-from surveys.models import Change, Cruise, Fish, Region, Tow
+from surveys.models import Change, Cruise, Fish, Region, Tow, Trawl
+from surveys.models.titles import record_title
 
-KINDS = {"tows": "tow", "trawls": "trawl", "fish": "fish"}
-NONE = "none"
+ONE_RECORD_CHANGED = message_type("entry.selection_changed", "Changed “{title}”.")
+SEVERAL_RECORDS_CHANGED = plural_message_type(
+    "entry.selection_of_several_changed",
+    "Changed “{title}” and {count:,} other record.",
+    "Changed “{title}” and {count:,} other records.",
+)
+STRATUM_SET = message_type("entry.stratum_set", "Set the stratum to {stratum}.")
+STRATUM_CLEARED = message_type("entry.stratum_cleared", "Cleared the stratum.")
+REGION_SET = message_type("entry.region_set", "Set the region to {region}.")
+REGION_CLEARED = message_type("entry.region_cleared", "Cleared the region.")
+EXCLUDED = message_type("entry.selection_excluded", "Excluded the selection from estimates.")
+INCLUDED = message_type("entry.selection_included", "Included the selection in estimates again.")
+
+Selectable = Tow | Trawl | Fish
+
+# For each field that lists records: the name of the route to one record's page.
+ROUTE_BY_FIELD = {"tows": "tow", "trawls": "trawl", "fish": "fish"}
+KINDS = ROUTE_BY_FIELD  # TEMPORARY: use ROUTE_BY_FIELD
+# The choice that makes a stratum or a region blank.
+CLEAR = "none"
+# A larger number would overflow the database's integers.
+MAX_PRIMARY_KEY = 2**62
+# One code in a list with commas, semicolons or spaces between the codes.
+CODE_PATTERN = re.compile(r"[^,;\s]+")
+
+
+class Use(StrEnum):
+    """The choices of the field `use`. Links to the page carry these values."""
+
+    EXCLUDE = "leave_out"
+    INCLUDE = "bring_back"
+
+
+class NewValues(TypedDict, total=False):
+    """The attributes to set on the selected records. An absent one stays as it is."""
+
+    stratum: int | None
+    region: Region | None
+    # The justification for excluding the record, or None to include it.
+    left_out: str | None
 
 
 class SelectionForm(EntryForm):
-    # It overwrites only the fields that it is told to, and checks those for conflicts itself.
+    """A selection of records, typed or drawn on the map, and the change to make to all of them."""
+
+    # The form overwrites only the attributes that the user chose, and checks those for conflicts itself.
     is_new = True
     cruise: Cruise
 
-    def __init__(self, request: Any, cruise: Cruise) -> None:
-        self.asked = request.GET
-        self.records: dict[str, Any] = {
+    def __init__(self, request: HttpRequest, cruise: Cruise) -> None:
+        self.query = request.GET
+        # The records that each field can select.
+        self.records: dict[str, QuerySet[Any]] = {
             "tows": cruise.tows.all(),
             "trawls": cruise.trawls.all(),
             "fish": Fish.objects.filter(trawl__cruise=cruise).select_related("trawl"),
         }
+        self.regions_by_choice = {f"region-{region.pk}": region for region in cruise.regions.order_by("pk")}
+        # `clean` fills these two.
+        self.selected: list[Selectable] = []
+        self.new_values: NewValues = {}
         super().__init__(request, cruise)
+        # The page opens on the map.
         self.fields["tows"].widget.attrs.pop("autofocus", None)
 
     def build(self) -> dict[str, forms.Field]:
-        self.regions = {f"region-{region.pk}": region for region in self.cruise.regions.order_by("pk")}
-        labels = {"tows": "Tows", "trawls": "Trawls", "fish": "Fish (trawl/fish)"}
-
-        def menu(label: str, choices: Mapping[str, Any]) -> forms.Field:
-            return forms.ChoiceField(label=label, required=False, choices={"": "No change", **choices})
-
+        strata = {
+            "1": _("1: in the spawning area"),
+            "0": _("0: outside the spawning area"),
+            CLEAR: _("Blank: EPM calculates it"),
+        }
+        regions = {choice: region.code for choice, region in self.regions_by_choice.items()}
         return {
-            **{
-                name: forms.CharField(label=label, required=False, widget=forms.Textarea({"rows": 3}))
-                for name, label in labels.items()
-            },
-            "stratum": menu("Stratum", {"1": "1: spawning ground", "0": "0: beyond it", NONE: "Blank: computed"}),
-            "region": menu("Region", {**self.regions, NONE: "None"}),
-            "new_region": text_field("Or a new region", IDENTIFIER_LENGTH),
-            "use": menu("Use in estimates", {"leave_out": "Leave out", "bring_back": "Bring back"}),
-            "reason": text_field("Reason for leaving out", help_text="The report prints it."),
+            "tows": _codes_field(_("Tows")),
+            "trawls": _codes_field(_("Trawls")),
+            "fish": _codes_field(_("Fish"), help_text=_("Type 1/3 for trawl 1, fish 3.")),
+            "stratum": _change_field(_("Stratum"), strata),
+            "region": _change_field(_("Region"), {**regions, CLEAR: _("No region")}),
+            "new_region": text_field(_("Or a new region"), IDENTIFIER_LENGTH),
+            "use": _change_field(_("Use in estimates"), {Use.EXCLUDE: _("Exclude"), Use.INCLUDE: _("Include")}),
+            "reason": text_field(_("Justification for excluding"), help_text=_("This is printed in the report.")),
+            # The latest entry in the cruise's history when the page was opened.
             "seen": forms.IntegerField(widget=forms.HiddenInput),
         }
 
     def stored(self) -> dict[str, Any]:
-        chosen = {name: self.asked.get(name, "") for name in (*KINDS, "use")}
-        if "without_region" in self.asked:
-            chosen |= {name: "\n".join(map(str, self.records[name].filter(region=None))) for name in ("tows", "trawls")}
-        return chosen | {"seen": str(self.cruise.change_sets.aggregate(last=Max("pk", default=0))["last"])}
+        values = {name: self.query.get(name, "") for name in (*ROUTE_BY_FIELD, "use")}
+        if "without_region" in self.query:
+            for name in ("tows", "trawls"):
+                values[name] = "\n".join(haul.code for haul in self.records[name].filter(region=None))
+        history = self.cruise.change_sets.aggregate(latest=Max("pk", default=0))
+        values["seen"] = str(history["latest"])
+        return values
 
     def clean(self) -> None:
         values = self.cleaned_data
-        self.chosen = [record for name in KINDS for record in self._named(name, values.get(name, ""))]
+        for name in ROUTE_BY_FIELD:
+            self.selected += self._records_named_in(name)
         if self.errors:
             return
         if values["reason"] and not values["use"]:
-            values["use"] = "leave_out"
-        self.changes = self._changes(values)
-        if not self.chosen:
-            self.add_error(None, "Select some records on the map, or type their numbers.")
-        elif not self.changes:
-            self.add_error(None, "Choose what to change.")
-        elif "stratum" in self.changes and not any(isinstance(record, Tow) for record in self.chosen):
-            self.add_error("stratum", "Only tows have a stratum.")
-        elif "region" in self.changes and any(isinstance(record, Fish) for record in self.chosen):
-            self.add_error("region", "A fish has its trawl's region. Select the trawl instead.")
+            values["use"] = Use.EXCLUDE
+        self.new_values = self._read_new_values()
+        if not self.selected:
+            self.add_error(None, _("Select some records on the map, or type their numbers."))
+        elif not self.new_values:
+            self.add_error(None, _("Choose what to change."))
+        elif "stratum" in self.new_values and not any(isinstance(record, Tow) for record in self.selected):
+            self.add_error("stratum", _("Only tows have a stratum."))
+        elif "region" in self.new_values and any(isinstance(record, Fish) for record in self.selected):
+            self.add_error("region", _("A fish is in the region of its trawl. Select the trawl instead."))
         elif values["region"] and values["new_region"]:
-            self.add_error("new_region", "Choose a region, or name a new one, but not both.")
-        elif values["use"] == "leave_out" and not values["reason"]:
-            self.add_error("reason", "Say why. A record is never left out without a reason.")
+            self.add_error("new_region", _("Choose a region, or name a new one, but not both."))
+        elif values["use"] == Use.EXCLUDE and not values["reason"]:
+            self.add_error("reason", _("Write a justification. EPM never excludes a record without one."))
         else:
             self._refuse_overwriting(values["seen"])
 
-    def _named(self, name: str, text: str) -> list[Any]:
-        """One to a line; or with commas or spaces between them, where no code holds those."""
-        known = {str(record): record for record in self.records[name]} if text else {}
-        lines = filter(None, map(str.strip, text.splitlines()))
-        codes = dict.fromkeys(c for line in lines for c in ([line] if line in known else re.findall(r"[^,;\s]+", line)))
-        if unknown := [quoted(code) for code in codes if code not in known]:
-            self.add_error(name, f"This cruise has no {KINDS[name]} {', '.join(unknown[:5])}.")
-        return [known[code] for code in codes if code in known]
+    def _records_named_in(self, name: str) -> list[Selectable]:
+        """Return the records that a field lists, and add an error for codes that the cruise does not have.
 
-    def _changes(self, values: dict[str, Any]) -> dict[str, Any]:
-        changes: dict[str, Any] = {}
+        A line is one code if a record has that code. Otherwise it is split at commas, semicolons and spaces.
+        """
+        text = self.cleaned_data.get(name, "")
+        if not text:
+            return []
+        records_by_code = {typed_code(record): record for record in self.records[name]}
+        codes: list[str] = []
+        for line in map(str.strip, text.splitlines()):
+            codes += [line] if line in records_by_code else CODE_PATTERN.findall(line)
+        unique_codes = list(dict.fromkeys(codes))
+        unknown_codes = [code for code in unique_codes if code not in records_by_code]
+        if unknown_codes:
+            self.add_error(name, _unknown_codes_error(name, unknown_codes))
+        return [records_by_code[code] for code in unique_codes if code in records_by_code]
+
+    def _read_new_values(self) -> NewValues:
+        values = self.cleaned_data
+        new_values: NewValues = {}
         if values["stratum"]:
-            changes["stratum"] = None if values["stratum"] == NONE else int(values["stratum"])
-        if code := values["new_region"]:
-            changes["region"] = self.cruise.regions.filter(code=code).first() or Region(cruise=self.cruise, code=code)
+            new_values["stratum"] = None if values["stratum"] == CLEAR else int(values["stratum"])
+        if values["new_region"]:
+            existing_region = self.cruise.regions.filter(code=values["new_region"]).first()
+            new_values["region"] = existing_region or Region(cruise=self.cruise, code=values["new_region"])
         elif values["region"]:
-            changes["region"] = self.regions.get(values["region"])
+            new_values["region"] = self.regions_by_choice.get(values["region"])
         if values["use"]:
-            changes["left_out"] = values["reason"] if values["use"] == "leave_out" else None
-        return changes
+            new_values["left_out"] = values["reason"] if values["use"] == Use.EXCLUDE else None
+        return new_values
 
-    def _refuse_overwriting(self, seen: int) -> None:
-        names = [f"{name}_id" if name == "region" else name for name in self.changes]
-        later = Change.objects.filter(
-            change_set__cruise=self.cruise, change_set__gt=min(seen, 2**62), after__has_any_keys=names
+    def _refuse_overwriting(self, seen_change_set_id: int) -> None:
+        """Refuse, once, to overwrite an attribute that someone else has changed since the page was opened."""
+        logged_names = ["region_id" if name == "region" else name for name in self.new_values]
+        later_changes = Change.objects.filter(
+            change_set__cruise=self.cruise,
+            change_set__gt=min(seen_change_set_id, MAX_PRIMARY_KEY),
+            after__has_any_keys=logged_names,
         )
-        ours = {(record._meta.label_lower, record.pk) for record in self.chosen}
-        if labels := [change.label for change in later if (change.model, change.record_id) in ours]:
-            self.add_error(
-                None,
-                f"Someone has changed {labels[0]} since you opened this page. The map now shows it. "
-                "Save again to overrule that.",
-            )
-            self.data = {**self.data, "seen": self.initial["seen"]}
+        selected_by_key = {(record._meta.label_lower, record.pk): record for record in self.selected}
+        for change in later_changes:
+            record = selected_by_key.get((change.model, change.record_id))
+            if record:
+                error = _(
+                    "Someone has changed “{title}” since you opened this page. The map now shows that change. "
+                    "To replace it with yours, save again."
+                )
+                self.add_error(None, error.format(title=record_title(record)))
+                self.data = {**self.data, "seen": self.initial["seen"]}
+                return
 
-    def save(self, edit: Edit) -> str:
-        if region := self.changes.get("region"):
+    def save(self, edit: Edit) -> Message:
+        region = self.new_values.get("region")
+        if region:
             edit.save(region)
-        for record in self.chosen:
-            for name, value in self.changes.items():
+        for record in self.selected:
+            for name, value in self.new_values.items():
                 if name != "stratum" or isinstance(record, Tow):
                     setattr(record, name, value)
             edit.save(record)
-        done = [
-            ("brought back" if value is None else "left out")
-            if name == "left_out"
-            else f"{name} {'blank' if value is None else value}"
-            for name, value in self.changes.items()
-        ]
-        first = self.chosen[0]
-        which = f"{first._meta.verbose_name} {first}" + (
-            f" and {len(self.chosen) - 1:,} more" if self.chosen[1:] else ""
-        )
-        return f"Changed {which}: {', '.join(done)}."
+        return sentences(_describe_selection(self.selected), *_describe_changes(self.new_values))
 
     def next_url(self) -> str:
         return reverse("areas", args=[self.cruise.pk])
+
+
+def _codes_field(label: str, help_text: str = "") -> forms.Field:
+    return forms.CharField(label=label, help_text=help_text, required=False, widget=forms.Textarea({"rows": 3}))
+
+
+def _change_field(label: str, choices: Mapping[str, str]) -> forms.Field:
+    return forms.ChoiceField(label=label, required=False, choices={"": _("No change"), **choices})
+
+
+def typed_code(record: Selectable) -> str:
+    """Return what a user types to select a record."""
+    if isinstance(record, Fish):
+        return f"{record.trawl.code}/{record.code}"
+    return record.code
+
+
+def _unknown_codes_error(field_name: str, codes: list[str]) -> str:
+    count = len(codes)
+    errors = {
+        "tows": ngettext("This cruise has no tow {codes}.", "This cruise has no tows {codes}.", count),
+        "trawls": ngettext("This cruise has no trawl {codes}.", "This cruise has no trawls {codes}.", count),
+        "fish": ngettext("This cruise has no fish {codes}.", "This cruise has no fish {codes}.", count),
+    }
+    return errors[field_name].format(codes=listed(quoted(code) for code in codes))
+
+
+def _describe_selection(records: list[Selectable]) -> Message:
+    first, *others = records
+    if others:
+        return SEVERAL_RECORDS_CHANGED(title=record_title(first), count=len(others))
+    return ONE_RECORD_CHANGED(title=record_title(first))
+
+
+def _describe_changes(new_values: NewValues) -> list[Message]:
+    """Return a sentence for each attribute that was set."""
+    descriptions = []
+    if "stratum" in new_values:
+        stratum = new_values["stratum"]
+        descriptions.append(STRATUM_CLEARED() if stratum is None else STRATUM_SET(stratum=stratum))
+    if "region" in new_values:
+        region = new_values["region"]
+        descriptions.append(REGION_CLEARED() if region is None else REGION_SET(region=region.code))
+    if "left_out" in new_values:
+        descriptions.append(INCLUDED() if new_values["left_out"] is None else EXCLUDED())
+    return descriptions

@@ -1,10 +1,13 @@
-"""The form for one jar."""
+"""The form for sorting one jar: the eggs and larvae of each species in it."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.db import models
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
 
+from epmsite.text import Message, message_type
 from surveys.domain.columns import IDENTIFIER_LENGTH, species_key, tows_table
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import EGGS, column_field, text_field
@@ -13,98 +16,176 @@ from surveys.laboratory import queues
 from surveys.laboratory.labels import is_label_of
 from surveys.models import EggCount, Progress, Species, Tow
 
-KINDS = {"total_eggs": "eggs", "larvae": "larvae"}
-NEW = "new"
+JAR_SORTED = message_type("entry.jar_sorted", "Sorted jar {tow}. Eggs of {species}: {eggs:,.10g}.")
+
+# A row is known by its species' primary key. This is the key of the last row, where a new species is typed.
+NEW_ROW = "new"
+RowKey = int | str
+
+
+class SpeciesRow(NamedTuple):
+    """One species' row of the page."""
+
+    name: str
+    cells: list[forms.BoundField]
 
 
 class SortingForm(EntryForm):
-    def __init__(self, request: Any, tow: Tow) -> None:
+    """The counts of one jar. The target species is the one whose biomass the cruise estimates."""
+
+    def __init__(self, request: HttpRequest, tow: Tow) -> None:
         self.tow = tow
-        self.counts = {count.species_id: count for count in tow.egg_counts.select_related("species", "sorted_by")}
-        self.target = self.counts[tow.cruise.profile.species_id]
-        # Once a species has been met on the cruise, every jar has a row for it.
-        others = EggCount.objects.filter(tow__cruise=tow.cruise, progress=Progress.OTHER_SPECIES).values("species")
-        self.species = [self.target.species, *Species.objects.filter(pk__in=others).order_by("name")]
+        egg_counts = tow.egg_counts.select_related("species", "sorted_by")
+        self.counts_by_species_id = {egg_count.species_id: egg_count for egg_count in egg_counts}
+        self.target_count = self.counts_by_species_id[tow.cruise.profile.species_id]
+        # Once a species has been found on the cruise, every jar has a row for it.
+        other_counts = EggCount.objects.filter(tow__cruise=tow.cruise, progress=Progress.OTHER_SPECIES)
+        other_species = Species.objects.filter(pk__in=other_counts.values("species")).order_by("name")
+        self.listed_species = [self.target_count.species, *other_species]
         super().__init__(request, tow.cruise)
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
-        for key, name in (*((species.pk, species.name) for species in self.species), (NEW, "Another species")):
-            if key == NEW:
-                fields["new_species"] = text_field(name, IDENTIFIER_LENGTH)
-            fields |= {f"{kind}-{key}": column_field(EGGS, label=f"{name}, {noun}") for kind, noun in KINDS.items()}
-        fields[f"total_eggs-{self.target.species_id}"].required = True
-        inside_hint = "Scan or type it if you wish. If it differs, add a note."
-        return fields | {
-            "fraction_sorted": column_field(
-                tows_table(0)["fraction_sorted"], required=True, help_text="1, 0.25 or 1/4"
-            ),
-            "other_inside_label": text_field(
-                "Inside label", 200, help_text=inside_hint, widget=forms.TextInput({"data-scan": True})
-            ),
-            "sorting_note": text_field("Note"),
-        }
+        for species in self.listed_species:
+            fields |= _count_fields(species.pk, species.name)
+        fields[_eggs_cell(self.target_count.species_id)].required = True
+        fields["new_species"] = text_field(_("Another species"), IDENTIFIER_LENGTH)
+        fields |= _count_fields(NEW_ROW, _("Another species"))
+        columns = tows_table(0)
+        fields["fraction_sorted"] = column_field(
+            columns["fraction_sorted"], required=True, help_text=_("For example, 1, 0.25 or 1/4")
+        )
+        fields["other_inside_label"] = text_field(
+            _("Inside label"),
+            columns["other_inside_label"].longest,
+            help_text=_("You may scan or type it. If it differs from the outside label, write a note."),
+            widget=forms.TextInput({"data-scan": True}),
+        )
+        fields["sorting_note"] = text_field(_("Note"))
+        return fields
 
     def stored(self) -> dict[str, Any]:
-        values = {f"{kind}-{key}": getattr(count, kind) for key, count in self.counts.items() for kind in KINDS}
-        values |= {
-            name: getattr(self.target, name) for name in ("fraction_sorted", "other_inside_label", "sorting_note")
+        target = self.target_count
+        values: dict[str, Any] = {
+            "fraction_sorted": target.fraction_sorted,
+            "other_inside_label": target.other_inside_label,
+            "sorting_note": target.sorting_note,
         }
-        if self.target.progress == Progress.TO_SORT:
-            values["fraction_sorted"] = self.target.fraction_sorted or 1
+        if target.progress == Progress.TO_SORT:
+            # Most jars are sorted whole.
+            values["fraction_sorted"] = target.fraction_sorted or 1
+        for species_id, egg_count in self.counts_by_species_id.items():
+            values[_eggs_cell(species_id)] = egg_count.total_eggs
+            values[_larvae_cell(species_id)] = egg_count.larvae
         return values
 
     def subject(self) -> models.Model:
         return self.tow
 
-    def rows(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(species.name, [self[f"{kind}-{species.pk}"] for kind in KINDS]) for species in self.species]
+    def rows(self) -> list[SpeciesRow]:
+        """Return the row of each species that is listed, with the target species first."""
+        return [SpeciesRow(species.name, self._cells(species.pk)) for species in self.listed_species]
 
     def new_row(self) -> list[forms.BoundField]:
-        return [self["new_species"], *(self[f"{kind}-{NEW}"] for kind in KINDS)]
+        """Return the cells in which a new species is typed: its name, its eggs and its larvae."""
+        return [self["new_species"], *self._cells(NEW_ROW)]
+
+    def _cells(self, row: RowKey) -> list[forms.BoundField]:
+        return [self[_eggs_cell(row)], self[_larvae_cell(row)]]
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        if (inside := values.get("other_inside_label")) and is_label_of(inside, self.tow):
-            values["other_inside_label"] = None
-        elif inside and not values.get("sorting_note"):
-            self.add_error("sorting_note", f"The inside label is not that of jar {self.tow}. Note what you found.")
-        eggs, staged = values.get(f"total_eggs-{self.target.species_id}"), self.target.staged_eggs
-        if (
-            self.target.is_staged
-            and eggs not in (None, staged, self.target.total_eggs)
-            and not values.get("sorting_note")
-        ):
-            self.add_error(
-                "sorting_note", f"This jar's vial has been staged as {staged:,.10g} eggs. Note why they differ."
-            )
-        name, has_counts = values.get("new_species"), any(values.get(f"{kind}-{NEW}") is not None for kind in KINDS)
-        if name and (
-            not species_key(name) or any(species_key(name) in (s.key, species_key(s.name)) for s in self.species)
-        ):
-            self.add_error(
-                "new_species", f"{name} has a row of its own." if species_key(name) else "Use letters in the name."
-            )
-        elif "new_species" in values and bool(name) != has_counts:
-            self.add_error("new_species", "Another species needs both its name and a count.")
+        self._check_inside_label()
+        self._check_against_staged_eggs()
+        self._check_new_species()
 
-    def save(self, edit: Edit) -> str:
+    def _check_inside_label(self) -> None:
+        """Keep the inside label only if it is that of another jar, and then require a note."""
+        inside_label = self.cleaned_data.get("other_inside_label")
+        if not inside_label:
+            return
+        if is_label_of(inside_label, self.tow):
+            self.cleaned_data["other_inside_label"] = None
+        elif not self.cleaned_data.get("sorting_note"):
+            error = _("The inside label is not that of jar {tow}. Describe in the note what you found.")
+            self.add_error("sorting_note", error.format(tow=self.tow.code))
+
+    def _check_against_staged_eggs(self) -> None:
+        """Require a note for a new count of eggs that differs from the number that has been staged."""
+        target = self.target_count
+        if not target.is_staged or self.cleaned_data.get("sorting_note"):
+            return
+        typed_eggs = self.cleaned_data.get(_eggs_cell(target.species_id))
+        if typed_eggs not in (None, target.staged_eggs, target.total_eggs):
+            error = _(
+                "This jar's eggs have been staged, and the stages add up to {staged_eggs:,.10g}. "
+                "Explain in the note why your count differs."
+            )
+            self.add_error("sorting_note", error.format(staged_eggs=target.staged_eggs))
+
+    def _check_new_species(self) -> None:
+        if "new_species" not in self.cleaned_data:
+            # The name has an error already.
+            return
+        name = self.cleaned_data["new_species"]
+        if name and not species_key(name):
+            self.add_error("new_species", _("Use letters in the name of the species."))
+        elif name and self._is_listed(name):
+            self.add_error("new_species", _("{species} already has its own row.").format(species=name))
+        elif bool(name) != self._has_counts(NEW_ROW):
+            self.add_error("new_species", _("Another species needs both its name and a count."))
+
+    def _is_listed(self, name: str) -> bool:
+        key = species_key(name)
+        return any(key in (species.key, species_key(species.name)) for species in self.listed_species)
+
+    def _has_counts(self, row: RowKey) -> bool:
+        eggs = self.cleaned_data.get(_eggs_cell(row))
+        larvae = self.cleaned_data.get(_larvae_cell(row))
+        return eggs is not None or larvae is not None
+
+    def save(self, edit: Edit) -> Message:
+        for species in self.listed_species:
+            self._save_row(edit, species.pk, species)
+        new_name = self.cleaned_data["new_species"]
+        if new_name:
+            species, _created = Species.objects.get_or_create(key=species_key(new_name), defaults={"name": new_name})
+            self._save_row(edit, NEW_ROW, species)
+        target = self.target_count
+        return JAR_SORTED(tow=self.tow.code, species=target.species.name, eggs=target.total_eggs)
+
+    def _save_row(self, edit: Edit, row: RowKey, species: Species) -> None:
+        """Save the counts of one species. A blank row adds no record."""
         values = self.cleaned_data
-        rows: dict[Any, Species] = {species.pk: species for species in self.species}
-        if name := values["new_species"]:
-            rows[NEW] = Species.objects.get_or_create(key=species_key(name), defaults={"name": name})[0]
-        for key, species in rows.items():
-            found = {kind: values[f"{kind}-{key}"] for kind in KINDS}
-            count = self.counts.get(species.pk) or EggCount(tow=self.tow, species=species)
-            if count.pk is None and all(number is None for number in found.values()):
-                continue
-            count.total_eggs, count.larvae = found.values()
-            count.fraction_sorted, count.sorted_by = values["fraction_sorted"], count.sorted_by or self.user
-            if count is self.target:
-                count.other_inside_label, count.sorting_note = values["other_inside_label"], values["sorting_note"]
-                count.update_progress(self.tow.cruise.profile)
-            edit.save(count)
-        return f"Sorted jar {self.tow}. Eggs of {self.target.species}: {self.target.total_eggs:,.10g}."
+        egg_count = self.counts_by_species_id.get(species.pk)
+        if egg_count is None:
+            if not self._has_counts(row):
+                return
+            egg_count = EggCount(tow=self.tow, species=species)
+        egg_count.total_eggs = values[_eggs_cell(row)]
+        egg_count.larvae = values[_larvae_cell(row)]
+        egg_count.fraction_sorted = values["fraction_sorted"]
+        egg_count.sorted_by = egg_count.sorted_by or self.user
+        if egg_count is self.target_count:
+            egg_count.other_inside_label = values["other_inside_label"]
+            egg_count.sorting_note = values["sorting_note"]
+            egg_count.update_progress(self.tow.cruise.profile)
+        edit.save(egg_count)
 
     def next_url(self) -> str:
         return queues.SORTING.next_url(self.user, self.tow.cruise, after=self.tow.pk)
+
+
+def _eggs_cell(row: RowKey) -> str:
+    return f"total_eggs-{row}"
+
+
+def _larvae_cell(row: RowKey) -> str:
+    return f"larvae-{row}"
+
+
+def _count_fields(row: RowKey, species_name: str) -> dict[str, forms.Field]:
+    """Return the fields for the eggs and the larvae of one species."""
+    return {
+        _eggs_cell(row): column_field(EGGS, label=_("{species}, eggs").format(species=species_name)),
+        _larvae_cell(row): column_field(EGGS, label=_("{species}, larvae").format(species=species_name)),
+    }

@@ -1,83 +1,147 @@
-"""Pages that list, show, make and import cruises."""
+"""Pages that list, show, edit and lock cruises."""
 
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, cast
 from zoneinfo import available_timezones
 
 from django.contrib import messages
 from django.db.models import Count, Min, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import User
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.domain.species import CLOCKS
 from surveys.forms.cruise import CruiseForm, LockForm
-from surveys.forms.saving import entry_page, entry_view, held
+from surveys.forms.saving import entry_page, entry_view, get_for_editing
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.progress import steps_of
-from surveys.models import ChangeSet, Cruise, Fish, LarvaCount, Tow, Trawl
+from surveys.models import ChangeSet, Cruise, Fish, LarvaCount, SpeciesProfile, Tow, Trawl
 
+# Nearly every page of a cruise needs its species.
 CRUISES = Cruise.objects.select_related("profile__species")
 
 
+@dataclass(frozen=True)
+class RecordCounts:
+    """How many records of each kind a cruise has."""
+
+    tows: int
+    failed_tows: int
+    cufes_samples: int
+    larva_counts: int
+    trawls: int
+    fish: int
+
+
+class DateRange(NamedTuple):
+    """The first and the last day of a cruise."""
+
+    first: date
+    last: date
+
+
 def find_cruise(pk: int) -> Cruise:
+    """Return the cruise with this primary key, with its species loaded, or raise Http404."""
     return get_object_or_404(CRUISES, pk=pk)
 
 
 @allow(EVERYONE)
 @require_safe
-def cruises(request: HttpRequest) -> HttpResponse:
-    tows, trawls = (model.objects.filter(cruise=OuterRef("pk")).values("cruise") for model in (Tow, Trawl))
-    listed = (
-        Cruise.objects.listed()
-        .select_related("profile")
-        .annotate(
-            tow_count=Subquery(tows.annotate(n=Count("pk")).values("n")),
-            trawl_count=Subquery(trawls.annotate(n=Count("pk")).values("n")),
-            first_tow=Subquery(tows.annotate(first=Min("time_utc")).values("first")),
-        )
+def cruise_list(request: HttpRequest) -> HttpResponse:
+    """List the cruises, newest first."""
+    # These are subqueries, because joining both tables would multiply their rows.
+    tows = Tow.objects.filter(cruise=OuterRef("pk")).values("cruise")
+    trawls = Trawl.objects.filter(cruise=OuterRef("pk")).values("cruise")
+    cruises = Cruise.objects.listed().select_related("profile").order_by("-pk")
+    cruises = cruises.annotate(
+        tow_count=Subquery(tows.annotate(count=Count("pk")).values("count")),
+        trawl_count=Subquery(trawls.annotate(count=Count("pk")).values("count")),
+        first_tow=Subquery(tows.annotate(first=Min("time_utc")).values("first")),
     )
-    return render(request, "surveys/cruises.html", {"cruises": listed.order_by("-pk")})
+    return render(request, "surveys/cruises.html", {"cruises": cruises})
 
 
 @allow(EVERYONE)
 @require_safe
-def cruise(request: HttpRequest, pk: int) -> HttpResponse:
-    found = find_cruise(pk)
-    timed = (found.tows if found.tows.exists() else found.cufes).filter(time_utc__isnull=False).order_by("time_utc")
-    may = getattr(request.user, "may", {})
+def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a cruise's progress, its map, its estimates and its species."""
+    cruise = find_cruise(pk)
     if "received" in request.GET:
-        entry = found.change_sets.filter(pk=record_number(request.GET["received"]) or 0).first()
-        messages.success(request, str(entry.message) if entry else "Everything in that file was here already.")
+        _announce_transfer(request, cruise)
+    user_may = cast(User, request.user).may
+    imports = cruise.change_sets.filter(kind__in=ChangeSet.IMPORT_KINDS, undone_by=None)
     context = {
-        "cruise": found,
+        "cruise": cruise,
         "tab": "overview",
-        "clock": CLOCKS[found.profile.spawning_clock],
-        "is_outdated": found.profile.species.profiles.exclude(created_by=None)
-        .filter(version__gt=found.profile.version, stages=found.profile.stages)
-        .exists(),
-        "imported": found.change_sets.filter(kind__in=ChangeSet.IMPORT_KINDS, undone_by=None).order_by("pk").last(),
-        "steps": [(step, may[step.work]) for step in steps_of(found)],
-        "counts": {
-            "tows": found.tows.count(),
-            "failed": found.tows.filter(failed=True).count(),
-            "cufes": found.cufes.count(),
-            "larvae": LarvaCount.objects.filter(tow__cruise=found).count(),
-            "trawls": found.trawls.count(),
-            "fish": Fish.objects.filter(trawl__cruise=found).count(),
-        },
-        "dates": [tow.time.date() for tow in (timed.first(), timed.last()) if tow and tow.time],
+        "spawning_clock": CLOCKS[cruise.profile.spawning_clock],
+        "has_newer_profile": _has_newer_version(cruise.profile),
+        "last_import": imports.order_by("pk").last(),
+        "steps": [(step, user_may[step.work]) for step in steps_of(cruise)],
+        "counts": _count_records(cruise),
+        "dates": _date_range(cruise),
     }
     return render(request, "surveys/cruise.html", context)
 
 
+def _announce_transfer(request: HttpRequest, cruise: Cruise) -> None:
+    """Say what a transfer file added. The address names its change set in the parameter `received`."""
+    change_set_id = record_number(request.GET["received"]) or 0
+    change_set = cruise.change_sets.filter(pk=change_set_id).first()
+    if change_set:
+        messages.success(request, str(change_set.message))
+    else:
+        messages.success(request, _("Everything in that file was here already."))
+
+
+def _has_newer_version(profile: SpeciesProfile) -> bool:
+    """Return whether a person has made a later version of this profile that has the same stages."""
+    versions = profile.species.profiles.exclude(created_by=None)
+    return versions.filter(version__gt=profile.version, stages=profile.stages).exists()
+
+
+def _count_records(cruise: Cruise) -> RecordCounts:
+    return RecordCounts(
+        tows=cruise.tows.count(),
+        failed_tows=cruise.tows.filter(failed=True).count(),
+        cufes_samples=cruise.cufes.count(),
+        larva_counts=LarvaCount.objects.filter(tow__cruise=cruise).count(),
+        trawls=cruise.trawls.count(),
+        fish=Fish.objects.filter(trawl__cruise=cruise).count(),
+    )
+
+
+def _date_range(cruise: Cruise) -> DateRange | None:
+    """Return the cruise's stated dates, or else those of its tows, or else those of its CUFES samples."""
+    if cruise.start_date and cruise.end_date:
+        return DateRange(cruise.start_date, cruise.end_date)
+    samples = cruise.tows if cruise.tows.exists() else cruise.cufes
+    timed_samples = samples.filter(time_utc__isnull=False).order_by("time_utc")
+    first = timed_samples.first()
+    last = timed_samples.last()
+    if first and first.time and last and last.time:
+        return DateRange(first.time.date(), last.time.date())
+    return None
+
+
 @entry_view(BIOLOGY)
 def edit_cruise(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    record = held(request, CRUISES, "pk", pk=pk) if pk else Cruise()
-    form = CruiseForm(request, record if pk else None, record)
-    title = "Edit the cruise" if pk else "New cruise"
+    """Edit a cruise, or add one if there is no `pk`."""
+    if pk:
+        cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
+        title = _("Edit the cruise")
+    else:
+        cruise = Cruise()
+        title = _("New cruise")
+    form = CruiseForm(request, cruise)
     return entry_page(request, form, "surveys/cruise_form.html", title=title, zones=sorted(available_timezones()))
 
 
 @entry_view(BIOLOGY)
 def lock_cruise(request: HttpRequest, pk: int, lock: bool) -> HttpResponse:
-    return entry_page(request, LockForm(request, held(request, CRUISES, "pk", pk=pk), lock), "surveys/lock.html")
+    """Lock a cruise, or unlock it if `lock` is false."""
+    cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
+    return entry_page(request, LockForm(request, cruise, lock=lock), "surveys/lock.html")

@@ -1,51 +1,76 @@
-"""Files that the browser saves. Those that are slow to make are made by a job."""
+"""Files that the browser saves. A file that is slow to make is made by a job, which shows its progress."""
 
 import io
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from django.http import FileResponse
+from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.module_loading import import_string
 from django.utils.text import slugify
 
+from epmsite.accounts.models import User
 from epmsite.jobs.files import keep
 from epmsite.jobs.models import FILE_ADDRESS
 from epmsite.jobs.running import task
 from epmsite.jobs.views import start
+from epmsite.text import Text, message_type
 from surveys.models import Cruise, Fish
 
-# The content, a title and an ending.
-File = tuple[bytes, str, str]
-# Beyond this, a cruise's files take over about two seconds.
+WRITING_FILE = message_type("download.writing", "Writing the file")
+
+# The files of a cruise with more records than this take over about two seconds to make.
 MAX_QUICK_RECORDS = 6000
 
 
-def _file_name(title: str, ending: str) -> str:
-    """`title` may hold users' text, so only its letters and digits reach the name."""
-    return (slugify(title) or "epm") + ending
+class Download(NamedTuple):
+    """A file for the browser to save. Its name is made from `title` and `ending`, such as ".pdf"."""
+
+    content: bytes
+    title: str
+    ending: str
+
+
+File = tuple[bytes, str, str]  # TEMPORARY: use Download
 
 
 def download(content: bytes, title: str, ending: str) -> FileResponse:
+    """Return a response that makes the browser save `content`, under a name made from `title` and `ending`."""
     return FileResponse(io.BytesIO(content), as_attachment=True, filename=_file_name(title, ending))
 
 
 def is_large(cruise: Cruise) -> bool:
-    return (
-        cruise.tows.count() + cruise.cufes.count() + Fish.objects.filter(trawl__cruise=cruise).count()
-        > MAX_QUICK_RECORDS
-    )
+    """Return whether a cruise has so many records that its files should be made by a job."""
+    fish = Fish.objects.filter(trawl__cruise=cruise)
+    return cruise.tows.count() + cruise.cufes.count() + fish.count() > MAX_QUICK_RECORDS
 
 
-def made_file(request: Any, title: str, function: Callable[..., File], is_slow: bool, **arguments: Any) -> Any:
-    """A script gets the file however long it takes, since it could not follow a page of progress."""
-    if is_slow and "text/html" in request.headers.get("Accept", ""):
-        return start(request, title, file_job, maker=f"{function.__module__}.{function.__name__}", **arguments)
-    return download(*function(**arguments))
+def download_or_start_job(
+    request: HttpRequest, title: Text, maker: Callable[..., File], is_slow: bool, **arguments: Any
+) -> HttpResponseBase:
+    """Answer with the file that `maker(**arguments)` returns. If that is slow, a job called `title` makes the file.
+
+    The job stores the module and the name of `maker`, and its arguments as JSON. So `maker` must be defined at the top
+    level of a module, and must keep its name.
+    """
+    # A script could not follow a page of progress, so it gets the file however long that takes.
+    is_browser = "text/html" in request.headers.get("Accept", "")
+    if is_slow and is_browser:
+        return start(request, str(title), file_job, maker=f"{maker.__module__}.{maker.__name__}", **arguments)
+    return download(*maker(**arguments))
+
+
+made_file: Any = download_or_start_job  # TEMPORARY: use download_or_start_job
 
 
 @task
-def file_job(on_progress: Callable[[float, str], None], user: Any, maker: str, **arguments: Any) -> str:
-    on_progress(0.1, "Writing the file")
+def file_job(on_progress: Callable[[float, Text], None], user: User, maker: str, **arguments: Any) -> str:
+    """Call the function whose dotted path is `maker`, keep the file that it returns, and return the file's address."""
+    on_progress(0.1, str(WRITING_FILE()))
     content, title, ending = import_string(maker)(**arguments)
     return FILE_ADDRESS + urlencode({"file": keep(content), "name": _file_name(title, ending)})
+
+
+def _file_name(title: str, ending: str) -> str:
+    """Return a safe name for a file. `title` may hold users' text, so only its letters and digits are used."""
+    return (slugify(title) or "epm") + ending

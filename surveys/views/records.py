@@ -1,192 +1,152 @@
-"""Pages that list a cruise's records, and add, edit or delete one."""
+"""Pages that add or edit one record of a cruise: a tow, a trawl, a CUFES sample, a gear or a region.
 
-from typing import Any
+Each view edits the record `pk`. With no `pk`, it adds a record to the cruise `cruise_pk`.
+"""
 
-from django.contrib import messages
-from django.core.paginator import Paginator
-from django.db.models import Count, Max
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from typing import TypeVar
+from urllib.parse import quote, urlencode
+
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_safe
+from django.utils.translation import gettext_lazy
 
-from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, allow, refusal
-from surveys.domain.cells import format_value
-from surveys.domain.cruise import layout_for
+from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING
+from surveys.forms.base import RecordForm
 from surveys.forms.cruise import GearForm, RegionForm
 from surveys.forms.cufes import CufesForm
 from surveys.forms.hauls import TowForm, TrawlForm, next_code
-from surveys.forms.saving import entry_page, entry_view, held
-from surveys.history.log import EditError, editing, owner_of, title_of
+from surveys.forms.saving import entry_page, entry_view, get_for_editing
+from surveys.forms.selection import ROUTE_BY_FIELD, Use, typed_code
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.planned_stations import Plan
-from surveys.models import Change, CufesSample, Fish, Gear, Region, Tow, Trawl
-from surveys.stored_tables import records_of, stored_rows
-from surveys.views.cruises import CRUISES, find_cruise
+from surveys.models import CufesSample, Gear, Region, Tow, Trawl
+from surveys.models.titles import record_title
+from surveys.views.cruises import CRUISES
 
-ROWS_PER_PAGE = 100
-# Table -> who may see it, the route of one record, and the route that adds one.
-LISTS = {
-    "tows": (BIOLOGY, "tow", "new-tow"),
-    "gears": (BIOLOGY, "gear", "new-gear"),
-    "trawls": (FISH_WORK, "trawl", "new-trawl"),
-    "fish": (FISH_WORK, "fish", ""),
-    "ovary_samples": (FISH_WORK, "ovary", ""),
-    "larvae": (BIOLOGY, "measure", ""),
-    "cufes": (SORTING, "cufessample", "new-cufessample"),
+Record = TypeVar("Record", Tow, Trawl, CufesSample, Gear, Region)
+
+# The heading of the page that adds a record, by the name of its model.
+NEW_RECORD_TITLES = {
+    "tow": gettext_lazy("New tow"),
+    "trawl": gettext_lazy("New trawl"),
+    "cufessample": gettext_lazy("New CUFES sample"),
+    "gear": gettext_lazy("New gear"),
+    "region": gettext_lazy("New region"),
 }
-# Kind -> its model, the way to its cruise, who may delete it, and what goes with it.
-DELETABLE: dict[str, tuple[Any, str, Any, str]] = {
-    "tow": (Tow, "cruise", BIOLOGY, "Its counts go with it. A tow that went wrong should be marked as failed instead."),
-    "cufessample": (CufesSample, "cruise", BIOLOGY, ""),
-    "gear": (Gear, "cruise", BIOLOGY, ""),
-    "region": (Region, "cruise", BIOLOGY, ""),
-    "trawl": (Trawl, "cruise", FISH_WORK, "Its fish go with it."),
-    "fish": (Fish, "trawl__cruise", FISH_WORK, "Its ovary samples go with it."),
-}
-
-
-@allow((*SORTING, *FISH_WORK))
-@require_safe
-def records(request: Any, pk: int, name: str) -> HttpResponse:
-    cruise = find_cruise(pk)
-    if name not in LISTS:
-        raise Http404
-    roles, route, add_route = LISTS[name]
-    if not request.user.holds(*roles):
-        return refusal(request, roles)
-    table = next(table for table in layout_for(cruise.profile.as_species()) if table.name == name)
-    found = records_of(cruise, name).prefetch_related(None).values_list("pk", flat=True)
-    if query := request.GET.get("q", "").strip().replace("\0", ""):
-        by = {"fish": "trawl__code", "larvae": "tow__code", "ovary_samples": "fish__trawl__code"}.get(name, "code")
-        found = found.filter(**{f"{by}__istartswith": query})
-    page = Paginator(found, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    rows = stored_rows(cruise, table, list(page))
-    columns = [column for column in table.columns if any(row[column.name] is not None for row in rows)]
-    context = {
-        "cruise": cruise,
-        "tab": name,
-        "title": {"cufes": "CUFES samples", "larvae": "larvae by length"}.get(name, name.replace("_", " ")),
-        "searched_by": table.columns[0].name,
-        "query": query,
-        "add_route": add_route,
-        "page": page,
-        "columns": columns,
-        "rows": [
-            (reverse(route, args=[row.get("parent_pk", row["pk"])]), [_cell(row[c.name]) for c in columns])
-            for row in rows
-        ],
-    }
-    return render(request, "surveys/records.html", context)
-
-
-def _cell(value: Any) -> str:
-    return format_value(round(value, 6) if isinstance(value, float) else value)
-
-
-@allow(BIOLOGY)
-@require_safe
-def regions(request: HttpRequest, pk: int) -> HttpResponse:
-    cruise = find_cruise(pk)
-    tows, trawls = (dict(hauls.values_list("region").annotate(Count("pk"))) for hauls in (cruise.tows, cruise.trawls))
-    rows = [(region, tows.get(region.pk, 0), trawls.get(region.pk, 0)) for region in cruise.regions.order_by("pk")]
-    return render(request, "surveys/regions.html", {"cruise": cruise, "tab": "regions", "rows": rows})
-
-
-def _record_page(request: HttpRequest, form_class: Any, record: Any, tab: str, **context: Any) -> HttpResponse:
-    kind = record._meta.model_name
-    title = title_of(record) if record.pk else f"New {record._meta.verbose_name}"
-    form = form_class(request, record.cruise, record)
-    return entry_page(request, form, "surveys/record_form.html", title=title, kind=kind, tab=tab, **context)
-
-
-def _found(request: HttpRequest, model: Any, pk: int | None, cruise_pk: int | None) -> Any:
-    if pk:
-        return held(request, model.objects.select_related("cruise__profile"), "cruise", pk=pk)
-    return model(cruise=held(request, CRUISES, "pk", pk=cruise_pk))
-
-
-def _suggest(haul: Any, last: Any, *carried: str) -> None:
-    """A new haul starts from the last one's number, ship and region."""
-    if last:
-        haul.code = next_code(last.code)
-        for name in ("region", "ship", *carried):
-            setattr(haul, name, getattr(last, name))
+# A tow that repeats a failed one starts with these values of it.
+COPIED_TO_REPEAT = (
+    "latitude",
+    "longitude",
+    "calcofi_line",
+    "calcofi_station",
+    "region",
+    "gear",
+    "stratum",
+    "station_area_km2",
+)
 
 
 @entry_view(BIOLOGY)
-def tow(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
-    record = _found(request, Tow, pk, cruise_pk)
-    if not pk:
-        tows, repeat = record.cruise.tows, record_number(request.GET.get("repeat", ""))
-        record.gear = record.cruise.gears.first()
-        _suggest(record, last := tows.last(), "gear")
-        plan = Plan(record.cruise, last, request.GET.get("station", ""))
-        if failed := tows.filter(pk=repeat).first():
-            record.repeat_of = failed
-            for name in (
-                "latitude",
-                "longitude",
-                "calcofi_line",
-                "calcofi_station",
-                "region",
-                "gear",
-                "stratum",
-                "station_area_km2",
-            ):
-                setattr(record, name, getattr(failed, name))
-        plan.prefill(record)
-        return _record_page(request, TowForm, record, "tows", plan=plan)
-    return _record_page(request, TowForm, record, "tows", repeats=record.repeats.all())
+def edit_tow(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Add or edit a tow."""
+    tow = _stored_or_new(request, Tow, pk, cruise_pk)
+    if pk:
+        return record_page(request, TowForm(request, tow.cruise, tow), tab="tows", repeats=tow.repeats.all())
+    plan = _prefill_tow(request, tow)
+    return record_page(request, TowForm(request, tow.cruise, tow), tab="tows", plan=plan)
+
+
+def _prefill_tow(request: HttpRequest, tow: Tow) -> Plan:
+    """Suggest a new tow's values, and return the cruise's plan of stations.
+
+    The values come from the previous tow, then from the failed tow that this one repeats, and then from the plan.
+    """
+    cruise = tow.cruise
+    previous_tow = cruise.tows.last()
+    if previous_tow:
+        _continue_from(previous_tow, tow)
+        tow.gear = previous_tow.gear
+    else:
+        tow.gear = cruise.gears.first()
+    failed_tow_id = record_number(request.GET.get("repeat", ""))
+    failed_tow = cruise.tows.filter(pk=failed_tow_id).first() if failed_tow_id else None
+    if failed_tow:
+        tow.repeat_of = failed_tow
+        for name in COPIED_TO_REPEAT:
+            setattr(tow, name, getattr(failed_tow, name))
+    plan = Plan(cruise, previous_tow, request.GET.get("station", ""))
+    plan.prefill(tow)
+    return plan
 
 
 @entry_view(FISH_WORK)
-def trawl(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
-    record = _found(request, Trawl, pk, cruise_pk)
-    if not pk:
-        _suggest(record, record.cruise.trawls.last())
-    return _record_page(request, TrawlForm, record, "trawls")
+def edit_trawl(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Add or edit a trawl."""
+    trawl = _stored_or_new(request, Trawl, pk, cruise_pk)
+    previous_trawl = None if pk else trawl.cruise.trawls.last()
+    if previous_trawl:
+        _continue_from(previous_trawl, trawl)
+    return record_page(request, TrawlForm(request, trawl.cruise, trawl), tab="trawls")
 
 
 @entry_view(SORTING)
-def cufes_sample(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
-    return _record_page(request, CufesForm, _found(request, CufesSample, pk, cruise_pk), "cufes")
+def edit_cufes_sample(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Add or edit a CUFES sample."""
+    sample = _stored_or_new(request, CufesSample, pk, cruise_pk)
+    return record_page(request, CufesForm(request, sample.cruise, sample), tab="cufes")
 
 
 @entry_view(BIOLOGY)
-def gear(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
-    return _record_page(request, GearForm, _found(request, Gear, pk, cruise_pk), "gears")
+def edit_gear(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Add or edit a gear."""
+    gear = _stored_or_new(request, Gear, pk, cruise_pk)
+    return record_page(request, GearForm(request, gear.cruise, gear), tab="gears")
 
 
 @entry_view(BIOLOGY)
-def region(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
-    return _record_page(request, RegionForm, _found(request, Region, pk, cruise_pk), "regions")
+def edit_region(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Add or rename a region."""
+    region = _stored_or_new(request, Region, pk, cruise_pk)
+    return record_page(request, RegionForm(request, region.cruise, region), tab="regions")
 
 
-@entry_view(FISH_WORK)
-def delete(request: Any, kind: str, pk: int) -> HttpResponse:
-    if kind not in DELETABLE:
-        raise Http404
-    model, cruise_path, roles, consequence = DELETABLE[kind]
-    if not request.user.holds(*roles):
-        return refusal(request, roles)
-    record = held(request, model.objects.all(), cruise_path, pk=pk)
-    cruise, title = (record.trawl if kind == "fish" else record).cruise, title_of(record)
-    changes = Change.objects.filter(fish_id=pk) if kind == "fish" else Change.objects.filter(owner=owner_of(record))
-    version, refused = str(changes.aggregate(last=Max("pk"))["last"]), ""
-    if request.method == "POST":
-        try:
-            if request.POST.get("version") != version:
-                raise EditError(
-                    "Someone has changed it since you opened this page. Read its history before you delete it."
-                )
-            with editing(cruise, request.user, f"Deleted {title[0].lower()}{title[1:]}.") as edit:
-                edit.delete([record])
-        except EditError as error:
-            refused = str(error)
-        else:
-            assert edit.change_set
-            messages.success(request, edit.summary)
-            return redirect(edit.change_set)
-    context = {"cruise": cruise, "title": title, "kind": kind, "record": record, "consequence": consequence}
-    return render(request, "surveys/delete.html", context | {"version": version, "refused": refused})
+def record_page(request: HttpRequest, form: RecordForm, tab: str, **context: object) -> HttpResponse:
+    """Save or show the form of one record, under a tab of its cruise's page."""
+    # The name of the model is also that of the route to the record's page.
+    kind = form.record._meta.model_name
+    return entry_page(
+        request,
+        form,
+        "surveys/record_form.html",
+        title=NEW_RECORD_TITLES[kind] if form.is_new else record_title(form.record),
+        kind=kind,
+        tab=tab,
+        exclusion_url=_exclusion_url(form, kind),
+        **context,
+    )
+
+
+def _exclusion_url(form: RecordForm, kind: str) -> str | None:
+    """Return the address of the form that excludes the record or includes it again, if that form can select it."""
+    field_by_kind = {route: field for field, route in ROUTE_BY_FIELD.items()}
+    if form.is_new or form.cruise is None or kind not in field_by_kind:
+        return None
+    query = {
+        field_by_kind[kind]: typed_code(form.record),
+        "use": Use.INCLUDE if form.record.left_out else Use.EXCLUDE,
+    }
+    return reverse("areas", args=[form.cruise.pk]) + "?" + urlencode(query, quote_via=quote)
+
+
+def _stored_or_new(request: HttpRequest, model: type[Record], pk: int | None, cruise_pk: int | None) -> Record:
+    """Return the stored record `pk`, or else an unsaved record of the cruise `cruise_pk`."""
+    if pk:
+        return get_for_editing(request, model.objects.select_related("cruise__profile"), "cruise", pk=pk)
+    return model(cruise=get_for_editing(request, CRUISES, "pk", pk=cruise_pk))
+
+
+def _continue_from(previous_haul: Tow | Trawl, new_haul: Tow | Trawl) -> None:
+    """Give a new haul the next number, and the region and the ship of the previous one."""
+    new_haul.code = next_code(previous_haul.code)
+    new_haul.region = previous_haul.region
+    new_haul.ship = previous_haul.ship

@@ -1,103 +1,134 @@
-"""The stager's pages."""
+"""The stager's pages: the queue of vials, the two readings of a vial, and how well readings agree."""
 
-from typing import Any
+from typing import cast
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import User
 from epmsite.accounts.roles import STAGING, Role, allow
 from surveys.forms.saving import entry_page, entry_view
-from surveys.forms.staging import SecondReadingForm, SettlingForm, StagingForm
+from surveys.forms.second_readings import ResolvingForm, SecondReadingForm
+from surveys.forms.staging import ReadingForm, StagingForm
 from surveys.laboratory import agreement, queues
 from surveys.laboratory.blind_reading import is_blind_to, may_read_second, note_sighting
 from surveys.laboratory.labels import tows_labelled
-from surveys.models import EggCount, SecondReading, Tow
-from surveys.views.benches import LISTED, find, held_tow, queue_context
+from surveys.models import Cruise, EggCount, SecondReading, Tow
+from surveys.views.benches import MAX_LISTED, choose_cruise, get_tow_for_editing, open_sample_by_label
 from surveys.views.cruises import find_cruise
-
-READINGS = SecondReading.objects.select_related("egg_count__tow", "first_reader", "second_reader").order_by("pk")
-
-
-def _count_of(tow: Tow) -> EggCount:
-    return tow.egg_counts.select_related("staged_by", "second_reading").get(species=tow.cruise.profile.species_id)
 
 
 @allow(STAGING)
 @require_safe
-def staging(request: Any) -> HttpResponse:
-    context = queue_context(request, queues.STAGING, queues.SECOND_READING)
-    if cruise := context["cruise"]:
-        vials, seconds = (
-            q.of(request.user, cruise).select_related("tow") for q in (queues.STAGING, queues.SECOND_READING)
-        )
-        mine = (
-            Q() if request.user.holds(Role.BIOLOGIST) else Q(first_reader=request.user) | Q(second_reader=request.user)
-        )
-        context |= {
-            "vials": vials[:LISTED],
-            "waiting": vials.count(),
-            "seconds": seconds[:LISTED] if request.user.holds(Role.STAGER) else [],
-            "unsettled": READINGS.filter(mine, egg_count__tow__cruise=cruise, is_settled=False)[:LISTED],
-        }
+def staging_queue(request: HttpRequest) -> HttpResponse:
+    """List one cruise's vials to stage, the second readings to make, and the differences to resolve."""
+    user = cast(User, request.user)
+    choice = choose_cruise(request, queues.STAGING, queues.SECOND_READING)
+    context: dict[str, object] = {"cruise": choice.cruise, "backlogs": choice.backlogs}
+    if choice.cruise:
+        vials = queues.STAGING.of(user, choice.cruise).select_related("tow")
+        context["vials"] = vials[:MAX_LISTED]
+        context["waiting"] = vials.count()
+        context["unresolved_readings"] = _readings_to_resolve(user, choice.cruise)[:MAX_LISTED]
+        if user.holds(Role.STAGER):
+            vials_to_read_again = queues.SECOND_READING.of(user, choice.cruise).select_related("tow")
+            context["vials_to_read_again"] = vials_to_read_again[:MAX_LISTED]
     return render(request, "surveys/staging.html", context)
 
 
 @allow(STAGING)
 @require_safe
 def find_vial(request: HttpRequest) -> HttpResponse:
-    def route_of(tow: Tow) -> str:
-        count = _count_of(tow)
-        return "second-reading" if count.wants_second_reading and may_read_second(request.user, count) else "stage"
+    """Open the vial whose label was scanned or typed, or the next one in the queue."""
 
-    return find(request, queues.STAGING, tows_labelled, route_of)
+    def route_of(tow: Tow) -> str:
+        egg_count = _egg_count_of(tow)
+        if egg_count.wants_second_reading and may_read_second(cast(User, request.user), egg_count):
+            return "second-reading"
+        return "stage"
+
+    return open_sample_by_label(request, queues.STAGING, tows_labelled, route_of)
 
 
 @entry_view(STAGING)
-def stage(request: HttpRequest, pk: int) -> HttpResponse:
-    count = _count_of(held_tow(request, pk))
-    # A stager who had the vial open before the other saved is still shown both versions.
-    is_hidden = request.method != "POST" and is_blind_to(request.user, count)
-    if is_hidden and "unsaved" not in request.GET:
+def stage_vial(request: HttpRequest, pk: int) -> HttpResponse:
+    """Enter or correct the first reading of a vial. A stager who must not see it is sent to the second reading."""
+    user = cast(User, request.user)
+    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    is_saving = request.method == "POST"
+    hides_reading = not is_saving and is_blind_to(user, egg_count)
+    if hides_reading and not _has_unsaved_draft(request):
         return redirect("second-reading", pk)
-    if request.method == "POST" and count.is_staged:
-        note_sighting(request.user, count)
+    if is_saving and egg_count.is_staged:
+        # A stager who had the vial open before another one saved it is now shown both versions.
+        note_sighting(user, egg_count)
     queues.STAGING.note_opened(request, pk)
-    form = StagingForm(request, count)
-    if is_hidden:
+    form = StagingForm(request, egg_count)
+    if hides_reading:
         form.initial = dict.fromkeys(form.initial, "")
-    return entry_page(request, form, "surveys/stage.html", tow=count.tow, count=count)
+    return _reading_page(request, form, "surveys/stage.html")
 
 
 @entry_view((Role.STAGER,))
 def second_reading(request: HttpRequest, pk: int) -> HttpResponse:
-    count = _count_of(held_tow(request, pk))
-    if request.method != "POST" and not may_read_second(request.user, count) and "unsaved" not in request.GET:
+    """Enter the blind second reading of a vial. A stager who cannot make it is sent to the first reading."""
+    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    has_typed_counts = request.method == "POST" or _has_unsaved_draft(request)
+    if not has_typed_counts and not may_read_second(cast(User, request.user), egg_count):
         return redirect("stage", pk)
-    return entry_page(
-        request, SecondReadingForm(request, count), "surveys/second_reading.html", tow=count.tow, count=count
-    )
+    return _reading_page(request, SecondReadingForm(request, egg_count), "surveys/second_reading.html")
 
 
 @entry_view(STAGING)
-def settle(request: HttpRequest, pk: int) -> HttpResponse:
-    count = _count_of(held_tow(request, pk))
-    if not hasattr(count, "second_reading"):
+def resolve_readings(request: HttpRequest, pk: int) -> HttpResponse:
+    """Compare the two readings of a vial, and enter the counts that estimates will use."""
+    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    if not hasattr(egg_count, "second_reading"):
         raise Http404
-    return entry_page(request, SettlingForm(request, count), "surveys/settle.html", tow=count.tow, count=count)
+    return _reading_page(request, ResolvingForm(request, egg_count), "surveys/resolve.html")
 
 
 @allow(STAGING)
 @require_safe
-def readings(request: HttpRequest, pk: int) -> HttpResponse:
+def reading_agreement(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show how well a cruise's first and second readings agree, by stage and by reader."""
     cruise = find_cruise(pk)
-    both = list(READINGS.filter(egg_count__tow__cruise=cruise))
+    readings = list(_second_readings_of(cruise))
     context = {
         "cruise": cruise,
         "tab": "readings",
-        "readings": sorted(both, key=lambda reading: reading.is_settled),
-        "stages": agreement.by_stage(both, cruise.profile.stages),
-        "readers": agreement.by_reader(both),
+        # Those that still have to be resolved come first.
+        "readings": sorted(readings, key=lambda reading: reading.is_settled),
+        "stages": agreement.by_stage(readings, cruise.profile.stages),
+        "readers": agreement.by_reader(readings),
     }
     return render(request, "surveys/readings.html", context)
+
+
+def _egg_count_of(tow: Tow) -> EggCount:
+    """Return a tow's count of the cruise's species."""
+    return tow.egg_counts.select_related("staged_by", "second_reading").get(species=tow.cruise.profile.species_id)
+
+
+def _second_readings_of(cruise: Cruise) -> QuerySet[SecondReading]:
+    readings = SecondReading.objects.filter(egg_count__tow__cruise=cruise)
+    return readings.select_related("egg_count__tow", "first_reader", "second_reader").order_by("pk")
+
+
+def _readings_to_resolve(user: User, cruise: Cruise) -> QuerySet[SecondReading]:
+    """Return the unresolved readings that a stager took part in, or all of them for a biologist."""
+    unresolved = _second_readings_of(cruise).filter(is_settled=False)
+    if user.holds(Role.BIOLOGIST):
+        return unresolved
+    return unresolved.filter(Q(first_reader=user) | Q(second_reader=user))
+
+
+def _has_unsaved_draft(request: HttpRequest) -> bool:
+    """Return whether the user is coming back, after signing in again, to counts that the browser kept for this page."""
+    return "unsaved" in request.GET
+
+
+def _reading_page(request: HttpRequest, form: ReadingForm, template: str) -> HttpResponse:
+    return entry_page(request, form, template, tow=form.tow, egg_count=form.egg_count)

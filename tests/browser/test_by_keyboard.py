@@ -106,10 +106,10 @@ def technician_enters_fish(page):
 
     enter(page)
     for trawl, fish, _, _, _, pof, oocytes in (fish for fish in FISH if fish[2] == "F"):
-        assert heading(page) == f"Slide {trawl}/{fish}"
+        assert heading(page) == f"Slide of trawl {trawl}, fish {fish}"
         type_row(page, "h" if oocytes else "y", pof[0])
         enter(page)
-    follow(page, "Ovary of A/3")
+    follow(page, "Ovary of trawl A, fish 3")
     for _, _, _, _, ovary_g, _, oocytes in (fish for fish in FISH if fish[6]):
         type_row(page, "0.05", oocytes)
         expect(page.locator("[data-batch]")).to_have_text(f"{oocytes / 0.05 * ovary_g:,.0f} eggs")

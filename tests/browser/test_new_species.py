@@ -23,7 +23,7 @@ def test_a_new_species_goes_from_its_name_to_a_biomass(page, assert_accessible, 
     ready(page)
     for label, text in (("Name", "Made-up sprat"), ("Egg stages", "A, B, C, D, E, F"), ("Spawning hour", "3")):
         page.get_by_label(label, exact=True).fill(text)
-    page.get_by_label("either side of the peak").fill("3")
+    page.get_by_label("each side of the peak").fill("3")
     page.get_by_role("button", name="Save").click()
 
     page.get_by_role("link", name="Fit one to an incubation experiment").click()

@@ -85,7 +85,7 @@ def test_a_save_whose_answer_is_lost_is_not_made_twice(page, jar):
     page.keyboard.type("42\n")
     expect(status(page)).to_contain_text("cannot be reached")
     enter(page)
-    expect(page.get_by_text("saved already")).to_be_visible()
+    expect(page.get_by_text("already saved")).to_be_visible()
     assert (stored_eggs(jar), ChangeSet.objects.count()) == (42, before + 1)
 
 

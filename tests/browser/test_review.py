@@ -25,7 +25,7 @@ def test_draw_a_region_on_the_map_then_open_a_point_of_the_estimate(page):
     page.get_by_role("link", name="Select all without a region").click()
     page.get_by_label("Or a new region").fill("South")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("region South")).to_be_visible()
+    expect(page.get_by_text("Set the region to South")).to_be_visible()
     north, south = ([tow.latitude for tow in cruise.tows.filter(region__code=name)] for name in ("North", "South"))
     assert len(north) + len(south) == 200
     assert min(north) > max(south)

@@ -97,7 +97,7 @@ def test_labels_that_differ_need_a_note(biologist, cruise, tow, eggs):
 @pytest.mark.parametrize("answer", [{"recounted": "on"}, {"note": "One egg lost"}, {"stage_4": "6"}])
 def test_a_mismatch_asks_for_a_recount_or_a_note(vial, answer):
     screen = Screen(client_of("stager"), "stage", vial.pk)
-    assert "come to 9 eggs, but the sorter counted 10" in screen.refused(stage_3="3", stage_4="5", disintegrated="1")
+    assert "add up to 9, but the sorter counted 10" in screen.refused(stage_3="3", stage_4="5", disintegrated="1")
     screen.save(answer)
     count = count_of(vial)
     assert (count.stages[:3], count.total_eggs, count.progress) == ([0, 0, 3], 10, "done")
@@ -135,7 +135,7 @@ def test_a_second_reading_is_blind_and_its_differences_are_settled(cruise, vial)
     blind.save(stage_3="5", stage_4="5")
     assert count_of(vial).stages[2] == 7.25
 
-    assert "Settle vial 1" in Screen(first, "staging").text
+    assert "Resolve vial 1" in Screen(first, "staging").text
     Screen(first, "settle", vial.pk).save(stage_3="6", stage_4="4")
     both = SecondReading.objects.get()
     assert (both.is_settled, both.first_counts[2], both.second_counts[2], count_of(vial).stages[2]) == (
@@ -162,16 +162,18 @@ def test_whoever_has_seen_the_first_reading_cannot_read_blind(vial):
 def test_an_old_explanation_does_not_cover_new_counts(biologist, vial, eggs):
     Screen(biologist, "stage", vial.pk).save(stage_3="9", recounted="on")
     screen = Screen(biologist, "stage", vial.pk)
-    assert "come to 90 eggs" in screen.refused(stage_3="90")
+    assert "add up to 90," in screen.refused(stage_3="90")
     screen.save(stage_3="10")
     assert count_of(vial).staging_note is None
-    assert "staged as 10 eggs" in Screen(biologist, "sort", vial.pk).refused({eggs: "0"})
+    assert "the stages add up to 10." in Screen(biologist, "sort", vial.pk).refused({eggs: "0"})
 
 
 def test_a_corrected_slide_does_not_keep_its_old_maturity(biologist, trawl):
     fish = trawl.fish.first()
     Screen(biologist, "slide", fish.pk).save(oocyte_class="yolked", pof="1")
-    assert "The slide says no" in Screen(biologist, "slide", fish.pk).refused(oocyte_class="unyolked", pof="none")
+    assert "The slide shows an immature fish" in Screen(biologist, "slide", fish.pk).refused(
+        oocyte_class="unyolked", pof="none"
+    )
 
 
 def test_a_jar_that_someone_has_open_is_skipped(cruise, eggs):
@@ -197,7 +199,7 @@ def test_agreement_by_hand(django_user_model):
 
 def test_the_grid_adds_changes_and_deletes(biologist, trawl):
     screen = Screen(biologist, "fish-grid", trawl.pk)
-    assert "has a fish 1 already" in screen.refused({"fish-2": "1", "sex-2": "M"})
+    assert "already has a fish 1" in screen.refused({"fish-2": "1", "sex-2": "M"})
     assert "needs a number" in screen.refused({"fish-2": ""})
     cleared = {name: "" for name in screen.values if name.endswith("-1")}
     screen.save(cleared | {"fish-2": "007", "random_sample-2": "n", "weight_g-0": "12,5", "fish-40": "9"})

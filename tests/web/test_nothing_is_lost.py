@@ -122,7 +122,7 @@ def test_editing_a_fish_that_another_has_deleted(biologist, admin_client, trawl)
 def test_a_deletion_does_not_take_unseen_changes_with_it(biologist, admin_client, tow, eggs):
     deleting = Screen(biologist, "delete", "tow", tow.pk)
     Screen(admin_client, "sort", tow.pk).save({eggs: "4"})
-    assert "Someone has changed it" in deleting.refused()
+    assert "Someone has changed this record" in deleting.refused()
     deleting.save()
     assert not Tow.objects.filter(pk=tow.pk).exists()
 

@@ -136,14 +136,14 @@ def test_two_runs_are_compared_by_settings_and_records(biologist, mackerel):
 def test_strata_regions_and_exclusions_are_checked_logged_and_undone(biologist, second, mackerel):
     page, stale = Screen(biologist, "areas", mackerel.pk), Screen(second, "areas", mackerel.pk)
     assert "no tow “7”" in page.refused(tows="007\n7", stratum="0")
-    assert "Say why" in page.refused(tows="007\n44E3", trawls="A", use="leave_out")
+    assert "Write a justification" in page.refused(tows="007\n44E3", trawls="A", use="leave_out")
     page.save(use="", new_region="West")
     assert list(Tow.objects.values_list("stratum", "region__code").order_by("pk")) == [
         (0, "West"),
         (0, "West"),
         (None, None),
     ]
-    assert "Someone has changed Tow 007" in stale.refused(tows="007", stratum="1")
+    assert "Someone has changed “Tow 007”" in stale.refused(tows="007", stratum="1")
     stale.save()
     Screen(biologist, "areas", mackerel.pk, query="?fish=A/1&use=leave_out").save(reason="Two labels")
     assert "Two labels" in Screen(biologist, "fish", Fish.objects.get(left_out="Two labels").pk).text

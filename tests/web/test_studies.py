@@ -59,7 +59,7 @@ def test_an_edit_is_a_new_version_and_changes_no_cruise_or_run(biologist, anchov
     Screen(biologist, "edit-profile", ANCHOVY).save({"development.scale_h": "19"})
     assert latest_species()[ANCHOVY].development.coefficients["scale_h"] == 19
     assert saved(cruise, biologist.user).biomass_t == before.biomass_t
-    assert "A newer one exists" in Screen(biologist, "cruise", cruise.pk).text
+    assert "A newer version exists" in Screen(biologist, "cruise", cruise.pk).text
     Screen(biologist, "edit-cruise", cruise.pk).save(species=f"{ANCHOVY}/2")
     assert saved(cruise, biologist.user).biomass_t != before.biomass_t
     assert inputs_of(Run.objects.get(pk=before.pk))[0].species == anchovy
@@ -74,7 +74,7 @@ def test_two_edits_at_once_conflict(biologist):
 @pytest.mark.parametrize("key", [ANCHOVY, "atlantic-mackerel"])
 def test_a_copy_keeps_everything_and_its_file_imports_back(biologist, key):
     screen = Screen(biologist, "new-profile", query=f"?copy={key}")
-    assert "of this name already" in screen.refused(name=key)
+    assert "already a species with this name" in screen.refused(name=key)
     screen.save(name="Côpy")
     copy, file = latest_species()["copy"], fetched(biologist, "profile-file", "copy")
     names = {"key": "", "name": "", "scientific_name": ""}
