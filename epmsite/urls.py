@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from epmsite.api.routes import api_urls
-from epmsite.jobs.views import job
+from epmsite.jobs.views import job_page
 from epmsite.serving import health
 from epmsite.ui.javascript_catalog import javascript_catalog
 
@@ -9,7 +9,7 @@ urlpatterns = [
     path("", include("epmsite.accounts.urls")),
     path("health/", health, name="health"),
     path("translations/<slug:language>.js", javascript_catalog, name="javascript-catalog"),
-    path("jobs/<int:pk>/", job, name="job"),
+    path("jobs/<int:pk>/", job_page, name="job"),
     path("", include("surveys.urls")),
     path("", include("estimation.urls")),
     path("api/v1/", api_urls()),

@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> int:
     open_database()
     # Models can be imported only once Django has started.
     from epmsite.accounts.first_start import setup_path
-    from epmsite.jobs.running import start_threads
+    from epmsite.jobs.running import wake_workers
 
     proxy = {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-proto", "x-forwarded-for"}}
     try:
@@ -46,6 +46,6 @@ def run(arguments: Namespace) -> int:
     print(f"EPM is at {address}/ and its data folder is {settings.DATA_DIR}. Ctrl-C stops it.", flush=True)
     if path := setup_path():
         print(f"\nCreate the administrator with this one-time link:\n\n  {address}{path}\n", flush=True)
-    start_threads()
+    wake_workers()
     server.run()
     return 0

@@ -1,4 +1,3 @@
-import threading
 import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -17,11 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     open_database()
     # Models can be imported only once Django has started.
-    from epmsite.jobs.running import BEAT_S, THREADS, work
+    from epmsite.jobs.running import HEARTBEAT_INTERVAL_S, THREADS_PER_PROCESS, start_worker_thread
 
-    threads = [threading.Thread(target=work, daemon=True) for _ in range(THREADS)]
-    for thread in threads:
-        thread.start()
+    threads = [start_worker_thread() for _ in range(THREADS_PER_PROCESS)]
     print("EPM is waiting for jobs. Ctrl-C stops it.", flush=True)
     with suppress(KeyboardInterrupt):
         while all(thread.is_alive() for thread in threads):
@@ -30,6 +27,6 @@ def run(arguments: Namespace) -> int:
                     connection.close_if_unusable_or_obsolete()
                     connection.cursor().execute("SELECT 1")
                     arguments.heartbeat.touch()
-            time.sleep(BEAT_S)
+            time.sleep(HEARTBEAT_INTERVAL_S)
         return 1
     return 0

@@ -1,1 +1,1 @@
-"""Work that takes longer than a page should: queued in the database, with progress."""
+"""Work that takes too long for one request. It is queued in the database, and a page shows its progress."""

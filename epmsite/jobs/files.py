@@ -1,4 +1,4 @@
-"""Files on their way to or from a job. They are named by their content, and last a day."""
+"""The jobs' folder, which holds their uploads, their downloads and their progress. Its files last for a day."""
 
 import hashlib
 import secrets
@@ -8,21 +8,42 @@ from pathlib import Path
 
 from django.conf import settings
 
-KEPT_S = 24 * 3600
+FILE_LIFETIME_S = 24 * 3600
 
 
-def kept(name: str) -> Path:
+def jobs_folder() -> Path:
+    """Return the jobs' folder, which is made if it does not exist."""
     folder = Path(settings.DATA_DIR) / "jobs"
     folder.mkdir(exist_ok=True)
-    return folder / name
+    return folder
 
 
-def keep(content: bytes) -> str:
-    file, draft = kept(hashlib.sha256(content).hexdigest()), kept(secrets.token_hex(16))
-    for old in file.parent.iterdir():
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > KEPT_S:
-                old.unlink()
+def job_file_path(name: str) -> Path:
+    """Return the path of a file in the jobs' folder. The file may not exist."""
+    return jobs_folder() / name
+
+
+def store_job_file(content: bytes) -> str:
+    """Store a file that a job will read or has made, and return its name for `job_file_path`.
+
+    The name is the hash of the content, so the same upload gives a job the same arguments.
+    """
+    _delete_expired_files()
+    name = hashlib.sha256(content).hexdigest()
+    # It is moved into place whole, so that no other process reads half of it.
+    draft = job_file_path(secrets.token_hex(16))
     draft.write_bytes(content)
-    draft.replace(file)
-    return file.name
+    draft.replace(job_file_path(name))
+    return name
+
+
+def _delete_expired_files() -> None:
+    for file in jobs_folder().iterdir():
+        # Another process may have deleted it meanwhile.
+        with suppress(OSError):
+            if time.time() - file.stat().st_mtime > FILE_LIFETIME_S:
+                file.unlink()
+
+
+kept = job_file_path  # TEMPORARY: use job_file_path
+keep = store_job_file  # TEMPORARY: use store_job_file

@@ -1,24 +1,56 @@
-from urllib.parse import parse_qsl
+"""The job queue's one table."""
+
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlencode
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
-# A job whose outcome is a file has this before the file's names, in place of an address.
+from epmsite.text import Message, Text, as_message
+
+# A job whose outcome is a file, and not a page, has an address that starts with this.
 FILE_ADDRESS = "file:"
 
 
+class OutputFile(NamedTuple):
+    """A file that a job has made for its user to download."""
+
+    # Its name in the jobs' folder.
+    stored_name: str
+    # The name under which the browser saves it.
+    download_name: str
+
+    @property
+    def address(self) -> str:
+        """What a task returns to say that this file is its outcome."""
+        return FILE_ADDRESS + urlencode({"file": self.stored_name, "name": self.download_name})
+
+
 class State(models.TextChoices):
-    WAITING = "waiting"
-    RUNNING = "running"
-    DONE = "done"
-    FAILED = "failed"
-    CANCELLED = "cancelled"
+    """How far a job has come."""
+
+    WAITING = "waiting", _("Waiting")
+    RUNNING = "running", _("Running")
+    DONE = "done", _("Done")
+    FAILED = "failed", _("Failed")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+OPEN_STATES = (State.WAITING, State.RUNNING)
 
 
 class Job(models.Model):
+    """One call of a task, from the moment that it is queued until it has ended.
+
+    The title and the error each have two columns: the English words, which are all that rows of release 1 have, and
+    the code with its values, which is NULL for plain text. Use `title_message` and `error_message`.
+    """
+
     title = models.TextField()
-    # The dotted path of a function marked with `running.task`.
+    coded_title = models.JSONField(null=True, blank=True)
+    # The dotted path of a function that is marked with `running.task`.
     task = models.CharField(max_length=200)
     arguments = models.JSONField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -26,21 +58,53 @@ class Job(models.Model):
     started_at = models.DateTimeField(null=True, blank=True)
     state = models.CharField(max_length=16, choices=State, default=State.WAITING, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
-    # The page that started it; once done, the page of its outcome.
+    # The address of the page that started the job. Once the job is done, the address of its outcome.
     url = models.TextField()
     error = models.TextField(blank=True)
+    coded_error = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
-        return self.title
+        return str(self.title_message)
 
     def get_absolute_url(self) -> str:
+        """Return the address of the page that shows the job's progress."""
         return reverse("job", args=[self.pk])
 
     @property
-    def made_file(self) -> dict[str, str]:
-        """Its name in the jobs' folder as `file`, and for its user as `name`. Empty if there is none."""
-        return dict(parse_qsl(self.url.removeprefix(FILE_ADDRESS))) if self.url.startswith(FILE_ADDRESS) else {}
+    def title_message(self) -> Message:
+        """What the job does."""
+        return Message.from_stored(self.coded_title or self.title)
+
+    @property
+    def error_message(self) -> Message:
+        """Why the job failed. It is empty unless the job did fail."""
+        return Message.from_stored(self.coded_error or self.error)
+
+    @property
+    def output_file(self) -> OutputFile | None:
+        """The file that the job has made, if its outcome is a file."""
+        if not self.url.startswith(FILE_ADDRESS):
+            return None
+        names = dict(parse_qsl(self.url.removeprefix(FILE_ADDRESS)))
+        return OutputFile(stored_name=names["file"], download_name=names["name"])
 
     @property
     def is_open(self) -> bool:
-        return self.state in (State.WAITING, State.RUNNING)
+        """Whether the job has not ended yet."""
+        return self.state in OPEN_STATES
+
+
+def title_columns(title: Text) -> dict[str, object]:
+    """Return the values of the two columns that store a job's title."""
+    message = as_message(title)
+    return {"title": message.english, "coded_title": _coded(message)}
+
+
+def failure_columns(error: Message) -> dict[str, object]:
+    """Return the values of the columns that say that a job failed, and why."""
+    return {"state": State.FAILED, "error": error.english, "coded_error": _coded(error)}
+
+
+def _coded(message: Message) -> object:
+    stored = message.to_stored()
+    return None if isinstance(stored, str) else stored

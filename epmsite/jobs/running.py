@@ -1,144 +1,225 @@
-"""Take jobs from the queue and run them. Any number of threads and processes may do so at once."""
+"""Put jobs in the queue, and take them out and run them. Any number of threads and processes may do so at once."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections, connection
 from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
 
-from epmsite.jobs.models import Job, State
-from epmsite.jobs.progress import CancelledError, Progress, silence_s, worker_beat
+from epmsite.accounts.models import User
+from epmsite.jobs.models import OPEN_STATES, Job, State, failure_columns, title_columns
+from epmsite.jobs.progress import (
+    CancelledError,
+    Progress,
+    ProgressReport,
+    seconds_since_touched,
+    worker_heartbeat_file,
+)
 from epmsite.refusals import RefusalError
+from epmsite.text import Text, as_message, message_type
 
 Task = TypeVar("Task", bound=Callable[..., str])
 
-THREADS, MAX_ATTEMPTS = 2, 2
-BEAT_S, MISSED_AFTER_S, DEAD_AFTER_S, IDLE_S = 2, 10, 30, 1
+THREADS_PER_PROCESS = 2
+MAX_ATTEMPTS = 2
+HEARTBEAT_INTERVAL_S = 2
+# After this long without a heartbeat, the job's page says that its worker is missing.
+WORKER_MISSING_AFTER_S = 10
+# After this long without a heartbeat, the job is taken away from its worker.
+WORKER_DEAD_AFTER_S = 30
+# How often an idle worker looks for jobs that other processes have queued.
+POLL_INTERVAL_S = 1
+# How many waiting jobs a worker tries to claim in one round. Other workers may claim some of them first.
+MAX_CLAIMS_TRIED = 5
+
+WORKER_DIED = message_type(
+    "job.worker_died", "The program that ran this job stopped twice. No part of the work was saved."
+)
+INTERNAL_ERROR = message_type("job.internal_error", "EPM had an internal error. The server's log has the details.")
+
 _log = logging.getLogger(__name__)
-_ended = threading.Condition()
-_wake, _starting, _threads = threading.Event(), threading.Lock(), list[threading.Thread]()
+_job_queued = threading.Event()
+_job_ended = threading.Condition()
+_worker_threads: list[threading.Thread] = []
+_worker_threads_lock = threading.Lock()
 
 
 def task(function: Task) -> Task:
-    """Marks a function(on_progress, user, **arguments) that gives its outcome's address. It may be run twice."""
+    """Mark a function that a job may run.
+
+    It is called as `function(on_progress, user, **arguments)`, and returns the address of its outcome: that of a page,
+    or `OutputFile.address`. It raises RefusalError to fail with a reason. It is run again if its worker dies, so it
+    must be safe to run twice. The queue stores its module, its name and its keywords, so these must not change.
+    """
     function.is_task = True  # type: ignore[attr-defined]
     return function
 
 
-def enqueue(title: str, function: Callable[..., str], user: Any, url: str, arguments: dict[str, Any]) -> Job:
-    path = f"{function.__module__}.{function.__name__}"
-    # A form that is sent twice joins the job that it has already started.
-    alike = Job.objects.filter(task=path, user=user, state__in=[State.WAITING, State.RUNNING])
-    job = next((job for job in alike if job.arguments == arguments), None)
-    job = job or Job.objects.create(title=title, task=path, arguments=arguments, user=user, url=url)
+def enqueue(title: Text, function: Callable[..., str], user: User, url: str, arguments: Mapping[str, object]) -> Job:
+    """Queue a call of a task, and return its job.
+
+    `url` is the page to go back to if the job fails. `arguments` must be data that JSON can hold.
+    If the user already has the same call in the queue, as when a form is sent twice, that job is returned.
+    """
+    task_path = f"{function.__module__}.{function.__name__}"
+    open_jobs = Job.objects.filter(task=task_path, user=user, state__in=OPEN_STATES)
+    job = next((job for job in open_jobs if job.arguments == arguments), None)
+    if job is None:
+        job = Job.objects.create(task=task_path, arguments=arguments, user=user, url=url, **title_columns(title))
     if settings.WORKER == "inline":
-        work_once()
-    start_threads()
+        run_next_job()
+    wake_workers()
     return job
 
 
-def start_threads() -> None:
-    """Unless the jobs are left to `epm worker`."""
-    with _starting:
-        while settings.WORKER == "threads" and len(_threads) < THREADS:
-            _threads.append(threading.Thread(target=work, daemon=True, name="worker"))
-            _threads[-1].start()
-    _wake.set()
+def wake_workers() -> None:
+    """Make this process's worker threads look at the queue. They start at first use, unless `epm worker` runs jobs."""
+    if settings.WORKER == "threads":
+        with _worker_threads_lock:
+            while len(_worker_threads) < THREADS_PER_PROCESS:
+                _worker_threads.append(start_worker_thread())
+    _job_queued.set()
 
 
-def work() -> None:
+def start_worker_thread() -> threading.Thread:
+    """Start a thread that runs jobs for as long as this process lives."""
+    thread = threading.Thread(target=_work_forever, daemon=True, name="worker")
+    thread.start()
+    return thread
+
+
+def _work_forever() -> None:
     while True:
         try:
-            worker_beat().touch()
+            worker_heartbeat_file().touch()
             close_old_connections()
-            is_idle = not work_once()
+            has_run_a_job = run_next_job()
         except (DatabaseError, InterfaceError, OSError):
             _log.exception("The job queue cannot be read")
             connection.close()
-            is_idle = True
-        if is_idle:
-            _wake.wait(IDLE_S)
-            _wake.clear()
+            has_run_a_job = False
+        if not has_run_a_job:
+            _job_queued.wait(POLL_INTERVAL_S)
+            _job_queued.clear()
 
 
-def work_once() -> bool:
-    """Whether there was a job."""
-    recover_abandoned()
-    for job in Job.objects.filter(state=State.WAITING).order_by("pk")[:5]:
-        taken = {"state": State.RUNNING, "attempts": F("attempts") + 1, "started_at": timezone.now()}
-        if Job.objects.filter(pk=job.pk, state=State.WAITING).update(**taken):
+def run_next_job() -> bool:
+    """Run the job that has waited longest, and return whether there was one."""
+    _recover_abandoned_jobs()
+    for job in Job.objects.filter(state=State.WAITING).order_by("pk")[:MAX_CLAIMS_TRIED]:
+        if _claim(job):
             _run(job)
             return True
     return False
 
 
-def recover_abandoned() -> None:
-    """A job whose worker has died is tried once more, and then fails."""
-    for job in Job.objects.filter(state=State.RUNNING, started_at__lt=timezone.now() - timedelta(seconds=DEAD_AFTER_S)):
-        if silence_s(Progress(job.pk).file) > DEAD_AFTER_S:
-            lost = {"state": State.FAILED, "error": "The program that ran it stopped twice. Nothing was half saved."}
-            same = Job.objects.filter(pk=job.pk, state=State.RUNNING, attempts=job.attempts)
-            same.update(**({"state": State.WAITING} if job.attempts < MAX_ATTEMPTS else lost))
+def _claim(job: Job) -> bool:
+    """Mark a job as running, and return whether this worker was the first to do so."""
+    still_waiting = Job.objects.filter(pk=job.pk, state=State.WAITING)
+    updated_rows = still_waiting.update(state=State.RUNNING, attempts=F("attempts") + 1, started_at=timezone.now())
+    return updated_rows > 0
+
+
+def _recover_abandoned_jobs() -> None:
+    """Queue a job again if its worker has died, or fail it if it has had all its attempts."""
+    cutoff = timezone.now() - timedelta(seconds=WORKER_DEAD_AFTER_S)
+    for job in Job.objects.filter(state=State.RUNNING, started_at__lt=cutoff):
+        if seconds_since_touched(Progress(job.pk).report_file) <= WORKER_DEAD_AFTER_S:
+            continue
+        # Another worker may have recovered it meanwhile, and may even have started it again.
+        same_attempt = Job.objects.filter(pk=job.pk, state=State.RUNNING, attempts=job.attempts)
+        if job.attempts < MAX_ATTEMPTS:
+            same_attempt.update(state=State.WAITING)
+        else:
+            same_attempt.update(**failure_columns(WORKER_DIED()))
 
 
 def _run(job: Job) -> None:
-    progress, ended = Progress(job.pk), threading.Event()
+    progress = Progress(job.pk)
+    with _heartbeat(progress):
+        outcome_columns = _call_task(job, progress)
+    Job.objects.filter(pk=job.pk).update(**outcome_columns)
+    progress.clear()
+    with _job_ended:
+        _job_ended.notify_all()
 
-    def beat() -> None:
-        while not ended.wait(BEAT_S):
-            progress.file.touch()
-            worker_beat().touch()
 
-    heart = threading.Thread(target=beat, daemon=True)
-    heart.start()
+def _call_task(job: Job, progress: Progress) -> dict[str, object]:
+    """Call a job's task, and return the values of the columns that say how it ended."""
     try:
         function = import_string(job.task)
-        assert function.is_task
-        outcome = {"state": State.DONE, "url": function(progress.on_progress, job.user, **job.arguments)}
+        if not getattr(function, "is_task", False):
+            raise TypeError(f"{job.task} is not marked as a task.")
+        outcome_url = function(progress.on_progress, job.user, **job.arguments)
     except CancelledError:
-        outcome = {"state": State.CANCELLED}
+        return {"state": State.CANCELLED}
     except RefusalError as error:
-        outcome = {"state": State.FAILED, "error": str(error)}
+        return failure_columns(as_message(error))
     except Exception:
         _log.exception("Job %s failed", job.pk)
-        outcome = {"state": State.FAILED, "error": "EPM met a fault of its own. The server's log has the details."}
+        return failure_columns(INTERNAL_ERROR())
+    return {"state": State.DONE, "url": outcome_url}
+
+
+@contextmanager
+def _heartbeat(progress: Progress) -> Iterator[None]:
+    """Show that a job and its worker are alive, even while the task reports no progress."""
+    has_ended = threading.Event()
+
+    def beat() -> None:
+        while not has_ended.wait(HEARTBEAT_INTERVAL_S):
+            progress.report_file.touch()
+            worker_heartbeat_file().touch()
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
     finally:
-        ended.set()
-        heart.join()
-    Job.objects.filter(pk=job.pk).update(**outcome)
-    progress.clear()
-    with _ended:
-        _ended.notify_all()
+        has_ended.set()
+        thread.join()
 
 
-def standing_of(job: Job) -> dict[str, float | str]:
-    """An open job's progress, or why there is none."""
-    progress, age_s = Progress(job.pk), (timezone.now() - (job.started_at or job.created_at)).total_seconds()
-    if min(age_s, silence_s(worker_beat())) > MISSED_AFTER_S:
-        text = "No worker is running. The work waits until an administrator starts “epm worker” with this data folder."
-    elif job.state == State.RUNNING and min(age_s, silence_s(progress.file)) > MISSED_AFTER_S:
-        text = "Its worker has stopped. Another will take it up within a minute."
-    else:
-        return progress.read() or {"share": 0, "text": "Starting" if job.started_at else "Waiting for its turn"}
-    return {"share": 0, "text": text}
+def progress_of(job: Job) -> ProgressReport:
+    """Return the progress of an open job, or the reason why it makes none."""
+    progress = Progress(job.pk)
+    age_s = (timezone.now() - (job.started_at or job.created_at)).total_seconds()
+    # A worker needs a moment to show its first heartbeat.
+    if age_s > WORKER_MISSING_AFTER_S:
+        if seconds_since_touched(worker_heartbeat_file()) > WORKER_MISSING_AFTER_S:
+            text = _(
+                "No worker is running. This job will wait until an administrator starts “epm worker” "
+                "with this data folder."
+            )
+            return ProgressReport(0, text)
+        if job.state == State.RUNNING and seconds_since_touched(progress.report_file) > WORKER_MISSING_AFTER_S:
+            text = _("The worker that ran this job has stopped. Another worker will start it again within a minute.")
+            return ProgressReport(0, text)
+    if report := progress.read():
+        return report
+    return ProgressReport(0, _("Starting") if job.started_at else _("Waiting for other jobs to end"))
 
 
 def is_any_worker_alive() -> bool:
-    """It may take a few seconds to tell."""
-    if silence_s(worker_beat()) > MISSED_AFTER_S:
+    """Return whether a worker is using this data folder. Finding out may take a few seconds."""
+    if seconds_since_touched(worker_heartbeat_file()) > WORKER_MISSING_AFTER_S:
         return False
-    time.sleep(wait_s := BEAT_S + 1)
-    return silence_s(worker_beat()) < wait_s
+    # The last heartbeat is recent, but its worker may have just stopped. So wait for the next.
+    wait_s = HEARTBEAT_INTERVAL_S + 1
+    time.sleep(wait_s)
+    return seconds_since_touched(worker_heartbeat_file()) < wait_s
 
 
-def wait_for_any(seconds: float) -> None:
-    """Until a job of this process ends, at the most."""
-    with _ended:
-        _ended.wait(seconds)
+def wait_for_a_job_to_end(timeout_s: float) -> None:
+    """Wait until any job of this process ends, or until the time is up."""
+    with _job_ended:
+        _job_ended.wait(timeout_s)
