@@ -4,13 +4,18 @@ import tomllib
 from functools import cache
 from importlib import resources
 
-from surveys.domain.species import Species, parse_species
+from surveys.domain.profile_document import parse_species
+from surveys.domain.species import Species
 
 
 @cache
 def built_in_species() -> dict[str, Species]:
-    """By the name of the file. One species may have several, which differ in their curve."""
-    files = sorted(
-        (resources.files("surveys.domain") / "profiles").iterdir(), key=lambda file: file.name.removesuffix(".toml")
-    )
-    return {f.name.removesuffix(".toml"): parse_species(tomllib.loads(f.read_text("utf-8")), f.name) for f in files}
+    """Return the profiles by the names of their files. One species may have several, which differ in their curve."""
+    folder = resources.files("surveys.domain") / "profiles"
+    files = {file.name.removesuffix(".toml"): file for file in folder.iterdir()}
+    profiles = {}
+    for name in sorted(files):
+        file = files[name]
+        document = tomllib.loads(file.read_text("utf-8"))
+        profiles[name] = parse_species(document, file.name)
+    return profiles

@@ -4,148 +4,224 @@ import re
 from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
-from epmsite.text import quoted
+from epmsite.text import Message, message_type, plural_message_type, quoted
 from surveys.domain.by_length import points_by_length
 from surveys.domain.clock import parse_time
-from surveys.domain.columns import IDENTIFIER_LENGTH, OOCYTE_CLASSES, Column
+from surveys.domain.columns import OOCYTE_CLASSES
+from surveys.domain.table_types import IDENTIFIER_LENGTH, Column
 
 Value = str | float | bool | datetime | None
 
+VALUE_REQUIRED = message_type("cell.required", "A value is required here.")
+TOO_LONG = plural_message_type(
+    "cell.too_long", "{text} is longer than {count} character.", "{text} is longer than {count} characters."
+)
+CONTROL_CHARACTER = message_type("cell.control_character", "{text} holds a line break or another control character.")
+MIXED_DECIMAL_MARKS = message_type(
+    "cell.mixed_decimal_marks", "{text} has a point, but other numbers in this file use a decimal comma."
+)
+NOT_A_NUMBER = message_type(
+    "cell.not_a_number",
+    "{text} is not a number. Write digits with no unit or thousands separator, "
+    "or leave the cell blank if the value is unknown.",
+)
+NEGATIVE = message_type("cell.negative", "{text} is negative. Leave the cell blank if the value is unknown.")
+OUT_OF_RANGE = message_type("cell.out_of_range", "{text} should be from {low} to {high}.")
+OUT_OF_OPEN_RANGE = message_type("cell.out_of_open_range", "{text} should be above {low} and at most {high}.")
+NOT_WHOLE = message_type("cell.not_whole", "{text} should be a whole number.")
+TWO_HEMISPHERES = message_type(
+    "cell.two_hemispheres", "{text} has two marks of its hemisphere. Give a sign or a letter, but not both."
+)
+NOT_A_LATITUDE = message_type("cell.not_a_latitude", "{text} is not a latitude. Write it as 34.15, or as 34 09.0 N.")
+NOT_A_LONGITUDE = message_type("cell.not_a_longitude", "{text} is not a longitude. Write it as 34.15, or as 34 09.0 E.")
+TOO_MANY_MINUTES = message_type("cell.too_many_minutes", "{text} has 60 minutes or more, or 60 seconds or more.")
+NOT_A_POF_AGE = message_type(
+    "cell.not_a_pof_age",
+    "{text} should be none, or the POF age in whole days. Leave the cell blank if the slide has not been read.",
+)
+# For each kind of column that holds one of a few words.
+_NOT_A_KNOWN_WORD = {
+    "yes_no": message_type("cell.not_yes_or_no", "{text} should be yes or no, or blank if unknown."),
+    "sex": message_type("cell.not_a_sex", "{text} should be F or M, or blank if unknown."),
+    "oocyte_class": message_type(
+        "cell.not_an_oocyte_class",
+        "{text} should be unyolked, partially yolked, yolked or hydrated, or blank if unknown.",
+    ),
+}
+_VALUES_OF_WORDS: dict[str, Mapping[str, str | bool]] = {
+    "yes_no": {
+        **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True),
+        **dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
+    },
+    "sex": {
+        **dict.fromkeys(("f", "female", "fem", "♀"), "F"),
+        **dict.fromkeys(("m", "male", "♂"), "M"),
+    },
+    "oocyte_class": {name: name for name in OOCYTE_CLASSES},
+}
+
+# What stands for a missing value, in any case, in a column that is not text.
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "."}
 # In a text column these mean missing too, as programs write them. Other spellings are more likely names.
 MISSING_TEXT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"}
-_WORDS: dict[str, Mapping[str, str | bool]] = {
-    "yes_no": dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True)
-    | dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
-    "sex": dict.fromkeys(("f", "female", "fem", "♀"), "F") | dict.fromkeys(("m", "male", "♂"), "M"),
-    "oocyte_class": {name: name for name in OOCYTE_CLASSES},
-}
-_EXPECTED = {"yes_no": "yes or no", "sex": "F or M", "oocyte_class": " or ".join(OOCYTE_CLASSES)}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-# 1,250 might be a decimal, or a thousand and more.
+# The comma in 1,250 might be a decimal mark or a thousands separator.
 AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# Degrees, then perhaps minutes, then perhaps seconds, with a sign or a hemisphere before or after them.
 _DEGREES = re.compile(
     r"(?P<before>[-+NSEW]?)\s*(?P<degrees>\d+(?:\.\d+)?)"
     r"(?:[\s°º:]+(?P<minutes>\d+(?:\.\d*)?)\s*['′’]?"
-    r"(?:[\s:]*(?<=['′’\s:])(?P<seconds>\d+(?:\.\d*)?)\s*(?:[\"″”]|'')?)?)?[\s°º]*(?P<after>[NSEW]?)",
+    r"(?:[\s:]*(?<=['′’\s:])(?P<seconds>\d+(?:\.\d*)?)\s*(?:[\"″”]|'')?)?)?"
+    r"[\s°º]*(?P<after>[NSEW]?)",
     re.ASCII,
 )
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A spreadsheet runs text that begins with one of these signs, unless an apostrophe comes first.
 # The same apostrophe keeps the text NA from being read as missing.
-_NEEDS_GUARD = re.compile(rf"'*([=+\-@]|({'|'.join(map(re.escape, MISSING_TEXT))})$)")
+_NEEDS_APOSTROPHE = re.compile(rf"'*([=+\-@]|({'|'.join(map(re.escape, MISSING_TEXT))})$)")
+# A value that must be above its lower limit must be above it by this much.
+_MIN_MARGIN = 1e-9
+# About a centimetre on the ground.
+_DEGREE_DECIMALS = 7
 
 
 def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".") -> Value:
-    """The value of a cell, or None if it is blank. A ValueError says what is wrong with it."""
+    """Return the value of a cell, or None if it is blank.
+
+    `zone` applies to a time that has no offset. Raises ValueError with a message that says what is wrong.
+    """
     text = text.strip()
     if is_missing(text, column):
         if column.required:
-            raise ValueError("A value is required here.")
+            raise ValueError(VALUE_REQUIRED())
         return None
     if column.kind == "text":
-        return column_text(text[1:] if text[0] == "'" and _NEEDS_GUARD.match(text) else text, column)
+        has_protecting_apostrophe = text[0] == "'" and _NEEDS_APOSTROPHE.match(text)
+        return column_text(text[1:] if has_protecting_apostrophe else text, column)
     if column.kind == "time":
         return parse_time(text, zone)
-    if column.kind in _WORDS:
-        if text.casefold() not in _WORDS[column.kind]:
-            raise ValueError(f"{quoted(text)} should be {_EXPECTED[column.kind]}, or blank if unknown.")
-        return _WORDS[column.kind][text.casefold()]
+    if column.kind in _VALUES_OF_WORDS:
+        return _parse_word(text, column)
     if column.kind == "pof":
-        return _parse_follicles(text, column, decimal_mark)
+        return _parse_pof_age(text, column, decimal_mark)
     if column.kind == "degrees":
         return _parse_degrees(text, column, decimal_mark)
     return _parse_number(text, column, decimal_mark)
 
 
 def is_missing(text: str, column: Column) -> bool:
-    """An identifier is never missing by its spelling."""
+    """Whether a cell's text stands for a missing value. An identifier is missing only if it is blank."""
     if column.kind == "text":
         return not text or (text in MISSING_TEXT and not column.required)
     return not text or text.casefold() in MISSING
 
 
 def column_text(text: str, column: Column) -> str:
+    """Return the text unchanged if this text column may hold it. Raises ValueError if not."""
     if column.by_length:
-        points_by_length(text, column.low, column.high, column.by_length == "rising")
+        points_by_length(text, column.low, column.high, rising=column.by_length == "rising")
     return parse_text(text, column.longest)
 
 
 def parse_text(text: str, longest: int = IDENTIFIER_LENGTH) -> str:
+    """Return the text unchanged if it is one line of at most `longest` characters. Raises ValueError if not."""
     if len(text) > longest:
-        raise ValueError(f"{quoted(text)} is longer than {longest} characters.")
-    if re.search(r"[\x00-\x1f\x7f-\x9f]", text):
-        raise ValueError(f"{quoted(text)} holds a line break or another control character.")
+        raise ValueError(TOO_LONG(text=quoted(text), count=longest))
+    if _CONTROL_CHARACTERS.search(text):
+        raise ValueError(CONTROL_CHARACTER(text=quoted(text)))
     return text
+
+
+def _parse_word(text: str, column: Column) -> str | bool:
+    value = _VALUES_OF_WORDS[column.kind].get(text.casefold())
+    if value is None:
+        raise ValueError(_NOT_A_KNOWN_WORD[column.kind](text=quoted(text)))
+    return value
 
 
 def _parse_number(text: str, column: Column, decimal_mark: str) -> float:
     digits = text.replace("−", "-")
     if decimal_mark == ",":
         if "." in digits:
-            raise ValueError(f"{quoted(text)} has a point, but other numbers in this file use a decimal comma.")
+            raise ValueError(MIXED_DECIMAL_MARKS(text=quoted(text)))
         digits = digits.replace(",", ".")
     if not NUMBER.fullmatch(digits):
-        raise ValueError(
-            f"{quoted(text)} is not a number. Write digits with no unit or thousands separator, "
-            "or leave the cell blank if the value is unknown."
-        )
-    number = float(digits) + 0.0  # turns -0 into 0
+        raise ValueError(NOT_A_NUMBER(text=quoted(text)))
+    # Adding zero turns -0 into 0.
+    number = float(digits) + 0.0
     if number < 0 <= column.low:
-        raise ValueError(f"{quoted(text)} is negative. Leave the cell blank if the value is unknown.")
-    if not column.low <= number <= column.high or (column.above_low and number < column.low + 1e-9):
-        raise ValueError(f"{quoted(text)} should be {column.range_text}.")
+        raise ValueError(NEGATIVE(text=quoted(text)))
+    lowest = column.low + _MIN_MARGIN if column.above_low else column.low
+    if not lowest <= number <= column.high:
+        raise ValueError(_out_of_range(text, column))
     if column.kind in ("whole", "pof") and not number.is_integer():
-        raise ValueError(f"{quoted(text)} should be a whole number.")
+        raise ValueError(NOT_WHOLE(text=quoted(text)))
     return number
 
 
+def _out_of_range(text: str, column: Column) -> Message:
+    declaration = OUT_OF_OPEN_RANGE if column.above_low else OUT_OF_RANGE
+    return declaration(text=quoted(text), low=column.low_text, high=column.high_with_unit)
+
+
 def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
-    """Decimal degrees, or degrees and decimal minutes; with a sign or a hemisphere."""
+    """Read decimal degrees, or degrees with minutes and perhaps seconds, with a sign or a hemisphere."""
     digits = text.replace(decimal_mark, ".").replace("−", "-")
     if NUMBER.fullmatch(digits):
         return _parse_number(text, column, decimal_mark)
-    hemispheres = "NS" if column.name.endswith("latitude") else "EW"
+
+    is_latitude = column.name.endswith("latitude")
+    positive_letter, negative_letter = ("N", "S") if is_latitude else ("E", "W")
+    unreadable = NOT_A_LATITUDE if is_latitude else NOT_A_LONGITUDE
     match = _DEGREES.fullmatch(digits.upper())
-    marks = match["before"] + match["after"] if match else ""
-    if not match or marks not in ("", "+", "-", *hemispheres) or (match["minutes"] and "." in match["degrees"]):
-        if len(marks) > 1:
-            raise ValueError(f"{quoted(text)} has two marks of its hemisphere. Give a sign or a letter.")
-        raise ValueError(
-            f"{quoted(text)} is not a {column.label.lower()}. Write it as 34.15, or as 34 09.0 {hemispheres[0]}."
-        )
-    minutes = float(match["minutes"] or 0) + float(match["seconds"] or 0) / 60
-    if minutes >= 60 or float(match["seconds"] or 0) >= 60:
-        raise ValueError(f"{quoted(text)} has 60 minutes or more, or as many seconds.")
-    degrees = round(float(match["degrees"]) + minutes / 60, 7) * (-1 if marks in ("-", hemispheres[1]) else 1)
+    if not match:
+        raise ValueError(unreadable(text=quoted(text)))
+    hemisphere = match["before"] + match["after"]
+    if len(hemisphere) > 1:
+        raise ValueError(TWO_HEMISPHERES(text=quoted(text)))
+    has_decimals_before_minutes = match["minutes"] and "." in match["degrees"]
+    if hemisphere not in ("", "+", "-", positive_letter, negative_letter) or has_decimals_before_minutes:
+        raise ValueError(unreadable(text=quoted(text)))
+
+    seconds = float(match["seconds"] or 0)
+    minutes = float(match["minutes"] or 0) + seconds / 60
+    if minutes >= 60 or seconds >= 60:
+        raise ValueError(TOO_MANY_MINUTES(text=quoted(text)))
+    degrees = round(float(match["degrees"]) + minutes / 60, _DEGREE_DECIMALS)
+    if hemisphere in ("-", negative_letter):
+        degrees = -degrees
     if not column.low <= degrees <= column.high:
-        raise ValueError(f"{quoted(text)} should be {column.range_text}.")
+        raise ValueError(_out_of_range(text, column))
+    # Adding zero turns -0 into 0.
     return degrees + 0.0
 
 
-def _parse_follicles(text: str, column: Column, decimal_mark: str) -> str:
+def _parse_pof_age(text: str, column: Column, decimal_mark: str) -> str:
+    """Return "none" for a female with no postovulatory follicles (POFs), or else their age in days, as text."""
     if text.casefold() == "none":
         return "none"
     try:
         return str(int(_parse_number(text, column, decimal_mark)))
     except ValueError:
-        raise ValueError(
-            f"{quoted(text)} should be none, or the follicles' age in whole days, or blank if unread."
-        ) from None
+        raise ValueError(NOT_A_POF_AGE(text=quoted(text))) from None
 
 
 def format_value(value: Value | int) -> str:
-    """The text that `parse_cell` reads back as this value."""
+    """Return the text that `parse_cell` reads back as this value. It is for files, and so is never translated."""
     if value is None:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
-        return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes")
+        has_seconds = value.second or value.microsecond
+        return value.isoformat(" ", "auto" if has_seconds else "minutes")
     if isinstance(value, str):
         return value
     return repr(float(value)).removesuffix(".0")
 
 
 def format_cell(value: Value | int) -> str:
-    """`format_value`, guarded so that a spreadsheet shows text as text."""
-    return f"'{value}" if isinstance(value, str) and _NEEDS_GUARD.match(value) else format_value(value)
+    """Return `format_value`, with an apostrophe before text that a spreadsheet would take for a formula or a blank."""
+    if isinstance(value, str) and _NEEDS_APOSTROPHE.match(value):
+        return f"'{value}"
+    return format_value(value)

@@ -1,291 +1,300 @@
-"""Every column's name, unit, range and aliases, declared once."""
+"""Every column's name, unit, range and aliases, declared once. Forms, imports and checks all follow from them."""
 
-import re
-import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from functools import cache
 
-Kind = Literal["text", "number", "whole", "degrees", "time", "yes_no", "sex", "pof", "oocyte_class"]
+from epmsite.text import gettext_lazy, message_type
+from surveys.domain.table_types import IDENTIFIER_LENGTH as IDENTIFIER_LENGTH
+from surveys.domain.table_types import Column, Table, normalised_heading
+from surveys.domain.table_types import Kind as Kind
+from surveys.domain.table_types import species_key as species_key
+from surveys.domain.wording import LazyMessage
 
-IDENTIFIER_LENGTH = 64
+plain = normalised_heading  # TEMPORARY: use surveys.domain.table_types.normalised_heading
+
 NOTE_LENGTH = 500
 MAX_EGGS = 1e9
+# As files and the database hold them, least advanced first.
 OOCYTE_CLASSES = ("unyolked", "partially yolked", "yolked", "hydrated")
 
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    label: str
-    kind: Kind = "number"
-    unit: str = ""
-    low: float = 0
-    high: float = 1e9
-    above_low: bool = False
-    required: bool = False
-    aliases: tuple[str, ...] = ()
-    longest: int = IDENTIFIER_LENGTH
-    # Text that lists values by larval length, each from `low` to `high`; and whether they must rise with it.
-    by_length: Literal["", "any", "rising"] = ""
-
-    @property
-    def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-    @property
-    def range_text(self) -> str:
-        low, high = (f"{limit:,.10g}" for limit in (self.low, self.high))
-        span = f"above {low} and at most {high}" if self.above_low else f"from {low} to {high}"
-        return f"{span} {self.unit}".strip()
+_STAGE_LABEL = message_type("column.stage", "Stage {number}")
+_READING_STAGE_LABELS = {
+    "first": message_type("column.first_stage", "First stage {number}"),
+    "second": message_type("column.second_stage", "Second stage {number}"),
+}
+_READING_DISINTEGRATED_LABELS = {
+    "first": gettext_lazy("First disintegrated"),
+    "second": gettext_lazy("Second disintegrated"),
+}
 
 
-@dataclass(frozen=True)
-class Table:
-    name: str
-    columns: tuple[Column, ...]
-    key: tuple[str, ...]
-    # One record, as in "tow 12".
-    noun: str
-
-    @property
-    def file(self) -> str:
-        return f"{self.name}.csv"
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
-    def __getitem__(self, name: str) -> Column:
-        return self.columns[self.names.index(name)]
-
-    def key_of(self, row: Mapping[str, Any]) -> tuple[Any, ...]:
-        """Ovary samples have no key of their own, and go by their fish's."""
-        return tuple(
-            species_key(row.get(name) or "") if name == "species" else row.get(name)
-            for name in self.key or ("trawl", "fish")
-        )
-
-    def title(self, key: tuple[Any, ...]) -> str:
-        parts = (f"{part:g}" if isinstance(part, float) else part for part in key if part)
-        return f"{self.noun[0].upper()}{self.noun[1:]} {'/'.join(parts)}"
-
-
-def plain(heading: str) -> str:
-    """A heading without case, spacing or punctuation, for matching."""
-    return re.sub(r"[\W_]+", "", heading.casefold().replace("²", "2").replace("³", "3"))
-
-
-def species_key(name: str) -> str:
-    """So that spellings which differ only in case and punctuation are one species."""
-    letters = re.sub(r"[^\w\s-]", "", unicodedata.normalize("NFKC", name).lower())
-    return re.sub(r"[-\s]+", "-", letters).strip("-_")[:IDENTIFIER_LENGTH]
-
-
-def _identifier(name: str, *aliases: str) -> Column:
-    return Column(name, name.capitalize(), "text", required=True, aliases=(f"{name}_id", *aliases))
+def _identifier(name: str, label: str, *aliases: str) -> Column:
+    return Column(name, label, "text", required=True, aliases=(f"{name}_id", *aliases))
 
 
 def _positive(name: str, label: str, unit: str, high: float, required: bool = False) -> Column:
     return Column(name, label, unit=unit, high=high, above_low=True, required=required)
 
 
-TIME = Column("time", "Time", "time", aliases=("datetime", "timestamp"))
-LATITUDE = Column("latitude", "Latitude", "degrees", unit="°N", low=-90, high=90, aliases=("lat",))
-LONGITUDE = Column("longitude", "Longitude", "degrees", unit="°E", low=-180, high=360, aliases=("lon", "long"))
-TEMPERATURE = Column("temperature_c", "Temperature", unit="°C", low=-2.5, high=40, aliases=("temp_c", "temperature"))
-REGION = Column("region", "Region", "text")
-CALCOFI = (
-    Column("calcofi_line", "CalCOFI line", low=-100, high=300, aliases=("line",)),
-    Column("calcofi_station", "CalCOFI station", low=-100, high=500, aliases=("station",)),
+def _egg_count(name: str, label: str) -> Column:
+    return Column(name, label, unit="eggs", high=MAX_EGGS)
+
+
+def _by_length(name: str, label: str, low: float, high: float) -> Column:
+    return Column(name, label, "text", low=low, high=high, longest=500, by_length="any")
+
+
+TOW = _identifier("tow", gettext_lazy("Tow"))
+TRAWL = _identifier("trawl", gettext_lazy("Trawl"), "haul")
+FISH_CODE = _identifier("fish", gettext_lazy("Fish"))
+STRATUM = Column("stratum", gettext_lazy("Stratum"), "whole", high=1)
+TIME = Column("time", gettext_lazy("Time"), "time", aliases=("datetime", "timestamp"))
+LATITUDE = Column("latitude", gettext_lazy("Latitude"), "degrees", unit="°N", low=-90, high=90, aliases=("lat",))
+LONGITUDE = Column(
+    "longitude", gettext_lazy("Longitude"), "degrees", unit="°E", low=-180, high=360, aliases=("lon", "long")
 )
-SHIP = Column("ship", "Ship", "text")
-NOTE = Column("note", "Note", "text", longest=NOTE_LENGTH)
-# A biologist's reason. Blank means that the record is used.
-LEFT_OUT = Column("left_out", "Left out because", "text", longest=NOTE_LENGTH)
+TEMPERATURE = Column(
+    "temperature_c", gettext_lazy("Temperature"), unit="°C", low=-2.5, high=40, aliases=("temp_c", "temperature")
+)
+REGION = Column("region", gettext_lazy("Region"), "text")
+CALCOFI = (
+    Column("calcofi_line", gettext_lazy("CalCOFI line"), low=-100, high=300, aliases=("line",)),
+    Column("calcofi_station", gettext_lazy("CalCOFI station"), low=-100, high=500, aliases=("station",)),
+)
+SHIP = Column("ship", gettext_lazy("Ship"), "text")
+NOTE = Column("note", gettext_lazy("Note"), "text", longest=NOTE_LENGTH)
+# A biologist's justification for excluding the record. Blank means that the record is included.
+# Here and below, an alias that reads like a label is the label of release 1, which users' files may have as a heading.
+LEFT_OUT = Column(
+    "left_out", gettext_lazy("Justification for excluding"), "text", longest=NOTE_LENGTH, aliases=("Left out because",)
+)
 
 TOW_COLUMNS = (
-    _identifier("tow"),
+    TOW,
     TIME,
     LATITUDE,
     LONGITUDE,
     *CALCOFI,
     TEMPERATURE,
-    _positive("sampled_area_m2", "Sampled area", "m²", 1e5),
-    _positive("volume_m3", "Volume filtered", "m³", 1e6),
-    _positive("depth_m", "Tow depth", "m", 11000),
-    Column("gear", "Gear", "text"),
+    _positive("sampled_area_m2", gettext_lazy("Sampled area"), unit="m²", high=1e5),
+    _positive("volume_m3", gettext_lazy("Volume filtered"), unit="m³", high=1e6),
+    _positive("depth_m", gettext_lazy("Tow depth"), unit="m", high=11000),
+    Column("gear", gettext_lazy("Gear"), "text"),
     REGION,
-    Column("stratum", "Stratum", "whole", high=1),
-    _positive("station_area_km2", "Station area", "km²", 1e6),
+    STRATUM,
+    _positive("station_area_km2", gettext_lazy("Station area"), unit="km²", high=1e6),
     SHIP,
-    Column("wire_angle_deg", "Wire angle", unit="°", high=90),
-    _positive("wire_out_m", "Wire out", "m", 20000),
-    _positive("haul_time_s", "Time hauling in", "s", 86400),
-    Column("flowmeter_start", "Meter start", unit="rev"),
-    Column("flowmeter_end", "Meter end", unit="rev"),
-    Column("expected_eggs", "Eggs seen at sea", high=MAX_EGGS),
-    Column("failed", "Failed", "yes_no"),
-    Column("repeat_of", "Repeat of tow", "text"),
+    Column("wire_angle_deg", gettext_lazy("Wire angle"), unit="°", high=90),
+    _positive("wire_out_m", gettext_lazy("Wire out"), unit="m", high=20000),
+    _positive("haul_time_s", gettext_lazy("Time hauling in"), unit="s", high=86400),
+    Column("flowmeter_start", gettext_lazy("Meter start"), unit="rev"),
+    Column("flowmeter_end", gettext_lazy("Meter end"), unit="rev"),
+    Column("expected_eggs", gettext_lazy("Eggs seen at sea"), high=MAX_EGGS),
+    Column("failed", gettext_lazy("Failed"), "yes_no"),
+    Column("repeat_of", gettext_lazy("Repeat of tow"), "text"),
     NOTE,
     LEFT_OUT,
 )
-COUNT_COLUMNS = (
-    _positive("fraction_sorted", "Fraction sorted", "", 1),
-    Column("disintegrated", "Disintegrated", unit="eggs", high=MAX_EGGS),
-    Column("total_eggs", "Total", unit="eggs", high=MAX_EGGS),
-    Column("larvae", "Larvae", high=MAX_EGGS),
-    Column("other_inside_label", "Label inside the jar, if different", "text", longest=200),
-    Column("sorting_note", "Sorter's note", "text", longest=NOTE_LENGTH),
-    Column("staging_note", "Stager's note", "text", longest=NOTE_LENGTH),
-    Column("wants_second_reading", "Second reading asked for", "yes_no"),
+FRACTION_SORTED = _positive("fraction_sorted", gettext_lazy("Fraction sorted"), unit="", high=1)
+TOTAL_EGGS = _egg_count("total_eggs", gettext_lazy("Total"))
+LARVA_COUNT = Column("larvae", gettext_lazy("Larvae"), high=MAX_EGGS)
+_AFTER_THE_STAGES = (
+    _egg_count("disintegrated", gettext_lazy("Disintegrated")),
+    TOTAL_EGGS,
+    LARVA_COUNT,
+    Column("other_inside_label", gettext_lazy("Label inside the jar, if different"), "text", longest=200),
+    Column("sorting_note", gettext_lazy("Sorter's note"), "text", longest=NOTE_LENGTH),
+    Column("staging_note", gettext_lazy("Stager's note"), "text", longest=NOTE_LENGTH),
+    Column("wants_second_reading", gettext_lazy("Second reading asked for"), "yes_no"),
 )
-SPECIES = Column("species", "Species", "text", longest=200, aliases=("scientific_name", "taxon"))
+# What the laboratory records about a jar, apart from the count of each stage.
+COUNT_COLUMNS = (FRACTION_SORTED, *_AFTER_THE_STAGES)
+SPECIES = Column("species", gettext_lazy("Species"), "text", longest=200, aliases=("scientific_name", "taxon"))
 
 
 def stage_names(stages: int) -> list[str]:
+    """Return the names of the columns that count each of this many egg stages."""
     return [f"stage_{number}" for number in range(1, stages + 1)]
 
 
-def egg_column(name: str) -> Column:
-    return Column(name, name.replace("_", " ").capitalize(), unit="eggs", high=MAX_EGGS)
-
-
-def tows_table(stages: int) -> Table:
-    """The tows of a species with this many egg stages."""
-    staged = map(egg_column, stage_names(stages))
-    return Table("tows", (*TOW_COLUMNS, COUNT_COLUMNS[0], *staged, *COUNT_COLUMNS[1:]), ("tow",), "tow")
-
-
 def reading_names(reading: str, stages: int) -> list[str]:
+    """Return the names of the columns of a vial's "first" or "second" reading: each stage, then the disintegrated."""
     return [f"{reading}_{name}" for name in (*stage_names(stages), "disintegrated")]
 
 
+def _stage_columns(stages: int) -> list[Column]:
+    return [
+        _egg_count(name, LazyMessage.of(_STAGE_LABEL(number=number)))
+        for number, name in enumerate(stage_names(stages), start=1)
+    ]
+
+
+def _reading_columns(reading: str, stages: int) -> list[Column]:
+    labels: list[str] = [LazyMessage.of(_READING_STAGE_LABELS[reading](number=n)) for n in range(1, stages + 1)]
+    labels.append(_READING_DISINTEGRATED_LABELS[reading])
+    return [_egg_count(name, label) for name, label in zip(reading_names(reading, stages), labels, strict=True)]
+
+
+def egg_column(name: str) -> Column:
+    """Return a column that counts eggs and belongs to no table. Its label is made from its name, in English."""
+    return _egg_count(name, name.replace("_", " ").capitalize())
+
+
+@cache
+def tows_table(stages: int) -> Table:
+    """Return the table of tows, for a species with this many egg stages."""
+    columns = (*TOW_COLUMNS, FRACTION_SORTED, *_stage_columns(stages), *_AFTER_THE_STAGES)
+    return Table("tows", columns, key=("tow",), noun="tow", label=gettext_lazy("Tow"))
+
+
+@cache
 def second_readings_table(stages: int) -> Table:
-    counts = map(egg_column, reading_names("first", stages) + reading_names("second", stages))
-    note = Column("second_note", "Second reader's note", "text", longest=NOTE_LENGTH)
-    columns = (_identifier("tow"), *counts, note, Column("is_settled", "Settled", "yes_no"))
-    return Table("second_readings", columns, ("tow",), "second reading of tow")
-
-
-def cufes_table(stages: int) -> Table:
-    """Samples of the continuous underway fish egg sampler. The time and position are those of the start."""
+    """Return the table of vials that were staged twice, for a species with this many egg stages."""
     columns = (
-        _identifier("sample", "sample_number"),
-        Column("transect", "Transect", "text"),
+        TOW,
+        *_reading_columns("first", stages),
+        *_reading_columns("second", stages),
+        Column("second_note", gettext_lazy("Second reader's note"), "text", longest=NOTE_LENGTH),
+        Column("is_settled", gettext_lazy("Resolved"), "yes_no", aliases=("Settled",)),
+    )
+    return Table(
+        "second_readings",
+        columns,
+        key=("tow",),
+        noun="second reading of tow",
+        label=gettext_lazy("Second reading of tow"),
+    )
+
+
+@cache
+def cufes_table(stages: int) -> Table:
+    """Return the table of samples of the continuous underway fish egg sampler. A time and position are of the start."""
+    columns = (
+        _identifier("sample", gettext_lazy("Sample"), "sample_number"),
+        Column("transect", gettext_lazy("Transect"), "text"),
         TIME,
         LATITUDE,
         LONGITUDE,
-        Column("stop_time", "Stop time", "time"),
-        replace(LATITUDE, name="stop_latitude", label="Stop latitude", aliases=()),
-        replace(LONGITUDE, name="stop_longitude", label="Stop longitude", aliases=()),
-        _positive("duration_min", "Duration", "min", 1440),
+        Column("stop_time", gettext_lazy("Stop time"), "time"),
+        replace(LATITUDE, name="stop_latitude", label=gettext_lazy("Stop latitude"), aliases=()),
+        replace(LONGITUDE, name="stop_longitude", label=gettext_lazy("Stop longitude"), aliases=()),
+        _positive("duration_min", gettext_lazy("Duration"), unit="min", high=1440),
         TEMPERATURE,
-        _positive("pump_m3_per_min", "Pump rate", "m³/min", 100),
-        Column("stratum", "Stratum", "whole", high=1),
-        Column("eggs_at_sea", "Count at sea", unit="eggs", high=MAX_EGGS),
-        Column("total_eggs", "Laboratory count", unit="eggs", high=MAX_EGGS, aliases=("eggs",)),
-        *map(egg_column, stage_names(stages)),
+        _positive("pump_m3_per_min", gettext_lazy("Pump rate"), unit="m³/min", high=100),
+        STRATUM,
+        Column("eggs_at_sea", gettext_lazy("Count at sea"), unit="eggs", high=MAX_EGGS),
+        Column("total_eggs", gettext_lazy("Laboratory count"), unit="eggs", high=MAX_EGGS, aliases=("eggs",)),
+        *_stage_columns(stages),
         SHIP,
         NOTE,
         LEFT_OUT,
     )
-    return Table("cufes", columns, ("sample",), "CUFES sample")
+    return Table("cufes", columns, key=("sample",), noun="CUFES sample", label=gettext_lazy("CUFES sample"))
 
 
-# Beside the cruise's own species, whose counts are in the tows.
+# Counts of other species. Those of the cruise's own species are in the table of tows.
 OTHER_COUNTS = Table(
     "other_counts",
-    (_identifier("tow"), replace(SPECIES, required=True), COUNT_COLUMNS[0], *COUNT_COLUMNS[2:4]),
-    ("tow", "species"),
-    "count in tow",
+    (TOW, replace(SPECIES, required=True), FRACTION_SORTED, TOTAL_EGGS, LARVA_COUNT),
+    key=("tow", "species"),
+    noun="count in tow",
+    label=gettext_lazy("Count in tow"),
 )
 # A blank species is the cruise's own.
 LARVAE = Table(
     "larvae",
     (
-        _identifier("tow"),
+        TOW,
         SPECIES,
-        _positive("length_mm", "Length", "mm", 500, required=True),
-        replace(COUNT_COLUMNS[3], required=True),
+        _positive("length_mm", gettext_lazy("Length"), unit="mm", high=500, required=True),
+        replace(LARVA_COUNT, required=True),
     ),
-    ("tow", "species", "length_mm"),
-    "larvae of tow",
+    key=("tow", "species", "length_mm"),
+    noun="larvae of tow",
+    label=gettext_lazy("Larvae of tow"),
 )
 
 LARVAL_CORRECTIONS = (
-    Column("larva_retention", "Share of larvae retained", "text", low=0.001, high=1, longest=500, by_length="any"),
-    Column("day_catch", "Day catch over night catch", "text", low=0.001, high=10, longest=500, by_length="any"),
-    Column("live_length_mm", "Live length", "text", "mm", low=0.1, high=500, longest=500, by_length="rising"),
+    _by_length("larva_retention", gettext_lazy("Share of larvae retained"), low=0.001, high=1),
+    _by_length("day_catch", gettext_lazy("Day catch over night catch"), low=0.001, high=10),
+    replace(
+        _by_length("live_length_mm", gettext_lazy("Live length"), low=0.1, high=500), unit="mm", by_length="rising"
+    ),
 )
 GEARS = Table(
     "gears",
     (
-        _identifier("gear"),
-        _positive("mouth_area_m2", "Mouth area", "m²", 100),
-        _positive("mesh_mm", "Mesh", "mm", 100),
-        _positive("egg_retention", "Share of eggs retained", "", 1),
-        Column("vertical", "Towed vertically", "yes_no"),
-        _positive("flowmeter_m_per_rev", "Flowmeter calibration", "m/rev", 100),
-        Column("flowmeter_digits", "Digits on the flowmeter", "whole", low=2, high=9),
-        _positive("min_speed_m_s", "Slowest haul", "m/s", 20),
-        _positive("max_speed_m_s", "Fastest haul", "m/s", 20),
-        Column("egg_retention_cv", "CV of egg retention", high=2),
+        _identifier("gear", gettext_lazy("Gear")),
+        _positive("mouth_area_m2", gettext_lazy("Mouth area"), unit="m²", high=100),
+        _positive("mesh_mm", gettext_lazy("Mesh"), unit="mm", high=100),
+        _positive("egg_retention", gettext_lazy("Share of eggs retained"), unit="", high=1),
+        Column("vertical", gettext_lazy("Towed vertically"), "yes_no"),
+        _positive("flowmeter_m_per_rev", gettext_lazy("Flowmeter calibration"), unit="m/rev", high=100),
+        Column("flowmeter_digits", gettext_lazy("Digits on the flowmeter"), "whole", low=2, high=9),
+        _positive("min_speed_m_s", gettext_lazy("Slowest haul"), unit="m/s", high=20),
+        _positive("max_speed_m_s", gettext_lazy("Fastest haul"), unit="m/s", high=20),
+        Column("egg_retention_cv", gettext_lazy("CV of egg retention"), high=2),
         *LARVAL_CORRECTIONS,
     ),
-    ("gear",),
-    "gear",
+    key=("gear",),
+    noun="gear",
+    label=gettext_lazy("Gear"),
 )
 TRAWLS = Table(
     "trawls",
     (
-        _identifier("trawl", "haul"),
+        TRAWL,
         TIME,
         LATITUDE,
         LONGITUDE,
         *CALCOFI,
         REGION,
-        Column("catch_kg", "Catch", unit="kg", high=1e7),
-        Column("females_counted", "Females counted", "whole", "fish", high=1e6),
-        Column("males_counted", "Males counted", "whole", "fish", high=1e6),
-        _positive("size_measure", "Measure of size", "", 1e12),
+        Column("catch_kg", gettext_lazy("Catch"), unit="kg", high=1e7),
+        Column("females_counted", gettext_lazy("Females counted"), "whole", unit="fish", high=1e6),
+        Column("males_counted", gettext_lazy("Males counted"), "whole", unit="fish", high=1e6),
+        _positive("size_measure", gettext_lazy("Measure of size"), unit="", high=1e12),
         SHIP,
         NOTE,
         LEFT_OUT,
     ),
-    ("trawl",),
-    "trawl",
+    key=("trawl",),
+    noun="trawl",
+    label=gettext_lazy("Trawl"),
 )
 FISH = Table(
     "fish",
     (
-        _identifier("trawl", "haul"),
-        _identifier("fish"),
-        Column("sex", "Sex", "sex"),
-        Column("random_sample", "Random sample", "yes_no"),
-        _positive("length_mm", "Length", "mm", 5000),
-        _positive("weight_g", "Weight", "g", 1e6),
-        Column("gonad_weight_g", "Gonad weight", unit="g", high=1e6, aliases=("ovary_weight_g",)),
-        Column("mature", "Mature", "yes_no"),
-        Column("oocyte_class", "Most advanced oocytes", "oocyte_class"),
-        Column("hydrated", "Hydrated", "yes_no"),
-        Column("pof", "Follicle age", "pof", "days", high=30),
-        Column("atretic_state", "Atretic state", "whole", high=3),
-        Column("batch_fecundity", "Batch fecundity", unit="eggs", high=MAX_EGGS),
+        TRAWL,
+        FISH_CODE,
+        Column("sex", gettext_lazy("Sex"), "sex"),
+        Column("random_sample", gettext_lazy("Random sample"), "yes_no"),
+        _positive("length_mm", gettext_lazy("Length"), unit="mm", high=5000),
+        _positive("weight_g", gettext_lazy("Weight"), unit="g", high=1e6),
+        Column("gonad_weight_g", gettext_lazy("Gonad weight"), unit="g", high=1e6, aliases=("ovary_weight_g",)),
+        Column("mature", gettext_lazy("Mature"), "yes_no"),
+        Column("oocyte_class", gettext_lazy("Most advanced oocytes"), "oocyte_class"),
+        Column("hydrated", gettext_lazy("Hydrated"), "yes_no"),
+        Column(
+            "pof", gettext_lazy("POF age"), "pof", unit="days", high=30, aliases=("Follicle age", "Follicle age (days)")
+        ),
+        Column("atretic_state", gettext_lazy("Atretic state"), "whole", high=3),
+        Column("batch_fecundity", gettext_lazy("Batch fecundity"), unit="eggs", high=MAX_EGGS),
         NOTE,
         LEFT_OUT,
     ),
-    ("trawl", "fish"),
-    "fish",
+    key=("trawl", "fish"),
+    noun="fish",
+    label=gettext_lazy("Fish"),
 )
 OVARY_SAMPLES = Table(
     "ovary_samples",
     (
-        _identifier("trawl", "haul"),
-        _identifier("fish"),
-        _positive("sample_weight_g", "Sample weight", "g", 1e4, required=True),
-        Column("hydrated_oocytes", "Hydrated oocytes", high=MAX_EGGS, required=True),
+        TRAWL,
+        FISH_CODE,
+        _positive("sample_weight_g", gettext_lazy("Sample weight"), unit="g", high=1e4, required=True),
+        Column("hydrated_oocytes", gettext_lazy("Hydrated oocytes"), high=MAX_EGGS, required=True),
     ),
-    (),
-    "ovary samples of fish",
+    key=(),
+    noun="ovary samples of fish",
+    label=gettext_lazy("Ovary samples of fish"),
 )

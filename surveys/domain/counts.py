@@ -7,6 +7,11 @@ TOLERANCE_EGGS = 0.01
 
 
 def counts_differ(staged_eggs: Any, sorted_eggs: Any, is_complete: Any) -> Any:
-    """For numbers or arrays. With a stage uncounted, the staged eggs may fall short but not exceed."""
-    excess = staged_eggs - sorted_eggs
-    return (excess > TOLERANCE_EGGS) | (is_complete & (excess < -TOLERANCE_EGGS))
+    """Whether the stager's count disagrees with the sorter's. The arguments are numbers, or arrays of one length.
+
+    `is_complete` says that every stage was counted. If not, the staged eggs may be fewer than the sorted, but not more.
+    """
+    excess_eggs = staged_eggs - sorted_eggs
+    has_too_many = excess_eggs > TOLERANCE_EGGS
+    has_too_few = excess_eggs < -TOLERANCE_EGGS
+    return has_too_many | (is_complete & has_too_few)

@@ -25,8 +25,10 @@ from surveys.domain.columns import (
 )
 from surveys.domain.species import Species
 
+# One record, by the names of its table's columns.
 Row = dict[str, Any]
 
+# The fields of `CruiseTables` that a stored cruise has under the same names.
 HEADER_FIELDS = (
     "name",
     "timezone",
@@ -38,6 +40,7 @@ HEADER_FIELDS = (
     "simulated",
     "truth",
 )
+# The dtype for each kind of column. Other kinds are held as objects.
 _DTYPES = {"number": "float64", "whole": "float64", "degrees": "float64", "yes_no": "boolean"}
 
 
@@ -60,10 +63,13 @@ class CruiseTables:
     name: str = ""
     start_date: date | None = None
     end_date: date | None = None
+    # Whether the fish were weighed "live" or "preserved".
     weights: str = "live"
     cufes_threshold_per_min: float | None = None
+    # The [settings] table of cruise.toml, which the chosen method validates.
     settings: dict[str, Any] = field(default_factory=dict)
     simulated: bool = False
+    # For a simulated cruise, the true values, named as in the result.
     truth: dict[str, float] = field(default_factory=dict)
     # What the file reader skipped or had to assume. Plain text is turned into messages.
     notes: tuple[Message, ...] = ()
@@ -73,54 +79,74 @@ class CruiseTables:
 
     @property
     def layout(self) -> tuple[Table, ...]:
+        """The declarations of its tables."""
         return layout_for(self.species)
 
     def rows(self, table: Table) -> list[Row]:
+        """Return the records of one of its tables, with None for what is missing."""
         return rows_of(getattr(self, table.name))
 
 
 def layout_for(species: Species) -> tuple[Table, ...]:
-    """Each table comes after those that it refers to."""
+    """Return the tables of a cruise for this species. Each table comes after those that it refers to."""
     stages = len(species.stages)
-    eggs = (tows_table(stages), OTHER_COUNTS, LARVAE, second_readings_table(stages), cufes_table(stages))
-    return GEARS, *eggs, TRAWLS, FISH, OVARY_SAMPLES
+    return (
+        GEARS,
+        tows_table(stages),
+        OTHER_COUNTS,
+        LARVAE,
+        second_readings_table(stages),
+        cufes_table(stages),
+        TRAWLS,
+        FISH,
+        OVARY_SAMPLES,
+    )
 
 
 def frame_of(table: Table, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
-    """Rows as a frame of the declared types. Times stay objects, so that each keeps its own offset."""
-    if not (rows := list(rows)):
-        return _empty(tuple((column.name, column.kind) for column in table.columns)).copy()
+    """Return rows as a frame of the declared types. Times stay objects, so that each keeps its own offset."""
+    rows = list(rows)
+    if not rows:
+        return _empty_frame(tuple((column.name, column.kind) for column in table.columns)).copy()
+    columns = zip(table.columns, _values_by_column(table.names, rows), strict=True)
+    return pd.DataFrame({column.name: _typed_array(column.kind, values) for column, values in columns})
+
+
+def _values_by_column(names: list[str], rows: list[Mapping[str, Any]]) -> Sequence[Sequence[Any]]:
     try:
-        cells: Iterable[Sequence[Any]] = list(zip(*map(itemgetter(*table.names), rows), strict=True))
+        # The fast way, for rows that have every column.
+        return list(zip(*map(itemgetter(*names), rows), strict=True))
     except KeyError:
-        cells = ([row.get(name) for row in rows] for name in table.names)
-    columns = zip(table.columns, cells, strict=True)
-    return pd.DataFrame({column.name: _array(column.kind, values) for column, values in columns})
+        return [[row.get(name) for row in rows] for name in names]
 
 
-def _array(kind: str, values: Sequence[Any]) -> Any:
-    """Numbers and flags go through numpy, because pandas takes ten times as long over a list with gaps."""
+def _typed_array(kind: str, values: Sequence[Any]) -> Any:
     if kind not in _DTYPES:
         return pd.Series(values, dtype=object)
+    # Numbers and flags go through numpy, because pandas takes ten times as long over a list with gaps.
     numbers = np.array(values, float)
-    return pd.arrays.BooleanArray(numbers == 1, np.isnan(numbers)) if kind == "yes_no" else numbers
+    if kind == "yes_no":
+        return pd.arrays.BooleanArray(numbers == 1, mask=np.isnan(numbers))
+    return numbers
 
 
 @cache
-def _empty(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
-    return pd.DataFrame({name: pd.Series([], dtype=_DTYPES.get(kind, object)) for name, kind in columns})
+def _empty_frame(names_and_kinds: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series([], dtype=_DTYPES.get(kind, object)) for name, kind in names_and_kinds})
 
 
-def frames_of(species: Species, rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> dict[str, Any]:
-    """Every table of a cruise, empty where `rows` has none of that name."""
+def frames_of(species: Species, rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> dict[str, pd.DataFrame]:
+    """Return every table of a cruise as a frame, from rows by the table's name. A table with no rows is empty."""
     return {table.name: frame_of(table, rows.get(table.name, ())) for table in layout_for(species)}
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
-    """A frame as dictionaries of plain values, with None for what is missing."""
-    columns = [
-        [None if missing else value for value, missing in zip(cells.tolist(), cells.isna().tolist(), strict=True)]
-        for _, cells in frame.items()
-    ]
+    """Return a frame as dictionaries of plain values, with None for what is missing."""
     names = list(frame.columns)
+    columns = [_plain_values(column) for _, column in frame.items()]
     return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _plain_values(column: pd.Series) -> list[Any]:
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return [None if is_missing else value for value, is_missing in cells]

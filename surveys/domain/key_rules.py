@@ -15,7 +15,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain.cells import parse_text
-from surveys.domain.columns import IDENTIFIER_LENGTH
+from surveys.domain.table_types import IDENTIFIER_LENGTH
 from surveys.domain.validation import KeyFault, KeyFaults
 from surveys.domain.wording import alternatives
 

@@ -131,6 +131,8 @@ def with_key_labels(message: Message, labels: Mapping[str, Text]) -> Message:
 
     `labels` goes by the keys' full names. A message's value is a key if its name is "key" or ends in "_key".
     """
+    # A message names another key of the same table without the table's name.
+    labels = {key.rpartition(".")[2]: label for key, label in labels.items()} | dict(labels)
     values = dict(message.values)
     for name, value in values.items():
         if name.rpartition("_")[2] == "key" and isinstance(value, str) and value in labels:

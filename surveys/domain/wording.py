@@ -1,15 +1,60 @@
-"""Phrases that many messages share: the name of a record, and a list of alternatives."""
+"""Phrases that many messages share: the name of a record, a list of alternatives, and a label with values."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from epmsite.text import Message, Text, as_message, listed, message_type
+from epmsite.text import LazyText, Message, Text, as_message, listed, message_type
 
 # Each name has a form for the inside of a sentence, and a title that stands alone or begins a line.
 FISH_NAME = message_type("record.fish", "trawl {trawl}, fish {fish}")
 FISH_TITLE = message_type("record.fish_title", "Trawl {trawl}, fish {fish}")
 
+_LARVAE_TITLE = message_type("record_title.larvae", "Larvae of {length_mm:g} mm in tow {tow}")
+_OTHER_LARVAE_TITLE = message_type("record_title.other_larvae", "Larvae of {species} of {length_mm:g} mm in tow {tow}")
+_OTHER_COUNT_TITLE = message_type("record_title.other_count", "Count of {species} in tow {tow}")
+_OVARY_SAMPLES_TITLE = message_type("record_title.ovary_samples", "Ovary samples of trawl {trawl}, fish {fish}")
+# For the tables whose key is one code.
+_TITLES_BY_TABLE = {
+    "gears": message_type("record_title.gear", "Gear {code}"),
+    "tows": message_type("record_title.tow", "Tow {code}"),
+    "second_readings": message_type("record_title.second_reading", "Second reading of tow {code}"),
+    "cufes": message_type("record_title.cufes_sample", "CUFES sample {code}"),
+    "trawls": message_type("record_title.trawl", "Trawl {code}"),
+}
+
 _ALTERNATIVES = message_type("list.alternatives", "{items} or {last}")
 _SEMICOLON_LIST = message_type("list.semicolons", "{first}; {second}")
+
+
+class LazyMessage(LazyText):
+    """A lazy label with values, such as "Stage 3". To store it, use `message`: `as_message` would keep the English."""
+
+    message: Message
+
+    @classmethod
+    def of(cls, message: Message) -> "LazyMessage":
+        """Return the label that shows this message."""
+        label = cls(message.english)
+        label.message = message
+        return label
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+def record_title(table_name: str, key: Sequence[object]) -> Message:
+    """Return the title of a record from its table's name and its key, such as "Tow 12"."""
+    match table_name, key:
+        case "fish", (trawl, fish):
+            return fish_title(trawl, fish)
+        case "ovary_samples", (trawl, fish):
+            return _OVARY_SAMPLES_TITLE(trawl=trawl, fish=fish)
+        case "other_counts", (tow, species):
+            return _OTHER_COUNT_TITLE(tow=tow, species=species)
+        case "larvae", (tow, species, length_mm) if species:
+            return _OTHER_LARVAE_TITLE(tow=tow, species=species, length_mm=length_mm)
+        case "larvae", (tow, _, length_mm):
+            return _LARVAE_TITLE(tow=tow, length_mm=length_mm)
+    return _TITLES_BY_TABLE[table_name](code=key[0])
 
 
 def fish_name(trawl: object, fish: object) -> Message:
