@@ -1,9 +1,12 @@
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import pytest
 
 from estimation.api import read_cruise
+from surveys.domain.columns import GEARS, second_readings_table, stage_names
+from surveys.domain.cruise import frame_of
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from tests.support import edited, shared, simulated, with_values
@@ -78,6 +81,62 @@ def test_an_acceptance_survives_the_next_check_but_not_a_new_value(biologist, cr
     Screen(biologist, "tow", tow.pk).save(temperature_c="31")
     assert state() == (1, 0)
     assert_history_is_whole()
+
+
+def test_findings_keep_the_digests_that_release_1_stored_with_their_acceptances():
+    tables = clean_cruise()
+    first_day = tables.tows.time[0]
+    for edit in (
+        with_values([10], total_eggs=999.0),
+        with_values([20], other_inside_label="21"),
+        with_values([0], latitude=34.9, longitude=-120.3),
+        with_values([199], latitude=30.0),
+        with_values([40], time=first_day - timedelta(days=365)),
+        with_values([41], time=first_day + timedelta(days=365)),
+        with_values([50], temperature_c=21.0),
+        with_values([60], wire_angle_deg=40.0, wire_out_m=70.0, haul_time_s=20.0),
+        with_values([61], wire_out_m=70.0, haul_time_s=200.0),
+        with_values([62], gear="net", wire_out_m=70.0, flowmeter_start=0.0, flowmeter_end=5000.0),
+        with_values([63], gear="net", wire_out_m=70.0, flowmeter_start=0.0, flowmeter_end=50.0),
+        with_values([64], failed=True),
+        with_values([70], total_eggs=None, stage_1=None),
+        with_values([71], temperature_c=None, sampled_area_m2=None, gear=None, fraction_sorted=None),
+        with_values([72], wants_second_reading=True),
+        with_values([73], total_eggs=5.0, **dict.fromkeys([*stage_names(11), "disintegrated"])),
+        with_values([74], total_eggs=None, **dict.fromkeys([*stage_names(11), "disintegrated"])),
+    ):
+        tables = edited(tables, tows=edit)
+    for edit in (
+        with_values([1], length_mm=12.0),
+        with_values([2], gonad_weight_g=99.0),
+        with_values([3], pof=None),
+        with_values([4], weight_g=None),
+        with_values([5], sex="F", pof="none", mature=None, hydrated=True, batch_fecundity=None),
+    ):
+        tables = edited(tables, fish=edit)
+    reading = {"tow": "80", "first_stage_1": 1.0, "second_stage_1": 2.0}
+    tables = replace(
+        tables,
+        gears=frame_of(GEARS, [{"gear": "net", "flowmeter_m_per_rev": 0.273}]),
+        second_readings=frame_of(second_readings_table(11), [reading]),
+        fish=tables.fish[tables.fish.trawl != "4"],
+        ovary_samples=tables.ovary_samples[:0],
+    )
+    findings = findings_of(store_cruise(tables))
+    digests = {check: " ".join(digest[:8] for digest in by_digest) for check, by_digest in findings.items()}
+    assert digests == {
+        "counts": "4b8e1091",
+        "labels": "0816d390",
+        "tows": "8160b7d0 397307c4 ed0bbe24 70c9f242 af96b17f",
+        "land": "88830799",
+        "steaming": "8509e99a",
+        "times": "8e553d89 48172385",
+        "temperature": "e8fccb86",
+        "length-weight": "1663c4f1",
+        "gonads": "60d9828c",
+        "unfinished-tows": "989cc7e8 c149539c f8de068d cde16868 e023a39e 25b89768 c7d4dcf7 d83bbcec",
+        "unfinished-fish": "2954b645 b0c50c58 c19007bd 52934adc d7aa4aae",
+    }
 
 
 def test_the_real_mackerel_cruises_known_faults():
