@@ -1,9 +1,8 @@
-"""A whole new cruise into the database."""
-
-from typing import Any
+"""Storing a whole new cruise in the database."""
 
 from django.db import transaction
 
+from epmsite.accounts.models import User
 from surveys.domain.cruise import CruiseTables
 from surveys.files.mapping.drafts import draft_of
 from surveys.importing.plans import Plan
@@ -12,9 +11,10 @@ from surveys.models import Cruise
 
 
 @transaction.atomic
-def store_cruise(tables: CruiseTables, user: Any = None, code: str = "") -> Cruise:
-    """Raises CruiseFileError if the code is taken."""
-    change_set = write_plan(Plan(draft_of(tables, code.strip()), None), user, tables.notes)
+def store_cruise(tables: CruiseTables, user: User | None = None, code: str = "") -> Cruise:
+    """Store the tables as a new cruise, under `code` if one is given. Raises CruiseFileError if the code is taken."""
+    draft = draft_of(tables, code.strip())
+    change_set = write_plan(Plan(draft, None), user, tables.notes)
     assert change_set
     assert change_set.cruise
     return change_set.cruise

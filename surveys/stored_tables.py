@@ -1,7 +1,7 @@
 """A stored cruise as the same tables that its files give."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Prefetch, QuerySet
 
@@ -10,92 +10,149 @@ from epmsite.text import Message
 from surveys.domain.columns import COUNT_COLUMNS, Table, reading_names, stage_names
 from surveys.domain.cruise import HEADER_FIELDS, CruiseTables, Row, frames_of, layout_for
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Gear, LarvaCount, OvarySample, SecondReading, Tow, Trawl
-from surveys.models.observations import on_its_clock
+from surveys.models.observations import local_time
 
-# Table -> its model, the way to its cruise, and the way to each column that is no field of that name.
-STORAGE: dict[str, tuple[Any, str, dict[str, str]]] = {
-    "gears": (Gear, "cruise", {"gear": "code"}),
-    "tows": (
-        Tow,
-        "cruise",
-        {"tow": "code", "gear": "gear__code", "region": "region__code", "repeat_of": "repeat_of__code"},
+
+class Storage(NamedTuple):
+    """Where the database keeps one of a cruise's tables."""
+
+    # The class of the Django model.
+    model: Any
+    # The lookup that leads from the model to its cruise.
+    cruise_lookup: str
+    # The lookup for each column that is not a field of the same name. "parent_pk" is the record that owns the row.
+    column_lookups: dict[str, str]
+
+
+# By the name of the table.
+STORAGE = {
+    "gears": Storage(Gear, "cruise", {"gear": "code"}),
+    "tows": Storage(
+        Tow, "cruise", {"tow": "code", "gear": "gear__code", "region": "region__code", "repeat_of": "repeat_of__code"}
     ),
-    "other_counts": (EggCount, "tow__cruise", {"tow": "tow__code", "species": "species__name"}),
-    "larvae": (LarvaCount, "tow__cruise", {"tow": "tow__code", "species": "species__name", "parent_pk": "tow_id"}),
-    "second_readings": (SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}),
-    "cufes": (CufesSample, "cruise", {"sample": "code"}),
-    "trawls": (Trawl, "cruise", {"trawl": "code", "region": "region__code"}),
-    "fish": (Fish, "trawl__cruise", {"trawl": "trawl__code", "fish": "code"}),
-    "ovary_samples": (
-        OvarySample,
-        "fish__trawl__cruise",
-        {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"},
+    "other_counts": Storage(EggCount, "tow__cruise", {"tow": "tow__code", "species": "species__name"}),
+    "larvae": Storage(
+        LarvaCount, "tow__cruise", {"tow": "tow__code", "species": "species__name", "parent_pk": "tow_id"}
+    ),
+    "second_readings": Storage(SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}),
+    "cufes": Storage(CufesSample, "cruise", {"sample": "code"}),
+    "trawls": Storage(Trawl, "cruise", {"trawl": "code", "region": "region__code"}),
+    "fish": Storage(Fish, "trawl__cruise", {"trawl": "trawl__code", "fish": "code"}),
+    "ovary_samples": Storage(
+        OvarySample, "fish__trawl__cruise", {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"}
     ),
 }
+# The columns of the table of tows that are stored in the tow's EggCount, beside its stages.
 COUNT_NAMES = [column.name for column in COUNT_COLUMNS]
-# A false one is a blank in files.
+# The columns that are false in the database where they are blank in files.
 FLAGS = ("failed", "wants_second_reading", "is_settled")
 
 
+class _TimeFields(NamedTuple):
+    """The two fields that hold one column of times."""
+
+    column: str
+    utc: str
+    offset: str
+
+
 def cruise_tables(cruise: Cruise) -> CruiseTables:
+    """Return a stored cruise as plain tables, all read at one moment."""
     species = cruise.profile.as_species()
     with one_moment():
         rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
     header = {name: getattr(cruise, name) for name in HEADER_FIELDS}
-    return CruiseTables(
-        code=cruise.code,
-        species=species,
-        notes=tuple(map(Message.from_stored, cruise.import_notes)),
-        **header,
-        **frames_of(species, rows),
-    )
+    notes = tuple(map(Message.from_stored, cruise.import_notes))
+    return CruiseTables(code=cruise.code, species=species, notes=notes, **header, **frames_of(species, rows))
 
 
 def records_of(cruise: Cruise, name: str) -> QuerySet[Any]:
-    """The records behind a table, in the order that they were entered. A tow has its own species' as `counts`."""
-    model, way, _ = STORAGE[name]
-    records = model.objects.filter(**{way: cruise}).order_by("pk")
+    """Return the records behind the table of this name, in the order that they were entered.
+
+    Each tow has `counts`, a list that holds the EggCount of the cruise's own species.
+    """
+    storage = STORAGE[name]
+    records = storage.model.objects.filter(**{storage.cruise_lookup: cruise}).order_by("pk")
     if name == "tows":
-        counts = Prefetch("egg_counts", EggCount.objects.filter(species=cruise.profile.species_id), "counts")
+        counts = Prefetch("egg_counts", EggCount.objects.filter(species=cruise.profile.species_id), to_attr="counts")
         return records.select_related("region", "gear", "repeat_of").prefetch_related(counts)
     if name == "other_counts":
         return records.exclude(species=cruise.profile.species_id)
-    return (
-        records.select_related({"fish": "trawl", "trawls": "region"}[name]) if name in ("fish", "trawls") else records
-    )
+    if name == "trawls":
+        return records.select_related("region")
+    if name == "fish":
+        return records.select_related("trawl")
+    return records
 
 
 def lists_of(name: str, stages: int) -> dict[str, list[str]]:
-    """The fields that hold a list of a table's columns."""
+    """Return the model fields that each hold several columns of this table as a list, with those columns' names."""
     if name == "second_readings":
-        return {f"{reading}_counts": reading_names(reading, stages) for reading in ("first", "second")}
-    return {"stages": stage_names(stages)} if name in ("tows", "cufes") else {}
+        return {"first_counts": reading_names("first", stages), "second_counts": reading_names("second", stages)}
+    if name in ("tows", "cufes"):
+        return {"stages": stage_names(stages)}
+    return {}
 
 
 def stored_rows(cruise: Cruise, table: Table, pks: Sequence[int] | None = None) -> list[Row]:
-    """Each has all of the table's columns, and its record's `pk`. A tow has its count's as `count_pk`."""
-    model, _, ways = STORAGE[table.name]
-    own = {field.name for field in model._meta.concrete_fields}
-    lists, times = lists_of(table.name, len(cruise.profile.stages)), [c.name for c in table.columns if c.kind == "time"]
-    extra = [*lists, *(f"{name}_utc" for name in times), *(name.replace("time", "utc_offset_s") for name in times)]
-    ways = {"pk": "pk", **{name: name for name in (*table.names, *extra) if name in own}, **ways}
-    records = records_of(cruise, table.name).prefetch_related(None)
-    records = records if pks is None else records.filter(pk__in=pks)
-    rows = [dict(zip(ways, values, strict=True)) for values in records.values_list(*ways.values())]
+    """Return a table's rows, or only those whose records have these primary keys.
+
+    Each row has all of the table's columns, and its record's `pk`. A tow also has its EggCount's, as `count_pk`.
+    """
+    list_fields = lists_of(table.name, len(cruise.profile.stages))
+    time_fields = [_time_fields(column.name) for column in table.columns if column.kind == "time"]
+    field_names = [*table.names, *list_fields]
+    for time in time_fields:
+        field_names += [time.utc, time.offset]
+    rows = _field_values(cruise, table, field_names, pks)
     if table.name == "tows":
-        chosen: dict[str, Any] = {"tow__cruise": cruise} if pks is None else {"tow__in": pks}
-        counts = EggCount.objects.filter(species=cruise.profile.species_id, **chosen)
-        by_tow = {values[0]: values[1:] for values in counts.values_list("tow_id", "pk", "stages", *COUNT_NAMES)}
-        for row in rows:
-            row.update(zip(("count_pk", "stages", *COUNT_NAMES), by_tow[row["pk"]], strict=True))
-    own_name, flags = cruise.profile.species.name, [name for name in FLAGS if name in table.names]
+        _add_egg_counts(rows, cruise, pks)
+
+    flags = [name for name in FLAGS if name in table.names]
     for row in rows:
-        for name in times:
-            row[name] = on_its_clock(row.pop(f"{name}_utc"), row.pop(name.replace("time", "utc_offset_s")))
-        for field, names in lists.items():
-            row.update(zip(names, row.pop(field) or [None] * len(names), strict=True))
+        for column, utc_field, offset_field in time_fields:
+            row[column] = local_time(row.pop(utc_field), row.pop(offset_field))
+        for field, columns in list_fields.items():
+            values = row.pop(field) or [None] * len(columns)
+            row.update(zip(columns, values, strict=True))
         for name in flags:
             row[name] = row[name] or None
-        if table.name == "larvae" and row["species"] == own_name:
-            row["species"] = None
+    if table.name == "larvae":
+        _blank_the_cruises_species(rows, cruise)
     return rows
+
+
+def _time_fields(column: str) -> _TimeFields:
+    """Return the fields of "time" or of "stop_time"."""
+    prefix = column.removesuffix("time")
+    return _TimeFields(column, utc=f"{prefix}time_utc", offset=f"{prefix}utc_offset_s")
+
+
+def _field_values(cruise: Cruise, table: Table, names: list[str], pks: Sequence[int] | None) -> list[Row]:
+    """Return a row for each record, with those of these fields that its model has, and with its column lookups."""
+    storage = STORAGE[table.name]
+    model_fields = {field.name for field in storage.model._meta.concrete_fields}
+    lookups = {name: name for name in names if name in model_fields}
+    lookups = {"pk": "pk", **lookups, **storage.column_lookups}
+    records = records_of(cruise, table.name).prefetch_related(None)
+    if pks is not None:
+        records = records.filter(pk__in=pks)
+    return [dict(zip(lookups, values, strict=True)) for values in records.values_list(*lookups.values())]
+
+
+def _add_egg_counts(tows: list[Row], cruise: Cruise, pks: Sequence[int] | None) -> None:
+    counts = EggCount.objects.filter(species=cruise.profile.species_id)
+    counts = counts.filter(tow__cruise=cruise) if pks is None else counts.filter(tow__in=pks)
+    rows = counts.values_list("tow_id", "pk", "stages", *COUNT_NAMES)
+    values_by_tow = {row[0]: row[1:] for row in rows}
+    names = ("count_pk", "stages", *COUNT_NAMES)
+    for tow in tows:
+        tow.update(zip(names, values_by_tow[tow["pk"]], strict=True))
+
+
+def _blank_the_cruises_species(larvae: list[Row], cruise: Cruise) -> None:
+    """In files, larvae of the cruise's own species have a blank in the column of species."""
+    species_name = cruise.profile.species.name
+    for row in larvae:
+        if row["species"] == species_name:
+            row["species"] = None

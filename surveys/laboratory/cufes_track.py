@@ -1,10 +1,9 @@
-"""A cruise's CUFES samples as the watch sees them, and whether they call for net tows."""
+"""A cruise's CUFES samples as they are shown at sea, and whether they call for net tows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
-
-from django.db.models import F
+from datetime import timedelta, tzinfo
+from typing import Literal
 
 from surveys.domain.clock import zone_named
 from surveys.domain.cufes import USUAL_THRESHOLD_PER_MIN, sample_minutes
@@ -12,56 +11,76 @@ from surveys.models import Cruise, CufesSample
 
 
 @dataclass(frozen=True)
-class Pumped:
+class TrackSample:
+    """A CUFES sample, with the values that are calculated from it."""
+
     sample: CufesSample
     minutes: float | None
-    # By the count at sea, where there is one.
+    # From the count at sea, or from the laboratory's count if there is none.
     eggs_per_min: float | None
-    # On the cruise's clock, whichever it was recorded on.
+    # On the cruise's clock, whichever clock it was recorded on.
     start_text: str
 
 
 @dataclass(frozen=True)
 class Signal:
-    # start, continue, stop or none.
-    action: str
-    last: Pumped
+    """What the ship should do about net tows, and the latest sample that says so."""
+
+    action: Literal["start", "continue", "stop", "none"]
+    last: TrackSample
 
 
 def threshold_per_min(cruise: Cruise) -> float:
+    """Return the rate of eggs at which this cruise starts to make net tows."""
     return cruise.cufes_threshold_per_min or USUAL_THRESHOLD_PER_MIN
 
 
-def track_of(cruise: Cruise) -> list[Pumped]:
-    """Oldest first; in the order of entry, unless every sample has a time."""
-    samples = cruise.cufes.order_by("pk" if cruise.cufes.filter(time_utc=None).exists() else F("time_utc").asc(), "pk")
-    track, zone = [], zone_named(cruise.timezone)
-    for sample in samples:
-        minutes = sample_minutes(sample.duration_min, sample.time, sample.stop_time)
-        eggs = sample.total_eggs if sample.eggs_at_sea is None else sample.eggs_at_sea
-        start_text = f"{sample.time.astimezone(zone):%Y-%m-%d %H:%M}" if sample.time else ""
-        track.append(Pumped(sample, minutes, eggs / minutes if minutes and eggs is not None else None, start_text))
-    return track
+def track_of(cruise: Cruise) -> list[TrackSample]:
+    """Return the cruise's samples, oldest first. If any sample has no time, they are in the order of entry."""
+    lacks_a_time = cruise.cufes.filter(time_utc=None).exists()
+    samples = cruise.cufes.order_by("pk") if lacks_a_time else cruise.cufes.order_by("time_utc", "pk")
+    zone = zone_named(cruise.timezone)
+    return [_track_sample(sample, zone) for sample in samples]
 
 
-def signal_of(track: Sequence[Pumped], threshold: float) -> Signal | None:
-    """From the last two samples that were counted, on the last one's ship."""
-    counted = [p for p in track if p.eggs_per_min is not None and not p.sample.left_out]
-    counted = [p for p in counted if p.sample.ship == counted[-1].sample.ship]
+def _track_sample(sample: CufesSample, zone: tzinfo) -> TrackSample:
+    minutes = sample_minutes(sample.duration_min, sample.time, sample.stop_time)
+    eggs = sample.total_eggs if sample.eggs_at_sea is None else sample.eggs_at_sea
+    eggs_per_min = eggs / minutes if minutes and eggs is not None else None
+    start_text = f"{sample.time.astimezone(zone):%Y-%m-%d %H:%M}" if sample.time else ""
+    return TrackSample(sample, minutes, eggs_per_min, start_text)
+
+
+def signal_of(track: Sequence[TrackSample], threshold: float) -> Signal | None:
+    """Return the signal from the latest counted sample and its ship's one before. None if no sample is counted."""
+    counted = [entry for entry in track if entry.eggs_per_min is not None and not entry.sample.left_out]
     if not counted:
         return None
-    *before, now = ((pumped.eggs_per_min or 0) >= threshold for pumped in counted[-2:])
-    action = ("continue" if now else "stop") if any(before) else ("start" if now else "none")
-    return Signal(action, counted[-1])
+    *earlier, last = counted
+    earlier_of_ship = [entry for entry in earlier if entry.sample.ship == last.sample.ship]
+    was_towing = bool(earlier_of_ship) and _reaches(earlier_of_ship[-1], threshold)
+    if _reaches(last, threshold):
+        return Signal("continue" if was_towing else "start", last)
+    return Signal("stop" if was_towing else "none", last)
 
 
-def next_sample(cruise: Cruise, last: Pumped | None, code: str) -> CufesSample:
-    """It starts where and when the last one stopped."""
+def _reaches(entry: TrackSample, threshold: float) -> bool:
+    return entry.eggs_per_min is not None and entry.eggs_per_min >= threshold
+
+
+def next_sample(cruise: Cruise, last: TrackSample | None, code: str) -> CufesSample:
+    """Return a new, unsaved sample that starts where and when the last one stopped."""
     sample = CufesSample(cruise=cruise, code=code)
-    if last:
-        before = last.sample
-        sample.transect, sample.ship = before.transect, before.ship
-        sample.latitude, sample.longitude = before.stop_latitude, before.stop_longitude
-        stop = before.stop_time or (before.time and before.time + timedelta(minutes=last.minutes or 0))
-        sample.time = stop and stop.astimezone(zone_named(cruise.timezone))
+    if not last:
+        return sample
+    previous = last.sample
+    sample.transect = previous.transect
+    sample.ship = previous.ship
+    sample.latitude = previous.stop_latitude
+    sample.longitude = previous.stop_longitude
+    stop_time = previous.stop_time
+    if not stop_time and previous.time:
+        stop_time = previous.time + timedelta(minutes=last.minutes or 0)
+    if stop_time:
+        sample.time = stop_time.astimezone(zone_named(cruise.timezone))
     return sample

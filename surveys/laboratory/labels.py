@@ -1,4 +1,7 @@
-"""What a jar's barcode says, and finding a sample from what was scanned or typed."""
+"""What a jar's barcode says, and finding a sample from what was scanned or typed.
+
+A barcode reads "#CRUISE/TOW". If that would be too long, it reads "#@N/TOW", where N is the cruise's primary key.
+"""
 
 from urllib.parse import quote, unquote
 
@@ -7,49 +10,74 @@ from django.db.models import Q
 from surveys.models import Cruise, Fish, Tow
 
 # Every barcode starts with this. The screens send it to the search box, so a scan never lands in a count.
-MARK = "#"
+BARCODE_PREFIX = "#"
+MARK = BARCODE_PREFIX  # TEMPORARY: use BARCODE_PREFIX
+PRIMARY_KEY_PREFIX = "@"
 # A longer barcode would be too fine for a label.
-LONGEST_BARCODE = 26
+MAX_BARCODE_LENGTH = 26
+# So that the number fits the database's integers.
+MAX_PRIMARY_KEY_DIGITS = 17
+# More than two codes can fill. It limits how many ways there are to split the text.
+MAX_FISH_LABEL_LENGTH = 200
 
 
 def record_number(text: str) -> int | None:
-    """The primary key that this text names, if it could be one."""
-    return int(text) if text.isdecimal() and len(text) < 18 else None
+    """Return the primary key that this text names, or None if it cannot be one."""
+    if text.isdecimal() and len(text) <= MAX_PRIMARY_KEY_DIGITS:
+        return int(text)
+    return None
 
 
 def barcode_text(cruise: Cruise, code: str) -> str:
-    """It names the cruise where that fits, so that a jar from another cruise is not mistaken."""
-    whole = f"{MARK}{quote(cruise.code, safe='')}/{quote(code, safe='')}"
-    return whole if len(whole) <= LONGEST_BARCODE else f"{MARK}@{cruise.pk}/{quote(code, safe='')}"
+    """Return the barcode for the tow with this code. It names the cruise, so that another's jar is not mistaken."""
+    cruise_part = quote(cruise.code, safe="")
+    tow_part = quote(code, safe="")
+    text = f"{BARCODE_PREFIX}{cruise_part}/{tow_part}"
+    if len(text) <= MAX_BARCODE_LENGTH:
+        return text
+    return f"{BARCODE_PREFIX}{PRIMARY_KEY_PREFIX}{cruise.pk}/{tow_part}"
 
 
 def tows_labelled(text: str, cruise: Cruise | None) -> list[Tow]:
-    """The tow of that barcode, or of that code in this cruise, or else those of that code in any."""
-    text = text.strip().replace("\0", "")
-    tows, bare = Tow.objects.select_related("cruise").order_by("-cruise_id"), text.removeprefix(MARK)
-    first, slash, code = bare.partition("/")
+    """Return the tow with this barcode, or else the one with this code in this cruise, or else those in any cruise."""
+    text = _without_nulls(text.strip())
+    without_prefix = text.removeprefix(BARCODE_PREFIX)
+    tows = Tow.objects.select_related("cruise").order_by("-cruise_id")
+    cruise_part, slash, tow_part = without_prefix.partition("/")
     if slash:
-        number = record_number(first[1:]) if first.startswith("@") else None
-        named = Q(cruise=number) if number else Q(cruise__code=_unquoted(first))
-        if found := list(tows.filter(named, code=_unquoted(code))):
-            return found
-    typed = tows.filter(code__in=[text, bare])
-    return list(typed.filter(cruise=cruise)) or list(typed)
-
-
-def _unquoted(text: str) -> str:
-    return unquote(text).replace("\0", "")
+        scanned = list(tows.filter(_in_cruise(cruise_part), code=_without_nulls(unquote(tow_part))))
+        if scanned:
+            return scanned
+    with_code = tows.filter(code__in=[text, without_prefix])
+    return list(with_code.filter(cruise=cruise)) or list(with_code)
 
 
 def is_label_of(text: str, tow: Tow) -> bool:
+    """Whether what was scanned or typed names this tow and no other."""
     return tows_labelled(text, tow.cruise) == [tow]
 
 
 def fish_labelled(text: str, cruise: Cruise | None) -> list[Fish]:
-    """The fish written as trawl/fish. Either code may hold a slash of its own."""
-    text = text.strip().replace("\0", "").removeprefix(MARK)[:200]
-    splits = Q(pk=None)
-    for index in (index for index, letter in enumerate(text) if letter == "/"):
-        splits |= Q(trawl__code=text[:index].strip(), code=text[index + 1 :].strip())
-    fish = Fish.objects.filter(splits).select_related("trawl__cruise").order_by("-pk")
+    """Return the fish that is written as "TRAWL/FISH" in this cruise, or else those in any cruise."""
+    text = _without_nulls(text.strip()).removeprefix(BARCODE_PREFIX)[:MAX_FISH_LABEL_LENGTH]
+    # Either code may hold a slash of its own, so every slash is tried. With no slash, nothing matches.
+    any_split = Q(pk=None)
+    for index, character in enumerate(text):
+        if character == "/":
+            any_split |= Q(trawl__code=text[:index].strip(), code=text[index + 1 :].strip())
+    fish = Fish.objects.filter(any_split).select_related("trawl__cruise").order_by("-pk")
     return list(fish.filter(trawl__cruise=cruise)) or list(fish)
+
+
+def _in_cruise(cruise_part: str) -> Q:
+    """Return the filter for tows of the cruise that this part of a barcode names."""
+    if cruise_part.startswith(PRIMARY_KEY_PREFIX):
+        primary_key = record_number(cruise_part.removeprefix(PRIMARY_KEY_PREFIX))
+        if primary_key:
+            return Q(cruise=primary_key)
+    return Q(cruise__code=_without_nulls(unquote(cruise_part)))
+
+
+def _without_nulls(text: str) -> str:
+    """PostgreSQL refuses text that holds a null character."""
+    return text.replace("\0", "")

@@ -1,4 +1,8 @@
-"""The laboratory's work that waits, and who gets which sample next."""
+"""The laboratory's work that waits, and who gets which sample next.
+
+When a person is sent to a sample, they claim it, so that the queue sends nobody else there. A jar or a vial goes by
+the primary key of its tow, and a slide or an ovary by that of its fish.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,77 +13,105 @@ from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from epmsite.accounts.models import User
 from surveys.laboratory.sorting_priority import expected_eggs
 from surveys.models import Claim, Cruise, EggCount, Fish, Progress, Sighting
 
-CLAIM_LASTS = timedelta(minutes=30)
-# Ordering a long queue is the slow part of a save, so it is done for several samples at a time.
+CLAIM_DURATION = timedelta(minutes=30)
+# Ordering a long queue is the slow part of a save. So for every this many samples that wait, a claim remembers one
+# more to go to next, and the queue is not ordered again until those are used up.
 WAITING_PER_PLANNED = 200
+
+NEEDS_SLIDE = Q(sex="F") & ~Q(mature=False)
+# A female with day-0 POFs has begun to spawn, and her batch is no longer whole.
+GIVES_BATCH = Q(sex="F", hydrated=True) & ~Q(pof="0")
 
 
 @dataclass(frozen=True)
 class Queue:
-    # The routes of one sample and of the whole queue.
+    """The samples that wait for one kind of work."""
+
+    # The URL name of the page for one sample.
     route: str
+    # The URL name of the page that lists the queue.
     page: str
-    # A person -> the records that wait for them, in every cruise.
-    waiting: Callable[[Any], QuerySet[Any]]
-    cruise_path: str = "tow__cruise"
+    # Gives the records that wait for a person, in every cruise. Only second readings depend on the person.
+    waiting: Callable[[User | None], QuerySet[Any]]
+    # The lookup from a record to its cruise.
+    cruise_lookup: str = "tow__cruise"
+    # The field of a record that holds the number in its sample's address.
     id_field: str = "tow_id"
 
-    def of(self, user: Any, cruise: Cruise) -> QuerySet[Any]:
-        return self.waiting(user).filter(**{self.cruise_path: cruise}).order_by(self.id_field)
+    def of(self, user: User | None, cruise: Cruise) -> QuerySet[Any]:
+        """Return the records of one cruise that wait for this person, in the order of entry."""
+        return self.waiting(user).filter(**{self.cruise_lookup: cruise}).order_by(self.id_field)
 
-    def counts(self, user: Any) -> dict[int, int]:
-        """How many wait in each cruise that is not locked."""
-        unlocked = self.waiting(user).filter(**{f"{self.cruise_path}__locked": False})
-        return dict(unlocked.values_list(self.cruise_path).annotate(Count("pk")))
+    def counts(self, user: User) -> dict[int, int]:
+        """Return how many samples wait in each cruise that is not locked, by the cruise's primary key."""
+        unlocked = self.waiting(user).filter(**{f"{self.cruise_lookup}__locked": False})
+        return dict(unlocked.values_list(self.cruise_lookup).annotate(Count("pk")))
 
-    def in_order(self, user: Any, cruise: Cruise, after: int) -> list[int]:
-        """On from the last sample, and then round again."""
-        return sorted(self.of(user, cruise).values_list(self.id_field, flat=True), key=lambda pk: pk < after)
+    def in_order(self, user: User | None, cruise: Cruise, after: int) -> list[int]:
+        """Return the samples that wait: those from the sample `after` on, and then those before it."""
+        samples = self.of(user, cruise).values_list(self.id_field, flat=True)
+        return sorted(samples, key=lambda sample: sample < after)
 
     def page_url(self, cruise: Cruise | None) -> str:
-        return reverse(self.page) + (f"?cruise={cruise.pk}" if cruise else "")
+        """Return the address of the page that lists the queue, for one cruise if one is given."""
+        url = reverse(self.page)
+        return f"{url}?cruise={cruise.pk}" if cruise else url
 
-    def next_url(self, user: Any, cruise: Cruise, after: int = 0) -> str:
-        """The next sample that nobody else has just been sent to, or the queue's page if there is none."""
-        claims = list(Claim.objects.filter(task=self.route, at__gt=timezone.now() - CLAIM_LASTS))
-        taken = {after} | {claim.record_id for claim in claims if claim.user_id != user.pk}
-        planned: list[int] = next(
-            (claim.planned for claim in claims if claim.user_id == user.pk and claim.record_id == after), []
-        )
-        still = set(
-            self.of(user, cruise).filter(**{f"{self.id_field}__in": planned}).values_list(self.id_field, flat=True)
-        )
-        free = [pk for pk in planned if pk in still and pk not in taken]
-        if not free:
-            free = [pk for pk in self.in_order(user, cruise, after) if pk not in taken]
-            free = free[: 1 + len(free) // WAITING_PER_PLANNED]
-        if not free:
+    def next_url(self, user: User, cruise: Cruise, after: int = 0) -> str:
+        """Claim the next free sample and return its address. If none is free, return that of the queue's page.
+
+        `after` is the sample that this person has just finished or skipped.
+        """
+        samples = self._next_samples(user, cruise, after)
+        if not samples:
             Claim.objects.filter(user=user, task=self.route).delete()
             return self.page_url(cruise)
-        self._claim(user, free[0], free[1:])
-        return reverse(self.route, args=[free[0]])
+        sample, *planned = samples
+        self._claim(user, sample, planned)
+        return reverse(self.route, args=[sample])
 
     def note_opened(self, request: Any, pk: int) -> None:
-        """A sample opened by its label or a link is taken too."""
-        if (
-            request.method == "GET"
-            and not Claim.objects.filter(user=request.user, task=self.route, record_id=pk).exists()
-        ):
-            self._claim(request.user, pk, [])
+        """Claim a sample that a person has opened by its label or by a link."""
+        if request.method != "GET":
+            return
+        is_claimed = Claim.objects.filter(user=request.user, task=self.route, record_id=pk).exists()
+        if not is_claimed:
+            self._claim(request.user, pk, planned=[])
 
-    def _claim(self, user: Any, pk: int, planned: list[int]) -> None:
-        values = {"record_id": pk, "planned": planned, "at": timezone.now()}
-        claim = Claim(user=user, task=self.route, **values)
+    def _next_samples(self, user: User, cruise: Cruise, after: int) -> list[int]:
+        """Return the next few samples that wait for this person and that nobody else has claimed."""
+        unavailable = {after}
+        planned: list[int] = []
+        for claim in Claim.objects.filter(task=self.route, at__gt=timezone.now() - CLAIM_DURATION):
+            if claim.user_id != user.pk:
+                unavailable.add(claim.record_id)
+            elif claim.record_id == after:
+                planned = claim.planned
+
+        planned_records = self.of(user, cruise).filter(**{f"{self.id_field}__in": planned})
+        still_free = set(planned_records.values_list(self.id_field, flat=True)) - unavailable
+        if still_free:
+            return [sample for sample in planned if sample in still_free]
+
+        free = [sample for sample in self.in_order(user, cruise, after) if sample not in unavailable]
+        return free[: 1 + len(free) // WAITING_PER_PLANNED]
+
+    def _claim(self, user: User, sample: int, planned: list[int]) -> None:
+        claim = Claim(user=user, task=self.route, record_id=sample, planned=planned, at=timezone.now())
+        # One statement that inserts the claim, or replaces this person's earlier one.
         Claim.objects.bulk_create(
-            [claim], update_conflicts=True, unique_fields=["user", "task"], update_fields=list(values)
+            [claim], update_conflicts=True, unique_fields=["user", "task"], update_fields=["record_id", "planned", "at"]
         )
 
 
 class JarQueue(Queue):
-    def in_order(self, user: Any, cruise: Cruise, after: int) -> list[int]:
+    """The queue of jars to sort, in which those that are expected to hold the most eggs come first."""
+
+    def in_order(self, user: User | None, cruise: Cruise, after: int) -> list[int]:
         return list(expected_eggs(cruise))
 
 
@@ -87,23 +119,32 @@ def _jars(progress: Progress) -> QuerySet[EggCount]:
     return EggCount.objects.filter(progress=progress, tow__failed=False)
 
 
-def _second_readings(user: Any) -> QuerySet[EggCount]:
-    asked = _jars(Progress.DONE).filter(wants_second_reading=True, second_reading__isnull=True)
-    return asked.exclude(staged_by=user).exclude(tow__in=Sighting.objects.filter(user=user).values("tow_id"))
+def _unsorted_jars(user: User | None) -> QuerySet[EggCount]:
+    return _jars(Progress.TO_SORT)
 
 
-NEEDS_SLIDE = Q(sex="F") & ~Q(mature=False)
-# With day-0 follicles she has begun to spawn, and her batch is no longer whole.
-GIVES_BATCH = Q(sex="F", hydrated=True) & ~Q(pof="0")
+def _unstaged_vials(user: User | None) -> QuerySet[EggCount]:
+    return _jars(Progress.TO_STAGE)
 
-SORTING = JarQueue("sort", "sorting", lambda user: _jars(Progress.TO_SORT))
-STAGING = Queue("stage", "staging", lambda user: _jars(Progress.TO_STAGE))
-SECOND_READING = Queue("second-reading", "staging", _second_readings)
-SLIDES = Queue("slide", "fish-work", lambda user: Fish.objects.filter(NEEDS_SLIDE, pof=None), "trawl__cruise", "pk")
+
+def _vials_for_second_reading(user: User | None) -> QuerySet[EggCount]:
+    requested = _jars(Progress.DONE).filter(wants_second_reading=True, second_reading__isnull=True)
+    seen_tows = Sighting.objects.filter(user=user).values("tow_id")
+    return requested.exclude(staged_by=user).exclude(tow__in=seen_tows)
+
+
+def _unread_slides(user: User | None) -> QuerySet[Fish]:
+    return Fish.objects.filter(NEEDS_SLIDE, pof=None)
+
+
+def _uncounted_ovaries(user: User | None) -> QuerySet[Fish]:
+    return Fish.objects.filter(GIVES_BATCH, batch_fecundity=None, ovary_samples=None)
+
+
+SORTING = JarQueue(route="sort", page="sorting", waiting=_unsorted_jars)
+STAGING = Queue(route="stage", page="staging", waiting=_unstaged_vials)
+SECOND_READING = Queue(route="second-reading", page="staging", waiting=_vials_for_second_reading)
+SLIDES = Queue(route="slide", page="fish-work", waiting=_unread_slides, cruise_lookup="trawl__cruise", id_field="pk")
 OVARIES = Queue(
-    "ovary",
-    "fish-work",
-    lambda user: Fish.objects.filter(GIVES_BATCH, batch_fecundity=None, ovary_samples=None),
-    "trawl__cruise",
-    "pk",
+    route="ovary", page="fish-work", waiting=_uncounted_ovaries, cruise_lookup="trawl__cruise", id_field="pk"
 )

@@ -1,1 +1,1 @@
-"""Labels and bench sheets."""
+"""Barcode labels and bench sheets, as PDF."""

@@ -91,7 +91,7 @@ def test_labels_that_differ_need_a_note(biologist, cruise, tow, eggs):
     screen = Screen(biologist, "sort", tow.pk)
     assert "not that of jar 1" in screen.refused(other_inside_label="2")
     screen.save(sorting_note="Lids swapped?")
-    assert "The inside label read 2" in Screen(biologist, "quality", cruise.pk).text
+    assert "The label inside the jar read 2" in Screen(biologist, "quality", cruise.pk).text
 
 
 @pytest.mark.parametrize("answer", [{"recounted": "on"}, {"note": "One egg lost"}, {"stage_4": "6"}])

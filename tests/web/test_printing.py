@@ -30,7 +30,8 @@ def test_printed_barcodes_scan_back_to_their_tows(biologist, code):
 
 
 @pytest.mark.parametrize(
-    ("kind", "words"), [("sorting", "1984-02-03 18:00"), ("staging", "VIII"), ("fish", "Weight (g)"), ("slides", "A/2")]
+    ("kind", "words"),
+    [("sorting", "1984-02-03 18:00"), ("staging", "VIII"), ("fish", "Weight (g)"), ("slides", "Trawl A, fish 2")],
 )
 def test_bench_sheets_list_what_waits(biologist, cruise, vial, trawl, kind, words):
     assert words in PdfReader(io.BytesIO(download(biologist, "sheet", cruise.pk, kind))).pages[0].extract_text()

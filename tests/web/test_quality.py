@@ -7,6 +7,7 @@ import pytest
 from estimation.api import read_cruise
 from surveys.domain.columns import GEARS, second_readings_table, stage_names
 from surveys.domain.cruise import frame_of
+from surveys.models import Fish
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from tests.support import edited, shared, simulated, with_values
@@ -23,7 +24,7 @@ def clean_cruise():
 
 
 def subjects(cruise):
-    return {check: [f.subject for f in found.values()] for check, found in findings_of(cruise).items() if found}
+    return {check: [str(f.subject) for f in found.values()] for check, found in findings_of(cruise).items() if found}
 
 
 def test_a_clean_cruise_has_no_findings():
@@ -52,15 +53,16 @@ def test_each_planted_fault_is_found_and_links_to_its_record(biologist):
         "steaming": ["Tow 200"],
         "times": ["Tow 41"],
         "temperature": ["Tow 51"],
-        "length-weight": ["Fish 1/2"],
-        "gonads": ["Fish 1/3"],
+        "length-weight": ["Trawl 1, fish 2"],
+        "gonads": ["Trawl 1, fish 3"],
         "unfinished-tows": ["Tow 71"],
-        "unfinished-fish": ["Fish 1/4"],
+        "unfinished-fish": ["Trawl 1, fish 4"],
     }
     page = Screen(biologist, "quality", cruise.pk).text
     for finding in (finding for found in findings_of(cruise).values() for finding in found.values()):
         assert f'href="{finding.url}"' in page
-        assert str(finding.record) in biologist.get(finding.url).text
+        name = str(finding.subject) if isinstance(finding.record, Fish) else finding.record.code
+        assert name.lower() in biologist.get(finding.url).text.lower()
 
 
 def test_an_acceptance_survives_the_next_check_but_not_a_new_value(biologist, cruise, tow):

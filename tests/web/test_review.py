@@ -130,7 +130,7 @@ def test_two_runs_are_compared_by_settings_and_records(biologist, mackerel):
     other = saved(mackerel, biologist.user, trawl_weighting="equal")
     context = Screen(biologist, "compare", first.pk, query=f"?with={other.pk}").response.context
     assert [row[0] for row in context["tables"][1].rows] == ["Trawl weighting"]
-    assert [(row.second, codes) for row, codes in context["page"]] == [("Mislabelled", ["A/2", "B/2"])]
+    assert [(row.second, codes) for row, codes in context["page"]] == [("Mislabelled", ["2 (trawl A)", "2 (trawl B)"])]
 
 
 def test_strata_regions_and_exclusions_are_checked_logged_and_undone(biologist, second, mackerel):
