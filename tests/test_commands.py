@@ -119,7 +119,7 @@ def test_import_into_a_new_installation(folder, installation):
         for more in ([], [], ["--code", "copy"])
     )
     assert (first.returncode, again.returncode, renamed.returncode) == (0, 0, 0)
-    assert "Tows: 200" in first.stdout
+    assert "Added 200 tows" in first.stdout
     assert "already stored" in again.stdout
 
 

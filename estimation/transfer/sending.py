@@ -48,8 +48,7 @@ def transfer_file(cruise: Cruise) -> bytes:
             for kind, content in reports.items():
                 files[report_path(run.uid, kind)] = content
         index = _index(cruise, history, sent_runs)
-    index_json = json.dumps(index.model_dump(), default=_json_text, separators=(",", ":"))
-    return zipped({TRANSFER_INDEX: index_json.encode(), **files})
+    return zipped({TRANSFER_INDEX: _index_json(index).encode(), **files})
 
 
 def _index(cruise: Cruise, history: list[LoggedChangeSet], sent_runs: list[SentRun]) -> TransferIndex:
@@ -116,6 +115,14 @@ def _sent_run(run: Run, report_kinds: list[str]) -> SentRun:
 
 def _sent_values(record: models.Model) -> FieldValues:
     return {name: value for name, value in snapshot(record).items() if name not in _FIELDS_NOT_SENT}
+
+
+def _index_json(index: TransferIndex) -> str:
+    # The changes are JSON data already, and are too many to copy.
+    document = index.model_dump(exclude={"history": {"__all__": {"changes"}}})
+    for entry, change_set in zip(document["history"], index.history, strict=True):
+        entry["changes"] = change_set.changes
+    return json.dumps(document, default=_json_text, separators=(",", ":"))
 
 
 def _json_text(value: object) -> str:

@@ -139,7 +139,8 @@ class Replay:
 
     def _apply_change(self, change: LoggedChange) -> FieldValues:
         """Step 3: apply one change to the working copies, and return the row that logs it here."""
-        our_key = (change.model, self.our_keys[change.key])
+        our_id = self.our_keys[change.key]
+        our_key = (change.model, our_id)
         before = self._with_our_keys(change.model, change.before)
         after = self._with_our_keys(change.model, change.after)
         current = self._records.get(our_key)
@@ -155,7 +156,7 @@ class Replay:
             # only be logged.
             raise EditError(DELETED_HERE(record=change.title))
         self._last_changes[our_key] = change
-        return self._change_row(change, before, after)
+        return self._change_row(change, our_id, before, after)
 
     def _merge(
         self, change: LoggedChange, current: FieldValues, before: FieldValues | None, after: FieldValues | None
@@ -191,19 +192,22 @@ class Replay:
         for name, value in values.items():
             if value is not None and not isinstance(value, json_types[name]):
                 raise TypeError(f"The value of {model_label}.{name} has the wrong type.")
-        translated = dict(values)
+        translated = values.copy()
         for name, target_label in self._foreign_keys[model_label].items():
-            if values.get(name) is not None:
-                translated[name] = self.our_keys[target_label, values[name]]
+            their_id = values.get(name)
+            if their_id is not None:
+                translated[name] = self.our_keys[target_label, their_id]
         return translated
 
-    def _change_row(self, change: LoggedChange, before: FieldValues | None, after: FieldValues | None) -> FieldValues:
+    def _change_row(
+        self, change: LoggedChange, our_id: int, before: FieldValues | None, after: FieldValues | None
+    ) -> FieldValues:
         owner_model, their_owner_id = change.owner.split(":")
         owner_id = self.our_keys[f"surveys.{owner_model}", int(their_owner_id)]
         is_of_release_1 = isinstance(change.name, str)
         return {
             "model": change.model,
-            "record_id": self.our_keys[change.key],
+            "record_id": our_id,
             "identifiers": None if is_of_release_1 else change.name,
             "label": change.name if is_of_release_1 else "",
             "owner": f"{owner_model}:{owner_id}",

@@ -37,10 +37,9 @@ def write_records(
         stored_keys: Those of the records that are in the tables now.
         title_of: Names a record in a refusal.
     """
-    for model_label in CRUISE_LOOKUPS:
+    for model_label, rows in _rows_by_model(records).items():
         model = apps.get_model(model_label)
         writer = BulkWriter(model)
-        rows = {pk: values for (label, pk), values in records.items() if label == model_label and values}
         for row in rows.values():
             _parse_times(row, writer.time_fields)
 
@@ -60,6 +59,15 @@ def write_records(
         if duplicate_id is not None:
             raise EditError(ENTERED_IN_BOTH(record=title_of((model_label, duplicate_id))))
         writer.write(list(rows), list(rows.values()))
+
+
+def _rows_by_model(records: dict[RecordKey, FieldValues | None]) -> dict[str, dict[int, FieldValues]]:
+    """Return the records that are not deleted, by model and then by primary key."""
+    rows_by_model: dict[str, dict[int, FieldValues]] = {label: {} for label in CRUISE_LOOKUPS}
+    for (model_label, primary_key), values in records.items():
+        if values is not None:
+            rows_by_model[model_label][primary_key] = values
+    return rows_by_model
 
 
 def _parse_times(row: FieldValues, time_fields: list[str]) -> None:

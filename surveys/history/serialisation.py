@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 from uuid import UUID
 
 from django.apps import apps
-from pydantic import BaseModel, ConfigDict, FiniteFloat, model_validator
+from django.db import models
+from pydantic import BaseModel, ConfigDict, FiniteFloat, InstanceOf, model_validator
 
 from epmsite.text import Message, as_message, message_type
 from epmsite.text.messages import StoredMessage
@@ -52,8 +53,9 @@ class LoggedChange(NamedTuple):
     name: list[str | FiniteFloat] | str
     owner: str
     fish_id: int | None
-    before: FieldValues | None
-    after: FieldValues | None
+    # The replay checks each value against its field, so pydantic need not copy these.
+    before: InstanceOf[FieldValues] | None
+    after: InstanceOf[FieldValues] | None
 
     @property
     def key(self) -> RecordKey:
@@ -197,7 +199,11 @@ def _changes_by_set(cruise: Cruise) -> dict[int, list[LoggedChange]]:
 def _stored_records(cruise: Cruise) -> dict[RecordKey, FieldValues]:
     records = {}
     for model_label, lookup in CRUISE_LOOKUPS.items():
-        for row in apps.get_model(model_label).objects.filter(**{lookup: cruise.pk}).values():
+        model = apps.get_model(model_label)
+        date_fields = [field.attname for field in model._meta.concrete_fields if isinstance(field, models.DateField)]
+        for row in model.objects.filter(**{lookup: cruise.pk}).values():
+            for name in date_fields:
+                row[name] = as_json(row[name])
             primary_key = row.pop("id")
-            records[model_label, primary_key] = {name: as_json(value) for name, value in row.items()}
+            records[model_label, primary_key] = row
     return records

@@ -1,5 +1,8 @@
 """One database plays both installations in turn, by backing one up and restoring the other."""
 
+import io
+import json
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -13,13 +16,15 @@ from epmsite.accounts.roles import Role
 from epmsite.backups.archive import verified, write_backup
 from epmsite.backups.restore import restore
 from epmsite.refusals import RefusalError
+from epmsite.text import as_message
 from estimation import review
 from estimation.models import Run
-from estimation.transfer.receiving import receive
+from estimation.transfer.receiving import DAMAGED, FROM_NEWER_VERSION, receive
 from estimation.transfer.sending import transfer_file
-from surveys.files.writing import cruise_files
+from surveys.files.sheets.limits import TRANSFER_INDEX
+from surveys.files.writing import cruise_files, zipped
 from surveys.history.undo import undo
-from surveys.models import Acceptance, Cruise, Sighting, Tow
+from surveys.models import Acceptance, ChangeSet, Cruise, Sighting, Tow
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
@@ -55,7 +60,8 @@ def told(code):
     cruise = Cruise.objects.get(code=code)
     sets = cruise.change_sets.exclude(changes=None).order_by("pk")
     history = [
-        (s.at, s.user.username, s.summary, str(s.undoes), [c.title for c in s.changes.order_by("pk")]) for s in sets
+        (s.at, s.user.username, s.message, s.kind, str(s.undoes), [c.title for c in s.changes.order_by("pk")])
+        for s in sets
     ]
     return cruise_files(cruise_tables(cruise)), history
 
@@ -195,3 +201,79 @@ def test_released_transfer_files_are_received():
     acceptance = Acceptance.objects.first()
     assert any(acceptance.finding in found for found in findings_of(acceptance.cruise).values())
     assert_history_is_whole()
+
+
+def with_index_changed(file, change):
+    with zipfile.ZipFile(io.BytesIO(file)) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    index = json.loads(files[TRANSFER_INDEX])
+    change(index)
+    return zipped(files | {TRANSFER_INDEX: json.dumps(index).encode()})
+
+
+@pytest.fixture
+def imported_file():
+    """The transfer file of an imported cruise that has a run. The database is left empty."""
+    author = client_of("first", "biologist").user
+    cruise = store_cruise(small_cruise(), author)
+    saved(cruise, author)
+    file = transfer_file(cruise)
+    call_command("flush", interactive=False)
+    return file
+
+
+def as_release_1(index):
+    for entry in index["history"]:
+        del entry["coded_summary"], entry["kind"]
+        entry["summary"] = "Imported cruise M1. Tows: 3."
+        for change in entry["changes"]:
+            change[2] = "Fish A/3"
+
+
+def test_an_import_that_release_1_sent_keeps_its_words_and_is_known_as_an_import(imported_file):
+    cruise, _ = receive(with_index_changed(imported_file, as_release_1), None)
+    imported = cruise.change_sets.get(kind=ChangeSet.Kind.NEW_CRUISE_IMPORT)
+    assert str(imported) == "Imported cruise M1. Tows: 3."
+    assert str(imported.changes.last()) == "Fish A/3"
+    undo(imported, None)
+    assert list(Cruise.objects.withdrawn()) == [cruise]
+
+
+def test_codes_and_the_messages_of_a_result_arrive_unchanged(imported_file):
+    result = {"warnings": [{"code": "of.a.later.version", "values": {"n": 1.0, "ids": ["1", 2]}, "text": "Words."}]}
+    file = with_index_changed(imported_file, lambda index: index["runs"][0]["run"].update(result=result))
+    cruise, _ = receive(file, None)
+    assert json.dumps(cruise.runs.get().result, sort_keys=True) == json.dumps(result, sort_keys=True)
+    imported = cruise.change_sets.get(kind=ChangeSet.Kind.NEW_CRUISE_IMPORT)
+    assert imported.message.values["first"].code == "import.new_cruise"
+
+
+def set_in_first_entry(**values):
+    return lambda index: index["history"][0].update(values)
+
+
+def set_identifiers(identifiers):
+    def change(index):
+        index["history"][0]["changes"][0][2] = identifiers
+
+    return change
+
+
+def set_import_notes(index):
+    index["history"][0]["changes"][0][6]["import_notes"] = [{"code": "no text"}]
+
+
+def test_codes_and_identifiers_that_could_not_be_shown_are_refused(imported_file):
+    for change, expected in (
+        (set_in_first_entry(kind="unknown"), DAMAGED),
+        (set_in_first_entry(coded_summary={"code": "history.undid"}), DAMAGED),
+        (set_in_first_entry(coded_summary={"code": "unknown", "values": {}, "text": ""}), DAMAGED),
+        (set_identifiers(["one", "too many"]), DAMAGED),
+        (set_identifiers([{}]), DAMAGED),
+        (set_import_notes, DAMAGED),
+        (lambda index: index.update(format=2, history="In another shape"), FROM_NEWER_VERSION),
+    ):
+        with pytest.raises(RefusalError) as refusal:
+            receive(with_index_changed(imported_file, change), None)
+        assert expected.matches(as_message(refusal.value))
+    assert not Cruise.objects.exists()
