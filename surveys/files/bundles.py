@@ -1,142 +1,216 @@
-"""An analysis as files: `analysis.toml`, with its method and settings, beside the cruises that it names."""
+"""Read and write a bundle: analysis.toml, which holds a method and its settings, and the cruises that it names."""
 
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import tomli_w
+from pydantic import Field, field_validator
 
-from epmsite.text import quoted
+from epmsite.text import message_type, quoted
 from surveys.domain.cruise import CruiseTables
-from surveys.domain.keys import Keys
+from surveys.domain.key_rules import Scalars, TextsUpTo, TextUpTo
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.validation import KeyFault, TomlModel, validate_document
+from surveys.files.documents import read_toml
 from surveys.files.folder import is_folder, read_cruise, read_files
-from surveys.files.header import read_toml
 from surveys.files.mapped import Filters, read_known_layout
-from surveys.files.sheets import limits
-from surveys.files.sheets.grids import files_at, is_table, unpacked
-from surveys.files.writing import cruise_files, zipped
+from surveys.files.sheets.archives import check_unpacked_size, open_zip, zipped
+from surveys.files.sheets.uploads import files_at, is_table, unpacked
+from surveys.files.writing import cruise_files
 
-ANALYSIS = "analysis.toml"
+WRONG_CRUISE_COUNT = message_type(
+    "bundle.wrong_cruise_count",
+    "{key} should list from 1 to {limit:,} cruise folders, zips or workbooks that are beside this file.",
+)
+MEMBER_MISSING = message_type("bundle.member_missing", "This file names {member}, which is not beside it.")
+NOTHING_TO_FILTER = message_type(
+    "bundle.nothing_to_filter", "This option filters tables in a built-in layout. It does not filter cruise folders."
+)
+
+ANALYSIS_FILE = "analysis.toml"
+ANALYSIS = ANALYSIS_FILE  # TEMPORARY: use ANALYSIS_FILE
 MAX_CRUISES = 2000
 
 
 @dataclass(frozen=True)
 class Bundle:
+    """Some cruises, and how to analyse them."""
+
     cruises: list[CruiseTables]
-    # Empty where the cruises came without an analysis.toml.
+    # The rest is empty if the cruises came without an analysis.toml.
     method: str = ""
     name: str = ""
+    # Not yet checked, because each method has settings of its own.
     settings: dict[str, Any] = field(default_factory=dict)
 
 
-def member_name(number: int, code: str) -> str:
-    return f"{number:03}-{re.sub(r'[^A-Za-z0-9_-]+', '-', code)}"
+class _AnalysisDocument(TomlModel):
+    """The keys of analysis.toml."""
+
+    method: Annotated[str, TextUpTo()]
+    name: Annotated[str, TextUpTo(300)] = ""
+    # The name of the folder, zip or workbook of each cruise.
+    cruises: Annotated[tuple[str, ...], TextsUpTo(200)] = Field(default=(), validate_default=True)
+    settings: Scalars
+
+    @field_validator("cruises")
+    @classmethod
+    def _check_count(cls, members: tuple[str, ...]) -> tuple[str, ...]:
+        if not 1 <= len(members) <= MAX_CRUISES:
+            raise KeyFault(WRONG_CRUISE_COUNT, limit=MAX_CRUISES)
+        return members
 
 
 def analysis_file(bundle: Bundle, members: list[str]) -> bytes:
+    """Return a bundle's analysis.toml. `members` are the names that its cruises have beside that file."""
+    # TOML has no null.
     settings = {name: "" if value is None else value for name, value in bundle.settings.items()}
-    return tomli_w.dumps(
-        {"method": bundle.method, "name": bundle.name, "cruises": members, "settings": settings}
-    ).encode()
+    document = {"method": bundle.method, "name": bundle.name, "cruises": members, "settings": settings}
+    return tomli_w.dumps(document).encode()
 
 
 def bundle_zip(bundle: Bundle) -> bytes:
-    """Each cruise is a zip of its folder."""
-    members = {f"{member_name(n, c.code)}.zip": zipped(cruise_files(c)) for n, c in enumerate(bundle.cruises, 1)}
-    return zipped({ANALYSIS: analysis_file(bundle, list(members)), **members})
+    """Return a zip of analysis.toml and of a zip for each cruise, with a name such as 001-8402.zip."""
+    members = {}
+    for number, cruise in enumerate(bundle.cruises, 1):
+        members[f"{number:03}-{_cruise_zip_name(cruise.code)}"] = zipped(cruise_files(cruise))
+    return zipped({ANALYSIS_FILE: analysis_file(bundle, list(members)), **members})
+
+
+def _cruise_zip_name(code: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", code) + ".zip"
+
+
+def _without_number(member: str) -> str:
+    """Return "8402.zip" for "001-8402.zip", and "" for analysis.toml."""
+    return member.partition("-")[2]
 
 
 def read_bundle_zip(
-    content: bytes, name: str, answers: Mapping[str, Any] | None = None, only: Collection[str] | None = None
+    content: bytes, name: str, answers: Mapping[str, object] | None = None, only: Collection[str] | None = None
 ) -> Bundle:
-    """`only` names the cruises that are wanted, to spare reading the rest."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-                raise CruiseFileError([Problem(name, limits.UNPACKS_TOO_LARGE)])
-            files = {member: archive.read(member) for member in archive.namelist()}
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
-        if isinstance(error, CruiseFileError):
-            raise
-        raise CruiseFileError([Problem(name, "It is not a zip, or it is damaged or has a password.")]) from None
-    wanted = None if only is None else {member_name(0, code).partition("-")[2] + ".zip" for code in only}
+    """Return the bundle in a zip. Raises CruiseFileError.
 
-    def read(member: str) -> CruiseTables | None:
-        if wanted is not None and member.partition("-")[2] not in wanted:
+    Args:
+        content: The zip.
+        name: What problems call the zip.
+        answers: Reading settings for every cruise.
+        only: The codes of the cruises to read, in a zip that `bundle_zip` wrote. By default all are read.
+    """
+    with open_zip(name, content) as archive:
+        check_unpacked_size(name, archive.infolist())
+        files = {path: archive.read(path) for path in archive.namelist()}
+    wanted_names = None if only is None else set(map(_cruise_zip_name, only))
+
+    def read_member(member: str) -> CruiseTables | None:
+        if wanted_names is not None and _without_number(member) not in wanted_names:
             return None
-        inside = [(path, data) for path, data in files.items() if member in (path, path.rpartition("/")[0])]
-        if not inside:
-            raise CruiseFileError([Problem(ANALYSIS, f"It names {quoted(member)}, which is not beside it.")])
-        return read_files(inside, answers)
+        # The member is one file, or a folder of files.
+        member_paths = [path for path in files if member in (path, path.rpartition("/")[0])]
+        if not member_paths:
+            raise CruiseFileError([Problem(ANALYSIS_FILE, MEMBER_MISSING(member=quoted(member)))])
+        return read_files([(path, files[path]) for path in member_paths], answers)
 
-    return _bundle(files[ANALYSIS], read)
+    return _read_bundle(files[ANALYSIS_FILE], read_member)
 
 
 def differing_cruises(first: bytes, second: bytes) -> set[str]:
-    """Of two zips that `bundle_zip` wrote: what `read_bundle_zip` should read of each to find their differences."""
-    with zipfile.ZipFile(io.BytesIO(first)) as one, zipfile.ZipFile(io.BytesIO(second)) as other:
-        ours, theirs = ({(name.partition("-")[2], z.read(name)) for name in z.namelist()} for z in (one, other))
-    return {name.removesuffix(".zip") for name, _ in ours ^ theirs if name}
+    """Return the cruises that differ between two zips from `bundle_zip`, as `only` of `read_bundle_zip` names them."""
+    differing_members = _members_with_contents(first) ^ _members_with_contents(second)
+    return {name.removesuffix(".zip") for name, _ in differing_members if name}
 
 
-def _bundle(content: bytes, read: Callable[[str], CruiseTables | None]) -> Bundle:
-    keys = Keys(read_toml(content, ANALYSIS, Findings()), ANALYSIS)
-    method, name = keys.text("method", required=True), keys.text("name", longest=300)
-    members, settings = keys.texts("cruises", longest=200), keys.scalars("settings")
-    if not 1 <= len(members) <= MAX_CRUISES:
-        keys.fail("cruises", f"should list from 1 to {MAX_CRUISES:,} cruise folders, zips or workbooks beside it.")
-    keys.finish()
-    cruises: list[CruiseTables] = []
-    for member in members:
+def _members_with_contents(content: bytes) -> set[tuple[str, bytes]]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {(_without_number(member), archive.read(member)) for member in archive.namelist()}
+
+
+def _read_bundle(analysis_content: bytes, read_member: Callable[[str], CruiseTables | None]) -> Bundle:
+    document = read_toml(analysis_content, ANALYSIS_FILE, Findings())
+    analysis = validate_document(_AnalysisDocument, document, ANALYSIS_FILE)
+    cruises = []
+    for member in analysis.cruises:
         try:
-            cruises += filter(None, [read(member)])
+            cruise = read_member(member)
         except CruiseFileError as error:
-            raise _within(member, error) from None
-    return Bundle(cruises, method, name, settings)
+            raise _error_within(member, error) from None
+        if cruise:
+            cruises.append(cruise)
+    return Bundle(cruises, analysis.method, analysis.name, analysis.settings)
 
 
-def _within(place: str, error: CruiseFileError) -> CruiseFileError:
-    return CruiseFileError(
-        replace(p, file=p.file if place in p.file or p.file == ANALYSIS else f"{place}, {p.file}")
-        for p in error.problems
-    )
+def _error_within(member: str, error: CruiseFileError) -> CruiseFileError:
+    """Return an error whose problems also name the cruise that they are in, since every cruise has a tows.csv."""
+    problems = []
+    for problem in error.problems:
+        if member not in problem.file and problem.file != ANALYSIS_FILE:
+            problem = replace(problem, file=f"{member}, {problem.file}")
+        problems.append(problem)
+    return CruiseFileError(problems)
 
 
-def _holds_analysis(path: Path) -> bool:
+def read_analysis(
+    paths: Iterable[str | PathLike[str]], reading: Mapping[str, object] | None = None, keep: Filters = ()
+) -> Bundle:
+    """Return the cruises at some paths, with their method and settings if they have any.
+
+    Args:
+        paths: Either one analysis, which is an analysis.toml or a folder or zip that has one; or any number of cruise
+            folders and of tables in a built-in format.
+        reading: Reading settings for every cruise.
+        keep: Pairs of a heading and a filter, which choose the rows of the tables in a built-in format.
+
+    Raises:
+        CruiseFileError: With the faults of the first cruise that has any.
+
+    Example:
+        bundle = read_analysis(["megs2019_eggs.csv"], keep=[("Component", "W")])
+    """
+    all_paths = [Path(path) for path in paths]
+    first_path, *other_paths = all_paths
+    if not other_paths and not keep:
+        folder = first_path.parent if first_path.name == ANALYSIS_FILE else first_path
+        if (folder / ANALYSIS_FILE).is_file():
+            return _read_bundle(_content(folder / ANALYSIS_FILE), lambda member: read_cruise(folder / member, reading))
+        if _is_bundle_zip(first_path):
+            return read_bundle_zip(_content(first_path), first_path.name, reading)
+    return Bundle(_read_cruises(all_paths, reading or {}, keep))
+
+
+def _content(path: Path) -> bytes:
+    """Return the content of one file, within the limit on size."""
+    [(_, content)] = files_at([path])
+    return content
+
+
+def _is_bundle_zip(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
-            return ANALYSIS in archive.namelist()
+            return ANALYSIS_FILE in archive.namelist()
     except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
         return False
 
 
-def read_analysis(
-    paths: Iterable[str | PathLike[str]], reading: Mapping[str, Any] | None = None, keep: Filters = ()
-) -> Bundle:
-    """One analysis, as a folder or zip; or cruise folders; or tables in a built-in layout, filtered by `keep`."""
-    first, *others = found = list(map(Path, paths))
-    folder = first.parent if first.name == ANALYSIS else first
-    if not others and not keep and (folder / ANALYSIS).is_file():
-        (content,) = (content for _, content in files_at([folder / ANALYSIS]))
-        return _bundle(content, lambda member: read_cruise(folder / member, reading))
-    if not others and not keep and _holds_analysis(first):
-        return read_bundle_zip(files_at([first])[0][1], first.name, reading)
-    cruises, loose = [], []
-    for path in found:
+def _read_cruises(paths: list[Path], answers: Mapping[str, object], filters: Filters) -> list[CruiseTables]:
+    """Read each cruise folder by itself, and then all the loose tables together."""
+    cruises = []
+    table_paths = []
+    for path in paths:
         try:
             if path.is_file() and is_table(path.name) and not is_folder(unpacked(files_at([path]))):
-                loose.append(path)
+                table_paths.append(path)
             else:
-                cruises.append(read_cruise(path, reading))
+                cruises.append(read_cruise(path, answers))
         except CruiseFileError as error:
-            raise _within(path.name, error) from None
-    if keep and not loose:
-        raise CruiseFileError([Problem("--keep", "It filters tables in a built-in layout, and not cruise folders.")])
-    return Bundle(cruises + (read_known_layout(unpacked(files_at(loose)), reading or {}, keep) if loose else []))
+            raise _error_within(path.name, error) from None
+    if table_paths:
+        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters)
+    elif filters:
+        raise CruiseFileError([Problem("--keep", NOTHING_TO_FILTER())])
+    return cruises

@@ -1,130 +1,161 @@
-"""A cruise's own facts and its species, from cruise.toml or from a workbook's sheets of keys and values."""
+"""Read the header of a cruise folder: cruise.toml, and the species profile that it names."""
 
-import tomllib
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from datetime import date, datetime
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from epmsite.text import quoted
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator
+
+from epmsite.text import message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.clock import zone_named
 from surveys.domain.cufes import THRESHOLD
-from surveys.domain.keys import Keys, is_number
+from surveys.domain.key_rules import Day, Flag, NumberBetween, OneOf, Scalars, TextUpTo, is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
-from surveys.domain.questions import QUESTIONS, parse_answer
-from surveys.domain.species import Species, parse_species
-from surveys.files.sheets.delimited import decode
-from surveys.files.sheets.grids import Grid
+from surveys.domain.profile_document import parse_species
+from surveys.domain.questions import QUESTIONS
+from surveys.domain.species import Species
+from surveys.domain.validation import KeyFault, TomlModel, unknown_keys, validate_document
+from surveys.files.documents import Document, read_toml
+from surveys.files.mapping.answers import validate_answers
+from surveys.files.mapping.drafts import CruiseDetails, Draft
+from surveys.files.sheets.limits import MEGABYTE
 
-HEADER, MAX_PROFILE_BYTES = "cruise.toml", 2**20
-# A name without its ending -> that document and what messages call it, if there is one.
-Documents = Callable[[str], tuple[dict[str, Any], str] | None]
-_LISTS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes")
-_TEXTS = ("code", "name", "stages", "stage_key", "follicle_classes")
+HEADER_MISSING = message_type(
+    "header.missing", "This file is missing. It names the cruise, its species and its time zone."
+)
+UNKNOWN_SPECIES = message_type(
+    "header.unknown_species", "{key} is {name}, but should be one of {choices}, or a profile file beside it."
+)
+NO_PRESERVATION_GAIN = message_type(
+    "header.no_preservation_gain",
+    "{key} is preserved, but the profile of {species} has no preservation_gain. "
+    "Give live weights, or a profile file with the gain that you measured.",
+)
+ONLY_NUMBERS = message_type("header.only_numbers", "{key} should hold only numbers.")
+KEY_NOT_READ = message_type("header.key_not_read", "The key {name} is not known, so it was not read.")
+PROFILE_TOO_LARGE = message_type("header.profile_too_large", "This file is far too large to be a species profile.")
+
+HEADER_FILE = "cruise.toml"
+MAX_PROFILE_BYTES = MEGABYTE
+_MAX_NAME_LENGTH = 200
+
+# Given the name of a TOML file without its ending, returns that file or the sheet that stands for it, if there is one.
+FindDocument = Callable[[str], Document | None]
 
 
-def read_toml(content: bytes, name: str, findings: Findings) -> dict[str, Any]:
-    return _parse_toml("\n".join(decode(content, name, findings).replace("\r\n", "\n").split("\r")), name)
+class _HeaderDocument(TomlModel):
+    """The keys of cruise.toml. The context of its validation is the species that it may name, by their names."""
+
+    # An unknown key gets a note, and is not refused.
+    model_config = ConfigDict(extra="ignore")
+
+    code: Annotated[str, TextUpTo()]
+    name: Annotated[str, TextUpTo(_MAX_NAME_LENGTH)] = ""
+    timezone: Annotated[str, TextUpTo()]
+    start_date: Day | None = None
+    end_date: Day | None = None
+    species: Annotated[str, TextUpTo(_MAX_NAME_LENGTH)]
+    weights: Annotated[str, OneOf(("live", "preserved"))] = "live"
+    cufes_threshold_per_min: Annotated[float | None, NumberBetween(THRESHOLD.low, THRESHOLD.high)] = None
+    simulated: Flag = False
+    settings: Scalars
+    # The true values that a simulated cruise was made from.
+    truth: Scalars
+    reading: Annotated[Scalars, Field(validate_default=True)]
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str) -> str:
+        zone_named(name)
+        return name
+
+    @field_validator("species")
+    @classmethod
+    def _check_species(cls, name: str, info: ValidationInfo) -> str:
+        known_species = info.context or {}
+        if name not in known_species:
+            # A name with a slash is one version of a stored profile.
+            choices = [key for key in known_species if "/" not in key]
+            raise KeyFault(UNKNOWN_SPECIES, name=quoted(name), choices=choices)
+        return name
+
+    @field_validator("weights")
+    @classmethod
+    def _check_weights(cls, weights: str, info: ValidationInfo) -> str:
+        known_species = info.context or {}
+        species = known_species.get(info.data.get("species"))
+        if weights == "preserved" and species and species.preservation_gain is None:
+            raise KeyFault(NO_PRESERVATION_GAIN, species=species.name)
+        return weights
+
+    @field_validator("truth")
+    @classmethod
+    def _check_truth(cls, truth: dict[str, Any]) -> dict[str, Any]:
+        if not all(map(is_number, truth.values())):
+            raise KeyFault(ONLY_NUMBERS)
+        return truth
+
+    @field_validator("reading")
+    @classmethod
+    def _check_reading(cls, reading: dict[str, Any], info: ValidationInfo) -> dict[str, str]:
+        """Return the reading settings, which may also be written under [settings]."""
+        settings = info.data.get("settings", {})
+        answers_in_settings = {name: settings[name] for name in QUESTIONS if name in settings}
+        return validate_answers(answers_in_settings | reading)
+
+    def details(self) -> CruiseDetails:
+        """Return the facts about the cruise, apart from its code and its species."""
+        return CruiseDetails(
+            name=self.name,
+            timezone=self.timezone,
+            start_date=self.start_date,
+            end_date=self.end_date,
+            weights=self.weights,
+            cufes_threshold_per_min=self.cufes_threshold_per_min,
+            simulated=self.simulated,
+            settings={name: value for name, value in self.settings.items() if name not in QUESTIONS},
+            truth={name: value for name, value in self.truth.items() if not isinstance(value, str)},
+        )
+
+
+@dataclass(frozen=True)
+class Header:
+    """What cruise.toml says."""
+
+    # The cruise, with no records yet.
+    draft: Draft
+    # The reading settings.
+    answers: Mapping[str, object]
+
+
+def read_header(find_document: FindDocument, findings: Findings, stored_species: Mapping[str, Species]) -> Header:
+    """Return the header of a cruise folder. Raises CruiseFileError with a problem for each bad key.
+
+    The species is looked for as a profile file in the folder, then among the built-in ones, then in `stored_species`.
+    """
+    document = find_document("cruise")
+    if not document:
+        raise CruiseFileError([Problem(HEADER_FILE, HEADER_MISSING())])
+    known_species = {**stored_species, **built_in_species(), **_species_in_folder(document, find_document)}
+    header = validate_document(_HeaderDocument, document.content, document.name, context=known_species)
+    for key in unknown_keys(_HeaderDocument, document.content):
+        findings.notes.append(Problem(document.name, KEY_NOT_READ(name=quoted(key))))
+    return Header(Draft(header.code, known_species[header.species], header.details()), answers=header.reading)
+
+
+def _species_in_folder(header: Document, find_document: FindDocument) -> dict[str, Species]:
+    """Return the species by the name that the header gives it, if that is a profile file in the folder."""
+    name = header.content.get("species")
+    if not isinstance(name, str):
+        return {}
+    name = name.strip()
+    profile = find_document(name.lower().removesuffix(".toml"))
+    return {name: parse_species(profile.content, profile.name)} if profile else {}
 
 
 def read_profile(name: str, content: bytes) -> Species:
-    """A profile file by itself. Raises CruiseFileError."""
+    """Return the species in a profile file that comes by itself. Raises CruiseFileError."""
     if len(content) > MAX_PROFILE_BYTES:
-        raise CruiseFileError([Problem(name, "It is far too large to be a species profile.")])
+        raise CruiseFileError([Problem(name, PROFILE_TOO_LARGE())])
     return parse_species(read_toml(content, name, Findings()), name)
-
-
-def _parse_toml(text: str, name: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        message = f'It is not valid TOML: {error}. Each line should read like code = "8402".'
-        raise CruiseFileError([Problem(name, message)]) from None
-
-
-def read_key_sheet(grid: Grid) -> dict[str, Any]:
-    """Rows of a key and its values; or keys across the top with one row of values; or lines of TOML."""
-    rows = [cells for row in grid.rows if (cells := [_typed(cell) for cell in row if cell != ""])]
-    if rows and all(len(row) == 1 for row in rows) and any("=" in str(row[0]) for row in rows):
-        return _parse_toml("\n".join(str(row[0]) for row in rows), grid.name)
-    if len(rows) == 2 and len(rows[0]) > 2:
-        top, values = (row for row in grid.rows if any(cell != "" for cell in row))
-        rows = [[key, _typed(value)] for key, value in zip(top, values, strict=False) if key != "" and value != ""]
-    document: dict[str, Any] = {}
-    for name, *values in rows:
-        table, _, key = str(name).strip().lower().rpartition(".")
-        if [str(value).lower() for value in values] == ["value"] or (not values and not table):
-            continue
-        target = document.setdefault(table, {}) if table else document
-        if not isinstance(target, dict) or key in target:
-            raise CruiseFileError([Problem(grid.name, f"Key {quoted(name)} is there twice.")])
-        values = [str(value) for value in values] if key in _TEXTS else values
-        target[key] = values if key in _LISTS or len(values) > 1 else values[0] if values else ""
-        if key.endswith("_date"):
-            with suppress(ValueError, TypeError):
-                target[key] = date.fromisoformat(target[key])
-    return document
-
-
-def _typed(cell: Any) -> Any:
-    if isinstance(cell, float) and cell.is_integer():
-        return int(cell)
-    return cell.date() if isinstance(cell, datetime) else cell
-
-
-def read_header(
-    documents: Documents, findings: Findings, stored: Mapping[str, Species]
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """The fields of `CruiseTables` that are not tables, and the reading settings."""
-    found = documents("cruise")
-    if not found:
-        raise CruiseFileError(
-            [Problem(HEADER, "This file is missing. It names the cruise, its species and its time zone.")]
-        )
-    keys = Keys(*found)
-    header: dict[str, Any] = {
-        "code": keys.text("code", required=True),
-        "name": keys.text("name", longest=200),
-        "timezone": keys.text("timezone", required=True),
-        "start_date": keys.day("start_date"),
-        "end_date": keys.day("end_date"),
-        "weights": keys.choice("weights", ("live", "preserved"), default="live"),
-        "cufes_threshold_per_min": keys.number("cufes_threshold_per_min", THRESHOLD.low, THRESHOLD.high),
-        "simulated": keys.flag("simulated"),
-        "settings": keys.scalars("settings"),
-        "truth": keys.scalars("truth"),
-    }
-    answers = {name: header["settings"].pop(name) for name in QUESTIONS if name in header["settings"]}
-    answers |= keys.scalars("reading")
-    for name, value in answers.items():
-        try:
-            answers[name] = parse_answer(name, value)
-        except ValueError as error:
-            keys.fail(f"reading.{quoted(name)[1:-1]}", str(error))
-    if not all(is_number(value) for value in header["truth"].values()):
-        keys.fail("truth", "should hold numbers only.")
-    try:
-        zone_named(header["timezone"] or "UTC")
-    except ValueError as error:
-        keys.fail("timezone", str(error))
-    species = header["species"] = _find_species(keys, documents, {**stored, **built_in_species()})
-    if species and header["weights"] == "preserved" and species.preservation_gain is None:
-        keys.fail(
-            "weights",
-            f"is preserved, but the profile of {species.name} has no preservation_gain. "
-            "Give live weights, or a profile file with the gain that you measured.",
-        )
-    keys.finish(refuse_unread=False)
-    findings.notes += [Problem(keys.file, f"Key {quoted(key)} is not known and was not read.") for key in keys.unread()]
-    return header, answers
-
-
-def _find_species(keys: Keys, documents: Documents, known: Mapping[str, Species]) -> Species | None:
-    name = keys.text("species", required=True, longest=200)
-    if found := documents(name.lower().removesuffix(".toml")):
-        return parse_species(*found)
-    if name and name not in known:
-        names = ", ".join(key for key in known if "/" not in key)
-        keys.fail("species", f"is {quoted(name)}, but should be {names} or a profile file beside it.")
-    return known.get(name)

@@ -1,109 +1,181 @@
-"""Tables in another layout than the cruise folder's, read through a mapping."""
+"""Read tables that are not in the layout of a cruise folder, through a mapping."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-from epmsite.text import quoted
+from epmsite.text import gettext_lazy, message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.files.folder import cruises_of
-from surveys.files.mapping.assembly import Reading, StoredKeys
-from surveys.files.mapping.drafts import Draft
-from surveys.files.mapping.formats import any_sheet, built_in_formats, matched, sheet_for, without_absent_columns
+from surveys.files.mapping.drafts import Draft, StoredKeys
+from surveys.files.mapping.formats import (
+    built_in_formats,
+    default_species,
+    detect_sheet,
+    is_built_in,
+    match_formats,
+    sheet_for,
+    without_absent_columns,
+)
 from surveys.files.mapping.layouts import LOOKUP, SKIP
 from surveys.files.mapping.model import FileMapping, Part
 from surveys.files.mapping.reading import read_parts
+from surveys.files.mapping.result import Reading
+from surveys.files.mapping.rows import MappedSheet
 from surveys.files.mapping.suggest import suggested_part
 from surveys.files.mapping.values import OnProgress
-from surveys.files.sheets.grids import Grid, GridReader, is_table
+from surveys.files.sheets.grids import Grid, GridReader
+from surveys.files.sheets.uploads import is_table
 
+NOT_A_TABLE = message_type("mapped.not_a_table", "This file is not a table, so it was not read.")
+NO_TABLES = message_type("mapped.no_tables", "There is no table here. Give CSV files or spreadsheets.")
+NO_FILTER_COLUMN = message_type("mapped.no_filter_column", "No file has a column {heading}.")
+CRUISE_COLUMN_IGNORED = message_type(
+    "mapped.cruise_column_ignored", "Every row goes into cruise {code}, whichever cruise the row names."
+)
+NO_CRUISE_CODE = message_type(
+    "mapped.no_cruise_code", "Give the cruise's code (--code), because no column is matched to the cruise."
+)
+ANSWERS_FROM_MAPPING = message_type(
+    "mapped.answers_from_mapping", "These reading settings were saved with the mapping, and apply here too: {settings}."
+)
+UNKNOWN_LAYOUT = message_type(
+    "mapped.unknown_layout",
+    "This is neither a cruise folder nor a known layout that names its cruises. "
+    "Import it, and then export it as a cruise folder.",
+)
+THE_CRUISE = gettext_lazy("The cruise")
+THE_MAPPING = gettext_lazy("The mapping")
+
+# Pairs of a heading and a filter, as --keep gives them.
 Filters = Iterable[tuple[str, str]]
+_MAX_FILE_LIST_LENGTH = 200
 
 
 def grids_of(files: Mapping[str, bytes], findings: Findings) -> list[Grid]:
+    """Return the grids in all the table files, and note the other files. Raises CruiseFileError if all are empty."""
     reader = GridReader(findings)
-    grids = [grid for name, content in files.items() if is_table(name) for grid in reader.read(name, content)]
-    findings.notes += [
-        Problem(quoted(name), "It is not a table and was not read.") for name in files if not is_table(name)
-    ]
+    grids = []
+    for name in filter(is_table, files):
+        grids += reader.read(name, files[name])
+    findings.notes += [Problem(quoted(name), NOT_A_TABLE()) for name in files if not is_table(name)]
     if not any(any(grid.rows) for grid in grids):
-        raise CruiseFileError(
-            [Problem(", ".join(files)[:200], "There is no table here. Give CSV files or spreadsheets.")]
-        )
+        raise CruiseFileError([Problem(_file_list(files), NO_TABLES())])
     return grids
+
+
+def _file_list(files: Mapping[str, bytes]) -> str:
+    return ", ".join(files)[:_MAX_FILE_LIST_LENGTH]
 
 
 def mapping_for(
     grids: Sequence[Grid], mappings: Iterable[FileMapping], offered: Mapping[str, Species], suggest: bool = True
 ) -> FileMapping:
-    """With a part for each grid: of the first mapping that fits it, or else suggested from its headings."""
-    found = matched(grids, mappings)
-    used = list({id(mapping): mapping for _, mapping in filter(None, found)}.values())
-    result = FileMapping(" and ".join(m.name for m in used), " ".join(m.note for m in used).strip())
-    for mapping in reversed(used):
-        result.species, result.timezone = mapping.species or result.species, mapping.timezone or result.timezone
-        result.reading |= mapping.reading
-    species = offered.get(result.species) or built_in_species()["northern-anchovy"]
-    lookups = [any_sheet(grid) for grid, fit in zip(grids, found, strict=True) if fit and fit[0].holds == LOOKUP]
-    for grid, fit in zip(grids, found, strict=True):
-        if fit is None:
-            result.parts.append(suggested_part(any_sheet(grid), species) if suggest else Part(SKIP))
-        elif any(fit[1] is built_in for built_in in built_in_formats().values()):
-            result.parts.append(without_absent_columns(fit[0], [sheet_for(grid, fit[0]), *lookups]))
+    """Return a mapping with one part for each grid, in the same order.
+
+    Args:
+        grids: The tables to be read.
+        mappings: The formats to recognise them by. The first that fits a grid is used.
+        offered: The species that a format may name, by their keys.
+        suggest: Whether to guess from its headings the part of a grid that no format fits. Otherwise it is skipped.
+    """
+    matches = match_formats(grids, mappings)
+    formats_by_identity = {id(match.mapping): match.mapping for match in matches if match}
+    mapping = _combined_without_parts(list(formats_by_identity.values()))
+    species = offered.get(mapping.species) or default_species()
+
+    matched_grids = list(zip(grids, matches, strict=True))
+    lookup_sheets = [detect_sheet(grid) for grid, match in matched_grids if match and match.part.holds == LOOKUP]
+    for grid, match in matched_grids:
+        if match and is_built_in(match.mapping):
+            part = without_absent_columns(match.part, [sheet_for(grid, match.part), *lookup_sheets])
+        elif match:
+            part = match.part
+        elif suggest:
+            part = suggested_part(detect_sheet(grid), species)
         else:
-            result.parts.append(fit[0])
-    return result
+            part = Part(SKIP)
+        mapping.parts.append(part)
+    return mapping
+
+
+def _combined_without_parts(formats: list[FileMapping]) -> FileMapping:
+    """Return the names, notes and settings of several formats as one mapping. Where they differ, the first wins."""
+    combined = FileMapping(
+        name=" and ".join(mapping.name for mapping in formats),
+        note=" ".join(mapping.note for mapping in formats).strip(),
+    )
+    for mapping in reversed(formats):
+        combined.species = mapping.species or combined.species
+        combined.timezone = mapping.timezone or combined.timezone
+        combined.reading |= mapping.reading
+    return combined
 
 
 def keep_only(mapping: FileMapping, grids: Sequence[Grid], filters: Filters) -> None:
-    for heading, values in filters:
-        found = [
-            (part, any_sheet(grid, part.header_row).find(heading))
-            for grid, part in zip(grids, mapping.parts, strict=True)
-        ]
-        if not any(own for _, own in found):
-            raise CruiseFileError([Problem("--keep", f"No file has a column {heading}.")])
-        for part, own in found:
-            part.keep |= {own: values} if own else {}
+    """Add each filter to the parts whose grids have its heading. Raises CruiseFileError if no grid has it."""
+    for heading, filter_text in filters:
+        is_used = False
+        for grid, part in zip(grids, mapping.parts, strict=True):
+            sheet_heading = detect_sheet(grid, part.header_row).find(heading)
+            if sheet_heading:
+                part.keep[sheet_heading] = filter_text
+                is_used = True
+        if not is_used:
+            raise CruiseFileError([Problem("--keep", NO_FILTER_COLUMN(heading=heading))])
 
 
 def read_mapped(
     grids: Sequence[Grid],
     mapping: FileMapping,
     into: Draft,
-    answers: Mapping[str, Any],
+    answers: Mapping[str, object],
     findings: Findings,
     stored_keys: StoredKeys | None = None,
     on_progress: OnProgress | None = None,
 ) -> Reading:
-    """A code in `into` overrules any column that names the cruises."""
-    parts = [(sheet_for(grid, part), part) for grid, part in zip(grids, mapping.parts, strict=True)]
+    """Read grids by a mapping that has one part for each of them. `reading.read_parts` describes the other parameters.
+
+    `into` is an empty draft. If it has a code, that overrules any column that names the cruises. If it has none, every
+    file must have such a column, or CruiseFileError is raised.
+    """
+    sheets = [MappedSheet(sheet_for(grid, part), part) for grid, part in zip(grids, mapping.parts, strict=True)]
     if into.code:
-        findings.notes += [
-            Problem(sheet.name, f"Every row goes into cruise {into.code}, whichever cruise it names.")
-            for sheet, part in parts
-            if "cruise" in part.rules and not part.keep
-        ]
-        parts = [(s, replace(p, rules={n: rule for n, rule in p.rules.items() if n != "cruise"})) for s, p in parts]
-    elif any("cruise" not in part.rules for _, part in parts if part.holds not in (LOOKUP, SKIP)):
-        raise CruiseFileError([Problem("The cruise", "Give its code (--code), because no column is matched to it.")])
-    if inherited := [f"{name}={value}" for name, value in mapping.reading.items() if name not in answers]:
-        findings.notes.append(Problem("The mapping", f"It answers for these files too: {', '.join(inherited)}."))
-    return read_parts(parts, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress)
+        for sheet, part in sheets:
+            # With a filter, the user has probably chosen the rows of one cruise.
+            if "cruise" in part.rules and not part.keep:
+                findings.notes.append(Problem(sheet.name, CRUISE_COLUMN_IGNORED(code=into.code)))
+        sheets = [MappedSheet(sheet, _without_cruise_rule(part)) for sheet, part in sheets]
+    elif not _names_its_cruises(mapping):
+        raise CruiseFileError([Problem(THE_CRUISE, NO_CRUISE_CODE())])
+
+    saved_answers = [f"{name}={answer}" for name, answer in mapping.reading.items() if name not in answers]
+    if saved_answers:
+        findings.notes.append(Problem(THE_MAPPING, ANSWERS_FROM_MAPPING(settings=saved_answers)))
+    return read_parts(sheets, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress)
 
 
-def read_known_layout(files: Mapping[str, bytes], answers: Mapping[str, Any], filters: Filters) -> list[CruiseTables]:
-    """The cruises in tables of a built-in format that names them. Raises CruiseFileError."""
-    findings, offered = Findings(), built_in_species()
+def _without_cruise_rule(part: Part) -> Part:
+    return replace(part, rules={name: rule for name, rule in part.rules.items() if name != "cruise"})
+
+
+def _names_its_cruises(mapping: FileMapping) -> bool:
+    return all("cruise" in part.rules for part in mapping.parts if part.has_records)
+
+
+def read_known_layout(
+    files: Mapping[str, bytes], answers: Mapping[str, object], filters: Filters
+) -> list[CruiseTables]:
+    """Return the cruises in files of a built-in format that names its cruises and species. Raises CruiseFileError."""
+    findings = Findings()
+    known_species = built_in_species()
     grids = grids_of(files, findings)
-    mapping = mapping_for(grids, built_in_formats().values(), offered, suggest=False)
-    held = [part for part in mapping.parts if part.holds not in (LOOKUP, SKIP)]
-    if not held or mapping.species not in offered or any("cruise" not in part.rules for part in held):
-        message = "This is neither a cruise folder nor a known layout that names its cruises. Import it, and export it."
-        raise CruiseFileError([Problem(", ".join(files)[:200], message)])
+    mapping = mapping_for(grids, built_in_formats().values(), known_species, suggest=False)
+    is_recognised = any(part.has_records for part in mapping.parts)
+    if not (is_recognised and mapping.species in known_species and _names_its_cruises(mapping)):
+        raise CruiseFileError([Problem(_file_list(files), UNKNOWN_LAYOUT())])
     keep_only(mapping, grids, filters)
-    into = Draft("", offered[mapping.species], {"timezone": mapping.timezone})
-    return cruises_of(read_mapped(grids, mapping, into, answers, findings))
+    template = Draft(code="", species=known_species[mapping.species], header={"timezone": mapping.timezone})
+    return cruises_of(read_mapped(grids, mapping, template, answers, findings))

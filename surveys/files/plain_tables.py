@@ -1,133 +1,212 @@
-"""One small table that is no part of a cruise, such as an experiment's, read by the rules for a cruise's files."""
+"""Read one small table that is not part of a cruise, such as an experiment's, by the rules for a cruise's files."""
 
 import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from epmsite.text import quoted
-from surveys.domain.columns import Table, egg_column, plain, stage_names
-from surveys.domain.cruise import frame_of
-from surveys.domain.keys import is_number
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, quoted
+from surveys.domain.columns import Table, egg_column, stage_names
+from surveys.domain.cruise import Row, frame_of
+from surveys.domain.key_rules import is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
-from surveys.files.mapping.headings import ROMAN, sheet_of
+from surveys.domain.table_types import normalised_heading
+from surveys.files.mapping.headings import sheet_of
 from surveys.files.mapping.layouts import Layout
-from surveys.files.mapping.suggest import exact_part, known_headings
-from surveys.files.mapping.values import read_values
+from surveys.files.mapping.matching import known_headings
+from surveys.files.mapping.stages import ROMAN_NUMERALS
+from surveys.files.mapping.suggest import exact_part
+from surveys.files.mapping.values import ReadingContext, SheetValues, read_values
 from surveys.files.sheets import limits
-from surveys.files.sheets.delimited import decode, write_unguarded
-from surveys.files.sheets.grids import GridReader, is_table
+from surveys.files.sheets.delimited import write_unguarded
+from surveys.files.sheets.encodings import decode
+from surveys.files.sheets.grids import GridReader
+from surveys.files.sheets.uploads import is_table
 
-NAME, MAX_CHARACTERS = "The table", 2_000_000
+NOT_A_TABLE = message_type("plain_table.not_a_table", "Give a CSV file or a spreadsheet.")
+NOT_ONE_TABLE = message_type("plain_table.not_one_table", "This file should hold one table, but it holds {tables}.")
+NOT_A_POLYGON = message_type(
+    "plain_table.not_a_polygon", "This file should be GeoJSON with one polygon that has no holes, in degrees."
+)
+COLUMNS_MISSING = plural_message_type(
+    "plain_table.columns_missing", "It needs a column headed {names}.", "It needs columns with these headings: {names}."
+)
+NO_ROWS = message_type("plain_table.no_rows", "It has no rows.")
+BLANK_CELL = message_type("plain_table.blank_cell", "{name} is blank.")
+BLANK_COUNT = message_type("plain_table.blank_count", "A count of stage {stage} is needed. Write 0 if there were none.")
+UNKNOWN_STAGE = message_type(
+    "plain_table.unknown_stage", "Stage {text} is not one of this species' stages, which are {stages}."
+)
+THE_TABLE = gettext_lazy("The table")
+
+MAX_CHARACTERS = 2_000_000
+# A table with both of these columns may instead be in wide format, with a column of eggs for each stage.
+_LONG_FORMAT_COLUMNS = ("stage", "eggs")
+_MAX_POOLED_STAGES = 2
+
+
+class PlainTable(NamedTuple):
+    """A table that has been read."""
+
+    # Indexed by the number of each row in the text.
+    rows: pd.DataFrame
+    # What was skipped or assumed.
+    notes: list[Message]
 
 
 def text_of_file(name: str, content: bytes) -> str:
-    """As it would be pasted. A GeoJSON polygon gives its corners."""
+    """Return an uploaded table as CSV text, as if it had been pasted. Raises CruiseFileError.
+
+    A GeoJSON polygon gives the latitude and longitude of its corners.
+    """
     if len(content) > limits.MAX_BYTES:
         raise CruiseFileError([Problem(name, limits.TOO_LARGE)])
     if name.lower().endswith((".geojson", ".json")):
-        return _corners(name, decode(content, name, Findings()))
+        return _polygon_as_csv(name, decode(content, name, Findings()))
     if not is_table(name):
-        raise CruiseFileError([Problem(name, "Give a CSV file or a spreadsheet.")])
-    findings = Findings()
-    grids = [grid for grid in GridReader(findings).read(name, content) if any(grid.rows)]
-    if len(grids) != 1 or findings.problems:
-        raise CruiseFileError(
-            findings.problems or [Problem(name, f"It should hold one table, and holds {len(grids)}.")]
-        )
+        raise CruiseFileError([Problem(name, NOT_A_TABLE())])
+    grids = [grid for grid in GridReader(Findings()).read(name, content) if any(grid.rows)]
+    if len(grids) != 1:
+        raise CruiseFileError([Problem(name, NOT_ONE_TABLE(tables=len(grids)))])
     return write_unguarded([list(map(str, row)) for row in grids[0].rows]).decode()
 
 
-def _corners(name: str, text: str) -> str:
+def _polygon_as_csv(name: str, text: str) -> str:
     try:
-        found = [json.loads(text)]
-        for key in ("features", "geometry"):
-            found = [
-                inner
-                for outer in found
-                for inner in (outer.get(key) if key == "features" and key in outer else [outer.get(key, outer)])
-            ]
-        (shape,) = found
-        ((ring,),) = shape["coordinates"] if shape["type"] == "MultiPolygon" else [shape["coordinates"]]
-        if not all(is_number(degrees) for corner in ring for degrees in corner[:2]):
-            raise ValueError
-        return "latitude,longitude\n" + "".join(f"{corner[1]},{corner[0]}\n" for corner in ring)
+        lines = ["latitude,longitude\n"]
+        for corner in _only_ring(json.loads(text)):
+            longitude, latitude = corner[:2]
+            if not (is_number(latitude) and is_number(longitude)):
+                raise ValueError
+            lines.append(f"{latitude},{longitude}\n")
     except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError):
-        raise CruiseFileError(
-            [Problem(name, "It should be GeoJSON with one polygon that has no holes, in degrees.")]
-        ) from None
+        raise CruiseFileError([Problem(name, NOT_A_POLYGON())]) from None
+    return "".join(lines)
 
 
-def read_table(text: str, table: Table, species: Species) -> tuple[pd.DataFrame, list[str]]:
-    """The rows, indexed by their numbers in the text, and notes on the reading. Raises CruiseFileError.
+def _only_ring(geojson: Any) -> Any:
+    """Return the corners of a geometry, feature or feature collection. Raises ValueError unless it has one ring."""
+    (feature,) = geojson.get("features", [geojson])
+    geometry = feature.get("geometry", feature)
+    if geometry["type"] == "MultiPolygon":
+        (rings,) = geometry["coordinates"]
+    else:
+        rings = geometry["coordinates"]
+    (ring,) = rings
+    return ring
 
-    `stage` comes as a number. Where the table has `stage` and `eggs`, the stages may be columns.
+
+def read_table(text: str, table: Table, species: Species) -> PlainTable:
+    """Return the rows of some delimited text, and notes on how it was read. Raises CruiseFileError.
+
+    `table` declares the columns. A column `stage` is returned as a number, counted from 1. If the table has both
+    `stage` and `eggs`, the text may instead have a column for each stage, and each of its rows then gives several.
     """
-    findings, stages = Findings(), stage_names(len(species.stages))
-    by_column = [egg_column(name) for name in stages] if {"stage", "eggs"} <= set(table.names) else []
-    columns = (
-        *(replace(c, required=False) if by_column and c.name in ("stage", "eggs") else c for c in table.columns),
-        *by_column,
-    )
-    layout = Layout(table.name, replace(table, columns=columns), columns)
+    findings = Findings()
+    layout = _layout_of(table, species)
     (grid,) = GridReader(findings).read("table.csv", text.encode(errors="replace"))
-    sheet = sheet_of(replace(grid, name=NAME), known_headings([layout]), must_match=layout)
+    sheet = sheet_of(replace(grid, name=THE_TABLE), known_headings([layout]), must_match=layout)
     part = exact_part(sheet, layout, species)
-    is_wide = bool(by_column) and "stage" not in part.rules and bool(part.rules.keys() & set(stages))
-    if absent := [
-        c.name
-        for c in table.columns
-        if c.required and c.name not in part.rules and not (is_wide and c.name in ("stage", "eggs"))
-    ]:
-        raise CruiseFileError(
-            [Problem(NAME, f"It needs a column headed {' and one headed '.join(absent)}.", sheet.header_row)]
-        )
-    values = read_values(sheet, part, layout, [], UTC, {}, findings, lambda *_: None)
-    problems, rows = [replace(problem, setting="") for problem in findings.problems], {}
+
+    has_stage_columns = any(name in part.rules for name in stage_names(len(species.stages)))
+    is_wide = _may_be_wide(table) and has_stage_columns and "stage" not in part.rules
+    present_names = {*part.rules, *_LONG_FORMAT_COLUMNS} if is_wide else set(part.rules)
+    absent_names = [column.name for column in table.columns if column.required and column.name not in present_names]
+    if absent_names:
+        message = COLUMNS_MISSING(count=len(absent_names), names=absent_names)
+        raise CruiseFileError([Problem(THE_TABLE, message, sheet.header_row)])
+
+    values = read_values(sheet, part, layout, ReadingContext(zone=UTC, answers={}, findings=findings))
+    # There are no reading settings here, so an ambiguous cell is simply a fault.
+    problems = [replace(problem, setting="") for problem in findings.problems]
+    frame = _frame(values, table, species, problems, is_wide=is_wide)
+    return PlainTable(frame, [note.to_message() for note in findings.notes])
+
+
+def _may_be_wide(table: Table) -> bool:
+    return all(name in table.names for name in _LONG_FORMAT_COLUMNS)
+
+
+def _layout_of(table: Table, species: Species) -> Layout:
+    """Return the table's layout, with the columns of both formats if it may be in wide format."""
+    if _may_be_wide(table):
+        columns = [
+            replace(column, required=False) if column.name in _LONG_FORMAT_COLUMNS else column
+            for column in table.columns
+        ]
+        columns += map(egg_column, stage_names(len(species.stages)))
+        table = replace(table, columns=tuple(columns))
+    return Layout(table.name, table, table.columns)
+
+
+def _frame(
+    values: SheetValues, table: Table, species: Species, problems: list[Problem], *, is_wide: bool
+) -> pd.DataFrame:
+    """Return the values in long format. Raises CruiseFileError with `problems` and any further ones."""
+    faulty_rows = {problem.row for problem in problems}
+    row_numbers = []
+    records = []
     for number, row in values.rows():
         try:
-            parts = (
-                [row | {"stage": n, "eggs": row.get(name)} for n, name in enumerate(stages, 1)] if is_wide else [row]
-            )
-            for index, one in enumerate(parts):
-                if blank := next((c.name for c in table.columns if c.required and one.get(c.name) is None), None) or (
-                    is_wide and one["eggs"] is None and "eggs"
-                ):
-                    raise ValueError(
-                        f"A count of stage {species.stages[index]} is needed; write 0 for none."
-                        if is_wide and blank == "eggs"
-                        else f"{blank} is blank."
-                    )
-                rows[number, index] = one | (
-                    {"stage": _stage(str(one["stage"]), species.stages, is_wide)} if "stage" in one else {}
-                )
+            new_records = _records_of_wide_row(row, table, species) if is_wide else [_record(row, table, species)]
         except ValueError as error:
-            problems += [Problem(NAME, str(error), number)] * all(problem.row != number for problem in problems)
-    if problems or not rows:
-        raise CruiseFileError(
-            sorted(problems, key=lambda problem: problem.row or 0) or [Problem(NAME, "It has no rows.")]
-        )
-    frame = frame_of(table, rows.values()).set_axis([number for number, _ in rows])
-    return frame.astype({"stage": float}) if "stage" in frame else frame, list(map(str, findings.notes))
+            if number not in faulty_rows:
+                problems.append(Problem(THE_TABLE, error, number))
+            continue
+        records += new_records
+        row_numbers += [number] * len(new_records)
+    if problems:
+        raise CruiseFileError(sorted(problems, key=lambda problem: problem.row or 0))
+    if not records:
+        raise CruiseFileError([Problem(THE_TABLE, NO_ROWS())])
+    frame = frame_of(table, records).set_axis(row_numbers)
+    return frame.astype({"stage": float}) if "stage" in frame else frame
 
 
-def _stage(text: str, stages: Sequence[str], is_number: bool) -> float:
-    """By name or number. Two that were pooled, as VIII/IX, lie halfway between."""
-    numbers = {plain(name): n for n, name in enumerate(ROMAN[: len(stages)], 1)} | {
-        str(n + 1): n + 1 for n in range(len(stages))
-    }
-    numbers |= {} if is_number else {plain(name): n for n, name in enumerate(stages, 1)}
-    parts = [text] if text in stages else re.split("[/+]", text)
-    found = [
-        numbers.get(plain(part).removeprefix("stage")) or numbers.get(plain(part))
-        if "." not in part or part in stages
-        else None
-        for part in parts
-    ]
-    if None in found or len(found) > 2:
-        raise ValueError(f"Stage {quoted(text)} is not one of the species': {', '.join(stages)}.")
-    return sum(filter(None, found)) / len(found)
+def _record(row: Row, table: Table, species: Species) -> Row:
+    _check_required(row, table)
+    if "stage" in row:
+        return row | {"stage": _stage_number(str(row["stage"]), species.stages)}
+    return row
+
+
+def _records_of_wide_row(row: Row, table: Table, species: Species) -> list[Row]:
+    _check_required(row, table, except_for=_LONG_FORMAT_COLUMNS)
+    records = []
+    for number, column in enumerate(stage_names(len(species.stages)), 1):
+        if column not in row:
+            raise ValueError(BLANK_COUNT(stage=species.stages[number - 1]))
+        records.append(row | {"stage": number, "eggs": row[column]})
+    return records
+
+
+def _check_required(row: Row, table: Table, except_for: Sequence[str] = ()) -> None:
+    for column in table.columns:
+        if column.required and column.name not in row and column.name not in except_for:
+            raise ValueError(BLANK_CELL(name=column.name))
+
+
+def _stage_number(text: str, stages: Sequence[str]) -> float:
+    """Return the number of a stage. Two stages that were pooled, such as VIII/IX, give the number halfway between."""
+    names = [text] if text in stages else re.split("[/+]", text)
+    numbers = [_single_stage_number(name, stages) for name in names]
+    known_numbers = [number for number in numbers if number is not None]
+    if len(known_numbers) < len(numbers) or len(numbers) > _MAX_POOLED_STAGES:
+        raise ValueError(UNKNOWN_STAGE(text=quoted(text), stages=stages))
+    return sum(known_numbers) / len(known_numbers)
+
+
+def _single_stage_number(name: str, stages: Sequence[str]) -> int | None:
+    """Return the number of a stage that is given by its name, a Roman numeral or a number, or None."""
+    # Normalising would remove the point, and so read 1.1 as 11.
+    if "." in name and name not in stages:
+        return None
+    numbers = {normalised_heading(numeral): number for number, numeral in enumerate(ROMAN_NUMERALS[: len(stages)], 1)}
+    numbers |= {str(number): number for number in range(1, len(stages) + 1)}
+    numbers |= {normalised_heading(stage): number for number, stage in enumerate(stages, 1)}
+    return numbers.get(normalised_heading(name).removeprefix("stage")) or numbers.get(normalised_heading(name))

@@ -1,33 +1,88 @@
-"""Write a cruise as files that read back unchanged."""
+"""Write a cruise as a folder or a workbook that reads back unchanged, or as a template for people to fill in."""
 
-import io
-import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
-from surveys.domain.cells import format_cell
-from surveys.domain.columns import OOCYTE_CLASSES, Table, stage_names
+from epmsite.text import gettext as _
+from epmsite.text import gettext_lazy
+from surveys.domain.cells import Value, format_cell
+from surveys.domain.columns import OOCYTE_CLASSES, Column, Table, stage_names
 from surveys.domain.cruise import CruiseTables, frames_of
-from surveys.domain.species import Species, species_document
+from surveys.domain.profile_document import species_document
+from surveys.domain.species import Species
+from surveys.files.sheets.archives import zipped  # noqa: F401  # TEMPORARY: use sheets.archives.zipped
 from surveys.files.sheets.delimited import write_frame
 from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 
-PROFILE_FILE, GUIDE = "species.toml", "guide"
-_MADE_IN_EPM = {"other_inside_label", "wants_second_reading"}
-_VALUES = {
-    "text": "text",
-    "time": "as 1984-02-05 21:30",
-    "yes_no": "yes or no",
-    "sex": "F or M",
-    "pof": "none, or whole days; blank if unread",
+PROFILE_FILE = "species.toml"
+# The sheet of a template that explains its columns.
+GUIDE_SHEET = "guide"
+
+# A template omits these, because only EPM's laboratory pages fill them in.
+_TABLES_MADE_IN_EPM = ("second_readings",)
+_COLUMNS_MADE_IN_EPM = ("other_inside_label", "wants_second_reading")
+_FORMULA_SIGNS = ("=", "+", "-", "@")
+# What the guide says a column may hold, for each kind of column that has no range.
+_ALLOWED_VALUES = {
+    "text": gettext_lazy("Any text"),
+    "time": gettext_lazy("A date and time, such as 1984-02-05 21:30"),
+    # Translators: yes and no are what the file must hold, so keep them in English.
+    "yes_no": gettext_lazy("yes or no"),
+    # Translators: F and M are what the file must hold, so keep them.
+    "sex": gettext_lazy("F or M"),
+    # Translators: none is what the file must hold, so keep it in English.
+    "pof": gettext_lazy("The POF age in whole days, or none. Leave it blank if the slide has not been read."),
     "oocyte_class": ", ".join(OOCYTE_CLASSES),
 }
 
 
-def _header(cruise: CruiseTables, with_profile: bool) -> dict[str, Any]:
-    header: dict[str, Any] = {
+class _WrittenTable(NamedTuple):
+    """A table, and the names of those of its columns that are written."""
+
+    table: Table
+    names: list[str]
+
+
+def cruise_files(cruise: CruiseTables, with_profile: bool = True, blank: bool = False) -> dict[str, bytes]:
+    """Return the files of a cruise folder, by name.
+
+    Args:
+        cruise: The cruise to write.
+        with_profile: Whether to include the species profile, so that the folder does not depend on the built-in ones.
+        blank: Whether this is a template, which also has the tables and columns that are empty.
+    """
+    header = _header_document(cruise, with_profile=with_profile, is_template=blank)
+    files = {"cruise.toml": tomli_w.dumps(header).encode()}
+    if with_profile:
+        files[PROFILE_FILE] = tomli_w.dumps(species_document(cruise.species)).encode()
+    for table, names in _written_tables(cruise, is_template=blank):
+        files[table.file] = write_frame(getattr(cruise, table.name)[names])
+    return files
+
+
+def cruise_workbook(cruise: CruiseTables, blank: bool = False) -> bytes:
+    """Return an xlsx workbook with a sheet for each file of `cruise_files`. A `blank` template also has a guide."""
+    sheets: dict[str, Rows] = {"cruise": key_rows(_header_document(cruise, with_profile=True, is_template=blank))}
+    for table, names in _written_tables(cruise, is_template=blank):
+        rows = [[_workbook_cell(row[name]) for name in names] for row in cruise.rows(table)]
+        sheets[table.name] = [names, *rows]
+    sheets["species"] = key_rows(species_document(cruise.species))
+    if blank:
+        sheets[GUIDE_SHEET] = [("sheet", "column", "meaning", "values"), *_guide_rows(cruise)]
+    all_columns = [column for table in cruise.layout for column in table.columns]
+    text_columns = {column.name for column in all_columns if column.kind in ("text", "time")}
+    return write_workbook(sheets, text_columns=text_columns)
+
+
+def blank_cruise(species: Species) -> CruiseTables:
+    """Return a cruise with no code and no records, from which to write a template."""
+    return CruiseTables(code="", species=species, timezone="", **frames_of(species, {}))
+
+
+def _header_document(cruise: CruiseTables, *, with_profile: bool, is_template: bool) -> dict[str, Any]:
+    all_keys = {
         "code": cruise.code,
         "name": cruise.name,
         "species": PROFILE_FILE if with_profile else cruise.species.key,
@@ -40,77 +95,48 @@ def _header(cruise: CruiseTables, with_profile: bool) -> dict[str, Any]:
         "settings": cruise.settings,
         "truth": cruise.truth,
     }
-    return {key: value for key, value in header.items() if value}
+    document = {key: value for key, value in all_keys.items() if value}
+    if is_template:
+        # These are written even if they are empty, to show what must be filled in.
+        document.update(code=cruise.code, name=cruise.name, timezone=cruise.timezone)
+    return document
 
 
-def _tables(cruise: CruiseTables, blank: bool) -> Iterator[tuple[Table, list[str]]]:
-    """With the columns that have a value. Blank, the tables that people fill in, with the columns that they use."""
+def _written_tables(cruise: CruiseTables, *, is_template: bool) -> Iterator[_WrittenTable]:
+    """Yield the tables and columns that have any value or, for a template, those that people fill in."""
     for table in cruise.layout:
         frame = getattr(cruise, table.name)
-        if blank and table.name != "second_readings":
-            yield table, [name for name in table.names if name not in _MADE_IN_EPM]
+        if is_template and table.name not in _TABLES_MADE_IN_EPM:
+            yield _WrittenTable(table, [name for name in table.names if name not in _COLUMNS_MADE_IN_EPM])
         elif len(frame):
-            yield table, [name for name in table.names if frame[name].notna().any()]
+            yield _WrittenTable(table, [name for name in table.names if frame[name].notna().any()])
 
 
-def cruise_files(cruise: CruiseTables, with_profile: bool = True, blank: bool = False) -> dict[str, bytes]:
-    """The files by name. With the species profile among them, they do not depend on the built-in ones."""
-    files = {"cruise.toml": tomli_w.dumps(_header(cruise, with_profile) | _to_fill(cruise, blank)).encode()}
-    if with_profile:
-        files[PROFILE_FILE] = tomli_w.dumps(species_document(cruise.species)).encode()
-    return files | {
-        table.file: write_frame(getattr(cruise, table.name)[names]) for table, names in _tables(cruise, blank)
-    }
-
-
-def cruise_workbook(cruise: CruiseTables, blank: bool = False) -> bytes:
-    """A sheet for each file."""
-    sheets: dict[str, Rows] = {"cruise": key_rows(_header(cruise, True) | _to_fill(cruise, blank))}
-    for table, names in _tables(cruise, blank):
-        sheets[table.name] = [names, *([_cell(row[name]) for name in names] for row in cruise.rows(table))]
-    sheets["species"] = key_rows(species_document(cruise.species))
-    text_names = {c.name for table in cruise.layout for c in table.columns if c.kind in ("text", "time")}
-    if blank:
-        sheets[GUIDE] = [("sheet", "column", "meaning", "values"), *_guide(cruise)]
-    return write_workbook(sheets, text_columns=text_names)
-
-
-def blank_cruise(species: Species) -> CruiseTables:
-    return CruiseTables(code="", species=species, timezone="", **frames_of(species, {}))
-
-
-def _to_fill(cruise: CruiseTables, blank: bool) -> dict[str, str]:
-    return {"code": cruise.code, "name": cruise.name, "timezone": cruise.timezone} if blank else {}
-
-
-def _guide(cruise: CruiseTables) -> Iterator[tuple[str, ...]]:
-    stages = dict(zip(stage_names(len(cruise.species.stages)), cruise.species.stages, strict=True))
-    for table, names in _tables(cruise, blank=True):
-        for column in map(table.__getitem__, names):
-            meaning = f"Eggs of stage {stages[column.name]}" if column.name in stages else column.heading
-            yield (
-                table.name,
-                column.name,
-                meaning + ", required" * column.required,
-                "by length in mm, as 2.5: 0.4; 5.75: 1"
-                if column.by_length
-                else _VALUES.get(column.kind, column.range_text),
-            )
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet runs no text, so only what would be misread needs its apostrophe."""
-    if value is None or isinstance(value, float) or (isinstance(value, str) and value[0] in "=+-@"):
+def _workbook_cell(value: Value) -> str | float | None:
+    if value is None or isinstance(value, float):
+        return value
+    # A workbook never runs a text cell, so text like a formula needs no apostrophe. Text such as NA still does.
+    if isinstance(value, str) and value.startswith(_FORMULA_SIGNS):
         return value
     return format_cell(value)
 
 
-def zipped(files: dict[str, bytes]) -> bytes:
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        for name, content in files.items():
-            # A fixed date makes equal contents give equal bytes.
-            member = zipfile.ZipInfo(name)
-            member.external_attr = 0o644 << 16
-            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
-    return out.getvalue()
+def _guide_rows(cruise: CruiseTables) -> Iterator[tuple[str, ...]]:
+    stages = cruise.species.stages
+    stage_of_column = dict(zip(stage_names(len(stages)), stages, strict=True))
+    for table, names in _written_tables(cruise, is_template=True):
+        for name in names:
+            column = table[name]
+            if name in stage_of_column:
+                meaning = _("Eggs of stage {stage}").format(stage=stage_of_column[name])
+            elif column.required:
+                meaning = _("{heading}, required").format(heading=column.heading)
+            else:
+                meaning = str(column.heading)
+            yield table.name, name, meaning, _allowed_values(column)
+
+
+def _allowed_values(column: Column) -> str:
+    if column.by_length:
+        return _("A value for each length in mm, such as 2.5: 0.4; 5.75: 1")
+    return str(_ALLOWED_VALUES.get(column.kind) or column.range_text)

@@ -170,7 +170,7 @@ def test_calcofi_tows_and_stages_join_and_stageage_input_reads(epm, tmp_path):
     (tmp_path / "s.csv").write_text(f"{head},scientific_name,egg_stage,egg_stage_count\n{stages}")
     files = (tmp_path / "t.csv", tmp_path / "s.csv", "--set", "unlisted=zero")
     assert "set extra_stages to" in epm("import", *files)[1]
-    assert "left out: 2 eggs" in epm("import", *files, "--set", "extra_stages=leave_out")[1]
+    assert "excluded. Number of eggs: 2." in epm("import", *files, "--set", "extra_stages=leave_out")[1]
     assert [(sum(c.stages), c.tow.sampled_area_m2) for c in EggCount.objects.order_by("pk")] == [(5, 0.05), (0, 0.05)]
 
     (tmp_path / "N8302.DAT").write_text("302   1  800 600 1 1.000 830205  408 149  0 0 4 0 0 0 0 0 0 0 1  2  7\n")

@@ -1,100 +1,167 @@
-"""Counts that come with a row for each species, stage or length, put in their places."""
+"""Decide where each count belongs, in a file that has a row for each species, stage or length."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from epmsite.text import quoted
+from epmsite.text import Message, message_type, quoted
 from surveys.domain.columns import species_key, stage_names
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.species import Species
-from surveys.files.mapping.headings import ROMAN
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.stages import is_stage_field, stage_number
 
-# A table, a record of it, and the name of the count that the record holds.
-Count = tuple[str, Row, str]
-_LIFE_STAGES = {"egg": "eggs", "eggs": "eggs", "larva": "larvae", "larvae": "larvae"}
+SPECIES_WITHOUT_LETTERS = message_type("import.species_without_letters", "The species {name} has no letters.")
+UNKNOWN_LIFE_STAGE = message_type(
+    "import.unknown_life_stage", "{text} should be eggs or larvae. Give it a code, such as {example}=eggs."
+)
+COUNT_WITHOUT_STAGE = message_type("import.count_without_stage", "The count has no stage.")
+LENGTH_WITHOUT_COUNT = message_type("import.length_without_count", "The length has no count.")
+UNKNOWN_STAGE = message_type("import.unknown_stage", "{text} is not a stage of {species}. Its stages are {stages}.")
+STAGE_BEYOND_SCALE = message_type(
+    "ambiguous.extra_stages", "{stage} is beyond this species' scale of stage_1 to {last_stage}."
+)
+OTHER_SPECIES_ADDED_UP = message_type(
+    "import.other_species_added_up", "The stages of other species were added up. Number of eggs: {eggs:,.10g}."
+)
+EXTRA_STAGES_MOVED = message_type(
+    "import.extra_stages_moved", "Stages beyond the scale were added to {column}. Number of eggs: {eggs:,.10g}."
+)
+EXTRA_STAGES_EXCLUDED = message_type(
+    "import.extra_stages_excluded", "Stages beyond the scale were excluded. Number of eggs: {eggs:,.10g}."
+)
+
+# What a cell of the field life_stage may say.
+_EGG_WORDS = ("egg", "eggs")
+_LARVA_WORDS = ("larva", "larvae")
+_MAX_EXAMPLE_LENGTH = 20
 
 
-def stage_number(label: str, species: Species) -> int | None:
-    """From the species' own name for it, a Roman numeral or a number, with or without the word "stage"."""
-    label = re.sub(r"^(egg)?[\s_]*st(age)?[\s_.-]*", "", label.strip(), flags=re.IGNORECASE).upper()
-    for names in ([name.upper() for name in species.stages], ROMAN):
-        if label in names:
-            return names.index(label) + 1
-    return int(found[1]) if (found := re.fullmatch(r"0*([1-9]\d?)(\.0*)?", label, re.ASCII)) else None
+class Count(NamedTuple):
+    """One count, and the record that it belongs in."""
+
+    table: str
+    # The values that identify and describe the record, without the count.
+    record: Row
+    column: str
+    value: float | None
+    # The count's column before any adding up, such as stage_12. A file should give each of these once for a record.
+    source_column: str
 
 
 class CountSorter:
-    def __init__(self, species: Species, answers: Mapping[str, str]) -> None:
-        self.species, self.answers = species, answers
-        self.stages = stage_names(len(species.stages))
-        self.known = set(self.stages)
-        # What was done that the notes must tell, and to how many eggs.
-        self.done: dict[str, float] = defaultdict(float)
+    """Sorts counts into the tows, the larvae by length, and the counts of other species."""
 
-    def settle_extra_stages(self, tow: Row, names: list[str]) -> None:
-        """For a row with its stages as columns. `names` are those beyond the scale."""
-        for name in names:
-            if (eggs := tow.pop(name, None)) and (target := self._in_place_of(name, eggs)):
-                tow[target] = tow.get(target, 0) + eggs
+    def __init__(self, species: Species, answers: Answers) -> None:
+        self.species = species
+        self.answers = answers
+        self.stage_columns = stage_names(len(species.stages))
+        self._other_species_eggs = 0.0
+        # The eggs of stages beyond the scale, by the column that they went into. None is for those excluded.
+        self._extra_stage_eggs: dict[str | None, float] = defaultdict(float)
 
-    def take(self, row: Row, by_row: bool, has_stage: bool) -> Iterator[Count]:
-        """Takes the counts out of a tow's row. Raises ValueError."""
-        name, label, kind, length_mm = (row.pop(key, None) for key in ("species", "stage", "life_stage", "length_mm"))
+    def notes(self) -> Iterator[Message]:
+        """Yield a note for each thing that has been done to the counts."""
+        if self._other_species_eggs:
+            yield OTHER_SPECIES_ADDED_UP(eggs=self._other_species_eggs)
+        for column, eggs in self._extra_stage_eggs.items():
+            yield EXTRA_STAGES_MOVED(column=column, eggs=eggs) if column else EXTRA_STAGES_EXCLUDED(eggs=eggs)
+
+    def move_extra_stages(self, tow: Row, extra_stages: Iterable[str]) -> None:
+        """Move the eggs out of a tow's columns for stages beyond the species' scale. Raises AmbiguousError."""
+        for stage in extra_stages:
+            eggs = tow.pop(stage, None)
+            if column := self._column_for_extra_stage(stage, eggs):
+                tow[column] = tow.get(column, 0) + eggs
+
+    def take_counts(self, row: Row, *, has_count_field: bool, has_stage_field: bool) -> list[Count]:
+        """Remove the counts from a row, which leaves the details of its tow, and return them. Raises ValueError."""
+        species_name = row.pop("species", None)
+        is_cruise_species = species_name is None or self.species.is_called(species_name)
+        if not is_cruise_species and not species_key(species_name):
+            raise ValueError(SPECIES_WITHOUT_LETTERS(name=quoted(species_name)))
+        length_mm = row.pop("length_mm", None)
+        is_larvae = _says_larvae(row.pop("life_stage", None)) or length_mm is not None
+        stage = row.pop("stage", None)
         count = row.pop("count", None)
-        is_own = name is None or self.species.is_called(name)
-        if not is_own and not species_key(name):
-            raise ValueError(f"The species {quoted(name)} has no letters.")
-        if kind is not None and kind.lower() not in _LIFE_STAGES:
-            raise ValueError(f"{quoted(kind)} should be eggs or larvae. Give it a code, such as {kind[:20]}=eggs.")
-        counts = {
-            key: row.pop(key) for key in list(row) if key.startswith("stage_") or key in ("disintegrated", "larvae")
-        }
-        if "total_eggs" in row and not (is_own and has_stage):
-            counts["total_eggs"] = row.pop("total_eggs")
-        if by_row and (_LIFE_STAGES.get((kind or "").lower()) == "larvae" or length_mm is not None):
-            counts["larvae"] = count
-        elif by_row and has_stage and label is None and count:
-            raise ValueError("The count has no stage.")
-        elif by_row and (label is not None or not has_stage):
-            counts["total_eggs" if label is None else self._column_of(label)] = count
-        for key, value in counts.items():
-            if key == "larvae" and length_mm is not None:
-                if value is None:
-                    raise ValueError("The length has no count.")
-                yield (
-                    "larvae",
-                    {"tow": row["tow"], "length_mm": length_mm, key: value} | ({} if is_own else {"species": name}),
-                    key,
-                )
-            elif not is_own:
-                other = {part: row[part] for part in ("tow", "fraction_sorted") if part in row} | {"species": name}
-                if key not in ("total_eggs", "larvae") and value:
-                    self.done["The stages of other species were added up"] += value
-                yield "other_counts", other | {key if key == "larvae" else "total_eggs": value}, key
-            elif target := self._in_place_of(key, value) if key.startswith("stage_") and key not in self.known else key:
-                yield "tows", {"tow": row["tow"], target: value}, key
 
-    def _column_of(self, label: str) -> str:
-        if label.lower() in ("disintegrated", "dis"):
+        count_columns = [name for name in row if is_stage_field(name) or name in ("disintegrated", "larvae")]
+        # Beside a count of one stage, the total is a detail of the tow, which is repeated in each of its rows.
+        if "total_eggs" in row and not (is_cruise_species and has_stage_field):
+            count_columns.append("total_eggs")
+        values = {name: row.pop(name) for name in count_columns}
+        if has_count_field:
+            if is_larvae:
+                values["larvae"] = count
+            elif stage is not None:
+                values[self._column_of_stage(stage)] = count
+            elif not has_stage_field:
+                values["total_eggs"] = count
+            elif count:
+                raise ValueError(COUNT_WITHOUT_STAGE())
+        return self._sort(values, row, None if is_cruise_species else species_name, length_mm)
+
+    def _sort(
+        self, values: dict[str, float | None], tow: Row, other_species: str | None, length_mm: float | None
+    ) -> list[Count]:
+        counts = []
+        for column, value in values.items():
+            if column == "larvae" and length_mm is not None:
+                counts.append(_larvae_of_length(value, tow, other_species, length_mm))
+            elif other_species is not None:
+                counts.append(self._count_of_other_species(column, value, tow, other_species))
+            elif column in self.stage_columns or not is_stage_field(column):
+                counts.append(Count("tows", {"tow": tow["tow"]}, column, value, column))
+            elif target_column := self._column_for_extra_stage(column, value):
+                counts.append(Count("tows", {"tow": tow["tow"]}, target_column, value, column))
+        return counts
+
+    def _count_of_other_species(self, column: str, value: float | None, tow: Row, species_name: str) -> Count:
+        record = {"tow": tow["tow"], "species": species_name}
+        if "fraction_sorted" in tow:
+            record["fraction_sorted"] = tow["fraction_sorted"]
+        if column in ("total_eggs", "larvae"):
+            return Count("other_counts", record, column, value, column)
+        # Only the cruise's own species has a stage scale.
+        self._other_species_eggs += value or 0
+        return Count("other_counts", record, "total_eggs", value, column)
+
+    def _column_of_stage(self, text: str) -> str:
+        if text.lower() in ("disintegrated", "dis"):
             return "disintegrated"
-        if label.lower().replace(" ", "_") in ("total", "total_eggs"):
+        if text.lower().replace(" ", "_") in ("total", "total_eggs"):
             return "total_eggs"
-        if not (number := stage_number(label, self.species)):
-            raise ValueError(
-                f"{quoted(label)} is not a stage of {self.species.name}: {', '.join(self.species.stages)}."
-            )
+        number = stage_number(text, self.species)
+        if not number:
+            raise ValueError(UNKNOWN_STAGE(text=quoted(text), species=self.species.name, stages=self.species.stages))
         return f"stage_{number}"
 
-    def _in_place_of(self, name: str, eggs: float | None) -> str | None:
-        answer = self.answers.get("extra_stages")
+    def _column_for_extra_stage(self, stage: str, eggs: float | None) -> str | None:
+        """Return the column that the user chose for eggs beyond the scale, or None if they go nowhere."""
         if not eggs:
             return None
-        if not answer:
-            raise AmbiguousError(
-                "extra_stages", f"{name} is beyond this species' scale of stage_1 to {self.stages[-1]}."
-            )
-        target = {"disintegrated": "disintegrated", "last_stage": self.stages[-1]}.get(answer)
-        self.done[f"Stages beyond the scale were {f'added to {target}' if target else 'left out'}"] += eggs
-        return target
+        last_stage = self.stage_columns[-1]
+        if "extra_stages" not in self.answers:
+            raise AmbiguousError("extra_stages", STAGE_BEYOND_SCALE(stage=stage, last_stage=last_stage))
+        columns_by_answer = {"disintegrated": "disintegrated", "last_stage": last_stage}
+        column = columns_by_answer.get(self.answers["extra_stages"])
+        self._extra_stage_eggs[column] += eggs
+        return column
+
+
+def _says_larvae(life_stage: str | None) -> bool:
+    if life_stage is None or life_stage.lower() in _EGG_WORDS:
+        return False
+    if life_stage.lower() in _LARVA_WORDS:
+        return True
+    raise ValueError(UNKNOWN_LIFE_STAGE(text=quoted(life_stage), example=life_stage[:_MAX_EXAMPLE_LENGTH]))
+
+
+def _larvae_of_length(larvae: float | None, tow: Row, other_species: str | None, length_mm: float) -> Count:
+    if larvae is None:
+        raise ValueError(LENGTH_WITHOUT_COUNT())
+    record = {"tow": tow["tow"], "length_mm": length_mm}
+    if other_species is not None:
+        record["species"] = other_species
+    return Count("larvae", record, "larvae", larvae, "larvae")

@@ -1,142 +1,201 @@
-"""One field's values from the cells that its rule names."""
+"""Read the value of one field from the cells that its rule names."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
-from typing import Any
+from typing import cast
 
-from epmsite.text import quoted
-from surveys.domain.cells import AMBIGUOUS_COMMA, MISSING, NUMBER, is_missing, parse_cell
+from epmsite.text import message_type, quoted
+from surveys.domain.cells import AMBIGUOUS_COMMA, MISSING, MIXED_DECIMAL_MARKS, NUMBER, Value, is_missing, parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.questions import missing_codes
 from surveys.files.mapping import units
-from surveys.files.mapping.formulas import Formula, formulas_of, parse_codes, same_value
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.formulas import ANY_OTHER_CODE, Formula, comparable, formulas_of, parse_codes
 from surveys.files.mapping.model import Rule
-from surveys.files.mapping.times import TimeReader, from_unix
+from surveys.files.mapping.times import TimeReader, parse_unix_time
 
-NUMERIC = ("number", "whole", "degrees")
-_NINES = re.compile(r"[-−]9+([.,]0*)?|-99+[.,]9+")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+WRONG_UNIT = message_type("rule.wrong_unit", "“{label}” cannot have the unit {unit}.")
+NOT_ARITHMETIC = message_type("rule.not_arithmetic", "{formula} is not a number or a formula such as [A] * 10 / [B].")
+FROM_CELLS = message_type("import.from_cells", "This value comes from {cells}. {cause}")
+NOT_A_NUMBER = message_type("import.not_a_number", "{text} is not a number.")
+DIVISION_BY_ZERO = message_type("import.division_by_zero", "{text} leads to a division by zero.")
+UNKNOWN_COMMA = message_type(
+    "ambiguous.decimal_mark", "The comma in {text} could be a decimal mark or a thousands separator."
+)
+MAYBE_MISSING = message_type(
+    "ambiguous.missing_codes", "{text} cannot be a measurement, but it may be a code for a missing value."
+)
+
+NUMERIC_KINDS = ("number", "whole", "degrees")
+# The cells of one row that a field is read from, in the order of `FieldReader.headings`.
+Cells = tuple[str, ...]
+
+# The usual codes for a missing value: -9, -999, -99.9 and so on.
+_NEGATIVE_NINES = re.compile(r"[-−]9+([.,]0*)?|-99+[.,]9+")
+_THOUSANDS_WITH_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+# Such as 0,5 or 1,5e3, or degrees and minutes such as 11 30,0 W.
+_NUMBER_WITH_COMMA = re.compile(r"[+−-]?(\d+[ °]+)?\d*,\d+([eE][+-]?\d+|[ '°]*[NSEW]?)")
+# A calculated value is rounded, so that 38.1 cm is 381 mm and not 381.00000000000006.
+CALCULATED_FORMAT = ".12g"
+_NO_LIMIT = 1e300
 
 
 class FieldReader:
-    """Raises ValueError if the rule itself is at fault."""
+    """Reads one field by its rule. Making one raises ValueError if the rule itself is wrong.
 
-    def __init__(self, column: Column, rule: Rule, zone: tzinfo, answers: Mapping[str, str]) -> None:
-        self.column, self.rule, self.answers = column, rule, answers
+    A value is read in three steps: each cell is cleaned, the first formula whose cells are all filled gives a text,
+    and that text is converted and parsed.
+    """
+
+    def __init__(self, column: Column, rule: Rule, zone: tzinfo, answers: Answers) -> None:
+        self.column = column
+        self.rule = rule
+        self.answers = answers
         self.zone = UTC if rule.unit == units.UTC else zone
-        self.formulas = formulas_of(rule.source, column.kind in NUMERIC)
-        self.codes, self.missing = parse_codes(rule.codes), missing_codes(answers)
+        self.formulas = formulas_of(rule.source, as_number=column.kind in NUMERIC_KINDS)
+        self.codes = parse_codes(rule.codes)
+        self.missing_codes = missing_codes(answers)
         self.convert = units.converter(column, rule.unit)
-        if rule.unit and rule.unit not in (units.own_unit(column), *units.other_units(column)):
-            raise ValueError(f"{column.label} cannot be in {quoted(rule.unit)}.")
-        for formula in self.formulas:
-            if column.kind in NUMERIC[:2] and not (formula.is_one_column or formula.arithmetic):
-                raise ValueError(f"{quoted(formula.text)} is not a number or a formula such as [A] * 10 / [B].")
-        # "." or ",", or for a spreadsheet with numbers typed as text, both.
-        self.decimal_marks = "."
+        # Set by `prepare_times`, for a field of times.
         self.times: TimeReader | None = None
+        # Set by `use_decimal_comma`.
+        self._accepts_decimal_comma = False
+        self._accepts_decimal_point = True
+        # The field's range applies only after conversion.
+        self._unlimited_column = replace(column, low=-_NO_LIMIT, high=_NO_LIMIT, above_low=False)
+        self._check_rule()
+
+    def _check_rule(self) -> None:
+        column = self.column
+        if self.rule.unit and self.rule.unit not in (units.own_unit(column), *units.other_units(column)):
+            raise ValueError(WRONG_UNIT(label=column.label_message, unit=quoted(self.rule.unit)))
+        # Degrees are not checked, because they may be joined from several columns, as in "[degrees] [minutes] W".
+        if column.kind in ("number", "whole"):
+            for formula in self.formulas:
+                if not (formula.is_one_column or formula.arithmetic):
+                    raise ValueError(NOT_ARITHMETIC(formula=quoted(formula.text)))
 
     @property
-    def columns(self) -> list[str]:
-        return [name for formula in self.formulas for name in formula.columns]
+    def headings(self) -> list[str]:
+        """The headings that the rule names, in order, with any repeats."""
+        return [heading for formula in self.formulas for heading in formula.columns]
 
-    def prepare_times(self, rows: Sequence[tuple[str, ...]], is_spreadsheet: bool) -> None:
-        self.times = TimeReader(map(self._text, rows), self.zone, self.answers, is_spreadsheet)
+    def use_decimal_comma(self, *, is_spreadsheet: bool) -> None:
+        """Read a comma as the decimal mark. A spreadsheet may have points too, in the cells that are real numbers."""
+        self._accepts_decimal_comma = True
+        self._accepts_decimal_point = is_spreadsheet
 
-    def read(self, cells: tuple[str, ...]) -> Any:
-        """`cells` are those of `columns` in one row. Raises ValueError."""
+    def prepare_times(self, rows: Iterable[Cells], *, is_spreadsheet: bool) -> None:
+        """Look at all the rows of a field of times. Call this before reading any of them."""
+        self.times = TimeReader(map(self._text, rows), self.zone, self.answers, is_spreadsheet=is_spreadsheet)
+
+    def read(self, cells: Cells) -> Value:
+        """Return the field's value in one row, or None if it is blank. Raises ValueError."""
         text = self._text(cells)
         if text and self.times:
-            return (
-                from_unix(text) if self.rule.unit == units.UNIX and NUMBER.fullmatch(text) else self.times.parse(text)
-            )
+            if self.rule.unit == units.UNIX and NUMBER.fullmatch(text):
+                return parse_unix_time(text)
+            return self.times.parse(text)
         try:
             if text and self.convert:
-                anywhere = replace(self.column, low=-1e300, high=1e300, above_low=False)
-                number: Any = parse_cell(text, anywhere, self.zone)
-                text = text if text[-1].isalpha() else _worked_out(text, self.convert, number)
+                text = self._converted(text, self.convert)
             return parse_cell(text, self.column, self.zone)
         except ValueError as error:
             for cell in cells:
-                self._ask_if_a_code(cell)
+                self._ask_if_missing_code(cell)
             if text in cells or not any(cells):
                 raise
-            raise ValueError(f"From {', '.join(map(quoted, filter(None, cells)))}: {error}") from None
+            # The error quotes a text that is nowhere in the file, so add the cells that it was made from.
+            raise ValueError(FROM_CELLS(cells=[quoted(cell) for cell in cells if cell], cause=error)) from None
 
-    def _text(self, cells: tuple[str, ...]) -> str:
+    def _converted(self, text: str, convert: units.Conversion) -> str:
+        number = cast(float, parse_cell(text, self._unlimited_column, self.zone))
+        has_hemisphere_letter = text[-1].isalpha()
+        if has_hemisphere_letter:
+            return text
+        try:
+            return format(convert(number), CALCULATED_FORMAT)
+        except ZeroDivisionError:
+            raise ValueError(DIVISION_BY_ZERO(text=quoted(text))) from None
+
+    def _text(self, cells: Cells) -> str:
+        """Return the result of the first formula whose cells are all filled, or "" if there is none."""
         start = 0
         for formula in self.formulas:
-            own = [self._cell(cell) for cell in cells[start : start + len(formula.columns)]]
-            start += len(own)
-            if all(own):
-                return self._decoded(formula, own, cells[start - len(own) : start])
+            end = start + len(formula.columns)
+            raw_cells = cells[start:end]
+            clean_cells = [self._cleaned(cell) for cell in raw_cells]
+            if all(clean_cells):
+                return self._evaluate(formula, clean_cells, raw_cells)
+            start = end
         return ""
 
-    def _decoded(self, formula: Formula, cells: list[str], raw: Sequence[str]) -> str:
+    def _evaluate(self, formula: Formula, cells: list[str], raw_cells: Sequence[str]) -> str:
         if formula.arithmetic:
-            for cell in cells:
-                if not NUMBER.fullmatch(cell):
-                    raise ValueError(f"{quoted(cell)} is not a number.")
-                if self.column.kind != "degrees":
-                    self._ask_if_a_code(cell)
-            return _worked_out(formula.joined(cells), formula.arithmetic, [float(cell) for cell in cells])
-        text = formula.joined(cells)
-        if self.codes and not (formula.is_one_column and same_value(raw[0]) in self.codes):
-            return self.codes.get(same_value(text), self.codes.get("*", text))
-        return text
+            numbers = [self._operand(cell) for cell in cells]
+            try:
+                return format(formula.arithmetic(numbers), CALCULATED_FORMAT)
+            except ZeroDivisionError:
+                raise ValueError(DIVISION_BY_ZERO(text=quoted(formula.filled_in(cells)))) from None
+        text = formula.filled_in(cells)
+        if not self.codes:
+            return text
+        was_decoded_as_a_cell = formula.is_one_column and comparable(raw_cells[0]) in self.codes
+        if was_decoded_as_a_cell:
+            return text
+        return self.codes.get(comparable(text), self.codes.get(ANY_OTHER_CODE, text))
 
-    def _cell(self, cell: str) -> str:
-        """Decoded, blank if missing, and with a decimal point."""
-        if self.codes and same_value(cell) in self.codes:
-            return self.codes[same_value(cell)]
-        if self.column.kind == "text":
+    def _operand(self, cell: str) -> float:
+        if not NUMBER.fullmatch(cell):
+            raise ValueError(NOT_A_NUMBER(text=quoted(cell)))
+        # Arithmetic could turn -9 into a plausible value, so ask first. But -9 degrees is a real place.
+        if self.column.kind != "degrees":
+            self._ask_if_missing_code(cell)
+        return float(cell)
+
+    def _cleaned(self, cell: str) -> str:
+        """Return a cell decoded, with a decimal point, and blank if it stands for a missing value."""
+        if self.codes and comparable(cell) in self.codes:
+            return self.codes[comparable(cell)]
+        kind = self.column.kind
+        if kind == "text":
             return "" if is_missing(cell, self.column) else cell
         if cell.casefold() in MISSING:
             return ""
         cell = cell.replace("−", "-")
-        if self.column.kind in (*NUMERIC, "pof"):
-            cell = self._with_point(cell)
-        if self.missing and NUMBER.fullmatch(cell) and float(cell) in self.missing:
-            # Nine degrees west is a place.
-            is_place = self.column.kind == "degrees" and self.column.low <= float(cell) <= self.column.high
-            return cell if is_place else ""
+        if kind in NUMERIC_KINDS or kind == "pof":
+            cell = self._with_decimal_point(cell)
+        if self.is_missing_code(cell):
+            # A code never blanks a valid position: -9 is also nine degrees west.
+            is_position = kind == "degrees" and self.column.low <= float(cell) <= self.column.high
+            return cell if is_position else ""
         return cell
 
-    def _with_point(self, cell: str) -> str:
+    def is_missing_code(self, cell: str) -> bool:
+        """Return whether a cell is one of the numbers that the user has said stand for a missing value."""
+        return bool(self.missing_codes and NUMBER.fullmatch(cell)) and float(cell) in self.missing_codes
+
+    def _with_decimal_point(self, cell: str) -> str:
         if "," not in cell:
-            if self.decimal_marks == "," and "." in cell:
-                raise ValueError(f"{quoted(cell)} has a point, but other numbers in this file use a decimal comma.")
+            if not self._accepts_decimal_point and "." in cell:
+                raise ValueError(MIXED_DECIMAL_MARKS(text=quoted(cell)))
             return cell
-        if "," in self.decimal_marks:
+        if self._accepts_decimal_comma:
             return cell.replace(",", ".")
-        if self.answers.get("decimal_mark") == "point" and _GROUPED.fullmatch(cell):
+        if not _THOUSANDS_WITH_COMMAS.fullmatch(cell):
+            return cell
+        if self.answers.get("decimal_mark") == "point":
             return cell.replace(",", "")
-        if "decimal_mark" not in self.answers and _GROUPED.fullmatch(cell):
-            raise AmbiguousError("decimal_mark", f"{quoted(cell)} is not a number until its comma is explained.")
-        return cell
+        raise AmbiguousError("decimal_mark", UNKNOWN_COMMA(text=quoted(cell)))
 
-    def _ask_if_a_code(self, cell: str) -> None:
-        if _NINES.fullmatch(cell) and self.answers.get("missing_codes") != "none":
-            raise AmbiguousError(
-                "missing_codes", f"{quoted(cell)} cannot be a measurement, but may stand for a missing one."
-            )
+    def _ask_if_missing_code(self, cell: str) -> None:
+        if _NEGATIVE_NINES.fullmatch(cell) and self.answers.get("missing_codes") != "none":
+            raise AmbiguousError("missing_codes", MAYBE_MISSING(text=quoted(cell)))
 
 
 def shows_decimal_comma(cell: str) -> bool:
-    """Whether it can be read no other way: 1,250 alone might be a thousand and more."""
-    return bool(
-        "," in cell
-        and re.fullmatch(r"[+−-]?(\d+[ °]+)?\d*,\d+([eE][+-]?\d+|[ '°]*[NSEW]?)", cell)
-        and not AMBIGUOUS_COMMA.fullmatch(cell)
-    )
-
-
-def _worked_out(shown: str, formula: Callable[[Any], float], values: Any) -> str:
-    try:
-        # Twelve digits, so that 38.1 cm is 381 mm and not 381.00000000000006.
-        return f"{formula(values):.12g}"
-    except ZeroDivisionError:
-        raise ValueError(f"{quoted(shown)} leads to a division by zero.") from None
+    """Return whether a cell's comma can only be a decimal mark. That of 1,250 could also separate thousands."""
+    return "," in cell and bool(_NUMBER_WITH_COMMA.fullmatch(cell)) and not AMBIGUOUS_COMMA.fullmatch(cell)

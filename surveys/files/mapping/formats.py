@@ -1,4 +1,7 @@
-"""Mappings that come with EPM or were saved, and fitting them to the files at hand."""
+"""Formats, which are mappings that come with EPM or that a user saved, and how files are recognised by them.
+
+Every TOML file in `surveys/files/formats` is a built-in format.
+"""
 
 import tomllib
 from collections.abc import Iterable, Sequence
@@ -6,90 +9,137 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cache
 from importlib import resources
+from typing import NamedTuple
 
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cells import NUMBER
+from surveys.domain.species import Species
 from surveys.files.mapping.formulas import formulas_of
-from surveys.files.mapping.headings import Sheet, sheet_of
+from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.model import FileMapping, Part, parse_mapping
-from surveys.files.mapping.suggest import known_headings
 from surveys.files.sheets.grids import Grid
+
+
+class FormatMatch(NamedTuple):
+    """The format that a grid was recognised by."""
+
+    mapping: FileMapping
+    # A copy of the part that fits the grid, which may be changed.
+    part: Part
 
 
 @cache
 def built_in_formats() -> dict[str, FileMapping]:
-    files = sorted((resources.files("surveys.files") / "formats").iterdir(), key=lambda file: file.name)
-    return {f.name.removesuffix(".toml"): parse_mapping(tomllib.loads(f.read_text("utf-8")), f.name) for f in files}
+    """Return the built-in formats, by the name of their file without .toml. They are tried in this order."""
+    folder = resources.files("surveys.files") / "formats"
+    formats = {}
+    for file in sorted(folder.iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".toml"):
+            formats[file.name.removesuffix(".toml")] = parse_mapping(tomllib.loads(file.read_text("utf-8")), file.name)
+    return formats
 
 
-def any_sheet(grid: Grid, header_row: int | None = None) -> Sheet:
-    return sheet_of(grid, _every_heading(), header_row)
+def is_built_in(mapping: FileMapping) -> bool:
+    """Return whether a mapping is one of the built-in formats itself, and not a saved copy."""
+    return any(mapping is built_in for built_in in built_in_formats().values())
+
+
+def default_species() -> Species:
+    """Return the species whose stages are looked for in the headings, until the real species is known."""
+    return built_in_species()["northern-anchovy"]
+
+
+def detect_sheet(grid: Grid, header_row: int | None = None) -> Sheet:
+    """Return a grid with its header found, without knowing what kind of file it is."""
+    return sheet_of(grid, _headings_of_all_layouts(), header_row)
 
 
 @cache
-def _every_heading() -> set[str]:
-    return known_headings(layouts_for(built_in_species()["northern-anchovy"]).values())
+def _headings_of_all_layouts() -> set[str]:
+    return known_headings(layouts_for(default_species()).values())
 
 
 def sheet_for(grid: Grid, part: Part) -> Sheet:
-    """A part that goes by position numbers the columns, whatever heads them."""
-    sheet = any_sheet(grid, part.header_row)
+    """Return a grid with the headings that a part's rules use. A part with a `width` numbers the columns."""
+    sheet = detect_sheet(grid, part.header_row)
     if part.width:
-        sheet.headings = [f"Column {number}" for number in range(1, len(sheet.headings) + 1)]
+        sheet.headings = [numbered_heading(number) for number in range(1, len(sheet.headings) + 1)]
     return sheet
 
 
-def fits(part: Part, sheet: Sheet) -> bool:
-    if part.width:
-        row = next(filter(None, sheet.grid.rows[sheet.skipped :]), [])
-        is_named = not sheet.header_row or all(sheet.find(heading) for heading in part.recognise)
-        return is_named and sum(map(bool, row)) == part.width and all(NUMBER.fullmatch(cell) for cell in row if cell)
-    return all(sheet.find(heading) for heading in part.recognise or _sources(part))
+def match_formats(grids: Sequence[Grid], formats: Iterable[FileMapping]) -> list[FormatMatch | None]:
+    """Return, for each grid, the first format that fits it, or None.
+
+    A format is not used if only its lookup table is among the grids.
+    """
+    matches: dict[int, FormatMatch] = {}
+    for mapping in formats:
+        new_matches = {}
+        for index, grid in enumerate(grids):
+            part = None if index in matches else _first_fitting_part(mapping, grid)
+            if part:
+                new_matches[index] = FormatMatch(mapping, deepcopy(part))
+        if any(match.part.holds != LOOKUP for match in new_matches.values()):
+            matches |= new_matches
+    return [matches.get(index) for index in range(len(grids))]
 
 
-def _sources(part: Part) -> set[str]:
-    return {name for rule in part.rules.values() for formula in formulas_of(rule.source) for name in formula.columns}
+def _first_fitting_part(mapping: FileMapping, grid: Grid) -> Part | None:
+    return next((part for part in mapping.parts if _fits(part, detect_sheet(grid, part.header_row))), None)
 
 
-def matched(grids: Sequence[Grid], mappings: Iterable[FileMapping]) -> list[tuple[Part, FileMapping] | None]:
-    """For each grid, the first part that fits it. A mapping that fits only in its lookup table does not count."""
-    found: list[tuple[Part, FileMapping] | None] = [None] * len(grids)
-    for mapping in mappings:
-        parts = [
-            None if done else next((p for p in mapping.parts if fits(p, any_sheet(grid, p.header_row))), None)
-            for grid, done in zip(grids, found, strict=True)
-        ]
-        if any(part and part.holds != LOOKUP for part in parts):
-            found = [(deepcopy(part), mapping) if part else done for done, part in zip(found, parts, strict=True)]
-    return found
+def _fits(part: Part, sheet: Sheet) -> bool:
+    if not part.width:
+        return all(map(sheet.find, part.recognise or _headings_in_rules(part)))
+    # A file that goes by position may or may not have a header. Its first row of data must be that many numbers.
+    if sheet.header_row and not all(map(sheet.find, part.recognise)):
+        return False
+    first_row = next((row for row in sheet.data_rows if row), [])
+    filled_cells = [cell for cell in first_row if cell]
+    return len(filled_cells) == part.width and all(map(NUMBER.fullmatch, filled_cells))
+
+
+def _headings_in_rules(part: Part) -> set[str]:
+    headings: set[str] = set()
+    for rule in part.rules.values():
+        for formula in formulas_of(rule.source):
+            headings.update(formula.columns)
+    return headings
 
 
 def reusable(mapping: FileMapping, grids: Sequence[Grid]) -> FileMapping:
-    """A mapping made for these grids, whose parts know their files by the headings that they use."""
+    """Return a mapping that was made for these grids as a format, which recognises files by the headings it uses."""
     parts = []
     for grid, part in zip(grids, mapping.parts, strict=True):
+        if part.holds == SKIP:
+            continue
         sheet = sheet_for(grid, part)
-        used = [
-            heading
-            for heading in sheet.headings
-            if any(sheet.find(n) == heading for n in (*_sources(part), *part.keep, part.key))
-        ]
+        used_headings = set(map(sheet.find, (*_headings_in_rules(part), *part.keep, part.key)))
+        recognise = [heading for heading in sheet.headings if heading in used_headings]
         if part.width or not sheet.header_row:
             parts.append(replace(part, width=part.width or len(sheet.headings)))
-        elif used:
-            parts.append(replace(part, recognise=used))
-    return replace(mapping, parts=[part for part in parts if part.holds != SKIP])
+        elif recognise:
+            parts.append(replace(part, recognise=recognise))
+    return replace(mapping, parts=parts)
 
 
 def without_absent_columns(part: Part, sheets: Sequence[Sheet]) -> Part:
-    """A download may hold only some of a format's columns, and its lookup table may not have come."""
+    """Return a part without the formulas that need a column which none of these sheets has.
 
-    def is_there(heading: str) -> bool:
+    A download may hold only some of a format's columns, and its lookup table may not have come with it.
+    """
+
+    def is_present(heading: str) -> bool:
         return any(sheet.find(heading) for sheet in sheets)
 
     rules = {}
     for name, rule in part.rules.items():
-        if usable := [f.text for f in formulas_of(rule.source) if all(map(is_there, f.columns))]:
-            rules[name] = replace(rule, source=" | ".join(usable))
-    return replace(part, rules=rules, share_by=part.share_by if "station_area_km2" in rules else "")
+        usable_formulas = [
+            formula.text for formula in formulas_of(rule.source) if all(map(is_present, formula.columns))
+        ]
+        if usable_formulas:
+            rules[name] = replace(rule, source=" | ".join(usable_formulas))
+    share_by = part.share_by if "station_area_km2" in rules else ""
+    return replace(part, rules=rules, share_by=share_by)

@@ -1,66 +1,103 @@
-"""What a file's rows can stand for, and the fields that its columns can be matched to."""
+"""What the rows of a file can be, and the fields that its columns can be matched to."""
 
 import re
 from dataclasses import dataclass, replace
 
+from epmsite.text import gettext_lazy
 from surveys.domain.columns import FISH, MAX_EGGS, SPECIES, TRAWLS, Column, Table, egg_column
 from surveys.domain.cruise import layout_for
 from surveys.domain.species import Species
 
-LOOKUP, SKIP = "lookup", "skip"
-CRUISE = Column("cruise", "Cruise, if the file holds several", "text")
-# With these, a tow has a row for each count.
-BY_ROW = (
-    SPECIES,
-    Column("stage", "Stage, if counts are by row", "text", aliases=("egg_stage",)),
-    Column(
-        "count", "Count in this row", high=MAX_EGGS, aliases=("eggs", "egg_count", "n_eggs", "number", "n", "value")
-    ),
-    Column("life_stage", "Eggs or larvae", "text"),
-    Column("length_mm", "Larval length", unit="mm", high=500, above_low=True),
-)
-OF_TRAWL = "trawl_"
-_TITLES = {
-    "tows": "Tows and their counts",
-    "fish_and_trawls": "Fish, each with its trawl's details",
-    "trawls": "Trawls",
-    "fish": "Fish of trawls listed elsewhere",
-    "ovary_samples": "Ovary samples",
-    "cufes": "CUFES samples",
-    "larvae": "Larvae by length",
-    "other_counts": "Counts of other species",
-    "second_readings": "Second readings",
-    "gears": "Gears",
+# The values of `Part.holds` that are not the name of one of a cruise's tables.
+FISH_AND_TRAWLS = "fish_and_trawls"
+LOOKUP = "lookup"
+SKIP = "skip"
+
+_LAYOUT_TITLES: dict[str, str] = {
+    "tows": gettext_lazy("Tows and their counts"),
+    FISH_AND_TRAWLS: gettext_lazy("Fish, each with its trawl's details"),
+    "trawls": gettext_lazy("Trawls"),
+    "fish": gettext_lazy("Fish of trawls listed elsewhere"),
+    "ovary_samples": gettext_lazy("Ovary samples"),
+    "cufes": gettext_lazy("CUFES samples"),
+    "larvae": gettext_lazy("Larvae by length"),
+    "other_counts": gettext_lazy("Counts of other species"),
+    "second_readings": gettext_lazy("Second readings"),
+    "gears": gettext_lazy("Gears"),
 }
-HOLDINGS = _TITLES | {LOOKUP: "A table to look values up in", SKIP: "Nothing to import"}
+HOLDS_CHOICES = _LAYOUT_TITLES | {
+    LOOKUP: gettext_lazy("A table to look values up in"),
+    SKIP: gettext_lazy("Nothing to import"),
+}
+HOLDINGS = HOLDS_CHOICES  # TEMPORARY: use HOLDS_CHOICES
+
+CRUISE_FIELD = Column("cruise", gettext_lazy("Cruise, if the file holds several"), "text")
+# The fields of a file in long format, in which a tow has one row for each species, stage or length.
+LONG_FORMAT_FIELDS = (
+    SPECIES,
+    Column("stage", gettext_lazy("Stage, if counts are by row"), "text", aliases=("egg_stage",)),
+    Column(
+        "count",
+        gettext_lazy("Count in this row"),
+        high=MAX_EGGS,
+        aliases=("eggs", "egg_count", "n_eggs", "number", "n", "value"),
+    ),
+    Column("life_stage", gettext_lazy("Eggs or larvae"), "text"),
+    Column("length_mm", gettext_lazy("Larval length"), unit="mm", high=500, above_low=True),
+)
+LONG_FORMAT_NAMES = frozenset(field.name for field in LONG_FORMAT_FIELDS)
+
+# In a file of fish, the names of the fields that describe the trawl begin with this.
+TRAWL_PREFIX = "trawl_"
+# A column of the trawls that is not listed here keeps its own label.
+_TRAWL_FIELD_LABELS = {
+    "time": gettext_lazy("Trawl's time"),
+    "latitude": gettext_lazy("Trawl's latitude"),
+    "longitude": gettext_lazy("Trawl's longitude"),
+    "calcofi_line": gettext_lazy("Trawl's CalCOFI line"),
+    "calcofi_station": gettext_lazy("Trawl's CalCOFI station"),
+    "region": gettext_lazy("Trawl's region"),
+    "catch_kg": gettext_lazy("Trawl's catch"),
+    "females_counted": gettext_lazy("Trawl's females counted"),
+    "males_counted": gettext_lazy("Trawl's males counted"),
+    "size_measure": gettext_lazy("Trawl's measure of size"),
+    "ship": gettext_lazy("Trawl's ship"),
+}
+_STAGE_FIELD_NAME = re.compile(r"stage_[1-9]\d?")
 
 
 @dataclass(frozen=True)
 class Layout:
+    """One kind of file: the table that its rows go into, and every field that it may have."""
+
     name: str
     table: Table
     fields: tuple[Column, ...]
 
     def field(self, name: str) -> Column | None:
-        """Stages beyond the species' scale are fields too, so that they are asked about."""
-        if self.name == "tows" and re.fullmatch(r"stage_[1-9]\d?", name):
+        """Return the field of this name, if there is one.
+
+        Stages beyond the species' scale are fields of the tows too, so that the user is asked about their eggs.
+        """
+        if self.name == "tows" and _STAGE_FIELD_NAME.fullmatch(name):
             return egg_column(name)
         return next((field for field in self.fields if field.name == name), None)
 
 
 def layouts_for(species: Species) -> dict[str, Layout]:
-    layouts = {table.name: Layout(table.name, table, (*table.columns, CRUISE)) for table in layout_for(species)}
+    """Return every kind of file for this species, by name."""
+    layouts = {table.name: Layout(table.name, table, (*table.columns, CRUISE_FIELD)) for table in layout_for(species)}
     tows = layouts["tows"]
-    of_trawl = (
-        replace(
-            c,
-            name=OF_TRAWL + c.name,
-            label=f"Trawl's {c.label[0].lower()}{c.label[1:]}",
-            aliases=(c.name, c.heading, *c.aliases),
-        )
-        for c in TRAWLS.columns[1:]
-        if c.name not in FISH.names
+    layouts["tows"] = replace(tows, fields=(*tows.fields, *LONG_FORMAT_FIELDS))
+    trawl_fields = [_trawl_field(column) for column in TRAWLS.columns if column.name not in FISH.names]
+    layouts[FISH_AND_TRAWLS] = Layout(FISH_AND_TRAWLS, FISH, (*FISH.columns, *trawl_fields, CRUISE_FIELD))
+    return {name: layouts[name] for name in _LAYOUT_TITLES}
+
+
+def _trawl_field(column: Column) -> Column:
+    return replace(
+        column,
+        name=TRAWL_PREFIX + column.name,
+        label=_TRAWL_FIELD_LABELS.get(column.name, column.label),
+        aliases=(column.name, column.heading, *column.aliases),
     )
-    layouts["tows"] = replace(tows, fields=(*tows.fields, *BY_ROW))
-    layouts["fish_and_trawls"] = Layout("fish_and_trawls", FISH, (*FISH.columns, *of_trawl, CRUISE))
-    return {name: layouts[name] for name in _TITLES}

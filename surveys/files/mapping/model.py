@@ -1,114 +1,217 @@
-"""A mapping: how the columns of some files become records. It is saved as TOML."""
+"""A mapping, which says how the columns of some files become records, and the TOML document that stores it.
+
+The dataclasses are what the program builds and edits. They may hold anything that a user's file does, such as a
+heading with a control character. The pydantic models below them define what a stored document may hold.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import tomli_w
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from surveys.domain.keys import Keys
-from surveys.domain.questions import parse_answer
-from surveys.files.mapping.layouts import HOLDINGS
+from epmsite.text import gettext_lazy
+from surveys.domain.cells import parse_text
+from surveys.domain.key_rules import (
+    EMPTY_LIST_IF_FALSE,
+    EMPTY_TABLE_IF_FALSE,
+    NumberBetween,
+    OneOf,
+    Scalars,
+    TextsUpTo,
+    TextUpTo,
+)
+from surveys.domain.validation import REQUIRED, KeyFault, TomlModel, validate_document
+from surveys.files.mapping.answers import validate_answers
+from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP
 
-LONGEST_RULE = 500
-REPEATS = {
-    "refuse": "Report it",
-    "first": "Keep the first row's details",
-    "add": "Add up the counts",
-    "number": "Number the repeats, as 12 (2)",
+MAX_RULE_LENGTH = 500
+LONGEST_RULE = MAX_RULE_LENGTH  # TEMPORARY: use MAX_RULE_LENGTH
+_MAX_ROW_OR_COLUMN = 10_000
+
+# What to do when two rows of one file have the same identifier.
+REFUSE_REPEATS = "refuse"
+KEEP_FIRST = "first"
+ADD_COUNTS = "add"
+NUMBER_REPEATS = "number"
+REPEATS_CHOICES: dict[str, str] = {
+    REFUSE_REPEATS: gettext_lazy("Report it"),
+    KEEP_FIRST: gettext_lazy("Keep the details from the first row"),
+    ADD_COUNTS: gettext_lazy("Add up the counts"),
+    NUMBER_REPEATS: gettext_lazy("Number the repeats, such as 12 (2)"),
 }
+REPEATS = REPEATS_CHOICES  # TEMPORARY: use REPEATS_CHOICES
 
 
 @dataclass(frozen=True)
 class Rule:
-    # [A column], a fixed value, or a formula of columns. A bar parts alternatives; the first with a value is taken.
+    """Where one field gets its value from."""
+
+    # A [column], a fixed value, or a formula of columns. A bar separates alternatives: the first with a value is used.
     source: str
+    # The unit that the file uses, if it is not the field's own.
     unit: str = ""
-    # As "1=M, 2=F, 3=". A star stands for every other value.
+    # What the file's codes mean, such as "1=M, 2=F, 3=". A star stands for every other value.
     codes: str = ""
+
+    @classmethod
+    def for_column(cls, heading: str, unit: str = "") -> "Rule":
+        """Return the rule that reads the column with this heading."""
+        return cls(f"[{heading}]", unit)
+
+    def document(self) -> str | dict[str, Any]:
+        """Return the rule as a mapping document holds it: as a table, or as text if it has only a source."""
+        if self.unit or self.codes:
+            return _without_empty_values(asdict(self))
+        return self.source
 
 
 @dataclass
 class Part:
     """The mapping of one file or sheet."""
 
+    # What its rows are: a key of HOLDS_CHOICES.
     holds: str
+    # The rule for each field, by the field's name.
     rules: dict[str, Rule] = field(default_factory=dict)
-    # Column -> the values of the rows to keep, with commas between them. "not" before them turns that round.
+    # A filter for each of some headings. See `filters.compile_filter`.
     keep: dict[str, str] = field(default_factory=dict)
-    repeats: str = "refuse"
-    # Tows with the same value here share one station area.
+    # A key of REPEATS_CHOICES.
+    repeats: str = REFUSE_REPEATS
+    # Tows with the same value under this heading share one station area.
     share_by: str = ""
-    # Of a lookup table: its own column, and the other files' column that names its rows.
+    # For a lookup table: the heading of its key column, and the heading in the other files that refers to it.
     key: str = ""
     matches: str = ""
+    # Counted from 1. It is 0 if there is no header, and None if the header is to be detected.
     header_row: int | None = None
-    # The headings that tell this file from others. For one with no header, the number of its columns.
+    # The headings that tell this file from others.
     recognise: list[str] = field(default_factory=list)
+    # For a file whose columns go by position and not by heading, the number of its columns.
     width: int | None = None
+
+    @property
+    def has_records(self) -> bool:
+        """Whether its rows become records. Those of a lookup table and of a skipped file do not."""
+        return self.holds not in (LOOKUP, SKIP)
+
+    def document(self) -> dict[str, Any]:
+        """Return the part as a [[file]] table of a mapping document."""
+        table = asdict(self)
+        del table["rules"]
+        table["columns"] = {name: rule.document() for name, rule in self.rules.items()}
+        return _without_empty_values(table)
 
 
 @dataclass
 class FileMapping:
+    """The mapping of all the files of one import, or of all the kinds of file in one format."""
+
     name: str = ""
     note: str = ""
-    # Suggestions for a new cruise.
+    # The species and time zone that are suggested for a new cruise.
     species: str = ""
     timezone: str = ""
     parts: list[Part] = field(default_factory=list)
+    # Reading settings, such as date_order.
     reading: dict[str, str] = field(default_factory=dict)
 
     def document(self) -> dict[str, Any]:
-        files = []
-        for part in self.parts:
-            columns = {
-                name: _filled(asdict(rule)) if rule.unit or rule.codes else rule.source
-                for name, rule in part.rules.items()
-            }
-            files.append(_filled(vars(part) | {"rules": None, "columns": columns}))
-        return _filled(vars(self) | {"parts": None, "file": files})
+        """Return the mapping as data for TOML or JSON, which `parse_mapping` reads."""
+        document = asdict(self)
+        del document["parts"]
+        document["file"] = [part.document() for part in self.parts]
+        return _without_empty_values(document)
 
     def toml(self) -> str:
+        """Return the text of a mapping file."""
         return tomli_w.dumps(self.document())
 
 
-def _filled(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value not in (None, "", [], {})}
+def _without_empty_values(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value not in (None, "", [], {})}
+
+
+_Text = Annotated[str, TextUpTo(MAX_RULE_LENGTH)]
+_Position = Annotated[float | None, NumberBetween(0, _MAX_ROW_OR_COLUMN)]
+
+
+class _RuleTable(TomlModel):
+    """One entry of [file.columns]."""
+
+    source: _Text
+    unit: _Text = ""
+    codes: _Text = ""
+
+
+def _expand_short_rule(rule: object) -> object:
+    """Return a rule as a table, if it was written as only its source."""
+    if isinstance(rule, dict):
+        return rule
+    if rule is None or (isinstance(rule, str) and not rule.strip()):
+        raise KeyFault(REQUIRED)
+    if not isinstance(rule, str):
+        raise TextUpTo(MAX_RULE_LENGTH).fault(rule)
+    # Checked here, so that a fault names the key as the user wrote it, without ".source".
+    return {"source": parse_text(rule.strip(), MAX_RULE_LENGTH)}
+
+
+_RuleOrSource = Annotated[_RuleTable, BeforeValidator(_expand_short_rule)]
+
+
+class _FileTable(TomlModel):
+    """One [[file]] table. `Part` describes its keys."""
+
+    holds: Annotated[str, OneOf(HOLDS_CHOICES)]
+    columns: Annotated[dict[str, _RuleOrSource], EMPTY_TABLE_IF_FALSE] = Field(default_factory=dict)
+    keep: Scalars
+    repeats: Annotated[str, OneOf(REPEATS_CHOICES)] = REFUSE_REPEATS
+    share_by: _Text = ""
+    key: _Text = ""
+    matches: _Text = ""
+    header_row: _Position = None
+    recognise: Annotated[tuple[str, ...], TextsUpTo(MAX_RULE_LENGTH)] = ()
+    width: _Position = None
+
+    def to_part(self) -> Part:
+        """Return the part that this table describes."""
+        return Part(
+            holds=self.holds,
+            rules={name: Rule(rule.source, rule.unit, rule.codes) for name, rule in self.columns.items()},
+            keep={heading: str(values) for heading, values in self.keep.items()},
+            repeats=self.repeats,
+            share_by=self.share_by,
+            key=self.key,
+            matches=self.matches,
+            header_row=None if self.header_row is None else int(self.header_row),
+            recognise=list(self.recognise),
+            width=None if self.width is None else int(self.width),
+        )
+
+
+class _MappingDocument(TomlModel):
+    """A whole mapping file. `FileMapping` describes its keys."""
+
+    name: _Text = ""
+    note: _Text = ""
+    species: _Text = ""
+    timezone: _Text = ""
+    reading: Annotated[Scalars, AfterValidator(validate_answers)]
+    file: Annotated[list[_FileTable], EMPTY_LIST_IF_FALSE] = Field(default_factory=list)
 
 
 def parse_mapping(document: Mapping[str, Any], file: str) -> FileMapping:
-    """Raises CruiseFileError, naming each bad key."""
-    keys = Keys(document, file)
-    texts = {name: keys.text(name, longest=LONGEST_RULE) for name in ("name", "note", "species", "timezone")}
-    reading = {}
-    for name, value in keys.scalars("reading").items():
-        try:
-            reading[name] = parse_answer(name, value)
-        except ValueError as error:
-            keys.fail(f"reading.{name}", str(error))
-    parts = [_parse_part(table) for table in keys.tables("file")]
-    keys.finish()
-    return FileMapping(**texts, parts=parts, reading=reading)
+    """Return the mapping in a TOML or JSON document.
 
-
-def _parse_part(keys: Keys) -> Part:
-    columns, rules = keys.table("columns"), {}
-    for name, value in columns.document.items():
-        if isinstance(value, dict):
-            rule = columns.table(name)
-            rules[name] = Rule(*(rule.text(key, key == "source", LONGEST_RULE) for key in ("source", "unit", "codes")))
-        else:
-            rules[name] = Rule(columns.text(name, True, LONGEST_RULE))
-    header_row, width = (keys.number(name, 0, 10_000) for name in ("header_row", "width"))
-    return Part(
-        holds=keys.choice("holds", tuple(HOLDINGS)),
-        rules=rules,
-        keep={name: str(values) for name, values in keys.scalars("keep").items()},
-        repeats=keys.choice("repeats", tuple(REPEATS), "refuse"),
-        share_by=keys.text("share_by", longest=LONGEST_RULE),
-        key=keys.text("key", longest=LONGEST_RULE),
-        matches=keys.text("matches", longest=LONGEST_RULE),
-        header_row=None if header_row is None else int(header_row),
-        recognise=list(keys.texts("recognise", LONGEST_RULE)),
-        width=None if width is None else int(width),
+    Raises CruiseFileError with a problem for each bad key. `file` is what those problems call the document.
+    """
+    valid = validate_document(_MappingDocument, document, file)
+    return FileMapping(
+        name=valid.name,
+        note=valid.note,
+        species=valid.species,
+        timezone=valid.timezone,
+        parts=[table.to_part() for table in valid.file],
+        reading={name: str(answer) for name, answer in valid.reading.items()},
     )

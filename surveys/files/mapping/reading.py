@@ -1,90 +1,130 @@
-"""Sheets and their mappings, read into drafts of cruises."""
+"""Read sheets by their mappings into drafts of cruises. This is the entry point of the package."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
-from epmsite.text import as_message
+from epmsite.text import gettext as _
+from epmsite.text import message_type, plural_message_type, sentences
 from surveys.domain.clock import zone_named
-from surveys.domain.problems import CruiseFileError, Findings, Problem
-from surveys.domain.questions import parse_answer
-from surveys.files.mapping.assembly import Assembly, Reading, StoredKeys
-from surveys.files.mapping.drafts import Draft
-from surveys.files.mapping.headings import Sheet
+from surveys.domain.problems import Findings, Problem
+from surveys.domain.species import Species
+from surveys.files.mapping.answers import checked_answers
+from surveys.files.mapping.assembly import assemble
+from surveys.files.mapping.checks import TIME_REQUIRED
+from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
-from surveys.files.mapping.model import Part
-from surveys.files.mapping.values import OnProgress, Values, read_values
+from surveys.files.mapping.result import Reading
+from surveys.files.mapping.rows import MappedSheet
+from surveys.files.mapping.values import OnProgress, ReadingContext, SheetValues, read_values
+
+FILE_SKIPPED = message_type("import.file_skipped", "This file was not read.")
+NO_POSITION_COLUMNS = message_type(
+    "import.no_position_columns",
+    "This file needs the columns latitude and longitude, or the columns calcofi_line and calcofi_station.",
+)
+ALSO_ELSEWHERE = plural_message_type(
+    "import.also_elsewhere",
+    "The same question arises in {count:,} more place.",
+    "The same question arises in {count:,} more places.",
+)
+
+# The share of the progress bar for reading the cells. The rest is for building and checking the records.
+_SHARE_FOR_CELLS = 0.7
 
 
 def read_parts(
-    parts: Sequence[tuple[Sheet, Part]],
-    into: Draft,
-    answers: Mapping[str, Any],
+    sheets: Sequence[MappedSheet],
+    template: Draft,
+    answers: Mapping[str, object],
     findings: Findings,
     stored_keys: StoredKeys | None = None,
     on_progress: OnProgress | None = None,
 ) -> Reading:
-    """`into` is an empty draft, whose code serves the rows that name no cruise."""
-    answers, layouts, zone = _checked(answers), layouts_for(into.species), zone_named(into.header["timezone"])
-    lookups = [(sheet, part) for sheet, part in parts if part.holds == LOOKUP]
-    wanted = [(sheet, part) for sheet, part in parts if part.holds not in (LOOKUP, SKIP)]
-    values, rows = [], sum(len(sheet.grid.rows) for sheet, _ in wanted) or 1
-    for number, (sheet, part) in enumerate(wanted):
-        before = sum(len(other.grid.rows) for other, _ in wanted[:number])
+    """Return the cruises in some sheets, with every problem and note.
 
-        def told(share: float, text: str, start: int = before, size: int = len(sheet.grid.rows)) -> None:
-            if on_progress:
-                on_progress(0.7 * (start + share * size) / rows, text)
+    Args:
+        sheets: Each sheet, with the part of a mapping that reads it.
+        template: An empty draft with the species and the header. Its code is used for rows that name no cruise.
+        answers: The reading settings. A wrong one raises CruiseFileError.
+        findings: The problems and notes so far, which the result includes.
+        stored_keys: Gives the records that a cruise already has, which the files may refer to or add to.
+        on_progress: Is told how far the reading has come.
+    """
+    on_progress = on_progress or (lambda share, text: None)
+    context = ReadingContext(
+        answers=checked_answers(answers),
+        zone=zone_named(template.header["timezone"]),
+        findings=findings,
+        lookups=[mapped for mapped in sheets if mapped.part.holds == LOOKUP],
+    )
+    record_sheets = [mapped for mapped in sheets if mapped.part.has_records]
+    values = _read_sheets(record_sheets, template.species, context, on_progress)
+    findings.notes += [Problem(sheet.name, FILE_SKIPPED()) for sheet, part in sheets if part.holds == SKIP]
+    findings.problems += _missing_tow_columns(values, template, stored_keys)
 
-        values.append(read_values(sheet, part, layouts[part.holds], lookups, zone, answers, findings, told))
-    findings.notes += [Problem(sheet.name, "It was not read.") for sheet, part in parts if part.holds == SKIP]
-    findings.problems += _lacking_columns(values, into, stored_keys)
-    reading = Reading([], findings.problems, [], findings.notes, values)
+    reading = Reading(drafts=[], problems=findings.problems, dependants=[], notes=list(findings.notes), values=values)
     if not any(problem.is_fatal or problem.row is None for problem in reading.problems):
-        if on_progress:
-            on_progress(0.7, "Checking the records")
-        # Leaving out one row can orphan others, so the assembly is repeated until it finds no more.
-        while (attempt := Assembly(reading, into, answers, stored_keys)).found_faults:
-            pass
-        reading.drafts, reading.notes = list(attempt.drafts.values()), reading.notes + attempt.notes
+        on_progress(_SHARE_FOR_CELLS, _("Checking the records"))
+        assemble(reading, template, context.answers, stored_keys)
     reading.problems = _in_order(reading.problems)
     return reading
 
 
-def _checked(answers: Mapping[str, Any]) -> dict[str, str]:
-    checked = {}
-    for name, value in answers.items():
-        try:
-            checked[name] = parse_answer(name, value)
-        except ValueError as error:
-            raise CruiseFileError([Problem(f"Setting {name}", f"It {error}")]) from None
-    return checked
+def _read_sheets(
+    sheets: Sequence[MappedSheet], species: Species, context: ReadingContext, on_progress: OnProgress
+) -> list[SheetValues]:
+    layouts = layouts_for(species)
+    total_rows = sum(len(mapped.sheet.grid.rows) for mapped in sheets) or 1
+
+    def report(mapped: MappedSheet, rows_before: int, share_of_sheet: float) -> None:
+        rows_done = rows_before + share_of_sheet * len(mapped.sheet.grid.rows)
+        on_progress(_SHARE_FOR_CELLS * rows_done / total_rows, _("Reading {file}").format(file=mapped.sheet.name))
+
+    values = []
+    rows_before = 0
+    for mapped in sheets:
+        layout = layouts[mapped.part.holds]
+        values.append(read_values(mapped.sheet, mapped.part, layout, context, partial(report, mapped, rows_before)))
+        rows_before += len(mapped.sheet.grid.rows)
+    return values
 
 
-def _lacking_columns(values: list[Values], into: Draft, stored_keys: StoredKeys | None) -> list[Problem]:
-    """Said once, and not for every row."""
-    tows = [part for part in values if part.layout.name == "tows" and part.numbers]
-    names = {name for part in tows for name in part.part.rules}
-    if not tows or (stored_keys and "cruise" not in names and stored_keys(into.code)):
+def _missing_tow_columns(
+    all_values: list[SheetValues], template: Draft, stored_keys: StoredKeys | None
+) -> list[Problem]:
+    """Return a problem for each column that every new tow needs and no file has, rather than one for every row."""
+    tow_sheets = [values for values in all_values if values.layout.name == "tows" and values.row_numbers]
+    if not tow_sheets:
         return []
-    problems, file = [], tows[0].sheet.name
-    if not ({"latitude", "longitude"} <= names or {"calcofi_line", "calcofi_station"} <= names):
-        problems.append(
-            Problem(file, "It needs the columns latitude and longitude, or calcofi_line and calcofi_station.")
-        )
-    if into.species.has_daily_peak and "time" not in names:
-        message = f"A time is required, because eggs of {into.species.name} are aged by the clock."
-        problems.append(Problem(file, message, column="time"))
+    fields = {name for values in tow_sheets for name in values.part.rules}
+    adds_to_stored_cruise = stored_keys and "cruise" not in fields and stored_keys(template.code)
+    if adds_to_stored_cruise:
+        return []
+
+    problems = []
+    file = tow_sheets[0].sheet.name
+    if not ({"latitude", "longitude"} <= fields or {"calcofi_line", "calcofi_station"} <= fields):
+        problems.append(Problem(file, NO_POSITION_COLUMNS()))
+    if template.species.has_daily_peak and "time" not in fields:
+        problems.append(Problem(file, TIME_REQUIRED(species=template.species.name), column="time"))
     return problems
 
 
 def _in_order(problems: list[Problem]) -> list[Problem]:
-    questions: dict[str, list[Problem]] = defaultdict(list)
-    for problem in (problem for problem in problems if problem.setting):
-        questions[problem.setting].append(problem)
-    asked = [
-        replace(first, message=as_message(f"{first.message}" + f" So it is in {len(more):,} more places." * bool(more)))
-        for first, *more in questions.values()
-    ]
-    return asked + sorted((p for p in problems if not p.setting), key=lambda problem: (problem.file, problem.row or 0))
+    """Return one problem for each question that needs an answer, and then the faults by file and row."""
+    faults = []
+    ambiguities_by_setting = defaultdict(list)
+    for problem in problems:
+        if problem.setting:
+            ambiguities_by_setting[problem.setting].append(problem)
+        else:
+            faults.append(problem)
+
+    questions = []
+    for first, *others in ambiguities_by_setting.values():
+        if others:
+            first = replace(first, message=sentences(first.message, ALSO_ELSEWHERE(count=len(others))))
+        questions.append(first)
+    return questions + sorted(faults, key=lambda fault: (fault.file, fault.row or 0))

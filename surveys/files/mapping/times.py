@@ -1,149 +1,280 @@
-"""Dates and times as laboratories write them."""
+"""Read dates and times as laboratories write them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import NamedTuple
 
-from epmsite.text import quoted
-from surveys.domain.clock import in_zone
+from epmsite.text import message_type, quoted
+from surveys.domain.clock import BAD_YEAR, FIRST_YEAR, LAST_YEAR, NO_SUCH_TIME, NOT_A_TIME, in_zone
 from surveys.domain.problems import AmbiguousError
+from surveys.files.mapping.answers import Answers
 
-MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+NO_TIME_OF_DAY = message_type("import.no_time_of_day", "{text} has no time of day. Write it as 1984-02-05 21:30.")
+NOT_UNIX_TIME = message_type("import.not_unix_time", "{text} is not a number of seconds since 1970.")
+UNKNOWN_DATE_ORDER = message_type("ambiguous.date_order", "In {text}, either the day or the month could come first.")
+UNKNOWN_CENTURY = message_type("ambiguous.century", "The year of {text} has only two digits.")
+HOURS_OR_MINUTES = message_type(
+    "ambiguous.bare_clock", "The time in {text} could be an hour, or a number of minutes after midnight."
+)
+WHICH_MIDNIGHT = message_type(
+    "ambiguous.hour_24", "{text} could be just after the midnight at the start of that date, or at its end."
+)
+
+# The answers to the question date_order.
+DAY_FIRST = "day_first"
+MONTH_FIRST = "month_first"
+
+# A later year is reduced to this, so that it is refused as out of range, and adding a day cannot overflow.
+_LARGEST_YEAR_PARSED = 9000
+_MAX_OFFSET_HOURS = 14
+_SECONDS_PER_DAY = 86_400
+# A spreadsheet's serial number counts the days since this date.
+_SERIAL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MONTH_NAMES = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+
+# These patterns match lower-case text. A part may end in ".0" if it came from a spreadsheet's column of numbers.
 _DATE = re.compile(
-    r"(?P<a>\d{1,4}|[a-z]{3,9})(?:\.0)?[-/. ] ?(?P<b>\d\d?|[a-z]{3,9})(?:\.0)?"
-    r"[-/., ] ?(?P<c>\d{1,4})(?:\.0)?(?![\d:/]|\.\d)"
-    r"|(?P<compact>\d{8})|(?P<serial>\d{5}(?:[.,]\d+)?)(?!\d)",
-    re.ASCII,
+    r"""
+    # Three parts: 1984-02-05, 5/2/84, 5-feb-1984 or february 5, 1984.
+    (?P<first>\d{1,4}|[a-z]{3,9}) (?:\.0)? [-/. ] [ ]?
+    (?P<second>\d\d?|[a-z]{3,9}) (?:\.0)? [-/., ] [ ]?
+    (?P<third>\d{1,4}) (?:\.0)? (?![\d:/]|\.\d)
+    # No separators: 19840205.
+    | (?P<compact>\d{8})
+    # A spreadsheet's serial number, whose fraction is the time of day: 30717.896.
+    | (?P<serial>\d{5}(?P<serial_fraction>[.,]\d+)?) (?!\d)
+    """,
+    re.ASCII | re.VERBOSE,
 )
 _CLOCK = re.compile(
-    # A spreadsheet's date column brings a midnight of its own, and its time column a date.
-    r"[t,\s]*(?:0?0:00(?::00)?\s+(?=[\d.]))?(?:(?:1899-12-3[01]|1900-01-01)[t\s])?"
-    r"(?:(?P<h>\d\d?)(?:\.0)?[:h](?P<m>\d\d?)(?:\.0(?!\d))?(?::(?P<s>\d\d?(?:[.,]\d+)?))?"
-    r"|(?P<share>0?[.,]\d+)|(?P<digits>\d{1,4}|\d{6}))?"
-    r"\s*(?P<half>[ap])?(?(half)\.?m\.?)\s*(?P<offset>z|(?:utc|gmt)?\s?[+-]\d\d?(?::?[0-5]\d)?|utc|gmt)?",
-    re.ASCII,
+    r"""
+    [t,\s]*
+    # A spreadsheet's date column brings a midnight of its own, and its time column brings a date.
+    (?:0?0:00(?::00)?\s+(?=[\d.]))?
+    (?:(?:1899-12-3[01]|1900-01-01)[t\s])?
+    (?:
+        # 21:30, 21h30 or 21:30:15.5.
+        (?P<hour>\d\d?) (?:\.0)? [:h] (?P<minute>\d\d?) (?:\.0(?!\d))? (?::(?P<second>\d\d?(?:[.,]\d+)?))?
+        # A fraction of a day: 0.896.
+        | (?P<day_fraction>0?[.,]\d+)
+        # No separators: 21, 2130 or 213015.
+        | (?P<digits>\d{1,4}|\d{6})
+    )?
+    \s* (?:(?P<am_pm>[ap])\.?m\.?)?
+    \s* (?P<offset> z | (?:utc|gmt)?\s?[+-]\d\d?(?::?[0-5]\d)? | utc | gmt )?
+    """,
+    re.ASCII | re.VERBOSE,
 )
-_EXCEL_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
+_OFFSET = re.compile(r"(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?$")
+
+
+class _DateParts(NamedTuple):
+    """The parts of a date, as they were written."""
+
+    year: str
+    month: str
+    day: str
+
+
+class _ImpossibleTimeError(Exception):
+    """The text has the form of a time, but no such time exists: 30 February, for example."""
 
 
 class TimeReader:
-    """For one column, because one date with a 13th day settles the order of all."""
+    """Reads the times of one column.
 
-    def __init__(self, texts: Iterable[str], zone: tzinfo, answers: Mapping[str, str], is_spreadsheet: bool) -> None:
-        self.zone, self.answers = zone, answers
-        dates = [found for text in texts if (found := _DATE.match(text.lower()))]
-        pairs = {
-            (int(d["a"]), int(d["b"])) for d in dates if d["a"] and len(d["a"]) < 3 and (d["a"] + d["b"]).isdigit()
-        }
-        orders = {"day_first" for a, _ in pairs if a > 12} | {"month_first" for _, b in pairs if b > 12}
-        # What the dates themselves show, if it was not given.
-        self.found_order = orders.pop() if len(orders) == 1 and "date_order" not in answers else ""
-        clocks = [
-            found["digits"] for d in dates if (found := _CLOCK.fullmatch(d.string, d.end())) and not found["half"]
-        ]
-        self.may_be_hours = any(clocks) and all(digits and len(digits) < 3 and int(digits) <= 24 for digits in clocks)
-        self.midnights = 0
-        # A spreadsheet drops the clock of a midnight. Among cells that have one, a bare date is that.
-        with_clock = sum(bool(d.string[d.end() :]) or not (d["serial"] or "0").isdigit() for d in dates)
-        self.bare_is_midnight = 2 * with_clock >= len(dates) and (is_spreadsheet or any(d["serial"] for d in dates))
+    It looks at the whole column first, because one date with a 13th day shows the order of day and month in all.
+    """
+
+    def __init__(self, texts: Iterable[str], zone: tzinfo, answers: Answers, *, is_spreadsheet: bool) -> None:
+        self.zone = zone
+        self.answers = answers
+        dates = list(filter(None, (_DATE.match(text.lower()) for text in texts)))
+        # DAY_FIRST or MONTH_FIRST, if the user has not said which and the dates themselves show it.
+        self.detected_order = "" if "date_order" in answers else _detect_date_order(dates)
+        # How many different dates without a time of day have been read as midnight.
+        self.midnight_count = 0
+        self._digits_may_be_hours = _could_all_be_hours(dates)
+        # A spreadsheet drops the time of day at midnight. So if most cells have one, a bare date means midnight.
+        came_from_spreadsheet = is_spreadsheet or any(date["serial"] for date in dates)
+        most_have_a_clock = 2 * sum(map(_has_time_of_day, dates)) >= len(dates)
+        self._bare_date_is_midnight = came_from_spreadsheet and most_have_a_clock
 
     def parse(self, text: str) -> datetime:
-        lower = text.lower()
-        date = _DATE.match(lower)
-        clock = date and _CLOCK.fullmatch(lower, date.end())
+        """Return a time with a fixed offset. Raises ValueError, or AmbiguousError if a reading setting is needed."""
+        lower_text = text.lower()
+        date = _DATE.match(lower_text)
+        clock = _CLOCK.fullmatch(lower_text, date.end()) if date else None
         if not date or not clock:
-            raise ValueError(f"{quoted(text)} is not a date and time. Write it as 1984-02-05 21:30.")
+            raise ValueError(NOT_A_TIME(text=quoted(text)))
         try:
-            time = self._date(text, date) + self._since_midnight(text, clock, not (date["serial"] or "0").isdigit())
-            zone = _offset(clock["offset"]) if clock["offset"] else None
-        except _ImpossibleError:
-            raise ValueError(f"{quoted(text)} is not a date and time that exists.") from None
-        if not 1850 <= time.year <= 2200:
-            raise ValueError(f"{quoted(text)} is not between the years 1850 and 2200.")
-        return time.replace(tzinfo=zone) if zone else in_zone(time, self.zone, self.answers.get("repeated_hour", ""))
+            wall_time = self._date(text, date) + self._time_of_day(text, date, clock)
+            stated_zone = _zone_of_offset(clock["offset"]) if clock["offset"] else None
+        except _ImpossibleTimeError:
+            raise ValueError(NO_SUCH_TIME(text=quoted(text))) from None
+        _check_year(text, wall_time)
+        if stated_zone:
+            return wall_time.replace(tzinfo=stated_zone)
+        return in_zone(wall_time, self.zone, self.answers.get("repeated_hour", ""))
 
-    def _date(self, text: str, found: re.Match[str]) -> datetime:
-        if found["serial"]:
-            return _EXCEL_ZERO + timedelta(seconds=round(float(found["serial"].replace(",", ".")) * 86400))
-        a, b, c = (
-            (found["compact"][:4], found["compact"][4:6], found["compact"][6:])
-            if found["compact"]
-            else found.group("a", "b", "c")
-        )
-        if a.isdigit() and len(a) == 4:
-            year, month, day = a, b, c
-        elif not (a + b).isdigit():
-            year, month, day = (c, b, a) if a.isdigit() else (c, a, b)
-        else:
-            order = self.answers.get("date_order") or self.found_order or "day_first" * (int(a) == int(b))
-            if not order:
-                raise AmbiguousError("date_order", f"In {quoted(text)}, either the day or the month could come first.")
-            year, month, day = (c, b, a) if order == "day_first" else (c, a, b)
-        if len(year) == 2 and "century" not in self.answers:
-            raise AmbiguousError("century", f"The year of {quoted(text)} has only two digits.")
+    def _date(self, text: str, date: re.Match[str]) -> datetime:
+        if date["serial"]:
+            return _SERIAL_EPOCH + _days(date["serial"])
+        parts = self._date_parts(text, date)
+        century = 0
+        if len(parts.year) == 2:
+            if "century" not in self.answers:
+                raise AmbiguousError("century", UNKNOWN_CENTURY(text=quoted(text)))
+            century = int(self.answers["century"])
         try:
-            number = int(month) if month.isdigit() else [name.startswith(month) for name in MONTHS].index(True) + 1
-            century = int(self.answers["century"]) if len(year) == 2 else 0
-            return datetime(min(century + int(year), 9000), number, int(day))  # noqa: DTZ001
+            year = min(century + int(parts.year), _LARGEST_YEAR_PARSED)
+            return datetime(year, _month_number(parts.month), int(parts.day))  # noqa: DTZ001
         except ValueError:
-            raise _ImpossibleError from None
+            raise _ImpossibleTimeError from None
 
-    def _since_midnight(self, text: str, found: re.Match[str], is_in_date: bool) -> timedelta:
-        if found["share"]:
-            return timedelta(seconds=round(float(found["share"].replace(",", ".")) * 86400))
-        if not (found["h"] or found["digits"]):
-            if is_in_date or self.bare_is_midnight:
-                self.midnights += not is_in_date
-                return timedelta()
-            raise ValueError(f"{quoted(text)} has no time of day. Write it as 1984-02-05 21:30.")
-        if self.may_be_hours and not found["half"] and "bare_clock" not in self.answers:
-            raise AmbiguousError("bare_clock", f"The time in {quoted(text)} may be an hour, or minutes after midnight.")
-        digits = found["digits"] or ""
-        is_hour = len(digits) < 3 and (found["half"] or (self.may_be_hours and self.answers["bare_clock"] == "hours"))
-        digits = (digits + "00" * bool(is_hour)).zfill(4)
-        hour, minute = (int(found["h"]), int(found["m"])) if found["h"] else (int(digits[:2]), int(digits[2:4]))
-        second = float((found["s"] or digits[4:] or "0").replace(",", "."))
-        if hour > (12 if found["half"] else 24) or minute > 59 or second >= 60:
-            raise _ImpossibleError
-        if found["half"]:
-            hour = hour % 12 + 12 * (found["half"] == "p")
-        if hour == 24 and (minute or second) and "hour_24" not in self.answers:
-            raise AmbiguousError("hour_24", f"{quoted(text)} could be just after either midnight of that date.")
-        hour -= 24 * (hour == 24 and self.answers.get("hour_24") == "same_day")
+    def _date_parts(self, text: str, date: re.Match[str]) -> _DateParts:
+        if compact := date["compact"]:
+            return _DateParts(year=compact[:4], month=compact[4:6], day=compact[6:])
+        first, second, third = date.group("first", "second", "third")
+        if first.isdigit() and len(first) == 4:
+            return _DateParts(year=first, month=second, day=third)
+        if self._is_day_first(text, first, second):
+            return _DateParts(year=third, month=second, day=first)
+        return _DateParts(year=third, month=first, day=second)
+
+    def _is_day_first(self, text: str, first: str, second: str) -> bool:
+        has_month_name = not (first.isdigit() and second.isdigit())
+        if has_month_name:
+            return first.isdigit()
+        if order := self.answers.get("date_order") or self.detected_order:
+            return order == DAY_FIRST
+        if int(first) == int(second):
+            return True
+        raise AmbiguousError("date_order", UNKNOWN_DATE_ORDER(text=quoted(text)))
+
+    def _time_of_day(self, text: str, date: re.Match[str], clock: re.Match[str]) -> timedelta:
+        if clock["day_fraction"]:
+            return _days(clock["day_fraction"])
+        if clock["hour"]:
+            hour, minute, second = clock.group("hour", "minute", "second")
+        elif clock["digits"]:
+            hour, minute, second = self._split_digits(text, clock)
+        elif date["serial_fraction"]:
+            # The date already includes the time of day.
+            return timedelta()
+        elif self._bare_date_is_midnight:
+            self.midnight_count += 1
+            return timedelta()
+        else:
+            raise ValueError(NO_TIME_OF_DAY(text=quoted(text)))
+        seconds = float(second.replace(",", ".")) if second else 0.0
+        return self._since_midnight(text, int(hour), int(minute), seconds, clock["am_pm"])
+
+    def _split_digits(self, text: str, clock: re.Match[str]) -> tuple[str, str, str]:
+        """Return the hour, minute and second of a time of day without separators, such as 408 for 04:08."""
+        digits = clock["digits"]
+        if clock["am_pm"]:
+            is_whole_hour = len(digits) <= 2
+        elif self._digits_may_be_hours:
+            if "bare_clock" not in self.answers:
+                raise AmbiguousError("bare_clock", HOURS_OR_MINUTES(text=quoted(text)))
+            is_whole_hour = self.answers["bare_clock"] == "hours"
+        else:
+            is_whole_hour = False
+        if is_whole_hour:
+            digits += "00"
+        digits = digits.zfill(4)
+        return digits[:2], digits[2:4], digits[4:]
+
+    def _since_midnight(self, text: str, hour: int, minute: int, second: float, am_pm: str | None) -> timedelta:
+        last_hour = 12 if am_pm else 24
+        if hour > last_hour or minute >= 60 or second >= 60:
+            raise _ImpossibleTimeError
+        if am_pm == "a":
+            hour = hour % 12
+        elif am_pm == "p":
+            hour = hour % 12 + 12
+        if hour == 24:
+            if (minute or second) and "hour_24" not in self.answers:
+                raise AmbiguousError("hour_24", WHICH_MIDNIGHT(text=quoted(text)))
+            if self.answers.get("hour_24") == "same_day":
+                hour = 0
         return timedelta(hours=hour, minutes=minute, seconds=second)
 
 
-class _ImpossibleError(Exception):
-    pass
+def _detect_date_order(dates: list[re.Match[str]]) -> str:
+    """Return the order that the dates show by a number above 12, or "" if they show no order or both."""
+    orders = set()
+    for date in dates:
+        first, second = date.group("first", "second")
+        if first and len(first) <= 2 and first.isdigit() and second.isdigit():
+            if int(first) > 12:
+                orders.add(DAY_FIRST)
+            if int(second) > 12:
+                orders.add(MONTH_FIRST)
+    return orders.pop() if len(orders) == 1 else ""
 
 
-def _offset(text: str) -> tzinfo:
-    if not (found := re.search(r"([+-])(\d\d?)??:?(\d\d)?$", text)):
+def _could_all_be_hours(dates: list[re.Match[str]]) -> bool:
+    """Return whether every time of day, apart from any with AM or PM, is a bare number up to 24."""
+    has_bare_number = False
+    for date in dates:
+        clock = _CLOCK.fullmatch(date.string, date.end())
+        if not clock or clock["am_pm"]:
+            continue
+        digits = clock["digits"]
+        if not digits or len(digits) > 2 or int(digits) > 24:
+            return False
+        has_bare_number = True
+    return has_bare_number
+
+
+def _has_time_of_day(date: re.Match[str]) -> bool:
+    return date.end() < len(date.string) or bool(date["serial_fraction"])
+
+
+def _month_number(month: str) -> int:
+    """Return the number of a month that is given in digits, or by the start of its name. Raises ValueError."""
+    if month.isdigit():
+        return int(month)
+    for number, name in enumerate(_MONTH_NAMES, 1):
+        if name.startswith(month):
+            return number
+    raise ValueError(month)
+
+
+def _days(number: str) -> timedelta:
+    """Return a number of days, written with a decimal point or comma, to the nearest second."""
+    return timedelta(seconds=round(float(number.replace(",", ".")) * _SECONDS_PER_DAY))
+
+
+def _zone_of_offset(text: str) -> tzinfo:
+    """Return the zone of an offset such as "z", "utc", "-8" or "+05:30"."""
+    offset = _OFFSET.search(text)
+    if not offset:
         return UTC
-    hours, minutes = (int(found[2]), int(found[3] or 0)) if found[2] else (int(found[3]), 0)
-    if hours > 14:
-        raise _ImpossibleError
-    return timezone((-1 if found[1] == "-" else 1) * timedelta(hours=hours, minutes=minutes))
+    hours = int(offset["hours"])
+    if hours > _MAX_OFFSET_HOURS:
+        raise _ImpossibleTimeError
+    size = timedelta(hours=hours, minutes=int(offset["minutes"] or 0))
+    return timezone(-size if offset["sign"] == "-" else size)
 
 
-def from_unix(text: str) -> datetime:
+def _check_year(text: str, time: datetime) -> None:
+    if not FIRST_YEAR <= time.year <= LAST_YEAR:
+        raise ValueError(BAD_YEAR(text=quoted(text), first_year=FIRST_YEAR, last_year=LAST_YEAR))
+
+
+def parse_unix_time(text: str) -> datetime:
+    """Return the time, in UTC, of a number of seconds since 1970. Raises ValueError."""
     try:
-        time = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(float(text)))
+        time = _UNIX_EPOCH + timedelta(seconds=round(float(text)))
     except (ValueError, OverflowError):
-        raise ValueError(f"{quoted(text)} is not a number of seconds since 1970.") from None
-    if not 1850 <= time.year <= 2200:
-        raise ValueError(f"{quoted(text)} is not between the years 1850 and 2200.")
+        raise ValueError(NOT_UNIX_TIME(text=quoted(text))) from None
+    _check_year(text, time)
     return time

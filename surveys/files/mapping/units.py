@@ -1,33 +1,59 @@
-"""The other units that a column may be written in."""
+"""The units that a file may use, how files spell them, and how to convert them to EPM's own units.
+
+The names of the units are stored in mappings, so they never change. `unit_label` gives the words to show.
+"""
 
 from collections.abc import Callable
 
-from surveys.domain.columns import Column, plain
+from epmsite.text import gettext_lazy
+from surveys.domain.columns import Column
+from surveys.domain.table_types import normalised_heading
 
-UTC, UNIX = "UTC", "seconds since 1970"
+Conversion = Callable[[float], float]
+
+# The "units" of a time.
+UTC = "UTC"
+UNIX = "seconds since 1970"
+# The unit of a proportion from 0 to 1, and the fields that are one.
+_SHARE = "share"
+_SHARE_FIELDS = ("fraction_sorted", "egg_retention")
+_KM_PER_NAUTICAL_MILE = 1.852
 
 
-def _times(factor: float) -> Callable[[float], float]:
+def _multiply_by(factor: float) -> Conversion:
     return lambda value: value * factor
 
 
-# EPM's unit -> another -> how to convert from it.
-_CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
-    "°C": {"°F": lambda f: (f - 32) / 1.8, "K": lambda k: k - 273.15, "tenths of °C": _times(0.1)},
-    "g": {"kg": _times(1e3), "mg": _times(1e-3)},
-    "kg": {"g": _times(1e-3), "t": _times(1e3)},
-    "mm": {"cm": _times(10), "m": _times(1e3), "µm": _times(1e-3)},
-    "m": {"ft": _times(0.3048), "fathoms": _times(1.8288)},
-    "m²": {"cm²": _times(1e-4)},
-    "km²": {"m²": _times(1e-6), "ha": _times(0.01), "nmi²": _times(1.852**2)},
-    "m³": {"L": _times(1e-3)},
-    "m³/min": {"L/min": _times(1e-3)},
-    "s": {"min": _times(60)},
-    "min": {"s": _times(1 / 60), "h": _times(60)},
-    "°E": {"°W": _times(-1)},
-    "°N": {"°S": _times(-1)},
-    "share": {"%": _times(0.01), "raising factor": lambda factor: 1 / factor},
+# For each of EPM's units, the conversion from each other unit.
+_CONVERSIONS: dict[str, dict[str, Conversion]] = {
+    "°C": {
+        "°F": lambda fahrenheit: (fahrenheit - 32) / 1.8,
+        "K": lambda kelvin: kelvin - 273.15,
+        "tenths of °C": _multiply_by(0.1),
+    },
+    "g": {"kg": _multiply_by(1e3), "mg": _multiply_by(1e-3)},
+    "kg": {"g": _multiply_by(1e-3), "t": _multiply_by(1e3)},
+    "mm": {"cm": _multiply_by(10), "m": _multiply_by(1e3), "µm": _multiply_by(1e-3)},
+    "m": {"ft": _multiply_by(0.3048), "fathoms": _multiply_by(1.8288)},
+    "m²": {"cm²": _multiply_by(1e-4)},
+    "km²": {"m²": _multiply_by(1e-6), "ha": _multiply_by(0.01), "nmi²": _multiply_by(_KM_PER_NAUTICAL_MILE**2)},
+    "m³": {"L": _multiply_by(1e-3)},
+    "m³/min": {"L/min": _multiply_by(1e-3)},
+    "s": {"min": _multiply_by(60)},
+    "min": {"s": _multiply_by(1 / 60), "h": _multiply_by(60)},
+    "°E": {"°W": _multiply_by(-1)},
+    "°N": {"°S": _multiply_by(-1)},
+    _SHARE: {"%": _multiply_by(0.01), "raising factor": lambda factor: 1 / factor},
 }
+# The units whose names are words. The others are symbols, which are the same in every language.
+_LABELS = {
+    UNIX: gettext_lazy("seconds since 1970"),
+    _SHARE: gettext_lazy("share"),
+    "tenths of °C": gettext_lazy("tenths of °C"),
+    "fathoms": gettext_lazy("fathoms"),
+    "raising factor": gettext_lazy("raising factor"),
+}
+# Other ways to write each unit, normalised, with spaces between them.
 _SPELLINGS = {
     "°C": "c degc celsius degreescelsius degreesc degreec",
     "°F": "degf fahrenheit degreesfahrenheit",
@@ -53,32 +79,63 @@ _SPELLINGS = {
     UTC: "gmt datetimeutc",
     UNIX: "secondssince19700101t000000z",
 }
-_BY_SPELLING = {plain(unit): unit for units in _CONVERSIONS.values() for unit in units if unit not in ("°S", "%")}
-_BY_SPELLING |= {plain(unit): unit for unit in (*_CONVERSIONS, UTC, UNIX) if unit not in ("°E", "°N", "share")}
-_BY_SPELLING |= {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-del _BY_SPELLING["w"]
-# They mark a row of units, but convert nothing.
-_UNIT_WORDS = "degrees deg decimaldegrees dd count counts eggs number days local localtime yyyymmdd hhmm fraction"
+_HEMISPHERE_LETTERS = ("N", "S", "E", "W")
+# These must be written exactly, because normalising would remove their sign: "°S" would become "s", for seconds.
+_SIGN_UNITS = ("%", "°N", "°S", "°E", "°W")
+# These words show that a row is a row of units, but they call for no conversion.
+_UNIT_WORDS = {
+    *("degrees", "deg", "decimaldegrees", "dd"),
+    *("count", "counts", "eggs", "number", "fraction"),
+    *("days", "local", "localtime", "yyyymmdd", "hhmm"),
+}
+_BRACKETS = "()[] "
+
+
+def _units_by_spelling() -> dict[str, str]:
+    all_units = [UTC, UNIX]
+    for epm_unit, conversions in _CONVERSIONS.items():
+        all_units += [epm_unit, *conversions]
+    units_by_spelling = {normalised_heading(unit): unit for unit in all_units if unit not in (*_SIGN_UNITS, _SHARE)}
+    for unit, spellings in _SPELLINGS.items():
+        units_by_spelling |= dict.fromkeys(spellings.split(), unit)
+    return units_by_spelling
+
+
+_UNITS_BY_SPELLING = _units_by_spelling()
 
 
 def unit_named(text: str) -> str:
-    """Empty if it is no unit that EPM knows."""
-    bare = text.strip("()[] ")
-    bare = f"°{bare}" if bare in ("N", "S", "E", "W") else bare
-    return bare if bare in ("%", "°S", "°W", "°E", "°N") else _BY_SPELLING.get(plain(bare), "")
+    """Return the unit that a text such as "(kilograms)" names, or "" if it names no unit that EPM knows."""
+    text = text.strip(_BRACKETS)
+    if text in _HEMISPHERE_LETTERS:
+        return f"°{text}"
+    if text in _SIGN_UNITS:
+        return text
+    return _UNITS_BY_SPELLING.get(normalised_heading(text), "")
 
 
 def is_unit(text: str) -> bool:
-    return bool(unit_named(text)) or plain(text) in _UNIT_WORDS.split() or text.strip("()[] ") == "°"
+    """Return whether a text belongs in a row of units, even if it calls for no conversion."""
+    return bool(unit_named(text)) or normalised_heading(text) in _UNIT_WORDS or text.strip(_BRACKETS) == "°"
+
+
+def unit_label(unit: str) -> str:
+    """Return the name of a unit as it is shown to a user."""
+    return _LABELS.get(unit, unit)
 
 
 def own_unit(column: Column) -> str:
-    return "share" if column.name in ("fraction_sorted", "egg_retention") else column.unit
+    """Return the unit in which EPM stores a column."""
+    return _SHARE if column.name in _SHARE_FIELDS else column.unit
 
 
 def other_units(column: Column) -> list[str]:
-    return [UTC, UNIX] if column.kind == "time" else list(_CONVERSIONS.get(own_unit(column), ()))
+    """Return the units that EPM can convert a column from."""
+    if column.kind == "time":
+        return [UTC, UNIX]
+    return list(_CONVERSIONS.get(own_unit(column), ()))
 
 
-def converter(column: Column, unit: str) -> Callable[[float], float] | None:
+def converter(column: Column, unit: str) -> Conversion | None:
+    """Return the function that converts a column's values from this unit, or None if there is none."""
     return _CONVERSIONS.get(own_unit(column), {}).get(unit)

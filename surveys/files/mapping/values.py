@@ -1,230 +1,242 @@
-"""A sheet's rows, filtered and read by its mapping, with every fault placed by row and column."""
+"""Read the values of every field in a sheet, and place each fault by its row and column."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from typing import Any
 
-from epmsite.text import quoted
-from surveys.domain.cells import MISSING_TEXT, NUMBER
+from epmsite.text import Message, message_type, plural_message_type, quoted
+from surveys.domain.cells import MISSING_TEXT, Value
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError, Findings, Problem
-from surveys.files.mapping.declared import heed_declared
-from surveys.files.mapping.fields import NUMERIC, FieldReader, shows_decimal_comma
-from surveys.files.mapping.formulas import same_value
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.declared import apply_declared_units
+from surveys.files.mapping.fields import NUMERIC_KINDS, Cells, FieldReader, shows_decimal_comma
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.layouts import Layout
-from surveys.files.mapping.model import Part
+from surveys.files.mapping.model import Part, Rule
+from surveys.files.mapping.rows import MappedSheet, SheetRows
+from surveys.files.mapping.times import DAY_FIRST, MONTH_FIRST, TimeReader
+from surveys.files.mapping.units import unit_label
 
-# The share done, and what is being done.
+NO_SUCH_FIELD = message_type("rule.no_such_field", "A file that holds {layout} has no field of this name.")
+NO_SUCH_COLUMN = message_type("rule.no_such_column", "There is no column {heading}.")
+REQUIRED_COLUMN = message_type("import.required_column", "This required column is missing.")
+NO_SHARING_COLUMN = message_type("import.no_sharing_column", "There is no column {heading} to share areas by.")
+
+READ_DAY_FIRST = message_type(
+    "import.read_day_first", "The dates were read with the day first, because that is the only order that fits all."
+)
+READ_MONTH_FIRST = message_type(
+    "import.read_month_first", "The dates were read with the month first, because that is the only order that fits all."
+)
+READ_AS_MIDNIGHT = plural_message_type(
+    "import.read_as_midnight",
+    "{count:,} date without a time of day was read as midnight.",
+    "{count:,} dates without a time of day were read as midnight.",
+)
+INCOMPLETE_TIMES = plural_message_type(
+    "import.incomplete_times",
+    "In {count:,} row, part of the time is missing, so the time was left blank.",
+    "In {count:,} rows, part of the time is missing, so the time was left blank.",
+)
+NA_READ_AS_BLANK = message_type("import.na_read_as_blank", "NA was read as a blank. If it is a name, write it as 'NA.")
+CODES_READ_AS_BLANK = plural_message_type(
+    "import.codes_read_as_blank",
+    "In {count:,} row, a code for a missing value was read as a blank.",
+    "In {count:,} rows, a code for a missing value was read as a blank.",
+)
+CONVERTED = message_type("import.converted", "This column was converted from {unit}.")
+
+# Is told the share of the work that is done, from 0 to 1, and what is being done.
 OnProgress = Callable[[float, str], None]
-BLANK = "(blank)"
+# In these fields, NA could well be a name, such as that of the North Atlantic.
+_NAME_FIELDS = ("region", "gear", "ship")
+
+
+@dataclass(frozen=True)
+class ReadingContext:
+    """What all the sheets of one import are read with."""
+
+    zone: tzinfo
+    answers: Answers
+    # Receives the problems and the notes.
+    findings: Findings
+    lookups: Sequence[MappedSheet] = ()
 
 
 @dataclass
-class Values:
+class SheetValues:
+    """The values that were read from one sheet. Each list has an item for each row that passed the filters."""
+
     sheet: Sheet
     part: Part
     layout: Layout
-    # The file's numbers of the rows that were kept.
-    numbers: list[int] = field(default_factory=list)
-    columns: dict[str, list[Any]] = field(default_factory=dict)
-    # What messages call each field's column.
-    places: dict[str, str] = field(default_factory=dict)
-    # For each row, the value that it shares its station area by.
-    sharing: list[str] = field(default_factory=list)
+    # The number in the file of each row, counted from 1.
+    row_numbers: list[int]
+    # How many rows did not pass the filters.
     filtered_out: int = 0
+    # The values of each field, by its name. A blank or faulty cell gives None.
+    columns: dict[str, list[Value]] = field(default_factory=dict)
+    # What problems call the column of each field: the headings that the field was read from.
+    source_headings: dict[str, str] = field(default_factory=dict)
+    # The cells under `Part.share_by`, if it is set.
+    area_groups: list[str] = field(default_factory=list)
+
+    numbers = property(lambda self: self.row_numbers)  # TEMPORARY: use row_numbers
 
     def rows(self) -> Iterator[tuple[int, Row]]:
-        """Without their blanks."""
+        """Yield each row's number, and a new dictionary of its values that are not blank."""
         names = list(self.columns)
-        for number, *values in zip(self.numbers, *self.columns.values(), strict=True):
+        for number, *values in zip(self.row_numbers, *self.columns.values(), strict=True):
             yield number, {name: value for name, value in zip(names, values, strict=True) if value is not None}
-
-
-class _Cells:
-    """The kept rows' cells by heading, among them those looked up in other files."""
-
-    def __init__(self, sheet: Sheet, lookups: list[tuple[Sheet, Part]], findings: Findings) -> None:
-        self.sheet, self.findings = sheet, findings
-        self.lookups = [(other, part) for other, part in lookups if sheet.find(part.matches) and other.find(part.key)]
-        self.rows = {n: row for n, row in enumerate(sheet.grid.rows[sheet.skipped :], sheet.skipped + 1) if row}
-        self.used: set[str] = set()
-
-    def has(self, heading: str) -> bool:
-        return any(sheet.find(heading) for sheet in (self.sheet, *(other for other, _ in self.lookups)))
-
-    def of(self, heading: str) -> list[str]:
-        if own := self.sheet.find(heading):
-            self.used.add(own)
-            index = self.sheet.headings.index(own)
-            return [row[index] if index < len(row) else "" for row in self.rows.values()]
-        other, part = next((other, part) for other, part in self.lookups if other.find(heading))
-        table, found = _Cells(other, [], self.findings), dict[str, str]()
-        table.keep(part.keep)
-        for number, key, value in zip(table.rows, table.of(part.key), table.of(heading), strict=True):
-            if key and found.setdefault(key, value) != value:
-                message = f"{quoted(key)} is here twice, with different values. Filter the rows, or correct one."
-                self.findings.problems.append(Problem(other.name, message, number, part.key, is_fatal=True))
-        keys = self.of(part.matches)
-        if absent := [key or BLANK for key in keys if key not in found]:
-            message = f"{len(absent):,} rows, such as {quoted(absent[0])}, are not in {other.name}."
-            message += f" Their {heading} is blank."
-            self.findings.notes.append(Problem(self.sheet.name, message, column=part.matches))
-        return [found.get(key, "") for key in keys]
-
-    def keep(self, filters: Mapping[str, str]) -> None:
-        for heading, wanted in filters.items():
-            if not self.has(heading):
-                self.findings.problems.append(
-                    Problem(self.sheet.name, f"There is no column {quoted(heading)} to filter by.")
-                )
-                continue
-            cells, test = self.of(heading), _filter(wanted)
-            passes = {cell: test(cell) for cell in set(cells)}
-            self.rows = {n: row for (n, row), cell in zip(self.rows.items(), cells, strict=True) if passes[cell]}
-            if cells and not self.rows:
-                seen = ", ".join(quoted(cell or BLANK) for cell, _ in Counter(cells).most_common(10))
-                message = f"No row is left by the filter {quoted(wanted)}. The column holds {seen}."
-                self.findings.problems.append(Problem(self.sheet.name, message, column=heading))
-
-
-def _filter(wanted: str) -> Callable[[str], bool]:
-    """Values with commas between them, or ranges as "2 to 5"; after "not", all but those."""
-    negated = wanted.lower().startswith("not ")
-    entries = [entry.strip() for entry in wanted[4 * negated :].split(",")]
-    values = {same_value("" if entry.lower() == BLANK else entry) for entry in entries}
-    ranges = [(float(m[1]), float(m[2])) for e in entries if (m := re.fullmatch(r"(-?\d+\.?\d*) to (-?\d+\.?\d*)", e))]
-
-    def test(cell: str) -> bool:
-        within = bool(NUMBER.fullmatch(cell)) and any(low <= float(cell) <= high for low, high in ranges)
-        return (within or same_value(cell) in values or (cell in MISSING_TEXT and "" in values)) != negated
-
-    return test
 
 
 def read_values(
     sheet: Sheet,
     part: Part,
     layout: Layout,
-    lookups: list[tuple[Sheet, Part]],
-    zone: tzinfo,
-    answers: Mapping[str, str],
-    findings: Findings,
-    on_progress: OnProgress,
-) -> Values:
-    cells, values = _Cells(sheet, lookups, findings), Values(sheet, part, layout)
-    everything = len(cells.rows)
+    context: ReadingContext,
+    on_share_done: Callable[[float], None] | None = None,
+) -> SheetValues:
+    """Read a sheet by its part of a mapping. Problems and notes go to `context.findings`, and nothing is raised."""
+    findings = context.findings
     findings.notes += sheet.notes
-    ragged = _ragged(cells, findings)
-    cells.keep(part.keep)
-    values.numbers, values.filtered_out = list(cells.rows), everything - len(cells.rows) - len(ragged)
-    readers = _readers(cells, part, layout, zone, answers, findings)
-    inputs = {name: [cells.of(heading) for heading in reader.columns] for name, reader in readers.items()}
-    numeric = (
-        cell for name in readers if readers[name].column.kind in NUMERIC for c in inputs[name] for cell in set(c)
-    )
-    if answers.get("decimal_mark") == "comma" or (
-        "decimal_mark" not in answers and any(map(shows_decimal_comma, numeric))
-    ):
-        for reader in readers.values():
-            reader.decimal_marks = ".," if sheet.grid.is_spreadsheet else ","
-    for done, (name, reader) in enumerate(readers.items()):
-        on_progress(done / len(readers), f"Reading {sheet.name}")
-        values.places[name] = ", ".join(dict.fromkeys(reader.columns)) or name
-        rows = list(zip(*inputs[name], strict=True)) if inputs[name] else [()] * len(values.numbers)
-        values.columns[name] = _read_field(reader, rows, values, findings)
-    if part.share_by and cells.has(part.share_by):
-        values.sharing = cells.of(part.share_by)
+    rows = SheetRows(sheet, context.lookups, findings)
+    rows.drop_ragged_rows()
+    unfiltered_count = len(rows)
+    rows.apply_filters(part.keep)
+    values = SheetValues(sheet, part, layout, rows.row_numbers, filtered_out=unfiltered_count - len(rows))
+
+    fields = [
+        _FieldInput(reader, [rows.column(heading) for heading in reader.headings])
+        for reader in _field_readers(rows, part, layout, context)
+    ]
+    if _uses_decimal_comma(fields, context.answers):
+        for field_input in fields:
+            field_input.reader.use_decimal_comma(is_spreadsheet=sheet.grid.is_spreadsheet)
+    for fields_done, field_input in enumerate(fields):
+        if on_share_done:
+            on_share_done(fields_done / len(fields))
+        _read_field(field_input, values, findings)
+
+    if part.share_by and rows.has_column(part.share_by):
+        values.area_groups = rows.column(part.share_by)
     elif part.share_by:
-        findings.problems.append(Problem(sheet.name, f"There is no column {quoted(part.share_by)} to share areas by."))
-    _note_unread(cells, findings)
+        findings.problems.append(Problem(sheet.name, NO_SHARING_COLUMN(heading=quoted(part.share_by))))
+    rows.note_unread_columns()
     return values
 
 
-def _ragged(cells: _Cells, findings: Findings) -> list[int]:
-    """A row with a cell too many or too few may have all the later ones in the wrong columns."""
-    sheet, width = cells.sheet, len(cells.sheet.headings)
-    last = max((n for n, heading in enumerate(sheet.headings) if heading not in sheet.unnamed), default=width - 1)
-    ragged = [n for n, row in cells.rows.items() if len(row) <= last or any(row[width:])]
-    for number in ragged:
-        count = len(cells.rows.pop(number))
-        message = f"It has {count} cell{'s' * (count > 1)}, but the header has {width}."
-        findings.problems.append(Problem(sheet.name, message, number))
-    return ragged
+@dataclass(frozen=True)
+class _FieldInput:
+    """A field's reader, and the cells under each of the headings that it reads."""
+
+    reader: FieldReader
+    columns: list[list[str]]
+
+    def cells_by_row(self, row_count: int) -> list[Cells]:
+        """Return the cells of each row. A field with a fixed value has none."""
+        if not self.columns:
+            return [()] * row_count
+        return list(zip(*self.columns, strict=True))
 
 
-def _readers(
-    cells: _Cells, part: Part, layout: Layout, zone: tzinfo, answers: Mapping[str, str], findings: Findings
-) -> dict[str, FieldReader]:
-    readers, sheet = {}, cells.sheet
-
-    def refuse(name: str, message: str) -> None:
-        findings.problems.append(Problem(sheet.name, message, sheet.header_row or None, name, is_fatal=True))
-
+def _field_readers(rows: SheetRows, part: Part, layout: Layout, context: ReadingContext) -> list[FieldReader]:
+    """Return a reader for each rule that can be used. A wrong rule or a missing one is a fatal problem."""
+    readers = []
+    faults: dict[str, Message | ValueError] = {}
     for name, rule in part.rules.items():
         try:
-            if not (column := layout.field(name)):
-                raise ValueError(f"{layout.name} has no such field.")
-            reader = FieldReader(column, rule, zone, answers)
-            if absent := [heading for heading in reader.columns if not cells.has(heading)]:
-                raise ValueError(f"There is no column {quoted(absent[0])}.")
-            heed_declared(reader, sheet)
-            readers[name] = reader
+            readers.append(_field_reader(name, rule, rows, layout, context))
         except ValueError as error:
-            refuse(name, str(error))
+            faults[name] = error
     for column in layout.fields:
         if column.required and column.name not in part.rules:
-            refuse(column.name, "This required column is missing.")
+            faults[column.name] = REQUIRED_COLUMN()
+    header_row = rows.sheet.header_row or None
+    for name, fault in faults.items():
+        context.findings.problems.append(Problem(rows.sheet.name, fault, header_row, name, is_fatal=True))
     return readers
 
 
-def _read_field(reader: FieldReader, rows: list[tuple[str, ...]], values: Values, findings: Findings) -> list[Any]:
-    """Each different cell is read once."""
-    read: dict[tuple[str, ...], Any] = dict.fromkeys(rows)
-    file, place, faults = values.sheet.name, values.places[reader.column.name], {}
+def _field_reader(name: str, rule: Rule, rows: SheetRows, layout: Layout, context: ReadingContext) -> FieldReader:
+    column = layout.field(name)
+    if not column:
+        raise ValueError(NO_SUCH_FIELD(layout=layout.name))
+    reader = FieldReader(column, rule, context.zone, context.answers)
+    for heading in reader.headings:
+        if not rows.has_column(heading):
+            raise ValueError(NO_SUCH_COLUMN(heading=quoted(heading)))
+    apply_declared_units(reader, rows.sheet)
+    return reader
+
+
+def _uses_decimal_comma(fields: list[_FieldInput], answers: Answers) -> bool:
+    """Return whether the user has said so, or else whether any number in the sheet shows it."""
+    if "decimal_mark" in answers:
+        return answers["decimal_mark"] == "comma"
+    for field_input in fields:
+        if field_input.reader.column.kind in NUMERIC_KINDS:
+            for cells in field_input.columns:
+                if any(map(shows_decimal_comma, set(cells))):
+                    return True
+    return False
+
+
+def _read_field(field_input: _FieldInput, values: SheetValues, findings: Findings) -> None:
+    """Read one field in every row, and add it to `values`."""
+    reader = field_input.reader
+    name = reader.column.name
+    file = values.sheet.name
+    headings = ", ".join(dict.fromkeys(reader.headings)) or name
+    rows = field_input.cells_by_row(len(values.row_numbers))
+
+    # Most cells repeat, so each different one is read only once.
+    value_of: dict[Cells, Value] = dict.fromkeys(rows)
+    error_of: dict[Cells, ValueError] = {}
     if reader.column.kind == "time":
-        reader.prepare_times(list(read), values.sheet.grid.is_spreadsheet)
-    for cells in read:
+        reader.prepare_times(value_of, is_spreadsheet=values.sheet.grid.is_spreadsheet)
+    for cells in value_of:
         try:
-            read[cells] = reader.read(cells)
+            value_of[cells] = reader.read(cells)
         except ValueError as error:
-            faults[cells] = str(error), error.setting if isinstance(error, AmbiguousError) else ""
-    if faults:
-        findings.problems += [
-            Problem(file, fault[0], number, place, fault[1])
-            for number, cells in zip(values.numbers, rows, strict=True)
-            if (fault := faults.get(cells))
-        ]
-    findings.notes += [Problem(file, note, column=place) for note in _assumed(reader, read, set(faults), rows)]
-    return [read[cells] for cells in rows]
+            error_of[cells] = error.with_traceback(None)
+    values.columns[name] = [value_of[cells] for cells in rows]
+    values.source_headings[name] = headings
+
+    if error_of:
+        for number, cells in zip(values.row_numbers, rows, strict=True):
+            if fault := error_of.get(cells):
+                findings.problems.append(Problem(file, fault, number, headings, setting=setting_of(fault)))
+    blanked = {cells for cells, value in value_of.items() if value is None and any(cells)} - error_of.keys()
+    findings.notes += [Problem(file, note, column=headings) for note in _assumptions(reader, rows, blanked)]
 
 
-def _assumed(reader: FieldReader, read: dict[tuple[str, ...], Any], faults: set[Any], rows: list[Any]) -> Iterator[str]:
-    blanked = {cells for cells, value in read.items() if value is None and any(cells)} - faults
-    if reader.times and reader.times.found_order:
-        yield f"The dates were read {reader.times.found_order.replace('_', ' ')}, which is the only way that all fit."
-    if reader.times and reader.times.midnights:
-        yield f"Dates without a time of day were read as midnight: {reader.times.midnights:,}."
-    if reader.times and (partial := {cells for cells in blanked if set(cells) - MISSING_TEXT - {""}}):
-        yield f"Part of the time is missing, so it was left blank. Rows: {sum(cells in partial for cells in rows):,}."
-    if reader.column.name in ("region", "gear", "ship") and ("NA",) in blanked:
-        yield "NA was read as a blank. If it is a name, write it as 'NA."
-    if coded := {c for c in blanked if any(NUMBER.fullmatch(x) and float(x) in reader.missing for x in c)}:
-        yield f"A code for missing was read as a blank. Rows: {sum(cells in coded for cells in rows):,}."
+def setting_of(error: ValueError) -> str:
+    """Return the reading setting that would resolve an error, or "" if the error is not an ambiguity."""
+    return error.setting if isinstance(error, AmbiguousError) else ""
+
+
+def _assumptions(reader: FieldReader, rows: list[Cells], blanked: set[Cells]) -> Iterator[Message]:
+    """Yield a note for each thing that was assumed or converted. `blanked` holds the filled cells read as blank."""
+    if reader.times:
+        yield from _assumptions_about_times(reader.times, rows, blanked)
+    if reader.column.name in _NAME_FIELDS and ("NA",) in blanked:
+        yield NA_READ_AS_BLANK()
+    coded = {cells for cells in blanked if any(map(reader.is_missing_code, cells))}
+    if coded:
+        yield CODES_READ_AS_BLANK(count=sum(cells in coded for cells in rows))
     if reader.convert:
-        yield f"It was converted from {reader.rule.unit}."
+        yield CONVERTED(unit=unit_label(reader.rule.unit))
 
 
-def _note_unread(cells: _Cells, findings: Findings) -> None:
-    sheet = cells.sheet
-    unread = [heading for heading in sheet.headings if heading not in cells.used]
-    for heading in (heading for heading in unread if heading in sheet.unnamed and sheet.header_row):
-        if any(cells.of(heading)):
-            findings.notes.append(
-                Problem(sheet.name, "It has no heading and was not read.", column=heading.split()[-1])
-            )
-    if named := [quoted(heading) for heading in unread if heading not in sheet.unnamed or not sheet.header_row]:
-        findings.notes.append(Problem(sheet.name, f"These columns were not read: {', '.join(named)}."))
+def _assumptions_about_times(times: TimeReader, rows: list[Cells], blanked: set[Cells]) -> Iterator[Message]:
+    if times.detected_order == DAY_FIRST:
+        yield READ_DAY_FIRST()
+    elif times.detected_order == MONTH_FIRST:
+        yield READ_MONTH_FIRST()
+    if times.midnight_count:
+        yield READ_AS_MIDNIGHT(count=times.midnight_count)
+    incomplete = {cells for cells in blanked if any(cell and cell not in MISSING_TEXT for cell in cells)}
+    if incomplete:
+        yield INCOMPLETE_TIMES(count=sum(cells in incomplete for cells in rows))

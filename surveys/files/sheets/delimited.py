@@ -1,110 +1,140 @@
-"""Delimited text, to and from rows of cells."""
+"""Read and write delimited text, such as CSV."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from epmsite.text import message_type
 from surveys.domain.cells import format_cell
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.files.sheets.encodings import decode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+CELL_SPANS_ROWS = message_type(
+    "file.cell_spans_rows", "A cell continues over the next rows. Look for a quotation mark that is not closed."
 )
-LINES_SAMPLED = 80
-_RUNS = re.compile(r"(?![+-][\d.,]+$)[=+\-@]")
+CELL_NEVER_ENDS = message_type(
+    "file.cell_never_ends", "A cell never ends. Look for a quotation mark that is not closed."
+)
 
-
-def decode(content: bytes, file: str, findings: Findings) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = content.decode("cp1252", errors="replace")
-        # Other alphabets come out as runs of accented letters, and damaged UTF-8 still has whole ones.
-        is_other = re.search(r"[^\x00-\x7f]{4}|\ufffd", text) or not content.decode(errors="ignore").isascii()
-        if encoding != "utf-8-sig" or is_other:
-            row = content[: error.start].count(b"\n") + 1
-            raise CruiseFileError([Problem(file, "It is not readable text. Save it as UTF-8.", row)]) from None
-        findings.notes.append(Problem(file, "It is not UTF-8 and was read as Windows-1252. Check any accents."))
-    if "\0" in text:
-        raise CruiseFileError([Problem(file, "It is not readable text. Save it as UTF-8.")])
-    return text
+# Where two of these fit a file equally well, the earlier one is used.
+_DELIMITERS = "\t;|,"
+_LINES_SAMPLED = 80
+_CHARACTERS_SAMPLED_PER_LINE = 20_000
+# With fewer, a few short lines of prose would pass for a table.
+_MIN_COLUMNS_BETWEEN_SPACES = 4
+_DOS_END_OF_FILE = "\x1a"
+# A spreadsheet runs a cell that begins with one of these signs, unless the cell is only a signed number.
+_FORMULA_START = re.compile(r"(?![+-][\d.,]+$)[=+\-@]")
 
 
 def read_rows(content: bytes, file: str, findings: Findings) -> Iterator[list[str]]:
-    lines = io.StringIO(decode(content, file, findings).removesuffix("\x1a"), newline="")
-    delimiter = _delimiter([line[:20_000] for line in islice(lines, LINES_SAMPLED)])
+    """Yield the cells of each row. The encoding and the delimiter are detected. Raises CruiseFileError."""
+    text = decode(content, file, findings).removesuffix(_DOS_END_OF_FILE)
+    lines = io.StringIO(text, newline="")
+    sample = [line[:_CHARACTERS_SAMPLED_PER_LINE] for line in islice(lines, _LINES_SAMPLED)]
+    delimiter = _detect_delimiter(sample)
     lines.seek(0)
     if delimiter == " ":
         yield from (line.split() for line in lines)
         return
-    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    row_number = 0
     try:
-        for number, cells in enumerate(reader, 1):
-            # An unclosed quote in a column that is not read would otherwise swallow whole rows unnoticed.
-            if reader.line_num > number and any(
-                ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(2, len(cells) - 1) for cell in cells
-            ):
-                raise CruiseFileError(
-                    [Problem(file, "A cell runs on over other rows. Look for a stray quote.", number)]
-                )
+        for row_number, cells in enumerate(reader, 1):
+            has_multiline_cells = reader.line_num > row_number
+            if has_multiline_cells and _has_swallowed_rows(cells, delimiter):
+                raise CruiseFileError([Problem(file, CELL_SPANS_ROWS(), row_number)])
             yield cells
     except csv.Error:
-        raise CruiseFileError([Problem(file, "A cell never ends. Look for a stray quote.", number + 1)]) from None
+        raise CruiseFileError([Problem(file, CELL_NEVER_ENDS(), row_number + 1)]) from None
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The one that splits the most lines into the same number of cells. Spaces, only if nothing else does."""
+def _has_swallowed_rows(cells: list[str], delimiter: str) -> bool:
+    """Return whether a cell holds whole rows, as it does after an unclosed quotation mark.
 
-    def regularity(rows: Iterable[list[str]]) -> tuple[int, int]:
-        widths = Counter(len(cells) for cells in rows if "".join(cells).strip())
-        count, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
-        return (count, width) if width > 1 else (0, 0)
-
-    # Each line by itself, so that a stray quote spoils only its own.
-    scores = {mark: regularity(next(csv.reader([line], delimiter=mark), []) for line in lines) for mark in "\t;|,"}
-    best = max(scores, key=lambda mark: scores[mark])
-    if scores[best][0]:
-        return best
-    return " " if regularity(line.split() for line in lines)[1] > 3 else ","
+    In a column that is not read, those rows would otherwise be lost unnoticed.
+    """
+    delimiters_in_a_row = max(2, len(cells) - 1)
+    multiline_cells = (cell for cell in cells if "\n" in cell or "\r" in cell)
+    return any(cell.count(delimiter) >= delimiters_in_a_row for cell in multiline_cells)
 
 
-def write_csv(names: Sequence[str], rows: Iterable[dict[str, Any]]) -> bytes:
-    return write_unguarded([names, *([format_cell(row[name]) for name in names] for row in rows)])
+class _Regularity(NamedTuple):
+    """How well a delimiter splits some lines. More is better."""
+
+    # How many lines have the most common number of cells, and that number.
+    lines: int
+    width: int
+
+
+def _detect_delimiter(lines: list[str]) -> str:
+    """Return the delimiter that splits the most lines into the same number of cells. A space is the last resort."""
+    regularities = {}
+    for delimiter in _DELIMITERS:
+        # Each line is split by itself, so that a stray quotation mark spoils only that line.
+        rows = (next(csv.reader([line], delimiter=delimiter), []) for line in lines)
+        regularities[delimiter] = _regularity(rows)
+    best_delimiter = max(regularities, key=lambda delimiter: regularities[delimiter])
+    if regularities[best_delimiter].lines:
+        return best_delimiter
+    if _regularity(line.split() for line in lines).width >= _MIN_COLUMNS_BETWEEN_SPACES:
+        return " "
+    return ","
+
+
+def _regularity(rows: Iterable[list[str]]) -> _Regularity:
+    irregular = _Regularity(lines=0, width=0)
+    lines_by_width = Counter(len(cells) for cells in rows if "".join(cells).strip())
+    most_common = max((_Regularity(lines, width) for width, lines in lines_by_width.items()), default=irregular)
+    return most_common if most_common.width > 1 else irregular
+
+
+def write_csv(names: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> bytes:
+    """Return a CSV file with the columns `names`. Text is guarded, so that a spreadsheet does not run it."""
+    formatted_rows = ([format_cell(row[name]) for name in names] for row in rows)
+    return write_unguarded([names, *formatted_rows])
 
 
 def write_frame(frame: pd.DataFrame) -> bytes:
-    """As `write_csv`, but far faster, because each value of a column is formatted once."""
-    columns = []
-    for _, cells in frame.items():
-        if cells.dtype == object and isinstance(next(iter(cells.dropna()), None), datetime):
-            # Times that are equal may differ in their offsets.
-            columns.append([format_cell(time) if pd.notna(time) else "" for time in cells.tolist()])
-        else:
-            codes, values = pd.factorize(cells)
-            columns.append(np.array([*map(format_cell, values.tolist()), ""], object)[codes].tolist())
+    """Return a data frame as `write_csv` would write it, but much faster."""
+    columns = [_formatted_column(values) for _, values in frame.items()]
     return write_unguarded([list(frame), *zip(*columns, strict=True)])
 
 
+def _formatted_column(values: pd.Series) -> list[str]:
+    """Return the text of each value. A value that repeats is formatted only once."""
+    if values.dtype == object and isinstance(next(iter(values.dropna()), None), datetime):
+        # Times are formatted one by one, because equal times may have different offsets.
+        return [format_cell(time) if pd.notna(time) else "" for time in values.tolist()]
+    indexes, distinct_values = pd.factorize(values)
+    # A missing value has the index -1, which selects the blank at the end.
+    texts = np.array([*map(format_cell, distinct_values.tolist()), ""], object)
+    return texts[indexes].tolist()
+
+
 def write_rows(rows: Iterable[Sequence[str]]) -> bytes:
-    """Cells as they came in a file, among which a number keeps its sign and NA stays as it is."""
-    return write_unguarded([f"'{cell}" if _RUNS.match(cell) else cell for cell in row] for row in rows)
+    """Return a CSV file of cells as they came in a user's file.
+
+    Formulas are guarded with an apostrophe. A signed number and the text NA are written unchanged.
+    """
+    return write_unguarded(list(map(_guarded, row)) for row in rows)
+
+
+def _guarded(cell: str) -> str:
+    return f"'{cell}" if _FORMULA_START.match(cell) else cell
 
 
 def write_unguarded(rows: Iterable[Sequence[str]]) -> bytes:
-    """Not for a download: a spreadsheet would run any formula in it."""
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(rows)
-    return out.getvalue().encode()
+    """Return a CSV file of exactly these cells. Never offer it as a download: a spreadsheet would run its formulas."""
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(rows)
+    return output.getvalue().encode()

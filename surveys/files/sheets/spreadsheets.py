@@ -1,148 +1,135 @@
 """Read xlsx, xls and ods files."""
 
 import io
-import re
-import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from epmsite.text import quoted
+from epmsite.text import message_type, quoted
 from surveys.domain.problems import CruiseFileError, Findings, Problem
-from surveys.files.sheets import limits
+from surveys.files.sheets.spreadsheet_xml import check_sheet_sizes, error_cells_note
+
+HAS_PASSWORD = message_type("file.has_password", "This file has a password. Save a copy without a password.")
+DAMAGED_SPREADSHEET = message_type(
+    "file.damaged_spreadsheet", "This file is not a spreadsheet, or it is damaged. Save it again."
+)
+MERGED_CELLS = message_type(
+    "file.merged_cells", "Sheet {sheet} has cells that are merged down a column. Only the top cell has a value."
+)
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
-_XLSX_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_FAR_CELL = re.compile(rb'r="[A-Z](?:[A-Z]|[2-9]\d{5}|\d{7})')
-_ODS_PART = re.compile(rb'number-(rows|columns)-repeated="(\d+)"|(value-type)=|<table:table(-row)?[ >]')
+# xlsx and ods files are zips. An xls file is not.
+_ZIP_SIGNATURE = b"PK"
+_NUMBERS_CACHED = 20_000
+
+# A cell, with the type that the spreadsheet gave it. A blank is "".
+TypedCell = str | int | float | bool | datetime | date | time | timedelta
 
 
-def read_sheets(file: str, content: bytes, findings: Findings) -> Iterator[tuple[str, Iterator[list[Any]]]]:
-    """Each worksheet's name, and its rows from A1 as the spreadsheet typed them."""
+class Worksheet(NamedTuple):
+    """One sheet of a workbook. Its rows start at cell A1."""
+
+    name: str
+    rows: Iterator[list[TypedCell]]
+
+
+def is_spreadsheet(name: str) -> bool:
+    """Return whether a file of this name is a spreadsheet."""
+    return name.lower().endswith(ENDINGS)
+
+
+def read_sheets(file: str, content: bytes, findings: Findings) -> Iterator[Worksheet]:
+    """Yield each worksheet that has any cells. Raises CruiseFileError."""
     try:
-        if content.startswith(b"PK"):
-            _refuse_huge(file, content)
-            findings.notes += _error_cells(file, content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for about in book.sheets_metadata:
-            if about.typ == SheetTypeEnum.WorkSheet and (sheet := book.get_sheet_by_name(about.name)).start:
-                if tall := [first for first, last in sheet.merged_cell_ranges or () if last[0] > first[0]]:
-                    message = (
-                        f"Sheet {quoted(about.name)} has cells merged down a column. Only the top one has a value."
-                    )
-                    findings.notes.append(Problem(file, message, tall[0][0] + 1))
-                yield about.name, ([""] * (sheet.total_width + 1 - len(row)) + row for row in sheet.iter_rows())
+        if content.startswith(_ZIP_SIGNATURE):
+            check_sheet_sizes(file, content)
+            if note := error_cells_note(content):
+                findings.notes.append(Problem(file, note))
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for metadata in workbook.sheets_metadata:
+            if metadata.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = workbook.get_sheet_by_name(metadata.name)
+            if sheet.start:
+                _note_merged_cells(file, sheet, findings)
+                yield Worksheet(metadata.name, _rows_from_column_a(sheet))
     except (CruiseFileError, GeneratorExit, KeyboardInterrupt):
         raise
     except PasswordError:
-        raise CruiseFileError([Problem(file, "It has a password. Save a copy without one.")]) from None
-    except BaseException:  # a damaged file can make the reader panic, which is no Exception
-        raise CruiseFileError([Problem(file, "It is not a spreadsheet, or it is damaged. Save it again.")]) from None
+        raise CruiseFileError([Problem(file, HAS_PASSWORD())]) from None
+    except BaseException:
+        # A damaged file can make the library's Rust code panic, and a panic is not an Exception.
+        raise CruiseFileError([Problem(file, DAMAGED_SPREADSHEET())]) from None
 
 
-def sheet_names(content: bytes) -> list[str]:
-    """If it cannot be read, the one name that sends it on to `read_sheets`, which says why."""
+def _note_merged_cells(file: str, sheet: CalamineSheet, findings: Findings) -> None:
+    for (top_row, _), (bottom_row, _) in sheet.merged_cell_ranges or ():
+        if bottom_row > top_row:
+            findings.notes.append(Problem(file, MERGED_CELLS(sheet=quoted(sheet.name)), top_row + 1))
+            return
+
+
+def _rows_from_column_a(sheet: CalamineSheet) -> Iterator[list[TypedCell]]:
+    """Yield each row, with the empty columns on its left that the library omits."""
+    width = sheet.total_width + 1
+    for row in sheet.iter_rows():
+        padding: list[TypedCell] = [""] * (width - len(row))
+        yield padding + row
+
+
+def may_have_sheet(content: bytes, stem: str) -> bool:
+    """Return whether a workbook has a sheet with this stem.
+
+    A workbook that cannot be opened gives True, so that it goes on to `read_sheets`, which reports the cause.
+    """
     try:
-        if content.startswith(b"PK"):
-            # Opening an ods reads all of its cells.
-            _refuse_huge("", content, only_ods=True)
-        return CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
+        if content.startswith(_ZIP_SIGNATURE):
+            # Merely opening an ods file reads all of its cells.
+            check_sheet_sizes("", content, only_ods=True)
+        names = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
     except KeyboardInterrupt:
         raise
     except BaseException:
-        return ["cruise"]
+        return True
+    return stem in map(sheet_stem, names)
 
 
 def sheet_stem(name: str) -> str:
+    """Return a sheet's name in lower case, without the file ending that people may have copied into it."""
     return name.strip().lower().removesuffix(".csv").removesuffix(".toml")
 
 
-def _refuse_huge(file: str, content: bytes, only_ods: bool = False) -> None:
-    """The reader sets aside memory for every cell up to the farthest, so that is found first."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-            raise CruiseFileError([Problem(file, limits.UNPACKS_TOO_LARGE)])
-        for name in archive.namelist():
-            if name == "content.xml" or ("sheet" in name and name.endswith(".xml") and not only_ods):
-                for rows, columns in (_ods_extents if name == "content.xml" else _xlsx_extents)(_chunks(archive, name)):
-                    if (
-                        rows > limits.MAX_ROWS + 100
-                        or columns > limits.MAX_COLUMNS
-                        or rows * columns > limits.MAX_CELLS
-                    ):
-                        raise CruiseFileError([Problem(file, limits.TOO_MANY_CELLS)])
-
-
-def _error_cells(file: str, content: bytes) -> list[Problem]:
-    """The reader gives them as blanks, and does not say so."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        chunks = (
-            c
-            for name in archive.namelist()
-            if re.search(r"(sheet\d+|content)\.xml$", name)
-            for c in _chunks(archive, name)
-        )
-        marked = [chunk for chunk in chunks if b't="e"' in chunk or b'value-type="error"' in chunk][:1]
-    found = marked and re.search(rb'r="([A-Z]+\d+)"[^>]*t="e"', marked[0])
-    where = f", first in {found[1].decode()}" if found else ""
-    return [Problem(file, f"Cells with an error such as #DIV/0! were read as blank{where}.")] * len(marked)
-
-
-def _chunks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """Each ends with a whole tag."""
-    with archive.open(name) as member:
-        rest = b""
-        while chunk := member.read(2**22):
-            whole, end, rest = (rest + chunk).rpartition(b">")
-            yield whole + end
-
-
-def _xlsx_extents(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
-    rows = columns = 0
-    for chunk in chunks:
-        # Up to column Z and row 200,000 the last cells tell enough, and reading every address is slow.
-        if not (cells := _XLSX_CELL.findall(chunk if _FAR_CELL.search(chunk) else chunk[-5000:])):
-            continue
-        letters, numbers = map(set, zip(*cells, strict=True))
-        rows = max(rows, *(int(number[:9]) for number in numbers))
-        columns = max(columns, *(sum((c - 64) * 26**n for n, c in enumerate(name[3::-1])) for name in letters))
-        yield rows, columns
-
-
-def _ods_extents(chunks: Iterable[bytes]) -> Iterator[tuple[int, int]]:
-    """Only runs of repeated rows and columns that come before a value count."""
-    rows = columns = 0
-    for chunk in chunks:
-        for kind, repeats, value, of_row in _ODS_PART.findall(chunk):
-            if value:
-                yield rows + 1, columns + 1
-            elif kind == b"rows":
-                rows += int(repeats[:9]) - 1
-            elif kind:
-                columns += int(repeats[:9])
-            else:
-                rows, columns = rows + 1 if of_row else 0, 0
-
-
-def as_text(rows: Iterable[list[Any]]) -> Iterator[list[str]]:
-    of_number = lru_cache(20_000)(_text)
+def as_text(rows: Iterable[list[TypedCell]]) -> Iterator[list[str]]:
+    """Yield each row with its cells as the text that a CSV file would hold."""
+    # Nearly every cell is text or a float, and most of the floats repeat.
+    float_as_text = lru_cache(_NUMBERS_CACHED)(_cell_as_text)
     for row in rows:
-        yield [of_number(cell) if type(cell) is float else cell if type(cell) is str else _text(cell) for cell in row]
+        texts = []
+        for cell in row:
+            if type(cell) is float:
+                texts.append(float_as_text(cell))
+            elif isinstance(cell, str):
+                texts.append(cell)
+            else:
+                texts.append(_cell_as_text(cell))
+        yield texts
 
 
-def _text(cell: Any) -> str:
+def _cell_as_text(cell: int | float | bool | datetime | date | time | timedelta) -> str:
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, int | float):
         return repr(cell).removesuffix(".0")
     if isinstance(cell, datetime):
+        # isoformat cuts off the fraction, so half a second more rounds to the nearest second.
         return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(cell, date):
         return cell.isoformat()
     if isinstance(cell, time):
-        cell = datetime.combine(date.min, cell) - datetime.min  # noqa: DTZ901
-    minutes, seconds = divmod(round(cell.total_seconds()), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+    total_minutes, seconds = divmod(round(cell.total_seconds()), 60)
+    hours, minutes = divmod(total_minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}"

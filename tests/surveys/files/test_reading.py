@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from estimation.api import CruiseFileError, read_cruise
 from surveys.files.folder import read_files
-from surveys.files.writing import cruise_files, zipped
+from surveys.files.sheets.archives import zipped
+from surveys.files.writing import cruise_files
 from tests.support import MACKEREL, edited, simulated, small_cruise
 
 TOWS, FISH, HEADER = MACKEREL["tows.csv"], MACKEREL["fish.csv"], MACKEREL["cruise.toml"]
@@ -40,18 +41,18 @@ def timed(time, zone="America/Los_Angeles"):
             "row 5, column tow: The identifier is repeated: tow “007” is also in row 2",
         ),
         ({"tows": TOWS.replace("007,50,", "007,,")}, "row 2, column latitude"),
-        ({"tows": TOWS.replace(",40", ",4,0")}, "row 2: It has 10 cells, but the header has 9"),
+        ({"tows": TOWS.replace(",40", ",4,0")}, "row 2: This row has 10 cells, but the header has 9"),
         ({"tows": TOWS.replace("007", '"007')}, "tows.csv, row 2"),
         ({"tows": TOWS.replace("stage_1", "stage_6")}, "beyond this species' scale"),
         ({"tows": TOWS.replace("depth_m", "lat")}, "“lat” repeats this column"),
         ({"tows": TOWS.replace("tow,", "id,")}, "column tow: This required column is missing"),
-        ({"tows": TOWS.splitlines()[0]}, "It has no tows"),
+        ({"tows": TOWS.splitlines()[0]}, "tows.csv: This file has no tows"),
         ({"tows": ""}, "No header row"),
-        ({"tows": TOWS.replace("007", "Север").encode("cp1251")}, "row 2: It is not readable text"),
-        ({"tows": TOWS.replace("007", "Côte").encode() + b"\xe9"}, "row 5: It is not readable text"),
+        ({"tows": TOWS.replace("007", "Север").encode("cp1251")}, "row 2: This file is not readable text"),
+        ({"tows": TOWS.replace("007", "Côte").encode() + b"\xe9"}, "row 5: This file is not readable text"),
         ({"tows": None}, "tows.csv: This file is missing"),
         ({"tows": b"PK\x03\x04\x00\x00"}, "not readable text"),
-        ({"tows": TOWS.replace(",", ";").replace(";40", ";1,250")}, "“1,250” is not a number"),
+        ({"tows": TOWS.replace(",", ";").replace(";40", ";1,250")}, "The comma in “1,250” could be"),
         ({"fish": FISH.replace("C,3", "D,3")}, "fish.csv, row 13, column trawl: There is no trawl “D” in trawls.csv"),
         ({"fish": FISH.replace("A,2", "A,1")}, "fish.csv, row 3, column fish: The identifier is repeated"),
         ({"fish": FISH.replace("no,2", "no,old")}, "row 7, column pof"),

@@ -12,7 +12,7 @@ from surveys.domain.cells import format_value
 from surveys.domain.problems import CruiseFileError
 from surveys.files.folder import read_cruise, read_files
 from surveys.files.sheets import limits
-from surveys.files.writing import zipped
+from surveys.files.sheets.archives import zipped
 from tests.support import MACKEREL, small_cruise
 
 TOWS, FISH, HEADER = (MACKEREL[name] for name in ("tows.csv", "fish.csv", "cruise.toml"))
@@ -25,7 +25,7 @@ BY_ROW = "tow,stage,count\n" + "".join(
 )
 
 
-def settled(**answers):
+def header_with_answers(**answers):
     return HEADER + "[reading]\n" + "".join(f'{name} = "{value}"\n' for name, value in answers.items())
 
 
@@ -36,7 +36,7 @@ def refusal(**changes):
 
 
 def time_of(headings, cells, zone="UTC", **answers):
-    header = settled(**answers).replace("UTC", zone)
+    header = header_with_answers(**answers).replace("UTC", zone)
     return format_value(small_cruise(cruise=header, tows=f"tow;lat;lon;{headings}\n1;50;-12;{cells}\n").tows.time[0])
 
 
@@ -86,7 +86,7 @@ def test_spellings_of_yes_no_sex_and_missing():
         {
             "tows": PLACES,
             "eggs": "tow,stage,count\n1,I,4\n1,III,2.5\n2,Stage 2,7\n",
-            "cruise": settled(unlisted="zero"),
+            "cruise": header_with_answers(unlisted="zero"),
         },
     ],
 )
@@ -167,7 +167,10 @@ def test_an_ambiguous_time_is_refused_with_its_setting(cell, setting, outcomes):
 def test_an_ambiguous_number_is_refused_with_its_setting(changes, setting, column, outcomes):
     assert f"set {setting} to" in refusal(**changes)
     for answer, expected in outcomes.items():
-        assert small_cruise(**changes, cruise=settled(**{setting: answer})).tows[column].fillna(-1)[0] == expected
+        assert (
+            small_cruise(**changes, cruise=header_with_answers(**{setting: answer})).tows[column].fillna(-1)[0]
+            == expected
+        )
 
 
 @pytest.mark.parametrize(
@@ -177,20 +180,20 @@ def test_an_ambiguous_number_is_refused_with_its_setting(changes, setting, colum
         ({"tows": PLACES, "eggs": BY_ROW + "3,1,4\n"}, "row 12, column latitude"),
         (
             {"tows": "tow,lat,lon,stage,count\n1,50,-12,1,4\n1,51,-12,2,4\n"},
-            "row 3, column lat: Tow 1 has “50” here in row 2",
+            "row 3, column lat: Tow 1 has a different value, “50”, in row 2",
         ),
         ({"tows": "tow,lat,lon,time\n1,50,-12,1984-02-05\n"}, "has no time of day"),
         ({"tows": "tow,lat,lon,time\n1,50,-12,13/02/1984 1:00\n2,50,-11,02/13/1984 1:00\n"}, "date_order"),
         ({"fish": FISH.replace("\nA,1", "\n,,,kg,kg,,,,\nA,1")}, "The heading says g, but the row of units says kg"),
         (
             {"tows": "tow,lat,lon,time\n,°N,°E,CET\n1,50,-12,1984-02-05 1:00\n"},
-            "is on CET, which is not a clock of UTC",
+            "are in CET, which is not used in the time zone UTC",
         ),
         ({"tows": "tow,lat,lon,stage_1\n,°N,°E,per 10 m2\n1,50,-12,1\n"}, "is in “per 10 m2”"),
-        ({"cruise": settled(date_order="british")}, "should be day_first or month_first"),
+        ({"cruise": header_with_answers(date_order="british")}, "should be day_first or month_first"),
     ],
 )
-def test_what_cannot_be_settled_is_an_error(changes, expected):
+def test_what_cannot_be_resolved_is_an_error(changes, expected):
     assert expected in refusal(**changes)
 
 
@@ -203,7 +206,7 @@ def test_error_cells_and_merged_cells_are_noted():
         sheet.write_formula("D2", "=1/0", None, "#DIV/0!")
         sheet.merge_range("E2:E3", 10)
     notes = " ".join(map(str, read_files([("cruise.toml", HEADER.encode()), ("tows.xlsx", content.getvalue())]).notes))
-    assert "first in D2" in notes
+    assert "The first of them is D2" in notes
     assert "merged" in notes
 
 
@@ -224,5 +227,5 @@ def test_files_beyond_the_limits_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 10)
     assert "beyond the limit" in refusal(trawls="trawl\n" + "A\n" * 111)
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(CruiseFileError, match="Unpacked"):
+    with pytest.raises(CruiseFileError, match="When this file is unpacked"):
         read_files([("big.zip", zipped({"tows.csv": b"0" * 1001}))])

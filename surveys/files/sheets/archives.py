@@ -1,0 +1,46 @@
+"""Read and write zip files."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from epmsite.text import message_type
+from surveys.domain.problems import CruiseFileError, Problem
+from surveys.files.sheets import limits
+
+DAMAGED_ZIP = message_type("file.damaged_zip", "This file is not a zip, or it is damaged, or it has a password.")
+
+# A zip keeps Unix permissions in the upper 16 bits of a member's attributes.
+_READABLE_BY_ALL = 0o644 << 16
+
+
+@contextmanager
+def open_zip(name: str, content: bytes) -> Iterator[zipfile.ZipFile]:
+    """Open a zip. Damage that is found while opening or reading it raises CruiseFileError."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            yield archive
+    except CruiseFileError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
+        raise CruiseFileError([Problem(name, DAMAGED_ZIP())]) from None
+
+
+def check_unpacked_size(name: str, members: Iterable[zipfile.ZipInfo]) -> None:
+    """Raise CruiseFileError if these members of a zip are too large to unpack."""
+    if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
+        raise CruiseFileError([Problem(name, limits.UNPACKS_TOO_LARGE)])
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """Return a zip of these files, given by name. The same files always give the same bytes."""
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, content in files.items():
+            # A ZipInfo has a fixed date, where a bare name would get the present time.
+            member = zipfile.ZipInfo(name)
+            member.external_attr = _READABLE_BY_ALL
+            archive.writestr(member, content, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
