@@ -7,9 +7,9 @@ from django.db import models
 from django.db.models import Case, Exists, OuterRef, Q, When
 from django.urls import reverse
 
+from estimation.methods.common.results import MethodResult
 from estimation.methods.daily.presets import changes_from
 from estimation.methods.registry import DAILY, METHODS
-from estimation.reports.daily.tables import changed_settings, setting_text
 from estimation.reports.numbers import MISSING, percent, rounded
 from surveys.domain.differences import HEADER_LABELS
 from surveys.models import Change, Cruise, Species, SpeciesProfile
@@ -17,6 +17,7 @@ from surveys.models.fields import measurement, same_everywhere, unique
 
 _OBSERVED = ("region", "gear", "tow", "eggcount", "larvacount", "cufessample", "trawl", "fish", "ovarysample")
 ESTIMATED_FROM = [f"surveys.{name}" for name in _OBSERVED]
+SENSITIVITY_DUE = "sensitivity_due"
 SET_METHODS = {name: METHODS[name].title for name in ("season", "historical")}
 
 
@@ -144,6 +145,17 @@ class Run(Permanent):
         return reverse("run", args=[self.pk])
 
     @property
+    def typed_result(self) -> MethodResult:
+        """The stored result, as its method's model."""
+        stored = {key: value for key, value in self.result.items() if key != SENSITIVITY_DUE}
+        return METHODS[self.method].result_model.from_stored(stored)
+
+    @property
+    def is_sensitivity_due(self) -> bool:
+        """Whether the sensitivity table has yet to be added."""
+        return bool(self.result.get(SENSITIVITY_DUE))
+
+    @property
     def subject(self) -> Subject:
         subject = self.cruise or self.cruise_set
         assert subject
@@ -189,10 +201,8 @@ class Run(Permanent):
 
     @property
     def changed_settings(self) -> list[str]:
-        if self.preset:
-            return changed_settings(self.preset, self.settings)
         options = METHODS[self.method].options
-        return [f"{options[name].label}: {setting_text(name, value, options)}" for name, value in self.changes.items()]
+        return [f"{options[name].label}: {options[name].text_of(value)}" for name, value in self.changes.items()]
 
 
 class Stock(models.Model):

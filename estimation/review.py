@@ -14,8 +14,8 @@ from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
 from estimation.methods.common.survey import OnProgress
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Stock
-from estimation.reports.daily.tables import TextTable
-from estimation.reports.document import Standing
+from estimation.reports.blocks import TextTable
+from estimation.reports.document import ReviewStatus
 from estimation.reports.figures.series import series_figure
 from estimation.reports.renderers.formats import WRITERS
 from estimation.runs import completed, fingerprint, last_change_set
@@ -116,7 +116,7 @@ def approve(run: Run, user: Any, text: str = "", on_progress: OnProgress = lambd
     files = []
     for number, (kind, write) in enumerate(WRITERS.items()):
         on_progress(number / len(WRITERS), f"Setting the report as {kind}")
-        files.append(ApprovedFile(run=run, kind=kind, content=write(completed(run).result, standing)))
+        files.append(ApprovedFile(run=run, kind=kind, content=write(completed(run).typed_result, standing)))
     with transaction.atomic():
         _held(run, Status.SUBMITTED)
         if run.notes.count() != len(notes):
@@ -144,7 +144,8 @@ def report_file(run: Run, kind: str) -> bytes:
     if run.status == Status.APPROVED:
         return bytes(run.files.get(kind=kind).content)
     return WRITERS[kind](
-        completed(run).result, standing_of(run, getattr(run, "review", None), list(run.notes.select_related("by")))
+        completed(run).typed_result,
+        standing_of(run, getattr(run, "review", None), list(run.notes.select_related("by"))),
     )
 
 
@@ -159,7 +160,7 @@ def statement_of(run: Run, review: Review | None) -> str:
     return f"Approved by {review.approved_by} on {review.approved_at:%Y-%m-%d}.{alone}"
 
 
-def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) -> Standing:
+def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) -> ReviewStatus:
     is_approved = bool(review and review.status == Status.APPROVED)
     identity = [("Estimate", str(run.pk)), ("Run", f"{run.created_at:%Y-%m-%d %H:%M} UTC, by {run.created_by}")]
     series, replaces = None, ""
@@ -179,7 +180,7 @@ def standing_of(run: Run, review: Review | None, notes: Sequence[ReviewNote]) ->
             else None
         )
     rows = [[f"{note.at:%Y-%m-%d %H:%M}", str(note), str(note.by), note.comment] for note in notes]
-    return Standing(
+    return ReviewStatus(
         is_approved,
         statement_of(run, review)
         + replaces

@@ -14,11 +14,12 @@ from django.utils import timezone
 from epmsite.jobs.running import task
 from epmsite.refusals import RefusalError
 from epmsite.version import program_version
-from estimation.api import CruiseFileError, EstimateError, analyse, estimate
+from estimation.api import CruiseFileError, EstimateError
+from estimation.calculation import calculate, estimate_with_cruise_settings
 from estimation.methods.common.survey import OnProgress
 from estimation.methods.daily.presets import changes_from
 from estimation.methods.registry import DAILY, METHODS
-from estimation.models import Run, Subject, _changes_in
+from estimation.models import SENSITIVITY_DUE, Run, Subject, _changes_in
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.differences import Difference, differences, differences_of_sets
 from surveys.files.bundles import Bundle, bundle_zip, differing_cruises, read_bundle_zip
@@ -26,8 +27,6 @@ from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files, zipped
 from surveys.models import ChangeSet, Cruise, Receipt
 from surveys.stored_tables import cruise_tables
-
-SENSITIVITY_DUE = "sensitivity_due"
 
 
 def save_run(
@@ -85,7 +84,9 @@ def completed(run: Run) -> Run:
     """
     if run.result.pop(SENSITIVITY_DUE, False):
         if run.program_version == program_version():
-            run.result["sensitivity"] = estimate(inputs_of(run)[0], sensitivity=True)["sensitivity"]
+            run.result["sensitivity"] = estimate_with_cruise_settings(
+                inputs_of(run)[0], with_sensitivity=True
+            ).to_stored()["sensitivity"]
         Run.objects.filter(pk=run.pk).update(result=run.result)
     return run
 
@@ -151,7 +152,7 @@ def _estimate(run: Run, preset: str, settings: Mapping[str, Any], on_progress: O
     """The cruise's own settings do not apply here: the form has already offered them."""
     tables = replace(cruise_tables(cruises_of(run).get()), settings={})
     on_progress(0.2, "Estimating")
-    result = run.result = estimate(tables, preset, settings) | {SENSITIVITY_DUE: True}
+    result = run.result = calculate(DAILY, [tables], settings, preset=preset).to_stored() | {SENSITIVITY_DUE: True}
     changes = {name: "" if value is None else value for name, value in changes_from(preset, result["settings"]).items()}
     run.preset, run.seed = preset, result["settings"]["seed"] if result["bootstrap"] else None
     run.inputs = zipped(cruise_files(replace(tables, settings={"preset": preset} | changes)))
@@ -166,9 +167,9 @@ def _analyse(run: Run, method: str, settings: Mapping[str, Any], on_progress: On
         on_progress(0.4 * number / len(cruises), f"Reading cruise {cruise}")
         tables.append(cruise_tables(cruise))
     name = run.cruise_set.name if run.cruise_set else ""
-    run.result = analyse(
-        method, tables, settings, name=name, tell=lambda share, text: on_progress(0.4 + 0.3 * share, text)
-    )
+    run.result = calculate(
+        method, tables, settings, name=name, on_progress=lambda share, text: on_progress(0.4 + 0.3 * share, text)
+    ).to_stored()
     run.method, run.seed = method, run.result["settings"].get("seed")
     on_progress(0.7, "Saving the inputs with the run")
     run.inputs = bundle_zip(Bundle(tables, method, name, _changes_in(method, run.result["settings"])))

@@ -13,8 +13,7 @@ from estimation.methods.common.settings import applies
 from estimation.methods.common.survey import OnProgress
 from estimation.methods.common.warnings import EstimateError, listed
 from estimation.models import Study
-from estimation.reports.daily.summary import Summary
-from estimation.reports.daily.tables import setting_text
+from estimation.reports.blocks import Summary
 from estimation.studies.registry import TOOLS
 from estimation.studies.serialisation import outcome_as_json, summary_in
 from estimation.studies.tool import SIMULATED_TITLE
@@ -67,7 +66,7 @@ def summary_of(study: Study) -> Summary:
 def settings_of(study: Study) -> list[tuple[str, str]]:
     """Free text is shown where it belongs, and not here."""
     return [
-        (option.label, setting_text(name, study.settings[name], {name: option}))
+        (option.label, option.text_of(study.settings[name]))
         for name, option in TOOLS[study.tool].options.items()
         if name in study.settings and applies(option, study.settings) and option.kind is not str
     ]

@@ -16,7 +16,6 @@ from epmsite.accounts.models import Token, User
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from epmsite.api.schemas import CruiseOut, EstimateInFull, EstimateOut, Page, Paging, SeriesOut, row_schema
 from estimation.models import PublishedEstimate, Run, Stock
-from estimation.reports.renderers.data_files import public_record
 from estimation.runs import completed
 from estimation.stocks import series_of, standing_runs
 from surveys.domain.built_in_species import built_in_species
@@ -138,7 +137,7 @@ def estimates(request: Any, paging: Query[Paging], cruise_id: int | None = None)
 @api.get("/estimates/{int:id}", response=EstimateInFull, tags=["Estimates"])
 def estimate(request: Any, id: int) -> Any:
     run = get_object_or_404(_runs(request), pk=id)
-    return _estimate(run) | {"result": public_record(completed(run).result)}
+    return _estimate(run) | {"result": completed(run).typed_result.to_public_record()}
 
 
 @api.get("/series", response=Page[SeriesOut], tags=["Estimates"])

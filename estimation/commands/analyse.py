@@ -6,13 +6,13 @@ from pathlib import Path
 
 from epmsite.commands import CommandError, pair, write_files
 from epmsite.commands.progress import progress_line
-from estimation.api import CruiseFileError, EstimateError, analyse, read_analysis
+from estimation.api import CruiseFileError, EstimateError, read_analysis
+from estimation.calculation import calculate
 from estimation.commands.estimate import add_take, taken
 from estimation.commands.outputs import add_outputs, write_reports
 from estimation.methods.registry import METHODS
-from estimation.reports import analyses
-from estimation.reports.renderers.data_files import public_record, result_tables
-from estimation.reports.renderers.terminal import blocks_text
+from estimation.reports.renderers.csv_tables import result_tables
+from estimation.reports.renderers.terminal import result_text
 from surveys.domain.questions import QUESTIONS
 from surveys.files.bundles import Bundle, bundle_zip
 
@@ -41,16 +41,18 @@ def run(arguments: Namespace) -> int:
             raise CommandError(f"--take: that cruise is of {species.name}, so its adults cannot be taken.")
         with progress_line() as on_progress:
             settings = bundle.settings | borrowed | chosen
-            result = analyse(method, bundle.cruises, settings, name=arguments.name or bundle.name, tell=on_progress)
+            result = calculate(
+                method, bundle.cruises, settings, name=arguments.name or bundle.name, on_progress=on_progress
+            )
     except (CruiseFileError, EstimateError) as error:
         if not arguments.json:
             raise CommandError(str(error)) from None
         print(json.dumps({"method": method, "error": str(error)}))
         return 1
     if arguments.json:
-        print(json.dumps(public_record(result), allow_nan=False))
+        print(json.dumps(result.to_public_record(), allow_nan=False))
     else:
-        print(blocks_text(result["name"], analyses.summary_of(result), analyses.blocks_of(result)))
+        print(result_text(result))
     if arguments.tables:
         write_files(arguments.tables, result_tables(result))
     write_reports(arguments, result, lambda: bundle_zip(Bundle(bundle.cruises, method)))

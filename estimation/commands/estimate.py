@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from epmsite.commands import CommandError, write_files
-from estimation.api import CruiseFileError, EstimateError, borrow, estimate, read_cruise
+from estimation.api import CruiseFileError, EstimateError, borrow, read_cruise
+from estimation.calculation import estimate_with_cruise_settings
 from estimation.commands.outputs import add_outputs, reports_asked, write_reports
 from estimation.methods.daily.adults.given import GIVEN_SETTINGS
 from estimation.methods.daily.parameters import PARAMETERS
 from estimation.methods.daily.presets import parse_setting
 from estimation.methods.daily.settings import DEFAULT_PRESET, OPTIONS, PRESETS
-from estimation.reports.renderers.data_files import public_record, result_tables
+from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.questions import QUESTIONS
@@ -96,7 +97,9 @@ def run(arguments: Namespace) -> int:
             code = cruise.code
             if species and species.key != cruise.species.key:
                 raise EstimateError(f"The other cruise is of {species.name}, so its adults cannot be taken.")
-            result = estimate(cruise, arguments.preset, settings, sensitivity=arguments.sensitivity or bool(reports))
+            result = estimate_with_cruise_settings(
+                cruise, arguments.preset, settings, with_sensitivity=arguments.sensitivity or bool(reports)
+            )
         except (CruiseFileError, EstimateError) as error:
             failed = True
             if arguments.json:
@@ -105,7 +108,7 @@ def run(arguments: Namespace) -> int:
                 print(f"Cruise {code} cannot be estimated.\n{error}\n", file=sys.stderr)
             continue
         print(
-            json.dumps(public_record(result), allow_nan=False) if arguments.json else result_text(result) + "\n",
+            json.dumps(result.to_public_record(), allow_nan=False) if arguments.json else result_text(result) + "\n",
             flush=True,
         )
         if arguments.tables:

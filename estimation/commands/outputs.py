@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from epmsite.commands import write_files
+from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import Option
-from estimation.methods.daily.result import Result
 from surveys.domain.questions import QUESTIONS
 
 REPORTS = {"pdf": "the report", "docx": "the report, for Word,", "xlsx": "a workbook of the tables"}
@@ -35,14 +35,14 @@ def reports_asked(arguments: Namespace) -> dict[str, Path]:
     return {kind: file for kind in REPORTS if (file := getattr(arguments, kind))}
 
 
-def write_reports(arguments: Namespace, result: Result, data: Callable[[], bytes]) -> None:
+def write_reports(arguments: Namespace, result: MethodResult, data: Callable[[], bytes]) -> None:
     for kind, file in reports_asked(arguments).items():
         # matplotlib takes longer to import than an estimate takes to run.
-        from estimation.reports.document import Standing
+        from estimation.reports.document import ReviewStatus
         from estimation.reports.renderers.formats import WRITERS
 
         identity = [
             ("Run", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, from the command line"),
             ("SHA-256 of the data", hashlib.sha256(data()).hexdigest()),
         ]
-        write_files(file.parent, {file.name: WRITERS[kind](result, Standing(identity=identity))})
+        write_files(file.parent, {file.name: WRITERS[kind](result, ReviewStatus(identity=identity))})

@@ -1,1 +1,1 @@
-"""A result put into words and tables, for the page, the PDF and the terminal."""
+"""A result put into words, tables and figures. `pipeline.py` is the way in, and each method has a folder."""

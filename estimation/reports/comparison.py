@@ -1,79 +1,75 @@
 """Two results side by side."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from estimation.methods.daily.parameters import BIOMASS, PARAMETERS, P
-from estimation.methods.daily.result import Result
-from estimation.methods.daily.settings import OPTIONS
+from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
 from estimation.methods.registry import METHODS
-from estimation.reports.analyses import ACCOUNTS, settings_in_effect
-from estimation.reports.daily.review_tables import change_text
-from estimation.reports.daily.tables import TextTable, estimate_cells, has_effect, setting_text
-from estimation.reports.numbers import MISSING, power_of_ten
-
-# A name and unit, and the quantity in each of two results.
-Paired = tuple[str, str, Any, Any]
+from estimation.reports.blocks import TextTable
+from estimation.reports.method_report import MethodReport, method_report_of
+from estimation.reports.numbers import MISSING, relative_change
+from estimation.reports.pipeline import settings_in_effect
+from estimation.reports.quantities import NamedQuantity, estimate_cells
 
 
-def results_compared(first: Result, second: Result, names: list[str]) -> TextTable:
-    pairs, note = (
-        _analyses(first, second)
-        if first.get("method", "daily") != "daily" or second.get("method", "daily") != "daily"
-        else _estimates(first, second)
-    )
-    rows = []
-    for name, unit, a, b in (pair for pair in pairs if pair[2] or pair[3]):
-        divisor, power = power_of_ten((a or b)["estimate"]) if unit != "t" else (1, "")
-        (value_a, _, cv_a, _), (value_b, _, cv_b, _) = (estimate_cells(quantity, divisor) for quantity in (a, b))
-        change = change_text(*((quantity or {}).get("estimate") for quantity in (b, a)))
-        rows.append([name, power + unit, value_a, cv_a, value_b, cv_b, change])
-    headings = ["Parameter", "Unit", names[0], "CV", names[1], "CV", f"{names[1]} against {names[0].lower()}"]
-    return TextTable("Results", headings, rows, "llrrrrr", note)
+def results_compared(first: MethodResult, second: MethodResult, names: Sequence[str]) -> TextTable:
+    """Return the estimates of two results, and how far they differ. `names` head the two results' columns."""
+    is_same_method = first.method == second.method
+    of_first = _comparable(method_report_of(first), is_same_method)
+    of_second = _comparable(method_report_of(second), is_same_method)
+    rows = [_compared_row(of_first.get(label), of_second.get(label)) for label in of_first | of_second]
+    note = ""
+    if not is_same_method:
+        note = _("The methods differ, so only the totals are compared.")
+    elif of_first.keys() != of_second.keys():
+        note = _("Some quantities are in only one of the two results.")
+    first_name, second_name = names
+    change_heading = _("Change from {first} to {second}").format(first=first_name, second=second_name)
+    headings = [_("Parameter"), _("Unit"), first_name, _("CV"), second_name, _("CV"), change_heading]
+    return TextTable(_("Results"), headings, rows, "llrrrrr", note)
 
 
-def _analyses(first: Result, second: Result) -> tuple[list[Paired], str]:
-    if first.get("method", "daily") != second.get("method", "daily"):
-        totals = [
-            (PARAMETERS[k][0], PARAMETERS[k][2], first["total"].get(k), second["total"].get(k)) for k in (BIOMASS, P)
-        ]
-        return totals, "The methods differ, so only totals are compared."
-    ours, theirs = (
-        {(name, unit): found for name, unit, found, _ in ACCOUNTS[r["method"]].quantities(r)} for r in (first, second)
-    )
-    return [(*key, ours.get(key), theirs.get(key)) for key in ours | theirs], ""
+def _comparable(report: MethodReport[Any], is_same_method: bool) -> dict[tuple[str, str], NamedQuantity]:
+    """Return the quantities that a result has, by the name and unit that their row will show."""
+    quantities = report.quantities() if is_same_method else report.totals()
+    return {(str(named.name), str(named.unit)): named for named in quantities if named.quantity}
 
 
-def _estimates(first: Result, second: Result) -> tuple[list[Paired], str]:
-    """The totals, then each region that both have."""
-    ours, theirs = ({region["name"]: region for region in result["regions"]} for result in (first, second))
-    pairs = [("", first["total"], second["total"], [BIOMASS, P])]
-    only_one = len(ours) == len(theirs) == 1
-    if only_one:
-        pairs.append(
-            ("", first["regions"][0], second["regions"][0], [key for key in PARAMETERS if key not in (BIOMASS, P)])
-        )
-    else:
-        pairs += [(f"{name}: ", ours[name], theirs[name], list(PARAMETERS)) for name in ours if name in theirs]
-    note = "" if only_one or ours.keys() == theirs.keys() else "The regions differ, so not all can be compared."
+def _compared_row(first: NamedQuantity | None, second: NamedQuantity | None) -> list[str]:
+    named = first or second
+    assert named
+    before = first.quantity if first else None
+    after = second.quantity if second else None
+    before_cells = estimate_cells(before, named.scale.divisor)
+    after_cells = estimate_cells(after, named.scale.divisor)
     return [
-        (place + ", ".join(PARAMETERS[key][:2]), PARAMETERS[key][2], a[key], b[key])
-        for place, a, b, keys in pairs
-        for key in keys
-    ], note
+        str(named.name),
+        named.scale.unit(named.unit),
+        before_cells.estimate,
+        before_cells.cv,
+        after_cells.estimate,
+        after_cells.cv,
+        relative_change(after.estimate, before.estimate) if before and after else MISSING,
+    ]
 
 
-def _settings(result: Result) -> dict[str, str]:
-    if result.get("method", "daily") != "daily":
-        own = {label: text for _, label, text, _ in settings_in_effect(result)}
-        return {"Method": METHODS[result["method"]].title, "EPM version": result["version"], **own}
-    own = {o.label: setting_text(n, result["settings"][n]) for n, o in OPTIONS.items() if has_effect(result, n)}
-    return {"Preset": result["preset"], "EPM version": result["version"], **own}
+def settings_compared(first: MethodResult, second: MethodResult, names: Sequence[str]) -> TextTable:
+    """Return the settings in which two results differ. `names` head the two results' columns."""
+    of_first = _setting_texts(first)
+    of_second = _setting_texts(second)
+    rows = [
+        [label, of_first.get(label, MISSING), of_second.get(label, MISSING)]
+        for label in of_first | of_second
+        if of_first.get(label) != of_second.get(label)
+    ]
+    note = "" if rows else _("The settings are the same.")
+    return TextTable(_("Settings that differ"), [_("Setting"), *names], rows, "lll", note)
 
 
-def settings_compared(first: Result, second: Result, names: list[str]) -> TextTable:
-    ours, theirs = _settings(first), _settings(second)
-    rows = [[label, ours.get(label, MISSING), theirs.get(label, MISSING)] for label in ours | theirs]
-    rows = [row for row in rows if row[1] != row[2]]
-    return TextTable(
-        "Settings that differ", ["Setting", *names], rows, "lll", "" if rows else "The settings are the same."
-    )
+def _setting_texts(result: MethodResult) -> dict[str, str]:
+    texts = {_("Method"): str(METHODS[result.method].title)}
+    if result.preset_name:
+        texts[_("Preset")] = result.preset_name
+    texts[_("EPM version")] = result.version
+    return texts | {setting.label: setting.value_text for setting in settings_in_effect(result)}

@@ -1,110 +1,154 @@
-"""The report as a list of blocks, which the PDF and the Word file both set."""
+"""A report laid out for print. The PDF and the Word file both set the same document."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
-from estimation.methods.common.warnings import listed
-from estimation.methods.daily.result import Result
-from estimation.reports import analyses
-from estimation.reports.daily.content import Report, report_of
-from estimation.reports.daily.gallery import result_figures
-from estimation.reports.daily.summary import Summary
-from estimation.reports.daily.tables import TextTable
+from epmsite.text import Text, gettext_lazy, listed, ngettext
+from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
+from estimation.reports.blocks import (
+    Block,
+    Diagnostics,
+    Heading,
+    Paragraph,
+    Paragraphs,
+    PendingSensitivity,
+    Summary,
+    TextTable,
+    WarningList,
+)
 from estimation.reports.figures.shapes import Figure
-from estimation.reports.method_report import Block
+from estimation.reports.pipeline import report_of
+
+PrintedBlock: TypeAlias = Heading | Paragraphs | WarningList | TextTable | Figure
+
+MAX_CRUISES_LISTED = 30
+DRAFT_MARK = gettext_lazy("DRAFT")
+SIMULATED_MARK = gettext_lazy("SIMULATED DATA")
+NEVER_SAVED = gettext_lazy("Draft. It has not been approved, and is not for use in advice.")
 
 
 @dataclass(frozen=True)
-class Standing:
-    """Where a result stands in review. The default is that of one which was never saved."""
+class ReviewStatus:
+    """How far a result has come in review. The default is that of a result which was never saved."""
 
     is_approved: bool = False
-    statement: str = "Draft. It has not been approved, and is not for use in advice."
-    # The run's name, for every page.
-    name: str = ""
-    identity: list[tuple[str, str]] = field(default_factory=list)
-    record: TextTable | None = None
-    series: Figure | None = None
+    statement: Text = NEVER_SAVED
+    # Names the run, in the footer of every page.
+    run_name: Text = ""
+    # Labels and values that identify the run.
+    identity: Sequence[tuple[Text, Text]] = ()
+    review_notes: TextTable | None = None
+    stock_series: Figure | None = None
 
 
 @dataclass(frozen=True)
 class Document:
-    title: str
-    subtitle: str
+    """All that a PDF or a Word file holds."""
+
+    title: Text
+    subtitle: Text
     summary: Summary
-    standing: Standing
-    # What every page is marked with, and its footer.
-    marks: list[str]
-    footer: str
-    identity: TextTable
-    blocks: list[Block]
+    status: ReviewStatus
+    # What the top of every page is marked with.
+    marks: Sequence[Text]
+    footer: Text
+    blocks: Sequence[PrintedBlock]
 
 
-def document_of(result: Result, standing: Standing) -> Document:
-    marks = ["DRAFT"] * (not standing.is_approved) + ["SIMULATED DATA"] * result["survey"]["simulated"]
-    series: list[Block] = [("figure", standing.series)] if standing.series else []
-    if result.get("method", "daily") == "daily":
-        report, program = report_of(result), f"EPM {result['version']}, {result['preset']} preset"
-        identity = _identity([result["cruise"]], standing, program)
-        front = report.title, "Spawning biomass by the daily egg production method", report.summary
-        blocks = _daily_blocks(result, report, series, _tables(identity, standing.record, report.settings))
-    else:
-        program = f"EPM {result['version']}"
-        identity = _identity(result["survey"]["cruises"], standing, program)
-        front = result["name"], analyses.ACCOUNTS[result["method"]].subtitle, analyses.summary_of(result)
-        blocks = [*series, *analyses.blocks_of(result), ("heading", "Record of the run")]
-        blocks += _tables(identity, standing.record, analyses.settings_table(result))
-    return Document(
-        *front, standing, marks, "; ".join(filter(None, [standing.name, program])), identity, numbered(blocks)
+def document_of(result: MethodResult, status: ReviewStatus) -> Document:
+    """Return a result's report for print, with the record of its run."""
+    report = report_of(result)
+    blocks = list(report.blocks)
+    if status.stock_series:
+        first_heading = next(index for index, block in enumerate(blocks) if isinstance(block, Heading))
+        blocks.insert(first_heading, status.stock_series)
+    blocks += [Heading(_("Record of the run")), identity_table(result, status)]
+    if status.review_notes:
+        blocks.append(status.review_notes)
+    blocks.append(report.settings)
+    footer = _program_text(result)
+    if status.run_name:
+        footer = f"{status.run_name}; {footer}"
+    marks = page_marks(result, status)
+    return Document(report.title, report.subtitle, report.summary, status, marks, footer, printed_blocks(blocks))
+
+
+def page_marks(result: MethodResult, status: ReviewStatus) -> list[str]:
+    """Return the words at the top of every page of a draft, or of a report on simulated data."""
+    marks = []
+    if not status.is_approved:
+        marks.append(str(DRAFT_MARK))
+    if result.survey.simulated:
+        marks.append(str(SIMULATED_MARK))
+    return marks
+
+
+def identity_table(result: MethodResult, status: ReviewStatus) -> TextTable:
+    """Return the facts that tie a report to its cruises, its run and the program."""
+    cruises = result.survey.cruises
+    rows = [
+        (ngettext("Cruise", "Cruises", len(cruises)), listed(cruises, MAX_CRUISES_LISTED)),
+        *status.identity,
+        (_("Program"), _program_text(result)),
+    ]
+    return TextTable(_("Identity of this estimate"), [_("Item"), _("Value")], rows, "ll", wide=(1,))
+
+
+def _program_text(result: MethodResult) -> str:
+    if result.preset_name:
+        return _("EPM {version}, {preset} preset").format(version=result.version, preset=result.preset_name)
+    return f"EPM {result.version}"
+
+
+def printed_blocks(blocks: Iterable[Block]) -> list[PrintedBlock]:
+    """Return blocks as a document has them: numbered, and with the diagnostics' tables in an appendix."""
+    body: list[PrintedBlock] = []
+    appendix: list[PrintedBlock] = []
+    for block in blocks:
+        match block:
+            case PendingSensitivity():
+                continue
+            case Diagnostics():
+                body.append(_diagnostics_table(block))
+                appendix += [diagnostic.details for diagnostic in block.items if diagnostic.details]
+            case TextTable() if not block.rows:
+                body.append(Paragraphs([Paragraph("", block.note)]))
+            case _:
+                body.append(block)
+    if appendix:
+        body += [Heading(_("Appendix: the tables of the diagnostics")), *appendix]
+    return _numbered(body)
+
+
+def _diagnostics_table(diagnostics: Diagnostics) -> TextTable:
+    verdict_column = 1
+    rows = [
+        [diagnostic.title, diagnostic.verdict_label, diagnostic.finding, diagnostic.next_step or _("None needed.")]
+        for diagnostic in diagnostics.items
+    ]
+    needing_attention = [row for row, diagnostic in enumerate(diagnostics.items) if diagnostic.needs_attention]
+    return TextTable(
+        title=_("Diagnostics"),
+        headings=[_("Diagnostic"), _("Verdict"), _("Finding"), _("Next step")],
+        rows=rows,
+        align="llll",
+        wide=(0, 2, 2, 2, 3, 3),
+        highlighted_cells=tuple((row, verdict_column) for row in needing_attention),
     )
 
 
-def _identity(cruises: list[str], standing: Standing, program: str) -> TextTable:
-    facts = [("Cruise" + "s" * (len(cruises) > 1), listed(cruises, 30)), *standing.identity, ("Program", program)]
-    return TextTable("Identity of this estimate", ["Item", "Value"], [list(fact) for fact in facts], "ll", wide=(1,))
-
-
-def _daily_blocks(result: Result, report: Report, series: list[Block], record: list[Block]) -> list[Block]:
-    *curves, chart = result_figures(result)
-    checks = [[d.title, d.verdict, d.finding, d.next_step] for d in report.diagnostics]
-    warnings = [("Check" if grave else "", message) for grave, message in report.warnings]
-    blocks: list[Block] = [
-        *_tables(*report.parameters),
-        *series,
-        ("heading", "Methods"),
-        ("paragraphs", report.method),
-        ("figure", chart),
-        *(("figure", figure) for figure in curves),
-        ("heading", "How far the estimate can be trusted"),
-        *_tables(
-            TextTable(
-                "Diagnostics", ["Check", "Verdict", "Finding", "Next step"], checks, "llll", wide=(0, 2, 2, 2, 3, 3)
-            )
-            if checks
-            else None
-        ),
-        *_tables(report.sensitivity, *report.uncertainty),
-        ("heading", "Warnings and exclusions"),
-        ("bullets", warnings) if warnings else ("paragraphs", [("", "The estimate raised no warning.")]),
-        *_tables(report.exclusions, report.left_out),
-        ("heading", "Record of the run"),
-        *record,
-    ]
-    if details := _tables(*(diagnostic.details for diagnostic in report.diagnostics)):
-        blocks += [("heading", "Appendix: the diagnostics' tables"), *details]
-    return blocks
-
-
-def _tables(*tables: TextTable | None) -> list[Block]:
-    return [("table", table) for table in tables if table]
-
-
-def numbered(blocks: list[Block]) -> list[Block]:
-    counts, placed = {"table": 0, "figure": 0}, []
-    for kind, content in blocks:
-        if kind == "table" and not content.rows:
-            kind, content = "paragraphs", [("", content.note)]
-        if kind in counts:
-            counts[kind] += 1
-            content = replace(content, title=f"{kind.capitalize()} {counts[kind]}. {content.title}")
-        placed.append((kind, content))
-    return placed
+def _numbered(blocks: Iterable[PrintedBlock]) -> list[PrintedBlock]:
+    tables = 0
+    figures = 0
+    numbered: list[PrintedBlock] = []
+    for block in blocks:
+        if isinstance(block, TextTable):
+            tables += 1
+            block = replace(block, title=_("Table {number}. {title}").format(number=tables, title=block.title))
+        elif isinstance(block, Figure):
+            figures += 1
+            block = replace(block, title=_("Figure {number}. {title}").format(number=figures, title=block.title))
+        numbered.append(block)
+    return numbered

@@ -1,84 +1,92 @@
-"""What the reports of the CUFES, historical and seasonal methods are built from."""
+"""What each method says about its own results. `pipeline.py` adds what all reports share."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from estimation.methods.daily.result import Result
-from estimation.methods.statistics.estimates import Quantity
-from estimation.reports.daily.tables import TextTable, estimate_cells
-from estimation.reports.numbers import percent, power_of_ten, rounded
+from epmsite.text import Text
+from estimation.methods.common.results import MethodResult
+from estimation.methods.registry import FOLDERS
+from estimation.reports.blocks import Block, KeyFigure, Paragraph
+from estimation.reports.data_tables import DataTable, quantity_cells
+from estimation.reports.quantities import NamedQuantity, spawning_biomass
 
-# A kind, and its content: heading (text), paragraphs and bullets (pairs of lead-in and text), table, figure.
-Block = tuple[str, Any]
-Pairs = list[tuple[str, str]]
-# Its name, its unit, the quantity, and its simulated truth.
-Named = tuple[str, str, Quantity | None, float | None]
-Rows = list[dict[str, Any]]
+ResultT = TypeVar("ResultT", bound=MethodResult)
 
 
-@dataclass(frozen=True)
-class MethodReport:
-    """How one method's results are told."""
+class Headline(NamedTuple):
+    """The figures that lead the summary, and what they mean."""
 
-    subtitle: str
-    # The leading figures and what they mean, for the summary.
-    headline: Callable[[Result], tuple[Pairs, Pairs]]
-    effort: Callable[[Result], str]
-    # What was taken from elsewhere.
-    borrowed: Callable[[Result], list[str]]
-    quantities: Callable[[Result], list[Named]]
-    blocks: Callable[[Result], list[Block]]
-    methods: Callable[[Result], Pairs]
-    # Unrounded.
-    data: Callable[[Result], dict[str, Rows]]
+    figures: list[KeyFigure]
+    points: list[Paragraph]
 
 
-def large(value: float, unit: str, like: float | None = None) -> str:
-    divisor, power = power_of_ten(like or value)
-    return f"{rounded(value / divisor)} {'× ' * bool(power)}{power}{unit}"
+class MethodReport(ABC, Generic[ResultT]):
+    """The words, tables and figures of one result. Each method's report folder has a subclass, as `REPORT`."""
+
+    # Stands above the title, and names the method. Marked with `gettext_lazy`.
+    subtitle: ClassVar[str]
+    # The codes of the warnings that put the result itself in doubt, each with a short sentence for the summary.
+    serious_warnings: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, result: ResultT) -> None:
+        self.result = result
+
+    @abstractmethod
+    def headline(self) -> Headline:
+        """Return the figures that lead the summary, and what they mean."""
+
+    @abstractmethod
+    def effort(self) -> list[Text]:
+        """Return what was sampled, as a list such as "900 tows", "70 trawls"."""
+
+    @abstractmethod
+    def quantities(self) -> list[NamedQuantity]:
+        """Return the main estimates. Two runs are compared by them."""
+
+    @abstractmethod
+    def blocks(self) -> list[Block]:
+        """Return the tables and figures that follow the summary."""
+
+    @abstractmethod
+    def methods_section(self) -> list[Paragraph]:
+        """Return how the result was calculated, with the settings that it had."""
+
+    def totals(self) -> list[NamedQuantity]:
+        """Return the estimates that can be compared with those of another method."""
+        return [spawning_biomass(self.result.total.biomass_t)]
+
+    def assumptions(self) -> list[Text]:
+        """Return a notice for each thing that the survey did not measure itself."""
+        return []
+
+    def cautions(self) -> list[Text]:
+        """Return sentences for the summary about doubts that no warning covers."""
+        return []
+
+    def setting_has_effect(self, name: str) -> bool:
+        """Whether the report should list this setting."""
+        settings = self.result.settings
+        option = settings.options()[name]
+        if getattr(settings, name) is None and not option.is_reported_when_blank:
+            return False
+        return option.applies(settings.as_dict())
+
+    def data_tables(self) -> dict[str, DataTable]:
+        """Return the unrounded tables, by the names of their CSV files. Their names and headings are released."""
+        rows = [
+            {"quantity": str(named.name), "unit": str(named.unit), **quantity_cells(named.quantity)}
+            for named in self.quantities()
+            if named.quantity
+        ]
+        return {"estimates": DataTable.from_rows(rows)} if rows else {}
+
+    def extra_sheets(self) -> dict[str, list[list[Any]]]:
+        """Return the sheets that only the workbook has, each as its headings and then its rows."""
+        return {}
 
 
-def leading_figures(label: str, unit: str, quantity: Any) -> Pairs:
-    divisor, power = power_of_ten(quantity["estimate"]) if unit != "t" else (1, "")
-    value, _, cv, interval = estimate_cells(quantity, divisor)
-    unit = f"{'× ' * bool(power)}{power}{unit}"
-    if " per " in unit:
-        return [(f"{label} ({unit})", value), ("95% interval", interval), ("CV", cv)]
-    return [(label, f"{value} {unit}"), ("95% interval", f"{interval} {unit}"), ("CV", cv)]
-
-
-def with_se(quantity: Quantity | None, divisor: float = 1) -> str:
-    value, se, _, _ = estimate_cells(quantity, divisor)
-    return f"{value} ({se})" if quantity else value
-
-
-def stated(name: str, value: float, unit: str, cv: float) -> str:
-    return f"{name} ({value:,.10g} {unit}, CV {percent(cv)})"
-
-
-def quantities_table(title: str, quantities: Iterable[Named], note: str = "") -> TextTable:
-    known = [(name, unit, quantity, truth) for name, unit, quantity, truth in quantities if quantity]
-    has_truth, rows = any(truth is not None for *_, truth in known), []
-    for name, unit, quantity, truth in known:
-        divisor, power = power_of_ten(quantity["estimate"] or 0) if unit != "t" else (1, "")
-        true = ["" if truth is None else rounded(truth / divisor)] * has_truth
-        rows.append([name, power + unit, *estimate_cells(quantity, divisor), *true])
-    headings = ["Quantity", "Unit", "Estimate", "SE", "CV", "95% interval", *["Simulated truth"] * has_truth]
-    return TextTable(title, headings, rows, "ll" + "r" * (len(headings) - 2), note)
-
-
-def numbers_table(title: str, headings: list[str], rows: list[list[str]], note: str = "", total: bool = False) -> Block:
-    """The first column names the rows."""
-    return "table", TextTable(title, headings, rows, "l" + "r" * (len(headings) - 1), note, total)
-
-
-def flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested values side by side, without the lists."""
-    cells: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, dict):
-            cells |= flat(value, f"{prefix}{key}_")
-        elif not isinstance(value, list) and (value is not None or not prefix):
-            cells[f"{prefix}{key}".removesuffix("_estimate")] = value
-    return cells
+def method_report_of(result: MethodResult) -> MethodReport[Any]:
+    """Return the report of the method that gave this result."""
+    return import_module(f"estimation.reports.{FOLDERS[result.method]}.report").REPORT(result)

@@ -1,15 +1,15 @@
 """An outcome as JSON, so that a saved study is shown as it was made; and the files that it downloads as."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 from xml.etree import ElementTree
 
-from estimation.reports.daily.summary import Summary
-from estimation.reports.daily.tables import TextTable
-from estimation.reports.document import Document, Standing, numbered
+from estimation.reports.blocks import Summary, TextTable
+from estimation.reports.document import Document, ReviewStatus, printed_blocks
 from estimation.reports.figures.shapes import Area, Axis, Figure, Label, Line, Points
-from estimation.reports.method_report import Block, Rows
+from estimation.reports.legacy import Block, Rows, as_block
 from estimation.reports.renderers.pdf import document_pdf
 from estimation.studies.tool import Outcome
 from surveys.files.sheets.workbooks import write_workbook
@@ -18,13 +18,18 @@ _LAYERS: dict[str, Any] = {kind.__name__: kind for kind in (Area, Line, Points)}
 SIMULATED = "Simulated data. Nothing was measured."
 
 
+def _in_words(block: Block) -> Block:  # TEMPORARY: store messages as codes with values
+    kind, content = block
+    return (kind, replace(content, caption=str(content.caption))) if kind == "figure" else block
+
+
 def outcome_as_json(outcome: Outcome) -> dict[str, Any]:
-    found = asdict(outcome)
+    found = json.loads(json.dumps(asdict(replace(outcome, blocks=[_in_words(b) for b in outcome.blocks]))))
     for (kind, content), (_, plain) in zip(outcome.blocks, found["blocks"], strict=True):
         if kind == "figure":
             plain["kinds"] = [type(layer).__name__ for layer in content.layers]
             for axis in "xy":
-                plain[axis]["ticks"] = list(plain[axis]["ticks"].items())
+                plain[axis]["ticks"] = list(getattr(content, axis).ticks.items())
     # PostgreSQL would reorder the keys, which are the sheets' and the columns' names.
     found["data"] = [
         (name, list(rows[0]), [list(row.values()) for row in rows]) for name, rows in outcome.data.items() if rows
@@ -58,9 +63,11 @@ def summary_in(saved: dict[str, Any], basis: str, simulated: bool) -> Summary:
 
 
 def study_pdf(title: str, subtitle: str, summary: Summary, blocks: list[Block], footer: str) -> bytes:
-    marks, identity = ["SIMULATED DATA"] * bool(summary.notice), TextTable("", [], [], "")
+    marks = ["SIMULATED DATA"] * bool(summary.simulation_notice)
     return document_pdf(
-        Document(title, subtitle, summary, Standing(statement=""), marks, footer, identity, numbered(blocks))
+        Document(
+            title, subtitle, summary, ReviewStatus(statement=""), marks, footer, printed_blocks(map(as_block, blocks))
+        )
     )
 
 
@@ -70,7 +77,7 @@ def study_workbook(saved: dict[str, Any], summary: Summary, settings: Sequence[S
         "summary": [("Item", "Value"), ("Basis", summary.survey), *summary.figures, *summary.points, *notes, *settings]
     }
     sheets |= {name: [columns, *rows] for name, columns, rows in saved["data"]}
-    return write_workbook(sheets, "SIMULATED DATA" * bool(summary.notice))
+    return write_workbook(sheets, "SIMULATED DATA" * bool(summary.simulation_notice))
 
 
 def plan_gpx(title: str, data: dict[str, Rows]) -> bytes:

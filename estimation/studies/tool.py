@@ -9,7 +9,7 @@ import pandas as pd
 from estimation.methods.common.settings import Option, parse_option
 from estimation.methods.common.survey import OnProgress, check_cruises_belong_together
 from estimation.methods.common.warnings import EstimateError, WarningLog, named
-from estimation.reports.method_report import Block, Pairs, Rows
+from estimation.reports.legacy import Block, Pairs, Rows
 from surveys.domain.columns import Column, Table
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.species import Species

@@ -1,6 +1,6 @@
 """Published examples, recomputed by the estimators that cruises go through."""
 
-from estimation.reports.daily.tables import TextTable
+from estimation.reports.blocks import TextTable
 from estimation.verification.check import Check
 from estimation.verification.daily import daily_checks
 from estimation.verification.other_methods import cufes_checks, historical_checks, season_checks

@@ -4,9 +4,9 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
-from estimation.methods.daily.plot_data import survey_chart, survey_facts
-from estimation.reports.figures.map import map_figure
+from estimation.methods.daily.plot_data.maps import preview_map
 from estimation.reports.figures.progress import progress_figure
+from estimation.reports.figures.survey_map import survey_map_figure
 from estimation.reports.renderers.plotly_figure import plotly_figure
 from surveys.domain.shoreline import land_within
 from surveys.forms.saving import entry_page, entry_view, held
@@ -30,7 +30,9 @@ def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
     if not cruise.tows.filter(failed=False).exists():
         return JsonResponse({})
     tables = cruise_tables(cruise)
-    return JsonResponse(plotly_figure(map_figure(survey_chart(tables, land_within), survey_facts(tables))))
+    survey_map = preview_map(tables, land_within)
+    figure = survey_map_figure(survey_map, len(tables.trawls), has_daily_peak=tables.species.has_daily_peak)
+    return JsonResponse(plotly_figure(figure))
 
 
 @entry_view(BIOLOGY)

@@ -25,7 +25,10 @@ def compare(request: Any, pk: int) -> HttpResponse:
     second = find_run(number) if number else None
     names, tables = [str(first), str(second or "The data now")], []
     if second:
-        tables = [compared(first.result, second.result, names) for compared in (results_compared, settings_compared)]
+        tables = [
+            compared(first.typed_result, second.typed_result, names)
+            for compared in (results_compared, settings_compared)
+        ]
         found = changes_between(first, second)
     else:
         found = changes_since(first)

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -15,16 +16,14 @@ from epmsite.accounts.roles import BIOLOGY, REPORTS, allow, refusal
 from epmsite.jobs.views import start
 from estimation import review
 from estimation.forms.review import ReviewForm
-from estimation.methods.daily.result import Result
+from estimation.methods.common.results import MethodResult
 from estimation.models import Run, Status
-from estimation.reports import analyses
-from estimation.reports.daily.content import report_of
-from estimation.reports.daily.gallery import result_figures
-from estimation.reports.renderers.data_files import result_tables
+from estimation.reports.blocks import Heading
+from estimation.reports.pipeline import report_of
+from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.formats import WRITERS
-from estimation.reports.renderers.plotly_figure import plotly_figure
+from estimation.reports.renderers.screen import sections_of
 from estimation.runs import changes_since, completed, completion_job, fingerprint
-from estimation.views.blocks import sections_of
 from surveys.files.writing import zipped
 from surveys.forms.saving import submission_digest
 from surveys.laboratory.labels import fish_labelled
@@ -81,7 +80,7 @@ def run(request: Any, pk: int) -> HttpResponse:
         "others": found.subject.runs.filter(method=found.method).exclude(pk=found.pk),
         "fingerprint": fingerprint(found),
     }
-    return render(request, "estimation/run.html", context | _content(found.result))
+    return render(request, "estimation/run.html", context | _content(found.typed_result))
 
 
 @allow(BIOLOGY)
@@ -89,16 +88,10 @@ def sensitivity(request: Any, pk: int) -> Any:
     return start(request, f"Sensitivity of {str(find_run(pk)).lower()}", completion_job, pk=pk)
 
 
-def _content(result: Result) -> dict[str, Any]:
-    if result.get("method", "daily") != "daily":
-        blocks = [
-            *analyses.blocks_of(result),
-            ("heading", "Record of the run"),
-            ("table", analyses.settings_table(result)),
-        ]
-        return {"title": result["name"], "summary": analyses.summary_of(result), "sections": sections_of(blocks)}
-    report, figures = report_of(result), [(figure, plotly_figure(figure)) for figure in result_figures(result)]
-    return {"title": report.title, "summary": report.summary, "report": report, "figures": figures}
+def _content(result: MethodResult) -> dict[str, Any]:
+    report = report_of(result)
+    blocks = [*report.blocks, Heading(gettext("Record of the run")), report.settings]
+    return {"title": report.title, "summary": report.summary, "sections": sections_of(blocks)}
 
 
 def _take_step(request: Any, run: Run, form: ReviewForm) -> HttpResponse | None:
@@ -167,10 +160,10 @@ def run_file(request: Any, pk: int, kind: str) -> Any:
 
 def _file(pk: int, kind: str) -> File:
     found = find_run(pk)
-    title = f"{found.result.get('cruise') or found.result['name']} estimate {found.pk}"
+    title = f"{found.result.get('cruise') or found.typed_result.name} estimate {found.pk}"
     if kind == "inputs":
         return bytes(found.inputs), title, "-inputs.zip"
     title += "" if found.status == Status.APPROVED else " draft"
     if kind == "tables":
-        return zipped(result_tables(completed(found).result)), title, "-tables.zip"
+        return zipped(result_tables(completed(found).typed_result)), title, "-tables.zip"
     return review.report_file(found, kind), title, f".{kind}"

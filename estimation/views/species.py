@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.api import EstimateError, simulate
-from estimation.reports.daily.tables import TextTable
+from estimation.reports.blocks import TextTable
 from estimation.reports.numbers import rounded
 from estimation.studies.registry import WORKBENCH
 from estimation.views.studies import studies_page

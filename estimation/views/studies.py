@@ -17,11 +17,12 @@ from epmsite.refusals import RefusalError
 from estimation.forms.studies import StudyForm
 from estimation.models import Study
 from estimation.reports.figures.map import drawing_board
+from estimation.reports.legacy import as_block
 from estimation.reports.renderers.plotly_figure import plotly_figure
+from estimation.reports.renderers.screen import sections_of
 from estimation.saved_studies import adopted, settings_of, source_text, study_job, summary_of
 from estimation.studies.registry import PLANNING, TOOLS, WORKBENCH
 from estimation.studies.serialisation import blocks_in, data_in, plan_gpx, study_pdf, study_workbook
-from estimation.views.blocks import sections_of
 from surveys.files.sheets.delimited import write_csv
 from surveys.forms.saving import submission_digest
 from surveys.forms.species import profile_texts
@@ -100,7 +101,7 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "study": found,
         "summary": summary_of(found),
-        "sections": sections_of(blocks_in(found.result, settings_of(found))),
+        "sections": sections_of(map(as_block, blocks_in(found.result, settings_of(found)))),
         "again": f"{reverse(again[0], args=[*again[1], found.tool])}?from={pk}",
     }
     if found.tool == "stations":

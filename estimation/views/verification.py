@@ -1,6 +1,5 @@
 """The page of the published examples."""
 
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe

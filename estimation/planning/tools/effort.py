@@ -16,7 +16,7 @@ from estimation.methods.daily.settings import DEFAULT_PRESET, Settings
 from estimation.planning import effort
 from estimation.planning.trawls import Sampling, sampling_seen
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Line, Points
-from estimation.reports.method_report import numbers_table
+from estimation.reports.legacy import numbers_table
 from estimation.reports.numbers import MISSING, rounded
 from estimation.studies.tool import Inputs, Outcome, Tool, number
 from surveys.domain.cruise import rows_of

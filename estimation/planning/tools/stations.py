@@ -20,7 +20,7 @@ from estimation.planning import route
 from estimation.planning.stations import KM_PER_NMI, area_in_degrees, calcofi_grid, in_order, on_map, regular_grid
 from estimation.reports.figures.map import chart_around
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, PALE_BLUE, Area, Figure, Label, Line, Points
-from estimation.reports.method_report import Block, numbers_table
+from estimation.reports.legacy import Block, numbers_table
 from estimation.studies.tool import Inputs, Outcome, Tool, as_text, number, table_of
 from surveys.domain.columns import LATITUDE, LONGITUDE
 from surveys.domain.cruise import rows_of

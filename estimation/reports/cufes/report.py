@@ -4,22 +4,23 @@ from typing import Any
 
 from estimation.methods.common.warnings import counted
 from estimation.methods.cufes.result import NEGLIGIBLE_BIAS, P0_HIGH, P0_LOW, Q
+from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.daily.diagnostics.verdict import p_text
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, PARAMETERS, D, P, Z
 from estimation.methods.daily.result import Result
+from estimation.reports.blocks import TextTable
 from estimation.reports.cufes import figures
-from estimation.reports.daily.summary import given_notices
-from estimation.reports.daily.tables import TextTable
+from estimation.reports.daily.assumptions import given_parameters_notices
 from estimation.reports.figures.parts import rows_in
-from estimation.reports.method_report import (
+from estimation.reports.legacy import (
     Block,
-    MethodReport,
     Named,
     Pairs,
     Rows,
     flat,
     leading_figures,
     numbers_table,
+    old_report,
     quantities_table,
     with_se,
 )
@@ -293,11 +294,11 @@ def _data(result: Result) -> dict[str, Rows]:
     }
 
 
-ACCOUNT = MethodReport(
+REPORT = old_report(
     "Spawning biomass from an adaptive CUFES survey",
     _headline,
     _effort,
-    given_notices,
+    lambda result: given_parameters_notices(CufesSettings(**result["settings"])),
     _quantities,
     _blocks,
     _methods,

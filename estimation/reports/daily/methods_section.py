@@ -1,218 +1,186 @@
-"""The methods section, written from the settings that a run had."""
+"""The methods section of a report, written from the settings that the run had."""
 
-from typing import Any
+from collections.abc import Iterator
 
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, R, S, W, name_of
-from estimation.methods.daily.result import Result
-from estimation.reports.numbers import rounded
+from epmsite.text import Text, gettext_lazy, ngettext, sentences
+from epmsite.text import gettext as _
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, R, S, W
+from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.settings import Settings
+from estimation.reports.blocks import Paragraph
+from estimation.reports.daily.assumptions import source_sentence
+from estimation.reports.daily.egg_methods import egg_sentences
 
-_AGEING = {
-    "probability": "Each stage's eggs were shared among the nights that could have given them, by the probability of "
-    "that stage at each age and the tow's temperature, combined with the daily spawning curve. Each night's count was "
-    "raised for the part not yet spawned or already hatched.",
-    "stage_window": "Each stage was given its mean age at the tow's temperature, moved by the time of the tow within "
-    "two standard deviations (Lo 1985, Eq. 7), and stages were grouped into days.",
-    "night": "Each stage was aged from the spawning peak of the night that best fits it (Lo 1985, Eq. 8).",
+_TRAWL_WEIGHTING = {
+    "equal": gettext_lazy("All trawls have the same weight (Picquelle and Stauffer 1985, Eq. 2)."),
+    "catch": gettext_lazy("Trawls are weighted by their catch (Picquelle and Stauffer 1985, Eq. 3)."),
+    "catch_over_size": gettext_lazy(
+        "Trawls are weighted by their catch divided by the measure of size (Picquelle and Stauffer 1985, Eq. 4)."
+    ),
+    "subsample": gettext_lazy(
+        "Trawls are weighted by the size of their subsample (Picquelle and Stauffer 1985, Eq. 5)."
+    ),
 }
-_FITS = {
-    "count": "by quasi-likelihood, with a log link, the sampled area as offset and a variance that grows with the mean",
-    "nonlinear": "by least squares",
-    "log_linear": "as a line through the logarithms, corrected for their bias",
-    "half_day": "as a line through the logarithms of half-day means",
+_FECUNDITY_REGRESSIONS = {
+    "linear": gettext_lazy("Each mature female's batch was predicted from her ovary-free weight by a straight line."),
+    "weighted": gettext_lazy(
+        "Each mature female's batch was predicted from her ovary-free weight by a weighted straight line."
+    ),
+    "power": gettext_lazy("Each mature female's batch was predicted from her ovary-free weight by a power curve."),
+    "exponential": gettext_lazy(
+        "Each mature female's batch was predicted from her ovary-free weight by an exponential curve."
+    ),
 }
-_WEIGHTING = {
-    "equal": "all weighted alike (Picquelle and Stauffer 1985, Eq. 2)",
-    "catch": "weighted by catch (Picquelle and Stauffer 1985, Eq. 3)",
-    "catch_over_size": "weighted by catch over the measure of size (Picquelle and Stauffer 1985, Eq. 4)",
-    "subsample": "weighted by the size of each subsample (Picquelle and Stauffer 1985, Eq. 5)",
-}
-_LINES = {
-    "linear": "a straight line",
-    "weighted": "a weighted straight line",
-    "power": "a power curve",
-    "exponential": "an exponential curve",
-}
-_SPAWNERS = {
-    "day_0": "that were hydrated or had new follicles",
-    "day_1": "with day-1 follicles",
-    "days_1_2": "with day-1 or day-2 follicles, halved",
+_SPAWNING_FRACTIONS = {
+    "day_0": gettext_lazy("The spawning fraction is the share of mature females that were hydrated or had new POFs."),
+    "day_1": gettext_lazy("The spawning fraction is the share of mature females with day-1 POFs."),
+    "days_1_2": gettext_lazy("The spawning fraction is half of the share of mature females with day-1 or day-2 POFs."),
 }
 
 
-def method_paragraphs(result: Result) -> list[tuple[str, str]]:
-    """Each with its lead-in."""
-    model = (
+def methods_section(result: DailyResult) -> list[Paragraph]:
+    """Return a paragraph each on the model, the area, the eggs, the adults and the uncertainty."""
+    model = _(
         "The daily egg production method (Parker 1985; Picquelle and Stauffer 1985) divides the eggs spawned in a day, "
         "P, by the eggs that a gram of mature fish spawns in a day, D = R·F·S/W."
     )
-    eggs = _by_mortality(result) if result["survey"]["has_daily_peak"] else _by_first_stage(result)
-    parts = {
-        "Area": _area(result),
-        "Eggs": [*eggs, *_development(result)],
-        "Adults": _adults(result),
-        "Uncertainty": _errors(result),
-    }
-    return [("Model", model), *((lead, " ".join(filter(None, sentences))) for lead, sentences in parts.items())]
-
-
-def _area(result: Result) -> list[str]:
-    settings, survey, regions = result["settings"], result["survey"], len(result["regions"])
-    polygons = "polygons of perpendicular bisectors, cut by the coast (Sette and Ahlstrom 1948)"
-    ground = "the tows with eggs and the empty ones among them"
-
-    def origin(key: str, computed: str) -> str:
-        given = 0 if settings[key] == "computed" else survey[f"given_{key}"]
-        return computed if not given else "as given with the tows" + ("" if given == 1 else f", or else {computed}")
-
     return [
-        f"Station areas were {origin('station_areas', polygons)}.",
-        f"The spawning ground, stratum 1, was {origin('strata', ground)}." if survey["has_daily_peak"] else "",
-        f"The {regions} regions were estimated separately and summed."
-        if regions > 1
-        else "The survey was estimated as a whole.",
+        Paragraph(_("Model"), model),
+        Paragraph(_("Area"), sentences(*_area_sentences(result))),
+        Paragraph(_("Eggs"), sentences(*egg_sentences(result))),
+        Paragraph(_("Adults"), sentences(*_adult_sentences(result))),
+        Paragraph(_("Uncertainty"), sentences(*_error_sentences(result))),
     ]
 
 
-def _z_text(result: Result) -> str:
-    z = result["stated_z"]
-    earlier = result["settings"]["earlier_z"]
-    origin = f", the random-effects mean of earlier surveys ({earlier})" if earlier else ""
-    return f"{rounded(z['estimate'])} per day with a standard error of {rounded(z['se'], 2)}{origin}"
-
-
-def _by_mortality(result: Result) -> list[str]:
-    settings, regions = result["settings"], result["regions"]
-    fit, total = settings["mortality_fit"], "Production is P₀ times the area of the spawning ground."
-    if fit == "stage_density":
-        return [
-            "Each stage's density was raised for the deaths up to its mean age, and their sum divided by the time to "
-            f"hatching at the tow's temperature (McGarvey et al. 2018). Z was assumed to be {_z_text(result)}. "
-            "P₀ is the mean over tows, weighted by station area.",
-            total,
-        ]
-    limits = [
-        "from the end of their night's spawning"
-        if settings["min_age_h"] is None
-        else f"from {settings['min_age_h']:g} h old",
-        *([f"up to {settings['max_age_h']:g} h"] if settings["max_age_h"] else []),
-        *(
-            [f"until {100 * share:g}% had hatched at the tow's temperature"]
-            if (share := settings["max_hatched_share"])
-            else []
-        ),
-    ]
-    z = ""
-    if result["stated_z"]:
-        is_fitted = any(region["z_per_day"] and region["stated_z_weight"] < 1 for region in regions)
-        z = "The fitted Z was combined, by precision, with a prior of" if is_fitted else "Z was fixed at"
-        z += f" {_z_text(result)}."
-    if len(regions) > 1 and settings["z_source"] != "fixed":
-        z += " The regions share one Z." if settings["regional_z"] == "shared" else " Each region has its own Z."
-    most = 1 - 1 / max(region["p0_correction"] or 1 for region in regions)
-    zeros = (
-        "P₀ was scaled by the share of samples with eggs."
-        if settings["log_linear_zeros"] == "scale"
-        else "Samples without eggs were dropped."
-    )
-    return [
-        _AGEING[settings["ageing"]],
-        f"Eggs were used {', '.join(limits)}.",
-        f"The curve P₀·exp(−Z·age) was fitted {_FITS[fit]}. Tows were weighted by station area.",
-        zeros if fit == "log_linear" else "",
-        z.strip(),
-        f"P₀ was lowered by {'up to ' * (len(regions) > 1)}{most:.1%}, the excess that the error in Z gives on average."
-        if most >= 0.0005
-        else "",
-        total,
-    ]
-
-
-def _by_first_stage(result: Result) -> list[str]:
-    return [
-        "Each tow's production is its stage 1 eggs over that stage's duration, times its station's area.",
-        f"Deaths within the stage were allowed for with a Z of {_z_text(result)}."
-        if result["stated_z"]
-        else "Deaths within the stage were ignored.",
-    ]
-
-
-def _development(result: Result) -> list[str]:
-    source, retention = result["survey"]["development_source"], result["settings"]["net_retention"]
-    return [
-        f"The development curve is from {source}." if source else "",
-        f"The net was taken to keep {100 * retention:g}% of the eggs." if retention else "",
-    ]
-
-
-def _adults(result: Result) -> list[str]:
-    settings: dict[str, Any] = result["settings"]
-    given = result["given"]
-    measured = (
-        [] if D in given or not result["survey"]["fish"] else [key for key in ADULT_PARAMETERS if key not in given]
-    )
-    source = f" ({settings['given_source'].rstrip('.')})" if settings["given_source"] else ""
-    sentences = [f"Taken from elsewhere{source}: {', '.join(map(name_of, given))}." if given else ""]
-    if not measured:
-        return sentences if given else ["No adults were sampled."]
-    corrected = settings["day_0_correction"] and settings["spawning_fraction"] != "day_0"
-    each = {
-        W: "Hydrated females' weights were predicted from their ovary-free weights.",
-        F: f"Each mature female's batch was predicted by {_LINES[settings['fecundity_line']]} on ovary-free weight.",
-        S: f"The spawning fraction is the share of mature females {_SPAWNERS[settings['spawning_fraction']]}"
-        + (", corrected for the oversampling of day-0 females." if corrected else "."),
-        R: "The sex ratio is by weight.",
-    }
-    states = settings["mature_atretic_states"]
-    return [
-        *sentences,
-        f"The {'other ' * bool(given)}adult parameters are means over trawls,",
-        f"{_WEIGHTING[settings['trawl_weighting']]}.",
-        *(each[key] for key in measured),
-        "Females of 12 g or less with an ovary of at most 1% were taken as immature."
-        if settings["small_ovary_rule"]
-        else "",
-        ""
-        if states == "recorded"
-        else f"Where it was read, an atretic state of {states.replace('-', ' to ')} meant mature.",
-        "Preserved weights were converted to live weight." if result["survey"]["weights"] == "preserved" else "",
-    ]
-
-
-def _errors(result: Result) -> list[str]:
-    settings, bootstrap = result["settings"], result["bootstrap"]
-    skewed = settings["intervals"] == "skewed"
-    interval = (
-        "Intervals are on the log scale, with Student's t."
-        if skewed
-        else "Intervals are ± 1.96 standard errors, cut at zero."
-    )
-    scope = "They cover sampling error" + (
-        ", and the stated errors of values from elsewhere." if result["given"] or result["stated_z"] else " only."
-    )
-    if bootstrap:
-        failed = f", of which {bootstrap['failed']:,} gave no estimate" if bootstrap["failed"] else ""
-        return [
-            f"Errors come from {bootstrap['replicates']:,} bootstrap replicates (seed {bootstrap['seed']}){failed}. "
-            "Each drew tows and trawls with replacement within their regions, and made every fit again.",
-            interval if skewed else "Intervals are the replicates' 2.5th and 97.5th percentiles.",
-            scope,
-        ]
-    by_clock = result["survey"]["has_daily_peak"]
-    if not by_clock:
-        eggs = "The error of production is that of a weighted mean over tows."
-    elif settings["mortality_fit"] in ("count", "stage_density") or result["stated_z"]:
-        eggs = "The errors of P₀ and Z come from leaving out one tow at a time."
+def _area_sentences(result: DailyResult) -> Iterator[Text]:
+    settings = result.settings
+    survey = result.survey
+    yield _station_areas_sentence(0 if settings.station_areas == "computed" else survey.given_station_areas)
+    if survey.has_daily_peak:
+        yield _strata_sentence(0 if settings.strata == "computed" else survey.given_strata)
+    regions = len(result.regions)
+    if regions == 1:
+        yield _("The survey was estimated as a whole.")
     else:
-        eggs = "The errors of P₀ and Z are those of the regression, which takes one tow's days as independent."
-    by_trawl = settings["fecundity_variance"] == "by_trawl"
-    line = "comes from leaving out one trawl at a time" if by_trawl else "follows Picquelle and Stauffer (1985, Eq. 8)"
-    return [
-        eggs,
-        "The area's share was not squared in the variance, as printed in 1985."
-        if by_clock and settings["production_variance"] == "printed"
-        else "",
-        f"The fecundity line's error {line}." if result["evidence"]["fecundity"] else "",
-        "Errors were combined by the delta method, with the covariances between adult parameters (Parker 1985, Eq. 9).",
-        interval,
-        scope,
-    ]
+        text = ngettext(
+            "{count} region was estimated separately.",
+            "The {count} regions were estimated separately, and then summed.",
+            regions,
+        )
+        yield text.format(count=regions)
+
+
+def _station_areas_sentence(share_given: float) -> str:
+    if share_given == 1:
+        return _("The station areas were given with the tows.")
+    if share_given == 0:
+        return _(
+            "The station areas are polygons of perpendicular bisectors, cut by the coast (Sette and Ahlstrom 1948)."
+        )
+    return _(
+        "Some station areas were given with the tows. The others are polygons of perpendicular bisectors, cut by the "
+        "coast (Sette and Ahlstrom 1948)."
+    )
+
+
+def _strata_sentence(share_given: float) -> str:
+    if share_given == 1:
+        return _("The spawning ground, stratum 1, was given with the tows.")
+    if share_given == 0:
+        return _("The spawning ground, stratum 1, is the tows with eggs and the empty tows among them.")
+    return _(
+        "The spawning ground, stratum 1, was given with some tows. Of the others, it includes those with eggs and the "
+        "empty tows among them."
+    )
+
+
+def _adult_sentences(result: DailyResult) -> Iterator[Text]:
+    if result.given:
+        names = ", ".join(f"“{parameter.label}”" for parameter in result.given)
+        yield _("Taken from elsewhere: {parameters}.").format(parameters=names)
+        yield source_sentence(result.settings.given_source)
+    uses_own_fish = D not in result.given and result.survey.fish > 0
+    if uses_own_fish and set(ADULT_PARAMETERS) - set(result.given):
+        yield from _measured_adult_sentences(result)
+    elif not result.given:
+        yield _("No adults were sampled.")
+
+
+def _measured_adult_sentences(result: DailyResult) -> Iterator[Text]:
+    settings = result.settings
+    if result.given:
+        yield _("The other adult parameters are means over trawls.")
+    else:
+        yield _("The adult parameters are means over trawls.")
+    yield _TRAWL_WEIGHTING[settings.trawl_weighting]
+    if W not in result.given:
+        yield _("The weights of hydrated females were predicted from their ovary-free weights.")
+    if F not in result.given:
+        yield _FECUNDITY_REGRESSIONS[settings.fecundity_line]
+    if S not in result.given:
+        yield _SPAWNING_FRACTIONS[settings.spawning_fraction]
+        if settings.day_0_correction and settings.spawning_fraction != "day_0":
+            yield _("It is corrected for the oversampling of day-0 females.")
+    if R not in result.given:
+        yield _("The sex ratio is by weight.")
+    yield from _maturity_sentences(settings)
+    if result.survey.weights == "preserved":
+        yield _("Preserved weights were converted to live weight.")
+
+
+def _maturity_sentences(settings: Settings) -> Iterator[Text]:
+    if settings.small_ovary_rule:
+        yield _("Females of 12 g or less whose ovary is at most 1% of their weight were classed as immature.")
+    if settings.mature_atretic_states != "recorded":
+        text = _("Where the atretic state was read, females in states {states} were classed as mature.")
+        yield text.format(states=settings.mature_atretic_states.replace("-", "–"))
+
+
+def _error_sentences(result: DailyResult) -> Iterator[Text]:
+    if result.bootstrap:
+        yield from _bootstrap_sentences(result.bootstrap.replicates, result.bootstrap.seed, result.bootstrap.failed)
+    else:
+        yield from _formula_sentences(result)
+    if result.settings.intervals == "skewed":
+        yield _("Intervals are on the log scale, with Student's t.")
+    elif result.bootstrap:
+        yield _("Intervals are the 2.5th and 97.5th percentiles of the replicates.")
+    else:
+        yield _("Intervals are ± 1.96 standard errors, cut at zero.")
+    if result.given or result.stated_z:
+        yield _("They cover sampling error, and the stated errors of values from elsewhere.")
+    else:
+        yield _("They cover sampling error only.")
+
+
+def _bootstrap_sentences(replicates: int, seed: int, failed: int) -> Iterator[Text]:
+    text = ngettext(
+        "Errors come from {count:,} bootstrap replicate (seed {seed}).",
+        "Errors come from {count:,} bootstrap replicates (seed {seed}).",
+        replicates,
+    )
+    yield text.format(count=replicates, seed=seed)
+    yield _("Each drew tows and trawls with replacement within their regions, and repeated every fit.")
+    if failed:
+        text = ngettext("{count:,} replicate gave no estimate.", "{count:,} replicates gave no estimate.", failed)
+        yield text.format(count=failed)
+
+
+def _formula_sentences(result: DailyResult) -> Iterator[Text]:
+    settings = result.settings
+    if not result.survey.has_daily_peak:
+        yield _("The error of production is that of a weighted mean over tows.")
+    elif settings.mortality_fit in ("count", "stage_density") or result.stated_z:
+        yield _("The errors of P₀ and Z come from a jackknife, which omits one tow at a time.")
+    else:
+        yield _("The errors of P₀ and Z are those of the regression, which treats the days of one tow as independent.")
+    if result.survey.has_daily_peak and settings.production_variance == "printed":
+        yield _("The share of the area was not squared in the variance, as Picquelle and Stauffer (1985) print it.")
+    if result.evidence.fecundity and settings.fecundity_variance == "by_trawl":
+        yield _("The error of the batch fecundity regression comes from a jackknife, which omits one trawl at a time.")
+    elif result.evidence.fecundity:
+        yield _("The error of the batch fecundity regression follows Picquelle and Stauffer (1985, Eq. 8).")
+    yield _(
+        "Errors were combined by the delta method, with the covariances between adult parameters (Parker 1985, Eq. 9)."
+    )

@@ -1,88 +1,94 @@
-"""The tables that a reviewer judges an estimate by."""
+"""The diagnostics and the sensitivity table, by which a reviewer judges an estimate."""
 
-from dataclasses import dataclass
-from typing import Any
-
-from estimation.methods.daily.diagnostics.verdict import CHECK, PASS, UNTESTED
+from epmsite.text import Message, Text, gettext_lazy, sentences
+from epmsite.text import gettext as _
+from estimation.methods.common.results import Quantity
 from estimation.methods.daily.parameters import BIOMASS, P
-from estimation.methods.daily.result import Result
-from estimation.reports.daily.tables import TextTable, estimate_cells, production_scale
-from estimation.reports.numbers import MISSING, percent, rounded
+from estimation.methods.daily.result import (
+    SIGNIFICANT_DIGITS_FORMAT,
+    TEXT_FORMAT,
+    Cell,
+    DailyResult,
+    Diagnostic,
+    Verdict,
+)
+from estimation.reports.blocks import ShownDiagnostic, TextTable
+from estimation.reports.daily.tables import production_scale
+from estimation.reports.numbers import MISSING, UNSCALED, formatted, relative_change, rounded
+from estimation.reports.quantities import estimate_cells
 
-_VERDICTS = {PASS: "Pass", CHECK: "Check", UNTESTED: "Not tested"}
+_VERDICT_LABELS = {
+    Verdict.PASS: gettext_lazy("Pass"),
+    Verdict.CHECK: gettext_lazy("Check"),
+    Verdict.UNTESTED: gettext_lazy("Not tested"),
+}
 
 
-@dataclass(frozen=True)
-class ShownDiagnostic:
-    title: str
-    verdict: str
-    finding: str
-    next_step: str
-    details: TextTable | None
-
-    @property
-    def is_failed(self) -> bool:
-        return self.verdict == _VERDICTS[CHECK]
-
-
-def shown_diagnostics(result: Result) -> list[ShownDiagnostic]:
+def shown_diagnostics(result: DailyResult) -> list[ShownDiagnostic]:
+    """Return a result's diagnostics, with the numbers of their tables written as text."""
     return [
-        ShownDiagnostic(d["title"], _VERDICTS[d["verdict"]], d["finding"], d["next_step"], _details(d))
-        for d in result["diagnostics"]
+        ShownDiagnostic(
+            title=diagnostic.title,
+            verdict=diagnostic.verdict.value,
+            verdict_label=_VERDICT_LABELS[diagnostic.verdict],
+            finding=diagnostic.finding,
+            next_step=diagnostic.next_step if diagnostic.has_next_step else "",
+            details=_details_table(diagnostic) if diagnostic.rows else None,
+        )
+        for diagnostic in result.diagnostics
     ]
 
 
-def _details(diagnostic: dict[str, Any]) -> TextTable | None:
-    if not diagnostic["rows"]:
-        return None
-    headings, formats = zip(*diagnostic["columns"], strict=True)
-    rows = [[_cell(*pair) for pair in zip(row, formats, strict=True)] for row in diagnostic["rows"]]
-    wide = (0,) if headings[0] == "Parameter" else tuple(range(len(headings)))
+def _details_table(diagnostic: Diagnostic) -> TextTable:
+    formats = [column.number_format for column in diagnostic.columns]
     return TextTable(
-        diagnostic["title"], list(headings), rows, "".join("r" if spec else "l" for spec in formats), wide=wide
+        title=diagnostic.title,
+        headings=[column.heading for column in diagnostic.columns],
+        rows=[list(map(_cell_text, row, formats)) for row in diagnostic.rows],
+        align="".join("l" if number_format == TEXT_FORMAT else "r" for number_format in formats),
+        wide=(0,) if diagnostic.rows_are_parameters else tuple(range(len(formats))),
+        first_column_names_tows=diagnostic.rows_are_tows,
     )
 
 
-def _cell(value: Any, spec: str) -> str:
-    if value is None or not spec:
-        return MISSING if value is None else str(value)
-    return rounded(value) if spec == "digits" else format(value, spec).replace("-", "−")
-
-
-def change_text(value: float | None, base: float | None) -> str:
-    if value is None or not base:
+def _cell_text(cell: Cell, number_format: str) -> str:
+    if cell is None:
         return MISSING
-    change = (value - base) / abs(base)
-    return ("+" if change >= 0.005 else "") + percent(change)
+    if isinstance(cell, str | Message) or number_format == TEXT_FORMAT:
+        return str(cell)
+    if number_format == SIGNIFICANT_DIGITS_FORMAT:
+        return rounded(cell)
+    return formatted(cell, number_format)
 
 
-def sensitivity_table(result: Result) -> TextTable | None:
-    """Of biomass; for a cruise that gives none, of egg production."""
-    if not result["sensitivity"]:
+def sensitivity_table(result: DailyResult) -> TextTable | None:
+    """Return biomass under each alternative, or egg production for a cruise that gives no biomass."""
+    if not result.sensitivity:
         return None
-    key = BIOMASS if result["total"][BIOMASS] else P
-    divisor, power = (1.0, "") if key == BIOMASS else production_scale(result)
-    name, unit = ("Biomass", "t") if key == BIOMASS else ("Production", f"{power}eggs/day")
-    base = (result["total"][key] or {}).get("estimate")
-    rows: list[list[str]] = []
-    reasons = []
-    for row in ({"alternative": "This estimate", key: result["total"][key]}, *result["sensitivity"]):
-        value, _, cv, interval = estimate_cells(row[key], divisor)
-        change = change_text((row[key] or {}).get("estimate"), base) if rows else ""
-        rows.append([row["alternative"], value, change, cv, interval])
-        if not row[key] and row.get("error"):
-            reasons.append(f" {row['alternative']}: {row['error']}")
-    by_formula = " The alternatives' errors are by formula, not by the bootstrap." if result["bootstrap"] else ""
-    return TextTable(
-        "Sensitivity",
-        ["Alternative", f"{name} ({unit})", "Change", "CV", f"95% interval ({unit})"],
-        rows,
-        "lrrrr",
-        f"Each row changes one choice and keeps the rest.{by_formula}{''.join(reasons)}",
-    )
+    if result.total.biomass_t:
+        parameter = BIOMASS
+        scale = UNSCALED
+        value_heading = _("Biomass (t)")
+    else:
+        parameter = P
+        scale = production_scale(result)
+        value_heading = _("Production ({unit})").format(unit=scale.unit(P.unit))
+    baseline = result.total.quantity(parameter)
 
+    def row(label: Text, quantity: Quantity | None, change: str) -> list[Text]:
+        cells = estimate_cells(quantity, scale.divisor)
+        return [label, cells.estimate, change, cells.cv, cells.interval]
 
-def exclusions_table(result: Result) -> TextTable:
-    rows = [[entry["record"].capitalize(), entry["identifier"], entry["reason"]] for entry in result["exclusions"]]
-    note = "A tow that is left out keeps its area." if rows else "No tow, trawl or fish was left out by choice."
-    return TextTable("Exclusions", ["Record", "Which", "The biologist's reason"], rows, "lll", note, wide=(2,))
+    rows = [row(_("This estimate"), baseline, change="")]
+    notes = [_("Each row changes one choice, and keeps all the others.")]
+    if result.bootstrap:
+        notes.append(_("The errors of the alternatives come from the formulas, not from the bootstrap."))
+    for alternative in result.sensitivity:
+        quantity = alternative.quantity(parameter)
+        change = relative_change(quantity.estimate, baseline.estimate) if quantity and baseline else MISSING
+        rows.append(row(alternative.alternative, quantity, change))
+        if quantity is None and alternative.error:
+            notes.append(f"{alternative.alternative}: {alternative.error}")
+    interval_heading = _("95% interval ({unit})").format(unit=scale.unit(parameter.unit))
+    headings = [_("Alternative"), value_heading, _("Change"), _("CV"), interval_heading]
+    return TextTable(_("Sensitivity"), headings, rows, "lrrrr", sentences(*notes), anchor="sensitivity")

@@ -1,184 +1,167 @@
-"""A result's tables, with every cell as text."""
+"""The tables of a cruise's parameters, and of where their uncertainty comes from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from epmsite.text import Text, sentences
+from epmsite.text import gettext as _
+from estimation.methods.common.results import RecordKind
+from estimation.methods.common.warnings import WHOLE_SURVEY
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, D, P, Parameter, Z
+from estimation.methods.daily.result import DailyResult, ProductionAndBiomass, Region
+from estimation.reports.blocks import TextTable, numbers_table
+from estimation.reports.numbers import MISSING, UNSCALED, Scale, formatted, percent, power_of_ten, rounded
+from estimation.reports.quantities import ESTIMATE_HEADINGS, estimate_cells
+from estimation.reports.record_tables import counted_records
 
-from estimation.methods.common.settings import Option, applies
-from estimation.methods.common.warnings import WHOLE_SURVEY, counted, listed
-from estimation.methods.daily.biomass import COVARIANCES
-from estimation.methods.daily.parameters import BIOMASS, PARAMETERS, D, F, P, R, S, W, Z
-from estimation.methods.daily.presets import changes_from
-from estimation.methods.daily.result import Result
-from estimation.methods.daily.settings import EGGS, GIVEN, OPTIONS
-from estimation.methods.statistics.estimates import Quantity
-from estimation.reports.numbers import MISSING, percent, power_of_ten, rounded
-
-_ESTIMATE_HEADINGS = ["Estimate", "SE", "CV", "95% interval"]
+# W, F, S and R make six pairs.
+_PAIRS_OF_ADULT_PARAMETERS = 6
 
 
-@dataclass(frozen=True)
-class TextTable:
-    title: str
-    headings: list[str]
-    rows: list[list[str]]
-    # "l" or "r" for each column.
-    align: str
-    note: str = ""
-    last_is_total: bool = False
-    # The columns that take up the spare width in print.
-    wide: tuple[int, ...] = (0,)
-
-    @property
-    def aligned(self) -> list[list[tuple[str, str]]]:
-        """The headings and then the rows, each cell with its side."""
-        return [list(zip(row, self.align, strict=True)) for row in (self.headings, *self.rows)]
+def name_and_symbol(parameter: Parameter) -> str:
+    """Write a parameter as it heads a row, such as "Female weight, W"."""
+    return f"{parameter.label}, {parameter.symbol}"
 
 
-def estimate_cells(quantity: Quantity | None, divisor: float = 1) -> list[str]:
-    if quantity is None:
-        return [MISSING] * 4
-    value, se, low, high = ((quantity[key] or 0) / divisor for key in ("estimate", "se", "low", "high"))
-    like = abs(value) if abs(value) > se / 10 else se
-    cells = [rounded(value, like=like), rounded(se, like=like), percent(quantity["cv"])]
-    return [*cells, f"{rounded(low, like=like)} to {rounded(high, like=like)}"]
+def production_scale(result: DailyResult) -> Scale:
+    """Return the one power of ten that all of a result's egg productions are written with."""
+    productions = [region.daily_egg_production for region in result.regions]
+    return power_of_ten(max(production.estimate for production in productions if production))
 
 
-def production_scale(result: Result) -> tuple[float, str]:
-    return power_of_ten(max(region[P]["estimate"] for region in result["regions"] if region[P]))
-
-
-def parameter_tables(result: Result) -> list[TextTable]:
-    """One for each region; and first, if there are several, their sum."""
-    tables = [_region_table(result, region) for region in result["regions"]]
+def parameter_tables(result: DailyResult) -> list[TextTable]:
+    """Return a table for each region. If there are several, a table of their sum comes first."""
+    tables = [_region_table(result, region) for region in result.regions]
     if len(tables) == 1:
         return tables
-    divisor, power = production_scale(result)
-    rows = [
-        [name, estimate_cells(part[P], divisor)[0], *estimate_cells(part[BIOMASS])]
-        for name, part in (*((region["name"], region) for region in result["regions"]), ("Total", result["total"]))
+    return [_sum_of_regions_table(result), *tables]
+
+
+def _sum_of_regions_table(result: DailyResult) -> TextTable:
+    scale = production_scale(result)
+
+    def row(name: str, part: ProductionAndBiomass) -> list[str]:
+        production = estimate_cells(part.daily_egg_production, scale.divisor)
+        return [name, production.estimate, *estimate_cells(part.biomass_t)]
+
+    headings = [
+        _("Region"),
+        _("Production ({unit})").format(unit=scale.unit(P.unit)),
+        _("Biomass (t)"),
+        _("SE (t)"),
+        _("CV"),
+        _("95% interval (t)"),
     ]
-    headings = ["Region", f"Production ({power}eggs/day)", "Biomass (t)", "SE (t)", "CV", "95% interval (t)"]
-    return [TextTable("Biomass by region", headings, rows, "lrrrrr", last_is_total=True), *tables]
+    rows = [row(region.name, region) for region in result.regions]
+    rows.append(row(_("Total"), result.total))
+    return numbers_table(_("Biomass by region"), headings, rows, with_total=True)
 
 
-def _region_table(result: Result, region: dict[str, Any]) -> TextTable:
-    by_clock = result["survey"]["has_daily_peak"]
-    truth = result["survey"]["truth"] if len(result["regions"]) == 1 else {}
-    area = "Area of stratum 1" if by_clock else "Area of the tows used"
-    rows = [[area, "km²", f"{region['spawning_area_km2']:,.0f}", "", "", "", "", *([""] if truth else [])]]
-    for key, (name, symbol, unit) in PARAMETERS.items():
-        if (key == Z and not by_clock and not region[Z]) or (D in result["given"] and key in (W, F, S, R)):
-            continue
-        divisor, power = production_scale(result) if key == P else (1, "")
-        sample = _basis(result, region, key) if region[key] else ""
-        true = [rounded(truth[key] / divisor) if key in truth else ""] if truth else []
-        rows.append([f"{name}, {symbol}", power + unit, *estimate_cells(region[key], divisor), sample, *true])
-    headings = ["Parameter", "Unit", *_ESTIMATE_HEADINGS, "From", *(["Simulated truth"] if truth else [])]
-    return TextTable(
-        "Parameters" if region["name"] == WHOLE_SURVEY else f"Parameters: {region['name']}",
-        headings,
-        rows,
-        "ll" + "r" * (len(headings) - 2),
-        f"{MISSING} means that the data cannot give it; see the warnings." if region[BIOMASS] is None else "",
-        last_is_total=True,
-    )
+def _region_table(result: DailyResult, region: Region) -> TextTable:
+    # The truth of a simulated cruise is for the whole of it.
+    truth = result.survey.truth if len(result.regions) == 1 else {}
+    headings = [_("Parameter"), _("Unit"), *ESTIMATE_HEADINGS, _("Based on")]
+    if truth:
+        headings.append(_("Simulated truth"))
+
+    area_label = _("Area of stratum 1") if result.survey.has_daily_peak else _("Area of the tows used")
+    area_row = [area_label, "km²", f"{region.spawning_area_km2:,.0f}"]
+    rows = [area_row + ["" for _heading in headings[len(area_row) :]]]
+    for parameter in _shown_parameters(result, region):
+        scale = production_scale(result) if parameter == P else UNSCALED
+        cells = estimate_cells(region.quantity(parameter), scale.divisor)
+        row = [name_and_symbol(parameter), scale.unit(parameter.unit), *cells, _basis(result, region, parameter)]
+        if truth:
+            row.append(rounded(truth[parameter] / scale.divisor) if parameter in truth else "")
+        rows.append(row)
+
+    title = _("Parameters") if region.name == WHOLE_SURVEY else _("Parameters: {region}").format(region=region.name)
+    note = ""
+    if region.biomass_t is None:
+        note = _("A dash means that the data give no estimate. See the warnings.")
+    return TextTable(title, headings, rows, "ll".ljust(len(headings), "r"), note, last_is_total=True)
 
 
-def _basis(result: Result, region: dict[str, Any], key: str) -> str:
-    if key in result["given"]:
-        return "elsewhere"
-    if key in (W, F, S, R):
-        return counted(region["trawls_used"][key], "trawl")
-    if key == Z and result["stated_z"]:
-        return "tows and prior" if region["stated_z_weight"] < 1 else "assumed"
-    if key == Z and len(result["regions"]) > 1 and result["settings"]["regional_z"] == "shared":
-        return "all regions"
-    return "" if key in (D, BIOMASS) else counted(region["tows_used"], "tow")
+def _shown_parameters(result: DailyResult, region: Region) -> list[Parameter]:
+    """Return the parameters that have a meaning in this estimate, whether or not the data give them."""
+    without_meaning: list[Parameter] = []
+    if not result.survey.has_daily_peak and region.z_per_day is None:
+        without_meaning.append(Z)
+    if D in result.given:
+        without_meaning += ADULT_PARAMETERS
+    return [parameter for parameter in Parameter if parameter not in without_meaning]
 
 
-def variance_table(result: Result) -> TextTable | None:
-    total = result["total"]
-    if not total["variance_shares"]:
+def _basis(result: DailyResult, region: Region, parameter: Parameter) -> str:
+    """Say what a parameter was estimated from."""
+    if region.quantity(parameter) is None:
+        return ""
+    if parameter in result.given:
+        return _("elsewhere")
+    if parameter in ADULT_PARAMETERS:
+        return counted_records(RecordKind.TRAWL, region.trawls_used[parameter])
+    if parameter in (D, BIOMASS):
+        return ""
+    if parameter == Z and result.stated_z:
+        return _("tows and prior") if region.stated_z_weight < 1 else _("assumed")
+    if parameter == Z and len(result.regions) > 1 and result.settings.regional_z == "shared":
+        return _("all regions")
+    return counted_records(RecordKind.TOW, region.tows_used)
+
+
+def variance_table(result: DailyResult) -> TextTable | None:
+    """Return each parameter's share of the variance of biomass, or None if there is no biomass."""
+    shares = result.total.variance_shares
+    if not shares:
         return None
-    rows = [
-        [
-            "Covariances" if key == COVARIANCES else ", ".join(PARAMETERS[key][:2]),
-            percent(total["variance_shares"][key]),
-        ]
-        for key in ((P, D) if D in result["given"] else (P, W, F, S, R, COVARIANCES))
-    ]
-    bias_t = total["biomass_bias_t"]
-    return TextTable(
-        "Sources of uncertainty",
-        ["Source", "Share of variance"],
-        rows,
-        "lr",
-        ("These shares are by formula, not by the bootstrap. " if result["bootstrap"] else "")
-        + "A negative share means that errors cancel. " * (min(total["variance_shares"].values()) < 0)
-        + "Dividing by uncertain parameters is expected to "
-        f"{'overstate' if bias_t >= 0 else 'understate'} biomass by {rounded(abs(bias_t), 2)} t, or "
-        f"{abs(bias_t) / total[BIOMASS]['estimate']:.1%} (Parker 1985, Eq. 7). The estimate is not corrected for this.",
-    )
+    is_d_given = D in result.given
+    parameters = (P, D) if is_d_given else (P, *ADULT_PARAMETERS)
+    rows = [[name_and_symbol(parameter), percent(shares[parameter])] for parameter in parameters]
+    if not is_d_given:
+        rows.append([_("Covariances"), percent(shares["covariances"])])
+    notes: list[Text] = []
+    if result.bootstrap:
+        notes.append(_("These shares come from the formulas, not from the bootstrap."))
+    if min(shares.values()) < 0:
+        notes.append(_("A negative share means that errors cancel each other."))
+    notes.append(_bias_note(result))
+    return numbers_table(_("Sources of uncertainty"), [_("Source"), _("Share of variance")], rows, sentences(*notes))
 
 
-def correlation_table(result: Result) -> TextTable | None:
-    """Covariances as correlations, which have no unit and can be compared."""
-    regions = [region for region in result["regions"] if len(region["covariances"]) == 6]
-    regions = [region for region in regions if any(entry["covariance"] for entry in region["covariances"])]
+def _bias_note(result: DailyResult) -> Text:
+    bias_t = result.total.biomass_bias_t
+    biomass = result.total.biomass_t
+    if bias_t is None or biomass is None:
+        return ""
+    if bias_t >= 0:
+        text = _(
+            "Dividing by uncertain parameters is expected to overstate biomass by {bias} t, or {share:.1%} "
+            "(Parker 1985, Eq. 7)."
+        )
+    else:
+        text = _(
+            "Dividing by uncertain parameters is expected to understate biomass by {bias} t, or {share:.1%} "
+            "(Parker 1985, Eq. 7)."
+        )
+    size = text.format(bias=rounded(abs(bias_t), digits=2), share=abs(bias_t) / biomass.estimate)
+    return sentences(size, _("The estimate is not corrected for this."))
+
+
+def correlation_table(result: DailyResult) -> TextTable | None:
+    """Return the covariances of the adult parameters as correlations, which have no unit and can be compared."""
+    regions = [region for region in result.regions if _has_correlations(region)]
     if not regions:
         return None
     rows = []
-    for number, pair in enumerate(entry["between"] for entry in regions[0]["covariances"]):
-        found = (region["covariances"][number].get("correlation") for region in regions)
-        cells = [MISSING if value is None else f"{value:.2f}".replace("-", "−") for value in found]
-        rows += [[" and ".join(PARAMETERS[key][1] for key in pair), *cells]] * (set(cells) != {MISSING})
-    names = ["Correlation" if region["name"] == WHOLE_SURVEY else region["name"] for region in regions]
-    note = "Adult parameters come from the same trawls, so their errors are correlated."
-    return TextTable(
-        "Correlations between adult parameters", ["Parameters", *names], rows, "l" + "r" * len(names), note
-    )
+    for pair_in_each_region in zip(*(region.covariances for region in regions), strict=True):
+        correlations = [pair.correlation for pair in pair_in_each_region]
+        if all(correlation is None for correlation in correlations):
+            continue
+        first, second = pair_in_each_region[0].between
+        cells = [MISSING if correlation is None else formatted(correlation, ".2f") for correlation in correlations]
+        rows.append([_("{first} and {second}").format(first=first.symbol, second=second.symbol), *cells])
+    region_headings = [_("Correlation") if region.name == WHOLE_SURVEY else region.name for region in regions]
+    note = _("The adult parameters come from the same trawls, so their errors are correlated.")
+    return numbers_table(_("Correlations between adult parameters"), [_("Parameters"), *region_headings], rows, note)
 
 
-def left_out_table(result: Result) -> TextTable:
-    rows = [
-        [counted(entry["count"], entry["record"]), entry["of"], entry["reason"], listed(entry["identifiers"], 3)]
-        for entry in result["left_out"]
-    ]
-    note = "A record can be in more than one row. Fish are named trawl/fish." if rows else "Nothing was left out."
-    note += " An egg day is one night's eggs in one tow." * any(e["record"] == "egg day" for e in result["left_out"])
-    return TextTable("What was left out", ["Records", "Left out of", "Why", "Which"], rows, "llll", note, wide=(2, 3))
-
-
-def setting_text(name: str, value: Any, options: Mapping[str, Option] = OPTIONS) -> str:
-    option = options[name]
-    if value is None or isinstance(value, str) or option.choices:
-        return option.blank if value is None else option.choices.get(value, str(value))
-    return str(value) if name.endswith(("seed", "year")) else f"{value:,.10g}"
-
-
-def changed_settings(preset: str, settings: dict[str, Any]) -> list[str]:
-    return [
-        f"{OPTIONS[name].label}: {setting_text(name, value)}" for name, value in changes_from(preset, settings).items()
-    ]
-
-
-def has_effect(result: Result, name: str) -> bool:
-    option, settings = OPTIONS[name], result["settings"]
-    if name not in settings or (option.needs_daily_peak and not result["survey"]["has_daily_peak"]):
-        return False
-    if settings["mortality_fit"] == "stage_density" and option.group == EGGS and option.needs_daily_peak:
-        return False
-    unused = (option.group == GIVEN and settings[name] is None) or (name == "seed" and not settings["bootstrap"])
-    return applies(option, settings) and not unused
-
-
-def settings_table(result: Result) -> TextTable:
-    preset, settings = result["preset"], result["settings"]
-    changed = changes_from(preset, settings)
-    rows = [
-        [option.label, setting_text(name, settings[name]), "yes" if name in changed else ""]
-        for name, option in OPTIONS.items()
-        if has_effect(result, name)
-    ]
-    return TextTable(f"Settings ({preset} preset)", ["Setting", "Value", "Changed"], rows, "lll", wide=(1,))
+def _has_correlations(region: Region) -> bool:
+    has_every_pair = len(region.covariances) == _PAIRS_OF_ADULT_PARAMETERS
+    return has_every_pair and any(pair.covariance for pair in region.covariances)

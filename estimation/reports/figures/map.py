@@ -1,179 +1,145 @@
-"""The map of a survey: coast, stations, egg density and strata."""
+"""What every map has: its frame, its axes in degrees, and the land."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from estimation.methods.common.warnings import WHOLE_SURVEY
-from estimation.methods.daily.plot_data import rings_of
-from estimation.reports.figures.parts import rows_in
-from estimation.reports.figures.shapes import (
-    BLUE,
-    GREY,
-    INK,
-    LAND,
-    ORANGE,
-    PALE_BLUE,
-    PALE_GREY,
-    SHORE,
-    Area,
-    Axis,
-    Figure,
-    Label,
-    Line,
-    Points,
-)
-from estimation.reports.numbers import rounded
+from epmsite.text import Text, gettext_lazy, sentences
+from estimation.methods.common.map_data import rings_of
+from estimation.reports.figures.shapes import LAND, SHORE, Area, Axis, Figure, Label, Layer, Line, Points
 from surveys.domain.cruise import Row
 from surveys.domain.positions import unwrapped
 from surveys.domain.shoreline import land_within
 
 WIDTH_OVER_HEIGHT = 1.2
+_MIN_SPAN_DEGREES = 0.2
+# Half of a map's height, as a share of the span of its places. The excess over 0.5 is the margin.
+_HALF_HEIGHT_SHARE = 0.58
+_MAX_TICKS = 7
+_TICK_STEPS_DEGREES = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 60)
+
+_SHORELINE_CREDIT = gettext_lazy("The shoreline is from GSHHG.")
+_EAST = gettext_lazy("{degrees:g}°E")
+_WEST = gettext_lazy("{degrees:g}°W")
+_NORTH = gettext_lazy("{degrees:g}°N")
+_SOUTH = gettext_lazy("{degrees:g}°S")
 
 
-def map_figure(chart: dict[str, Any], survey: dict[str, Any]) -> Figure:
-    tows, trawls = rows_in(chart["tows"]), rows_in(chart["trawls"])
-    by_clock = survey["has_daily_peak"]
-    x, y, aspect = frame_around(tows + _near(trawls, tows))
-    seen = [trawl for trawl in trawls if x[0] < trawl["longitude"] < x[1] and y[0] < trawl["latitude"] < y[1]]
-    layers: list[Area | Points] = [
-        *(_stratum(chart["outlines"], stratum) for stratum in (0, 1)),
-        land_layer(x, y),
-        *_tow_layers(tows),
-        points_at("Trawl", seen, INK, 6, "triangle", "trawl"),
-    ]
-    caption = (
-        f"{'Eggs' if by_clock else 'Stage 1 eggs'} under each m² of sea at {len(tows):,} tows. "
-        "Stratum 1 is the spawning ground"
-        + (": production is P₀ times its area." if by_clock else ", but production sums the tows of both strata.")
+class Frame(NamedTuple):
+    """The part of the world that a map shows, in degrees."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @property
+    def middle_latitude(self) -> float:
+        return (self.south + self.north) / 2
+
+    def holds(self, longitude: float, latitude: float) -> bool:
+        return self.west < longitude < self.east and self.south < latitude < self.north
+
+
+def frame_around(longitudes: Sequence[float], latitudes: Sequence[float]) -> Frame:
+    """Return a frame that holds these places with a margin, and has the proportions of every other map."""
+    middle_longitude = (min(longitudes) + max(longitudes)) / 2
+    middle_latitude = (min(latitudes) + max(latitudes)) / 2
+    # On the map, this many degrees of longitude go with each degree of latitude.
+    longitude_per_latitude = _aspect(middle_latitude) * WIDTH_OVER_HEIGHT
+    span = float(max(np.ptp(latitudes), np.ptp(longitudes) / longitude_per_latitude, _MIN_SPAN_DEGREES))
+    half_height = _HALF_HEIGHT_SHARE * span
+    half_width = min(half_height * longitude_per_latitude, 179)
+    return Frame(
+        west=middle_longitude - half_width,
+        east=middle_longitude + half_width,
+        south=max(middle_latitude - half_height, -90),
+        north=min(middle_latitude + half_height, 90),
     )
-    if len(seen) < survey["trawls"]:
-        caption += f" Trawls off the map, left out or with no position: {survey['trawls'] - len(seen):,}."
+
+
+def _aspect(latitude: float) -> float:
+    """Return how many times longer a degree of latitude is than a degree of longitude."""
+    return 1 / math.cos(math.radians(min(abs(latitude), 85)))
+
+
+def map_figure(
+    frame: Frame,
+    *,
+    key: str,
+    title: Text,
+    caption: Text = "",
+    below_land: Sequence[Area] = (),
+    above_land: Sequence[Points | Line] = (),
+    labels: Sequence[Label] = (),
+) -> Figure:
+    """Return a map with the land and these layers. Empty layers are skipped, so that the legend does not list them."""
+    layers: list[Layer] = [area for area in (*below_land, _land_layer(frame)) if area.rings]
+    layers += [layer for layer in above_land if layer.x]
     return Figure(
-        "map",
-        "Stations, eggs and strata",
-        caption + " Shoreline: GSHHG.",
-        degree_axis("Longitude", x, "EW"),
-        degree_axis("Latitude", y, "NS"),
-        [layer for layer in layers if (layer.rings if isinstance(layer, Area) else layer.x)],
-        _region_labels(tows),
-        aspect,
+        key=key,
+        title=title,
+        caption=sentences(caption, _SHORELINE_CREDIT),
+        x=_degree_axis(gettext_lazy("Longitude"), frame.west, frame.east, _EAST, _WEST),
+        y=_degree_axis(gettext_lazy("Latitude"), frame.south, frame.north, _NORTH, _SOUTH),
+        layers=layers,
+        labels=labels,
+        aspect=_aspect(frame.middle_latitude),
     )
 
 
-def chart_around(
+def drawing_board(x: tuple[float, float] = (-180, 180), y: tuple[float, float] = (-70, 80)) -> Figure:
+    """Return a map of the land alone, for the user to draw on. `x` and `y` are the ranges that the user has chosen."""
+    middle_longitude = (x[0] + x[1]) / 2
+    half_width = min((x[1] - x[0]) / 2, 180)
+    frame = Frame(
+        west=middle_longitude - half_width,
+        east=middle_longitude + half_width,
+        south=min(max(y[0], -90), 89),
+        north=max(min(y[1], 90), -89),
+    )
+    x_axis = Axis(gettext_lazy("Longitude (°E)"), x)
+    y_axis = Axis(gettext_lazy("Latitude (°N)"), y)
+    return Figure("area", "", "", x_axis, y_axis, [_land_layer(frame)], aspect=1)
+
+
+def _land_layer(frame: Frame) -> Area:
+    margin = (frame.north - frame.south) / 20
+    # GSHHG's crude, low and intermediate resolutions. A wide map needs less detail.
+    if margin > 4:
+        resolution = "c"
+    elif margin > 1.5:
+        resolution = "l"
+    else:
+        resolution = "i"
+    land = land_within(frame.west - margin, frame.south - margin, frame.east + margin, frame.north + margin, resolution)
+    rings = [ring for polygon in rings_of(land.simplify(margin / 60)) for ring in polygon]
+    return Area(gettext_lazy("Land"), rings, LAND, edge=SHORE, in_legend=False)
+
+
+def _degree_axis(title: Text, low: float, high: float, positive: str, negative: str) -> Axis:
+    """Return an axis with round degrees. `positive` and `negative` are the patterns for the two hemispheres."""
+    step = next(step for step in _TICK_STEPS_DEGREES if (high - low) / step <= _MAX_TICKS)
+    ticks = {}
+    for index in range(math.ceil(low / step), math.floor(high / step) + 1):
+        degrees = round(unwrapped(index * step, 0), 1)
+        if abs(degrees) in (0, 180):
+            ticks[index * step] = f"{abs(degrees):g}°"
+        else:
+            pattern = positive if degrees > 0 else negative
+            ticks[index * step] = pattern.format(degrees=abs(degrees))
+    return Axis(title, (low, high), ticks)
+
+
+def chart_around(  # TEMPORARY: use map_figure(frame_around(...), ...)
     places: Sequence[Row],
     words: tuple[str, str, str],
     below: list[Area],
     above: Sequence[Points | Line],
     labels: Sequence[Label] = (),
 ) -> Figure:
-    """A map with its key, title and caption, and layers below and above the land."""
-    x, y, aspect = frame_around(places)
-    layers: list[Area | Points | Line] = [
-        *(area for area in (*below, land_layer(x, y)) if area.rings),
-        *(points for points in above if points.x),
-    ]
-    axes = degree_axis("Longitude", x, "EW"), degree_axis("Latitude", y, "NS")
-    return Figure(*words[:2], f"{words[2]} Shoreline: GSHHG.", *axes, layers, labels, aspect)
-
-
-def drawing_board(x: tuple[float, float] = (-180, 180), y: tuple[float, float] = (-70, 80)) -> Figure:
-    """Only the land, in a view that the user has chosen."""
-    middle, reach = (x[0] + x[1]) / 2, min((x[1] - x[0]) / 2, 180)
-    south, north = min(max(y[0], -90), 89), max(min(y[1], 90), -89)
-    land = land_layer((middle - reach, middle + reach), (south, north))
-    return Figure("area", "", "", Axis("Longitude (°E)", x), Axis("Latitude (°N)", y), [land], [], 1)
-
-
-def frame_around(places: Sequence[Row]) -> tuple[tuple[float, float], tuple[float, float], float]:
-    """Ranges of longitude and latitude that hold the places with a margin, and the map's aspect."""
-    longitude, latitude = (np.array([place[key] for place in places]) for key in ("longitude", "latitude"))
-    x, y = (float(degrees.min() + degrees.max()) / 2 for degrees in (longitude, latitude))
-    aspect = 1 / math.cos(math.radians(min(abs(y), 85)))
-    reach = 0.58 * float(max(np.ptp(latitude), np.ptp(longitude) / aspect / WIDTH_OVER_HEIGHT, 0.2))
-    reach_x = min(reach * aspect * WIDTH_OVER_HEIGHT, 179)
-    return (x - reach_x, x + reach_x), (max(y - reach, -90), min(y + reach, 90)), aspect
-
-
-def land_layer(x: tuple[float, float], y: tuple[float, float]) -> Area:
-    margin = (y[1] - y[0]) / 20
-    resolution = "c" if margin > 4 else "l" if margin > 1.5 else "i"
-    land = land_within(x[0] - margin, y[0] - margin, x[1] + margin, y[1] + margin, resolution).simplify(margin / 60)
-    return Area("Land", [ring for polygon in rings_of(land) for ring in polygon], LAND, SHORE, in_legend=False)
-
-
-def degree_axis(title: str, span: tuple[float, float], hemispheres: str) -> Axis:
-    step = next(step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 60) if (span[1] - span[0]) / step <= 7)
-    ticks = {}
-    for index in range(math.ceil(span[0] / step), math.floor(span[1] / step) + 1):
-        degrees = round(unwrapped(index * step, 0), 1)
-        ticks[index * step] = f"{abs(degrees):g}°" + ("" if abs(degrees) in (0, 180) else hemispheres[degrees < 0])
-    return Axis(title, span, ticks)
-
-
-def points_at(name: str, places: Sequence[Row], colour: str, size: float, marker: str, kind: str) -> Points:
-    x, y = ([place[key] for place in places] for key in ("longitude", "latitude"))
-    hover, records = [_hover(kind, place) for place in places], [(kind, place[kind]) for place in places]
-    return Points(name, x, y, colour, size, marker, 1 if marker == "triangle" else 0.6, hover, records)
-
-
-def _near(trawls: list[Row], tows: list[Row]) -> list[Row]:
-    for key in ("longitude", "latitude") if tows else ():
-        low, high = (extreme(tow[key] for tow in tows) for extreme in (min, max))
-        trawls = [trawl for trawl in trawls if low - 1 < trawl[key] < high + 1]
-    return trawls
-
-
-def _stratum(outlines: list[dict[str, Any]], stratum: int) -> Area:
-    polygons = [polygon for outline in outlines if outline["stratum"] == stratum for polygon in outline["polygons"]]
-    rings = [ring for polygon in polygons for ring in polygon]
-    return Area(f"Stratum {stratum}", rings, *((PALE_BLUE, BLUE) if stratum else (PALE_GREY, GREY)))
-
-
-def _tow_layers(tows: list[Row]) -> list[Points]:
-    """Four classes of density, each ten times the last."""
-    highest = max((tow["eggs_per_m2"] or 0 for tow in tows), default=0)
-    limits = [10.0 ** (math.floor(math.log10(highest or 1)) - power) for power in (2, 1, 0)]
-    a, b, c = (f"{limit:,.10g}" for limit in limits)
-    classes = [
-        ("Not counted, or left out", INK, 5.0, "cross"),
-        ("No eggs", GREY, 2.5, "circle"),
-        (f"Under {a} eggs/m²", ORANGE, 3.0, "circle"),
-        (f"{a}–{b} eggs/m²", ORANGE, 4.5, "circle"),
-        (f"{b}–{c} eggs/m²", ORANGE, 7.0, "circle"),
-        (f"{c} or more eggs/m²", ORANGE, 11.5, "circle"),
-    ]
-    members: list[list[Row]] = [[] for _ in classes]
-    for tow in tows:
-        eggs = tow["eggs_per_m2"]
-        members[0 if eggs is None else (eggs > 0) + 1 + sum(eggs >= limit for limit in limits)].append(tow)
-    return [
-        points_at(name, chosen, colour, size, marker, "tow")
-        for (name, colour, size, marker), chosen in zip(classes, members, strict=True)
-    ]
-
-
-def _hover(kind: str, place: Row) -> str:
-    facts = []
-    if place.get("left_out"):
-        facts.append("left out")
-    elif kind == "tow":
-        facts.append("not counted" if place["eggs_per_m2"] is None else f"{rounded(place['eggs_per_m2'])} eggs/m²")
-    if place.get("stratum") is not None:
-        facts.append(f"stratum {place['stratum']:.0f}")
-    if place.get("station_area_km2") is not None:
-        facts.append(f"{rounded(place['station_area_km2'])} km²")
-    if place.get("region") not in (None, WHOLE_SURVEY):
-        facts.append(place["region"])
-    return f"{kind.capitalize()} {place[kind]}{': ' if facts else ''}{', '.join(facts)}"
-
-
-def _region_labels(tows: list[Row]) -> list[Label]:
-    return [
-        Label(name, *np.median([(t["longitude"], t["latitude"]) for t in tows if t["region"] == name], axis=0).tolist())
-        for name in dict.fromkeys(tow["region"] for tow in tows)
-        if name not in (None, WHOLE_SURVEY)
-    ]
+    frame = frame_around([place["longitude"] for place in places], [place["latitude"] for place in places])
+    key, title, caption = words
+    return map_figure(frame, key=key, title=title, caption=caption, below_land=below, above_land=above, labels=labels)

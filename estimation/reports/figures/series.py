@@ -1,53 +1,80 @@
-"""A stock's biomass over the years."""
+"""The figure of a stock's biomass over the years."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from estimation.reports.figures.parts import year_axis
-from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Line, Points
+from epmsite.text import Text, sentences
+from epmsite.text import gettext as _
+from estimation.reports.figures.parts import INTERVALS_ARE_CUT, upright_bars, year_axis
+from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer, Marker, Points
 from estimation.reports.numbers import rounded
+
+# The axis ends at this many times the largest biomass. One very wide interval would otherwise flatten the rest.
+_MAX_TIMES_THE_LARGEST = 3
+_DAYS_PER_YEAR = 365.25
 
 
 @dataclass(frozen=True)
 class SeriesPoint:
+    """One survey of a stock: an approved estimate, or a value published before EPM."""
+
     day: date
     biomass_t: float
     low_t: float | None
     high_t: float | None
     cv: float | None
     source: str
-    # The number of the approved run; None for a published value.
+    # The number of the approved run. None for a published value.
     run: int | None = None
 
     @property
     def year(self) -> float:
-        return self.day.year + (self.day.timetuple().tm_yday - 1) / 365.25
+        """The date as a year with a fraction."""
+        days_passed = self.day.timetuple().tm_yday - 1
+        return self.day.year + days_passed / _DAYS_PER_YEAR
 
 
-def series_figure(stock: str, points: Sequence[SeriesPoint], key: str = "series") -> Figure:
-    layers: list[Line | Points] = []
-    for name, colour, marker, chosen in (
-        ("Published", GREY, "diamond", [point for point in points if point.run is None]),
-        ("Approved", BLUE, "circle", [point for point in points if point.run is not None]),
-    ):
-        if bars := [point for point in chosen if point.low_t is not None]:
-            x = [year for point in bars for year in (point.year, point.year, None)]
-            layers.append(Line(name, x, [t for p in bars for t in (p.low_t, p.high_t, None)], colour, in_legend=False))
-        if chosen:
-            hover = [f"{point.day:%Y-%m}: {rounded(point.biomass_t)} t. {point.source}" for point in chosen]
-            records = [("run", str(point.run)) for point in chosen if point.run]
-            years, tonnes = [point.year for point in chosen], [point.biomass_t for point in chosen]
-            layers.append(Points(name, years, tonnes, colour, 8, marker, hover=hover, records=records))
-    first, last = min(point.day.year for point in points), max(point.day.year for point in points) + 1
-    # One very wide interval would otherwise flatten the rest.
-    highest_t, largest_t = max(p.high_t or p.biomass_t for p in points), max(p.biomass_t for p in points)
-    cut = " One or more run beyond the scale." if highest_t > 3 * largest_t else ""
+def series_figure(stock: Text, points: Sequence[SeriesPoint], key: str = "series") -> Figure:
+    """Return the figure of a stock's surveys. There must be at least one."""
+    published = [point for point in points if point.run is None]
+    approved = [point for point in points if point.run is not None]
+    years = [point.day.year for point in points]
+    highest_limit_t = max(point.high_t or point.biomass_t for point in points)
+    ceiling_t = _MAX_TIMES_THE_LARGEST * max(point.biomass_t for point in points)
+    top_t = 1.06 * min(highest_limit_t, ceiling_t)
+    caption = _("Each survey is shown at its date. The bars are 95% intervals, where those are known.")
     return Figure(
-        key,
-        f"Spawning biomass: {stock}",
-        f"Each survey at its date. Bars are 95% intervals, where known.{cut}",
-        year_axis(first, last, 0.25),
-        Axis("Spawning biomass (t)", (0, 1.06 * min(highest_t, 3 * largest_t) or 1)),
-        layers,
+        key=key,
+        title=_("Spawning biomass: {stock}").format(stock=stock),
+        caption=sentences(caption, INTERVALS_ARE_CUT if highest_limit_t > ceiling_t else None),
+        x=year_axis(min(years), max(years) + 1, margin=0.25),
+        y=Axis(_("Spawning biomass (t)"), (0, top_t or 1)),
+        layers=[
+            *_layers(_("Published"), published, GREY, "diamond"),
+            *_layers(_("Approved"), approved, BLUE, "circle"),
+        ],
     )
+
+
+def _layers(name: str, points: list[SeriesPoint], colour: str, marker: Marker) -> list[Layer]:
+    """Return the error bars and the markers of some surveys."""
+    if not points:
+        return []
+    bar_years = []
+    spans_t = []
+    for point in points:
+        if point.low_t is not None and point.high_t is not None:
+            bar_years.append(point.year)
+            spans_t.append((point.low_t, point.high_t))
+    markers = Points(
+        name=name,
+        x=[point.year for point in points],
+        y=[point.biomass_t for point in points],
+        colour=colour,
+        size=8,
+        marker=marker,
+        hover=[f"{point.day:%Y-%m}: {rounded(point.biomass_t)} t. {point.source}" for point in points],
+        records=[("run", str(point.run)) for point in points if point.run],
+    )
+    return [upright_bars(name, bar_years, spans_t, colour), markers] if spans_t else [markers]

@@ -21,7 +21,7 @@ def stock_figure(result: Result) -> Figure:
     found = [(year["year"], year["eggs_per_m2"]) for year in result["years"]]
     axis, cut = from_zero("Eggs per m²", [quantity for _, quantity in found])
     return Figure(
-        "stock", "Standing stock of eggs", BARS + cut, _years(result), axis, with_intervals("Eggs", found, BLUE)
+        "stock", "ReviewStatus stock of eggs", BARS + cut, _years(result), axis, with_intervals("Eggs", found, BLUE)
     )
 
 

@@ -7,15 +7,15 @@ from estimation.methods.common.warnings import counted
 from estimation.methods.daily.eggs.production import M2_PER_KM2
 from estimation.methods.daily.result import Result
 from estimation.reports.historical import figures
-from estimation.reports.method_report import (
+from estimation.reports.legacy import (
     Block,
-    MethodReport,
     Named,
     Pairs,
     Rows,
     flat,
     leading_figures,
     numbers_table,
+    old_report,
     with_se,
 )
 from estimation.reports.numbers import MISSING, percent, power_of_ten, rounded
@@ -31,7 +31,7 @@ def _series(year: dict[str, Any], number: int, key: str) -> Any:
 def _headline(result: Result) -> tuple[Pairs, Pairs]:
     choices = (
         ("Egg production", "eggs/m² per day", lambda year: _series(year, 1, "p0_per_m2")),
-        ("Standing stock", "eggs/m²", lambda year: year["eggs_per_m2"]),
+        ("ReviewStatus stock", "eggs/m²", lambda year: year["eggs_per_m2"]),
         ("Larval census", "larvae/m²", lambda year: year["census_per_m2"]),
     )
     name, unit, found = next(
@@ -94,7 +94,7 @@ def _blocks(result: Result) -> list[Block]:
             blocks.append(("figure", figures.all_curves_figure(joined)))
         blocks += [("figure", figures.survival_figure(year)) for year in solved[-CURVES_SHOWN:]]
         blocks.append(_classes_table(fitted[-1]))
-    blocks.append(("heading", "Standing stocks"))
+    blocks.append(("heading", "ReviewStatus stocks"))
     blocks += [("figure", figures.stock_figure(result))] if any(year["eggs_per_m2"] for year in years) else []
     blocks += [("figure", figures.census_figure(result))] if any(year["census_per_m2"] for year in years) else []
     blocks += [_stock_table(result), *_census_table(result)]
@@ -158,7 +158,7 @@ def _stock_table(result: Result) -> Block:
         "Least P₀, in eggs/m² per day, is the standing stock over the incubation time: the production if no egg died."
     )
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return numbers_table("Standing stock of eggs", list(columns), rows, note * ("Least P₀" in columns))
+    return numbers_table("ReviewStatus stock of eggs", list(columns), rows, note * ("Least P₀" in columns))
 
 
 def _census_table(result: Result) -> list[Block]:
@@ -232,6 +232,4 @@ def _data(result: Result) -> dict[str, Rows]:
     }
 
 
-ACCOUNT = MethodReport(
-    "Historical egg production", _headline, _effort, _borrowed, _quantities, _blocks, _methods, _data
-)
+REPORT = old_report("Historical egg production", _headline, _effort, _borrowed, _quantities, _blocks, _methods, _data)

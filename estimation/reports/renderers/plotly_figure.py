@@ -1,21 +1,21 @@
 """A figure as the data and layout that plotly.js draws."""
 
 from html import escape
-from typing import Any
+from typing import Any, TypeAlias
 
-from estimation.reports.figures.shapes import GRID, INK, Area, Axis, Figure, Line, Points
+from epmsite.text import Text
+from estimation.reports.figures.shapes import AXIS_LINE, GRID, INK, Area, Axis, Figure, Label, Layer, Line, Points
 
-_SYMBOLS = {"circle": "circle", "diamond": "diamond", "triangle": "triangle-up-open", "cross": "x"}
+# Nested options, with the keys that plotly.js documents.
+PlotlyJson: TypeAlias = dict[str, Any]
+
 PIXELS_PER_POINT = 1.2
+_SYMBOLS = {"circle": "circle", "diamond": "diamond", "triangle": "triangle-up-open", "cross": "x"}
 
 
-def _text(text: str) -> str:
-    """plotly.js reads tags in labels."""
-    return escape(text, quote=False)
-
-
-def plotly_figure(figure: Figure) -> dict[str, Any]:
-    layout: dict[str, Any] = {
+def plotly_figure(figure: Figure) -> PlotlyJson:
+    """Return the `data` and the `layout` for `Plotly.newPlot`."""
+    layout: PlotlyJson = {
         "xaxis": _axis(figure.x),
         "yaxis": _axis(figure.y),
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
@@ -23,17 +23,7 @@ def plotly_figure(figure: Figure) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
         "showlegend": True,
-        "annotations": [
-            {
-                "text": _text(label.text),
-                "x": label.x,
-                "y": label.y,
-                "showarrow": False,
-                "bgcolor": "#fff",
-                "font": {"size": 14, "weight": 700},
-            }
-            for label in figure.labels
-        ],
+        "annotations": [_annotation(label) for label in figure.labels],
     }
     if figure.aspect:
         layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": figure.aspect}
@@ -42,49 +32,94 @@ def plotly_figure(figure: Figure) -> dict[str, Any]:
     return {"data": [_trace(layer) for layer in figure.layers], "layout": layout}
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
-    drawn = {
-        "title": {"text": _text(axis.title), "standoff": 8},
+def _escaped(text: Text) -> str:
+    """Keep users' text as text. plotly.js would read tags in it."""
+    return escape(str(text), quote=False)
+
+
+def _annotation(label: Label) -> PlotlyJson:
+    return {
+        "text": _escaped(label.text),
+        "x": label.x,
+        "y": label.y,
+        "showarrow": False,
+        "bgcolor": "#fff",
+        "font": {"size": 14, "weight": 700},
+    }
+
+
+def _axis(axis: Axis) -> PlotlyJson:
+    options: PlotlyJson = {
+        "title": {"text": _escaped(axis.title), "standoff": 8},
         "gridcolor": GRID,
         "zeroline": False,
         "showline": True,
-        "linecolor": "#9aa7b1",
+        "linecolor": AXIS_LINE,
         "automargin": True,
         "tickformat": ",~f",
     }
     if axis.range:
-        drawn["range"] = list(axis.range)
+        options["range"] = list(axis.range)
     if axis.ticks:
-        drawn |= {"tickvals": list(axis.ticks), "ticktext": list(axis.ticks.values())}
-    return drawn
+        options["tickvals"] = list(axis.ticks)
+        options["ticktext"] = list(axis.ticks.values())
+    return options
 
 
-def _trace(layer: Points | Line | Area) -> dict[str, Any]:
-    trace: dict[str, Any] = {"type": "scatter", "name": _text(layer.name), "hoverinfo": "skip", "mode": "lines"}
-    if isinstance(layer, Area):
-        corners: list[Any] = [corner for ring in layer.rings for corner in (*ring, (None, None))]
-        return trace | {
-            "x": [corner[0] for corner in corners],
-            "y": [corner[1] for corner in corners],
-            "fill": "toself",
-            "fillcolor": layer.colour,
-            "opacity": layer.opacity,
-            "line": {"color": layer.edge, "width": 0.7 if layer.edge else 0},
-            "showlegend": layer.in_legend,
-        }
-    trace |= {"x": list(layer.x), "y": list(layer.y)}
-    if isinstance(layer, Line):
-        line = {"color": layer.colour, "width": 2, "dash": "dash" if layer.dashed else "solid"}
-        return trace | {"line": line, "showlegend": layer.in_legend}
-    return trace | {
+def _trace(layer: Layer) -> PlotlyJson:
+    trace: PlotlyJson = {"type": "scatter", "name": _escaped(layer.name)}
+    match layer:
+        case Area():
+            return trace | _area_options(layer)
+        case Line():
+            return trace | _line_options(layer)
+        case Points():
+            return trace | _points_options(layer)
+
+
+def _area_options(area: Area) -> PlotlyJson:
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for ring in area.rings:
+        # A None ends each ring.
+        x += [*(corner[0] for corner in ring), None]
+        y += [*(corner[1] for corner in ring), None]
+    return {
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "fill": "toself",
+        "fillcolor": area.colour,
+        "opacity": area.opacity,
+        "line": {"color": area.edge, "width": 0.7 if area.edge else 0},
+        "hoverinfo": "skip",
+        "showlegend": area.in_legend,
+    }
+
+
+def _line_options(line: Line) -> PlotlyJson:
+    return {
+        "mode": "lines",
+        "x": list(line.x),
+        "y": list(line.y),
+        "line": {"color": line.colour, "width": 2, "dash": "dash" if line.dashed else "solid"},
+        "hoverinfo": "skip",
+        "showlegend": line.in_legend,
+    }
+
+
+def _points_options(points: Points) -> PlotlyJson:
+    return {
         "mode": "markers",
+        "x": list(points.x),
+        "y": list(points.y),
         "marker": {
-            "color": layer.colour,
-            "size": layer.size * PIXELS_PER_POINT,
-            "symbol": _SYMBOLS[layer.marker],
-            "opacity": layer.opacity,
+            "color": points.colour,
+            "size": points.size * PIXELS_PER_POINT,
+            "symbol": _SYMBOLS[points.marker],
+            "opacity": points.opacity,
         },
-        "text": [_text(text) for text in layer.hover],
+        "text": [_escaped(text) for text in points.hover],
         "hoverinfo": "text",
-        "customdata": list(layer.records),
+        "customdata": list(points.records),
     }

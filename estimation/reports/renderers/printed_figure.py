@@ -8,21 +8,26 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import StrMethodFormatter
 
-from estimation.reports.figures.shapes import GRID, INK, Area, Figure, Line, Points
+from estimation.reports.figures.shapes import AXIS_LINE, GRID, INK, Area, Axis, Figure, Label, Line, Points
 
+_MAP_SIZE_INCHES = (6.7, 4.6)
+_GRAPH_SIZE_INCHES = (6.7, 2.55)
 _MARKERS = {"circle": "o", "diamond": "D", "triangle": "^", "cross": "x"}
 _STYLE: dict = {
     "font.size": 8,
     "text.color": INK,
+    # Users' text stays text, even with dollar signs in it.
     "text.parse_math": False,
-    "axes.edgecolor": "#9aa7b1",
+    "axes.edgecolor": AXIS_LINE,
     "axes.axisbelow": True,
     "svg.fonttype": "none",
+    # Makes the same figure give the same bytes.
     "svg.hashsalt": "epm",
 }
 # matplotlib's settings are global, and the server draws in several threads.
@@ -30,67 +35,107 @@ _DRAWING = threading.Lock()
 
 
 def svg_figure(figure: Figure) -> str:
-    return _drawn(figure, format="svg", metadata={"Date": None}).decode()
+    """Return a figure as SVG, whose text can be selected and searched."""
+    return _file_of(figure, format="svg", metadata={"Date": None}).decode()
 
 
 def png_figure(figure: Figure) -> bytes:
-    return _drawn(figure, format="png", dpi=200)
+    """Return a figure as PNG, for Word."""
+    return _file_of(figure, format="png", dpi=200)
 
 
-def _drawn(figure: Figure, **file: Any) -> bytes:
-    with _DRAWING, mpl.rc_context(_STYLE):
-        canvas = Canvas(figsize=(6.7, 4.6 if figure.aspect else 2.55), layout="constrained")
-        axes = canvas.add_subplot()
-        for order, layer in enumerate(figure.layers, 1):
-            _draw(axes, layer, order)
-        for label in figure.labels:
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 2}
-            axes.text(label.x, label.y, label.text, ha="center", va="center", bbox=box, weight="bold", zorder=100)
-        for drawn, axis, set_range in ((axes.xaxis, figure.x, axes.set_xlim), (axes.yaxis, figure.y, axes.set_ylim)):
-            drawn.set_label_text(axis.title)
-            drawn.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-            if axis.ticks:
-                drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
-            if axis.range:
-                set_range(*axis.range)
-        axes.grid(color=GRID, linewidth=0.5)
-        if figure.aspect:
-            axes.set_aspect(figure.aspect)
-            axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=7)
-        else:
-            axes.spines[["top", "right"]].set_visible(False)
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.1)
-        out = io.BytesIO()
-        with warnings.catch_warnings():
-            # A region's name may be in a script that the font lacks. The caption and tables still show it.
-            warnings.filterwarnings("ignore", "Glyph")
-            canvas.savefig(out, **file, bbox_inches="tight", pad_inches=0.03)
-        return out.getvalue()
+def _file_of(figure: Figure, **file_options: Any) -> bytes:
+    content = io.BytesIO()
+    with _DRAWING, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # A region's name may be in a script that the font lacks. The caption and the tables still show it.
+        warnings.filterwarnings("ignore", "Glyph")
+        _canvas_of(figure).savefig(content, **file_options, bbox_inches="tight", pad_inches=0.03)
+    return content.getvalue()
 
 
-def _draw(axes: Axes, layer: Points | Line | Area, order: int) -> None:
-    if isinstance(layer, Area):
-        path = Path.make_compound_path(*(Path([*ring, ring[0]], closed=True) for ring in layer.rings))
-        patch = PathPatch(path, fc=layer.colour, ec=layer.edge or "none", lw=0.5, alpha=layer.opacity, zorder=order)
-        patch.set_label(layer.name if layer.in_legend else "")
-        axes.add_artist(patch)
-        axes.update_datalim(path.vertices)
-    elif isinstance(layer, Line):
-        x, y = np.array([layer.x, layer.y], dtype=float)
-        label, style = layer.name if layer.in_legend else "", "--" if layer.dashed else "-"
-        axes.plot(x, y, style, color=layer.colour, linewidth=1.4, label=label, zorder=order)
+def _canvas_of(figure: Figure) -> Canvas:
+    canvas = Canvas(figsize=_MAP_SIZE_INCHES if figure.aspect else _GRAPH_SIZE_INCHES, layout="constrained")
+    axes = canvas.add_subplot()
+    for zorder, layer in enumerate(figure.layers, start=1):
+        match layer:
+            case Area():
+                _draw_area(axes, layer, zorder)
+            case Line():
+                _draw_line(axes, layer, zorder)
+            case Points():
+                _draw_points(axes, layer, zorder)
+    for label in figure.labels:
+        _draw_label(axes, label)
+    _label_axis(axes.xaxis, figure.x)
+    _label_axis(axes.yaxis, figure.y)
+    if figure.x.range:
+        axes.set_xlim(*figure.x.range)
+    if figure.y.range:
+        axes.set_ylim(*figure.y.range)
+    axes.grid(color=GRID, linewidth=0.5)
+    if figure.aspect:
+        axes.set_aspect(figure.aspect)
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=7)
     else:
-        outlined = layer.marker in ("triangle", "cross")
-        axes.plot(
-            layer.x,
-            layer.y,
-            linestyle="none",
-            marker=_MARKERS[layer.marker],
-            markersize=layer.size * 0.75,
-            color=layer.colour,
-            markerfacecolor="none" if outlined else layer.colour,
-            markeredgewidth=0.6 if outlined else 0,
-            alpha=layer.opacity,
-            label=layer.name,
-            zorder=order,
-        )
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, borderaxespad=0.1)
+    return canvas
+
+
+def _label_axis(drawn: DrawnAxis, axis: Axis) -> None:
+    drawn.set_label_text(str(axis.title))
+    drawn.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    if axis.ticks:
+        drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+
+
+def _draw_label(axes: Axes, label: Label) -> None:
+    background = {"facecolor": "white", "edgecolor": "none", "pad": 2}
+    axes.text(label.x, label.y, str(label.text), ha="center", va="center", bbox=background, weight="bold", zorder=100)
+
+
+def _draw_area(axes: Axes, area: Area, zorder: int) -> None:
+    closed_rings = [Path([*ring, ring[0]], closed=True) for ring in area.rings]
+    path = Path.make_compound_path(*closed_rings)
+    patch = PathPatch(
+        path,
+        facecolor=area.colour,
+        edgecolor=area.edge or "none",
+        linewidth=0.5,
+        alpha=area.opacity,
+        label=str(area.name) if area.in_legend else "",
+        zorder=zorder,
+    )
+    # `add_patch` would find the limits one segment at a time, which is slow for a coast.
+    axes.add_artist(patch)
+    axes.update_datalim(path.vertices)
+
+
+def _draw_line(axes: Axes, line: Line, zorder: int) -> None:
+    # None becomes NaN, which breaks the line.
+    axes.plot(
+        np.array(line.x, dtype=float),
+        np.array(line.y, dtype=float),
+        linestyle="--" if line.dashed else "-",
+        color=line.colour,
+        linewidth=1.4,
+        label=str(line.name) if line.in_legend else "",
+        zorder=zorder,
+    )
+
+
+def _draw_points(axes: Axes, points: Points, zorder: int) -> None:
+    is_outlined = points.marker in ("triangle", "cross")
+    axes.plot(
+        points.x,
+        points.y,
+        linestyle="none",
+        marker=_MARKERS[points.marker],
+        markersize=points.size * 0.75,
+        color=points.colour,
+        markerfacecolor="none" if is_outlined else points.colour,
+        markeredgewidth=0.6 if is_outlined else 0,
+        alpha=points.opacity,
+        label=str(points.name),
+        zorder=zorder,
+    )

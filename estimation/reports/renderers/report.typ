@@ -1,6 +1,25 @@
+// Sets a report. Every word comes from pdf.py as data, already translated.
 #let report = json(bytes(sys.inputs.data))
-#let summary = report.summary
-#let (ink, muted, blue, amber, green, rule) = ("#1d2b36", "#52616d", "#1b6390", "#8a4b00", "#175430", "#cfd7dd").map(rgb)
+
+#let ink = rgb("#1d2b36")
+#let muted = rgb("#52616d")
+#let blue = rgb("#1b6390")
+#let pale-blue = rgb("#f0f5f9")
+#let amber = rgb("#8a4b00")
+#let pale-amber = rgb("#fff4e0")
+#let green = rgb("#175430")
+#let pale-green = rgb("#e3f3e8")
+#let rule = rgb("#cfd7dd")
+
+// A table with more rows than this, or with more text, may break across pages.
+#let max-unbroken-rows = 28
+#let max-unbroken-characters = 900
+
+#let page-number() = {
+  let current = str(counter(page).get().first())
+  let last = str(counter(page).final().first())
+  report.page_number.replace("{page}", current).replace("{pages}", last)
+}
 
 #set document(title: report.title)
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: "en")
@@ -9,76 +28,127 @@
   paper: "a4",
   margin: (x: 20mm, top: 20mm, bottom: 22mm),
   header: align(right, text(9pt, amber, weight: "bold", report.marks.join("  ·  "))),
-  footer: context text(7pt, muted, grid(
-    columns: (1fr, auto),
-    column-gutter: 2em,
-    [#report.title \ #report.footer], [Page #counter(page).display("1 of 1", both: true)],
-  )),
+  footer: context {
+    set text(7pt, muted)
+    grid(columns: (1fr, auto), column-gutter: 2em, [#report.title \ #report.footer], page-number())
+  },
 )
 #show heading.where(level: 1): set text(15pt)
 #show heading.where(level: 2): it => block(above: 2em, below: 0.9em, sticky: true, text(11.5pt, blue, it.body))
 
 #let caption(title) = block(below: 0.7em, sticky: true, strong(title))
-#let note(body) = if body != "" { block(above: 0.7em, text(7.5pt, muted, body)) }
-#let banner(fill, colour, body) = block(width: 100%, fill: rgb(fill), inset: 7pt, spacing: 0.7em, text(colour, body))
-#let led(pair, colour: ink) = [#if pair.first() != "" { text(colour, strong[#pair.first().]) } #pair.last()]
+
+#let note(body) = if body != "" {
+  block(above: 0.7em, text(7.5pt, muted, body))
+}
+
+#let banner(background, colour, body) = {
+  block(width: 100%, fill: background, inset: 7pt, spacing: 0.7em, text(colour, body))
+}
+
+// A paragraph's sentences, after its lead-in if it has one.
+#let with-lead(paragraph, colour: ink) = {
+  if paragraph.lead != "" {
+    text(colour, strong(paragraph.lead + ". "))
+  }
+  paragraph.text
+}
 
 // A column takes one share of the spare width for each time that `wide` lists it.
-#let text-table(data) = block(breakable: data.rows.len() > 28 or (data.wide != (0,) and data.rows.flatten().map(cell => cell.len()).sum() > 900), above: 1.7em, {
+#let column-width(data, column) = {
+  let shares = data.wide.filter(listed => listed == column).len()
+  if shares == 0 { auto } else { shares * 1fr }
+}
+
+#let may-break(data) = {
+  let characters = data.rows.flatten().map(cell => cell.len()).sum()
+  let has-wrapped-text = data.wide != (0,)
+  data.rows.len() > max-unbroken-rows or (has-wrapped-text and characters > max-unbroken-characters)
+}
+
+#let text-table(data) = block(breakable: may-break(data), above: 1.7em, {
+  let columns = data.headings.len()
+  // A table with many columns is set smaller and tighter, so that it fits the page.
+  let size = if columns > 7 { 6.5pt } else if columns > 6 { 7.2pt } else { 7.5pt }
+  let padding = if columns > 7 { 4.5pt } else if columns > 5 { 6pt } else { 7pt }
+
   caption(data.title)
-  set text(if data.headings.len() > 7 { 6.5pt } else if data.headings.len() > 6 { 7.2pt } else { 7.5pt })
-  let last = data.rows.len()
-  show table.cell: it => if it.y == 0 or (data.last_is_total and it.y == last) { strong(it) } else { it }
+  set text(size)
   set table.cell(breakable: false)
+  // Row 0 of a Typst table is its header.
+  show table.cell: cell => {
+    let is-total = data.last_is_total and cell.y == data.rows.len()
+    if (cell.y - 1, cell.x) in data.highlighted_cells {
+      text(amber, strong(cell))
+    } else if cell.y == 0 or is-total {
+      strong(cell)
+    } else {
+      cell
+    }
+  }
   table(
-    columns: range(data.headings.len()).map(x => if x in data.wide { data.wide.filter(n => n == x).len() * 1fr } else { auto }),
+    columns: range(columns).map(column => column-width(data, column)),
     align: data.align.clusters().map(side => if side == "l" { left } else { right }),
-    inset: (x: if data.headings.len() > 7 { 4.5pt } else if data.headings.len() > 5 { 6pt } else { 7pt }, y: 3.3pt),
-    stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.4pt + rule }),
+    inset: (x: padding, y: 3.3pt),
+    stroke: (_, row) => (bottom: if row == 0 { 0.7pt + ink } else { 0.4pt + rule }),
     table.header(..data.headings),
-    ..data.rows.flatten().map(cell => if cell == "Check" { text(amber, strong(cell)) } else { cell }),
+    ..data.rows.flatten(),
   )
   note(data.note)
+})
+
+#let captioned-figure(data) = block(breakable: false, above: 1.7em, {
+  caption(data.title)
+  image(bytes(data.svg), format: "svg", width: 100%, alt: data.caption)
+  note(data.caption)
+})
+
+#let summary-box() = block(width: 100%, fill: pale-blue, inset: 12pt, {
+  let labels = report.key_figures.map(figure => text(muted, figure.label))
+  let values = for (place, figure) in report.key_figures.enumerate() {
+    let size = if place == 0 { 19pt } else { 12pt }
+    (text(size, weight: "bold", figure.value),)
+  }
+  grid(columns: labels.len(), column-gutter: 2.8em, row-gutter: 0.8em, align: bottom, ..labels, ..values)
+  v(0.4em)
+  set text(9pt)
+  for paragraph in report.points {
+    par(with-lead(paragraph))
+  }
 })
 
 #text(muted, report.subtitle)
 #v(-0.6em)
 = #report.title
-#summary.survey
+#report.survey
 
-#if report.statement == "" {} else if report.approved { banner("#e3f3e8", green, report.statement) } else { banner("#fff4e0", amber, strong(report.statement)) }
-#if summary.notice != "" { banner("#fff4e0", amber, summary.notice) }
-#for notice in summary.borrowed { banner("#fff4e0", amber, strong(notice)) }
+#if report.is_approved {
+  banner(pale-green, green, report.statement)
+} else if report.statement != "" {
+  banner(pale-amber, amber, strong(report.statement))
+}
+#if report.simulation_notice != "" {
+  banner(pale-amber, amber, report.simulation_notice)
+}
+#for notice in report.assumptions {
+  banner(pale-amber, amber, strong(notice))
+}
 
-== Summary
-#block(width: 100%, fill: rgb("#f0f5f9"), inset: 12pt, {
-  grid(
-    columns: summary.figures.len(),
-    column-gutter: 2.8em,
-    row-gutter: 0.8em,
-    align: bottom,
-    ..summary.figures.map(pair => text(muted, pair.first())),
-    ..summary.figures.enumerate().map(((n, pair)) => text(if n == 0 { 19pt } else { 12pt }, weight: "bold", pair.last())),
-  )
-  v(0.4em)
-  set text(9pt)
-  for pair in summary.points { par(led(pair)) }
-})
+== #report.summary_heading
+#summary-box()
 
-#for (kind, content) in report.blocks {
-  if kind == "heading" {
-    heading(level: 2, content)
-  } else if kind == "paragraphs" {
-    for pair in content { par(led(pair)) }
-  } else if kind == "bullets" {
-    list(spacing: 0.9em, ..content.map(pair => led(pair, colour: amber)))
-  } else if kind == "table" {
-    text-table(content)
+#for part in report.blocks {
+  if part.kind == "heading" {
+    heading(level: 2, part.text)
+  } else if part.kind == "paragraphs" {
+    for paragraph in part.items {
+      par(with-lead(paragraph))
+    }
+  } else if part.kind == "warnings" {
+    list(spacing: 0.9em, ..part.items.map(warning => with-lead(warning, colour: amber)))
+  } else if part.kind == "table" {
+    text-table(part)
   } else {
-    block(breakable: false, above: 1.7em, {
-      caption(content.title)
-      image(bytes(content.svg), format: "svg", width: 100%, alt: content.caption)
-      note(content.caption)
-    })
+    captioned-figure(part)
   }
 }

@@ -1,70 +1,73 @@
-"""A result as text for a terminal."""
+"""A report as text for a terminal. It has no figures and no methods section."""
 
 import textwrap
-from typing import Any
+from collections.abc import Iterable
 
-from estimation.methods.daily.result import Result
-from estimation.reports.daily.content import report_of
-from estimation.reports.daily.summary import Summary
-from estimation.reports.daily.tables import TextTable, changed_settings
+from epmsite.text import Text, sentences
+from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
+from estimation.reports.blocks import Block, Diagnostics, ShownDiagnostic, TextTable, WarningList
+from estimation.reports.pipeline import report_of, settings_in_effect
 
 WIDTH = 110
+_COLUMN_GAP = "  "
+
+
+def result_text(result: MethodResult) -> str:
+    """Return a result's summary, tables, diagnostics and warnings."""
+    report = report_of(result)
+    summary = report.summary
+    title = report.title
+    if result.preset_name:
+        title = _("{title}, {preset} preset").format(title=title, preset=result.preset_name)
+    notices = [textwrap.fill(str(notice), WIDTH) for notice in summary.notices]
+    changed_settings = [
+        f"{setting.label}: {setting.value_text}" for setting in settings_in_effect(result) if setting.is_changed
+    ]
+    parts = [
+        "\n".join([title, str(summary.survey), *notices]),
+        "   ".join(f"{label}: {value}" for label, value in summary.figures),
+        _bullets(_("Changed settings"), changed_settings),
+        *map(_block_text, report.blocks),
+    ]
+    return "\n\n".join(part for part in parts if part)
 
 
 def table_text(table: TextTable) -> str:
-    rows = [table.headings, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if side == "l" else cell.rjust(width)
-            for cell, width, side in zip(row, widths, table.align, strict=True)
-        ).rstrip()
-        for row in rows
+    """Return a table with its columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*table.lines, strict=True)]
+    headings, *rows = (_lined_up(cells, widths) for cells in table.aligned)
+    rule = _COLUMN_GAP.join("-" * width for width in widths)
+    return "\n".join([str(table.title), headings, rule, *rows, *textwrap.wrap(str(table.note), WIDTH)])
+
+
+def _lined_up(cells: list[tuple[str, str]], widths: list[int]) -> str:
+    padded = [
+        text.ljust(width) if side == "l" else text.rjust(width)
+        for (text, side), width in zip(cells, widths, strict=True)
     ]
-    lines.insert(1, "  ".join("-" * width for width in widths))
-    return "\n".join([table.title, *lines, *textwrap.wrap(table.note, WIDTH)])
+    return _COLUMN_GAP.join(padded).rstrip()
 
 
-def _bullets(title: str, items: list[str]) -> str:
-    return "\n".join([title, *(textwrap.fill(i, WIDTH, initial_indent="- ", subsequent_indent="  ") for i in items)])
+def _block_text(block: Block) -> str:
+    """Return a block's text, which is empty if the terminal does not show it."""
+    match block:
+        case WarningList():
+            return _bullets(_("Warnings"), [warning.text for warning in block.items])
+        case Diagnostics():
+            return _bullets(_("Diagnostics"), map(_diagnostic_text, block.items))
+        case TextTable() if block.has_numbers:
+            return table_text(block)
+        case TextTable():
+            # Columns of sentences would be too wide to line up.
+            return _bullets(block.title, [f"{first}: {' | '.join(rest)}" for first, *rest in block.lines[1:]])
+    return ""
 
 
-def blocks_text(title: str, summary: Summary, blocks: list[tuple[str, Any]]) -> str:
-    """Without the figures and the methods."""
-    heading = [title, summary.survey, summary.notice, *(textwrap.fill(notice, WIDTH) for notice in summary.borrowed)]
-    parts = ["\n".join(filter(None, heading)), "   ".join(f"{label}: {value}" for label, value in summary.figures)]
-    for kind, content in blocks:
-        if kind == "bullets":
-            parts.append(_bullets("Warnings", [text for _, text in content]))
-        elif kind == "table" and "r" in content.align:
-            parts.append(table_text(content))
-        elif kind == "table" and content.rows:
-            parts.append(_bullets(content.title, [f"{first}: {' | '.join(rest)}" for first, *rest in content.rows]))
-    return "\n\n".join(parts)
+def _diagnostic_text(diagnostic: ShownDiagnostic) -> Text:
+    return sentences(f"{diagnostic.verdict_label}. {diagnostic.title}:", diagnostic.finding, diagnostic.next_step)
 
 
-def result_text(result: Result) -> str:
-    report = report_of(result)
-    summary = report.summary
-    heading = [f"{report.title}, {result['preset']} preset", summary.survey, summary.notice]
-    heading += [textwrap.fill(notice, WIDTH) for notice in summary.borrowed]
-    changed = changed_settings(result["preset"], result["settings"])
-    left_out = [f"{records}, out of {of}. {why}" for records, of, why, _ in report.left_out.rows]
-    lists = {
-        "Changed settings": changed,
-        "Diagnostics": [
-            f"{d.verdict}. {d.title}: {d.finding}" + f" {d.next_step}" * (d.next_step != "None needed.")
-            for d in report.diagnostics
-        ],
-        "Warnings": [text for _, text in report.warnings],
-        "Exclusions": [f"{record} {name}: {reason}" for record, name, reason in report.exclusions.rows],
-        "Left out": left_out,
-    }
-    return "\n\n".join(
-        [
-            "\n".join(filter(None, heading)),
-            "   ".join(f"{label}: {value}" for label, value in summary.figures),
-            *map(table_text, [*report.parameters, *report.uncertainty[:1], *filter(None, [report.sensitivity])]),
-            *(_bullets(title, items) for title, items in lists.items() if items),
-        ]
-    )
+def _bullets(title: Text, items: Iterable[Text]) -> str:
+    lines = [textwrap.fill(str(item), WIDTH, initial_indent="- ", subsequent_indent="  ") for item in items]
+    return "\n".join([str(title), *lines]) if lines else ""

@@ -1,122 +1,206 @@
-"""The report as a Word file, in Word's own styles so that it can be edited."""
+"""A report as a Word file. It uses Word's own styles, so that it can be edited."""
 
 import io
 import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
-from typing import Any
 
 import docx
+from docx.document import Document as WordFile
+from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_TABLE_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
+from docx.table import Table
+from docx.text.paragraph import Paragraph as WordParagraph
 
-from estimation.methods.daily.result import Result
-from estimation.reports.daily.tables import TextTable
-from estimation.reports.document import Document, Standing, document_of
+from epmsite.text import Text
+from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
+from estimation.reports.blocks import Heading, Paragraph, Paragraphs, TextTable, WarningList
+from estimation.reports.document import Document, PrintedBlock, ReviewStatus, document_of
+from estimation.reports.figures.shapes import Figure
 from estimation.reports.renderers.printed_figure import png_figure
 
-WIDTH_MM = 170
-AMBER, MUTED = RGBColor(0x8A, 0x4B, 0x00), RGBColor(0x52, 0x61, 0x6D)
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+TEXT_WIDTH_MM = 170
+AMBER = RGBColor(0x8A, 0x4B, 0x00)
+MUTED = RGBColor(0x52, 0x61, 0x6D)
+_MAX_TITLE_LENGTH = 255
+# The first rows of a table stay on one page, so that a short table never breaks.
+_ROWS_KEPT_TOGETHER = 12
+_OWN_STYLE_SIZES_PT = {"Table Text": 8, "Note": 8.5, "Headline": 16}
+_NOT_ALLOWED_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+# For the widths of a table's columns.
+_CELL_PADDING_MM = 4.5
+_LETTER_WIDTH_MM = 1.9
+_MAX_WORD_LETTERS = 20
+_MAX_CELL_LETTERS = 90
 
 
-def report_docx(result: Result, standing: Standing | None = None) -> bytes:
-    document, file = document_of(result, standing or Standing()), docx.Document()
-    summary = document.summary
-    _lay_out(file, document)
-    _write(file.add_paragraph(style="Title"), document.title)
-    _write(file.add_paragraph(), f"{document.subtitle}. {summary.survey}")
-    _write(file.add_paragraph(), document.standing.statement, True, None if document.standing.is_approved else AMBER)
-    for notice in filter(None, [summary.notice, *summary.borrowed]):
-        _write(file.add_paragraph(), notice, True, AMBER)
-    file.add_heading("Summary", 1)
-    for number, (label, value) in enumerate(summary.figures):
-        _write(file.add_paragraph(style=None if number else "Headline"), f"{label}: {value}", True)
-    for kind, content in (("paragraphs", summary.points), *document.blocks):
-        _add_block(file, kind, content)
-    out = io.BytesIO()
-    file.save(out)
-    return out.getvalue()
+def report_docx(result: MethodResult, status: ReviewStatus | None = None) -> bytes:
+    """Return a result's report as a Word file. Without a status it is marked as a draft."""
+    document = document_of(result, status or ReviewStatus())
+    file = docx.Document()
+    _set_properties(file, document)
+    _define_styles(file)
+    _set_up_page(file, document)
+    _add_front(file, document)
+    for block in document.blocks:
+        _add_block(file, block)
+    content = io.BytesIO()
+    file.save(content)
+    return content.getvalue()
 
 
-def _write(paragraph: Any, text: str, bold: bool | None = None, colour: RGBColor | None = None) -> None:
-    run = paragraph.add_run(_NOT_IN_XML.sub("\ufffd", text))
-    run.bold = bold
+def _write(paragraph: WordParagraph, text: Text, *, bold: bool = False, colour: RGBColor | None = None) -> None:
+    run = paragraph.add_run(_NOT_ALLOWED_IN_XML.sub("\ufffd", str(text)))
+    if bold:
+        run.bold = True
     if colour:
         run.font.color.rgb = colour
 
 
-def _lay_out(file: Any, document: Document) -> None:
+def _set_properties(file: WordFile, document: Document) -> None:
     properties = file.core_properties
-    properties.title, properties.author, properties.comments = document.title[:255], "EPM", ""
+    properties.title = str(document.title)[:_MAX_TITLE_LENGTH]
+    properties.author = "EPM"
+    properties.comments = ""
     properties.created = properties.modified = datetime.now(UTC)
-    file.styles["Normal"].font.name, file.styles["Normal"].font.size = "Calibri", Pt(10.5)
-    file.styles["Normal"].paragraph_format.space_after = Pt(6)
-    file.styles["Title"].font.size, file.styles["Footer"].font.size = Pt(20), Pt(8)
-    file.styles["Caption"].paragraph_format.keep_with_next = True
-    file.styles["Caption"].paragraph_format.space_before = Pt(12)
-    for name, points in (("Table Text", 8), ("Note", 8.5), ("Headline", 16)):
-        style = file.styles.add_style(name, file.styles["Normal"].type)
-        style.base_style, style.font.size = file.styles["Normal"], Pt(points)
+
+
+def _define_styles(file: WordFile) -> None:
+    normal = file.styles["Normal"]
+    normal.font.name = "Calibri"
+    normal.font.size = Pt(10.5)
+    normal.paragraph_format.space_after = Pt(6)
+    file.styles["Title"].font.size = Pt(20)
+    file.styles["Footer"].font.size = Pt(8)
+    caption = file.styles["Caption"].paragraph_format
+    caption.keep_with_next = True
+    caption.space_before = Pt(12)
+    for name, size_pt in _OWN_STYLE_SIZES_PT.items():
+        style = file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        style.base_style = normal
+        style.font.size = Pt(size_pt)
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1.5)
+
+
+def _set_up_page(file: WordFile, document: Document) -> None:
     page = file.sections[0]
-    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.page_width = Mm(210)
+    page.page_height = Mm(297)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
     page.header_distance = page.footer_distance = Mm(10)
-    page.header.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    _write(page.header.paragraphs[0], "  ·  ".join(document.marks), True, AMBER)
-    _write(page.footer.paragraphs[0], f"{document.title}. {document.footer}. Page ", colour=MUTED)
-    page.footer.paragraphs[0]._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
+
+    header = page.header.paragraphs[0]
+    header.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+    _write(header, "  ·  ".join(map(str, document.marks)), bold=True, colour=AMBER)
+
+    # Word fills in the page's number, through a field in the place of {page}.
+    before_number, after_number = _("Page {page}").split("{page}")
+    footer = page.footer.paragraphs[0]
+    _write(footer, f"{document.title}. {document.footer}. {before_number}", colour=MUTED)
+    footer._p.append(OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"}))
+    _write(footer, after_number, colour=MUTED)
 
 
-def _add_block(file: Any, kind: str, content: Any) -> None:
-    if kind == "heading":
-        file.add_heading(content, 1)
-    elif kind == "table":
-        _add_table(file, content)
-    elif kind == "figure":
-        _write(file.add_paragraph(style="Caption"), content.title)
-        file.add_picture(io.BytesIO(png_figure(content)), width=Mm(WIDTH_MM))
-        file.paragraphs[-1].paragraph_format.keep_with_next = True
-        _write(file.add_paragraph(style="Note"), content.caption, colour=MUTED)
-    else:
-        for lead, text in content:
-            paragraph = file.add_paragraph(style="List Bullet" if kind == "bullets" else None)
-            _write(paragraph, f"{lead}. " if lead else "", True)
-            _write(paragraph, text)
+def _add_front(file: WordFile, document: Document) -> None:
+    """Add the title, the notices and the summary."""
+    summary = document.summary
+    _write(file.add_paragraph(style="Title"), document.title)
+    _write(file.add_paragraph(), f"{document.subtitle}. {summary.survey}")
+    statement_colour = None if document.status.is_approved else AMBER
+    _write(file.add_paragraph(), document.status.statement, bold=True, colour=statement_colour)
+    for notice in summary.notices:
+        _write(file.add_paragraph(), notice, bold=True, colour=AMBER)
+    file.add_heading(_("Summary"), level=1)
+    for place, (label, value) in enumerate(summary.figures):
+        style = "Headline" if place == 0 else None
+        _write(file.add_paragraph(style=style), f"{label}: {value}", bold=True)
+    _add_paragraphs(file, summary.points)
 
 
-def _widths_mm(table: TextTable) -> list[float]:
-    """Each column holds its longest word. The rest of the page goes to those with the most text."""
-    columns = list(zip(table.headings, *table.rows, strict=True))
-    words = [min(max(map(len, " ".join(cells).split()), default=1), 20) for cells in columns]
-    more = [1 + max(min(max(map(len, cells[1:])), 90) - word, 0) for cells, word in zip(columns, words, strict=True)]
-    least_mm = [4.5 + 1.9 * word for word in words]
-    spare_mm = max(WIDTH_MM - sum(least_mm), 0)
-    widths_mm = [mm + spare_mm * share / sum(more) for mm, share in zip(least_mm, more, strict=True)]
-    return [mm * WIDTH_MM / sum(widths_mm) for mm in widths_mm]
+def _add_block(file: WordFile, block: PrintedBlock) -> None:
+    match block:
+        case Heading():
+            file.add_heading(str(block.text), level=1)
+        case Paragraphs():
+            _add_paragraphs(file, block.items)
+        case WarningList():
+            _add_paragraphs(file, [warning.as_paragraph() for warning in block.items], style="List Bullet")
+        case TextTable():
+            _add_table(file, block)
+        case Figure():
+            _add_figure(file, block)
 
 
-def _add_table(file: Any, table: TextTable) -> None:
+def _add_paragraphs(file: WordFile, paragraphs: Iterable[Paragraph], style: str | None = None) -> None:
+    for lead, text in paragraphs:
+        paragraph = file.add_paragraph(style=style)
+        if lead:
+            _write(paragraph, f"{lead}. ", bold=True)
+        _write(paragraph, text)
+
+
+def _add_figure(file: WordFile, figure: Figure) -> None:
+    _write(file.add_paragraph(style="Caption"), figure.title)
+    file.add_picture(io.BytesIO(png_figure(figure)), width=Mm(TEXT_WIDTH_MM))
+    file.paragraphs[-1].paragraph_format.keep_with_next = True
+    _write(file.add_paragraph(style="Note"), figure.caption, colour=MUTED)
+
+
+def _add_table(file: WordFile, table: TextTable) -> None:
     _write(file.add_paragraph(style="Caption"), table.title)
-    drawn = file.add_table(0, len(table.headings), "Light Shading")
-    drawn.autofit, drawn.alignment = False, WD_TABLE_ALIGNMENT.CENTER
-    drawn._tbl.tblPr.find(qn("w:tblLook")).attrib.update(
-        {qn("w:val"): "0620", qn("w:firstColumn"): "0", qn("w:noHBand"): "1"}
-    )
-    for column, width_mm in zip(drawn.columns, _widths_mm(table), strict=True):
-        column.width = Mm(width_mm)
-    style = file.styles["Table Text"].style_id
-    for number, cells in enumerate(table.aligned):
-        row = drawn.add_row()
-        row._tr.get_or_add_trPr().extend(map(OxmlElement, ["w:cantSplit"] + ["w:tblHeader"] * (number == 0)))
+    word_table = _empty_table(file, _column_widths_mm(table))
+    # Setting a style by its id is many times faster than by its name.
+    style_id = file.styles["Table Text"].style_id
+    for line_number, cells in enumerate(table.aligned):
+        row = word_table.add_row()
+        row_properties = row._tr.get_or_add_trPr()
+        row_properties.append(OxmlElement("w:cantSplit"))
+        if line_number == 0:
+            row_properties.append(OxmlElement("w:tblHeader"))
+        is_total = table.last_is_total and line_number == len(table.rows)
         for cell, (text, side) in zip(row.cells, cells, strict=True):
             paragraph = cell.paragraphs[0]
-            paragraph._p.style = style
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT if side == "r" else None
-            paragraph.paragraph_format.keep_with_next = number < min(len(table.rows), 12) or None
-            _write(paragraph, text, (table.last_is_total and number == len(table.rows)) or None)
+            paragraph._p.style = style_id
+            if side == "r":
+                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+            if line_number < min(len(table.rows), _ROWS_KEPT_TOGETHER):
+                paragraph.paragraph_format.keep_with_next = True
+            _write(paragraph, text, bold=is_total)
     if table.note:
         _write(file.add_paragraph(style="Note"), table.note, colour=MUTED)
+
+
+def _empty_table(file: WordFile, widths_mm: list[float]) -> Table:
+    table = file.add_table(rows=0, cols=len(widths_mm), style="Light Shading")
+    table.autofit = False
+    table.alignment = WD_TABLE_ALIGNMENT.CENTER
+    # The style's bold header row, without its bold first column and its shaded bands.
+    look = table._tbl.tblPr.find(qn("w:tblLook"))
+    look.attrib.update({qn("w:val"): "0620", qn("w:firstColumn"): "0", qn("w:noHBand"): "1"})
+    for column, width_mm in zip(table.columns, widths_mm, strict=True):
+        column.width = Mm(width_mm)
+    return table
+
+
+def _column_widths_mm(table: TextTable) -> list[float]:
+    """Give each column room for its longest word, and share the rest of the page by how much text each holds."""
+    least_widths_mm = []
+    shares = []
+    for heading, *cells in zip(*table.lines, strict=True):
+        words = " ".join([heading, *cells]).split()
+        longest_word = min(max(map(len, words), default=1), _MAX_WORD_LETTERS)
+        longest_cell = min(max(map(len, cells)), _MAX_CELL_LETTERS)
+        least_widths_mm.append(_CELL_PADDING_MM + _LETTER_WIDTH_MM * longest_word)
+        shares.append(1 + max(longest_cell - longest_word, 0))
+    spare_mm = max(TEXT_WIDTH_MM - sum(least_widths_mm), 0)
+    widths_mm = [
+        least_mm + spare_mm * share / sum(shares) for least_mm, share in zip(least_widths_mm, shares, strict=True)
+    ]
+    # A table whose words alone are too wide is squeezed to fit.
+    return [width_mm * TEXT_WIDTH_MM / sum(widths_mm) for width_mm in widths_mm]

@@ -1,39 +1,35 @@
-"""The report's tables as a workbook, with their numbers unrounded."""
+"""A report's tables as a workbook, with their numbers unrounded."""
 
-from estimation.methods.daily.result import Result
-from estimation.methods.daily.settings import OPTIONS
-from estimation.reports.analyses import settings_in_effect
-from estimation.reports.daily.tables import has_effect, setting_text
-from estimation.reports.document import Standing, document_of
-from estimation.reports.renderers.data_files import data_tables
+from epmsite.text import Text
+from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
+from estimation.reports.document import ReviewStatus, identity_table, page_marks
+from estimation.reports.method_report import method_report_of
+from estimation.reports.pipeline import data_tables_of, settings_in_effect, summary_of
 from surveys.files.sheets.workbooks import Rows, write_workbook
 
 
-def report_xlsx(result: Result, standing: Standing | None = None) -> bytes:
-    document = document_of(result, standing or Standing())
-    summary = document.summary
-    notices = [document.standing.statement, summary.notice, *summary.borrowed]
-    sheets: dict[str, Rows] = {
-        "summary": [
-            ("Item", "Value"),
-            ("Survey", f"{document.title}. {summary.survey}"),
-            *(("Note", notice) for notice in notices if notice),
-            *summary.figures,
-            *summary.points,
-            *document.identity.rows,
-        ]
-    }
-    for name, (columns, rows) in data_tables(result).items():
-        sheets[name] = [columns, *([row.get(column) for column in columns] for row in rows)]
-    if result.get("method", "daily") != "daily":
-        settings = [(name, label, text) for name, label, text, _ in settings_in_effect(result)]
-    else:
-        names = (name for name in result["settings"] if has_effect(result, name))
-        settings = [(name, OPTIONS[name].label, setting_text(name, result["settings"][name])) for name in names]
-    sheets["settings"] = [
-        ("setting", "value", "label", "meaning"),
-        *((name, result["settings"][name], *words) for name, *words in settings),
-    ]
-    for diagnostic in (diagnostic for diagnostic in result.get("diagnostics", ()) if diagnostic["rows"]):
-        sheets[diagnostic["code"]] = [[heading for heading, _ in diagnostic["columns"]], *diagnostic["rows"]]
-    return write_workbook(sheets, " · ".join(document.marks))
+def report_xlsx(result: MethodResult, status: ReviewStatus | None = None) -> bytes:
+    """Return a result's workbook. Without a status it is marked as a draft."""
+    status = status or ReviewStatus()
+    sheets: dict[str, Rows] = {"summary": _summary_sheet(result, status)}
+    for name, table in data_tables_of(result).items():
+        sheets[name] = [table.columns, *table.cells]
+    sheets["settings"] = _settings_sheet(result)
+    sheets |= method_report_of(result).extra_sheets()
+    return write_workbook(sheets, " · ".join(page_marks(result, status)))
+
+
+def _summary_sheet(result: MethodResult, status: ReviewStatus) -> Rows:
+    summary = summary_of(result)
+    rows: list[tuple[Text, Text]] = [(_("Item"), _("Value")), (_("Survey"), f"{result.name}. {summary.survey}")]
+    rows += [(_("Note"), notice) for notice in (status.statement, *summary.notices)]
+    rows += summary.figures
+    rows += summary.points
+    rows += [(label, value) for label, value in identity_table(result, status).rows]
+    return [(str(label), str(value)) for label, value in rows]
+
+
+def _settings_sheet(result: MethodResult) -> Rows:
+    rows = [(setting.name, setting.value, setting.label, setting.value_text) for setting in settings_in_effect(result)]
+    return [("setting", "value", "label", "meaning"), *rows]

@@ -5,11 +5,9 @@ from estimation.methods.daily.parameters import BIOMASS, P
 from estimation.methods.daily.result import Result
 from estimation.methods.seasonal.result import SEASON_EGGS
 from estimation.methods.seasonal.settings import MEASURES, WEIGHTS
-from estimation.reports.daily.review_tables import change_text
 from estimation.reports.figures.parts import rows_in
-from estimation.reports.method_report import (
+from estimation.reports.legacy import (
     Block,
-    MethodReport,
     Named,
     Pairs,
     Rows,
@@ -17,11 +15,12 @@ from estimation.reports.method_report import (
     large,
     leading_figures,
     numbers_table,
+    old_report,
     quantities_table,
     stated,
     with_se,
 )
-from estimation.reports.numbers import percent, power_of_ten, rounded
+from estimation.reports.numbers import percent, power_of_ten, relative_change, rounded
 from estimation.reports.seasonal import figures
 
 _HALVES = {
@@ -185,7 +184,7 @@ def _ways_table(result: Result, divisor: float, unit: str) -> Block:
             name,
             rounded(survey and survey / divisor),
             rounded(whole / divisor),
-            "in use" if n == used else change_text(whole, total),
+            "in use" if n == used else relative_change(whole, total),
         ]
         for n, (name, survey, whole) in enumerate(ways)
     ]
@@ -296,6 +295,6 @@ def _data(result: Result) -> dict[str, Rows]:
     }
 
 
-ACCOUNT = MethodReport(
+REPORT = old_report(
     "Egg production over a season", _headline, _effort, _borrowed, _quantities, _blocks, _methods, _data
 )

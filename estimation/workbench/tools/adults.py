@@ -11,7 +11,7 @@ from estimation.methods.statistics.estimates import Estimate, limits, quantity
 from estimation.methods.statistics.sampling import weighted_mean
 from estimation.reports.figures.parts import with_intervals
 from estimation.reports.figures.shapes import BLUE, GREY, INK, Axis, Figure, Line, Points
-from estimation.reports.method_report import Block, leading_figures, quantities_table
+from estimation.reports.legacy import Block, leading_figures, quantities_table
 from estimation.studies.tool import FISH, SETTINGS, Inputs, Outcome, Tool, as_text, positive, table_of
 from estimation.workbench.anova import sequential_anova
 from estimation.workbench.maturity import MIN_TRAWLS, fit_ogive

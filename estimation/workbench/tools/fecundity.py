@@ -15,7 +15,7 @@ from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import skewed_quantity
 from estimation.methods.statistics.regression import FitError, fit_linear
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Line, Points
-from estimation.reports.method_report import Block, Pairs, numbers_table, with_se
+from estimation.reports.legacy import Block, Pairs, numbers_table, with_se
 from estimation.reports.numbers import percent, rounded
 from estimation.studies.tool import FISH, Inputs, Outcome, Tool, as_text, number, positive, table_of
 from estimation.workbench import batches

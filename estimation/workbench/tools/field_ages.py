@@ -13,7 +13,7 @@ from estimation.methods.daily.eggs.egg_days import spawning_clock_h
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import Estimate, FloatArray, skewed_quantity
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, PALE_BLUE, Area, Axis, Figure, Line, Points
-from estimation.reports.method_report import numbers_table, with_se
+from estimation.reports.legacy import numbers_table, with_se
 from estimation.reports.numbers import rounded
 from estimation.studies.tool import STAGE, Inputs, Outcome, Tool, as_text, clock_text, number, table_of
 from estimation.workbench.field_ages import CLASS_H, daily_peak, fit_manly, in_stage_or_later, stage_durations_h

@@ -10,7 +10,7 @@ from estimation.methods.common.warnings import EstimateError, WarningLog, counte
 from estimation.methods.daily.eggs.cohorts import NARROWEST_CV, ends_from_means_h
 from estimation.methods.statistics.estimates import FloatArray
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Label, Line, Points
-from estimation.reports.method_report import Block, numbers_table
+from estimation.reports.legacy import Block, numbers_table
 from estimation.reports.numbers import percent, rounded
 from estimation.studies.tool import STAGE, Inputs, Outcome, Tool, as_text, positive, table_of
 from estimation.workbench.incubation import (

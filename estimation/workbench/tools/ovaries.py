@@ -9,7 +9,7 @@ from estimation.methods.common.warnings import EstimateError, counted
 from estimation.methods.statistics.estimates import Estimate, skewed_quantity
 from estimation.reports.figures.parts import with_intervals
 from estimation.reports.figures.shapes import BLUE, GREY, INK, Axis, Figure, Line, Points
-from estimation.reports.method_report import Block, numbers_table
+from estimation.reports.legacy import Block, numbers_table
 from estimation.reports.numbers import rounded
 from estimation.studies.tool import FISH, Inputs, Outcome, Tool, as_text, number, positive, table_of
 from estimation.workbench.anova import indicators, sequential_anova

@@ -7,8 +7,9 @@ import pytest
 
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
 from estimation.methods.cufes import production, variogram
+from estimation.methods.cufes.result import CufesResult
 from estimation.methods.statistics.sampling import weighted_mean
-from estimation.reports.cufes.report import ACCOUNT
+from estimation.reports.cufes.report import REPORT
 from tests.support import edited, rscript, shared, with_values
 
 
@@ -190,4 +191,4 @@ def test_the_summary_says_what_the_other_fit_gives():
     cruises, settings = simulate_for("cufes")
     used, other = (analyse("cufes", cruises, settings | {"fit": fit}) for fit in ("unweighted", "weighted"))
     lower = 1 - other["total"]["biomass_t"]["estimate"] / used["total"]["biomass_t"]["estimate"]
-    assert f"{lower:.0%} less" in dict(ACCOUNT.headline(used)[1])["Other choices"]
+    assert f"{lower:.0%} less" in str(REPORT(CufesResult.from_stored(used)).headline().points[-1].text)

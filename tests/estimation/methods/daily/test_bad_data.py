@@ -8,10 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation.api import EstimateError, estimate
+from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import OPTIONS, PRESETS
-from estimation.reports.daily.gallery import result_figures
-from estimation.reports.daily.summary import GRAVE, summarise
-from estimation.reports.renderers.data_files import result_tables
+from estimation.reports.daily.figures import result_figures
+from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
+from estimation.reports.pipeline import summary_of
+from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
 from tests.support import edited, run, simulated, small_cruise, warning, with_values
 
@@ -69,7 +71,7 @@ def test_no_biomass_but_still_production(edits, code, missing):
     assert result["regions"][0][missing] is None
     assert result["total"]["biomass_t"] is None
     assert result["total"]["daily_egg_production"] == run(simulated())["total"]["daily_egg_production"]
-    assert "Not estimated" in result_text(result)
+    assert "Not estimated" in result_text(DailyResult.from_stored(result))
 
 
 def test_a_negative_z_is_reported_and_flagged():
@@ -120,7 +122,7 @@ def test_doubtful_records_are_named():
 )
 def test_slips_that_move_the_number_reach_the_summary(edits, settings, code):
     result = run(edited(simulated(), **edits), **settings)
-    assert GRAVE[code] in summarise(result).points[-1][1]
+    assert SERIOUS_WARNINGS[code] in str(summary_of(DailyResult.from_stored(result)).points[-1].text)
 
 
 def test_days_1_and_2_need_both_days():
@@ -163,7 +165,9 @@ def test_any_thinned_cruise_gives_a_report_or_a_message(seed, settings, is_macke
     except EstimateError as error:
         text = str(error)
     else:
-        text = result_text(result) + "".join(figure.caption for figure in result_figures(result))
-        assert result_tables(result)
+        text = result_text(DailyResult.from_stored(result)) + "".join(
+            str(figure.caption) for figure in result_figures(DailyResult.from_stored(result))
+        )
+        assert result_tables(DailyResult.from_stored(result))
     assert len(text) > 30
     assert not {"nan", "inf"} & set(text.lower().split())

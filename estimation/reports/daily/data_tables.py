@@ -1,0 +1,64 @@
+"""The daily method's unrounded tables, for `--tables` and the workbook."""
+
+from typing import Any
+
+from estimation.methods.daily.parameters import Parameter
+from estimation.methods.daily.result import DailyResult, ProductionAndBiomass, SensitivityRow
+from estimation.reports.data_tables import DataRow, DataTable, quantity_cells
+
+_PARAMETER_COLUMNS = ["region", "parameter", "unit", "estimate", "se", "cv", "low", "high"]
+_DIAGNOSTIC_COLUMNS = ["title", "verdict", "finding", "next_step"]
+_SENSITIVITY_COLUMNS = ["alternative", "biomass_t", "se_t", "cv", "low_t", "high_t", "eggs_per_day", "error"]
+
+
+def data_tables(result: DailyResult) -> dict[str, DataTable]:
+    """Return the tables by the names of their CSV files."""
+    parameter_rows = [row for region in result.regions for row in _parameter_rows(region.name, region)]
+    parameter_rows += _parameter_rows(None, result.total)
+    tables = {
+        "parameters": DataTable(_PARAMETER_COLUMNS, parameter_rows),
+        "diagnostics": DataTable(_DIAGNOSTIC_COLUMNS, [diagnostic.to_record() for diagnostic in result.diagnostics]),
+        "stations": DataTable.from_columns(result.evidence.map.tows.to_record()),
+        "egg_observations": DataTable.from_columns(result.evidence.egg_observations.to_record()),
+    }
+    if result.sensitivity:
+        tables["sensitivity"] = DataTable(_SENSITIVITY_COLUMNS, list(map(_sensitivity_row, result.sensitivity)))
+    return tables
+
+
+def _parameter_rows(region_name: str | None, part: ProductionAndBiomass) -> list[DataRow]:
+    return [
+        {
+            "region": region_name,
+            "parameter": parameter.value,
+            "unit": parameter.unit.english,
+            **quantity_cells(part.quantity(parameter)),
+        }
+        for parameter in Parameter
+        if part.has(parameter)
+    ]
+
+
+def _sensitivity_row(alternative: SensitivityRow) -> DataRow:
+    biomass = quantity_cells(alternative.biomass_t)
+    production = alternative.daily_egg_production
+    return {
+        "alternative": str(alternative.alternative),
+        "biomass_t": biomass["estimate"],
+        "se_t": biomass["se"],
+        "cv": biomass["cv"],
+        "low_t": biomass["low"],
+        "high_t": biomass["high"],
+        "eggs_per_day": production.estimate if production else None,
+        "error": str(alternative.error),
+    }
+
+
+def diagnostic_sheets(result: DailyResult) -> dict[str, list[list[Any]]]:
+    """Return the table of each diagnostic that has one, by the diagnostic's code."""
+    sheets = {}
+    for diagnostic in result.diagnostics:
+        if diagnostic.rows:
+            headings = [str(column.heading) for column in diagnostic.columns]
+            sheets[diagnostic.code.value] = [headings, *diagnostic.to_record()["rows"]]
+    return sheets

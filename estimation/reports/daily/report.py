@@ -1,0 +1,110 @@
+"""The report of the daily egg production method."""
+
+from typing import Any
+
+from epmsite.text import Text, gettext_lazy, ngettext
+from epmsite.text import gettext as _
+from estimation.methods.common.results import RecordKind
+from estimation.methods.daily.parameters import BIOMASS, P, Parameter
+from estimation.methods.daily.result import DailyResult, Verdict
+from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, PendingSensitivity
+from estimation.reports.daily import data_tables, headline, review_tables, tables
+from estimation.reports.daily.assumptions import given_parameters_notices, stated_z_notices
+from estimation.reports.daily.figures import result_figures
+from estimation.reports.daily.methods_section import methods_section
+from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
+from estimation.reports.data_tables import DataTable
+from estimation.reports.method_report import Headline, MethodReport
+from estimation.reports.quantities import NamedQuantity, daily_egg_production, spawning_biomass
+from estimation.reports.record_tables import counted_records
+
+# The settings that group the eggs by night. A fit to stage densities does not do that.
+_SETTINGS_OF_NIGHTS = ("ageing", "min_age_h", "max_age_h", "max_hatched_share")
+
+
+class DailyReport(MethodReport[DailyResult]):
+    """The words, tables and figures of one cruise's estimate."""
+
+    subtitle = gettext_lazy("Spawning biomass by the daily egg production method")
+    serious_warnings = SERIOUS_WARNINGS
+
+    def headline(self) -> Headline:
+        return headline.headline_of(self.result)
+
+    def effort(self) -> list[Text]:
+        survey = self.result.survey
+        return [
+            counted_records(RecordKind.TOW, survey.tows),
+            counted_records(RecordKind.TRAWL, survey.trawls),
+            counted_records(RecordKind.FISH, survey.fish),
+        ]
+
+    def totals(self) -> list[NamedQuantity]:
+        total = self.result.total
+        return [spawning_biomass(total.biomass_t), daily_egg_production(total.daily_egg_production)]
+
+    def quantities(self) -> list[NamedQuantity]:
+        """Return the totals, and then the parameters of each region."""
+        quantities = self.totals()
+        has_one_region = len(self.result.regions) == 1
+        for region in self.result.regions:
+            for parameter in Parameter:
+                if has_one_region and parameter in (P, BIOMASS):
+                    continue
+                name = tables.name_and_symbol(parameter)
+                named = NamedQuantity(
+                    name=name if has_one_region else f"{region.name}: {name}",
+                    unit=parameter.unit,
+                    quantity=region.quantity(parameter),
+                    uses_power_of_ten=parameter != BIOMASS,
+                )
+                quantities.append(named)
+        return quantities
+
+    def blocks(self) -> list[Block]:
+        result = self.result
+        blocks: list[Block | None] = [
+            *tables.parameter_tables(result),
+            Heading(_("Figures")),
+            *result_figures(result),
+            Heading(_("How reliable the estimate is")),
+            Diagnostics(review_tables.shown_diagnostics(result)) if result.diagnostics else None,
+            review_tables.sensitivity_table(result) or PendingSensitivity(),
+            tables.variance_table(result),
+            tables.correlation_table(result),
+        ]
+        return [block for block in blocks if block]
+
+    def methods_section(self) -> list[Paragraph]:
+        return methods_section(self.result)
+
+    def assumptions(self) -> list[Text]:
+        return [*given_parameters_notices(self.result.settings), *stated_z_notices(self.result)]
+
+    def cautions(self) -> list[Text]:
+        titles = [f"“{entry.title}”" for entry in self.result.diagnostics if entry.verdict == Verdict.CHECK]
+        if not titles:
+            return []
+        text = ngettext(
+            "This diagnostic needs attention: {titles}.", "These diagnostics need attention: {titles}.", len(titles)
+        )
+        return [text.format(titles=", ".join(titles))]
+
+    def setting_has_effect(self, name: str) -> bool:
+        settings = self.result.settings
+        if settings.options()[name].needs_daily_peak and not self.result.survey.has_daily_peak:
+            return False
+        if name in _SETTINGS_OF_NIGHTS and settings.mortality_fit == "stage_density":
+            return False
+        if name == "seed" and not settings.bootstrap:
+            return False
+        return super().setting_has_effect(name)
+
+    def data_tables(self) -> dict[str, DataTable]:
+        return data_tables.data_tables(self.result)
+
+    def extra_sheets(self) -> dict[str, list[list[Any]]]:
+        return data_tables.diagnostic_sheets(self.result)
+
+
+REPORT = DailyReport

@@ -1,0 +1,38 @@
+"""The warnings that put an estimate itself in doubt, each with the sentence that tells a manager of it.
+
+The other methods reuse the daily method's estimators, so their reports add to this list.
+"""
+
+from epmsite.text import gettext_lazy as _
+
+SERIOUS_WARNINGS: dict[str, str] = {
+    "negative_z": _("Egg mortality is negative."),
+    "steep_z": _("Egg mortality is too high to be plausible."),
+    "hatching_within_age_limits": _("Hatching was counted as egg death, which overstates biomass."),
+    "clock_far_from_sun": _("The eggs may have been aged with the wrong time zone."),
+    "temperature_out_of_range": _("Some temperatures are outside the valid temperature range."),
+    "areas_differ": _("The station areas do not agree with the positions."),
+    "large_station_area": _("Some stations represent very large areas."),
+    "tow_on_land": _("Some tows are on land."),
+    "eggs_in_stratum_0": _("Eggs outside the spawning ground were not counted."),
+    "tows_left_out": _("Some tows could not be used."),
+    "trawl_without_region": _("Some trawls belong to no region."),
+    "negative_batches": _("The batch fecundity regression is below zero for small females."),
+    "zeros_in_log_fit": _("The fit could not use the samples that have no eggs."),
+    "half_day_variance": _("The stated uncertainty is not realistic."),
+    "sparse_areas": _("The station areas may be too small."),
+    "lonely_tow": _("Some tows are far from all the others."),
+    "one_clock_time": _("All tows have the same time of day."),
+    "odd_sampled_area": _("Some sampled areas look like typing errors."),
+    "odd_weight": _("Some fish weights look like typing errors."),
+    "no_female_without_follicles": _("Slides that have no POFs seem to have been left blank."),
+    "days_differ": _("The numbers of day-1 and day-2 females differ."),
+    "unfinished_spawning": _("The fit includes eggs from a night whose spawning had not ended."),
+    "imprecise": _("The estimate is very imprecise."),
+    "few_replicates": _("The bootstrap has too few replicates."),
+    "given_conflicts": _("A value from elsewhere conflicts with the cruise's own fish."),
+    "regions_unfinished": _("Many tows have no region of their own."),
+    "bootstrap_failures": _("Many bootstrap replicates failed."),
+    "weight_and_fecundity_apart": _("Weight and fecundity come from different fish."),
+    "profiles_differ": _("The cruises have different species profiles."),
+}
