@@ -42,3 +42,11 @@ def test_a_record_links_to_its_exclusion_and_then_to_its_inclusion(biologist, tr
     Screen(biologist, "areas", trawl.cruise_id).save(fish="A/1", reason="Two labels")
     assert str(last_message()) == "Changed “Trawl A, fish 1”. Excluded the selection from estimates."
     assert "?fish=A%2F1&amp;use=bring_back" in Screen(biologist, "fish", fish.pk).text
+
+
+def test_a_fault_of_a_profile_is_shown_at_its_field_and_names_fields_by_their_labels(biologist):
+    screen = Screen(biologist, "edit-profile", "northern-anchovy")
+    screen.refused({"development.min_temperature_c": "30"})
+    errors = screen.response.context["form"].errors
+    assert list(errors) == ["development.max_temperature_c"]
+    assert "“Lowest valid temperature (°C)”" in errors["development.max_temperature_c"][0]
