@@ -23,7 +23,7 @@ from django.db import models
 from django.forms.utils import ErrorDict
 from django.http import HttpRequest
 
-from epmsite.accounts.models import User
+from epmsite.accounts.models import signed_in_user
 from epmsite.text import Message, MessageType, message_type
 from surveys.forms.fields import Label, ParsedField
 from surveys.history.log import Edit, owner_of
@@ -82,7 +82,7 @@ class EntryForm(forms.Form):
 
     def __init__(self, request: HttpRequest, cruise: Cruise | None) -> None:
         super().__init__()
-        self.user = cast(User, request.user)
+        self.user = signed_in_user(request)
         self.cruise = cruise
         self.posted = cast(Mapping[str, str], request.POST)
         self.opened_texts = _parse_base(self.posted.get("base", ""))

@@ -39,7 +39,7 @@ GEAR_HELP: dict[str, Label] = {
     "min_speed_m_s": gettext_lazy("If you leave this blank, EPM uses 1 m/s for a vertical net, as for the CalVET net."),
     "max_speed_m_s": gettext_lazy("If you leave this blank, EPM uses 1.2 m/s for a vertical net."),
     "egg_retention_cv": gettext_lazy(
-        "For example, 0.2 means a CV of one fifth. "
+        "For example, 0.2 means a CV of 20 percent. "
         "This field and the next three are used for historical egg production."
     ),
     "larva_retention": gettext_lazy(

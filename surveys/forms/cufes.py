@@ -55,11 +55,11 @@ class CufesForm(RecordForm):
         """Return the names of the fields under each heading."""
         count_fields = ("code", "transect", "eggs_at_sea", "duration_min", "temperature_c", "pump_m3_per_min", "ship")
         sections: dict[str, tuple[str, ...]] = {
-            _("Count at sea"): count_fields,
+            _("Sample and count"): count_fields,
             _("Start and stop"): (*START_FIELDS, *STOP_FIELDS),
             _("Laboratory"): ("total_eggs", *self.stage_by_field, "note"),
         }
-        if self.user.holds(*BIOLOGY):
+        if self.user.has_role(*BIOLOGY):
             sections[_("Use in estimates")] = ("stratum", "left_out")
         return sections
 

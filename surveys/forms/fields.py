@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 from epmsite.text import quoted
 from surveys.domain.cells import AMBIGUOUS_COMMA, column_text, format_value, parse_cell, parse_text
 from surveys.domain.clock import in_zone
-from surveys.domain.columns import NOTE_LENGTH, OOCYTE_CLASSES, Column, egg_column
+from surveys.domain.columns import MAX_EGGS, NOTE_LENGTH, OOCYTE_CLASSES, Column
 
 if TYPE_CHECKING:
     from django.utils.functional import _StrOrPromise
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Label: TypeAlias = "_StrOrPromise"
 
 # Any count of eggs or larvae. Each field that uses it has its own label.
-EGGS = egg_column("eggs")
+EGGS = Column("eggs", "", high=MAX_EGGS)
 MIN_YEAR = 1850
 MAX_YEAR = 2200
 BLANK_CHOICE = ("", "–")

@@ -81,7 +81,7 @@ class HaulForm(RecordForm):
             case "failed":
                 return flag_field(_("Failed"), _("A failed tow is kept, but it is not sorted or used in estimates."))
             case "time":
-                help_text = _("For example, 1984-02-05 21:30 ({zone})").format(zone=cruise.timezone)
+                help_text = _("Use {zone} time, as in 1984-02-05 21:30").format(zone=cruise.timezone)
                 return column_field(self.table[name], zone_named(cruise.timezone), help_text=help_text)
             case _:
                 return column_field(self.table[name], zone_named(cruise.timezone), help_text=HELP_TEXTS.get(name, ""))

@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy
 
 from surveys.domain.cells import format_value, parse_text
 from surveys.domain.columns import Column
-from surveys.domain.species import CLOCKS, Species, species_document
+from surveys.domain.profile_document import species_document
+from surveys.domain.species import CLOCKS, Species
 from surveys.forms.fields import Label, ParsedField, column_field, parse_typed_cell, text_field
 
 Fields = dict[str, forms.Field]

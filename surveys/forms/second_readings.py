@@ -6,6 +6,7 @@ from typing import Any, Literal
 from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from epmsite.text import Message, message_type
 from surveys.domain.cells import format_value
@@ -97,13 +98,13 @@ class ResolvingForm(ReadingForm):
         pair = self.egg_count.second_reading
         first = ComparedReading(
             key="first",
-            label=_("First reading"),
+            label=pgettext("reading", "First"),
             reader=str(pair.first_reader or _("Imported")),
             counts=_compared_counts(pair.first_counts, pair.second_counts),
         )
         second = ComparedReading(
             key="second",
-            label=_("Second reading"),
+            label=pgettext("reading", "Second"),
             reader=str(pair.second_reader or _("Imported")),
             counts=_compared_counts(pair.second_counts, pair.first_counts),
         )

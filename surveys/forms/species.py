@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from epmsite.text import Message, message_type, quoted
 from surveys.domain.problems import CruiseFileError
-from surveys.domain.species import CURVES, Species, parse_species, species_without_curve
+from surveys.domain.profile_document import parse_species
+from surveys.domain.species import COLDEST_SEA_C, CURVES, WARMEST_SEA_C, Species, species_without_curve
 from surveys.domain.validation import with_key_labels
 from surveys.forms.base import EntryForm, FieldGroup
 from surveys.forms.profile_fields import CURVE_LABELS, flat_profile, profile_facts, profile_sections
@@ -23,7 +24,7 @@ FORMS = CURVE_LABELS  # TEMPORARY: use surveys.forms.profile_fields.CURVE_LABELS
 # The field in which the user chooses the form of the development curve.
 CURVE_FIELD = "development.form"
 # A profile needs a valid temperature range even if it has no curve. This is the whole range that a tow may have.
-ANY_TEMPERATURE = {"min_temperature_c": -2.5, "max_temperature_c": 40}
+ANY_TEMPERATURE = {"min_temperature_c": COLDEST_SEA_C, "max_temperature_c": WARMEST_SEA_C}
 
 
 def profile_texts(species: Species) -> dict[str, str]:  # TEMPORARY: use surveys.forms.profile_fields.profile_facts

@@ -145,8 +145,8 @@ class ReadingForm(EntryForm):
             return [False for _stage in species.stages]
         utc_offset = standard_offset(zone_named(tow.cruise.timezone), tow.time)
         clock_h = hour_on(species.spawning_clock, tow.time, utc_offset, tow.longitude or 0)
-        _age_h, lag_h, window_h = stage_timing_h(species, np.array([tow.temperature_c]), np.array([clock_h]))
-        return list(np.abs(lag_h[0]) > window_h[0])
+        timing = stage_timing_h(species, np.array([tow.temperature_c]), np.array([clock_h]))
+        return list(np.abs(timing.lag_h[0]) > timing.max_lag_h[0])
 
     @property
     def reading(self) -> Reading:
@@ -241,7 +241,7 @@ class StagingForm(ReadingForm):
             edit.save(egg_count)
             summary = SECOND_READING_REQUESTED if egg_count.wants_second_reading else SECOND_READING_CANCELLED
             return summary(tow=self.tow.code)
-        if not self.user.holds(Role.BIOLOGIST):
+        if not self.user.has_role(Role.BIOLOGIST):
             # A biologist's correction leaves the reading in the stager's name.
             egg_count.staged_by = self.user
         self.save_reading(edit)

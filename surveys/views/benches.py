@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from epmsite.accounts.models import User
+from epmsite.accounts.models import signed_in_user
 from epmsite.text import Message, quoted
 from surveys.forms.saving import get_for_editing
 from surveys.laboratory.labels import MARK, record_number
@@ -60,7 +60,7 @@ def choose_cruise(request: HttpRequest, *queues: Queue) -> CruiseChoice:
     """Choose the cruise that was requested, or else the newest with work in these queues, or else the newest."""
     waiting_by_cruise_id: Counter[int] = Counter()
     for queue in queues:
-        waiting_by_cruise_id.update(queue.counts(cast(User, request.user)))
+        waiting_by_cruise_id.update(queue.counts(signed_in_user(request)))
     open_cruises = list(CRUISES.filter(locked=False).order_by("-pk"))
     cruises_with_work = [cruise for cruise in open_cruises if waiting_by_cruise_id[cruise.pk]]
     default_cruise = next(iter(cruises_with_work or open_cruises), None)
@@ -90,7 +90,7 @@ def open_sample_by_label(
     label = request.GET.get("label", "").strip()
     queue_url = queue.page_url(cruise)
     if not label.strip(MARK):
-        return redirect(queue.next_url(cast(User, request.user), cruise) if cruise else queue_url)
+        return redirect(queue.next_url(signed_in_user(request), cruise) if cruise else queue_url)
     matches = []
     for sample in samples_labelled(label, cruise):
         route = route_of(sample) if route_of else queue.route

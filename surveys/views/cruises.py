@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple, cast
+from typing import NamedTuple
 from zoneinfo import available_timezones
 
 from django.contrib import messages
@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.models import User
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.domain.species import CLOCKS
 from surveys.forms.cruise import CruiseForm, LockForm
@@ -72,7 +72,7 @@ def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
     cruise = find_cruise(pk)
     if "received" in request.GET:
         _announce_transfer(request, cruise)
-    user_may = cast(User, request.user).may
+    user_may = signed_in_user(request).may
     imports = cruise.change_sets.filter(kind__in=ChangeSet.IMPORT_KINDS, undone_by=None)
     context = {
         "cruise": cruise,

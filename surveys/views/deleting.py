@@ -9,8 +9,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from epmsite.accounts.models import User
-from epmsite.accounts.roles import BIOLOGY, FISH_WORK, Role, refusal
+from epmsite.accounts.models import User, signed_in_user
+from epmsite.accounts.roles import BIOLOGY, FISH_WORK, Role, forbidden_page
 from epmsite.text import Message, MessageType, message_type
 from surveys.forms.fields import Label
 from surveys.forms.fish_grid import ONE_FISH_DELETED
@@ -76,9 +76,9 @@ def delete_record(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     if kind not in DELETIONS:
         raise Http404
     deletion = DELETIONS[kind]
-    user = cast(User, request.user)
-    if not user.holds(*deletion.roles):
-        return refusal(request, deletion.roles)
+    user = signed_in_user(request)
+    if not user.has_role(*deletion.roles):
+        return forbidden_page(request, deletion.roles)
     record = cast(Deletable, get_for_editing(request, deletion.model.objects.all(), deletion.cruise_path, pk=pk))
     version = _version_of(record)
     refusal_text = ""

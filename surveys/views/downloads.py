@@ -8,16 +8,15 @@ from urllib.parse import urlencode
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.utils.module_loading import import_string
 from django.utils.text import slugify
+from django.utils.translation import gettext as _
 
 from epmsite.accounts.models import User
-from epmsite.jobs.files import keep
+from epmsite.jobs.files import store_job_file
 from epmsite.jobs.models import FILE_ADDRESS
 from epmsite.jobs.running import task
 from epmsite.jobs.views import start
-from epmsite.text import Text, message_type
+from epmsite.text import Text
 from surveys.models import Cruise, Fish
-
-WRITING_FILE = message_type("download.writing", "Writing the file")
 
 # The files of a cruise with more records than this take over about two seconds to make.
 MAX_QUICK_RECORDS = 6000
@@ -56,7 +55,7 @@ def download_or_start_job(
     # A script could not follow a page of progress, so it gets the file however long that takes.
     is_browser = "text/html" in request.headers.get("Accept", "")
     if is_slow and is_browser:
-        return start(request, str(title), file_job, maker=f"{maker.__module__}.{maker.__name__}", **arguments)
+        return start(request, title, file_job, maker=f"{maker.__module__}.{maker.__name__}", **arguments)
     return download(*maker(**arguments))
 
 
@@ -64,11 +63,11 @@ made_file: Any = download_or_start_job  # TEMPORARY: use download_or_start_job
 
 
 @task
-def file_job(on_progress: Callable[[float, Text], None], user: User, maker: str, **arguments: Any) -> str:
+def file_job(on_progress: Callable[[float, str], None], user: User, maker: str, **arguments: Any) -> str:
     """Call the function whose dotted path is `maker`, keep the file that it returns, and return the file's address."""
-    on_progress(0.1, str(WRITING_FILE()))
+    on_progress(0.1, _("Writing the file"))
     content, title, ending = import_string(maker)(**arguments)
-    return FILE_ADDRESS + urlencode({"file": keep(content), "name": _file_name(title, ending)})
+    return FILE_ADDRESS + urlencode({"file": store_job_file(content), "name": _file_name(title, ending)})
 
 
 def _file_name(title: str, ending: str) -> str:

@@ -1,14 +1,12 @@
 """The fish technician's pages: the queues, a trawl's grid of fish, slides and ovary samples."""
 
-from typing import cast
-
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.models import User
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import FISH_WORK, allow
 from surveys.forms.fish_grid import FishForm, FishGridForm
 from surveys.forms.ovaries import OvarySamplesForm, SlideForm
@@ -24,7 +22,7 @@ from surveys.views.records import record_page
 @require_safe
 def fish_queues(request: HttpRequest) -> HttpResponse:
     """List one cruise's slides to read, its ovaries to count, and its trawls."""
-    user = cast(User, request.user)
+    user = signed_in_user(request)
     choice = choose_cruise(request, queues.SLIDES, queues.OVARIES)
     context: dict[str, object] = {"cruise": choice.cruise, "backlogs": choice.backlogs}
     if choice.cruise:

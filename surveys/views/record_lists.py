@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from django.core.paginator import Paginator
 from django.db.models import Count
@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.models import User
-from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, Role, allow, refusal
+from epmsite.accounts.models import signed_in_user
+from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, Role, allow, forbidden_page
 from surveys.domain.cells import format_value
 from surveys.domain.columns import Column
 from surveys.domain.cruise import Row, layout_for
@@ -144,8 +144,8 @@ def record_list(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     if name not in RECORD_LISTS:
         raise Http404
     listing = RECORD_LISTS[name]
-    if not cast(User, request.user).holds(*listing.roles):
-        return refusal(request, listing.roles)
+    if not signed_in_user(request).has_role(*listing.roles):
+        return forbidden_page(request, listing.roles)
     record_ids = records_of(cruise, name).prefetch_related(None).values_list("pk", flat=True)
     # PostgreSQL refuses text that holds a null character.
     query = request.GET.get("q", "").strip().replace("\0", "")

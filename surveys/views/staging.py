@@ -1,13 +1,11 @@
 """The stager's pages: the queue of vials, the two readings of a vial, and how well readings agree."""
 
-from typing import cast
-
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.models import User
+from epmsite.accounts.models import User, signed_in_user
 from epmsite.accounts.roles import STAGING, Role, allow
 from surveys.forms.saving import entry_page, entry_view
 from surveys.forms.second_readings import ResolvingForm, SecondReadingForm
@@ -24,7 +22,7 @@ from surveys.views.cruises import find_cruise
 @require_safe
 def staging_queue(request: HttpRequest) -> HttpResponse:
     """List one cruise's vials to stage, the second readings to make, and the differences to resolve."""
-    user = cast(User, request.user)
+    user = signed_in_user(request)
     choice = choose_cruise(request, queues.STAGING, queues.SECOND_READING)
     context: dict[str, object] = {"cruise": choice.cruise, "backlogs": choice.backlogs}
     if choice.cruise:
@@ -32,7 +30,7 @@ def staging_queue(request: HttpRequest) -> HttpResponse:
         context["vials"] = vials[:MAX_LISTED]
         context["waiting"] = vials.count()
         context["unresolved_readings"] = _readings_to_resolve(user, choice.cruise)[:MAX_LISTED]
-        if user.holds(Role.STAGER):
+        if user.has_role(Role.STAGER):
             vials_to_read_again = queues.SECOND_READING.of(user, choice.cruise).select_related("tow")
             context["vials_to_read_again"] = vials_to_read_again[:MAX_LISTED]
     return render(request, "surveys/staging.html", context)
@@ -45,7 +43,7 @@ def find_vial(request: HttpRequest) -> HttpResponse:
 
     def route_of(tow: Tow) -> str:
         egg_count = _egg_count_of(tow)
-        if egg_count.wants_second_reading and may_read_second(cast(User, request.user), egg_count):
+        if egg_count.wants_second_reading and may_read_second(signed_in_user(request), egg_count):
             return "second-reading"
         return "stage"
 
@@ -55,7 +53,7 @@ def find_vial(request: HttpRequest) -> HttpResponse:
 @entry_view(STAGING)
 def stage_vial(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter or correct the first reading of a vial. A stager who must not see it is sent to the second reading."""
-    user = cast(User, request.user)
+    user = signed_in_user(request)
     egg_count = _egg_count_of(get_tow_for_editing(request, pk))
     is_saving = request.method == "POST"
     hides_reading = not is_saving and is_blind_to(user, egg_count)
@@ -76,7 +74,7 @@ def second_reading(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter the blind second reading of a vial. A stager who cannot make it is sent to the first reading."""
     egg_count = _egg_count_of(get_tow_for_editing(request, pk))
     has_typed_counts = request.method == "POST" or _has_unsaved_draft(request)
-    if not has_typed_counts and not may_read_second(cast(User, request.user), egg_count):
+    if not has_typed_counts and not may_read_second(signed_in_user(request), egg_count):
         return redirect("stage", pk)
     return _reading_page(request, SecondReadingForm(request, egg_count), "surveys/second_reading.html")
 
@@ -120,7 +118,7 @@ def _second_readings_of(cruise: Cruise) -> QuerySet[SecondReading]:
 def _readings_to_resolve(user: User, cruise: Cruise) -> QuerySet[SecondReading]:
     """Return the unresolved readings that a stager took part in, or all of them for a biologist."""
     unresolved = _second_readings_of(cruise).filter(is_settled=False)
-    if user.holds(Role.BIOLOGIST):
+    if user.has_role(Role.BIOLOGIST):
         return unresolved
     return unresolved.filter(Q(first_reader=user) | Q(second_reader=user))
 
