@@ -1,159 +1,209 @@
-"""The pattern of a survey's stations on an equal-area map: which way the lines run, and how far apart."""
+"""The pattern of a survey's stations on an equal-area map: which way the lines run, and how far apart they are.
 
-from contextlib import suppress
+A cruise does not say which stations form a line, so the pattern is found from the positions:
+
+1. Tows at one place, within the ship's drift, are one station.
+2. Each station gets two axes at right angles. The first points roughly at its nearest neighbour, which is usually the
+   next station on its line. The second then points across the lines.
+3. Its spacing on each axis is the distance to its neighbours in that direction.
+
+Distances can then be counted in *steps*, or spacings. The next station and the next line are both one step away, even
+if the lines are ten times as far apart as their stations. The rules for polygons and strata are written in steps.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
-import pyproj
 import shapely
-from numpy.typing import NDArray
-from scipy.spatial import Delaunay, KDTree
+from scipy.spatial import KDTree
 
-from estimation.methods.statistics.estimates import BoolArray, FloatArray, IntArray
-from surveys.domain.positions import middle_longitude, unwrapped
+from estimation.methods.geometry.projection import EqualAreaMap as EqualAreaMap  # TEMPORARY: use geometry.projection
+from estimation.methods.geometry.shapes import Mesh, sides_of, triangulate
+from estimation.methods.statistics.estimates import FloatArray, IntArray
 
-SAME_STATION_KM, FARTHEST_DRIFT_KM, MAX_REPEATS = 1.0, 5.0, 6
+# Tows within this distance are one station. On a very fine grid it is a share of the spacing, but never under 10 m.
+SAME_STATION_KM = 1.0
+SAME_STATION_SHARE_OF_SPACING = 0.2
+MIN_SAME_STATION_KM = 0.01
+# A few tows that are further apart are also one station, if the next tow is this many times as far away.
+MIN_CLUSTER_SEPARATION = 2.5
+MAX_DRIFT_KM = 5.0
+MAX_REPEATS = 6
+
 # Direction and spacing are smoothed over this many stations, so that one stray position does not set them.
-NEIGHBOURHOOD = 7
-
-
-class EqualAreaMap:
-    """Lambert's azimuthal projection in km, centred on the positions."""
-
-    def __init__(self, latitude: FloatArray, longitude: FloatArray) -> None:
-        self.centre_longitude = middle_longitude(longitude)
-        self._projection = pyproj.Proj(
-            proj="laea", lat_0=float(latitude.mean()), lon_0=self.centre_longitude, ellps="WGS84", units="km"
-        )
-
-    def to_km(self, longitude_latitude: FloatArray) -> FloatArray:
-        return np.column_stack(self._projection(*longitude_latitude.T.tolist()))
-
-    def to_degrees(self, xy_km: FloatArray) -> FloatArray:
-        longitude, latitude = np.array(self._projection(xy_km[:, 0].tolist(), xy_km[:, 1].tolist(), inverse=True))
-        return np.column_stack([unwrapped(longitude, self.centre_longitude), latitude])
+NEIGHBOURHOOD_STATIONS = 7
+# A station's farther neighbour on an axis counts only if it is less than this many times as far as the nearer one.
+MAX_GAP_RATIO = 4
+# The sine and the cosine of 45°, beyond which a direction is closer to the other axis.
+SINE_45 = np.sqrt(0.5)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A station is a place; it may have been towed more than once."""
+    """The stations of a survey and their spacing. A station is a place, and it may have been towed more than once."""
 
     map: EqualAreaMap
+    # For each tow, the index of its station in the arrays below.
     station_of_tow: IntArray
+    # Shape (station, x or y).
     xy_km: FloatArray
-    # For each station, two unit vectors at right angles, and the spacing along each.
+    # Two unit vectors at right angles for each station. Shape (station, axis, x or y).
     axes: FloatArray
+    # Shape (station, axis).
     spacing_km: FloatArray
-    # False for a single line, whose width nothing tells.
-    has_breadth: bool
+    # False for a single line or a single station, because nothing then shows how wide the survey is.
+    has_width: bool
 
-    def steps(self, pairs: IntArray) -> FloatArray:
-        """How many spacings lie between paired stations on each axis, by the wider-spaced of the two."""
-        offset = self.xy_km[pairs[:, 1]] - self.xy_km[pairs[:, 0]]
-        seen_from = [np.abs(np.einsum("pij,pj->pi", self.axes[end], offset)) / self.spacing_km[end] for end in pairs.T]
-        first_is_wider = seen_from[0].max(axis=1) <= seen_from[1].max(axis=1)
-        return np.where(first_is_wider[:, None], *seen_from)
+    @property
+    def typical_spacing_km(self) -> float:
+        """The median distance between neighbouring stations, in the direction in which they are closest."""
+        return float(np.median(self.spacing_km.min(axis=1)))
 
-    def mesh(self, stations: IntArray, most_steps: float) -> tuple[IntArray, IntArray]:
-        """The edges and triangles that join these stations, without those that span more steps."""
-        edges, triangles = (stations[part] for part in _triangulation(self.xy_km[stations]))
-        sides = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
-        is_short = (self.steps(sides).max(axis=1) <= most_steps).reshape(-1, 3)
-        return edges[self.steps(edges).max(axis=1) <= most_steps], triangles[is_short.all(axis=1)]
+    def steps_between(self, pairs: IntArray) -> FloatArray:
+        """Return how many spacings lie between the stations of each pair (rows), on each axis (columns).
 
+        The two stations may have different spacings. That of the more widely spaced one is used.
+        """
+        first, second = pairs.T
+        offset_km = self.xy_km[second] - self.xy_km[first]
+        from_first = np.abs(_on_axes(self.axes[first], offset_km)) / self.spacing_km[first]
+        from_second = np.abs(_on_axes(self.axes[second], offset_km)) / self.spacing_km[second]
+        first_is_wider = from_first.max(axis=1) <= from_second.max(axis=1)
+        return np.where(first_is_wider[:, None], from_first, from_second)
 
-def joined_tiles(tiles: NDArray[np.object_]) -> shapely.Geometry:
-    """Polygons that share their sides allow a far quicker union, unless some are flat."""
-    with suppress(shapely.errors.GEOSException):
-        if (joined := shapely.coverage_union_all(tiles)).is_valid:
-            return joined
-    return shapely.union_all(tiles)
+    def mesh(self, stations: IntArray, max_steps: float) -> Mesh:
+        """Return the edges and triangles that join these stations, except those that span more than `max_steps`."""
+        whole_mesh = triangulate(self.xy_km[stations])
+        edges = stations[whole_mesh.edges]
+        triangles = stations[whole_mesh.triangles]
+        edge_is_short = self.steps_between(edges).max(axis=1) <= max_steps
+        side_is_short = self.steps_between(sides_of(triangles)).max(axis=1) <= max_steps
+        triangle_is_small = side_is_short.reshape(-1, 3).all(axis=1)
+        return Mesh(edges=edges[edge_is_short], triangles=triangles[triangle_is_small])
 
 
 def station_layout(latitude: FloatArray, longitude: FloatArray) -> Layout:
+    """Return the layout of the stations at which tows with these positions were made."""
     projection = EqualAreaMap(latitude, longitude)
-    xy_km, station_of_tow = _stations(projection.to_km(np.column_stack([longitude, latitude])))
+    tow_xy_km = projection.to_km(np.column_stack([longitude, latitude]))
+    xy_km, station_of_tow = _group_into_stations(tow_xy_km)
     if len(xy_km) < 2:
-        return Layout(projection, station_of_tow, xy_km, np.eye(2)[None], np.ones((1, 2)), has_breadth=False)
+        return Layout(
+            projection, station_of_tow, xy_km, axes=np.eye(2)[None], spacing_km=np.ones((1, 2)), has_width=False
+        )
 
-    nearby = KDTree(xy_km).query(xy_km, min(NEIGHBOURHOOD, len(xy_km)))[1]
-    to_nearest = (xy_km[nearby[:, 1]] - xy_km) @ np.array([1, 1j])
-    # Four times the angle makes a grid's four directions one, so that they can be averaged.
-    angle = np.angle(np.exp(4j * np.angle(to_nearest))[nearby].sum(axis=1)) / 4
-    axes = np.stack([np.column_stack([np.cos(turn), np.sin(turn)]) for turn in (angle, angle + np.pi / 2)], axis=1)
-    # The first axis of every station is the one that points more nearly at its nearest neighbour.
-    swapped = np.abs(np.sin(np.angle(to_nearest) - angle)) > np.sqrt(0.5)
-    axes[swapped] = axes[swapped, ::-1]
+    # Each row is a station itself, followed by its neighbours from the nearest on.
+    _distances_km, neighbourhood = KDTree(xy_km).query(xy_km, min(NEIGHBOURHOOD_STATIONS, len(xy_km)))
+    axes = _grid_axes(xy_km, neighbourhood)
 
     gap_km = _gaps_km(xy_km, axes)
-    has_breadth = bool(np.isfinite(gap_km[:, 1]).any())
-    gap_km[:, 1] = np.where(
-        np.isfinite(gap_km[:, 1]), gap_km[:, 1], np.nanmedian(gap_km[:, 1]) if has_breadth else gap_km[:, 0]
-    )
-    is_turned: BoolArray = np.abs(np.einsum("sj,snj->sn", axes[:, 0], axes[nearby, 0])) < np.sqrt(0.5)
-    aligned_km = np.where(is_turned[..., None], gap_km[nearby][..., ::-1], gap_km[nearby])
-    return Layout(projection, station_of_tow, xy_km, axes, np.median(aligned_km, axis=1), has_breadth)
+    has_gap_across = np.isfinite(gap_km[:, 1])
+    has_width = bool(has_gap_across.any())
+    default_across_km = np.nanmedian(gap_km[:, 1]) if has_width else gap_km[:, 0]
+    gap_km[:, 1] = np.where(has_gap_across, gap_km[:, 1], default_across_km)
+
+    spacing_km = _smoothed_km(gap_km, axes, neighbourhood)
+    return Layout(projection, station_of_tow, xy_km, axes, spacing_km, has_width)
 
 
-def far_corners(xy_km: FloatArray) -> FloatArray:
-    """Four distant points. With them any stations can be triangulated, and every polygon is closed."""
-    reach_km = 10 * (np.ptp(xy_km, axis=0).max() + 1)
-    return xy_km.mean(axis=0) + reach_km * np.array([[-1, -1], [-1, 1], [1, 1], [1, -1]])
+def _group_into_stations(tow_xy_km: FloatArray) -> tuple[FloatArray, IntArray]:
+    """Return the mean position of each station's tows, and the station of each tow."""
+    unassigned = -1
+    first_tow_of_station = np.full(len(tow_xy_km), unassigned)
+    nearby_tows = KDTree(tow_xy_km).query_ball_point(tow_xy_km, _repeat_radius_km(tow_xy_km))
+    # Tows and stations are sorted by position, so that the order of rows in the file does not matter.
+    for tow in np.lexsort(tow_xy_km.T):
+        if first_tow_of_station[tow] == unassigned:
+            members = [other for other in nearby_tows[tow] if first_tow_of_station[other] == unassigned]
+            first_tow_of_station[members] = tow
 
-
-def without_holes(shape: shapely.Geometry) -> shapely.Geometry:
-    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape))))
+    _first_tows, station_of_tow = np.unique(first_tow_of_station, return_inverse=True)
+    tow_counts = np.bincount(station_of_tow)
+    xy_km = np.column_stack([np.bincount(station_of_tow, coordinate) / tow_counts for coordinate in tow_xy_km.T])
+    order = np.lexsort(xy_km.T)
+    return xy_km[order], np.argsort(order)[station_of_tow]
 
 
 def _repeat_radius_km(tow_xy_km: FloatArray) -> FloatArray:
-    """For each tow, the distance within which another is a repeat of it.
+    """Return, for each tow, the distance within which another tow is a repeat of it."""
+    tow_count = len(tow_xy_km)
+    even_spacing_km = np.sqrt(shapely.multipoints(tow_xy_km).convex_hull.area / tow_count)
+    fixed_km = np.clip(even_spacing_km * SAME_STATION_SHARE_OF_SPACING, MIN_SAME_STATION_KM, SAME_STATION_KM)
+    if tow_count <= 2 * MAX_REPEATS:
+        return np.full(tow_count, fixed_km)
 
-    Beyond a fixed least distance, repeats show as a few tows much closer together than the next one is.
-    """
-    typical_spacing_km = np.sqrt(shapely.multipoints(tow_xy_km).convex_hull.area / len(tow_xy_km))
-    least_km = np.full(len(tow_xy_km), np.clip(typical_spacing_km / 5, 0.01, SAME_STATION_KM))
-    if len(tow_xy_km) <= 2 * MAX_REPEATS:
-        return least_km
-    distance_km = KDTree(tow_xy_km).query(tow_xy_km, MAX_REPEATS + 1)[0]
-    near_km, next_km = distance_km[:, :-1], distance_km[:, 1:]
-    stands_apart = (next_km > 2.5 * near_km) & (near_km <= FARTHEST_DRIFT_KM)
-    return np.maximum(least_km, 1.001 * np.where(stands_apart, near_km, 0).max(axis=1))
-
-
-def _stations(tow_xy_km: FloatArray) -> tuple[FloatArray, IntArray]:
-    """Tows at one place, give or take the ship's drift, make one station."""
-    first_tow = np.full(len(tow_xy_km), -1)
-    close = KDTree(tow_xy_km).query_ball_point(tow_xy_km, _repeat_radius_km(tow_xy_km))
-    # Sorted by position, so that the order of rows in the file does not matter.
-    for tow in np.lexsort(tow_xy_km.T):
-        if first_tow[tow] < 0:
-            first_tow[[other for other in close[tow] if first_tow[other] < 0]] = tow
-    station = np.unique(first_tow, return_inverse=True)[1]
-    xy_km = np.column_stack([np.bincount(station, part) / np.bincount(station) for part in tow_xy_km.T])
-    order = np.lexsort(xy_km.T)
-    return xy_km[order], np.argsort(order)[station]
+    # Repeats that drifted further show as a jump in the distances to a tow's nearest neighbours.
+    distance_km, _neighbours = KDTree(tow_xy_km).query(tow_xy_km, MAX_REPEATS + 1)
+    this_km = distance_km[:, :-1]
+    next_km = distance_km[:, 1:]
+    ends_cluster = (next_km > MIN_CLUSTER_SEPARATION * this_km) & (this_km <= MAX_DRIFT_KM)
+    cluster_km = np.where(ends_cluster, this_km, 0).max(axis=1)
+    # The small margin keeps rounding from putting the farthest repeat outside the radius.
+    return np.maximum(fixed_km, 1.001 * cluster_km)
 
 
-def _triangulation(xy_km: FloatArray) -> tuple[IntArray, IntArray]:
-    triangles = Delaunay(np.vstack([xy_km, far_corners(xy_km)])).simplices.astype(np.intp)
-    low, high = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)).T
-    edges = np.column_stack(np.divmod(np.unique(low * (base := high.max() + 1) + high), base))
-    return edges[edges.max(axis=1) < len(xy_km)], triangles[triangles.max(axis=1) < len(xy_km)]
+def _grid_axes(xy_km: FloatArray, neighbourhood: IntArray) -> FloatArray:
+    """Return each station's two axes, from the directions between nearest neighbours around it."""
+    to_nearest_km = xy_km[neighbourhood[:, 1]] - xy_km
+    angle_to_nearest = np.angle(to_nearest_km @ np.array([1, 1j]))
+    # A grid's four directions are 90° apart. Multiplying by four makes them one direction, which can be averaged.
+    directions = np.exp(4j * angle_to_nearest)
+    grid_angle = np.angle(directions[neighbourhood].sum(axis=1)) / 4
+    axes = np.stack([_unit_vectors(grid_angle), _unit_vectors(grid_angle + np.pi / 2)], axis=1)
+    # Put first the axis that points more nearly at the nearest neighbour.
+    is_reversed = np.abs(np.sin(angle_to_nearest - grid_angle)) > SINE_45
+    axes[is_reversed] = axes[is_reversed, ::-1]
+    return axes
 
 
 def _gaps_km(xy_km: FloatArray, axes: FloatArray) -> FloatArray:
-    """Mean distance along each axis to the nearest neighbour on either side, within 45°; NaN with none."""
-    edges = _triangulation(xy_km)[0]
-    start, end = np.vstack([edges, edges[:, ::-1]]).T
-    offset_km = np.einsum("pij,pj->pi", axes[start], xy_km[end] - xy_km[start])
-    axis = np.abs(offset_km).argmax(axis=1)
-    along_km = offset_km[np.arange(len(axis)), axis]
-    sides_km = np.full((2, len(xy_km), 2), np.nan)
-    np.fmin.at(sides_km, ((along_km > 0).astype(int), start, axis), np.abs(along_km))
-    near_km, far_km = np.fmin(*sides_km), np.fmax(*sides_km)
-    # A far side out of all proportion looks across unsurveyed sea, unless most stations have one.
-    ratios = np.where(np.isnan(sides_km).any(axis=0), np.nan, far_km / near_km).T
-    usual = np.array([np.nanmedian(ratio) if np.isfinite(ratio).any() else 1 for ratio in ratios])
-    gap_km = np.where(far_km < np.maximum(4, 2 * usual) * near_km, (near_km + far_km) / 2, near_km)
+    """Return the mean distance to the two neighbours of each station (rows), on each axis (columns).
+
+    A gap on the second axis is NaN if the station has no neighbour within 45° of that axis.
+    """
+    sides_km = _distances_to_each_side_km(xy_km, axes)
+    near_km = np.fmin(*sides_km)
+    far_km = np.fmax(*sides_km)
+
+    # A neighbour that is far out of proportion lies across unsurveyed sea. But if most stations have such a
+    # neighbour, as where lines are run in close pairs, it is part of the design.
+    has_both_sides = ~np.isnan(sides_km).any(axis=0)
+    ratios = np.where(has_both_sides, far_km / near_km, np.nan)
+    usual_ratio = np.array([np.nanmedian(on_axis) if np.isfinite(on_axis).any() else 1 for on_axis in ratios.T])
+    is_in_proportion = far_km < np.maximum(MAX_GAP_RATIO, 2 * usual_ratio) * near_km
+
+    gap_km = np.where(is_in_proportion, (near_km + far_km) / 2, near_km)
     gap_km[:, 0] = np.where(np.isnan(gap_km[:, 0]), gap_km[:, 1], gap_km[:, 0])
     return gap_km
+
+
+def _distances_to_each_side_km(xy_km: FloatArray, axes: FloatArray) -> FloatArray:
+    """Return the distance to the nearest neighbour, in the shape (behind or ahead, station, axis). NaN with none."""
+    edges = triangulate(xy_km).edges
+    station, neighbour = np.vstack([edges, edges[:, ::-1]]).T
+    offset_km = _on_axes(axes[station], xy_km[neighbour] - xy_km[station])
+    nearer_axis = np.abs(offset_km).argmax(axis=1)
+    along_axis_km = offset_km[np.arange(len(nearer_axis)), nearer_axis]
+    side = (along_axis_km > 0).astype(int)
+    sides_km = np.full((2, len(xy_km), 2), np.nan)
+    np.fmin.at(sides_km, (side, station, nearer_axis), np.abs(along_axis_km))
+    return sides_km
+
+
+def _smoothed_km(gap_km: FloatArray, axes: FloatArray, neighbourhood: IntArray) -> FloatArray:
+    """Return the median gap on each axis over each station's neighbourhood."""
+    # A neighbour's first axis may lie along this station's second one. Its two gaps then change places.
+    cosine = np.einsum("sj,snj->sn", axes[:, 0], axes[neighbourhood, 0])
+    is_turned = np.abs(cosine) < SINE_45
+    neighbours_km = gap_km[neighbourhood]
+    aligned_km = np.where(is_turned[..., None], neighbours_km[..., ::-1], neighbours_km)
+    return np.median(aligned_km, axis=1)
+
+
+def _unit_vectors(angle: FloatArray) -> FloatArray:
+    return np.column_stack([np.cos(angle), np.sin(angle)])
+
+
+def _on_axes(axes: FloatArray, offset_km: FloatArray) -> FloatArray:
+    """Return the components of each offset along its own two axes."""
+    return np.einsum("pij,pj->pi", axes, offset_km)
