@@ -1,16 +1,18 @@
-"""Give every tow its area, stratum and region, and every trawl its region."""
+"""Give every tow its area, its stratum and its region, and every trawl its region."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
-from estimation.methods.common.warnings import WHOLE_SURVEY, EstimateError, WarningLog, named
+from epmsite.text import listed, message_type, plural_message_type
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import Counts
+from estimation.methods.daily.regions import assign_regions
 from estimation.methods.daily.settings import Settings
-from estimation.methods.geometry.layout import EqualAreaMap, Layout, station_layout
+from estimation.methods.geometry.layout import Layout, station_layout
 from estimation.methods.geometry.polygons import LandSource, StationPolygons, station_polygons
 from estimation.methods.geometry.strata import spawning_ground
 from estimation.methods.statistics.estimates import BoolArray
@@ -18,25 +20,97 @@ from surveys.domain.cruise import CruiseTables
 from surveys.domain.positions import middle_longitude, unwrapped
 
 # No survey is this wide, and the projection fails toward the far side of the globe.
-FARTHEST_TOW_DEGREES = 60
+MAX_DEGREES_FROM_MIDDLE = 60
+MAX_SHARE_ON_LAND = 0.5
+# Areas beyond these limits are used, but with a warning.
+MIN_SHARE_OF_SPAN = 0.25
+MAX_GIVEN_TO_CALCULATED_RATIO = 3
+MAX_MULTIPLE_OF_MEDIAN_AREA = 20
+
+FAR_TOWS = plural_message_type(
+    "far_position.tow",
+    "The position of {count:,} tow ({names}) is more than {degrees}° from the middle of the survey. "
+    "Check the signs of latitude and longitude: south and west are negative.",
+    "The positions of {count:,} tows ({names}) are more than {degrees}° from the middle of the survey. "
+    "Check the signs of latitude and longitude: south and west are negative.",
+)
+FAR_SAMPLES = plural_message_type(
+    "far_position.sample",
+    "The position of {count:,} sample ({names}) is more than {degrees}° from the middle of the survey. "
+    "Check the signs of latitude and longitude: south and west are negative.",
+    "The positions of {count:,} samples ({names}) are more than {degrees}° from the middle of the survey. "
+    "Check the signs of latitude and longitude: south and west are negative.",
+)
+TOWS_ON_LAND = plural_message_type(
+    "tow_on_land",
+    "The position of {count:,} tow ({names}) is on land, according to a shoreline that is accurate to about 1 km. "
+    "Check the latitude and longitude, and their signs.",
+    "The positions of {count:,} tows ({names}) are on land, according to a shoreline that is accurate to about 1 km. "
+    "Check the latitudes and longitudes, and their signs.",
+)
+STRATA_CALCULATED = plural_message_type(
+    "stratum_computed",
+    "The stratum is blank in {count:,} tow ({names}), so EPM calculated it.",
+    "The stratum is blank in {count:,} tows ({names}), so EPM calculated it.",
+)
+SURVEY_HAS_NO_WIDTH = plural_message_type(
+    "station_areas.no_width",
+    "Station areas cannot be calculated, because the tows lie on one line or at one place. "
+    "Give station_area_km2 for {count:,} tow ({names}).",
+    "Station areas cannot be calculated, because the tows lie on one line or at one place. "
+    "Give station_area_km2 for {count:,} tows ({names}).",
+)
+SURVEY_ON_LAND = message_type(
+    "station_areas.on_land",
+    "Station areas cannot be calculated, because most of the survey lies on land. "
+    "Check the signs of latitude and longitude: south and west are negative.",
+)
+SPARSE_AREAS = message_type(
+    "sparse_areas",
+    "The calculated station areas cover less than a quarter of the sea between the outermost tows. "
+    "Check them on the map.",
+)
+AREAS_CALCULATED = plural_message_type(
+    "area_computed",
+    "The station area is blank in {count:,} tow ({names}), so EPM calculated it.",
+    "The station area is blank in {count:,} tows ({names}), so EPM calculated it.",
+)
+AREAS_DIFFER = message_type(
+    "areas_differ",
+    "The given station areas add up to {given_km2:,.0f} km², but the polygons of those stations add up to "
+    "{calculated_km2:,.0f} km². EPM used the given areas. Check that they are in km².",
+)
+LARGE_AREAS = plural_message_type(
+    "large_station_area",
+    "The calculated area of {count:,} tow ({names}) is more than {multiple} times the median area. "
+    "Check the positions on the map.",
+    "The calculated areas of {count:,} tows ({names}) are more than {multiple} times the median area. "
+    "Check the positions on the map.",
+)
 
 
 @dataclass(frozen=True)
 class Stations:
-    # The cruise's tows, with `region`, `stratum` and `station_area_km2` complete.
+    """A cruise's tows and trawls, placed in the survey's design."""
+
+    # The cruise's tows, with `region` and `stratum` filled in, and `station_area_km2` for each that has a polygon.
     tows: pd.DataFrame
     trawl_regions: pd.Series
+    # The layout of all the tows.
     layout: Layout
+    # None if the stations lie on one line.
     polygons: StationPolygons | None
-    # The tows that `polygons` were drawn for.
+    # For each tow, whether it is among those that `polygons` were drawn for.
     has_polygon: BoolArray
 
     @property
     def centre_longitude(self) -> float:
+        """The longitude at the middle of the survey."""
         return self.layout.map.centre_longitude
 
     @property
     def regions(self) -> list[str]:
+        """The names of the regions, in the order of their first tows."""
         return list(self.tows.region.unique())
 
 
@@ -47,136 +121,111 @@ def place_stations(
     settings: Settings,
     land_within: LandSource,
     warning_log: WarningLog,
-    like: Stations | None = None,
+    earlier: Stations | None = None,
 ) -> Stations:
-    """`like` is the same tows under other settings, whose geometry need not be drawn again."""
+    """Return the cruise's stations. An area, stratum or region that the cruise lacks is calculated.
+
+    Args:
+        cruise: It has at least one tow, and no failed tow.
+        counts: The tows' eggs, which decide the strata.
+        has_polygon: For each tow, whether it stands for an area of sea.
+        settings: They say whether to use the areas, strata and regions that the cruise gives.
+        land_within: The source of the shoreline.
+        warning_log: It is told what was calculated, and what looks wrong.
+        earlier: The same tows placed under other settings. Their geometry is reused, because it is slow to draw.
+
+    Raises:
+        EstimateError: If a position is impossible, or if a blank area cannot be calculated.
+    """
     tows = cruise.tows.copy()
     refuse_far_places(tows, "tow")
-    latitude, longitude = tows.latitude.to_numpy(), tows.longitude.to_numpy()
-    layout = like.layout if like else station_layout(latitude, longitude)
-    if like and (like.has_polygon == has_polygon).all():
-        polygons = like.polygons
+    layout = earlier.layout if earlier else _layout_of(tows)
+    if earlier and (earlier.has_polygon == has_polygon).all():
+        polygons = earlier.polygons
     else:
-        drawn = layout if has_polygon.all() else station_layout(latitude[has_polygon], longitude[has_polygon])
-        polygons = station_polygons(drawn, land_within) if drawn.has_breadth else None
+        polygon_layout = layout if has_polygon.all() else _layout_of(tows[has_polygon])
+        polygons = station_polygons(polygon_layout, land_within) if polygon_layout.has_width else None
     if polygons:
-        warning_log.warn_about_text(
-            "tow_on_land",
-            "tow",
-            tows.tow[has_polygon][polygons.on_land[polygons.layout.station_of_tow]],
-            "The position of {} is on land, by a shoreline that is good to about 1 km. Check it and its signs.",
-        )
+        is_on_land = polygons.on_land[polygons.layout.station_of_tow]
+        warning_log.warn_about(TOWS_ON_LAND, tows.tow[has_polygon][is_on_land])
 
     if settings.station_areas == "computed":
         tows["station_area_km2"] = np.nan
-    tows.loc[has_polygon, "station_area_km2"] = _areas_km2(tows[has_polygon], polygons, warning_log)
+    tows.loc[has_polygon, "station_area_km2"] = _station_areas_km2(tows[has_polygon], polygons, warning_log)
+
     if settings.strata == "computed":
         tows["stratum"] = np.nan
     if tows.stratum.isna().any():
-        if tows.stratum.notna().any():
-            blank = tows.tow[tows.stratum.isna()]
-            warning_log.warn_about_text(
-                "stratum_computed", "tow", blank, "The stratum is blank in {}, and was computed."
-            )
-        computed = spawning_ground(layout, counts.has_eggs, counts.is_counted)
-        tows["stratum"] = tows.stratum.where(tows.stratum.notna(), computed.astype(float))
+        tows["stratum"] = _completed_strata(tows, layout, counts, warning_log)
 
     trawls = cruise.trawls.copy()
-    _assign_regions(tows, trawls, layout.map, settings, warning_log)
+    assign_regions(tows, trawls, layout.map, settings, warning_log)
     return Stations(tows, trawls.region, layout, polygons, has_polygon)
 
 
-def refuse_far_places(places: pd.DataFrame, noun: str) -> None:
-    """`noun` is also the column of their identifiers."""
+def refuse_far_places(places: pd.DataFrame, identifier_column: str) -> None:
+    """Raise EstimateError if any position is so far from the others that it must be a mistake.
+
+    Args:
+        places: The tows, or the CUFES samples.
+        identifier_column: "tow" or "sample".
+    """
     longitude = unwrapped(places.longitude, middle_longitude(places.longitude))
-    far = ((longitude - longitude.median()).abs() > FARTHEST_TOW_DEGREES) | (
-        (places.latitude - places.latitude.median()).abs() > FARTHEST_TOW_DEGREES
-    )
-    if far.any():
-        raise EstimateError(
-            f"The position of {named(noun, list(places[noun][far]))} is more than {FARTHEST_TOW_DEGREES}° from "
-            "the middle of the survey. Check the signs of latitude and longitude: south and west are negative."
-        )
+    is_far_east_or_west = (longitude - longitude.median()).abs() > MAX_DEGREES_FROM_MIDDLE
+    is_far_north_or_south = (places.latitude - places.latitude.median()).abs() > MAX_DEGREES_FROM_MIDDLE
+    far_places = list(places[identifier_column][is_far_east_or_west | is_far_north_or_south])
+    if far_places:
+        error = {"tow": FAR_TOWS, "sample": FAR_SAMPLES}[identifier_column]
+        raise EstimateError(error(count=len(far_places), names=listed(far_places), degrees=MAX_DEGREES_FROM_MIDDLE))
 
 
-def _areas_km2(tows: pd.DataFrame, polygons: StationPolygons | None, warning_log: WarningLog) -> pd.Series:
+def _layout_of(tows: pd.DataFrame) -> Layout:
+    return station_layout(tows.latitude.to_numpy(), tows.longitude.to_numpy())
+
+
+def _completed_strata(tows: pd.DataFrame, layout: Layout, counts: Counts, warning_log: WarningLog) -> pd.Series:
+    """Return each tow's given stratum, or its calculated one where that is blank."""
+    is_given = tows.stratum.notna()
+    if is_given.any():
+        warning_log.warn_about(STRATA_CALCULATED, tows.tow[~is_given])
+    is_on_ground = spawning_ground(layout, counts.has_eggs, counts.is_counted)
+    return tows.stratum.where(is_given, is_on_ground.astype(float))
+
+
+def _station_areas_km2(tows: pd.DataFrame, polygons: StationPolygons | None, warning_log: WarningLog) -> pd.Series:
+    """Return each tow's given area, or that of its polygon where the area is blank."""
     given_km2 = tows.station_area_km2
-    blank = given_km2.isna()
+    is_blank = given_km2.isna()
     if polygons is None:
-        if blank.any():
-            raise EstimateError(
-                "Station areas cannot be computed, because the tows lie on one line or at one place. "
-                f"Give station_area_km2 for {named('tow', list(tows.tow[blank]))}."
-            )
+        if is_blank.any():
+            blank_tows = list(tows.tow[is_blank])
+            raise EstimateError(SURVEY_HAS_NO_WIDTH(count=len(blank_tows), names=listed(blank_tows)))
         return given_km2
 
-    computed_km2 = pd.Series(polygons.tow_areas_km2, tows.index)
-    if blank.any() and polygons.on_land.mean() > 0.5:
-        raise EstimateError(
-            "Station areas cannot be computed, because most of the survey lies on land. "
-            "Check the signs of latitude and longitude: south and west are negative."
-        )
-    if blank.any() and computed_km2.sum() < shapely.multipoints(polygons.layout.xy_km).convex_hull.area / 4:
-        warning_log.warn_text(
-            "sparse_areas",
-            "The computed station areas cover under a quarter of the sea that the tows span. Check them on the map.",
-        )
-    if not blank.all():
-        warning_log.warn_about_text(
-            "area_computed", "tow", tows.tow[blank], "The station area is blank in {}, and was computed."
-        )
-        given, computed = given_km2.sum(), computed_km2[~blank].sum()
-        if computed and not 1 / 3 < given / computed < 3:
-            warning_log.warn_text(
-                "areas_differ",
-                f"The given station areas come to {given:,.0f} km², but the stations' polygons to "
-                f"{computed:,.0f} km². The given ones were used. Check that they are in km².",
-            )
-    warning_log.warn_about_text(
-        "large_station_area",
-        "tow",
-        tows.tow[blank & (computed_km2 > 20 * computed_km2[computed_km2 > 0].median())],
-        "The computed area of {} is over 20 times the median. Check the positions on the map.",
-    )
-    return given_km2.fillna(computed_km2)
+    calculated_km2 = pd.Series(polygons.tow_areas_km2, tows.index)
+    if is_blank.any():
+        _check_polygons(polygons, calculated_km2, warning_log)
+    if not is_blank.all():
+        warning_log.warn_about(AREAS_CALCULATED, tows.tow[is_blank])
+        _compare_total_areas(given_km2.sum(), calculated_km2[~is_blank].sum(), warning_log)
+    is_large = calculated_km2 > MAX_MULTIPLE_OF_MEDIAN_AREA * calculated_km2[calculated_km2 > 0].median()
+    warning_log.warn_about(LARGE_AREAS, tows.tow[is_blank & is_large], multiple=MAX_MULTIPLE_OF_MEDIAN_AREA)
+    return given_km2.fillna(calculated_km2)
 
 
-def _assign_regions(
-    tows: pd.DataFrame, trawls: pd.DataFrame, projection: EqualAreaMap, settings: Settings, warning_log: WarningLog
-) -> None:
-    if settings.regions == "pooled" or tows.region.isna().all():
-        if settings.regions != "pooled" and trawls.region.nunique() > 1:
-            warning_log.warn_text(
-                "regions_pooled", "The trawls have regions but the tows have none, so all were pooled."
-            )
-        tows["region"] = trawls["region"] = WHOLE_SURVEY
+def _check_polygons(polygons: StationPolygons, calculated_km2: pd.Series, warning_log: WarningLog) -> None:
+    """Refuse polygons that are mostly on land, and warn of ones that cover little of the survey."""
+    if polygons.on_land.mean() > MAX_SHARE_ON_LAND:
+        raise EstimateError(SURVEY_ON_LAND())
+    span_km2 = shapely.multipoints(polygons.layout.xy_km).convex_hull.area
+    if calculated_km2.sum() < MIN_SHARE_OF_SPAN * span_km2:
+        warning_log.warn(SPARSE_AREAS())
+
+
+def _compare_total_areas(given_km2: float, calculated_km2: float, warning_log: WarningLog) -> None:
+    """Warn if the given areas are so unlike their polygons that they are probably in another unit."""
+    if not calculated_km2:
         return
-
-    anchors = tows[tows.region.notna()]
-    if len(anchors) < 0.9 * len(tows):
-        warning_log.warn_text(
-            "regions_unfinished", f"Only {len(anchors):,} of {len(tows):,} tows have a region. Give the rest theirs."
-        )
-    nearest = KDTree(projection.to_km(anchors[["longitude", "latitude"]].to_numpy()))
-    for records, noun in ((tows, "tow"), (trawls, "trawl")):
-        blank = records.region.isna()
-        if anchors.region.nunique() == 1:
-            records.loc[blank, "region"] = anchors.region.iloc[0]
-        elif (blank := blank & records.latitude.notna()).any():
-            xy_km = np.nan_to_num(projection.to_km(records.loc[blank, ["longitude", "latitude"]].to_numpy()), posinf=0)
-            records.loc[blank, "region"] = anchors.region.to_numpy()[nearest.query(xy_km)[1]]
-        warning_log.warn_about_text(
-            "region_assigned", noun, records[noun][blank], "The region is blank in {}; the nearest tow's was used."
-        )
-    stray = ~trawls.region.isin(tows.region)
-    for chosen, reason in (
-        (trawls.region.isna(), "No region, and no position to find one by."),
-        (stray & trawls.region.notna(), "Its region has no tows."),
-    ):
-        warning_log.leave_out("trawl", trawls.trawl[chosen], "adult parameters", reason)
-    warning_log.warn_about_text(
-        "trawl_without_region",
-        "trawl",
-        trawls.trawl[stray],
-        "The adults of {} belong to no region that has tows, and were left out. Check the regions' spelling.",
-    )
+    ratio = given_km2 / calculated_km2
+    if not 1 / MAX_GIVEN_TO_CALCULATED_RATIO < ratio < MAX_GIVEN_TO_CALCULATED_RATIO:
+        warning_log.warn(AREAS_DIFFER(given_km2=given_km2, calculated_km2=calculated_km2))

@@ -1,30 +1,64 @@
-"""Eggs shared among nights of spawning by probability, for a species that spawns at one time of day.
+"""Eggs shared among the nights of spawning by probability, for a species that spawns at one time of day.
 
-The chance of each stage at an age and temperature, times the daily spawning curve, gives by Bayes' rule the chance
-that an egg of that stage was spawned on each night.
+One night's eggs are a cohort. A tow holds several cohorts, and an egg's stage only suggests which one it is from.
+
+1. At the tow's temperature, an average egg leaves stage s at the age e_s. Eggs differ in speed by a lognormal factor
+   with the spread σ. So an egg of age t has not yet left stage s with the probability Φ(ln(e_s / t) / σ). The
+   difference between two neighbouring stages is P(stage | age).
+2. The time of the tow gives the age of each night's peak. Eggs are spawned on a normal curve around that peak.
+   Averaging P(stage | age) over that curve gives P(stage | night).
+3. Every night is taken as equally likely beforehand. Bayes' rule then gives
+   P(night | stage) = P(stage | night) / Σ P(stage | each night), and each stage's eggs are shared out in these parts.
+4. The sum of P(stage | night) over the stages is the share of the cohort that is *present*: already spawned, and not
+   yet hatched. The night's eggs are divided by it, so that hatching is not mistaken for death.
+
+Arrays have the axes (tow, night, stage), or those of them that they need, in that order.
 """
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from estimation.methods.daily.eggs.ageing import AGE_DECIMALS
 from estimation.methods.statistics.estimates import FloatArray
 from surveys.domain.development import mean_stage_ages_h
 from surveys.domain.species import Species
 
-# A night's spawning is summed over this many moments.
-SPAWNING_STEPS = 9
-# Stagers err, so no stage is impossible. This places an egg that fits no night in the least unlikely one.
-STRAY_SD_H, STRAY_CHANCE = 8.0, 1e-4
-NARROWEST_CV = 0.02
+# The curve of a night's spawning is summed over this many moments.
+SPAWNING_MOMENTS = 9
+# A profile's half width of spawning is this many standard deviations of that curve.
+HALF_WIDTH_SDS = 2
+# Nights are followed back until an egg that is this many standard deviations slow has hatched.
+SLOWEST_EGG_SDS = 3
+MIN_DEVELOPMENT_CV = 0.02
+NARROWEST_CV = MIN_DEVELOPMENT_CV  # TEMPORARY: use MIN_DEVELOPMENT_CV
+
+# Stagers make mistakes, so no stage is impossible. A small and wide curve of probability is added around each stage's
+# mean age. It puts an egg that fits no night into the least unlikely one.
+MISSTAGING_PROBABILITY = 1e-4
+MISSTAGING_SD_H = 8.0
+# A smaller P(night | stage) is set to zero. Otherwise a night with no eggs would hold a trace of every other night's.
+MIN_NIGHT_PROBABILITY = 1e-4
+# A night is listed if more than this share of its cohort is present, or if it holds more than this share of the tow.
+MIN_LISTED_SHARE = 0.01
+
+# These keep logarithms and quotients finite.
+MIN_AGE_H = 1e-9
+MIN_DURATION_H = 1e-6
+MIN_PRESENT = 1e-9
 
 
 def stage_ends_h(species: Species, temperature_c: FloatArray) -> FloatArray:
+    """Return the age at which each stage (columns) ends at each temperature (rows). The last is the age at hatching."""
     return ends_from_means_h(mean_stage_ages_h(species, temperature_c))
 
 
 def ends_from_means_h(mean_age_h: FloatArray) -> FloatArray:
-    """A stage ends halfway to the next one's mean age. The last ends in hatching, as far after its mean age."""
+    """Return the age at which each stage (columns) ends, from the stages' mean ages.
+
+    A stage ends halfway to the mean age of the next. The last stage ends as far after its mean age as it starts before.
+    """
+    # A development curve may turn down at the last stages, but a later stage cannot be younger.
     mean_age_h = np.maximum.accumulate(mean_age_h, axis=1)
     if mean_age_h.shape[1] == 1:
         return 2 * mean_age_h
@@ -33,80 +67,135 @@ def ends_from_means_h(mean_age_h: FloatArray) -> FloatArray:
 
 
 def development_cv(species: Species) -> float:
-    """How much eggs differ in speed: the slope of the profile's spreads on the mean ages, at mid-range temperature."""
+    """Return how much eggs differ in their speed of development, which is σ in this module's docstring.
+
+    It is the slope, through the origin, of the profile's standard deviations of age on the stages' mean ages. Those are
+    taken at the middle of the valid temperature range.
+    """
     curve = species.development
-    mean_age_h = mean_stage_ages_h(species, np.array([curve.min_temperature_c + curve.max_temperature_c]) / 2)[0]
-    return max(float(mean_age_h @ species.stage_age_sd_h / (mean_age_h @ mean_age_h)), NARROWEST_CV)
+    middle_temperature_c = (curve.min_temperature_c + curve.max_temperature_c) / 2
+    mean_age_h = mean_stage_ages_h(species, np.array([middle_temperature_c]))[0]
+    slope = float(mean_age_h @ species.stage_age_sd_h / (mean_age_h @ mean_age_h))
+    return max(slope, MIN_DEVELOPMENT_CV)
 
 
 def stage_probabilities(age_h: FloatArray, ends_h: FloatArray, cv: float) -> FloatArray:
-    """For each tow, age and stage. The rest of the probability has hatched, or is not yet spawned."""
-    not_past = ndtr((np.log(ends_h)[:, None, :] - np.log(np.maximum(age_h, 1e-9))[..., None]) / cv)
-    return np.diff(not_past, prepend=0) * (age_h >= 0)[..., None]
+    """Return P(stage | age), in the shape (tow, age, stage).
+
+    The sum over the stages is under 1 where eggs have hatched, and is 0 at a negative age.
+
+    Args:
+        age_h: Shape (tow, age).
+        ends_h: The age at which each stage ends. Shape (tow, stage).
+        cv: How much eggs differ in speed.
+    """
+    log_end = np.log(ends_h)[:, None, :]
+    log_age = np.log(np.maximum(age_h, MIN_AGE_H))[..., None]
+    in_this_stage_or_earlier = ndtr((log_end - log_age) / cv)
+    probabilities = np.diff(in_this_stage_or_earlier, prepend=0)
+    probabilities[age_h < 0] = 0
+    return probabilities
 
 
 def nights_by_probability(
     species: Species, temperature_c: FloatArray, clock_h: FloatArray, eggs_per_m2: FloatArray
 ) -> pd.DataFrame:
-    """A row for each tow and night that can have left eggs, like those of `ageing.egg_days`.
+    """Share each tow's eggs among the nights of spawning.
 
-    `present` is the share of that night's eggs that is already spawned and not yet hatched, and the density has been
-    divided by it. `hatched` is the share that has hatched.
+    Args:
+        species: It spawns at one time of day.
+        temperature_c: For each tow.
+        clock_h: The hour of each tow, on the clock of the species' spawning hour.
+        eggs_per_m2: Shape (tow, stage).
+
+    Returns:
+        A row for each tow and night that can have left eggs, with the columns of `ageing.egg_days` and two more.
+        `present` is the share of that night's eggs that is spawned and not yet hatched, and `eggs_per_m2` has been
+        divided by it. `hatched` is the share that has hatched.
     """
     assert species.spawning_hour is not None
-    assert species.spawning_half_width_h is not None
-    ends_h, cv = stage_ends_h(species, temperature_c), development_cv(species)
-    night = np.arange(-1, np.ceil(ends_h.max() * np.exp(3 * cv) / 24))
-    age_h = ((clock_h - species.spawning_hour) % 24)[:, None] + 24 * night
+    ends_h = stage_ends_h(species, temperature_c)
+    cv = development_cv(species)
+    oldest_egg_h = ends_h.max() * np.exp(SLOWEST_EGG_SDS * cv)
+    # Night 0 had the latest peak. Night −1 has the next one, and its spawning may have begun.
+    night = np.arange(-1, np.ceil(oldest_egg_h / 24))
+    since_latest_peak_h = (clock_h - species.spawning_hour) % 24
+    age_h = since_latest_peak_h[:, None] + 24 * night
 
-    # The spawning curve is normal, and its half width is two standard deviations.
-    moments = (np.arange(SPAWNING_STEPS) + 0.5) / SPAWNING_STEPS * 4 - 2
-    shares = np.exp(-(moments**2) / 2) / np.exp(-(moments**2) / 2).sum()
-    chance, spawned = np.zeros((*age_h.shape, ends_h.shape[1])), np.zeros(age_h.shape)
-    for moment, share in zip(moments * species.spawning_half_width_h / 2, shares, strict=True):
-        chance += share * stage_probabilities(age_h - moment, ends_h, cv)
-        spawned += share * (age_h >= moment)
+    stage_given_night, spawned = _stage_given_night(species, age_h, ends_h, cv)
+    night_given_stage = _night_given_stage(stage_given_night, age_h, mean_stage_ages_h(species, temperature_c))
+    caught_per_m2 = np.einsum("tns,ts->tn", night_given_stage, eggs_per_m2)
+    present = np.maximum(stage_given_night.sum(axis=2), MIN_PRESENT)
 
-    off_h = age_h[..., None] - mean_stage_ages_h(species, temperature_c)[:, None, :]
-    odds = chance + STRAY_CHANCE * np.exp(-((off_h / STRAY_SD_H) ** 2) / 2)
-    shared = odds / odds.sum(axis=1, keepdims=True)
-    # Without this, a night with no eggs would hold a trace of every other night's.
-    shared[shared < 1e-4] = 0
-    eggs = np.einsum("tns,ts->tn", shared / shared.sum(axis=1, keepdims=True), eggs_per_m2)
-    present = np.maximum(chance.sum(axis=2), 1e-9)
+    tow_count, night_count = age_h.shape
     nights = pd.DataFrame(
         {
-            "row": np.repeat(np.arange(len(age_h)), len(night)),
-            "day": np.tile(night.astype(int), len(age_h)),
-            "age_h": age_h.ravel().round(6),
-            "eggs_per_m2": (eggs / present).ravel(),
+            "row": np.repeat(np.arange(tow_count), night_count),
+            "day": np.tile(night.astype(int), tow_count),
+            "age_h": age_h.ravel().round(AGE_DECIMALS),
+            "eggs_per_m2": (caught_per_m2 / present).ravel(),
             "present": present.ravel(),
             "hatched": np.maximum(spawned - present, 0).ravel(),
         }
     )
-    # A night that can have left no eggs is listed only if it seems to have, so that leaving it out is reported.
-    return nights[(nights.present > 0.01) | (eggs.ravel() > 0.01 * eggs.sum(axis=1)[nights.row])]
+    can_have_eggs = present > MIN_LISTED_SHARE
+    # A night that cannot have eggs, but seems to, is listed too, so that its exclusion from the fit is reported.
+    seems_to_have_eggs = caught_per_m2 > MIN_LISTED_SHARE * caught_per_m2.sum(axis=1, keepdims=True)
+    return nights[(can_have_eggs | seems_to_have_eggs).ravel()]
+
+
+def _stage_given_night(
+    species: Species, peak_age_h: FloatArray, ends_h: FloatArray, cv: float
+) -> tuple[FloatArray, FloatArray]:
+    """Return P(stage | night), and the share of each night's eggs that was spawned before the tow (step 2)."""
+    assert species.spawning_half_width_h is not None
+    # The middles of equal slices of the spawning, in standard deviations after its peak.
+    slice_middles = (np.arange(SPAWNING_MOMENTS) + 0.5) / SPAWNING_MOMENTS
+    moments_sd = slice_middles * 2 * HALF_WIDTH_SDS - HALF_WIDTH_SDS
+    moments_h = moments_sd * species.spawning_half_width_h / HALF_WIDTH_SDS
+    heights = np.exp(-(moments_sd**2) / 2)
+    shares = heights / heights.sum()
+
+    stage_given_night = np.zeros((*peak_age_h.shape, ends_h.shape[1]))
+    spawned = np.zeros(peak_age_h.shape)
+    for after_peak_h, share in zip(moments_h, shares, strict=True):
+        stage_given_night += share * stage_probabilities(peak_age_h - after_peak_h, ends_h, cv)
+        spawned[peak_age_h >= after_peak_h] += share
+    return stage_given_night, spawned
+
+
+def _night_given_stage(stage_given_night: FloatArray, peak_age_h: FloatArray, mean_age_h: FloatArray) -> FloatArray:
+    """Return P(night | stage) by Bayes' rule (step 3)."""
+    from_mean_age_h = peak_age_h[..., None] - mean_age_h[:, None, :]
+    misstaged = MISSTAGING_PROBABILITY * np.exp(-((from_mean_age_h / MISSTAGING_SD_H) ** 2) / 2)
+    likelihood = stage_given_night + misstaged
+    probabilities = likelihood / likelihood.sum(axis=1, keepdims=True)
+    probabilities[probabilities < MIN_NIGHT_PROBABILITY] = 0
+    return probabilities / probabilities.sum(axis=1, keepdims=True)
 
 
 def hatched_share(species: Species, temperature_c: FloatArray, age_h: FloatArray) -> FloatArray:
-    """Of eggs of one age each, as Lo's rules give it."""
-    hatching_h = stage_ends_h(species, temperature_c)[:, -1]
-    return ndtr(np.log(np.maximum(age_h, 1e-9) / hatching_h) / development_cv(species))
+    """Return the share that has hatched of eggs that all have one age, as the rules of Lo (1985) assume."""
+    hatching_age_h = stage_ends_h(species, temperature_c)[:, -1]
+    return ndtr(np.log(np.maximum(age_h, MIN_AGE_H) / hatching_age_h) / development_cv(species))
 
 
 def stage_densities(species: Species, temperature_c: FloatArray, eggs_per_m2: FloatArray) -> pd.DataFrame:
-    """A row for each tow and stage, with its eggs per day that the stage lasts. `present` is its share of incubation.
+    """Return a row for each tow and stage, with the stage's eggs per m² divided by its duration in days.
 
-    The weighted mean of these, each raised by exp(Z·age), is P₀ by stage densities (McGarvey et al. 2018).
+    `present` is the stage's share of the incubation time, and serves as its weight. The weighted mean of these
+    densities, each multiplied by exp(Z·age), is P₀ by the method of stage densities (McGarvey et al. 2018).
     """
     ends_h = stage_ends_h(species, temperature_c)
-    lasts_h = np.maximum(np.diff(ends_h, prepend=0), 1e-6)
+    duration_h = np.maximum(np.diff(ends_h, prepend=0), MIN_DURATION_H)
+    incubation_h = ends_h[:, -1:]
+    tow_count, stage_count = ends_h.shape
     return pd.DataFrame(
         {
-            "row": np.repeat(np.arange(len(ends_h)), ends_h.shape[1]),
-            "stage": np.tile(np.arange(ends_h.shape[1]) + 1, len(ends_h)),
+            "row": np.repeat(np.arange(tow_count), stage_count),
+            "stage": np.tile(np.arange(stage_count) + 1, tow_count),
             "age_h": mean_stage_ages_h(species, temperature_c).ravel(),
-            "eggs_per_m2": (eggs_per_m2 * 24 / lasts_h).ravel(),
-            "present": (lasts_h / ends_h[:, -1:]).ravel(),
+            "eggs_per_m2": (eggs_per_m2 * 24 / duration_h).ravel(),
+            "present": (duration_h / incubation_h).ravel(),
         }
     )

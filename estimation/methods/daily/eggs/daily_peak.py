@@ -1,14 +1,23 @@
-"""Egg production of a species that spawns at one time of day: the mortality curve's intercept."""
+"""The egg production of a species that spawns at one time of day, which is its mortality curve's intercept."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog, counted
-from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, fit_by_tow
+from epmsite.text import Message, as_message, gettext_lazy, message_type, plural_message_type, sentences
+from estimation.methods.common.results import RecordKind
+from estimation.methods.common.settings import setting_name
+from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
+from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, fit_count_model
 from estimation.methods.daily.eggs.densities import Counts, mapped_eggs_per_m2
-from estimation.methods.daily.eggs.egg_days import day_names, eggs_at_age, observations, youngest_h
+from estimation.methods.daily.eggs.egg_days import (
+    MORTALITY_CURVE,
+    egg_day_identifiers,
+    egg_observations,
+    eggs_at_age,
+    youngest_age_h,
+)
 from estimation.methods.daily.eggs.mortality import (
     EggsAtAge,
     MortalityCurve,
@@ -17,136 +26,228 @@ from estimation.methods.daily.eggs.mortality import (
     fit_log_linear,
     half_day_means,
 )
-from estimation.methods.daily.eggs.production import M2_PER_KM2, NOTHING, Production, RegionEggs
+from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, AgeLimits, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations
 from estimation.methods.statistics.estimates import Estimate
 from estimation.methods.statistics.regression import FitError
 from surveys.domain.cruise import CruiseTables
+from surveys.domain.species import Species
 
+# A fitted Z above this is not plausible.
 STEEP_Z_PER_DAY = 1.5
+# With no oldest age in the settings, the span of ages ends this far beyond the oldest egg, so that it is never empty.
+AGE_MARGIN_H = 1e-3
+
+LOG_LINEAR_FIT = gettext_lazy("the log-linear fit")
+
+NO_EGGS = message_type("no_eggs.stratum_1", "No tow of stratum 1 has an egg, so egg production and biomass are zero.")
+NO_EGGS_IN_AGE_LIMITS = message_type(
+    "no_eggs_in_age_limits",
+    "No usable tow has an egg aged {youngest_h:.3g}–{oldest_h:.3g} h, so no mortality curve can be fitted.",
+)
+FIT_FAILED = message_type("mortality_fit_failed", "The mortality fit failed. {cause} {eggs} {advice}")
+EGGS_OF_ONE_AGE = plural_message_type(
+    "mortality_fit_failed.one_age",
+    "The eggs come from {count:,} tow, and are {age_h:.0f} h old.",
+    "The eggs come from {count:,} tows, and are {age_h:.0f} h old.",
+)
+EGGS_OF_SEVERAL_AGES = plural_message_type(
+    "mortality_fit_failed.ages",
+    "The eggs come from {count:,} tow, and are {youngest_h:.0f}–{oldest_h:.0f} h old.",
+    "The eggs come from {count:,} tows, and are {youngest_h:.0f}–{oldest_h:.0f} h old.",
+)
+WIDEN_AGES = message_type(
+    "mortality_fit_failed.widen_ages",
+    "The fit needs eggs over a wider span of ages, so check the times, the stages and the age limits.",
+)
+SHARE_Z = message_type("mortality_fit_failed.share_z", "You can also use one Z for all regions.")
+STATE_Z = message_type("mortality_fit_failed.state_z", "With a stated Z ({setting}), the ages need not differ.")
+NEGATIVE_Z = message_type(
+    "negative_z.daily",
+    "Egg mortality Z is negative ({z_per_day:.3g} per day). This means that there are more old eggs than young ones, "
+    "which cannot be true in the sea. P₀ and biomass are probably too low. Check the times, the time zone and the "
+    "staging. If they are right, use a stated Z or the Z of earlier surveys as a prior ({setting}).",
+)
+STEEP_Z = message_type(
+    "steep_z.daily",
+    "Egg mortality Z is {z_per_day:.3g} per day. Such a steep curve is usually caused by a few tows with very many "
+    "young eggs, and P₀ and biomass may be far too high. Look at the mortality curve.",
+)
+ZEROS_SCALED = plural_message_type(
+    "zeros_in_log_fit.scaled",
+    "The log-linear fit cannot use {count:,} of the {total:,} egg days, because it has no eggs. "
+    "EPM multiplied P₀ by the share of egg days that have eggs. The least squares fit uses every egg day.",
+    "The log-linear fit cannot use {count:,} of the {total:,} egg days, because they have no eggs. "
+    "EPM multiplied P₀ by the share of egg days that have eggs. The least squares fit uses every egg day.",
+)
+ZEROS_DROPPED = plural_message_type(
+    "zeros_in_log_fit.dropped",
+    "The log-linear fit cannot use {count:,} of the {total:,} egg days, because it has no eggs. "
+    "Excluding it makes P₀ too high. The least squares fit uses every egg day.",
+    "The log-linear fit cannot use {count:,} of the {total:,} egg days, because they have no eggs. "
+    "Excluding them makes P₀ too high. The least squares fit uses every egg day.",
+)
+HALF_DAY_VARIANCE = message_type(
+    "half_day_variance",
+    "The standard errors of the half-day fit come from only a few means, and are not realistic "
+    "(Picquelle and Stauffer 1985).",
+)
+NO_LOGARITHM = message_type("unused.no_logarithm", "It has no eggs, and zero has no logarithm.")
 
 
 def production_from_mortality(
     cruise: CruiseTables, stations: Stations, counts: Counts, settings: Settings, warning_log: WarningLog
 ) -> Production:
+    """Age the eggs, fit the mortality curve, and return each region's daily egg production.
+
+    A region whose curve cannot be fitted gets a warning and no estimate.
+
+    Raises:
+        EstimateError: If stratum 1 has no usable tow, or no staged egg.
+    """
     tows = stations.tows
-    days, by_stage = observations(cruise, tows, counts, settings, warning_log)
-    youngest = 0 if days is by_stage else youngest_h(cruise.species, settings)
-    ages_h = (youngest, settings.max_age_h or float(np.max(days.age_h.to_numpy(), initial=youngest)) + 1e-3)
-    regions = {}
-    for name, here in tows.groupby("region", sort=False):
-        ground, seen = here[here.stratum == 1], days[days.region == name]
-        region = regions[name] = RegionEggs(float(ground.station_area_km2.sum()), seen.tow.nunique())
-        if not counts.has_eggs[ground.index].any() and counts.is_counted[here.index].any():
-            warning_log.warn_text(
-                "no_eggs", "No tow of stratum 1 has an egg, so production and biomass are zero.", name
-            )
-            regions[name] = replace(region, p0_per_m2=NOTHING, eggs_per_day=NOTHING)
-        elif not seen.eggs_per_m2.any():
-            warning_log.warn_text(
-                "no_eggs_in_age_limits",
-                f"No usable tow has an egg aged {ages_h[0]:.3g}–{ages_h[1]:.3g} h, "
-                "so no mortality curve can be fitted.",
-                name,
-            )
+    days, by_stage = egg_observations(cruise, tows, counts, settings, warning_log)
+    ages_h = _age_limits(days, cruise.species, settings)
+    regions = {
+        name: _region_before_fit(name, region_tows, days[days.region == name], counts, ages_h, warning_log)
+        for name, region_tows in tows.groupby("region", sort=False)
+    }
 
-    with_eggs = list(days.region[days.eggs_per_m2 > 0].unique())
-    together = with_eggs and (settings.regional_z == "shared" or is_z_fixed(settings))
-    for names in [with_eggs] if together else [[name] for name in with_eggs]:
-        curve = _fit_curve(days[days.region.isin(names)], names, ages_h, settings, warning_log)
-        for group, name in enumerate(names if curve else ()):
-            assert curve
-            p0 = curve.p0(group)
-            total = stratified_production(p0, regions[name].area_km2, tows[tows.region == name], settings)
+    for names in _regions_fitted_together(days, settings):
+        curve = _fit_or_warn(days[days.region.isin(names)], names, ages_h, settings, warning_log)
+        if curve is None:
+            continue
+        for group, name in enumerate(names):
+            region = regions[name]
+            p0_per_m2 = curve.p0(group)
+            eggs_per_day = stratified_production(p0_per_m2, region.area_km2, tows[tows.region == name], settings)
             regions[name] = replace(
-                regions[name], p0_per_m2=p0, eggs_per_day=total, curve=curve, group=group, z=curve.z
+                region, p0_per_m2=p0_per_m2, eggs_per_day=eggs_per_day, curve=curve, group=group, z=curve.z
             )
+    return Production(regions, mapped_eggs_per_m2(cruise, counts), observations=days, by_stage=by_stage, ages_h=ages_h)
 
-    return Production(regions, mapped_eggs_per_m2(cruise, counts), days, by_stage, ages_h)
 
-
-def stratified_production(p0_per_m2: Estimate, ground_km2: float, tows: pd.DataFrame, settings: Settings) -> Estimate:
-    """P₀ times the area of stratum 1. The factor 1 + 1/n pays for drawing the strata after the survey."""
-    total = p0_per_m2.times(ground_km2 * M2_PER_KM2)
-    factor = 1 + 1 / len(tows)
+def stratified_production(
+    p0_per_m2: Estimate, stratum_1_km2: float, region_tows: pd.DataFrame, settings: Settings
+) -> Estimate:
+    """Return a region's eggs per day, which is P₀ multiplied by the area of stratum 1."""
+    eggs_per_day = p0_per_m2.times(stratum_1_km2 * M2_PER_KM2)
+    # The strata are drawn after the survey, which adds to the variance.
+    variance_factor = 1 + 1 / len(region_tows)
     if settings.production_variance == "printed":
-        factor *= tows.station_area_km2.sum() / ground_km2
-    return replace(total, variance=total.variance * factor)
+        # Picquelle and Stauffer (1985) print stratum 1's share of the area without its square.
+        variance_factor *= region_tows.station_area_km2.sum() / stratum_1_km2
+    return replace(eggs_per_day, variance=eggs_per_day.variance * variance_factor)
 
 
-def _fit_curve(
-    days: pd.DataFrame, regions: list[str], ages_h: tuple[float, float], settings: Settings, warning_log: WarningLog
+def fit_curve(eggs: EggsAtAge, ages_h: AgeLimits, settings: Settings) -> MortalityCurve:
+    """Fit the mortality curve in the way that the settings choose. Raises FitError."""
+    fit = settings.mortality_fit
+    if fit == "log_linear":
+        return fit_log_linear(eggs, scale_for_zeros=settings.log_linear_zeros == "scale")
+    if fit == "half_day":
+        return fit_half_days(_half_day_means(eggs, ages_h))
+    if fit == "nonlinear" and settings.z_source == "fitted":
+        return fit_least_squares(eggs)
+    # Stage densities, and least squares with a stated Z, are the count model with other variance powers.
+    return fit_count_model(
+        eggs,
+        VARIANCE_POWERS[fit],
+        stated_z(settings),
+        is_z_fixed=is_z_fixed(settings),
+        correct_p0=fit == "count" and settings.p0_correction,
+    )
+
+
+def _age_limits(days: pd.DataFrame, species: Species, settings: Settings) -> AgeLimits:
+    youngest_h = 0 if settings.mortality_fit == "stage_density" else youngest_age_h(species, settings)
+    if settings.max_age_h:
+        return AgeLimits(youngest_h, settings.max_age_h)
+    oldest_egg_h = float(np.max(days.age_h.to_numpy(), initial=youngest_h))
+    return AgeLimits(youngest_h, oldest_egg_h + AGE_MARGIN_H)
+
+
+def _region_before_fit(
+    name: str, tows: pd.DataFrame, days: pd.DataFrame, counts: Counts, ages_h: AgeLimits, warning_log: WarningLog
+) -> RegionEggs:
+    """Return a region's area and number of tows. If it was counted and has no eggs, its production is zero."""
+    stratum_1 = tows[tows.stratum == 1]
+    region = RegionEggs(area_km2=float(stratum_1.station_area_km2.sum()), tows_used=days.tow.nunique())
+    has_eggs = counts.has_eggs[stratum_1.index].any()
+    was_counted = counts.is_counted[tows.index].any()
+    if was_counted and not has_eggs:
+        warning_log.warn(NO_EGGS(), name)
+        return replace(region, p0_per_m2=ZERO_PRODUCTION, eggs_per_day=ZERO_PRODUCTION)
+    if not days.eggs_per_m2.any():
+        warning_log.warn(NO_EGGS_IN_AGE_LIMITS(youngest_h=ages_h.youngest_h, oldest_h=ages_h.oldest_h), name)
+    return region
+
+
+def _regions_fitted_together(days: pd.DataFrame, settings: Settings) -> list[list[str]]:
+    """Return the regions of each curve that is to be fitted. A region without eggs has no curve."""
+    regions_with_eggs = list(days.region[days.eggs_per_m2 > 0].unique())
+    has_one_z = settings.regional_z == "shared" or is_z_fixed(settings)
+    if regions_with_eggs and has_one_z:
+        return [regions_with_eggs]
+    return [[name] for name in regions_with_eggs]
+
+
+def _fit_or_warn(
+    days: pd.DataFrame, regions: list[str], ages_h: AgeLimits, settings: Settings, warning_log: WarningLog
 ) -> MortalityCurve | None:
+    """Return the curve of these regions, or None if the fit fails. Warn of that, and of an implausible Z."""
     place = regions[0] if len(regions) == 1 else WHOLE_SURVEY
+    eggs = eggs_at_age(days, regions)
+    if settings.mortality_fit == "log_linear":
+        _log_zeros_of_log_linear_fit(days, settings, warning_log, place)
+    if settings.mortality_fit == "half_day":
+        _log_limits_of_half_day_fit(_half_day_means(eggs, ages_h), warning_log, place)
+
     try:
-        eggs = eggs_at_age(days, regions)
-        _report_shortcuts(days, eggs, ages_h, settings, warning_log, place)
         curve = fit_curve(eggs, ages_h, settings)
     except FitError as error:
-        positive = days[days.eggs_per_m2 > 0]
-        ages = "–".join(dict.fromkeys(f"{age_h:.0f}" for age_h in (positive.age_h.min(), positive.age_h.max())))
-        sharing = "" if place == WHOLE_SURVEY or settings.regional_z == "shared" else ", or share Z between regions"
-        warning_log.warn_text(
-            "mortality_fit_failed",
-            f"The mortality fit failed: {error}. Its eggs come from {counted(positive.tow.nunique(), 'tow')}, "
-            f"aged {ages} h. It needs eggs over a wider span of ages: check the times, stages and age limits{sharing}. "
-            "A stated Z (z_source) needs no such span.",
-            place,
-        )
+        could_share_z = place != WHOLE_SURVEY and settings.regional_z != "shared"
+        warning_log.warn(_failure_message(error, days, could_share_z), place)
         return None
+
     if curve.z_per_day < 0:
-        warning_log.warn_text(
-            "negative_z",
-            f"Egg mortality Z is negative ({curve.z_per_day:.3g} per day): old eggs outnumber young ones, which "
-            "cannot be true of the sea. P₀ and biomass are then probably too low. Check times, time zone and staging; "
-            "if they are right, draw Z toward a stated value or earlier surveys (z_source).",
-            place,
-        )
+        warning_log.warn(NEGATIVE_Z(z_per_day=curve.z_per_day, setting=setting_name("z_source")), place)
     elif curve.z_per_day > STEEP_Z_PER_DAY and not is_z_fixed(settings):
-        warning_log.warn_text(
-            "steep_z",
-            f"Egg mortality Z is {curve.z_per_day:.3g} per day. So steep a curve usually follows a few rich tows "
-            "of young eggs, and P₀ and biomass may be far too high. Look at the mortality curve.",
-            place,
-        )
+        warning_log.warn(STEEP_Z(z_per_day=curve.z_per_day), place)
     return curve
 
 
-def fit_curve(eggs: EggsAtAge, ages_h: tuple[float, float], settings: Settings) -> MortalityCurve:
-    fit = settings.mortality_fit
-    if fit == "log_linear":
-        return fit_log_linear(eggs, settings.log_linear_zeros == "scale")
-    if fit == "half_day":
-        return fit_half_days(half_day_means(eggs, ages_h[0] / 24, ages_h[1] / 24))
-    if fit == "nonlinear" and settings.z_source == "fitted":
-        return fit_least_squares(eggs)
-    corrected = fit == "count" and settings.p0_correction
-    return fit_by_tow(eggs, VARIANCE_POWERS[fit], stated_z(settings), is_z_fixed(settings), corrected)
+def _failure_message(error: FitError, days: pd.DataFrame, could_share_z: bool) -> Message:
+    """Say why the fit failed, which eggs it had, and what the user can do."""
+    days_with_eggs = days[days.eggs_per_m2 > 0]
+    tow_count = days_with_eggs.tow.nunique()
+    youngest_h = days_with_eggs.age_h.min()
+    oldest_h = days_with_eggs.age_h.max()
+    if round(youngest_h) == round(oldest_h):
+        eggs = EGGS_OF_ONE_AGE(count=tow_count, age_h=youngest_h)
+    else:
+        eggs = EGGS_OF_SEVERAL_AGES(count=tow_count, youngest_h=youngest_h, oldest_h=oldest_h)
+    advice = sentences(WIDEN_AGES(), SHARE_Z() if could_share_z else None, STATE_Z(setting=setting_name("z_source")))
+    return FIT_FAILED(cause=as_message(error), eggs=eggs, advice=advice)
 
 
-def _report_shortcuts(
-    days: pd.DataFrame,
-    eggs: EggsAtAge,
-    ages_h: tuple[float, float],
-    settings: Settings,
-    warning_log: WarningLog,
-    place: str,
-) -> None:
-    if settings.mortality_fit == "log_linear" and (zeros := day_names(days[days.eggs_per_m2 == 0])):
-        warning_log.leave_out("egg day", zeros, "the log-linear line", "It has no eggs, and so no logarithm.")
-        scaled = settings.log_linear_zeros == "scale"
-        outcome = "P₀ was scaled by the share of days with eggs" if scaled else "Dropping them overstates P₀"
-        message = f"The log-linear fit cannot use {len(zeros):,} of {len(days):,} egg days, which have no eggs."
-        warning_log.warn_text("zeros_in_log_fit", f"{message} {outcome}; least squares uses them all.", place)
-    if settings.mortality_fit == "half_day":
-        means = half_day_means(eggs, ages_h[0] / 24, ages_h[1] / 24)
-        empty = [f"around {24 * age_days:.0f} h" for age_days in means.age_days[means.eggs_per_m2 == 0]]
-        warning_log.leave_out("half day", empty, "the mortality curve", "It has no eggs, and so no logarithm.")
-        warning_log.warn_text(
-            "half_day_variance",
-            "The half-day fit's standard errors rest on a handful of means and are not realistic "
-            "(Picquelle and Stauffer 1985).",
-            place,
-        )
+def _log_zeros_of_log_linear_fit(days: pd.DataFrame, settings: Settings, warning_log: WarningLog, place: str) -> None:
+    empty_days = egg_day_identifiers(days[days.eggs_per_m2 == 0])
+    if not empty_days:
+        return
+    warning_log.exclude(RecordKind.EGG_DAY, empty_days, LOG_LINEAR_FIT, NO_LOGARITHM())
+    warning = ZEROS_SCALED if settings.log_linear_zeros == "scale" else ZEROS_DROPPED
+    warning_log.warn(warning(count=len(empty_days), total=len(days)), place)
+
+
+def _log_limits_of_half_day_fit(means: EggsAtAge, warning_log: WarningLog, place: str) -> None:
+    # These are identifiers, which results store untranslated.
+    empty_half_days = [f"around {24 * age_days:.0f} h" for age_days in means.age_days[means.eggs_per_m2 == 0]]
+    warning_log.exclude(RecordKind.HALF_DAY, empty_half_days, MORTALITY_CURVE, NO_LOGARITHM())
+    warning_log.warn(HALF_DAY_VARIANCE(), place)
+
+
+def _half_day_means(eggs: EggsAtAge, ages_h: AgeLimits) -> EggsAtAge:
+    return half_day_means(eggs, youngest_days=ages_h.youngest_h / 24, oldest_days=ages_h.oldest_h / 24)

@@ -1,164 +1,267 @@
 """The observations that a mortality curve is fitted to. An egg day is one night's eggs in one tow."""
 
-from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.common.warnings import EstimateError, WarningLog, counted, named
-from estimation.methods.daily.eggs.ageing import AGEING, egg_days
+from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type, sentences
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.exclusions import EGG_PRODUCTION
+from estimation.methods.common.results import RecordKind
+from estimation.methods.common.settings import setting_name
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.eggs.ageing import AGEING_RULES, egg_days
 from estimation.methods.daily.eggs.cohorts import hatched_share, nights_by_probability, stage_densities
 from estimation.methods.daily.eggs.densities import Counts, with_disintegrated_shared
 from estimation.methods.daily.eggs.mortality import EggsAtAge
-from estimation.methods.daily.eggs.production import usable_tows, warn_of_extrapolation
+from estimation.methods.daily.eggs.spawning_clock import (
+    spawning_clock_h as spawning_clock_h,  # TEMPORARY: other modules use eggs.spawning_clock
+)
+from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
-from surveys.domain.clock import hour_on, standard_offset, zone_named
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.development import mean_stage_ages_h
-from surveys.domain.positions import middle_longitude
 from surveys.domain.species import Species
 
-CLOCK_FROM_SUN_H = 3.0
-# Of a night's eggs. Below this, dividing by the share would make a stray egg count for a great many.
-LEAST_PRESENT = 0.05
+# The least share of a night's eggs that must be present. Dividing by less would make a stray egg count for very many.
+MIN_SHARE_PRESENT = 0.05
+# Hatching distorts Lo's rules if the oldest fitted age is this far beyond the mean age of the last stage, unless the
+# settings also limit the share that has hatched to at most SAFE_HATCHED_SHARE.
+HATCHING_MARGIN_H = 3
+SAFE_HATCHED_SHARE = 0.3
+
+# The columns that each observation takes from its tow.
+TOW_COLUMNS = ["tow", "region", "station_area_km2", "effective_area_m2", "temperature_c", "clock_h"]
+
+MORTALITY_CURVE = gettext_lazy("the mortality curve")
+
+EGGS_ONLY_IN_STRATUM_0 = plural_message_type(
+    "stratum_1.no_eggs",
+    "No tow of stratum 1 has an egg, but {count:,} tow of stratum 0 has eggs. "
+    "Correct the strata, or let EPM calculate them: set {setting} to computed.",
+    "No tow of stratum 1 has an egg, but {count:,} tows of stratum 0 have eggs. "
+    "Correct the strata, or let EPM calculate them: set {setting} to computed.",
+)
+NO_STAGED_EGGS = message_type(
+    "stratum_1.no_staged_eggs", "No tow of stratum 1 has both a staged egg and a count for every stage."
+)
+STAGES_BLANK = plural_message_type(
+    "stratum_1.stages_blank",
+    "A stage is blank in {count:,} tow ({names}). Write 0 for a stage that had no eggs.",
+    "A stage is blank in {count:,} tows ({names}). Write 0 for a stage that had no eggs.",
+)
+EGGS_IN_STRATUM_0 = plural_message_type(
+    "eggs_in_stratum_0",
+    "Stratum 0 is assumed to have no eggs, but there are eggs in {count:,} tow ({names}) of that stratum.",
+    "Stratum 0 is assumed to have no eggs, but there are eggs in {count:,} tows ({names}) of that stratum.",
+)
+TOWS_NOT_FITTED = plural_message_type(
+    "tows_left_out.mortality_curve",
+    "The mortality curve excludes {count:,} tow ({names}) of stratum 1. "
+    "Its area still counts, with the P₀ of the other tows.",
+    "The mortality curve excludes {count:,} tows ({names}) of stratum 1. "
+    "Their area still counts, with the P₀ of the other tows.",
+)
+UNFINISHED_SPAWNING = message_type(
+    "unfinished_spawning",
+    "Eggs are fitted from an age of {youngest_h:g} h, but spawning continues for {half_width_h:g} h after its peak. "
+    "The youngest eggs are therefore undersampled, which makes Z and biomass too low.",
+)
+HATCHING_BEFORE_OLDEST_AGE = message_type(
+    "hatching_within_age_limits.oldest_age",
+    "At the median temperature, the last stage is {last_stage_h:.0f} h old, but eggs up to {oldest_h:g} h are fitted. "
+    "Hatching is then mistaken for death, which makes Z and biomass too high. "
+    "Lower the oldest age ({setting}), or use the recommended preset.",
+)
+HATCHING_WITHOUT_OLDEST_AGE = message_type(
+    "hatching_within_age_limits.no_limit",
+    "At the median temperature, the last stage is {last_stage_h:.0f} h old, but eggs of any age are fitted. "
+    "Hatching is then mistaken for death, which makes Z and biomass too high. "
+    "Set an oldest age ({setting}), or use the recommended preset.",
+)
+
+HAS_EGGS_IN_STRATUM_0 = message_type("unused.eggs_in_stratum_0", "It has eggs, but it was put in stratum 0.")
+OFF_SPAWNING_GROUND = message_type("unused.stratum_0", "It is in stratum 0, outside the spawning ground.")
+POLYGON_ON_LAND = message_type("unused.polygon_on_land", "Its whole polygon is on land.")
+TOO_YOUNG = message_type("unused.too_young", "The eggs are younger than {age_h:g} h.")
+TOO_OLD = message_type("unused.too_old", "The eggs are older than {age_h:g} h.")
+TOO_MANY_HATCHED = message_type(
+    "unused.hatched", "More than {percent:g}% of the eggs have hatched, at the temperature of the tow."
+)
+TOO_FEW_PRESENT = message_type(
+    "unused.not_present", "Nearly all of that night's eggs are not yet spawned, or have already hatched."
+)
 
 
-def observations(
+class EggObservations(NamedTuple):
+    """The eggs of the usable tows of stratum 1, by age.
+
+    Both tables have the columns in TOW_COLUMNS, and `age_h`, `eggs_per_m2` and `present`.
+    """
+
+    # What the curve is fitted to: the egg days within the age limits, or `by_stage` for the fit by stage densities.
+    to_fit: pd.DataFrame
+    # A row for each tow and stage.
+    by_stage: pd.DataFrame
+
+
+def egg_observations(
     cruise: CruiseTables, tows: pd.DataFrame, counts: Counts, settings: Settings, warning_log: WarningLog
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """What is fitted, and the same tows by stage. `tows` have their regions, strata and areas."""
+) -> EggObservations:
+    """Age the eggs of a species that spawns at one time of day.
+
+    Args:
+        cruise: It gives the species and the time zone.
+        tows: The cruise's tows, with their regions, strata and station areas filled in.
+        counts: Their eggs.
+        settings: They choose the way of ageing, and the age limits.
+        warning_log: It is told of each tow and egg day that is not used.
+
+    Raises:
+        EstimateError: If stratum 1 has no usable tow, or no staged egg.
+    """
     species = cruise.species
-    usable, eggs_per_m2 = _tows_in_fit(tows, species, counts, warning_log)
+    is_used = _tows_to_fit(tows, counts, warning_log)
+    warn_of_extrapolation(tows[is_used], species, warning_log)
+    eggs_per_m2 = _eggs_per_m2_by_stage(tows, counts, is_used)
     clock_h = spawning_clock_h(cruise, tows, warning_log)
-    used = tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[usable]
-    temperature_c, clock_h = used.temperature_c.to_numpy(), clock_h[usable]
+    used_tows = tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[is_used]
+    temperature_c = used_tows.temperature_c.to_numpy()
 
-    def with_tows(days: pd.DataFrame) -> pd.DataFrame:
-        names = ["tow", "region", "station_area_km2", "effective_area_m2", "temperature_c", "clock_h"]
-        return used[names].iloc[days.row].reset_index(drop=True).join(days.reset_index(drop=True).iloc[:, 1:])
-
-    by_stage = with_tows(stage_densities(species, temperature_c, eggs_per_m2))
+    by_stage = _with_tow_columns(stage_densities(species, temperature_c, eggs_per_m2), used_tows)
     if settings.mortality_fit == "stage_density":
-        return by_stage, by_stage
+        return EggObservations(to_fit=by_stage, by_stage=by_stage)
     if settings.ageing == "probability":
-        days = nights_by_probability(species, temperature_c, clock_h, eggs_per_m2)
+        days = nights_by_probability(species, temperature_c, clock_h[is_used], eggs_per_m2)
     else:
-        assert species.spawning_half_width_h is not None
-        age_h = AGEING[settings.ageing](species, temperature_c, clock_h)
-        days = egg_days(age_h, eggs_per_m2, species.spawning_half_width_h)
-        days = days.assign(present=1.0, hatched=hatched_share(species, temperature_c[days.row], days.age_h.to_numpy()))
-        _warn_of_limits(species, temperature_c, settings, warning_log)
-    return _within_limits(with_tows(days), species, settings, warning_log), by_stage
+        days = _days_by_los_rules(species, temperature_c, clock_h[is_used], eggs_per_m2, settings)
+        _warn_of_unfinished_spawning(species, settings, warning_log)
+        _warn_of_hatching(species, temperature_c, settings, warning_log)
+    days = _within_age_limits(_with_tow_columns(days, used_tows), species, settings, warning_log)
+    return EggObservations(to_fit=days, by_stage=by_stage)
 
 
-def youngest_h(species: Species, settings: Settings) -> float:
-    return (species.spawning_half_width_h or 0) if settings.min_age_h is None else settings.min_age_h
+observations = egg_observations  # TEMPORARY: use egg_observations
+
+
+def youngest_age_h(species: Species, settings: Settings) -> float:
+    """Return the youngest age that is fitted: that of the settings, or else the age at which spawning has ended."""
+    if settings.min_age_h is not None:
+        return settings.min_age_h
+    return species.spawning_half_width_h or 0
 
 
 def eggs_at_age(days: pd.DataFrame, regions: list[str]) -> EggsAtAge:
-    """Of these regions. Tows are numbered in the order of `days.tow.unique()`."""
+    """Return the observations of these regions as the arrays that a fit takes.
+
+    Groups are numbered in the order of `regions`, and tows in the order in which they first appear.
+    """
     days = days[days.region.isin(regions)]
+    tow_numbers, _tows = pd.factorize(days.tow)
     return EggsAtAge(
-        days.age_h.to_numpy() / 24,
-        days.eggs_per_m2.to_numpy(),
-        (days.station_area_km2 * days.present).to_numpy(),
-        pd.Index(regions).get_indexer(days.region),
-        pd.factorize(days.tow)[0],
+        age_days=days.age_h.to_numpy() / 24,
+        eggs_per_m2=days.eggs_per_m2.to_numpy(),
+        weights=(days.station_area_km2 * days.present).to_numpy(),
+        group=pd.Index(regions).get_indexer(days.region),
+        tow=tow_numbers,
     )
 
 
-def day_names(days: pd.DataFrame) -> list[str]:
-    ages = (f"at {age_h:.0f} h" if age_h >= 0 else "before the peak" for age_h in days.age_h.tolist())
-    return [f"tow {tow} {age}" for tow, age in zip(days.tow.tolist(), ages, strict=True)]
+def egg_day_identifiers(days: pd.DataFrame) -> list[str]:
+    """Return an identifier for each egg day, such as "tow 12 at 79 h". Results store these, untranslated."""
+    return [
+        f"tow {tow} at {age_h:.0f} h" if age_h >= 0 else f"tow {tow} before the peak"
+        for tow, age_h in zip(days.tow.tolist(), days.age_h.tolist(), strict=True)
+    ]
 
 
-def spawning_clock_h(cruise: CruiseTables, tows: pd.DataFrame, warning_log: WarningLog) -> FloatArray:
-    """Each tow's hour on the clock of the species' spawning hour, which daylight saving never shifts."""
-    clock, times = cruise.species.spawning_clock, tows.time.dropna()
-    offset = standard_offset(zone_named(cruise.timezone), min(times)) if len(times) else timedelta()
-    from_sun_h = abs((offset.total_seconds() / 3600 - middle_longitude(tows.longitude) / 15 + 12) % 24 - 12)
-    if clock == "standard" and from_sun_h > CLOCK_FROM_SUN_H:
-        warning_log.warn_text(
-            "clock_far_from_sun",
-            f"Eggs are aged on the standard time of {cruise.timezone}, which is {from_sun_h:.0f} h from solar time "
-            "at the tows. The ages are wrong unless the spawning hour is given on that clock. Set the cruise's "
-            "timezone to the local one, and write times in UTC with a Z.",
-        )
-    places = zip(tows.time.tolist(), tows.longitude.tolist(), strict=True)
-    return np.array([hour_on(clock, time, offset, east) if pd.notna(time) else np.nan for time, east in places])
+def _tows_to_fit(tows: pd.DataFrame, counts: Counts, warning_log: WarningLog) -> BoolArray:
+    """Return which tows are fitted: the usable ones of stratum 1. The others are logged."""
+    in_stratum_1 = (tows.stratum == 1).to_numpy()
+    stray_tows = tows.tow[~in_stratum_1 & counts.has_eggs]
+    if not (in_stratum_1 & counts.has_eggs).any():
+        raise EstimateError(EGGS_ONLY_IN_STRATUM_0(count=len(stray_tows), setting=setting_name("strata")))
+    warning_log.exclude(RecordKind.TOW, stray_tows, EGG_PRODUCTION, HAS_EGGS_IN_STRATUM_0())
+    warning_log.warn_about(EGGS_IN_STRATUM_0, stray_tows)
+
+    empty_tows = tows.tow[~in_stratum_1 & ~counts.has_eggs & ~counts.is_excluded]
+    warning_log.exclude(RecordKind.TOW, empty_tows, MORTALITY_CURVE, OFF_SPAWNING_GROUND())
+    has_sea = (tows.station_area_km2 > 0).to_numpy()
+    warning_log.exclude(RecordKind.TOW, tows.tow[in_stratum_1 & ~has_sea], EGG_PRODUCTION, POLYGON_ON_LAND())
+
+    is_usable = usable_tows(tows, counts, in_stratum_1 & has_sea, warning_log)
+    warning_log.warn_about(TOWS_NOT_FITTED, tows.tow[in_stratum_1 & ~is_usable & ~counts.is_excluded])
+    return is_usable
 
 
-def _tows_in_fit(
-    tows: pd.DataFrame, species: Species, counts: Counts, warning_log: WarningLog
-) -> tuple[BoolArray, FloatArray]:
-    """Which tows are used, and their eggs per m² by stage."""
-    on_ground = (tows.stratum == 1).to_numpy()
-    stray = tows.tow[~on_ground & counts.has_eggs]
-    if not (on_ground & counts.has_eggs).any():
-        raise EstimateError(
-            f"No tow of stratum 1 has an egg, but {counted(len(stray), 'tow')} of stratum 0 did. "
-            "Correct the strata, or have them computed (strata=computed)."
-        )
-    warning_log.leave_out("tow", stray, "egg production", "It has eggs, but was put in stratum 0.")
-    warning_log.warn_about_text(
-        "eggs_in_stratum_0", "tow", stray, "Stratum 0 counts as having no eggs, but there are some in {}."
-    )
-    warning_log.leave_out(
-        "tow",
-        tows.tow[~on_ground & ~counts.has_eggs & ~counts.set_aside],
-        "the mortality curve",
-        "Stratum 0: beyond the spawning ground.",
-    )
-    at_sea = (tows.station_area_km2 > 0).to_numpy()
-    warning_log.leave_out("tow", tows.tow[on_ground & ~at_sea], "egg production", "Its whole polygon is on land.")
-    usable = usable_tows(tows, counts, on_ground & at_sea, warning_log)
-    warning_log.warn_about_text(
-        "tows_left_out",
-        "tow",
-        tows.tow[on_ground & ~usable & ~counts.set_aside],
-        "The mortality curve leaves out {} of stratum 1. The area is kept, and takes the P₀ of the other tows.",
-    )
-    warn_of_extrapolation(tows[usable], species, warning_log)
-
-    stratum_total = counts.staged[on_ground & counts.is_counted].sum(axis=0)
+def _eggs_per_m2_by_stage(tows: pd.DataFrame, counts: Counts, is_used: BoolArray) -> FloatArray:
+    """Return the density of each stage (columns) in each used tow (rows), including the disintegrated eggs."""
+    in_stratum_1 = (tows.stratum == 1).to_numpy()
+    stratum_total = counts.staged[in_stratum_1 & counts.is_counted].sum(axis=0)
     if not stratum_total.any():
-        blank = list(tows.tow[on_ground & ~counts.is_counted])
-        hint = f" A stage is blank in {named('tow', blank)}; write 0 where it had no eggs." if blank else ""
-        raise EstimateError(f"No tow of stratum 1 has both a staged egg and a count for every stage.{hint}")
-    eggs = with_disintegrated_shared(counts.staged[usable], counts.disintegrated[usable], stratum_total)
-    return usable, eggs / counts.effective_area_m2[usable, None]
+        uncounted = list(tows.tow[in_stratum_1 & ~counts.is_counted])
+        advice = STAGES_BLANK(count=len(uncounted), names=listed(uncounted)) if uncounted else None
+        raise EstimateError(sentences(NO_STAGED_EGGS(), advice))
+    eggs = with_disintegrated_shared(counts.staged[is_used], counts.disintegrated[is_used], stratum_total)
+    return eggs / counts.effective_area_m2[is_used, None]
 
 
-def _within_limits(days: pd.DataFrame, species: Species, settings: Settings, warning_log: WarningLog) -> pd.DataFrame:
-    youngest, oldest, hatched = youngest_h(species, settings), settings.max_age_h, settings.max_hatched_share
-    kept = np.ones(len(days), bool)
-    for beyond, reason in (
-        (days.age_h < youngest, f"Younger than {youngest:g} h."),
-        (days.age_h > (oldest or np.inf), f"Older than {oldest or 0:g} h."),
-        (days.hatched > (hatched or 1), f"Over {100 * (hatched or 0):g}% hatched, at the tow's temperature."),
-        (days.present < LEAST_PRESENT, "Nearly all of that night's eggs are unspawned or have hatched."),
-    ):
-        warning_log.leave_out("egg day", day_names(days[kept & beyond]), "the mortality curve", reason)
-        kept &= ~beyond.to_numpy()
-    return days[kept]
+def _days_by_los_rules(
+    species: Species, temperature_c: FloatArray, clock_h: FloatArray, eggs_per_m2: FloatArray, settings: Settings
+) -> pd.DataFrame:
+    """Return the egg days by one of the rules of Lo (1985), in which all of a night's eggs count as present."""
+    assert species.spawning_half_width_h is not None
+    age_h = AGEING_RULES[settings.ageing](species, temperature_c, clock_h)
+    days = egg_days(age_h, eggs_per_m2, first_day_starts_h=species.spawning_half_width_h)
+    hatched = hatched_share(species, temperature_c[days.row], days.age_h.to_numpy())
+    return days.assign(present=1.0, hatched=hatched)
 
 
-def _warn_of_limits(species: Species, temperature_c: FloatArray, settings: Settings, warning_log: WarningLog) -> None:
-    """Lo's rules allow neither for unfinished spawning nor for hatching, so the age limits must."""
-    if youngest_h(species, settings) < (species.spawning_half_width_h or 0):
-        warning_log.warn_text(
-            "unfinished_spawning",
-            f"Eggs from {settings.min_age_h:g} h are fitted, but spawning goes on for "
-            f"{species.spawning_half_width_h:g} h after its peak. The youngest are then undersampled, "
-            "which understates Z and biomass.",
-        )
+def _with_tow_columns(days: pd.DataFrame, used_tows: pd.DataFrame) -> pd.DataFrame:
+    """Return the observations, with the columns of each one's tow in place of its `row`."""
+    tow_columns = used_tows[TOW_COLUMNS].iloc[days.row].reset_index(drop=True)
+    return tow_columns.join(days.drop(columns="row").reset_index(drop=True))
+
+
+def _within_age_limits(
+    days: pd.DataFrame, species: Species, settings: Settings, warning_log: WarningLog
+) -> pd.DataFrame:
+    """Return the egg days that are fitted. Each of the others is logged, with the first limit that it breaks."""
+    is_fitted = np.ones(len(days), bool)
+
+    def exclude(is_beyond_limit: pd.Series, reason: Message) -> None:
+        is_newly_excluded = is_fitted & is_beyond_limit.to_numpy()
+        warning_log.exclude(RecordKind.EGG_DAY, egg_day_identifiers(days[is_newly_excluded]), MORTALITY_CURVE, reason)
+        is_fitted[is_newly_excluded] = False
+
+    youngest_h = youngest_age_h(species, settings)
+    exclude(days.age_h < youngest_h, TOO_YOUNG(age_h=youngest_h))
+    if settings.max_age_h:
+        exclude(days.age_h > settings.max_age_h, TOO_OLD(age_h=settings.max_age_h))
+    if settings.max_hatched_share:
+        exclude(days.hatched > settings.max_hatched_share, TOO_MANY_HATCHED(percent=100 * settings.max_hatched_share))
+    exclude(days.present < MIN_SHARE_PRESENT, TOO_FEW_PRESENT())
+    return days[is_fitted]
+
+
+def _warn_of_unfinished_spawning(species: Species, settings: Settings, warning_log: WarningLog) -> None:
+    """Warn if the youngest age lets in a spawning that is still under way, which Lo's rules do not allow for."""
+    youngest_h = youngest_age_h(species, settings)
+    half_width_h = species.spawning_half_width_h or 0
+    if youngest_h < half_width_h:
+        warning_log.warn(UNFINISHED_SPAWNING(youngest_h=youngest_h, half_width_h=half_width_h))
+
+
+def _warn_of_hatching(species: Species, temperature_c: FloatArray, settings: Settings, warning_log: WarningLog) -> None:
+    """Warn if the limits let in eggs that are hatching, which Lo's rules do not allow for."""
+    if settings.max_hatched_share and settings.max_hatched_share <= SAFE_HATCHED_SHARE:
+        return
     last_stage_h = float(np.median(mean_stage_ages_h(species, temperature_c)[:, -1]))
-    if last_stage_h < (settings.max_age_h or np.inf) - 3 and (settings.max_hatched_share or 1) > 0.3:
-        fitted = f"up to {settings.max_age_h:g} h" if settings.max_age_h else "of any age"
-        warning_log.warn_text(
-            "hatching_within_age_limits",
-            f"At the median temperature the last stage is {last_stage_h:.0f} h old, but eggs {fitted} are fitted. "
-            "Hatching is then read as death, which overstates Z and biomass. "
-            "Lower the oldest age (max_age_h), or use the recommended preset.",
-        )
+    setting = setting_name("max_age_h")
+    if not settings.max_age_h:
+        warning_log.warn(HATCHING_WITHOUT_OLDEST_AGE(last_stage_h=last_stage_h, setting=setting))
+    elif last_stage_h < settings.max_age_h - HATCHING_MARGIN_H:
+        warning = HATCHING_BEFORE_OLDEST_AGE(last_stage_h=last_stage_h, oldest_h=settings.max_age_h, setting=setting)
+        warning_log.warn(warning)

@@ -1,106 +1,110 @@
-"""Daily egg production of each region: what both kinds of spawner share."""
+"""The daily egg production of each region, in the form that both kinds of spawner give it."""
 
 from dataclasses import dataclass, field
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.common.warnings import EstimateError, WarningLog
-from estimation.methods.daily.eggs.densities import Counts
 from estimation.methods.daily.eggs.mortality import MortalityCurve
-from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray, sum_of
-from surveys.domain.species import Species
+from estimation.methods.daily.eggs.usable_tows import (
+    warn_of_extrapolation as warn_of_extrapolation,  # TEMPORARY: use eggs.usable_tows
+)
+from estimation.methods.statistics.estimates import Estimate, FloatArray, sum_of
 
 M2_PER_KM2 = 1e6
-NOTHING = Estimate(0.0, 0.0)
+# The production of a region in which no egg was found.
+ZERO_PRODUCTION = Estimate(value=0.0, variance=0.0)
+NOTHING = ZERO_PRODUCTION  # TEMPORARY: use ZERO_PRODUCTION
+
+
+class AgeLimits(NamedTuple):
+    """The span of egg ages that a mortality curve is fitted to."""
+
+    youngest_h: float
+    oldest_h: float
+
+
+class SharedCurve(NamedTuple):
+    """A mortality curve, with the regions that it was fitted to in the order of its groups."""
+
+    curve: MortalityCurve
+    regions: list[str]
 
 
 @dataclass(frozen=True)
 class RegionEggs:
-    """Estimates are None where the region's tows cannot give them."""
+    """One region's egg production. An estimate is None if the region's tows cannot give it."""
 
+    # The area that P₀ applies to.
     area_km2: float
     tows_used: int
     p0_per_m2: Estimate | None = None
     eggs_per_day: Estimate | None = None
-    # The curve, and which of its groups this region is.
+    # The mortality curve, and which of its groups this region is.
     curve: MortalityCurve | None = None
     group: int = 0
+    # The Z that was used, whether fitted or stated.
     z: Estimate | None = None
-    # Where no curve is fitted: how far one standard error of a stated Z moves production.
+    # Where no curve is fitted: how far one standard error of a stated Z moves `eggs_per_day`.
     eggs_per_z_error: float = 0.0
 
 
 @dataclass(frozen=True)
 class Production:
+    """A survey's egg production, with the observations that it was estimated from."""
+
     regions: dict[str, RegionEggs]
     # For each tow, the density that the map shows.
     eggs_per_m2: FloatArray
-    # What the estimate was made from: egg days, or each tow's daily production.
+    # A row for each egg day or stage that was fitted. If the species spawns round the clock, a row for each tow.
     observations: pd.DataFrame = field(repr=False)
-    # The same tows by stage, for a species with a daily peak.
+    # A row for each stage of the same tows. None if the species spawns round the clock.
     by_stage: pd.DataFrame | None = field(default=None, repr=False)
-    # The span of ages that was fitted.
-    ages_h: tuple[float, float] = (0.0, 0.0)
+    ages_h: AgeLimits = AgeLimits(0.0, 0.0)  # noqa: RUF009
 
     @property
     def total(self) -> Estimate | None:
+        """The eggs spawned each day in all the regions. None if any region has no estimate."""
         parts = [region.eggs_per_day for region in self.regions.values() if region.eggs_per_day]
-        return sum_of(parts, float(self.covariance.sum())) if len(parts) == len(self.regions) else None
+        if len(parts) < len(self.regions):
+            return None
+        return sum_of(parts, variance=float(self.covariance.sum()))
 
     @property
-    def curves(self) -> list[tuple[MortalityCurve, list[str]]]:
-        """Each fitted curve, with its regions in the order of its groups."""
-        fitted = {id(region.curve): region.curve for region in self.regions.values() if region.curve}
-        return [
-            (
-                curve,
-                sorted((n for n, r in self.regions.items() if r.curve is curve), key=lambda n: self.regions[n].group),
-            )
-            for curve in fitted.values()
-        ]
+    def curves(self) -> list[SharedCurve]:
+        """Each fitted curve once, with its regions."""
+        # Regions that were fitted together hold the same object.
+        by_identity: dict[int, SharedCurve] = {}
+        for name, region in self.regions.items():
+            if region.curve:
+                shared = by_identity.setdefault(id(region.curve), SharedCurve(region.curve, []))
+                shared.regions.append(name)
+        for shared in by_identity.values():
+            shared.regions.sort(key=lambda name: self.regions[name].group)
+        return list(by_identity.values())
 
     @property
     def covariance(self) -> FloatArray:
-        """Between the regions' productions. Regions that share a Z err together."""
+        """The covariance matrix of the regions' `eggs_per_day`. Regions that share a Z also share its error."""
         regions = list(self.regions.values())
         se = np.array([region.eggs_per_day.se if region.eggs_per_day else 0.0 for region in regions])
         correlation = np.eye(len(regions))
-        for (i, j), _ in np.ndenumerate(correlation):
-            curve, a, b = regions[i].curve, regions[i].group, regions[j].group
-            if curve and curve is regions[j].curve and se[i] * se[j] > 0:
-                correlation[i, j] = curve.covariance[a, b] / (curve.p0(a).se * curve.p0(b).se)
-        from_z = np.array([region.eggs_per_z_error for region in regions])
-        return correlation * np.outer(se, se) + np.outer(from_z, from_z) - np.diag(from_z**2)
+        for i, j in permutations(range(len(regions)), 2):
+            if se[i] * se[j] > 0:
+                correlation[i, j] = _p0_correlation(regions[i], regions[j])
+
+        error_from_z = np.array([region.eggs_per_z_error for region in regions])
+        from_stated_z = np.outer(error_from_z, error_from_z)
+        # Each region's own variance already includes this error.
+        np.fill_diagonal(from_stated_z, 0)
+        return correlation * np.outer(se, se) + from_stated_z
 
 
-def usable_tows(tows: pd.DataFrame, counts: Counts, wanted: BoolArray, warning_log: WarningLog) -> BoolArray:
-    """The wanted tows that have all that a production needs. The others are reported as left out."""
-    usable = wanted & ~counts.set_aside
-    faults = [f"A biologist left out {(wanted & ~usable).sum():,}."] if (wanted & ~usable).any() else []
-    for lacking, reason in (
-        (~counts.is_counted, "A stage that the estimate needs was not counted."),
-        (tows.fraction_sorted.isna(), "The fraction sorted is blank."),
-        (np.isnan(counts.effective_area_m2), "Neither the sampled area nor the readings that give it are known."),
-        (tows.temperature_c.isna(), "The temperature is blank."),
-    ):
-        lacking = usable & np.asarray(lacking)
-        warning_log.leave_out("tow", tows.tow[lacking], "egg production", reason)
-        faults += [f"{reason[:-1]} in {lacking.sum():,}."] if lacking.any() else []
-        usable &= ~lacking
-    if not usable.any():
-        where = "" if wanted.all() else " of stratum 1"
-        raise EstimateError(f"None of the {wanted.sum():,} tows{where} can be used. {' '.join(faults)}")
-    return usable
-
-
-def warn_of_extrapolation(tows: pd.DataFrame, species: Species, warning_log: WarningLog) -> None:
-    low, high = species.development.min_temperature_c, species.development.max_temperature_c
-    outside = tows[(tows.temperature_c < low) | (tows.temperature_c > high)]
-    warning_log.warn_about_text(
-        "temperature_out_of_range",
-        "tow",
-        (f"{tow} at {degrees:g} °C" for tow, degrees in zip(outside.tow, outside.temperature_c, strict=True)),
-        f"The temperature of {{}} is outside the development curve's range of {low:g}–{high:g} °C. "
-        "The curve was extrapolated. Check the readings.",
-    )
+def _p0_correlation(first: RegionEggs, second: RegionEggs) -> float:
+    """Return the correlation of two regions' P₀, which is zero unless one curve was fitted to both."""
+    curve = first.curve
+    if curve is None or curve is not second.curve:
+        return 0.0
+    return curve.covariance[first.group, second.group] / (curve.p0(first.group).se * curve.p0(second.group).se)

@@ -11,7 +11,7 @@ import pytest
 
 from estimation.api import EstimateError, borrow, estimate, read_cruise
 from estimation.methods.daily.eggs.cohorts import nights_by_probability
-from estimation.methods.daily.eggs.count_model import fit_by_tow
+from estimation.methods.daily.eggs.count_model import fit_count_model
 from estimation.methods.daily.eggs.mortality import EggsAtAge
 from estimation.methods.daily.eggs.stated_z import next_survey
 from estimation.methods.statistics.estimates import Estimate
@@ -129,7 +129,7 @@ def test_a_prior_lies_between_the_fitted_and_the_fixed_z():
 
 def test_a_stated_z_rescues_eggs_of_one_age():
     eggs = EggsAtAge(np.full(4, 0.5), np.array([0.0, 10, 20, 50]), np.ones(4), np.zeros(4, int), np.arange(4))
-    assert fit_by_tow(eggs, 1.5, Estimate(0.4, 0.01)).p0().value == pytest.approx(20 * np.exp(0.2))
+    assert fit_count_model(eggs, 1.5, Estimate(0.4, 0.01)).p0().value == pytest.approx(20 * np.exp(0.2))
 
 
 def test_earlier_surveys_that_disagree_make_a_wide_prior():
