@@ -1,0 +1,64 @@
+"""A whole simulated cruise, with its tows, its trawls and its true values."""
+
+from datetime import timedelta
+
+import numpy as np
+
+from epmsite.text import message_type
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.method import SimulatedExample
+from estimation.methods.daily.simulation.adults import simulated_adults
+from estimation.methods.daily.simulation.tows import simulated_tows
+from estimation.methods.daily.simulation.world import CRUISE_DAYS, OUT_OF_RANGE, START, World, true_values
+from estimation.methods.geometry.polygons import LandSource
+from surveys.domain.cruise import CruiseTables, frames_of
+from surveys.domain.species import Species
+
+MAX_NAME_LENGTH = 200
+
+NO_DAILY_PEAK = message_type(
+    "simulation.no_daily_peak",
+    "The simulator needs a daily peak of spawning and the mean ages of the stages. "
+    "The profile of {species} does not have these.",
+)
+
+
+def simulate_cruise(species: Species, world: World, seed: int, land_within: LandSource) -> CruiseTables:
+    """Return a simulated cruise, whose `truth` holds the true values. The same seed gives the same cruise.
+
+    Raises:
+        EstimateError: If the species has no daily peak of spawning, or if the world's temperature is outside the valid
+            temperature range of its development curve.
+    """
+    if not species.has_daily_peak:
+        raise EstimateError(NO_DAILY_PEAK(species=species.name))
+    low_c = species.development.min_temperature_c
+    high_c = species.development.max_temperature_c
+    if not low_c <= world.temperature_c <= high_c:
+        raise EstimateError(OUT_OF_RANGE(name="temperature_c", low=low_c, high=high_c, value=world.temperature_c))
+
+    random = np.random.default_rng(seed)
+    tows = simulated_tows(species, world, random, land_within)
+    trawls, fish = simulated_adults(world, random)
+    return CruiseTables(
+        code=f"simulated-{seed}",
+        name=_cruise_name(species),
+        species=species,
+        timezone="America/Los_Angeles",
+        start_date=START.date(),
+        end_date=START.date() + timedelta(days=CRUISE_DAYS),
+        simulated=True,
+        truth=true_values(world),
+        **frames_of(species, {"tows": tows, "trawls": trawls, "fish": fish}),
+    )
+
+
+def simulate_example(species: Species, seed: int, land_within: LandSource) -> SimulatedExample:
+    """Return one simulated cruise of the default size, which needs no settings."""
+    return SimulatedExample(cruises=[simulate_cruise(species, World(), seed, land_within)], settings={})
+
+
+def _cruise_name(species: Species) -> str:
+    """Return the cruise's name. It is stored as the cruise's own data, so it is not translated."""
+    species_name = "anchovy" if species.key == "northern-anchovy" else species.name
+    return f"Simulated {species_name} survey off California"[:MAX_NAME_LENGTH]
