@@ -76,11 +76,9 @@ def rows_by_key(table: Table, rows: Iterable[Row]) -> dict[RecordKey, Row]:
     if table.key:
         return {table.key_of(row): row for row in rows}
     samples_by_fish: dict[RecordKey, list[str]] = defaultdict(list)
-    pattern = _("{oocytes} in {weight} g")
     for row in rows:
-        text = pattern.format(
-            oocytes=format_value(row["hydrated_oocytes"]), weight=format_value(row["sample_weight_g"])
-        )
+        # It has no words, because an import's preview stores it.
+        text = f"{format_value(row['hydrated_oocytes'])} / {format_value(row['sample_weight_g'])} g"
         samples_by_fish[table.key_of(row)].append(text)
     return {key: {"hydrated_oocytes": "; ".join(sorted(samples))} for key, samples in samples_by_fish.items()}
 

@@ -1,5 +1,7 @@
 """Typed access to the keys of a TOML document, collecting every fault."""
 
+# TEMPORARY: use surveys.domain.validation and surveys.domain.key_rules, then delete this module
+
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
