@@ -13,11 +13,11 @@ from django.utils.translation import gettext as _
 
 from epmsite.accounts.models import User
 from epmsite.refusals import RefusalError
-from epmsite.text import Message, listed, message_type, plural_message_type, sentences
-from estimation.methods.common.survey import OnProgress
+from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type, sentences
+from estimation.methods.common.method import OnProgress
 from estimation.transfer.file_format import FORMAT, SentPerson, TransferHeader, TransferIndex
 from estimation.transfer.runs import RunReceiver
-from surveys.domain.species import parse_species
+from surveys.domain.profile_document import parse_species
 from surveys.files.sheets import limits
 from surveys.history.log import editing
 from surveys.history.replay import Replay
@@ -26,6 +26,7 @@ from surveys.models import ChangeSet, Cruise, Sighting, Species
 from surveys.profiles import profile_for
 
 MAX_NAMES_SHOWN = 10
+_THE_PROFILE = gettext_lazy("The profile")
 
 # What a damaged file can raise, from unpacking it to storing its values. Pydantic's errors are ValueErrors.
 _DAMAGE_ERRORS = (
@@ -157,7 +158,7 @@ def _match_species(index: TransferIndex, our_keys: dict[RecordKey, int]) -> None
         species, _created = Species.objects.get_or_create(key=sent_species.key, defaults={"name": sent_species.name})
         our_keys["surveys.species", sent_species.pk] = species.pk
     for sent_profile in index.profiles:
-        profile = profile_for(parse_species(sent_profile.document, _("The profile")))
+        profile = profile_for(parse_species(sent_profile.document, _THE_PROFILE))
         our_keys["surveys.speciesprofile", sent_profile.pk] = profile.pk
 
 

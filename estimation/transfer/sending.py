@@ -21,7 +21,7 @@ from estimation.transfer.file_format import (
     inputs_path,
     report_path,
 )
-from surveys.domain.species import species_document
+from surveys.domain.profile_document import species_document
 from surveys.files.sheets.limits import TRANSFER_INDEX
 from surveys.files.writing import zipped
 from surveys.history.log import FieldValues, snapshot

@@ -10,17 +10,17 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.models import User
 from epmsite.accounts.requests import SignedInRequest
 from epmsite.accounts.roles import BIOLOGY, allow
-from epmsite.jobs.files import keep, kept
+from epmsite.jobs.files import job_file_path, store_job_file
 from epmsite.jobs.running import task
 from epmsite.jobs.views import start
 from epmsite.refusals import RefusalError
-from epmsite.text import Text, message_type
-from estimation.methods.common.survey import OnProgress
+from epmsite.text import message_type
+from estimation.methods.common.method import OnProgress
 from estimation.transfer.receiving import receive
 from estimation.transfer.sending import transfer_file
 from surveys.files.sheets.limits import TRANSFER_ENDING
 from surveys.views.cruises import find_cruise
-from surveys.views.downloads import File, is_large, made_file
+from surveys.views.downloads import Download, download_or_start_job, is_large
 
 PACKING_JOB = message_type("transfer.job_packing", "Packing cruise {cruise}")
 RECEIVING_JOB = message_type("transfer.job_receiving", "Receiving a cruise")
@@ -37,16 +37,17 @@ class TransferForm(forms.Form):
 def send_cruise(request: SignedInRequest, pk: int) -> HttpResponseBase:
     """Download the transfer file of a cruise."""
     cruise = find_cruise(pk)
+    title = PACKING_JOB(cruise=cruise.code)
     try:
-        return made_file(request, PACKING_JOB(cruise=cruise.code), _file, is_large(cruise), pk=pk)
+        return download_or_start_job(request, title, _file, is_slow=is_large(cruise), pk=pk)
     except RefusalError as error:
         return render(request, "estimation/receive.html", {"refusal": error})
 
 
-def _file(pk: int) -> File:
+def _file(pk: int) -> Download:
     """Make the transfer file of a cruise. The job queue stores this function's name, so the name is fixed."""
     cruise = find_cruise(pk)
-    return transfer_file(cruise), cruise.code, TRANSFER_ENDING
+    return Download(transfer_file(cruise), cruise.code, TRANSFER_ENDING)
 
 
 @allow(BIOLOGY)
@@ -57,20 +58,20 @@ def receive_cruise(request: SignedInRequest) -> HttpResponseBase:
     def show_form() -> HttpResponse:
         return render(request, "estimation/receive.html", {"form": form})
 
-    def show_refusal(reason: Text) -> HttpResponse:
+    def show_refusal(reason: str) -> HttpResponse:
         form.add_error(None, _("Nothing was received. {reason}").format(reason=reason))
         return show_form()
 
     if not form.is_valid():
         return show_form()
-    stored_name = keep(form.cleaned_data["file"].read())
+    stored_name = store_job_file(form.cleaned_data["file"].read())
     return start(request, RECEIVING_JOB(), receive_job, show_refusal, name=stored_name)
 
 
 @task
 def receive_job(on_progress: OnProgress, user: User, name: str) -> str:
     """Receive the uploaded file of this name, and return the address of the page that tells what came."""
-    cruise, change_set = receive(kept(name).read_bytes(), user, on_progress)
+    cruise, change_set = receive(job_file_path(name).read_bytes(), user, on_progress)
     # No change set has the number 0, so the cruise's page then says that nothing was new.
     change_set_id = change_set.pk if change_set else 0
     return f"{cruise.get_absolute_url()}?received={change_set_id}"

@@ -3,7 +3,7 @@
 from django.apps import apps
 from django.utils.text import capfirst
 
-from epmsite.text import Text
+from epmsite.text import Message, as_message
 from epmsite.text import gettext_lazy as _
 from surveys.domain.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
 from surveys.domain.cufes import THRESHOLD
@@ -69,12 +69,13 @@ _OTHER_LABELS = {
 }
 
 
-def field_label(model_label: str, attribute: str) -> Text:
+def field_label(model_label: str, attribute: str) -> Message:
     """Return the label of a logged field, such as "Temperature (°C)" for "temperature_c" of "surveys.tow"."""
     name = attribute.removesuffix("_id")
     if name in _OTHER_LABELS:
-        return _OTHER_LABELS[name]
+        return as_message(_OTHER_LABELS[name])
     if name in _COLUMNS:
-        return _COLUMNS[name].heading
+        return _COLUMNS[name].heading_message
     # Django translates the names of its own fields, such as a user's, and capitalises them in this way itself.
-    return capfirst(str(apps.get_model(model_label)._meta.get_field(name).verbose_name))
+    fields = {field.attname: field for field in apps.get_model(model_label)._meta.concrete_fields}
+    return as_message(capfirst(str(fields[attribute].verbose_name)))

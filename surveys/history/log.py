@@ -210,9 +210,6 @@ def lock_cruise_row(cruise_id: int) -> bool:
     return Cruise.objects.select_for_update().values_list("locked", flat=True).get(pk=cruise_id)
 
 
-hold = lock_cruise_row  # TEMPORARY: use lock_cruise_row
-
-
 @contextmanager
 def editing(cruise: Cruise | None, user: Any, summary: Text = "", even_if_locked: bool = False) -> Iterator[Edit]:
     """Open an edit, whose changes are either all saved and logged, or none of them.

@@ -272,7 +272,7 @@ def stored_keys(code: str) -> dict[str, set[Key]]:
     keys = {}
     for table in layout_for(cruise.profile.as_species()):
         if table.name in _PARENT_TABLES:
-            _model, _cruise_lookup, column_lookups = STORAGE[table.name]
+            column_lookups = STORAGE[table.name].column_lookups
             records = records_of(cruise, table.name).prefetch_related(None)
             keys[table.name] = set(records.values_list(*(column_lookups[name] for name in table.key)))
     return keys

@@ -209,10 +209,10 @@ def _differences(plans: list[Plan]) -> Iterator[Difference]:
 def _difference(cruise_code: str, value: ChangedValue) -> Difference:
     if value.table is None:
         record = as_message(_CRUISE)
-        field = as_message(field_label("surveys.cruise", value.column))
+        field = field_label("surveys.cruise", value.column)
     else:
-        record = as_message(value.table.title(value.key))
-        field = as_message(value.table[value.column].heading)
+        record = value.table.record_title(value.key)
+        field = value.table[value.column].heading_message
     return Difference(cruise_code, record, field, value.stored, value.imported)
 
 
@@ -226,7 +226,7 @@ def _samples(plan: Plan) -> list[TableSample]:
         columns = [column for column in table.columns if column.name in filled_names]
         sample = TableSample(
             title=as_message(TABLE_TITLES[table.name]),
-            headings=[as_message(column.heading) for column in columns],
+            headings=[column.heading_message for column in columns],
             rows=[[_sample_cell(row.get(column.name)) for column in columns] for row in rows],
         )
         samples.append(sample)

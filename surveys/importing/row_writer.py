@@ -189,9 +189,14 @@ class RowWriter:
 
 
 def _storage_of(table: Table, stage_count: int) -> _Storage:
-    model, cruise_lookup, column_lookups = STORAGE[table.name]
-    code_column = next((column for column, lookup in column_lookups.items() if lookup == "code"), None)
-    return _Storage(model, cruise_lookup == "cruise", code_column, lists_of(table.name, stage_count))
+    storage = STORAGE[table.name]
+    code_columns = [column for column, lookup in storage.column_lookups.items() if lookup == "code"]
+    return _Storage(
+        model=storage.model,
+        has_cruise_field=storage.cruise_lookup == "cruise",
+        code_column=code_columns[0] if code_columns else None,
+        list_fields=lists_of(table.name, stage_count),
+    )
 
 
 def _set_own_fields(record: models.Model, values: FieldValues) -> None:

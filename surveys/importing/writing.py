@@ -92,6 +92,6 @@ def _write_rows(writer: RowWriter, plan: Plan, on_written: Callable[[int], None]
 
 def _analyze_tables() -> None:
     """Until it has counted the new rows, PostgreSQL plans the joins of the work queues as if the tables were empty."""
-    models = {Cruise} | {model for model, _cruise_lookup, _column_lookups in STORAGE.values()}
+    models = {Cruise} | {storage.model for storage in STORAGE.values()}
     table_names = ", ".join(model._meta.db_table for model in models)
     connection.cursor().execute(f"ANALYZE {table_names}")

@@ -26,9 +26,6 @@ def local_time(time_utc: datetime | None, utc_offset_s: int | None) -> datetime 
     return time_utc.astimezone(timezone(timedelta(seconds=utc_offset_s or 0)))
 
 
-on_its_clock = local_time  # TEMPORARY: use local_time
-
-
 def utc_offset_s_of(time: datetime | None) -> int | None:
     """Return how many seconds the clock of this time is ahead of UTC."""
     if time is None:

@@ -23,7 +23,7 @@ from epmsite.accounts.roles import (
     STAGING,
     Role,
     allow,
-    refusal,
+    forbidden_page,
 )
 from epmsite.jobs.views import start
 from epmsite.text import message_type
@@ -80,8 +80,8 @@ def record_history(request: SignedInRequest, kind: str, pk: int) -> HttpResponse
     """Show every change to one record and to the records that belong to it, even if it has been deleted."""
     if kind not in READER_ROLES or pk > _MAX_PRIMARY_KEY:
         raise Http404
-    if not request.user.holds(*READER_ROLES[kind]):
-        return refusal(request, READER_ROLES[kind])
+    if not request.user.has_role(*READER_ROLES[kind]):
+        return forbidden_page(request, READER_ROLES[kind])
     # A fish's owner is its trawl, so its own page finds its changes in another way.
     changes = Change.objects.filter(fish_id=pk) if kind == "fish" else Change.objects.filter(owner=f"{kind}:{pk}")
     last_own_change = changes.filter(model__endswith=f".{kind}").order_by("pk").last()
@@ -101,7 +101,7 @@ def cruise_history(request: SignedInRequest, pk: int) -> HttpResponse:
     """List a cruise's change sets: all of them for a biologist, and their own for anyone else."""
     cruise = find_cruise(pk)
     change_sets = cruise.change_sets.select_related("user", "undone_by").order_by("-pk")
-    if not request.user.holds(*BIOLOGY):
+    if not request.user.has_role(*BIOLOGY):
         change_sets = change_sets.filter(user=request.user)
     page = Paginator(change_sets, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "surveys/cruise_history.html", {"cruise": cruise, "tab": "history", "page": page})
@@ -113,8 +113,8 @@ def change(request: SignedInRequest, pk: int) -> HttpResponseBase:
     """Show one change set. A POST undoes it."""
     change_set = get_object_or_404(ChangeSet, pk=pk)
     supervisor_roles = BIOLOGY if change_set.cruise else ADMINISTRATION
-    if not (request.user.holds(*supervisor_roles) or _may_undo_as_author(request.user, change_set)):
-        return refusal(request, supervisor_roles)
+    if not (request.user.has_role(*supervisor_roles) or _may_undo_as_author(request.user, change_set)):
+        return forbidden_page(request, supervisor_roles)
 
     undo_error = None
     if request.method == "POST":
@@ -143,7 +143,7 @@ def _may_undo_as_author(user: User, change_set: ChangeSet) -> bool:
     if change_set.user != user:
         return False
     model_labels = change_set.changes.values_list("model", flat=True).distinct()
-    return all(user.holds(*WRITER_ROLES.get(label, ())) for label in model_labels)
+    return all(user.has_role(*WRITER_ROLES.get(label, ())) for label in model_labels)
 
 
 def _page_of_changes(request: SignedInRequest, changes: QuerySet[Change]) -> _PageOfChanges:

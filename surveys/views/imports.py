@@ -19,7 +19,7 @@ from epmsite.jobs.views import start
 from epmsite.text import message_type
 from surveys.domain.cells import parse_text
 from surveys.domain.problems import Problem
-from surveys.domain.questions import QUESTIONS, Question, parse_answer
+from surveys.domain.questions import QUESTIONS, Question, valid_answer
 from surveys.files.mapping.formats import reusable
 from surveys.files.mapping.model import FileMapping
 from surveys.files.sheets import limits
@@ -198,7 +198,7 @@ def _check_again(request: SignedInRequest, record: Import) -> HttpResponseBase:
     for setting in QUESTIONS:
         typed = request.POST.get(setting, "")
         if typed.strip():
-            choices.answers[setting] = parse_answer(setting, typed)
+            choices.answers[setting] = valid_answer(setting, typed)
     choices.clear_blanks = "clear_blanks" in request.POST
     choices.code = parse_text(request.POST.get("code", choices.code).strip())
     Import.objects.unfinished().filter(pk=record.pk).update(choices=asdict(choices))
