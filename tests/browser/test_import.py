@@ -35,7 +35,7 @@ def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
     page.get_by_role("button", name="Import").click()
     page.get_by_role("button", name="Preview").first.click()
     page.get_by_role("button", name="Import everything").click()
-    expect(page.get_by_role("status")).to_contain_text("fish: 6,050")
+    expect(page.get_by_role("status")).to_contain_text("6,050 fish")
     page.get_by_role("link", name="2019-4").click()
     page.get_by_role("link", name="Estimate biomass").click()
     page.get_by_role("button", name="Run the estimate").click()
