@@ -1,4 +1,4 @@
-"""The `epm` command. Each subcommand is a module of `epmsite.commands`, imported only when it runs."""
+"""The `epm` command. A subcommand's module is imported only when that subcommand runs, so that each starts quickly."""
 
 import argparse
 import gc
@@ -9,53 +9,62 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from epmsite.commands import CommandError
+from epmsite.commands.listing import all_commands, find_command
+from epmsite.text import gettext as _
 from epmsite.version import program_version
 
-# Name -> module, summary.
-COMMANDS = {
-    "estimate": ("estimation.commands.estimate", "estimate spawning biomass from cruise folders"),
-    "cufes": ("estimation.commands.analyse", "analyse an adaptive CUFES survey"),
-    "historical": ("estimation.commands.analyse", "work out historical egg production, year by year"),
-    "season": ("estimation.commands.analyse", "sum the eggs of a season's cruises"),
-    "verify": ("estimation.commands.verify", "recompute the published examples"),
-    "simulate": ("estimation.commands.simulate", "write a simulated cruise with known truth"),
-    "import": (
-        "estimation.commands.import_cruise",
-        "store a cruise folder, or tables in another layout, in the database",
-    ),
-    "export": ("estimation.commands.export", "write a cruise, or a blank template, in another form"),
-    "serve": ("epmsite.commands.serve", "run the web application"),
-    "worker": ("epmsite.commands.worker", "run the web application's jobs, in a process of their own"),
-    "backup": ("epmsite.commands.backup", "write everything that is stored to one file"),
-    "restore": ("epmsite.commands.restore", "verify a backup, and put it in place of what is stored"),
-}
+# An import makes millions of small objects, and Python's default has them searched for cycles far too often.
+GARBAGE_COLLECTION_THRESHOLDS = (50_000, 20, 20)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # An import makes millions of small objects, and the default has them searched for cycles far too often.
-    gc.set_threshold(50_000, 20, 20)
-    # The matrices are small, and more threads only take the cores from other people's work.
+    """Run `epm` with these arguments, or with those of the process, and return its exit status."""
+    gc.set_threshold(*GARBAGE_COLLECTION_THRESHOLDS)
+    # The matrices are small, so more threads would only take the cores from other people's work.
+    # This must be set before numpy is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(prog="epm", description="Spawning biomass by the daily egg production method.")
-    parser.add_argument("--version", action="version", version=f"EPM {program_version()}")
-    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
-    for name, (module_name, summary) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        if words[:1] == [name]:
-            module = import_module(module_name)
-            module.add_arguments(command)
-            command.set_defaults(run=module.run)
+    parser = _build_parser(first_word=words[0] if words else "")
     arguments = parser.parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):
+        # Some terminals cannot show signs such as ₀.
         sys.stdout.reconfigure(errors="backslashreplace")
+    return _run(arguments)
+
+
+def _build_parser(first_word: str) -> argparse.ArgumentParser:
+    """Return a parser for the subcommand that the first word names. If it names none, the parser lists them all."""
+    parser = argparse.ArgumentParser(
+        prog="epm", description=_("Estimates spawning biomass by the daily egg production method.")
+    )
+    parser.add_argument("--version", action="version", version=f"EPM {program_version()}")
+    subparsers = parser.add_subparsers(title=_("commands"), dest="command", metavar="COMMAND", required=True)
+    if first_word == "--version":
+        # Listing the commands would import every method.
+        return parser
+    command = find_command(first_word)
+    if command is None:
+        for listed_command in all_commands():
+            # argparse reads a percent sign in a help text as a placeholder.
+            subparsers.add_parser(listed_command.name, help=str(listed_command.description).replace("%", "%%"))
+        return parser
+    subparser = subparsers.add_parser(command.name, description=str(command.description))
+    module = import_module(command.module)
+    module.add_arguments(subparser)
+    subparser.set_defaults(run=module.run)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    """Run the subcommand. A failure that the user can correct is shown as a line of text, without a traceback."""
     try:
         return int(arguments.run(arguments))
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
+        # The reader has left, as `head` does. Python would complain again when it flushes the output at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except CommandError as error:
         print(f"epm {arguments.command}: {error}", file=sys.stderr)
     except OSError as error:
-        print(f"epm {arguments.command}: {error.filename or 'error'}: {error.strerror or error}", file=sys.stderr)
+        place = error.filename or _("error")
+        print(f"epm {arguments.command}: {place}: {error.strerror or error}", file=sys.stderr)
     return 1

@@ -1,14 +1,15 @@
-"""What every response carries, and the answer to a health check."""
+"""The security header of every response, and the answer to a health check."""
 
 from collections.abc import Callable
+from http import HTTPStatus
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
 
-# plotly.js and Swagger write their own styles, and make pictures as data and blobs.
-POLICY = (
+# Nothing may come from another host. plotly.js and Swagger need inline styles, and images as data and blob URLs.
+CONTENT_SECURITY_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
@@ -16,9 +17,11 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def content_security_policy(get_response: Handler) -> Handler:
+    """Return the middleware that adds the policy to every response."""
+
     def respond(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        response["Content-Security-Policy"] = POLICY
+        response["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
         return response
 
     return respond
@@ -27,8 +30,9 @@ def content_security_policy(get_response: Handler) -> Handler:
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
+    """Say whether EPM can reach its database. Programs read the answer, so it is not translated."""
     try:
         connection.cursor().execute("SELECT 1")
     except DatabaseError:
-        return HttpResponse("The database does not answer.\n", "text/plain", status=503)
+        return HttpResponse("The database does not answer.\n", "text/plain", status=HTTPStatus.SERVICE_UNAVAILABLE)
     return HttpResponse("OK\n", "text/plain")

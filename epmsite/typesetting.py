@@ -1,23 +1,29 @@
-"""PDFs by Typst. All content goes in as JSON data, so users' text is never read as markup."""
+"""Make PDFs with Typst. All content goes in as JSON data, so users' text is never read as markup."""
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import typst
 
 
 @cache
 def _fonts() -> typst.Fonts:
-    """DejaVu Sans comes with matplotlib, so it is on every machine."""
+    """Return the fonts that come with matplotlib, such as DejaVu Sans, so that every machine has the same ones."""
+    # This finds the package without importing it, which is slow.
     matplotlib = find_spec("matplotlib")
     assert matplotlib
-    return typst.Fonts(font_paths=[str(Path(str(matplotlib.origin)).parent / "mpl-data" / "fonts" / "ttf")])
+    font_folder = Path(str(matplotlib.origin)).parent / "mpl-data" / "fonts" / "ttf"
+    return typst.Fonts(font_paths=[str(font_folder)])
 
 
-def typeset(package: str, template: str, data: dict[str, Any]) -> bytes:
+def typeset(package: str, template: str, data: Mapping[str, object]) -> bytes:
+    """Return the PDF that a Typst template makes from some data.
+
+    `template` is the name of a file in the Python package `package`. It reads `data` as JSON from `sys.inputs.data`.
+    """
     source = (resources.files(package) / template).read_bytes()
     return typst.compile(source, sys_inputs={"data": json.dumps(data)}, font_paths=_fonts())

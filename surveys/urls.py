@@ -10,6 +10,7 @@ from surveys.views import (
     history,
     imports,
     larvae,
+    people,
     printing,
     quality,
     record_lists,
@@ -70,6 +71,14 @@ urlpatterns = [
     path("fish/<int:pk>/", fish.edit_fish, name="fish"),
     path("fish/<int:pk>/slide/", fish.read_slide, name="slide"),
     path("fish/<int:pk>/ovary/", fish.count_ovary, name="ovary"),
+    # People.
+    path("", people.home, name="home"),
+    path("setup/<str:token>/", people.create_first_administrator, name="setup"),
+    path("password/", people.change_password, name="password"),
+    path("people/", people.list_people, name="people"),
+    path("people/new/", people.edit_person, name="new-person"),
+    path("people/<int:pk>/", people.edit_person, name="person"),
+    path("people/<int:pk>/password/", people.reset_password, name="reset-password"),
     # History.
     path("cruises/<int:pk>/history/", history.cruise_history, name="cruise-history"),
     path("history/<str:kind>/<int:pk>/", history.record_history, name="history"),

@@ -1,4 +1,4 @@
-"""The one-time link that creates the administrator."""
+"""The one-time link that creates the first administrator."""
 
 from datetime import timedelta
 
@@ -12,11 +12,15 @@ _SALT = "first-administrator"
 
 
 def setup_path() -> str | None:
-    """The link's path, as long as nobody has an account."""
-    return None if User.objects.exists() else reverse("setup", args=[signing.dumps("setup", salt=_SALT)])
+    """Return the path of a new link, or None if someone already has an account."""
+    if User.objects.exists():
+        return None
+    token = signing.dumps("setup", salt=_SALT)
+    return reverse("setup", args=[token])
 
 
-def is_valid_token(token: str) -> bool:
+def is_valid_setup_token(token: str) -> bool:
+    """Return whether a link's token is this installation's own, has not expired, and has not been used."""
     try:
         signing.loads(token, salt=_SALT, max_age=LINK_LIFETIME)
     except signing.BadSignature:

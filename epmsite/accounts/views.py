@@ -1,103 +1,54 @@
+"""The sign-in page, and the page on which people make and revoke their own API tokens."""
+
+import secrets
+from contextlib import suppress
 from typing import Any
 
-from axes.utils import reset as reset_attempts
 from django.contrib import messages
-from django.contrib.auth import login, update_session_auth_hash
-from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
 from django.contrib.auth.views import LoginView
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_safe
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
 
-from epmsite.accounts.first_start import is_valid_token
-from epmsite.accounts.forms import AdministratorForm, PersonForm
-from epmsite.accounts.models import User
-from epmsite.accounts.roles import ADMINISTRATION, EVERYONE, Role, allow
-from surveys.forms.saving import entry_page, entry_view
-from surveys.history.log import editing
-from surveys.models import Cruise
+from epmsite.accounts.forms import TokenForm
+from epmsite.accounts.models import Token, User, signed_in_user
+from epmsite.accounts.roles import REPORTS, allow
 
-# Someone with several roles lands on the first of them here.
-LANDINGS = {
-    Role.BIOLOGIST: "review",
-    Role.SORTER: "sorting",
-    Role.STAGER: "staging",
-    Role.FISH_TECHNICIAN: "fish-work",
-    Role.MANAGER: "reports",
-    Role.ADMINISTRATOR: "people",
-}
+TOKEN_RANDOM_BYTES = 32
 
 
 class SignInView(LoginView):
+    """Django's sign-in page. On a new installation, it also says how to get the first account."""
+
     template_name = "accounts/sign_in.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**kwargs) | {"nobody_yet": not User.objects.exists()}
+        """Tell the template whether anyone has an account."""
+        return super().get_context_data(has_accounts=User.objects.exists(), **kwargs)
 
 
-@login_not_required
-@transaction.atomic
-def create_administrator(request: HttpRequest, token: str) -> HttpResponse:
-    if not is_valid_token(token):
-        return render(request, "accounts/link_used.html", status=404)
-    form = AdministratorForm(request.POST if request.method == "POST" else None)
+@allow(REPORTS)
+@never_cache
+def tokens(request: HttpRequest) -> HttpResponse:
+    """List the user's tokens. A POST revokes one, or makes one and shows its secret for the only time."""
+    user = signed_in_user(request)
+    if "revoke" in request.POST:
+        # Text that is not a number names no token.
+        with suppress(ValueError):
+            user.tokens.filter(pk=int(request.POST["revoke"])).delete()
+        messages.success(request, _("The token was revoked."))
+        return redirect("tokens")
+    form = TokenForm(request.POST if request.method == "POST" else None)
+    secret = ""
     if form.is_valid():
-        person = form.save(commit=False)
-        # Every role, so that one person with a laptop can do the whole job.
-        person.roles = Role.values
-        with editing(None, person, f"Added {person}, the first administrator.") as edit:
-            edit.save(person)
-        login(request, person, backend="django.contrib.auth.backends.ModelBackend")
-        return redirect("home")
-    return render(request, "accounts/setup.html", {"form": form})
-
-
-@allow(EVERYONE)
-def home(request: Any) -> HttpResponse:
-    landing = next(page for role, page in LANDINGS.items() if request.user.holds(role))
-    return redirect("cruises" if landing == "review" and not Cruise.objects.exists() else landing)
-
-
-@allow(ADMINISTRATION)
-@require_safe
-def people(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/people.html", {"people": User.objects.order_by("-is_active", "username")})
-
-
-@entry_view(ADMINISTRATION)
-def person(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    if request.method == "POST":
-        # Two administrators must not each remove the other at once.
-        list(User.objects.select_for_update(no_key=True).order_by("pk"))
-    record = get_object_or_404(User, pk=pk) if pk else User()
-    return entry_page(request, PersonForm(request, None, record), "accounts/person.html")
-
-
-@allow(ADMINISTRATION)
-def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(User, pk=pk)
-    return _password_page(
-        request, SetPasswordForm(found, request.POST or None), f"Reset the password of {found}", "people"
-    )
-
-
-@allow(EVERYONE)
-def change_password(request: Any) -> HttpResponse:
-    return _password_page(
-        request, PasswordChangeForm(request.user, request.POST or None), "Change your password", "home"
-    )
-
-
-def _password_page(request: HttpRequest, form: Any, title: str, then: str) -> HttpResponse:
-    if not form.is_valid():
-        return render(request, "accounts/password.html", {"form": form, "title": title})
-    with editing(None, request.user, f"Set a new password for {form.user}.") as edit:
-        form.save(commit=False).save(update_fields=["password"])
-        edit.log(form.user, {}, {})
-    reset_attempts(username=form.user.username)
-    if form.user == request.user:
-        update_session_auth_hash(request, form.user)
-    messages.success(request, edit.summary)
-    return redirect(then)
+        secret = f"epm_{secrets.token_urlsafe(TOKEN_RANDOM_BYTES)}"
+        user.tokens.create(name=form.cleaned_data["name"], digest=Token.digest_of(secret))
+        form = TokenForm()
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": user.tokens.order_by("-pk"),
+        "api_address": request.build_absolute_uri("/api/v1/"),
+    }
+    return render(request, "accounts/tokens.html", context)

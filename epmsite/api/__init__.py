@@ -1,1 +1,1 @@
-"""The read API."""
+"""What all routes of the read API share: tokens, paging and the reference. Each app has its own routes."""

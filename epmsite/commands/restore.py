@@ -1,38 +1,61 @@
+"""`epm restore`: verify a backup, and replace the stored data with it."""
+
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from django.apps import apps
+from django.conf import settings
 
-from epmsite.backups.archive import contents_text, verified, write_backup
+from epmsite.backups.archive import verify_backup, write_backup
 from epmsite.backups.restore import restore
-from epmsite.backups.upgrade import APPS, safety_copy
+from epmsite.backups.upgrade import safety_copy_path
 from epmsite.commands import CommandError
 from epmsite.commands.database import open_database, with_django
+from epmsite.text import gettext as _
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="FILE", help="from epm backup, of either database")
-    parser.add_argument("--check", action="store_true", help="only verify the file")
-    parser.add_argument("--replace", action="store_true", help="back up what is stored now, and then replace it")
+    """Declare the command's arguments."""
+    parser.add_argument(
+        "path", type=Path, metavar="FILE", help=_("A file that epm backup wrote, from SQLite or from PostgreSQL.")
+    )
+    parser.add_argument("--check", action="store_true", help=_("Only verify the file."))
+    parser.add_argument("--replace", action="store_true", help=_("Back up the stored data, and then replace it."))
 
 
 def run(arguments: Namespace) -> int:
-    with with_django(f"{arguments.path} was not restored, and nothing was changed. "):
-        manifest = verified(arguments.path)
-        print(f"The backup of {manifest['made_at']} is whole ({contents_text(manifest)}).")
+    """Verify the backup, and restore it unless the user asked only for the check."""
+    with with_django(_("{path} was not restored, and nothing was changed.").format(path=arguments.path)):
+        manifest = verify_backup(arguments.path)
+        verdict = _("The backup of {time} is complete and undamaged ({contents}).")
+        print(verdict.format(time=manifest.made_at, contents=manifest.describe_contents()))
         if arguments.check:
             return 0
-        # Models can be imported only once Django has started.
-        from epmsite.jobs.running import is_any_worker_alive
-
-        if is_any_worker_alive():
-            raise CommandError("EPM is running with this data folder, and nothing was changed. Stop it first.")
+        _refuse_if_running()
         open_database()
-        if any(model._default_manager.exists() for app in APPS for model in apps.get_app_config(app).get_models()):
+        if _database_has_data():
             if not arguments.replace:
-                raise CommandError("The database is not empty, and nothing was changed. To replace it, add --replace.")
-            write_backup(copy := safety_copy("restore", ".zip"))
-            print(f"What was stored is now in {copy}.")
+                raise CommandError(
+                    _("The database is not empty, so nothing was changed. To replace its data, add --replace.")
+                )
+            safety_copy = safety_copy_path(before="restore", suffix=".zip")
+            write_backup(safety_copy)
+            print(_("The previous data was backed up to {path}.").format(path=safety_copy))
         restore(arguments.path.resolve(), manifest)
-    print("Restored. Everyone signs in again, with the passwords of that day.")
+    print(_("Restored the backup. Everyone must sign in again, with the password that they had when it was made."))
     return 0
+
+
+def _refuse_if_running() -> None:
+    # Models can be imported only after Django has started.
+    from epmsite.jobs.running import is_any_worker_alive
+
+    if is_any_worker_alive():
+        raise CommandError(_("EPM is running with this data folder, so nothing was changed. Stop it first."))
+
+
+def _database_has_data() -> bool:
+    for app_label in settings.BACKUP_APPS:
+        if any(model._default_manager.exists() for model in apps.get_app_config(app_label).get_models()):
+            return True
+    return False

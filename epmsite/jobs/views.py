@@ -27,7 +27,7 @@ def start(
     request: HttpRequest,
     title: Text,
     function: Callable[..., str],
-    refused: Callable[[str], HttpResponseBase] | None = None,
+    refused: Callable[[str], object] | None = None,
     **arguments: object,
 ) -> Any:
     """Queue a task, and respond with its outcome if it is quick, or else with its page of progress.
@@ -35,7 +35,7 @@ def start(
     Args:
         title: The heading of the page of progress. Give a `Message`, because it is stored.
         function: A function that is marked with `running.task`.
-        refused: Makes the response if the job fails quickly. It is given the reason, in the reader's language.
+        refused: Is called if the job fails quickly, with the reason in the reader's language.
         arguments: The task's keyword arguments, as data that JSON can hold.
 
     Returns:

@@ -7,7 +7,10 @@ from epmsite.text.translation import use_translations
 
 
 class UiConfig(AppConfig):
+    """The app that holds what all pages share."""
+
     name = "epmsite.ui"
 
     def ready(self) -> None:
+        """Make `epmsite.text` use Django's translations."""
         use_translations(translation)

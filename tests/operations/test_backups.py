@@ -53,10 +53,10 @@ def changed(source, target, edit):
 @writes
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 def test_a_released_backup_opens_whole(path, tmp_path):
-    restore(path, manifest := archive.verified(path))
+    restore(path, manifest := archive.verify_backup(path))
     archive.write_backup(tmp_path / "again.zip")
     assert_holds(tmp_path / "again.zip", path)
-    assert all(last_key(table) >= facts["last_key"] for table, facts in manifest["tables"].items())
+    assert all(last_key(table) >= entry.last_key for table, entry in manifest.tables.items())
     assert_history_is_whole()
     run = Run.objects.get(cruise__isnull=False)
     assert estimate(*inputs_of(run))["total"]["biomass_t"]["estimate"] == pytest.approx(run.biomass_t)
@@ -90,7 +90,7 @@ def test_a_backup_is_of_one_moment_and_stops_nobody(tmp_path, monkeypatch):
         Screen(client, "new-tow", cruise.pk).save(time="1984-02-09 18:00", latitude="33", longitude="-120")
         saved.set()
     backing_up.result()
-    restore(tmp_path / "b.zip", archive.verified(tmp_path / "b.zip"))
+    restore(tmp_path / "b.zip", archive.verify_backup(tmp_path / "b.zip"))
     assert Tow.objects.count() == 3
     assert_history_is_whole()
 
@@ -104,19 +104,19 @@ def test_a_backup_is_of_one_moment_and_stops_nobody(tmp_path, monkeypatch):
         ),
         (lambda files: {name: content for name, content in files.items() if "fish" not in name}, "surveys_fish"),
         (lambda files: files | {"manifest.json": files["manifest.json"].replace(b"0002_", b"9999_")}, "A newer EPM"),
-        (lambda files: {"cruise.toml": b""}, "no backup"),
+        (lambda files: {"cruise.toml": b""}, "not an EPM backup"),
     ],
 )
 def test_a_damaged_backup_is_refused_by_name(tmp_path, edit, message):
     with pytest.raises(RefusalError, match=message):
-        archive.verified(changed(RELEASED[-1], tmp_path / "b.zip", edit))
+        archive.verify_backup(changed(RELEASED[-1], tmp_path / "b.zip", edit))
 
 
 @writes
 def test_rows_that_the_database_refuses_change_nothing(tmp_path):
     cruise = new_cruise(client_of("biologist"))
     manifest = archive.write_backup(tmp_path / "a.zip")
-    with pytest.raises(RefusalError, match="refused its rows"):
+    with pytest.raises(RefusalError, match="refused the backup's rows"):
         restore(
             changed(tmp_path / "a.zip", tmp_path / "b.zip", lambda files: files | {"surveys_gear.jsonl": b""}), manifest
         )
@@ -155,4 +155,4 @@ def test_an_older_database_is_copied_before_its_upgrade_and_its_backup_restores(
     for place in (site, laptop):
         place.epm("backup", "newer.zip")
         assert_holds(place.folder / "newer.zip", laptop.folder / "older.zip")
-        assert archive.verified(place.folder / "newer.zip")["tables"]["surveys_changeset"]["last_key"] == 9000
+        assert archive.verify_backup(place.folder / "newer.zip").tables["surveys_changeset"].last_key == 9000

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from django.db import transaction
 
-from epmsite.backups.archive import verified
+from epmsite.backups.archive import verify_backup
 from epmsite.refusals import RefusalError
 from estimation.api import CruiseFileError
 from estimation.studies.registry import TOOLS
@@ -113,7 +113,7 @@ def test_the_tools_tables_and_areas(anchovy):
 def test_backups(tmp_path):
     def read(data):
         (tmp_path / "a.zip").write_bytes(data)
-        verified(tmp_path / "a.zip")
+        verify_backup(tmp_path / "a.zip")
 
     assert_only_clear_errors((RELEASED / "backup-01.zip").read_bytes(), read)
 

@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import Role
-from epmsite.backups.archive import verified, write_backup
+from epmsite.backups.archive import verify_backup, write_backup
 from epmsite.backups.restore import restore
 from epmsite.refusals import RefusalError
 from epmsite.text import as_message
@@ -46,7 +46,7 @@ def go_over(tmp_path):
         write_backup(paths[0])
         paths.reverse()
         if paths[0].exists():
-            restore(paths[0], verified(paths[0]))
+            restore(paths[0], verify_backup(paths[0]))
         else:
             call_command("flush", interactive=False)
             typed_cruise(client_of("ashore", *Role.values), client_of("second", *Role.values), code="Other")

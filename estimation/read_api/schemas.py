@@ -1,0 +1,50 @@
+"""The shapes of estimates and series. Their names, docstrings and descriptions go into the OpenAPI document."""
+
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from estimation.methods.registry import METHODS
+
+
+class EstimateOut(BaseModel):
+    """A saved run, with its spawning biomass in tonnes, the CV of that biomass, and its 95% interval."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    id: int
+    cruise_id: int | None = Field(description="Null for a season or a historical series")
+    cruise: str = Field(description="The cruise's code, or the name of the season or series")
+    method: str = Field(description=f"One of: {', '.join(METHODS)}")
+    status: str
+    superseded: bool
+    simulated: bool
+    preset: str
+    created_at: datetime
+    biomass_t: float | None
+    cv: float | None
+    low_t: float | None
+    high_t: float | None
+
+
+class EstimateInFull(EstimateOut):
+    """A saved run with its whole result."""
+
+    result: dict[str, Any] = Field(description="The same as the method's command prints with `--json`")
+
+
+class SeriesOut(BaseModel):
+    """One spawning biomass in a stock's series, in tonnes, with its CV and its 95% interval."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    stock: str
+    simulated: bool
+    survey_date: date
+    biomass_t: float
+    cv: float | None
+    low_t: float | None
+    high_t: float | None
+    source: str
+    estimate_id: int | None = Field(description="Null for a published value")

@@ -1,0 +1,1 @@
+"""The routes of the read API that give cruises and their records."""
