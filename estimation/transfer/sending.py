@@ -22,8 +22,8 @@ from estimation.transfer.file_format import (
     report_path,
 )
 from surveys.domain.profile_document import species_document
+from surveys.files.sheets.archives import zipped
 from surveys.files.sheets.limits import TRANSFER_INDEX
-from surveys.files.writing import zipped
 from surveys.history.log import FieldValues, snapshot
 from surveys.history.serialisation import CRUISE_LOOKUPS, LoggedChangeSet, changes_in, foreign_keys_of, history_of
 from surveys.models import Cruise, Sighting, Species, SpeciesProfile

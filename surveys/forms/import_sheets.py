@@ -15,8 +15,8 @@ from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.formats import sheet_for
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet
-from surveys.files.mapping.layouts import HOLDINGS, LOOKUP, SKIP, layouts_for
-from surveys.files.mapping.model import LONGEST_RULE, REPEATS, Part, Rule
+from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.model import MAX_RULE_LENGTH, REPEATS_CHOICES, Part, Rule
 from surveys.files.mapping.suggest import suggested_part
 from surveys.files.mapping.units import other_units, own_unit
 from surveys.forms.fields import ParsedField, text_field
@@ -113,12 +113,13 @@ class SheetFields:
     @property
     def first_rows(self) -> list[list[str]]:
         """The first rows under the sheet's header."""
-        return self.sheet.grid.rows[self.sheet.skipped : self.sheet.skipped + FIRST_ROW_COUNT]
+        start = self.sheet.rows_before_data
+        return self.sheet.grid.rows[start : start + FIRST_ROW_COUNT]
 
     def typed_part(self, species: Species, is_only_reloading: bool) -> Part:
         """Return the sheet's part of the mapping as it was typed, and add any errors to the form."""
         holds = self._typed("holds")
-        if holds not in HOLDINGS:
+        if holds not in HOLDS_CHOICES:
             holds = self.part.holds
         header_row = self.form.cleaned_data.get(f"{self.prefix}header_row")
         if holds != self.part.holds or header_row not in (None, self.sheet.header_row):
@@ -130,7 +131,7 @@ class SheetFields:
             self.part,
             keep=self._typed_filters(),
             rules=self._typed_rules(),
-            repeats=repeats if repeats in REPEATS else "refuse",
+            repeats=repeats if repeats in REPEATS_CHOICES else "refuse",
             share_by=self._typed("share_by"),
             key=self._typed("key"),
             matches=self._typed("matches"),
@@ -145,7 +146,7 @@ class SheetFields:
         return add_field(self.form, f"{self.prefix}{name}", field, initial)
 
     def _add_text(self, name: str, label: str, initial: str) -> forms.BoundField:
-        return self._add(name, text_field(label, LONGEST_RULE), initial)
+        return self._add(name, text_field(label, MAX_RULE_LENGTH), initial)
 
     def _add_menu(
         self, name: str, label: str, options: Mapping[str, str], initial: str, reloads_page: bool = False
@@ -176,7 +177,7 @@ class SheetFields:
             widget=forms.NumberInput(RELOADS_PAGE),
         )
         options = [
-            self._add_menu("holds", _("What its rows are"), HOLDINGS, part.holds, reloads_page=True),
+            self._add_menu("holds", _("What its rows are"), HOLDS_CHOICES, part.holds, reloads_page=True),
             self._add("header_row", header_row, self.sheet.header_row),
         ]
         if part.holds == LOOKUP:
@@ -185,7 +186,7 @@ class SheetFields:
             options.append(self._add_menu("key", _("Column of this file"), self.own_headings, part.key))
             options.append(self._add_menu("matches", matches_label, _NO_COLUMN | other_headings, part.matches))
         elif part.holds != SKIP:
-            options.append(self._add_menu("repeats", _("If an identifier repeats"), REPEATS, part.repeats))
+            options.append(self._add_menu("repeats", _("If an identifier repeats"), REPEATS_CHOICES, part.repeats))
         if part.holds == "tows":
             options.append(self._add_menu("share_by", _("Share station areas by"), self.all_headings, part.share_by))
         return options

@@ -12,7 +12,7 @@ from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.header import read_toml
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.sheets import limits
-from surveys.files.sheets.grids import READABLE, unpacked
+from surveys.files.sheets.uploads import READABLE_ENDINGS, unpacked
 from surveys.forms.fields import text_field
 from surveys.importing.sources import known_mappings
 
@@ -39,7 +39,7 @@ class UploadForm(forms.Form):
         help_text=gettext_lazy(
             "EPM reads CSV, Excel and OpenDocument files in any layout. Select all the files that belong together."
         ),
-        widget=MultipleFileInput(attrs={"accept": ",".join(READABLE)}),
+        widget=MultipleFileInput(attrs={"accept": ",".join(READABLE_ENDINGS)}),
         required=False,
     )
     folder = forms.Field(

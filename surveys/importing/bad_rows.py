@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from surveys.domain.problems import Problem
 from surveys.files.mapping.assembly import Reading
 from surveys.files.mapping.headings import Sheet
+from surveys.files.sheets.archives import zipped
 from surveys.files.sheets.delimited import write_rows
-from surveys.files.writing import zipped
 
 # Like every heading of a file, these are not translated.
 _ADDED_HEADINGS = ("Row", "Problem")

@@ -179,7 +179,7 @@ def _new_row_count(plans: list[Plan], table_name: str) -> int:
 def _file_counts(reading: Reading) -> list[FileCounts]:
     bad_row_counts = Counter(file for file, _row in reading.bad_rows)
     return [
-        FileCounts(values.sheet.name, len(values.numbers), values.filtered_out, bad_row_counts[values.sheet.name])
+        FileCounts(values.sheet.name, len(values.row_numbers), values.filtered_out, bad_row_counts[values.sheet.name])
         for values in reading.values
     ]
 

@@ -21,8 +21,9 @@ from estimation import review
 from estimation.models import Run
 from estimation.transfer.receiving import DAMAGED, FROM_NEWER_VERSION, receive
 from estimation.transfer.sending import transfer_file
+from surveys.files.sheets.archives import zipped
 from surveys.files.sheets.limits import TRANSFER_INDEX
-from surveys.files.writing import cruise_files, zipped
+from surveys.files.writing import cruise_files
 from surveys.history.undo import undo
 from surveys.models import Acceptance, ChangeSet, Cruise, Sighting, Tow
 from surveys.quality.checks import findings_of
