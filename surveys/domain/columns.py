@@ -5,12 +5,10 @@ from functools import cache
 
 from epmsite.text import gettext_lazy, message_type
 from surveys.domain.table_types import IDENTIFIER_LENGTH as IDENTIFIER_LENGTH
-from surveys.domain.table_types import Column, Table, normalised_heading
+from surveys.domain.table_types import Column, Table
 from surveys.domain.table_types import Kind as Kind
 from surveys.domain.table_types import species_key as species_key
 from surveys.domain.wording import LazyMessage
-
-plain = normalised_heading  # TEMPORARY: use surveys.domain.table_types.normalised_heading
 
 NOTE_LENGTH = 500
 MAX_EGGS = 1e9
@@ -144,7 +142,7 @@ def egg_column(name: str) -> Column:
 def tows_table(stages: int) -> Table:
     """Return the table of tows, for a species with this many egg stages."""
     columns = (*TOW_COLUMNS, FRACTION_SORTED, *_stage_columns(stages), *_AFTER_THE_STAGES)
-    return Table("tows", columns, key=("tow",), noun="tow", label=gettext_lazy("Tow"))
+    return Table("tows", columns, key=("tow",), label=gettext_lazy("Tow"))
 
 
 @cache
@@ -161,7 +159,6 @@ def second_readings_table(stages: int) -> Table:
         "second_readings",
         columns,
         key=("tow",),
-        noun="second reading of tow",
         label=gettext_lazy("Second reading of tow"),
     )
 
@@ -189,7 +186,7 @@ def cufes_table(stages: int) -> Table:
         NOTE,
         LEFT_OUT,
     )
-    return Table("cufes", columns, key=("sample",), noun="CUFES sample", label=gettext_lazy("CUFES sample"))
+    return Table("cufes", columns, key=("sample",), label=gettext_lazy("CUFES sample"))
 
 
 # Counts of other species. Those of the cruise's own species are in the table of tows.
@@ -197,7 +194,6 @@ OTHER_COUNTS = Table(
     "other_counts",
     (TOW, replace(SPECIES, required=True), FRACTION_SORTED, TOTAL_EGGS, LARVA_COUNT),
     key=("tow", "species"),
-    noun="count in tow",
     label=gettext_lazy("Count in tow"),
 )
 # A blank species is the cruise's own.
@@ -210,7 +206,6 @@ LARVAE = Table(
         replace(LARVA_COUNT, required=True),
     ),
     key=("tow", "species", "length_mm"),
-    noun="larvae of tow",
     label=gettext_lazy("Larvae of tow"),
 )
 
@@ -237,7 +232,6 @@ GEARS = Table(
         *LARVAL_CORRECTIONS,
     ),
     key=("gear",),
-    noun="gear",
     label=gettext_lazy("Gear"),
 )
 TRAWLS = Table(
@@ -258,7 +252,6 @@ TRAWLS = Table(
         LEFT_OUT,
     ),
     key=("trawl",),
-    noun="trawl",
     label=gettext_lazy("Trawl"),
 )
 FISH = Table(
@@ -283,7 +276,6 @@ FISH = Table(
         LEFT_OUT,
     ),
     key=("trawl", "fish"),
-    noun="fish",
     label=gettext_lazy("Fish"),
 )
 OVARY_SAMPLES = Table(
@@ -295,6 +287,5 @@ OVARY_SAMPLES = Table(
         Column("hydrated_oocytes", gettext_lazy("Hydrated oocytes"), high=MAX_EGGS, required=True),
     ),
     key=(),
-    noun="ovary samples of fish",
     label=gettext_lazy("Ovary samples of fish"),
 )

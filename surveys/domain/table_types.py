@@ -101,7 +101,6 @@ class Table:
     columns: tuple[Column, ...]
     # The names of the columns that identify a record.
     key: tuple[str, ...]
-    noun: str = ""  # TEMPORARY: use label or record_title (and drop noun= in columns.py)
     # What one record is called, such as "Tow".
     label: str = ""
 
@@ -128,8 +127,7 @@ class Table:
         return record_title(self.name, key)
 
     def title(self, key: RecordKey) -> str:  # TEMPORARY: use record_title
-        parts = (f"{part:g}" if isinstance(part, float) else part for part in key if part)
-        return f"{self.noun[0].upper()}{self.noun[1:]} {'/'.join(parts)}"
+        return self.record_title(key).english
 
 
 def normalised_heading(heading: str) -> str:
