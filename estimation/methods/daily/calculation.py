@@ -1,7 +1,7 @@
 """From a cruise to its `DailyResult`: the analysis, its errors, its diagnostics and the data for its figures."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -30,12 +30,11 @@ from estimation.methods.daily.result import (
     DailyResult,
     DailySurveyFacts,
     DailyTotal,
-    Diagnostic,
     Region,
 )
 from estimation.methods.daily.sensitivity import sensitivity_of
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import Z_95, Estimate, FloatArray, limits, quantity
+from estimation.methods.statistics.estimates import Z_95, Estimate, FloatArray, confidence_interval, quantity
 from surveys.domain.cruise import CruiseTables
 
 # Above this CV, a normal 95% interval reaches down to zero.
@@ -94,9 +93,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         given=list(given_parameters(settings)),
         stated_z=_stated_z(settings),
         bootstrap=bootstrap,
-        diagnostics=[
-            Diagnostic(**asdict(d), has_next_step=d.next_step != "None needed.") for d in diagnose(analysis, influence)
-        ],
+        diagnostics=diagnose(analysis, influence),
         sensitivity=sensitivity_of(analysis, influence, inputs.land_within) if inputs.with_sensitivity else None,
         evidence=_plot_data(analysis),
     )
@@ -143,11 +140,13 @@ class _Errors:
         floor, ceiling = _POSSIBLE_RANGES.get(parameter, (0, math.inf))
         draws = _successful(self.replicates.get((region, parameter), np.empty(0)))
         if len(draws) < 2 or parameter in self.stated_parameters:
-            return quantity(estimate, limits(estimate, self.is_skewed, floor, ceiling))
+            return quantity(
+                estimate, confidence_interval(estimate, skewed=self.is_skewed, floor=floor, ceiling=ceiling)
+            )
 
         estimate = replace(estimate, variance=float(draws.var(ddof=1)))
         if self.is_skewed:
-            low, high = limits(estimate, self.is_skewed, floor, ceiling)
+            low, high = confidence_interval(estimate, skewed=True, floor=floor, ceiling=ceiling)
         else:
             low, high = np.percentile(draws, INTERVAL_PERCENTILES)
         # The interval must hold the estimate, and only possible values.
@@ -162,7 +161,7 @@ def _successful(draws: FloatArray) -> FloatArray:
 
 def _stated_z(settings: Settings) -> Quantity | None:
     z = stated_z(settings)
-    return quantity(z, limits(z, skewed=False, floor=-math.inf)) if z else None
+    return quantity(z, confidence_interval(z, skewed=False, floor=-math.inf)) if z else None
 
 
 def _total(analysis: Analysis, errors: _Errors, warning_log: WarningLog) -> DailyTotal:
@@ -218,7 +217,7 @@ def _fitted_z(eggs: RegionEggs, errors: _Errors, region: str) -> Quantity | None
     if not curve.stated_share:
         return errors.quantity(region, Z, curve.z)
     if curve.fitted_z:
-        return quantity(curve.fitted_z, limits(curve.fitted_z, errors.is_skewed, floor=-math.inf))
+        return quantity(curve.fitted_z, confidence_interval(curve.fitted_z, skewed=errors.is_skewed, floor=-math.inf))
     return None
 
 

@@ -1,7 +1,7 @@
 """The parameters of the biomass model, B = P·W/(R·F·S), with their names, symbols and units."""
 
 from enum import StrEnum
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple, TypeAlias
 
 from epmsite.text import LazyText
 from epmsite.text import gettext_lazy as _
@@ -50,6 +50,9 @@ BIOMASS: Final = Parameter.BIOMASS
 
 # The four that are measured on the fish of the trawls.
 ADULT_PARAMETERS: Final[tuple[Parameter, ...]] = (W, F, S, R)
+
+# What adds to the variance of biomass: a parameter, or all the covariances together.
+VarianceSource: TypeAlias = Parameter | Literal["covariances"]
 
 
 class _Description(NamedTuple):

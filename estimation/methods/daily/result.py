@@ -4,14 +4,14 @@
 """
 
 from enum import StrEnum
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pydantic import model_validator
 
 from epmsite.text import Message
 from estimation.methods.common.results import MethodResult, Quantity, ResultModel, SurveyFacts, Total
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.daily.parameters import BIOMASS, P, Parameter
+from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceSource
 from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
 from estimation.methods.daily.settings import Settings
@@ -19,8 +19,6 @@ from estimation.methods.daily.settings import Settings
 Result = dict[str, Any]  # TEMPORARY: use each method's result model
 MAX_FAILED = 0.05  # TEMPORARY: use daily.calculation.MAX_FAILED_SHARE
 
-# What adds to the variance of biomass: a parameter, or all the covariances together.
-VarianceSource: TypeAlias = Parameter | Literal["covariances"]
 # A cell of a diagnostic's table. Text that is not a Message is an identifier or a range of numbers.
 Cell: TypeAlias = str | int | float | Message | None
 

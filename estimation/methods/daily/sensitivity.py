@@ -1,118 +1,216 @@
-"""Biomass under each reasonable alternative to a run's settings, one at a time."""
+"""The sensitivity table: the biomass under each reasonable alternative to a run's settings, one at a time."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
-from estimation.methods.common.warnings import EstimateError, WarningLog
+from epmsite.text import Message, as_message, message_type
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.results import Quantity
+from estimation.methods.common.settings import SettingValue
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.analysis import Analysis, reanalyse
-from estimation.methods.daily.parameters import BIOMASS, F, P, S
-from estimation.methods.daily.presets import settings_from
-from estimation.methods.daily.settings import EGGS, ERRORS, GIVEN, MORTALITY, OPTIONS, PRESETS
+from estimation.methods.daily.analysis import Analysis, reanalyse, why_no_biomass
+from estimation.methods.daily.parameters import F, S
+from estimation.methods.daily.result import SensitivityRow
+from estimation.methods.daily.settings import (
+    OPTIONS,
+    PRESETS,
+    EggSettings,
+    GivenAdultSettings,
+    MortalitySettings,
+    Settings,
+    UncertaintySettings,
+)
+from estimation.methods.daily.settings.mortality import MAX_STATED_Z_PER_DAY, SHORTCUT_FITS
 from estimation.methods.geometry.polygons import LandSource
-from estimation.methods.statistics.estimates import limits, quantity
+from estimation.methods.statistics.estimates import Estimate, confidence_interval, quantity
 
-Alternative = tuple[str, dict[str, Any]]
-_OWN_Z: dict[str, Any] = {"z_source": "fitted", "z_per_day": None, "z_se_per_day": None, "earlier_z": None}
-_KEPT = ("net_retention", "bootstrap", "seed")
-# Why an alternative that gave egg production gave no biomass.
-_EXPLAINS = ("Biomass cannot", "nor biomass", "no total biomass")
+# How far the age limits are moved inward.
+YOUNGEST_AGE_STEP_H = 8
+OLDEST_AGE_STEP_H = 12
+# An alternative Z is rounded, so that a user can type it to repeat the alternative.
+Z_DECIMALS = 3
+
+_Z_OF_SURVEY: dict[str, SettingValue] = {
+    "z_source": "fitted",
+    "z_per_day": None,
+    "z_se_per_day": None,
+    "earlier_z": None,
+}
+# The settings that are tried as each preset has them. The net and the bootstrap are no part of a preset's approach.
+_PRESET_SETTINGS = [
+    name
+    for name in EggSettings.options() | MortalitySettings.options() | UncertaintySettings.options()
+    if name not in ("net_retention", "bootstrap", "seed")
+]
+
+OTHER_CHOICE = message_type("alternative.choice", "{setting}: {choice}")
+WITHOUT_TOW = message_type("alternative.without_tow", "Without tow {tow}, the most influential")
+Z_FROM_SURVEY = message_type("alternative.z_from_survey", "Z from this survey alone")
+NO_DEATHS_IN_STAGE_1 = message_type("alternative.no_deaths", "No deaths within stage 1")
+AS_IN_PRESET = message_type("alternative.preset", "Eggs and errors as in the {preset} preset")
+YOUNGEST_AGE = message_type("alternative.youngest_age", "Youngest age {age_h:g} h")
+OLDEST_AGE = message_type("alternative.oldest_age", "Oldest age {age_h:g} h")
+HATCHED_SHARE = message_type("alternative.hatched_share", "Nights with up to {share:.0%} of their eggs hatched")
+FIXED_Z = message_type("alternative.fixed_z", "Z fixed at {z_per_day:g} per day")
+STAGE_DENSITIES = message_type("alternative.stage_densities", "Stage densities, with Z of {z_per_day:g} per day")
+MEASURED_ADULTS = message_type("alternative.measured_adults", "Adults from this cruise alone")
+NO_BIOMASS = message_type("alternative.no_biomass", "It gives no biomass.")
 
 
-def sensitivity_of(analysis: Analysis, influence: pd.Series, land_within: LandSource) -> list[dict[str, Any]]:
-    """Errors are by formula, whether or not the run has a bootstrap."""
-    current = asdict(analysis.settings)
-    rows, tried = [], [current]
-    for label, changes in (*_of_eggs(analysis), *_of_areas(analysis), *_of_adults(analysis)):
-        if current | changes not in tried:
-            tried.append(current | changes)
-            rows.append(_outcome(analysis, label, changes, land_within))
-    for tow in influence.index[:1]:
-        rows.append(_outcome(analysis, f"Without tow {tow}, the most influential", {}, land_within, tow))
-    return rows
+class _Alternative(NamedTuple):
+    label: Message
+    changes: dict[str, SettingValue]
+    without_tow: str | None = None
 
 
-def _outcome(
-    analysis: Analysis, label: str, changes: dict[str, Any], land_within: LandSource, without_tow: str | None = None
-) -> dict[str, Any]:
-    row: dict[str, Any] = {"alternative": label, "settings": changes, BIOMASS: None, P: None, "error": ""}
+def sensitivity_of(analysis: Analysis, influence: pd.Series, land_within: LandSource) -> list[SensitivityRow]:
+    """Repeat an analysis under each alternative that changes a setting, and then without its most influential tow.
+
+    `influence` is what `tow_influence` gives. The errors are by formula, even if the run has a bootstrap.
+    """
+    current = analysis.settings.as_dict()
+    settings_tried = [current]
+    alternatives = []
+    for alternative in (*_egg_alternatives(analysis), *_area_alternatives(analysis), *_adult_alternatives(analysis)):
+        settings = current | alternative.changes
+        if settings not in settings_tried:
+            settings_tried.append(settings)
+            alternatives.append(alternative)
+    if not influence.empty:
+        tow = influence.index[0]
+        alternatives.append(_Alternative(WITHOUT_TOW(tow=tow), changes={}, without_tow=tow))
+    return [_row(analysis, alternative, land_within) for alternative in alternatives]
+
+
+def _row(analysis: Analysis, alternative: _Alternative, land_within: LandSource) -> SensitivityRow:
     warning_log = WarningLog()
+    biomass_t = None
+    eggs_per_day = None
+    reason = as_message("")
     try:
-        settings = settings_from("classic", asdict(analysis.settings) | changes)
-        other = reanalyse(analysis, settings, land_within, warning_log, without_tow)
+        settings = analysis.settings.with_changes(alternative.changes)
+        outcome = reanalyse(analysis, settings, land_within, warning_log, alternative.without_tow)
     except EstimateError as error:
-        return row | {"error": str(error)}
-    for key, estimate in ((BIOMASS, other.total.estimate if other.total else None), (P, other.production.total)):
-        row[key] = quantity(estimate, limits(estimate, settings.intervals == "skewed")) if estimate else None
-    reasons = [
-        str(entry.message) for entry in warning_log.warnings if any(words in str(entry.message) for words in _EXPLAINS)
-    ]
-    return row if other.total else row | {"error": next(iter(reasons), "It gives no biomass.")}
+        reason = as_message(error)
+    else:
+        if outcome.production.total:
+            eggs_per_day = _with_interval(outcome.production.total, settings)
+        if outcome.total:
+            biomass_t = _with_interval(outcome.total.estimate, settings)
+        else:
+            reasons = why_no_biomass(warning_log)
+            reason = reasons[0] if reasons else NO_BIOMASS()
+    return SensitivityRow(
+        alternative=alternative.label,
+        settings=alternative.changes,
+        biomass_t=biomass_t,
+        daily_egg_production=eggs_per_day,
+        error=reason,
+    )
 
 
-def _each_choice(name: str, *values: Any) -> Iterator[Alternative]:
+def _with_interval(estimate: Estimate, settings: Settings) -> Quantity:
+    return quantity(estimate, confidence_interval(estimate, skewed=settings.intervals == "skewed"))
+
+
+def _each_choice(name: str, *values: SettingValue) -> Iterator[_Alternative]:
+    """Yield an alternative for each of these values of a setting. Without values, all its choices are used."""
     option = OPTIONS[name]
     for value in values or option.choices:
-        choice = option.choices[value]
-        yield f"{option.label}: {choice[0].lower()}{choice[1:]}", {name: value}
+        yield _Alternative(OTHER_CHOICE(setting=option.label, choice=option.choices[value]), {name: value})
 
 
-def _of_eggs(analysis: Analysis) -> Iterator[Alternative]:
-    settings, regions = analysis.settings, [region for region in analysis.production.regions.values() if region.z]
-    z = max(regions, key=lambda region: region.eggs_per_day.value if region.eggs_per_day else 0).z if regions else None
-    by_clock = analysis.cruise.species.has_daily_peak
-    if settings.z_source != "fitted" and settings.mortality_fit != "stage_density":
-        yield "Z from this survey alone" if by_clock else "No deaths within stage 1", _OWN_Z
-    if by_clock:
-        for preset, usual in PRESETS.items():
-            names = (name for name, option in OPTIONS.items() if option.group in (EGGS, MORTALITY, ERRORS))
-            yield f"Eggs and errors as in the {preset} preset", {n: getattr(usual, n) for n in names if n not in _KEPT}
-    if by_clock and settings.mortality_fit != "stage_density":
+def _egg_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    settings = analysis.settings
+    has_daily_peak = analysis.cruise.species.has_daily_peak
+    uses_stage_densities = settings.mortality_fit == "stage_density"
+    if settings.z_source != "fitted" and not uses_stage_densities:
+        yield _Alternative(Z_FROM_SURVEY() if has_daily_peak else NO_DEATHS_IN_STAGE_1(), _Z_OF_SURVEY)
+    if has_daily_peak:
+        for name, preset in PRESETS.items():
+            changes = {setting: getattr(preset, setting) for setting in _PRESET_SETTINGS}
+            yield _Alternative(AS_IN_PRESET(preset=name), changes)
+    if has_daily_peak and not uses_stage_densities:
         yield from _each_choice("ageing")
         yield from _each_choice("mortality_fit", "count", "nonlinear")
-        youngest_h = analysis.production.ages_h[0] + 8
-        yield f"Youngest age {youngest_h:g} h", {"min_age_h": youngest_h}
-        if settings.max_age_h and settings.max_age_h > youngest_h + 12:
-            yield f"Oldest age {settings.max_age_h - 12:g} h", {"max_age_h": settings.max_age_h - 12}
-        for share in (0.01, 0.5) if settings.ageing == "probability" else (0.1,):
-            yield f"Nights up to {share:.0%} hatched", {"max_hatched_share": share}
-    if z:
-        se = min(round(z.se, 3), 5)
-        fixed = _OWN_Z | {"z_source": "fixed", "z_se_per_day": 0.0}
-        if settings.mortality_fit in ("log_linear", "half_day"):
-            fixed["mortality_fit"] = "nonlinear"
-        low, middle, high = (round(min(max(z.value + steps * z.se, 0), 5), 3) for steps in (-1, 0, 1))
-        for value in (low, high) if se else ():
-            yield f"Z fixed at {value:g} per day", fixed | {"z_per_day": value}
-        if by_clock:
-            by_stage = {"mortality_fit": "stage_density", "z_per_day": middle, "z_se_per_day": se}
-            yield f"Stage densities, with Z of {middle:g} per day", fixed | by_stage
+        yield from _age_limit_alternatives(analysis)
+    yield from _z_alternatives(analysis)
 
 
-def _of_areas(analysis: Analysis) -> Iterator[Alternative]:
-    tows, by_clock = analysis.cruise.tows, analysis.cruise.species.has_daily_peak
+def _age_limit_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    settings = analysis.settings
+    fitted_from_h, _ = analysis.production.ages_h
+    youngest_h = fitted_from_h + YOUNGEST_AGE_STEP_H
+    yield _Alternative(YOUNGEST_AGE(age_h=youngest_h), {"min_age_h": youngest_h})
+    if settings.max_age_h and settings.max_age_h > youngest_h + OLDEST_AGE_STEP_H:
+        oldest_h = settings.max_age_h - OLDEST_AGE_STEP_H
+        yield _Alternative(OLDEST_AGE(age_h=oldest_h), {"max_age_h": oldest_h})
+    # Ageing by probability usually has the recommended limit of 0.1, so it gets one on each side of that.
+    shares = (0.01, 0.5) if settings.ageing == "probability" else (0.1,)
+    for share in shares:
+        yield _Alternative(HATCHED_SHARE(share=share), {"max_hatched_share": share})
+
+
+def _z_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    """Yield Z fixed one standard error below and above its estimate, and stage densities with that estimate."""
+    z = _z_of_most_productive_region(analysis)
+    if z is None:
+        return
+    fixed_z = _Z_OF_SURVEY | {"z_source": "fixed", "z_se_per_day": 0.0}
+    if analysis.settings.mortality_fit in SHORTCUT_FITS:
+        fixed_z["mortality_fit"] = "nonlinear"
+    se_per_day = _as_setting(z.se)
+    if se_per_day:
+        for z_per_day in (_as_setting(z.value - z.se), _as_setting(z.value + z.se)):
+            yield _Alternative(FIXED_Z(z_per_day=z_per_day), fixed_z | {"z_per_day": z_per_day})
+    if analysis.cruise.species.has_daily_peak:
+        z_per_day = _as_setting(z.value)
+        changes = fixed_z | {"mortality_fit": "stage_density", "z_per_day": z_per_day, "z_se_per_day": se_per_day}
+        yield _Alternative(STAGE_DENSITIES(z_per_day=z_per_day), changes)
+
+
+def _z_of_most_productive_region(analysis: Analysis) -> Estimate | None:
+    regions = [region for region in analysis.production.regions.values() if region.z]
+    if not regions:
+        return None
+    return max(regions, key=lambda region: region.eggs_per_day.value if region.eggs_per_day else 0).z
+
+
+def _as_setting(per_day: float) -> float:
+    """Return a Z, or its standard error, rounded and within the range that the settings allow."""
+    return round(min(max(per_day, 0), MAX_STATED_Z_PER_DAY), Z_DECIMALS)
+
+
+def _area_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    tows = analysis.cruise.tows
+    has_daily_peak = analysis.cruise.species.has_daily_peak
     if tows.station_area_km2.notna().any():
         yield from _each_choice("station_areas")
-    if by_clock and tows.stratum.notna().any():
+    if has_daily_peak and tows.stratum.notna().any():
         yield from _each_choice("strata")
     if tows.region.nunique() > 1:
         yield from _each_choice("regions")
-    if by_clock and len(analysis.production.regions) > 1 and analysis.settings.z_source != "fixed":
+    if has_daily_peak and len(analysis.production.regions) > 1 and analysis.settings.z_source != "fixed":
         yield from _each_choice("regional_z")
 
 
-def _of_adults(analysis: Analysis) -> Iterator[Alternative]:
-    cruise, given = analysis.cruise, given_parameters(analysis.settings)
-    if given and len(cruise.fish):
-        yield "Adults from this cruise alone", {name: None for name, option in OPTIONS.items() if option.group == GIVEN}
+def _adult_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    cruise = analysis.cruise
+    given = given_parameters(analysis.settings)
+    if given and not cruise.fish.empty:
+        yield _Alternative(MEASURED_ADULTS(), dict.fromkeys(GivenAdultSettings.options()))
     if analysis.adults is None or analysis.total is None:
         return
-    yield from _each_choice("trawl_weighting", "subsample", "equal", *["catch"] * bool(cruise.trawls.catch_kg.any()))
+    yield from _each_choice("trawl_weighting", "subsample", "equal")
+    if cruise.trawls.catch_kg.any():
+        yield from _each_choice("trawl_weighting", "catch")
     if S not in given:
-        yield from _each_choice("spawning_fraction", "day_1", *["days_1_2"] * bool((cruise.fish.pof == "2").any()))
+        yield from _each_choice("spawning_fraction", "day_1")
+        if (cruise.fish.pof == "2").any():
+            yield from _each_choice("spawning_fraction", "days_1_2")
         if analysis.settings.spawning_fraction != "day_0":
             yield from _each_choice("day_0_correction")
     if F not in given:

@@ -1,4 +1,4 @@
-"""Batch fecundity on ovary-free weight (Hunter, Lo and Leong 1985)."""
+"""The regression of batch fecundity on ovary-free weight (Hunter, Lo and Leong 1985)."""
 
 from dataclasses import dataclass, replace
 
@@ -8,64 +8,102 @@ import pandas as pd
 from estimation.methods.statistics.estimates import FloatArray, IntArray
 from estimation.methods.statistics.regression import Fit, FitError, fit_linear, fit_nonlinear
 
-MIN_TRAWLS = 5
+# With fewer trawls, the jackknife's covariance is itself too uncertain to use.
+MIN_JACKKNIFE_TRAWLS = 5
+# Keeps a trial step of the nonlinear fit from overflowing.
+MAX_EXPONENT = 100
 
 
 @dataclass(frozen=True)
-class FecundityLine:
+class FecundityRegression:
+    """A fitted regression. `form` is a value of the setting `fecundity_line`."""
+
     form: str
     fit: Fit
 
     def at(self, weight_g: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Eggs per batch, and their derivatives by the two coefficients."""
+        """Return the eggs per batch at each ovary-free weight, and their derivatives by the two coefficients."""
         return _curve(self.form, self.fit.coefficients, weight_g)
 
 
 def batches_from_samples(fish: pd.DataFrame, ovary_samples: pd.DataFrame) -> pd.Series:
-    """For each fish, the mean over her tissue samples of oocytes per gram, times her ovary's weight."""
-    per_g = ovary_samples.assign(oocytes_per_g=ovary_samples.hydrated_oocytes / ovary_samples.sample_weight_g)
-    means = per_g.groupby(["trawl", "fish"]).oocytes_per_g.mean()
-    return means.reindex(pd.MultiIndex.from_frame(fish[["trawl", "fish"]])).to_numpy() * fish.gonad_weight_g
+    """Return each fish's batch: the mean oocytes per gram of her tissue samples, times the weight of her ovary."""
+    samples = ovary_samples.assign(oocytes_per_g=ovary_samples.hydrated_oocytes / ovary_samples.sample_weight_g)
+    mean_per_g = samples.groupby(["trawl", "fish"]).oocytes_per_g.mean()
+    fish_keys = pd.MultiIndex.from_frame(fish[["trawl", "fish"]])
+    return mean_per_g.reindex(fish_keys).to_numpy() * fish.gonad_weight_g
 
 
-def fit_fecundity(form: str, weight_g: FloatArray, batch: FloatArray) -> FecundityLine:
-    """a + b·w, the same weighted, a·w^b or a·exp(b·w); all with additive errors."""
-    design = np.column_stack([np.ones(len(weight_g)), weight_g])
-    line = fit_linear(design, batch)
+def fit_fecundity(form: str, weight_g: FloatArray, batch: FloatArray) -> FecundityRegression:
+    """Fit batch fecundity to ovary-free weight, w. Every form has additive errors.
+
+    Args:
+        form: "linear" is a + b·w, and "weighted" is the same with a variance that changes with weight.
+            "power" is a·w^b, and "exponential" is a·exp(b·w).
+        weight_g: The ovary-free weight of each hydrated female.
+        batch: The eggs in her batch.
+
+    Raises:
+        FitError: If the females are too few or too alike, or if the fit does not converge.
+    """
+    design = _straight_line_design(weight_g)
+    straight_line = fit_linear(design, batch)
     if form == "linear":
-        return FecundityLine(form, line)
+        return FecundityRegression(form, straight_line)
     if form == "weighted":
-        sd = design @ fit_linear(design, np.abs(batch - design @ line.coefficients)).coefficients
+        absolute_residuals = np.abs(batch - design @ straight_line.coefficients)
+        scatter = design @ fit_linear(design, absolute_residuals).coefficients
         # The fitted scatter can reach zero at one end, which would give one female all the weight.
-        return FecundityLine(form, fit_linear(design, batch, np.maximum(sd, max(sd.mean() / 4, 1e-9)) ** -2.0))
+        min_scatter = max(scatter.mean() / 4, 1e-9)
+        return FecundityRegression(form, fit_linear(design, batch, weights=np.maximum(scatter, min_scatter) ** -2.0))
+
+    # Each curve starts through the mean female, with fecundity proportional to weight there.
     mean_g = weight_g.mean()
     start = [batch.mean() / mean_g, 1] if form == "power" else [batch.mean() / np.e, 1 / mean_g]
-    return FecundityLine(form, fit_nonlinear(lambda c: _curve(form, c, weight_g), np.array(start), batch))
+    fit = fit_nonlinear(lambda coefficients: _curve(form, coefficients, weight_g), np.array(start), batch)
+    return FecundityRegression(form, fit)
 
 
 def with_errors_by_trawl(
-    line: FecundityLine, weight_g: FloatArray, batch: FloatArray, trawl: IntArray
-) -> FecundityLine:
-    """With the jackknife's covariance, because one trawl's females are alike. Too few trawls leave it as it is."""
-    trawls = trawl.max() + 1
-    if trawls < MIN_TRAWLS:
-        return line
-    try:
-        fits = [fit_fecundity(line.form, weight_g[trawl != out], batch[trawl != out]) for out in range(trawls)]
-    except FitError:
-        return line
-    # A curve's coefficients can swing widely while the curve hardly moves, so they are taken by their effect.
-    fitted, gradient = line.at(weight_g)
+    regression: FecundityRegression, weight_g: FloatArray, batch: FloatArray, trawl_number: IntArray
+) -> FecundityRegression:
+    """Return the regression with the covariance of a jackknife over trawls, because one trawl's females are alike.
+
+    It is returned unchanged if there are too few trawls, or if a fit without one of them fails.
+    """
+    trawl_count = trawl_number.max() + 1
+    if trawl_count < MIN_JACKKNIFE_TRAWLS:
+        return regression
+    fitted, gradient = regression.at(weight_g)
+    fitted_changes = []
+    for omitted_trawl in range(trawl_count):
+        is_kept = trawl_number != omitted_trawl
+        try:
+            refit = fit_fecundity(regression.form, weight_g[is_kept], batch[is_kept])
+        except FitError:
+            return regression
+        refitted, _ = refit.at(weight_g)
+        fitted_changes.append(refitted - fitted)
+
+    # A curve's coefficients can swing widely while the curve hardly moves. So each refit is expressed as the change in
+    # the coefficients that would move the fitted values as far, if the curve were linear in them.
     scale = np.linalg.norm(gradient, axis=0)
-    moved = np.column_stack([other.at(weight_g)[0] - fitted for other in fits])
-    covariance = (trawls - 1) * np.cov(np.linalg.lstsq(gradient / scale, moved)[0] / scale[:, None], bias=True)
-    return replace(line, fit=replace(line.fit, covariance=covariance))
+    coefficient_changes = np.linalg.lstsq(gradient / scale, np.column_stack(fitted_changes))[0] / scale[:, None]
+    covariance = (trawl_count - 1) * np.cov(coefficient_changes, bias=True)
+    return replace(regression, fit=replace(regression.fit, covariance=covariance))
+
+
+def _straight_line_design(weight_g: FloatArray) -> FloatArray:
+    return np.column_stack([np.ones(len(weight_g)), weight_g])
 
 
 def _curve(form: str, coefficients: FloatArray, weight_g: FloatArray) -> tuple[FloatArray, FloatArray]:
     a, b = coefficients
     if form in ("linear", "weighted"):
-        return a + b * weight_g, np.column_stack([np.ones(len(weight_g)), weight_g])
-    x = np.log(np.where(weight_g > 0, weight_g, np.nan)) if form == "power" else weight_g
-    growth = np.exp(np.minimum(b * x, 100))
+        return a + b * weight_g, _straight_line_design(weight_g)
+    # Both curves are a·exp(b·x). For the power curve, x is the logarithm of weight.
+    x = weight_g
+    if form == "power":
+        x = np.log(np.where(weight_g > 0, weight_g, np.nan))
+    growth = np.exp(np.minimum(b * x, MAX_EXPONENT))
     return a * growth, np.column_stack([growth, a * growth * x])

@@ -1,37 +1,36 @@
 """Adult parameters that the cruise did not measure: entered by hand, or taken from another cruise."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from epmsite.text import gettext as _
 from epmsite.text import message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.daily.parameters import D, F, Parameter, R, S, W
+from estimation.methods.daily.parameters import F, Parameter, W
 from estimation.methods.daily.result import DailyResult, Region
-from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.settings import GIVEN_SETTINGS as GIVEN_SETTINGS  # TEMPORARY: import it from settings
+from estimation.methods.daily.settings import GivenAdultSettings, Settings
 from estimation.methods.statistics.estimates import Estimate
-
-GIVEN_SETTINGS = {
-    W: ("given_female_weight_g", "given_female_weight_cv"),
-    F: ("given_batch_fecundity", "given_batch_fecundity_cv"),
-    S: ("given_spawning_fraction", "given_spawning_fraction_cv"),
-    R: ("given_sex_ratio", "given_sex_ratio_cv"),
-    D: ("given_daily_fecundity_per_g", "given_daily_fecundity_cv"),
-}
 
 NOTHING_TO_BORROW = message_type(
     "borrow.not_estimated", "Cruise {cruise} has no estimate of “{parameter}”, so it cannot be taken from there."
 )
 
 
-def given_parameters(settings: Settings) -> dict[Parameter, Estimate]:
+def given_parameters(settings: GivenAdultSettings) -> dict[Parameter, Estimate]:
     """Return the adult parameters that the settings take from elsewhere."""
     given = {}
-    for parameter, (value_name, cv_name) in GIVEN_SETTINGS.items():
-        value = getattr(settings, value_name)
+    for parameter, names in GIVEN_SETTINGS.items():
+        value = getattr(settings, names.value)
         if value is not None:
-            given[parameter] = Estimate.from_cv(value, getattr(settings, cv_name))
+            given[parameter] = Estimate.from_cv(value, getattr(settings, names.cv))
     return given
+
+
+def without_given_values(settings: Settings) -> Settings:
+    """Return the settings with every adult parameter measured on the cruise's own fish."""
+    return replace(settings, **dict.fromkeys(GivenAdultSettings.options()))  # type: ignore[arg-type]
 
 
 def settings_that_borrow(donor: DailyResult, keys: Iterable[str], source: str) -> dict[str, SettingValue]:
@@ -48,14 +47,14 @@ def settings_that_borrow(donor: DailyResult, keys: Iterable[str], source: str) -
     (region,) = donor.regions
     wanted = set(keys)
     settings: dict[str, SettingValue] = {}
-    for parameter, (value_name, cv_name) in GIVEN_SETTINGS.items():
+    for parameter, names in GIVEN_SETTINGS.items():
         if parameter not in wanted:
             continue
         quantity = region.quantity(parameter)
         if quantity is None or quantity.cv is None:
             raise EstimateError(NOTHING_TO_BORROW(cruise=donor.cruise, parameter=parameter.label))
-        settings[value_name] = _to_six_digits(quantity.estimate)
-        settings[cv_name] = _to_six_digits(quantity.cv)
+        settings[names.value] = _to_six_digits(quantity.estimate)
+        settings[names.cv] = _to_six_digits(quantity.cv)
     correlation = _correlation_of_w_and_f(region)
     if {W, F} <= wanted and correlation is not None:
         settings["given_correlation"] = round(correlation, 4)

@@ -1,157 +1,217 @@
-"""Diagnostics of the adult samples."""
+"""The diagnostics of the adult samples."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.common.warnings import counted
+from epmsite.text import gettext_lazy as _
+from epmsite.text import message_type, plural_message_type, sentences
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.adults.trawl_values import Trawls
+from estimation.methods.daily.adults.trawl_values import TrawlSamples
 from estimation.methods.daily.analysis import Analysis
-from estimation.methods.daily.diagnostics.verdict import CHECK, LEVEL, PASS, UNTESTED, Diagnostic, p_text
-from estimation.methods.daily.parameters import F, R, S, name_of
-from estimation.methods.statistics.estimates import FloatArray
-from estimation.methods.statistics.significance import contingency, mean_against_zero, p_between_groups
-from surveys.domain.clock import clock_hour, standard_offset, zone_named
+from estimation.methods.daily.diagnostics.by_hour import HourComparison, compare_hours
+from estimation.methods.daily.diagnostics.verdict import SIGNIFICANCE_LEVEL, Details, Outcome, p_value, two_decimals
+from estimation.methods.daily.parameters import F, Parameter, R, S
+from estimation.methods.daily.result import Verdict
+from estimation.methods.statistics.significance import one_sample_t_test
 
 # Hunter, Lo and Leong (1985): this many keep the CV of anchovy's mean fecundity under 10%.
-ENOUGH_FEMALES = 50
-MIN_TRAWLS = 3
-# Days are combined only if they do not differ even at this level.
-ALHEITS_LEVEL = 0.05
+MIN_HYDRATED_FEMALES = 50
+MIN_PAIRED_TRAWLS = 3
+# Alheit (1985) combines days 1 and 2 only if they do not differ even at this level.
+COMBINING_LEVEL = 0.05
+
+NOT_MEASURED = {
+    F: message_type("not_measured.fecundity", "The batch fecundity is not measured on this cruise's fish."),
+    S: message_type("not_measured.spawning", "The spawning fraction is not measured on this cruise's fish."),
+    R: message_type("not_measured.sex_ratio", "The sex ratio is not measured on this cruise's fish."),
+}
+ENTER_FISH = message_type("not_measured.enter_fish", "Enter the cruise's fish, or take adult values from elsewhere.")
+
+FEMALES_IN_REGRESSION = plural_message_type(
+    "hydrated.females",
+    "The batch fecundity regression uses {count:,} female.",
+    "The batch fecundity regression uses {count:,} females.",
+)
+TRAWLS_IN_REGRESSION = plural_message_type(
+    "hydrated.trawls", "Its data come from {count:,} trawl.", "Its data come from {count:,} trawls."
+)
+FEMALES_RECOMMENDED = message_type("hydrated.recommended", "Hunter, Lo and Leong (1985) recommend {minimum} females.")
+COUNT_OR_BORROW = plural_message_type(
+    "hydrated.count_or_borrow",
+    "Count the batch of the {count:,} other hydrated female. "
+    "Or take weight and fecundity from another cruise, and compare the results.",
+    "Count the batches of the {count:,} other hydrated females. "
+    "Or take weight and fecundity from another cruise, and compare the results.",
+)
+BORROW = message_type("hydrated.borrow", "Take weight and fecundity from another cruise, and compare the results.")
+
+TOO_FEW_READ = message_type("day_0.too_few_read", "Fewer than {minimum} trawls have females whose POF age was read.")
+READ_MORE = message_type("day_0.read_more", "Read more slides.")
+DAY_0_AND_DAY_1 = message_type(
+    "day_0.counts", "The number of day-0 females is {day_0:,.0f}, and that of day-1 females is {day_1:,.0f} ({p})."
+)
+NO_TEST_BY_HOUR = message_type("day_0.no_test_by_hour", "The times of the trawls do not allow a test by hour.")
+ALREADY_CORRECTED = message_type(
+    "day_0.corrected", "None needed, because the day-0 correction allows for the uneven sampling."
+)
+USE_DAY_1 = message_type("day_0.use_day_1", "Take the spawning fraction from day 1, with the day-0 correction.")
+
+NEEDS_SEXES_AND_HOURS = message_type(
+    "sex_ratio.needs_hours", "The test needs both sexes, in trawls at two or more known hours."
+)
+ENTER_TIMES = message_type("sex_ratio.enter_times", "Enter the times of the trawls to allow this test.")
+ONE_TRAWL_AN_HOUR = message_type(
+    "sex_ratio.one_trawl_an_hour",
+    "No hour has two trawls, so a difference between hours cannot be separated from a difference between schools.",
+)
+COMPARE_OTHER_HOURS = message_type(
+    "sex_ratio.compare_other_hours",
+    "Catches at the spawning hour tend to contain more males. Compare with a run that is given R from the other hours.",
+)
+
+NEEDS_DAY_2 = message_type(
+    "days.needs_day_2", "The test needs females with day-2 POFs, and {minimum} trawls whose slides were read."
+)
+FINE_WITH_DAY_1 = message_type("days.fine_with_day_1", "None needed, as long as the spawning fraction is from day 1.")
+DAY_1_AND_DAY_2 = message_type(
+    "days.counts", "The number of day-1 females is {day_1:,.0f}, and that of day-2 females is {day_2:,.0f}."
+)
+PAIRED_TEST = plural_message_type(
+    "days.paired_test", "Paired over {count:,} trawl, t is {t} ({p}).", "Paired over {count:,} trawls, t is {t} ({p})."
+)
+USE_DAY_1_ALONE = message_type(
+    "days.use_day_1_alone", "Use day 1 alone, and ask a second reader to read the POF age of some of the slides."
+)
+KEEP_DAYS_APART = message_type(
+    "days.keep_apart", "Do not combine the days, and ask a second reader to read the POF age of some of the slides."
+)
+DO_NOT_COMBINE = message_type(
+    "days.do_not_combine", "None needed, because S is from one day. Do not change to using both days."
+)
+COMBINE_DAYS = message_type("days.combine", "Using both days would make S more precise.")
 
 
-def _not_measured(analysis: Analysis, key: str, report: Callable[..., Diagnostic]) -> Diagnostic | None:
-    if analysis.adults is None or key in given_parameters(analysis.settings):
-        step = "None needed." if analysis.total else "Enter the cruise's fish, or take adult values from elsewhere."
-        return report(UNTESTED, f"The {name_of(key)} is not measured on this cruise's fish.", step)
-    return None
+class _PairedTest(NamedTuple):
+    t: float
+    p_value: float
+    trawls: int
 
 
-def _by_trawl(analysis: Analysis) -> Trawls:
+def _is_measured(analysis: Analysis, parameter: Parameter) -> bool:
+    return analysis.adults is not None and parameter not in given_parameters(analysis.settings)
+
+
+def _not_measured(analysis: Analysis, parameter: Parameter) -> Outcome:
+    return Outcome(Verdict.UNTESTED, NOT_MEASURED[parameter](), None if analysis.total else ENTER_FISH())
+
+
+def _trawl_samples(analysis: Analysis) -> TrawlSamples:
     assert analysis.adults
-    return Trawls(analysis.cruise.trawls, analysis.adults.fish)
+    return TrawlSamples(analysis.cruise.trawls, analysis.adults.fish)
 
 
-def hydrated_females(analysis: Analysis) -> Diagnostic:
-    report = partial(Diagnostic, "hydrated_females", "Number of hydrated females")
-    if untested := _not_measured(analysis, F, report):
-        return untested
-    assert analysis.adults
-    fish, batches = analysis.adults.fish, analysis.adults.batches
-    trawls = fish.trawl[batches.index].nunique()
-    finding = f"The fecundity line rests on {counted(len(batches), 'female')} from {counted(trawls, 'trawl')}."
-    numbers = {"females": len(batches), "trawls": trawls}
-    if len(batches) >= ENOUGH_FEMALES:
-        return report(PASS, finding, "None needed.", numbers)
-    uncounted = int((fish.hydrated & (fish.pof != "0")).drop(batches.index).sum())
-    step = f"Count the batches of the {counted(uncounted, 'other hydrated female')}, or take" if uncounted else "Take"
-    finding += f" Hunter, Lo and Leong (1985) ask for {ENOUGH_FEMALES}."
-    return report(CHECK, finding, f"{step} weight and fecundity from another cruise, and compare.", numbers)
-
-
-def _by_hour(
-    analysis: Analysis, counts: FloatArray, classes: list[str]
-) -> tuple[str, float | None, tuple[dict[str, float], list[tuple[str, str]], list[list[Any]]]] | None:
-    """Picquelle and Stauffer's table of classes by hour: a finding, P with trawls as the units, and the details."""
-    times = analysis.cruise.trawls.time
-    used = times.notna().to_numpy() & (counts.sum(axis=1) > 0)
-    if not used.any():
-        return None
-    offset = standard_offset(zone_named(analysis.cruise.timezone), min(times[used]))
-    # Counted from noon, so that a night's hours are in order.
-    hours, group = np.unique([(int(clock_hour(time, offset)) + 12) % 24 for time in times[used]], return_inverse=True)
-    table = np.eye(len(hours))[group].T @ counts[used]
-    chi2, degrees_of_freedom, p_of_fish = contingency(table)
-    if not degrees_of_freedom:
-        return None
-    p = p_between_groups(counts[used], group)
-    finding = f"By hour, χ² is {chi2:.1f} on {degrees_of_freedom} degrees of freedom ({p_text(p_of_fish)})"
-    finding += "." if p is None else f"; with trawls as the units, {p_text(p)}."
-    numbers = {"chi2": chi2, "freedom": degrees_of_freedom, "p_of_fish": p_of_fish} | (
-        {} if p is None else {"p_of_trawls": p}
-    )
-    columns = [("Hour", ""), ("Trawls", ","), *((name, ",.0f") for name in classes), (f"{classes[0]}, share", ".0%")]
-    rows = [
-        [f"{(hour + 12) % 24:02}:00", int(trawls), *row.tolist(), float(row[0] / row.sum())]
-        for hour, trawls, row in zip(hours, np.bincount(group), table, strict=True)
-    ]
-    return finding, p, (numbers, columns, rows)
-
-
-def _paired(by: Trawls, first: pd.Series, second: pd.Series) -> tuple[float, float, int] | None:
-    """t, P and the number of trawls, for two classes' shares of the females read in each trawl (Alheit 1985)."""
-    read = by.fish.read
-    differences = by.mean(read, first.astype(float) - second.astype(float))
+def _paired_test(samples: TrawlSamples, is_first: pd.Series, is_second: pd.Series) -> _PairedTest | None:
+    """Compare two classes' shares of the females read in each trawl (Alheit 1985). None if the trawls are too few."""
+    differences = samples.mean(samples.fish.read, is_first.astype(float) - is_second.astype(float))
     differences = differences[np.isfinite(differences)]
-    return (*mean_against_zero(differences), len(differences)) if len(differences) >= MIN_TRAWLS else None
+    if len(differences) < MIN_PAIRED_TRAWLS:
+        return None
+    test = one_sample_t_test(differences)
+    return _PairedTest(test.t, test.p_value, trawls=len(differences))
 
 
-def day_0_by_hour(analysis: Analysis) -> Diagnostic:
-    report = partial(Diagnostic, "day_0_oversampling", "Day-0 oversampling")
-    if untested := _not_measured(analysis, S, report):
-        return untested
-    by, settings = _by_trawl(analysis), analysis.settings
-    read, day_1 = by.fish.read, by.fish.pof == "1"
-    day_0 = by.fish.day_0 & ~day_1
-    counts = np.column_stack([by.total(read & chosen) for chosen in (day_0, day_1, ~day_0 & ~day_1)])
-    if not (paired := _paired(by, day_0, day_1)):
-        return report(UNTESTED, f"Fewer than {MIN_TRAWLS} trawls have follicles read.", "Read more slides.")
-    hourly = _by_hour(analysis, counts, ["Day 0", "Day 1", "Other"])
-    by_hour, p_hours, (numbers, columns, rows) = hourly or (
-        "The trawls' times allow no test by hour.",
-        None,
-        ({}, [], []),
+def check_hydrated_females(analysis: Analysis) -> Outcome:
+    """Judge whether the batch fecundity regression has enough females."""
+    if not _is_measured(analysis, F):
+        return _not_measured(analysis, F)
+    assert analysis.adults
+    fish = analysis.adults.fish
+    batches = analysis.adults.batches
+    trawl_count = batches.trawl.nunique()
+    finding = sentences(FEMALES_IN_REGRESSION(count=len(batches)), TRAWLS_IN_REGRESSION(count=trawl_count))
+    details = Details({"females": len(batches), "trawls": trawl_count})
+    if len(batches) >= MIN_HYDRATED_FEMALES:
+        return Outcome(Verdict.PASS, finding, details=details)
+
+    has_whole_batch = fish.hydrated & (fish.pof != "0")
+    uncounted = int(has_whole_batch.drop(batches.index).sum())
+    finding = sentences(finding, FEMALES_RECOMMENDED(minimum=MIN_HYDRATED_FEMALES))
+    return Outcome(Verdict.CHECK, finding, COUNT_OR_BORROW(count=uncounted) if uncounted else BORROW(), details)
+
+
+def check_day_0_oversampling(analysis: Analysis) -> Outcome:
+    """Test whether the share of day-0 females differs from that of day 1, or changes with the hour."""
+    if not _is_measured(analysis, S):
+        return _not_measured(analysis, S)
+    samples = _trawl_samples(analysis)
+    is_day_1 = samples.fish.pof == "1"
+    is_day_0 = samples.fish.day_0 & ~is_day_1
+    paired = _paired_test(samples, is_day_0, is_day_1)
+    if paired is None:
+        return Outcome(Verdict.UNTESTED, TOO_FEW_READ(minimum=MIN_PAIRED_TRAWLS), READ_MORE())
+
+    classes = (is_day_0, is_day_1, ~is_day_0 & ~is_day_1)
+    counts = np.column_stack([samples.total(samples.fish.read & is_in_class) for is_in_class in classes])
+    hours = compare_hours(analysis.cruise, counts, [_("Day 0"), _("Day 1"), _("Other")], _("Share of day 0"))
+    if hours is None:
+        hours = HourComparison(NO_TEST_BY_HOUR(), p_value=None, details=Details())
+    totals = DAY_0_AND_DAY_1(day_0=counts[:, 0].sum(), day_1=counts[:, 1].sum(), p=p_value(paired.p_value))
+    finding = sentences(totals, hours.finding)
+    details = replace(hours.details, statistics=hours.details.statistics | {"p_against_day_1": paired.p_value})
+
+    differs_by_hour = hours.p_value is not None and hours.p_value < SIGNIFICANCE_LEVEL
+    if paired.p_value >= SIGNIFICANCE_LEVEL and not differs_by_hour:
+        return Outcome(Verdict.PASS, finding, details=details)
+    if analysis.settings.day_0_correction and analysis.settings.spawning_fraction != "day_0":
+        return Outcome(Verdict.PASS, finding, ALREADY_CORRECTED(), details)
+    return Outcome(Verdict.CHECK, finding, USE_DAY_1(), details)
+
+
+def check_sex_ratio_by_hour(analysis: Analysis) -> Outcome:
+    """Test whether the share of females changes with the hour."""
+    if not _is_measured(analysis, R):
+        return _not_measured(analysis, R)
+    samples = _trawl_samples(analysis)
+    counted = samples.trawls[["females_counted", "males_counted"]].to_numpy()
+    sampled = np.column_stack([samples.total(samples.fish.female), samples.total(samples.fish.male)])
+    lacks_a_count = np.isnan(counted).any(axis=1, keepdims=True)
+    counts = np.where(lacks_a_count, sampled, counted)
+    hours = compare_hours(analysis.cruise, counts, [_("Females"), _("Males")], _("Share of females"))
+    if hours is None:
+        return Outcome(Verdict.UNTESTED, NEEDS_SEXES_AND_HOURS(), ENTER_TIMES())
+    if hours.p_value is None:
+        return Outcome(Verdict.UNTESTED, hours.finding, ONE_TRAWL_AN_HOUR(), hours.details)
+    if hours.p_value < SIGNIFICANCE_LEVEL:
+        return Outcome(Verdict.CHECK, hours.finding, COMPARE_OTHER_HOURS(), hours.details)
+    return Outcome(Verdict.PASS, hours.finding, details=hours.details)
+
+
+def check_day_1_against_day_2(analysis: Analysis) -> Outcome:
+    """Test whether day-1 and day-2 females are equally common, as they must be if they are to be averaged."""
+    if not _is_measured(analysis, S):
+        return _not_measured(analysis, S)
+    samples = _trawl_samples(analysis)
+    is_day_1 = samples.fish.read & (samples.fish.pof == "1")
+    is_day_2 = samples.fish.read & (samples.fish.pof == "2")
+    day_2_count = samples.total(is_day_2).sum()
+    paired = _paired_test(samples, is_day_1, is_day_2)
+    if not day_2_count or paired is None:
+        return Outcome(Verdict.UNTESTED, NEEDS_DAY_2(minimum=MIN_PAIRED_TRAWLS), FINE_WITH_DAY_1())
+
+    finding = sentences(
+        DAY_1_AND_DAY_2(day_1=samples.total(is_day_1).sum(), day_2=day_2_count),
+        PAIRED_TEST(count=paired.trawls, t=two_decimals(paired.t), p=p_value(paired.p_value)),
     )
-    day_0s, day_1s = counts.sum(axis=0)[:2]
-    finding = f"There are {day_0s:,.0f} day-0 females to {day_1s:,.0f} of day 1 ({p_text(paired[1])}). {by_hour}"
-    details = (numbers | {"p_against_day_1": paired[1]}, columns, rows)
-    if min(paired[1], 1 if p_hours is None else p_hours) >= LEVEL:
-        return report(PASS, finding, "None needed.", *details)
-    if settings.day_0_correction and settings.spawning_fraction != "day_0":
-        return report(PASS, finding, "None needed: the day-0 correction allows for the uneven sampling.", *details)
-    return report(CHECK, finding, "Take the spawning fraction from day 1, with the day-0 correction.", *details)
-
-
-def sex_ratio_by_hour(analysis: Analysis) -> Diagnostic:
-    report = partial(Diagnostic, "sex_ratio_by_hour", "Sex ratio by hour")
-    if untested := _not_measured(analysis, R, report):
-        return untested
-    by = _by_trawl(analysis)
-    sexed = by.table[["females_counted", "males_counted"]].to_numpy()
-    sampled = np.column_stack([by.total(by.fish.female), by.total(by.fish.male)])
-    hourly = _by_hour(analysis, np.where(np.isnan(sexed).any(axis=1)[:, None], sampled, sexed), ["Females", "Males"])
-    if not hourly:
-        return report(
-            UNTESTED, "It needs both sexes, in trawls at two or more known hours.", "The trawls' times would allow it."
-        )
-    finding, p, details = hourly
-    if p is None:
-        return report(UNTESTED, finding, "No hour has two trawls, so an hour cannot be told from a school.", *details)
-    step = "Catches at the spawning hour tend to be rich in males. Compare with a run that is given R from other hours."
-    return report(CHECK if p < LEVEL else PASS, finding, step if p < LEVEL else "None needed.", *details)
-
-
-def day_1_against_day_2(analysis: Analysis) -> Diagnostic:
-    report = partial(Diagnostic, "day_1_against_day_2", "Day 1 against day 2")
-    if untested := _not_measured(analysis, S, report):
-        return untested
-    by = _by_trawl(analysis)
-    days = [by.fish.read & (by.fish.pof == day) for day in "12"]
-    day_1s, day_2s = (by.total(day).sum() for day in days)
-    if not day_2s or not (paired := _paired(by, *days)):
-        finding = f"It needs day-2 follicles, and {MIN_TRAWLS} trawls with slides read."
-        return report(UNTESTED, finding, "None needed, while the spawning fraction is from day 1.")
-    t, p, trawls = paired
-    finding = f"There are {day_1s:,.0f} day-1 females and {day_2s:,.0f} of day 2. "
-    finding += f"Paired over {trawls:,} trawls, t is {t:.2f} ({p_text(p)}).".replace("-", "−")
-    numbers, both = {"t": t, "freedom": trawls - 1, "p": p}, analysis.settings.spawning_fraction == "days_1_2"
-    if p < (ALHEITS_LEVEL if both else LEVEL):
-        step = "Use day 1 alone" if both else "Keep them apart"
-        return report(CHECK, finding, f"{step}, and have a second reader age some of the follicles.", numbers)
-    if p < ALHEITS_LEVEL:
-        return report(PASS, finding, "None needed, because S is from one day. Do not switch to both days.", numbers)
-    return report(PASS, finding, "None needed." if both else "Using both days would make S more precise.", numbers)
+    details = Details({"t": paired.t, "freedom": paired.trawls - 1, "p": paired.p_value})
+    if analysis.settings.spawning_fraction == "days_1_2":
+        if paired.p_value < COMBINING_LEVEL:
+            return Outcome(Verdict.CHECK, finding, USE_DAY_1_ALONE(), details)
+        return Outcome(Verdict.PASS, finding, details=details)
+    if paired.p_value < SIGNIFICANCE_LEVEL:
+        return Outcome(Verdict.CHECK, finding, KEEP_DAYS_APART(), details)
+    if paired.p_value < COMBINING_LEVEL:
+        return Outcome(Verdict.PASS, finding, DO_NOT_COMBINE(), details)
+    return Outcome(Verdict.PASS, finding, COMBINE_DAYS(), details)

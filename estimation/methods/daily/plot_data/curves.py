@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.analysis import Analysis
-from estimation.methods.daily.diagnostics.curve import fitted_days
+from estimation.methods.daily.diagnostics.residuals import fitted_days
 from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, Refits
 from estimation.methods.daily.eggs.egg_days import eggs_at_age
 from estimation.methods.daily.eggs.mortality import half_day_means
@@ -110,7 +110,7 @@ def _p0_from_refits(
     if own_fit == "count" or own_fit == "nonlinear":
         observations_by_fit[own_fit] = production.observations
     observations_by_fit["stage_density"] = production.by_stage
-    lines = {}
+    lines: dict[P0Method, list[float]] = {}
     for fit, observations in observations_by_fit.items():
         refits = Refits(eggs_at_age(observations, names), VARIANCE_POWERS[fit], used_z_per_day)
         lines[fit] = (refits.p0_per_m2(refits.whole, z_per_day) @ area_shares).tolist()

@@ -187,7 +187,7 @@ def test_a_cruise_without_hydrated_females_takes_weight_and_fecundity_from_anoth
     assert not result["warnings"]
     assert biomass(result)["estimate"] == pytest.approx(biomass(own)["estimate"], rel=1e-4)
     assert biomass(result)["cv"] == pytest.approx(biomass(own)["cv"], rel=0.05)
-    assert "Giving both" in warning(
+    assert "safer to give both" in warning(
         recommended(cruise, **borrow(simulated(), ["batch_fecundity"])), "weight_and_fecundity_apart"
     )
 
@@ -198,7 +198,7 @@ def test_a_cruise_without_hydrated_females_takes_weight_and_fecundity_from_anoth
         ({"z_per_day": 0.3}, "would not be used"),
         ({"z_source": "fixed", "z_per_day": 0.3}, "z_se_per_day is needed"),
         (FIXED | {"z_source": "prior"}, "above 0"),
-        (FIXED | {"mortality_fit": "half_day"}, "find their own Z"),
+        (FIXED | {"mortality_fit": "half_day"}, "estimate their own Z"),
         ({"mortality_fit": "stage_density"}, "need an assumed Z"),
         ({"z_source": "earlier", "earlier_z": "0.3 +- 0.1"}, "at least two"),
         ({"z_source": "earlier", "earlier_z": "0.3; 0.4"}, "should read like"),

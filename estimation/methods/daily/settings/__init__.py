@@ -1,0 +1,27 @@
+"""The choices that the daily method leaves open. Each is declared once, with its explanation and its rules."""
+
+from estimation.methods.daily.settings.adults import ADULTS, GIVEN, GIVEN_SETTINGS, AdultSettings, GivenAdultSettings
+from estimation.methods.daily.settings.eggs import AREA, EGGS, AreaSettings, EggSettings
+from estimation.methods.daily.settings.mortality import MORTALITY, MortalitySettings
+from estimation.methods.daily.settings.presets import DEFAULT_PRESET, OPTIONS, PRESETS, Settings
+from estimation.methods.daily.settings.uncertainty import ERRORS, UncertaintySettings
+
+__all__ = [
+    "ADULTS",
+    "AREA",
+    "DEFAULT_PRESET",
+    "EGGS",
+    "ERRORS",
+    "GIVEN",
+    "GIVEN_SETTINGS",
+    "MORTALITY",
+    "OPTIONS",
+    "PRESETS",
+    "AdultSettings",
+    "AreaSettings",
+    "EggSettings",
+    "GivenAdultSettings",
+    "MortalitySettings",
+    "Settings",
+    "UncertaintySettings",
+]

@@ -1,0 +1,173 @@
+"""The settings of the survey's areas, and of how its eggs are counted and aged."""
+
+from typing import Literal
+
+from pydantic.dataclasses import dataclass
+
+from epmsite.text import gettext_lazy as _
+from epmsite.text import message_type
+from estimation.methods.common.errors import SettingError
+from estimation.methods.common.settings import MethodSettings, Option, setting, setting_name
+
+AREA = _("Area and regions")
+EGGS = _("Eggs")
+
+MAX_AGE_H = 500
+
+AGE_LIMITS_REVERSED = message_type(
+    "setting.age_limits_reversed",
+    "The youngest age ({youngest_setting}, {youngest_h:g} h) should be below "
+    "the oldest ({oldest_setting}, {oldest_h:g} h).",
+)
+
+_GIVEN_OR_CALCULATED: dict[str, str] = {
+    "given": _("As given, and calculated where blank"),
+    "computed": _("Calculated for every tow"),
+}
+
+
+@dataclass(frozen=True)
+class AreaSettings(MethodSettings):
+    """The settings of the station areas, the strata and the regions."""
+
+    station_areas: Literal["given", "computed"] = setting(
+        "given",
+        Option(
+            AREA,
+            _("Station areas"),
+            _("Calculated areas are the station polygons of Sette and Ahlstrom (1948), without any land."),
+            _GIVEN_OR_CALCULATED,
+        ),
+    )
+    strata: Literal["given", "computed"] = setting(
+        "given",
+        Option(
+            AREA,
+            _("Strata"),
+            _("A calculated stratum 1 contains the tows with eggs, and the empty tows that lie among them."),
+            _GIVEN_OR_CALCULATED,
+        ),
+    )
+    regions: Literal["separate", "pooled"] = setting(
+        "separate",
+        Option(
+            AREA,
+            _("Regions"),
+            _("Separate regions each have their own P₀ and adult parameters. Their biomasses are added together."),
+            {"separate": _("Separate, as given"), "pooled": _("Pooled into one")},
+        ),
+    )
+    regional_z: Literal["shared", "separate"] = setting(
+        "shared",
+        Option(
+            AREA,
+            _("Mortality in regions"),
+            _("A region rarely has enough tows to estimate its own mortality rate."),
+            {"shared": _("One Z for all regions"), "separate": _("A Z for each region")},
+            needs_daily_peak=True,
+        ),
+    )
+    production_variance: Literal["corrected", "printed"] = setting(
+        "corrected",
+        Option(
+            AREA,
+            _("Variance of production"),
+            _(
+                "The formula printed in Picquelle and Stauffer (1985) does not square stratum 1's share of the area. "
+                "Use that formula only to match old reports."
+            ),
+            {"corrected": _("Area share squared"), "printed": _("As printed in 1985")},
+            needs_daily_peak=True,
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class EggSettings(MethodSettings):
+    """The settings of the eggs' densities and ages."""
+
+    ageing: Literal["probability", "stage_window", "night"] = setting(
+        "stage_window",
+        Option(
+            EGGS,
+            _("Ageing"),
+            _(
+                "Ageing by probability shares the eggs of a stage among the nights on which they could have been "
+                "spawned. The rules of Lo (1985) give each stage one age. Eq. 7 gives an age near the mean age of the "
+                "stage. Eq. 8 counts the hours since the spawning peak of one night."
+            ),
+            {
+                "probability": _("By the probability of each night"),
+                "stage_window": _("By stage and time of tow (Lo's Eq. 7)"),
+                "night": _("By night of spawning (Lo's Eq. 8)"),
+            },
+            needs_daily_peak=True,
+        ),
+    )
+    min_age_h: float | None = setting(
+        4.0,
+        Option(
+            EGGS,
+            _("Youngest age (h)"),
+            _(
+                "Younger eggs are undersampled, because the spawning of that night has not finished. "
+                "If you leave this blank, EPM starts at the age at which spawning ends."
+            ),
+            high=MAX_AGE_H,
+            blank=_("When spawning ends"),
+            needs_daily_peak=True,
+        ),
+    )
+    max_age_h: float | None = setting(
+        60.0,
+        Option(
+            EGGS,
+            _("Oldest age (h)"),
+            _(
+                "This limit is the same for all tows. It excludes eggs that have begun to hatch. "
+                "If you leave this blank, only the next setting limits the age."
+            ),
+            low=1,
+            high=MAX_AGE_H,
+            blank=_("No limit"),
+            needs_daily_peak=True,
+        ),
+    )
+    max_hatched_share: float | None = setting(
+        None,
+        Option(
+            EGGS,
+            _("Largest share hatched"),
+            _("The eggs of a night are used only if at most this share of them has hatched, at the tow's temperature."),
+            low=0.001,
+            high=0.9,
+            blank=_("No limit"),
+            needs_daily_peak=True,
+        ),
+    )
+    net_retention: float | None = setting(
+        None,
+        Option(
+            EGGS,
+            _("Net retention"),
+            _(
+                "This is the share of the eggs that the mesh retains. Densities are divided by it. "
+                "If you leave this blank, EPM uses the retention of each gear, or 1 if the gear has none."
+            ),
+            low=0.01,
+            high=1,
+            blank=_("Each gear's, or 1"),
+        ),
+    )
+
+    def check_age_limits(self) -> None:
+        """Raise SettingError unless the youngest age is below the oldest."""
+        if self.min_age_h is None or self.max_age_h is None or self.min_age_h < self.max_age_h:
+            return
+        message = AGE_LIMITS_REVERSED(
+            youngest_setting=setting_name("min_age_h"),
+            youngest_h=self.min_age_h,
+            oldest_setting=setting_name("max_age_h"),
+            oldest_h=self.max_age_h,
+        )
+        raise SettingError("min_age_h", message)

@@ -1,0 +1,51 @@
+"""All the settings of the daily method together, and its two presets."""
+
+from pydantic.dataclasses import dataclass
+
+from epmsite.text import as_message
+from estimation.methods.common.errors import EstimateError, SettingError
+from estimation.methods.daily.settings.adults import AdultSettings
+from estimation.methods.daily.settings.eggs import AreaSettings, EggSettings
+from estimation.methods.daily.settings.mortality import MortalitySettings
+from estimation.methods.daily.settings.uncertainty import UncertaintySettings
+
+
+# A dataclass takes the fields of its last base first, so the form shows these groups from right to left.
+@dataclass(frozen=True)
+class Settings(UncertaintySettings, AdultSettings, MortalitySettings, EggSettings, AreaSettings):
+    """The settings of the daily method. The defaults are the `classic` preset."""
+
+    def check(self) -> None:
+        """Raise SettingError if the settings make no sense together."""
+        self.check_age_limits()
+        self.check_z_source()
+        self._check_earlier_surveys()
+        self.check_given_values()
+
+    def _check_earlier_surveys(self) -> None:
+        # Imported here, because that module imports this one.
+        from estimation.methods.daily.eggs.stated_z import stated_z
+
+        try:
+            stated_z(self)
+        except EstimateError as error:
+            raise SettingError("earlier_z", as_message(error)) from None
+
+
+OPTIONS = Settings.options()
+
+PRESETS = {
+    # For new assessments. It allows for hatching at each tow's temperature, and for patchy eggs.
+    "recommended": Settings(
+        ageing="probability",
+        min_age_h=None,
+        max_age_h=None,
+        max_hatched_share=0.1,
+        mortality_fit="count",
+        fecundity_variance="by_trawl",
+        intervals="skewed",
+    ),
+    # The method of Picquelle and Stauffer (1985), for comparison with old reports.
+    "classic": Settings(),
+}
+DEFAULT_PRESET = "recommended"
