@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from epmsite.accounts.models import signed_in_user
 from epmsite.text import Message, quoted
 from surveys.forms.saving import get_for_editing
-from surveys.laboratory.labels import MARK, record_number
+from surveys.laboratory.labels import BARCODE_PREFIX, record_number
 from surveys.laboratory.queues import Queue
 from surveys.models import Cruise, Fish, Tow
 from surveys.models.titles import record_title
@@ -89,7 +89,7 @@ def open_sample_by_label(
     cruise = requested_cruise(request)
     label = request.GET.get("label", "").strip()
     queue_url = queue.page_url(cruise)
-    if not label.strip(MARK):
+    if not label.strip(BARCODE_PREFIX):
         return redirect(queue.next_url(signed_in_user(request), cruise) if cruise else queue_url)
     matches = []
     for sample in samples_labelled(label, cruise):
@@ -114,5 +114,5 @@ def _is_certain(match: LabelMatch, label: str, current_cruise: Cruise | None) ->
 
     A plain number that only another cruise has is more likely a typing error than a jar on the wrong bench.
     """
-    is_barcode = label.startswith(MARK) and "/" in label
+    is_barcode = label.startswith(BARCODE_PREFIX) and "/" in label
     return is_barcode or current_cruise is None or match.cruise == current_cruise
