@@ -2,7 +2,8 @@
 
 from epmsite.text import gettext_lazy as _
 from estimation.methods.common.method import Method
-from estimation.methods.cufes.result import CufesResult, analyse_cufes
+from estimation.methods.cufes.analysis import analyse_cufes
+from estimation.methods.cufes.result import CufesResult
 from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.simulation import simulate_cufes
 

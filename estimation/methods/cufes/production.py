@@ -1,135 +1,233 @@
-"""Daily egg production from transects: the mortality curve, the ratio q, Goodman's variance, and the bootstrap.
+"""Egg production per m² in each stratum and over both, with errors by Goodman's formula and by a transect bootstrap."""
 
-`times` holds how often each transect (columns) is counted in each replicate (rows). The survey itself is a row of ones.
-"""
-
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
+from epmsite.text import as_message, gettext_lazy, message_type, plural_message_type, sentences
+from estimation.methods.common.results import Quantity, RecordKind
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.age_groups import AgeGroups
-from estimation.methods.cufes.track import Track
-from estimation.methods.daily.eggs.mortality import EggsAtAge, MortalityCurve, fit_least_squares
-from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray, degrees_of_freedom_of_residuals
+from estimation.methods.cufes.mortality import (
+    CurvePoints,
+    fit_curve,
+    fit_replicates,
+    jackknife_degrees_of_freedom,
+    replicate_points,
+    survey_points,
+)
+from estimation.methods.cufes.result import BootstrapSummary, FitParameter, FittedCurve, MortalityFit
+from estimation.methods.cufes.settings import FIT_NAMES, CufesSettings, FitName
+from estimation.methods.cufes.strata import NO_PRODUCTION, TransectDensities
+from estimation.methods.cufes.tows import MORTALITY_CURVE
+from estimation.methods.cufes.track import HIGH, LOW
+from estimation.methods.cufes.transect_means import draw_transects
+from estimation.methods.daily.eggs.mortality import MortalityCurve
+from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity
 from estimation.methods.statistics.regression import FitError
-from estimation.methods.statistics.sampling import weighted_mean
 
-# A replicate whose Z lies beyond these has run away.
-Z_RANGE_PER_DAY = (-3.0, 5.0)
+MIN_TRANSECTS_WITH_TOWS = 5
+# More than this share of replicates with no estimate is reported.
+MAX_FAILED_SHARE = 0.05
+# The curve is drawn through this many points, to a little beyond the oldest age group.
+CURVE_POINTS = 41
+CURVE_OVERSHOOT = 1.05
+
+ON_ONE_TRANSECT = message_type("cufes.group_on_one_transect", "It was found on only one transect.")
+_DATA_FOR_FIT: dict[FitName, str] = {
+    "unweighted": gettext_lazy("Data for the unweighted fit"),
+    "weighted": gettext_lazy("Data for the weighted fit"),
+}
+NOT_IN_USE = message_type("cufes.fit_not_in_use", "The estimate does not use this fit.")
+FIT_FAILED = message_type("cufes.fit_failed", "The fit failed.")
+STAGE_MORE = message_type("cufes.stage_more", "Stage more tows, or add yolk-sac larvae.")
+NEGATIVE_Z = message_type(
+    "negative_z.cufes",
+    "The estimate of egg mortality is negative, so P₀ is probably too low. "
+    "Adding yolk-sac larvae would make the curve more reliable.",
+)
+FEW_TRANSECTS = plural_message_type(
+    "few_transects.cufes",
+    "Only {count:,} transect has tows, so the standard errors are unreliable.",
+    "Only {count:,} transects have tows, so the standard errors are unreliable.",
+)
+FAILED_REPLICATES = plural_message_type(
+    "bootstrap_failures.cufes",
+    "{count:,} of the {total:,} bootstrap replicates gave no estimate. "
+    "The standard errors come from the other replicates, and are too small.",
+    "{count:,} of the {total:,} bootstrap replicates gave no estimate. "
+    "The standard errors come from the other replicates, and are too small.",
+)
+BIASED_P0 = message_type(
+    "bootstrap_bias.cufes",
+    "The bootstrap estimates the bias of P₀ as {bias:+.0%}, which is more than a quarter of its standard error. "
+    "P₀ is not corrected for this bias.",
+)
 
 
 @dataclass(frozen=True)
-class Transects:
-    """For the low and the high stratum (rows) of each transect."""
+class EggProduction:
+    """The fits that succeeded, and the estimates that the result takes from the fit in use."""
 
-    eggs_per_min: FloatArray
-    weights: FloatArray
-    # Whether q is the mean of the transects' own ratios (Eq. 7), and not the ratio of the strata's means.
-    by_own_ratios: bool
-
-    @property
-    def ratios(self) -> FloatArray:
-        low, high = self.eggs_per_min
-        return low / np.where(high > 0, high, np.nan)
+    fits: dict[FitName, MortalityFit] = field(default_factory=dict)
+    # With the errors that the settings choose. Empty if the fit in use failed.
+    estimates: dict[FitParameter, Estimate] = field(default_factory=dict)
 
 
-def transects_of(track: Track, weighting: str) -> Transects:
-    samples = track.samples
-    minutes = track.by_transect(samples.minutes)
-    by_area = weighting == "area" and samples.area_km2.notna().any()
-    size = samples.area_km2 if by_area else samples.minutes
-    sizes = track.by_transect(size)
-    eggs_per_min = track.by_transect(size * samples.eggs_per_min) / np.where(sizes > 0, sizes, np.nan)
-    weights = sizes if weighting == "area" else np.tile(minutes.sum(axis=0), (2, 1))
-    return Transects(eggs_per_min, weights, weighting != "area")
+class _Bootstrapped(NamedTuple):
+    """A parameter's estimate with its variance by formula, and its value in each bootstrap replicate."""
+
+    estimate: Estimate
+    replicates: FloatArray
 
 
-def means_over_transects(values: FloatArray, weights: FloatArray, times: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Eq. 4 and its variance, for each replicate and each column of values. NaN with fewer than two transects."""
-    weights = np.where(np.isfinite(values), weights[:, None], 0)
-    values, n = np.nan_to_num(values), times @ (weights > 0)
-    with np.errstate(all="ignore"):
-        total = np.where(n > 1, times @ weights, np.nan)
-        mean = times @ (weights * values) / total
-        squares = times @ (weights * values) ** 2 - 2 * mean * (times @ (weights**2 * values))
-        variance = n / (n - 1) * (squares + mean**2 * (times @ weights**2)) / total**2
-    return mean, np.where(variance < 1e-12 * mean**2, 0, variance)
+def mean_p0_of_strata(p0_high: Estimate, q: Estimate, low_share: float) -> Estimate:
+    """Return P₀ over an area of which `low_share` is in the low-density stratum (Lo, Hunter and Charter 2001, Eq. 8).
 
-
-def density_ratio(transects: Transects) -> Estimate | None:
-    """q: eggs per minute in the low-density stratum over those in the high. None with too few transects."""
-    if transects.by_own_ratios:
-        mean = weighted_mean(transects.ratios, transects.weights[0])
-        return mean.estimate if mean else None
-    low, high = map(weighted_mean, transects.eggs_per_min, transects.weights)
-    if not (low and high and high.value):
-        return None
-    residuals = (low.residuals - low.value / high.value * high.residuals) / high.value
-    return Estimate(low.value / high.value, float(residuals @ residuals), min(low.units, high.units) - 1)
-
-
-def replicate_ratios(transects: Transects, times: FloatArray) -> FloatArray:
-    if transects.by_own_ratios:
-        return means_over_transects(transects.ratios[:, None], transects.weights[0], times)[0][:, 0]
-    low, high = (
-        means_over_transects(values[:, None], weights, times)[0][:, 0]
-        for values, weights in zip(transects.eggs_per_min, transects.weights, strict=True)
-    )
-    return low / np.where(high > 0, high, np.nan)
-
-
-def goodman(p0_high: Estimate, q: Estimate, low_share: float) -> Estimate:
-    """P₀ over both strata (Eq. 8), with the variance of a product (Eq. 9)."""
-    factor, of_factor = 1 - low_share + low_share * q.value, low_share**2 * q.variance
-    variance = p0_high.variance * factor**2 + p0_high.value**2 * of_factor - p0_high.variance * of_factor
+    Its variance is Goodman's, for the product of two independent estimates (their Eq. 9).
+    """
+    factor = 1 - low_share + low_share * q.value
+    factor_variance = low_share**2 * q.variance
+    variance = p0_high.variance * factor**2 + p0_high.value**2 * factor_variance - p0_high.variance * factor_variance
     return Estimate(p0_high.value * factor, variance, p0_high.degrees_of_freedom)
 
 
-def curve_points(groups: AgeGroups, weights: FloatArray, times: FloatArray) -> FloatArray:
-    """Each group's age, mean density and its variance, for each replicate."""
-    return np.array(
-        [means_over_transects(groups.age_days, weights, times)[0], *means_over_transects(groups.per_m2, weights, times)]
+def estimate_production(
+    groups: AgeGroups,
+    densities: TransectDensities,
+    q: Estimate | None,
+    areas_km2: FloatArray | None,
+    settings: CufesSettings,
+    warning_log: WarningLog,
+) -> EggProduction:
+    """Fit the mortality curve in both ways. Without q or the areas, a fit gives only what does not need them."""
+    weights = densities.weights[HIGH]
+    points = survey_points(groups, weights)
+    unused_groups = [name.english for name in compress(groups.names, np.isnan(points.per_m2))]
+    warning_log.exclude(RecordKind.AGE_GROUP, unused_groups, MORTALITY_CURVE, ON_ONE_TRANSECT())
+
+    # The curve and q take the same draws, because they share their transects.
+    draw_counts = draw_transects(
+        groups.transect_has_tows | densities.contributes_to_q, settings.replicates, settings.seed
+    )
+    points_of_replicates = replicate_points(groups, weights, draw_counts)
+    bootstrapped_q = _Bootstrapped(q, densities.replicates_of_q(draw_counts)) if q else None
+
+    fits = {}
+    estimates = {}
+    for name in FIT_NAMES:
+        weighted = name == "weighted"
+        try:
+            curve = fit_curve(points, weighted=weighted)
+        except FitError as error:
+            _log_failed_fit(name, error, settings, warning_log)
+            continue
+        parameters = _parameters_of_fit(curve, points_of_replicates, bootstrapped_q, areas_km2, weighted=weighted)
+        fits[name] = _describe_fit(parameters, curve, points)
+        if name == settings.fit:
+            _check_fit(fits[name], groups, settings, warning_log)
+            degrees_of_freedom = jackknife_degrees_of_freedom(groups, weights, weighted=weighted)
+            estimates = _with_chosen_errors(parameters, fits[name], degrees_of_freedom, settings)
+    return EggProduction(fits, estimates)
+
+
+def _log_failed_fit(name: FitName, error: FitError, settings: CufesSettings, warning_log: WarningLog) -> None:
+    consequence = NO_PRODUCTION() if name == settings.fit else NOT_IN_USE()
+    remedy = sentences(FIT_FAILED(), as_message(error), STAGE_MORE())
+    warning_log.add_missing_input(_DATA_FOR_FIT[name], consequence, remedy)
+
+
+def _parameters_of_fit(
+    curve: MortalityCurve,
+    points_of_replicates: CurvePoints,
+    q: _Bootstrapped | None,
+    areas_km2: FloatArray | None,
+    *,
+    weighted: bool,
+) -> dict[FitParameter, _Bootstrapped]:
+    replicate_fits = fit_replicates(points_of_replicates, weighted=weighted)
+    p0_high = _Bootstrapped(curve.p0(), replicate_fits.p0_per_m2)
+    parameters: dict[FitParameter, _Bootstrapped] = {
+        "p0_high_per_m2": p0_high,
+        "z_per_day": _Bootstrapped(curve.z, replicate_fits.z_per_day),
+    }
+    if q is None:
+        return parameters
+    parameters["q"] = q
+    parameters["p0_low_per_m2"] = _bootstrapped_mean_p0(p0_high, q, low_share=1)
+    if areas_km2 is not None:
+        parameters["p0_per_m2"] = _bootstrapped_mean_p0(p0_high, q, low_share=float(areas_km2[LOW] / areas_km2.sum()))
+    return parameters
+
+
+def _bootstrapped_mean_p0(p0_high: _Bootstrapped, q: _Bootstrapped, low_share: float) -> _Bootstrapped:
+    estimate = mean_p0_of_strata(p0_high.estimate, q.estimate, low_share)
+    return _Bootstrapped(estimate, p0_high.replicates * (1 - low_share + low_share * q.replicates))
+
+
+def _describe_fit(
+    parameters: dict[FitParameter, _Bootstrapped], curve: MortalityCurve, points: CurvePoints
+) -> MortalityFit:
+    quantities = {name: _with_normal_interval(parameter.estimate) for name, parameter in parameters.items()}
+    replicate_has_failed = np.isnan([parameter.replicates for parameter in parameters.values()]).any(axis=0)
+    age_days = np.linspace(0, np.nanmax(points.age_days) * CURVE_OVERSHOOT, CURVE_POINTS)
+    per_m2, _se = curve.at(age_days)
+    return MortalityFit(
+        p0_high_per_m2=quantities["p0_high_per_m2"],
+        z_per_day=quantities["z_per_day"],
+        q=quantities.get("q"),
+        p0_low_per_m2=quantities.get("p0_low_per_m2"),
+        p0_per_m2=quantities.get("p0_per_m2"),
+        bootstrap={name: _summarise_replicates(parameter) for name, parameter in parameters.items()},
+        failed=int(replicate_has_failed.sum()),
+        curve=FittedCurve(age_days=age_days.tolist(), per_m2=per_m2.tolist()),
     )
 
 
-def _fitted(points: FloatArray, weighted: bool) -> BoolArray:
-    return points[2] > 0 if weighted else np.isfinite(points[1])
+def _with_normal_interval(estimate: Estimate) -> Quantity:
+    return quantity(estimate, confidence_interval(estimate, skewed=False, floor=-np.inf))
 
 
-def fit_points(points: FloatArray, weighted: bool) -> MortalityCurve:
-    """Eq. 5 through one survey's points. The paper prints the weights as 1/SE, but its fit used 1/SE²."""
-    age_days, per_m2, variance = points[:, _fitted(points, weighted)]
-    if len(age_days) < 3:
-        raise FitError(f"it needs 3 age groups, each seen on 2 transects, and has {len(age_days)}")
-    weights = 1 / variance if weighted else np.ones(len(per_m2))
-    return fit_least_squares(EggsAtAge(age_days, per_m2, weights, np.zeros(len(per_m2), np.intp)))
+def _summarise_replicates(parameter: _Bootstrapped) -> BootstrapSummary | None:
+    values = parameter.replicates[np.isfinite(parameter.replicates)]
+    if len(values) < 2:
+        return None
+    mean = float(values.mean())
+    bias = mean - parameter.estimate.value
+    return BootstrapSummary(
+        mean=mean, se=float(values.std(ddof=1)), bias=bias, corrected=parameter.estimate.value - bias
+    )
 
 
-def replicate_fits(points: FloatArray, weighted: bool) -> tuple[FloatArray, FloatArray]:
-    """P₀ and Z of every replicate at once. Given Z, P₀ is a ratio of sums, so only Z is searched for."""
-    used = _fitted(points, weighted)
-    age_days, per_m2, variance = np.where(used, points, 1)[:, :, None, :]
-    weights, rows = used[:, None, :] / (variance if weighted else 1), np.arange(len(used))
-    centre, reach = np.full(len(used), np.mean(Z_RANGE_PER_DAY)), np.ptp(Z_RANGE_PER_DAY) / 2
-    for _ in range(4):
-        trials = centre[:, None] + reach * np.linspace(-1, 1, 41)
-        survival = np.exp(-trials[..., None] * age_days)
-        products, squares = (weights * survival * per_m2).sum(axis=2), (weights * survival**2).sum(axis=2) + 1e-300
-        best = (products**2 / squares).argmax(axis=1)
-        centre, reach = trials[rows, best], reach / 20
-    good = (used.sum(axis=1) >= 3) & (Z_RANGE_PER_DAY[0] < centre) & (centre < Z_RANGE_PER_DAY[1])
-    return np.where(good, (products / squares)[rows, best], np.nan), np.where(good, centre, np.nan)
+def _with_chosen_errors(
+    parameters: dict[FitParameter, _Bootstrapped], fit: MortalityFit, degrees_of_freedom: float, settings: CufesSettings
+) -> dict[FitParameter, Estimate]:
+    """Return the estimates with the bootstrap's variances, if the settings choose them and the bootstrap gave them."""
+    estimates = {}
+    for name, parameter in parameters.items():
+        summary = fit.bootstrap[name]
+        variance = summary.se**2 if settings.variance == "bootstrap" and summary else parameter.estimate.variance
+        estimates[name] = Estimate(parameter.estimate.value, variance, degrees_of_freedom)
+    return estimates
 
 
-def transect_freedom(groups: AgeGroups, weights: FloatArray, weighted: bool) -> float:
-    """Degrees of freedom of P₀'s variance, from leaving out each transect: few where one or two hold most eggs."""
-    without_one = 1 - np.eye(len(weights))[np.isfinite(groups.per_m2).any(axis=1)]
-    p0_per_m2 = replicate_fits(curve_points(groups, weights, without_one), weighted)[0]
-    p0_per_m2 = p0_per_m2[np.isfinite(p0_per_m2)]
-    return degrees_of_freedom_of_residuals(p0_per_m2 - p0_per_m2.mean()) if len(p0_per_m2) > 1 else 1.0
+def _check_fit(fit: MortalityFit, groups: AgeGroups, settings: CufesSettings, warning_log: WarningLog) -> None:
+    if fit.z_per_day.estimate < 0:
+        warning_log.warn(NEGATIVE_Z())
+    transect_count = int(groups.transect_has_tows.sum())
+    if transect_count < MIN_TRANSECTS_WITH_TOWS:
+        warning_log.warn(FEW_TRANSECTS(count=transect_count))
+    if fit.failed > MAX_FAILED_SHARE * settings.replicates:
+        warning_log.warn(FAILED_REPLICATES(count=fit.failed, total=settings.replicates))
+    p0_summary = fit.bootstrap.get("p0_per_m2")
+    if fit.p0_per_m2 and p0_summary and p0_summary.is_biased:
+        warning_log.warn(BIASED_P0(bias=p0_summary.bias / fit.p0_per_m2.estimate))
 
 
-def resampled(contributes: BoolArray, replicates: int, seed: int) -> FloatArray:
-    """The transects that contribute, drawn with replacement."""
-    n = int(contributes.sum())
-    return np.random.default_rng(seed).multinomial(n, contributes / n, replicates).astype(float)
+goodman = mean_p0_of_strata  # TEMPORARY: use mean_p0_of_strata
+
+
+def fit_points(points: FloatArray, weighted: bool) -> MortalityCurve:  # TEMPORARY: use mortality.fit_curve
+    return fit_curve(CurvePoints(*points), weighted=weighted)

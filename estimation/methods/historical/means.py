@@ -2,73 +2,136 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln
 
-from estimation.methods.statistics.estimates import Estimate, FloatArray, degrees_of_freedom_of_residuals
+from estimation.methods.common.results import Quantity
+from estimation.methods.statistics.estimates import (
+    Estimate,
+    FloatArray,
+    confidence_interval,
+    degrees_of_freedom_of_residuals,
+    quantity,
+)
 
-LOG_K_RANGE = (-9.0, 9.0)
+# The dispersion k is searched for between these logarithms. At the upper end the counts are as good as Poisson.
+MIN_LOG_K = -9.0
+MAX_LOG_K = 9.0
+LOG_K_TOLERANCE = 1e-3
+MAX_ITERATIONS = 200
+RELATIVE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Mean:
+class LinearisedEstimate:
+    """A value with its error split by independent source, so that the delta method can carry covariances.
+
+    The sum of squares of the residuals is the variance. For two values with the same sources, the sum of products of
+    their residuals is the covariance.
+    """
+
     value: float
-    # One for each source of error. Their sum of squares is the variance; sums of products are covariances.
     residuals: FloatArray
 
     @property
     def estimate(self) -> Estimate:
-        return Estimate(
-            self.value, float(self.residuals @ self.residuals), degrees_of_freedom_of_residuals(self.residuals)
-        )
+        """The value with its variance and degrees of freedom."""
+        variance = float(self.residuals @ self.residuals)
+        return Estimate(self.value, variance, degrees_of_freedom_of_residuals(self.residuals))
+
+    def to_quantity(self, floor: float = 0.0) -> Quantity:
+        """Return the value with its skewed 95% interval. `floor` is the lowest value that is possible."""
+        estimate = self.estimate
+        return quantity(estimate, confidence_interval(estimate, skewed=True, floor=floor))
+
+    def plus(self, other: "LinearisedEstimate") -> "LinearisedEstimate":
+        """Return the sum of two values that have the same sources of error."""
+        return LinearisedEstimate(self.value + other.value, self.residuals + other.residuals)
 
 
-def negative_binomial_fit(counts: FloatArray, sizes: FloatArray) -> tuple[float, float]:
-    """The mean for a unit of size, and the dispersion k, by maximum likelihood. A count's mean is its size times that.
+class NegativeBinomialFit(NamedTuple):
+    """A negative binomial distribution of counts, in which a sample's expected count is proportional to its size."""
 
-    This is the weighted model that Lo (1985) uses for larvae.
-    """
+    mean_per_unit_size: float
+    # The dispersion. A smaller k means patchier counts.
+    k: float
 
-    def mean_at(k: float) -> float:
-        mean = counts.sum() / sizes.sum()
-        for _ in range(200):
-            weights, last = 1 / (k + mean * sizes), mean
-            if abs((mean := weights @ counts / (weights @ sizes)) - last) < 1e-9 * mean:
-                break
-        return float(mean)
 
-    def misfit(log_k: float) -> float:
+class RegionalMean(NamedTuple):
+    """A mean over regions, with one residual and one contribution for each tow."""
+
+    value: float
+    residuals: FloatArray
+    # What each tow adds to the value.
+    contributions: FloatArray
+
+
+def fit_negative_binomial(counts: FloatArray, sizes: FloatArray) -> NegativeBinomialFit:
+    """Fit the weighted model that Lo (1985) uses for larvae, by maximum likelihood."""
+    if not counts.any():
+        return NegativeBinomialFit(0.0, float(np.exp(MAX_LOG_K)))
+
+    def negative_log_likelihood(log_k: float) -> float:
         k = np.exp(log_k)
-        expected = mean_at(k) * sizes
+        expected = _best_mean_given_k(counts, sizes, k) * sizes
         terms = gammaln(counts + k) - gammaln(k) - k * np.log1p(expected / k) - counts * np.log1p(k / expected)
         return -float(terms.sum())
 
-    if not counts.any():
-        return 0.0, float(np.exp(LOG_K_RANGE[1]))
-    k = float(np.exp(minimize_scalar(misfit, bounds=LOG_K_RANGE, method="bounded", options={"xatol": 1e-3}).x))
-    return mean_at(k), k
+    solution = minimize_scalar(
+        negative_log_likelihood, bounds=(MIN_LOG_K, MAX_LOG_K), method="bounded", options={"xatol": LOG_K_TOLERANCE}
+    )
+    k = float(np.exp(solution.x))
+    return NegativeBinomialFit(_best_mean_given_k(counts, sizes, k), k)
+
+
+def _best_mean_given_k(counts: FloatArray, sizes: FloatArray, k: float) -> float:
+    """Solve the likelihood equation of the mean. The weights depend on the mean, so it takes iteration."""
+    mean = counts.sum() / sizes.sum()
+    for _iteration in range(MAX_ITERATIONS):
+        previous_mean = mean
+        weights = 1 / (k + mean * sizes)
+        mean = weights @ counts / (weights @ sizes)
+        if abs(mean - previous_mean) < RELATIVE_TOLERANCE * mean:
+            break
+    return float(mean)
 
 
 def regional_mean(
-    counts: FloatArray, sizes: FloatArray, region: np.ndarray, shares: Mapping[str, float], weighted: bool
-) -> tuple[Mean, FloatArray]:
-    """Σ share × each region's mean, and what each tow adds to it. A tow whose count or size is NaN is not used.
+    counts: FloatArray,
+    sizes: FloatArray,
+    region_of_tow: np.ndarray,
+    area_shares: Mapping[str, float],
+    *,
+    negative_binomial: bool,
+) -> RegionalMean:
+    """Return the sum over the regions of each one's area share multiplied by its mean of count per size.
 
-    A region with no tow has a mean of zero, so the caller sets the shares to suit.
+    A tow whose count or size is NaN is not used. A region with no tow adds zero, so the caller sets the shares to suit.
+    Within a region the tows have equal weights, or else those of the negative binomial model.
     """
-    usable = np.isfinite(counts + sizes)
-    parts, residuals = np.zeros(len(counts)), np.zeros(len(counts))
-    for name, share in shares.items():
-        if not (n := int((here := usable & (region == name)).sum())):
+    is_usable = np.isfinite(counts + sizes)
+    contributions = np.zeros(len(counts))
+    residuals = np.zeros(len(counts))
+    for region, area_share in area_shares.items():
+        in_region = is_usable & (region_of_tow == region)
+        tow_count = int(in_region.sum())
+        if tow_count == 0:
             continue
-        density, weights = counts[here] / sizes[here], np.ones(n)
-        if weighted:
-            mean, k = negative_binomial_fit(counts[here], sizes[here])
-            weights = sizes[here] / (k + mean * sizes[here])
-        parts[here] = share * weights / weights.sum() * density
-        scatter = share * weights / weights.sum() * (density - parts[here].sum() / share)
-        # One tow shows no scatter, so its error is taken to be as large as its catch.
-        residuals[here] = scatter * np.sqrt(n / (n - 1)) if n > 1 else parts[here]
-    return Mean(float(parts.sum()), residuals), parts
+        if negative_binomial:
+            fit = fit_negative_binomial(counts[in_region], sizes[in_region])
+            weights = sizes[in_region] / (fit.k + fit.mean_per_unit_size * sizes[in_region])
+        else:
+            weights = np.ones(tow_count)
+        tow_shares = area_share * weights / weights.sum()
+        densities = counts[in_region] / sizes[in_region]
+        contributions[in_region] = tow_shares * densities
+        if tow_count == 1:
+            # One tow shows no scatter, so its error is taken to be as large as its catch.
+            residuals[in_region] = contributions[in_region]
+        else:
+            region_mean = contributions[in_region].sum() / area_share
+            residuals[in_region] = tow_shares * (densities - region_mean) * np.sqrt(tow_count / (tow_count - 1))
+    return RegionalMean(float(contributions.sum()), residuals, contributions)

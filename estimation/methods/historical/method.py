@@ -2,7 +2,8 @@
 
 from epmsite.text import gettext_lazy as _
 from estimation.methods.common.method import Method
-from estimation.methods.historical.result import HistoricalResult, analyse_historical
+from estimation.methods.historical.analysis import analyse_historical
+from estimation.methods.historical.result import HistoricalResult
 from estimation.methods.historical.settings import HistoricalSettings
 from estimation.methods.historical.simulation import simulate_historical
 

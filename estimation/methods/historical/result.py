@@ -1,88 +1,133 @@
-"""A historical series, year by year, giving whatever its data allow."""
+"""The result of a historical series. Densities are per m², and production is per m² and day."""
 
-from typing import Any
+from enum import StrEnum
+from typing import Literal
 
-from pydantic import ConfigDict
-
-from estimation.methods.common.method import MethodInput
-from estimation.methods.common.results import MethodResult
-from estimation.methods.common.survey import common_fields
-from estimation.methods.common.warnings import EstimateError, WarningLog, listed
-from estimation.methods.daily.parameters import BIOMASS
-from estimation.methods.historical.catches import catches_of
-from estimation.methods.historical.entries import read_limits_mm, read_regions
+from estimation.methods.common.results import MethodResult, Quantity, ResultModel
 from estimation.methods.historical.settings import HistoricalSettings
-from estimation.methods.historical.year import Year
 
-_NEGATIVE = (
-    "α of series {} is negative in {{}}: there were too few eggs for the larvae that followed. "
-    "It was solved as it stands, and P₀ is too low there."
-)
-# A year's flag -> its warning.
-_FLAGS = {
-    "negative_alpha_1": _NEGATIVE.format(1),
-    "negative_alpha_2": _NEGATIVE.format(2),
-    "no_eggs": "No tow had an egg in {}, so there is no α or P₀.",
-    "larvae_unmeasured": (
-        "Some jars' larvae were counted but not measured in {}. "
-        "They were taken to have the lengths of the others in their region."
-    ),
-    "no_alpha": "In {} the eggs are out of all proportion to the larvae, so α has no solution.",
-    "unsampled_region": "A region has no usable tow in {}. The settings say how it was counted.",
-    "lone_tow": "A region has a single tow in {}. Its error was taken to be as large as its catch.",
-    "assumed_temperature": "The temperature was assumed in {}.",
-    "larvae_unknown": "Some tows' larvae were not counted in {}. If a tow had none, enter 0: without "
-    "the empty tows the larvae are overstated.",
-}
+# The two series of Lo (1985). Mortality is constant until hatching in series 1, and until yolk-sac age in series 2.
+SeriesNumber = Literal[1, 2]
+SERIES_NUMBERS: tuple[SeriesNumber, ...] = (1, 2)
+
+
+class YearFlag(StrEnum):
+    """A reason to treat one year's numbers with care. Each is also the code of a warning."""
+
+    NEGATIVE_ALPHA_1 = "negative_alpha_1"
+    NEGATIVE_ALPHA_2 = "negative_alpha_2"
+    NO_EGGS = "no_eggs"
+    LARVAE_NOT_MEASURED = "larvae_unmeasured"
+    NO_ALPHA = "no_alpha"
+    UNSAMPLED_REGION = "unsampled_region"
+    REGION_WITH_ONE_TOW = "lone_tow"
+    ASSUMED_TEMPERATURE = "assumed_temperature"
+    LARVAE_NOT_COUNTED = "larvae_unknown"
+
+    @classmethod
+    def negative_alpha(cls, series_number: SeriesNumber) -> "YearFlag":
+        """Return the flag for a negative α in this series."""
+        return cls.NEGATIVE_ALPHA_1 if series_number == 1 else cls.NEGATIVE_ALPHA_2
+
+
+class LengthClass(ResultModel):
+    """The larvae of one range of preserved lengths, in one year."""
+
+    from_mm: float
+    to_mm: float
+    # Ages since spawning.
+    youngest_days: float
+    oldest_days: float
+    # The number that were measured.
+    larvae: float
+    production_per_m2: float
+    se_per_m2: float
+
+    @property
+    def mean_age_days(self) -> float:
+        """The middle of the class's range of ages."""
+        return (self.youngest_days + self.oldest_days) / 2
+
+
+class SeriesEstimate(ResultModel):
+    """One year's egg production and early mortality, in one series."""
+
+    # Mortality is the constant α up to this age.
+    critical_age_days: float
+    # Of the eggs and larvae up to the critical age.
+    standing_stock_per_m2: Quantity
+    alpha_per_day: Quantity
+    p0_per_m2: Quantity
+
+
+class YearResult(ResultModel):
+    """One year of the series. What its data do not allow is None."""
+
+    year: int
+    tows: int
+    # The tows with eggs.
+    positive_tows: int
+    temperature_c: float | None
+    incubation_days: float | None
+    # The standing stock of eggs.
+    eggs_per_m2: Quantity | None
+    # The standing stock divided by the incubation time, which is the lowest that P₀ can be.
+    p0_without_deaths_per_m2: Quantity | None
+    # The measured larval census.
+    census_per_m2: Quantity | None
+    # A larva of t days dies at the rate β/t.
+    beta: Quantity | None
+    at_hatching_per_m2: Quantity | None
+    series_1: SeriesEstimate | None
+    series_2: SeriesEstimate | None
+    projected_census_per_m2: float | None
+    classes: list[LengthClass]
+    flags: list[YearFlag]
+
+    def series(self, number: SeriesNumber) -> SeriesEstimate | None:
+        """Return the estimates of series 1 or 2."""
+        return self.series_1 if number == 1 else self.series_2
+
+    def p0_per_m2(self, number: SeriesNumber) -> Quantity | None:
+        """Return the egg production of series 1 or 2."""
+        series = self.series(number)
+        return series.p0_per_m2 if series else None
+
+    def alpha_per_day(self, number: SeriesNumber) -> Quantity | None:
+        """Return the early mortality of series 1 or 2."""
+        series = self.series(number)
+        return series.alpha_per_day if series else None
+
+
+class RegionSummary(ResultModel):
+    """A region, with its number of tows in all the years."""
+
+    name: str
+    area_km2: float
+    tows: int
+
+
+class LarvalParameters(ResultModel):
+    """The values for hatching and growth that were used: the species profile's, unless a setting overruled them."""
+
+    incubation_days_at_0c: float | None
+    incubation_rate_per_c: float | None
+    growth: str | None
+    yolk_sac_live_mm: float | None
+    growth_temperature_c: float | None
+    yolk_sac_rate_per_c: float | None
+    source: str | None
 
 
 class HistoricalResult(MethodResult):
-    model_config = ConfigDict(extra="allow")  # TEMPORARY: declare every field
+    """An index of egg production for each year. Its `total` has no biomass."""
 
     settings: HistoricalSettings
-    total: Any  # TEMPORARY: declare it
-
-
-def analyse_historical(inputs: MethodInput[HistoricalSettings]) -> HistoricalResult:
-    cruises, on_progress = inputs.cruises, inputs.on_progress
-    settings, warning_log = inputs.settings, WarningLog()
-    species, limits_mm = settings.applied_to(cruises[0].species), read_limits_mm(settings.class_limits_mm)
-    regions = read_regions(settings.regions) if settings.regions else []
-    if not regions:
-        consequence = "Every tow counts equally, so the mean follows where the ships went in each year."
-        warning_log.lack("Regions and their areas", consequence, "List them in the settings (regions).")
-    catches = catches_of(cruises, settings, regions, limits_mm, warning_log, on_progress)
-    numbers, years = sorted(map(int, catches.tows.year.unique())), []
-    lacking: dict[tuple[str, ...], list[str]] = {}
-    for done, number in enumerate(numbers):
-        on_progress(0.6 + 0.4 * done / len(numbers), f"Year {number}")
-        year = Year(
-            catches.where((catches.tows.year == number).to_numpy()), species, settings, regions, limits_mm, warning_log
-        )
-        years.append({"year": number, **year.found()})
-        for entry in year.lacks.missing:
-            lacking.setdefault((str(entry.input), str(entry.consequence), str(entry.remedy)), []).append(str(number))
-    for (what, *words), which in lacking.items():
-        warning_log.lack(what + f", in {listed(which, 12)}" * (len(which) < len(numbers)), *words)
-    if not any(year["eggs_per_m2"] or year["census_per_m2"] for year in years):
-        raise EstimateError(f"None of the {len(catches.tows):,} tows in use has a count of eggs or larvae.")
-    for flag, message in _FLAGS.items():
-        if flagged := [str(year["year"]) for year in years if flag in year["flags"]]:
-            warning_log.warn_text(flag, message.format(listed(flagged, 12)))
-    truths = {
-        str(days[0].year): cruise.truth for cruise in cruises if cruise.truth and (days := list(cruise.tows.time))
-    }
-    numbers_found = {
-        "total": {BIOMASS: None},
-        "area_km2": sum(region.area_km2 for region in regions) or None,
-        "regions": [
-            {"name": r.name, "area_km2": r.area_km2, "tows": int((catches.tows.region == r.name).sum())}
-            for r in regions
-        ],
-        "years": years,
-        "larvae": vars(species.larvae),
-        "truths": truths,
-    }
-    return HistoricalResult.model_validate(
-        {**numbers_found, "settings": settings, **common_fields(inputs, warning_log)}
-    )
+    # The sum of the regions' areas. None if the settings list no regions.
+    area_km2: float | None
+    regions: list[RegionSummary]
+    # From the earliest to the latest.
+    years: list[YearResult]
+    larvae: LarvalParameters
+    # The true values of simulated cruises, by year and then by their keys in the result.
+    truths: dict[str, dict[str, float]]

@@ -1,171 +1,184 @@
-"""The figures of a CUFES survey."""
+"""The graphs of a CUFES report: the mortality curve, the variograms, and the two comparisons of counts."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from estimation.methods.cufes.age_groups import YOLK_SAC
-from estimation.methods.cufes.variogram import Spherical
-from estimation.methods.daily.result import Result
-from estimation.reports.figures.map import chart_around
-from estimation.reports.figures.parts import root_axis, roots, rows_in, upright_bars
-from estimation.reports.figures.shapes import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    PALE_BLUE,
-    PALE_GREY,
-    Area,
-    Axis,
-    Figure,
-    Label,
-    Line,
-    Points,
+from epmsite.text import gettext as _
+from epmsite.text import gettext_lazy, ngettext, sentences
+from estimation.methods.cufes.result import (
+    AgeGroupMean,
+    CatchRatio,
+    CountComparison,
+    CufesResult,
+    DirectionalVariogram,
+    Variogram,
 )
+from estimation.reports.cufes.labels import FIT_LABELS
+from estimation.reports.cufes.track_map import SampleOnMap, TowOnMap, track_map_figure  # TEMPORARY: use track_map
+from estimation.reports.figures.parts import root_axis, roots, upright_bars
+from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Line, Marker, Points
 from estimation.reports.numbers import rounded
-from surveys.domain.cruise import Row
+
+MODEL_POINTS = 60
 
 
-def _at(name: str, places: Sequence[Row], kind: str, hover: list[str], *look: Any) -> Points:
-    x, y = ([place[key] for place in places] for key in ("longitude", "latitude"))
-    colour, size, marker = look
-    return Points(name, x, y, colour, size, marker, 0.8, hover, [(kind, place[kind]) for place in places])
+class _DirectionStyle(NamedTuple):
+    """How the variogram of one direction is drawn."""
+
+    name: str
+    colour: str
+    size: float
+    marker: Marker
 
 
-def track_figure(
-    samples: Sequence[Row], tows: Sequence[Row], threshold: float, outlines: dict[str, Any], last: Sequence[Row] = ()
-) -> Figure:
-    """`last` is the sample to mark as the ship's place."""
-    classes = [
-        ("Not counted", INK, 4.0, "cross"),
-        ("No eggs", GREY, 2.5, "circle"),
-        (f"Under {threshold:g} eggs/min", BLUE, 4.0, "circle"),
-        (f"{threshold:g}–{5 * threshold:g} eggs/min", ORANGE, 6.5, "circle"),
-        (f"{5 * threshold:g} or more eggs/min", ORANGE, 10.0, "circle"),
-    ]
-    members: list[list[Row]] = [[] for _ in classes]
-    for sample in samples:
-        rate = sample["eggs_per_min"]
-        members[0 if rate is None else 1 + (rate > 0) + (rate >= threshold) + (rate >= 5 * threshold)].append(sample)
-
-    def hover(chosen: Sequence[Row]) -> list[str]:
-        return [f"Sample {sample['sample']}: {rounded(sample['eggs_per_min'])} eggs/min" for sample in chosen]
-
-    ends = {s["transect"]: s for s in sorted(samples, key=lambda s: -s["longitude"]) if s["transect"]}
-    reach = max(np.ptp([sample["longitude"] for sample in samples]) / 25, 0.02)
-    return chart_around(
-        [*samples, *tows],
-        ("track", "Eggs along the track", "Each CUFES sample at its middle. The labels name the transects."),
-        [
-            Area(
-                f"{name.capitalize()} density", [ring for polygon in outlines.get(name, []) for ring in polygon], *look
-            )
-            for name, look in (("low", (PALE_GREY, GREY)), ("high", (PALE_BLUE, BLUE)))
-        ],
-        [
-            *(
-                _at(name, chosen, "sample", hover(chosen), *look)
-                for (name, *look), chosen in zip(classes, members, strict=True)
-            ),
-            _at("Net tow", tows, "tow", [f"Tow {tow['tow']}" for tow in tows], INK, 2, "diamond"),
-            _at("Last sample", last, "sample", hover(last), INK, 14, "triangle"),
-        ],
-        [Label(name[:12], end["longitude"] - reach, end["latitude"]) for name, end in list(ends.items())[:40]],
-    )
+# By degrees clockwise from the transects.
+_DIRECTION_STYLES = {
+    0: _DirectionStyle(gettext_lazy("0°, along"), BLUE, 7, "circle"),
+    45: _DirectionStyle("45°", GREY, 5, "diamond"),
+    90: _DirectionStyle(gettext_lazy("90°, across"), ORANGE, 6, "triangle"),
+    135: _DirectionStyle("135°", GREY, 5, "cross"),
+}
 
 
-def strata_figure(result: Result) -> Figure:
-    chart = result["evidence"]["map"]
-    return track_figure(
-        rows_in(chart["samples"]), rows_in(chart["tows"]), result["threshold_per_min"], chart["outlines"]
-    )
-
-
-def mortality_figure(result: Result) -> Figure:
-    groups, layers = result["age_groups"], list[Line | Points]()
-    for name, fit in result["fits"].items():
-        is_used = name == result["settings"]["fit"]
-        layers.append(
-            Line(
-                f"{name.capitalize()} fit",
-                fit["curve"]["age_days"],
-                fit["curve"]["per_m2"],
-                BLUE if is_used else GREY,
-                not is_used,
-            )
-        )
-    for name, colour, marker in (("Eggs", INK, "circle"), (YOLK_SAC, ORANGE, "diamond")):
-        if chosen := [group for group in groups if group["group"].startswith(name)]:
-            x, y = ([group[key] for group in chosen] for key in ("age_days", "per_m2"))
-            spans = [(max(g["per_m2"] - g["se_per_m2"], 0), g["per_m2"] + g["se_per_m2"]) for g in chosen]
-            hover = [f"{group['group']}: {rounded(group['per_m2'])} per m²" for group in chosen]
-            layers += [upright_bars(name, x, spans, colour), Points(name, x, y, colour, 7, marker, hover=hover)]
-    top = max(value for layer in layers for value in layer.y if value is not None)
-    return Figure(
-        "mortality",
-        "Mortality curve in the high-density stratum",
-        "Means over the transects, ± 1 standard error. The solid line is the fit in use.",
-        Axis("Age (days)", (0, 1.08 * max(group["age_days"] for group in groups))),
-        Axis("Production (per m² and day)", (0, 1.05 * top or 1)),
-        layers,
-    )
-
-
-def variogram_figure(variogram: dict[str, Any]) -> Figure:
-    looks = ((BLUE, 7, "circle"), (GREY, 5, "diamond"), (ORANGE, 6, "triangle"), (GREY, 5, "cross"))
+def mortality_figure(result: CufesResult) -> Figure:
+    """Return the age groups with the fitted curves. The result must have an age group."""
     layers: list[Line | Points] = []
-    for found, look in zip(variogram["directions"], looks, strict=True):
-        hover = [f"{pairs:,.0f} pairs" for pairs in found["pairs"]]
-        name = f"{found['degrees']}°" + {0: ", along", 90: ", across"}.get(found["degrees"], "")
-        layers += [Points(name, found["lag_km"], found["semivariance"], *look, hover=hover)] * bool(hover)
-    longest_km, top = (max((v for layer in layers for v in getattr(layer, key)), default=0) or 1 for key in "xy")
-    if variogram["spherical"]:
-        lag_km = np.linspace(0, longest_km, 60)
-        layers.append(
-            Line("Spherical fit", lag_km.tolist(), Spherical(**variogram["spherical"]).at(lag_km).tolist(), BLUE)
-        )
+    for name, fit in result.fits.items():
+        is_in_use = name == result.settings.fit
+        colour = BLUE if is_in_use else GREY
+        layers.append(Line(FIT_LABELS[name], fit.curve.age_days, fit.curve.per_m2, colour, dashed=not is_in_use))
+    eggs = [group for group in result.age_groups if not group.is_yolk_sac]
+    larvae = [group for group in result.age_groups if group.is_yolk_sac]
+    layers += _age_group_layers(_("Eggs"), eggs, INK, "circle")
+    layers += _age_group_layers(_("Yolk-sac larvae"), larvae, ORANGE, "diamond")
+
+    oldest_days = max(group.age_days for group in result.age_groups)
+    highest = max(value for layer in layers for value in layer.y if value is not None)
     return Figure(
-        "variogram",
-        "Variograms of the detrended log density",
-        f"Directions are clockwise from the transects, which run {variogram['bearing_deg']:.0f}° from north. "
-        "The curve is fitted along them, and levels off at the patch size.",
-        Axis("Distance (km)", (0, 1.03 * longest_km)),
-        Axis("Semivariance of ln(eggs/min + 1)", (0, 1.1 * top)),
-        layers,
+        key="mortality",
+        title=_("Mortality curve in the high-density stratum"),
+        caption=_("The points are means over the transects, ± 1 standard error. The solid line is the fit in use."),
+        x=Axis(_("Age (days)"), (0, 1.08 * oldest_days)),
+        y=Axis(_("Production (per m² and day)"), (0, 1.05 * highest or 1)),
+        layers=layers,
     )
 
 
-def _pairs_figure(
-    words: tuple[str, str, str],
-    x: tuple[str, list[float]],
-    y: tuple[str, list[float]],
-    line: tuple[str, float],
-    samples: list[str],
-) -> Figure:
-    hover, records = [f"Sample {code}" for code in samples], [("sample", code) for code in samples]
-    most_x, most_y = (max(values) or 1 for _, values in (x, y))
+def _age_group_layers(name: str, groups: Sequence[AgeGroupMean], colour: str, marker: Marker) -> list[Line | Points]:
+    if not groups:
+        return []
+    ages_days = [group.age_days for group in groups]
+    production = [group.per_m2 for group in groups]
+    spans = [(max(group.per_m2 - group.se_per_m2, 0), group.per_m2 + group.se_per_m2) for group in groups]
+    hover_text = _("{group}: {production} per m²")
+    hover = [hover_text.format(group=group.group, production=rounded(group.per_m2)) for group in groups]
+    return [
+        upright_bars(name, ages_days, spans, colour),
+        Points(name, ages_days, production, colour, size=7, marker=marker, hover=hover),
+    ]
+
+
+def variogram_figure(variogram: Variogram) -> Figure:
+    """Return the variogram of each direction, with the model that was fitted along the transects."""
+    directions = [direction for direction in variogram.directions if direction.lag_km]
+    layers: list[Line | Points] = [_direction_layer(direction) for direction in directions]
+    # An axis with no data, or with only zeros, runs to 1.
+    longest_km = max((max(direction.lag_km) for direction in directions), default=0) or 1
+    highest = max((max(direction.semivariance) for direction in directions), default=0) or 1
+    if variogram.spherical:
+        lag_km = np.linspace(0, longest_km, MODEL_POINTS)
+        layers.append(Line(_("Spherical fit"), lag_km.tolist(), variogram.spherical.at(lag_km).tolist(), BLUE))
+
+    caption = _(
+        "Directions are clockwise from the transects, which run {bearing:.0f}° from north. "
+        "The curve is fitted along the transects, and it becomes level at the patch size."
+    )
     return Figure(
-        *words,
-        root_axis(f"{x[0]} (square-root scale)", most_x),
-        root_axis(y[0], most_y),
-        [
-            Points("Pairs", roots(x[1]), roots(y[1]), GREY, 4, "circle", 0.7, hover, records),
-            Line(line[0], roots([0, most_x]), roots([0, line[1] * most_x]), BLUE),
+        key="variogram",
+        title=_("Variograms of the detrended log density"),
+        caption=caption.format(bearing=variogram.bearing_deg),
+        x=Axis(_("Distance (km)"), (0, 1.03 * longest_km)),
+        y=Axis(_("Semivariance of ln(eggs/min + 1)"), (0, 1.1 * highest)),
+        layers=layers,
+    )
+
+
+def _direction_layer(direction: DirectionalVariogram) -> Points:
+    style = _DIRECTION_STYLES[direction.degrees]
+    pair_counts = [round(count) for count in direction.pairs]
+    hover = [ngettext("{count:,} pair", "{count:,} pairs", count).format(count=count) for count in pair_counts]
+    return Points(
+        style.name, direction.lag_km, direction.semivariance, style.colour, style.size, style.marker, hover=hover
+    )
+
+
+def catch_figure(catch_ratio: CatchRatio) -> Figure:
+    """Return the pump's catch against the net's, with the line of the catch ratio."""
+    pairs = catch_ratio.pairs
+    slope = catch_ratio.ratio.estimate
+    caption = ngettext(
+        "The figure shows {count:,} tow with its nearest sample. The slope of the line is Σxy/Σx² = {ratio}.",
+        "The figure shows {count:,} tows, each with its nearest sample. The slope of the line is Σxy/Σx² = {ratio}.",
+        len(pairs.tow),
+    )
+    return Figure(
+        key="catch",
+        title=_("CUFES against the net"),
+        caption=caption.format(count=len(pairs.tow), ratio=rounded(slope)),
+        x=root_axis(_("Net, eggs per 0.05 m² (square-root scale)"), _axis_end(pairs.eggs_per_tow)),
+        y=root_axis(_("CUFES, eggs/min"), _axis_end(pairs.eggs_per_min)),
+        layers=[
+            _pairs_layer(pairs.eggs_per_tow, pairs.eggs_per_min, pairs.sample),
+            _line_through_origin(_("Catch ratio"), slope, _axis_end(pairs.eggs_per_tow)),
         ],
     )
 
 
-def catch_figure(found: dict[str, Any]) -> Figure:
-    pairs, ratio = found["pairs"], found["ratio"]["estimate"]
-    caption = f"{len(pairs['tow']):,} tows, each with its nearest sample. The line is Σxy/Σx² = {rounded(ratio)}."
-    x, y = ("Net, eggs per 0.05 m²", pairs["eggs_per_tow"]), ("CUFES, eggs/min", pairs["eggs_per_min"])
-    return _pairs_figure(("catch", "CUFES against the net", caption), x, y, ("Catch ratio", ratio), pairs["sample"])
+def counts_figure(comparison: CountComparison) -> Figure:
+    """Return the ship's counts against the laboratory's, with the line on which they are equal."""
+    pairs = comparison.pairs
+    shown = ngettext("The figure shows {count:,} sample.", "The figure shows {count:,} samples.", len(pairs.sample))
+    equal = ngettext(
+        "The two counts are equal in {count:,} sample.",
+        "The two counts are equal in {count:,} samples.",
+        comparison.equal,
+    )
+    return Figure(
+        key="counts",
+        title=_("Ship against laboratory"),
+        caption=sentences(shown.format(count=len(pairs.sample)), equal.format(count=comparison.equal)),
+        x=root_axis(_("Laboratory, eggs (square-root scale)"), _axis_end(pairs.total_eggs)),
+        y=root_axis(_("At sea, eggs"), _axis_end(pairs.eggs_at_sea)),
+        layers=[
+            _pairs_layer(pairs.total_eggs, pairs.eggs_at_sea, pairs.sample),
+            _line_through_origin(_("Equal counts"), 1, _axis_end(pairs.total_eggs)),
+        ],
+    )
 
 
-def counts_figure(found: dict[str, Any]) -> Figure:
-    pairs = found["pairs"]
-    caption = f"{len(pairs['sample']):,} samples, of which {found['equal']:,} have equal counts."
-    x, y = ("Laboratory, eggs", pairs["total_eggs"]), ("At sea, eggs", pairs["eggs_at_sea"])
-    return _pairs_figure(("counts", "Ship against laboratory", caption), x, y, ("Equal counts", 1), pairs["sample"])
+def _axis_end(values: Sequence[float]) -> float:
+    return max(values) or 1
+
+
+def _pairs_layer(x: Sequence[float], y: Sequence[float], sample_codes: Sequence[str]) -> Points:
+    hover_text = _("Sample {sample}")
+    hover = [hover_text.format(sample=code) for code in sample_codes]
+    records = [("sample", code) for code in sample_codes]
+    return Points(_("Pairs"), roots(x), roots(y), GREY, size=4, opacity=0.7, hover=hover, records=records)
+
+
+def _line_through_origin(name: str, slope: float, x_end: float) -> Line:
+    """Such a line is still straight when both axes have square-root scales."""
+    return Line(name, roots([0, x_end]), roots([0, slope * x_end]), BLUE)
+
+
+def track_figure(  # TEMPORARY: use track_map.track_map_figure
+    samples: Sequence[dict], tows: Sequence[dict], threshold: float, outlines: object, last: Sequence[dict]
+) -> Figure:
+    on_map = [
+        SampleOnMap(s["sample"], s["transect"], s["latitude"], s["longitude"], s["eggs_per_min"]) for s in samples
+    ]
+    tows_on_map = [TowOnMap(tow["tow"], tow["latitude"], tow["longitude"]) for tow in tows]
+    return track_map_figure(on_map, tows_on_map, threshold, last_sample=on_map[-1] if last else None)

@@ -6,8 +6,10 @@ import pandas as pd
 import pytest
 
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
-from estimation.methods.cufes import production, variogram
+from estimation.methods.cufes import mortality, variogram
+from estimation.methods.cufes.age_groups import AgeGroups
 from estimation.methods.cufes.result import CufesResult
+from estimation.methods.cufes.transect_means import draw_transects
 from estimation.methods.statistics.sampling import weighted_mean
 from estimation.reports.cufes.report import REPORT
 from tests.support import edited, rscript, shared, with_values
@@ -68,15 +70,18 @@ def test_goodmans_errors_follow_from_the_fit_and_q():
 def test_a_replicate_is_the_estimate_from_its_own_transects(weighted):
     random = np.random.default_rng(2)
     ages = np.tile([0.4, 0.9, 1.4, 1.9, 4.5], (8, 1)) + random.normal(0, 0.05, (8, 5))
-    groups = production.AgeGroups([], 100 * np.exp(-0.3 * ages) * random.gamma(4, 0.25, ages.shape), ages, [])
+    groups = AgeGroups([], 100 * np.exp(-0.3 * ages) * random.gamma(4, 0.25, ages.shape), ages, [])
     groups.per_m2[0, 1] = groups.age_days[0, 1] = np.nan
-    weights, times = random.uniform(1, 3, 8), production.resampled(np.ones(8, bool), 3, 1)
-    points = production.curve_points(groups, weights, times)
-    for n, (p0, z) in enumerate(zip(*production.replicate_fits(points, weighted), strict=True)):
-        rows = np.repeat(np.arange(8), times[n].astype(int))
+    weights = random.uniform(1, 3, 8)
+    draw_counts = draw_transects(np.ones(8, bool), replicates=3, seed=1)
+    all_points = mortality.replicate_points(groups, weights, draw_counts)
+    fits = mortality.fit_replicates(all_points, weighted=weighted)
+    for replicate, (p0, z) in enumerate(zip(fits.p0_per_m2, fits.z_per_day, strict=True)):
+        rows = np.repeat(np.arange(8), draw_counts[replicate].astype(int))
         mean = weighted_mean(groups.per_m2[rows, 1], weights[rows]).estimate
-        assert points[1:, n, 1] == pytest.approx([mean.value, mean.variance])
-        curve = production.fit_points(points[:, n], weighted)
+        points = all_points.of_replicate(replicate)
+        assert (points.per_m2[1], points.variance[1]) == pytest.approx((mean.value, mean.variance))
+        curve = mortality.fit_curve(points, weighted=weighted)
         assert (p0, z) == pytest.approx((curve.p0().value, curve.z.value), rel=1e-3)
 
 
@@ -95,14 +100,14 @@ def test_the_variogram_finds_the_range_of_a_known_field_and_the_direction_of_str
     # A moving average over 20 km is alike at shorter distances only.
     values = np.convolve(random.normal(size=len(x_km) + 9), np.ones(10) / np.sqrt(10), "valid")
     along = variogram.directional_variograms(np.column_stack([x_km, 0 * x_km]), values, 0, 2, 60)[0]
-    model = variogram.fit_spherical(*along)
+    model = variogram.fit_spherical(along)
     assert 18 < model.range_km < 32
     assert model.nugget + model.sill == pytest.approx(1, abs=0.2)
 
     grid = np.array(np.meshgrid(np.arange(12.0), np.arange(12.0))).reshape(2, -1).T
     # Level from north-west to south-east, which is 45° clockwise from east.
     found = variogram.directional_variograms(grid, grid.sum(axis=1), 0, 1, 1.5)
-    assert [rows[1, 0] == 0 for rows in found] == [False, True, False, False]
+    assert [direction.semivariance[0] == 0 for direction in found] == [False, True, False, False]
 
 
 def test_transects_closer_than_a_patch_are_warned_of():
@@ -191,4 +196,5 @@ def test_the_summary_says_what_the_other_fit_gives():
     cruises, settings = simulate_for("cufes")
     used, other = (analyse("cufes", cruises, settings | {"fit": fit}) for fit in ("unweighted", "weighted"))
     lower = 1 - other["total"]["biomass_t"]["estimate"] / used["total"]["biomass_t"]["estimate"]
-    assert f"{lower:.0%} less" in str(REPORT(CufesResult.from_stored(used)).headline().points[-1].text)
+    points = dict(REPORT(CufesResult.from_stored(used)).headline().points)
+    assert points["Other choices"] == f"The weighted fit of the same data gives {lower:.0%} less."

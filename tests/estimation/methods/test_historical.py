@@ -8,10 +8,10 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
-from estimation.methods.historical.catches import is_daylight
-from estimation.methods.historical.means import negative_binomial_fit
+from estimation.methods.historical.corrections import is_daylight
+from estimation.methods.historical.length_classes import days_since_hatching
+from estimation.methods.historical.means import fit_negative_binomial
 from estimation.methods.historical.survival import Pareto, early_mortality
-from estimation.methods.historical.year import days_since_hatching
 from surveys.domain.species import Larvae
 from tests.support import edited, shared
 
@@ -54,7 +54,7 @@ def test_the_weighted_negative_binomial_is_the_maximum_of_scipys_likelihood():
         return -stats.nbinom.logpmf(counts, k, k / (k + mean * sizes)).sum()
 
     best = np.exp(optimize.minimize(misfit, [0, 0]).x)
-    assert negative_binomial_fit(counts, sizes) == pytest.approx(best, rel=2e-3)
+    assert fit_negative_binomial(counts, sizes) == pytest.approx(best, rel=2e-3)
 
 
 @pytest.mark.parametrize("alpha", [-0.6, 0, 0.4])
@@ -156,8 +156,8 @@ def test_a_season_across_new_year_counts_to_its_last_year():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"regions": "North 100"}, "a name and its km²"),
-        ({"regions": "Elsewhere: 100"}, "150: It is in none of the regions"),
+        ({"regions": "North 100"}, "a name and its area in km²"),
+        ({"regions": "Elsewhere: 100"}, "150 tows: It is in none of the regions"),
         ({"egg_raising": "CB: 0"}, "a gear and a factor"),
         ({"growth": "3: 1; 4: 2"}, "length at hatching"),
         ({"day_catch": "5: 1; 3: 1"}, "out of order"),
