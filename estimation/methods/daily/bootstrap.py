@@ -145,9 +145,9 @@ def _refitted_curves(
         return _refitted_one_by_one(analysis, curve, eggs, times_drawn)
 
     totals = refits.reweighted(times_drawn)
-    z_per_day = curve.stated_share * stated_z_per_day
-    if curve.stated_share < 1:
-        z_per_day = z_per_day + (1 - curve.stated_share) * refits.fitted_z(totals)
+    z_per_day = curve.stated_z_weight * stated_z_per_day
+    if curve.stated_z_weight < 1:
+        z_per_day = z_per_day + (1 - curve.stated_z_weight) * refits.fitted_z(totals)
     has_converged = np.abs(z_per_day) < RUNAWAY_Z_PER_DAY
     p0_per_m2 = refits.p0_per_m2(totals, z_per_day) / np.array(curve.corrections or 1)
     return _RefittedCurves(

@@ -214,7 +214,7 @@ def _fitted_z(eggs: RegionEggs, errors: _Errors, region: str) -> Quantity | None
     curve = eggs.curve
     if curve is None:
         return None
-    if not curve.stated_share:
+    if not curve.stated_z_weight:
         return errors.quantity(region, Z, curve.z)
     if curve.fitted_z:
         return quantity(curve.fitted_z, confidence_interval(curve.fitted_z, skewed=errors.is_skewed, floor=-math.inf))
@@ -223,7 +223,7 @@ def _fitted_z(eggs: RegionEggs, errors: _Errors, region: str) -> Quantity | None
 
 def _stated_z_weight(eggs: RegionEggs) -> float:
     if eggs.curve:
-        return eggs.curve.stated_share
+        return eggs.curve.stated_z_weight
     # Where no curve is fitted, any Z is a stated one.
     return 1.0 if eggs.z else 0.0
 

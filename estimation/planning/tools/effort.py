@@ -10,7 +10,7 @@ from estimation.methods.common.exclusions import records_in_use
 from estimation.methods.common.warnings import EstimateError, WarningLog
 from estimation.methods.daily.adults.fish import prepare_adults
 from estimation.methods.daily.adults.trawl_values import Trawls
-from estimation.methods.daily.analysis import analyse
+from estimation.methods.daily.analysis import analyse, why_no_biomass
 from estimation.methods.daily.presets import settings_from
 from estimation.methods.daily.settings import DEFAULT_PRESET, Settings
 from estimation.planning import effort
@@ -147,7 +147,7 @@ def _effort(inputs: Inputs) -> Outcome:
         cruise, settings_from(DEFAULT_PRESET, {"regions": "pooled"}), land_within, warning_log := WarningLog()
     )
     if not analysis.total:
-        reasons = " ".join(str(warning.message) for warning in warning_log.warnings if "iomass" in str(warning.message))
+        reasons = " ".join(map(str, why_no_biomass(warning_log)))
         raise EstimateError(f"Cruise {cruise.code} gives no biomass of its own, so choose another. {reasons}")
     had = np.array([len(analysis.cruise.tows), len(analysis.cruise.trawls)], float)
     costs = np.array([values["tow_cost"], values["trawl_cost"]])

@@ -62,10 +62,10 @@ def check_convergence(analysis: Analysis) -> Outcome:
     curve = _most_doubtful_curve(analysis, stated)
     z = curve.z
     finding = _description_of_z(curve, stated)
-    details = Details({"z_per_day": z.value, "se_per_day": z.se, "stated_share": curve.stated_share})
+    details = Details({"z_per_day": z.value, "se_per_day": z.se, "stated_share": curve.stated_z_weight})
     if differ_significantly(curve.fitted_z, stated):
         return Outcome(Verdict.CHECK, sentences(finding, Z_CONFLICTS()), CHECK_STATED_Z(), details)
-    if curve.stated_share == 1:
+    if curve.stated_z_weight == 1:
         return Outcome(Verdict.PASS, finding, SEE_P0_BY_Z(), details)
     if not _is_plausible(z):
         fault = Z_NEGATIVE() if z.value < 0 else Z_TOO_HIGH()
@@ -88,7 +88,7 @@ def _most_doubtful_curve(analysis: Analysis, stated: Estimate | None) -> Mortali
 
 
 def _description_of_z(curve: MortalityCurve, stated: Estimate | None) -> Message:
-    is_fixed = curve.stated_share == 1
+    is_fixed = curve.stated_z_weight == 1
     wording = Z_AS_STATED if is_fixed else Z_CONVERGED
     used = wording(z=two_decimals(curve.z.value), se=curve.z.se)
     fitted = curve.fitted_z
@@ -96,5 +96,5 @@ def _description_of_z(curve: MortalityCurve, stated: Estimate | None) -> Message
         return used
     if is_fixed:
         return sentences(used, SURVEY_Z(z=two_decimals(fitted.value), se=fitted.se))
-    survey_weight = 1 - curve.stated_share
+    survey_weight = 1 - curve.stated_z_weight
     return sentences(used, SURVEY_Z_WITH_WEIGHT(z=two_decimals(fitted.value), se=fitted.se, weight=survey_weight))

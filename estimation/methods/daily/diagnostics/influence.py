@@ -46,9 +46,9 @@ def _relative_changes_in_p0(analysis: Analysis, curve: MortalityCurve, names: li
     variance_power = VARIANCE_POWERS.get(analysis.settings.mortality_fit, 0)
     refits = Refits(eggs_at_age(analysis.production.observations, names), variance_power, curve.z_per_day)
     # The first row is the whole survey.
-    totals = np.concatenate([refits.whole, refits.without_each_tow()])
-    fitted_z = np.clip(refits.fitted_z(totals), refits.z[0], refits.z[-1])
+    totals = np.concatenate([refits.with_all_tows, refits.without_each_tow()])
+    fitted_z = np.clip(refits.fitted_z(totals), refits.z_grid[0], refits.z_grid[-1])
     # A stated Z does not move, so the Z that is used moves only by the survey's share.
-    used_z = curve.z_per_day + (1 - curve.stated_share) * (fitted_z - fitted_z[0])
+    used_z = curve.z_per_day + (1 - curve.stated_z_weight) * (fitted_z - fitted_z[0])
     p0_per_m2 = refits.p0_per_m2(totals, used_z)
     return p0_per_m2[1:] / p0_per_m2[0] - 1

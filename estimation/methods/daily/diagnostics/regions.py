@@ -113,7 +113,7 @@ def _parts(analysis: Analysis) -> _Parts:
     for name, adults in parameters.items():
         estimates[name] = {parameter: mean.estimate for parameter, mean in adults.means.items()}
     for curve, regions in analysis.production.curves:
-        has_own_z = len(regions) == 1 and not curve.stated_share
+        has_own_z = len(regions) == 1 and not curve.stated_z_weight
         if has_own_z and regions[0] in estimates:
             estimates[regions[0]][Z] = curve.z
     return _Parts(estimates, are_halves)

@@ -113,7 +113,7 @@ def _p0_from_refits(
     lines: dict[P0Method, list[float]] = {}
     for fit, observations in observations_by_fit.items():
         refits = Refits(eggs_at_age(observations, names), VARIANCE_POWERS[fit], used_z_per_day)
-        lines[fit] = (refits.p0_per_m2(refits.whole, z_per_day) @ area_shares).tolist()
+        lines[fit] = (refits.p0_per_m2(refits.with_all_tows, z_per_day) @ area_shares).tolist()
     return lines
 
 

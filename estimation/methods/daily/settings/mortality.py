@@ -115,9 +115,7 @@ class MortalitySettings(MethodSettings):
         Option(
             MORTALITY,
             _("Its standard error (per day)"),
-            _(
-                "This is how far the true Z of this survey may be from the stated Z. The interval includes this error."
-            ),
+            _("This is how far the true Z of this survey may be from the stated Z. The interval includes this error."),
             high=MAX_STATED_Z_PER_DAY,
             blank=_("None"),
             only_if=_IF_Z_IS_STATED,

@@ -44,6 +44,7 @@ def test_a_sound_survey_passes():
     assert {code: entry["verdict"] for code, entry in baseline().items()} == dict.fromkeys(baseline(), "pass")
     assert len(baseline()) == 10
     assert all(entry["finding"] and entry["next_step"] for entry in baseline().values())
+    assert not baseline()["convergence"]["has_next_step"]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_a_sound_survey_passes():
 def test_a_planted_fault_is_caught(code, edits, settings):
     found = diagnostics(edited(sound(), **edits), **settings)[code]
     assert found["verdict"] == "check"
-    assert not found["next_step"].startswith("None")
+    assert found["has_next_step"]
 
 
 def test_the_coast_is_no_open_edge():
@@ -112,7 +113,7 @@ def test_hours_are_on_standard_time():
 
 
 @pytest.mark.parametrize("cruise", [in_two_regions(simulated()), small_cruise()], ids=["anchovy", "mackerel"])
-def test_a_tow_left_out_keeps_its_area_and_moves_production_as_foretold(cruise):
+def test_an_excluded_tow_keeps_its_area_and_moves_production_as_foretold(cruise):
     before = recommended(cruise, p0_correction=False)
     tow, _, change = next(entry for entry in before["diagnostics"] if entry["code"] == "influential_tows")["rows"][0]
     after = recommended(
@@ -125,7 +126,7 @@ def test_a_tow_left_out_keeps_its_area_and_moves_production_as_foretold(cruise):
     assert now / was - 1 == pytest.approx(change, abs=0.001)
 
 
-def test_trawls_and_fish_left_out_count_as_if_they_were_not_there():
+def test_excluded_trawls_and_fish_count_as_if_they_were_not_there():
     chosen = {
         "trawls": with_values([2], left_out="Wrong species"),
         "fish": with_values([0, 1], left_out="Scale drifted"),
