@@ -1,0 +1,1 @@
+"""The parts of `epm` that need only what was observed."""

@@ -1,0 +1,161 @@
+"""The work of `epm import` for a cruise folder, or for tables in another layout. Django must have started."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from epmsite.commands import CommandError, write_files
+from epmsite.commands.progress import progress_line
+from epmsite.text import Text, sentences
+from surveys.commands.import_report import preview_lines
+from surveys.domain.problems import CruiseFileError, Findings
+from surveys.files.documents import read_toml
+from surveys.files.folder import is_folder
+from surveys.files.mapped import grids_of, keep_only, mapping_for
+from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.layouts import SKIP
+from surveys.files.mapping.model import FileMapping, parse_mapping
+from surveys.importing.bad_rows import bad_rows_download, bad_rows_files
+from surveys.importing.plans import Plan
+from surveys.importing.previews import Preview, build_preview
+from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
+from surveys.importing.steps import new_import, write_import
+from surveys.models import Import
+from surveys.profiles import species_on_offer
+
+# The share of the line of progress that reading the files takes. Writing takes the rest.
+READING_SHARE = 0.4
+
+
+def import_tables(files: dict[str, bytes], arguments: Namespace) -> int:
+    """Import files as the arguments of `epm import` say, print what happened, and return the exit status.
+
+    Raises CruiseFileError if the files cannot be read at all, and CommandError if they are refused for another reason.
+    """
+    mapping = _mapping_of(files, arguments)
+    choices = _choices_of(arguments, mapping)
+    record = None
+    with progress_line() as on_progress:
+        reading = read_source(files, mapping, choices, lambda share, text: on_progress(READING_SHARE * share, text))
+        plans = plans_of(reading, choices, is_folder=mapping is None)
+        preview = build_preview(reading, plans)
+        _refuse_problems(reading, plans, may_set_aside=bool(arguments.set_aside))
+        changed_codes = _stored_cruises_that_would_change(plans)
+        needs_update_flag = bool(changed_codes) and not arguments.update
+        will_write = preview.has_changes and not arguments.dry_run and not needs_update_flag
+        if arguments.set_aside:
+            _set_aside(reading, arguments.set_aside, only_check=preview.has_changes and not will_write)
+        if will_write:
+            with transaction.atomic():
+                record = new_import(files, user=None, choices=choices)
+                _write(record, mapping, reading, preview, on_progress)
+
+    print("\n".join(preview_lines(preview)))
+    if needs_update_flag and not arguments.dry_run:
+        error = _("Cruise {code} is already stored. Add --update to make these changes, or use another --code.")
+        raise CommandError(error.format(code=changed_codes[0]))
+    print(_outcome(record, plans, preview))
+    return 0 if plans else 1
+
+
+def _refusal(reason: Text) -> CommandError:
+    return CommandError(sentences(_("Nothing was imported."), reason))
+
+
+def _mapping_of(files: dict[str, bytes], arguments: Namespace) -> FileMapping | None:
+    """Return the mapping by which to read the files, or None if they are a cruise folder."""
+    if is_folder(files) and not arguments.mapping:
+        if arguments.keep or arguments.species or arguments.timezone:
+            raise CommandError(
+                _("Use --keep, --species and --timezone only with a mapping. A cruise folder has its own cruise.toml.")
+            )
+        return None
+    candidates = [_named_mapping(arguments.mapping)] if arguments.mapping else list(known_mappings().values())
+    grids = grids_of(files, Findings())
+    mapping = mapping_for(grids, candidates, species_on_offer(), suggest=False)
+    if all(part.holds == SKIP for part in mapping.parts):
+        if arguments.mapping:
+            cause = _("The headings do not fit the mapping {name}.").format(name=arguments.mapping)
+        else:
+            cause = _("There is no cruise.toml, and EPM does not know the layout of these files.")
+        raise _refusal(sentences(cause, _("Match the columns on the Import page, and save that mapping.")))
+    keep_only(mapping, grids, arguments.keep)
+    return mapping
+
+
+def _named_mapping(name: str) -> FileMapping:
+    """Return the mapping in the file of this name, or else the saved or built-in mapping of this name."""
+    if Path(name).is_file():
+        document = read_toml(Path(name).read_bytes(), name, Findings())
+        return parse_mapping(document, name)
+    mappings = known_mappings()
+    if name not in mappings:
+        error = _("There is no mapping or file {name}. Choose from: {choices}.")
+        raise CommandError(error.format(name=name, choices=", ".join(mappings)))
+    return mappings[name]
+
+
+def _choices_of(arguments: Namespace, mapping: FileMapping | None) -> Choices:
+    choices = Choices(code=arguments.code.strip(), answers=dict(arguments.set), clear_blanks=arguments.clear_blanks)
+    if mapping is not None:
+        choices.species = arguments.species or mapping.species
+        choices.timezone = arguments.timezone or mapping.timezone
+    return choices
+
+
+def _refuse_problems(reading: Reading, plans: list[Plan], *, may_set_aside: bool) -> None:
+    """Raise CommandError if the files have problems that stop the import."""
+    if reading.is_blocked or (reading.problems and not may_set_aside):
+        lines = [_("Nothing was imported."), str(CruiseFileError(reading.problems))]
+        if not reading.is_blocked:
+            lines.append(_("To import the other rows, add --set-aside DIR."))
+        raise CommandError("\n".join(lines))
+    for plan in plans:
+        if plan.obstacle:
+            raise _refusal(plan.obstacle)
+
+
+def _stored_cruises_that_would_change(plans: list[Plan]) -> list[str]:
+    """Return the codes of the cruises that already have records, and that the import would add to or change."""
+    return [plan.draft.code for plan in plans if plan.has_changes and any(plan.stored.values())]
+
+
+def _set_aside(reading: Reading, folder: Path, *, only_check: bool) -> None:
+    """Write the rows with problems to a folder. Raises CommandError if that would overwrite a file."""
+    files = bad_rows_files(reading)
+    if not files:
+        return
+    if any((folder / name).exists() for name in files):
+        error = _("{folder} already has {files}. Name another folder for --set-aside.")
+        raise CommandError(error.format(folder=folder, files=", ".join(files)))
+    # With no files, this still shows whether the folder can be made.
+    write_files(folder, {} if only_check else files)
+
+
+def _write(
+    record: Import,
+    mapping: FileMapping | None,
+    reading: Reading,
+    preview: Preview,
+    on_progress: Callable[[float, str], None],
+) -> None:
+    """Write the cruises, and complete the import's record. Call this inside a transaction."""
+    record.mapping = mapping.document() if mapping else None
+    record.preview = preview.to_stored()
+    record.bad_rows = bad_rows_download(reading)
+    if not write_import(record, reading, user=None, on_progress=on_progress):
+        raise _refusal(_("Someone changed the cruise while the files were being read. Try again."))
+
+
+def _outcome(record: Import | None, plans: list[Plan], preview: Preview) -> str:
+    """Return the last line of the output. `record` is None if nothing was written."""
+    if record:
+        return str(record.message)
+    if not plans:
+        return _("No row could be imported.")
+    if preview.has_changes:
+        return _("Nothing was imported, because this was a dry run.")
+    return _("Nothing was imported, because all of it is already stored.")
