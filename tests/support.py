@@ -17,18 +17,31 @@ from surveys.domain.cruise import frame_of
 from surveys.files.folder import read_files
 from surveys.files.writing import cruise_files
 
+DATA = Path(__file__).resolve().parent / "data"
+SIMULATED_ANCHOVY = DATA / "cruises/simulated-anchovy"
+CLASSIC_R = DATA / "reference/classic.R"
+# Real surveys and the papers cannot be redistributed, so they are kept beside the repository.
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
-def need(found, what):
-    """Skip visibly without `what`. CI has everything, so there it is a failure."""
-    if not found:
-        (pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip)(f"needs {what}")
-    return found
+def need(program, description):
+    """Return the path of a program. If it is None, skip the test, or fail it under CI, which installs every program."""
+    if program:
+        return program
+    if os.environ.get("CI", "").lower() in ("true", "1"):
+        pytest.fail(f"needs {description}")
+    pytest.skip(f"needs {description}")
 
 
 def shared(path):
-    need((SHARED / path).exists(), f"../shared/{path}")
+    """Return the path of real data in ../shared. If there is no ../shared, skip the test, even under CI.
+
+    Where ../shared exists, a missing file is a failure, so that a wrong path cannot switch a test off.
+    """
+    if not SHARED.is_dir():
+        pytest.skip(f"needs real data that cannot be redistributed: ../shared/{path}")
+    if not (SHARED / path).exists():
+        pytest.fail(f"../shared exists, but it has no {path}")
     return SHARED / path
 
 

@@ -15,7 +15,7 @@ from surveys.importing.previews import stored_preview
 from surveys.models import Cruise, CufesSample, EggCount, Fish, Import, LarvaCount, OvarySample, Tow
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
-from tests.support import MACKEREL, shared, small_cruise, with_every_column
+from tests.support import MACKEREL, SIMULATED_ANCHOVY, shared, small_cruise, with_every_column
 from tests.web.support import Screen, assert_history_is_whole
 
 pytestmark = pytest.mark.django_db
@@ -221,7 +221,7 @@ def test_gulf_production_is_within_a_fifth_of_the_kriged_figure_in_every_year(ep
 
 
 def test_every_export_downloads(biologist):
-    cruise = store_cruise(read_cruise(shared("data/cruises/simulated-anchovy")))
+    cruise = store_cruise(read_cruise(SIMULATED_ANCHOVY))
     for kind in ("geojson", "stageage", "dwca"):
         assert biologist.get(reverse("export", args=[cruise.pk]), {"kind": kind}).streaming
     assert (

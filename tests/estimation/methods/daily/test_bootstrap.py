@@ -1,6 +1,4 @@
 import json
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -9,13 +7,14 @@ import pytest
 from estimation.api import estimate, read_cruise
 from estimation.methods.daily import bootstrap
 from tests.support import (
+    CLASSIC_R,
+    SIMULATED_ANCHOVY,
     biomass,
     edited,
     in_two_regions,
-    need,
     recommended,
+    rscript,
     run,
-    shared,
     simulated,
     small_cruise,
     warning,
@@ -23,10 +22,8 @@ from tests.support import (
 
 
 def test_the_standard_error_agrees_with_rs_bootstrap():
-    folder = shared("data/cruises/simulated-anchovy")
-    command = [need(shutil.which("Rscript"), "Rscript"), shared("reference/classic.R"), folder, "200"]
-    theirs = json.loads(subprocess.check_output(command))["bootstrap_biomass_t"]
-    result = run(read_cruise(folder), bootstrap=1000)
+    theirs = json.loads(rscript(CLASSIC_R, SIMULATED_ANCHOVY, "200"))["bootstrap_biomass_t"]
+    result = run(read_cruise(SIMULATED_ANCHOVY), bootstrap=1000)
     assert biomass(result)["se"] == result["bootstrap"]["biomass_t"]["se"] == pytest.approx(theirs["se"], rel=0.12)
     assert biomass(result)["estimate"] == pytest.approx(378126.2)
 

@@ -6,26 +6,45 @@ import numpy as np
 import pytest
 
 from estimation.api import read_cruise
-from tests.support import edited, region, rscript, run, shared, simulated, with_values, write_folder
+from tests.support import (
+    CLASSIC_R,
+    DATA,
+    SIMULATED_ANCHOVY,
+    edited,
+    region,
+    rscript,
+    run,
+    shared,
+    simulated,
+    with_values,
+    write_folder,
+)
 
 
-def assert_agrees(found, reference):
+def assert_agrees(estimates, reference):
     assert len(reference) >= 6
     for name, expected in reference.items():
-        assert found[name]["estimate"] == pytest.approx(expected["estimate"], rel=1e-5), name
-        assert found[name]["se"] == pytest.approx(expected["se"], rel=1e-5), name
+        assert estimates[name]["estimate"] == pytest.approx(expected["estimate"], rel=1e-5), name
+        assert estimates[name]["se"] == pytest.approx(expected["se"], rel=1e-5), name
 
 
-@pytest.mark.parametrize("name", ["megs-mackerel", "simulated-anchovy"])
-def test_stored_reference_results(name):
-    result = run(read_cruise(shared(f"data/cruises/{name}")))
-    reference = json.loads(shared(f"reference/{name}.json").read_text())
-    assert_agrees(result["regions"][0], reference)
+def assert_agrees_with_stored_result(folder, reference_file):
+    result = run(read_cruise(folder))
+    assert_agrees(result["regions"][0], json.loads(reference_file.read_text()))
     for key in ("biomass_t", "daily_egg_production"):
         assert result["total"][key] == pytest.approx(result["regions"][0][key])
 
 
+def test_the_simulated_anchovy_survey_agrees_with_rs_stored_result():
+    assert_agrees_with_stored_result(SIMULATED_ANCHOVY, DATA / "reference/simulated-anchovy.json")
+
+
+def test_the_real_mackerel_survey_agrees_with_rs_stored_result():
+    assert_agrees_with_stored_result(shared("data/cruises/megs-mackerel"), shared("reference/megs-mackerel.json"))
+
+
 def every(n):
+    """Return a function that picks every nth row of a table."""
     return lambda frame: frame.index % n == 0
 
 
@@ -44,7 +63,7 @@ def gappy_mackerel():
 
 
 @pytest.mark.parametrize(
-    "make",
+    "make_cruise",
     [
         lambda: simulated(2, temperature_c=11),
         lambda: simulated(3, temperature_c=19),
@@ -55,14 +74,14 @@ def gappy_mackerel():
     ],
     ids=["cold", "warm", "patchy", "no sex counts", "gappy anchovy", "gappy mackerel"],
 )
-def test_other_cruises_agree_with_r(make, tmp_path):
-    folder = write_folder(tmp_path, make())
-    output = rscript(shared("reference/classic.R"), folder)
+def test_other_cruises_agree_with_r(make_cruise, tmp_path):
+    folder = write_folder(tmp_path, make_cruise())
+    output = rscript(CLASSIC_R, folder)
     assert_agrees(region(read_cruise(folder)), json.loads(output))
 
 
 def test_computed_areas_and_strata_move_production_by_under_3_percent():
-    cruise = read_cruise(shared("data/cruises/simulated-anchovy"))
+    cruise = read_cruise(SIMULATED_ANCHOVY)
     bare = edited(cruise, tows=lambda tows: tows.drop(columns=["stratum", "station_area_km2"]))
     given, computed = region(cruise), region(bare)
     assert computed["daily_egg_production"]["estimate"] == pytest.approx(
