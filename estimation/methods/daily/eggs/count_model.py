@@ -299,7 +299,7 @@ def fit_count_model(
     corrections = np.ones(len(p0_per_m2))
     if correct_p0:
         z_residuals = residuals[:, -1]
-        corrections = p0_bias_factors(log_p0_slopes, z_variance=z_residuals @ z_residuals)
+        corrections = p0_bias_factors(log_p0_slopes, z_variance=float(z_residuals @ z_residuals))
     corrected_p0_per_m2 = p0_per_m2 / corrections
 
     # By the delta method, an error in ln P₀ multiplied by P₀ is the error in P₀.
