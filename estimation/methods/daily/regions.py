@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from epmsite.text import gettext_lazy, message_type, plural_message_type
+from epmsite.text import message_type, plural_message_type
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
+from estimation.methods.daily.adults.wording import ADULT_ESTIMATES
 from estimation.methods.daily.settings import Settings
 from estimation.methods.geometry.projection import EqualAreaMap
 
 # If a smaller share of the tows has a region, someone probably stopped halfway through entering them.
 MIN_SHARE_WITH_REGION = 0.9
-
-ADULT_PARAMETERS_PART = gettext_lazy("adult parameters")
 
 REGIONS_POOLED = message_type(
     "regions_pooled", "The trawls have regions, but the tows have none. So EPM pooled the whole survey into one region."
@@ -96,6 +95,6 @@ def _log_trawls_without_tows(tows: pd.DataFrame, trawls: pd.DataFrame, warning_l
     has_tows = trawls.region.isin(tows.region)
     unplaced_trawls = trawls.trawl[~has_region]
     misplaced_trawls = trawls.trawl[has_region & ~has_tows]
-    warning_log.exclude(RecordKind.TRAWL, unplaced_trawls, ADULT_PARAMETERS_PART, NO_REGION_OR_POSITION())
-    warning_log.exclude(RecordKind.TRAWL, misplaced_trawls, ADULT_PARAMETERS_PART, REGION_HAS_NO_TOWS())
+    warning_log.exclude(RecordKind.TRAWL, unplaced_trawls, ADULT_ESTIMATES, NO_REGION_OR_POSITION())
+    warning_log.exclude(RecordKind.TRAWL, misplaced_trawls, ADULT_ESTIMATES, REGION_HAS_NO_TOWS())
     warning_log.warn_about(TRAWLS_WITHOUT_REGION, trawls.trawl[~has_tows])

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, logit, stdtrit
 
-from estimation.methods.common.results import Quantity as Quantity  # TEMPORARY: use common.results.Quantity
+from estimation.methods.common.results import Quantity
 
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.intp]
@@ -178,9 +178,6 @@ def _t_quantile(probability: float, degrees_of_freedom: float) -> float:
 
 def _joint_degrees_of_freedom(estimates: Iterable[Estimate]) -> float:
     return degrees_of_freedom_of_sum((estimate.variance, estimate.degrees_of_freedom) for estimate in estimates)
-
-
-conflict = differ_significantly  # TEMPORARY: use differ_significantly
 
 
 def limits(  # TEMPORARY: use confidence_interval

@@ -98,4 +98,3 @@ def p_of_equal_means(means: Sequence[Estimate]) -> float:
 
 
 contingency = chi_squared_test  # TEMPORARY: use chi_squared_test
-mean_against_zero = one_sample_t_test  # TEMPORARY: use one_sample_t_test

@@ -157,7 +157,6 @@ class Refits:
         self.sums_by_tow = self._sums_by_tow(eggs, tow_of_observation)
         sums_by_group = [self.sums_by_tow[is_member].sum(axis=0) for is_member in self._is_in_group]
         self.with_all_tows = np.stack(sums_by_group)[np.newaxis]
-        self.whole, self.z = self.with_all_tows, self.z_grid  # TEMPORARY: use with_all_tows and z_grid
 
     def _sums_by_tow(self, eggs: EggsAtAge, tow_of_observation: IntArray) -> FloatArray:
         """Return each tow's part of the four sums, in the shape (tow, 4, grid)."""

@@ -87,10 +87,6 @@ class MortalityCurve:
     def __post_init__(self) -> None:
         require_converged_z(self.z_per_day)
 
-    @property
-    def stated_share(self) -> float:  # TEMPORARY: use stated_z_weight
-        return self.stated_z_weight
-
     def p0(self, group: int = 0) -> Estimate:
         """Return a group's daily egg production per m², with its variance."""
         return Estimate(

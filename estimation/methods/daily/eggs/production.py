@@ -16,7 +16,6 @@ from estimation.methods.statistics.estimates import Estimate, FloatArray, sum_of
 M2_PER_KM2 = 1e6
 # The production of a region in which no egg was found.
 ZERO_PRODUCTION = Estimate(value=0.0, variance=0.0)
-NOTHING = ZERO_PRODUCTION  # TEMPORARY: use ZERO_PRODUCTION
 
 
 class AgeLimits(NamedTuple):

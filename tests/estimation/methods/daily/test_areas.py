@@ -16,6 +16,7 @@ def no_land(*box):
 
 
 def grid(latitudes, longitudes):
+    """Return the latitude and the longitude of a station at each crossing."""
     latitude, longitude = np.meshgrid(latitudes, longitudes, indexing="ij")
     return latitude.ravel().astype(float), (longitude.ravel() + 180.0) % 360 - 180
 
@@ -25,10 +26,10 @@ def areas_km2(latitude, longitude, land=no_land):
 
 
 def geodesic_km2(shape):
-    return (
-        abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(shapely.orient_polygons(shape).segmentize(0.02))[0])
-        / 1e6
-    )
+    """Return the area on the ellipsoid of a shape in degrees, without any projection."""
+    outline = shapely.orient_polygons(shape).segmentize(0.02)
+    area_m2, _perimeter_m = pyproj.Geod(ellps="WGS84").geometry_area_perimeter(outline)
+    return abs(area_m2) / 1e6
 
 
 @pytest.mark.parametrize(
@@ -46,16 +47,15 @@ def geodesic_km2(shape):
 def test_each_station_of_a_grid_gets_its_cell(south, west, lines, stations, line_step, station_step):
     latitude, longitude = grid(south + line_step * np.arange(lines), west + station_step * np.arange(stations))
     cells = [geodesic_km2(shapely.box(0, y - line_step / 2, station_step, y + line_step / 2)) for y in latitude]
-    found = areas_km2(latitude, longitude)
-    assert found == pytest.approx(cells, rel=0.1)  # a bisector is straight, and a parallel is not
-    assert found.sum() == pytest.approx(sum(cells), rel=0.005)
+    calculated_km2 = areas_km2(latitude, longitude)
+    assert calculated_km2 == pytest.approx(cells, rel=0.1)  # a bisector is straight, and a parallel is not
+    assert calculated_km2.sum() == pytest.approx(sum(cells), rel=0.005)
 
 
 def test_slanted_lines_with_imprecise_positions():
     along, across = (part.ravel() for part in np.meshgrid(np.arange(30) * 5.0, np.arange(6) * 40.0))
-    x, y = np.array([0.8 * along - 0.6 * across, 0.6 * along + 0.8 * across]) + np.random.default_rng(1).normal(
-        0, 0.3, (2, 180)
-    )
+    rotated_km = np.array([0.8 * along - 0.6 * across, 0.6 * along + 0.8 * across])
+    x, y = rotated_km + np.random.default_rng(1).normal(0, 0.3, (2, 180))
     longitude, latitude = pyproj.Proj(proj="laea", lat_0=30, lon_0=-135, units="km")(x, y, inverse=True)
     assert areas_km2(latitude, longitude).sum() == pytest.approx(180 * 5 * 40, rel=0.02)
 
@@ -80,15 +80,15 @@ def test_sea_between_two_surveys_is_not_counted_but_a_skipped_station_is():
     assert areas_km2(np.tile(latitude, 2), np.append(longitude, longitude - 4)).sum() == pytest.approx(
         2 * whole, rel=0.01
     )
-    kept = ~np.isin(np.arange(40), [3, 19, 20])
-    assert areas_km2(latitude[kept], longitude[kept]).sum() == pytest.approx(whole, rel=0.01)
+    was_towed = ~np.isin(np.arange(40), [3, 19, 20])
+    assert areas_km2(latitude[was_towed], longitude[was_towed]).sum() == pytest.approx(whole, rel=0.01)
 
 
 def test_the_coast_cuts_polygons_and_water_behind_it_is_dropped():
     latitude, longitude = grid(30 + 0.2 * np.arange(4), -130 + 0.2 * np.arange(4))
     spit = shapely.box(-129.38, 20, -129.35, 40)
-    found = areas_km2(latitude, longitude, lambda *box: spit)
-    assert found.sum() == pytest.approx(geodesic_km2(shapely.box(-130.1, 29.9, -129.38, 30.7)), rel=0.005)
+    calculated_km2 = areas_km2(latitude, longitude, lambda *box: spit)
+    assert calculated_km2.sum() == pytest.approx(geodesic_km2(shapely.box(-130.1, 29.9, -129.38, 30.7)), rel=0.005)
 
 
 def test_real_islands_on_both_sides_of_180():

@@ -27,7 +27,10 @@ P = "daily_egg_production"
 
 
 def observed(age_days, eggs, group=None):
-    return EggsAtAge(age_days, eggs, np.ones(len(eggs)), np.zeros(len(eggs), int) if group is None else group)
+    """Return observations of equal weight, which are of one group unless groups are given."""
+    if group is None:
+        group = np.zeros(len(eggs), int)
+    return EggsAtAge(age_days, eggs, weights=np.ones(len(eggs)), group=group)
 
 
 def test_all_143_cells_of_los_table_2(anchovy):
@@ -65,7 +68,8 @@ def test_disintegrated_eggs_follow_the_tow_or_else_the_stratum():
 
 
 def test_least_squares_recovers_two_intercepts_and_one_slope():
-    age, group = np.tile(np.linspace(0.2, 2.5, 6), 2), np.repeat([0, 1], 6)
+    age = np.tile(np.linspace(0.2, 2.5, 6), 2)
+    group = np.repeat([0, 1], 6)
     curve = fit_least_squares(observed(age, np.array([50, 200])[group] * np.exp(-0.4 * age), group))
     assert [*curve.p0_per_m2, curve.z_per_day] == pytest.approx([50, 200, 0.4])
 
@@ -100,9 +104,9 @@ def test_half_day_means_give_back_the_curve_that_they_average():
 )
 def test_a_large_simulated_survey_gives_its_truth(settings):
     cruise = simulated(7, tows=12000, trawls=400, temperature_c=13.5)
-    found = region(cruise, **settings)
+    estimates = region(cruise, **settings)
     for name, true in cruise.truth.items():
-        assert found[name]["estimate"] == pytest.approx(true, rel=0.25 if name == "z_per_day" else 0.08), name
+        assert estimates[name]["estimate"] == pytest.approx(true, rel=0.25 if name == "z_per_day" else 0.08), name
 
 
 def test_age_limits_choose_the_days():
@@ -124,20 +128,22 @@ def test_fraction_sorted_raises_anchovy_densities():
 
 def test_a_gears_retention_applies_unless_the_setting_overrules_it():
     tows = "".join(f"{line},{'Gulf' if n else 'gear'}\n" for n, line in enumerate(MACKEREL["tows.csv"].splitlines()))
-    cruise, plain = small_cruise(tows=tows, gears="gear,egg_retention\nGulf,0.8\n"), region(small_cruise())[P]
+    cruise = small_cruise(tows=tows, gears="gear,egg_retention\nGulf,0.8\n")
+    plain = region(small_cruise())[P]
     assert region(cruise)[P]["estimate"] == pytest.approx(plain["estimate"] / 0.8)
     assert region(cruise, net_retention=1)[P] == plain
 
 
 def test_round_the_clock_production_by_hand():
     days = math.exp(6.902 - 1.313 * math.log(10)) / 24
-    found = region(small_cruise())
-    assert found[P]["estimate"] == pytest.approx((20 + 10) / days * 1000e6)
-    assert found["z_per_day"] is None
+    estimates = region(small_cruise())
+    assert estimates[P]["estimate"] == pytest.approx((20 + 10) / days * 1000e6)
+    assert estimates["z_per_day"] is None
 
 
 def test_the_printed_variance_lacks_one_area_share():
-    corrected, printed = region(simulated()), region(simulated(), production_variance="printed")
+    corrected = region(simulated())
+    printed = region(simulated(), production_variance="printed")
     share = corrected["spawning_area_km2"] / corrected["surveyed_area_km2"]
     assert printed[P]["se"] ** 2 == pytest.approx(corrected[P]["se"] ** 2 / share)
 
@@ -163,7 +169,8 @@ def test_ageing_on_a_distant_clock_is_flagged():
 def test_uncounted_is_not_zero_unless_the_jar_was_empty():
     cruise = simulated()
     ground = cruise.tows[cruise.tows.stratum == 1]
-    rich, empty = ground.total_eggs.idxmax(), ground.total_eggs.idxmin()
+    rich = ground.total_eggs.idxmax()
+    empty = ground.total_eggs.idxmin()
     blanked = run(edited(cruise, tows=with_values([rich], stage_3=None)))
     dropped = region(edited(cruise, tows=lambda tows: tows.drop(rich)))
     assert blanked["regions"][0]["p0_per_m2"] == pytest.approx(dropped["p0_per_m2"])

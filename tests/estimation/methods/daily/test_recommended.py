@@ -1,4 +1,4 @@
-"""The recommended estimator against R, against its own definitions worked the slow way, and against known truths."""
+"""The recommended estimator against R, against its definitions calculated the slow way, and against known truths."""
 
 import json
 import shutil
@@ -54,7 +54,8 @@ def test_the_count_model_and_its_jackknife_match_rs_glm():
     days = pd.DataFrame(result["evidence"]["egg_observations"]).to_csv(index=False)
     command = [need(shutil.which("Rscript"), "Rscript"), "-e", GLM.replace("\n", ";").replace(",;", ",").strip(";")]
     north, south, z, *errors = json.loads(subprocess.check_output(command, input=days, text=True))
-    p0, fitted_z = of_regions(result, "p0_per_m2"), result["regions"][0]["z_per_day"]
+    p0 = of_regions(result, "p0_per_m2")
+    fitted_z = result["regions"][0]["z_per_day"]
     assert [q["estimate"] for q in (*p0, fitted_z)] == pytest.approx([np.exp(north), np.exp(south), z], rel=1e-5)
     assert [*(q["cv"] for q in p0), fitted_z["se"]] == pytest.approx(errors, rel=0.005)
 
@@ -82,9 +83,9 @@ def expected_counts(temperature_c, z_per_day):
 @pytest.mark.parametrize(("temperature_c", "z_per_day"), [(12, 0.1), (15, 0.9), (18, 0.3), (21, 0.6)])
 def test_hatching_is_not_read_as_death_at_any_temperature(temperature_c, z_per_day):
     cruise = expected_counts(temperature_c, z_per_day)
-    (found,) = recommended(cruise)["regions"]
-    assert found["p0_per_m2"]["estimate"] == pytest.approx(100, rel=0.02)
-    assert found["z_per_day"]["estimate"] == pytest.approx(z_per_day, abs=0.03)
+    (region,) = recommended(cruise)["regions"]
+    assert region["p0_per_m2"]["estimate"] == pytest.approx(100, rel=0.02)
+    assert region["z_per_day"]["estimate"] == pytest.approx(z_per_day, abs=0.03)
     (by_stage,) = recommended(cruise, mortality_fit="stage_density", **FIXED | {"z_per_day": z_per_day})["regions"]
     assert by_stage["p0_per_m2"]["estimate"] == pytest.approx(100, rel=0.06)
     if temperature_c == 18:
@@ -112,16 +113,18 @@ def test_split_jars_do_not_lower_the_estimate():
 
 def test_a_prior_lies_between_the_fitted_and_the_fixed_z():
     def z_and_p0(**settings):
-        (found,) = recommended(simulated(), p0_correction=False, **settings)["regions"]
-        return found["z_per_day"], found["p0_per_m2"]
+        (region,) = recommended(simulated(), p0_correction=False, **settings)["regions"]
+        return region["z_per_day"], region["p0_per_m2"]
 
-    (fitted, _), stated = z_and_p0(), {"z_per_day": 0.8, "z_se_per_day": 0.1}
+    fitted, _ = z_and_p0()
+    stated = {"z_per_day": 0.8, "z_se_per_day": 0.1}
     drawn, _ = z_and_p0(z_source="prior", **stated)
     precision = 1 / fitted["se"] ** 2 + 100
     assert drawn["estimate"] == pytest.approx((fitted["estimate"] / fitted["se"] ** 2 + 80) / precision)
     assert drawn["se"] == pytest.approx(precision**-0.5)
 
-    (z, p0), (_, exact) = z_and_p0(z_source="fixed", **stated), z_and_p0(**FIXED | {"z_per_day": 0.8})
+    z, p0 = z_and_p0(z_source="fixed", **stated)
+    _, exact = z_and_p0(**FIXED | {"z_per_day": 0.8})
     higher = z_and_p0(**FIXED | {"z_per_day": 0.81})[1]["estimate"]
     assert (z["estimate"], z["se"], p0["estimate"]) == pytest.approx((0.8, 0.1, exact["estimate"]))
     assert p0["se"] ** 2 == pytest.approx(exact["se"] ** 2 + (10 * (higher - exact["estimate"])) ** 2, rel=0.02)
@@ -133,7 +136,8 @@ def test_a_stated_z_rescues_eggs_of_one_age():
 
 
 def test_earlier_surveys_that_disagree_make_a_wide_prior():
-    alike, apart = (next_survey([Estimate(z, 0.01) for z in values]) for values in ((0.3,) * 4, (0.1, 0.9, 0.1, 0.9)))
+    alike = next_survey([Estimate(0.3, 0.01)] * 4)
+    apart = next_survey([Estimate(z, 0.01) for z in (0.1, 0.9, 0.1, 0.9)])
     assert (alike.value, alike.variance) == pytest.approx((0.3, 0.0025))
     assert (apart.value, apart.variance) == pytest.approx((0.5, 0.64 / 3 - 0.01 + 0.64 / 12))
     result = recommended(simulated(), z_source="earlier", earlier_z="82: 0.3 +- 0.1; 0.3 ± .1")
@@ -160,8 +164,11 @@ def test_a_stated_z_corrects_stage_1_of_a_round_the_clock_spawner():
 
 
 def test_intervals_are_skewed_and_never_negative():
-    found = biomass(recommended(simulated(very_patchy=True)))
-    assert 0 < found["estimate"] - found["low"] < min(found["estimate"], (found["high"] - found["estimate"]) / 1.5)
+    total = biomass(recommended(simulated(very_patchy=True)))
+    reach_down = total["estimate"] - total["low"]
+    reach_up = total["high"] - total["estimate"]
+    assert 0 < reach_down < total["estimate"]
+    assert reach_up > 1.5 * reach_down
 
 
 def test_given_parameters_replace_the_measured_and_their_error_is_shared_by_regions():
@@ -182,11 +189,12 @@ def test_a_cruise_without_hydrated_females_takes_weight_and_fecundity_from_anoth
     cruise = edited(simulated(), fish=lambda fish: fish.assign(batch_fecundity=None))
     assert biomass(recommended(cruise)) is None
     taken = borrow(simulated(), ["female_weight_g", "batch_fecundity"])
-    result, own = recommended(cruise, **taken), recommended(simulated())
+    result = recommended(cruise, **taken)
+    measured = recommended(simulated())
     assert taken["given_correlation"] > 0.5
     assert not result["warnings"]
-    assert biomass(result)["estimate"] == pytest.approx(biomass(own)["estimate"], rel=1e-4)
-    assert biomass(result)["cv"] == pytest.approx(biomass(own)["cv"], rel=0.05)
+    assert biomass(result)["estimate"] == pytest.approx(biomass(measured)["estimate"], rel=1e-4)
+    assert biomass(result)["cv"] == pytest.approx(biomass(measured)["cv"], rel=0.05)
     assert "safer to give both" in warning(
         recommended(cruise, **borrow(simulated(), ["batch_fecundity"])), "weight_and_fecundity_apart"
     )
@@ -214,8 +222,8 @@ def test_settings_that_make_no_sense_are_refused_by_name(settings, message):
 
 
 def test_the_default_preset_gives_way_to_the_cruises_and_that_to_the_callers():
-    own = replace(small_cruise(), settings={"preset": "classic"})
-    presets = [estimate(small_cruise()), estimate(own), estimate(own, "recommended")]
+    classic_cruise = replace(small_cruise(), settings={"preset": "classic"})
+    presets = [estimate(small_cruise()), estimate(classic_cruise), estimate(classic_cruise, "recommended")]
     assert [result["preset"] for result in presets] == ["recommended", "classic", "recommended"]
 
 
