@@ -43,7 +43,3 @@ def _delete_expired_files() -> None:
         with suppress(OSError):
             if time.time() - file.stat().st_mtime > FILE_LIFETIME_S:
                 file.unlink()
-
-
-kept = job_file_path  # TEMPORARY: use job_file_path
-keep = store_job_file  # TEMPORARY: use store_job_file
