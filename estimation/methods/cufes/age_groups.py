@@ -15,7 +15,7 @@ from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.strata import NO_PRODUCTION
 from estimation.methods.cufes.transects import NO_TRANSECT
 from estimation.methods.daily.eggs.densities import sampled_areas_m2, tow_counts
-from estimation.methods.daily.eggs.egg_days import observations
+from estimation.methods.daily.eggs.egg_days import egg_observations
 from estimation.methods.statistics.estimates import BoolArray, FloatArray, IntArray
 from surveys.domain.cruise import CruiseTables
 
@@ -112,7 +112,7 @@ def _aged_eggs(cruise: CruiseTables, settings: CufesSettings, warning_log: Warni
         raise EstimateError(STAGE_TOWS())
     # The daily method needs a region, a stratum and an area for each tow. Here only the transects have weights.
     tows = cruise.tows.assign(region=WHOLE_SURVEY, stratum=1, station_area_km2=1.0)
-    return observations(cruise, tows, counts, daily_settings, warning_log)[0]
+    return egg_observations(cruise, tows, counts, daily_settings, warning_log).to_fit
 
 
 def _yolk_sac_points(cruise: CruiseTables, settings: CufesSettings, warning_log: WarningLog) -> pd.DataFrame | None:

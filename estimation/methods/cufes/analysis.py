@@ -21,8 +21,10 @@ from estimation.methods.cufes.strata import TransectDensities, estimate_q, strat
 from estimation.methods.cufes.summaries import summarise_age_groups, summarise_strata, summarise_transects, track_map
 from estimation.methods.cufes.tows import pair_tows_with_samples, transects_of_tows
 from estimation.methods.cufes.track import Track, build_track
+from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.analysis import AdultParameters, adults_of, region_biomass
+from estimation.methods.daily.adults.regions import NO_ADULTS, adults_of
+from estimation.methods.daily.analysis import region_biomass
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import M2_PER_KM2, RegionEggs
 from estimation.methods.daily.parameters import Parameter
@@ -148,17 +150,18 @@ def _estimate_eggs(survey: _Survey, settings: CufesSettings, warning_log: Warnin
 def _estimate_adults(cruise: CruiseTables, settings: CufesSettings, warning_log: WarningLog) -> AdultParameters:
     """Estimate the adult parameters as the daily method does, with all the trawls in one region."""
     region_of_trawl = pd.Series(WHOLE_SURVEY, cruise.trawls.index)
-    _fish, by_region = adults_of(cruise, region_of_trawl, [WHOLE_SURVEY], settings.daily_settings(), warning_log)
-    adults = by_region[WHOLE_SURVEY]
+    regional_adults = adults_of(cruise, region_of_trawl, [WHOLE_SURVEY], settings.daily_settings(), warning_log)
+    adults = regional_adults.parameters[WHOLE_SURVEY]
     # This method reports a lack of fish as a missing input, in place of the daily method's warning.
-    warning_log.warnings = [warning for warning in warning_log.warnings if warning.code != "no_adults"]
+    warning_log.warnings = [warning for warning in warning_log.warnings if not NO_ADULTS.matches(warning.message)]
     if adults.estimate(Parameter.DAILY_FECUNDITY) is None:
         warning_log.add_missing_input(FECUNDITY_INPUT, NO_BIOMASS(), ENTER_FISH())
     return adults
 
 
 def _total(eggs_per_day: Estimate | None, adults: AdultParameters) -> CufesTotal:
-    biomass = region_biomass(RegionEggs(0, 0, eggs_per_day=eggs_per_day), adults)
+    # Of a region's eggs, the biomass needs only their number per day.
+    biomass = region_biomass(RegionEggs(area_km2=0, tows_used=0, eggs_per_day=eggs_per_day), adults)
     return CufesTotal(
         biomass_t=skewed_quantity(biomass.estimate) if biomass else None,
         daily_egg_production=skewed_quantity(eggs_per_day),

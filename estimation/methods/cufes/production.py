@@ -109,9 +109,8 @@ def estimate_production(
     warning_log.exclude(RecordKind.AGE_GROUP, unused_groups, MORTALITY_CURVE, ON_ONE_TRANSECT())
 
     # The curve and q take the same draws, because they share their transects.
-    draw_counts = draw_transects(
-        groups.transect_has_tows | densities.contributes_to_q, settings.replicates, settings.seed
-    )
+    can_be_drawn = groups.transect_has_tows | densities.contributes_to_q
+    draw_counts = draw_transects(can_be_drawn, settings.replicates, settings.seed)
     points_of_replicates = replicate_points(groups, weights, draw_counts)
     bootstrapped_q = _Bootstrapped(q, densities.replicates_of_q(draw_counts)) if q else None
 

@@ -14,9 +14,9 @@ from epmsite.text import message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.cufes.samples import Segments
 from estimation.methods.cufes.transects import Transects
-from estimation.methods.geometry.layout import EqualAreaMap
 from estimation.methods.geometry.lines import along_and_across
-from estimation.methods.geometry.polygons import WIDEST_GAP_STEPS, LandSource, bisector_polygons, land_around
+from estimation.methods.geometry.polygons import MAX_GAP_STEPS, LandSource, bisector_polygons, land_around
+from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.statistics.estimates import FloatArray
 
 # A strip with less area than this is only a line.
@@ -98,7 +98,7 @@ def _strips_past_short_transects(hulls: np.ndarray, across_km: FloatArray, direc
     corners_along_km = [along_and_across(shapely.get_coordinates(hull), direction)[0] for hull in hulls]
     starts_km = [corners.min() for corners in corners_along_km]
     ends_km = [corners.max() for corners in corners_along_km]
-    max_gap_km = WIDEST_GAP_STEPS * np.median(np.diff(across_km))
+    max_gap_km = MAX_GAP_STEPS * np.median(np.diff(across_km))
 
     def turned_back(corners_km: FloatArray) -> FloatArray:
         return along_and_across(corners_km, -direction).T

@@ -11,7 +11,7 @@ from estimation.methods.common.exclusions import EVERYTHING, EXCLUDED_BY_BIOLOGI
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.settings import CufesSettings
-from estimation.methods.geometry.layout import EqualAreaMap
+from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.statistics.estimates import FloatArray
 from surveys.domain.cruise import CruiseTables, rows_of
 from surveys.domain.cufes import FASTEST_KM_PER_MIN, LONG_SAMPLE_MIN, sample_minutes

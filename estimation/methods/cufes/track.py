@@ -14,8 +14,8 @@ from estimation.methods.cufes.samples import Segments, segments_of, usable_sampl
 from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.transects import Transects, find_transects
 from estimation.methods.daily.stations import refuse_far_places
-from estimation.methods.geometry.layout import EqualAreaMap
 from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.cufes import USUAL_THRESHOLD_PER_MIN

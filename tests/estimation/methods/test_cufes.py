@@ -6,12 +6,14 @@ import pandas as pd
 import pytest
 
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
+from estimation.calculation import calculate
 from estimation.methods.cufes import mortality, variogram
 from estimation.methods.cufes.age_groups import AgeGroups
 from estimation.methods.cufes.result import CufesResult
 from estimation.methods.cufes.transect_means import draw_transects
 from estimation.methods.statistics.sampling import weighted_mean
 from estimation.reports.cufes.report import REPORT
+from tests.regression.cases import stored_result
 from tests.support import edited, rscript, shared, with_values
 
 
@@ -198,3 +200,29 @@ def test_the_summary_says_what_the_other_fit_gives():
     lower = 1 - other["total"]["biomass_t"]["estimate"] / used["total"]["biomass_t"]["estimate"]
     points = dict(REPORT(CufesResult.from_stored(used)).headline().points)
     assert points["Other choices"] == f"The weighted fit of the same data gives {lower:.0%} less."
+
+
+def test_the_larvae_are_told_from_the_eggs_in_new_results_and_in_those_of_release_1():
+    cruise, settings = survey()
+    new_result = CufesResult.from_stored(calculate("cufes", [cruise], settings).to_stored())
+    old_result = CufesResult.from_stored(stored_result("cufes"))
+    for result in (new_result, old_result):
+        *eggs, larvae = result.age_groups
+        assert larvae.is_yolk_sac
+        assert {group.is_yolk_sac for group in eggs} == {False}
+
+
+def test_a_fit_has_no_keys_for_what_needs_two_transects_in_each_stratum():
+    one_low_transect = edited(
+        survey()[0], cufes=lambda samples: samples.assign(stratum=(samples.transect != "1") * 1.0)
+    )
+    fit = analysed(one_low_transect)["fits"]["unweighted"]
+    assert list(fit) == ["p0_high_per_m2", "z_per_day", "bootstrap", "failed", "curve"]
+    assert list(fit["bootstrap"]) == ["p0_high_per_m2", "z_per_day"]
+
+
+def test_without_a_low_stratum_q_is_exactly_zero():
+    result = analysed(edited(survey()[0], cufes=lambda samples: samples.assign(stratum=1.0)))
+    assert "no_low_stratum" in codes(result)
+    assert (result["q"]["estimate"], result["q"]["se"]) == (0, 0)
+    assert result["p0_per_m2"] == result["p0_high_per_m2"]

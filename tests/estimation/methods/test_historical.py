@@ -11,7 +11,9 @@ from estimation.api import EstimateError, analyse, read_analysis, simulate_for
 from estimation.methods.historical.corrections import is_daylight
 from estimation.methods.historical.length_classes import days_since_hatching
 from estimation.methods.historical.means import fit_negative_binomial
+from estimation.methods.historical.result import HistoricalResult
 from estimation.methods.historical.survival import Pareto, early_mortality
+from estimation.reports.historical.report import REPORT
 from surveys.domain.species import Larvae
 from tests.support import edited, shared
 
@@ -200,3 +202,16 @@ def test_the_years_that_lack_an_input_are_named():
     cold = edited(series()[0][1], tows=lambda tows: tows.assign(temperature_c=np.nan))
     result = analyse("historical", [series()[0][0], cold], series()[1])
     assert [entry["input"] for entry in result["missing"]] == ["Temperatures, in 2012"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings", "label"),
+    [
+        ({}, {}, "Egg production in 2011 (eggs/m² per day)"),
+        ({}, {"growth": None}, "Standing stock in 2011"),
+        ({"tows": lambda tows: tows.assign(total_eggs=np.nan)}, {}, "Larval census in 2011"),
+    ],
+)
+def test_the_summary_leads_with_the_best_index_that_the_data_give(changes, settings, label):
+    report = REPORT(HistoricalResult.from_stored(one_year(changes, **settings)))
+    assert report.headline().figures[0].label == label
