@@ -90,7 +90,7 @@ def test_each_example_is_approved_and_its_inputs_give_the_same_numbers(
     (tmp_path / "inputs.zip").write_bytes(manager.get(f"{url}inputs.zip").getvalue())
     assert main([method, str(tmp_path / "inputs.zip"), "--json"]) == 0
     again = json.loads(capsys.readouterr().out)
-    assert again == {key: value for key, value in run.result.items() if key != "evidence"}
+    assert again == run.typed_result.to_public_record()
 
 
 @pytest.fixture
