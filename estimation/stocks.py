@@ -1,53 +1,81 @@
-"""Each stock's series: the approved estimates that stand, and published values."""
+"""Each stock's series: its current approved estimates, and its published values."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
-from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from estimation.methods.statistics.estimates import Estimate, limits
 from estimation.models import PublishedEstimate, Review, Run, Stock
 from estimation.reports.figures.series import SeriesPoint
 
 
-def standing_runs() -> QuerySet[Run]:
-    """The latest approved run of each cruise, and of each set of cruises."""
-    return Run.objects.approved().filter(is_superseded=False).order_by("review__survey_date")
+def current_approved_runs() -> QuerySet[Run]:
+    """Return the latest approved run of each cruise and of each set of cruises, oldest survey first."""
+    return Run.objects.current_approved().order_by("review__survey_date")
+
+
+standing_runs = current_approved_runs  # TEMPORARY: use current_approved_runs
+
+
+def run_that_it_replaces(run: Run) -> Run | None:
+    """Return the current approved run of the same cruise or set, unless that is this run."""
+    of_same_subject = current_approved_runs().filter(cruise=run.cruise_id, cruise_set=run.cruise_set_id)
+    return of_same_subject.exclude(pk=run.pk).first()
+
+
+def stocks_open_to(run: Run) -> QuerySet[Stock]:
+    """Return the stocks whose series a run may join: those of its species, and real or simulated as it is."""
+    return Stock.objects.filter(species=run.subject.profile.species_id, simulated=run.subject.simulated)
 
 
 def suggested_stock(run: Run) -> str:
-    subject = run.subject
-    alike = Review.objects.filter(stock__species=subject.profile.species_id, stock__simulated=subject.simulated)
-    if last := alike.filter(run__cruise=run.cruise_id, run__cruise_set=run.cruise_set_id).order_by("pk").last():
-        return last.stock.name
-    stocks = Stock.objects.filter(species=subject.profile.species_id, simulated=subject.simulated)[:2]
-    if stocks:
-        # Among several, a guess could put the estimate in the wrong series.
-        return stocks[0].name if len(stocks) == 1 else ""
-    return subject.profile.name + " (simulated)" * subject.simulated
+    """Return the name of the stock that a run most likely belongs to, or "" if that would be a guess."""
+    stocks = stocks_open_to(run)
+    reviews_of_subject = Review.objects.filter(
+        stock__in=stocks, run__cruise=run.cruise_id, run__cruise_set=run.cruise_set_id
+    )
+    last_review = reviews_of_subject.order_by("pk").last()
+    if last_review:
+        return last_review.stock.name
+    names = list(stocks.values_list("name", flat=True)[:2])
+    if len(names) > 1:
+        return ""
+    if names:
+        return names[0]
+    species = run.subject.profile.name
+    return _("{species} (simulated)").format(species=species) if run.subject.simulated else species
 
 
-def run_point(run: Run, review: Review) -> SeriesPoint:
-    assert run.biomass_t is not None
-    numbers = (run.biomass_t, run.biomass_low_t, run.biomass_high_t, run.biomass_cv)
-    return SeriesPoint(review.survey_date, *numbers, f"{capfirst(run.subject_text)}, estimate {run.pk}", run.pk)
+def published_point(published: PublishedEstimate) -> SeriesPoint:
+    """Return a published value for the series. If it has a CV but no limits, they are ± 1.96 standard errors."""
+    low_t = published.low_t
+    high_t = published.high_t
+    if low_t is None and published.cv is not None:
+        low_t, high_t = limits(Estimate.from_cv(published.biomass_t, published.cv), skewed=False)
+    return SeriesPoint(published.survey_date, published.biomass_t, low_t, high_t, published.cv, published.source)
 
 
-def published_point(value: PublishedEstimate) -> SeriesPoint:
-    low_t, high_t = value.low_t, value.high_t
-    if low_t is None and value.cv is not None:
-        low_t, high_t = limits(Estimate.from_cv(value.biomass_t, value.cv), skewed=False)
-    return SeriesPoint(value.survey_date, value.biomass_t, low_t, high_t, value.cv, value.source)
+def _run_point(run: Run, biomass_t: float) -> SeriesPoint:
+    return SeriesPoint(
+        day=run.review.survey_date,
+        biomass_t=biomass_t,
+        low_t=run.biomass_low_t,
+        high_t=run.biomass_high_t,
+        cv=run.biomass_cv,
+        source=_("{subject}, estimate {number}").format(subject=run.subject_text, number=run.pk),
+        run=run.pk,
+    )
 
 
 def series_of(runs: Iterable[Run], published: Iterable[PublishedEstimate]) -> dict[int, list[SeriesPoint]]:
-    """By stock, oldest first."""
+    """Return each stock's series by the stock's key, oldest first. It has no run without a biomass."""
     points = defaultdict(list)
     for run in runs:
         if run.biomass_t is not None:
-            points[run.review.stock_id].append(run_point(run, run.review))
+            points[run.review.stock_id].append(_run_point(run, run.biomass_t))
     for value in published:
         if not value.withdrawn:
             points[value.stock_id].append(published_point(value))
-    return {stock: sorted(found, key=lambda point: point.day) for stock, found in points.items()}
+    return {stock_id: sorted(series, key=lambda point: point.day) for stock_id, series in points.items()}

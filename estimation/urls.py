@@ -1,3 +1,5 @@
+"""The addresses of the pages that run, review and report estimates. Each is released, and stays."""
+
 from django.urls import path
 
 from estimation.views import (
@@ -18,6 +20,7 @@ from estimation.views import (
 urlpatterns = [
     path("cruises/example/", running.load_example, name="example"),
     path("cruises/<int:pk>/estimate/", running.new_run, name="new-run"),
+    path("cruises/<int:pk>/estimate/<slug:method>/", running.new_run, name="new-method-run"),
     path("cruises/<int:pk>/progress.json", areas.progress_map, name="progress-map"),
     path("cruises/<int:pk>/areas/", areas.areas, name="areas"),
     path("cruises/<int:pk>/areas.json", areas.areas_map, name="areas-map"),
@@ -26,10 +29,10 @@ urlpatterns = [
     path("cruises/receive/", transfer.receive_cruise, name="receive-cruise"),
     path("cruises/<int:pk>/cufes/", at_sea.at_sea, name="at-sea"),
     path("cruises/<int:pk>/cufes/track.json", at_sea.track_map, name="track-map"),
-    path("cruises/<int:pk>/cufes/estimate/", running.new_cufes_run, name="new-cufes-run"),
-    path("sets/", cruise_sets.cruise_sets, name="sets"),
+    path("cruises/<int:pk>/cufes/estimate/", running.new_run, {"method": "cufes"}, name="new-cufes-run"),
+    path("sets/", cruise_sets.cruise_set_list, name="sets"),
     path("sets/new/<str:method>/", cruise_sets.edit_cruise_set, name="new-set"),
-    path("sets/<int:pk>/", cruise_sets.cruise_set, name="set"),
+    path("sets/<int:pk>/", cruise_sets.cruise_set_page, name="set"),
     path("sets/<int:pk>/edit/", cruise_sets.edit_cruise_set, name="edit-set"),
     path("sets/<int:pk>/delete/", cruise_sets.delete_cruise_set, name="delete-set"),
     path("sets/<int:pk>/estimate/", running.new_set_run, name="new-set-run"),
@@ -48,8 +51,8 @@ urlpatterns = [
     path("profiles/<slug:key>/studies/<slug:tool>/", studies.new_study, name="new-study"),
     path("verify/", verification.verify, name="verify"),
     path("templates/", exports.template, name="template"),
-    path("estimates/", runs.estimates, name="review"),
-    path("estimates/<int:pk>/", runs.run, name="run"),
+    path("estimates/", runs.run_list, name="review"),
+    path("estimates/<int:pk>/", runs.run_page, name="run"),
     path("estimates/<int:pk>/compare/", compare.compare, name="compare"),
     path("estimates/<int:pk>/sensitivity/", runs.sensitivity, name="run-sensitivity"),
     path("estimates/<int:pk>/record/", runs.run_record, name="run-record"),
@@ -60,9 +63,9 @@ urlpatterns = [
     path("estimates/<int:pk>/inputs.zip", runs.run_file, {"kind": "inputs"}, name="run-inputs"),
     path("reports/", stocks.reports, name="reports"),
     path("stocks/new/", stocks.edit_stock, name="new-stock"),
-    path("stocks/<int:pk>/", stocks.stock, name="stock"),
+    path("stocks/<int:pk>/", stocks.stock_page, name="stock"),
     path("stocks/<int:pk>/edit/", stocks.edit_stock, name="edit-stock"),
     path("stocks/<int:pk>/series.xlsx", stocks.stock_workbook, name="stock-xlsx"),
-    path("stocks/<int:stock_pk>/published/new/", stocks.published, name="new-published"),
-    path("published/<int:pk>/", stocks.published, name="published"),
+    path("stocks/<int:stock_pk>/published/new/", stocks.edit_published, name="new-published"),
+    path("published/<int:pk>/", stocks.edit_published, name="published"),
 ]

@@ -1,61 +1,75 @@
+"""`epm simulate`: write simulated data with known truth."""
+
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from epmsite.commands import CommandError, write_files
-from estimation.api import EstimateError, simulate, simulate_for
+from epmsite.text import gettext as _
+from estimation.api import EstimateError, simulate
+from estimation.calculation import simulated_example
+from estimation.commands.catalogue import command_names
 from estimation.methods.daily.simulation import World
-from surveys.files.bundles import ANALYSIS, Bundle, analysis_file
+from surveys.files.bundles import ANALYSIS_FILE, Bundle, analysis_file
 from surveys.files.writing import cruise_files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
-    for flag, name, kind, default in (
-        ("--seed", "seed", int, 1),
-        ("--tows", "tows", int, World.tows),
-        ("--trawls", "trawls", int, World.trawls),
-        ("--temperature", "temperature_c", float, World.temperature_c),
-        ("--z", "z_per_day", float, World.z_per_day),
-    ):
-        parser.add_argument(flag, dest=name, type=kind, default=default, help="default: %(default)s")
-    parser.add_argument(
-        "--method",
-        choices=["cufes", "historical", "season"],
-        help="an example for that command, which takes only --seed",
-    )
-    parser.add_argument("--very-patchy", action="store_true", help="gather the eggs into fewer, denser patches")
+    add = parser.add_argument
+    with_default = _("default: %(default)s")
+    add("folder", type=Path, metavar="DIR", help=_("a new or empty folder"))
+    add("--seed", type=int, default=1, help=with_default)
+    add("--tows", type=int, default=World.tows, help=with_default)
+    add("--trawls", type=int, default=World.trawls, help=with_default)
+    add("--temperature", dest="temperature_c", type=float, default=World.temperature_c, help=with_default)
+    add("--z", dest="z_per_day", type=float, default=World.z_per_day, help=with_default)
+    add("--method", choices=command_names(), help=_("write an example for that command; it takes only --seed"))
+    add("--very-patchy", action="store_true", help=_("gather the eggs into fewer, denser patches"))
 
 
 def run(arguments: Namespace) -> int:
+    """Write one cruise, or the example of another method."""
     folder = arguments.folder
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise CommandError(f"{folder} is in use. Name a new or empty folder, so that no data are overwritten.")
+        error = _("{folder} is in use. Name a new or empty folder, so that no data are overwritten.")
+        raise CommandError(error.format(folder=folder))
     if arguments.seed < 0:
-        raise CommandError("--seed should be 0 or more.")
-    world: dict[str, Any] = {field.name: getattr(arguments, field.name, field.default) for field in fields(World)}
-    if arguments.method:
-        if world != vars(World()):
-            raise CommandError("With --method, only --seed can be chosen.")
-        return _write_analysis(folder, arguments.method, arguments.seed)
+        raise CommandError(_("--seed should be 0 or more."))
+    world = World(
+        tows=arguments.tows,
+        trawls=arguments.trawls,
+        temperature_c=arguments.temperature_c,
+        z_per_day=arguments.z_per_day,
+        very_patchy=arguments.very_patchy,
+    )
+    if arguments.method and world != World():
+        raise CommandError(_("With --method, only --seed can be chosen."))
     try:
-        cruise = simulate(arguments.seed, **world)
+        if arguments.method:
+            _write_example(folder, arguments.method, arguments.seed)
+        else:
+            _write_cruise(folder, world, arguments.seed)
     except EstimateError as error:
         raise CommandError(str(error)) from None
+    return 0
+
+
+def _write_cruise(folder: Path, world: World, seed: int) -> None:
+    cruise = simulate(seed, **asdict(world))
     write_files(folder, cruise_files(cruise, with_profile=False))
-    print(
-        f"Wrote a simulated cruise of {len(cruise.tows):,} tows and {len(cruise.trawls):,} trawls to {folder}.\n"
-        f"Its true biomass is {cruise.truth['biomass_t']:,.0f} t; cruise.toml holds the rest of the truth."
-    )
-    return 0
+    written = _("Wrote a simulated cruise to {folder}. Tows: {tows:,}. Trawls: {trawls:,}.")
+    print(written.format(folder=folder, tows=len(cruise.tows), trawls=len(cruise.trawls)))
+    truth = _("Its true biomass is {biomass:,.0f} t. cruise.toml holds the other true values.")
+    print(truth.format(biomass=cruise.truth["biomass_t"]))
 
 
-def _write_analysis(folder: Path, method: str, seed: int) -> int:
-    cruises, settings = simulate_for(method, seed)
-    for cruise in cruises:
+def _write_example(folder: Path, method_key: str, seed: int) -> None:
+    example = simulated_example(method_key, seed)
+    for cruise in example.cruises:
         write_files(folder / cruise.code, cruise_files(cruise, with_profile=False))
-    codes = [cruise.code for cruise in cruises]
-    write_files(folder, {ANALYSIS: analysis_file(Bundle(cruises, method, settings=settings), codes)})
-    print(f"Wrote simulated data to {folder}, with the truth in each cruise.toml. Next: epm {method} {folder}")
-    return 0
+    bundle = Bundle(example.cruises, method_key, settings=example.settings)
+    write_files(folder, {ANALYSIS_FILE: analysis_file(bundle, [cruise.code for cruise in example.cruises])})
+    written = _(
+        "Wrote simulated data to {folder}, with the truth in each cruise.toml. Next, run: epm {method} {folder}"
+    )
+    print(written.format(folder=folder, method=method_key))

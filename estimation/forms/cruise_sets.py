@@ -1,73 +1,111 @@
-"""The form for a season, or a historical series: its name and its cruises."""
+"""The form for a season or a historical series: its name and its cruises."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
-from django.db.models import Count, Min
+from django.db.models import Count, Min, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
-from estimation.methods.common.warnings import counted, listed
+from epmsite.text import Message, listed, message_type, plural_message_type, sentences
+from estimation.methods.registry import METHODS
 from estimation.models import CruiseSet
 from surveys.forms.base import RecordForm
 from surveys.forms.fields import flag_field, text_field
 from surveys.history.log import Edit
 from surveys.models import Cruise
 
+MAX_CRUISES_LISTED = 8
+
+SET_SAVED = message_type("cruise_set.saved", "Saved “{name}” ({method}).")
+CRUISES_ADDED = plural_message_type("cruise_set.added", "Added cruise {codes}.", "Added cruises {codes}.")
+CRUISES_REMOVED = plural_message_type("cruise_set.removed", "Removed cruise {codes}.", "Removed cruises {codes}.")
+
+
+class CruiseRow(NamedTuple):
+    """A cruise that can be ticked."""
+
+    field_name: str
+    is_ticked: bool
+    cruise: Cruise
+
 
 class CruiseSetForm(RecordForm):
+    """A set's name, and a box to tick for each cruise that it may have."""
+
     record: CruiseSet
 
     def build(self) -> dict[str, forms.Field]:
-        cruises = Cruise.objects.listed().select_related("profile")
-        self.members = set() if self.is_new else set(self.record.cruises.values_list("pk", flat=True))
-        if not self.is_new:
-            alike = cruises.filter(profile__species=self.record.profile.species_id, simulated=self.record.simulated)
-            cruises = Cruise.objects.select_related("profile").filter(
-                pk__in={*alike.values_list("pk", flat=True), *self.members}
-            )
-        cruises = cruises.annotate(first_tow=Min("tows__time_utc"), tow_count=Count("tows"))
-        self.cruises = {
-            f"cruise-{cruise.pk}": cruise for cruise in cruises.order_by("profile__name", "first_tow", "code")
-        }
-        fields: dict[str, forms.Field] = {"name": text_field("Name", 200, required=True)}
-        return fields | {name: flag_field(cruise.code) for name, cruise in self.cruises.items()}
+        self.member_ids = set() if self.is_new else set(self.record.cruises.values_list("pk", flat=True))
+        cruises = self._offered_cruises().annotate(first_tow=Min("tows__time_utc"), tow_count=Count("tows"))
+        in_order = cruises.select_related("profile").order_by("profile__name", "first_tow", "code")
+        self.cruises_by_field = {f"cruise-{cruise.pk}": cruise for cruise in in_order}
+        fields: dict[str, forms.Field] = {"name": text_field(_("Name"), 200, required=True)}
+        return fields | {name: flag_field(cruise.code) for name, cruise in self.cruises_by_field.items()}
+
+    def _offered_cruises(self) -> QuerySet[Cruise]:
+        """Return every cruise for a new set. For a stored set, return its members and the cruises of their kind."""
+        cruises = Cruise.objects.listed()
+        if self.is_new:
+            return cruises
+        of_same_kind = cruises.filter(profile__species=self.record.profile.species_id, simulated=self.record.simulated)
+        return Cruise.objects.filter(pk__in={*of_same_kind.values_list("pk", flat=True), *self.member_ids})
 
     def stored(self) -> dict[str, Any]:
-        return {"name": self.record.name} | {name: cruise.pk in self.members for name, cruise in self.cruises.items()}
+        ticks = {name: cruise.pk in self.member_ids for name, cruise in self.cruises_by_field.items()}
+        return {"name": self.record.name, **ticks}
 
-    def rows(self) -> list[tuple[str, bool, Cruise]]:
-        return [(name, bool(self[name].value()), cruise) for name, cruise in self.cruises.items()]
+    def rows(self) -> list[CruiseRow]:
+        """Return the rows of the page's table of cruises."""
+        return [CruiseRow(name, bool(self[name].value()), cruise) for name, cruise in self.cruises_by_field.items()]
+
+    def _ticked_cruises(self) -> list[Cruise]:
+        return [cruise for name, cruise in self.cruises_by_field.items() if self.cleaned_data.get(name)]
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        if CruiseSet.objects.filter(name__iexact=values.get("name") or "").exclude(pk=self.record.pk).exists():
-            self.add_error("name", "There is already a season or series of this name.")
-        self.chosen = [cruise for name, cruise in self.cruises.items() if values.get(name)]
-        if len(self.chosen) < (fewest := 2 if self.record.method == "season" else 1):
-            self.add_error(None, f"Tick at least {counted(fewest, 'cruise')}.")
-        for cruise in self.chosen:
-            first = self.chosen[0]
-            if (cruise.profile.species_id, cruise.simulated) != (first.profile.species_id, first.simulated):
-                self.add_error(None, f"{first} and {cruise} differ in species, or only one is simulated. Untick one.")
-                break
+        name = self.cleaned_data.get("name") or ""
+        if CruiseSet.objects.filter(name__iexact=name).exclude(pk=self.record.pk).exists():
+            self.add_error("name", _("There is already a season or series of this name."))
+        ticked = self._ticked_cruises()
+        min_cruises = METHODS[self.record.method].min_cruises
+        if len(ticked) < min_cruises:
+            error = ngettext("Tick at least {count} cruise.", "Tick at least {count} cruises.", min_cruises)
+            self.add_error(None, error.format(count=min_cruises))
+        if ticked:
+            self._refuse_mixed(ticked)
 
-    def save(self, edit: Edit) -> str:
-        record, chosen = self.record, {cruise.pk for cruise in self.chosen}
-        record.name, record.profile, record.simulated = (
-            self.cleaned_data["name"],
-            self.chosen[0].profile,
-            self.chosen[0].simulated,
-        )
-        if chosen != self.members:
-            record.changed_at = timezone.now()
-        edit.save(record)
-        record.cruises.set(chosen)
-        changes = [
-            f" {verb} {listed([cruise.code for cruise in self.cruises.values() if cruise.pk in pks], 8)}."
-            for verb, pks in (("Added", chosen - self.members), ("Took out", self.members - chosen))
-            if pks
-        ]
-        return f"{record.get_method_display()} {record}.{''.join(changes)}"
+    def _refuse_mixed(self, cruises: list[Cruise]) -> None:
+        first = cruises[0]
+        for cruise in cruises:
+            if cruise.profile.species_id != first.profile.species_id or cruise.simulated != first.simulated:
+                error = _(
+                    "Cruises {first} and {other} differ in species, or only one is simulated. Untick one of them."
+                )
+                self.add_error(None, error.format(first=first, other=cruise))
+                return
+
+    def save(self, edit: Edit) -> Message:
+        ticked = self._ticked_cruises()
+        ticked_ids = {cruise.pk for cruise in ticked}
+        cruise_set = self.record
+        cruise_set.name = self.cleaned_data["name"]
+        cruise_set.profile = ticked[0].profile
+        cruise_set.simulated = ticked[0].simulated
+        if ticked_ids != self.member_ids:
+            cruise_set.changed_at = timezone.now()
+        edit.save(cruise_set)
+        cruise_set.cruises.set(ticked_ids)
+
+        summary = [SET_SAVED(name=cruise_set.name, method=METHODS[cruise_set.method].title)]
+        for change, cruise_ids in (
+            (CRUISES_ADDED, ticked_ids - self.member_ids),
+            (CRUISES_REMOVED, self.member_ids - ticked_ids),
+        ):
+            codes = [cruise.code for cruise in self.cruises_by_field.values() if cruise.pk in cruise_ids]
+            if codes:
+                summary.append(change(count=len(codes), codes=listed(codes, MAX_CRUISES_LISTED)))
+        return sentences(*summary)
 
     def next_url(self) -> str:
         return self.record.get_absolute_url()

@@ -67,7 +67,7 @@ def _estimate_out(run: Run) -> EstimateOut:
         cruise=str(run.subject),
         method=run.method,
         status=run.status.value,
-        superseded=run.is_superseded,  # type: ignore[attr-defined]  # The query annotates it.
+        superseded=run.is_superseded,
         simulated=run.subject.simulated,
         preset=run.preset,
         created_at=run.created_at,

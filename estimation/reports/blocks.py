@@ -112,7 +112,7 @@ class Diagnostics:
 
 @dataclass(frozen=True)
 class PendingSensitivity:
-    """The place of a sensitivity table that has not been calculated. Only a page shows it, while it waits."""
+    """The place of a sensitivity table that has not been calculated. A page waits for it there, if it can."""
 
 
 Block: TypeAlias = Heading | Paragraphs | WarningList | TextTable | Figure | Diagnostics | PendingSensitivity

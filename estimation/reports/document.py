@@ -109,7 +109,7 @@ def printed_blocks(blocks: Iterable[Block]) -> list[PrintedBlock]:
     for block in blocks:
         match block:
             case PendingSensitivity():
-                continue
+                body.append(Paragraphs([Paragraph("", _("This estimate has no sensitivity table."))]))
             case Diagnostics():
                 body.append(_diagnostics_table(block))
                 appendix += [diagnostic.details for diagnostic in block.items if diagnostic.details]

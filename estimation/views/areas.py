@@ -1,31 +1,51 @@
 """The maps of a cruise: its progress, and its strata, regions and exclusions."""
 
+from typing import NamedTuple
+
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
+from epmsite.text import Message
 from estimation.methods.daily.plot_data.maps import preview_map
-from estimation.reports.figures.progress import progress_figure
+from estimation.reports.figures.progress import Place, progress_figure
 from estimation.reports.figures.survey_map import survey_map_figure
 from estimation.reports.renderers.plotly_figure import plotly_figure
 from surveys.domain.shoreline import land_within
-from surveys.forms.saving import entry_page, entry_view, held
-from surveys.forms.selection import KINDS, SelectionForm
+from surveys.forms.saving import entry_page, entry_view, get_for_editing
+from surveys.forms.selection import ROUTE_BY_FIELD, Selectable, SelectionForm
 from surveys.laboratory.progress import places_of
+from surveys.models.titles import record_title
 from surveys.stored_tables import cruise_tables
 from surveys.views.cruises import CRUISES, find_cruise
+
+
+class ExcludedRow(NamedTuple):
+    """A record in the table of exclusions."""
+
+    record: Selectable
+    title: Message
+    # The field of the form that selects it, and the name of the route to its page.
+    field_name: str
+    route: str
 
 
 @allow(EVERYONE)
 @require_safe
 def progress_map(request: HttpRequest, pk: int) -> JsonResponse:
-    places = places_of(find_cruise(pk))
+    """Give the map of how far a cruise's samples have come. It is empty if no sample has a position."""
+    places = [
+        Place(place["name"], place["latitude"], place["longitude"], place["state"])
+        for place in places_of(find_cruise(pk))
+        if place["latitude"] is not None and place["longitude"] is not None
+    ]
     return JsonResponse(plotly_figure(progress_figure(places)) if places else {})
 
 
 @allow(BIOLOGY)
 @require_safe
 def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
+    """Give the map of a cruise's strata and regions, as an estimate would have them."""
     cruise = find_cruise(pk)
     if not cruise.tows.filter(failed=False).exists():
         return JsonResponse({})
@@ -37,12 +57,15 @@ def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
 
 @entry_view(BIOLOGY)
 def areas(request: HttpRequest, pk: int) -> HttpResponse:
-    cruise = held(request, CRUISES, "pk", pk=pk)
+    """Show the map on which a biologist selects records, to set their stratum or region or to exclude them."""
+    cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
     form = SelectionForm(request, cruise)
-    left_out = [
-        (name, kind, record) for name, kind in KINDS.items() for record in form.records[name].exclude(left_out=None)
-    ]
-    without_region = cruise.tows.filter(region=None).count() if cruise.tows.exclude(region=None).exists() else 0
+    excluded = []
+    for field_name, route in ROUTE_BY_FIELD.items():
+        for record in form.records[field_name].exclude(left_out=None):
+            excluded.append(ExcludedRow(record, record_title(record), field_name, route))
+    has_regions = cruise.tows.exclude(region=None).exists()
+    without_region = cruise.tows.filter(region=None).count() if has_regions else 0
     return entry_page(
-        request, form, "estimation/areas.html", tab="areas", left_out=left_out, without_region=without_region
+        request, form, "estimation/areas.html", tab="areas", excluded=excluded, without_region=without_region
     )

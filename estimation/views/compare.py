@@ -1,47 +1,56 @@
-"""The page that sets two runs side by side, or a run beside its cruise's data as they are now."""
-
-from typing import Any
+"""The page that sets two runs side by side, or a run beside its data as they are now."""
 
 from django.core.paginator import Paginator
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.models import Run
 from estimation.reports.comparison import results_compared, settings_compared
-from estimation.runs import changes_between, changes_since
+from estimation.run_inputs import changes_between, changes_since
 from estimation.views.runs import find_run
 from surveys.domain.differences import grouped
 from surveys.laboratory.labels import record_number
 
-PER_PAGE = 200
+DIFFERENCES_PER_PAGE = 200
 
 
 @allow(BIOLOGY)
 @require_safe
-def compare(request: Any, pk: int) -> HttpResponse:
-    first, number = find_run(pk), record_number(request.GET.get("with", ""))
-    second = find_run(number) if number else None
-    names, tables = [str(first), str(second or "The data now")], []
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    """Compare a run with the run that `?with=` names, or else with the data now."""
+    first = find_run(pk)
+    second_number = record_number(request.GET.get("with", ""))
+    second = find_run(second_number) if second_number else None
     if second:
+        names = [str(first), str(second)]
+        differences = changes_between(first, second)
         tables = [
-            compared(first.typed_result, second.typed_result, names)
-            for compared in (results_compared, settings_compared)
+            results_compared(first.typed_result, second.typed_result, names),
+            settings_compared(first.typed_result, second.typed_result, names),
         ]
-        found = changes_between(first, second)
     else:
-        found = changes_since(first)
-    if first.cruise:
-        alike = Run.objects.filter(cruise__profile__species=first.cruise.profile.species_id).select_related("cruise")
-    else:
-        alike = Run.objects.filter(method=first.method, cruise_set__profile__species=first.subject.profile.species_id)
+        names = [str(first), _("The data now")]
+        differences = changes_since(first)
+        tables = []
     context = {
         "first": first,
         "second": second,
         "names": names,
         "tables": tables,
-        "page": Paginator(grouped(found), PER_PAGE).get_page(request.GET.get("page")),
-        "others": sorted(alike.exclude(pk=first.pk), key=lambda run: run.subject != first.subject),
+        "page": Paginator(grouped(differences), DIFFERENCES_PER_PAGE).get_page(request.GET.get("page")),
+        "others": _comparable_runs(first),
     }
     return render(request, "estimation/compare.html", context)
+
+
+def _comparable_runs(run: Run) -> list[Run]:
+    """Return the other runs of the same species and the same kind of subject, with those of its own subject first."""
+    species_id = run.subject.profile.species_id
+    if run.cruise:
+        runs = Run.objects.filter(cruise__profile__species=species_id).select_related("cruise")
+    else:
+        runs = Run.objects.filter(method=run.method, cruise_set__profile__species=species_id)
+    return sorted(runs.exclude(pk=run.pk), key=lambda other: other.subject != run.subject)

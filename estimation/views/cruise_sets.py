@@ -1,59 +1,73 @@
-"""Pages for seasons and historical series."""
-
-from typing import Any
+"""Pages for sets of cruises, such as seasons and historical series."""
 
 from django.contrib import messages
 from django.db.models import Count, Max, Min
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from estimation.forms.cruise_sets import CruiseSetForm
-from estimation.models import SET_METHODS, CruiseSet
+from estimation.methods.registry import METHODS
+from estimation.models import CruiseSet
+from estimation.models.cruise_sets import cruise_set_methods
+from estimation.views.locking import get_locked_on_post
 from surveys.forms.saving import entry_page, entry_view
 
 
 @allow(BIOLOGY)
 @require_safe
-def cruise_sets(request: HttpRequest) -> HttpResponse:
-    counts = {"cruise_count": Count("cruises", distinct=True), "run_count": Count("runs", distinct=True)}
-    found = list(CruiseSet.objects.select_related("profile").annotate(**counts).order_by("-pk"))
-    by_method = {method: [one for one in found if one.method == method] for method in SET_METHODS}
-    return render(request, "estimation/cruise_sets.html", by_method)
+def cruise_set_list(request: HttpRequest) -> HttpResponse:
+    """List the sets of cruises under each method that takes one."""
+    all_sets = CruiseSet.objects.select_related("profile").annotate(
+        cruise_count=Count("cruises", distinct=True), run_count=Count("runs", distinct=True)
+    )
+    newest_first = list(all_sets.order_by("-pk"))
+    groups = [
+        {"key": key, "method": method, "sets": [entry for entry in newest_first if entry.method == key]}
+        for key, method in cruise_set_methods().items()
+    ]
+    return render(request, "estimation/cruise_sets.html", {"groups": groups})
 
 
 @allow(REPORTS)
 @require_safe
-def cruise_set(request: Any, pk: int) -> HttpResponse:
-    found = get_object_or_404(CruiseSet, pk=pk)
-    cruises = found.cruises.annotate(first=Min("tows__time_utc"), last=Max("tows__time_utc"), tow_count=Count("tows"))
-    runs = found.runs.with_standing() if request.user.holds(*BIOLOGY) else found.runs.approved()
-    return render(
-        request, "estimation/cruise_set.html", {"set": found, "cruises": cruises.order_by("first"), "runs": runs}
+def cruise_set_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a set's runs and cruises. A manager sees only the approved runs."""
+    cruise_set = get_object_or_404(CruiseSet, pk=pk)
+    cruises = cruise_set.cruises.annotate(
+        first_tow=Min("tows__time_utc"), last_tow=Max("tows__time_utc"), tow_count=Count("tows")
     )
+    is_biologist = signed_in_user(request).has_role(*BIOLOGY)
+    runs = cruise_set.runs.with_status() if is_biologist else cruise_set.runs.approved()
+    context = {"set": cruise_set, "cruises": cruises.order_by("first_tow"), "runs": runs}
+    return render(request, "estimation/cruise_set.html", context)
 
 
 @allow(BIOLOGY)
 def delete_cruise_set(request: HttpRequest, pk: int) -> HttpResponse:
-    """Only one with no estimate, because a run is kept for good."""
-    found = get_object_or_404(CruiseSet, pk=pk)
-    if request.method != "POST" or found.runs.exists():
-        return redirect(found)
-    found.delete()
-    messages.success(request, f"Deleted {found}. Its cruises remain.")
+    """Delete a set that has no run. A run is kept for good, and so is its set."""
+    cruise_set = get_object_or_404(CruiseSet, pk=pk)
+    if request.method != "POST" or cruise_set.runs.exists():
+        return redirect(cruise_set)
+    cruise_set.delete()
+    messages.success(request, _("Deleted {name}. Its cruises remain.").format(name=cruise_set))
     return redirect("sets")
 
 
 @entry_view(BIOLOGY)
 def edit_cruise_set(request: HttpRequest, pk: int | None = None, method: str = "") -> HttpResponse:
+    """Edit the set with this key, or make a new one for this method."""
     if pk:
-        record = get_object_or_404(
-            CruiseSet.objects.select_for_update() if request.method == "POST" else CruiseSet, pk=pk
-        )
-    elif method in SET_METHODS:
-        record = CruiseSet(method=method, changed_at=timezone.now())
+        cruise_set = get_locked_on_post(request, CruiseSet, pk)
+    elif method in cruise_set_methods():
+        cruise_set = CruiseSet(method=method, changed_at=timezone.now())
     else:
         raise Http404
-    return entry_page(request, CruiseSetForm(request, None, record), "estimation/cruise_set_form.html", set=record)
+    form = CruiseSetForm(request, None, cruise_set)
+    return entry_page(
+        request, form, "estimation/cruise_set_form.html", set=cruise_set, method=METHODS[cruise_set.method]
+    )

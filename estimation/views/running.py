@@ -1,87 +1,125 @@
-"""Pages that start an estimate, by any method."""
+"""Pages that start a run, by any method."""
 
 import secrets
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, field
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start, unfinished_arguments
+from epmsite.text import Message, message_type, quoted
 from estimation.examples import load
 from estimation.forms.settings import SettingsForm
-from estimation.methods.daily.settings import DEFAULT_PRESET, PRESETS
+from estimation.methods.common.method import UNKNOWN_PRESET
 from estimation.methods.registry import DAILY, METHODS
-from estimation.models import CruiseSet, Run, Subject
-from estimation.runs import run_job
+from estimation.models import CruiseSet, Subject
+from estimation.runs import Recipe, run_job
 from surveys.forms.saving import submission_digest
 from surveys.laboratory.labels import record_number
+from surveys.models import Cruise
 from surveys.views.cruises import find_cruise
 
+ESTIMATING = message_type("job.estimating", "Estimating {subject}")
+LOADING_EXAMPLE = message_type("job.loading_example", "Loading the simulated example")
+
+
+@dataclass
+class _StartingPoint:
+    """What the form for a new run is filled in with."""
+
+    preset: str = ""
+    changes: Mapping[str, object] = field(default_factory=dict)
+    # Why a value that came with the cruise cannot be used.
+    unusable: list[Message] = field(default_factory=list)
+
 
 @allow(BIOLOGY)
-def new_run(request: HttpRequest, pk: int) -> HttpResponse:
+def new_run(request: HttpRequest, pk: int, method: str = DAILY) -> HttpResponse:
+    """Show the settings for a new run of one cruise, and start it."""
+    if method not in METHODS or METHODS[method].is_of_cruise_set:
+        raise Http404
     cruise = find_cruise(pk)
-    if earlier := _asked_for(request, cruise, DAILY):
-        own_preset, changes = earlier.preset, earlier.changes
-    else:
-        changes = dict(cruise.settings)
-        own_preset = changes.pop("preset", DEFAULT_PRESET)
-    preset = next(name for name in (request.GET.get("preset"), own_preset, DEFAULT_PRESET) if name in PRESETS)
-    unusable = [] if own_preset in PRESETS else [f"There is no preset “{own_preset}”."]
-    return _settings_page(request, cruise, preset, changes, unusable, cruise=cruise, tab="estimate")
-
-
-@allow(BIOLOGY)
-def new_cufes_run(request: HttpRequest, pk: int) -> HttpResponse:
-    cruise = find_cruise(pk)
-    return _settings_page(
-        request, cruise, "cufes", _last_changes(request, cruise, "cufes"), [], cruise=cruise, tab="cufes"
-    )
+    # The page belongs under the tab of the table that its method needs, if it needs a special one.
+    tab = METHODS[method].required_table or "estimate"
+    return _settings_page(request, cruise, method, {"cruise": cruise, "tab": tab})
 
 
 @allow(BIOLOGY)
 def new_set_run(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(CruiseSet, pk=pk)
-    return _settings_page(request, found, found.method, _last_changes(request, found, found.method), [], set=found)
+    """Show the settings for a new run of a set of cruises, and start it."""
+    cruise_set = get_object_or_404(CruiseSet, pk=pk)
+    return _settings_page(request, cruise_set, cruise_set.method, {"set": cruise_set})
 
 
-def _asked_for(request: HttpRequest, subject: Subject, method: str) -> Run | None:
-    number = record_number(request.GET.get("from", ""))
-    return get_object_or_404(subject.runs, pk=number, method=method) if number else None
+def _starting_point(request: HttpRequest, subject: Subject, method: str) -> _StartingPoint:
+    """Start from the run that the address names. Without one, start from cruise.toml or from the last run."""
+    run_number = record_number(request.GET.get("from", ""))
+    if run_number:
+        named_run = get_object_or_404(subject.runs, pk=run_number, method=method)
+        return _StartingPoint(named_run.preset, named_run.changes)
+    if method == DAILY and isinstance(subject, Cruise):
+        return _from_cruise_file(subject)
+    # The other methods' settings hold inputs, such as a growth curve, which nobody should have to type twice.
+    last_run = subject.runs.filter(method=method).first()
+    return _StartingPoint(last_run.preset, last_run.changes) if last_run else _StartingPoint()
 
 
-def _last_changes(request: HttpRequest, subject: Subject, method: str) -> dict[str, Any]:
-    """These methods' settings hold inputs, such as a growth curve, which nobody should type twice."""
-    earlier = _asked_for(request, subject, method) or subject.runs.filter(method=method).first()
-    return earlier.changes if earlier else {}
+def _from_cruise_file(cruise: Cruise) -> _StartingPoint:
+    """Return the preset and the settings of the daily method that came in the cruise's cruise.toml."""
+    presets = METHODS[DAILY].presets
+    changes = dict(cruise.settings)
+    preset = str(changes.pop("preset", METHODS[DAILY].default_preset))
+    if preset not in presets:
+        return _StartingPoint("", changes, [UNKNOWN_PRESET(name=quoted(preset), choices=list(presets))])
+    return _StartingPoint(preset, changes)
 
 
 def _settings_page(
-    request: Any, subject: Subject, recipe: str, changes: Mapping[str, Any], unusable: list[str], **context: Any
+    request: HttpRequest, subject: Subject, method_key: str, context: Mapping[str, object]
 ) -> HttpResponse:
-    """`recipe` is a preset of the daily method, or the name of another method."""
-    newest = subject.runs.first()
-    changes = unfinished_arguments(request, newest.created_at if newest else None).get("settings", changes)
+    method = METHODS[method_key]
+    starting_point = _starting_point(request, subject, method_key)
+    preset = request.GET.get("preset", "")
+    if preset not in method.presets:
+        preset = starting_point.preset or method.default_preset
+    recipe = Recipe(method_key, preset)
+
+    # After a job that failed or was cancelled, the form shows again what was typed for it.
+    newest_run = subject.runs.first()
+    unfinished = unfinished_arguments(request, newest_run.created_at if newest_run else None)
+    changes = unfinished.get("settings", starting_point.changes)
     form = SettingsForm(request.POST if request.method == "POST" else None, subject, recipe, changes)
-    form.unusable += unusable
+    form.unusable += starting_point.unusable
 
     def page(error: str = "") -> HttpResponse:
         if error:
             form.add_error(None, error)
-        more = {"form": form, "token": secrets.token_hex(16), "method": METHODS.get(recipe)}
-        return render(request, "estimation/new_run.html", context | more)
+        form_context = {"form": form, "token": secrets.token_hex(16), "method": method, "subject": subject}
+        return render(request, "estimation/new_run.html", {**context, **form_context})
 
     if not form.is_valid():
         return page()
-    arguments = {"kind": subject._meta.label, "pk": subject.pk, "recipe": recipe, "settings": form.settings}
-    return start(request, f"Estimating {subject}", run_job, page, **arguments, digest=submission_digest(request))
+    return start(
+        request,
+        ESTIMATING(subject=subject),
+        run_job,
+        refused=page,
+        kind=subject._meta.label,
+        pk=subject.pk,
+        recipe=recipe.name,
+        settings=form.settings,
+        digest=submission_digest(request),
+    )
 
 
 @allow(BIOLOGY)
 def load_example(request: HttpRequest) -> HttpResponse:
+    """Store the simulated example of the method that the button names, and show its estimate."""
     if request.method != "POST":
         return redirect("cruises")
     method = request.POST.get("method", "")
-    return start(request, "Loading the simulated example", load, method=method if method in METHODS else DAILY)
+    if method not in METHODS or METHODS[method].simulate is None:
+        method = DAILY
+    return start(request, LOADING_EXAMPLE(), load, method=method)

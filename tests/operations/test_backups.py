@@ -17,7 +17,7 @@ from epmsite.databases import last_key
 from epmsite.refusals import RefusalError
 from estimation.api import estimate
 from estimation.models import Run
-from estimation.runs import inputs_of
+from estimation.run_inputs import inputs_of
 from surveys.models import Cruise, Tow
 from tests.web.everything import walk
 from tests.web.support import PASSWORD, Screen, assert_history_is_whole, client_of, new_cruise, signs_in

@@ -54,13 +54,13 @@ def test_a_run_is_submitted_returned_and_approved_and_then_never_changes(biologi
         "DRAFT" in docx.Document(io.BytesIO(fetch(biologist, "run-docx", run.pk))).sections[0].header.paragraphs[0].text
     )
     assert {rows[0][0] for rows in sheets(fetch(biologist, "run-xlsx", run.pk)).values()} == {"DRAFT"}
-    assert "not open" in Screen(second, "run", run.pk).refused(step="approved")
+    assert "not possible" in Screen(second, "run", run.pk).refused(step="approved")
 
     Screen(biologist, "run", run.pk).save(step="submitted", survey_date="2019-04-01")
     for route in ("run", "run-tables", "run-inputs", *files):
         assert manager.get(reverse(route, args=[run.pk])).status_code == 403
     assert "Estimate 1" not in Screen(manager, "cruise", mackerel.pk).text + Screen(manager, "reports").text
-    assert "another biologist approves" in Screen(biologist, "run", run.pk).refused(step="approved")
+    assert "another biologist must approve" in Screen(biologist, "run", run.pk).refused(step="approved")
     stale = Screen(second, "run", run.pk)
     assert "Say what should change" in Screen(second, "run", run.pk).refused(step="returned")
     Screen(second, "run", run.pk).save(step="returned", comment="Which trawls?")
@@ -86,7 +86,7 @@ def test_a_run_is_submitted_returned_and_approved_and_then_never_changes(biologi
     second.user.save()
     assert [fetch(manager, route, run.pk) for route in files] == before
     assert "data have changed since this run" in Screen(manager, "run", run.pk).text
-    assert "not open" in Screen(second, "run", run.pk).refused(step="returned", comment="Too late")
+    assert "not possible" in Screen(second, "run", run.pk).refused(step="returned", comment="Too late")
     with pytest.raises(ValueError, match="never changes"):
         Run.objects.get().review.save()
 
@@ -112,16 +112,16 @@ def test_the_downloaded_folder_gives_the_same_numbers(biologist, mackerel, tmp_p
     donor, cruise = store_cruise(simulated(seed=2)), store_cruise(simulated())
     Screen(biologist, "areas", cruise.pk).save(tows="100", fish="1/1", reason="Spilled")
     form = Screen(biologist, "new-run", cruise.pk)
-    assert "z_se_per_day is needed" in form.refused(z_source="prior", z_per_day="0.4")
+    assert "“Standard error of Z (per day)” is needed" in form.refused(z_source="prior", z_per_day="0.4")
     form.save(z_se_per_day="0.1", max_hatched_share="", bootstrap="40", seed="9", donor=donor.pk, take=["sex_ratio"])
     run = cruise.runs.get()
-    assert "fish: sex ratio" in Screen(biologist, "run", run.pk).text
+    assert "fish: Sex ratio" in Screen(biologist, "run", run.pk).text
     (tmp_path / "run.zip").write_bytes(fetch(biologist, "run-inputs", run.pk))
     assert main(["estimate", str(tmp_path / "run.zip"), "--json"]) == 0
     again = json.loads(capsys.readouterr().out)
     assert (run.seed, len(again["exclusions"])) == (9, 2)
     for key in ("preset", "total", "regions", "settings"):
-        assert again[key] == run.result[key]
+        assert again[key] == run.typed_result.to_record()[key]
 
 
 def test_two_runs_are_compared_by_settings_and_records(biologist, mackerel):

@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from estimation.models import Run, Study
-from estimation.runs import inputs_of
+from estimation.run_inputs import inputs_of
 from estimation.studies.registry import TOOLS
 from surveys.history.undo import undo
 from surveys.profiles import latest_species

@@ -68,10 +68,18 @@ class Method(Generic[SettingsT, ResultT]):
     calculate: Callable[[MethodInput[SettingsT]], ResultT]
     # Named sets of settings to start from. The first is the default, and equals `default_settings`.
     presets: Mapping[str, SettingsT] = field(default_factory=dict)
+    # A sentence about the presets, on the form.
+    presets_help: str = ""
+    # The button that starts a run, or that makes a set of cruises. By default it has the title.
+    start_label: str = ""
+    # The table of a cruise, such as "cufes", without which its page does not offer this method.
+    required_table: str = ""
     # Whether a run is of a set of cruises, such as a season, and not of one cruise.
     is_of_cruise_set: bool = False
     # The fewest cruises that such a set needs.
     min_cruises: int = 1
+    # Says which cruises belong in such a set, on its form.
+    cruises_help: str = ""
     # Whether `calculate` heeds `MethodInput.with_sensitivity`.
     has_sensitivity: bool = False
     # Whether the result is an index over many years, which is dated at its last survey and gives no biomass.
@@ -83,6 +91,11 @@ class Method(Generic[SettingsT, ResultT]):
     def options(self) -> dict[str, Option]:
         """The declaration of each setting, by its name."""
         return self.default_settings.options()
+
+    @property
+    def has_example(self) -> bool:
+        """Whether it has a simulated example."""
+        return self.simulate is not None
 
     @property
     def default_preset(self) -> str:

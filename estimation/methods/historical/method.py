@@ -13,7 +13,9 @@ METHOD = Method(
     default_settings=HistoricalSettings(),
     result_model=HistoricalResult,
     calculate=analyse_historical,
+    start_label=_("New historical series"),
     is_of_cruise_set=True,
+    cruises_help=_("Tick the cruises of every year. Each estimate chooses its own months."),
     is_index=True,
     simulate=simulate_historical,
 )

@@ -12,7 +12,9 @@ METHOD = Method(
     default_settings=SeasonalSettings(),
     result_model=SeasonalResult,
     calculate=analyse_season,
+    start_label=_("New season"),
     is_of_cruise_set=True,
+    cruises_help=_("Tick the cruises that followed each other through one season."),
     min_cruises=2,
     simulate=simulate_season,
 )

@@ -6,8 +6,17 @@ from typing import NamedTuple
 from epmsite.text import gettext_lazy as _
 from estimation.reports.figures.map import frame_around, map_figure
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Figure, Marker, Points
-from surveys.domain.cruise import Row
 from surveys.domain.positions import middle_longitude, unwrapped
+
+
+class Place(NamedTuple):
+    """A tow or a trawl on the map."""
+
+    name: str
+    latitude: float
+    longitude: float
+    # A key of `_STYLES_BY_STATE`.
+    state: str
 
 
 class _Style(NamedTuple):
@@ -28,22 +37,22 @@ _STYLES_BY_STATE = {
 }
 
 
-def progress_figure(places: Sequence[Row]) -> Figure:
-    """Return the map of some tows and trawls. Each place has a `name`, `latitude`, `longitude` and `state`."""
-    centre = middle_longitude([place["longitude"] for place in places])
-    places = [place | {"longitude": unwrapped(place["longitude"], centre)} for place in places]
+def progress_figure(places: Sequence[Place]) -> Figure:
+    """Return the map of some tows and trawls."""
+    centre = middle_longitude([place.longitude for place in places])
+    places = [place._replace(longitude=unwrapped(place.longitude, centre)) for place in places]
     layers = []
     for state, style in _STYLES_BY_STATE.items():
-        in_state = [place for place in places if place["state"] == state]
+        in_state = [place for place in places if place.state == state]
         points = Points(
             name=style.name,
-            x=[place["longitude"] for place in in_state],
-            y=[place["latitude"] for place in in_state],
+            x=[place.longitude for place in in_state],
+            y=[place.latitude for place in in_state],
             colour=style.colour,
             size=style.size,
             marker=style.marker,
-            hover=[place["name"] for place in in_state],
+            hover=[place.name for place in in_state],
         )
         layers.append(points)
-    frame = frame_around([place["longitude"] for place in places], [place["latitude"] for place in places])
+    frame = frame_around([place.longitude for place in places], [place.latitude for place in places])
     return map_figure(frame, key="progress", title=_("Progress"), above_land=layers)

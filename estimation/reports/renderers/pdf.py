@@ -1,4 +1,4 @@
-"""A report as a PDF. `report.typ` sets it, and receives every word as JSON data, so users' text cannot become markup."""
+"""A report as a PDF. `report.typ` receives every word as JSON data, so users' text cannot become markup."""
 
 from collections.abc import Iterable
 from typing import Any

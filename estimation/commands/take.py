@@ -1,0 +1,65 @@
+"""The flag `--take`, which takes adult parameters from another cruise."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from epmsite.commands import CommandError
+from epmsite.text import gettext as _
+from estimation.calculation import settings_borrowed_from
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.settings import SettingValue
+from estimation.methods.daily.adults.given import GIVEN_SETTINGS
+from estimation.methods.daily.parameters import Parameter
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.problems import CruiseFileError
+from surveys.domain.species import Species
+from surveys.files.folder import read_cruise
+
+
+class Take(NamedTuple):
+    """The value of the flag: what to take, and from which cruise."""
+
+    parameters: list[Parameter]
+    path: Path
+
+
+class Borrowed(NamedTuple):
+    """The settings that take another cruise's adults, and that cruise's species. Both are empty without the flag."""
+
+    settings: dict[str, SettingValue]
+    species: Species | None
+
+    def check_species(self, cruise: CruiseTables) -> None:
+        """Raise EstimateError if the adults are of another species than this cruise."""
+        if self.species and self.species.key != cruise.species.key:
+            error = _("--take: that cruise is of {species}, so its adults cannot be taken.")
+            raise EstimateError(error.format(species=self.species.name))
+
+
+def add_take(parser: ArgumentParser) -> None:
+    """Add the flag to a command."""
+    help_text = _("take adult parameters from another cruise: any of W, F, S and R, or D for all, as in WF=8302")
+    parser.add_argument("--take", type=_parse_take, metavar="LETTERS=CRUISE", help=help_text)
+
+
+def _parse_take(text: str) -> Take:
+    parameters_by_letter = {parameter.symbol: parameter for parameter in GIVEN_SETTINGS}
+    letters, _equals, path = text.partition("=")
+    letters = letters.upper().replace(",", "")
+    if not path or not letters or not set(letters) <= set(parameters_by_letter):
+        error = _("{text} should read LETTERS=CRUISE, with letters from {letters}")
+        raise ArgumentTypeError(error.format(text=text, letters=", ".join(parameters_by_letter)))
+    return Take([parameters_by_letter[letter] for letter in letters], Path(path))
+
+
+def borrowed_by(take: Take | None, reading: Mapping[str, object]) -> Borrowed:
+    """Read and estimate the other cruise. Raises CommandError."""
+    if take is None:
+        return Borrowed({}, None)
+    try:
+        donor = read_cruise(take.path, reading)
+        return Borrowed(settings_borrowed_from(donor, take.parameters), donor.species)
+    except (CruiseFileError, EstimateError) as error:
+        raise CommandError(f"--take: {error}") from None

@@ -1,0 +1,34 @@
+"""The methods that a cruise's page offers."""
+
+from typing import NamedTuple
+
+from django import template
+from django.urls import reverse
+
+from estimation.methods.registry import METHODS
+from surveys.models import Cruise
+
+register = template.Library()
+
+
+class OfferedMethod(NamedTuple):
+    """A button that leads to the form for a new run."""
+
+    label: str
+    url: str
+
+
+@register.simple_tag
+def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
+    """Return the methods that can run on this cruise. One that is made for its special data comes first."""
+    special = []
+    general = []
+    for key, method in METHODS.items():
+        if method.is_of_cruise_set:
+            continue
+        offer = OfferedMethod(str(method.start_label or method.title), reverse("new-method-run", args=[cruise.pk, key]))
+        if not method.required_table:
+            general.append(offer)
+        elif getattr(cruise, method.required_table).exists():
+            special.append(offer)
+    return special + general
