@@ -28,16 +28,17 @@ NEEDS_LAGS = message_type(
     "cufes.variogram_needs_lags",
     "The variogram along the transects needs {lags} distance classes, each with {pairs} pairs of samples.",
 )
-TRANSECT_PAIR = message_type("cufes.transect_pair", "{first} and {second}")
 CLOSER_THAN_PATCH = message_type(
     "transects_too_close.fitted",
-    "The patches are {patch_km:.3g} km across, but transects {pairs} are closer together than that. The smallest gap "
-    "is {gap_km:.3g} km. These transects are not independent, so the standard errors may be too small.",
+    "The patches are {patch_km:.3g} km across, but some transects are closer together than that ({pairs}). "
+    "The smallest gap is {gap_km:.3g} km. These transects are not independent, "
+    "so the standard errors may be too small.",
 )
 CLOSER_THAN_SMALLEST_PATCH = message_type(
     "transects_too_close.rising",
-    "The patches are at least {patch_km:.3g} km across, but transects {pairs} are closer together than that. The "
-    "smallest gap is {gap_km:.3g} km. These transects are not independent, so the standard errors may be too small.",
+    "The patches are at least {patch_km:.3g} km across, but some transects are closer together than that ({pairs}). "
+    "The smallest gap is {gap_km:.3g} km. These transects are not independent, "
+    "so the standard errors may be too small.",
 )
 
 
@@ -105,7 +106,7 @@ def _state_of(model: SphericalModel | None, variogram: DirectionalVariogram) -> 
 def _check_transect_spacing(track: Track, patch_km: float, state: VariogramState, warning_log: WarningLog) -> None:
     names = track.transects.names
     close_gaps = np.flatnonzero(track.gaps_km < patch_km)
-    close_pairs = [TRANSECT_PAIR(first=names[gap], second=names[gap + 1]) for gap in close_gaps]
+    close_pairs = [f"{names[gap]}–{names[gap + 1]}" for gap in close_gaps]
     if close_pairs:
         warning = CLOSER_THAN_SMALLEST_PATCH if state == "rising" else CLOSER_THAN_PATCH
         warning_log.warn(warning(patch_km=patch_km, pairs=listed(close_pairs), gap_km=track.gaps_km.min()))
