@@ -74,7 +74,7 @@ def test_text_tables_and_pdf_keep_users_text_as_text(tmp_path, capsys):
     assert biomass in pages[0]
     assert markup in pages[0]
     assert all("SIMULATED DATA" in page for page in pages)
-    for heading in ("Biomass by region", "Egg mortality curve: _B", "Batch fecundity", "eggs and strata", "left out"):
+    for heading in ("Biomass by region", "Egg mortality curve: _B", "Batch fecundity", "eggs and strata", "not used"):
         assert heading in "".join(pages)
     assert "\n\"'=1+1" in (tmp_path / "out" / "parameters.csv").read_text()
 

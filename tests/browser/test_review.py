@@ -34,7 +34,7 @@ def test_draw_a_region_on_the_map_then_open_a_point_of_the_estimate(page):
     expect(page.get_by_label("Stated Z")).to_be_hidden()
     page.get_by_label("Source of Z").select_option("fixed")
     page.get_by_label("Stated Z").fill("0.3")
-    page.get_by_label("Its standard error").fill("0.05")
+    page.get_by_label("Standard error of Z").fill("0.05")
     page.get_by_role("button", name="Run the estimate").click()
     expect(page.get_by_text("assumed to be 0.300 per day").first).to_be_visible(timeout=30_000)
     for figure, heading in (("fecundity", "Fish "), ("residuals", "Tow ")):

@@ -114,7 +114,7 @@ class MortalitySettings(MethodSettings):
         None,
         Option(
             MORTALITY,
-            _("Its standard error (per day)"),
+            _("Standard error of Z (per day)"),
             _("This is how far the true Z of this survey may be from the stated Z. The interval includes this error."),
             high=MAX_STATED_Z_PER_DAY,
             blank=_("None"),
