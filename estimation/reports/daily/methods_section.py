@@ -131,7 +131,9 @@ def _measured_adult_sentences(result: DailyResult) -> Iterator[Text]:
 
 def _maturity_sentences(settings: Settings) -> Iterator[Text]:
     if settings.small_ovary_rule:
-        yield _("Females of 12 g or less whose ovary is at most 1% of their weight were classed as immature.")
+        yield _(
+            "Females of 12 g or less whose ovary is at most 1% of their ovary-free weight were classed as immature."
+        )
     if settings.mature_atretic_states != "recorded":
         text = _("Where the atretic state was read, females in states {states} were classed as mature.")
         yield text.format(states=settings.mature_atretic_states.replace("-", "–"))

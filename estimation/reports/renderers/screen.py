@@ -68,12 +68,16 @@ def _placed(block: Block) -> PlacedBlock:
     kind = _KINDS[type(block)]
     if isinstance(block, Figure):
         return PlacedBlock(kind, block, is_wide=False, drawing=plotly_figure(block))
-    is_narrow = isinstance(block, TextTable) and _is_narrow(block)
-    return PlacedBlock(kind, block, is_wide=not is_narrow)
+    if isinstance(block, TextTable):
+        return PlacedBlock(kind, block, is_wide=not _is_narrow(block))
+    is_one_remark = isinstance(block, Paragraphs) and len(block.items) == 1 and not block.items[0].lead
+    return PlacedBlock(kind, block, is_wide=not is_one_remark)
 
 
 def _is_narrow(table: TextTable) -> bool:
     """Whether a table fits half of the page. Its headings may wrap, but its cells should not."""
+    if not table.rows:
+        return True
     if not table.has_numbers or table.anchor:
         return False
     letters = 0
