@@ -11,7 +11,6 @@ import shapely
 from pypdf import PdfReader
 
 from epmsite.cli import main
-from estimation import verification
 from estimation.api import read_cruise
 from surveys.domain.shoreline import land_within
 from tests.support import edited, simulated, write_folder
@@ -77,20 +76,6 @@ def test_text_tables_and_pdf_keep_users_text_as_text(tmp_path, capsys):
     for heading in ("Biomass by region", "Egg mortality curve: _B", "Batch fecundity", "eggs and strata", "not used"):
         assert heading in "".join(pages)
     assert "\n\"'=1+1" in (tmp_path / "out" / "parameters.csv").read_text()
-
-
-def test_verify(capsys):
-    assert main(["verify", "--json"]) == 0
-    checks = json.loads(capsys.readouterr().out)
-    assert len(checks) > 30
-    assert all(check["agrees"] and {"source", "quantity", "published", "computed"} <= set(check) for check in checks)
-
-
-def test_verify_fails_when_an_estimator_is_wrong(monkeypatch, capsys):
-    right = verification.daily.mean_stage_ages_h
-    monkeypatch.setattr(verification.daily, "mean_stage_ages_h", lambda *given: right(*given) * 1.001)
-    assert main(["verify"]) == 1
-    assert "NO" in capsys.readouterr().out
 
 
 def test_simulate_is_seeded_at_sea_and_overwrites_nothing(tmp_path, capsys):

@@ -1,28 +1,28 @@
-"""Published examples, recomputed by the estimators that cruises go through."""
+"""The checks of `epm verify`: EPM's calculations, compared with values that come from elsewhere.
 
-from estimation.reports.blocks import TextTable
+The papers' examples each check one formula. The whole surveys check every step from a cruise's files to its biomass.
+"""
+
 from estimation.verification.check import Check
+from estimation.verification.cufes import cufes_checks
 from estimation.verification.daily import daily_checks
-from estimation.verification.other_methods import cufes_checks, historical_checks, season_checks
-from estimation.verification.planning import sampling_checks, species_checks
+from estimation.verification.historical import historical_checks
+from estimation.verification.noise_free_survey import noise_free_survey_checks
+from estimation.verification.planning import sampling_checks
+from estimation.verification.reference_survey import reference_survey_checks
+from estimation.verification.seasonal import seasonal_checks
+from estimation.verification.workbench import workbench_checks
 
 
-def published_checks() -> list[Check]:
+def run_checks() -> list[Check]:
+    """Calculate every check, in the order in which `epm verify --json` lists them."""
     return [
         *daily_checks(),
         *cufes_checks(),
         *historical_checks(),
-        *season_checks(),
+        *seasonal_checks(),
         *sampling_checks(),
-        *species_checks(),
+        *workbench_checks(),
+        *reference_survey_checks(),
+        *noise_free_survey_checks(),
     ]
-
-
-def check_tables(checks: list[Check]) -> list[TextTable]:
-    """One for each source."""
-    rows: dict[str, list[list[str]]] = {}
-    for c in checks:
-        cells = [f"{c.published:,.8g}", f"{c.computed:,.6g}", f"±{c.tolerance:,.3g}", "yes" if c.agrees else "NO"]
-        rows.setdefault(c.source, []).append([c.quantity, *cells])
-    headings = ["Quantity", "Published", "Computed", "Rounding", "Agrees"]
-    return [TextTable(source, headings, found, "lrrrl") for source, found in rows.items()]

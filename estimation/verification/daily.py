@@ -1,128 +1,299 @@
-"""The examples of the daily method's papers."""
+"""The worked examples of the daily method's papers."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from epmsite.text import gettext as _
 from estimation.methods.daily.biomass import Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily.eggs.ageing import ages_by_night_h
 from estimation.methods.daily.eggs.mortality import EggsAtAge, fit_least_squares
 from estimation.methods.daily.parameters import F, P, R, S, W
-from estimation.methods.statistics.estimates import Estimate
-from estimation.methods.statistics.significance import contingency
-from estimation.verification.check import Check
+from estimation.methods.statistics.estimates import Estimate, FloatArray
+from estimation.methods.statistics.significance import chi_squared_test
+from estimation.verification.check import Check, PrintedCurve
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.development import mean_stage_ages_h
 from surveys.domain.positions import calcofi_position
 from surveys.domain.species import Species
 
+TONNES_PER_KT = 1000
+GRAMS_PER_KT = 1e9
 
-def daily_checks() -> list[Check]:
+
+class _Adults(NamedTuple):
+    """W, F, S and R, or the unit of the last digit to which each of them is printed."""
+
+    female_weight_g: float
+    batch_fecundity: float
+    spawning_fraction: float
+    sex_ratio: float
+
+
+class _Region(NamedTuple):
+    """A region of the anchovy survey of 1983, as Picquelle and Stauffer (1985) print it."""
+
+    quantity: str
+    # Per 0.05 m², which is also the unit of the area.
+    p0: float
+    area: float
+    adults: _Adults
+    biomass_kt: float
+    biomass_cv: float
+    area_last_digit: float
+    adult_last_digits: _Adults
+
+
+def daily_checks() -> Iterator[Check]:
+    """Yield the checks of biomass, egg development, ageing, mortality, hours of capture and the CalCOFI grid."""
     anchovy = built_in_species()["northern-anchovy"]
-    latitude, longitude = calcofi_position(80, 60)
-    return [
-        *_time_series(),
-        *_regions_of_1983(),
-        *_development(anchovy),
-        *_ageing(anchovy),
-        *_mortality(),
-        *_hours_of_capture(),
-        Check("CalCOFI grid", "latitude of line 80, station 60 (°N)", 34.150, latitude, 0.0005),
-        Check("CalCOFI grid", "longitude of line 80, station 60 (°E)", -121.150, longitude, 0.0005),
-    ]
+    yield from _biomass_of_1980_to_1982()
+    yield from _biomass_of_1984()
+    yield from _biomass_of_1983()
+    yield from _mean_stage_ages(anchovy)
+    yield from _ages_by_night(anchovy)
+    yield from _mortality_curve(1980, [9.34, 9.22, 6.34, 4.71, 5.14], PrintedCurve(11.46, 1.27, 0.38, 0.09))
+    yield from _mortality_curve(1981, [5.64, 7.66, 4.87, 6.05, 4.84], PrintedCurve(6.73, 1.32, 0.11, 0.13))
+    yield from _spawning_condition_by_hour()
+    yield from _sex_by_hour()
+    yield from _calcofi_grid()
 
 
-def _biomass(values: tuple[float, ...], cvs: tuple[float, ...] = (0,) * 5) -> Biomass:
+def _picquelle_table(number: int) -> str:
+    return _("Picquelle and Stauffer 1985, Table {number}").format(number=number)
+
+
+def _biomass(eggs_per_day: float, adults: _Adults, cv: float = 0) -> Biomass:
+    """Return the biomass. The covariances are not printed, so its whole CV is put on the egg production."""
     return spawning_biomass(
-        {name: Estimate.from_cv(value, cv) for name, value, cv in zip((P, W, F, S, R), values, cvs, strict=True)}
+        {
+            P: Estimate.from_cv(eggs_per_day, cv),
+            W: Estimate(adults.female_weight_g, variance=0),
+            F: Estimate(adults.batch_fecundity, variance=0),
+            S: Estimate(adults.spawning_fraction, variance=0),
+            R: Estimate(adults.sex_ratio, variance=0),
+        }
     )
 
 
-def _rounding(values: tuple[float, ...], last_digits: tuple[float, ...]) -> float:
-    """The most that rounding can change a product or ratio of these values, as a fraction."""
+def _relative_rounding_error(values: tuple[float, ...], last_digits: tuple[float, ...]) -> float:
+    """Return the most that rounding can change a product or ratio of these values, as a fraction."""
     return sum(digit / 2 / value for value, digit in zip(values, last_digits, strict=True))
 
 
-def _time_series() -> Iterator[Check]:
-    picquelle, hewitt = "Picquelle and Stauffer 1985, Table 1", "Hewitt 1985, Table 1"
-    for source, survey, inputs, printed_kt in (
-        (picquelle, "1980", (26.34e12, 17.44, 7751, 0.142, 0.478), 870),
-        (picquelle, "February 1981", (20.96e12, 13.37, 8329, 0.106, 0.501), 635),
-        (hewitt, "April 1981", (12.59e12, 16.20, 8846, 0.125, 0.495), 372),
-        (picquelle, "1982", (13.51e12, 18.83, 10845, 0.120, 0.472), 415),
-        (picquelle, "1984", (12.98e12, 12.02, 5485, 0.160, 0.582), 309),
+def _biomass_of_1980_to_1982() -> Iterator[Check]:
+    picquelle = _picquelle_table(1)
+    hewitt = _("Hewitt 1985, Table 1")
+    # Of the egg production, W, F, S and R.
+    last_digits = (0.01e12, 0.01, 1, 0.001, 0.001)
+    for source, quantity, eggs_per_day, adults, printed_kt in (
+        (picquelle, _("biomass, 1980 (kt)"), 26.34e12, _Adults(17.44, 7751, 0.142, 0.478), 870),
+        (picquelle, _("biomass, February 1981 (kt)"), 20.96e12, _Adults(13.37, 8329, 0.106, 0.501), 635),
+        (hewitt, _("biomass, April 1981 (kt)"), 12.59e12, _Adults(16.20, 8846, 0.125, 0.495), 372),
+        (picquelle, _("biomass, 1982 (kt)"), 13.51e12, _Adults(18.83, 10845, 0.120, 0.472), 415),
     ):
-        computed_kt = _biomass(inputs).tonnes / 1000
-        tolerance_kt = 0.5 + printed_kt * _rounding(inputs, (0.01e12, 0.01, 1, 0.001, 0.001))
-        if survey == "1984":
-            # The printed 309 does not follow from its own inputs: 12.98e12 over the printed 42.43 eggs/g is 306.
-            yield Check(source, "daily specific fecundity, 1984 (eggs/g)", 42.43, inputs[0] / computed_kt / 1e9, 0.2)
-            yield Check(source, "biomass, 1984, from the printed inputs (kt; printed 309)", 305, computed_kt, 0.5)
-        else:
-            yield Check(source, f"biomass, {survey} (kt)", printed_kt, computed_kt, tolerance_kt)
+        biomass_kt = _biomass(eggs_per_day, adults).tonnes / TONNES_PER_KT
+        tolerance_kt = 0.5 + printed_kt * _relative_rounding_error((eggs_per_day, *adults), last_digits)
+        yield Check(source, quantity, expected=printed_kt, calculated=biomass_kt, tolerance=tolerance_kt)
 
 
-def _regions_of_1983() -> Iterator[Check]:
-    source = "Picquelle and Stauffer 1985, Table 2"
-    regions = []
-    for name, p0, area, adults, last_digits, printed_kt, printed_cv in (
-        ("north", 1.62, 0.420e12, (12.9, 6285, 0.0346, 0.523), (0.001e12, 0.1, 1, 0.0001, 0.001), 77.5, 0.897),
-        ("bight", 7.28, 1.33e12, (11.2, 5295, 0.103, 0.559), (0.01e12, 0.1, 1, 0.001, 0.001), 358, 0.214),
-        ("south", 5.06, 1.36e12, (9.63, 4423, 0.126, 0.549), (0.01e12, 0.01, 1, 0.001, 0.001), 216, 0.419),
+def _biomass_of_1984() -> Iterator[Check]:
+    """The printed 309 kt does not follow from its inputs: even the printed 42.43 eggs/g gives only 306 kt."""
+    eggs_per_day = 12.98e12
+    biomass_kt = _biomass(eggs_per_day, _Adults(12.02, 5485, 0.160, 0.582)).tonnes / TONNES_PER_KT
+    yield Check(
+        _picquelle_table(1),
+        _("daily specific fecundity, 1984 (eggs/g)"),
+        expected=42.43,
+        calculated=eggs_per_day / biomass_kt / GRAMS_PER_KT,
+        tolerance=0.2,
+    )
+    yield Check(
+        _picquelle_table(1),
+        _("biomass, 1984, from the printed inputs (kt; printed 309)"),
+        expected=305,
+        calculated=biomass_kt,
+        tolerance=0.5,
+        printed_in_paper=False,
+    )
+
+
+def _regions_of_1983() -> list[_Region]:
+    return [
+        _Region(
+            _("biomass, 1983 north (kt)"),
+            p0=1.62,
+            area=0.420e12,
+            adults=_Adults(12.9, 6285, 0.0346, 0.523),
+            biomass_kt=77.5,
+            biomass_cv=0.897,
+            area_last_digit=0.001e12,
+            adult_last_digits=_Adults(0.1, 1, 0.0001, 0.001),
+        ),
+        _Region(
+            _("biomass, 1983 bight (kt)"),
+            p0=7.28,
+            area=1.33e12,
+            adults=_Adults(11.2, 5295, 0.103, 0.559),
+            biomass_kt=358,
+            biomass_cv=0.214,
+            area_last_digit=0.01e12,
+            adult_last_digits=_Adults(0.1, 1, 0.001, 0.001),
+        ),
+        _Region(
+            _("biomass, 1983 south (kt)"),
+            p0=5.06,
+            area=1.36e12,
+            adults=_Adults(9.63, 4423, 0.126, 0.549),
+            biomass_kt=216,
+            biomass_cv=0.419,
+            area_last_digit=0.01e12,
+            adult_last_digits=_Adults(0.01, 1, 0.001, 0.001),
+        ),
+    ]
+
+
+def _biomass_of_1983() -> Iterator[Check]:
+    source = _picquelle_table(2)
+    p0_last_digit = 0.01
+    biomasses = []
+    for region in _regions_of_1983():
+        biomass = _biomass(region.p0 * region.area, region.adults, region.biomass_cv)
+        biomasses.append(biomass)
+        rounding_error = _relative_rounding_error(
+            values=(region.p0, region.area, *region.adults),
+            last_digits=(p0_last_digit, region.area_last_digit, *region.adult_last_digits),
+        )
+        yield Check(
+            source,
+            region.quantity,
+            expected=region.biomass_kt,
+            calculated=biomass.tonnes / TONNES_PER_KT,
+            tolerance=region.biomass_kt * rounding_error,
+        )
+    total_cv = total_biomass(biomasses).estimate.cv
+    yield Check(source, _("CV of total biomass, 1983"), expected=0.211, calculated=total_cv, tolerance=0.0005)
+
+
+def _mean_stage_ages(anchovy: Species) -> Iterator[Check]:
+    for row_heading_c, stage, hours, minutes in (
+        (10, "XI", 106, 36),
+        (13, "V", 34, 31),
+        (16, "VIII", 41, 21),
+        (22, "I", 1, 6),
     ):
-        # The covariances are not printed, so the region's whole CV is carried on one parameter.
-        regions.append(_biomass((p0 * area, *adults), (printed_cv, 0, 0, 0, 0)))
-        tolerance_kt = printed_kt * _rounding((p0, area, *adults), (0.01, *last_digits))
-        yield Check(source, f"biomass, 1983 {name} (kt)", printed_kt, regions[-1].tonnes / 1000, tolerance_kt)
-    yield Check(source, "CV of total biomass, 1983", 0.211, total_biomass(regions).estimate.cv, 0.0005)
+        # Each row of the table is the curve at half a degree above the row's heading.
+        temperature_c = row_heading_c + 0.5
+        (ages_h,) = mean_stage_ages_h(anchovy, np.array([temperature_c]))
+        yield Check(
+            _("Lo 1985, egg development, Table 2"),
+            _("mean age of stage {stage} at {temperature_c} °C (h)").format(stage=stage, temperature_c=temperature_c),
+            expected=round(hours + minutes / 60, 3),
+            calculated=ages_h[anchovy.stages.index(stage)],
+            tolerance=1 / 60,
+        )
 
 
-def _development(anchovy: Species) -> Iterator[Check]:
-    """The table's rows are the curve at half a degree above their heading."""
-    for row_c, stage, hours, minutes in ((10, 11, 106, 36), (13, 5, 34, 31), (16, 8, 41, 21), (22, 1, 1, 6)):
-        computed_h = mean_stage_ages_h(anchovy, np.array([row_c + 0.5]))[0, stage - 1]
-        quantity = f"mean age of stage {anchovy.stages[stage - 1]} at {row_c + 0.5} °C (h)"
-        yield Check("Lo 1985, egg development, Table 2", quantity, round(hours + minutes / 60, 3), computed_h, 1 / 60)
+def _ages_by_night(anchovy: Species) -> Iterator[Check]:
+    source = _("Lo 1985, egg development, ageing example")
+    (ages_h,) = ages_by_night_h(anchovy, temperature_c=np.array([16.0]), clock_h=np.array([18.0]))
+    # Lo says only that these eggs are newly spawned. At 18:00, the peak of 22:00 is 4 h away.
+    yield Check(
+        source,
+        _("age of stage I at 18:00, 16 °C: new, before the peak (h)"),
+        expected=-4,
+        calculated=ages_h[0],
+        tolerance=1e-6,
+        printed_in_paper=False,
+    )
+    printed_ages_h = {"III": 20, "IV": 20, "V": 20, "VI": 44, "VII": 44, "VIII": 44, "IX": 44, "X": 44}
+    for stage, printed_h in printed_ages_h.items():
+        quantity = _("age of stage {stage} at 18:00, 16 °C (h)").format(stage=stage)
+        age_h = ages_h[anchovy.stages.index(stage)]
+        yield Check(source, quantity, expected=printed_h, calculated=age_h, tolerance=1e-6)
 
 
-def _ageing(anchovy: Species) -> Iterator[Check]:
-    source = "Lo 1985, egg development, ageing example"
-    age_h = ages_by_night_h(anchovy, np.array([16.0]), np.array([18.0]))[0]
-    yield Check(source, "age of stage I at 18:00, 16 °C: new, before the peak (h)", -4, age_h[0], 1e-6)
-    for stage in range(3, 11):
-        quantity = f"age of stage {anchovy.stages[stage - 1]} at 18:00, 16 °C (h)"
-        yield Check(source, quantity, 20 if stage <= 5 else 44, age_h[stage - 1], 1e-6)
-
-
-def _mortality() -> Iterator[Check]:
-    source = "Lo 1985, historical egg production, Table 1"
-    for year, eggs, printed in (
-        (1980, (9.34, 9.22, 6.34, 4.71, 5.14), (11.46, 1.27, 0.38, 0.09)),
-        (1981, (5.64, 7.66, 4.87, 6.05, 4.84), (6.73, 1.32, 0.11, 0.13)),
+def _mortality_curve(year: int, eggs_by_half_day: list[float], printed: PrintedCurve) -> Iterator[Check]:
+    source = _("Lo 1985, historical egg production, Table 1")
+    count = len(eggs_by_half_day)
+    youngest_age_days = 0.4167
+    eggs = EggsAtAge(
+        age_days=youngest_age_days + np.arange(count) / 2,
+        eggs_per_m2=np.array(eggs_by_half_day),
+        weights=np.ones(count),
+        group=np.zeros(count, int),
+    )
+    curve = fit_least_squares(eggs)
+    for quantity, expected, calculated in (
+        (_("P₀, {year} (eggs/0.05 m²)"), printed.p0, curve.p0().value),
+        (_("SE of P₀, {year} (eggs/0.05 m²)"), printed.p0_se, curve.p0().se),
+        (_("Z, {year} (per day)"), printed.z, curve.z.value),
+        (_("SE of Z, {year} (per day)"), printed.z_se, curve.z.se),
     ):
-        curve = fit_least_squares(EggsAtAge(0.4167 + np.arange(5) / 2, np.array(eggs), np.ones(5), np.zeros(5, int)))
-        computed = (curve.p0().value, curve.p0().se, curve.z.value, curve.z.se)
-        names = ("P₀, {} (eggs/0.05 m²)", "SE of P₀, {} (eggs/0.05 m²)", "Z, {} (per day)", "SE of Z, {} (per day)")
-        for name, published, value in zip(names, printed, computed, strict=True):
-            yield Check(source, name.format(year), published, value, 0.01)
+        yield Check(source, quantity.format(year=year), expected=expected, calculated=calculated, tolerance=0.01)
 
 
-def _hours_of_capture() -> Iterator[Check]:
-    """Fish by hour from 18:00. The scan has 23 for the 123 of 20:00; the table's totals give it."""
-    spawning = np.array(
+def _spawning_condition_by_hour() -> Iterator[Check]:
+    # The columns are the hours from 18:00. The scan has 23 in place of the 123 at 20:00, which the totals require.
+    females = np.array(
         [
             [25, 42, 30, 67, 49, 30, 29, 19, 9],
             [25, 31, 30, 19, 27, 12, 26, 18, 7],
             [90, 158, 123, 141, 135, 103, 107, 126, 52],
         ]
     )
-    sexes = np.array([[153, 349, 189, 271, 227, 189, 163, 187, 71], [158, 436, 191, 365, 244, 574, 203, 229, 65]])
-    for table, name, counts, published in (
-        (3, "spawning condition by hour", spawning, 38.85),
-        (4, "the same without 21:00", np.delete(spawning, 3, axis=1), 20.51),
-        (5, "sex by hour", sexes, 126.44),
-        (6, "the same without 23:00", np.delete(sexes, 5, axis=1), 10.63),
+    yield _chi_squared_check(3, _("χ², spawning condition by hour"), females, printed=38.85)
+    yield _chi_squared_check(
+        4,
+        _("χ², spawning condition by hour, without 21:00"),
+        np.delete(females, 21 - 18, axis=1),
+        printed=20.51,
+        released_name="χ², the same without 21:00",
+    )
+
+
+def _sex_by_hour() -> Iterator[Check]:
+    # The rows are females and males. The columns are the hours from 18:00.
+    fish = np.array(
+        [
+            [153, 349, 189, 271, 227, 189, 163, 187, 71],
+            [158, 436, 191, 365, 244, 574, 203, 229, 65],
+        ]
+    )
+    yield _chi_squared_check(5, _("χ², sex by hour"), fish, printed=126.44)
+    yield _chi_squared_check(
+        6,
+        _("χ², sex by hour, without 23:00"),
+        np.delete(fish, 23 - 18, axis=1),
+        printed=10.63,
+        released_name="χ², the same without 23:00",
+    )
+
+
+def _chi_squared_check(table: int, quantity: str, counts: FloatArray, printed: float, released_name: str = "") -> Check:
+    return Check(
+        _picquelle_table(table),
+        quantity,
+        expected=printed,
+        calculated=chi_squared_test(counts).chi_squared,
+        tolerance=0.02,
+        released_name=released_name,
+    )
+
+
+def _calcofi_grid() -> Iterator[Check]:
+    """The expected position is that of PROJ's `calcofi` projection. EPM uses PROJ too, so this checks only its use."""
+    latitude, longitude = calcofi_position(line=80, station=60)
+    for quantity, expected, calculated in (
+        (_("latitude of line 80, station 60 (°N)"), 34.150, latitude),
+        (_("longitude of line 80, station 60 (°E)"), -121.150, longitude),
     ):
         yield Check(
-            f"Picquelle and Stauffer 1985, Table {table}", f"χ², {name}", published, contingency(counts)[0], 0.02
+            _("CalCOFI grid"),
+            quantity,
+            expected=expected,
+            calculated=calculated,
+            tolerance=0.0005,
+            printed_in_paper=False,
         )

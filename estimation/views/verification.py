@@ -1,4 +1,4 @@
-"""The page of the published examples."""
+"""The page that checks EPM's calculations against known results."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -6,12 +6,19 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import REPORTS, allow
 from epmsite.version import program_version
-from estimation.verification import check_tables, published_checks
+from estimation.verification import run_checks
+from estimation.verification.tables import sections_of
 
 
 @allow(REPORTS)
 @require_safe
 def verify(request: HttpRequest) -> HttpResponse:
-    checks = published_checks()
-    context = {"checks": checks, "failed": [c for c in checks if not c.agrees], "tables": check_tables(checks)}
-    return render(request, "estimation/verify.html", context | {"version": program_version()})
+    """Calculate every check now, and show whether it agrees."""
+    checks = run_checks()
+    context = {
+        "check_count": len(checks),
+        "failed_checks": [check for check in checks if not check.agrees],
+        "sections": sections_of(checks),
+        "version": program_version(),
+    }
+    return render(request, "estimation/verify.html", context)

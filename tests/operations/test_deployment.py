@@ -47,6 +47,7 @@ def test_the_wheel_serves_and_reports_outside_the_checkout(laptop):
     assert laptop.epm("--version").strip() == f"EPM {program_version()}"
     laptop.epm("simulate", "cruise", "--tows", "100", "--trawls", "10")
     laptop.epm("estimate", "cruise", "--pdf", "report.pdf")
+    laptop.epm("verify")
     laptop.add_people(1)
     person = Person(laptop.serve()[1], "p0")
     assert "There are no cruises yet" in person.open("/cruises/")

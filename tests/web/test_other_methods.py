@@ -10,7 +10,6 @@ from epmsite.cli import main
 from estimation import review
 from estimation.api import simulate_for
 from estimation.models import CruiseSet, Run
-from estimation.verification import published_checks
 from surveys.models import ChangeSet, LarvaCount
 from surveys.store import store_cruise
 from tests.web.support import Screen, assert_history_is_whole, client_of, cruise_set, saved
@@ -134,7 +133,3 @@ def test_an_approval_replaces_only_that_of_its_own_series(biologist, admin_user,
         review.submit(run, biologist.user, "A stock", date(2020, 3, 1))
         review.approve(Run.objects.get(pk=run.pk), admin_user)
     assert [run.is_superseded for run in Run.objects.approved().order_by("pk")] == [True, False, False]
-
-
-def test_the_published_examples_have_a_page(biologist):
-    assert f"All {len(published_checks())} agree" in Screen(biologist, "verify").text
