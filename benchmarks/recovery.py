@@ -1,4 +1,4 @@
-"""Kill the server during entry and during imports, and have 30 people save at once.
+"""Have 30 people save at once, then kill the server during entry and during imports, and check that nothing is lost.
 
 python -m benchmarks.recovery [--kills N] [--seconds N]
 
@@ -16,136 +16,181 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 from itertools import count
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import median
+from urllib.error import HTTPError
 
 from benchmarks.installation import Installation, Person, installation
+from benchmarks.timing import percentile_95
 
-PEOPLE, TYPISTS = 30, 4
+PEOPLE_IN_CROWD = 30
+PEOPLE_DURING_KILLS = 4
+MAX_WAIT_FOR_IMPORT_S = 60
+
 CRUISE = {"species": "northern-anchovy", "timezone": "UTC", "weights": "live"}
 TOW = {"time": "2020-02-01 12:00", "latitude": 33, "longitude": -121}
-STORED = """
-from django.db.models import Count
+NEW_TOW_PATH = "/cruises/1/tows/new/"
+
+# These are run inside the installation. Cruise 1 is the one that people type into, and the others are imported.
+READ_STORED_DATA = """
 answer = {
-    "tows": dict(Tow.objects.filter(cruise=1).values_list("code", "egg_counts__id")),
-    "logged": Change.objects.filter(change_set__cruise=1, model="surveys.tow").count(),
-    "imports": {
-        c.code: [c.tows.count(), Fish.objects.filter(trawl__cruise=c).count(), c.change_sets.values("changes").count()]
-        for c in Cruise.objects.exclude(pk=1)
+    "egg_count_by_tow": dict(Tow.objects.filter(cruise=1).values_list("code", "egg_counts__id")),
+    "tows_in_history": Change.objects.filter(change_set__cruise=1, model="surveys.tow").count(),
+    "sizes_by_import": {
+        cruise.code: [
+            cruise.tows.count(),
+            Fish.objects.filter(trawl__cruise=cruise).count(),
+            cruise.change_sets.values("changes").count(),
+        ]
+        for cruise in Cruise.objects.exclude(pk=1)
     },
 }
 """
+FAIL_ALL_JOBS = """
+from epmsite.jobs.models import Job
+Job.objects.update(state="failed")
+"""
 
 
-def type_tows(person: Person, prefix: str, until: float) -> dict[str, float]:
-    """The seconds that each acknowledged save took, with its page. With no end set, it ends when the server dies."""
-    saved: dict[str, float] = {}
+def type_tows(person: Person, code_prefix: str, deadline: float | None) -> dict[str, float]:
+    """Add tows without a pause. Return the seconds that each acknowledged save took, with its page, by tow code.
+
+    Args:
+        person: Who types.
+        code_prefix: It makes this person's codes unique.
+        deadline: When to stop, on the clock of `time.monotonic`. With None, typing stops when the server dies.
+    """
+    seconds_by_code = {}
     for number in count():
-        if (started := time.monotonic()) > until:
+        started = time.monotonic()
+        if deadline is not None and started > deadline:
             break
+        code = f"{code_prefix}-{number}"
         try:
-            person.save("/cruises/1/tows/new/", code=f"{prefix}-{number}", **TOW)
+            person.save(NEW_TOW_PATH, code=code, **TOW)
         except (OSError, HTTPException) as error:
-            if until < float("inf") or hasattr(error, "code"):
+            # An HTTPError is an answer, so it comes from a server that is alive.
+            if deadline is not None or isinstance(error, HTTPError):
                 raise
             break
-        saved[f"{prefix}-{number}"] = time.monotonic() - started
-    return saved
+        seconds_by_code[code] = time.monotonic() - started
+    return seconds_by_code
 
 
-def assert_kept(site: Installation, acknowledged: set[str]) -> dict[str, list[int]]:
-    stored = site.ask(STORED)
-    assert acknowledged <= set(stored["tows"]), "An acknowledged save is missing"
-    assert all(stored["tows"].values()), "A tow was half saved"
-    assert stored["logged"] == len(stored["tows"]), "A tow and its history differ"
-    return dict(stored["imports"])
+def assert_saves_are_whole(site: Installation, acknowledged_codes: set[str]) -> None:
+    """Assert that these tows are stored, and that every stored tow has its egg count and its history."""
+    stored = site.ask(READ_STORED_DATA)
+    egg_count_by_tow = stored["egg_count_by_tow"]
+    assert acknowledged_codes <= set(egg_count_by_tow), "An acknowledged save is missing"
+    assert all(egg_count_by_tow.values()), "A tow was half saved"
+    assert stored["tows_in_history"] == len(egg_count_by_tow), "A tow and its history differ"
 
 
 def crowd(site: Installation, people: int, seconds: float) -> list[float]:
-    server, address = site.serve()
+    """Create cruise 1, and have people add tows to it all at once. Return the seconds that each save took."""
+    server = site.serve()
+    seconds_by_code: dict[str, float] = {}
     with ThreadPoolExecutor(people) as pool:
-        crew = list(pool.map(lambda n: Person(address, f"p{n}"), range(people)))
+        crew = list(pool.map(lambda number: Person(server.address, f"p{number}"), range(people)))
         crew[0].save("/cruises/new/", code="typed", **CRUISE)
-        until = time.monotonic() + seconds
-        saves = {
-            c: s
-            for part in pool.map(lambda n: type_tows(crew[n], f"c{n}", until), range(people))
-            for c, s in part.items()
-        }
-    server.kill()
-    assert_kept(site, set(saves))
-    return list(saves.values())
+        deadline = time.monotonic() + seconds
+        typists = [pool.submit(type_tows, person, f"c{number}", deadline) for number, person in enumerate(crew)]
+        for typist in typists:
+            seconds_by_code |= typist.result()
+    server.process.kill()
+    assert_saves_are_whole(site, set(seconds_by_code))
+    return list(seconds_by_code.values())
 
 
 def kill_during_entry(site: Installation, kills: int) -> int:
-    acknowledged, crew = set[str](), list[Person]()
+    """Kill the server while people add tows to cruise 1. Return the number of saves that it had acknowledged."""
+    acknowledged_codes: set[str] = set()
+    crew: list[Person] = []
     for turn in range(kills):
-        server, address = site.serve()
-        crew = crew or [Person(address, f"p{n}") for n in range(TYPISTS)]
-        with ThreadPoolExecutor(TYPISTS) as pool:
-            for person in crew:
-                person.address = address
-            # The first request loads the application, and would take up most of the time before the kill.
-            crew[0].open("/cruises/1/tows/new/")
-            typing = [pool.submit(type_tows, person, f"k{turn}-{n}", float("inf")) for n, person in enumerate(crew)]
+        server = site.serve()
+        if not crew:
+            crew = [Person(server.address, f"p{number}") for number in range(PEOPLE_DURING_KILLS)]
+        for person in crew:
+            person.address = server.address
+        # The first request loads the application, and would take up most of the time before the kill.
+        crew[0].open(NEW_TOW_PATH)
+        with ThreadPoolExecutor(len(crew)) as pool:
+            typists = [
+                pool.submit(type_tows, person, f"k{turn}-{number}", deadline=None) for number, person in enumerate(crew)
+            ]
             time.sleep(random.Random(turn).uniform(0.5, 1))
-            server.kill()
-        acknowledged.update(*(typist.result() for typist in typing))
-    assert acknowledged
-    assert_kept(site, acknowledged)
-    return len(acknowledged)
+            server.process.kill()
+        for typist in typists:
+            acknowledged_codes.update(typist.result())
+    assert acknowledged_codes
+    assert_saves_are_whole(site, acknowledged_codes)
+    return len(acknowledged_codes)
 
 
-def _is_storing(folder: Path) -> bool:
-    texts = (file.read_text() for file in folder.glob("*.json"))
-    return any(text.endswith("}") and json.loads(text)["text"].startswith("Stored") for text in texts)
+def _is_storing(jobs_folder: Path) -> bool:
+    """Whether a job reports that it has stored records. A report is only words, and here they are English."""
+    for file in jobs_folder.glob("*.json"):
+        try:
+            report = json.loads(file.read_text())
+        except json.JSONDecodeError:
+            # The file is being written.
+            continue
+        if report["text"].startswith("Stored"):
+            return True
+    return False
+
+
+def _kill_one_import(site: Installation, archive: Path, code: str, delay_s: float) -> None:
+    """Kill the server this long after the import begins to store, and so inside its transaction or just after it."""
+    jobs_folder = site.folder / "data/jobs"
+    server = site.serve()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(Person(server.address, "p0").upload, "/cruises/import/", "uploads", archive, code=code)
+        deadline = time.monotonic() + MAX_WAIT_FOR_IMPORT_S
+        while not _is_storing(jobs_folder):
+            assert time.monotonic() < deadline, "The import never began to store"
+            time.sleep(0.01)
+        time.sleep(delay_s)
+        server.process.kill()
+    server.process.wait()
+    # Otherwise a retry would complete this import, or would be mistaken for the next one.
+    site.ask(FAIL_ALL_JOBS)
+    shutil.rmtree(jobs_folder)
 
 
 def kill_during_import(site: Installation, kills: int) -> Counter[str]:
-    """Each kill comes once the job has told of records stored, and so inside its transaction or just after."""
+    """Kill the server during imports. Assert that each is then whole or absent, and return the number of each."""
     site.epm("simulate", "big", "--tows", "6000", "--trawls", "300")
-    file, jobs = (
-        Path(shutil.make_archive(str(site.folder / "big"), "zip", site.folder / "big")),
-        site.folder / "data/jobs",
-    )
-    site.epm("import", file, "--code", "whole")
-    for turn in range(kills):
-        server, address = site.serve()
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(Person(address, "p0").upload, "/cruises/import/", "uploads", file, code=f"killed-{turn}")
-            until = time.monotonic() + 60
-            while not _is_storing(jobs):
-                assert time.monotonic() < until, "The import never began to store"
-                time.sleep(0.01)
-            time.sleep(random.Random(turn).uniform(0, 1))
-            server.kill()
-        server.wait()
-        # So that a retry neither completes it, nor is taken for the next one.
-        site.ask("from epmsite.jobs.models import Job; answer = Job.objects.update(state='failed')")
-        shutil.rmtree(jobs)
-    imports = assert_kept(site, set())
-    assert all(sizes == imports["whole"] for sizes in imports.values()), "An import is half done"
-    return Counter("whole" if f"killed-{turn}" in imports else "absent" for turn in range(kills))
+    archive = Path(shutil.make_archive(str(site.folder / "big"), "zip", site.folder / "big"))
+    site.epm("import", archive, "--code", "whole")
+    codes = [f"killed-{turn}" for turn in range(kills)]
+    for turn, code in enumerate(codes):
+        _kill_one_import(site, archive, code, delay_s=random.Random(turn).uniform(0, 1))
+
+    assert_saves_are_whole(site, acknowledged_codes=set())
+    sizes_by_import = site.ask(READ_STORED_DATA)["sizes_by_import"]
+    assert all(sizes == sizes_by_import["whole"] for sizes in sizes_by_import.values()), "An import is half done"
+    return Counter("whole" if code in sizes_by_import else "absent" for code in codes)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser()
+    """Print a line for each of the three trials."""
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=20)
     parser.add_argument("--seconds", type=float, default=60)
     arguments = parser.parse_args()
     with installation(os.environ.get("DATABASE_URL", "")) as site:
-        site.add_people(PEOPLE)
-        times_s = crowd(site, PEOPLE, arguments.seconds)
+        site.add_people(PEOPLE_IN_CROWD)
+        times_s = crowd(site, PEOPLE_IN_CROWD, arguments.seconds)
         print(
-            f"{PEOPLE} people: {len(times_s):,} saves, no error and none lost; "
-            f"median {median(times_s):.2f} s, 95th percentile {quantiles(times_s, n=20)[-1]:.2f} s, "
+            f"{PEOPLE_IN_CROWD} people: {len(times_s):,} saves, no error and none lost; "
+            f"median {median(times_s):.2f} s, 95th percentile {percentile_95(times_s):.2f} s, "
             f"most {max(times_s):.1f} s",
             flush=True,
         )
-        print(
-            f"Killed during entry: all {kill_during_entry(site, arguments.kills):,} acknowledged saves are there",
-            flush=True,
-        )
-        print(f"Killed during imports: {dict(kill_during_import(site, arguments.kills))}, and none half done")
+        saves = kill_during_entry(site, arguments.kills)
+        print(f"Killed during entry: all {saves:,} acknowledged saves are there", flush=True)
+        imports = kill_during_import(site, arguments.kills)
+        print(f"Killed during imports: {dict(imports)}, and none half done")
 
 
 if __name__ == "__main__":
