@@ -1,125 +1,232 @@
-"""One cruise of a season: its dates, its sea, and its daily production by each measure."""
+"""One cruise of a season: its dates, its area, and its daily spawning by each measure."""
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type, sentences
+from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.warnings import EstimateError, WarningLog, counted, named
+from estimation.methods.common.results import RecordKind
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
-from estimation.methods.daily.eggs.production import warn_of_extrapolation
-from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.eggs.usable_tows import warn_of_extrapolation
+from estimation.methods.daily.settings import Settings as DailySettings
 from estimation.methods.daily.stations import Stations, place_stations
 from estimation.methods.geometry.polygons import LandSource
-from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.settings import Measure, SeasonalSettings, Weights
 from estimation.methods.seasonal.spawning import daily_spawning, with_gaps_filled
 from estimation.methods.statistics.sampling import UnitMean, weighted_mean
 from surveys.domain.cruise import CruiseTables
 
-# A tow this far in time from the middle of its cruise has a slip in its date.
-FARTHEST_DAYS = 180
-MAX_INFERRED = 0.05
+# A variance needs two tows.
+MIN_TOWS = 2
+# A tow that is further than this from the middle of its cruise has a mistake in its date.
+MAX_DAYS_FROM_MIDDLE = 180
+# If more than this share of a cruise's spawning is inferred, the warning is a serious one.
+MAX_INFERRED_SHARE = 0.05
+
+THE_TOTAL = gettext_lazy("the total")
+
+TOO_FEW_TOWS = plural_message_type(
+    "season.too_few_tows",
+    "It has {count} tow that did not fail, but it needs at least {minimum}.",
+    "It has {count} tows that did not fail, but it needs at least {minimum}.",
+)
+NO_DATES = message_type("season.no_dates", "It has no dates. Give its first and last day, or the times of its tows.")
+STRAY_DATES = plural_message_type(
+    "season.stray_dates",
+    "The date of {count:,} tow ({names}) is months from the dates of the others. "
+    "Correct it, or give the cruise's first and last day.",
+    "The dates of {count:,} tows ({names}) are months from the dates of the others. "
+    "Correct them, or give the cruise's first and last day.",
+)
+ASSUMED_TEMPERATURE = plural_message_type(
+    "assumed_temperature.season",
+    "A temperature of {temperature_c:g} °C was assumed for {count:,} tow ({names}).",
+    "A temperature of {temperature_c:g} °C was assumed for {count:,} tows ({names}).",
+)
+NOT_COUNTED = message_type("season.tow_not_counted", "It was not counted.")
+UNCOUNTED_TOWS = plural_message_type(
+    "tows_left_out.season",
+    "There is no count for {count:,} tow ({names}). Its area takes the mean of the other tows.",
+    "There is no count for {count:,} tows ({names}). Their areas take the mean of the other tows.",
+)
+INFERRED_TOWS = plural_message_type(
+    "season.inferred_tows",
+    "Daily spawning was inferred for {count:,} tow ({names}), from its eggs and those of the other tows. "
+    "That is {share:.0%} of the cruise's spawning.",
+    "Daily spawning was inferred for {count:,} tows ({names}), from their eggs and those of the other tows. "
+    "That is {share:.0%} of the cruise's spawning.",
+)
+# These two have the same words. Only their codes tell whether the warning is serious.
+LITTLE_INFERRED = message_type("inferred", "{details}")
+MUCH_INFERRED = message_type("much_inferred", "{details}")
+LACK_STAGES = plural_message_type(
+    "season.tows_lack_stages",
+    "Of the tows with eggs, {count:,} out of {total:,} lacks stage counts.",
+    "Of the tows with eggs, {count:,} out of {total:,} lack stage counts.",
+)
+LACK_TEMPERATURE = plural_message_type(
+    "season.tows_lack_temperature",
+    "Of the tows with eggs, {count:,} out of {total:,} lacks a temperature.",
+    "Of the tows with eggs, {count:,} out of {total:,} lack a temperature.",
+)
+LACK_AREA = plural_message_type(
+    "season.tows_lack_area",
+    "Of the tows with eggs, {count:,} out of {total:,} lacks a fraction sorted or a sampled area.",
+    "Of the tows with eggs, {count:,} out of {total:,} lack a fraction sorted or a sampled area.",
+)
 
 
 @dataclass(frozen=True)
-class Survey:
-    cruise: CruiseTables
+class SeasonCruise:
+    """One cruise, ready to be added to a season."""
+
+    # Without its failed tows, and without its trawls and fish.
+    tables: CruiseTables
     first_day: date
     last_day: date
     stations: Stations
     counts: Counts
+    # The eggs spawned per m² and day, with a row for each tow and a column for each measure.
     spawning: pd.DataFrame
-    # What the tows with eggs lack, in words.
-    gaps: str
+    # Says what the tows with eggs lack. It is empty, and so false, if they lack nothing.
+    gaps: Message
+
+    @property
+    def code(self) -> str:
+        """The cruise's code."""
+        return self.tables.code
+
+    @property
+    def duration_days(self) -> int:
+        """The number of days from the first to the last, with both included."""
+        return (self.last_day - self.first_day).days + 1
 
     @property
     def area_km2(self) -> float:
+        """The sum of the station areas."""
         return float(self.stations.tows.station_area_km2.sum())
 
-    def mean(self, measure: str, weights: str, spawning: pd.DataFrame | None = None) -> UnitMean | None:
-        """Eggs per m² and day. The sea of an uncounted tow takes the mean of the others."""
-        areas_km2 = self.stations.tows.station_area_km2.to_numpy()
-        values = (self.spawning if spawning is None else spawning)[measure].to_numpy()
-        return weighted_mean(values, areas_km2 if weights == "polygon" else np.ones(len(values)))
+    def mean_per_m2(self, measure: Measure, weights: Weights) -> UnitMean | None:
+        """Return the mean eggs spawned per m² and day, or None if fewer than two tows give the measure.
+
+        In effect, the area of an uncounted tow takes the mean of the others.
+        """
+        values = self.spawning[measure].to_numpy()
+        if weights == "polygon":
+            return weighted_mean(values, self.stations.tows.station_area_km2.to_numpy())
+        return weighted_mean(values, np.ones(len(values)))
+
+    def with_mortality(self, z_per_day: float, settings: SeasonalSettings) -> "SeasonCruise":
+        """Return this cruise with its daily spawning calculated for another egg mortality."""
+        measured = daily_spawning(self.tables, self.counts, settings, z_per_day, WarningLog())
+        return replace(self, spawning=with_gaps_filled(measured, self.tables, self.counts))
 
 
-def survey_of(
+class _Dates(NamedTuple):
+    first_day: date
+    last_day: date
+
+
+def analyse_cruise(
     cruise: CruiseTables, settings: SeasonalSettings, land_within: LandSource, warning_log: WarningLog
-) -> Survey:
-    cruise = records_in_use(replace(cruise, trawls=cruise.trawls[:0], fish=cruise.fish[:0]), warning_log)
-    if len(cruise.tows) < 2:
-        raise EstimateError(f"It has {len(cruise.tows)} sound tows, and needs at least 2.")
-    # Strata play no part, and need not be computed.
-    cruise = replace(cruise, tows=cruise.tows.assign(stratum=1.0))
-    if settings.temperature_c is not None:
-        blank = cruise.tows.tow[cruise.tows.temperature_c.isna()]
-        warning_log.warn_about_text(
-            "assumed_temperature", "tow", blank, f"{settings.temperature_c:g} °C was assumed for {{}}."
-        )
-        cruise = replace(cruise, tows=cruise.tows.fillna({"temperature_c": settings.temperature_c}))
-    daily, tows = Settings(station_areas=settings.station_areas, regions="pooled"), cruise.tows
-    counts = tow_counts(cruise, daily, warning_log)
-    stations = place_stations(cruise, counts, np.ones(len(tows), bool), daily, land_within, warning_log)
-    spawning = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, warning_log)
+) -> SeasonCruise:
+    """Find one cruise's dates, station areas and daily spawning.
+
+    Raises:
+        EstimateError: If it has too few tows, or no dates or areas. The message does not name the cruise.
+    """
+    cruise = _tows_in_use(cruise, settings, warning_log)
+    daily_settings = DailySettings(station_areas=settings.station_areas, regions="pooled")
+    counts = tow_counts(cruise, daily_settings, warning_log)
+    every_tow = np.ones(len(cruise.tows), bool)
+    stations = place_stations(cruise, counts, every_tow, daily_settings, land_within, warning_log)
+
+    measured = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, warning_log)
     if cruise.species.development.form != "none":
-        warn_of_extrapolation(tows[counts.has_eggs], cruise.species, warning_log)
-    filled = with_gaps_filled(spawning, cruise, counts)
-    return Survey(
-        cruise,
-        *_dates(cruise),
-        stations,
-        counts,
-        filled,
-        _report_gaps(tows, counts, spawning, filled, settings, warning_log),
+        warn_of_extrapolation(cruise.tows[counts.has_eggs], cruise.species, warning_log)
+    dates = _dates_of(cruise)
+    analysed = SeasonCruise(
+        tables=cruise,
+        first_day=dates.first_day,
+        last_day=dates.last_day,
+        stations=stations,
+        counts=counts,
+        spawning=with_gaps_filled(measured, cruise, counts),
+        gaps=_gaps(cruise.tows, counts),
     )
+    _warn_of_gaps(analysed, measured[settings.measure], analysed.spawning[settings.measure], warning_log)
+    return analysed
 
 
-def _report_gaps(
-    tows: pd.DataFrame,
-    counts: Counts,
-    measured: pd.DataFrame,
-    filled: pd.DataFrame,
-    settings: SeasonalSettings,
-    warning_log: WarningLog,
-) -> str:
-    """Gives in words what the tows with eggs lack."""
-    lacks = {
-        "stage counts": ~counts.is_counted,
-        "a temperature": tows.temperature_c.isna(),
-        "a fraction sorted or sampled area": np.isnan(counts.effective_area_m2),
+def _tows_in_use(cruise: CruiseTables, settings: SeasonalSettings, warning_log: WarningLog) -> CruiseTables:
+    """Return the cruise with only the tows that did not fail, and with what the settings assume filled in."""
+    without_adults = replace(
+        cruise, species=settings.applied_to(cruise.species), trawls=cruise.trawls[:0], fish=cruise.fish[:0]
+    )
+    cruise = records_in_use(without_adults, warning_log)
+    if len(cruise.tows) < MIN_TOWS:
+        raise EstimateError(TOO_FEW_TOWS(count=len(cruise.tows), minimum=MIN_TOWS))
+    # Strata play no part here. Filling them in spares the work of calculating them.
+    tows = cruise.tows.assign(stratum=1.0)
+    if settings.temperature_c is not None:
+        without_temperature = tows.tow[tows.temperature_c.isna()]
+        warning_log.warn_about(ASSUMED_TEMPERATURE, without_temperature, temperature_c=settings.temperature_c)
+        tows = tows.fillna({"temperature_c": settings.temperature_c})
+    return replace(cruise, tows=tows)
+
+
+def _gaps(tows: pd.DataFrame, counts: Counts) -> Message:
+    """Return a sentence for each thing that some of the tows with eggs lack."""
+    tows_lacking = {
+        LACK_STAGES: ~counts.is_counted,
+        LACK_TEMPERATURE: tows.temperature_c.isna().to_numpy(),
+        LACK_AREA: np.isnan(counts.effective_area_m2),
     }
-    found = [f"{n:,} lack {what}" for what, lacking in lacks.items() if (n := int((lacking & counts.has_eggs).sum()))]
-    gaps = f"Of {counted(int(counts.has_eggs.sum()), 'tow')} with eggs, {' and '.join(found)}." * bool(found)
-    values = filled[settings.measure]
-    if values.notna().any():
-        uncounted = tows.tow[values.isna() & ~counts.set_aside]
-        warning_log.leave_out("tow", uncounted, "the total", "It was not counted.")
-        warning_log.warn_about_text(
-            "tows_left_out", "tow", uncounted, "There is no count for {}, whose sea takes the mean of the others."
-        )
-        inferred = measured[settings.measure].isna() & (values > 0)
-        share = values[inferred].sum() / (values.sum() or 1)
-        message = (
-            f"Daily spawning was inferred for {{}}, from their eggs and those of the others. "
-            f"That is {share:.0%} of the cruise's. {gaps}"
-        )
-        warning_log.warn_about_text(
-            "much_inferred" if share > MAX_INFERRED else "inferred", "tow", tows.tow[inferred], message.strip()
-        )
-    return gaps
+    gaps = []
+    for message, is_lacking in tows_lacking.items():
+        count = int((is_lacking & counts.has_eggs).sum())
+        if count:
+            gaps.append(message(count=count, total=int(counts.has_eggs.sum())))
+    return sentences(*gaps)
 
 
-def _dates(cruise: CruiseTables) -> tuple[date, date]:
-    timed = cruise.tows[cruise.tows.time.notna()]
-    days = np.array([time.toordinal() for time in timed.time])
-    if not (cruise.start_date and cruise.end_date):
-        if not len(days):
-            raise EstimateError("It has no dates. Give its first and last day, or its tows' times.")
-        if len(stray := timed.tow[np.abs(days - np.median(days)) > FARTHEST_DAYS]):
-            raise EstimateError(
-                f"The date of {named('tow', list(stray))} is months from the rest. "
-                "Correct it, or give the cruise's first and last day."
-            )
-    return cruise.start_date or date.fromordinal(days.min()), cruise.end_date or date.fromordinal(days.max())
+def _warn_of_gaps(cruise: SeasonCruise, measured: pd.Series, filled: pd.Series, warning_log: WarningLog) -> None:
+    """Warn of the tows that have no value of the measure in use, and of those whose value was inferred."""
+    if filled.isna().all():
+        # The analysis will stop with an error that says what the measure needs.
+        return
+    tow_codes = cruise.tables.tows.tow
+    uncounted = tow_codes[filled.isna() & ~cruise.counts.is_excluded]
+    warning_log.exclude(RecordKind.TOW, uncounted, THE_TOTAL, NOT_COUNTED())
+    warning_log.warn_about(UNCOUNTED_TOWS, uncounted)
+
+    is_inferred = measured.isna() & (filled > 0)
+    if not is_inferred.any():
+        return
+    share = filled[is_inferred].sum() / filled.sum()
+    inferred = INFERRED_TOWS(count=is_inferred.sum(), names=listed(tow_codes[is_inferred]), share=share)
+    warning = MUCH_INFERRED if share > MAX_INFERRED_SHARE else LITTLE_INFERRED
+    warning_log.warn(warning(details=sentences(inferred, cruise.gaps)))
+
+
+def _dates_of(cruise: CruiseTables) -> _Dates:
+    """Return the cruise's stated first and last day. One that is not stated is taken from the tows."""
+    if cruise.start_date and cruise.end_date:
+        return _Dates(cruise.start_date, cruise.end_date)
+    timed_tows = cruise.tows[cruise.tows.time.notna()]
+    if timed_tows.empty:
+        raise EstimateError(NO_DATES())
+    days = np.array([time.toordinal() for time in timed_tows.time])
+    stray_tows = timed_tows.tow[np.abs(days - np.median(days)) > MAX_DAYS_FROM_MIDDLE]
+    if not stray_tows.empty:
+        raise EstimateError(STRAY_DATES(count=len(stray_tows), names=listed(stray_tows)))
+    return _Dates(
+        first_day=cruise.start_date or date.fromordinal(days.min()),
+        last_day=cruise.end_date or date.fromordinal(days.max()),
+    )

@@ -1,44 +1,62 @@
-"""The choices of a season's total."""
+"""The settings of a season's total."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Literal, TypeAlias
 
 from pydantic.dataclasses import dataclass
 
+from epmsite.text import gettext_lazy as _
+from epmsite.text import message_type
+from estimation.methods.common.errors import SettingError
 from estimation.methods.common.larval_settings import IncubationSettings
-from estimation.methods.common.settings import (
-    MethodSettings,
-    Option,
-    SettingError,
-    applies,
-    read_date,
-    setting,
-)
-from estimation.methods.daily import settings as daily
+from estimation.methods.common.settings import MethodSettings, Option, read_date, setting, setting_name
+from estimation.methods.daily.settings import ERRORS, AreaSettings
 
-SPAWNING, SPACE, TIME, ADULTS = "Daily spawning", "Area", "Time", "Biomass"
-MEASURES = {
-    "youngest": "Youngest complete age group",
-    "second": "Second complete age group",
-    "complete": "Mean of the complete groups",
-    "all_eggs": "All eggs over incubation time",
+# A way to find the eggs spawned in one day from the eggs in a tow. `spawning.py` calculates them.
+Measure: TypeAlias = Literal["youngest", "second", "complete", "all_eggs"]
+Weights: TypeAlias = Literal["polygon", "equal"]
+
+MEASURES: dict[Measure, str] = {
+    "youngest": _("Youngest complete age group"),
+    "second": _("Second complete age group"),
+    "complete": _("Mean of the complete age groups"),
+    "all_eggs": _("All eggs divided by incubation time"),
 }
-WEIGHTS = {"polygon": "By polygon", "equal": "Equal"}
-_SHARES, _DATES = ("outside", ("shares",)), ("outside", ("dates",))
+WEIGHTS: dict[Weights, str] = {"polygon": _("By polygon"), "equal": _("Equal")}
 
+# For one haul of the sardine net of Sette and Ahlstrom (1948).
+SARDINE_NET_SD_LOG10 = 0.176
+MAX_SHARE_OUTSIDE = 0.9
 
-def _date(label: str, help: str) -> Any:
-    return setting(None, Option(TIME, label, help, blank="None", kind=str, only_if=_DATES, reader=read_date))
+SPAWNING = _("Daily spawning")
+AREA = _("Area")
+TIME = _("Time")
+BIOMASS = _("Biomass")
+
+_NONE = _("None")
+_IF_SHARES = ("outside", ("shares",))
+_IF_DATES = ("outside", ("dates",))
+
+NEEDED_WHEN = message_type("season.setting_needed", "Setting {setting} is needed when {other} is {value}.")
+USED_ONLY_WHEN = message_type("season.setting_unused", "Setting {setting} is used only when {other} is {value}.")
+SHARES_TOO_LARGE = message_type(
+    "season.shares_too_large", "The shares before and after the surveyed period should add up to at most {limit:g}."
+)
 
 
 @dataclass(frozen=True)
 class _SeasonSettings(MethodSettings):
-    measure: str = setting(
+    """The settings that only this method has. They are declared apart so that they come first in the form."""
+
+    measure: Measure = setting(
         "youngest",
         Option(
             SPAWNING,
-            "Measure to use",
-            "All four are shown. For a species that spawns round the clock, the youngest group is stage 1.",
+            _("Measure to use"),
+            _(
+                "The report shows every measure that the data allow. "
+                "For a species that spawns at all hours, the youngest group is stage 1."
+            ),
             MEASURES,
         ),
     )
@@ -46,8 +64,8 @@ class _SeasonSettings(MethodSettings):
         8.0,
         Option(
             SPAWNING,
-            "A night is complete after (h)",
-            "From the peak of spawning. The paper waits from 22:00 until 06:00.",
+            _("A night is complete after (h)"),
+            _("The hours are counted from the peak of spawning. Sette and Ahlstrom (1948) wait from 22:00 to 06:00."),
             high=24,
             needs_daily_peak=True,
         ),
@@ -56,8 +74,8 @@ class _SeasonSettings(MethodSettings):
         0.8,
         Option(
             SPAWNING,
-            "Hatching has begun at (share)",
-            "A group is incomplete once this share of it is in the last stage.",
+            _("Hatching has begun at (share)"),
+            _("An age group is incomplete when this share of its eggs is in the last stage."),
             low=0.01,
             high=1,
             needs_daily_peak=True,
@@ -65,100 +83,162 @@ class _SeasonSettings(MethodSettings):
     )
     temperature_c: float | None = setting(
         None,
-        Option(SPAWNING, "Temperature to assume (°C)", "For tows that have none.", low=-2.5, high=40, blank="None"),
+        Option(
+            SPAWNING,
+            _("Temperature to assume (°C)"),
+            _("It is used for the tows that have no temperature."),
+            low=-2.5,
+            high=40,
+            blank=_NONE,
+        ),
     )
     z_per_day: float | None = setting(
         None,
         Option(
             SPAWNING,
-            "Egg mortality to allow for (per day)",
-            "The paper allows for none, which makes the total too low.",
+            _("Egg mortality to allow for (per day)"),
+            _("Sette and Ahlstrom (1948) allow for no egg mortality, which makes the total too low."),
             high=5,
-            blank="None",
+            blank=_NONE,
         ),
     )
     z_se_per_day: float | None = setting(
-        None, Option(SPAWNING, "Its standard error (per day)", "", high=5, blank="None")
+        None, Option(SPAWNING, _("Standard error of egg mortality (per day)"), high=5, blank=_NONE)
     )
-    weights: str = setting("polygon", Option(SPACE, "Weights to use", "Both are shown.", WEIGHTS))
-    station_areas: str = setting("given", replace(daily.OPTIONS["station_areas"], group=SPACE))
-    common_area: str = setting(
+    weights: Weights = setting(
+        "polygon", Option(AREA, _("Weights to use"), _("The report shows the total with both weights."), WEIGHTS)
+    )
+    station_areas: Literal["given", "computed"] = setting(
+        "given", replace(AreaSettings.options()["station_areas"], group=AREA)
+    )
+    common_area: Literal["own", "mean", "stated"] = setting(
         "own",
         Option(
-            SPACE,
-            "Area of each cruise",
-            "A common area suits cruises that aimed at the same sea. It takes what one missed to be like the rest.",
-            {"own": "Its own", "mean": "Adjusted to the cruises' mean", "stated": "Adjusted to a stated area"},
+            AREA,
+            _("Area of each cruise"),
+            _(
+                "Use a common area only if the cruises were meant to cover the same sea. "
+                "EPM then assumes that the sea which a cruise missed was like the sea which it sampled."
+            ),
+            {
+                "own": _("Its own area"),
+                "mean": _("Adjusted to the cruises' mean area"),
+                "stated": _("Adjusted to a stated area"),
+            },
         ),
     )
     common_area_km2: float | None = setting(
-        None,
-        Option(SPACE, "Stated area (km²)", "", low=1, high=1e8, blank="None", only_if=("common_area", ("stated",))),
+        None, Option(AREA, _("Stated area (km²)"), low=1, high=1e8, blank=_NONE, only_if=("common_area", ("stated",)))
     )
-    outside: str = setting(
+    outside: Literal["none", "shares", "dates"] = setting(
         "none",
         Option(
             TIME,
-            "Spawning outside the surveyed period",
-            "With dates, spawning rises in a straight line to the first cruise, and falls so from the last.",
-            {"none": "Not counted", "shares": "As stated shares of the season", "dates": "From the season's dates"},
+            _("Spawning outside the surveyed period"),
+            _(
+                "If you give the season's dates, spawning rises in a straight line from the first day to the first "
+                "cruise, and falls in a straight line from the last cruise to the last day."
+            ),
+            {
+                "none": _("Not counted"),
+                "shares": _("As stated shares of the season"),
+                "dates": _("From the season's dates"),
+            },
         ),
     )
     share_before: float | None = setting(
-        None, Option(TIME, "Share before", "Of the whole season, as 0.11.", high=0.9, blank="None", only_if=_SHARES)
+        None,
+        Option(
+            TIME,
+            _("Share before"),
+            _("Give the share of the whole season's eggs, for example 0.11."),
+            high=MAX_SHARE_OUTSIDE,
+            blank=_NONE,
+            only_if=_IF_SHARES,
+        ),
     )
-    share_after: float | None = setting(None, Option(TIME, "Share after", "", high=0.9, blank="None", only_if=_SHARES))
-    season_start: str | None = _date("First day of spawning", "As 2019-02-05.")
-    season_end: str | None = _date("Last day of spawning", "")
+    share_after: float | None = setting(
+        None, Option(TIME, _("Share after"), high=MAX_SHARE_OUTSIDE, blank=_NONE, only_if=_IF_SHARES)
+    )
+    season_start: str | None = setting(
+        None,
+        Option(
+            TIME,
+            _("First day of spawning"),
+            _("For example, 2019-02-05."),
+            blank=_NONE,
+            kind=str,
+            only_if=_IF_DATES,
+            reader=read_date,
+        ),
+    )
+    season_end: str | None = setting(
+        None, Option(TIME, _("Last day of spawning"), blank=_NONE, kind=str, only_if=_IF_DATES, reader=read_date)
+    )
     annual_fecundity_per_g: float | None = setting(
         None,
         Option(
-            ADULTS,
-            "Annual fecundity, F (eggs/g of female)",
-            "Realised over the season.",
+            BIOMASS,
+            _("Annual fecundity, F (eggs/g of female)"),
+            _("Give the realised fecundity: the eggs that are actually spawned during the season."),
             low=0.01,
             high=1e7,
-            blank="None",
+            blank=_NONE,
         ),
     )
     annual_fecundity_cv: float | None = setting(
-        None, Option(ADULTS, "CV of F", "As 0.2 for 20%.", high=2, blank="None")
+        None, Option(BIOMASS, _("CV of F"), _("For a CV of 20%, write 0.2."), high=2, blank=_NONE)
     )
     sex_ratio: float | None = setting(
-        None, Option(ADULTS, "Sex ratio, R (g female/g)", "", low=0.01, high=0.99, blank="None")
+        None, Option(BIOMASS, _("Sex ratio, R (g female/g)"), low=0.01, high=0.99, blank=_NONE)
     )
-    sex_ratio_cv: float | None = setting(None, Option(ADULTS, "CV of R", "", high=2, blank="None"))
+    sex_ratio_cv: float | None = setting(None, Option(BIOMASS, _("CV of R"), high=2, blank=_NONE))
     fecundity_source: str | None = setting(
-        None, Option(ADULTS, "Where the values come from", "The report prints this.", blank="Not stated", kind=str)
+        None,
+        Option(BIOMASS, _("Where the values come from"), _("The report prints this."), blank=_("Not stated"), kind=str),
     )
     haul_sd_log10: float | None = setting(
-        0.176,
+        SARDINE_NET_SD_LOG10,
         Option(
-            daily.ERRORS,
-            "Haul error (sd of log₁₀)",
-            "0.176 is the paper's, for one haul of its sardine net. Blank takes it from repeated tows at a station.",
+            ERRORS,
+            _("Haul error (sd of log₁₀)"),
+            _(
+                "Sette and Ahlstrom (1948) give 0.176 for one haul of their sardine net. "
+                "If you leave this blank, EPM calculates it from repeated tows at the same station."
+            ),
             low=0.001,
             high=1.5,
-            blank="From repeated tows",
+            blank=_("From repeated tows"),
         ),
     )
 
 
 @dataclass(frozen=True)
 class SeasonalSettings(IncubationSettings, _SeasonSettings):
+    """All the settings of a season's total."""
+
+    @property
+    def share_outside(self) -> float:
+        """The stated share of the season's eggs that were spawned outside the surveyed period. 0 if none is stated."""
+        return (self.share_before or 0) + (self.share_after or 0)
+
     def check(self) -> None:
         super().check()
-        values: dict[str, Any] = self.as_dict()
-        for pair in (
-            ("z_per_day", "z_se_per_day"),
-            ("annual_fecundity_per_g", "annual_fecundity_cv"),
-            ("sex_ratio", "sex_ratio_cv"),
-        ):
-            self.require_together(*pair)
+        self.require_together("z_per_day", "z_se_per_day")
+        self.require_together("annual_fecundity_per_g", "annual_fecundity_cv")
+        self.require_together("sex_ratio", "sex_ratio_cv")
+        self._check_dependent_settings()
+        if self.share_outside > MAX_SHARE_OUTSIDE:
+            raise SettingError("share_after", SHARES_TOO_LARGE(limit=MAX_SHARE_OUTSIDE))
+
+    def _check_dependent_settings(self) -> None:
+        """Raise SettingError unless each setting that depends on another has a value exactly when it applies."""
+        values = self.as_dict()
         for name, option in self.options().items():
-            if option.only_if and (values[name] is None) == applies(option, values):
-                switch, (value,) = option.only_if
-                fault = "is needed when" if values[name] is None else "is used only when"
-                raise SettingError(name, f"Setting {name} {fault} {switch} is {value}.")
-        if values["outside"] == "shares" and values["share_before"] + values["share_after"] > 0.9:
-            raise SettingError("share_after", "The shares before and after should come to at most 0.9.")
+            has_value = values[name] is not None
+            if option.only_if is None or has_value == option.applies(values):
+                continue
+            other_name, enabling_values = option.only_if
+            fault = USED_ONLY_WHEN if has_value else NEEDED_WHEN
+            message = fault(setting=setting_name(name), other=setting_name(other_name), value=enabling_values)
+            raise SettingError(name, message)

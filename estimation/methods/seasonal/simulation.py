@@ -5,6 +5,8 @@ from datetime import timedelta
 import numpy as np
 
 from estimation.methods.common.method import SimulatedExample
+from estimation.methods.common.settings import SettingValue
+from estimation.methods.daily.biomass import GRAMS_PER_TONNE
 from estimation.methods.daily.simulation import START, World, simulated_tows, true_values
 from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import FloatArray
@@ -12,45 +14,64 @@ from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.species import Species
 
 WORLD = World(tows=200, trawls=0)
-FIRST_DAYS, CRUISE_DAYS = (14, 34, 56, 76, 98, 118), 11
-PEAK_DAY, SD_DAYS, SEASON_DAYS = 70, 24, 145
+# Times are in days after START, which is the first day of the season.
+SEASON_DAYS = 145
+CRUISE_FIRST_DAYS = (14, 34, 56, 76, 98, 118)
+CRUISE_DAYS = 11
+# Spawning follows a normal curve in time.
+PEAK_DAY = 70
+SD_DAYS = 24
 ANNUAL_FECUNDITY_PER_G = 4000.0
-
-
-def _strength(day: FloatArray) -> FloatArray:
-    return np.exp(-(((day - PEAK_DAY) / SD_DAYS) ** 2) / 2)
+SEX_RATIO = 0.5
 
 
 def simulate_season(species: Species, seed: int, land_within: LandSource) -> SimulatedExample:
-    """Its cruises, and the settings that they need."""
+    """Return the cruises of a simulated season, and the settings that state its true mortality, dates and adults."""
     random = np.random.default_rng(seed)
-    eggs = true_values(WORLD)["daily_egg_production"] * float(_strength(np.arange(0.5, SEASON_DAYS, dtype=float)).sum())
-    cruises = [
-        CruiseTables(
+    cruises = []
+    for number, first_day in enumerate(CRUISE_FIRST_DAYS, start=1):
+        tows = simulated_tows(
+            species, WORLD, random, land_within, first_day=first_day, days=CRUISE_DAYS, strength=_share_of_peak
+        )
+        cruise = CruiseTables(
             code=f"simulated-season-{seed}-{number}",
             name=f"Cruise {number} of a simulated season",
             species=species,
             timezone="America/Los_Angeles",
             simulated=True,
-            truth={"season_eggs": eggs, "season_biomass_t": eggs / (0.5 * ANNUAL_FECUNDITY_PER_G) / 1e6},
-            **frames_of(
-                species, {"tows": simulated_tows(species, WORLD, random, land_within, day, CRUISE_DAYS, _strength)}
-            ),
+            truth=_truth(),
+            **frames_of(species, {"tows": tows}),
         )
-        for number, day in enumerate(FIRST_DAYS, 1)
-    ]
-    return SimulatedExample(
-        cruises,
-        {
-            "z_per_day": WORLD.z_per_day,
-            "z_se_per_day": 0,
-            "outside": "dates",
-            "season_start": START.date().isoformat(),
-            "season_end": (START.date() + timedelta(SEASON_DAYS - 1)).isoformat(),
-            "annual_fecundity_per_g": ANNUAL_FECUNDITY_PER_G,
-            "annual_fecundity_cv": 0,
-            "sex_ratio": 0.5,
-            "sex_ratio_cv": 0,
-            "fecundity_source": "The simulated truth",
-        },
-    )
+        cruises.append(cruise)
+    return SimulatedExample(cruises, _true_settings())
+
+
+def _share_of_peak(day: FloatArray) -> FloatArray:
+    """Return the spawning at these times, as a share of the spawning at the peak."""
+    standard_deviations = (day - PEAK_DAY) / SD_DAYS
+    return np.exp(-(standard_deviations**2) / 2)
+
+
+def _truth() -> dict[str, float]:
+    middays = np.arange(0.5, SEASON_DAYS, dtype=float)
+    peak_eggs_per_day = true_values(WORLD)["daily_egg_production"]
+    eggs = peak_eggs_per_day * float(_share_of_peak(middays).sum())
+    biomass_t = eggs / (SEX_RATIO * ANNUAL_FECUNDITY_PER_G) / GRAMS_PER_TONNE
+    return {"season_eggs": eggs, "season_biomass_t": biomass_t}
+
+
+def _true_settings() -> dict[str, SettingValue]:
+    first_day = START.date()
+    last_day = first_day + timedelta(days=SEASON_DAYS - 1)
+    return {
+        "z_per_day": WORLD.z_per_day,
+        "z_se_per_day": 0,
+        "outside": "dates",
+        "season_start": first_day.isoformat(),
+        "season_end": last_day.isoformat(),
+        "annual_fecundity_per_g": ANNUAL_FECUNDITY_PER_G,
+        "annual_fecundity_cv": 0,
+        "sex_ratio": SEX_RATIO,
+        "sex_ratio_cv": 0,
+        "fecundity_source": "The simulated truth",
+    }

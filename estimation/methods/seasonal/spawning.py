@@ -1,4 +1,10 @@
-"""The four measures of the eggs spawned in a day under a m² at each tow."""
+"""The four measures of the eggs spawned in one day under a square metre, at each tow (Sette and Ahlstrom 1948).
+
+An age group is the eggs of one night of spawning. A complete group is one day's production, so three measures use the
+youngest complete group, the second, or their mean. The fourth divides all the eggs by the incubation time.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,92 +14,172 @@ from estimation.methods.common.larvae import incubation_days
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.ageing import ages_by_night_h
 from estimation.methods.daily.eggs.densities import Counts, eggs_of_all_stages, with_disintegrated_shared
-from estimation.methods.daily.eggs.egg_days import spawning_clock_h
+from estimation.methods.daily.eggs.spawning_clock import spawning_clock_h
 from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
 from estimation.methods.statistics.estimates import FloatArray
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.development import first_stage_duration_h, mean_stage_ages_h
 from surveys.domain.species import Species
 
+HOURS_PER_DAY = 24
+# The measures need a youngest and a second group, even if no tow has eggs that old.
+MIN_AGE_GROUPS = 2
+# Is added to each stage's total, so that disintegrated eggs can be shared even if the cruise has no staged egg.
+_TINY_COUNT = 1e-12
+
+
+class AgeGroups(NamedTuple):
+    """Eggs by night of spawning. Each array has a row for each tow, and a column for each night, the latest first."""
+
+    # NaN if the group is incomplete.
+    eggs: FloatArray
+    age_days: FloatArray
+
+
+class _Densities(NamedTuple):
+    """The eggs under a square metre at each tow."""
+
+    all_stages: FloatArray
+    first_stage: FloatArray
+
 
 def complete_groups(
     species: Species, temperature_c: FloatArray, clock_h: FloatArray, eggs: FloatArray, settings: SeasonalSettings
-) -> tuple[FloatArray, FloatArray]:
-    """Each tow's eggs by night of spawning, youngest first and NaN where incomplete; and the nights' ages in days.
+) -> AgeGroups:
+    """Group each tow's eggs by their night of spawning, starting with the latest night whose spawning is over.
 
-    The first night is the latest whose spawning is over. An empty group is incomplete if it would have been hatching.
+    A group is incomplete if it has begun to hatch. An empty one is incomplete if it would be in the last stage.
+
+    Args:
+        species: It spawns at one time of day.
+        temperature_c: For each tow.
+        clock_h: Each tow's hour, on the clock of the species' spawning hour.
+        eggs: Shape (tow, stage).
+        settings: They say when spawning is over, and when hatching has begun.
     """
     assert species.spawning_hour is not None
-    first_h = (clock_h - species.spawning_hour - settings.complete_after_h) % 24 + settings.complete_after_h
-    night = np.round((ages_by_night_h(species, temperature_c, clock_h) - first_h[:, None]) / 24).astype(int)
-    belongs = night[..., None] == np.arange(max(night.max() + 1, 2))
-    by_night, age_h = np.einsum("tsn,ts->tn", belongs, eggs), first_h[:, None] + 24 * np.arange(belongs.shape[2])
+    hours_since_complete = (clock_h - species.spawning_hour - settings.complete_after_h) % HOURS_PER_DAY
+    youngest_age_h = (hours_since_complete + settings.complete_after_h)[:, None]
+
+    # Shape (tow, stage). The eggs of a night whose spawning is not over get −1, and so belong to no group.
+    stage_age_h = ages_by_night_h(species, temperature_c, clock_h)
+    group_of_stage = np.round((stage_age_h - youngest_age_h) / HOURS_PER_DAY).astype(int)
+    group_numbers = np.arange(max(group_of_stage.max() + 1, MIN_AGE_GROUPS))
+    # Shape (tow, stage, group).
+    is_in_group = group_of_stage[..., None] == group_numbers
+
+    # From here on, the shape is (tow, group).
+    group_eggs = np.einsum("tsg,ts->tg", is_in_group, eggs)
+    age_h = youngest_age_h + HOURS_PER_DAY * group_numbers
+    last_stage_eggs = is_in_group[:, -1] * eggs[:, -1:]
+    last_stage_age_h = mean_stage_ages_h(species, temperature_c)[:, -1:]
     is_hatching = np.where(
-        by_night > 0,
-        belongs[:, -1] * eggs[:, -1:] >= settings.hatching_share * by_night,
-        age_h >= mean_stage_ages_h(species, temperature_c)[:, -1:],
+        group_eggs > 0, last_stage_eggs >= settings.hatching_share * group_eggs, age_h >= last_stage_age_h
     )
-    return np.where(belongs.any(axis=1) & ~is_hatching, by_night, np.nan), age_h / 24
+    is_complete = is_in_group.any(axis=1) & ~is_hatching
+    return AgeGroups(eggs=np.where(is_complete, group_eggs, np.nan), age_days=age_h / HOURS_PER_DAY)
 
 
 def daily_spawning(
     cruise: CruiseTables, counts: Counts, settings: SeasonalSettings, z_per_day: float, warning_log: WarningLog
 ) -> pd.DataFrame:
-    """A column for each measure, NaN where a tow does not give it; and `standing`, which the shortcut needs."""
-    species, tows = cruise.species, cruise.tows
-    temperature_c, area_m2 = tows.temperature_c.to_numpy(), counts.effective_area_m2
-    measures = pd.DataFrame(np.nan, tows.index, list(MEASURES))
-    all_eggs, first_stage = _densities(cruise, counts)
-    if (days := incubation_days(species, temperature_c)) is not None:
-        measures["all_eggs"] = all_eggs / days / exprel(-z_per_day * days)
-    usable = counts.is_counted & np.isfinite(temperature_c + area_m2)
-    if species.has_daily_peak and usable.any():
-        staged = counts.staged[usable]
-        eggs = with_disintegrated_shared(staged, counts.disintegrated[usable], staged.sum(axis=0) + 1e-12)
-        clock_h = spawning_clock_h(cruise, tows, warning_log)[usable]
-        groups, age_days = complete_groups(species, temperature_c[usable], clock_h, eggs, settings)
-        groups = pd.DataFrame(groups * np.exp(z_per_day * age_days) / area_m2[usable, None])
-        measures.loc[usable, ["youngest", "second", "complete"]] = np.array(
-            [groups[0], groups[1], groups.mean(axis=1)]
-        ).T
-    elif species.development.form == "first_stage_duration":
-        stage_days = first_stage_duration_h(species, temperature_c) / 24
-        measures["youngest"] = first_stage / stage_days / exprel(-z_per_day * stage_days)
-    return measures.assign(standing=all_eggs if days is not None else first_stage)
+    """Return the eggs spawned per m² and day, with a row for each tow and a column for each measure.
 
-
-def _densities(cruise: CruiseTables, counts: Counts) -> tuple[FloatArray, FloatArray]:
-    """Of all eggs and of stage 1. No eggs are none, whatever the area."""
-    all_eggs = np.where(counts.set_aside, np.nan, eggs_of_all_stages(cruise))
-    of_all, of_first = (
-        np.where(eggs == 0, 0, eggs / counts.effective_area_m2) for eggs in (all_eggs, counts.staged[:, 0])
-    )
-    return of_all, of_first
-
-
-def with_gaps_filled(measures: pd.DataFrame, cruise: CruiseTables, counts: Counts) -> pd.DataFrame:
-    """Only jars with eggs need stages and temperatures, so passing over the unfinished ones would leave too many zeros.
-
-    A tow that was counted takes its density times the ratio in the others; with none, the mean of those with eggs.
+    A cell is NaN if the tow does not give that measure. Each measure is raised for a mortality of `z_per_day`.
     """
-    all_eggs, first_stage = _densities(cruise, counts)
-    filled = measures.copy()
-    for name in (name for name in MEASURES if measures[name].notna().any()):
-        known = measures[name].to_numpy()
-        by_stage = name == "youngest" and not cruise.species.has_daily_peak
-        for density in (*[first_stage] * by_stage, all_eggs, np.where(counts.has_eggs, 1.0, np.nan)):
-            both = np.isfinite(known) & (density > 0)
-            ratio = known[both].sum() / density[both].sum() if both.any() else np.nan
-            filled[name] = filled[name].fillna(pd.Series(np.where(density == 0, 0, density * ratio)))
-        if filled[name][counts.has_eggs].isna().any():
-            filled[name] = np.nan
+    species = cruise.species
+    temperature_c = cruise.tows.temperature_c.to_numpy()
+    densities = _densities(cruise, counts)
+    spawning = pd.DataFrame(np.nan, index=cruise.tows.index, columns=list(MEASURES))
+
+    hatching_days = incubation_days(species, temperature_c)
+    if hatching_days is not None:
+        spawning["all_eggs"] = _production(densities.all_stages, hatching_days, z_per_day)
+
+    can_be_aged = counts.is_counted & np.isfinite(temperature_c + counts.effective_area_m2)
+    if species.has_daily_peak and can_be_aged.any():
+        staged = counts.staged[can_be_aged]
+        eggs = with_disintegrated_shared(staged, counts.disintegrated[can_be_aged], staged.sum(axis=0) + _TINY_COUNT)
+        clock_h = spawning_clock_h(cruise, cruise.tows, warning_log)[can_be_aged]
+        groups = complete_groups(species, temperature_c[can_be_aged], clock_h, eggs, settings)
+        eggs_spawned = groups.eggs * np.exp(z_per_day * groups.age_days)
+        spawned_per_m2 = eggs_spawned / counts.effective_area_m2[can_be_aged, None]
+        spawning.loc[can_be_aged, "youngest"] = spawned_per_m2[:, 0]
+        spawning.loc[can_be_aged, "second"] = spawned_per_m2[:, 1]
+        # pandas' mean passes over the incomplete groups, and does not warn if all are incomplete.
+        spawning.loc[can_be_aged, "complete"] = pd.DataFrame(spawned_per_m2).mean(axis=1).to_numpy()
+    elif species.development.form == "first_stage_duration":
+        first_stage_days = first_stage_duration_h(species, temperature_c) / HOURS_PER_DAY
+        spawning["youngest"] = _production(densities.first_stage, first_stage_days, z_per_day)
+    return spawning
+
+
+def _production(eggs_per_m2: FloatArray | float, duration_days: FloatArray, z_per_day: float) -> FloatArray:
+    """Return the steady daily production that leaves this many eggs that are younger than the duration."""
+    # The mean survival over ages 0 to t is (1 − exp(−Zt))/(Zt). `exprel` gives that, and gives 1 if Z is 0.
+    mean_survival = exprel(-z_per_day * duration_days)
+    return eggs_per_m2 / duration_days / mean_survival
+
+
+def _densities(cruise: CruiseTables, counts: Counts) -> _Densities:
+    def per_m2(eggs: FloatArray) -> FloatArray:
+        # A tow with no eggs has a density of zero, even if its sampled area is not known.
+        return np.where(eggs == 0, 0, eggs / counts.effective_area_m2)
+
+    all_eggs = np.where(counts.is_excluded, np.nan, eggs_of_all_stages(cruise))
+    return _Densities(all_stages=per_m2(all_eggs), first_stage=per_m2(counts.staged[:, 0]))
+
+
+def with_gaps_filled(spawning: pd.DataFrame, cruise: CruiseTables, counts: Counts) -> pd.DataFrame:
+    """Return the table of `daily_spawning`, with values inferred for the tows that were counted but do not give them.
+
+    Only jars with eggs need stages and temperatures, so passing over the unfinished ones would leave too many zeros.
+    Such a tow takes its density of eggs, multiplied by the other tows' ratio of spawning to density. If it has no
+    density, it takes the mean of the tows with eggs. A measure that is still unknown at a tow with eggs is all NaN.
+    """
+    densities = _densities(cruise, counts)
+    # With this in place of a density, the ratio is the mean of the tows with eggs.
+    one_if_eggs = np.where(counts.has_eggs, 1.0, np.nan)
+    filled = spawning.copy()
+    for measure in MEASURES:
+        if spawning[measure].isna().all():
+            continue
+        # The best predictor comes first. Each fills only the gaps that the earlier ones left.
+        predictors = [densities.all_stages, one_if_eggs]
+        if measure == "youngest" and not cruise.species.has_daily_peak:
+            predictors.insert(0, densities.first_stage)
+        for predictor in predictors:
+            predicted = _predicted_by_ratio(spawning[measure].to_numpy(), predictor)
+            filled[measure] = filled[measure].fillna(pd.Series(predicted))
+        if filled[measure][counts.has_eggs].isna().any():
+            filled[measure] = np.nan
     return filled
 
 
-def shortcut_per_m2(species: Species, standing: pd.Series, temperature_c: pd.Series, z_per_day: float) -> float | None:
-    """The mean catch over the incubation time at the mean temperature. Without that time, stage 1 over its own."""
-    mean_c = np.array([temperature_c.mean()])
-    if (days := incubation_days(species, mean_c)) is None and species.development.form == "first_stage_duration":
-        days = first_stage_duration_h(species, mean_c) / 24
-    rate = np.nan if days is None else float(standing.mean() / days[0] / exprel(-z_per_day * days[0]))
-    return rate if np.isfinite(rate) else None
+def _predicted_by_ratio(values: FloatArray, predictor: FloatArray) -> FloatArray:
+    """Return each tow's predictor, multiplied by the ratio of values to predictors in the tows that have both."""
+    has_both = np.isfinite(values) & (predictor > 0)
+    ratio = values[has_both].sum() / predictor[has_both].sum() if has_both.any() else np.nan
+    return np.where(predictor == 0, 0, predictor * ratio)
+
+
+def shortcut_per_m2(cruise: CruiseTables, counts: Counts, z_per_day: float) -> float | None:
+    """Return a cruise's eggs per m² and day by the shortcut, or None if its data do not allow that.
+
+    The shortcut divides the mean catch by the incubation time at the mean temperature. If the species has no incubation
+    time, it divides the mean catch of stage 1 by the duration of that stage.
+    """
+    species = cruise.species
+    densities = _densities(cruise, counts)
+    mean_temperature_c = np.array([cruise.tows.temperature_c.mean()])
+    duration_days = incubation_days(species, mean_temperature_c)
+    if duration_days is not None:
+        eggs_per_m2 = densities.all_stages
+    elif species.development.form == "first_stage_duration":
+        eggs_per_m2 = densities.first_stage
+        duration_days = first_stage_duration_h(species, mean_temperature_c) / HOURS_PER_DAY
+    else:
+        return None
+    mean_of_counted_tows = pd.Series(eggs_per_m2).mean()
+    production = float(_production(mean_of_counted_tows, duration_days, z_per_day)[0])
+    return production if np.isfinite(production) else None

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from epmsite.text import as_message
 from estimation.api import EstimateError, analyse, read_analysis, simulate_for
-from estimation.methods.seasonal.reliability import alternates, sd_of_repeats
+from estimation.methods.common.errors import SettingError
+from estimation.methods.seasonal.reliability import halves_of, sd_of_repeats
 from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.seasonal.spawning import complete_groups
 from surveys.domain.built_in_species import built_in_species
@@ -59,7 +61,7 @@ def test_a_simulated_season_gives_its_truth_by_every_measure():
 def test_the_rules_for_incomplete_age_groups(clock_h, stages, expected):
     counts = np.array([[stages.get(stage, 0) for stage in range(1, 12)]], float)
     anchovy = built_in_species()["northern-anchovy"]
-    groups = complete_groups(anchovy, np.array([16.0]), np.array([clock_h]), counts, SeasonalSettings())[0]
+    groups = complete_groups(anchovy, np.array([16.0]), np.array([clock_h]), counts, SeasonalSettings()).eggs
     assert groups[0] == pytest.approx(expected, nan_ok=True)
 
 
@@ -110,7 +112,7 @@ def test_alternate_stations_and_lines_of_a_square_grid_follow_the_ships_course()
     line, place = np.divmod(np.arange(24), 6)
     place = np.where(line % 2, 5 - place, place)
     tows = pd.DataFrame({"latitude": place / 5, "longitude": line / 5, "time": None, "calcofi_line": np.nan})
-    by_station, by_line, lines = alternates(tows, np.arange(24))
+    by_station, by_line, lines = halves_of(tows, np.arange(24))
     assert lines == 4
     assert len(set(by_line ^ line % 2)) == len(set(by_station ^ (line + place) % 2)) == 1
 
@@ -120,20 +122,35 @@ def test_unstaged_eggs_allow_one_measure_and_the_error_says_which():
         edited(c, tows=lambda tows: tows.assign(stage_3=np.nan, total_eggs=tows.total_eggs + 1))
         for c in season()[0][:2]
     ]
-    with pytest.raises(EstimateError, match="The data do allow: all_eggs"):
+    with pytest.raises(EstimateError, match="The data allow this measure: all_eggs"):
         analysed(unstaged)
     assert {way["measure"] for way in analysed(unstaged, measure="all_eggs")["estimates"]} == {"all_eggs"}
 
 
 def test_cruises_that_are_not_one_season_are_refused():
     first, second = season()[0][:2]
-    for cruises, message in (
-        ([first], "at least 2 cruises"),
-        ([first, replace(first, code="twin")], "ran at the same time"),
-        ([first, replace(second, start_date=date(2022, 1, 1), end_date=date(2022, 1, 9))], "more than one season"),
+    for cruises, code in (
+        ([first], "season.too_few_cruises"),
+        ([first, replace(first, code="twin")], "season.simultaneous_cruises"),
+        ([first, replace(second, start_date=date(2022, 1, 1), end_date=date(2022, 1, 9))], "season.too_long"),
     ):
-        with pytest.raises(EstimateError, match=message):
+        with pytest.raises(EstimateError) as error:
             analysed(cruises)
+        assert as_message(error.value).code == code
+
+
+@pytest.mark.parametrize(
+    ("changes", "name", "code"),
+    [
+        ({"outside": "shares", "share_before": 0.1}, "share_after", "season.setting_needed"),
+        ({"season_start": "2020-02-01"}, "season_start", "season.setting_unused"),
+        ({"outside": "shares", "share_before": 0.5, "share_after": 0.5}, "share_after", "season.shares_too_large"),
+    ],
+)
+def test_settings_that_do_not_fit_together_are_refused(changes, name, code):
+    with pytest.raises(SettingError) as error:
+        SeasonalSettings().with_changes(changes)
+    assert (error.value.name, as_message(error.value).code) == (name, code)
 
 
 def test_the_six_real_periods_give_a_production_curve():
@@ -163,5 +180,5 @@ def test_unfinished_jars_do_not_leave_only_the_zeros(blank):
     result = analysed(unfinished(5))
     assert eggs(result) == pytest.approx(eggs(plain()), rel=0.2)
     assert "much_inferred" in {warning["code"] for warning in result["warnings"]}
-    with pytest.raises(EstimateError, match=r"tows with eggs, \d+ lack (stage counts|a temperature)"):
+    with pytest.raises(EstimateError, match=r"tows with eggs, (\d+) out of \1 lack (stage counts|a temperature)"):
         analysed(unfinished(10))
