@@ -45,7 +45,7 @@ def _database(data_dir: Path) -> dict[str, Any]:
 
 
 DATA_DIR = data_folder()
-# A wheel carries the templates and static files inside the package.
+# A wheel carries the templates, static files and translations inside the package.
 ASSETS_DIR = PACKAGE_DIR.parent if IS_CHECKOUT else PACKAGE_DIR
 
 SECRET_KEY = secret_key(DATA_DIR)
@@ -149,6 +149,7 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 
 LANGUAGE_CODE = "en"
+LOCALE_PATHS = [ASSETS_DIR / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
