@@ -9,6 +9,8 @@ from pathlib import Path
 
 import typst
 
+from epmsite.text import current_language
+
 
 @cache
 def _fonts() -> typst.Fonts:
@@ -23,7 +25,9 @@ def _fonts() -> typst.Fonts:
 def typeset(package: str, template: str, data: Mapping[str, object]) -> bytes:
     """Return the PDF that a Typst template makes from some data.
 
-    `template` is the name of a file in the Python package `package`. It reads `data` as JSON from `sys.inputs.data`.
+    `template` is the name of a file in the Python package `package`. It reads `data` as JSON from `sys.inputs.data`,
+    and the code of the reader's language from `sys.inputs.language`.
     """
     source = (resources.files(package) / template).read_bytes()
-    return typst.compile(source, sys_inputs={"data": json.dumps(data)}, font_paths=_fonts())
+    inputs = {"data": json.dumps(data), "language": current_language()}
+    return typst.compile(source, sys_inputs=inputs, font_paths=_fonts())

@@ -43,7 +43,7 @@ def program_version() -> str:
 
 
 def _source_version(root: Path) -> str:
-    """Work out the version of a source tree, from the best evidence that it has."""
+    """Find the version of a source tree, from the best evidence that it has."""
     return _from_git(root) or _from_sdist(root) or _from_git_archive(root) or _from_contents(root)
 
 

@@ -54,6 +54,8 @@ class Job(models.Model):
     task = models.CharField(max_length=200)
     arguments = models.JSONField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    # The language of the page that started the job. Its progress and the files that it writes are in that language.
+    language = models.CharField(max_length=16, default="en", db_default="en")
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True, blank=True)
     state = models.CharField(max_length=16, choices=State, default=State.WAITING, db_index=True)

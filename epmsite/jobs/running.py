@@ -11,7 +11,7 @@ from typing import TypeVar
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections, connection
 from django.db.models import F
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
@@ -71,10 +71,13 @@ def enqueue(title: Text, function: Callable[..., str], user: User, url: str, arg
     If the user already has the same call in the queue, as when a form is sent twice, that job is returned.
     """
     task_path = f"{function.__module__}.{function.__name__}"
-    open_jobs = Job.objects.filter(task=task_path, user=user, state__in=OPEN_STATES)
+    language = translation.get_language()
+    open_jobs = Job.objects.filter(task=task_path, user=user, language=language, state__in=OPEN_STATES)
     job = next((job for job in open_jobs if job.arguments == arguments), None)
     if job is None:
-        job = Job.objects.create(task=task_path, arguments=arguments, user=user, url=url, **title_columns(title))
+        job = Job.objects.create(
+            task=task_path, arguments=arguments, user=user, language=language, url=url, **title_columns(title)
+        )
     if settings.WORKER == "inline":
         run_next_job()
     wake_workers()
@@ -145,7 +148,7 @@ def _recover_abandoned_jobs() -> None:
 
 def _run(job: Job) -> None:
     progress = Progress(job.pk)
-    with _heartbeat(progress):
+    with _heartbeat(progress), translation.override(job.language):
         outcome_columns = _call_task(job, progress)
     Job.objects.filter(pk=job.pk).update(**outcome_columns)
     progress.clear()

@@ -8,6 +8,7 @@ There are three kinds of text:
 """
 
 from epmsite.text.messages import (
+    LazyMessage,
     Message,
     MessageType,
     Text,
@@ -18,14 +19,16 @@ from epmsite.text.messages import (
     sentences,
 )
 from epmsite.text.quoting import quoted
-from epmsite.text.translation import LazyText, gettext, gettext_lazy, ngettext, pgettext
+from epmsite.text.translation import LazyText, current_language, gettext, gettext_lazy, ngettext, pgettext
 
 __all__ = [
+    "LazyMessage",
     "LazyText",
     "Message",
     "MessageType",
     "Text",
     "as_message",
+    "current_language",
     "gettext",
     "gettext_lazy",
     "listed",

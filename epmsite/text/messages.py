@@ -115,6 +115,22 @@ class Message:
 Text: TypeAlias = str | Message
 
 
+class LazyMessage(LazyText):
+    """A lazy label with values, such as "Stage 3". It is shown translated, but compares as its English words."""
+
+    message: Message
+
+    @classmethod
+    def of(cls, message: Message) -> "LazyMessage":
+        """Return the label that shows this message."""
+        label = cls(message.english)
+        label.message = message
+        return label
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
 @dataclass(frozen=True)
 class MessageType:
     """The declaration of a message: its code, and its English words with a {placeholder} for each value."""
@@ -175,6 +191,8 @@ def as_message(text: Text | BaseException) -> Message:
         return as_message(text.args[0] if was_raised_with_text else str(text))
     if isinstance(text, Message):
         return text
+    if isinstance(text, LazyMessage):
+        return text.message
     if isinstance(text, LazyText):
         return Message(_LABEL, {"text": text.english})
     return Message(_VERBATIM, {"text": text})

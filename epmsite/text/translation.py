@@ -19,6 +19,7 @@ class Translations(Protocol):
 
 
 ENGLISH: Translations = NullTranslations()
+ENGLISH_CODE = "en"
 _translations = ENGLISH
 
 
@@ -26,6 +27,14 @@ def use_translations(translations: Translations) -> None:
     """Take all translated text from this source from now on."""
     global _translations
     _translations = translations
+
+
+def current_language() -> str:
+    """Return the reader's language as a code without a region, such as "es". A document declares it as its own."""
+    # Django's translations say which language is active. Those of the standard library do not, and count as English.
+    get_language = getattr(_translations, "get_language", None)
+    language = get_language() if get_language else None
+    return (language or ENGLISH_CODE).partition("-")[0]
 
 
 def current_translations() -> Translations:

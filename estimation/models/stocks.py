@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from surveys.models import Species
 from surveys.models.fields import measurement
@@ -16,6 +17,7 @@ class Stock(models.Model):
 
     class Meta:
         ordering = ["simulated", "name"]
+        verbose_name = _("stock")
 
     def __str__(self) -> str:
         return self.name
@@ -36,6 +38,9 @@ class PublishedEstimate(models.Model):
     # The report, by author and year.
     source = models.CharField(max_length=200)
     withdrawn = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = _("published estimate")
 
     def __str__(self) -> str:
         return f"{self.stock}, {self.survey_date:%Y-%m}"

@@ -1,11 +1,22 @@
 """The tables of what a result did not use, and of what it lacks."""
 
+import re
+
 from epmsite.text import Text, gettext_lazy, listed, ngettext, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult, RecordKind
 from estimation.reports.blocks import TextTable
 
 MAX_IDENTIFIERS_SHOWN = 3
+
+# Results identify these records in the released format of the JSON, which has English words in it.
+_IDENTIFIER_FORMATS = {
+    RecordKind.EGG_DAY: {
+        r"tow (?P<tow>.+) at (?P<age_h>\d+) h$": gettext_lazy("tow {tow} at {age_h} h"),
+        r"tow (?P<tow>.+) before the peak$": gettext_lazy("tow {tow} before the peak"),
+    },
+    RecordKind.HALF_DAY: {r"around (?P<age_h>\d+) h$": gettext_lazy("around {age_h} h")},
+}
 
 RECORD_LABELS = {
     RecordKind.TOW: gettext_lazy("Tow"),
@@ -33,6 +44,10 @@ def counted_records(record: RecordKind, count: int) -> str:
 
 def record_name(record: RecordKind, identifier: str) -> str:
     """Write a record's identifier for a reader. A fish is stored as "1/3", and is shown as "trawl 1, fish 3"."""
+    for pattern, words in _IDENTIFIER_FORMATS.get(record, {}).items():
+        if match := re.search(pattern, identifier):
+            cruise_prefix = identifier[: match.start()]
+            return cruise_prefix + words.format(**match.groupdict())
     # With any other number of slashes, an identifier has a slash of its own or starts with its cruise.
     if record != RecordKind.FISH or identifier.count("/") != 1:
         return identifier
@@ -71,10 +86,12 @@ def unused_records_table(result: MethodResult) -> TextTable:
     """Return the records that some part of the estimate did not use, with the reasons."""
     rows: list[list[Text]] = []
     for entry in result.left_out:
-        names = entry.identifiers
+        # There may be thousands of records, of which the list names only the first few.
+        names = [record_name(entry.record, identifier) for identifier in entry.identifiers[:MAX_IDENTIFIERS_SHOWN]]
         if entry.record == RecordKind.FISH:
             # The name of a fish has a comma of its own.
-            names = [f"({record_name(entry.record, identifier)})" for identifier in names]
+            names = [f"({name})" for name in names]
+        names += entry.identifiers[MAX_IDENTIFIERS_SHOWN:]
         count = counted_records(entry.record, entry.count)
         rows.append([count, entry.of, entry.reason, listed(names, MAX_IDENTIFIERS_SHOWN)])
     notes = [_("A record can be in more than one row.") if rows else _("Every record was used.")]

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from functools import cache
 
-from epmsite.text import gettext_lazy, message_type
+from epmsite.text import LazyMessage, gettext_lazy, message_type
 from surveys.domain.table_types import IDENTIFIER_LENGTH as IDENTIFIER_LENGTH
 from surveys.domain.table_types import Column, Table
 from surveys.domain.table_types import Kind as Kind
 from surveys.domain.table_types import species_key as species_key
-from surveys.domain.wording import LazyMessage
 
 NOTE_LENGTH = 500
 MAX_EGGS = 1e9
@@ -105,6 +104,9 @@ _AFTER_THE_STAGES = (
     Column("staging_note", gettext_lazy("Stager's note"), "text", longest=NOTE_LENGTH),
     Column("wants_second_reading", gettext_lazy("Second reading asked for"), "yes_no"),
 )
+# Part of the format of cruise files: this value of staging_note records that a stager ticked the box for a recount
+# and wrote no note. EPM must recognise it in any file, so it is never translated or reworded.
+RECOUNT_MARKER = "Recounted, and the stages stand."
 # What the laboratory records about a jar, apart from the count of each stage.
 COUNT_COLUMNS = (FRACTION_SORTED, *_AFTER_THE_STAGES)
 SPECIES = Column("species", gettext_lazy("Species"), "text", longest=200, aliases=("scientific_name", "taxon"))
@@ -120,22 +122,19 @@ def reading_names(reading: str, stages: int) -> list[str]:
     return [f"{reading}_{name}" for name in (*stage_names(stages), "disintegrated")]
 
 
+def stage_column(number: int) -> Column:
+    """Return the column that counts the eggs of one stage. The first stage is number 1."""
+    return _egg_count(f"stage_{number}", LazyMessage.of(_STAGE_LABEL(number=number)))
+
+
 def _stage_columns(stages: int) -> list[Column]:
-    return [
-        _egg_count(name, LazyMessage.of(_STAGE_LABEL(number=number)))
-        for number, name in enumerate(stage_names(stages), start=1)
-    ]
+    return [stage_column(number) for number in range(1, stages + 1)]
 
 
 def _reading_columns(reading: str, stages: int) -> list[Column]:
     labels: list[str] = [LazyMessage.of(_READING_STAGE_LABELS[reading](number=n)) for n in range(1, stages + 1)]
     labels.append(_READING_DISINTEGRATED_LABELS[reading])
     return [_egg_count(name, label) for name, label in zip(reading_names(reading, stages), labels, strict=True)]
-
-
-def egg_column(name: str) -> Column:
-    """Return a column that counts eggs and belongs to no table. Its label is made from its name, in English."""
-    return _egg_count(name, name.replace("_", " ").capitalize())
 
 
 @cache

@@ -10,6 +10,7 @@ from surveys.domain.cells import format_value
 from surveys.domain.cruise import CruiseTables, Row
 from surveys.domain.cufes import THRESHOLD
 from surveys.domain.table_types import RecordKey, Table
+from surveys.domain.value_labels import shown_value
 
 # What an estimate can depend on, beside the tables and the species profile.
 HEADER_LABELS = {
@@ -116,7 +117,9 @@ def _table_differences(table: Table, first: CruiseTables, second: CruiseTables) 
         for name, first_value in first_row.items():
             second_value = second_row.get(name)
             if first_value != second_value:
-                yield Difference(kind, code, headings[name], format_value(first_value), format_value(second_value))
+                first_text = shown_value(table[name].kind, first_value)
+                second_text = shown_value(table[name].kind, second_value)
+                yield Difference(kind, code, headings[name], first_text, second_text)
 
 
 def _only_in_one(kind: str, code: str, is_in_first: bool) -> Difference:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from epmsite.text import LazyText, Message, Text, as_message, message_type, plural_message_type, sentences
+from epmsite.text import LazyMessage, Message, Text, as_message, message_type, plural_message_type, sentences
 from epmsite.text.messages import StoredMessage
 from surveys.domain.questions import QUESTIONS
 from surveys.domain.wording import alternatives
@@ -46,7 +46,7 @@ class StoredProblem(TypedDict):
 class Problem:
     """A fault in a file, or a note about how it was read, with its place. It can be a field of a pydantic model."""
 
-    # A file's name. Where no file is at fault, it is a label from `gettext_lazy`, such as "The cruise".
+    # The name of a file or a sheet. Where no file is at fault, it is a lazy label, such as "The cruise".
     file: str
     message: Message
     row: int | None = None
@@ -103,7 +103,7 @@ class Problem:
         """Read what `to_stored` gave, or what release 1 stored, which had plain text and no `key`."""
         file = stored["file"]
         if not isinstance(file, str):
-            file = LazyText(Message.from_stored(file).english)
+            file = LazyMessage.of(Message.from_stored(file))
         return cls(
             file=file,
             message=Message.from_stored(stored["message"]),

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from epmsite.text import Message, as_message, gettext_lazy, message_type
-from surveys.domain.wording import LazyMessage, record_title
+from epmsite.text import LazyMessage, Message, as_message, gettext_lazy, message_type
+from surveys.domain.wording import record_title
 
 Kind = Literal["text", "number", "whole", "degrees", "time", "yes_no", "sex", "pof", "oocyte_class"]
 # The values of a table's key columns, which identify one record.
@@ -66,7 +66,7 @@ class Column:
     @property
     def label_message(self) -> Message:
         """The label as a value for a message that is stored."""
-        return self.label.message if isinstance(self.label, LazyMessage) else as_message(self.label)
+        return as_message(self.label)
 
     @property
     def heading_message(self) -> Message:

@@ -1,8 +1,8 @@
-"""Phrases that many messages share: the name of a record, a list of alternatives, and a label with values."""
+"""Phrases that many messages share: the name of a record, and a list of alternatives."""
 
 from collections.abc import Iterable, Sequence
 
-from epmsite.text import LazyText, Message, Text, as_message, listed, message_type
+from epmsite.text import Message, Text, as_message, listed, message_type
 
 # Each name has a form for the inside of a sentence, and a title that stands alone or begins a line.
 FISH_NAME = message_type("record.fish", "trawl {trawl}, fish {fish}")
@@ -23,22 +23,6 @@ _TITLES_BY_TABLE = {
 
 _ALTERNATIVES = message_type("list.alternatives", "{items} or {last}")
 _SEMICOLON_LIST = message_type("list.semicolons", "{first}; {second}")
-
-
-class LazyMessage(LazyText):
-    """A lazy label with values, such as "Stage 3". To store it, use `message`: `as_message` would keep the English."""
-
-    message: Message
-
-    @classmethod
-    def of(cls, message: Message) -> "LazyMessage":
-        """Return the label that shows this message."""
-        label = cls(message.english)
-        label.message = message
-        return label
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def record_title(table_name: str, key: Sequence[object]) -> Message:

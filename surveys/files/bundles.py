@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import tomli_w
 from pydantic import Field, field_validator
 
-from epmsite.text import message_type, quoted
+from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.key_rules import Scalars, TextsUpTo, TextUpTo
 from surveys.domain.problems import CruiseFileError, Findings, Problem
@@ -24,6 +24,7 @@ from surveys.files.sheets.archives import check_unpacked_size, open_zip, zipped
 from surveys.files.sheets.uploads import files_at, is_table, unpacked
 from surveys.files.writing import cruise_files
 
+_FILE_WITHIN = message_type("bundle.file_within", "{member}, {file}")
 WRONG_CRUISE_COUNT = message_type(
     "bundle.wrong_cruise_count",
     "{key} should list from 1 to {limit:,} cruise folders, zips or workbooks that are beside this file.",
@@ -150,7 +151,7 @@ def _error_within(member: str, error: CruiseFileError) -> CruiseFileError:
     problems = []
     for problem in error.problems:
         if member not in problem.file and problem.file != ANALYSIS_FILE:
-            problem = replace(problem, file=f"{member}, {problem.file}")
+            problem = replace(problem, file=LazyMessage.of(_FILE_WITHIN(member=member, file=problem.file)))
         problems.append(problem)
     return CruiseFileError(problems)
 

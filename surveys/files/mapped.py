@@ -15,6 +15,7 @@ from surveys.files.mapping.formats import (
     default_species,
     detect_sheet,
     is_built_in,
+    joint_description,
     match_formats,
     sheet_for,
     without_absent_columns,
@@ -103,10 +104,8 @@ def mapping_for(
 
 def _combined_without_parts(formats: list[FileMapping]) -> FileMapping:
     """Return the names, notes and settings of several formats as one mapping. Where they differ, the first wins."""
-    combined = FileMapping(
-        name=" and ".join(mapping.name for mapping in formats),
-        note=" ".join(mapping.note for mapping in formats).strip(),
-    )
+    description = joint_description(formats)
+    combined = FileMapping(name=description.name, note=description.note)
     for mapping in reversed(formats):
         combined.species = mapping.species or combined.species
         combined.timezone = mapping.timezone or combined.timezone

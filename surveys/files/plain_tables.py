@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, quoted
-from surveys.domain.columns import Table, egg_column, stage_names
+from surveys.domain.columns import Table, stage_column, stage_names
 from surveys.domain.cruise import Row, frame_of
 from surveys.domain.key_rules import is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
@@ -139,7 +139,7 @@ def _layout_of(table: Table, species: Species) -> Layout:
             replace(column, required=False) if column.name in _LONG_FORMAT_COLUMNS else column
             for column in table.columns
         ]
-        columns += map(egg_column, stage_names(len(species.stages)))
+        columns += map(stage_column, range(1, len(species.stages) + 1))
         table = replace(table, columns=tuple(columns))
     return Layout(table.name, table, table.columns)
 

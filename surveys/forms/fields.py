@@ -13,7 +13,8 @@ from django.utils.translation import gettext_lazy
 from epmsite.text import quoted
 from surveys.domain.cells import AMBIGUOUS_COMMA, column_text, format_value, parse_cell, parse_text
 from surveys.domain.clock import in_zone
-from surveys.domain.columns import MAX_EGGS, NOTE_LENGTH, OOCYTE_CLASSES, Column
+from surveys.domain.columns import MAX_EGGS, NOTE_LENGTH, Column
+from surveys.domain.value_labels import VALUE_LABELS
 
 if TYPE_CHECKING:
     from django.utils.functional import _StrOrPromise
@@ -28,24 +29,8 @@ EGGS = Column("eggs", "", high=MAX_EGGS)
 MIN_YEAR = 1850
 MAX_YEAR = 2200
 BLANK_CHOICE = ("", "–")
-# The value of the column `pof` for a slide that shows no postovulatory follicles.
-NO_POF = "none"
 # A fraction such as 1/4.
 FRACTION_PATTERN = re.compile(r"(?P<numerator>\d{1,6})\s*/\s*(?P<denominator>[1-9]\d{0,5})")
-
-_OOCYTE_LABELS = (
-    gettext_lazy("unyolked"),
-    gettext_lazy("partially yolked"),
-    gettext_lazy("yolked"),
-    gettext_lazy("hydrated"),
-)
-# For each kind of column that has a fixed set of values: the label of each value.
-MENUS: dict[str, Mapping[str, Label]] = {
-    "yes_no": {"yes": gettext_lazy("yes"), "no": gettext_lazy("no")},
-    "sex": {"F": "F", "M": "M"},
-    "oocyte_class": dict(zip(OOCYTE_CLASSES, _OOCYTE_LABELS, strict=True)),
-    "pof": {NO_POF: gettext_lazy("none"), "0": "0", "1": "1", "2": "2", "3": "3"},
-}
 
 
 class ParsedField(forms.Field):
@@ -108,7 +93,7 @@ def parse_typed_cell(column: Column, text: str, zone: tzinfo = UTC) -> Any:
 
 def menu_of(column: Column) -> Mapping[str, Label] | None:
     """Return the label of each value that a column allows, or None if its values are not a fixed set."""
-    return MENUS.get(column.kind)
+    return VALUE_LABELS.get(column.kind)
 
 
 def text_field(label: Label, longest: int = NOTE_LENGTH, **options: Any) -> ParsedField:

@@ -18,7 +18,7 @@ from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.model import MAX_RULE_LENGTH, REPEATS_CHOICES, Part, Rule
 from surveys.files.mapping.suggest import suggested_part
-from surveys.files.mapping.units import other_units, own_unit
+from surveys.files.mapping.units import other_units, own_unit, unit_label
 from surveys.forms.fields import ParsedField, text_field
 
 # The number of empty filters that are offered after those in use.
@@ -229,10 +229,10 @@ class SheetFields:
         return FieldRow(column, inputs, examples, is_usual)
 
     def _add_unit_menu(self, column: Column, initial: str) -> forms.BoundField | None:
-        units = {unit: unit for unit in other_units(column)}
+        units = {unit: unit_label(unit) for unit in other_units(column)}
         if not units:
             return None
-        default_unit = _("Local") if column.kind == "time" else own_unit(column)
+        default_unit = _("Local") if column.kind == "time" else unit_label(own_unit(column))
         label = _("{field}: unit").format(field=column.label)
         return self._add_menu(f"{column.name}-unit", label, {"": default_unit} | units, initial)
 

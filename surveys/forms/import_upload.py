@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.header import read_toml
+from surveys.files.mapping.formats import shown_description
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.sheets import limits
 from surveys.files.sheets.uploads import READABLE_ENDINGS, unpacked
@@ -66,7 +67,7 @@ class UploadForm(forms.Form):
         assert isinstance(layout_menu, forms.ChoiceField)
         layout_menu.choices = {
             "": _("Recognise it automatically"),
-            **{key: str(mapping.name) for key, mapping in self.known_mappings.items()},
+            **{key: shown_description(mapping).name for key, mapping in self.known_mappings.items()},
             _NO_MAPPING: _("Match the columns myself"),
         }
 

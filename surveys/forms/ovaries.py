@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy
 
 from epmsite.text import Message, message_type
 from surveys.domain.columns import FISH, OVARY_SAMPLES
+from surveys.domain.value_labels import NO_POF, VALUE_LABELS
 from surveys.forms.base import EntryForm, RecordForm
-from surveys.forms.fields import MENUS, NO_POF, Label, column_field, menu_of
+from surveys.forms.fields import Label, column_field, menu_of
 from surveys.forms.grids import cell_name, count_rows
 from surveys.history.log import Edit
 from surveys.laboratory import queues
@@ -61,7 +62,7 @@ class SlideForm(RecordForm):
 
     def _pof_menu(self) -> dict[str, Label]:
         """Return the POF ages that the species' profile describes, or else the usual ones."""
-        menu = dict(MENUS["pof"])
+        menu: dict[str, Label] = dict(VALUE_LABELS["pof"])
         descriptions = self.record.trawl.cruise.profile.follicle_classes
         if descriptions:
             menu = {NO_POF: menu[NO_POF]}
@@ -85,7 +86,7 @@ class SlideForm(RecordForm):
             values["hydrated"] = has_hydrated_oocytes
         elif values["hydrated"] != has_hydrated_oocytes:
             error = _("This does not fit your choice of “{oocyte_class}” for the most advanced oocytes.")
-            self.add_error("hydrated", error.format(oocyte_class=MENUS["oocyte_class"][values["oocyte_class"]]))
+            self.add_error("hydrated", error.format(oocyte_class=VALUE_LABELS["oocyte_class"][values["oocyte_class"]]))
 
     def _fill_or_check_mature(self) -> None:
         values = self.cleaned_data

@@ -18,7 +18,7 @@ from epmsite.accounts.roles import Role
 from epmsite.text import Message, message_type
 from surveys.domain.cells import format_value
 from surveys.domain.clock import hour_on, standard_offset, zone_named
-from surveys.domain.columns import stage_names
+from surveys.domain.columns import RECOUNT_MARKER, stage_names
 from surveys.domain.counts import counts_differ
 from surveys.domain.development import stage_timing_h
 from surveys.forms.base import EntryForm
@@ -39,9 +39,6 @@ Reading = list[float | None]
 # What a stager types for a stage that was not counted. A spreadsheet may turn the hyphen into a dash.
 NOT_COUNTED = "-"
 NOT_COUNTED_TEXTS = (NOT_COUNTED, "–")
-# The note that is stored when a stager ticks the box and writes nothing. It is data in cruise files, where EPM must
-# recognise it, so it is never translated or reworded.
-RECOUNTED_NOTE = "Recounted, and the stages stand."
 # The key that tallies each stage. D, T and U are absent, because they are for disintegrated eggs, for switching the
 # tally on and off, and for undoing.
 STAGE_TALLY_KEYS = "1234567890qweryiopasfghjklzxcvbnmQWERYIOPASFGHJKLZ"
@@ -164,11 +161,11 @@ class ReadingForm(EntryForm):
     def note(self) -> str | None:
         """The note to store with the reading."""
         note = self.cleaned_data["note"]
-        if note == RECOUNTED_NOTE and self.differs(self.count_fields):
+        if note == RECOUNT_MARKER and self.differs(self.count_fields):
             # The recount was of the old counts.
             note = None
         if not note and self.cleaned_data["recounted"]:
-            return RECOUNTED_NOTE
+            return RECOUNT_MARKER
         return note or None
 
     @property

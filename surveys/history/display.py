@@ -13,6 +13,7 @@ from django.utils.translation import pgettext
 from epmsite.accounts.models import User
 from epmsite.text import Message
 from surveys.domain.cells import format_value
+from surveys.domain.value_labels import shown_value
 from surveys.history.labels import field_label
 from surveys.history.log import FieldValues
 from surveys.laboratory.blind_reading import is_blind_to
@@ -20,7 +21,17 @@ from surveys.models import Change, EggCount
 
 _EGG_COUNT = "surveys.eggcount"
 # These fields are derived from others, or the record's title already tells them.
-_NEVER_SHOWN = {"progress", "cruise_id", "tow_id", "trawl_id", "fish_id", "egg_count_id", "species_id", "finding"}
+_NEVER_SHOWN = {
+    "progress",
+    "cruise_id",
+    "tow_id",
+    "trawl_id",
+    "fish_id",
+    "egg_count_id",
+    "species_id",
+    "finding",
+    "coded_subject",
+}
 # These fields of an egg count would give the first reading away to a second reader.
 _FIRST_READING_FIELDS = {"stages", "disintegrated", "staging_note"}
 _TIME_FIELDS = {"time_utc", "stop_time_utc", "created_at"}
@@ -102,6 +113,13 @@ class _ChangeFormatter:
             return f"{datetime.fromisoformat(str(value)):%Y-%m-%d %H:%M:%S}"
         if name == "import_notes":
             return ", ".join(str(Message.from_stored(note)) for note in value)
+        if name == "subject":
+            return str(Message.from_stored(values.get("coded_subject") or value))
+        if field.choices:
+            return str(dict(field.flatchoices).get(value, value))
+        if name in ("pof", "oocyte_class"):
+            # Each of these two columns is of the kind that has its name.
+            return shown_value(name, value)
         return _value_text(value)
 
     def _record_name(self, model: type[models.Model], primary_key: int) -> str:

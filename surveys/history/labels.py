@@ -37,6 +37,7 @@ _OTHER_LABELS = {
     # Accepted findings.
     "finding": _("Finding"),
     "subject": _("Subject"),
+    "coded_subject": _("Subject"),
     "accepted_by": _("Accepted by"),
     # Cruises.
     "name": _("Name"),

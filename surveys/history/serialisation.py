@@ -102,8 +102,8 @@ class LoggedChangeSet(BaseModel):
         """Refuse a summary, a note or a title now, if a page would later fail on it."""
         try:
             str(self.message)
-            for note in self._import_notes():
-                str(Message.from_stored(note))
+            for stored_message in self._messages_in_fields():
+                str(Message.from_stored(stored_message))
         except (LookupError, TypeError, OverflowError) as error:
             raise ValueError("A message cannot be put into words.") from error
         for change in self.changes:
@@ -113,11 +113,14 @@ class LoggedChangeSet(BaseModel):
                 raise ValueError("A change has the wrong number of identifiers.")
         return self
 
-    def _import_notes(self) -> Iterator[StoredMessage]:
+    def _messages_in_fields(self) -> Iterator[StoredMessage]:
         for change in self.changes:
             if change.model == CRUISE_MODEL:
                 yield from (change.before or {}).get("import_notes", [])
                 yield from (change.after or {}).get("import_notes", [])
+            elif change.model == "surveys.acceptance":
+                yield (change.before or {}).get("coded_subject") or ""
+                yield (change.after or {}).get("coded_subject") or ""
 
 
 def kind_of_release_1_summary(summary: str) -> ChangeSet.Kind:

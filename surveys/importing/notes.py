@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from epmsite.text import Message, plural_message_type
+from epmsite.text import Message, as_message, plural_message_type
 from epmsite.text.messages import StoredMessage
 from surveys.domain.problems import IN_FILE, Problem
 from surveys.files.mapping.assembly import Reading
@@ -38,9 +38,14 @@ def _is_about(note: StoredMessage, sheet_names: list[str]) -> bool:
     if isinstance(note, str):
         return _is_release_1_note_about(note, sheet_names)
     message = Message.from_stored(note)
-    return IN_FILE.matches(message) and message.values["file"] in sheet_names
+    if not IN_FILE.matches(message):
+        return False
+    file = message.values["file"]
+    if isinstance(file, Message):
+        return file in map(as_message, sheet_names)
+    return file in sheet_names
 
 
 def _is_release_1_note_about(text: str, sheet_names: list[str]) -> bool:
     """Release 1 stored a note as plain text, which starts with the name of its sheet."""
-    return any(text.startswith(f"{name}: ") for name in sheet_names)
+    return any(text.startswith(f"{as_message(name).english}: ") for name in sheet_names)

@@ -34,7 +34,7 @@ _ITEMS_UNCHECKED = GetPydanticSchema(lambda _type, schema_of: schema_of(list))
 class FileCounts(NamedTuple):
     """What became of the rows of one file or sheet."""
 
-    name: str
+    name: Message
     read: int
     filtered_out: int
     with_problems: int
@@ -179,7 +179,12 @@ def _new_row_count(plans: list[Plan], table_name: str) -> int:
 def _file_counts(reading: Reading) -> list[FileCounts]:
     bad_row_counts = Counter(file for file, _row in reading.bad_rows)
     return [
-        FileCounts(values.sheet.name, len(values.row_numbers), values.filtered_out, bad_row_counts[values.sheet.name])
+        FileCounts(
+            name=as_message(values.sheet.name),
+            read=len(values.row_numbers),
+            filtered_out=values.filtered_out,
+            with_problems=bad_row_counts[values.sheet.name],
+        )
         for values in reading.values
     ]
 

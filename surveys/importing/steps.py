@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from epmsite.accounts.models import User
 from epmsite.jobs.running import task
-from epmsite.text import Message, gettext_lazy, message_type, plural_message_type
+from epmsite.text import LazyMessage, Message, as_message, gettext_lazy, message_type, plural_message_type
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.folder import is_folder
 from surveys.files.mapped import grids_of, mapping_for
@@ -85,7 +85,11 @@ def mapping_of(record: Import) -> FileMapping | None:
 
 def sample_grids(record: Import) -> list[Grid]:
     """Return the first rows of each of an import's sheets."""
-    return [Grid(**sample) for sample in record.samples]
+    grids = []
+    for sample in record.samples:
+        name = LazyMessage.of(Message.from_stored(sample["name"]))
+        grids.append(Grid(**sample | {"name": name}))
+    return grids
 
 
 @task
@@ -107,7 +111,7 @@ def look_at(on_progress: OnProgress, user: User, pk: int, mapping: dict[str, Any
     candidates = [parse_mapping(mapping, _THE_MAPPING)] if mapping else known_mappings().values()
     fitted = mapping_for(grids, candidates, species_on_offer())
 
-    record.samples = [asdict(_sample_of(grid)) for grid in grids]
+    record.samples = [_stored_sample(grid) for grid in grids]
     # A saved mapping's answers become the import's own, so that they are shown and can be changed.
     record.mapping = replace(fitted, reading={}).document()
     choices = replace(choices_of(record), answers=fitted.reading, species=fitted.species, timezone=fitted.timezone)
@@ -116,9 +120,9 @@ def look_at(on_progress: OnProgress, user: User, pk: int, mapping: dict[str, Any
     return reverse("import-match", args=[pk])
 
 
-def _sample_of(grid: Grid) -> Grid:
+def _stored_sample(grid: Grid) -> dict[str, object]:
     rows = [list(map(str, row)) for row in grid.rows[:SAMPLE_ROW_COUNT]]
-    return Grid(grid.name, grid.stem, rows, grid.is_spreadsheet)
+    return asdict(replace(grid, rows=rows)) | {"name": as_message(grid.name).to_stored()}
 
 
 @task

@@ -8,7 +8,7 @@ from epmsite.text import Message, as_message
 from surveys.models.cruises import Cruise
 from surveys.models.fields import person, transferable_uid
 from surveys.models.summaries import Summarised
-from surveys.models.titles import title_from_identifiers
+from surveys.models.titles import ACCEPTANCE_TITLE, title_from_identifiers
 
 
 class ChangeSet(Summarised):
@@ -75,6 +75,9 @@ class Change(models.Model):
         """The title that the record had when it was changed, such as "Trawl 1, fish 3"."""
         if self.identifiers is None:
             return as_message(self.label)
+        # An acceptance is named by a message, of which its identifier holds only the English words.
+        if coded_subject := (self.after or self.before or {}).get("coded_subject"):
+            return ACCEPTANCE_TITLE(subject=Message.from_stored(coded_subject))
         return title_from_identifiers(self.model, self.identifiers)
 
 

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from epmsite.text import Message
 from surveys.domain.columns import NOTE_LENGTH
 from surveys.models.cruises import Cruise
 from surveys.models.fields import optional_text, person, unique
@@ -39,7 +40,10 @@ class Acceptance(models.Model):
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="acceptances")
     # A digest of the check, the record and its values, so that a changed value must be checked again.
     finding = models.CharField(max_length=64)
+    # The record and what was found, in English. Rows of release 1 have only this.
     subject = models.CharField(max_length=300)
+    # The same as a code with values.
+    coded_subject = models.JSONField(null=True, blank=True)
     # The biologist's justification.
     note = models.CharField(max_length=NOTE_LENGTH)
     accepted_by = person()
@@ -49,7 +53,7 @@ class Acceptance(models.Model):
         constraints = unique("acceptance", "cruise", "finding")
 
     def __str__(self) -> str:
-        return self.subject
+        return str(Message.from_stored(self.coded_subject or self.subject))
 
 
 class Claim(models.Model):

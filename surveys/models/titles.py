@@ -32,6 +32,7 @@ _EGG_COUNT = message_type("title.egg_count", "Egg count of {species} in tow {tow
 _LARVA_COUNT = message_type("title.larva_count", "Larva count of {species} at {length_mm:g} mm in tow {tow}")
 _SECOND_READING = message_type("title.second_reading", "Second reading of tow {tow}")
 _OVARY_SAMPLE = message_type("title.ovary_sample", "Ovary sample of {weight_g} g from trawl {trawl}, fish {fish}")
+ACCEPTANCE_TITLE = message_type("title.acceptance", "Accepted finding: {subject}")
 _OTHER_RECORD = message_type("title.other", "{name} ({kind})")
 
 TITLE_FORMATS = {
@@ -51,9 +52,7 @@ TITLE_FORMATS = {
     "surveys.ovarysample": TitleFormat(
         _OVARY_SAMPLE, {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"}
     ),
-    "surveys.acceptance": TitleFormat(
-        message_type("title.acceptance", "Accepted finding: {subject}"), {"subject": "subject"}
-    ),
+    "surveys.acceptance": TitleFormat(ACCEPTANCE_TITLE, {"subject": "subject"}),
 }
 
 

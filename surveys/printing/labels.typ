@@ -3,7 +3,7 @@
 #set document(title: data.title)
 // A4 sheets of 3 by 8 labels, each 70 by 37 mm.
 #set page(paper: "a4", margin: (x: 0mm, y: 0.4mm))
-#set text(font: "DejaVu Sans", size: 7pt)
+#set text(font: "DejaVu Sans", size: 7pt, lang: sys.inputs.language)
 
 // `widths` are those of the bars and gaps in turn, in modules. A long barcode has narrower modules.
 #let barcode(widths) = {

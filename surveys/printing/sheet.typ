@@ -1,7 +1,7 @@
 // A bench sheet. All words come from sheets.py.
 #let data = json(bytes(sys.inputs.data))
 #set document(title: data.document_title)
-#set text(font: "DejaVu Sans", size: 8pt)
+#set text(font: "DejaVu Sans", size: 8pt, lang: sys.inputs.language)
 
 #let line-to-write-on(width) = box(width: width, stroke: (bottom: 0.4pt))
 

@@ -20,7 +20,7 @@ from epmsite.text import message_type
 from surveys.domain.cells import parse_text
 from surveys.domain.problems import Problem
 from surveys.domain.questions import QUESTIONS, Question, valid_answer
-from surveys.files.mapping.formats import reusable
+from surveys.files.mapping.formats import reusable, shown_description
 from surveys.files.mapping.model import FileMapping
 from surveys.files.sheets import limits
 from surveys.forms.import_matching import MatchForm
@@ -103,7 +103,12 @@ def match(request: SignedInRequest, pk: int) -> HttpResponseBase:
         if form.needs_other_fields or form.is_only_reloading:
             return redirect("import-match", pk)
         return start(request, CHECKING_JOB(files=record.title), steps.carry_out, pk=pk)
-    context = {"record": record, "form": form, "mapping": mapping, "zones": sorted(available_timezones())}
+    context = {
+        "record": record,
+        "form": form,
+        "description": shown_description(mapping),
+        "zones": sorted(available_timezones()),
+    }
     return render(request, "surveys/import_match.html", context)
 
 

@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from epmsite.accounts.roles import BIOLOGY
-from epmsite.text import Message, plural_message_type
+from epmsite.text import Message, message_type, plural_message_type
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import text_field
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
@@ -23,6 +23,7 @@ FINDINGS_PER_PAGE = 100
 # The length of Acceptance.subject.
 MAX_SUBJECT_LENGTH = 300
 
+_ACCEPTED_SUBJECT = message_type("quality.accepted_subject", "{record}: {finding}")
 ACCEPTED = plural_message_type(
     "quality.accepted",
     "Accepted {count:,} finding of the quality page.",
@@ -100,11 +101,12 @@ class AcceptanceForm(EntryForm):
         return ticked
 
     def _acceptance(self, digest: str, finding: Finding) -> Acceptance:
-        subject = f"{finding.subject.english}: {finding.message.english}"
+        subject = _ACCEPTED_SUBJECT(record=finding.subject, finding=finding.message)
         return Acceptance(
             cruise=self.cruise,
             finding=digest,
-            subject=subject[:MAX_SUBJECT_LENGTH],
+            subject=subject.english[:MAX_SUBJECT_LENGTH],
+            coded_subject=subject.to_stored(),
             note=self.cleaned_data["note"],
             accepted_by=self.user,
         )

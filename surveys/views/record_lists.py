@@ -14,9 +14,9 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, FISH_WORK, SORTING, Role, allow, forbidden_page
-from surveys.domain.cells import format_value
 from surveys.domain.columns import Column
 from surveys.domain.cruise import Row, layout_for
+from surveys.domain.value_labels import shown_value
 from surveys.forms.fields import Label
 from surveys.models import Region
 from surveys.stored_tables import records_of, stored_rows
@@ -174,14 +174,14 @@ def _has_any_value(column: Column, rows: list[Row]) -> bool:
 def _listed_row(row: Row, columns: list[Column], route: str) -> ListedRow:
     # An ovary sample is edited on its fish's page, and a count of larvae on its tow's.
     edited_pk = row.get("parent_pk", row["pk"])
-    cells = [_cell_text(row[column.name]) for column in columns]
+    cells = [_cell_text(column, row[column.name]) for column in columns]
     return ListedRow(reverse(route, args=[edited_pk]), cells)
 
 
-def _cell_text(value: str | float | datetime | None) -> str:
+def _cell_text(column: Column, value: str | float | datetime | None) -> str:
     if isinstance(value, float):
         value = round(value, MAX_DECIMALS)
-    return format_value(value)
+    return shown_value(column.kind, value)
 
 
 @allow(BIOLOGY)

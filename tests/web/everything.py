@@ -79,7 +79,7 @@ def fill(text="Made up"):
     )
     typed, imported = typed_cruise(client, other, text), _imported_cruise(client, text)
     quality = Screen(client, "quality", typed.pk)
-    quality.send(finding=re.findall(r'name="finding" value="(\w+)"', quality.text)[0], note=text)
+    quality.send(finding=re.findall(r'name="finding"\s+value="(\w+)"', quality.text)[0], note=text)
     assert Acceptance.objects.exists()
     SavedMapping.objects.create(name=text, document={"name": text}, saved_by=client.user)
     client.get(reverse("find-jar"), {"cruise": typed.pk})
@@ -100,8 +100,11 @@ def fill(text="Made up"):
     return client
 
 
-def walk(client, most_of_a_kind=2):
-    """Each address that links lead to, with its response. Of many that are alike, a few."""
+def walk(client, most_of_a_kind=2, skipped=None):
+    """Each address that links lead to, with its response. Of many that are alike, a few.
+
+    `skipped` is a regular expression for the paths that are not to be opened.
+    """
     waiting, seen, kinds = deque(["/"]), {"/"}, Counter()
     while waiting:
         response = client.get(address := waiting.popleft(), follow=True)
@@ -110,6 +113,8 @@ def walk(client, most_of_a_kind=2):
         text = response.text if response["Content-Type"].startswith("text/html") else ""
         for link in re.findall(r'(?:<a [^>]*?href|data-figure-url)="([^"#]+)', text):
             parts = urlsplit(link := urljoin(response.request["PATH_INFO"], unescape(link)))
+            if skipped and re.search(skipped, parts.path):
+                continue
             kind = resolve(parts.path).view_name, re.sub(r"\d", "", parts.path), parts.query[:9]
             if link not in seen and kinds[kind] < most_of_a_kind:
                 seen.add(link)

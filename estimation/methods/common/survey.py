@@ -15,7 +15,7 @@ from estimation.methods.common.warnings import WarningLog
 from surveys.domain.cruise import CruiseTables
 
 NAMED_CRUISE = message_type("title.named_cruise", "{name} ({code})")
-UNNAMED_CRUISE = message_type("title.cruise", "Cruise {code}")
+UNNAMED_CRUISE = message_type("survey.cruise_title", "Cruise {code}")
 NO_CRUISE = message_type("cruises.none", "There is no cruise to analyse.")
 REPEATED_CRUISES = plural_message_type(
     "cruises.repeated", "Cruise {codes} is given twice.", "Cruises {codes} are given twice."

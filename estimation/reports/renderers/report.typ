@@ -22,7 +22,7 @@
 }
 
 #set document(title: report.title)
-#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: "en")
+#set text(font: "DejaVu Sans", size: 8.5pt, fill: ink, lang: sys.inputs.language)
 #set par(leading: 0.62em)
 #set page(
   paper: "a4",

@@ -16,7 +16,7 @@ from docx.shared import Mm, Pt, RGBColor
 from docx.table import Table
 from docx.text.paragraph import Paragraph as WordParagraph
 
-from epmsite.text import Text
+from epmsite.text import Text, current_language
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
 from estimation.reports.blocks import Heading, Paragraph, Paragraphs, TextTable, WarningList
@@ -68,10 +68,14 @@ def _set_properties(file: WordFile, document: Document) -> None:
     properties.title = str(document.title)[:_MAX_TITLE_LENGTH]
     properties.author = "EPM"
     properties.comments = ""
+    properties.language = current_language()
     properties.created = properties.modified = datetime.now(UTC)
 
 
 def _define_styles(file: WordFile) -> None:
+    # Word checks the spelling in this language.
+    for default_language in file.styles.element.xpath("w:docDefaults//w:lang"):
+        default_language.set(qn("w:val"), current_language())
     normal = file.styles["Normal"]
     normal.font.name = "Calibri"
     normal.font.size = Pt(10.5)

@@ -7,7 +7,7 @@ from epmsite.text import message_type, quoted
 from surveys.domain.clock import zone_named
 from surveys.files.mapping import units
 from surveys.files.mapping.fields import FieldReader
-from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.headings import REPEAT_MARKER, Sheet
 
 UNIT_NOT_CHOSEN = message_type(
     "import.unit_not_chosen", "{heading} is in {unit}. Choose that unit, or convert it with a formula."
@@ -51,7 +51,7 @@ def _declared_units(sheet: Sheet, heading: str) -> list[str]:
     in_heading = brackets[1] if brackets else ""
     in_units_row = sheet.units[sheet.headings.index(heading)].strip("()[] ")
     # "(column 7)" only marks a repeated heading.
-    return [text for text in (in_heading, in_units_row) if text and not text.startswith("column ")]
+    return [text for text in (in_heading, in_units_row) if text and not text.startswith(REPEAT_MARKER)]
 
 
 def _check_unit(declared_unit: str, heading: str, reader: FieldReader) -> None:

@@ -1,6 +1,7 @@
 """Formats, which are mappings that come with EPM or that a user saved, and how files are recognised by them.
 
-Every TOML file in `surveys/files/formats` is a built-in format.
+Every TOML file in `surveys/files/formats` is a built-in format. `scripts/extract-messages` collects its name and its
+note for translation.
 """
 
 import tomllib
@@ -11,6 +12,7 @@ from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
+from epmsite.text import LazyText
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cells import NUMBER
 from surveys.domain.species import Species
@@ -20,6 +22,16 @@ from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.model import FileMapping, Part, parse_mapping
 from surveys.files.sheets.grids import Grid
+
+# It stands between the names of formats that are used together. It is stored, so it is a sign and not a word.
+_NAME_SEPARATOR = " + "
+
+
+class Description(NamedTuple):
+    """The name of a mapping, and its note for the user."""
+
+    name: str
+    note: str
 
 
 class FormatMatch(NamedTuple):
@@ -44,6 +56,25 @@ def built_in_formats() -> dict[str, FileMapping]:
 def is_built_in(mapping: FileMapping) -> bool:
     """Return whether a mapping is one of the built-in formats itself, and not a saved copy."""
     return any(mapping is built_in for built_in in built_in_formats().values())
+
+
+def joint_description(formats: Sequence[FileMapping | Description]) -> Description:
+    """Return one name and one note for formats that are used together."""
+    name = _NAME_SEPARATOR.join(mapping.name for mapping in formats)
+    note = " ".join(mapping.note for mapping in formats).strip()
+    return Description(name, note)
+
+
+def shown_description(mapping: FileMapping) -> Description:
+    """Return a mapping's name and note: translated if they are those of built-in formats, and otherwise as typed."""
+    as_typed = Description(mapping.name, mapping.note)
+    built_in_by_name = {built_in.name: built_in for built_in in built_in_formats().values()}
+    names = mapping.name.split(_NAME_SEPARATOR)
+    formats = [built_in_by_name[name] for name in names if name in built_in_by_name]
+    if joint_description(formats) != as_typed:
+        return as_typed
+    translated = [Description(str(LazyText(built_in.name)), str(LazyText(built_in.note))) for built_in in formats]
+    return joint_description(translated)
 
 
 def default_species() -> Species:

@@ -29,6 +29,8 @@ _ROWS_SAMPLED_BELOW_UNITS = 19
 _ROWS_SAMPLED = 200
 _MIN_STAGES_IN_SUBHEADER = 3
 _MAX_HEADING_LENGTH = 100
+# A repeated heading ends in "(column 7)". That is part of the format of mapping files, so it is never translated.
+REPEAT_MARKER = "column "
 _COLUMNS_SUGGESTED = 4
 
 # A number, a date or a time.
@@ -85,7 +87,10 @@ class Sheet:
 
 
 def numbered_heading(number: int) -> str:
-    """Return the heading of a column that goes by its position, counted from 1."""
+    """Return the heading of a column that goes by its position, counted from 1.
+
+    Mapping files refer to the column by this heading, so it is never translated.
+    """
     return f"Column {number}"
 
 
@@ -158,7 +163,7 @@ def _unique_headings(header_cells: list[str]) -> list[str]:
         words = cell.translate(_FORMULA_SIGNS).split()
         heading = " ".join(words)[:_MAX_HEADING_LENGTH] or numbered_heading(number)
         if heading in headings:
-            heading = f"{heading} (column {number})"
+            heading = f"{heading} ({REPEAT_MARKER}{number})"
         headings.append(heading)
     return headings
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from epmsite.text import gettext_lazy
-from surveys.domain.columns import FISH, MAX_EGGS, SPECIES, TRAWLS, Column, Table, egg_column
+from surveys.domain.columns import FISH, MAX_EGGS, SPECIES, TRAWLS, Column, Table, stage_column
 from surveys.domain.cruise import layout_for
 from surveys.domain.species import Species
 
@@ -80,7 +80,7 @@ class Layout:
         Stages beyond the species' scale are fields of the tows too, so that the user is asked about their eggs.
         """
         if self.name == "tows" and _STAGE_FIELD_NAME.fullmatch(name):
-            return egg_column(name)
+            return stage_column(int(name.removeprefix("stage_")))
         return next((field for field in self.fields if field.name == name), None)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from epmsite.text import quoted
+from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.files.sheets import limits, spreadsheets, uploads
 from surveys.files.sheets.delimited import read_rows
@@ -18,12 +18,14 @@ KEY_SHEETS = ("cruise", "species")
 # Blank lines do not count as rows, so a file may have more lines than rows.
 _MAX_LINES_PER_ROW = 4
 
+_SHEET_NAME = message_type("grid.sheet_name", "{file}, sheet {sheet}")
+
 
 @dataclass
 class Grid:
     """The cells of one text file, or of one sheet of a workbook."""
 
-    # The name by which problems and notes refer to it. It is stored with them, so it is the same in every language.
+    # The name by which problems and notes refer to it. That of a sheet is a `LazyMessage`.
     name: str
     # The name of the file without its ending, or the name of the sheet, in lower case.
     stem: str
@@ -63,7 +65,7 @@ class GridReader:
     def _read_workbook(self, file: str, content: bytes) -> list[Grid]:
         grids = []
         for worksheet in spreadsheets.read_sheets(file, content, self.findings):
-            name = f"{file}, sheet {quoted(worksheet.name)}"
+            name = LazyMessage.of(_SHEET_NAME(file=file, sheet=quoted(worksheet.name)))
             stem = spreadsheets.sheet_stem(worksheet.name)
             rows: list[list[Any]]
             if stem in KEY_SHEETS:

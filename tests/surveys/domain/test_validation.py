@@ -6,7 +6,7 @@ from typing import Annotated
 import pytest
 from pydantic import BaseModel, model_validator
 
-from epmsite.text import gettext_lazy
+from epmsite.text import LazyText, gettext_lazy
 from surveys.domain import key_rules as rules
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.validation import REQUIRED, KeyFault, TomlModel, validate_document, with_key_labels
@@ -101,7 +101,7 @@ def test_a_problem_is_stored_as_json_and_read_back():
     problem = Problem(gettext_lazy("The cruise"), REQUIRED(key="code"), 3, "tow", "century", is_fatal=True, key="code")
     read_back = Preview.model_validate(json.loads(Preview(problem=problem).model_dump_json())).problem
     assert read_back == problem
-    assert type(read_back.file) is type(problem.file)
+    assert isinstance(read_back.file, LazyText) == isinstance(problem.file, LazyText)
     assert str(read_back) == "The cruise, row 3, column tow: code is required."
 
 
