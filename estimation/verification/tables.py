@@ -30,7 +30,7 @@ def sections_of(checks: Sequence[Check]) -> list[Section]:
         Section(
             title=_("Values that the papers printed"),
             explanation=_(
-                "Each row checks one of EPM's formulas, with the inputs that the paper gives. "
+                "Each row checks one of EPM's formulas, with the inputs that its source gives. "
                 "The tolerance allows for the rounding of the printed numbers."
             ),
             tables=_tables_by_source(printed, expected_heading=_("Published")),

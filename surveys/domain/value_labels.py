@@ -23,7 +23,12 @@ VALUE_LABELS: dict[str, Mapping[str, str]] = {
 }
 
 
+def value_label(kind: str, value: Value | int) -> str:
+    """Return a value of a column of this kind as text, which is a lazy label if the value is a word."""
+    text = format_value(value)
+    return VALUE_LABELS.get(kind, {}).get(text, text)
+
+
 def shown_value(kind: str, value: Value | int) -> str:
     """Return a value of a column of this kind, in the reader's language."""
-    text = format_value(value)
-    return str(VALUE_LABELS.get(kind, {}).get(text, text))
+    return str(value_label(kind, value))

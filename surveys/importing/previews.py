@@ -10,8 +10,9 @@ from pydantic import BaseModel, ConfigDict, GetPydanticSchema
 
 from epmsite.text import Message, as_message, gettext_lazy
 from epmsite.text.messages import IN_WORDS
-from surveys.domain.cells import Value, format_value
+from surveys.domain.cells import Value
 from surveys.domain.problems import Problem, StoredProblem
+from surveys.domain.value_labels import value_label
 from surveys.files.mapping.assembly import Reading
 from surveys.history.labels import field_label
 from surveys.importing.bad_rows import bad_rows_download, bad_rows_files  # noqa: F401  # TEMPORARY: use bad_rows
@@ -56,8 +57,8 @@ class Difference(NamedTuple):
     cruise: str
     record: Message
     field: Message
-    stored: str
-    imported: str
+    stored: Message
+    imported: Message
 
 
 class TableSample(BaseModel):
@@ -67,7 +68,7 @@ class TableSample(BaseModel):
 
     title: Message
     headings: list[Message]
-    rows: list[list[str]]
+    rows: list[list[Message]]
 
 
 class Preview(BaseModel):
@@ -215,10 +216,14 @@ def _difference(cruise_code: str, value: ChangedValue) -> Difference:
     if value.table is None:
         record = as_message(_CRUISE)
         field = field_label("surveys.cruise", value.column)
+        kind = "text"
     else:
         record = value.table.record_title(value.key)
         field = value.table[value.column].heading_message
-    return Difference(cruise_code, record, field, value.stored, value.imported)
+        kind = value.table[value.column].kind
+    stored = as_message(value_label(kind, value.stored))
+    imported = as_message(value_label(kind, value.imported))
+    return Difference(cruise_code, record, field, stored, imported)
 
 
 def _samples(plan: Plan) -> list[TableSample]:
@@ -232,13 +237,13 @@ def _samples(plan: Plan) -> list[TableSample]:
         sample = TableSample(
             title=as_message(TABLE_TITLES[table.name]),
             headings=[column.heading_message for column in columns],
-            rows=[[_sample_cell(row.get(column.name)) for column in columns] for row in rows],
+            rows=[[_sample_cell(column.kind, row.get(column.name)) for column in columns] for row in rows],
         )
         samples.append(sample)
     return samples
 
 
-def _sample_cell(value: Value) -> str:
+def _sample_cell(kind: str, value: Value) -> Message:
     if isinstance(value, float):
         value = round(value, SAMPLE_DECIMALS)
-    return format_value(value)
+    return as_message(value_label(kind, value))
