@@ -4,6 +4,7 @@ import json
 import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
+from gettext import NullTranslations
 from xml.etree import ElementTree
 
 import pytest
@@ -130,6 +131,35 @@ def test_the_darwin_core_archive_is_linked_and_tells_absent_from_uncounted():
         ("absent", "0"),
     ]
     assert ElementTree.fromstring(archive.read("eml.xml")).find("dataset/creator/organizationName").text == "A & B"
+
+
+class Bracketed(NullTranslations):
+    """A language in which every text differs from the English."""
+
+    def gettext(self, message):
+        return f"[{message}]"
+
+
+def test_the_darwin_core_measurements_keep_their_released_names_in_any_language(monkeypatch):
+    monkeypatch.setattr("epmsite.text.translation._translations", Bracketed())
+    cruise = edited(
+        small_cruise(),
+        tows=lambda tows: tows.assign(temperature_c=15.0, volume_m3=3.0, fraction_sorted=1.0),
+        trawls=lambda trawls: trawls.assign(latitude=50.0, longitude=-12.0, catch_kg=5.0),
+        fish=lambda fish: fish.assign(length_mm=120.0, weight_g=15.0, gonad_weight_g=1.0),
+    )
+    archive = zipfile.ZipFile(io.BytesIO(darwin_core_archive(cruise, Publisher())))
+    rows = csv.DictReader(io.StringIO(archive.read("extendedmeasurementorfact.csv").decode()))
+    units = {row["measurementType"]: row["measurementUnit"] for row in rows}
+    assert {name: unit for name, unit in units.items() if not name.startswith("Eggs of stage")} == {
+        "Temperature": "°C",
+        "Volume filtered": "m³",
+        "Fraction sorted": "",
+        "Catch": "kg",
+        "Length": "mm",
+        "Weight": "g",
+        "Gonad weight": "g",
+    }
 
 
 def test_the_stageage_tables():

@@ -87,7 +87,7 @@ def test_a_copy_keeps_everything_and_its_file_imports_back(biologist, key):
 
 def test_a_file_with_anothers_key_does_not_replace_that_species(biologist):
     file = fetched(biologist, "profile-file", ANCHOVY).replace(b"Northern anchovy", b"Sardinella")
-    assert "is that of Northern anchovy" in Screen(biologist, "species").refused(
+    assert "already belongs to Northern anchovy" in Screen(biologist, "species").refused(
         file=SimpleUploadedFile("p.toml", file)
     )
 

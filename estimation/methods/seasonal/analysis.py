@@ -47,12 +47,12 @@ NO_EGGS = message_type("season.no_eggs", "No cruise has any eggs by the measure 
 OPEN_START = message_type(
     "open_end.first_cruise",
     "The first cruise, {cruise}, had {share:.0%} of the peak's production, so spawning began before it. "
-    "Setting {setting} can allow for that.",
+    "You can allow for that in the settings ({setting}).",
 )
 OPEN_END = message_type(
     "open_end.last_cruise",
     "The last cruise, {cruise}, had {share:.0%} of the peak's production, so spawning continued after it. "
-    "Setting {setting} can allow for that.",
+    "You can allow for that in the settings ({setting}).",
 )
 EGG_MORTALITY = gettext_lazy("Egg mortality")
 DEAD_EGGS_NOT_COUNTED = message_type(
@@ -60,7 +60,7 @@ DEAD_EGGS_NOT_COUNTED = message_type(
     "Eggs that died before they were caught are not counted, as in Sette and Ahlstrom (1948).",
 )
 GIVE_MORTALITY = message_type(
-    "season.give_mortality", "Give it in setting {setting}, for example from a daily estimate of the same stock."
+    "season.give_mortality", "Give it in the settings ({setting}), for example from a daily estimate of the same stock."
 )
 
 
