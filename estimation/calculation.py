@@ -9,8 +9,9 @@ from estimation.methods.common.method import MethodInput, OnProgress, SimulatedE
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import SettingValue, parse_option
 from estimation.methods.common.survey import check_cruises_belong_together, cruise_title
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS, settings_that_borrow
+from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import DAILY, METHODS, method_named
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables

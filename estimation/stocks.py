@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from estimation.methods.statistics.estimates import Estimate, limits
+from estimation.methods.statistics.estimates import Estimate, confidence_interval
 from estimation.models import PublishedEstimate, Review, Run, Stock
 from estimation.reports.figures.series import SeriesPoint
 
@@ -53,7 +53,7 @@ def published_point(published: PublishedEstimate) -> SeriesPoint:
     low_t = published.low_t
     high_t = published.high_t
     if low_t is None and published.cv is not None:
-        low_t, high_t = limits(Estimate.from_cv(published.biomass_t, published.cv), skewed=False)
+        low_t, high_t = confidence_interval(Estimate.from_cv(published.biomass_t, published.cv), skewed=False)
     return SeriesPoint(published.survey_date, published.biomass_t, low_t, high_t, published.cv, published.source)
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Prefetch, QuerySet
 
-from epmsite.databases import one_moment
+from epmsite.databases import consistent_snapshot
 from epmsite.text import Message
 from surveys.domain.columns import COUNT_COLUMNS, Table, reading_names, stage_names
 from surveys.domain.cruise import HEADER_FIELDS, CruiseTables, Row, frames_of, layout_for
@@ -59,7 +59,7 @@ class _TimeFields(NamedTuple):
 def cruise_tables(cruise: Cruise) -> CruiseTables:
     """Return a stored cruise as plain tables, all read at one moment."""
     species = cruise.profile.as_species()
-    with one_moment():
+    with consistent_snapshot():
         rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
     header = {name: getattr(cruise, name) for name in HEADER_FIELDS}
     notes = tuple(map(Message.from_stored, cruise.import_notes))

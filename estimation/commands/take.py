@@ -10,8 +10,8 @@ from epmsite.text import gettext as _
 from estimation.calculation import settings_borrowed_from
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS
 from estimation.methods.daily.parameters import Parameter
+from estimation.methods.daily.settings import GIVEN_SETTINGS
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species

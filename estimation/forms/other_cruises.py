@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 
 from estimation.calculation import settings_borrowed_from
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS
 from estimation.methods.daily.eggs.stated_z import survey_entry
 from estimation.methods.daily.parameters import D, F, Parameter, W
+from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import DAILY
 from estimation.methods.statistics.estimates import Estimate
 from estimation.models import Run

@@ -15,8 +15,8 @@ from estimation.forms.option_fields import option_field as option_field  # TEMPO
 from estimation.forms.other_cruises import OtherCruises
 from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.common.settings import Option, SettingValue, parse_option, with_labels
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS
 from estimation.methods.daily.parameters import Parameter
+from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import METHODS
 from estimation.models import Subject
 from estimation.runs import Recipe

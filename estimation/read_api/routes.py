@@ -15,8 +15,8 @@ from epmsite.api.paging import Page, PageData, Paging, paginate
 from estimation.models import PublishedEstimate, Run, Stock
 from estimation.read_api.schemas import EstimateInFull, EstimateOut, SeriesOut
 from estimation.reports.figures.series import SeriesPoint
-from estimation.runs import completed
-from estimation.stocks import series_of, standing_runs
+from estimation.runs import complete_result
+from estimation.stocks import current_approved_runs, series_of
 
 router = Router()
 
@@ -36,14 +36,14 @@ def estimates(request: ApiRequest, paging: Query[Paging], cruise_id: int | None 
 def estimate(request: ApiRequest, id: int) -> EstimateInFull:
     """Get one saved run, with its whole result."""
     run = get_object_or_404(_readable_runs(request.auth), pk=id)
-    result = completed(run).typed_result.to_public_record()
+    result = complete_result(run).to_public_record()
     return EstimateInFull(**_estimate_out(run).model_dump(), result=result)
 
 
 @router.get("/series", response=Page[SeriesOut], tags=["Estimates"], operation_id="epmsite_api_routes_series")
 def series(request: ApiRequest, paging: Query[Paging]) -> PageData[SeriesOut]:
     """List the approved and the published biomasses of every stock."""
-    points_by_stock = series_of(standing_runs(), PublishedEstimate.objects.all())
+    points_by_stock = series_of(current_approved_runs(), PublishedEstimate.objects.all())
     items = []
     for stock in Stock.objects.all():
         for point in points_by_stock.get(stock.pk, ()):
@@ -52,7 +52,7 @@ def series(request: ApiRequest, paging: Query[Paging]) -> PageData[SeriesOut]:
 
 
 def _readable_runs(user: User) -> QuerySet[Run]:
-    runs = Run.objects.with_standing() if user.has_role(*BIOLOGY) else Run.objects.approved()
+    runs = Run.objects.with_status() if user.has_role(*BIOLOGY) else Run.objects.approved()
     return runs.select_related("cruise").order_by("pk")
 
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from django.db import models
 
 from epmsite.accounts.models import User
-from epmsite.backups.archive import applied_migrations
-from epmsite.databases import one_moment
+from epmsite.backups.schema import applied_migrations
+from epmsite.databases import consistent_snapshot
 from epmsite.version import program_version
 from estimation.models import Run
 from estimation.transfer.file_format import (
@@ -38,7 +38,7 @@ def transfer_file(cruise: Cruise) -> bytes:
     Raises RefusalError if the cruise was changed outside EPM.
     """
     files: dict[str, bytes] = {}
-    with one_moment():
+    with consistent_snapshot():
         history = history_of(cruise)
         sent_runs = []
         for run in cruise.runs.defer(None).order_by("pk"):

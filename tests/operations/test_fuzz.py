@@ -23,8 +23,9 @@ from surveys.files.folder import read_files
 from surveys.files.header import read_profile, read_toml
 from surveys.files.mapping.model import parse_mapping
 from surveys.files.plain_tables import read_table, text_of_file
+from surveys.files.sheets.archives import zipped
 from surveys.files.sheets.limits import TRANSFER_INDEX
-from surveys.files.writing import cruise_files, cruise_workbook, zipped
+from surveys.files.writing import cruise_files, cruise_workbook
 from tests.support import small_cruise, with_every_column
 
 ROUNDS = int(os.environ.get("EPM_FUZZ", "60"))

@@ -183,7 +183,7 @@ def test_a_run_moves_and_its_approval_follows_later(go_over):
     file, client = go_over("M1")
     for _ in range(2):
         receive(file, None)
-    moved = Run.objects.with_standing().get()
+    moved = Run.objects.with_status().get()
     assert (moved.result, moved.created_at, moved.notes.count()) == (run.result, run.created_at, 2)
     assert (moved.has_later_changes, client.get(reverse("run-pdf", args=[moved.pk])).getvalue()) == (True, pdf)
 

@@ -13,7 +13,8 @@ from epmsite.accounts.models import User
 from epmsite.accounts.roles import Role
 from estimation import review
 from estimation.models import Run
-from surveys.files.writing import cruise_files, zipped
+from surveys.files.sheets.archives import zipped
+from surveys.files.writing import cruise_files
 from surveys.history.undo import undo
 from surveys.models import Acceptance, Cruise, SavedMapping
 from surveys.profiles import latest_species

@@ -2,9 +2,8 @@
 
 from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
-from estimation.methods.daily.adults.given import GIVEN_SETTINGS
 from estimation.methods.daily.result import DailyResult
-from estimation.methods.daily.settings import AdultSettings
+from estimation.methods.daily.settings import GIVEN_SETTINGS, AdultSettings
 from estimation.reports.numbers import percent, rounded
 
 
