@@ -65,6 +65,10 @@ class MethodReport(ABC, Generic[ResultT]):
         """Return sentences for the summary about doubts that no warning covers."""
         return []
 
+    def exclusions_note(self) -> Text:
+        """Return what a reader should know about the effect of excluding a record."""
+        return ""
+
     def setting_has_effect(self, name: str) -> bool:
         """Whether the report should list this setting."""
         settings = self.result.settings

@@ -60,7 +60,7 @@ def report_of(result: MethodResult) -> Report:
     blocks += [
         Heading(_("Warnings and exclusions")),
         _warnings_block(result),
-        exclusions_table(result),
+        exclusions_table(result, method_report.exclusions_note()),
         unused_records_table(result),
         Heading(_("Methods")),
         Paragraphs(method_report.methods_section()),

@@ -66,8 +66,8 @@ def missing_inputs_table(result: MethodResult) -> TextTable:
     )
 
 
-def exclusions_table(result: MethodResult) -> TextTable:
-    """Return the records that a biologist excluded, each with its justification."""
+def exclusions_table(result: MethodResult, note: Text) -> TextTable:
+    """Return the records that a biologist excluded, each with its justification. `note` goes under them."""
     rows = [
         [RECORD_LABELS[entry.record], record_name(entry.record, entry.identifier), entry.reason]
         for entry in result.exclusions
@@ -77,7 +77,7 @@ def exclusions_table(result: MethodResult) -> TextTable:
         headings=[_("Record"), _("Identifier"), _("Justification")],
         rows=rows,
         align="lll",
-        note="" if rows else _("No biologist excluded any record."),
+        note=note if rows else _("No biologist excluded any record."),
         wide=(2,),
     )
 

@@ -72,7 +72,7 @@ def _mortality_figure(key: str, plot: MortalityPlot, region: Region, days: EggDa
     return Figure(
         key=key,
         title=title,
-        caption=_mortality_caption(region, above_scale, is_by_stage=days.stage is not None),
+        caption=_mortality_caption(region, len(samples), above_scale, is_by_stage=days.stage is not None),
         x=Axis(_("Age (h)"), (0, max(curve.x) * 1.02)),
         y=root_axis(_("Eggs per m² (square-root scale)"), top),
         layers=layers,
@@ -94,7 +94,7 @@ def _sample_points(name: str, samples: list[_Sample], top: float, size: float, m
     )
 
 
-def _mortality_caption(region: Region, above_scale: list[_Sample], *, is_by_stage: bool) -> Text:
+def _mortality_caption(region: Region, point_count: int, above_scale: list[_Sample], *, is_by_stage: bool) -> Text:
     assert region.p0_per_m2
     assert region.z_per_day
     fit = ngettext(
@@ -105,6 +105,8 @@ def _mortality_caption(region: Region, above_scale: list[_Sample], *, is_by_stag
     parts = [
         fit.format(p0=rounded(region.p0_per_m2.estimate), z=rounded(region.z_per_day.estimate), count=region.tows_used)
     ]
+    points = ngettext("The figure shows {count:,} point.", "The figure shows {count:,} points.", point_count)
+    parts.append(points.format(count=point_count))
     if is_by_stage:
         parts.append(_("Each point is the eggs of one stage in one tow, divided by the days that the stage lasts."))
     else:

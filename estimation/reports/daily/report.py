@@ -90,6 +90,9 @@ class DailyReport(MethodReport[DailyResult]):
         )
         return [text.format(titles=", ".join(titles))]
 
+    def exclusions_note(self) -> Text:
+        return _("The area of an excluded tow still counts.")
+
     def setting_has_effect(self, name: str) -> bool:
         settings = self.result.settings
         if settings.options()[name].needs_daily_peak and not self.result.survey.has_daily_peak:
