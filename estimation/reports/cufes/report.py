@@ -16,7 +16,7 @@ from estimation.reports.daily.assumptions import given_parameters_notices
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable
 from estimation.reports.method_report import Headline, MethodReport
-from estimation.reports.quantities import NamedQuantity, quantities_table
+from estimation.reports.quantities import NamedQuantity, daily_egg_production, quantities_table, spawning_biomass
 
 # The eggs are aged and the adults are estimated by the daily method's code, which raises its own warnings.
 _SERIOUS_WARNINGS = SERIOUS_WARNINGS | {
@@ -54,6 +54,10 @@ class CufesReport(MethodReport[CufesResult]):
 
     def assumptions(self) -> list[Text]:
         return given_parameters_notices(self.result.settings)
+
+    def totals(self) -> list[NamedQuantity]:
+        total = self.result.total
+        return [spawning_biomass(total.biomass_t), daily_egg_production(total.daily_egg_production)]
 
     def quantities(self) -> list[NamedQuantity]:
         result = self.result

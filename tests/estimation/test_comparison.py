@@ -1,0 +1,16 @@
+"""Two results of different methods are compared by the totals that they share."""
+
+from estimation.methods.registry import METHODS
+from estimation.reports.comparison import results_compared
+from estimation.reports.numbers import relative_change
+from tests.regression.cases import stored_result
+
+
+def test_a_cufes_survey_is_compared_with_a_daily_estimate_by_biomass_and_egg_production():
+    daily = METHODS["daily"].result_model.from_stored(stored_result("recommended"))
+    cufes = METHODS["cufes"].result_model.from_stored(stored_result("cufes"))
+    biomass_row, production_row = results_compared(daily, cufes, ["First", "Second"]).rows
+    assert biomass_row[-1] == relative_change(cufes.total.biomass_t.estimate, daily.total.biomass_t.estimate)
+    assert production_row[-1] == relative_change(
+        cufes.total.daily_egg_production.estimate, daily.total.daily_egg_production.estimate
+    )
