@@ -8,38 +8,51 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from estimation.api import simulate
+from estimation.methods.common.method import ignore_progress
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.analysis import Analysis, analyse
-from estimation.methods.daily.presets import settings_from
-from estimation.planning.effort import cv_of_biomass, simulate_precision
+from estimation.methods.daily.method import METHOD
+from estimation.planning.effort import simulate_precision
 from surveys.domain.shoreline import land_within
 
-EARLIER, PLANNED = (900, 70), (500, 30)
-EARLIER_CRUISES, SURVEYS = 40, 1000
+EARLIER_TOWS = 900
+EARLIER_TRAWLS = 70
+PLANNED_TOWS = 500
+PLANNED_TRAWLS = 30
+EARLIER_CRUISES = 40
+SURVEYS = 1000
+REPLICATES = 1000
 
 
 def analysed(seed: int, tows: int, trawls: int) -> Analysis:
-    settings = settings_from("recommended", {"regions": "pooled"})
+    """Simulate a survey, and analyse it as the planner does."""
+    settings = METHOD.settings_from({"regions": "pooled"})
     return analyse(simulate(seed, tows=tows, trawls=trawls), settings, land_within, WarningLog())
 
 
 def biomass_t(seed: int) -> float:
-    total = analysed(seed, *PLANNED).total
+    """Return the estimate from one survey of the planned size."""
+    total = analysed(seed, PLANNED_TOWS, PLANNED_TRAWLS).total
     assert total
     return total.tonnes
 
 
 def predicted_cv(seed: int) -> float:
-    tows, trawls = (np.array([size, size + 1.0]) for size in PLANNED)
-    eggs, adults = simulate_precision(analysed(SURVEYS + seed, *EARLIER), tows, trawls, 1000, seed, lambda *_: None)
-    return float(cv_of_biomass(eggs, adults, tows, trawls)[0])
+    """Return the CV that one earlier cruise predicts for a survey of the planned size."""
+    earlier = analysed(SURVEYS + seed, EARLIER_TOWS, EARLIER_TRAWLS)
+    # A curve of precision needs two sizes.
+    tows = np.array([PLANNED_TOWS, PLANNED_TOWS + 1.0])
+    trawls = np.array([PLANNED_TRAWLS, PLANNED_TRAWLS + 1.0])
+    precision = simulate_precision(earlier, tows, trawls, REPLICATES, seed, ignore_progress)
+    return float(precision.cv_of_biomass(tows, trawls)[0])
 
 
 def main() -> None:
+    """Print the true spread, and how close the predictions come to it."""
     with ProcessPoolExecutor() as pool:
-        found = np.array(list(pool.map(biomass_t, range(SURVEYS), chunksize=20)))
+        estimates_t = np.array(list(pool.map(biomass_t, range(SURVEYS), chunksize=20)))
         predicted = np.array(list(pool.map(predicted_cv, range(EARLIER_CRUISES))))
-    spread = found.std(ddof=1) / found.mean()
+    spread = estimates_t.std(ddof=1) / estimates_t.mean()
     print(f"Spread of {SURVEYS:,} surveys: {spread:.1%}")
     print(
         f"Predicted from {EARLIER_CRUISES} cruises: mean {predicted.mean():.1%}, "

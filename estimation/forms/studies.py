@@ -1,92 +1,163 @@
-"""A tool's inputs as a form, built from its declaration."""
+"""A tool's inputs as a form, which is built from the tool's declaration."""
 
 from collections.abc import Mapping
-from itertools import groupby
-from typing import Any
+from typing import Any, TypedDict
 
 from django import forms
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
 
-from estimation.forms.settings import in_labels, option_field
-from estimation.methods.common.settings import SettingError
+from epmsite.text import as_message
+from estimation.forms.option_fields import option_field
+from estimation.methods.common.errors import SettingError
+from estimation.methods.common.settings import SettingValue, with_labels
 from estimation.studies.tool import Tool
+from surveys.domain.columns import Table
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
 from surveys.files.plain_tables import MAX_CHARACTERS, text_of_file
 from surveys.forms.fields import text_field
 from surveys.models import Cruise
 
+MAX_NAME_LENGTH = 200
+_BYTE_ORDER_MARK = "\ufeff"
+
+
+class StudyFields(TypedDict):
+    """The fields of a `Study` that its form gives."""
+
+    name: str
+    table: str
+    cruise_codes: list[str]
+    settings: dict[str, SettingValue]
+
 
 class StudyForm(forms.Form):
-    """Once valid, `facts` holds fields of the study."""
+    """The name, the data and the settings of a new study. Once it is valid, it has `study_fields`."""
 
-    def __init__(self, request: Any, tool: Tool, species: Species | None, start_from: Mapping[str, Any]) -> None:
-        super().__init__(*((request.POST.copy(), request.FILES) if request.method == "POST" else ()))
-        self.tool, self.facts = tool, dict[str, Any]()
-        self.fields["name"] = text_field("Name of this study", 200, help_text="Blank takes the page's title.")
+    study_fields: StudyFields
+
+    def __init__(
+        self, request: HttpRequest, tool: Tool[Any], species: Species | None, initial: Mapping[str, Any]
+    ) -> None:
+        """Build the form, and bind it if the request is a POST. `initial` may hold any of the `StudyFields`."""
+        if request.method == "POST":
+            super().__init__(request.POST.copy(), request.FILES)
+        else:
+            super().__init__()
+        self.tool = tool
+        self.options = tool.options
+        name_help = _("If you leave this blank, the study takes the title of this page.")
+        self.fields["name"] = text_field(_("Name of this study"), MAX_NAME_LENGTH, help_text=name_help)
         if tool.table:
-            self.fields["table"] = forms.CharField(
-                label="Table",
-                help_text=tool.table_help,
-                required=False,
-                strip=False,
-                widget=forms.Textarea({"rows": 12, "wrap": "off", "placeholder": ", ".join(tool.table.names[:-1])}),
-            )
-            self.fields["file"] = forms.FileField(label="Or a file, which replaces it", required=False)
-        if tool.most_cruises and (codes := _cruise_codes(species)):
-            self.fields["cruise_codes"] = (
-                forms.MultipleChoiceField(
-                    label="Or from cruises", choices=codes, required=False, widget=forms.CheckboxSelectMultiple
-                )
-                if tool.most_cruises > 1
-                else forms.ChoiceField(label="Earlier cruise", choices=[("", "–"), *codes], required=tool.needs_data)
-            )
-        self.fields.update({name: option_field(option) for name, option in tool.options.items()})
-        for name, option in tool.options.items():
-            self.fields[name].required &= not option.only_if
-        self.initial = tool.defaults | start_from.get("settings", {}) | dict(start_from)
+            self._add_table_fields(tool.table)
+        if tool.max_cruises:
+            self._add_cruise_field(species)
+        for name, option in self.options.items():
+            self.fields[name] = option_field(option)
+            if option.only_if:
+                # The page may hide it, and a hidden field is not sent.
+                self.fields[name].required = False
+        self.initial = {**tool.defaults, **initial.get("settings", {}), **initial}
 
-    def inputs(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.tool.options]
+    def _add_table_fields(self, table: Table) -> None:
+        # The last column, `left_out`, is rarely needed.
+        usual_headings = ", ".join(table.names[:-1])
+        self.fields["table"] = forms.CharField(
+            label=_("Table"),
+            help_text=str(self.tool.table_help),
+            required=False,
+            strip=False,
+            widget=forms.Textarea({"rows": 12, "wrap": "off", "placeholder": usual_headings}),
+        )
+        self.fields["file"] = forms.FileField(label=_("Or a file, which replaces the table"), required=False)
 
-    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        grouped = groupby(self.tool.options, lambda name: self.tool.options[name].group)
-        return [(title, [self[name] for name in names]) for title, names in grouped]
+    def _add_cruise_field(self, species: Species | None) -> None:
+        choices = _cruise_choices(species)
+        if not choices:
+            return
+        if self.tool.max_cruises > 1:
+            self.fields["cruise_codes"] = forms.MultipleChoiceField(
+                label=_("Or use these cruises"), choices=choices, required=False, widget=forms.CheckboxSelectMultiple
+            )
+        else:
+            self.fields["cruise_codes"] = forms.ChoiceField(
+                label=_("Earlier cruise"), choices=[("", "–"), *choices], required=self.tool.needs_data
+            )
+
+    @property
+    def lacks_earlier_cruise(self) -> bool:
+        """Whether the tool's only source of data is a cruise, and there is none to choose."""
+        return bool(self.tool.max_cruises) and not self.tool.table and "cruise_codes" not in self.fields
+
+    def data_fields(self) -> list[forms.BoundField]:
+        """Return the fields that are not settings."""
+        return [field for field in self if field.name not in self.options]
+
+    def settings_by_group(self) -> dict[str, list[forms.BoundField]]:
+        """Return the fields of the settings, under their headings."""
+        groups: dict[str, list[forms.BoundField]] = {}
+        for name, option in self.options.items():
+            groups.setdefault(str(option.group), []).append(self[name])
+        return groups
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        table = values.get("table", "").replace("\r\n", "\n")
-        try:
-            table = text_of_file(file.name, file.read()) if (file := values.get("file")) else table
-        except CruiseFileError as error:
-            self.add_error("file", [str(problem) for problem in error.problems[: error.SHOWN]])
-        table = table.removeprefix("\ufeff")
-        if len(table) > MAX_CHARACTERS or "\0" in table:
-            self.add_error("file", f"A table should be text, of at most {MAX_CHARACTERS:,} characters.")
-        elif values.get("file"):
-            # A browser does not keep the file, so the page that comes back holds its text.
-            self.data["table"] = table  # type: ignore[index]
+        """Read the table and check the settings together."""
+        table = self._clean_table_text()
         if self.errors:
             return
-        # A field that the page has hidden is not sent, and keeps its default.
-        chosen = {name: values[name] for name in self.tool.options if name in self.data}
         try:
-            settings = self.tool.settings_from(
-                {name: " ".join(value.split()) if isinstance(value, str) else value for name, value in chosen.items()}
-            )
+            settings = self.tool.settings_from(self._submitted_settings())
         except SettingError as error:
-            self.add_error(error.name, in_labels(str(error), self.tool.options))
+            self.add_error(error.name, str(with_labels(as_message(error), self.options)))
             return
-        codes = values.get("cruise_codes") or []
-        self.facts = {
-            "name": values["name"] or self.tool.title,
-            "table": table if table.strip() else "",
-            "cruise_codes": [codes] if isinstance(codes, str) else codes,
-            "settings": settings,
-        }
+        codes = self.cleaned_data.get("cruise_codes") or []
+        self.study_fields = StudyFields(
+            name=self.cleaned_data["name"] or str(self.tool.title),
+            table=table if table.strip() else "",
+            cruise_codes=[codes] if isinstance(codes, str) else codes,
+            settings=settings.as_dict(),
+        )
+
+    def _clean_table_text(self) -> str:
+        """Return the text of the uploaded file, or else what was typed. Its faults are added to the form."""
+        text: str = self.cleaned_data.get("table", "").replace("\r\n", "\n")
+        file = self.cleaned_data.get("file")
+        if file:
+            try:
+                text = text_of_file(file.name, file.read())
+            except CruiseFileError as error:
+                self.add_error("file", [str(problem) for problem in error.problems[: error.MAX_SHOWN]])
+                return text
+        text = text.removeprefix(_BYTE_ORDER_MARK)
+        if len(text) > MAX_CHARACTERS or "\0" in text:
+            message = _("A table should be text, with at most {characters:,} characters.")
+            self.add_error("file", message.format(characters=MAX_CHARACTERS))
+        elif file:
+            # A browser does not keep the file, so the page that comes back holds its text.
+            self.data["table"] = text  # type: ignore[index]
+        return text
+
+    def _submitted_settings(self) -> dict[str, object]:
+        """Return the settings that were sent, with each text on one line. A hidden field keeps its default."""
+        settings = {}
+        for name in self.options:
+            if name in self.data:
+                value = self.cleaned_data[name]
+                settings[name] = " ".join(value.split()) if isinstance(value, str) else value
+        return settings
 
 
-def _cruise_codes(species: Species | None) -> list[tuple[str, str]]:
+def _cruise_choices(species: Species | None) -> list[tuple[str, str]]:
+    """Return the cruises that a tool can use: any for a plan, and otherwise those with the species' stages."""
     cruises = Cruise.objects.listed().order_by("-pk")
     if species:
         cruises = cruises.filter(profile__species__key=species.key, profile__stages=list(species.stages))
-    return [(c.code, c.code + " (simulated)" * (c.simulated and "simulated" not in c.code)) for c in cruises]
+    return [(cruise.code, _cruise_label(cruise)) for cruise in cruises]
+
+
+def _cruise_label(cruise: Cruise) -> str:
+    # The simulator's own codes, such as "simulated-4", already say it.
+    if cruise.simulated and "simulated" not in cruise.code:
+        return _("{cruise} (simulated)").format(cruise=cruise.code)
+    return cruise.code

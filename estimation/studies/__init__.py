@@ -1,1 +1,1 @@
-"""The planner's and the species workbench's tools: what each asks for, and what it tells. No Django."""
+"""What the planner's and the species workbench's tools share: their declaration, their outcome and its files."""

@@ -1,138 +1,155 @@
-"""What a tool is made of."""
+"""How a tool of the planner or of the species workbench is declared and run.
+
+To add one, declare a `Tool` in `planning/tools/` or `workbench/tools/`, and list it in `registry.py`. Its form, its
+page, its PDF and its workbook all follow from that.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Generic, TypeVar
 
 import pandas as pd
+from pydantic.dataclasses import dataclass as pydantic_dataclass
 
-from estimation.methods.common.settings import Option, parse_option
-from estimation.methods.common.survey import OnProgress, check_cruises_belong_together
-from estimation.methods.common.warnings import EstimateError, WarningLog, named
-from estimation.reports.legacy import Block, Pairs, Rows
-from surveys.domain.columns import Column, Table
+from epmsite.text import Message, gettext_lazy, message_type
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.method import OnProgress, ignore_progress
+from estimation.methods.common.settings import MethodSettings, Option, SettingValue
+from estimation.methods.common.survey import check_cruises_belong_together
+from estimation.methods.common.warnings import WarningLog
+from estimation.studies.input_tables import included_rows
+from estimation.studies.outcome import Outcome
+from surveys.domain.columns import Table
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.species import Species
-from surveys.files.plain_tables import read_table
-from surveys.files.sheets.delimited import write_csv
 
-SETTINGS = "Settings"
-# A table that starts with this line is labelled as simulated in everything made from it.
-SIMULATED_TITLE = "Simulated example"
-STAGE = Column("stage", "Stage", "text", required=True)
-FISH = Column("fish", "Fish", "text", required=True, aliases=("fish_id",))
+SettingsT = TypeVar("SettingsT", bound=MethodSettings)
+
+# The heading of a tool's settings, where one heading is enough.
+SETTINGS = gettext_lazy("Settings")
+SIMULATED_EXAMPLE = gettext_lazy("Simulated example")
+
+TABLE_AND_CRUISES = message_type("study.table_and_cruises", "Give a table or choose cruises, but not both.")
+NEEDS_TABLE = message_type("study.needs_table", "Give a table.")
+NEEDS_CRUISE = message_type("study.needs_cruise", "Choose one cruise.")
+NEEDS_TABLE_OR_CRUISES = message_type(
+    "study.needs_table_or_cruises", "Give a table, or choose from 1 to {max_cruises:,} cruises."
+)
+TAKES_NO_CRUISE = message_type("study.takes_no_cruise", "This tool does not use cruises.")
+
+
+@pydantic_dataclass(frozen=True)
+class NoSettings(MethodSettings):
+    """The settings of a tool that has none."""
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Inputs(Generic[SettingsT]):
+    """What a tool calculates from."""
+
     species: Species
-    # None where cruises were chosen, or the tool takes no table.
+    # The included rows of the user's table, indexed by their numbers. None if no table was given.
     rows: pd.DataFrame | None
     cruises: Sequence[CruiseTables]
-    values: Mapping[str, Any]
+    settings: SettingsT
+    # Its warnings become those of the outcome.
     warning_log: WarningLog
     on_progress: OnProgress
 
-
-@dataclass(frozen=True)
-class Outcome:
-    # The leading figures, and what they mean.
-    figures: Pairs
-    points: Pairs
-    blocks: list[Block]
-    # Unrounded.
-    data: dict[str, Rows]
-    # Keys of the species' profile that the result can fill in.
-    profile: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    @property
+    def required_rows(self) -> pd.DataFrame:
+        """The rows, for a tool that cannot be run without a table."""
+        assert self.rows is not None
+        return self.rows
 
 
-@dataclass(frozen=True)
-class Tool:
+@dataclass(frozen=True, kw_only=True)
+class Tool(Generic[SettingsT]):
+    """One tool: what it asks for, how it calculates, and what its result offers. Its texts are lazy labels."""
+
     title: str
     about: str
-    run: Callable[[Inputs], Outcome]
-    # Each with its default.
-    settings: dict[str, tuple[Any, Option]] = field(default_factory=dict)
+    calculate: Callable[[Inputs[SettingsT]], Outcome]
+    settings_class: type[SettingsT]
+    # The columns of the table that it takes, if it takes one.
     table: Table | None = None
     table_help: str = ""
-    # How many cruises it can take in place of a table or typed values.
-    most_cruises: int = 0
+    # How many cruises it can take in place of a table or of typed values.
+    max_cruises: int = 0
+    # False if its settings alone can be enough.
     needs_data: bool = True
-    # A table of northern anchovy's, and where it is from.
+    # Returns the text of a table for northern anchovy.
     example: Callable[[], str] | None = None
-    example_source: str = "simulated"
-    example_settings: dict[str, Any] = field(default_factory=dict)
+    example_source: str = SIMULATED_EXAMPLE
+    example_settings: Mapping[str, SettingValue] = field(default_factory=dict)
+    # Whether its table holds the corners of an area, which the user can draw on a map.
+    table_is_area: bool = False
+    # Whether its data have `stations` and a `track`, which download as CSV and GPX and can be given to a cruise.
+    plans_stations: bool = False
+    # The title of its PDF, if that is not `title`.
+    pdf_title: str = ""
+
+    @property
+    def has_example(self) -> bool:
+        """Whether it has an example. A template that asked for `example` itself would build it."""
+        return self.example is not None
 
     @property
     def options(self) -> dict[str, Option]:
-        return {name: option for name, (_, option) in self.settings.items()}
+        """The declaration of each setting, by its name."""
+        return self.settings_class.options()
 
     @property
-    def defaults(self) -> dict[str, Any]:
-        return {name: default for name, (default, _) in self.settings.items()}
+    def defaults(self) -> dict[str, SettingValue]:
+        """The default of each setting, by its name. It is None for a required setting that has no default."""
+        return self.settings_class().as_dict()
 
-    def settings_from(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        values = self.defaults | dict(changes)
-        return {name: parse_option(self.options, name, value) for name, value in values.items()}
+    def settings_from(self, changes: Mapping[str, object]) -> SettingsT:
+        """Return the default settings with a user's changes, whose values may be text. Raises EstimateError."""
+        # The defaults are checked too, so that a required setting cannot stay blank.
+        return self.settings_class().with_changes({**self.defaults, **changes})
 
     def outcome(
         self,
         species: Species,
-        text: str,
+        table_text: str,
         cruises: Sequence[CruiseTables],
-        changes: Mapping[str, Any],
-        on_progress: OnProgress = lambda *_: None,
+        changes: Mapping[str, object],
+        on_progress: OnProgress = ignore_progress,
     ) -> Outcome:
-        """Raises CruiseFileError for a bad table, and EstimateError where the data allow no result."""
-        values, warning_log, rows = self.settings_from(changes), WarningLog(), None
+        """Run the tool.
+
+        Args:
+            species: Its stages are used to read the table. A planning tool takes any species.
+            table_text: The table as delimited text, or "" if there is none.
+            cruises: The cruises to use in place of a table.
+            changes: The settings that differ from their defaults.
+
+        Raises:
+            CruiseFileError: If the table cannot be read.
+            EstimateError: If the data or the settings allow no result.
+        """
+        settings = self.settings_from(changes)
+        self._check_sources(table_text, cruises)
+        warning_log = WarningLog()
+        rows = None
+        if table_text and self.table:
+            rows = included_rows(table_text, self.table, species, warning_log)
+        outcome = self.calculate(Inputs(species, rows, cruises, settings, warning_log, on_progress))
+        return replace(outcome, warnings=[warning.message for warning in warning_log.warnings])
+
+    def _check_sources(self, table_text: str, cruises: Sequence[CruiseTables]) -> None:
         if cruises:
             check_cruises_belong_together(cruises)
-        if text and cruises:
-            raise EstimateError("Give a table or tick cruises, but not both.")
-        if len(cruises) > self.most_cruises or (self.needs_data and not (text or cruises)):
-            ways = ["give a table"] * bool(self.table) + [
-                f"choose {'a cruise' if self.most_cruises == 1 else 'cruises'}"
-            ] * bool(self.most_cruises)
-            raise EstimateError(f"{' or '.join(ways).capitalize()}.")
-        if text and self.table:
-            rows, notes = read_table(
-                text.replace(SIMULATED_TITLE, "", text.startswith(SIMULATED_TITLE)), self.table, species
-            )
-            for note in notes:
-                warning_log.warn_text("file_note", note)
-            for reason, chosen in rows.groupby("left_out"):
-                warning_log.warn_text(
-                    "left_out", f"Left out, {named('row', list(map(str, chosen.index.unique())))}: {reason}"
-                )
-            if (rows := rows[rows.left_out.isna()]).empty:
-                raise EstimateError("Every row of the table is left out.")
-        outcome = self.run(Inputs(species, rows, cruises, values, warning_log, on_progress))
-        outcome.warnings.extend(str(warning.message) for warning in warning_log.warnings)
-        outcome.warnings.extend(
-            f"Left out, {named(e['record'], e['identifiers'])}: {e['reason']}" for e in warning_log.left_out
-        )
-        return outcome
+        if table_text and cruises:
+            raise EstimateError(TABLE_AND_CRUISES())
+        lacks_data = self.needs_data and not table_text and not cruises
+        if lacks_data or len(cruises) > self.max_cruises:
+            raise EstimateError(self._data_needed())
 
-
-def number(
-    label: str, default: float | None, low: float, high: float, help: str = "", **more: Any
-) -> tuple[Any, Option]:
-    return default, Option(more.pop("group", SETTINGS), label, help, low=low, high=high, **more)
-
-
-def positive(name: str, label: str, unit: str, high: float, required: bool = True, *aliases: str) -> Column:
-    return Column(name, label, unit=unit, high=high, above_low=True, required=required, aliases=aliases)
-
-
-def table_of(*columns: Column) -> Table:
-    return Table("study", (*columns, Column("left_out", "Left out because", "text", longest=500)), (), "row")
-
-
-def as_text(frame: pd.DataFrame, simulated: bool = True) -> str:
-    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    return f"{SIMULATED_TITLE}\n" * simulated + write_csv(list(frame), rows).decode()
-
-
-def clock_text(hour: float) -> str:
-    return "{:02}:{:02}".format(*divmod(round(hour * 60) % 1440, 60))
+    def _data_needed(self) -> Message:
+        if self.table and self.max_cruises:
+            return NEEDS_TABLE_OR_CRUISES(max_cruises=self.max_cruises)
+        if self.table:
+            return NEEDS_TABLE()
+        return NEEDS_CRUISE() if self.max_cruises else TAKES_NO_CRUISE()

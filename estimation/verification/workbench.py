@@ -10,8 +10,7 @@ from estimation.verification.check import Check
 from estimation.workbench.batches import best_samples, inflation
 from estimation.workbench.field_ages import daily_peak, stage_durations_h
 from estimation.workbench.incubation import fit_mean_ages
-from estimation.workbench.tools.field_ages import TABLE_4, TABLE_8
-from estimation.workbench.tools.incubation import los_table_1
+from estimation.workbench.published_tables import TABLE_4, TABLE_8, los_table_1
 from surveys.domain.built_in_species import built_in_species
 
 

@@ -1,31 +1,38 @@
-"""Pages of the planner's and the workbench's tools, and of the studies that they save."""
+"""The pages of the planner's and the workbench's tools, and of the studies that they save."""
 
 import secrets
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.db.models import F
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_safe
 
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start, unfinished_arguments
 from epmsite.refusals import RefusalError
 from estimation.forms.studies import StudyForm
 from estimation.models import Study
+from estimation.planning.gpx import plan_gpx
+from estimation.reports.blocks import KeyFigure
 from estimation.reports.figures.map import drawing_board
-from estimation.reports.legacy import as_block
 from estimation.reports.renderers.plotly_figure import plotly_figure
 from estimation.reports.renderers.screen import sections_of
-from estimation.saved_studies import adopted, settings_of, source_text, study_job, summary_of
-from estimation.studies.registry import PLANNING, TOOLS, WORKBENCH
-from estimation.studies.serialisation import blocks_in, data_in, plan_gpx, study_pdf, study_workbook
+from estimation.saved_studies import ProfileUpdate, profile_update, report_of, source_note, study_job
+from estimation.studies.outcome import Outcome
+from estimation.studies.registry import EXAMPLE_SPECIES, PLANNING, TOOLS, WORKBENCH
+from estimation.studies.serialisation import key_figure_from_stored, outcome_from_stored
+from surveys.domain.species import Species
 from surveys.files.sheets.delimited import write_csv
+from surveys.forms.profile_fields import profile_facts
 from surveys.forms.saving import submission_digest
-from surveys.forms.species import profile_texts
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.planned_stations import set_plan
 from surveys.models import Cruise
@@ -33,16 +40,41 @@ from surveys.profiles import latest_species, new_version, profile_for
 from surveys.views.downloads import download
 
 STUDIES_PER_PAGE = 30
+MAX_NAME_IN_FILE_NAME = 60
+# The map may be dragged a whole turn past the date line, and zoomed out past the poles.
+_MAX_VIEW_LONGITUDE = 540
+_MAX_VIEW_LATITUDE = 270
 
 
-def studies_page(request: HttpRequest, **lookup: Any) -> Page[Study]:
-    found = Study.objects.filter(**lookup).select_related("created_by").defer("table", "result")
-    return Paginator(found, STUDIES_PER_PAGE).get_page(request.GET.get("page"))
+class ListedStudy(NamedTuple):
+    """A row of a list of studies."""
+
+    study: Study
+    headline: KeyFigure
+
+
+class ProfileChange(NamedTuple):
+    """One value of a species profile that a study would change. A text is empty where the profile has no value."""
+
+    label: str
+    current: str
+    updated: str
+
+
+def studies_page(request: HttpRequest, **lookup: Any) -> Page[Any]:
+    """Return the requested page of the studies that match a filter, as `ListedStudy` rows for `tools.html`."""
+    studies = Study.objects.filter(**lookup).select_related("created_by").defer("table", "result")
+    # `Study.headline` is in English. The first key figure of the result is the same text, as a message.
+    with_headlines = studies.annotate(first_figure=F("result__figures__0"))
+    page: Page[Any] = Paginator(with_headlines, STUDIES_PER_PAGE).get_page(request.GET.get("page"))
+    page.object_list = [ListedStudy(study, key_figure_from_stored(study.first_figure)) for study in page.object_list]
+    return page
 
 
 @allow(BIOLOGY)
 @require_safe
 def planning(request: HttpRequest) -> HttpResponse:
+    """List the planner's tools and the saved plans."""
     tools = [(reverse("new-plan", args=[key]), tool) for key, tool in PLANNING.items()]
     return render(request, "estimation/planning.html", {"tools": tools, "page": studies_page(request, profile=None)})
 
@@ -50,109 +82,177 @@ def planning(request: HttpRequest) -> HttpResponse:
 @allow(BIOLOGY)
 @require_safe
 def coast(request: HttpRequest) -> JsonResponse:
+    """Return the map on which an area is drawn: the requested view, or the whole world if that view makes no sense."""
     try:
         west, east, south, north = (float(request.GET[side]) for side in ("west", "east", "south", "north"))
     except (KeyError, ValueError):
-        west = east = south = north = 0
-    is_view = -540 <= west < east <= 540 and -270 <= south < north <= 270
-    return JsonResponse(plotly_figure(drawing_board(*((west, east), (south, north)) if is_view else ())))
+        return JsonResponse(plotly_figure(drawing_board()))
+    has_width = -_MAX_VIEW_LONGITUDE <= west < east <= _MAX_VIEW_LONGITUDE
+    has_height = -_MAX_VIEW_LATITUDE <= south < north <= _MAX_VIEW_LATITUDE
+    board = drawing_board(x=(west, east), y=(south, north)) if has_width and has_height else drawing_board()
+    return JsonResponse(plotly_figure(board))
 
 
 @allow(BIOLOGY)
-def new_study(request: Any, tool: str, key: str = "") -> HttpResponse:
+def new_study(request: HttpRequest, tool: str, key: str = "") -> HttpResponse:
+    """Show a tool's form, and start the study. `key` is that of the species, which only the workbench's tools have."""
     species = latest_species().get(key)
-    if tool not in (WORKBENCH if key else PLANNING) or (key and not species):
+    is_known = (species is not None and tool in WORKBENCH) if key else tool in PLANNING
+    if not is_known:
         raise Http404
-    form = StudyForm(request, TOOLS[tool], species, _start_from(request, tool))
+    form = StudyForm(request, TOOLS[tool], species, _initial_values(request, tool))
 
-    def page(error: str = "") -> HttpResponse:
+    def form_page(error: str = "") -> HttpResponse:
         for line in error.splitlines():
             form.add_error(None, line)
-        example = reverse("new-study", args=["northern-anchovy", tool]) if key else request.path
-        context = {"form": form, "tool": TOOLS[tool], "species": species, "example": example}
-        context |= {"token": secrets.token_hex(16), "draws": tool == "stations"}
-        return render(request, "estimation/new_study.html", context)
+        return _form_page(request, form, tool, species)
 
     if not form.is_valid():
-        return page()
+        return form_page()
     with transaction.atomic():
-        facts = form.facts | {"tool": tool, "profile_id": profile_for(species).pk if species else None}
-    digest = submission_digest(request) if not request.FILES else ""
-    return start(request, facts["name"], study_job, page, digest=digest, **facts)
+        profile_id = profile_for(species).pk if species else None
+    # A digest does not cover the content of files.
+    digest = "" if request.FILES else submission_digest(request)
+    fields = form.study_fields
+    response: HttpResponse = start(
+        request, fields["name"], study_job, form_page, digest=digest, tool=tool, profile_id=profile_id, **fields
+    )
+    return response
 
 
-def _start_from(request: HttpRequest, key: str) -> dict[str, Any]:
-    tool, newest = TOOLS[key], Study.objects.filter(tool=key).values_list("created_at", flat=True).first()
-    if typed := unfinished_arguments(request, newest):
-        return typed
-    if number := record_number(request.GET.get("from", "")):
-        earlier = get_object_or_404(Study, pk=number, tool=key)
-        return {name: getattr(earlier, name) for name in ("name", "table", "cruise_codes", "settings")}
+def _form_page(request: HttpRequest, form: StudyForm, tool_key: str, species: Species | None) -> HttpResponse:
+    context = {
+        "form": form,
+        "tool": form.tool,
+        "species": species,
+        "example_url": reverse("new-study", args=[EXAMPLE_SPECIES, tool_key]) if species else request.path,
+        "example_is_of_other_species": species is not None and species.key != EXAMPLE_SPECIES,
+        "token": secrets.token_hex(16),
+    }
+    return render(request, "estimation/new_study.html", context)
+
+
+def _initial_values(request: HttpRequest, tool_key: str) -> dict[str, Any]:
+    """Return what the form starts with: the inputs of an unfinished job, of an earlier study, or of the example."""
+    last_saved_at = Study.objects.filter(tool=tool_key).values_list("created_at", flat=True).first()
+    if unfinished := unfinished_arguments(request, last_saved_at):
+        return unfinished
+    if earlier_pk := record_number(request.GET.get("from", "")):
+        earlier = get_object_or_404(Study, pk=earlier_pk, tool=tool_key)
+        return {
+            "name": earlier.name,
+            "table": earlier.table,
+            "cruise_codes": earlier.cruise_codes,
+            "settings": earlier.settings,
+        }
+    tool = TOOLS[tool_key]
     if "example" in request.GET and tool.example:
-        return {"name": f"{tool.title}: {tool.example_source}", "table": tool.example(), **tool.example_settings}
+        name = f"{tool.title}: {tool.example_source}"
+        return {"name": name, "table": tool.example(), "settings": tool.example_settings}
     return {}
 
 
 @allow(BIOLOGY)
 @require_safe
 def study(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(Study, pk=pk)
-    again = ("new-study", [found.profile.species.key]) if found.profile else ("new-plan", [])
-    context: dict[str, Any] = {
-        "study": found,
-        "summary": summary_of(found),
-        "sections": sections_of(map(as_block, blocks_in(found.result, settings_of(found)))),
-        "again": f"{reverse(again[0], args=[*again[1], found.tool])}?from={pk}",
+    """Show a saved study, and offer to apply it to a cruise or to its species' profile."""
+    saved = get_object_or_404(Study, pk=pk)
+    report = report_of(saved)
+    context: dict[str, object] = {
+        "study": saved,
+        "tool": report.tool,
+        "summary": report.summary,
+        "sections": sections_of(report.blocks),
+        "change_inputs_url": f"{_form_url(saved)}?from={pk}",
+        "has_profile_values": bool(report.outcome.profile),
     }
-    if found.tool == "stations":
+    if report.tool.plans_stations:
         context["cruises"] = Cruise.objects.listed().filter(locked=False).order_by("-pk")
-    elif found.result["profile"]:
+    elif report.outcome.profile:
         try:
-            now, then = map(profile_texts, adopted(found))
-            changed = (label for label in then | now if now.get(label) != then.get(label))
-            context["changes"] = [(label, now.get(label, ""), then.get(label, "")) for label in changed]
+            context["changes"] = _profile_changes(profile_update(saved, report.outcome.profile))
         except RefusalError as error:
             context["refusal"] = str(error)
     return render(request, "estimation/study.html", context)
 
 
+def _form_url(saved: Study) -> str:
+    if saved.profile:
+        return reverse("new-study", args=[saved.profile.species.key, saved.tool])
+    return reverse("new-plan", args=[saved.tool])
+
+
+def _profile_changes(update: ProfileUpdate) -> list[ProfileChange]:
+    current = dict(profile_facts(update.current).values())
+    updated = dict(profile_facts(update.updated).values())
+    return [
+        ProfileChange(label, current.get(label, ""), updated.get(label, ""))
+        for label in updated | current
+        if current.get(label) != updated.get(label)
+    ]
+
+
 @allow(BIOLOGY)
 def use_study(request: HttpRequest, pk: int) -> HttpResponse:
-    """A plan goes to a cruise, and a fit to its species' profile."""
-    found = get_object_or_404(Study, pk=pk)
-    cruise = Cruise.objects.filter(pk=record_number(request.POST.get("cruise", "")) or 0).first()
+    """Give a plan's stations to the chosen cruise, or save a fit in its species' profile."""
+    saved = get_object_or_404(Study, pk=pk)
+    if request.method != "POST":
+        return redirect(saved)
+    outcome = outcome_from_stored(saved.result)
     try:
-        if found.tool == "stations" and cruise:
-            set_plan(cruise, data_in(found.result)["stations"], request.user, found.name)
-            taken = cruise.planned_stations.filter(code__in=cruise.tows.values("code")).count()
-            done = f" Those whose number a tow already has count as done: {taken:,}." * bool(taken)
-            messages.success(request, f"Cruise {cruise} now has the stations of “{found}”.{done}")
-            return redirect("new-tow", cruise.pk)
-        if found.result["profile"] and request.method == "POST":
-            now, then = adopted(found)
-            if now != then:
-                saved = new_version(then, request.user, source_text(found))
-                messages.success(request, f"Saved. {saved}, version {saved.version}.")
-            return redirect("profile", now.key)
+        if TOOLS[saved.tool].plans_stations:
+            return _give_plan_to_cruise(request, saved, outcome)
+        if outcome.profile:
+            return _save_in_profile(request, saved, outcome)
     except RefusalError as error:
         messages.error(request, str(error))
-    return redirect(found)
+    return redirect(saved)
+
+
+def _give_plan_to_cruise(request: HttpRequest, saved: Study, outcome: Outcome) -> HttpResponse:
+    cruise_pk = record_number(request.POST.get("cruise", ""))
+    cruise = Cruise.objects.filter(pk=cruise_pk).first() if cruise_pk else None
+    if cruise is None:
+        return redirect(saved)
+    set_plan(cruise, outcome.data["stations"], signed_in_user(request), saved.name)
+    parts = [_("Cruise {cruise} now has the stations of “{study}”.").format(cruise=cruise, study=saved)]
+    done_count = cruise.planned_stations.filter(code__in=cruise.tows.values("code")).count()
+    if done_count:
+        already_done = ngettext(
+            "{count:,} station counts as done, because a tow already has its number.",
+            "{count:,} stations count as done, because tows already have their numbers.",
+            done_count,
+        )
+        parts.append(already_done.format(count=done_count))
+    messages.success(request, " ".join(parts))
+    return redirect("new-tow", cruise.pk)
+
+
+def _save_in_profile(request: HttpRequest, saved: Study, outcome: Outcome) -> HttpResponse:
+    current, updated = profile_update(saved, outcome.profile)
+    if updated != current:
+        profile = new_version(updated, signed_in_user(request), source_note(saved))
+        message = _("The profile of {species} was saved as version {version}.")
+        messages.success(request, message.format(species=profile, version=profile.version))
+    return redirect("profile", current.key)
 
 
 @allow(BIOLOGY)
 @require_safe
-def study_file(request: HttpRequest, pk: int, kind: str) -> Any:
-    found = get_object_or_404(Study, pk=pk)
-    summary, settings = summary_of(found), settings_of(found)
+def study_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
+    """Download a study as "pdf" or "xlsx". A plan of stations also has "csv" and "gpx"."""
+    saved = get_object_or_404(Study, pk=pk)
+    report = report_of(saved)
+    data = report.outcome.data
     if kind == "pdf":
-        blocks, footer = blocks_in(found.result, settings), f"EPM {found.program_version}, study {pk}"
-        title = "Cruise plan" if found.tool == "stations" else TOOLS[found.tool].title
-        content = study_pdf(title, found.name if found.name != title else "", summary, blocks, footer)
+        footer = _("EPM {version}, study {number}").format(version=saved.program_version, number=pk)
+        content = report.pdf(saved.name, footer)
     elif kind == "xlsx":
-        content = study_workbook(found.result, summary, settings)
-    elif kind in ("csv", "gpx") and found.tool == "stations":
-        stations = (data := data_in(found.result))["stations"]
-        content = plan_gpx(found.name, data) if kind == "gpx" else write_csv(list(stations[0]), stations)
+        content = report.workbook()
+    elif kind == "csv" and report.tool.plans_stations:
+        content = write_csv(list(data["stations"][0]), data["stations"])
+    elif kind == "gpx" and report.tool.plans_stations:
+        content = plan_gpx(saved.name, data["stations"], data["track"])
     else:
         raise Http404
-    return download(content, f"study {pk} {found.name[:60]}", f".{kind}")
+    return download(content, f"study {pk} {saved.name[:MAX_NAME_IN_FILE_NAME]}", f".{kind}")

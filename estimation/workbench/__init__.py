@@ -1,1 +1,1 @@
-"""The fits behind a species' profile. Too few data raise EstimateError, saying what is needed."""
+"""The fits behind a species profile. With too few data, each raises EstimateError and says what it needs."""

@@ -1,137 +1,121 @@
-"""What eggs caught at sea say of the spawning hour and of the stages' durations (Smith and Hewitt 1985)."""
+"""The spawning hour and the durations of the stages, from eggs caught at sea (Smith and Hewitt 1985)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.special import log_ndtr
 
-from estimation.methods.common.warnings import EstimateError
+from epmsite.text import message_type
+from estimation.methods.common.errors import EstimateError
 from estimation.methods.daily.eggs.mortality import EggsAtAge, fit_least_squares
-from estimation.methods.statistics.estimates import Estimate, FloatArray, IntArray
+from estimation.methods.statistics.estimates import Estimate, FloatArray
 from estimation.methods.statistics.regression import FitError
 
-CLASS_H, CLASSES = 2, 12
-PER_HOUR = 2 * np.pi / 24
+# The day is divided into classes of this many hours, from midnight.
+CLASS_H = 2
+CLASS_COUNT = 24 // CLASS_H
+RADIANS_PER_HOUR = 2 * np.pi / 24
+MIN_POSITIVE_SAMPLES = 3
+MIN_STAGES = 3
+
+HOURS_NOT_SAMPLED = message_type(
+    "field_ages.hours_not_sampled",
+    "The spawning hour needs samples from all hours of the day. No sample was taken in the {class_h} h from {hours}.",
+)
+TOO_FEW_POSITIVE_SAMPLES = message_type(
+    "field_ages.too_few_positive",
+    "The spawning hour needs the youngest stage in at least {needed} samples, but it is in only {caught}.",
+)
+STAGES_MISSING = message_type(
+    "field_ages.stages_missing",
+    "The durations need eggs of every stage, and at least {stages} stages. Add more tows or cruises.",
+)
+MORTALITY_NOT_FITTED = message_type(
+    "field_ages.mortality_not_fitted", "Egg mortality cannot be fitted. {cause} Type it in the settings."
+)
 
 
 @dataclass(frozen=True)
 class DailyPeak:
+    """The time of day at which the eggs of one stage are most abundant."""
+
     hour: Estimate
+    # The circular standard deviation of the eggs' hours.
     sd_h: float
-    # From 0, for eggs at all hours alike, to 1.
+    # The mean resultant length: 0 if eggs are equally common at all hours, and 1 if they are all at one hour.
     concentration: float
-    # For each class of 2 h from midnight.
-    means: FloatArray
+    # The mean density in each class of hours.
+    class_means: FloatArray
+
+
+class StageDurations(NamedTuple):
+    """How long each stage lasts, and the egg mortality that was allowed for."""
+
+    durations_h: FloatArray
+    z_per_day: float
 
 
 def daily_peak(clock_h: FloatArray, density: FloatArray) -> DailyPeak:
-    """The circular mean. Each class of hours counts alike, however often it was towed."""
-    group = (clock_h % 24 // CLASS_H).astype(int)
-    tows = np.bincount(group, minlength=CLASSES)
-    if not tows.all():
-        hours = ", ".join(f"{CLASS_H * n:02}:00" for n in np.flatnonzero(tows == 0))
-        raise EstimateError(
-            f"The spawning hour needs samples from all round the clock. There is none in the 2 h from {hours}."
-        )
-    if (caught := np.count_nonzero(density)) < 3:
-        raise EstimateError(f"The spawning hour needs the youngest stage in at least 3 samples, and it is in {caught}.")
-    parts = density / tows[group] * np.exp(1j * PER_HOUR * clock_h)
-    mean, concentration = parts.sum(), float(abs(parts.sum()) / np.abs(parts).sum())
-    sideways = (parts / (mean or 1)).imag / PER_HOUR
-    hour = Estimate(float(np.angle(mean) / PER_HOUR % 24), float(sideways @ sideways))
-    sd_h = float(np.sqrt(max(-2 * np.log(max(concentration, 1e-9)), 0)) / PER_HOUR)
-    return DailyPeak(hour, sd_h, concentration, np.bincount(group, density) / tows)
+    """Return the circular mean of the samples' hours, weighted by their eggs. Raises EstimateError.
+
+    Each class of hours has the same weight, however often it was sampled.
+    """
+    hour_class = (clock_h % 24 // CLASS_H).astype(int)
+    samples_by_class = np.bincount(hour_class, minlength=CLASS_COUNT)
+    if not samples_by_class.all():
+        hours = [f"{CLASS_H * empty_class:02}:00" for empty_class in np.flatnonzero(samples_by_class == 0)]
+        raise EstimateError(HOURS_NOT_SAMPLED(class_h=CLASS_H, hours=hours))
+    positive_samples = np.count_nonzero(density)
+    if positive_samples < MIN_POSITIVE_SAMPLES:
+        raise EstimateError(TOO_FEW_POSITIVE_SAMPLES(needed=MIN_POSITIVE_SAMPLES, caught=positive_samples))
+
+    # Each sample is a vector in the complex plane. It points to its hour, and its length is its weight.
+    vectors = density / samples_by_class[hour_class] * np.exp(1j * RADIANS_PER_HOUR * clock_h)
+    resultant = vectors.sum()
+    peak_h = float(np.angle(resultant) / RADIANS_PER_HOUR % 24)
+    # The part of a vector that lies across the resultant is how far that sample moves the peak.
+    influence_h = (vectors / (resultant or 1)).imag / RADIANS_PER_HOUR
+    concentration = float(abs(resultant) / np.abs(vectors).sum())
+    circular_variance = max(-2 * np.log(max(concentration, 1e-9)), 0)
+    return DailyPeak(
+        hour=Estimate(peak_h, variance=float(influence_h @ influence_h)),
+        sd_h=float(np.sqrt(circular_variance) / RADIANS_PER_HOUR),
+        concentration=concentration,
+        class_means=np.bincount(hour_class, density) / samples_by_class,
+    )
 
 
-def stage_durations_h(abundance: FloatArray, incubation_h: float, z_per_day: float | None) -> tuple[FloatArray, float]:
-    """And the Z used. With none stated, it is fitted as if the stages were equally long (their Table 8)."""
-    if len(abundance) < 3 or not abundance.all():
-        raise EstimateError("The durations need eggs of every stage, and at least 3 stages. Add more tows or cruises.")
-    if z_per_day is not None:
-        passed = np.cumsum(abundance) / abundance.sum()
-        exponent = z_per_day * incubation_h / 24
-        ends = -np.log1p(passed * np.expm1(-exponent)) / exponent if exponent else passed
-        return np.diff(incubation_h * np.minimum(ends, 1), prepend=0), z_per_day
-    even_h, ones = incubation_h / len(abundance), np.ones(len(abundance))
-    age_days = (np.arange(len(abundance)) + 0.5) * even_h / 24
+def stage_durations_h(abundance: FloatArray, incubation_h: float, z_per_day: float | None) -> StageDurations:
+    """Return each stage's duration, from its mean abundance at sea. Raises EstimateError.
+
+    If `z_per_day` is None, it is fitted as if all stages lasted equally long (Smith and Hewitt 1985, Table 8).
+    """
+    if len(abundance) < MIN_STAGES or not abundance.all():
+        raise EstimateError(STAGES_MISSING(stages=MIN_STAGES))
+    if z_per_day is None:
+        return _durations_with_fitted_z(abundance, incubation_h)
+
+    # With x = Z × incubation time, the share of all eggs that is younger than a share t of the incubation time is
+    # (1 − exp(−x·t)) / (1 − exp(−x)). Solving that for t gives the end of each stage.
+    share_of_eggs = np.cumsum(abundance) / abundance.sum()
+    total_mortality = z_per_day * incubation_h / 24
+    if total_mortality == 0:
+        share_of_time = share_of_eggs
+    else:
+        share_of_time = -np.log1p(share_of_eggs * np.expm1(-total_mortality)) / total_mortality
+    ends_h = incubation_h * np.minimum(share_of_time, 1)
+    return StageDurations(np.diff(ends_h, prepend=0), z_per_day)
+
+
+def _durations_with_fitted_z(abundance: FloatArray, incubation_h: float) -> StageDurations:
+    stage_count = len(abundance)
+    equal_duration_h = incubation_h / stage_count
+    age_days = (np.arange(stage_count) + 0.5) * equal_duration_h / 24
+    equal_areas = np.ones(stage_count)
+    one_group = np.zeros(stage_count, np.intp)
     try:
-        curve = fit_least_squares(EggsAtAge(age_days, abundance, ones, np.zeros(len(ones), np.intp)))
+        curve = fit_least_squares(EggsAtAge(age_days, abundance, equal_areas, one_group))
     except FitError as error:
-        raise EstimateError(f"Mortality cannot be fitted: {error}. State it in the settings.") from None
-    return even_h * abundance / curve.at(age_days)[0], curve.z_per_day
-
-
-@dataclass(frozen=True)
-class Manly:
-    # For each stage.
-    entering: list[Estimate]
-    mean_day: list[Estimate]
-    sd_days: FloatArray
-    duration_days: list[Estimate]
-    z_per_day: Estimate
-
-
-def in_stage_or_later(
-    day: FloatArray, entering: FloatArray, mean_day: FloatArray, sd_days: FloatArray, z: float
-) -> FloatArray:
-    """Manly's integral for normal times of entry. The manual's closed form leaves out the deaths' shift of the mean."""
-    since = day - mean_day
-    exponent = -z * since + (z * sd_days) ** 2 / 2 + log_ndtr(since / sd_days - z * sd_days)
-    return entering * np.exp(np.minimum(exponent, 50))
-
-
-def fit_manly(days: FloatArray, counts: FloatArray) -> Manly:
-    """Counts by day (rows) and stage. Least squares on the square roots of each stage's own counts, with one Z."""
-    stages, later = counts.shape[1], np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
-    if len(days) < 5 or (np.count_nonzero(counts, axis=0) < 3).any():
-        raise EstimateError(
-            "Manly's model needs samples on at least 5 days, with each stage found on at least 3 of them."
-        )
-    span, peak = float(np.ptp(days)), later.max(axis=0)
-
-    def root(eggs: FloatArray) -> FloatArray:
-        """Smooth at zero, where the fit would otherwise crawl."""
-        return eggs / np.sqrt(np.abs(eggs) + 1e-3 * peak[0])
-
-    def misfit(values: FloatArray) -> FloatArray:
-        entering, mean_day, sd_days = values[:-1].reshape(3, stages)
-        expected = in_stage_or_later(
-            days[:, None], entering * peak, days.min() + span * mean_day, span * sd_days, values[-1] / span
-        )
-        return (root(-np.diff(expected, append=0)) - root(counts)).ravel()
-
-    centre = ((days - days.min()) @ counts / counts.sum(axis=0) / span).clip(0.01, 1)
-    low, high = (np.array([*np.repeat(ends, stages), z]) for *ends, z in ((0, -1, 0.005, 0), (1e4, 2, 2, 300)))
-    starts = (np.array([*[1 + z / 3] * stages, *centre * 0.9, *[0.12] * stages, z]) for z in (1.0, 5.0, 20.0))
-    found = min(
-        (least_squares(misfit, start, bounds=(low, high), max_nfev=400) for start in starts), key=lambda fit: fit.cost
-    )
-    if (
-        not found.success
-        or found.active_mask[:-1].any()
-        or np.linalg.cond(found.jac / np.linalg.norm(found.jac, axis=0).clip(1e-300)) > 1e6
-    ):
-        raise EstimateError(
-            "Manly's model did not settle. It needs samples from before the eggs appear until they are nearly gone."
-        )
-    scale = np.array([*peak, *[span] * (2 * stages), 1 / span])
-    covariance = (
-        np.linalg.inv(found.jac.T @ found.jac) * 2 * found.cost / (counts.size - len(scale)) * np.outer(scale, scale)
-    )
-    values, every = (
-        found.x * scale + np.array([0, days.min(), 0]).repeat([stages, stages, stages + 1]),
-        np.eye(len(scale)),
-    )
-
-    def estimates(rows: FloatArray | IntArray) -> list[Estimate]:
-        return [Estimate(float(row @ values), float(row @ covariance @ row)) for row in rows]
-
-    of_days = every[stages : 2 * stages]
-    return Manly(
-        estimates(every[:stages]),
-        estimates(of_days),
-        values[2 * stages : -1],
-        estimates(np.diff(of_days, axis=0)),
-        estimates(every[-1:])[0],
-    )
+        raise EstimateError(MORTALITY_NOT_FITTED(cause=error)) from None
+    expected_abundance = curve.at(age_days)[0]
+    return StageDurations(equal_duration_h * abundance / expected_abundance, curve.z_per_day)

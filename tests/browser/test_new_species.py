@@ -29,10 +29,10 @@ def test_a_new_species_goes_from_its_name_to_a_biomass(page, assert_accessible, 
     page.get_by_role("link", name="Fit one to an incubation experiment").click()
     incubated("ABCDEF").to_csv(tmp_path / "incubation.csv", index=False)
     page.get_by_label("Or a file").set_input_files(tmp_path / "incubation.csv")
-    page.get_by_role("button", name="Work it out").click()
+    page.get_by_role("button", name="Calculate").click()
     expect(page.get_by_role("group", name="Stage, temperature and age").locator("svg").first).to_be_visible()
     assert_accessible()
-    page.get_by_role("button", name="Take into the profile").click()
+    page.get_by_role("button", name="Save in the profile").click()
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download a simulated cruise").click()
@@ -59,11 +59,11 @@ def test_an_area_is_drawn_on_the_map(page, assert_accessible):
     for across, down in ((0.5, 0.5), (0.3, 0.5), (0.1, 0.1), (0.3, 0.7)):
         board.click(position={"x": across * box["width"], "y": down * box["height"]}, force=True)
         if across == 0.1:
-            page.get_by_role("button", name="Take back the last corner").click()
+            page.get_by_role("button", name="Remove the last corner").click()
     corners = pd.read_csv(io.StringIO(page.get_by_label("Table", exact=True).input_value()))
     # The view is centred on the example's area.
     assert (len(corners), *corners.iloc[0]) == pytest.approx((3, 33.15, -119.65), abs=0.05)
     assert_accessible()
-    page.get_by_role("button", name="Work it out").click()
+    page.get_by_role("button", name="Calculate").click()
     expect(page.locator(".headline")).to_contain_text("Ship days")
     expect(page.get_by_role("group", name="Stations and track").locator("svg").first).to_be_visible()

@@ -7,14 +7,15 @@ import pytest
 import shapely
 from pyproj import Geod
 
+from epmsite.text import as_message
 from estimation.api import EstimateError
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.analysis import analyse
-from estimation.methods.daily.presets import settings_from
+from estimation.methods.daily.method import METHOD
 from estimation.planning import effort
-from estimation.planning.trawls import Sampling, sampling_seen
+from estimation.planning.gpx import plan_gpx
+from estimation.planning.trawls import Sampling, SamplingCosts, observed_sampling
 from estimation.studies.registry import TOOLS
-from estimation.studies.serialisation import plan_gpx
 from surveys.domain.positions import calcofi_position
 from surveys.domain.shoreline import land_within, on_land
 from tests.support import simulated
@@ -57,7 +58,7 @@ def test_the_edge_of_the_map_is_no_coast(anchovy, corners, port, has_way):
     outcome = TOOLS["stations"].outcome(anchovy, f"lat,lon\n{corners}", [], settings)
     track = shapely.LineString(pd.DataFrame(outcome.data["track"])[["longitude", "latitude"]])
     is_at_sea = track.intersection(land_within(-15, 30, 25, 55)).length < 0.1
-    assert (is_at_sea, not outcome.warnings, "keeps off land" in outcome.points[1][1]) == (has_way,) * 3
+    assert (is_at_sea, not outcome.warnings, outcome.points[1].text.code == "plan.track_at_sea") == (has_way,) * 3
 
 
 def test_the_calcofi_grid_has_its_own_positions(anchovy):
@@ -70,49 +71,54 @@ def test_the_calcofi_grid_has_its_own_positions(anchovy):
 def test_an_area_across_the_date_line_gives_a_short_track_and_valid_gpx(anchovy):
     data = TOOLS["stations"].outcome(anchovy, "lat,lon\n-40,179.5\n-40,-179.5\n-41,-179.5\n-41,179.5", [], {}).data
     assert legs_nmi(pd.DataFrame(data["track"])).max() < 25
-    points = ElementTree.parse(io.BytesIO(plan_gpx("<a>", data))).findall("{*}wpt")
+    points = ElementTree.parse(io.BytesIO(plan_gpx("<a>", data["stations"], data["track"]))).findall("{*}wpt")
     assert len(points) == len(data["stations"]) > 20
     assert all(179 < abs(float(point.get("lon"))) <= 180 for point in points)
 
 
 @pytest.mark.parametrize(
-    ("corners", "settings", "message"),
+    ("corners", "settings", "code"),
     [
-        ("", {}, "at least 3 corners"),
-        ("lat,lon\n30,-130\n31,-128\n30,-128\n31,-130", {}, "crosses itself"),
-        ("lat,lon\n40,-110\n40,-109\n41,-109", {}, "on land"),
-        (OPEN_SEA, {"line_nmi": 0.5, "station_nmi": 0.5}, "over 5,000 stations"),
-        (OPEN_SEA, {"port_latitude": 32, "port_longitude": 117}, "South and west are negative"),
+        ("", {}, "plan.too_few_corners"),
+        ("lat,lon\n30,-130\n31,-128\n30,-128\n31,-130", {}, "plan.edge_crosses_itself"),
+        ("lat,lon\n40,-110\n40,-109\n41,-109", {}, "plan.all_on_land"),
+        (OPEN_SEA, {"line_nmi": 0.5, "station_nmi": 0.5}, "plan.too_many_stations"),
+        (OPEN_SEA, {"port_latitude": 32, "port_longitude": 117}, "plan.port_too_far"),
+        ("", {"grid": "calcofi", "last_line": 50}, "plan.lines_reversed"),
+        (OPEN_SEA, {"grid": "calcofi"}, "plan.no_calcofi_station"),
     ],
 )
-def test_a_plan_that_cannot_be_made_says_why(anchovy, corners, settings, message):
-    with pytest.raises(EstimateError, match=message):
+def test_a_plan_that_cannot_be_made_says_why(anchovy, corners, settings, code):
+    with pytest.raises(EstimateError) as raised:
         plan(anchovy, corners, **settings)
+    assert as_message(raised.value).code == code
 
 
 def test_the_cv_and_the_correlation_are_those_of_simulated_trawls():
-    random, rho, sampling = np.random.default_rng(1), 0.05, Sampling(0.1, 0.05)
+    random = np.random.default_rng(1)
+    rho = 0.05
+    sampling = Sampling(0.1, rho)
     spawners = random.binomial(20, random.beta(0.1 * (1 / rho - 1), 0.9 * (1 / rho - 1), (4000, 40)))
     assert sampling.cv(40, 20) == pytest.approx(spawners.mean(axis=1).std() / spawners.mean(), rel=0.03)
-    assert sampling_seen(spawners.ravel(), np.full(spawners.size, 20.0)).correlation == pytest.approx(rho, rel=0.03)
+    assert observed_sampling(spawners.ravel(), np.full(spawners.size, 20.0)).correlation == pytest.approx(rho, rel=0.03)
 
 
 def test_no_plan_is_cheaper_than_the_cheapest():
     sampling = Sampling(0.1, 0.0448)
     costs = {(n, m): n * (1000 + 25 * m) for n in range(2, 200) for m in range(1, 51) if sampling.cv(n, m) <= 0.125}
-    assert costs[sampling.cheapest(0.125, (1000, 25), 200, 50)] == min(costs.values())
+    assert costs[sampling.cheapest_plan(0.125, SamplingCosts(1000, 25), 200, 50)] == min(costs.values())
 
 
 def test_a_target_out_of_reach_is_said_to_be(anchovy):
     outcome = TOOLS["trawls"].outcome(
         anchovy, "", [], {"spawning_fraction": 0.1, "correlation": 0.05, "most_trawls": 20}
     )
-    assert outcome.figures[0] == ("A CV of 12.5%", "Cannot be reached")
+    assert list(map(str, outcome.figures[0])) == ["A CV of 12.5%", "Cannot be reached"]
 
 
 def test_the_predicted_cv_is_the_spread_of_repeated_surveys():
     """`benchmarks.effort` shows how much the prediction depends on the earlier cruise."""
-    settings = settings_from("recommended", {"regions": "pooled"})
+    settings = METHOD.settings_from({"regions": "pooled"})
 
     def analysed(seed, tows, trawls):
         return analyse(simulated(seed, tows, trawls), settings, land_within, WarningLog())
@@ -120,6 +126,4 @@ def test_the_predicted_cv_is_the_spread_of_repeated_surveys():
     sizes = np.array([500.0, 600]), np.array([20.0, 30])
     precision = effort.simulate_precision(analysed(1000, 3000, 150), *sizes, 1000, 1, lambda *_: None)
     biomass_t = np.array([analysed(seed, 500, 20).total.tonnes for seed in range(200)])
-    assert effort.cv_of_biomass(*precision, 500, 20) == pytest.approx(
-        biomass_t.std(ddof=1) / biomass_t.mean(), rel=0.15
-    )
+    assert precision.cv_of_biomass(500, 20) == pytest.approx(biomass_t.std(ddof=1) / biomass_t.mean(), rel=0.15)

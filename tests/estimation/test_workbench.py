@@ -10,14 +10,15 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from estimation.api import CruiseFileError, EstimateError
+from estimation.studies.input_tables import SIMULATED_TITLE
 from estimation.studies.registry import TOOLS, WORKBENCH
-from estimation.studies.serialisation import outcome_as_json
-from estimation.studies.tool import SIMULATED_TITLE
+from estimation.studies.serialisation import outcome_to_stored
 from estimation.workbench.anova import indicators, sequential_anova
-from estimation.workbench.field_ages import fit_manly, stage_durations_h
+from estimation.workbench.field_ages import stage_durations_h
 from estimation.workbench.incubation import fit_mean_ages, mean_age_h
+from estimation.workbench.manly import fit_manly
 from estimation.workbench.maturity import fit_ogive
-from estimation.workbench.tools.incubation import los_table_1
+from estimation.workbench.published_tables import los_table_1
 from surveys.domain.species import Development, Species
 from tests.support import incubated, rscript, simulated
 
@@ -29,7 +30,7 @@ def example(key):
     return pd.read_csv(io.StringIO(TOOLS[key].example().removeprefix(SIMULATED_TITLE)), dtype={"stage": str})
 
 
-def worked(key, species, table, **changes):
+def calculated(key, species, table, **changes):
     return TOOLS[key].outcome(species, table.to_csv(index=False), [], TOOLS[key].example_settings | changes)
 
 
@@ -45,17 +46,20 @@ def test_los_curve_is_rs(tmp_path):
     assert fit_mean_ages(*table.to_numpy().T).coefficients == pytest.approx(expected, rel=1e-4)
 
 
-def test_the_misprint_is_noticed_unless_it_is_left_out(anchovy):
+def test_the_misprint_is_noticed_unless_it_is_excluded(anchovy):
     table = example("incubation")
     misprint = table.index[table.left_out.notna()][0] + 2
-    assert f"The age in 1 row ({misprint}) is far off" in " ".join(
-        worked("incubation", anchovy, table.assign(left_out=None)).warnings
-    )
-    assert "far off" not in " ".join(worked("incubation", anchovy, table).warnings)
+
+    def outliers(rows):
+        warnings = calculated("incubation", anchovy, rows).warnings
+        return [str(warning.values["names"]) for warning in warnings if warning.code == "incubation.outliers"]
+
+    assert outliers(table.assign(left_out=None)) == [str(misprint)]
+    assert outliers(table) == []
 
 
 def test_counts_by_stage_give_back_the_simulated_curve_and_spread():
-    fit = worked("incubation", SPRAT, incubated(SPRAT.stages)).data["coefficients"][1]
+    fit = calculated("incubation", SPRAT, incubated(SPRAT.stages)).data["coefficients"][1]
     stage, at_c = np.arange(1.0, 7), np.array([[10], [19]])
     truth_h = 30 * np.exp(-0.11 * at_c - 0.05 * stage) * stage**1.4
     assert mean_age_h(list(fit.values())[1:5], at_c, stage) == pytest.approx(truth_h, rel=0.02)
@@ -95,15 +99,15 @@ def test_the_analysis_of_covariance_is_rs(tmp_path):
 
 def test_an_effect_of_position_is_found_only_where_there_is_one(anchovy):
     table = example("position")
-    assert worked("position", anchovy, table).figures[0][1] == "None shown"
+    assert calculated("position", anchovy, table).figures[0][1] == "None found"
     table["hydrated_oocytes"] *= np.where(table.position == "front", 1.2, 1)
-    assert "differ by position" in worked("position", anchovy, table).points[0][1]
+    assert "oocytes per gram: Position." in str(calculated("position", anchovy, table).points[0].text)
 
 
 def test_the_variance_within_ovaries_is_that_of_counting(anchovy):
     table = example("fecundity")
     poisson = (table.hydrated_oocytes * (table.gonad_weight_g / table.sample_weight_g) ** 2).mean()
-    line = worked("fecundity", anchovy, table).data["curves"][0]
+    line = calculated("fecundity", anchovy, table).data["curves"][0]
     assert line["mse"] / (1 / line["theta"] + 1 / 3) == pytest.approx(poisson, rel=0.25)
 
 
@@ -112,7 +116,7 @@ def test_the_advanced_mode_is_the_batch(anchovy):
     oocytes = np.histogram([*random.normal(0.3, 0.09, 3000), *random.normal(0.7, 0.07, 500)], edges_mm)[0]
     weights = {"fish": 1, "gonad_weight_g": 1, "sample_weight_g": 0.05}
     table = pd.DataFrame(weights | {"diameter_mm": (edges_mm[1:] - 0.025).round(2), "oocytes": oocytes})
-    assert float(worked("oocyte-sizes", anchovy, table).figures[0][1][:-5].replace(",", "")) == pytest.approx(
+    assert calculated("oocyte-sizes", anchovy, table).data["batches"][0]["batch_fecundity"] == pytest.approx(
         1e4, rel=0.04
     )
 
@@ -120,7 +124,7 @@ def test_the_advanced_mode_is_the_batch(anchovy):
 def test_the_preservation_gain_is_the_ratio_of_weights(anchovy):
     table = pd.DataFrame({"fish": range(6), "live_weight_g": [8, 10, 12, 15, 20, 25]})
     table["preserved_weight_g"] = 1.05 * table.live_weight_g + [0.1, -0.1, 0.05, -0.05, 0.1, -0.1]
-    assert worked("preservation", anchovy, table).profile == {"preservation_gain": pytest.approx(1.05, abs=0.001)}
+    assert calculated("preservation", anchovy, table).profile == {"preservation_gain": pytest.approx(1.05, abs=0.001)}
 
 
 def test_size_at_maturity_is_rs(tmp_path):
@@ -142,13 +146,13 @@ def test_size_at_maturity_is_rs(tmp_path):
 def test_data_that_show_nothing_give_no_number(anchovy, key, columns, message):
     sizes = {"length_mm" if key == "maturity" else "ovary_free_g": range(80, 140)}
     with pytest.raises(EstimateError, match=message):
-        worked(key, anchovy, pd.DataFrame({"fish": range(60)} | sizes | columns))
+        calculated(key, anchovy, pd.DataFrame({"fish": range(60)} | sizes | columns))
 
 
 @pytest.mark.parametrize("key", WITH_EXAMPLES)
 def test_too_few_rows_get_a_message_that_says_what_is_needed(anchovy, key):
     with pytest.raises(EstimateError, match=r"(?i)need|add |no female"):
-        worked(key, anchovy, example(key).head(2))
+        calculated(key, anchovy, example(key).head(2))
 
 
 @pytest.mark.parametrize("key", WITH_EXAMPLES)
@@ -160,6 +164,6 @@ def test_degenerate_data_give_a_result_or_a_clear_error(anchovy, key, data):
     rows = data.draw(st.sampled_from([slice(None), slice(0, 0), slice(1, None)]))
     table.loc[rows, column] = data.draw(st.sampled_from([table[column].iloc[0], 0, 1, 1e-9, 1e5, None]))
     try:
-        assert json.dumps(outcome_as_json(worked(key, anchovy, table)), allow_nan=False)
+        assert json.dumps(outcome_to_stored(calculated(key, anchovy, table)), allow_nan=False)
     except (EstimateError, CruiseFileError) as error:
         assert str(error).endswith(".")  # noqa: PT017

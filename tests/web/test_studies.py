@@ -2,6 +2,7 @@
 
 import io
 import tomllib
+from gettext import NullTranslations
 
 import pandas as pd
 import pytest
@@ -19,6 +20,17 @@ from tests.web.support import Screen, assert_history_is_whole, client_of, new_cr
 
 pytestmark = pytest.mark.django_db
 ANCHOVY = "northern-anchovy"
+REAL_EXAMPLES = {"stations", "incubation", "spawning-hour", "durations"}
+
+
+class Starred(NullTranslations):
+    """A language in which every text starts with a star."""
+
+    def gettext(self, message):
+        return f"*{message}"
+
+    def ngettext(self, singular, plural, count):
+        return f"*{super().ngettext(singular, plural, count)}"
 
 
 def fetched(client, route, *args):
@@ -28,13 +40,26 @@ def fetched(client, route, *args):
 @pytest.mark.parametrize("key", [key for key, tool in TOOLS.items() if tool.example])
 def test_each_example_gives_a_page_and_its_files(biologist, key):
     study = studied(biologist, key, query="?example")
-    assert study.simulated == (TOOLS[key].example_source == "simulated")
+    assert study.simulated == (key not in REAL_EXAMPLES)
     assert "data-figure" in Screen(biologist, "study", study.pk).text
     assert fetched(biologist, "study-file", study.pk, "pdf").startswith(b"%PDF")
     assert (
         len(pd.read_excel(io.BytesIO(fetched(biologist, "study-file", study.pk, "xlsx")), None, engine="calamine")) > 1
     )
     assert study_screen(biologist, key, query=f"?from={study.pk}").values["table"] == study.table
+
+
+def test_a_study_is_worded_in_the_language_of_its_reader(biologist, monkeypatch):
+    study = studied(biologist, "trawls", spawning_fraction=0.1, correlation=0.0448)
+    assert study.headline == "Cheapest: 43 trawls of 32 females"
+    monkeypatch.setattr("epmsite.text.translation._translations", Starred())
+    assert "*Cheapest: *43 trawls of 32 females" in Screen(biologist, "planning").text
+    assert "*Ways to reach a CV of 12.5%" in Screen(biologist, "study", study.pk).text
+
+
+def test_a_port_needs_both_coordinates(biologist):
+    screen = study_screen(biologist, "stations", query="?example")
+    assert "is needed with “Latitude of the port (°N)”" in screen.refused(port_longitude="")
 
 
 def test_a_bad_file_is_named_by_row_and_its_text_is_kept(biologist):

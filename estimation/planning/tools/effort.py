@@ -1,302 +1,270 @@
-"""How many trawls and fish a target needs, and what more effort would buy."""
+"""The tool that predicts the CV of biomass for other numbers of tows and trawls, and splits a budget between them."""
 
-import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pydantic.dataclasses import dataclass
 
-from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.warnings import EstimateError, WarningLog
-from estimation.methods.daily.adults.fish import prepare_adults
-from estimation.methods.daily.adults.trawl_values import Trawls
-from estimation.methods.daily.analysis import analyse, why_no_biomass
-from estimation.methods.daily.presets import settings_from
-from estimation.methods.daily.settings import DEFAULT_PRESET, Settings
-from estimation.planning import effort
-from estimation.planning.trawls import Sampling, sampling_seen
+from epmsite.text import gettext_lazy as _
+from epmsite.text import message_type, plural_message_type, sentences
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.settings import MethodSettings, Option, setting
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.analysis import Analysis, analyse, why_no_biomass
+from estimation.methods.daily.method import METHOD
+from estimation.methods.statistics.estimates import FloatArray
+from estimation.planning.effort import MIN_TOWS, MIN_TRAWLS, Precision, budget_splits, simulate_precision
+from estimation.reports.blocks import KeyFigure, Paragraph, TextTable, numbers_table
+from estimation.reports.data_tables import DataRow
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Line, Points
-from estimation.reports.legacy import numbers_table
 from estimation.reports.numbers import MISSING, rounded
-from estimation.studies.tool import Inputs, Outcome, Tool, number
-from surveys.domain.cruise import rows_of
+from estimation.studies.outcome import Outcome
+from estimation.studies.tool import SETTINGS, Inputs, Tool
+from surveys.domain.cruise import CruiseTables, rows_of
 from surveys.domain.shoreline import land_within
 
-MULTIPLES = np.array([0.5, 0.75, 1, 1.5, 2, 3])
-# Far beyond its own size, one cruise says little of another.
-FARTHEST_MULTIPLE = 10
+# The table has these multiples of the earlier cruise's tows and trawls.
+TABLE_MULTIPLES = (0.5, 0.75, 1, 1.5, 2, 3)
+_HALF = TABLE_MULTIPLES.index(0.5)
+_SAME = TABLE_MULTIPLES.index(1)
+_DOUBLE = TABLE_MULTIPLES.index(2)
+# One cruise says little about a survey that is much larger than itself.
+MAX_MULTIPLE = 10
+_SIMULATED_MULTIPLES = np.array([0.1, 0.2, 0.35, *TABLE_MULTIPLES, 5, MAX_MULTIPLE])
+# Splits whose CV is within this multiple of the best are called nearly as good.
+_NEARLY_BEST = 1.05
+# Splits whose CV is over this multiple of the best are not drawn.
+_WORST_DRAWN = 2.5
+
+SIMULATION = _("Simulation")
+
+NO_BIOMASS = message_type("effort.no_biomass", "Cruise {cruise} gives no biomass by itself, so choose another cruise.")
+BUDGET_OUT_OF_RANGE = message_type(
+    "effort.budget_out_of_range",
+    "That budget is too far from this cruise's cost of {cost:,.10g} for a prediction. "
+    "Try a budget from a tenth of that cost to {multiple} times that cost.",
+)
+BEST_USE = message_type("effort.best_use", "Best use of {budget:,.10g}")
+TOWS_AND_TRAWLS = message_type("effort.tows_and_trawls", "{tows:,.0f} tows, {trawls:,.0f} trawls")
+TRAWL_COUNT = plural_message_type("effort.trawl_count", "{count:,} trawl", "{count:,} trawls")
+TARGET_MISSED = message_type(
+    "effort.target_missed", "A CV of {cv:.1%} cannot be reached with this budget. It needs a budget of about {budget}."
+)
+NEARLY_BEST_SPLITS = message_type(
+    "effort.nearly_best",
+    "From {low:,.0f} to {high:,.0f} trawls, with the rest of the budget spent on tows, the CV is at most {multiple:g} "
+    "times the best CV.",
+)
+MORE_EFFORT = message_type(
+    "effort.more_effort",
+    "Cruise {cruise}, with {tows:,} tows and {trawls:,} trawls, has a CV of {cv}. Twice as many tows would give "
+    "{cv_more_tows}, and twice as many trawls would give {cv_more_trawls}.",
+)
+TABLE_NOTE = message_type(
+    "effort.table_note",
+    "Each CV is from {replicates:,} simulated surveys. “{missing}” means that too many of them gave no estimate.",
+)
+CAUTION = _(
+    "The prediction holds if the next survey meets eggs that are as patchy, and fish that are as varied, as this one "
+    "did. One cruise is only a rough guide to that, so try other cruises too."
+)
 
 
-def _sampling(inputs: Inputs) -> tuple[Sampling, str]:
-    """What was typed overrules the cruise."""
-    typed, source = (
-        {name: inputs.values[name] for name in ("spawning_fraction", "correlation") if inputs.values[name] is not None},
-        "as typed",
+@dataclass(frozen=True)
+class EffortSettings(MethodSettings):
+    """The costs, the budget and the size of the simulation. The two costs have no default, and must be given."""
+
+    tow_cost: float = setting(
+        None,
+        Option(
+            SETTINGS,
+            _("Cost of a tow"),
+            _("Include its sorting and staging. Use any unit, such as ship hours."),
+            low=0.001,
+            high=1e9,
+        ),
     )
-    if len(typed) == 2:
-        return Sampling(**typed), source
-    if not inputs.cruises:
-        raise EstimateError("Choose an earlier cruise, or type both the spawning fraction and the correlation.")
-    cruise = records_in_use(inputs.cruises[0], WarningLog())
-    if cruise.fish.empty:
-        raise EstimateError(f"Cruise {cruise.code} has no fish. Choose another, or type both values.")
-    fish = prepare_adults(cruise, Settings(), WarningLog()).fish
-    by = Trawls(cruise.trawls, fish)
-    day_1 = by.total(fish.read & (fish.pof == "1"))
-    seen = sampling_seen(day_1, day_1 + by.total(fish.read & ((fish.pof == "1") | ~fish.day_0)))
-    if "correlation" not in typed and not 0 <= seen.correlation < 1:
-        message = (
-            f"The cruise gives a correlation of {seen.correlation:.3g}, and the nearest possible value was used. "
-            "Try a typed one too, such as 0.05."
-        )
-        inputs.warning_log.warn_text("correlation", message)
-    seen = replace(seen, correlation=min(max(seen.correlation, 0), 0.99))
-    return replace(seen, **typed), f"from cruise {cruise.code}" + " and as typed" * bool(typed)
-
-
-def _trawls(inputs: Inputs) -> Outcome:
-    values, (sampling, source) = inputs.values, _sampling(inputs)
-    target, costs, most_fish = values["target_cv"], (values["trawl_cost"], values["fish_cost"]), values["most_fish"]
-    plan = sampling.cheapest(target, costs, values["most_trawls"] or 10**9, most_fish)
-    points = [
-        (
-            "Basis",
-            f"A spawning fraction of {sampling.spawning_fraction:.3g} and a correlation within trawls of "
-            f"{sampling.correlation:.3g}, {source}.",
-        )
-    ]
-    fewest = max(math.ceil(sampling.trawls_for(target, most_fish) - 1e-9), 2)
-    if plan:
-        figures = [
-            ("Cheapest", f"{plan[0]:,} trawls of {plan[1]:,} females"),
-            ("Cost", f"{plan[0] * (costs[0] + plan[1] * costs[1]):,.0f}"),
-            ("CV", f"{sampling.cv(*plan):.1%}"),
-        ]
-        if math.isfinite(ideal := sampling.cheapest_fish(*costs)):
-            points.append(
-                (
-                    "Without limits or rounding",
-                    f"{sampling.trawls_for(target, ideal):,.1f} trawls of {ideal:,.1f} mature females (Picquelle 1985, "
-                    "Eqs. 12 and 13).",
-                )
-            )
-    else:
-        figures = [
-            (f"A CV of {target:.1%}", "Cannot be reached"),
-            ("Best within the limits", f"{sampling.cv(values['most_trawls'], most_fish):.1%}"),
-        ]
-        points.append(("What it would take", f"{fewest:,} trawls, at {most_fish:,} females each."))
-    if floor := math.floor(sampling.fewest_trawls(target)):
-        points.append(("The limit", f"With {floor:,} trawls or fewer, no number of fish reaches the target."))
-    step = max(10 ** math.floor(math.log10(fewest / 3)) * (5 if str(fewest // 3)[0] >= "5" else 1), 1)
-    counts = np.unique(
-        np.maximum(np.round(fewest * np.array([0.5, 0.75, 1, 1.2, 1.5, 2, 2.5, 3]) / step) * step, 2)
-    ).tolist()
-    rows = [
-        {
-            "trawls": n,
-            "females_per_trawl": (m := sampling.fish_for(target, n)),
-            "cost": m and n * (costs[0] + m * costs[1]),
-        }
-        for n in counts
-    ]
-    cells = [
-        [
-            f"{r['trawls']:,.0f}",
-            f"{m:,.1f}{' (over the limit)' * (m > most_fish)}"
-            if (m := r["females_per_trawl"])
-            else "Cannot be reached",
-            rounded(m and m * r["trawls"]),
-            rounded(r["cost"]),
-        ]
-        for r in rows
-    ]
-    fish = np.geomspace(1, most_fish, 60).tolist()
-    layers: list[Line | Points] = [
-        Line(
-            f"CV {target * share:.1%}", [sampling.trawls_for(target * share, m) for m in fish], fish, colour, share != 1
-        )
-        for share, colour in ((0.8, GREY), (1, BLUE), (1.25, INK))
-    ]
-    layers += [Points("Cheapest", [plan[0]], [plan[1]], ORANGE, 9, "diamond")] if plan else []
-    figure = Figure(
-        "trawls",
-        "Trawls against females per trawl",
-        "Each line is one CV of the spawning fraction.",
-        Axis("Trawls", (0, 4 * fewest)),
-        Axis("Mature females per trawl", (0, 1.05 * most_fish)),
-        layers,
+    trawl_cost: float = setting(
+        None, Option(SETTINGS, _("Cost of a trawl"), _("Include the work on its fish."), low=0.001, high=1e9)
     )
-    table = numbers_table(
-        f"Ways to a CV of {target:.1%}",
-        ["Trawls", "Females per trawl", "Females in all", "Cost"],
-        cells,
-        "Count only trawls that catch mature females.",
+    budget: float | None = setting(
+        None, Option(SETTINGS, _("Budget"), low=0.001, high=1e12, blank=_("The earlier cruise's cost"))
     )
-    chosen = {"trawls": plan and plan[0], "females_per_trawl": plan and plan[1], **vars(sampling)}
-    return Outcome(figures, points, [("figure", figure), table], {"cheapest": [chosen], "ways": rows})
+    target_cv: float | None = setting(
+        None, Option(SETTINGS, _("Target CV"), _("Type 0.2 for 20%."), low=0.005, high=1, blank=_("None"))
+    )
+    replicates: int = setting(2000, Option(SIMULATION, _("Surveys of each size"), low=200, high=50_000, kind=int))
+    seed: int = setting(1, Option(SIMULATION, _("Seed"), high=2**53, kind=int))
 
 
-def _percent(cv: float) -> str:
+class _Splits(NamedTuple):
+    """The ways to spend the budget, with the CV of biomass of each. A CV is NaN beyond the simulated sizes."""
+
+    tows: FloatArray
+    trawls: FloatArray
+    cv: FloatArray
+
+    @property
+    def best(self) -> int:
+        """The index of the split with the lowest CV."""
+        return int(np.nanargmin(self.cv))
+
+    def near_best(self, multiple: float) -> "_Splits":
+        """Return the splits whose CV is at most this multiple of the lowest."""
+        is_near = self.cv <= multiple * self.cv[self.best]
+        return _Splits(self.tows[is_near], self.trawls[is_near], self.cv[is_near])
+
+
+class _EffortGrid(NamedTuple):
+    """The CV of biomass at each of `TABLE_MULTIPLES` of the earlier cruise's tows (rows) and trawls (columns)."""
+
+    tows: FloatArray
+    trawls: FloatArray
+    cv: FloatArray
+
+
+def _predict_precision(inputs: Inputs[EffortSettings]) -> Outcome:
+    settings = inputs.settings
+    (cruise,) = inputs.cruises
+    analysis = _analysis_as_one_region(cruise)
+    tow_count = len(analysis.cruise.tows)
+    trawl_count = len(analysis.cruise.trawls)
+    cruise_cost = tow_count * settings.tow_cost + trawl_count * settings.trawl_cost
+    budget = settings.budget or cruise_cost
+    tows, trawls = budget_splits(budget, settings.tow_cost, settings.trawl_cost)
+    precision = simulate_precision(
+        analysis,
+        tows=_sizes_to_simulate(tow_count, MIN_TOWS),
+        trawls=_sizes_to_simulate(trawl_count, MIN_TRAWLS),
+        replicates=settings.replicates,
+        seed=settings.seed,
+        on_progress=inputs.on_progress,
+    )
+    splits = _Splits(tows, trawls, precision.cv_of_biomass(tows, trawls))
+    if not np.isfinite(splits.cv).any():
+        raise EstimateError(BUDGET_OUT_OF_RANGE(cost=cruise_cost, multiple=MAX_MULTIPLE))
+    grid = _effort_grid(precision, tow_count, trawl_count)
+
+    best = splits.best
+    drawn_splits = splits.near_best(_WORST_DRAWN)
+    highest_cv = float(np.nanmax([*grid.cv.ravel(), *drawn_splits.cv]))
+    cv_axis = Axis(_("CV of biomass (%)"), (0, 110 * highest_cv))
+    return Outcome(
+        figures=[
+            KeyFigure(BEST_USE(budget=budget), TOWS_AND_TRAWLS(tows=tows[best], trawls=trawls[best])),
+            KeyFigure(_("CV of biomass"), _cv_text(splits.cv[best])),
+        ],
+        points=_summary_points(cruise.code, splits, grid, budget, settings.target_cv),
+        blocks=[_splits_figure(drawn_splits, cv_axis), _tows_figure(grid, cv_axis), _table(grid, settings.replicates)],
+        data=_data(splits, grid),
+    )
+
+
+def _analysis_as_one_region(cruise: CruiseTables) -> Analysis:
+    warning_log = WarningLog()
+    analysis = analyse(cruise, METHOD.settings_from({"regions": "pooled"}), land_within, warning_log)
+    if not analysis.total:
+        raise EstimateError(sentences(NO_BIOMASS(cruise=cruise.code), *why_no_biomass(warning_log)))
+    return analysis
+
+
+def _sizes_to_simulate(earlier_size: int, min_size: int) -> FloatArray:
+    return np.unique(np.maximum((earlier_size * _SIMULATED_MULTIPLES).round(), min_size))
+
+
+def _effort_grid(precision: Precision, tow_count: int, trawl_count: int) -> _EffortGrid:
+    tows = (tow_count * np.array(TABLE_MULTIPLES)).round()
+    trawls = (trawl_count * np.array(TABLE_MULTIPLES)).round()
+    return _EffortGrid(tows, trawls, precision.cv_of_biomass(tows[:, None], trawls))
+
+
+def _cv_text(cv: float) -> str:
     return f"{cv:.1%}" if np.isfinite(cv) else MISSING
 
 
-def _effort(inputs: Inputs) -> Outcome:
-    values, (cruise,) = inputs.values, inputs.cruises
-    analysis = analyse(
-        cruise, settings_from(DEFAULT_PRESET, {"regions": "pooled"}), land_within, warning_log := WarningLog()
+def _summary_points(
+    cruise_code: str, splits: _Splits, grid: _EffortGrid, budget: float, target_cv: float | None
+) -> list[Paragraph]:
+    points = []
+    best_cv = splits.cv[splits.best]
+    if target_cv and best_cv > target_cv:
+        # A CV falls with the square root of the effort.
+        budget_needed = budget * (best_cv / target_cv) ** 2
+        points.append(Paragraph(_("Target"), TARGET_MISSED(cv=target_cv, budget=rounded(budget_needed, 2))))
+    trawls = splits.near_best(_NEARLY_BEST).trawls
+    more_effort = MORE_EFFORT(
+        cruise=cruise_code,
+        tows=int(grid.tows[_SAME]),
+        trawls=int(grid.trawls[_SAME]),
+        cv=_cv_text(grid.cv[_SAME, _SAME]),
+        cv_more_tows=_cv_text(grid.cv[_DOUBLE, _SAME]),
+        cv_more_trawls=_cv_text(grid.cv[_SAME, _DOUBLE]),
     )
-    if not analysis.total:
-        reasons = " ".join(map(str, why_no_biomass(warning_log)))
-        raise EstimateError(f"Cruise {cruise.code} gives no biomass of its own, so choose another. {reasons}")
-    had = np.array([len(analysis.cruise.tows), len(analysis.cruise.trawls)], float)
-    costs = np.array([values["tow_cost"], values["trawl_cost"]])
-    budget = values["budget"] or float(had @ costs)
-    tows, trawls = effort.splits(budget, *costs)
-    sizes = (
-        np.unique(np.maximum((n * np.array([0.1, 0.2, 0.35, *MULTIPLES, 5, FARTHEST_MULTIPLE])).round(), least))
-        for n, least in zip(had, (effort.MIN_TOWS, effort.MIN_TRAWLS), strict=True)
-    )
-    eggs, adults = effort.simulate_precision(
-        analysis, next(sizes), next(sizes), values["replicates"], values["seed"], inputs.on_progress
-    )
-    cv = effort.cv_of_biomass(eggs, adults, tows, trawls)
-    if not np.isfinite(cv).any():
-        raise EstimateError(
-            f"That budget is too far from this cruise's cost of {had @ costs:,.10g} for it to tell. "
-            f"Try one from a tenth to {FARTHEST_MULTIPLE} times that."
-        )
-    best, grid = int(np.nanargmin(cv)), [(n * MULTIPLES).round() for n in had]
-    table = effort.cv_of_biomass(eggs, adults, grid[0][:, None], grid[1])
-    near = trawls[cv <= 1.05 * cv[best]]
-    same, more_tows, more_trawls = table[2, 2], table[4, 2], table[2, 4]
-    points = [
-        (
-            "Best split",
-            f"Anything from {near.min():,.0f} to {near.max():,.0f} trawls, with the rest in tows, "
-            "is within a twentieth of that CV.",
-        ),
-        (
-            "More effort",
-            f"Cruise {cruise.code}, with {had[0]:,.0f} tows and {had[1]:,.0f} trawls, has {_percent(same)}. "
-            f"Twice the tows would give {_percent(more_tows)}, and twice the trawls {_percent(more_trawls)}.",
-        ),
-        (
-            "Before using it",
-            "It holds if the next survey meets eggs as patchy and fish as varied as this one did. "
-            "One cruise is a rough guide to that, so try others too.",
-        ),
+    return [
+        *points,
+        Paragraph(_("Best split"), NEARLY_BEST_SPLITS(low=trawls.min(), high=trawls.max(), multiple=_NEARLY_BEST)),
+        Paragraph(_("More effort"), more_effort),
+        Paragraph(_("Before you use this"), CAUTION),
     ]
-    if (target := values["target_cv"]) and cv[best] > target:
-        points.insert(
-            0,
-            (
-                "Target",
-                f"A CV of {target:.1%} cannot be reached with this budget. "
-                f"It would take about {rounded(budget * (cv[best] / target) ** 2, 2)}.",
-            ),
-        )
-    shown = cv <= 2.5 * cv[best]
-    split: list[Line | Points] = [
-        Line("The budget", trawls[shown].tolist(), (100 * cv[shown]).tolist(), BLUE),
-        Points("Best", [float(trawls[best])], [100 * float(cv[best])], ORANGE, 9, "diamond"),
-    ]
-    lines = [
-        Line(
-            f"{grid[1][n]:,.0f} trawls",
-            grid[0].tolist(),
-            [100 * v if np.isfinite(v) else None for v in table[:, n].tolist()],
-            colour,
-            n != 2,
-        )
-        for n, colour in ((0, GREY), (2, BLUE), (4, INK))
-    ]
-    cv_axis = Axis("CV of biomass (%)", (0, 110 * float(np.nanmax([*table.ravel(), *cv[shown]]))))
-    cells = [[f"{n:,.0f}", *map(_percent, row)] for n, row in zip(grid[0], table, strict=True)]
-    note = (
-        f"From {values['replicates']:,} simulated surveys of each size. {MISSING} means that too many gave no estimate."
-    )
-    by_size = pd.DataFrame(
-        {"tows": grid[0].repeat(len(MULTIPLES)), "trawls": np.tile(grid[1], len(MULTIPLES)), "cv": table.ravel()}
-    )
-    return Outcome(
-        [
-            (f"Best use of {budget:,.10g}", f"{tows[best]:,.0f} tows, {trawls[best]:,.0f} trawls"),
-            ("CV of biomass", _percent(cv[best])),
+
+
+def _splits_figure(splits: _Splits, cv_axis: Axis) -> Figure:
+    trawls = splits.trawls.tolist()
+    cv_percent = (100 * splits.cv).tolist()
+    return Figure(
+        key="split",
+        title=_("Splitting the budget"),
+        caption=_("The part of the budget that is not spent on trawls is spent on tows."),
+        x=Axis(_("Trawls")),
+        y=cv_axis,
+        layers=[
+            Line(_("The budget"), trawls, cv_percent, BLUE),
+            Points(_("Best"), [trawls[splits.best]], [cv_percent[splits.best]], ORANGE, size=9, marker="diamond"),
         ],
-        points,
-        [
-            (
-                "figure",
-                Figure(
-                    "split",
-                    "Splitting the budget",
-                    "What the trawls leave goes to tows.",
-                    Axis("Trawls"),
-                    cv_axis,
-                    split,
-                ),
-            ),
-            (
-                "figure",
-                Figure(
-                    "effort",
-                    "What more tows buy",
-                    "The solid line has the earlier cruise's trawls.",
-                    Axis("Tows"),
-                    cv_axis,
-                    lines,
-                ),
-            ),
-            numbers_table("CV of biomass", ["Tows", *(f"{n:,.0f} trawls" for n in grid[1])], cells, note),
-        ],
-        {
-            "best": [{"tows": float(tows[best]), "trawls": float(trawls[best]), "cv": float(cv[best])}],
-            "by_effort": rows_of(by_size),
-        },
     )
 
 
-TRAWLS = Tool(
-    "Trawls and fish per trawl",
-    "The combinations that reach a target CV of the spawning fraction, and the cheapest.",
-    _trawls,
-    {
-        "target_cv": number("Target CV", 0.125, 0.005, 1, "As 0.125 for 12.5%."),
-        "spawning_fraction": number(
-            "Spawning fraction (per day)", None, 0.001, 0.99, "Picquelle's example has 0.1.", blank="From the cruise"
-        ),
-        "correlation": number(
-            "Correlation within trawls, ρ", None, 0, 0.99, "Anchovy's was 0.0448 in 1982.", blank="From the cruise"
-        ),
-        "trawl_cost": number(
-            "Cost of a trawl",
-            1000,
-            0.001,
-            1e9,
-            "In any unit. 1,000 and 25 are Picquelle's example.",
-            group="Costs and limits",
-        ),
-        "fish_cost": number("Cost of reading one female", 25, 0.001, 1e9, group="Costs and limits"),
-        "most_trawls": number("Most trawls", None, 2, 100_000, kind=int, blank="No limit", group="Costs and limits"),
-        "most_fish": number("Most females per trawl", 50, 1, 2000, kind=int, group="Costs and limits"),
-    },
-    most_cruises=1,
-    needs_data=False,
-)
+def _tows_figure(grid: _EffortGrid, cv_axis: Axis) -> Figure:
+    lines = []
+    for column, colour in {_HALF: GREY, _SAME: BLUE, _DOUBLE: INK}.items():
+        cv_percent = [100 * cv if np.isfinite(cv) else None for cv in grid.cv[:, column].tolist()]
+        name = TRAWL_COUNT(count=int(grid.trawls[column]))
+        lines.append(Line(name, grid.tows.tolist(), cv_percent, colour, dashed=column != _SAME))
+    return Figure(
+        key="effort",
+        title=_("The effect of more tows"),
+        caption=_("The solid line has as many trawls as the earlier cruise."),
+        x=Axis(_("Tows")),
+        y=cv_axis,
+        layers=lines,
+    )
+
+
+def _table(grid: _EffortGrid, replicates: int) -> TextTable:
+    return numbers_table(
+        title=_("CV of biomass"),
+        headings=[_("Tows"), *(TRAWL_COUNT(count=int(trawls)) for trawls in grid.trawls)],
+        rows=[[f"{tows:,.0f}", *map(_cv_text, cvs)] for tows, cvs in zip(grid.tows, grid.cv, strict=True)],
+        note=TABLE_NOTE(replicates=replicates, missing=MISSING),
+    )
+
+
+def _data(splits: _Splits, grid: _EffortGrid) -> dict[str, list[DataRow]]:
+    best = splits.best
+    best_row = {"tows": float(splits.tows[best]), "trawls": float(splits.trawls[best]), "cv": float(splits.cv[best])}
+    tows, trawls = np.meshgrid(grid.tows, grid.trawls, indexing="ij")
+    by_effort = pd.DataFrame({"tows": tows.ravel(), "trawls": trawls.ravel(), "cv": grid.cv.ravel()})
+    return {"best": [best_row], "by_effort": rows_of(by_effort)}
+
+
 EFFORT = Tool(
-    "What would more effort buy?",
-    "Simulates the CV of biomass over numbers of tows and trawls from an earlier cruise, and splits a budget.",
-    _effort,
-    {
-        "tow_cost": number(
-            "Cost of a tow", None, 0.001, 1e9, "With its sorting and staging. In any unit, such as ship hours."
-        ),
-        "trawl_cost": number("Cost of a trawl", None, 0.001, 1e9, "With the work on its fish."),
-        "budget": number("Budget", None, 0.001, 1e12, blank="The earlier cruise's cost"),
-        "target_cv": number("Target CV", None, 0.005, 1, "As 0.2 for 20%.", blank="None"),
-        "replicates": number("Surveys of each size", 2000, 200, 50_000, kind=int, group="Simulation"),
-        "seed": number("Seed", 1, 0, 2**53, kind=int, group="Simulation"),
-    },
-    most_cruises=1,
+    title=_("Precision from more tows and trawls"),
+    about=_(
+        "Uses an earlier cruise to simulate the CV of biomass for other numbers of tows and trawls, "
+        "and finds the best way to split a budget."
+    ),
+    calculate=_predict_precision,
+    settings_class=EffortSettings,
+    max_cruises=1,
 )

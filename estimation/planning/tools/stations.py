@@ -1,309 +1,255 @@
-"""A cruise plan: its stations, their order, the track and the ship's days."""
+"""The tool that plans a cruise's stations, and how it shows the plan."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from estimation.methods.common.settings import Option, SettingError, need_together, read_date
-from estimation.methods.common.warnings import EstimateError, counted
-from estimation.methods.daily.plot_data import rings_of
-from estimation.methods.geometry.layout import EqualAreaMap
-from estimation.methods.geometry.polygons import land_around
-from estimation.methods.statistics.estimates import FloatArray
-from estimation.planning import route
-from estimation.planning.stations import KM_PER_NMI, area_in_degrees, calcofi_grid, in_order, on_map, regular_grid
-from estimation.reports.figures.map import chart_around
+from epmsite.text import LazyText, Message, message_type, plural_message_type, sentences
+from epmsite.text import gettext_lazy as _
+from estimation.methods.common.map_data import rings_of
+from estimation.planning.cruise_plan import POSITION_DECIMALS, CruisePlan, ShipHours, plan_cruise
+from estimation.planning.settings import PlanSettings
+from estimation.reports.blocks import KeyFigure, Paragraph, Paragraphs, TextTable, numbers_table
+from estimation.reports.data_tables import DataRow
+from estimation.reports.figures.map import frame_around, map_figure
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, PALE_BLUE, Area, Figure, Label, Line, Points
-from estimation.reports.legacy import Block, numbers_table
-from estimation.studies.tool import Inputs, Outcome, Tool, as_text, number, table_of
+from estimation.studies.input_tables import example_text, input_table
+from estimation.studies.outcome import Outcome, StudyBlock
+from estimation.studies.tool import Inputs, Tool
 from surveys.domain.columns import LATITUDE, LONGITUDE
 from surveys.domain.cruise import rows_of
 from surveys.domain.positions import unwrapped
-from surveys.domain.shoreline import land_within
 
-GRID, SHIP, PLAN = "Grid", "Ship", "For the printed plan"
-FARTHEST_PORT_KM, FARTHEST_DETOUR_KM, LONGEST_STEP_KM = 3000, 700, 80
-_REGULAR: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("regular",))}
-_CALCOFI: dict[str, Any] = {"group": GRID, "only_if": ("grid", ("calcofi",))}
-_TEXTS = {"objectives": "Objectives", "personnel": "Personnel", "equipment": "Equipment", "port_calls": "Port calls"}
+_FREE_TEXT_SETTINGS = ("objectives", "personnel", "equipment", "port_calls")
+_LINES_LABELLED = 8
+_TENTHS_OF_MINUTES_PER_DEGREE = 600
+
+REGULAR_LAYOUT = message_type(
+    "plan.regular_layout",
+    "The lines are {line_nmi:g} nmi apart and run {bearing_deg:.0f}° from north, "
+    "with a station every {station_nmi:g} nmi.",
+)
+CALCOFI_LAYOUT = message_type(
+    "plan.calcofi_layout",
+    "The grid has CalCOFI lines {first_line:g} to {last_line:g} in steps of {line_step:g}, "
+    "and stations {first_station:g} to {last_station:g} in steps of {station_step:g}.",
+)
+STATIONS_ON_LAND = plural_message_type(
+    "plan.stations_on_land",
+    "{count:,} station was excluded, because it is on land or within {offshore_km:g} km of land.",
+    "{count:,} stations were excluded, because they are on land or within {offshore_km:g} km of land.",
+)
+TRACK_AT_SEA = message_type(
+    "plan.track_at_sea",
+    "The track avoids land, by a shoreline that is accurate to about 1 km. It takes no account of depth. "
+    "Do not use it for navigation.",
+)
+TRACK_CROSSES_LAND = message_type(
+    "plan.track_crosses_land",
+    "The track crosses land where no route around the land was found, so the ship days are underestimated. "
+    "Do not use it for navigation.",
+)
+NO_ROUTE = plural_message_type(
+    "plan.no_route",
+    "No route around the land was found at {count:,} station ({names}), so the track crosses land and is too short.",
+    "No route around the land was found at {count:,} stations ({names}), so the track crosses land and is too short.",
+)
+DATES = message_type("plan.dates", "The cruise runs from {start} to about {end}.")
+STATIONS_AND_LINES = plural_message_type(
+    "plan.stations_and_lines", "{stations:,} on {count:,} line", "{stations:,} on {count:,} lines"
+)
+NAUTICAL_MILES = message_type("plan.nautical_miles", "{nmi:,.0f} nmi")
+SHIP_TIME_NOTE = message_type(
+    "plan.ship_time_note", "The ship steams at {speed_kn:g} knots, and stays {station_min:g} min on each station."
+)
+STATION_NAME = message_type("plan.station_name", "Station {number}")
 
 
-def _grid(inputs: Inputs) -> tuple[pd.DataFrame, EqualAreaMap, shapely.Geometry | None, str]:
-    values, rows = inputs.values, inputs.rows
-    is_regular = values["grid"] == "regular"
-    corners = (np.empty(0),) * 2 if rows is None else (rows.latitude.to_numpy(), rows.longitude.to_numpy())
-    area = area_in_degrees(*corners) if is_regular or rows is not None else None
-    if is_regular:
-        chart = EqualAreaMap(*corners)
-        area_km = shapely.transform(area, chart.to_km)
-        spacing_km = values["line_nmi"] * KM_PER_NMI, values["station_nmi"] * KM_PER_NMI
-        grid, bearing_deg = regular_grid(area_km, *spacing_km, values["bearing_deg"])
-        return (
-            grid,
-            chart,
-            area_km,
-            f"Lines are {values['line_nmi']:g} nmi apart and run {bearing_deg:.0f}° from north, "
-            f"with a station every {values['station_nmi']:g} nmi.",
-        )
-    spans = [(values[f"first_{kind}"], values[f"last_{kind}"], values[f"{kind}_step"]) for kind in ("line", "station")]
-    for kind, (first, last, _) in zip(("line", "station"), spans, strict=True):
-        if last < first:
-            raise SettingError(f"last_{kind}", f"The last {kind} should not be below the first.")
-    grid = calcofi_grid(*spans)
-    chart = EqualAreaMap(grid.latitude.to_numpy(), grid.longitude.to_numpy())
-    grid, area_km = on_map(grid, chart), area and shapely.transform(area, chart.to_km)
-    grid = grid[shapely.contains_xy(area_km, grid.x_km, grid.y_km)] if area_km else grid
-    return (
-        grid,
-        chart,
-        area_km,
-        "CalCOFI lines {:g} to {:g}, every {:g}; stations {:g} to {:g}, every {:g}.".format(*spans[0], *spans[1]),
-    )
-
-
-def _plan(inputs: Inputs) -> Outcome:
-    values = inputs.values
-    need_together(values, "port_latitude", "port_longitude")
-    grid, chart, area_km, layout = _grid(inputs)
-    if grid.empty:
-        advice = "Narrow the spacing" if values["grid"] == "regular" else "Clear the table of corners"
-        raise EstimateError(f"No station falls inside the area. {advice}, or enlarge the area.")
-    ports_km = (
-        chart.to_km(np.array([[values["port_longitude"], values["port_latitude"]]]))
-        if values["port_latitude"] is not None
-        else np.empty((0, 2))
-    )
-    if not (np.hypot(*ports_km.T) < FARTHEST_PORT_KM).all():
-        raise SettingError(
-            "port_longitude",
-            f"The port is over {FARTHEST_PORT_KM:,} km from the stations. South and west are negative.",
-        )
-    around_km = shapely.multipoints(np.vstack([grid[["x_km", "y_km"]], ports_km])).envelope.buffer(
-        FARTHEST_DETOUR_KM, 1
-    )
-    land_km = land_around(around_km, chart, land_within)
-    shapely.prepare(land_km)
-    at_sea = ~shapely.dwithin(land_km, shapely.points(grid[["x_km", "y_km"]].to_numpy()), values["offshore_km"])
-    if not at_sea.any():
-        raise EstimateError(
-            f"All {len(grid):,} stations are on land or too near it. Check the signs: south and west are negative."
-        )
-    ports_km = np.array([route.nearest_sea_km(port, land_km) for port in ports_km]).reshape(-1, 2)
-    stations = in_order(grid[at_sea], ports_km[0] if len(ports_km) else None)
-    stops_km = np.vstack([ports_km, stations[["x_km", "y_km"]], ports_km])
-    found = route.legs_km(stops_km, land_km, around_km, inputs.on_progress)
-    blocked = (str(min(n + 2 - len(ports_km), len(stations))) for n, leg in enumerate(found) if leg is None)
-    inputs.warning_log.warn_about_text(
-        "no_way", "station", blocked, "No way round the land was found at {}, so the track crosses it and is too short."
-    )
-    legs = [stops_km[n : n + 2] if leg is None else leg for n, leg in enumerate(found)]
-    legs_nmi = np.array([np.hypot(*np.diff(leg, axis=0).T).sum() / KM_PER_NMI for leg in legs])
-    table, hours = _timetable(stations, chart, legs_nmi, len(ports_km), values)
-    # A long leg is straight on the chart but not in degrees, so it gets points along its way.
-    steps = ((a, b, int(np.hypot(*(b - a)) // LONGEST_STEP_KM) + 2) for leg in legs for a, b in pairwise(leg))
-    parts = (np.linspace(*step)[1:] for step in steps)
-    track = chart.to_degrees(np.vstack([stops_km[:1], *parts])).round(5)
-    days = sum(hours.values()) / 24
-    points = [
-        (
-            "Stations",
-            f"{layout} {counted(int((~at_sea).sum()), 'station')} on land or within {values['offshore_km']:g} km of "
-            "it were dropped.",
-        )
-    ]
-    about_track = (
-        "It crosses land where no way round was found, so the ship's days are too few."
-        if any(leg is None for leg in found)
-        else "It keeps off land by a shoreline good to about 1 km, and knows no depths."
-    )
-    points.append(("Track", f"{about_track} It is not for navigation."))
-    if values["start_date"]:
-        points.append(
-            (
-                "Dates",
-                f"From {values['start_date']} to about "
-                f"{date.fromisoformat(values['start_date']) + timedelta(int(days))}.",
-            )
-        )
-    time_rows = [
-        [name, f"{h:,.1f}", f"{h / 24:,.1f}"]
-        for name, h in (*((n, h) for n, h in hours.items() if h), ("In all", 24 * days))
-    ]
-    texts = [(label, values[name]) for name, label in _TEXTS.items() if values[name]]
-    blocks: list[Block] = [
-        *[("paragraphs", texts)] * bool(texts),
-        ("figure", _map(table, track, chart, area_km)),
-        numbers_table(
-            "Ship time",
-            ["Work", "Hours", "Days"],
-            time_rows,
-            f"At {values['speed_kn']:g} knots, with {values['station_min']:g} min on each station.",
-            True,
-        ),
-        _stations_table(table),
-    ]
+def _plan_stations(inputs: Inputs[PlanSettings]) -> Outcome:
+    settings = inputs.settings
+    plan = plan_cruise(inputs.rows, settings, inputs.on_progress)
+    inputs.warning_log.warn_about(NO_ROUTE, map(str, plan.unreachable_stations))
+    station_count = STATIONS_AND_LINES(stations=len(plan.stations), count=plan.stations.line.nunique())
     return Outcome(
-        [
-            ("Ship days", f"{days:,.1f}"),
-            ("Stations", f"{len(table):,} on {counted(table.line.nunique(), 'line')}"),
-            ("Track", f"{legs_nmi.sum():,.0f} nmi"),
+        figures=[
+            KeyFigure(_("Ship days"), f"{plan.hours.total / 24:,.1f}"),
+            KeyFigure(_("Stations"), station_count),
+            KeyFigure(_("Track"), NAUTICAL_MILES(nmi=plan.track_nmi)),
         ],
-        points,
-        blocks,
-        {
-            "stations": rows_of(table.assign(longitude=unwrapped(table.longitude, 0).round(5))),
-            "track": rows_of(pd.DataFrame({"latitude": track[:, 1], "longitude": unwrapped(track[:, 0], 0).round(5)})),
-            "time": [{"work": name, "hours": float(h)} for name, h in hours.items()],
-        },
+        points=_summary_points(plan, settings),
+        blocks=[
+            *_free_texts(settings),
+            _map(plan),
+            _ship_time_table(plan.hours, settings),
+            _stations_table(plan.stations),
+        ],
+        data=_data(plan),
     )
 
 
-def _timetable(
-    stations: pd.DataFrame, chart: EqualAreaMap, legs_nmi: FloatArray, ports: int, values: Mapping[str, Any]
-) -> tuple[pd.DataFrame, dict[str, float]]:
-    """Trawls, rest and weather are spread evenly over the work, since their times are not known beforehand."""
-    hours = {
-        "Steaming": legs_nmi.sum() / values["speed_kn"],
-        "Plankton stations": len(stations) * values["station_min"] / 60,
-    }
-    work_h = sum(hours.values())
-    hours["Trawls"] = values["trawls"] * values["trawl_h"]
-    hours["Hours not worked"] = sum(hours.values()) * (24 / values["hours_a_day"] - 1)
-    hours["Allowance for weather"] = sum(hours.values()) * values["weather_percent"] / 100
-    to_nmi = np.append([0.0] * (1 - ports), legs_nmi)[: len(stations)]
-    arrival_h = np.cumsum(to_nmi) / values["speed_kn"] + np.arange(len(stations)) * values["station_min"] / 60
-    longitude, latitude = chart.to_degrees(stations[["x_km", "y_km"]].to_numpy()).round(5).T
-    table = {
-        "station": np.arange(1, len(stations) + 1).astype(str),
-        "line": stations.line,
-        "latitude": latitude,
-        "longitude": longitude,
-    }
-    table |= {name: stations[name] for name in ("calcofi_line", "calcofi_station") if name in stations}
-    return pd.DataFrame(
-        table
-        | {
-            "from_last_nmi": to_nmi.round(2),
-            "arrival_days": (arrival_h * sum(hours.values()) / (work_h or 1) / 24).round(3),
-        }
-    ), hours
-
-
-def _degrees_and_minutes(degrees: float, hemispheres: str) -> str:
-    whole, tenths = divmod(round(abs(degrees := unwrapped(degrees, 0)) * 600), 600)
-    return f"{whole}° {tenths / 10:04.1f}′ {hemispheres[degrees < 0]}"
-
-
-def _stations_table(table: pd.DataFrame) -> Block:
-    is_calcofi = "calcofi_line" in table
-    rows = [
-        [
-            s["station"],
-            f"{s['calcofi_line']:g} / {s['calcofi_station']:g}" if is_calcofi else str(s["line"]),
-            _degrees_and_minutes(s["latitude"], "NS"),
-            _degrees_and_minutes(s["longitude"], "EW"),
-            f"{s['from_last_nmi']:,.1f}",
-            f"{s['arrival_days']:.2f}",
-        ]
-        for s in rows_of(table)
+def _summary_points(plan: CruisePlan, settings: PlanSettings) -> list[Paragraph]:
+    on_land = STATIONS_ON_LAND(count=plan.stations_on_land, offshore_km=settings.offshore_km)
+    points = [
+        Paragraph(_("Stations"), sentences(_layout(plan, settings), on_land)),
+        Paragraph(_("Track"), TRACK_CROSSES_LAND() if plan.unreachable_stations else TRACK_AT_SEA()),
     ]
+    if settings.start_date:
+        end = date.fromisoformat(settings.start_date) + timedelta(days=int(plan.hours.total / 24))
+        points.append(Paragraph(_("Dates"), DATES(start=settings.start_date, end=end)))
+    return points
+
+
+def _layout(plan: CruisePlan, settings: PlanSettings) -> Message:
+    if settings.grid == "regular":
+        return REGULAR_LAYOUT(
+            line_nmi=settings.line_nmi, station_nmi=settings.station_nmi, bearing_deg=plan.grid.bearing_deg
+        )
+    return CALCOFI_LAYOUT(
+        first_line=settings.first_line,
+        last_line=settings.last_line,
+        line_step=settings.line_step,
+        first_station=settings.first_station,
+        last_station=settings.last_station,
+        station_step=settings.station_step,
+    )
+
+
+def _free_texts(settings: PlanSettings) -> list[StudyBlock]:
+    """Return what the user typed for the printed plan as one block, or no block if nothing was typed."""
+    options = settings.options()
+    values = settings.as_dict()
+    paragraphs = [Paragraph(options[name].label, str(values[name])) for name in _FREE_TEXT_SETTINGS if values[name]]
+    return [Paragraphs(paragraphs)] if paragraphs else []
+
+
+def _hours_by_activity(hours: ShipHours) -> dict[LazyText, float]:
+    return {
+        _("Steaming"): hours.steaming,
+        _("Plankton stations"): hours.plankton_stations,
+        _("Trawls"): hours.trawls,
+        _("Hours not worked"): hours.not_worked,
+        _("Allowance for weather"): hours.weather,
+    }
+
+
+def _ship_time_table(ship_hours: ShipHours, settings: PlanSettings) -> TextTable:
+    shown = {activity: hours for activity, hours in _hours_by_activity(ship_hours).items() if hours}
+    shown[_("Total")] = ship_hours.total
+    return numbers_table(
+        title=_("Ship time"),
+        headings=[_("Activity"), _("Hours"), _("Days")],
+        rows=[[activity, f"{hours:,.1f}", f"{hours / 24:,.1f}"] for activity, hours in shown.items()],
+        note=SHIP_TIME_NOTE(speed_kn=settings.speed_kn, station_min=settings.station_min),
+        with_total=True,
+    )
+
+
+def _stations_table(stations: pd.DataFrame) -> TextTable:
+    is_calcofi = "calcofi_line" in stations
+    rows = []
+    for station in rows_of(stations):
+        line = f"{station['calcofi_line']:g} / {station['calcofi_station']:g}" if is_calcofi else str(station["line"])
+        rows.append(
+            [
+                station["station"],
+                line,
+                _degrees_and_minutes(station["latitude"], positive="N", negative="S"),
+                _degrees_and_minutes(station["longitude"], positive="E", negative="W"),
+                f"{station['from_last_nmi']:,.1f}",
+                f"{station['arrival_days']:.2f}",
+            ]
+        )
     headings = [
-        "Station",
-        "CalCOFI line / station" if is_calcofi else "Line",
-        "Latitude",
-        "Longitude",
-        "From the last (nmi)",
-        "Arrival (days out)",
+        _("Station"),
+        _("CalCOFI line / station") if is_calcofi else _("Line"),
+        _("Latitude"),
+        _("Longitude"),
+        _("From the previous stop (nmi)"),
+        _("Arrival (days from the start)"),
     ]
-    return numbers_table("Stations in order", headings, rows)
+    return numbers_table(_("Stations in order"), headings, rows)
 
 
-def _map(table: pd.DataFrame, track: FloatArray, chart: EqualAreaMap, area_km: shapely.Geometry | None) -> Figure:
-    rings = (
-        [ring for polygon in rings_of(shapely.transform(area_km, chart.to_degrees)) for ring in polygon]
-        if area_km
-        else []
+def _degrees_and_minutes(degrees: float, positive: str, negative: str) -> str:
+    """Write a coordinate as a ship's instruments show it in every language, such as "32° 42.6′ N"."""
+    degrees = unwrapped(degrees, 0)
+    whole_degrees, tenths = divmod(round(abs(degrees) * _TENTHS_OF_MINUTES_PER_DEGREE), _TENTHS_OF_MINUTES_PER_DEGREE)
+    hemisphere = negative if degrees < 0 else positive
+    return f"{whole_degrees}° {tenths / 10:04.1f}′ {hemisphere}"
+
+
+def _map(plan: CruisePlan) -> Figure:
+    rings = []
+    if plan.grid.area_km is not None:
+        area = shapely.transform(plan.grid.area_km, plan.grid.projection.to_degrees)
+        rings = [ring for polygon in rings_of(area) for ring in polygon]
+    framed_longitudes, framed_latitudes = np.vstack([plan.track_degrees, *rings]).T.tolist()
+    track_longitudes, track_latitudes = plan.track_degrees.T.tolist()
+    longitudes = plan.stations.longitude.tolist()
+    latitudes = plan.stations.latitude.tolist()
+    names = [STATION_NAME(number=number) for number in plan.stations.station]
+    return map_figure(
+        frame_around(framed_longitudes, framed_latitudes),
+        key="plan",
+        title=_("Stations and track"),
+        caption=_("The numbers mark the first station of some of the lines."),
+        below_land=[Area(_("Area"), rings, PALE_BLUE, edge=BLUE)],
+        above_land=[
+            Line(_("Track"), track_longitudes, track_latitudes, GREY),
+            Points(_("Station"), longitudes, latitudes, INK, size=3.5, hover=names),
+            Points(_("First station"), longitudes[:1], latitudes[:1], ORANGE, size=10, marker="diamond"),
+        ],
+        labels=_line_labels(plan.stations),
     )
-    x, y, firsts = table.longitude.tolist(), table.latitude.tolist(), table.groupby("line").head(1)
-    layers: list[Line | Points] = [
-        Line("Track", track[:, 0].tolist(), track[:, 1].tolist(), GREY),
-        Points("Station", x, y, INK, 3.5, hover=[f"Station {code}" for code in table.station]),
-        Points("First station", x[:1], y[:1], ORANGE, 10, "diamond"),
-    ]
-    labels = [
-        Label(s["station"], s["longitude"], s["latitude"]) for s in rows_of(firsts)[1 :: max(len(firsts) // 8, 1)]
-    ]
-    places = [
-        {"longitude": east, "latitude": north}
-        for east, north in (*track.tolist(), *(corner for ring in rings for corner in ring))
-    ]
-    return chart_around(
-        places,
-        ("plan", "Stations and track", "The numbers are the first stations of some lines."),
-        [Area("Area", rings, PALE_BLUE, BLUE)],
-        layers,
-        labels,
-    )
 
 
-def _text(label: str, help: str = "", **more: Any) -> tuple[None, Option]:
-    return None, Option(PLAN, label, help, blank="None", kind=str, **more)
+def _line_labels(stations: pd.DataFrame) -> list[Label]:
+    line_starts = rows_of(stations.groupby("line").head(1))
+    step = max(len(line_starts) // _LINES_LABELLED, 1)
+    # The first line starts at the first station, which has a marker of its own.
+    return [Label(start["station"], start["longitude"], start["latitude"]) for start in line_starts[1::step]]
+
+
+def _data(plan: CruisePlan) -> dict[str, list[DataRow]]:
+    track = pd.DataFrame({"latitude": plan.track_degrees[:, 1], "longitude": plan.track_degrees[:, 0]})
+    hours_by_activity = _hours_by_activity(plan.hours)
+    return {
+        "stations": _rows_within_180_degrees(plan.stations),
+        "track": _rows_within_180_degrees(track),
+        "time": [{"work": activity.english, "hours": float(hours)} for activity, hours in hours_by_activity.items()],
+    }
+
+
+def _rows_within_180_degrees(places: pd.DataFrame) -> list[DataRow]:
+    return rows_of(places.assign(longitude=unwrapped(places.longitude, 0).round(POSITION_DECIMALS)))
+
+
+def _example() -> str:
+    corners = pd.DataFrame({"latitude": [34.7, 32.7, 31.6, 33.6], "longitude": [-120.3, -116.9, -119.0, -122.4]})
+    return example_text(corners, is_simulated=False)
 
 
 STATIONS = Tool(
-    "Stations and ship days",
-    "Lays out stations at sea in an area or on the CalCOFI grid, with their order, the track and the ship's days.",
-    _plan,
-    {
-        "grid": (
-            "regular",
-            Option(GRID, "Kind of grid", "", {"regular": "Parallel lines in the area", "calcofi": "The CalCOFI grid"}),
-        ),
-        "line_nmi": number("Between lines (nmi)", 20, 0.1, 600, "The anchovy surveys had 10 or 20.", **_REGULAR),
-        "station_nmi": number("Between stations (nmi)", 4, 0.1, 600, "They had 4.", **_REGULAR),
-        "bearing_deg": number(
-            "Bearing of the lines (°)",
-            None,
-            0,
-            360,
-            "Blank runs them across the area's longer side.",
-            blank="Across",
-            **_REGULAR,
-        ),
-        "first_line": number("First line", 76.7, 0, 160, **_CALCOFI),
-        "last_line": number("Last line", 93.3, 0, 160, **_CALCOFI),
-        "line_step": number("Step between lines", 3.3, 0.1, 100, "3.3 is 40 nmi.", **_CALCOFI),
-        "first_station": number("First station", 30, 0, 200, **_CALCOFI),
-        "last_station": number("Last station", 120, 0, 200, **_CALCOFI),
-        "station_step": number("Step between stations", 10, 0.1, 100, "1 is 4 nmi.", **_CALCOFI),
-        "offshore_km": number("Least distance from land (km)", 2, 0.1, 200, group=GRID),
-        "speed_kn": number("Speed (knots)", 10, 1, 40, "These are only starting values. Use your ship's.", group=SHIP),
-        "station_min": number("Time on station (min)", 15, 0, 1440, group=SHIP),
-        "trawls": number("Trawls", 0, 0, 5000, kind=int, group=SHIP),
-        "trawl_h": number("Time for a trawl (h)", 2, 0, 48, group=SHIP),
-        "hours_a_day": number("Hours worked a day", 24, 1, 24, group=SHIP),
-        "weather_percent": number("Allowance for weather (%)", 0, 0, 300, group=SHIP),
-        "port_latitude": number(
-            "Port's latitude (°N)", None, -85, 85, "The track starts and ends there.", blank="No port", group=SHIP
-        ),
-        "port_longitude": number("Port's longitude (°E)", None, -180, 360, blank="No port", group=SHIP),
-        "start_date": _text("Sailing date", "As 2027-03-01.", reader=read_date),
-        **{name: _text(label, reader=str) for name, label in _TEXTS.items()},
-    },
-    table_of(replace(LATITUDE, required=True), replace(LONGITUDE, required=True)),
-    "The area's corners, in order. Click them on the map, type them, or upload a table or a GeoJSON polygon. "
-    "The CalCOFI grid needs none.",
-    needs_data=False,
-    example=lambda: as_text(
-        pd.DataFrame({"latitude": [34.7, 32.7, 31.6, 33.6], "longitude": [-120.3, -116.9, -119.0, -122.4]}),
-        simulated=False,
+    title=_("Stations and ship days"),
+    about=_(
+        "Lays out stations at sea, in an area or on the CalCOFI grid. "
+        "It gives their order, the track and the ship days."
     ),
+    calculate=_plan_stations,
+    settings_class=PlanSettings,
+    table=input_table(replace(LATITUDE, required=True), replace(LONGITUDE, required=True)),
+    table_help=_(
+        "Give the corners of the area, in order. Click them on the map, type them, or upload a table or a GeoJSON "
+        "polygon. The CalCOFI grid does not need an area."
+    ),
+    needs_data=False,
+    example=_example,
+    example_source=_("The Southern California Bight"),
     example_settings={"port_latitude": 32.71, "port_longitude": -117.2},
-    example_source="the Southern California Bight",
+    table_is_area=True,
+    plans_stations=True,
+    pdf_title=_("Cruise plan"),
 )

@@ -1,306 +1,281 @@
-"""The development curve, from an incubation experiment."""
+"""The tool that fits the development curve to an incubation experiment."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from estimation.methods.common.warnings import EstimateError, WarningLog, counted
-from estimation.methods.daily.eggs.cohorts import NARROWEST_CV, ends_from_means_h
+from epmsite.text import LazyText, Text, message_type, plural_message_type, sentences
+from epmsite.text import gettext_lazy as _
+from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.eggs.cohorts import MIN_DEVELOPMENT_CV, ends_from_means_h
 from estimation.methods.statistics.estimates import FloatArray
-from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Label, Line, Points
-from estimation.reports.legacy import Block, numbers_table
-from estimation.reports.numbers import percent, rounded
-from estimation.studies.tool import STAGE, Inputs, Outcome, Tool, as_text, positive, table_of
+from estimation.methods.statistics.regression import Fit
+from estimation.reports.blocks import KeyFigure, Paragraph, TextTable, numbers_table
+from estimation.reports.data_tables import DataRow
+from estimation.reports.figures.shapes import Figure
+from estimation.reports.numbers import MISSING, percent, rounded
+from estimation.studies.input_tables import STAGE, example_text, input_table, positive_column
+from estimation.studies.outcome import Outcome
+from estimation.studies.tool import Inputs, NoSettings, Tool
 from estimation.workbench.incubation import (
     StageModel,
     fit_mean_ages,
     fit_stage_model,
     mean_age_h,
-    means_of_counts,
-    shares_by_stage,
+    mean_ages_from_counts,
 )
+from estimation.workbench.published_tables import los_table_1
+from estimation.workbench.tools.incubation_figures import ages_figure, residuals_figure, shares_figure
 from surveys.domain.columns import TEMPERATURE, Column
 from surveys.domain.cruise import rows_of
 from surveys.domain.species import CURVES, Species
-from surveys.files.mapping.headings import ROMAN
+from surveys.files.mapping.stages import ROMAN_NUMERALS
 
-FAR_OFF_SD, FAR_OFF_SHARE = 4.5, 0.3
-_NAMES = (
-    "Scale (h)",
-    "Rate by temperature (per °C)",
-    "Rate by stage",
-    "Power of the stage",
-    "CV of age within a stage",
+# A mean age is an outlier if its residual on the log scale exceeds both of these.
+OUTLIER_SDS = 4.5
+OUTLIER_LOG_RATIO = 0.3
+# The standard deviation of a normal distribution, divided by its median absolute deviation.
+_SD_PER_MAD = 1.4826
+
+LOS_CURVE = _("Lo's curve")
+STAGE_MODEL = _("Stage-probability model")
+# In the order of `StageModel.values`.
+_VALUE_NAMES = (
+    _("Scale (h)"),
+    _("Rate by temperature (per °C)"),
+    _("Rate by stage"),
+    _("Power of the stage"),
+    _("CV of age within a stage"),
+)
+
+COUNT_MISSING = message_type(
+    "incubation.count_missing", "Row {row} needs a count of eggs and a single stage, because the table has counts."
+)
+SPREAD_NOT_MEASURED = message_type(
+    "incubation.spread_not_measured",
+    "Mean ages do not show how much the eggs differ from each other. EPM uses their scatter about the curve instead. "
+    "Counts by stage would measure it.",
+)
+OUTLIERS = plural_message_type(
+    "incubation.outliers",
+    "The age in {count:,} row ({names}) is far from the curve. "
+    "Check it, or exclude the row with a justification in the column left_out.",
+    "The ages in {count:,} rows ({names}) are far from the curve. "
+    "Check them, or exclude the rows with a justification in the column left_out.",
+)
+NO_SPAWNING_HOUR = message_type(
+    "incubation.no_spawning_hour",
+    "The profile has no spawning hour, so it can use only the duration of the first stage. "
+    "If the species spawns at one time of day, enter that hour in the profile, and fit the curve again.",
+)
+AGES_FALL = message_type(
+    "incubation.ages_fall",
+    "The fitted ages decrease after stage {stage}. Check the stages, and add ages of the later stages.",
+)
+NO_FASTER_WHEN_WARM = message_type(
+    "incubation.no_faster_when_warm",
+    "In these data, eggs develop no faster in warmer water. Check the temperatures, or widen their range.",
+)
+STAGES_NOT_SEEN = plural_message_type(
+    "incubation.stages_not_seen",
+    "The experiment has no data for {count:,} stage ({names}), so its ages come only from the curve.",
+    "The experiment has no data for {count:,} stages ({names}), so their ages come only from the curve.",
+)
+HATCHING_AT = message_type("incubation.hatching_at", "Hatching at {temperature_c:.3g} °C")
+VALID_RANGE = plural_message_type(
+    "incubation.valid_range",
+    "The curve is valid from {min_c:g} to {max_c:g} °C, and is based on {count:,} mean age.",
+    "The curve is valid from {min_c:g} to {max_c:g} °C, and is based on {count:,} mean ages.",
 )
 
 
-def los_table_1(stage_vi_at_20_8_h: float = 9) -> pd.DataFrame:
-    """In decimal hours, though headed hours and minutes. The earlier experiment pooled stages VIII and IX."""
-    later_h = {
-        13.9: (6.82, 16.36, 24.91, 35.88, 44.63, 49.64, 52.5, 61.1, 66.09, 69.79),
-        15.2: (6.42, 13.55, 21.12, 30.7, 39.24, 47.13, 52.07, 56.28, 62.63, 65.65),
-        16.2: (6.40, 13.14, 20.18, 25.56, 33.2, 38.56, 43.64, 50.48, 54.78, 56.1),
+class _Fits(NamedTuple):
+    """What the experiment gave."""
+
+    # The model that goes into the profile.
+    model: StageModel
+    # Every model that was fitted, by its name.
+    models: dict[LazyText, StageModel]
+    extra_figures: list[Figure]
+
+
+class _TemperatureRange(NamedTuple):
+    """The lowest and the highest temperature of the experiment."""
+
+    min_c: float
+    max_c: float
+
+    @property
+    def middle_c(self) -> float:
+        return (self.min_c + self.max_c) / 2
+
+
+def _fit_development(inputs: Inputs[NoSettings]) -> Outcome:
+    species = inputs.species
+    rows = inputs.required_rows
+    has_counts = bool(rows.eggs.notna().any())
+    means = _means_of_counted_samples(rows) if has_counts else rows[["temperature_c", "stage", "age_h"]]
+    temperature_c, stage, age_h = means.to_numpy().T
+    curve = fit_mean_ages(temperature_c, stage, age_h)
+    fits = _fit_counts(curve, rows, species) if has_counts else _fit_scatter(curve, means, inputs.warning_log)
+    model = fits.model
+
+    span = _TemperatureRange(float(temperature_c.min()), float(temperature_c.max()))
+    middle_ages_h = mean_age_h(model.coefficients, np.array(span.middle_c), np.arange(1.0, len(species.stages) + 1))
+    _check_curve(model, middle_ages_h, species.stages)
+    _warn_of_gaps(stage, species, inputs.warning_log)
+    means = means.assign(fitted_h=mean_age_h(model.coefficients, temperature_c, stage))
+    hatching_h = float(ends_from_means_h(middle_ages_h[None])[0, -1])
+    valid_range = VALID_RANGE(min_c=span.min_c, max_c=span.max_c, count=len(means))
+    return Outcome(
+        figures=[
+            KeyFigure(HATCHING_AT(temperature_c=span.middle_c), f"{rounded(hatching_h)} h"),
+            KeyFigure(_("Change in age per °C"), percent(np.expm1(model.temperature_rate))),
+            KeyFigure(_("CV of age"), percent(model.cv)),
+        ],
+        points=[Paragraph(_("Valid temperature range"), valid_range)],
+        blocks=[
+            ages_figure(model, means, species.stages),
+            residuals_figure(means, species.stages),
+            *fits.extra_figures,
+            _coefficients_table(fits.models),
+        ],
+        data={"coefficients": _coefficient_rows(fits.models), "mean_ages": rows_of(means)},
+        profile=_profile_values(model, middle_ages_h, span, species),
+    )
+
+
+def _means_of_counted_samples(rows: pd.DataFrame) -> pd.DataFrame:
+    has_pooled_stages = rows.stage % 1 > 0
+    unusable_rows = rows.index[rows.eggs.isna() | has_pooled_stages]
+    if len(unusable_rows):
+        raise EstimateError(COUNT_MISSING(row=unusable_rows[0]))
+    return mean_ages_from_counts(rows)
+
+
+def _as_model(curve: Fit, cv: float) -> StageModel:
+    return StageModel(curve.coefficients, cv, se=np.append(np.sqrt(np.diag(curve.covariance)), np.nan))
+
+
+def _fit_counts(curve: Fit, rows: pd.DataFrame, species: Species) -> _Fits:
+    """Fit the stage-probability model, which measures the spread of ages, starting from Lo's curve."""
+    samples = rows.pivot_table(values="eggs", index=["temperature_c", "age_h"], columns="stage", aggfunc="sum")
+    # A sample lists the stages that it holds, so it has no eggs of the others.
+    samples = samples.reindex(columns=range(1, len(species.stages) + 1)).fillna(0)
+    samples = samples[samples.sum(axis=1) > 0]
+    model = fit_stage_model(
+        temperature_c=samples.index.get_level_values("temperature_c").to_numpy(),
+        age_h=samples.index.get_level_values("age_h").to_numpy(),
+        eggs=samples.to_numpy(),
+        start=curve.coefficients,
+    )
+    return _Fits(model, {LOS_CURVE: _as_model(curve, cv=np.nan), STAGE_MODEL: model}, [shares_figure(model, samples)])
+
+
+def _fit_scatter(curve: Fit, means: pd.DataFrame, warning_log: WarningLog) -> _Fits:
+    """Take the scatter of the mean ages about Lo's curve as the spread of ages, and warn of outliers."""
+    temperature_c, stage, age_h = means.to_numpy().T
+    log_distances = np.abs(np.log(age_h / mean_age_h(curve.coefficients, temperature_c, stage)))
+    cv = max(_SD_PER_MAD * float(np.median(log_distances)), MIN_DEVELOPMENT_CV)
+    warning_log.warn(SPREAD_NOT_MEASURED())
+    is_outlier = log_distances > max(OUTLIER_SDS * cv, OUTLIER_LOG_RATIO)
+    warning_log.warn_about(OUTLIERS, map(str, means.index[is_outlier]))
+    model = _as_model(curve, cv)
+    return _Fits(model, {LOS_CURVE: model}, [])
+
+
+def _check_curve(model: StageModel, ages_h: FloatArray, stages: Sequence[str]) -> None:
+    next_is_no_older = np.diff(ages_h) <= 0
+    if next_is_no_older.any():
+        raise EstimateError(AGES_FALL(stage=stages[int(next_is_no_older.argmax())]))
+    if model.temperature_rate >= 0:
+        raise EstimateError(NO_FASTER_WHEN_WARM())
+
+
+def _warn_of_gaps(observed_stages: FloatArray, species: Species, warning_log: WarningLog) -> None:
+    # A pooled stage, such as 8.5, counts for both of its neighbours.
+    seen_numbers = {*np.floor(observed_stages), *np.ceil(observed_stages)}
+    unseen = [name for number, name in enumerate(species.stages, start=1) if number not in seen_numbers]
+    warning_log.warn_about(STAGES_NOT_SEEN, unseen)
+    if species.spawning_hour is None:
+        warning_log.warn(NO_SPAWNING_HOUR())
+
+
+def _coefficients_table(models: Mapping[LazyText, StageModel]) -> TextTable:
+    headings: list[Text] = [_("Coefficient")]
+    rows: list[list[Text]] = [[name] for name in _VALUE_NAMES]
+    for model_name, model in models.items():
+        headings += [model_name, _("SE")]
+        for row, value, se in zip(rows, model.values, model.se.tolist(), strict=True):
+            row += [_cell(value, digits=4), _cell(se, digits=2)]
+    note = sentences(
+        _("The mean age of stage i at temperature T is scale × exp(rate × T + rate × i) × i^power."),
+        _("The profile uses the stage-probability model.") if STAGE_MODEL in models else None,
+    )
+    return numbers_table(_("Coefficients"), headings, rows, note)
+
+
+def _cell(value: float, digits: int) -> str:
+    return MISSING if np.isnan(value) else rounded(value, digits)
+
+
+def _coefficient_rows(models: Mapping[LazyText, StageModel]) -> list[DataRow]:
+    rows = [[name.english, *model.values] for name, model in models.items()]
+    return rows_of(pd.DataFrame(rows, columns=["fit", *CURVES["stage_age"], "cv"]))
+
+
+def _profile_values(
+    model: StageModel, middle_ages_h: FloatArray, span: _TemperatureRange, species: Species
+) -> dict[str, Any]:
+    """Return the keys of the profile's TOML document that the fit gives."""
+    valid_range = {"min_temperature_c": span.min_c, "max_temperature_c": span.max_c}
+    if species.spawning_hour is None:
+        return {"development": {"form": "first_stage_duration", **_first_stage_curve(model, span), **valid_range}}
+    named_coefficients = zip(CURVES["stage_age"], model.coefficients, strict=True)
+    coefficients = {name: float(f"{value:.6g}") for name, value in named_coefficients}
+    return {
+        "development": {"form": "stage_age", **coefficients, **valid_range},
+        "stage_age_sd_h": (model.cv * middle_ages_h).round(2).tolist(),
     }
-    earlier_h = {
-        3: (20, 15, 10, 9, 8, 6),
-        6: (42, 35, 26, 24, 21, stage_vi_at_20_8_h),
-        8.5: (58, 50, 39, 35, 33, 28),
-        11: (78, 65, 55, 44, 39, 35),
-    }
-    rows: list[Any] = [(degrees, n, age) for degrees, ages in later_h.items() for n, age in enumerate(ages, 2)]
-    rows += [
-        (c, n, age)
-        for n, ages in earlier_h.items()
-        for c, age in zip((13.8, 15.2, 16.6, 18.0, 19.4, 20.8), ages, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["temperature_c", "stage", "age_h"], dtype=float)
+
+
+def _first_stage_curve(model: StageModel, span: _TemperatureRange) -> dict[str, float]:
+    """Return the line of ln(duration of the first stage) against ln(temperature) that is closest to the model."""
+    # The logarithm needs temperatures above 0 °C.
+    temperature_c = np.linspace(max(span.min_c, 0.5), max(span.max_c, 1.5), 20)
+    first_two_ages_h = mean_age_h(model.coefficients, temperature_c[:, None], np.array([1.0, 2.0]))
+    duration_h = ends_from_means_h(first_two_ages_h)[:, 0]
+    slope, intercept = np.polyfit(np.log(temperature_c), np.log(duration_h), 1).round(4).tolist()
+    return {"intercept": intercept, "log_temperature_slope": slope}
 
 
 def _example() -> str:
-    table, names = los_table_1(), dict[float, str](enumerate(ROMAN, 1))
-    table["left_out"] = ((table.stage == 6) & (table.temperature_c == 20.8)).map({True: "Misprint"})
-    return as_text(table.assign(stage=[names.get(n, "VIII/IX") for n in table.stage]), simulated=False)
-
-
-def _run(inputs: Inputs) -> Outcome:
-    species, rows, warning_log = inputs.species, inputs.rows, inputs.warning_log
-    assert rows is not None
-    stages, has_counts = len(species.stages), bool(rows.eggs.notna().any())
-    if has_counts and len(odd := rows.index[rows.eggs.isna() | (rows.stage % 1 > 0)]):
-        raise EstimateError(f"Row {odd[0]} needs a count of eggs and a single stage, as the other rows have counts.")
-    means = means_of_counts(rows) if has_counts else rows[["temperature_c", "stage", "age_h"]]
-    temperature_c, stage, age_h = means.to_numpy().T
-    curve = fit_mean_ages(temperature_c, stage, age_h)
-    off = np.log(age_h / mean_age_h(curve.coefficients, temperature_c, stage))
-    scatter = max(1.4826 * float(np.median(np.abs(off))), NARROWEST_CV)
-    model, blocks = (
-        StageModel(curve.coefficients, scatter, np.append(np.sqrt(np.diag(curve.covariance)), np.nan)),
-        list[Block](),
-    )
-    fits = {"Lo's curve": replace(model, cv=np.nan if has_counts else scatter)}
-    if has_counts:
-        samples = (
-            rows.pivot_table("eggs", ["temperature_c", "age_h"], "stage", "sum")
-            .reindex(columns=range(1, stages + 1))
-            .fillna(0)
-        )
-        samples = samples[samples.sum(axis=1) > 0]
-        at_c, at_h = (samples.index.get_level_values(level).to_numpy() for level in (0, 1))
-        model = fits["Stage-probability model"] = fit_stage_model(at_c, at_h, samples.to_numpy(), curve.coefficients)
-        blocks.append(("figure", _shares_figure(model, samples, species)))
-    else:
-        warning_log.warn_text(
-            "spread",
-            "Mean ages do not show how much eggs differ. Their scatter about the curve stands in for it; "
-            "counts by stage would measure it.",
-        )
-        far = np.abs(off) > max(FAR_OFF_SD * scatter, FAR_OFF_SHARE)
-        warning_log.warn_about_text(
-            "far_off",
-            "row",
-            map(str, means.index[far]),
-            "The age in {} is far off the curve. Check it, or give a reason under left_out.",
-        )
-    span_c = float(temperature_c.min()), float(temperature_c.max())
-    middle_h = mean_age_h(model.coefficients, np.array(np.mean(span_c)), np.arange(1.0, stages + 1))
-    _check_order(model, middle_h, set(stage), species, warning_log)
-    means = means.assign(fitted_h=mean_age_h(model.coefficients, temperature_c, stage))
-    if species.spawning_hour is None:
-        warning_log.warn_text(
-            "no_peak",
-            "The profile has no spawning hour, so it can take only the first stage's duration. "
-            "If the species spawns at one time of day, enter that hour in the profile, and fit again.",
-        )
-    hatching_h = float(ends_from_means_h(middle_h[None])[0, -1])
-    table = [
-        [
-            name,
-            *(
-                cell
-                for fit in fits.values()
-                for cell in (_shown([*fit.coefficients, fit.cv][n], 4), _shown(fit.se[n], 2))
-            ),
-        ]
-        for n, name in enumerate(_NAMES)
-    ]
-    note = (
-        "Mean age of stage i = scale × exp(rate × T + rate × i) × i^power."
-        + " The profile takes the second fit." * has_counts
-    )
-    return Outcome(
-        [
-            (f"Hatching at {np.mean(span_c):.3g} °C", f"{rounded(hatching_h)} h"),
-            ("Each °C warmer", percent(np.expm1(model.coefficients[1]))),
-            ("CV of age", percent(model.cv)),
-        ],
-        [
-            (
-                "Range",
-                f"The curve holds from {span_c[0]:g} to {span_c[1]:g} °C, "
-                f"and rests on {counted(len(means), 'mean age')}.",
-            )
-        ],
-        [
-            ("figure", _chart(model, means, span_c, species)),
-            ("figure", _residual_figure(means, species)),
-            *blocks,
-            numbers_table(
-                "Coefficients", ["Coefficient", *(heading for name in fits for heading in (name, "SE"))], table, note
-            ),
-        ],
-        {
-            "coefficients": rows_of(
-                pd.DataFrame(
-                    [
-                        {
-                            "fit": name,
-                            **dict(zip((*CURVES["stage_age"], "cv"), [*fit.coefficients, fit.cv], strict=True)),
-                        }
-                        for name, fit in fits.items()
-                    ]
-                )
-            ),
-            "mean_ages": rows_of(means),
-        },
-        _profile(model, middle_h, span_c, species),
-    )
-
-
-def _shown(value: float, digits: int) -> str:
-    return rounded(None if np.isnan(value) else float(value), digits)
-
-
-def _check_order(
-    model: StageModel, middle_h: FloatArray, seen: set[float], species: Species, warning_log: WarningLog
-) -> None:
-    if (falls := np.diff(middle_h) <= 0).any():
-        raise EstimateError(
-            f"The fitted ages fall after stage {species.stages[int(falls.argmax())]}. Check the stages, "
-            "and add ages of the later ones."
-        )
-    if model.coefficients[1] >= 0:
-        raise EstimateError(
-            "By these data, eggs develop no faster in warmer water. Check the temperatures, or widen their range."
-        )
-    unseen = (name for n, name in enumerate(species.stages, 1) if not any(abs(n - stage) < 1 for stage in seen))
-    warning_log.warn_about_text(
-        "unseen", "stage", unseen, "The experiment did not see {}, whose ages are only the curve's."
-    )
-
-
-def _profile(model: StageModel, middle_h: FloatArray, span_c: tuple[float, float], species: Species) -> dict[str, Any]:
-    limits = {"min_temperature_c": span_c[0], "max_temperature_c": span_c[1]}
-    if species.spawning_hour is not None:
-        coefficients = {
-            name: float(f"{value:.6g}") for name, value in zip(CURVES["stage_age"], model.coefficients, strict=True)
-        }
-        return {
-            "development": {"form": "stage_age", **coefficients, **limits},
-            "stage_age_sd_h": (model.cv * middle_h).round(2).tolist(),
-        }
-    temperature_c = np.linspace(max(span_c[0], 0.5), max(span_c[1], 1.5), 20)
-    first_h = ends_from_means_h(mean_age_h(model.coefficients, temperature_c[:, None], np.array([1.0, 2.0])))[:, 0]
-    slope, intercept = np.polyfit(np.log(temperature_c), np.log(first_h), 1).round(4).tolist()
-    return {
-        "development": {
-            "form": "first_stage_duration",
-            "intercept": intercept,
-            "log_temperature_slope": slope,
-            **limits,
-        }
-    }
-
-
-def _hover(means: pd.DataFrame, species: Species) -> list[str]:
-    return [
-        f"Stage {species.stages[int(n) - 1]} at {c:g} °C: {h:.3g} h"
-        for c, n, h in means[["temperature_c", "stage", "age_h"]].to_numpy()
-    ]
-
-
-def _chart(model: StageModel, means: pd.DataFrame, span_c: tuple[float, float], species: Species) -> Figure:
-    at_c, margin = np.linspace(*span_c, 25), (span_c[1] - span_c[0]) / 14
-    ages_h = mean_age_h(model.coefficients, at_c, np.arange(1.0, len(species.stages) + 1)[:, None])
-    x, y = [c for _ in ages_h for c in (*at_c.tolist(), None)], [h for row in ages_h for h in (*row.tolist(), None)]
-    return Figure(
-        "ages",
-        "Stage, temperature and age",
-        "A line for each stage. Every other one is named.",
-        Axis("Temperature (°C)", (span_c[0] - 1.6 * margin, span_c[1] + margin / 2)),
-        Axis("Mean age (h)", (0, 1.08 * max(ages_h.max(), means.age_h.max()))),
-        [
-            Line("Fitted", x, y, BLUE),
-            Points(
-                "Observed", means.temperature_c.tolist(), means.age_h.tolist(), INK, 4.5, hover=_hover(means, species)
-            ),
-        ],
-        [
-            Label(name, span_c[0] - margin, float(row[0]))
-            for name, row in list(zip(species.stages, ages_h, strict=True))[::-2]
-        ],
-    )
-
-
-def _residual_figure(means: pd.DataFrame, species: Species) -> Figure:
-    points = Points(
-        "Mean ages",
-        means.fitted_h.tolist(),
-        (means.age_h - means.fitted_h).tolist(),
-        INK,
-        4.5,
-        hover=_hover(means, species),
-    )
-    zero = Line("Zero", [0, float(means.fitted_h.max())], [0, 0], GREY, True, False)
-    caption = "A bend or a lone point means that the curve does not suit, or that a row is wrong."
-    return Figure(
-        "residuals", "Residuals", caption, Axis("Fitted age (h)"), Axis("Observed less fitted (h)"), [zero, points]
-    )
-
-
-def _shares_figure(model: StageModel, samples: pd.DataFrame, species: Species) -> Figure:
-    temperature_c = float(samples.index.get_level_values(0).value_counts().idxmax())
-    seen = samples.loc[temperature_c]
-    at_h = np.linspace(0.01, seen.index.max(), 150)
-    fitted = shares_by_stage(model.coefficients, model.cv, len(species.stages), np.full(len(at_h), temperature_c), at_h)
-    layers: list[Line | Points] = []
-    for n, (name, colour) in enumerate((("Odd stages", BLUE), ("Even stages", ORANGE))):
-        x, y = (
-            [h for _ in fitted.T[n::2] for h in (*at_h.tolist(), None)],
-            [p for row in fitted.T[n::2] for p in (*row.tolist(), None)],
-        )
-        shares = seen.div(seen.sum(axis=1), axis=0).iloc[:, n::2].stack().loc[lambda share: share > 0]
-        layers += [
-            Line(name, x, y, colour, in_legend=False),
-            Points(name, shares.index.get_level_values(0).tolist(), shares.tolist(), colour, 4),
-        ]
-    caption = "Lines are the model, and points are the samples."
-    return Figure(
-        "shares",
-        f"Share of each stage at {temperature_c:g} °C",
-        caption,
-        Axis("Age (h)"),
-        Axis("Share of the unhatched eggs", (0, 1.05)),
-        layers,
-    )
+    table = los_table_1()
+    is_misprint = (table.stage == 6) & (table.temperature_c == 20.8)
+    table["left_out"] = is_misprint.map({True: "Misprint"})
+    stage_names = dict[float, str](enumerate(ROMAN_NUMERALS, start=1)) | {8.5: "VIII/IX"}
+    return example_text(table.assign(stage=table.stage.map(stage_names)), is_simulated=False)
 
 
 INCUBATION = Tool(
-    "Incubation experiment",
-    "Fits Lo's development curve and the stage-probability model, which age the eggs.",
-    _run,
-    table=table_of(
+    title=_("Incubation experiment"),
+    about=_("Fits the development curve of Lo (1985) and the stage-probability model, which give the eggs their ages."),
+    calculate=_fit_development,
+    settings_class=NoSettings,
+    table=input_table(
         replace(TEMPERATURE, required=True),
         STAGE,
-        positive("age_h", "Age", "h", 5000, True, "age", "hours"),
-        Column("eggs", "Eggs", aliases=("count",)),
+        positive_column("age_h", _("Age"), "h", 5000, aliases=("age", "hours")),
+        Column("eggs", _("Eggs"), aliases=("count",)),
     ),
-    table_help=(
-        "Either each stage's mean age in decimal hours at each temperature, "
-        "or the eggs of each stage in samples of known age. "
-        "Counts may have a column for each stage. Write two pooled stages as VIII/IX."
+    table_help=_(
+        "Give each stage's mean age at each temperature, in decimal hours. Or give the eggs of each stage in samples "
+        "of known age. Counts may have a column for each stage. Write two pooled stages as VIII/IX."
     ),
     example=_example,
-    example_source="Lo 1985, Table 1",
+    example_source=_("Lo 1985, Table 1"),
 )
