@@ -1,13 +1,12 @@
 """Two results side by side."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
 from estimation.methods.registry import METHODS
 from estimation.reports.blocks import TextTable
-from estimation.reports.method_report import MethodReport, method_report_of
+from estimation.reports.method_report import Comparable, method_report_of
 from estimation.reports.numbers import MISSING, relative_change
 from estimation.reports.pipeline import settings_in_effect
 from estimation.reports.quantities import NamedQuantity, estimate_cells
@@ -15,14 +14,12 @@ from estimation.reports.quantities import NamedQuantity, estimate_cells
 
 def results_compared(first: MethodResult, second: MethodResult, names: Sequence[str]) -> TextTable:
     """Return the estimates of two results, and how far they differ. `names` head the two results' columns."""
-    is_same_method = first.method == second.method
-    of_first = _comparable(method_report_of(first), is_same_method)
-    of_second = _comparable(method_report_of(second), is_same_method)
+    comparable = _comparable(first, second)
+    of_first = _by_label(comparable.quantities)
+    of_second = _by_label(_comparable(second, first).quantities)
     rows = [_compared_row(of_first.get(label), of_second.get(label)) for label in of_first | of_second]
-    note = ""
-    if not is_same_method:
-        note = _("The methods differ, so only the totals are compared.")
-    elif of_first.keys() != of_second.keys():
+    note = comparable.note
+    if not note and of_first.keys() != of_second.keys():
         note = _("Some quantities are in only one of the two results.")
     first_name, second_name = names
     change_heading = _("Change from {first} to {second}").format(first=first_name, second=second_name)
@@ -30,9 +27,15 @@ def results_compared(first: MethodResult, second: MethodResult, names: Sequence[
     return TextTable(_("Results"), headings, rows, "llrrrrr", note)
 
 
-def _comparable(report: MethodReport[Any], is_same_method: bool) -> dict[tuple[str, str], NamedQuantity]:
-    """Return the quantities that a result has, by the name and unit that their row will show."""
-    quantities = report.quantities() if is_same_method else report.totals()
+def _comparable(result: MethodResult, other: MethodResult) -> Comparable:
+    report = method_report_of(result)
+    if result.method != other.method:
+        return Comparable(report.totals(), _("The methods differ, so only the totals are compared."))
+    return report.comparable_with(other)
+
+
+def _by_label(quantities: list[NamedQuantity]) -> dict[tuple[str, str], NamedQuantity]:
+    """Return the quantities that have a value, by the name and unit that their row will show."""
     return {(str(named.name), str(named.unit)): named for named in quantities if named.quantity}
 
 

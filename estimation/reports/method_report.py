@@ -22,6 +22,13 @@ class Headline(NamedTuple):
     points: list[Paragraph]
 
 
+class Comparable(NamedTuple):
+    """The estimates of a result that can be set beside those of another, and why any others cannot."""
+
+    quantities: list[NamedQuantity]
+    note: Text = ""
+
+
 class MethodReport(ABC, Generic[ResultT]):
     """The words, tables and figures of one result. Each method's report folder has a subclass, as `REPORT`."""
 
@@ -56,6 +63,10 @@ class MethodReport(ABC, Generic[ResultT]):
     def totals(self) -> list[NamedQuantity]:
         """Return the estimates that can be compared with those of another method."""
         return [spawning_biomass(self.result.total.biomass_t)]
+
+    def comparable_with(self, other: ResultT) -> Comparable:
+        """Return the estimates that can be compared with another result of the same method."""
+        return Comparable(self.quantities())
 
     def assumptions(self) -> list[Text]:
         """Return a notice for each thing that the survey did not measure itself."""

@@ -6,7 +6,7 @@ from epmsite.text import Text, gettext_lazy, ngettext
 from epmsite.text import gettext as _
 from estimation.methods.common.results import RecordKind
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter
-from estimation.methods.daily.result import DailyResult, Verdict
+from estimation.methods.daily.result import DailyResult, Region, Verdict
 from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, PendingSensitivity
 from estimation.reports.daily import data_tables, headline, review_tables, tables
 from estimation.reports.daily.assumptions import given_parameters_notices, stated_z_notices
@@ -14,7 +14,7 @@ from estimation.reports.daily.figures import result_figures
 from estimation.reports.daily.methods_section import methods_section
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable
-from estimation.reports.method_report import Headline, MethodReport
+from estimation.reports.method_report import Comparable, Headline, MethodReport
 from estimation.reports.quantities import NamedQuantity, daily_egg_production, spawning_biomass
 from estimation.reports.record_tables import counted_records
 
@@ -45,9 +45,24 @@ class DailyReport(MethodReport[DailyResult]):
 
     def quantities(self) -> list[NamedQuantity]:
         """Return the totals, and then the parameters of each region."""
+        regions = self.result.regions
+        return self._quantities_of(regions, has_one_region=len(regions) == 1)
+
+    def comparable_with(self, other: DailyResult) -> Comparable:
+        """Return the totals, and then the parameters of each region that both results have."""
+        regions = self.result.regions
+        if len(regions) == len(other.regions) == 1:
+            return Comparable(self.quantities())
+        other_names = {region.name for region in other.regions}
+        shared = [region for region in regions if region.name in other_names]
+        quantities = self._quantities_of(shared, has_one_region=False)
+        if len(shared) == len(regions) == len(other.regions):
+            return Comparable(quantities)
+        return Comparable(quantities, _("The regions differ, so not all of them can be compared."))
+
+    def _quantities_of(self, regions: list[Region], *, has_one_region: bool) -> list[NamedQuantity]:
         quantities = self.totals()
-        has_one_region = len(self.result.regions) == 1
-        for region in self.result.regions:
+        for region in regions:
             for parameter in Parameter:
                 if has_one_region and parameter in (P, BIOMASS):
                     continue
