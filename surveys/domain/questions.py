@@ -88,14 +88,6 @@ def valid_answer(name: str, value: object) -> str:
     return answer
 
 
-def parse_answer(name: str, value: object) -> str:  # TEMPORARY: use valid_answer, whose error is a whole sentence
-    try:
-        return valid_answer(name, value)
-    except ValueError as error:
-        message = error.args[0]
-        raise ValueError(message.english.removeprefix(f"{message.values['name']} ")) from None
-
-
 def missing_codes(answers: Mapping[str, str]) -> set[float]:
     """Return the numbers that stand for a missing value, according to these reading settings."""
     return {float(code) for code in re.findall(r"-?[\d.]+", answers.get("missing_codes", ""))}
