@@ -1,0 +1,1 @@
+"""Checks that every text that a user sees can be translated."""
