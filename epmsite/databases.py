@@ -25,9 +25,6 @@ def consistent_snapshot() -> Iterator[None]:
         yield
 
 
-one_moment = consistent_snapshot  # TEMPORARY: use consistent_snapshot
-
-
 def last_key(table: str) -> int:
     """Return the highest primary key that a table has ever given out, or 0.
 

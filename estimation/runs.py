@@ -171,11 +171,6 @@ def complete_result(run: Run) -> MethodResult:
     return run.typed_result
 
 
-def completed(run: Run) -> Run:  # TEMPORARY: use complete_result
-    complete_result(run)
-    return run
-
-
 @task
 def completion_job(on_progress: OnProgress, user: User, pk: int) -> str:
     """Add the sensitivity table to a run."""

@@ -16,9 +16,6 @@ def current_approved_runs() -> QuerySet[Run]:
     return Run.objects.current_approved().order_by("review__survey_date")
 
 
-standing_runs = current_approved_runs  # TEMPORARY: use current_approved_runs
-
-
 def run_that_it_replaces(run: Run) -> Run | None:
     """Return the current approved run of the same cruise or set, unless that is this run."""
     of_same_subject = current_approved_runs().filter(cruise=run.cruise_id, cruise_set=run.cruise_set_id)

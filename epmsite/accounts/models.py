@@ -24,8 +24,6 @@ class User(AbstractUser):
         """Return whether the person has at least one of these roles."""
         return any(role in self.roles for role in roles)
 
-    holds = has_role  # TEMPORARY: use has_role
-
     @property
     def role_names(self) -> list[str]:
         """The names of the person's roles, in the reader's language."""

@@ -61,9 +61,6 @@ def forbidden_page(request: HttpRequest, roles: tuple[Role, ...]) -> HttpRespons
     return render(request, "403.html", {"role_names": role_names}, status=403)
 
 
-refusal = forbidden_page  # TEMPORARY: use forbidden_page
-
-
 class RoleMiddleware(MiddlewareMixin):
     """Refuses a request unless its user has one of the roles that the view allows."""
 

@@ -17,7 +17,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from epmsite.backups.manifest import BACKUP_FORMAT, MANIFEST_NAME, Manifest, ManifestHeader, TableEntry, table_file_name
-from epmsite.backups.schema import applied_migrations, are_known, models_by_table  # TEMPORARY: use backups.schema
+from epmsite.backups.schema import applied_migrations, are_known, models_by_table
 from epmsite.databases import consistent_snapshot, last_key
 from epmsite.refusals import RefusalError
 from epmsite.text import gettext as _

@@ -30,9 +30,6 @@ def name_and_value(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-pair = name_and_value  # TEMPORARY: use name_and_value
-
-
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files, given by name, into a folder. The folder is made if it does not exist."""
     folder.mkdir(parents=True, exist_ok=True)

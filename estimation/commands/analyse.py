@@ -26,8 +26,22 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     paths_help = _("cruise folders, zips or workbooks; tables in a built-in layout; or one analysis, as a run's inputs")
     add("paths", nargs="+", type=Path, metavar="PATH", help=paths_help)
-    add("--set", action="append", default=[], type=name_and_value, metavar="KEY=VALUE", help=_("change a setting; see below"))
-    add("--keep", action="append", default=[], type=name_and_value, metavar="COLUMN=VALUES", help=_("read only these rows"))
+    add(
+        "--set",
+        action="append",
+        default=[],
+        type=name_and_value,
+        metavar="KEY=VALUE",
+        help=_("change a setting; see below"),
+    )
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        type=name_and_value,
+        metavar="COLUMN=VALUES",
+        help=_("read only these rows"),
+    )
     add("--name", default="", help=_("the report's title"))
     parser.set_defaults(take=None)
     if isinstance(method.default_settings, AdultSettings):

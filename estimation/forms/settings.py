@@ -11,10 +11,10 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from epmsite.text import Message, as_message
-from estimation.forms.option_fields import option_field as option_field  # TEMPORARY: use forms.option_fields
+from estimation.forms.option_fields import option_field
 from estimation.forms.other_cruises import OtherCruises
 from estimation.methods.common.errors import EstimateError, SettingError
-from estimation.methods.common.settings import Option, SettingValue, parse_option, with_labels
+from estimation.methods.common.settings import SettingValue, parse_option, with_labels
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import METHODS
@@ -147,8 +147,3 @@ def _fields_for_other_cruises(other_cruises: OtherCruises) -> dict[str, forms.Fi
             required=False,
         )
     return fields
-
-
-def in_labels(message: str, options: Mapping[str, Option]) -> str:  # TEMPORARY: use common.settings.with_labels
-    message = re.sub(r"^Setting \w+: ", "", message)
-    return re.sub(r"\w+_\w+", lambda name: f"“{options[name[0]].label}”" if name[0] in options else name[0], message)

@@ -53,8 +53,6 @@ class RunManager(models.Manager["Run"]):
         flags = {"has_later_changes": _has_later_changes(), "is_superseded": _is_superseded()}
         return self.annotate(**flags)
 
-    with_standing = with_status  # TEMPORARY: use with_status
-
     def approved(self) -> models.QuerySet["Run"]:
         """Return the approved runs, also those that a later approval has superseded."""
         return self.with_status().filter(review__status=Status.APPROVED).select_related("cruise", "review__approved_by")

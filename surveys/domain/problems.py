@@ -153,7 +153,6 @@ class CruiseFileError(ValueError):
     """The files cannot be read as a cruise. `problems` holds every fault, and the error's text lists the first ones."""
 
     MAX_SHOWN = 20
-    SHOWN = MAX_SHOWN  # TEMPORARY: use MAX_SHOWN
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = list(problems)

@@ -6,9 +6,7 @@ These classes check only the types of their fields, so that a run or a simulatio
 
 import re
 import unicodedata
-from collections.abc import Mapping
 from dataclasses import field
-from typing import Any
 
 from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass
@@ -135,15 +133,3 @@ def species_without_curve(name: str) -> Species:
         stages=("1",),
         development=Development("none", {}, COLDEST_SEA_C, WARMEST_SEA_C),
     )
-
-
-def parse_species(document: Mapping[str, Any], file: str) -> Species:  # TEMPORARY: use profile_document.parse_species
-    from surveys.domain import profile_document
-
-    return profile_document.parse_species(document, file)
-
-
-def species_document(species: Species) -> dict[str, Any]:  # TEMPORARY: use profile_document.species_document
-    from surveys.domain import profile_document
-
-    return profile_document.species_document(species)

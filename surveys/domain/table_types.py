@@ -126,9 +126,6 @@ class Table:
         """Return the title of the record with this key, such as "Tow 12" or "Trawl 1, fish 3"."""
         return record_title(self.name, key)
 
-    def title(self, key: RecordKey) -> str:  # TEMPORARY: use record_title
-        return self.record_title(key).english
-
 
 def normalised_heading(heading: str) -> str:
     """Return a heading without case, spacing or punctuation, for matching. A lazy label gives its English."""

@@ -12,7 +12,6 @@ from surveys.domain.columns import OOCYTE_CLASSES, Column, Table, stage_names
 from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.profile_document import species_document
 from surveys.domain.species import Species
-from surveys.files.sheets.archives import zipped  # noqa: F401  # TEMPORARY: use sheets.archives.zipped
 from surveys.files.sheets.delimited import write_frame
 from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 

@@ -112,7 +112,7 @@ class EntryForm(forms.Form):
         """Return the key of the record that a field belongs to. Adjacent fields with one key conflict together."""
         return ""
 
-    def save(self, edit: Edit) -> Any:  # TEMPORARY: use Message
+    def save(self, edit: Edit) -> Message:
         """Write the records through `edit`, and return the summary for the history."""
         raise NotImplementedError
 
@@ -272,7 +272,7 @@ class RecordForm(EntryForm):
         if code and siblings.filter(code=code).exclude(pk=self.record.pk).exists():
             self.add_error("code", error.format(code=code))
 
-    def save(self, edit: Edit) -> Any:  # TEMPORARY: use Message
+    def save(self, edit: Edit) -> Message:
         """Copy the cleaned values to the record, save it, and return the summary for the history."""
         for name, value in self.cleaned_data.items():
             setattr(self.record, name, value)

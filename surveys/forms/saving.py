@@ -68,9 +68,6 @@ def get_for_editing(request: HttpRequest, records: models.QuerySet[Record], crui
     return get_object_or_404(records, **lookup)
 
 
-held = get_for_editing  # TEMPORARY: use get_for_editing
-
-
 def submission_digest(request: HttpRequest) -> str:
     """Return a digest that is the same when one form is sent twice. It is empty if the form carries no token."""
     if not request.POST.get("token"):

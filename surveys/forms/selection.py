@@ -37,7 +37,6 @@ Selectable = Tow | Trawl | Fish
 
 # For each field that lists records: the name of the route to one record's page.
 ROUTE_BY_FIELD = {"tows": "tow", "trawls": "trawl", "fish": "fish"}
-KINDS = ROUTE_BY_FIELD  # TEMPORARY: use ROUTE_BY_FIELD
 # The choice that makes a stratum or a region blank.
 CLEAR = "none"
 # A larger number would overflow the database's integers.

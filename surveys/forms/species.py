@@ -14,21 +14,16 @@ from surveys.domain.profile_document import parse_species
 from surveys.domain.species import COLDEST_SEA_C, CURVES, WARMEST_SEA_C, Species, species_without_curve
 from surveys.domain.validation import with_key_labels
 from surveys.forms.base import EntryForm, FieldGroup
-from surveys.forms.profile_fields import CURVE_LABELS, flat_profile, profile_facts, profile_sections
+from surveys.forms.profile_fields import flat_profile, profile_sections
 from surveys.history.log import Edit
 from surveys.profiles import latest_species, new_version
 
 PROFILE_SAVED = message_type("entry.profile_saved", "Added version {version} of the profile of {species}.")
 
-FORMS = CURVE_LABELS  # TEMPORARY: use surveys.forms.profile_fields.CURVE_LABELS
 # The field in which the user chooses the form of the development curve.
 CURVE_FIELD = "development.form"
 # A profile needs a valid temperature range even if it has no curve. This is the whole range that a tow may have.
 ANY_TEMPERATURE = {"min_temperature_c": COLDEST_SEA_C, "max_temperature_c": WARMEST_SEA_C}
-
-
-def profile_texts(species: Species) -> dict[str, str]:  # TEMPORARY: use surveys.forms.profile_fields.profile_facts
-    return dict(profile_facts(species).values())
 
 
 def _curves_by_field() -> dict[str, tuple[str, ...]]:

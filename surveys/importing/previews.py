@@ -9,13 +9,11 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, ConfigDict, GetPydanticSchema
 
 from epmsite.text import Message, as_message, gettext_lazy
-from epmsite.text.messages import IN_WORDS
 from surveys.domain.cells import Value
 from surveys.domain.problems import Problem, StoredProblem
 from surveys.domain.value_labels import value_label
 from surveys.files.mapping.assembly import Reading
 from surveys.history.labels import field_label
-from surveys.importing.bad_rows import bad_rows_download, bad_rows_files  # noqa: F401  # TEMPORARY: use bad_rows
 from surveys.importing.plans import TABLE_TITLES, ChangedValue, Plan
 from surveys.models import Import
 
@@ -137,11 +135,6 @@ def build_preview(reading: Reading, plans: list[Plan]) -> Preview:
         kept_values=sum(plan.kept_value_count for plan in plans),
         samples=_samples(plans[0]) if plans else [],
     )
-
-
-def preview_of(reading: Reading, plans: list[Plan]) -> dict[str, Any]:  # TEMPORARY: use build_preview
-    preview = build_preview(reading, plans)
-    return preview.model_dump(mode="json", context=IN_WORDS, exclude={"problems"}) | {"problems": preview.problems}
 
 
 def unreadable_preview(problems: Iterable[Problem]) -> Preview:

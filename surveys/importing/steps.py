@@ -209,9 +209,6 @@ def write_import(record: Import, reading: Reading, user: User | None, on_progres
     return True
 
 
-write = write_import  # TEMPORARY: use write_import
-
-
 class _WritingProgress:
     """Counts the records that have been written, and reports the count."""
 

@@ -11,7 +11,6 @@ from surveys.models import Cruise, Fish, Tow
 
 # Every barcode starts with this. The screens send it to the search box, so a scan never lands in a count.
 BARCODE_PREFIX = "#"
-MARK = BARCODE_PREFIX  # TEMPORARY: use BARCODE_PREFIX
 PRIMARY_KEY_PREFIX = "@"
 # A longer barcode would be too fine for a label.
 MAX_BARCODE_LENGTH = 26

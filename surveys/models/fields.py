@@ -32,9 +32,6 @@ def transferable_uid() -> "models.UUIDField[UUID | str, UUID]":
     return models.UUIDField(default=uuid4, unique=True, editable=False)
 
 
-same_everywhere = transferable_uid  # TEMPORARY: use transferable_uid
-
-
 def person() -> "models.ForeignKey[User | None, User | None]":
     """Return the field for the person who did something. It is NULL if nobody has, or if a command did."""
     return models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")

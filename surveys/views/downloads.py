@@ -30,9 +30,6 @@ class Download(NamedTuple):
     ending: str
 
 
-File = tuple[bytes, str, str]  # TEMPORARY: use Download
-
-
 def download(content: bytes, title: str, ending: str) -> FileResponse:
     """Return a response that makes the browser save `content`, under a name made from `title` and `ending`."""
     return FileResponse(io.BytesIO(content), as_attachment=True, filename=_file_name(title, ending))
@@ -45,7 +42,7 @@ def is_large(cruise: Cruise) -> bool:
 
 
 def download_or_start_job(
-    request: HttpRequest, title: Text, maker: Callable[..., File], is_slow: bool, **arguments: Any
+    request: HttpRequest, title: Text, maker: Callable[..., Download], is_slow: bool, **arguments: Any
 ) -> HttpResponseBase:
     """Answer with the file that `maker(**arguments)` returns. If that is slow, a job called `title` makes the file.
 
@@ -57,9 +54,6 @@ def download_or_start_job(
     if is_slow and is_browser:
         return start(request, title, file_job, maker=f"{maker.__module__}.{maker.__name__}", **arguments)
     return download(*maker(**arguments))
-
-
-made_file: Any = download_or_start_job  # TEMPORARY: use download_or_start_job
 
 
 @task

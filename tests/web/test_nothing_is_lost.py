@@ -222,7 +222,10 @@ def test_people_undo_their_own_changes_only(tow, eggs):
 
 
 def test_a_gear_in_use_cannot_be_deleted(biologist, cruise):
-    assert "“Tow 1” and 2 other records refer to this record" in Screen(biologist, "delete", "gear", cruise.gears.get().pk).refused()
+    assert (
+        "“Tow 1” and 2 other records refer to this record"
+        in Screen(biologist, "delete", "gear", cruise.gears.get().pk).refused()
+    )
 
 
 def test_a_locked_cruise_refuses_every_change_until_unlocked_with_a_reason(edits, biologist, cruise, trawl):

@@ -18,7 +18,6 @@ EXCLUDED_BY_BIOLOGIST = message_type(
 )
 FAILED_TOW = message_type("unused.failed_tow", "It is marked as failed.")
 TRAWL_EXCLUDED = message_type("unused.trawl_excluded", "Its trawl is excluded.")
-BY_CHOICE = EXCLUDED_BY_BIOLOGIST()  # TEMPORARY: use EXCLUDED_BY_BIOLOGIST()
 
 
 def exclusions_of(cruise: CruiseTables, with_cufes: bool = False) -> list[Exclusion]:

@@ -21,9 +21,6 @@ class ResultModel(BaseModel):
     # Building a model's validator at first use keeps the commands quick to start.
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    def __getitem__(self, key: str) -> Any:  # TEMPORARY: use attributes
-        return getattr(self, key)
-
     def to_record(self) -> dict[str, Any]:
         """Return JSON data for other programs, with each message put into words."""
         return self.model_dump(mode="json", context=IN_WORDS)

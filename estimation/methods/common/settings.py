@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from epmsite.text import Message, as_message, gettext_lazy, message_type, quoted
-from estimation.methods.common.errors import EstimateError
-from estimation.methods.common.errors import SettingError as SettingError  # TEMPORARY: use common.errors
+from estimation.methods.common.errors import EstimateError, SettingError
 from surveys.domain.cells import parse_text
 
 if TYPE_CHECKING:
@@ -235,11 +234,3 @@ def read_date(text: str) -> date:
     if not MIN_YEAR <= day.year <= MAX_YEAR:
         raise ValueError(NOT_A_DATE(value=quoted(text)))
     return day
-
-
-def applies(option: Option, settings: Mapping[str, Any]) -> bool:  # TEMPORARY: use Option.applies
-    return option.applies(settings)
-
-
-def need_together(values: Mapping[str, Any], *names: str) -> None:  # TEMPORARY: use MethodSettings.require_together
-    MethodSettings.require_together(type("Values", (), dict(values))(), *names)

@@ -9,7 +9,6 @@ from epmsite.text import Message, as_message, listed, message_type, plural_messa
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import exclusions_of
 from estimation.methods.common.method import MethodInput
-from estimation.methods.common.method import OnProgress as OnProgress  # TEMPORARY: use common.method
 from estimation.methods.common.results import Exclusion, MissingInput, ResultWarning, SurveyFacts, UnusedRecords
 from estimation.methods.common.warnings import WarningLog
 from surveys.domain.cruise import CruiseTables

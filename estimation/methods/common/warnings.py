@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from epmsite.text import Message, MessageType, Text, as_message, message_type
-from epmsite.text import listed as _listed
-from estimation.methods.common.errors import EstimateError as EstimateError  # TEMPORARY: use common.errors
+from epmsite.text import Message, MessageType, Text, as_message, listed, message_type
 from estimation.methods.common.results import MissingInput, RecordKind, ResultWarning, UnusedRecords
 
 # The name of the only region of a survey that is not divided. Results store it, so it is never translated.
@@ -32,7 +30,7 @@ class WarningLog:
         """Add one warning about all of these records, if there are any. The message is given `count` and `names`."""
         names = list(names)
         if names:
-            self.warn(warning(count=len(names), names=_listed(names), **values))
+            self.warn(warning(count=len(names), names=listed(names), **values))
 
     def exclude(self, record: RecordKind, identifiers: Iterable[str], of: Text, reason: Text) -> None:
         """Note that a part of the estimate, `of`, did not use these records, if there are any."""
@@ -62,28 +60,3 @@ class WarningLog:
     def messages_with_code(self, *codes: str) -> list[Message]:
         """Return the messages of the warnings of these kinds, in the order in which they were raised."""
         return [warning.message for warning in self.warnings if warning.code in codes]
-
-    def warn_text(self, code: str, message: str, region: str = WHOLE_SURVEY) -> None:  # TEMPORARY: use warn
-        place = "" if region == WHOLE_SURVEY else f"Region {region}: "
-        self.warnings.append(ResultWarning(code=code, message=as_message(f"{place}{message}")))
-
-    def warn_about_text(self, code: str, noun: str, names: Iterable[str], text: str) -> None:  # TEMPORARY: warn_about
-        if names := list(names):
-            self.warn_text(code, text.replace("{}", named(noun, names)))
-
-    def leave_out(self, noun: str, identifiers: Iterable[str], of: Text, reason: Text) -> None:  # TEMPORARY: exclude
-        self.exclude(RecordKind(noun), identifiers, of, reason)
-
-    lack = add_missing_input  # TEMPORARY: use add_missing_input
-
-
-def counted(count: int, noun: str) -> str:  # TEMPORARY: use a whole sentence with a plural
-    return f"{count:,} {noun}{'' if count == 1 or noun == 'fish' else 's'}"
-
-
-def listed(identifiers: list[str], most: int = 5) -> str:  # TEMPORARY: use epmsite.text.listed
-    return str(_listed(identifiers, most))
-
-
-def named(noun: str, identifiers: list[str]) -> str:  # TEMPORARY: use a whole sentence with a plural
-    return f"{counted(len(identifiers), noun)} ({listed(identifiers)})"

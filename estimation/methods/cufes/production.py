@@ -223,10 +223,3 @@ def _check_fit(fit: MortalityFit, groups: AgeGroups, settings: CufesSettings, wa
     p0_summary = fit.bootstrap.get("p0_per_m2")
     if fit.p0_per_m2 and p0_summary and p0_summary.is_biased:
         warning_log.warn(BIASED_P0(bias=p0_summary.bias / fit.p0_per_m2.estimate))
-
-
-goodman = mean_p0_of_strata  # TEMPORARY: use mean_p0_of_strata
-
-
-def fit_points(points: FloatArray, weighted: bool) -> MortalityCurve:  # TEMPORARY: use mortality.fit_curve
-    return fit_curve(CurvePoints(*points), weighted=weighted)

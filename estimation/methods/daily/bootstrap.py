@@ -35,7 +35,6 @@ Replicates: TypeAlias = dict[tuple[str | None, Parameter], FloatArray]
 TOTAL = None
 # The limit of replicates times records in one pass, which bounds the memory.
 MAX_CELLS_PER_PASS = 500_000
-CELLS = MAX_CELLS_PER_PASS  # TEMPORARY: use MAX_CELLS_PER_PASS
 
 
 class _RefittedCurves(NamedTuple):

@@ -72,11 +72,3 @@ _DESCRIPTIONS = {
     D: _Description(_("Daily specific fecundity"), "D", _("eggs/g per day")),
     BIOMASS: _Description(_("Spawning biomass"), "B", _("t")),
 }
-
-PARAMETERS: dict[str, tuple[str, str, str]] = {  # TEMPORARY: use Parameter
-    key.value: (key.label.english, key.symbol, key.unit.english) for key in Parameter
-}
-
-
-def name_of(key: str) -> str:  # TEMPORARY: use Parameter.label, in a whole sentence
-    return PARAMETERS[key][0].lower()

@@ -4,7 +4,7 @@
 """
 
 from enum import StrEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pydantic import model_validator
 
@@ -15,9 +15,6 @@ from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceS
 from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
 from estimation.methods.daily.settings import Settings
-
-Result = dict[str, Any]  # TEMPORARY: use each method's result model
-MAX_FAILED = 0.05  # TEMPORARY: use daily.calculation.MAX_FAILED_SHARE
 
 # A cell of a diagnostic's table. Text that is not a Message is an identifier or a range of numbers.
 Cell: TypeAlias = str | int | float | Message | None

@@ -17,7 +17,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from estimation.methods.geometry.projection import EqualAreaMap as EqualAreaMap  # TEMPORARY: use geometry.projection
+from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.geometry.shapes import Mesh, sides_of, triangulate
 from estimation.methods.statistics.estimates import FloatArray, IntArray
 

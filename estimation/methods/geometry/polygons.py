@@ -35,7 +35,6 @@ LandSource = Callable[[float, float, float, float], shapely.Geometry]
 
 # One skipped station or line is bridged. A wider gap in the survey's edge is unsurveyed sea.
 MAX_GAP_STEPS = 2.5
-WIDEST_GAP_STEPS = MAX_GAP_STEPS  # TEMPORARY: use MAX_GAP_STEPS
 # Two stations are in one row of the grid if they are less than this many steps apart on either axis.
 SAME_ROW_STEPS = 0.5
 # The survey's edge counts as the shore where it is within this many spacings of land.

@@ -178,9 +178,3 @@ def _t_quantile(probability: float, degrees_of_freedom: float) -> float:
 
 def _joint_degrees_of_freedom(estimates: Iterable[Estimate]) -> float:
     return degrees_of_freedom_of_sum((estimate.variance, estimate.degrees_of_freedom) for estimate in estimates)
-
-
-def limits(  # TEMPORARY: use confidence_interval
-    estimate: Estimate, skewed: bool, floor: float = 0.0, ceiling: float = math.inf
-) -> tuple[float, float]:
-    return confidence_interval(estimate, skewed=skewed, floor=floor, ceiling=ceiling)

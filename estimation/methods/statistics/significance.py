@@ -95,6 +95,3 @@ def p_of_equal_means(means: Sequence[Estimate]) -> float:
     f_ratio = between_mean_square / (1 + 2 * (k - 2) / (k**2 - 1) * weight_error)
     denominator_degrees_of_freedom = (k**2 - 1) / (3 * weight_error)
     return float(fdtrc(k - 1, denominator_degrees_of_freedom, f_ratio))
-
-
-contingency = chi_squared_test  # TEMPORARY: use chi_squared_test

@@ -16,7 +16,6 @@ from estimation.methods.cufes.result import (
     Variogram,
 )
 from estimation.reports.cufes.labels import FIT_LABELS
-from estimation.reports.cufes.track_map import SampleOnMap, TowOnMap, track_map_figure  # TEMPORARY: use track_map
 from estimation.reports.figures.parts import root_axis, roots, upright_bars
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Line, Marker, Points
 from estimation.reports.numbers import rounded
@@ -172,13 +171,3 @@ def _pairs_layer(x: Sequence[float], y: Sequence[float], sample_codes: Sequence[
 def _line_through_origin(name: str, slope: float, x_end: float) -> Line:
     """Such a line is still straight when both axes have square-root scales."""
     return Line(name, roots([0, x_end]), roots([0, slope * x_end]), BLUE)
-
-
-def track_figure(  # TEMPORARY: use track_map.track_map_figure
-    samples: Sequence[dict], tows: Sequence[dict], threshold: float, outlines: object, last: Sequence[dict]
-) -> Figure:
-    on_map = [
-        SampleOnMap(s["sample"], s["transect"], s["latitude"], s["longitude"], s["eggs_per_min"]) for s in samples
-    ]
-    tows_on_map = [TowOnMap(tow["tow"], tow["latitude"], tow["longitude"]) for tow in tows]
-    return track_map_figure(on_map, tows_on_map, threshold, last_sample=on_map[-1] if last else None)

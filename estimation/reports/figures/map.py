@@ -9,7 +9,6 @@ import numpy as np
 from epmsite.text import Text, gettext_lazy, sentences
 from estimation.methods.common.map_data import rings_of
 from estimation.reports.figures.shapes import LAND, SHORE, Area, Axis, Figure, Label, Layer, Line, Points
-from surveys.domain.cruise import Row
 from surveys.domain.positions import unwrapped
 from surveys.domain.shoreline import land_within
 
@@ -131,15 +130,3 @@ def _degree_axis(title: Text, low: float, high: float, positive: str, negative: 
             pattern = positive if degrees > 0 else negative
             ticks[index * step] = pattern.format(degrees=abs(degrees))
     return Axis(title, (low, high), ticks)
-
-
-def chart_around(  # TEMPORARY: use map_figure(frame_around(...), ...)
-    places: Sequence[Row],
-    words: tuple[str, str, str],
-    below: list[Area],
-    above: Sequence[Points | Line],
-    labels: Sequence[Label] = (),
-) -> Figure:
-    frame = frame_around([place["longitude"] for place in places], [place["latitude"] for place in places])
-    key, title, caption = words
-    return map_figure(frame, key=key, title=title, caption=caption, below_land=below, above_land=above, labels=labels)

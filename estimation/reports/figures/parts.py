@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from epmsite.text import Text, gettext_lazy
 from estimation.methods.common.results import Quantity
@@ -91,8 +91,8 @@ def with_intervals(
     if not known:
         return []
     x = [place for place, _quantity in known]
-    y = [quantity["estimate"] / divisor for _place, quantity in known]  # TEMPORARY: use attributes
-    spans = [(quantity["low"] / divisor, quantity["high"] / divisor) for _place, quantity in known]  # TEMPORARY
+    y = [quantity.estimate / divisor for _place, quantity in known]
+    spans = [(quantity.low / divisor, quantity.high / divisor) for _place, quantity in known]
     hover = [f"{rounded(value)} ({interval_text(*span)})" for value, span in zip(y, spans, strict=True)]
     return [upright_bars(name, x, spans, colour), Points(name, x, y, colour, size=6, marker=marker, hover=hover)]
 
@@ -107,12 +107,8 @@ class CutAxis(NamedTuple):
 def from_zero(title: Text, quantities: Sequence[Quantity | None], divisor: float = 1) -> CutAxis:
     """Return an axis from zero. It ends at twice the largest estimate, so that one wide interval flattens nothing."""
     known = [quantity for quantity in quantities if quantity]
-    highest_limit = max(quantity["high"] for quantity in known) / divisor  # TEMPORARY: use attributes
-    ceiling = 2 * max(quantity["estimate"] for quantity in known) / divisor  # TEMPORARY: use attributes
+    highest_limit = max(quantity.high for quantity in known) / divisor
+    ceiling = 2 * max(quantity.estimate for quantity in known) / divisor
     top = 1.06 * min(highest_limit, ceiling)
     note = str(INTERVALS_ARE_CUT) if highest_limit > ceiling else ""
     return CutAxis(Axis(title, (0, top or 1)), note)
-
-
-def rows_in(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:  # TEMPORARY: use typed columns, or DataTable
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -18,7 +18,6 @@ NO_HEADER = message_type("import.no_header", "No header row was found. It should
 TITLE_SKIPPED = message_type("import.title_skipped", "The text above the header in row {row} was not read.")
 UNITS_ROW = message_type("import.units_row", "Row {row} was read as the units of the columns.")
 
-ROMAN = ROMAN_NUMERALS  # TEMPORARY: use mapping.stages.ROMAN_NUMERALS
 
 _MAX_HEADER_ROW = 30
 # A heading that EPM knows counts this many times more than any other word, in choosing the header row.
@@ -66,8 +65,6 @@ class Sheet:
     def data_rows(self) -> list[list[str]]:
         """The rows below the header and its units."""
         return self.grid.rows[self.rows_before_data :]
-
-    skipped = property(lambda self: self.rows_before_data)  # TEMPORARY: use rows_before_data
 
     def find(self, heading: str) -> str | None:
         """Return the sheet's own spelling of a heading, whatever its case and spacing, or None if it has none."""

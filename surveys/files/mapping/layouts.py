@@ -29,7 +29,6 @@ HOLDS_CHOICES = _LAYOUT_TITLES | {
     LOOKUP: gettext_lazy("A table to look values up in"),
     SKIP: gettext_lazy("Nothing to import"),
 }
-HOLDINGS = HOLDS_CHOICES  # TEMPORARY: use HOLDS_CHOICES
 
 CRUISE_FIELD = Column("cruise", gettext_lazy("Cruise, if the file holds several"), "text")
 # The fields of a file in long format, in which a tow has one row for each species, stage or length.

@@ -27,7 +27,6 @@ from surveys.files.mapping.answers import validate_answers
 from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP
 
 MAX_RULE_LENGTH = 500
-LONGEST_RULE = MAX_RULE_LENGTH  # TEMPORARY: use MAX_RULE_LENGTH
 _MAX_ROW_OR_COLUMN = 10_000
 
 # What to do when two rows of one file have the same identifier.
@@ -41,7 +40,6 @@ REPEATS_CHOICES: dict[str, str] = {
     ADD_COUNTS: gettext_lazy("Add up the counts"),
     NUMBER_REPEATS: gettext_lazy("Number the repeats, such as 12 (2)"),
 }
-REPEATS = REPEATS_CHOICES  # TEMPORARY: use REPEATS_CHOICES
 
 
 @dataclass(frozen=True)

@@ -82,8 +82,6 @@ class SheetValues:
     # The cells under `Part.share_by`, if it is set.
     area_groups: list[str] = field(default_factory=list)
 
-    numbers = property(lambda self: self.row_numbers)  # TEMPORARY: use row_numbers
-
     def rows(self) -> Iterator[tuple[int, Row]]:
         """Yield each row's number, and a new dictionary of its values that are not blank."""
         names = list(self.columns)

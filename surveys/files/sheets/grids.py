@@ -9,10 +9,6 @@ from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.files.sheets import limits, spreadsheets, uploads
 from surveys.files.sheets.delimited import read_rows
 
-files_at = uploads.files_at  # TEMPORARY: use sheets.uploads.files_at
-unpacked = uploads.unpacked  # TEMPORARY: use sheets.uploads.unpacked
-READABLE = uploads.READABLE_ENDINGS  # TEMPORARY: use sheets.uploads.READABLE_ENDINGS
-
 # The sheets of a workbook that stand for TOML files. They hold keys and values, and their cells keep their types.
 KEY_SHEETS = ("cruise", "species")
 # Blank lines do not count as rows, so a file may have more lines than rows.

@@ -9,8 +9,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import F, Parameter, W
 from estimation.methods.daily.result import DailyResult, Region
-from estimation.methods.daily.settings import GIVEN_SETTINGS as GIVEN_SETTINGS  # TEMPORARY: import it from settings
-from estimation.methods.daily.settings import GivenAdultSettings, Settings
+from estimation.methods.daily.settings import GIVEN_SETTINGS, GivenAdultSettings, Settings
 from estimation.methods.statistics.estimates import Estimate
 
 NOTHING_TO_BORROW = message_type(

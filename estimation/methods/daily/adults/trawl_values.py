@@ -45,9 +45,6 @@ class TrawlSamples:
         return ratio(self.total(is_included, values), self.total(is_included))
 
 
-Trawls = TrawlSamples  # TEMPORARY: use TrawlSamples
-
-
 class TrawlValues(NamedTuple):
     """One parameter's value in each trawl, and the size that each trawl is weighted by."""
 

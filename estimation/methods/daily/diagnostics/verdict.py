@@ -5,10 +5,6 @@ from dataclasses import dataclass, field
 from epmsite.text import Message, Text, as_message, message_type
 from estimation.methods.daily.result import TEXT_FORMAT, Cell, Column, Verdict
 
-PASS = Verdict.PASS  # TEMPORARY: use result.Verdict
-CHECK = Verdict.CHECK  # TEMPORARY: use result.Verdict
-UNTESTED = Verdict.UNTESTED  # TEMPORARY: use result.Verdict
-
 # A run makes about a dozen tests, so at 5% about half of all sound surveys would fail one.
 SIGNIFICANCE_LEVEL = 0.01
 

@@ -13,7 +13,6 @@ from surveys.domain.species import Species
 
 # Ages are rounded before they are compared with a boundary, so that 3.9999999 h counts as 4 h.
 AGE_DECIMALS = 6
-DECIMALS = AGE_DECIMALS  # TEMPORARY: use AGE_DECIMALS
 
 
 def ages_by_stage_window_h(species: Species, temperature_c: FloatArray, clock_h: FloatArray) -> FloatArray:

@@ -31,7 +31,6 @@ HALF_WIDTH_SDS = 2
 # Nights are followed back until an egg that is this many standard deviations slow has hatched.
 SLOWEST_EGG_SDS = 3
 MIN_DEVELOPMENT_CV = 0.02
-NARROWEST_CV = MIN_DEVELOPMENT_CV  # TEMPORARY: use MIN_DEVELOPMENT_CV
 
 # Stagers make mistakes, so no stage is impossible. A small and wide curve of probability is added around each stage's
 # mean age. It puts an egg that fits no night into the least unlikely one.

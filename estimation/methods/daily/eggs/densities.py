@@ -44,10 +44,6 @@ class Counts:
     # Whether a biologist excluded the tow. It is then treated as one that was never counted.
     is_excluded: BoolArray
 
-    @property
-    def set_aside(self) -> BoolArray:  # TEMPORARY: use is_excluded
-        return self.is_excluded
-
 
 def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog) -> Counts:
     """Return the egg counts of the cruise's tows, and warn of counts that are incomplete or do not add up."""

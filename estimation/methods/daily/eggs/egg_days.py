@@ -16,7 +16,7 @@ from estimation.methods.daily.eggs.cohorts import hatched_share, nights_by_proba
 from estimation.methods.daily.eggs.densities import Counts, with_disintegrated_shared
 from estimation.methods.daily.eggs.mortality import EggsAtAge
 from estimation.methods.daily.eggs.spawning_clock import (
-    spawning_clock_h as spawning_clock_h,  # TEMPORARY: other modules use eggs.spawning_clock
+    spawning_clock_h,
 )
 from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation
 from estimation.methods.daily.settings import Settings
@@ -141,9 +141,6 @@ def egg_observations(
         _warn_of_hatching(species, temperature_c, settings, warning_log)
     days = _within_age_limits(_with_tow_columns(days, used_tows), species, settings, warning_log)
     return EggObservations(to_fit=days, by_stage=by_stage)
-
-
-observations = egg_observations  # TEMPORARY: use egg_observations
 
 
 def youngest_age_h(species: Species, settings: Settings) -> float:

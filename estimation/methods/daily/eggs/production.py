@@ -8,9 +8,6 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.daily.eggs.mortality import MortalityCurve
-from estimation.methods.daily.eggs.usable_tows import (
-    warn_of_extrapolation as warn_of_extrapolation,  # TEMPORARY: use eggs.usable_tows
-)
 from estimation.methods.statistics.estimates import Estimate, FloatArray, sum_of
 
 M2_PER_KM2 = 1e6
