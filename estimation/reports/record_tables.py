@@ -16,6 +16,10 @@ _IDENTIFIER_FORMATS = {
         r"tow (?P<tow>.+) before the peak$": gettext_lazy("tow {tow} before the peak"),
     },
     RecordKind.HALF_DAY: {r"around (?P<age_h>\d+) h$": gettext_lazy("around {age_h} h")},
+    RecordKind.AGE_GROUP: {
+        r"Eggs of (?P<ages_h>[\d.–]+) h$": gettext_lazy("Eggs of {ages_h} h"),
+        r"Yolk-sac larvae$": gettext_lazy("Yolk-sac larvae"),
+    },
 }
 
 RECORD_LABELS = {

@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.requests import SignedInRequest
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.text import message_type
 from estimation.api import EstimateError, simulate
@@ -65,7 +65,7 @@ class _StageColumn(NamedTuple):
 
 
 @allow(BIOLOGY)
-def species_list(request: SignedInRequest) -> HttpResponse:
+def species_list(request: HttpRequest) -> HttpResponse:
     """List the current profile of each species, and import a profile file if one is posted."""
     problems = []
     file = request.FILES.get("file")
@@ -92,12 +92,12 @@ def _read_uploaded_profile(file: UploadedFile) -> Species:
     return species
 
 
-def _save_imported_profile(request: SignedInRequest, species: Species) -> None:
+def _save_imported_profile(request: HttpRequest, species: Species) -> None:
     if latest_species().get(species.key) == species:
         messages.success(request, _("This is the current profile already."))
         return
     # A version's note is its author's own text, so this one is written in the author's language.
-    saved = new_version(species, request.user, note=_("Imported from a file"))
+    saved = new_version(species, signed_in_user(request), note=_("Imported from a file"))
     messages.success(
         request, _("Imported {profile} as version {version}.").format(profile=saved, version=saved.version)
     )

@@ -1,14 +1,13 @@
 """The pages that move a cruise between installations."""
 
 from django import forms
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.models import User
-from epmsite.accounts.requests import SignedInRequest
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.files import job_file_path, store_job_file
 from epmsite.jobs.running import task
@@ -34,7 +33,7 @@ class TransferForm(forms.Form):
 
 @allow(BIOLOGY)
 @require_safe
-def send_cruise(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def send_cruise(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Download the transfer file of a cruise."""
     cruise = find_cruise(pk)
     title = PACKING_JOB(cruise=cruise.code)
@@ -51,7 +50,7 @@ def _file(pk: int) -> Download:
 
 
 @allow(BIOLOGY)
-def receive_cruise(request: SignedInRequest) -> HttpResponseBase:
+def receive_cruise(request: HttpRequest) -> HttpResponseBase:
     """Take a transfer file, and start the job that receives it."""
     form = TransferForm(request.POST, request.FILES) if request.method == "POST" else TransferForm()
 

@@ -6,14 +6,13 @@ from typing import NamedTuple, TypedDict
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.models import User
-from epmsite.accounts.requests import SignedInRequest
+from epmsite.accounts.models import User, signed_in_user
 from epmsite.accounts.roles import (
     ADMINISTRATION,
     BIOLOGY,
@@ -76,11 +75,11 @@ class _PageOfChanges(TypedDict):
 
 @allow((*LABORATORY, *ADMINISTRATION))
 @require_safe
-def record_history(request: SignedInRequest, kind: str, pk: int) -> HttpResponse:
+def record_history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     """Show every change to one record and to the records that belong to it, even if it has been deleted."""
     if kind not in READER_ROLES or pk > _MAX_PRIMARY_KEY:
         raise Http404
-    if not request.user.has_role(*READER_ROLES[kind]):
+    if not signed_in_user(request).has_role(*READER_ROLES[kind]):
         return forbidden_page(request, READER_ROLES[kind])
     # A fish's owner is its trawl, so its own page finds its changes in another way.
     changes = Change.objects.filter(fish_id=pk) if kind == "fish" else Change.objects.filter(owner=f"{kind}:{pk}")
@@ -97,23 +96,25 @@ def record_history(request: SignedInRequest, kind: str, pk: int) -> HttpResponse
 
 @allow(LABORATORY)
 @require_safe
-def cruise_history(request: SignedInRequest, pk: int) -> HttpResponse:
+def cruise_history(request: HttpRequest, pk: int) -> HttpResponse:
     """List a cruise's change sets: all of them for a biologist, and their own for anyone else."""
     cruise = find_cruise(pk)
     change_sets = cruise.change_sets.select_related("user", "undone_by").order_by("-pk")
-    if not request.user.has_role(*BIOLOGY):
-        change_sets = change_sets.filter(user=request.user)
+    if not signed_in_user(request).has_role(*BIOLOGY):
+        change_sets = change_sets.filter(user=signed_in_user(request))
     page = Paginator(change_sets, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "surveys/cruise_history.html", {"cruise": cruise, "tab": "history", "page": page})
 
 
 @allow((*LABORATORY, *ADMINISTRATION))
 @never_cache
-def change(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def change(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Show one change set. A POST undoes it."""
     change_set = get_object_or_404(ChangeSet, pk=pk)
     supervisor_roles = BIOLOGY if change_set.cruise else ADMINISTRATION
-    if not (request.user.has_role(*supervisor_roles) or _may_undo_as_author(request.user, change_set)):
+    if not (
+        signed_in_user(request).has_role(*supervisor_roles) or _may_undo_as_author(signed_in_user(request), change_set)
+    ):
         return forbidden_page(request, supervisor_roles)
 
     undo_error = None
@@ -121,7 +122,7 @@ def change(request: SignedInRequest, pk: int) -> HttpResponseBase:
         if change_set.changes.count() > MAX_QUICK_CHANGES:
             return start(request, UNDOING_JOB(), undo_job, pk=pk)
         try:
-            reversal = undo(change_set, request.user)
+            reversal = undo(change_set, signed_in_user(request))
         except EditError as error:
             undo_error = str(error)
         else:
@@ -146,8 +147,8 @@ def _may_undo_as_author(user: User, change_set: ChangeSet) -> bool:
     return all(user.has_role(*WRITER_ROLES.get(label, ())) for label in model_labels)
 
 
-def _page_of_changes(request: SignedInRequest, changes: QuerySet[Change]) -> _PageOfChanges:
+def _page_of_changes(request: HttpRequest, changes: QuerySet[Change]) -> _PageOfChanges:
     page = Paginator(changes.select_related("change_set__user"), ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    by_change_set = groupby(shown_changes(page, request.user), lambda shown: shown.change.change_set)
+    by_change_set = groupby(shown_changes(page, signed_in_user(request)), lambda shown: shown.change.change_set)
     groups = [ChangeGroup(change_set, list(group)) for change_set, group in by_change_set]
     return {"page": page, "groups": groups}

@@ -7,13 +7,13 @@ from zoneinfo import available_timezones
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Count, Q, QuerySet
-from django.http import Http404, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from epmsite.accounts.requests import SignedInRequest
+from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start
 from epmsite.text import message_type
@@ -58,7 +58,7 @@ class ShownQuestion(NamedTuple):
 
 
 @allow(BIOLOGY)
-def upload(request: SignedInRequest) -> HttpResponseBase:
+def upload(request: HttpRequest) -> HttpResponseBase:
     """Take the files of a new import, and list the earlier imports."""
     if request.method == "POST":
         form = UploadForm(request.POST, request.FILES)
@@ -66,7 +66,7 @@ def upload(request: SignedInRequest) -> HttpResponseBase:
         form = UploadForm(initial=request.GET.dict())
     if form.is_valid():
         choices = Choices(code=form.cleaned_data["code"] or "")
-        record = steps.new_import(form.files_by_name, request.user, choices)
+        record = steps.new_import(form.files_by_name, signed_in_user(request), choices)
         document = form.chosen_mapping.document() if form.chosen_mapping else None
         return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)
     context = {
@@ -89,7 +89,7 @@ def _earlier_imports() -> QuerySet[Import]:
 
 @allow(BIOLOGY)
 @never_cache
-def match(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def match(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Let a person match the columns of an import's files to EPM's fields."""
     record = get_object_or_404(Import, pk=pk)
     mapping = None if record.imported_at else steps.mapping_of(record)
@@ -114,7 +114,7 @@ def match(request: SignedInRequest, pk: int) -> HttpResponseBase:
 
 @allow(BIOLOGY)
 @never_cache
-def preview(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def preview(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Show what an import would do or has done, and act on the buttons of that page."""
     record = get_object_or_404(Import, pk=pk)
     error = ""
@@ -128,7 +128,7 @@ def preview(request: SignedInRequest, pk: int) -> HttpResponseBase:
     return _preview_page(request, record, error)
 
 
-def _preview_page(request: SignedInRequest, record: Import, error: str) -> HttpResponse:
+def _preview_page(request: HttpRequest, record: Import, error: str) -> HttpResponse:
     preview = stored_preview(record)
     stored_codes = preview.stored_cruises if preview else []
     new_codes = preview.new_cruises if preview else []
@@ -164,7 +164,7 @@ def _shown_questions(preview: Preview | None, answers: dict[str, str]) -> list[S
     ]
 
 
-def _handle_action(request: SignedInRequest, record: Import) -> HttpResponseBase:
+def _handle_action(request: HttpRequest, record: Import) -> HttpResponseBase:
     """Do what the pressed button asks. Raises ValueError if something that was typed cannot be used."""
     action = request.POST.get("action")
     if action == "import":
@@ -180,13 +180,13 @@ def _handle_action(request: SignedInRequest, record: Import) -> HttpResponseBase
     return _check_again(request, record)
 
 
-def _save_mapping(request: SignedInRequest, record: Import) -> HttpResponse:
+def _save_mapping(request: HttpRequest, record: Import) -> HttpResponse:
     name = parse_text(request.POST.get("name", "").strip(), MAX_MAPPING_NAME_LENGTH)
     if not name:
         raise ValueError(_("Give the mapping a name."))
     document = replace(_reusable_mapping(record), name=name).document()
     _saved, is_new = SavedMapping.objects.update_or_create(
-        name=name, defaults={"document": document, "saved_by": request.user}
+        name=name, defaults={"document": document, "saved_by": signed_in_user(request)}
     )
     if is_new:
         text = _("Saved the mapping {name}. EPM will recognise files like these.")
@@ -196,7 +196,7 @@ def _save_mapping(request: SignedInRequest, record: Import) -> HttpResponse:
     return redirect(record)
 
 
-def _check_again(request: SignedInRequest, record: Import) -> HttpResponseBase:
+def _check_again(request: HttpRequest, record: Import) -> HttpResponseBase:
     """Store the answers and choices of the preview page, and start a job that makes a new preview."""
     choices = steps.choices_of(record)
     choices.answers = {}
@@ -226,7 +226,7 @@ def _reusable_mapping(record: Import) -> FileMapping:
 
 @allow(BIOLOGY)
 @require_safe
-def bad_rows(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def bad_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Download the rows of an import that have problems."""
     record = get_object_or_404(Import, pk=pk)
     if not record.bad_rows:
@@ -238,7 +238,7 @@ def bad_rows(request: SignedInRequest, pk: int) -> HttpResponseBase:
 
 @allow(BIOLOGY)
 @require_safe
-def mapping_file(request: SignedInRequest, pk: int) -> HttpResponseBase:
+def mapping_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Download an import's mapping as a TOML file."""
     mapping = _reusable_mapping(get_object_or_404(Import, pk=pk))
     return download(mapping.toml().encode(), f"import {pk} mapping", ".toml")

@@ -197,7 +197,7 @@ def fit_half_days(means: EggsAtAge) -> MortalityCurve:
     design = np.column_stack([means.membership, -means.age_days])
     fit = fit_linear(design[has_eggs], np.log(means.eggs_per_m2[has_eggs]))
     z_per_day = fit.coefficients[-1]
-    # The paper's factor (1 − exp(−Z·Δt)) / (Z·Δt) is for the start of an interval. This is the same, for its middle.
+    # Picquelle's factor (1 − exp(−Z·Δt)) / (Z·Δt) is for the start of an interval. This is the same, for its middle.
     x = z_per_day * HALF_DAY / 2
     mean_over_middle = np.sinh(x) / x if x else 1.0
     log_p0 = fit.coefficients[:-1] - np.log(mean_over_middle)
