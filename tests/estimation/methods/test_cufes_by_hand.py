@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 
@@ -81,3 +82,15 @@ def test_sorting_half_of_each_jar_doubles_the_eggs_and_the_larvae():
     assert half["p0_high_per_m2"]["estimate"] == pytest.approx(2 * whole["p0_high_per_m2"]["estimate"], rel=1e-5)
     assert half["z_per_day"] == pytest.approx(whole["z_per_day"], rel=1e-4)
     assert whole["z_per_day"]["low"] < whole["z_per_day"]["estimate"]
+
+
+def test_each_tow_is_on_one_transect_unless_it_is_far_from_the_track():
+    analysis = stored_analysis("cufes")
+    (cruise,) = analysis.cruises
+    # The first tow is made again, 3° west of the survey.
+    far_tow = cruise.tows[:1].assign(tow="Far", longitude=cruise.tows.longitude.min() - 3)
+    with_far_tow = replace(cruise, tows=pd.concat([cruise.tows, far_tow], ignore_index=True))
+    result = analyse("cufes", [with_far_tow], analysis.settings | {"replicates": 200})
+    unused_tows = {tow for entry in result["left_out"] if entry["record"] == "tow" for tow in entry["identifiers"]}
+    assert "Far" in unused_tows
+    assert sum(transect["tows"] for transect in result["transects"]) == len(with_far_tow.tows) - len(unused_tows)

@@ -7,6 +7,7 @@ from scipy import stats
 from estimation.methods.statistics.estimates import (
     Estimate,
     confidence_interval,
+    degrees_of_freedom_of_residuals,
     differ_significantly,
     quantity,
     sum_of,
@@ -111,3 +112,9 @@ def test_welchs_analysis_of_four_means_is_scipys_in_any_unit(unit):
     samples = [[1.0, 2, 4], [3.0, 9, 4, 7], [2.0, 2.5, 3, 2, 4], [8.0, 1, 12]]
     means = [Estimate(np.mean(sample), stats.sem(sample) ** 2, len(sample) - 1).times(unit) for sample in samples]
     assert p_of_equal_means(means) == pytest.approx(stats.f_oneway(*samples, equal_var=False).pvalue)
+
+
+def test_a_variance_that_comes_from_few_units_has_few_degrees_of_freedom():
+    # Four equal squares among 20 give a squared CV of 1/4 − 1/20, and a χ² variable has one of 2/ν.
+    residuals = np.array([3.0, -3, 3, -3, *[0] * 16])
+    assert degrees_of_freedom_of_residuals(residuals) == pytest.approx(10)

@@ -7,7 +7,7 @@ import pytest
 
 from estimation.api import EstimateError
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.biomass import spawning_biomass, total_biomass
+from estimation.methods.daily.biomass import daily_fecundity, spawning_biomass, total_biomass
 from estimation.methods.daily.eggs.cohorts import ends_from_means_h, stage_densities
 from estimation.methods.daily.eggs.densities import mapped_eggs_per_m2, tow_counts, with_disintegrated_shared
 from estimation.methods.daily.eggs.mortality import (
@@ -21,7 +21,7 @@ from estimation.methods.daily.eggs.mortality import (
 from estimation.methods.daily.eggs.production import Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import earlier_surveys
 from estimation.methods.daily.method import METHOD
-from estimation.methods.daily.parameters import D, P
+from estimation.methods.daily.parameters import D, F, P, R, S, W
 from estimation.methods.statistics.estimates import Estimate
 from surveys.domain.columns import stage_names
 from tests.support import MACKEREL, edited, recommended, region, simulated, small_cruise, with_values
@@ -203,3 +203,9 @@ def test_an_earlier_z_may_be_negative_and_as_large_as_10():
 def test_an_earlier_z_that_is_exact_or_too_large_is_refused(entry):
     with pytest.raises(EstimateError):
         earlier_surveys(f"0.2 +- 0.1; {entry}")
+
+
+def test_daily_fecundity_and_its_cv_by_hand():
+    adults = {W: Estimate.from_cv(20, 0.03), F: Estimate.from_cv(8000, 0.04), S: Estimate(0.1, 0), R: Estimate(0.5, 0)}
+    eggs_per_g = daily_fecundity(adults, covariances={})
+    assert (eggs_per_g.value, eggs_per_g.cv) == pytest.approx((20, 0.05))
