@@ -43,6 +43,7 @@ DEFAULT_MODULES = [
     "daily/biomass.py",
     "daily/regions.py",
     "daily/bootstrap.py",
+    "daily/analysis.py",
     "daily/calculation.py",
     "geometry",
     "cufes",

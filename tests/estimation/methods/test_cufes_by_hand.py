@@ -84,13 +84,16 @@ def test_sorting_half_of_each_jar_doubles_the_eggs_and_the_larvae():
     assert whole["z_per_day"]["low"] < whole["z_per_day"]["estimate"]
 
 
-def test_each_tow_is_on_one_transect_unless_it_is_far_from_the_track():
+def test_each_tow_is_on_one_transect_unless_it_is_far_from_the_track_or_in_the_low_stratum():
     analysis = stored_analysis("cufes")
     (cruise,) = analysis.cruises
     # The first tow is made again, 3° west of the survey.
     far_tow = cruise.tows[:1].assign(tow="Far", longitude=cruise.tows.longitude.min() - 3)
-    with_far_tow = replace(cruise, tows=pd.concat([cruise.tows, far_tow], ignore_index=True))
-    result = analyse("cufes", [with_far_tow], analysis.settings | {"replicates": 200})
+    # It is also made at the western edge, where the pump found few eggs.
+    edge = cruise.cufes.loc[cruise.cufes.longitude.idxmin()]
+    low_tow = cruise.tows[:1].assign(tow="Low", latitude=edge.latitude, longitude=edge.longitude)
+    with_more_tows = replace(cruise, tows=pd.concat([cruise.tows, far_tow, low_tow], ignore_index=True))
+    result = analyse("cufes", [with_more_tows], analysis.settings | {"replicates": 200})
     unused_tows = {tow for entry in result["left_out"] if entry["record"] == "tow" for tow in entry["identifiers"]}
-    assert "Far" in unused_tows
-    assert sum(transect["tows"] for transect in result["transects"]) == len(with_far_tow.tows) - len(unused_tows)
+    assert {"Far", "Low"} <= unused_tows
+    assert sum(transect["tows"] for transect in result["transects"]) == len(with_more_tows.tows) - len(unused_tows)
