@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from epmsite.text import Message, as_message, message_type, quoted
+from epmsite.text import Message, as_message, message_type, plural_message_type, quoted
 from epmsite.version import program_version
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
@@ -22,6 +22,11 @@ SIMULATED_SPECIES = "northern-anchovy"
 SEVERAL_CRUISES = message_type("title.cruises", "Cruises {first_code} to {last_code}")
 NEEDS_ONE_CRUISE = message_type(
     "cruises.too_many", "The method “{method}” takes one cruise, but the number of cruises given is {count}."
+)
+TOO_FEW_CRUISES = plural_message_type(
+    "cruises.too_few",
+    "The method “{method}” needs at least {count} cruise.",
+    "The method “{method}” needs at least {count} cruises.",
 )
 IN_CRUISE_SETTINGS = message_type("setting.in_cruise_file", "cruise.toml, [settings]: {error}")
 UNKNOWN_PARAMETER = message_type(
@@ -60,6 +65,8 @@ def calculate(
     check_cruises_belong_together(cruises)
     if len(cruises) > 1 and not method.is_of_cruise_set:
         raise EstimateError(NEEDS_ONE_CRUISE(method=method.title, count=len(cruises)))
+    if len(cruises) < method.min_cruises:
+        raise EstimateError(TOO_FEW_CRUISES(method=method.title, count=method.min_cruises))
     inputs = MethodInput(
         method=method_key,
         cruises=cruises,

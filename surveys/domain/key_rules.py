@@ -19,10 +19,10 @@ from surveys.domain.table_types import IDENTIFIER_LENGTH
 from surveys.domain.validation import KeyFault, KeyFaults
 from surveys.domain.wording import alternatives
 
-NOT_TEXT = message_type("key.not_text", '{key} should be text in quotes, such as {key} = "{value}".')
+NOT_TEXT = message_type("key.not_text", '{key} should be text in quotes, such as {as_written} = "{value}".')
 NOT_A_CHOICE = message_type("key.not_a_choice", "{key} is {value}, but should be {choices}.")
 NOT_A_FLAG = message_type("key.not_a_flag", "{key} should be true or false.")
-NOT_A_DATE = message_type("key.not_a_date", "{key} should be a date without quotes, such as {key} = 1984-02-05.")
+NOT_A_DATE = message_type("key.not_a_date", "{key} should be a date without quotes, such as {as_written} = 1984-02-05.")
 NOT_A_NUMBER = message_type("key.not_a_number", "{key} should be a number from {low:g} to {high:g}.")
 NOT_NUMBERS = message_type("key.not_numbers", "{key} should be a list of numbers from {low:g} to {high:g}.")
 NOT_TEXTS = plural_message_type(

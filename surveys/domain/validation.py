@@ -47,17 +47,20 @@ class KeyFault(ValueError):
 
     `declaration` is the message, whose placeholder {key} is filled in later with the key's full name, and `values`
     are its other values. `at` is the key at fault, if it lies below the field or the model that is being validated.
+    For an example of how to write the key, the message may use {as_written}, which is its name without its tables.
     """
 
     def __init__(self, declaration: MessageType, at: str = "", **values: object) -> None:
-        super().__init__(declaration(key=at, **values))
         self.declaration = declaration
         self.at = at
         self.values = values
+        super().__init__(self.message_for(at))
 
     def message_for(self, key: Text) -> Message:
         """Return the message, with this name for the key."""
-        return self.declaration(key=key, **self.values)
+        # "file 1: columns.sex.codes" is written as "codes" in its own table.
+        as_written = str(key).rpartition(": ")[2].rpartition(".")[2]
+        return self.declaration(key=key, as_written=as_written, **self.values)
 
 
 class KeyFaults(ValueError):

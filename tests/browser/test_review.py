@@ -37,7 +37,7 @@ def test_draw_a_region_on_the_map_then_open_a_point_of_the_estimate(page):
     page.get_by_label("Standard error of Z").fill("0.05")
     page.get_by_role("button", name="Run the estimate").click()
     expect(page.get_by_text("assumed to be 0.300 per day").first).to_be_visible(timeout=30_000)
-    for figure, heading in (("fecundity", "Fish "), ("residuals", "Tow ")):
+    for figure, heading in (("fecundity", ", fish "), ("residuals", "Tow ")):
         point = page.locator(f'[data-figure="{figure}"] .point').first
         point.scroll_into_view_if_needed()
         point.hover(force=True)

@@ -42,6 +42,7 @@ def download(client, route, run):
 def test_python_runs_it_and_checks_its_settings():
     result = analyse("toy", [small_cruise(tows=TOWS)], {"raising_factor": "2"})
     assert result["eggs_per_tow"]["estimate"] == 60
+    assert [entry["identifiers"] for entry in result["left_out"]] == [["4"]]
     assert {"code": "uncounted_tows", "message": "The eggs of tow 4 are not counted, so it is not used."} in (
         result["warnings"]
     )
@@ -67,7 +68,7 @@ def test_a_biologist_runs_it_and_has_it_approved(tmp_path, capsys):
     biologist = client_of("biologist")
     cruise = store_cruise(small_cruise(tows=TOWS))
     form_url = reverse("new-method-run", args=[cruise.pk, "toy"])
-    assert f'href="{form_url}">Mean catch</a>' in biologist.get(cruise.get_absolute_url()).text
+    assert f'href="{form_url}">Calculate the mean catch</a>' in biologist.get(cruise.get_absolute_url()).text
 
     Screen(biologist, "new-method-run", cruise.pk, "toy").save(raising_factor="3")
     run = Run.objects.get()

@@ -60,7 +60,7 @@ def test_the_form_starts_from_the_cruises_settings(admin_client):
     cruise = store_cruise(replace(simulated(), settings={"max_age_h": 50, "agein": "night"}))
     assert "Did you mean ageing" in admin_client.get(reverse("new-run", args=[cruise.pk])).text
     submit_settings(admin_client, cruise, day_0_correction="False")
-    assert Run.objects.get().changed_settings == ["Oldest age (h): 50", "Day-0 correction: No"]
+    assert Run.objects.get().recipe_text.split("; ")[1:] == ["Oldest age (h): 50", "Day-0 correction: No"]
 
 
 def test_an_impossible_estimate_says_why_and_keeps_the_form(admin_client):

@@ -64,7 +64,7 @@ def test_a_run_is_submitted_returned_and_approved_and_then_never_changes(biologi
     stale = Screen(second, "run", run.pk)
     assert "Say what should change" in Screen(second, "run", run.pk).refused(step="returned")
     Screen(second, "run", run.pk).save(step="returned", comment="Which trawls?")
-    assert "is returned now" in stale.refused(step="approved", comment="Kept as typed")
+    assert "is now “Returned”" in stale.refused(step="approved", comment="Kept as typed")
     assert "Kept as typed" in stale.text
 
     Screen(biologist, "run", run.pk).save(step="submitted", comment="=A, B & <b>C</b>")

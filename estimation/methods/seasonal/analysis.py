@@ -33,16 +33,12 @@ from estimation.methods.seasonal.total import annual_biomass_t, daily_production
 from estimation.methods.statistics.estimates import Estimate, confidence_interval, quantity, skewed_quantity
 from surveys.domain.positions import unwrapped
 
-MIN_CRUISES = 2
 # If the first or last cruise has more than this share of the peak's production, the season went on beyond it.
 MAX_SHARE_OF_PEAK_AT_END = 0.2
 # The shares of the work that are done after the last cruise, and before the isolines.
 _PROGRESS_AFTER_CRUISES = 0.8
 _PROGRESS_BEFORE_ISOLINES = 0.85
 
-TOO_FEW_CRUISES = message_type(
-    "season.too_few_cruises", "A season needs at least {minimum} cruises, to show how spawning rose and fell."
-)
 NO_EGGS = message_type("season.no_eggs", "No cruise has any eggs by the measure in use, so there is no total.")
 OPEN_START = message_type(
     "open_end.first_cruise",
@@ -108,8 +104,6 @@ def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
 
 def _analysed_cruises(inputs: MethodInput[SeasonalSettings], warning_log: WarningLog) -> list[SeasonCruise]:
     """Analyse each cruise on its own. Its warnings and errors are given its code."""
-    if len(inputs.cruises) < MIN_CRUISES:
-        raise EstimateError(TOO_FEW_CRUISES(minimum=MIN_CRUISES))
     analysed = []
     for number, cruise in enumerate(inputs.cruises):
         share_done = _PROGRESS_AFTER_CRUISES * number / len(inputs.cruises)

@@ -2,7 +2,7 @@
 
 from epmsite.text import gettext_lazy as _
 from estimation.methods.common.method import Method
-from estimation.methods.seasonal.analysis import MIN_CRUISES, analyse_season
+from estimation.methods.seasonal.analysis import analyse_season
 from estimation.methods.seasonal.result import SeasonalResult
 from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.seasonal.simulation import simulate_season
@@ -16,6 +16,7 @@ METHOD = Method(
     start_label=_("New season"),
     is_of_cruise_set=True,
     cruises_help=_("Tick the cruises that followed each other through one season."),
-    min_cruises=MIN_CRUISES,
+    # One cruise cannot show how spawning rose and fell.
+    min_cruises=2,
     simulate=simulate_season,
 )

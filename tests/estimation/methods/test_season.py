@@ -130,7 +130,7 @@ def test_unstaged_eggs_allow_one_measure_and_the_error_says_which():
 def test_cruises_that_are_not_one_season_are_refused():
     first, second = season()[0][:2]
     for cruises, code in (
-        ([first], "season.too_few_cruises"),
+        ([first], "cruises.too_few"),
         ([first, replace(first, code="twin")], "season.simultaneous_cruises"),
         ([first, replace(second, start_date=date(2022, 1, 1), end_date=date(2022, 1, 9))], "season.too_long"),
     ):

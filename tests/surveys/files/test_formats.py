@@ -6,11 +6,13 @@ import pytest
 
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.clock import zone_named
+from surveys.domain.problems import CruiseFileError
 from surveys.files.mapped import read_known_layout
 from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.formats import built_in_formats, default_species, match_formats
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.layouts import layouts_for
+from surveys.files.mapping.model import parse_mapping
 from surveys.files.sheets.grids import Grid
 
 each_format = pytest.mark.parametrize("mapping", built_in_formats().values(), ids=built_in_formats())
@@ -56,3 +58,9 @@ def test_gulf_tows_share_the_area_of_their_cruise():
     assert cruise.tows.tow.tolist() == ["4.1", "4.2"]
     assert cruise.tows.stage_1.tolist() == [12, 0]
     assert cruise.tows.station_area_km2.tolist() == [3000, 3000]
+
+
+def test_the_example_in_an_error_is_how_the_key_is_written():
+    columns = {"sex": {"source": "[Sx]", "codes": {"H": "F"}}}
+    with pytest.raises(CruiseFileError, match=r'columns\.sex\.codes should be text in quotes, such as codes = "'):
+        parse_mapping({"name": "A mapping", "file": [{"holds": "fish", "columns": columns}]}, "m.toml")

@@ -10,6 +10,7 @@ from estimation.methods.common.method import Method
 METHOD = Method(
     title=_("Mean catch"),
     description=_("Calculates the mean number of eggs in a tow."),
+    start_label=_("Calculate the mean catch"),
     default_settings=ToySettings(),
     result_model=ToyResult,
     calculate=calculate_mean,
