@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from estimation.methods.geometry.strata import spawning_ground
 from tests.estimation.methods.test_geometry_by_hand import grid_km, layout_of
 
 
@@ -47,3 +48,13 @@ def test_a_gap_of_more_than_twice_the_usual_ratio_is_unsurveyed_sea(last_gap_km,
     layout = layout_of(grid_km(2 * np.arange(10), north_km))
     before_last_gap = layout.station_of_tow[55]
     assert layout.spacing_km[before_last_gap] == pytest.approx([2, expected_km], rel=0.01)
+
+
+def test_an_uncounted_tow_among_the_eggs_stays_in_the_spawning_ground_when_its_nearest_counted_tow_is_outside():
+    xy_km = grid_km([0, 10, 20], [0, 4, 8])
+    east_km, north_km = xy_km.T
+    is_south = north_km < 8
+    has_eggs = is_south & (east_km != 10)
+    is_counted = has_eggs | ~is_south
+    is_inside = spawning_ground(layout_of(xy_km), has_eggs=has_eggs, is_counted=is_counted)
+    assert is_inside.tolist() == is_south.tolist()
