@@ -21,7 +21,8 @@ ACCESS = {
     "delete:tow delete:gear delete:region "
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
-    "records:larvae delete:cufessample new-cufes-run new-method-run:daily sets new-set:season edit-set delete-set new-set-run",
+    "records:larvae delete:cufessample new-cufes-run new-method-run:daily "
+    "sets new-set:season edit-set delete-set new-set-run",
     " b": "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
     "profile-file profile-simulated new-study:manly send-cruise receive-cruise",
     "so b": (
