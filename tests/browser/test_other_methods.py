@@ -34,7 +34,7 @@ def test_a_real_track_is_continued_at_sea_and_analysed(page, assert_accessible):
     page.get_by_role("button", name="Run the estimate").click()
     expect(page.locator(".headline")).to_contain_text("Patch size")
     expect(page.get_by_role("group", name="Variograms of the detrended").locator("svg").first).to_be_visible()
-    expect(page.get_by_role("group", name="What is missing")).to_contain_text("Staged net tows")
+    expect(page.get_by_role("group", name="Missing inputs")).to_contain_text("Staged net tows")
     assert_accessible()
 
 
