@@ -1,6 +1,7 @@
 """The `epm` command. A subcommand's module is imported only when that subcommand runs, so that each starts quickly."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -20,6 +21,7 @@ GARBAGE_COLLECTION_THRESHOLDS = (50_000, 20, 20)
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `epm` with these arguments, or with those of the process, and return its exit status."""
     gc.set_threshold(*GARBAGE_COLLECTION_THRESHOLDS)
+    atexit.register(_skip_last_garbage_collection)
     # The matrices are small, so more threads would only take the cores from other people's work.
     # This must be set before numpy is imported.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -68,3 +70,10 @@ def _run(arguments: argparse.Namespace) -> int:
         place = error.filename or _("error")
         print(f"epm {arguments.command}: {place}: {error.strerror or error}", file=sys.stderr)
     return 1
+
+
+def _skip_last_garbage_collection() -> None:
+    """Spare a command the search for cycles that Python makes at exit, which takes about a tenth of an estimate."""
+    # A database connection may be closed only by that search.
+    if "django" not in sys.modules:
+        gc.freeze()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from epmsite.text import MessageType, message_type, plural_message_type
 from estimation.methods.statistics.estimates import FloatArray
@@ -103,6 +102,9 @@ def fit_nonlinear(model: Model, start: FloatArray, observed: FloatArray, weights
     Raises:
         FitError: If the observations are too few, or if the search does not converge.
     """
+    # Imported here, because it takes about 0.1 s and the default preset does not need it.
+    from scipy.optimize import least_squares
+
     root_weights = _root_weights(observed, weights, coefficient_count=len(start))
 
     def weighted_residuals(coefficients: FloatArray) -> FloatArray:

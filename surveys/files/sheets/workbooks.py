@@ -3,10 +3,11 @@
 import io
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import xlsxwriter
-from xlsxwriter.worksheet import Worksheet
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+    from xlsxwriter.worksheet import Worksheet
 
 # The rows of a sheet. A cell is text, a number, a boolean, or None for a blank.
 Rows = Sequence[Sequence[Any]]
@@ -50,6 +51,9 @@ def write_workbook(sheets: Mapping[str, Rows], mark: str = "", text_columns: Col
         mark: A notice, such as that the data are simulated. It goes above the headings and on every printed page.
         text_columns: The headings of columns in which whatever is typed later stays text, so that 007 is not 7.
     """
+    # Imported here, so that commands which write no workbook start faster.
+    import xlsxwriter
+
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         writer = _SheetWriter(workbook, str(mark), text_columns)
@@ -61,7 +65,7 @@ def write_workbook(sheets: Mapping[str, Rows], mark: str = "", text_columns: Col
 class _SheetWriter:
     """Adds sheets to one workbook, all in the same style."""
 
-    def __init__(self, workbook: xlsxwriter.Workbook, mark: str, text_columns: Collection[str]) -> None:
+    def __init__(self, workbook: "Workbook", mark: str, text_columns: Collection[str]) -> None:
         self.workbook = workbook
         self.mark = mark
         self.text_columns = text_columns
@@ -90,7 +94,7 @@ class _SheetWriter:
         self._format_columns(sheet, rows)
         sheet.freeze_panes(heading_row + 1, 0)
 
-    def _write_text(self, sheet: Worksheet, row: int, column: int, text: str, *, is_heading: bool) -> None:
+    def _write_text(self, sheet: "Worksheet", row: int, column: int, text: str, *, is_heading: bool) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):
             # XlsxWriter would take such text for its own markup. In three pieces, it is escaped.
             sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
@@ -101,7 +105,7 @@ class _SheetWriter:
         else:
             sheet.write_string(row, column, text)
 
-    def _format_columns(self, sheet: Worksheet, rows: Rows) -> None:
+    def _format_columns(self, sheet: "Worksheet", rows: Rows) -> None:
         for column, cells in enumerate(zip(*rows[:_ROWS_MEASURED], strict=False)):
             longest = max(len(str(cell)) if isinstance(cell, str) else _NUMBER_WIDTH for cell in cells)
             width = min(longest, _MAX_COLUMN_WIDTH) + _COLUMN_PADDING
