@@ -75,7 +75,9 @@ class TextUpTo(_Rule):
         return core_schema.is_instance_schema(str)
 
     def fault(self, value: object) -> KeyFault:
-        return KeyFault(NOT_TEXT, value=quoted(value)[1:-1])
+        # Quotes around a number or a date make the text that was meant. Around a table or a list they do not.
+        example = "…" if isinstance(value, dict | list) else quoted(value)[1:-1]
+        return KeyFault(NOT_TEXT, value=example)
 
     def validate(self, value: object, apply_schema: Callable[[object], Any]) -> str:
         text: str = super().validate(value, apply_schema)

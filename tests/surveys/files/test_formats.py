@@ -62,5 +62,5 @@ def test_gulf_tows_share_the_area_of_their_cruise():
 
 def test_the_example_in_an_error_is_how_the_key_is_written():
     columns = {"sex": {"source": "[Sx]", "codes": {"H": "F"}}}
-    with pytest.raises(CruiseFileError, match=r'columns\.sex\.codes should be text in quotes, such as codes = "'):
+    with pytest.raises(CruiseFileError, match=r'columns\.sex\.codes should be text in quotes, such as codes = "…"'):
         parse_mapping({"name": "A mapping", "file": [{"holds": "fish", "columns": columns}]}, "m.toml")
