@@ -10,6 +10,7 @@ from estimation.methods.daily.eggs.spawning_clock import _hours_from_solar_time
 from estimation.methods.daily.parameters import S, W
 from estimation.methods.statistics.estimates import Estimate
 from estimation.methods.statistics.sampling import weighted_mean
+from tests.support import edited, in_two_regions, recommended, simulated
 
 
 def test_a_measured_and_a_given_parameter_have_an_unknown_correlation():
@@ -21,3 +22,11 @@ def test_a_measured_and_a_given_parameter_have_an_unknown_correlation():
 @pytest.mark.parametrize(("offset_h", "longitude", "expected_h"), [(-8, -120, 0), (0, -120, 8), (13, -150, 1)])
 def test_the_hours_between_a_clock_and_the_sun(offset_h, longitude, expected_h):
     assert _hours_from_solar_time(timedelta(hours=offset_h), longitude) == pytest.approx(expected_h)
+
+
+def test_a_region_with_one_trawl_has_no_biomass_but_its_neighbour_has():
+    def one_in_the_south(trawls):
+        return trawls.assign(region=["South"] + ["North"] * (len(trawls) - 1))
+
+    result = recommended(edited(in_two_regions(simulated()), trawls=one_in_the_south))
+    assert {part["name"]: bool(part["biomass_t"]) for part in result["regions"]} == {"North": True, "South": False}
