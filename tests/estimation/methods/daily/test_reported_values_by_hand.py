@@ -24,9 +24,13 @@ def test_the_hours_between_a_clock_and_the_sun(offset_h, longitude, expected_h):
     assert _hours_from_solar_time(timedelta(hours=offset_h), longitude) == pytest.approx(expected_h)
 
 
-def test_a_region_with_one_trawl_has_no_biomass_but_its_neighbour_has():
-    def one_in_the_south(trawls):
-        return trawls.assign(region=["South"] + ["North"] * (len(trawls) - 1))
+def test_a_region_with_females_in_only_one_trawl_has_no_biomass_but_its_neighbour_has():
+    def two_in_the_south(trawls):
+        return trawls.assign(region=["South"] * 2 + ["North"] * (len(trawls) - 2))
 
-    result = recommended(edited(in_two_regions(simulated()), trawls=one_in_the_south))
-    assert {part["name"]: bool(part["biomass_t"]) for part in result["regions"]} == {"North": True, "South": False}
+    def without_first_trawls_females(fish):
+        return fish[(fish.trawl != simulated().trawls.trawl.iloc[0]) | (fish.sex != "F")]
+
+    cruise = edited(in_two_regions(simulated()), trawls=two_in_the_south, fish=without_first_trawls_females)
+    regions = recommended(cruise)["regions"]
+    assert {part["name"]: bool(part["biomass_t"]) for part in regions} == {"North": True, "South": False}
