@@ -29,6 +29,10 @@ TYPE_SETTING = message_type(
 )
 _LINES = message_type("problems.lines", "{first}\n{second}")
 
+# The kind of every note about a reading that may have changed the result, such as "doubtful_reading.hidden_rows".
+# Such a note stays with its cruise, and every estimate gives it as a Check.
+DOUBTFUL_READING = "doubtful_reading"
+
 
 class StoredProblem(TypedDict):
     """A problem as JSON data."""
@@ -139,6 +143,14 @@ class Findings:
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
+
+
+def is_doubtful_reading(note: Message) -> bool:
+    """Return whether a note, with or without its place, tells of a reading that may have changed the result."""
+    inner_note = note.values.get("message")
+    if isinstance(inner_note, Message) and is_doubtful_reading(inner_note):
+        return True
+    return note.kind == DOUBTFUL_READING
 
 
 class AmbiguousError(ValueError):

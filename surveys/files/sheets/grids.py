@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.problems import CruiseFileError, Findings, Problem
@@ -17,6 +17,15 @@ _MAX_LINES_PER_ROW = 4
 _SHEET_NAME = message_type("grid.sheet_name", "{file}, sheet {sheet}")
 
 
+class CellRange(NamedTuple):
+    """A block of cells, as indices into `Grid.rows`. Both ends are included."""
+
+    first_row: int
+    first_column: int
+    last_row: int
+    last_column: int
+
+
 @dataclass
 class Grid:
     """The cells of one text file, or of one sheet of a workbook."""
@@ -28,6 +37,14 @@ class Grid:
     # Each cell is text without spaces around it, except in KEY_SHEETS. A blank row is an empty list.
     rows: list[list[Any]] = field(repr=False)
     is_spreadsheet: bool = False
+    # The rest is of a workbook's sheet only. Its name as it is on the tab:
+    sheet_name: str = ""
+    is_hidden: bool = False
+    # Indices into `rows`, and into each row.
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    # Only the first cell of each block holds its value.
+    merged_ranges: tuple[CellRange, ...] = ()
 
 
 def file_stem(name: str) -> str:

@@ -1,0 +1,38 @@
+"""What a file can leave ambiguous. Each question is asked and never guessed, and its answer is a reading setting."""
+
+import re
+from collections.abc import Mapping
+
+from epmsite.text import message_type, quoted
+from surveys.domain.questions import blanks, numbers, sheets, times
+from surveys.domain.questions.question import Question as Question
+from surveys.domain.wording import alternatives
+
+UNKNOWN_SETTING = message_type("reading_setting.unknown", "{name} is not a reading setting. Choose from: {names}.")
+NOT_A_CHOICE = message_type("reading_setting.not_a_choice", "{name} should be {choices}.")
+NOT_CODES = message_type(
+    "reading_setting.not_codes", "{name} should be numbers such as -9 or 9999, with spaces between them, or none."
+)
+# The word "none", or up to 20 numbers.
+_MISSING_CODES = re.compile(r"none|(-?\d{1,9}(\.\d{1,9})?([,; ]+|$)){1,20}")
+
+# By the name of the reading setting that answers each.
+QUESTIONS: dict[str, Question] = times.QUESTIONS | numbers.QUESTIONS | blanks.QUESTIONS | sheets.QUESTIONS
+
+
+def valid_answer(name: str, value: object) -> str:
+    """Return the value of a reading setting in lower case. Raises ValueError with a sentence that names the setting."""
+    if name not in QUESTIONS:
+        raise ValueError(UNKNOWN_SETTING(name=quoted(name), names=list(QUESTIONS)))
+    answer = str(value).strip().lower()
+    choices = QUESTIONS[name].choices
+    if choices and answer not in choices:
+        raise ValueError(NOT_A_CHOICE(name=name, choices=alternatives(choices)))
+    if not choices and not _MISSING_CODES.fullmatch(answer):
+        raise ValueError(NOT_CODES(name=name))
+    return answer
+
+
+def missing_codes(answers: Mapping[str, str]) -> set[float]:
+    """Return the numbers that stand for a missing value, according to these reading settings."""
+    return {float(code) for code in re.findall(r"-?[\d.]+", answers.get("missing_codes", ""))}
