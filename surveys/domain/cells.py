@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
-from epmsite.text import Message, message_type, plural_message_type, quoted
+from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain.by_length import points_by_length
 from surveys.domain.clock import parse_time
 from surveys.domain.columns import OOCYTE_CLASSES
+from surveys.domain.numbers import NUMBER, out_of_range, parse_number
 from surveys.domain.table_types import IDENTIFIER_LENGTH, Column
 
 Value = str | float | bool | datetime | None
@@ -17,18 +18,6 @@ TOO_LONG = plural_message_type(
     "cell.too_long", "{text} is longer than {count} character.", "{text} is longer than {count} characters."
 )
 CONTROL_CHARACTER = message_type("cell.control_character", "{text} holds a line break or another control character.")
-MIXED_DECIMAL_MARKS = message_type(
-    "cell.mixed_decimal_marks", "{text} has a point, but other numbers in this file use a decimal comma."
-)
-NOT_A_NUMBER = message_type(
-    "cell.not_a_number",
-    "{text} is not a number. Write digits with no unit or thousands separator, "
-    "or leave the cell blank if the value is unknown.",
-)
-NEGATIVE = message_type("cell.negative", "{text} is negative. Leave the cell blank if the value is unknown.")
-OUT_OF_RANGE = message_type("cell.out_of_range", "{text} should be from {low} to {high}.")
-OUT_OF_OPEN_RANGE = message_type("cell.out_of_open_range", "{text} should be above {low} and at most {high}.")
-NOT_WHOLE = message_type("cell.not_whole", "{text} should be a whole number.")
 TWO_HEMISPHERES = message_type(
     "cell.two_hemispheres", "{text} has two marks of its hemisphere. Give a sign or a letter, but not both."
 )
@@ -64,9 +53,6 @@ _VALUES_OF_WORDS: dict[str, Mapping[str, str | bool]] = {
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "."}
 # In a text column these mean missing too, as programs write them. Other spellings are more likely names.
 MISSING_TEXT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"}
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-# The comma in 1,250 might be a decimal mark or a thousands separator.
-AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # Degrees, then perhaps minutes, then perhaps seconds, with a sign or a hemisphere before or after them.
 _DEGREES = re.compile(
     r"(?P<before>[-+NSEW]?)\s*(?P<degrees>\d+(?:\.\d+)?)"
@@ -79,8 +65,6 @@ _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A spreadsheet runs text that begins with one of these signs, unless an apostrophe comes first.
 # The same apostrophe keeps the text NA from being read as missing.
 _NEEDS_APOSTROPHE = re.compile(rf"'*([=+\-@]|({'|'.join(map(re.escape, MISSING_TEXT))})$)")
-# A value that must be above its lower limit must be above it by this much.
-_MIN_MARGIN = 1e-9
 # About a centimetre on the ground.
 _DEGREE_DECIMALS = 7
 
@@ -106,7 +90,7 @@ def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".")
         return _parse_pof_age(text, column, decimal_mark)
     if column.kind == "degrees":
         return _parse_degrees(text, column, decimal_mark)
-    return _parse_number(text, column, decimal_mark)
+    return parse_number(text, column, decimal_mark)
 
 
 def is_missing(text: str, column: Column) -> bool:
@@ -139,36 +123,11 @@ def _parse_word(text: str, column: Column) -> str | bool:
     return value
 
 
-def _parse_number(text: str, column: Column, decimal_mark: str) -> float:
-    digits = text.replace("−", "-")
-    if decimal_mark == ",":
-        if "." in digits:
-            raise ValueError(MIXED_DECIMAL_MARKS(text=quoted(text)))
-        digits = digits.replace(",", ".")
-    if not NUMBER.fullmatch(digits):
-        raise ValueError(NOT_A_NUMBER(text=quoted(text)))
-    # Adding zero turns -0 into 0.
-    number = float(digits) + 0.0
-    if number < 0 <= column.low:
-        raise ValueError(NEGATIVE(text=quoted(text)))
-    lowest = column.low + _MIN_MARGIN if column.above_low else column.low
-    if not lowest <= number <= column.high:
-        raise ValueError(_out_of_range(text, column))
-    if column.kind in ("whole", "pof") and not number.is_integer():
-        raise ValueError(NOT_WHOLE(text=quoted(text)))
-    return number
-
-
-def _out_of_range(text: str, column: Column) -> Message:
-    declaration = OUT_OF_OPEN_RANGE if column.above_low else OUT_OF_RANGE
-    return declaration(text=quoted(text), low=column.low_text, high=column.high_with_unit)
-
-
 def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
     """Read decimal degrees, or degrees with minutes and perhaps seconds, with a sign or a hemisphere."""
     digits = text.replace(decimal_mark, ".").replace("−", "-")
     if NUMBER.fullmatch(digits):
-        return _parse_number(text, column, decimal_mark)
+        return parse_number(text, column, decimal_mark)
 
     is_latitude = column.name.endswith("latitude")
     positive_letter, negative_letter = ("N", "S") if is_latitude else ("E", "W")
@@ -191,7 +150,7 @@ def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
     if hemisphere in ("-", negative_letter):
         degrees = -degrees
     if not column.low <= degrees <= column.high:
-        raise ValueError(_out_of_range(text, column))
+        raise ValueError(out_of_range(text, column))
     # Adding zero turns -0 into 0.
     return degrees + 0.0
 
@@ -201,7 +160,7 @@ def _parse_pof_age(text: str, column: Column, decimal_mark: str) -> str:
     if text.casefold() == "none":
         return "none"
     try:
-        return str(int(_parse_number(text, column, decimal_mark)))
+        return str(int(parse_number(text, column, decimal_mark)))
     except ValueError:
         raise ValueError(NOT_A_POF_AGE(text=quoted(text))) from None
 

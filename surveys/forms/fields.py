@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from epmsite.text import quoted
-from surveys.domain.cells import AMBIGUOUS_COMMA, column_text, format_value, parse_cell, parse_text
+from surveys.domain.cells import column_text, format_value, parse_cell, parse_text
 from surveys.domain.clock import in_zone
 from surveys.domain.columns import MAX_EGGS, NOTE_LENGTH, Column
+from surveys.domain.numbers import AMBIGUOUS_COMMA
 from surveys.domain.value_labels import VALUE_LABELS
 
 if TYPE_CHECKING:

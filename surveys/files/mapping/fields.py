@@ -7,8 +7,9 @@ from datetime import UTC, tzinfo
 from typing import cast
 
 from epmsite.text import message_type, quoted
-from surveys.domain.cells import AMBIGUOUS_COMMA, MISSING, MIXED_DECIMAL_MARKS, NUMBER, Value, is_missing, parse_cell
+from surveys.domain.cells import MISSING, Value, is_missing, parse_cell
 from surveys.domain.columns import Column
+from surveys.domain.numbers import AMBIGUOUS_COMMA, MIXED_DECIMAL_MARKS, NUMBER
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.questions import missing_codes
 from surveys.files.mapping import units

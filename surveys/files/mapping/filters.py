@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable
 
-from surveys.domain.cells import MISSING_TEXT, NUMBER
+from surveys.domain.cells import MISSING_TEXT
+from surveys.domain.numbers import NUMBER
 from surveys.files.mapping.formulas import comparable
 
 # These words are the syntax of a stored filter, so they are the same in every language.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from epmsite.text import LazyText
 from surveys.domain.built_in_species import built_in_species
-from surveys.domain.cells import NUMBER
+from surveys.domain.numbers import NUMBER
 from surveys.domain.species import Species
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
