@@ -15,6 +15,18 @@ class Check:
 
     title: str
     find: Callable[[Records], Iterator[Finding]]
+    # Whether a finding doubts a value that an estimate uses. Unfinished work does not: an estimate reports what it lacks.
+    bears_on_estimate: bool = True
+
+
+@dataclass(frozen=True)
+class FindingGroup:
+    """The findings of one check. `key` is what the quality page's address takes as `?check=`."""
+
+    key: str
+    title: str
+    bears_on_estimate: bool
+    findings: list[Finding]
 
 
 # A check's key is part of the digest of each stored acceptance, and so must not change.
@@ -28,8 +40,8 @@ CHECKS = {
     "temperature": Check(gettext_lazy("Temperature outliers"), tows.temperature_outliers),
     "length-weight": Check(gettext_lazy("Length–weight outliers"), fish.length_weight_outliers),
     "gonads": Check(gettext_lazy("Ovaries or testes as heavy as the fish"), fish.heavy_gonads),
-    "unfinished-tows": Check(gettext_lazy("Unfinished tows"), tows.unfinished_tows),
-    "unfinished-fish": Check(gettext_lazy("Unfinished fish"), fish.unfinished_fish),
+    "unfinished-tows": Check(gettext_lazy("Unfinished tows"), tows.unfinished_tows, bears_on_estimate=False),
+    "unfinished-fish": Check(gettext_lazy("Unfinished fish"), fish.unfinished_fish, bears_on_estimate=False),
 }
 
 
@@ -40,3 +52,14 @@ def findings_of(cruise: Cruise) -> dict[str, dict[str, Finding]]:
     for key, check in CHECKS.items():
         findings[key] = {finding.digest(key): finding for finding in check.find(records)}
     return findings
+
+
+def open_findings(cruise: Cruise) -> list[FindingGroup]:
+    """Return the findings that nobody has accepted, by check. The checks that bear on the estimate come first."""
+    accepted_digests = set(cruise.acceptances.values_list("finding", flat=True))
+    groups = []
+    for key, findings in findings_of(cruise).items():
+        still_open = [finding for digest, finding in findings.items() if digest not in accepted_digests]
+        if still_open:
+            groups.append(FindingGroup(key, CHECKS[key].title, CHECKS[key].bears_on_estimate, still_open))
+    return sorted(groups, key=lambda group: not group.bears_on_estimate)
