@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any, TypedDict
 
-from epmsite.text import Message, as_message, listed, message_type, plural_message_type
+from epmsite.text import Message, listed, message_type, plural_message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import exclusions_of
 from estimation.methods.common.method import MethodInput
 from estimation.methods.common.results import Exclusion, MissingInput, ResultWarning, SurveyFacts, UnusedRecords
 from estimation.methods.common.warnings import WarningLog
 from surveys.domain.cruise import CruiseTables
+from surveys.domain.problems import is_doubtful_reading
 
 NAMED_CRUISE = message_type("title.named_cruise", "{name} ({code})")
 UNNAMED_CRUISE = message_type("survey.cruise_title", "Cruise {code}")
@@ -26,6 +27,7 @@ MIXED_SIMULATED = message_type(
     "cruises.mixed_simulated", "Only one of cruises {first_cruise} and {cruise} is simulated. They cannot be mixed."
 )
 FILE_NOTE = message_type("file_note", "{note}")
+DOUBTFUL_NOTE = message_type("doubtful_reading.in_estimate", "{note}")
 PROFILES_DIFFER = plural_message_type(
     "profiles_differ",
     "Cruise {codes} has a different species profile from cruise {first_cruise}.",
@@ -97,10 +99,15 @@ def common_fields(inputs: MethodInput[Any], warning_log: WarningLog) -> CommonFi
     )
 
 
+def warn_of_reading_notes(cruises: Sequence[CruiseTables], warning_log: WarningLog) -> None:
+    """Add what the file reader noted about the cruises. A note of a doubtful reading has a code of its own."""
+    for note in dict.fromkeys(note for cruise in cruises for note in cruise.notes):
+        warning = DOUBTFUL_NOTE if is_doubtful_reading(note) else FILE_NOTE
+        warning_log.warn(warning(note=note))
+
+
 def _warn_about_sources(cruises: Sequence[CruiseTables], warning_log: WarningLog) -> None:
-    notes = [as_message(note) for cruise in cruises for note in cruise.notes]
-    for note in dict.fromkeys(notes):
-        warning_log.warn(FILE_NOTE(note=note))
+    warn_of_reading_notes(cruises, warning_log)
     first = cruises[0]
     differing = [cruise.code for cruise in cruises if cruise.species != first.species]
     if differing:

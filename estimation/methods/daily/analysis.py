@@ -8,7 +8,7 @@ import numpy as np
 from epmsite.text import Message, message_type, plural_message_type, sentences
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import records_in_use
-from estimation.methods.common.survey import FILE_NOTE
+from estimation.methods.common.survey import warn_of_reading_notes
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.fish import Adults
@@ -109,8 +109,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
         raise EstimateError(NO_DEVELOPMENT_CURVE(species=cruise.species.name))
     if cruise.tows.empty:
         raise EstimateError(NO_TOWS())
-    for note in cruise.notes:
-        warning_log.warn(FILE_NOTE(note=note))
+    warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = _analyse_eggs(cruise, settings, land_within, warning_log)
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)

@@ -6,6 +6,7 @@ The other methods reuse the daily method's estimators, so their reports add to t
 from epmsite.text import gettext_lazy as _
 
 SERIOUS_WARNINGS: dict[str, str] = {
+    "doubtful_reading": _("A file may not have been read as it was meant."),
     "negative_z": _("Egg mortality is negative."),
     "steep_z": _("Egg mortality is too high to be plausible."),
     "hatching_within_age_limits": _("Hatching was counted as egg death, which overstates biomass."),
