@@ -15,7 +15,7 @@ class Check:
 
     title: str
     find: Callable[[Records], Iterator[Finding]]
-    # Whether a finding doubts a value that an estimate uses. Unfinished work does not: an estimate reports what it lacks.
+    # Whether a finding doubts a value that an estimate uses. Unfinished work does not: an estimate reports that.
     bears_on_estimate: bool = True
 
 
