@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
 from epmsite.text import message_type, plural_message_type, quoted
+from surveys.domain import vocabulary
 from surveys.domain.by_length import points_by_length
 from surveys.domain.clock import parse_time
 from surveys.domain.columns import OOCYTE_CLASSES
@@ -97,7 +98,8 @@ def is_missing(text: str, column: Column) -> bool:
     """Whether a cell's text stands for a missing value. An identifier is missing only if it is blank."""
     if column.kind == "text":
         return not text or (text in MISSING_TEXT and not column.required)
-    return not text or text.casefold() in MISSING
+    lower_text = text.casefold()
+    return not text or lower_text in MISSING or lower_text in vocabulary.missing_words()
 
 
 def column_text(text: str, column: Column) -> str:
@@ -157,7 +159,7 @@ def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
 
 def _parse_pof_age(text: str, column: Column, decimal_mark: str) -> str:
     """Return "none" for a female with no postovulatory follicles (POFs), or else their age in days, as text."""
-    if text.casefold() == "none":
+    if vocabulary.folded(text) in vocabulary.words("no_pof"):
         return "none"
     try:
         return str(int(parse_number(text, column, decimal_mark)))
