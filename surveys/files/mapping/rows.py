@@ -1,7 +1,8 @@
 """Choose the rows of a sheet that are to be read, and fetch their cells, from the sheet or from a lookup table."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from epmsite.text import message_type, plural_message_type, quoted
@@ -71,8 +72,21 @@ class SheetRows:
         if not sheet_heading:
             return self._looked_up_column(heading)
         self._used_headings.add(sheet_heading)
-        index = self.sheet.headings.index(sheet_heading)
+        return self.peek(sheet_heading)
+
+    @property
+    def unread_headings(self) -> list[str]:
+        """The sheet's headings that nothing has asked for so far."""
+        return [heading for heading in self.sheet.headings if heading not in self._used_headings]
+
+    def peek(self, heading: str) -> list[str]:
+        """Return each row's cell under one of the sheet's own headings, and leave the column counted as unread."""
+        index = self.sheet.headings.index(heading)
         return [row[index] if index < len(row) else "" for row in self._rows_by_number.values()]
+
+    def keep_rows(self, is_kept: Iterable[bool]) -> None:
+        """Keep only some of the rows. `is_kept` has an item for each."""
+        self._rows_by_number = dict(compress(self._rows_by_number.items(), is_kept))
 
     def _looked_up_column(self, heading: str) -> list[str]:
         lookup = next(lookup for lookup in self._lookups if lookup.sheet.find(heading))
@@ -121,8 +135,7 @@ class SheetRows:
     def _apply_filter(self, heading: str, filter_text: str) -> None:
         cells = self.column(heading)
         passing_cells = set(filter(compile_filter(filter_text), set(cells)))
-        rows_with_cells = zip(self._rows_by_number.items(), cells, strict=True)
-        self._rows_by_number = {number: row for (number, row), cell in rows_with_cells if cell in passing_cells}
+        self.keep_rows(cell in passing_cells for cell in cells)
         if cells and not passing_cells:
             examples = [quoted(cell or BLANK) for cell, _ in Counter(cells).most_common(_EXAMPLES_SHOWN)]
             message = NO_ROW_PASSES(filter=quoted(filter_text), cells=examples)
