@@ -6,6 +6,7 @@ from dataclasses import replace
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping import units
 from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import Heading
 from surveys.files.mapping.model import Rule
 
@@ -105,3 +106,8 @@ def with_hemisphere(rule: Rule, coordinate: str, sheet: Sheet) -> Rule:
     if any("-" in cell for cell in sheet.examples(degrees_heading, _EXAMPLES_SEARCHED_FOR_SIGNS)):
         return rule
     return replace(rule, source=f"{rule.source} [{letter_headings[0]}]")
+
+
+def time_and_position_rules(sheet: Sheet, layout: Layout, *, accept_likely: bool) -> dict[str, Rule]:
+    """Return the rules for the times and positions of a sheet, by field. Other fields are left to be matched."""
+    return {}
