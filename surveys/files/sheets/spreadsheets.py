@@ -1,23 +1,24 @@
 """Read xlsx, xls and ods files."""
 
 import io
+import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from epmsite.text import message_type, quoted
-from surveys.domain.problems import CruiseFileError, Findings, Problem
-from surveys.files.sheets.spreadsheet_xml import check_sheet_sizes, error_cells_note
+from epmsite.text import message_type
+from surveys.domain.problems import CruiseFileError, Problem
+from surveys.files.sheets import limits, ods_facts, xlsx_facts
+from surveys.files.sheets.addresses import CellRange
+from surveys.files.sheets.archives import check_unpacked_size
+from surveys.files.sheets.sheet_facts import SheetFacts
 
 HAS_PASSWORD = message_type("file.has_password", "This file has a password. Save a copy without a password.")
 DAMAGED_SPREADSHEET = message_type(
     "file.damaged_spreadsheet", "This file is not a spreadsheet, or it is damaged. Save it again."
-)
-MERGED_CELLS = message_type(
-    "file.merged_cells", "Sheet {sheet} has cells that are merged down a column. Only the top cell has a value."
 )
 
 ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -34,6 +35,8 @@ class Worksheet(NamedTuple):
 
     name: str
     rows: Iterator[list[TypedCell]]
+    is_hidden: bool
+    facts: SheetFacts
 
 
 def is_spreadsheet(name: str) -> bool:
@@ -41,23 +44,26 @@ def is_spreadsheet(name: str) -> bool:
     return name.lower().endswith(ENDINGS)
 
 
-def read_sheets(file: str, content: bytes, findings: Findings) -> Iterator[Worksheet]:
+def read_sheets(file: str, content: bytes) -> Iterator[Worksheet]:
     """Yield each worksheet that has any cells. Raises CruiseFileError."""
     try:
-        if content.startswith(_ZIP_SIGNATURE):
-            check_sheet_sizes(file, content)
-            if note := error_cells_note(content):
-                findings.notes.append(Problem(file, note))
+        # This comes first, because the library reserves memory for whatever the file asks.
+        facts_by_sheet = _read_facts(file, content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for metadata in workbook.sheets_metadata:
             if metadata.typ != SheetTypeEnum.WorkSheet:
                 continue
+            facts = facts_by_sheet[metadata.name] if facts_by_sheet else SheetFacts()
             sheet = workbook.get_sheet_by_name(metadata.name)
             if sheet.start:
-                _note_merged_cells(file, sheet, findings)
-                yield Worksheet(metadata.name, _rows_from_column_a(sheet))
-    except (CruiseFileError, GeneratorExit, KeyboardInterrupt):
+                is_hidden = metadata.visible != SheetVisibleEnum.Visible
+                if not facts_by_sheet:
+                    facts.merged_ranges = [CellRange(*a, *b) for a, b in sheet.merged_cell_ranges or ()]
+                yield Worksheet(metadata.name, _rows_from_column_a(sheet), is_hidden, facts)
+    except (CruiseFileError, GeneratorExit, KeyboardInterrupt, MemoryError):
         raise
+    except limits.LimitError as error:
+        raise CruiseFileError([Problem(file, error.message)]) from None
     except PasswordError:
         raise CruiseFileError([Problem(file, HAS_PASSWORD())]) from None
     except BaseException:
@@ -65,11 +71,14 @@ def read_sheets(file: str, content: bytes, findings: Findings) -> Iterator[Works
         raise CruiseFileError([Problem(file, DAMAGED_SPREADSHEET())]) from None
 
 
-def _note_merged_cells(file: str, sheet: CalamineSheet, findings: Findings) -> None:
-    for (top_row, _), (bottom_row, _) in sheet.merged_cell_ranges or ():
-        if bottom_row > top_row:
-            findings.notes.append(Problem(file, MERGED_CELLS(sheet=quoted(sheet.name)), top_row + 1))
-            return
+def _read_facts(file: str, content: bytes) -> dict[str, SheetFacts]:
+    if not content.startswith(_ZIP_SIGNATURE):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_unpacked_size(file, archive.infolist())
+        if ods_facts.CONTENT in archive.namelist():
+            return ods_facts.read_facts(archive)
+        return xlsx_facts.read_facts(archive)
 
 
 def _rows_from_column_a(sheet: CalamineSheet) -> Iterator[list[TypedCell]]:
@@ -86,10 +95,7 @@ def may_have_sheet(content: bytes, stem: str) -> bool:
     A workbook that cannot be opened gives True, so that it goes on to `read_sheets`, which reports the cause.
     """
     try:
-        if content.startswith(_ZIP_SIGNATURE):
-            # Merely opening an ods file reads all of its cells.
-            check_sheet_sizes("", content, only_ods=True)
-        names = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
+        names = list(_read_facts("", content)) or CalamineWorkbook.from_filelike(io.BytesIO(content)).sheet_names
     except KeyboardInterrupt:
         raise
     except BaseException:

@@ -1,0 +1,128 @@
+"""Read the parts of an xlsx file that all of its sheets depend on."""
+
+import posixpath
+import zipfile
+from array import array
+from typing import NamedTuple
+
+from surveys.files.sheets import limits
+from surveys.files.sheets.number_formats import BUILT_IN_CODES, PLAIN, NumberFormat, format_of
+from surveys.files.sheets.xml_parts import Attributes, XmlReader, is_true, without_prefix
+
+# Excel allows about 65,000 styles, and each of the other lists is far shorter.
+_MAX_ELEMENTS = 500_000
+
+
+class WorkbookParts(NamedTuple):
+    """What is needed to read the sheets of an xlsx file."""
+
+    # The member of the zip that holds each worksheet, by the sheet's name.
+    sheet_members: dict[str, str]
+    # Whether the program that wrote it asks for every formula to be calculated when it is opened.
+    asks_for_calculation: bool
+    # The formats that add to a number's meaning, by the number of their style.
+    formats: dict[int, NumberFormat]
+    # The length of each text that cells can share.
+    shared_lengths: "array[int]"
+
+
+def read_parts(archive: zipfile.ZipFile) -> WorkbookParts:
+    """Return the shared parts of an xlsx file. Raises LimitError, and other errors if the file is damaged."""
+    members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+    if len(members) < len(archive.namelist()):
+        raise ValueError("Two parts have the same name.")
+
+    def elements(path: str, *names: str) -> list[_Element]:
+        collector = _Collector(names)
+        if path.lower() in members:
+            collector.read(archive, members[path.lower()])
+        return collector.elements
+
+    path = "xl/workbook.xml"
+    for _, _, relation in elements("_rels/.rels", "Relationship"):
+        if relation.get("Type", "").endswith("/officeDocument"):
+            path = _resolved("", relation["Target"])
+    folder, name = posixpath.split(path)
+    relations = elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
+    targets = {relation["Id"]: _resolved(folder, relation["Target"]) for _, _, relation in relations}
+
+    workbook = elements(path, "sheet", "calcPr")
+    sheets = [sheet for _, name, sheet in workbook if name == "sheet"]
+    if len(sheets) > limits.MAX_FILES:
+        raise limits.LimitError(limits.TOO_MANY_FILES)
+    shared_texts = _SharedTexts()
+    if member := members.get(posixpath.join(folder, "sharedstrings.xml").lower()):
+        shared_texts.read(archive, member)
+    return WorkbookParts(
+        {sheet["name"]: members[target] for sheet in sheets if (target := targets[sheet["id"]].lower()) in members},
+        any(is_true(attributes.get("fullCalcOnLoad")) for _, _, attributes in workbook),
+        _formats(elements(posixpath.join(folder, "styles.xml"), "numFmt", "xf")),
+        shared_texts.lengths,
+    )
+
+
+def _resolved(folder: str, target: str) -> str:
+    # Some programs repeat the folder in a relative path.
+    is_from_root = target.startswith(("/", f"{folder}/"))
+    return posixpath.normpath(target.lstrip("/") if is_from_root else posixpath.join(folder, target))
+
+
+class _Element(NamedTuple):
+    parent: str
+    name: str
+    attributes: Attributes
+
+
+def _formats(styles: list[_Element]) -> dict[int, NumberFormat]:
+    codes = dict(BUILT_IN_CODES)
+    codes |= {int(code["numFmtId"]): code.get("formatCode", "") for parent, _, code in styles if parent == "numFmts"}
+    cell_styles = [style for parent, _, style in styles if parent == "cellXfs"]
+    formats = (format_of(codes.get(int(style.get("numFmtId", 0)), "")) for style in cell_styles)
+    return {style: number_format for style, number_format in enumerate(formats) if number_format != PLAIN}
+
+
+class _Collector(XmlReader):
+    """Collects the elements that have one of some names."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        self.names = names
+        self.elements: list[_Element] = []
+        self._open_elements = [""]
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name in self.names:
+            attributes = {without_prefix(key): value for key, value in attributes.items()}
+            self.elements.append(_Element(self._open_elements[-1], name, attributes))
+            if len(self.elements) > _MAX_ELEMENTS:
+                raise ValueError("The part has too many elements.")
+        self._open_elements.append(name)
+
+    def end(self, name: str) -> None:
+        self._open_elements.pop()
+
+
+class _SharedTexts(XmlReader):
+    """Measures the texts that cells refer to by number."""
+
+    def __init__(self) -> None:
+        self.lengths = array("q")
+        self._length = 0
+        self._total_length = 0
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "si":
+            self._length = 0
+        elif name == "sst" and int(attributes.get("uniqueCount") or 0) > limits.MAX_SHARED_TEXTS:
+            # The library that reads values reserves memory for as many as the file announces.
+            raise limits.LimitError(limits.TOO_MUCH_TEXT)
+
+    def text(self, text: str) -> None:
+        self._length += len(text)
+        self._total_length += len(text)
+        limits.check_text(longest=self._length, total=self._total_length)
+
+    def end(self, name: str) -> None:
+        if name == "si":
+            self.lengths.append(self._length)
+            if len(self.lengths) > limits.MAX_SHARED_TEXTS:
+                raise limits.LimitError(limits.TOO_MUCH_TEXT)
