@@ -1,5 +1,6 @@
 """A run's way from draft to submitted, and on to approved or returned."""
 
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 
@@ -14,8 +15,10 @@ from epmsite.refusals import RefusalError
 from epmsite.text import Message, listed, message_type
 from estimation.methods.common.method import OnProgress, ignore_progress
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status, Stock
+from estimation.reports.pipeline import checks_of
 from estimation.reports.renderers.formats import WRITERS
 from estimation.review_status import APPROVED_DESPITE_CHANGES, review_status_of
+from estimation.run_findings import FindingSummary, count_bearing_on_estimate, findings_open_now
 from estimation.run_inputs import last_change_set
 from estimation.runs import complete_result
 from estimation.stocks import run_that_it_replaces
@@ -32,6 +35,10 @@ SITUATION_CHANGED = message_type(
     "review.situation_changed", "The data or the review have just changed. Read the page, then approve again."
 )
 NOTE_ADDED = message_type("review.note_added", "Someone has just added to the review. Read it, then approve again.")
+REASON_NEEDED = message_type(
+    "review.reason_needed",
+    "This estimate has Checks. Write why it can be used all the same, or return it. The report prints your reason.",
+)
 STEP_NOT_POSSIBLE = message_type(
     "review.step_not_possible", "The status of this estimate is now “{status}”, so that step is not possible."
 )
@@ -100,6 +107,16 @@ def why_not_approver(run: Run, user: User) -> Message | None:
     return None
 
 
+def needs_reason(run: Run, findings: Sequence[FindingSummary]) -> bool:
+    """Return whether approval needs a written reason: the run has a Check, or an open finding bears on it."""
+    return bool(checks_of(run.typed_result) or count_bearing_on_estimate(findings))
+
+
+def is_written_reason(text: str) -> bool:
+    """Return whether a text has any words. A full stop, typed to get past the form, is no reason."""
+    return sum(map(str.isalpha, text)) > 1
+
+
 def situation(run: Run) -> str:
     """Return a text that changes whenever what an approver is shown changes: the data, or the run to be replaced."""
     last_change = last_change_set(run) if run.has_later_changes else 0
@@ -132,12 +149,18 @@ def approve(
 ) -> None:
     """Approve a submitted run, and store its report in every form. Raises ReviewError.
 
+    If the run has Checks, `text` is the reason for approving over them, and is required.
     The report is written before the cruise is locked, because that takes seconds and people may be typing.
     """
     _refuse_unless(run.status, Status.SUBMITTED)
     obstacle = why_not_approver(run, user)
     if obstacle:
         raise ReviewError(obstacle)
+    findings = findings_open_now(run)
+    has_checks = needs_reason(run, findings)
+    if has_checks and not is_written_reason(text):
+        raise ReviewError(REASON_NEEDED())
+    reason = text.strip() if has_checks else ""
     if despite_changes:
         text = f"{APPROVED_DESPITE_CHANGES} {text}".strip()
 
@@ -147,7 +170,9 @@ def approve(
     review.status = Status.APPROVED
     review.approved_by = user
     review.approved_at = note.at
-    status = review_status_of(run, review, [*earlier_notes, note], despite_changes=despite_changes)
+    review.approval_reason = reason
+    review.open_findings = [summary.to_stored() for summary in findings]
+    status = review_status_of(run, review, [*earlier_notes, note], findings, despite_changes=despite_changes)
 
     files = []
     for done, (kind, write) in enumerate(WRITERS.items()):
@@ -180,5 +205,6 @@ def report_file(run: Run, kind: str) -> bytes:
     """Return a run's report with this extension: the stored file if the run is approved, and otherwise a draft."""
     if run.status == Status.APPROVED:
         return bytes(run.files.get(kind=kind).content)
-    status = review_status_of(run, getattr(run, "review", None), list(run.notes.select_related("by")))
+    notes = list(run.notes.select_related("by"))
+    status = review_status_of(run, getattr(run, "review", None), notes, findings_open_now(run))
     return WRITERS[kind](complete_result(run), status)

@@ -11,6 +11,7 @@ from estimation.reports.blocks import TextTable
 from estimation.reports.document import ReviewStatus
 from estimation.reports.figures.series import series_figure
 from estimation.reports.figures.shapes import Figure
+from estimation.run_findings import FindingSummary, count_bearing_on_estimate, findings_table
 from estimation.run_inputs import fingerprint
 from estimation.stocks import current_approved_runs, run_that_it_replaces, series_of
 
@@ -36,7 +37,12 @@ def statement_of(run: Run, review: Review | None) -> str:
 
 
 def review_status_of(
-    run: Run, review: Review | None, notes: Sequence[ReviewNote], *, despite_changes: bool = False
+    run: Run,
+    review: Review | None,
+    notes: Sequence[ReviewNote],
+    findings: Sequence[FindingSummary],
+    *,
+    despite_changes: bool = False,
 ) -> ReviewStatus:
     """Return what a run's report prints about its review.
 
@@ -58,6 +64,9 @@ def review_status_of(
         identity=_identity(run, review),
         review_notes=_notes_table(notes) if notes else None,
         stock_series=_series_at_approval(run, review) if review and is_approved else None,
+        open_findings=findings_table(findings, is_approved=is_approved),
+        bearing_finding_count=count_bearing_on_estimate(findings),
+        approval_reason=review.approval_reason if review else "",
     )
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from estimation.models import Run, Status, Stock
-from estimation.review import situation
+from estimation.review import REASON_NEEDED, is_written_reason, situation
 from estimation.stocks import stocks_open_to, suggested_stock
 from surveys.forms.fields import date_field, flag_field, text_field
 
@@ -43,7 +43,7 @@ class ReviewForm(forms.Form):
 
     use_required_attribute = False
 
-    def __init__(self, data: QueryDict | None, run: Run, *, data_have_changed: bool) -> None:
+    def __init__(self, data: QueryDict | None, run: Run, *, data_have_changed: bool, has_checks: bool) -> None:
         super().__init__(data, initial={"stock": suggested_stock(run), "survey_date": _suggested_date(run)})
         self.run = run
         self.step = data.get("step", COMMENT_STEP) if data else COMMENT_STEP
@@ -61,6 +61,12 @@ class ReviewForm(forms.Form):
         self.fields["comment"] = forms.CharField(
             label=_("Comment"), max_length=MAX_COMMENT_LENGTH, required=False, widget=forms.Textarea({"rows": 2})
         )
+        self.needs_reason = has_checks and run.status == Status.SUBMITTED
+        if self.needs_reason:
+            self.fields["comment"].label = _("Reason for approving, or another comment")
+            self.fields["comment"].help_text = _(
+                "This estimate has Checks. To approve it, write why it can be used. The report prints your reason."
+            )
         if data_have_changed and run.status == Status.SUBMITTED:
             self.fields["despite_changes"] = flag_field(_("Approve it although the data have changed since the run"))
 
@@ -78,6 +84,8 @@ class ReviewForm(forms.Form):
             raise forms.ValidationError(_("Write the comment first."))
         if not comment and self.step == Status.RETURNED:
             raise forms.ValidationError(_("Say what should change."))
+        if self.needs_reason and self.step == Status.APPROVED and not is_written_reason(comment):
+            raise forms.ValidationError(str(REASON_NEEDED()))
         return comment
 
     def clean(self) -> None:

@@ -23,6 +23,10 @@ class Review(models.Model):
     submitted_by = author()
     approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
     approved_at = models.DateTimeField(null=True, blank=True)
+    # Why the run was approved over its Checks. Empty if it had none.
+    approval_reason = models.TextField(blank=True, default="")
+    # The findings that were open at approval. See `run_findings.py`. NULL before approval, and in release 1.
+    open_findings = models.JSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return f"{self.run}: {self.get_status_display()}"

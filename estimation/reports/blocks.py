@@ -138,6 +138,8 @@ class Summary:
     simulation_notice: Text = ""
     # Each says what the survey did not measure itself.
     assumptions: Sequence[Text] = ()
+    # The reasons to doubt the result: its serious warnings, and the diagnostics whose verdict is Check.
+    checks: Sequence[Text] = ()
 
     @property
     def notices(self) -> list[Text]:

@@ -18,6 +18,7 @@ from estimation.reports.blocks import (
     TextTable,
     WarningList,
 )
+from estimation.reports.checks_notice import ChecksNotice, checks_notice
 from estimation.reports.figures.shapes import Figure
 from estimation.reports.pipeline import report_of
 
@@ -41,6 +42,15 @@ class ReviewStatus:
     identity: Sequence[tuple[Text, Text]] = ()
     review_notes: TextTable | None = None
     stock_series: Figure | None = None
+    # The open findings of the quality page, and how many of them bear on the estimate.
+    open_findings: TextTable | None = None
+    bearing_finding_count: int = 0
+    # Why the result was approved over its Checks.
+    approval_reason: str = ""
+
+    def checks_notice(self, summary: Summary) -> ChecksNotice | None:
+        """Return the notice of the Checks on the result that has this status and this summary, if it has any."""
+        return checks_notice(summary.checks, self.bearing_finding_count, self.approval_reason)
 
 
 @dataclass(frozen=True)
@@ -64,6 +74,8 @@ def document_of(result: MethodResult, status: ReviewStatus) -> Document:
     if status.stock_series:
         first_heading = next(index for index, block in enumerate(blocks) if isinstance(block, Heading))
         blocks.insert(first_heading, status.stock_series)
+    if status.open_findings:
+        blocks.insert(0, status.open_findings)
     blocks += [Heading(_("Record of the run")), identity_table(result, status)]
     if status.review_notes:
         blocks.append(status.review_notes)

@@ -72,6 +72,10 @@ class MethodReport(ABC, Generic[ResultT]):
         """Return a notice for each thing that the survey did not measure itself."""
         return []
 
+    def diagnostic_checks(self) -> list[Text]:
+        """Return what each diagnostic found whose verdict is Check."""
+        return []
+
     def cautions(self) -> list[Text]:
         """Return sentences for the summary about doubts that no warning covers."""
         return []

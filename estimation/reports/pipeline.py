@@ -78,7 +78,15 @@ def summary_of(result: MethodResult) -> Summary:
         points=[*headline.points, Paragraph(_("Before you use it"), _cautions(result))],
         simulation_notice=_simulation_notice(result),
         assumptions=method_report.assumptions(),
+        checks=checks_of(result),
     )
+
+
+def checks_of(result: MethodResult) -> list[Text]:
+    """Return the reasons to doubt a result: its serious warnings, and then its diagnostics whose verdict is Check."""
+    method_report = method_report_of(result)
+    serious = [warning.message for warning in result.warnings if warning.code in method_report.serious_warnings]
+    return [*serious, *method_report.diagnostic_checks()]
 
 
 def _survey_line(result: MethodResult, effort: list[Text]) -> str:

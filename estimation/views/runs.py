@@ -21,12 +21,14 @@ from estimation.forms.review import ReviewForm
 from estimation.methods.common.results import RecordKind
 from estimation.models import Run, Status
 from estimation.reports.blocks import Heading
+from estimation.reports.checks_notice import checks_notice
 from estimation.reports.pipeline import report_of
 from estimation.reports.record_tables import record_name
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.formats import WRITERS
 from estimation.reports.renderers.screen import sections_of
 from estimation.review_status import statement_of
+from estimation.run_findings import FindingSummary, count_bearing_on_estimate, findings_shown_with, findings_table
 from estimation.run_inputs import changes_since, fingerprint
 from estimation.runs import complete_result, completion_job
 from estimation.stocks import run_that_it_replaces
@@ -77,12 +79,18 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     if not _may_read(user, run) or (is_posted and not user.has_role(*BIOLOGY)):
         return forbidden_page(request, BIOLOGY)
     change_count = len(changes_since(run)) if run.has_later_changes else 0
-    form = ReviewForm(request.POST if is_posted else None, run, data_have_changed=change_count > 0)
+    findings = findings_shown_with(run)
+    form = ReviewForm(
+        request.POST if is_posted else None,
+        run,
+        data_have_changed=change_count > 0,
+        has_checks=review.needs_reason(run, findings),
+    )
 
     def page(error: str = "") -> HttpResponse:
         if error:
             form.add_error(None, error)
-        return _render_run(request, run, form, change_count)
+        return _render_run(request, run, form, change_count, findings)
 
     if not is_posted:
         return page()
@@ -99,15 +107,21 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     return redirect(run)
 
 
-def _render_run(request: HttpRequest, run: Run, form: ReviewForm, change_count: int) -> HttpResponse:
+def _render_run(
+    request: HttpRequest, run: Run, form: ReviewForm, change_count: int, findings: list[FindingSummary]
+) -> HttpResponse:
     user = signed_in_user(request)
     notes = run.notes.select_related("by")
     if not user.has_role(*BIOLOGY):
         # A manager reads the comments that the approved report has, and no later ones.
         notes = notes.filter(at__lte=run.review.approved_at)
     report = report_of(run.typed_result)
+    approval_reason = run.review.approval_reason if run.status == Status.APPROVED else ""
     context = {
         "run": run,
+        "checks": checks_notice(report.summary.checks, count_bearing_on_estimate(findings), approval_reason),
+        "findings": findings,
+        "findings_table": findings_table(findings, is_approved=run.status == Status.APPROVED),
         "subject": run.subject,
         "title": report.title,
         "summary": report.summary,

@@ -16,10 +16,9 @@ from surveys.domain.cells import format_value
 from surveys.domain.value_labels import shown_value
 from surveys.history.labels import field_label
 from surveys.history.log import FieldValues
-from surveys.laboratory.blind_reading import is_blind_to
-from surveys.models import Change, EggCount
+from surveys.laboratory.blind_reading import show_readings
+from surveys.models import Change
 
-_EGG_COUNT = "surveys.eggcount"
 # These fields are derived from others, or the record's title already tells them.
 _NEVER_SHOWN = {
     "progress",
@@ -32,8 +31,11 @@ _NEVER_SHOWN = {
     "finding",
     "coded_subject",
 }
-# These fields of an egg count would give the first reading away to a second reader.
-_FIRST_READING_FIELDS = {"stages", "disintegrated", "staging_note"}
+# The fields of each model that would give a reading away to a second reader.
+_READING_FIELDS = {
+    "surveys.eggcount": ("stages", "disintegrated", "staging_note"),
+    "surveys.secondreading": ("first_counts", "second_counts", "second_note"),
+}
 _TIME_FIELDS = {"time_utc", "stop_time_utc", "created_at"}
 _BLANK_VALUES: tuple[object, ...] = (None, "", [], {})
 
@@ -66,24 +68,28 @@ class ShownChange:
 def shown_changes(changes: Iterable[Change], reader: User) -> list[ShownChange]:
     """Return changes as this reader may see them, for the template parts/changes.html.
 
-    A first reading of stages is hidden from a reader who may still make the blind second reading.
+    A first reading of stages is hidden from a reader who could still make the blind second reading, in any role.
     """
     changes = list(changes)
-    formatter = _ChangeFormatter(_blind_egg_count_ids(changes, reader))
+    tow_ids = {tow_id for tow_id in map(_tow_of_reading, changes) if tow_id}
+    formatter = _ChangeFormatter(hidden_tow_ids=tow_ids - show_readings(reader, tow_ids))
     return [ShownChange(change, formatter.fields_of(change)) for change in changes]
 
 
-def _blind_egg_count_ids(changes: list[Change], reader: User) -> set[int]:
-    egg_count_ids = [change.record_id for change in changes if change.model == _EGG_COUNT]
-    egg_counts = EggCount.objects.filter(pk__in=egg_count_ids).select_related("second_reading")
-    return {egg_count.pk for egg_count in egg_counts if is_blind_to(reader, egg_count)}
+def _tow_of_reading(change: Change) -> int | None:
+    """Return the tow whose reading of stages a change holds, or None if it holds no reading."""
+    names = _READING_FIELDS.get(change.model, ())
+    reading = [values.get(name) for values in (change.before or {}, change.after or {}) for name in names]
+    if all(value in _BLANK_VALUES for value in reading):
+        return None
+    return int(change.owner.removeprefix("tow:"))
 
 
 class _ChangeFormatter:
     """Words the fields of changes. It looks up each record that they refer to only once."""
 
-    def __init__(self, blind_egg_count_ids: set[int]) -> None:
-        self.blind_egg_count_ids = blind_egg_count_ids
+    def __init__(self, hidden_tow_ids: set[int]) -> None:
+        self.hidden_tow_ids = hidden_tow_ids
         self.record_names: dict[tuple[type[models.Model], int], str] = {}
 
     def fields_of(self, change: Change) -> list[ShownField]:
@@ -104,8 +110,7 @@ class _ChangeFormatter:
         value = values.get(name)
         if value is None or value in _BLANK_VALUES:
             return ""
-        is_blind = change.model == _EGG_COUNT and change.record_id in self.blind_egg_count_ids
-        if is_blind and name in _FIRST_READING_FIELDS:
+        if name in _READING_FIELDS.get(change.model, ()) and _tow_of_reading(change) in self.hidden_tow_ids:
             return _("hidden until the second reading")
         if isinstance(field, models.ForeignKey):
             return self._record_name(field.target_field.model, value)

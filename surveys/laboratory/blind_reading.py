@@ -1,7 +1,11 @@
 """Keeping a second reading blind: who has seen a vial's first reading, and who must not."""
 
+from collections.abc import Collection
+
+from django.db.models import Q
+
 from epmsite.accounts.models import User
-from surveys.models import EggCount, Sighting
+from surveys.models import EggCount, Sighting, Tow
 
 
 def note_sighting(user: User, count: EggCount) -> None:
@@ -16,10 +20,31 @@ def has_seen(user: User, count: EggCount) -> bool:
 
 def may_read_second(user: User, count: EggCount) -> bool:
     """Whether this person may make the vial's second reading."""
-    has_one_reading = count.is_staged and not hasattr(count, "second_reading")
-    return user.has_role("stager") and has_one_reading and not has_seen(user, count)
+    return user.has_role("stager") and _has_one_reading(count) and not has_seen(user, count)
 
 
 def is_blind_to(user: User, count: EggCount) -> bool:
-    """Whether the vial's first reading must be hidden from this person. A biologist has to see every count."""
-    return not user.has_role("biologist") and may_read_second(user, count)
+    """Whether the vial's first reading must be hidden from this person.
+
+    It is hidden from sorters too, because a sorter may later become a stager. A biologist has to see every count.
+    """
+    return not user.has_role("biologist") and _has_one_reading(count) and not has_seen(user, count)
+
+
+def show_readings(user: User, tow_ids: Collection[int]) -> set[int]:
+    """Return the tows, among these, whose readings this person may be shown, and record that they have seen them.
+
+    This covers readings that were undone or deleted too, since a vial can be read again after that.
+    """
+    tows = Tow.objects.filter(pk__in=tow_ids)
+    is_biologist = user.has_role("biologist")
+    if not is_biologist:
+        was_seen = Q(pk__in=Sighting.objects.filter(user=user).values("tow_id"))
+        tows = tows.filter(was_seen | Q(egg_counts__staged_by=user) | Q(egg_counts__second_reading__isnull=False))
+    shown_ids = set(tow_ids if is_biologist else tows.values_list("pk", flat=True))
+    Sighting.objects.bulk_create([Sighting(user=user, tow_id=tow_id) for tow_id in shown_ids], ignore_conflicts=True)
+    return shown_ids
+
+
+def _has_one_reading(count: EggCount) -> bool:
+    return count.is_staged and not hasattr(count, "second_reading")

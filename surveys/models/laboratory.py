@@ -75,7 +75,7 @@ class Claim(models.Model):
 
 
 class Sighting(models.Model):
-    """A record that a stager has seen a reading of a tow's vial, and so can never read it blind. No undo removes it."""
+    """A record that a person has seen a reading of a tow's vial, and so can never read it blind. No undo removes it."""
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     # It is not a foreign key, so that it remains if the tow is deleted and then restored.

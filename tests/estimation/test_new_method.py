@@ -18,7 +18,7 @@ from estimation.methods.registry import FOLDERS
 from estimation.models import Run, Status
 from surveys.store import store_cruise
 from tests.support import small_cruise, write_folder
-from tests.web.support import Screen, client_of
+from tests.web.support import REASON, Screen, client_of
 
 TOY_FOLDERS = Path(__file__).parent / "toy_method"
 TOWS = "tow,latitude,longitude,total_eggs\n1,50,-12,10\n2,50,-11.5,20\n3,50.5,-12,60\n4,50.5,-11.5,\n"
@@ -79,7 +79,7 @@ def test_a_biologist_runs_it_and_has_it_approved(tmp_path, capsys):
     assert run.recipe_text == "Mean catch; Raising factor: 3"
 
     page.save(step="submitted", stock="A stock", survey_date="2020")
-    Screen(biologist, "run", run.pk).save(step="approved")
+    Screen(biologist, "run", run.pk).save(step="approved", comment=REASON)
     assert Run.objects.get().status == Status.APPROVED
     report = pdf_text(download(biologist, "run-pdf", run))
     assert "90.0 eggs/tow" in report

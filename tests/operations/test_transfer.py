@@ -31,7 +31,7 @@ from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
 from tests.support import small_cruise
 from tests.web.everything import typed_cruise
-from tests.web.support import Screen, assert_history_is_whole, client_of, new_cruise, saved, stored_state
+from tests.web.support import REASON, Screen, assert_history_is_whole, client_of, new_cruise, saved, stored_state
 
 pytestmark = pytest.mark.django_db(transaction=True)
 RELEASED = Path(__file__).parent / "released"
@@ -178,7 +178,7 @@ def test_a_run_moves_and_its_approval_follows_later(go_over):
     file, client = go_over("M1")
     Screen(client, "edit-cruise", receive(file, None)[0].pk).save(timezone="UTC+01:00")
     go_over("M1")
-    review.approve(Run.objects.get(), author)
+    review.approve(Run.objects.get(), author, REASON)
     pdf = review.report_file(Run.objects.get(), "pdf")
     file, client = go_over("M1")
     for _ in range(2):

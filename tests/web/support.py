@@ -49,6 +49,9 @@ def client_of(name, *roles):
     return client
 
 
+REASON = "Each Check was looked into."
+
+
 class _FormValues(HTMLParser):
     def __init__(self, html):
         super().__init__()
@@ -141,7 +144,7 @@ def cruise_set(method, *cruises):
 def approved(cruise, author, approver, stock="A stock", year=2020):
     run = saved(cruise, author)
     review.submit(run, author, stock, date(year, 3, 1))
-    review.approve(Run.objects.get(pk=run.pk), approver)
+    review.approve(Run.objects.get(pk=run.pk), approver, REASON)
     return Run.objects.get(pk=run.pk)
 
 

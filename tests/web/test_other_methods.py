@@ -12,7 +12,7 @@ from estimation.api import simulate_for
 from estimation.models import CruiseSet, Run
 from surveys.models import ChangeSet, LarvaCount
 from surveys.store import store_cruise
-from tests.web.support import Screen, assert_history_is_whole, client_of, cruise_set, saved
+from tests.web.support import REASON, Screen, assert_history_is_whole, client_of, cruise_set, saved
 
 pytestmark = pytest.mark.django_db
 
@@ -78,7 +78,7 @@ def test_each_example_is_approved_and_its_inputs_give_the_same_numbers(
     url = biologist.post(reverse("example"), {"method": method}).url
     run = Run.objects.get()
     Screen(biologist, "run", run.pk).save(step="submitted")
-    Screen(admin_client, "run", run.pk).save(step="approved")
+    Screen(admin_client, "run", run.pk).save(step="approved", comment=REASON)
 
     manager = client_of("manager")
     assert words in manager.get(url).text
@@ -131,5 +131,5 @@ def test_an_approval_replaces_only_that_of_its_own_series(biologist, admin_user,
     for found in sets:
         run = saved(found, biologist.user, "historical")
         review.submit(run, biologist.user, "A stock", date(2020, 3, 1))
-        review.approve(Run.objects.get(pk=run.pk), admin_user)
+        review.approve(Run.objects.get(pk=run.pk), admin_user, REASON)
     assert [run.is_superseded for run in Run.objects.approved().order_by("pk")] == [True, False, False]

@@ -18,7 +18,7 @@ from surveys.history.undo import undo
 from surveys.models import ChangeSet, Fish, Tow
 from surveys.store import store_cruise
 from tests.support import edited, simulated, small_cruise
-from tests.web.support import Screen, approved, assert_history_is_whole, client_of, saved
+from tests.web.support import REASON, Screen, approved, assert_history_is_whole, client_of, saved
 
 pytestmark = pytest.mark.django_db
 
@@ -60,7 +60,7 @@ def test_a_run_is_submitted_returned_and_approved_and_then_never_changes(biologi
     for route in ("run", "run-tables", "run-inputs", *files):
         assert manager.get(reverse(route, args=[run.pk])).status_code == 403
     assert "Estimate 1" not in Screen(manager, "cruise", mackerel.pk).text + Screen(manager, "reports").text
-    assert "another biologist must approve" in Screen(biologist, "run", run.pk).refused(step="approved")
+    assert "another biologist must approve" in Screen(biologist, "run", run.pk).refused(step="approved", comment=REASON)
     stale = Screen(second, "run", run.pk)
     assert "Say what should change" in Screen(second, "run", run.pk).refused(step="returned")
     Screen(second, "run", run.pk).save(step="returned", comment="Which trawls?")
@@ -69,8 +69,8 @@ def test_a_run_is_submitted_returned_and_approved_and_then_never_changes(biologi
 
     Screen(biologist, "run", run.pk).save(step="submitted", comment="=A, B & <b>C</b>")
     approving = Screen(second, "run", run.pk)
-    approving.save(step="approved")
-    approving.save(step="approved")
+    approving.save(step="approved", comment=REASON)
+    approving.save(step="approved", comment=REASON)
     assert [note.step for note in run.notes.all()] == ["submitted", "returned", "submitted", "approved"]
     before = [fetch(manager, route, run.pk) for route in files]
     text = " ".join(pages(before[0]))

@@ -96,6 +96,13 @@ class DailyReport(MethodReport[DailyResult]):
     def assumptions(self) -> list[Text]:
         return [*given_parameters_notices(self.result.settings), *stated_z_notices(self.result)]
 
+    def diagnostic_checks(self) -> list[Text]:
+        return [
+            _("{diagnostic}: {finding}").format(diagnostic=entry.title, finding=entry.finding)
+            for entry in self.result.diagnostics
+            if entry.verdict == Verdict.CHECK
+        ]
+
     def cautions(self) -> list[Text]:
         titles = [f"“{entry.title}”" for entry in self.result.diagnostics if entry.verdict == Verdict.CHECK]
         if not titles:

@@ -8,6 +8,7 @@ from epmsite.text import gettext as _
 from epmsite.typesetting import typeset
 from estimation.methods.common.results import MethodResult
 from estimation.reports.blocks import Heading, Paragraph, Paragraphs, TextTable, WarningList
+from estimation.reports.checks_notice import ChecksNotice
 from estimation.reports.document import Document, PrintedBlock, ReviewStatus, document_of
 from estimation.reports.figures.shapes import Figure
 from estimation.reports.renderers.printed_figure import svg_figure
@@ -27,6 +28,7 @@ def document_pdf(document: Document) -> bytes:
         "survey": str(summary.survey),
         "is_approved": document.status.is_approved,
         "statement": str(document.status.statement),
+        "checks": _checks_data(document.status.checks_notice(summary)),
         "simulation_notice": str(summary.simulation_notice),
         "assumptions": _words(summary.assumptions),
         "summary_heading": _("Summary"),
@@ -43,6 +45,12 @@ def document_pdf(document: Document) -> bytes:
 
 def _words(texts: Iterable[Text]) -> list[str]:
     return [str(text) for text in texts]
+
+
+def _checks_data(notice: ChecksNotice | None) -> dict[str, Any] | None:
+    if notice is None:
+        return None
+    return {"heading": str(notice.heading), "items": _words(notice.items), "reason": str(notice.reason)}
 
 
 def _paragraphs(paragraphs: Iterable[Paragraph]) -> list[dict[str, str]]:

@@ -7,6 +7,9 @@
 #let pale-blue = rgb("#f0f5f9")
 #let amber = rgb("#8a4b00")
 #let pale-amber = rgb("#fff4e0")
+#let red = rgb("#8f1d14")
+#let pale-red = rgb("#fde9e7")
+#let pale-grey = rgb("#e6ebef")
 #let green = rgb("#175430")
 #let pale-green = rgb("#e3f3e8")
 #let rule = rgb("#cfd7dd")
@@ -79,7 +82,7 @@
   show table.cell: cell => {
     let is-total = data.last_is_total and cell.y == data.rows.len()
     if (cell.y - 1, cell.x) in data.highlighted_cells {
-      text(amber, strong(cell))
+      text(red, strong(cell))
     } else if cell.y == 0 or is-total {
       strong(cell)
     } else {
@@ -101,6 +104,16 @@
   caption(data.title)
   image(bytes(data.svg), format: "svg", width: 100%, alt: data.caption)
   note(data.caption)
+})
+
+#let checks-box(checks) = block(width: 100%, fill: pale-red, stroke: 1pt + red, spacing: 0.7em, {
+  block(width: 100%, fill: red, inset: 7pt, below: 0pt, sticky: true, text(white, strong(checks.heading)))
+  block(inset: 7pt, above: 0pt, {
+    list(..checks.items)
+    if checks.reason != "" {
+      strong(checks.reason)
+    }
+  })
 })
 
 #let summary-box() = block(width: 100%, fill: pale-blue, inset: 12pt, {
@@ -125,7 +138,10 @@
 #if report.is_approved {
   banner(pale-green, green, report.statement)
 } else if report.statement != "" {
-  banner(pale-amber, amber, strong(report.statement))
+  banner(pale-grey, ink, strong(report.statement))
+}
+#if report.checks != none {
+  checks-box(report.checks)
 }
 #if report.simulation_notice != "" {
   banner(pale-amber, amber, report.simulation_notice)
@@ -145,7 +161,7 @@
       par(with-lead(paragraph))
     }
   } else if part.kind == "warnings" {
-    list(spacing: 0.9em, ..part.items.map(warning => with-lead(warning, colour: amber)))
+    list(spacing: 0.9em, ..part.items.map(warning => with-lead(warning, colour: red)))
   } else if part.kind == "table" {
     text-table(part)
   } else {

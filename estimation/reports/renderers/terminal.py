@@ -3,10 +3,10 @@
 import textwrap
 from collections.abc import Iterable
 
-from epmsite.text import Text, sentences
+from epmsite.text import Text, ngettext, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
-from estimation.reports.blocks import Block, Diagnostics, ShownDiagnostic, TextTable, WarningList
+from estimation.reports.blocks import Block, Diagnostics, ShownDiagnostic, ShownWarning, TextTable, WarningList
 from estimation.reports.pipeline import report_of, settings_in_effect
 
 WIDTH = 110
@@ -27,10 +27,23 @@ def result_text(result: MethodResult) -> str:
     parts = [
         "\n".join([title, str(summary.survey), *notices]),
         "   ".join(f"{label}: {value}" for label, value in summary.figures),
+        _checks_line(len(summary.checks)),
         _bullets(_("Changed settings"), changed_settings),
         *map(_block_text, report.blocks),
     ]
     return "\n\n".join(part for part in parts if part)
+
+
+def _checks_line(count: int) -> str:
+    """Return the line that stands under the figures, so that a reader who stops there still learns of the Checks."""
+    if not count:
+        return ""
+    text = ngettext(
+        "This result has {count:,} Check. Read it below before you use the result.",
+        "This result has {count:,} Checks. Read them below before you use the result.",
+        count,
+    )
+    return text.format(count=count)
 
 
 def table_text(table: TextTable) -> str:
@@ -53,7 +66,7 @@ def _block_text(block: Block) -> str:
     """Return a block's text, which is empty if the terminal does not show it."""
     match block:
         case WarningList():
-            return _bullets(_("Warnings"), [warning.text for warning in block.items])
+            return _bullets(_("Warnings"), map(_warning_text, block.items))
         case Diagnostics():
             return _bullets(_("Diagnostics"), map(_diagnostic_text, block.items))
         case TextTable() if block.has_numbers:
@@ -62,6 +75,10 @@ def _block_text(block: Block) -> str:
             # Columns of sentences would be too wide to line up.
             return _bullets(block.title, [f"{first}: {' | '.join(rest)}" for first, *rest in block.lines[1:]])
     return ""
+
+
+def _warning_text(warning: ShownWarning) -> Text:
+    return _("Check. {warning}").format(warning=warning.text) if warning.is_serious else warning.text
 
 
 def _diagnostic_text(diagnostic: ShownDiagnostic) -> Text:

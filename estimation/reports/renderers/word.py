@@ -26,6 +26,7 @@ from estimation.reports.renderers.printed_figure import png_figure
 
 TEXT_WIDTH_MM = 170
 AMBER = RGBColor(0x8A, 0x4B, 0x00)
+RED = RGBColor(0x8F, 0x1D, 0x14)
 MUTED = RGBColor(0x52, 0x61, 0x6D)
 _MAX_TITLE_LENGTH = 255
 # The first rows of a table stay on one page, so that a short table never breaks.
@@ -116,8 +117,13 @@ def _add_front(file: WordFile, document: Document) -> None:
     summary = document.summary
     _write(file.add_paragraph(style="Title"), document.title)
     _write(file.add_paragraph(), f"{document.subtitle}. {summary.survey}")
-    statement_colour = None if document.status.is_approved else AMBER
-    _write(file.add_paragraph(), document.status.statement, bold=True, colour=statement_colour)
+    _write(file.add_paragraph(), document.status.statement, bold=True)
+    if checks := document.status.checks_notice(summary):
+        _write(file.add_paragraph(), checks.heading, bold=True, colour=RED)
+        for item in checks.items:
+            _write(file.add_paragraph(style="List Bullet"), item, colour=RED)
+        if checks.reason:
+            _write(file.add_paragraph(), checks.reason, bold=True)
     for notice in summary.notices:
         _write(file.add_paragraph(), notice, bold=True, colour=AMBER)
     file.add_heading(_("Summary"), level=1)

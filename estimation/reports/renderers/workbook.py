@@ -16,6 +16,8 @@ def report_xlsx(result: MethodResult, status: ReviewStatus | None = None) -> byt
     for name, table in data_tables_of(result).items():
         sheets[name] = [table.columns, *table.cells]
     sheets["settings"] = _settings_sheet(result)
+    if status.open_findings and status.open_findings.rows:
+        sheets["open_findings"] = status.open_findings.lines
     sheets |= method_report_of(result).extra_sheets()
     return write_workbook(sheets, " · ".join(page_marks(result, status)))
 
@@ -24,6 +26,10 @@ def _summary_sheet(result: MethodResult, status: ReviewStatus) -> Rows:
     summary = summary_of(result)
     rows: list[tuple[Text, Text]] = [(_("Item"), _("Value")), (_("Survey"), f"{result.name}. {summary.survey}")]
     rows += [(_("Note"), notice) for notice in (status.statement, *summary.notices)]
+    if checks := status.checks_notice(summary):
+        rows += [(_("Check"), item) for item in checks.items]
+        if checks.reason:
+            rows.append((_("Note"), checks.reason))
     rows += summary.figures
     rows += summary.points
     rows += [(label, value) for label, value in identity_table(result, status).rows]
