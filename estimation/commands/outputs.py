@@ -12,7 +12,8 @@ from epmsite.commands import write_files
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import Option
-from surveys.domain.questions import QUESTIONS
+from surveys.domain.questions import QUESTIONS, question_for
+from surveys.domain.questions.blanks import CODES_CHOICES, CODES_PREFIX
 
 REPORT_KINDS = ("pdf", "docx", "xlsx")
 _NAME_COLUMN_WIDTH = 29
@@ -33,6 +34,7 @@ def add_outputs(parser: ArgumentParser, options: Mapping[str, Option], json_help
     lines += [
         _help_line(name, " | ".join(question.choices) or _("numbers, or none")) for name, question in QUESTIONS.items()
     ]
+    lines.append(_help_line(f"{CODES_PREFIX}COLUMN", " | ".join(CODES_CHOICES)))
     parser.formatter_class = RawDescriptionHelpFormatter
     parser.epilog = "\n".join(lines)
 
@@ -61,7 +63,7 @@ def split_settings(pairs: Iterable[tuple[str, object]]) -> GivenSettings:
     """Sort the values of `--set`. If a name is given twice, its last value counts."""
     settings = GivenSettings(reading={}, method={})
     for name, value in pairs:
-        target = settings.reading if name in QUESTIONS else settings.method
+        target = settings.reading if question_for(name) else settings.method
         target[name] = value
     return settings
 

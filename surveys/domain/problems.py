@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from epmsite.text import LazyMessage, Message, Text, as_message, message_type, plural_message_type, sentences
 from epmsite.text.messages import StoredMessage
-from surveys.domain.questions import QUESTIONS
+from surveys.domain.questions import question_for
 from surveys.domain.wording import alternatives
 
 if TYPE_CHECKING:
@@ -176,11 +176,11 @@ class CruiseFileError(ValueError):
 
 def _advice(problem: Problem) -> Message | None:
     """Return how to resolve an ambiguity from the command line, or None if the problem is not one."""
-    if not problem.setting:
+    question = question_for(problem.setting)
+    if not question:
         return None
-    choices = QUESTIONS[problem.setting].choices
-    if choices:
-        return CHOOSE_SETTING(setting=problem.setting, choices=alternatives(choices))
+    if question.choices:
+        return CHOOSE_SETTING(setting=problem.setting, choices=alternatives(question.choices))
     return TYPE_SETTING(setting=problem.setting)
 
 

@@ -13,6 +13,7 @@ from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import layout_for
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.domain.questions import QUESTIONS
+from surveys.domain.questions.blanks import codes_questions
 from surveys.files.documents import read_toml
 from surveys.files.sheets.uploads import is_table
 
@@ -25,7 +26,8 @@ _STAGE_NUMBER = re.compile(r"stage_\d+$")
 
 def as_written_answers() -> dict[str, str]:
     """Return the reading settings that take every cell exactly as it stands."""
-    return {name: question.as_written for name, question in QUESTIONS.items() if question.as_written}
+    questions = QUESTIONS | codes_questions()
+    return {name: question.as_written for name, question in questions.items() if question.as_written}
 
 
 def answers_for_run_inputs(files: Mapping[str, bytes], *, is_in_bundle: bool = False) -> dict[str, str]:

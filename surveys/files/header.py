@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
 from epmsite.text import message_type, quoted
 from surveys.domain.built_in_species import built_in_species
@@ -13,11 +13,11 @@ from surveys.domain.cufes import THRESHOLD
 from surveys.domain.key_rules import Day, Flag, NumberBetween, OneOf, Scalars, TextUpTo, is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.profile_document import parse_species
-from surveys.domain.questions import QUESTIONS
+from surveys.domain.questions import question_for
 from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, unknown_keys, validate_document
 from surveys.files.documents import Document, read_toml
-from surveys.files.mapping.answers import validate_answers
+from surveys.files.mapping.answers import validate_answers, with_dotted_keys
 from surveys.files.mapping.drafts import CruiseDetails, Draft
 from surveys.files.sheets.limits import MEGABYTE
 
@@ -62,7 +62,7 @@ class _HeaderDocument(TomlModel):
     settings: Scalars
     # The true values that a simulated cruise was made from.
     truth: Scalars
-    reading: Annotated[Scalars, Field(validate_default=True)]
+    reading: Annotated[Scalars, BeforeValidator(with_dotted_keys), Field(validate_default=True)]
 
     @field_validator("timezone")
     @classmethod
@@ -101,7 +101,7 @@ class _HeaderDocument(TomlModel):
     def _check_reading(cls, reading: dict[str, Any], info: ValidationInfo) -> dict[str, str]:
         """Return the reading settings, which may also be written under [settings]."""
         settings = info.data.get("settings", {})
-        answers_in_settings = {name: settings[name] for name in QUESTIONS if name in settings}
+        answers_in_settings = {name: value for name, value in settings.items() if question_for(name)}
         return validate_answers(answers_in_settings | reading)
 
     def details(self) -> CruiseDetails:
@@ -114,7 +114,7 @@ class _HeaderDocument(TomlModel):
             weights=self.weights,
             cufes_threshold_per_min=self.cufes_threshold_per_min,
             simulated=self.simulated,
-            settings={name: value for name, value in self.settings.items() if name not in QUESTIONS},
+            settings={name: value for name, value in self.settings.items() if not question_for(name)},
             truth={name: value for name, value in self.truth.items() if not isinstance(value, str)},
         )
 

@@ -20,12 +20,21 @@ _MISSING_CODES = re.compile(r"none|(-?\d{1,9}(\.\d{1,9})?([,; ]+|$)){1,20}")
 QUESTIONS: dict[str, Question] = times.QUESTIONS | numbers.QUESTIONS | blanks.QUESTIONS | sheets.QUESTIONS
 
 
+def question_for(name: str) -> Question | None:
+    """Return the question that a reading setting answers, or None if there is no such setting.
+
+    The questions about one column are not in QUESTIONS, because the names of their settings hold that of the column.
+    """
+    return QUESTIONS.get(name) or blanks.codes_question(name)
+
+
 def valid_answer(name: str, value: object) -> str:
     """Return the value of a reading setting in lower case. Raises ValueError with a sentence that names the setting."""
-    if name not in QUESTIONS:
+    question = question_for(name)
+    if not question:
         raise ValueError(UNKNOWN_SETTING(name=quoted(name), names=list(QUESTIONS)))
     answer = str(value).strip().lower()
-    choices = QUESTIONS[name].choices
+    choices = question.choices
     if choices and answer not in choices:
         raise ValueError(NOT_A_CHOICE(name=name, choices=alternatives(choices)))
     if not choices and not _MISSING_CODES.fullmatch(answer):

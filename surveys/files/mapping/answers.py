@@ -3,6 +3,7 @@
 `surveys.domain.questions` declares the questions.
 """
 
+from collections import deque
 from collections.abc import Mapping
 
 from epmsite.text import gettext_lazy
@@ -14,6 +15,21 @@ THE_SETTINGS = gettext_lazy("The reading settings")
 
 # The checked answer to each question that has been answered, by the name of its setting.
 Answers = Mapping[str, str]
+
+
+def with_dotted_keys(table: object) -> object:
+    """Return a [reading] table with the keys that were written with dots, which TOML reads as tables within it."""
+    if not isinstance(table, dict):
+        return table
+    flat_table = {}
+    pending = deque(table.items())
+    while pending:
+        key, value = pending.popleft()
+        if isinstance(value, dict) and value:
+            pending += [(f"{key}.{inner_key}", inner_value) for inner_key, inner_value in value.items()]
+        else:
+            flat_table[key] = value
+    return flat_table
 
 
 def validate_answers(raw_answers: Mapping[str, object]) -> dict[str, str]:
