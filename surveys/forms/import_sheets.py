@@ -11,6 +11,7 @@ from epmsite.text import quoted
 from surveys.domain.clock import zone_named
 from surveys.domain.columns import Column
 from surveys.domain.species import Species
+from surveys.domain.units import other_units, own_unit, unit_label
 from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.formats import sheet_for
 from surveys.files.mapping.formulas import formulas_of
@@ -18,7 +19,6 @@ from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.model import MAX_RULE_LENGTH, REPEATS_CHOICES, Part, Rule
 from surveys.files.mapping.suggest import suggested_part
-from surveys.files.mapping.units import other_units, own_unit, unit_label
 from surveys.forms.fields import ParsedField, text_field
 
 # The number of empty filters that are offered after those in use.

@@ -1,11 +1,132 @@
-"""Questions about numbers, and what a column holds."""
+"""Questions about numbers, and what a column holds.
 
-from epmsite.text import gettext_lazy
+Most of them are about one column, so that an answer settles no other column's doubt. The name of such a setting is
+its topic, the table, the heading and perhaps a field or a cell, with points between them: `split.tows.aliquot`.
+"""
+
+import re
+import unicodedata
+from functools import cache
+
+from epmsite.text import LazyMessage, gettext_lazy, message_type, quoted
+from surveys.domain import units
+from surveys.domain.columns import FISH, GEARS, LARVAE, OVARY_SAMPLES, TRAWLS, Column, cufes_table, tows_table
 from surveys.domain.questions.question import Question
+
+_WHAT_SPLIT = message_type("question.split", "How does the column {heading} give the part of the jar that was sorted?")
+_IS_FIELD = message_type("question.column", "Should the column {heading} be read as {field}?")
+_COMPLETES_FIELD = message_type("question.joins", "Should the column {heading} be read together with {field}?")
+_WHICH_UNIT = message_type("question.unit", "In which unit is the column {heading}?")
+_WHICH_POINT = message_type("question.point", "In the column {heading}, what is the point in a number such as 4.106?")
+_IS_SPECIES = message_type("question.species", "Is {cell}, in the column {heading}, the species of this cruise?")
+_IS_VALID = message_type("question.flag", "What should EPM do with the rows that have {cell} in the column {heading}?")
+
+READ = "read"
+IGNORE = "ignore"
+SKIP = "skip"
+EXCLUDE = "exclude"
+DECIMAL = "decimal"
+THOUSANDS = "thousands"
+# The unit that each answer about a split stands for.
+SPLIT_UNITS = {
+    "fraction": "",
+    "percent": units.PERCENT,
+    "factor": units.RAISING_FACTOR,
+    "halvings": units.HALVINGS,
+    "fraction_or_percent": units.SHARE_OR_PERCENT,
+    "fraction_or_factor": units.SHARE_OR_FACTOR,
+}
+
+_DO_NOT_READ = {IGNORE: gettext_lazy("Do not read this column")}
+_SPLIT_CHOICES = {
+    "fraction": gettext_lazy("As a fraction: 0.25 is a quarter"),
+    "percent": gettext_lazy("As a percentage: 25 is a quarter"),
+    "factor": gettext_lazy("As a raising factor: 4 is a quarter"),
+    "halvings": gettext_lazy("As the number of halvings: 2 is a quarter"),
+    "fraction_or_percent": gettext_lazy("As a fraction or a percentage: 0.25 and 25 are both a quarter"),
+    "fraction_or_factor": gettext_lazy("As a fraction or a raising factor: 0.25 and 4 are both a quarter"),
+} | _DO_NOT_READ
+_COLUMN_CHOICES = {READ: gettext_lazy("Yes, read it")} | _DO_NOT_READ
+_JOIN_CHOICES = {READ: gettext_lazy("Yes, read them together"), IGNORE: gettext_lazy("No")}
+_POINT_CHOICES = {
+    DECIMAL: gettext_lazy("A decimal mark: a little over four"),
+    THOUSANDS: gettext_lazy("A thousands separator: over four thousand"),
+}
+_SPECIES_CHOICES = {READ: gettext_lazy("Yes, read these rows"), SKIP: gettext_lazy("No, skip these rows")}
+_FLAG_CHOICES = {"include": gettext_lazy("Include them"), EXCLUDE: gettext_lazy("Exclude them from estimates")}
 
 QUESTIONS: dict[str, Question] = {
     "decimal_mark": Question(
         gettext_lazy("What is the comma in a number such as 1,250?"),
         {"comma": gettext_lazy("A decimal mark: one and a quarter"), "point": gettext_lazy("A thousands separator")},
     ),
+    # It answers for every column that has no answer of its own.
+    "point": Question(gettext_lazy("What is the point in a number such as 4.106?"), _POINT_CHOICES, DECIMAL),
 }
+
+# In the name of a setting, this stands for the heading or the field of all the columns that count stages.
+ALL_STAGES = "stages"
+_MAX_WORD_LENGTH = 60
+_SIGN_NAMES = str.maketrans({"%": " pct ", "?": " query ", "*": " star ", "+": " plus ", "!": " mark "})
+_SETTING = re.compile(r"(?P<topic>[a-z]+)\.[a-z_]+\.(?P<heading>\w+)(\.(?P<detail>\w+))?")
+
+
+def setting_word(text: str) -> str:
+    """Return a heading or a cell as it is in the name of a setting: "Gonad wt." gives "gonad_wt"."""
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_SIGN_NAMES))
+    words = re.findall(r"[^\W_]+", "".join(letter for letter in letters if not unicodedata.combining(letter)))
+    if not words and text:
+        return "u" + "_".join(f"{ord(sign):x}" for sign in text)[:_MAX_WORD_LENGTH]
+    return "_".join(words)[:_MAX_WORD_LENGTH] or "blank"
+
+
+def column_setting(topic: str, table: str, heading: str, detail: str | None = None) -> str:
+    """Return the name of the setting that answers a question about one column. `detail` is a field or a cell."""
+    texts = [table, heading] if detail is None else [table, heading, detail]
+    return ".".join([topic, *map(setting_word, texts)])
+
+
+def units_by_answer(column: Column) -> dict[str, str]:
+    """Return the units that a column may be in, by the answers that name them. The first is the column's own."""
+    choices = [units.own_unit(column), *units.other_units(column)]
+    return {setting_word(unit.replace("µ", "u")) if unit.strip("°") else "plain": unit for unit in choices}
+
+
+@cache
+def _columns_by_name() -> dict[str, Column]:
+    tables = (GEARS, LARVAE, OVARY_SAMPLES, cufes_table(1), TRAWLS, FISH, tows_table(1))
+    columns = {column.name: column for table in tables for column in table.columns}
+    return columns | {ALL_STAGES: columns["stage_1"], "count": columns["stage_1"]}
+
+
+def _unit_question(heading: str, field: str) -> Question | None:
+    column = _columns_by_name().get(re.sub(r"^trawl_|^(first|second)_", "", re.sub(r"stage_\d+", ALL_STAGES, field)))
+    if not column:
+        return None
+    as_it_stands = gettext_lazy("Read the numbers as they stand")
+    choices = {answer: units.unit_label(unit) or as_it_stands for answer, unit in units_by_answer(column).items()}
+    return Question(LazyMessage.of(_WHICH_UNIT(heading=quoted(heading))), choices | _DO_NOT_READ)
+
+
+def column_question(setting: str) -> Question | None:
+    """Return the question that a setting such as `split.tows.aliquot` answers, or None if it is no such setting."""
+    parts = _SETTING.fullmatch(setting)
+    if not parts:
+        return None
+    topic, detail = parts["topic"], parts["detail"]
+    heading = quoted(parts["heading"])
+    if detail is None:
+        questions = {"split": (_WHAT_SPLIT, _SPLIT_CHOICES), "point": (_WHICH_POINT, _POINT_CHOICES)}
+        values = {"heading": heading}
+    elif topic == "unit":
+        return _unit_question(parts["heading"], detail)
+    elif topic in ("column", "joins"):
+        questions = {"column": (_IS_FIELD, _COLUMN_CHOICES), "joins": (_COMPLETES_FIELD, _JOIN_CHOICES)}
+        values = {"heading": heading, "field": detail}
+    else:
+        questions = {"species": (_IS_SPECIES, _SPECIES_CHOICES), "flag": (_IS_VALID, _FLAG_CHOICES)}
+        values = {"heading": heading, "cell": quoted(detail)}
+    if topic not in questions:
+        return None
+    text, choices = questions[topic]
+    return Question(LazyMessage.of(text(**values)), choices)

@@ -7,12 +7,12 @@ from datetime import UTC, tzinfo
 from typing import cast
 
 from epmsite.text import message_type, quoted
+from surveys.domain import units
 from surveys.domain.cells import MISSING, Value, is_missing, parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.numbers import AMBIGUOUS_COMMA, MIXED_DECIMAL_MARKS, NUMBER
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.questions import missing_codes
-from surveys.files.mapping import units
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formulas import ANY_OTHER_CODE, Formula, comparable, formulas_of, parse_codes
 from surveys.files.mapping.model import Rule

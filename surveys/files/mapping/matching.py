@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from epmsite.text import message_type
+from surveys.domain import units
 from surveys.domain.columns import Column
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
-from surveys.files.mapping import units
 from surveys.files.mapping.declared import ZONE_ABBREVIATION
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import TRAWL_PREFIX, Layout

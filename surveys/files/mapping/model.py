@@ -16,6 +16,7 @@ from surveys.domain.cells import parse_text
 from surveys.domain.key_rules import (
     EMPTY_LIST_IF_FALSE,
     EMPTY_TABLE_IF_FALSE,
+    Flag,
     NumberBetween,
     OneOf,
     Scalars,
@@ -88,6 +89,11 @@ class Part:
     recognise: list[str] = field(default_factory=list)
     # For a file whose columns go by position and not by heading, the number of its columns.
     width: int | None = None
+    # The headings that name the mapping's species, such as Mac1. Their counts are never stored as another species.
+    species_columns: list[str] = field(default_factory=list)
+    # Whether to ask about an unread column that may be a needed one. A part that EPM made from the headings does.
+    # One that a person wrote leaves its columns out on purpose.
+    ask_about_unread: bool = False
 
     @property
     def has_records(self) -> bool:
@@ -98,6 +104,7 @@ class Part:
         """Return the part as a [[file]] table of a mapping document."""
         table = asdict(self)
         del table["rules"]
+        table["ask_about_unread"] = self.ask_about_unread or None
         table["columns"] = {name: rule.document() for name, rule in self.rules.items()}
         return _without_empty_values(table)
 
@@ -171,6 +178,8 @@ class _FileTable(TomlModel):
     header_row: _Position = None
     recognise: Annotated[tuple[str, ...], TextsUpTo(MAX_RULE_LENGTH)] = ()
     width: _Position = None
+    species_columns: Annotated[tuple[str, ...], TextsUpTo(MAX_RULE_LENGTH)] = ()
+    ask_about_unread: Flag = False
 
     def to_part(self) -> Part:
         """Return the part that this table describes."""
@@ -185,6 +194,8 @@ class _FileTable(TomlModel):
             header_row=None if self.header_row is None else int(self.header_row),
             recognise=list(self.recognise),
             width=None if self.width is None else int(self.width),
+            species_columns=list(self.species_columns),
+            ask_about_unread=self.ask_about_unread,
         )
 
 

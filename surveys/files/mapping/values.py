@@ -8,6 +8,7 @@ from epmsite.text import Message, message_type, plural_message_type, quoted
 from surveys.domain.cells import MISSING_TEXT, Value
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError, Findings, Problem
+from surveys.domain.units import unit_label
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.declared import apply_declared_units
 from surveys.files.mapping.fields import NUMERIC_KINDS, Cells, FieldReader, shows_decimal_comma
@@ -16,7 +17,6 @@ from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.rows import MappedSheet, SheetRows
 from surveys.files.mapping.times import DAY_FIRST, MONTH_FIRST, TimeReader
-from surveys.files.mapping.units import unit_label
 
 NO_SUCH_FIELD = message_type("rule.no_such_field", "A file that holds {layout} has no field of this name.")
 NO_SUCH_COLUMN = message_type("rule.no_such_column", "There is no column {heading}.")
