@@ -55,7 +55,8 @@ def estimate(
         The record that `epm estimate --json` prints.
 
     Raises:
-        EstimateError: If a setting is wrong, or if the data give no egg production.
+        EstimateError: If a setting is wrong, or if the data give no egg production. Its `warnings` hold the notes on
+            how the files were read, and the flags of the plausibility checks.
 
     Example:
         >>> result = estimate(simulate(tows=200, trawls=20), "classic", {"max_age_h": 48})

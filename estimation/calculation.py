@@ -1,23 +1,28 @@
 """Run a method on cruises, and give its typed result. The browser, the commands and `estimation.api` all come here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 from epmsite.text import Message, as_message, message_type, plural_message_type, quoted
 from epmsite.version import program_version
-from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
-from estimation.methods.common.results import MethodResult
+from estimation.methods.common.results import MethodResult, ResultWarning
 from estimation.methods.common.settings import SettingValue, parse_option
-from estimation.methods.common.survey import check_cruises_belong_together, cruise_title
+from estimation.methods.common.survey import check_cruises_belong_together, cruise_title, warn_of_reading_notes
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import DAILY, METHODS, method_named
+from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
+from estimation.reports.method_report import method_report_of
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.shoreline import land_within
 
 SIMULATED_SPECIES = "northern-anchovy"
+MAX_WARNINGS_IN_ERROR = 20
 
 SEVERAL_CRUISES = message_type("title.cruises", "Cruises {first_code} to {last_code}")
 NEEDS_ONE_CRUISE = message_type(
@@ -33,6 +38,11 @@ UNKNOWN_PARAMETER = message_type(
     "borrow.unknown_parameter", "There is no adult parameter {name}. Choose from: {choices}."
 )
 CANNOT_BORROW = message_type("borrow.failed", "Nothing can be taken from cruise {code}. {error}")
+ERROR_AND_CHECK = message_type("failure.and_check", "{error}\nCheck: {warning}")
+ERROR_AND_NOTE = message_type("failure.and_note", "{error}\nNote: {warning}")
+ERROR_AND_MORE = plural_message_type(
+    "failure.and_more", "{error}\nThere is {count:,} more warning.", "{error}\nThere are {count:,} more warnings."
+)
 NO_EXAMPLE = message_type("method.no_example", "The method “{method}” has no simulated example.")
 
 
@@ -78,7 +88,50 @@ def calculate(
         on_progress=on_progress,
         with_sensitivity=with_sensitivity,
     )
-    return method.calculate(inputs)
+    try:
+        result = method.calculate(inputs)
+    except SettingError:
+        raise
+    except EstimateError as error:
+        raise _with_warnings(error, _warnings_about_data(inputs)) from None
+    return _with_checks_marked(result)
+
+
+def _warnings_about_data(inputs: MethodInput[Any]) -> list[ResultWarning]:
+    """Return the warnings that need no result."""
+    warning_log = WarningLog()
+    warn_of_reading_notes(inputs.cruises, warning_log)
+    return _marked(warning_log.warnings, SERIOUS_WARNINGS)
+
+
+def _with_warnings(error: EstimateError, warnings: Sequence[ResultWarning]) -> EstimateError:
+    """Return the error with a line for each warning, the Checks first."""
+    warnings = sorted(warnings, key=lambda warning: not warning.is_check)
+    message = as_message(error)
+    for warning in warnings[:MAX_WARNINGS_IN_ERROR]:
+        line = ERROR_AND_CHECK if warning.is_check else ERROR_AND_NOTE
+        message = line(error=message, warning=warning.message)
+    if len(warnings) > MAX_WARNINGS_IN_ERROR:
+        message = ERROR_AND_MORE(error=message, count=len(warnings) - MAX_WARNINGS_IN_ERROR)
+    explained = EstimateError(message)
+    explained.warnings = warnings
+    return explained
+
+
+def _with_checks_marked(result: MethodResult) -> MethodResult:
+    warnings = _marked(result.warnings, method_report_of(result).serious_warnings)
+    return result.model_copy(update={"warnings": warnings})
+
+
+def _marked(warnings: Iterable[ResultWarning], serious_codes: Collection[str]) -> list[ResultWarning]:
+    return [warning.model_copy(update={"is_check": warning.code in serious_codes}) for warning in warnings]
+
+
+def failure_record(error: Exception) -> dict[str, Any]:
+    """Return what the commands print as JSON when they cannot read or estimate a cruise."""
+    if not isinstance(error, EstimateError):
+        return {"error": str(error)}
+    return {"error": str(error), "warnings": [warning.to_record() for warning in error.warnings]}
 
 
 def _title_of(cruises: Sequence[CruiseTables]) -> Message:

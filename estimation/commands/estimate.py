@@ -8,7 +8,7 @@ from pathlib import Path
 
 from epmsite.commands import CommandError, write_files
 from epmsite.text import gettext as _
-from estimation.calculation import estimate_with_cruise_settings
+from estimation.calculation import estimate_with_cruise_settings, failure_record
 from estimation.commands.outputs import add_outputs, json_line, reports_asked_for, split_settings, write_reports
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
@@ -92,7 +92,7 @@ def run(arguments: Namespace) -> int:
 
 def _print_failure(arguments: Namespace, code: str, error: Exception) -> None:
     if arguments.json:
-        print(json.dumps({"cruise": code, "error": str(error)}), flush=True)
+        print(json.dumps({"cruise": code, **failure_record(error)}), flush=True)
     else:
         print(_("Cruise {code} cannot be estimated.").format(code=code), f"{error}\n", sep="\n", file=sys.stderr)
 

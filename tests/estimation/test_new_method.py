@@ -43,9 +43,8 @@ def test_python_runs_it_and_checks_its_settings():
     result = analyse("toy", [small_cruise(tows=TOWS)], {"raising_factor": "2"})
     assert result["eggs_per_tow"]["estimate"] == 60
     assert [entry["identifiers"] for entry in result["left_out"]] == [["4"]]
-    assert {"code": "uncounted_tows", "message": "The eggs of tow 4 are not counted, so it is not used."} in (
-        result["warnings"]
-    )
+    message = "The eggs of tow 4 are not counted, so it is not used."
+    assert {"code": "uncounted_tows", "message": message, "is_check": True} in result["warnings"]
     with pytest.raises(EstimateError, match="raising_factor is “0”, but should be a number from 1 to 100"):
         analyse("toy", [small_cruise(tows=TOWS)], {"raising_factor": 0})
 

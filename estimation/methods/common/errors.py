@@ -1,10 +1,23 @@
 """The errors that stop an estimate."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from epmsite.text import Text
+
+if TYPE_CHECKING:
+    from estimation.methods.common.results import ResultWarning
 
 
 class EstimateError(ValueError):
-    """The data or the settings allow no estimate. The message says why, and where."""
+    """The data or the settings allow no estimate. The message says why, and where.
+
+    Attributes:
+        warnings: What was noted when the cruises were read and checked, because the real cause is often there.
+            The message ends with them.
+    """
+
+    warnings: "Sequence[ResultWarning]" = ()
 
 
 class SettingError(EstimateError):

@@ -67,6 +67,8 @@ class ResultWarning(ResultModel):
 
     code: str
     message: Message
+    # Whether it puts the result itself in doubt. None in a run that was saved before results said so.
+    is_check: bool | None = None
 
 
 class UnusedRecords(ResultModel):
