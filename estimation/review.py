@@ -132,6 +132,8 @@ def approve_job(
     on_progress: OnProgress, user: User, pk: int, text: str, shown: str, notes: int, despite_changes: bool | None = None
 ) -> str:
     """Approve a run, if it is still as the approver saw it: in the `situation` that was `shown`, with so many notes."""
+    # Release 1 did not ask its approvers for a reason, so an approval that it queued stands without one.
+    asks_reason = despite_changes is not None
     if despite_changes is None:
         despite_changes = text.startswith(_RELEASE_1_DESPITE_CHANGES)
         text = text.removeprefix(_RELEASE_1_DESPITE_CHANGES).strip()
@@ -140,12 +142,18 @@ def approve_job(
     if not is_already_done:
         if situation(run) != shown or run.notes.count() != notes:
             raise ReviewError(SITUATION_CHANGED())
-        approve(run, user, text, on_progress, despite_changes=despite_changes)
+        approve(run, user, text, on_progress, despite_changes=despite_changes, asks_reason=asks_reason)
     return run.get_absolute_url()
 
 
 def approve(
-    run: Run, user: User, text: str = "", on_progress: OnProgress = ignore_progress, *, despite_changes: bool = False
+    run: Run,
+    user: User,
+    text: str = "",
+    on_progress: OnProgress = ignore_progress,
+    *,
+    despite_changes: bool = False,
+    asks_reason: bool = True,
 ) -> None:
     """Approve a submitted run, and store its report in every form. Raises ReviewError.
 
@@ -158,7 +166,7 @@ def approve(
         raise ReviewError(obstacle)
     findings = findings_open_now(run)
     has_checks = needs_reason(run, findings)
-    if has_checks and not is_written_reason(text):
+    if has_checks and asks_reason and not is_written_reason(text):
         raise ReviewError(REASON_NEEDED())
     reason = text.strip() if has_checks else ""
     if despite_changes:

@@ -153,6 +153,8 @@ def test_from_nothing_to_a_report(page):
     switch_to(page, "admin", "Estimates to review")
     follow(page, str(Run.objects.get()))
     follow(page, "Go to the review", leaves=False)
+    tab_to(page, page.get_by_label("Reason for approving"))
+    page.keyboard.type("A small trial cruise.")
     follow(page, "Approve", "button")
     switch_to(page, "ma", "Reports to download")
     tab_to(page, page.get_by_role("link", name="PDF"))
