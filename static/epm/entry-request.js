@@ -57,11 +57,15 @@ async function readReply(response) {
  *
  * @param {HTMLFormElement} form
  * @param {"stay" | "leave"} intent Whether the user stays on this page after the save.
+ * @param {string} confirmation The digest of the queries that the user has confirmed, or "".
  * @returns {Promise<Reply>}
  */
-export async function postForm(form, intent) {
+export async function postForm(form, intent, confirmation) {
   const body = new URLSearchParams(new FormData(form));
   body.set("csrfmiddlewaretoken", csrfToken());
+  if (confirmation) {
+    body.set("confirmed", confirmation);
+  }
   try {
     const response = await fetch(location.href, {
       method: "POST",

@@ -2,7 +2,7 @@
  * Saves an entry form without losing what was typed, and says at all times whether it is saved.
  *
  * A save either *leaves* for the next screen, or *stays* so that the user can go on typing in a grid. The server can
- * *refuse* it, by sending the form back with errors or a conflict. It can also *fail*, with no form in the reply.
+ * *refuse* it, by sending the form back with errors, queries or a conflict. It can also *fail*, with no form in the reply.
  *
  * Two hidden fields go with each save. `base` holds the values that the user started from, by which the server finds
  * conflicts. `token` names the save, so that sending it twice does not save it twice.
@@ -14,6 +14,7 @@ import { Outcome, postForm } from "./entry-request.js";
 import { areEqual, currentValues, dataFields, fillForm, initialValues } from "./form-values.js";
 import { moveToNextRow } from "./grid.js";
 import { gettext, interpolate, ngettext } from "./i18n.js";
+import { Queries } from "./queries.js";
 
 const RETRY_MS = 5000;
 const MAX_REASONS_SHOWN = 2;
@@ -23,6 +24,8 @@ const LEAVING_KEY = "epm-leaving";
 // A draft does not hold the choices made in a conflict. So it keeps the older base, and after a reload the conflict
 // comes up again. This outlives the form, which is replaced when the conflict is shown.
 let baseBeforeConflict = null;
+// Whether the latest save was to stay. A confirmation repeats that save, even if its form has been replaced.
+let lastSaveStayed = false;
 
 function newToken() {
   return crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -36,6 +39,9 @@ function reloadWithoutQuery() {
 function refusalReasons(page) {
   if (page.querySelector("[data-conflict]")) {
     return [gettext("Someone else has changed a fish that you changed. Press Ctrl+Enter to compare and choose.")];
+  }
+  if (page.querySelector("[data-queries]")) {
+    return [gettext("Confirm or correct the values above.")];
   }
   return [...page.querySelectorAll("form .notice.error")].map(textOf);
 }
@@ -95,6 +101,7 @@ class EntryForm {
     this.statusLine = form.querySelector("[data-status]");
     this.discardButton = form.querySelector("[data-discard]");
     this.conflict = form.querySelector("[data-conflict]");
+    this.queries = new Queries(form, () => this.send({ stay: lastSaveStayed }));
 
     /** Whether this form is itself the server's reply to a refused save. */
     this.wasRefused = this.statusLine.classList.contains("unsaved");
@@ -123,6 +130,7 @@ class EntryForm {
       // A quick typist started before this script did. Neither the text nor the cursor may be disturbed.
       this.announceInput();
     }
+    this.queries.start();
   }
 
   startUntouched() {
@@ -230,6 +238,7 @@ class EntryForm {
   updateDraftAndStatus(savedMessage = "") {
     const isKept = this.updateDraft();
     if (this.isSaved()) {
+      this.queries.clear();
       this.setStatus(savedMessage ? "saved" : "", savedMessage);
     } else if (this.refusalMessage) {
       this.setStatus("failed", this.refusalMessage);
@@ -263,6 +272,7 @@ class EntryForm {
   /** Save the form. Only one request is under way at a time. */
   send({ stay }) {
     clearTimeout(this.retryTimer);
+    lastSaveStayed = stay;
     if (this.isSending) {
       this.queueSave({ stay });
       return;
@@ -305,7 +315,7 @@ class EntryForm {
   async saveAndStay() {
     const sentValues = currentValues(this.form);
     this.startSending();
-    const reply = await postForm(this.form, "stay");
+    const reply = await postForm(this.form, "stay", this.queries.confirmation);
     const queuedSave = this.finishSending();
 
     if (reply.outcome === Outcome.ACCEPTED) {
@@ -325,6 +335,7 @@ class EntryForm {
     this.savedValues = sentValues;
     this.refusalMessage = "";
     this.markInvalid([]);
+    this.queries.clear();
     this.baseField.value = JSON.stringify(sentValues);
     this.tokenField.value = newToken();
     const time = new Date().toLocaleTimeString([], { hour12: false });
@@ -339,7 +350,7 @@ class EntryForm {
     this.form.inert = true;
     sessionStorage.setItem(LEAVING_KEY, "quiet");
     this.startSending();
-    const reply = await postForm(this.form, "leave");
+    const reply = await postForm(this.form, "leave", this.queries.confirmation);
 
     if (reply.outcome === Outcome.ACCEPTED) {
       // The form stays locked until the next page arrives.
@@ -384,6 +395,7 @@ class EntryForm {
     const invalidFields = [...page.querySelectorAll("[aria-invalid]")];
     this.markInvalid(invalidFields.map((field) => field.name));
     this.refusalMessage = refusalSummary(page);
+    this.queries.showFrom(page);
     this.setStatus("failed", this.refusalMessage);
   }
 

@@ -7,7 +7,7 @@
 import { growToFit } from "./grid.js";
 
 // These fields steer the save. They are not data that the user entered.
-const CONTROL_FIELD = /^(csrfmiddlewaretoken|token|base|keep:.*)$/;
+const CONTROL_FIELD = /^(csrfmiddlewaretoken|token|base|confirmed|keep:.*)$/;
 
 /**
  * List the fields that hold the user's data. Passwords are not among them, so that no draft stores one.

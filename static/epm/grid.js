@@ -55,7 +55,7 @@ function addRow(grid) {
       row: index + 1,
       column: columnHeading(grid, input),
     });
-    for (const attribute of ["value", "autofocus", "aria-invalid"]) {
+    for (const attribute of ["value", "autofocus", "aria-invalid", "data-queried"]) {
       input.removeAttribute(attribute);
     }
     input.value = "";

@@ -25,6 +25,7 @@ from django.http import HttpRequest
 
 from epmsite.accounts.models import signed_in_user
 from epmsite.text import Message, MessageType, message_type
+from surveys.domain.plausibility.flags import Flag
 from surveys.forms.fields import Label, ParsedField
 from surveys.history.log import Edit, owner_of
 from surveys.models import ChangeSet, Cruise
@@ -56,6 +57,17 @@ class Conflict:
     suggested: Side | None
 
 
+@dataclass(frozen=True)
+class Query:
+    """A plausibility check's flag on what was typed."""
+
+    flag: Flag
+    # The changed fields that it is about, the likeliest mistake first.
+    field_names: list[str]
+    # Whether it cannot be confirmed.
+    is_refusal: bool
+
+
 class FieldGroup(NamedTuple):
     """Fields that a page shows together, under a heading that may be empty."""
 
@@ -79,6 +91,10 @@ class EntryForm(forms.Form):
     even_if_locked = False
     # The name of the field that gets the cursor. If this is empty, the first field gets it.
     focus = ""
+    # Whether the plausibility checks judge the observations that it saves.
+    is_checked = False
+    # Whether the page has the stages of a vial, which some people may not see elsewhere.
+    shows_stages = False
 
     def __init__(self, request: HttpRequest, cruise: Cruise | None) -> None:
         super().__init__()
@@ -89,6 +105,8 @@ class EntryForm(forms.Form):
         # With this token, the server recognises a form that is sent twice.
         self.token = secrets.token_hex(16)
         self.conflicts: list[Conflict] = []
+        self.queries: Sequence[Query] = ()
+        self.queries_digest = ""
         self.fields.update(self.build())
         stored_values = self.stored()
         self.initial = {name: self.text_of(name, stored_values.get(name)) for name in self.fields}
@@ -112,6 +130,10 @@ class EntryForm(forms.Form):
         """Return the key of the record that a field belongs to. Adjacent fields with one key conflict together."""
         return ""
 
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        """Return the names of the fields in which a column of a flag's record is typed. There may be none."""
+        return [column] if column in self.fields else []
+
     def save(self, edit: Edit) -> Message:
         """Write the records through `edit`, and return the summary for the history."""
         raise NotImplementedError
@@ -133,6 +155,26 @@ class EntryForm(forms.Form):
     def differs(self, names: Sequence[str]) -> bool:
         """Return whether the submitted value of any of these fields differs from the stored one."""
         return any(self._normalised(name, self.data[name]) != self.initial[name] for name in names)
+
+    def show_queries(self, queries: Sequence[Query], digest: str) -> None:
+        """Refuse the impossible values beside their fields. If there are none, ask about the doubtful ones."""
+        for field in self.fields.values():
+            field.widget.attrs.pop("autofocus", None)
+        refusals = [query for query in queries if query.is_refusal]
+        for refusal in refusals:
+            self.add_error(refusal.field_names[0], str(refusal.flag.message))
+        if refusals:
+            self._place_cursor()
+            return
+        self.queries = queries
+        self.queries_digest = digest
+        for query in queries:
+            for name in query.field_names:
+                self.fields[name].widget.attrs["data-queried"] = True
+
+    def shown_queries(self) -> list[tuple[forms.BoundField, Message]]:
+        """Return the field and the words of each query, for the page."""
+        return [(self[query.field_names[0]], query.flag.message) for query in self.queries]
 
     def last_change(self) -> ChangeSet | None:
         """Return the latest entry in the history of the form's subject."""

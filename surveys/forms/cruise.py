@@ -242,6 +242,7 @@ class GearForm(RecordForm):
     """One plankton net of a cruise. It has a field for every column of the gears table."""
 
     record: Gear
+    is_checked = True
     added_summary = message_type("entry.gear_added", "Added gear {record}.")
     changed_summary = message_type("entry.gear_changed", "Changed gear {record}.")
 

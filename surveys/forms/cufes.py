@@ -48,6 +48,7 @@ class CufesForm(RecordForm):
     """Everything about one CUFES sample, from the count at sea to the stages in the laboratory."""
 
     record: CufesSample
+    is_checked = True
     added_summary = message_type("entry.cufes_sample_added", "Added CUFES sample {record}.")
     changed_summary = message_type("entry.cufes_sample_changed", "Changed CUFES sample {record}.")
 

@@ -1,6 +1,7 @@
 """The grid of one trawl's fish. Each row is a record of its own, so that two people can work on one trawl."""
 
 import re
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django import forms
@@ -12,6 +13,7 @@ from django.utils.translation import gettext as _
 from epmsite.text import Message, MessageType, message_type, plural_message_type, sentences
 from surveys.domain.cells import format_value
 from surveys.domain.columns import FISH
+from surveys.domain.plausibility.flags import Flag
 from surveys.forms.base import EntryForm, RecordForm
 from surveys.forms.fields import column_field, menu_of
 from surveys.forms.grids import cell_name
@@ -52,6 +54,8 @@ class FishRow(NamedTuple):
 
 class FishGridForm(EntryForm):
     """The measurements of all the fish of one trawl. A row whose cells are all cleared deletes its fish."""
+
+    is_checked = True
 
     def __init__(self, request: HttpRequest, trawl: Trawl) -> None:
         self.trawl = trawl
@@ -131,6 +135,17 @@ class FishGridForm(EntryForm):
     def record_key(self, name: str) -> str:
         """Return the number of the field's row."""
         return name.rpartition("-")[2]
+
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if column not in MEASUREMENTS or flag.key is None:
+            return []
+        _trawl, code = flag.key
+        return [cell_name(column, self.row_by_code[code])]
+
+    @cached_property
+    def row_by_code(self) -> dict[str, int]:
+        """The row in which each fish's number is typed, once the form is valid."""
+        return {self.cleaned_data[cell_name(NUMBER, row)]: row for row in range(len(self.fish_by_row))}
 
     def headings(self) -> list[str]:
         """Return the heading of each column."""
@@ -247,6 +262,7 @@ class FishForm(RecordForm):
     """One fish's row of the grid on a page of its own, for a correction."""
 
     record: Fish
+    is_checked = True
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {"code": column_field(FISH[NUMBER])}

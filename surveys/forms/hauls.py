@@ -12,6 +12,7 @@ from epmsite.text import Message, message_type, sentences
 from surveys.domain.clock import zone_named
 from surveys.domain.columns import TRAWLS, Table, tows_table
 from surveys.domain.nets import tow_faults
+from surveys.domain.plausibility.flags import Flag
 from surveys.domain.positions import calcofi_position, distance_km, signed_longitude
 from surveys.forms.base import RecordForm
 from surveys.forms.fields import Label, column_field, flag_field, related_record_field
@@ -61,6 +62,7 @@ class HaulForm(RecordForm):
 
     table: Table
     needs_position: bool
+    is_checked = True
 
     def build(self) -> dict[str, forms.Field]:
         fields = {}
@@ -97,6 +99,11 @@ class HaulForm(RecordForm):
             values["latitude"] = None
             values["longitude"] = None
         return values
+
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if column in DEGREE_FIELDS and not self.data[column].strip():
+            return list(CALCOFI_FIELDS)
+        return super().fields_of(flag, column)
 
     def check_position(self) -> None:
         """Check that the position is complete, and put its latitude and signed longitude in the cleaned data."""

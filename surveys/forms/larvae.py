@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from epmsite.text import Message, message_type
 from surveys.domain.columns import LARVAE
+from surveys.domain.plausibility.flags import Flag
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import column_field
 from surveys.forms.grids import cell_name, count_rows
@@ -39,6 +40,7 @@ class LarvaeForm(EntryForm):
     """The number of larvae in one jar, and a grid with the number at each length."""
 
     focus = cell_name("length_mm", 0)
+    is_checked = True
 
     def __init__(self, request: HttpRequest, tow: Tow) -> None:
         species_id = tow.cruise.profile.species_id
@@ -79,6 +81,15 @@ class LarvaeForm(EntryForm):
 
     def subject(self) -> models.Model:
         return self.tow
+
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if flag.table != "larvae" or flag.key is None:
+            return ["total"] if column == "larvae" else []
+        if column not in COLUMN_NAMES:
+            return []
+        *_tow_and_species, length_mm = flag.key
+        rows = [row for row in range(self.row_count) if self.cleaned_data[cell_name("length_mm", row)] == length_mm]
+        return [cell_name(column, row) for row in rows]
 
     def rows(self) -> list[list[forms.BoundField]]:
         """Return the cells of each row, for the page."""

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from epmsite.text import Message, message_type
 from surveys.domain.columns import FISH, OVARY_SAMPLES
+from surveys.domain.plausibility.flags import Flag
 from surveys.domain.value_labels import NO_POF, VALUE_LABELS
 from surveys.forms.base import EntryForm, RecordForm
 from surveys.forms.fields import Label, column_field, menu_of
@@ -51,6 +52,7 @@ class SlideForm(RecordForm):
     """What the slide of one ovary shows: oocytes, postovulatory follicles (POFs) and atresia."""
 
     record: Fish
+    is_checked = True
 
     def build(self) -> dict[str, forms.Field]:
         special_menus = {"pof": self._pof_menu(), "atretic_state": ATRETIC_STATES}
@@ -59,6 +61,12 @@ class SlideForm(RecordForm):
             menu = special_menus.get(name) or menu_of(FISH[name])
             fields[name] = column_field(FISH[name], menu=menu, help_text=SLIDE_HELP.get(name, ""))
         return fields
+
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if column in ("hydrated", "mature") and not self.data[column]:
+            # It was filled in from the slide.
+            return ["oocyte_class"]
+        return super().fields_of(flag, column)
 
     def _pof_menu(self) -> dict[str, Label]:
         """Return the POF ages that the species' profile describes, or else the usual ones."""
@@ -122,6 +130,8 @@ class SlideForm(RecordForm):
 class OvarySamplesForm(EntryForm):
     """The weight of one ovary, and the hydrated oocytes in its weighed samples. These give the batch fecundity."""
 
+    is_checked = True
+
     def __init__(self, request: HttpRequest, fish: Fish) -> None:
         self.fish = fish
         self.samples = list(fish.ovary_samples.order_by("pk"))
@@ -156,6 +166,15 @@ class OvarySamplesForm(EntryForm):
 
     def subject(self) -> models.Model:
         return self.fish
+
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if column not in SAMPLE_COLUMNS:
+            return super().fields_of(flag, column)
+        cells = [cell_name(column, row) for row in range(self.row_count)]
+        # A sample has no identifier, so it is known by the value at fault. Without one, the flag is on all of them.
+        values = flag.values if isinstance(flag.values, list) else []
+        cells_at_fault = [cell for cell in cells if self.data[cell].strip() and self.cleaned_data[cell] in values]
+        return cells_at_fault or cells
 
     def rows(self) -> list[list[forms.BoundField]]:
         """Return the cells of each row, for the page."""

@@ -24,8 +24,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from epmsite.accounts.roles import Role, allow
-from epmsite.text import as_message
+from epmsite.text import as_message, sentences
 from surveys.forms.base import EntryForm
+from surveys.forms.queries import CONFIRMED, QueriedError, check_saved_values
 from surveys.history.log import EditError, editing, lock_cruise_row
 from surveys.models import Receipt
 
@@ -35,6 +36,8 @@ Record = TypeVar("Record", bound=models.Model)
 # The script of the entry screens sends this header. Its value says whether the browser will stay on the page.
 SCRIPT_HEADER = "X-Entry"
 STAYS_ON_PAGE = "stay"
+# The key in `request.META` under which `entry_view` hands the queries of an undone save to `entry_page`.
+_QUERIED = "epm.queried"
 
 
 def entry_view(roles: tuple[Role, ...]) -> Callable[[ViewFunction], ViewFunction]:
@@ -48,6 +51,12 @@ def entry_view(roles: tuple[Role, ...]) -> Callable[[ViewFunction], ViewFunction
         def view_in_transaction(request: HttpRequest, **arguments: Any) -> HttpResponse:
             if request.method != "POST":
                 return view(request, **arguments)
+            try:
+                with transaction.atomic():
+                    return view(request, **arguments)
+            except QueriedError as queried:
+                request.META[_QUERIED] = queried
+            # The save is undone in the database, but not in the view's records. So the view reads them again.
             with transaction.atomic():
                 return view(request, **arguments)
 
@@ -72,7 +81,9 @@ def submission_digest(request: HttpRequest) -> str:
     """Return a digest that is the same when one form is sent twice. It is empty if the form carries no token."""
     if not request.POST.get("token"):
         return ""
-    posted = sorted((name, values) for name, values in request.POST.lists() if name != "csrfmiddlewaretoken")
+    # A draft keeps no confirmation, and is still the same form when it is sent again.
+    ignored_names = ("csrfmiddlewaretoken", CONFIRMED)
+    posted = sorted((name, values) for name, values in request.POST.lists() if name not in ignored_names)
     submission = json.dumps([request.path, request.user.pk, posted])
     return hashlib.sha256(submission.encode()).hexdigest()
 
@@ -98,6 +109,9 @@ def _save_if_valid(request: HttpRequest, form: EntryForm) -> HttpResponse | None
         return _saved_response(request, receipt.next_url, _("This form was already saved."))
     if form.conflicts or not form.is_valid():
         return None
+    if queried := request.META.get(_QUERIED):
+        form.show_queries(queried.queries, queried.digest)
+        return None
     try:
         return _save(request, form, digest)
     except EditError as error:
@@ -108,12 +122,15 @@ def _save_if_valid(request: HttpRequest, form: EntryForm) -> HttpResponse | None
 
 
 def _save(request: HttpRequest, form: EntryForm, digest: str) -> HttpResponse:
-    """Write a valid form to the database and the history, with a receipt that stops it from being saved again."""
+    """Write a valid form to the database and the history, with a receipt that stops it from being saved again.
+
+    The plausibility checks judge the records as they are written, so no form has to describe them a second time.
+    """
     if not form.needs_saving:
         return _saved_response(request, form.next_url(), _("Nothing had changed, so there was nothing to save."))
     with editing(form.cruise, request.user, even_if_locked=form.even_if_locked) as edit:
         summary = as_message(form.save(edit))
-        edit.summary = summary
+        edit.summary = sentences(summary, check_saved_values(form, edit))
         next_url = form.next_url()
         if digest:
             Receipt.objects.create(digest=digest, next_url=next_url)

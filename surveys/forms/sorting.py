@@ -9,10 +9,12 @@ from django.utils.translation import gettext as _
 
 from epmsite.text import Message, message_type
 from surveys.domain.columns import IDENTIFIER_LENGTH, species_key, tows_table
+from surveys.domain.plausibility.flags import Flag
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import EGGS, column_field, text_field
 from surveys.history.log import Edit
 from surveys.laboratory import queues
+from surveys.laboratory.blind_reading import is_blind_to, note_sighting
 from surveys.laboratory.labels import is_label_of
 from surveys.models import EggCount, Progress, Species, Tow
 
@@ -32,6 +34,8 @@ class SpeciesRow(NamedTuple):
 
 class SortingForm(EntryForm):
     """The counts of one jar. The target species is the one whose biomass the cruise estimates."""
+
+    is_checked = True
 
     def __init__(self, request: HttpRequest, tow: Tow) -> None:
         self.tow = tow
@@ -82,6 +86,19 @@ class SortingForm(EntryForm):
     def subject(self) -> models.Model:
         return self.tow
 
+    def fields_of(self, flag: Flag, column: str) -> list[str]:
+        if column not in ("total_eggs", "larvae"):
+            return super().fields_of(flag, column)
+        row = self._row_of(flag)
+        return [_eggs_cell(row) if column == "total_eggs" else _larvae_cell(row)]
+
+    def _row_of(self, flag: Flag) -> RowKey:
+        if flag.table != "other_counts" or flag.key is None:
+            return self.target_count.species_id
+        _tow, name = flag.key
+        rows = (species.pk for species in self.listed_species if species_key(species.name) == species_key(name))
+        return next(rows, NEW_ROW)
+
     def rows(self) -> list[SpeciesRow]:
         """Return the row of each species that is listed, with the target species first."""
         return [SpeciesRow(species.name, self._cells(species.pk)) for species in self.listed_species]
@@ -115,7 +132,15 @@ class SortingForm(EntryForm):
         if not target.is_staged or self.cleaned_data.get("sorting_note"):
             return
         typed_eggs = self.cleaned_data.get(_eggs_cell(target.species_id))
-        if typed_eggs not in (None, target.staged_eggs, target.total_eggs):
+        if typed_eggs in (None, target.total_eggs):
+            return
+        if is_blind_to(self.user, target):
+            # Neither the words nor the refusal may depend on the staged total, which would give it away.
+            if target.total_eggs is not None:
+                error = _("This jar's eggs have been staged. Explain in the note why you change the count.")
+                self.add_error("sorting_note", error)
+        elif typed_eggs != target.staged_eggs:
+            note_sighting(self.user, target)
             error = _(
                 "This jar's eggs have been staged, and the stages add up to {staged_eggs:,.10g}. "
                 "Explain in the note why your count differs."

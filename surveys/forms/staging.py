@@ -82,6 +82,8 @@ class ReadingForm(EntryForm):
     """One row of stages, which must add up to the sorter's count or be explained."""
 
     saves_unchanged = True
+    is_checked = True
+    shows_stages = True
 
     def __init__(self, request: HttpRequest, egg_count: EggCount) -> None:
         self.egg_count = egg_count

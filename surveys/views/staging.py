@@ -59,8 +59,8 @@ def stage_vial(request: HttpRequest, pk: int) -> HttpResponse:
     hides_reading = not is_saving and is_blind_to(user, egg_count)
     if hides_reading and not _has_unsaved_draft(request):
         return redirect("second-reading", pk)
-    if is_saving and egg_count.is_staged:
-        # A stager who had the vial open before another one saved it is now shown both versions.
+    if egg_count.is_staged and not hides_reading:
+        # That includes a stager who had the vial open before another one saved it, and is now shown both versions.
         note_sighting(user, egg_count)
     queues.STAGING.note_opened(request, pk)
     form = StagingForm(request, egg_count)
@@ -85,6 +85,7 @@ def resolve_readings(request: HttpRequest, pk: int) -> HttpResponse:
     egg_count = _egg_count_of(get_tow_for_editing(request, pk))
     if not hasattr(egg_count, "second_reading"):
         raise Http404
+    note_sighting(signed_in_user(request), egg_count)
     return _reading_page(request, ResolvingForm(request, egg_count), "surveys/resolve.html")
 
 

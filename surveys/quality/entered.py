@@ -1,0 +1,135 @@
+"""The plausibility checks of the records that one save has written, judged beside a few of their neighbours.
+
+The rest of the cruise is not read, so that a save takes no longer in a large cruise than in a small one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from surveys.domain.columns import reading_names, stage_names
+from surveys.domain.cruise import Row, layout_for
+from surveys.domain.plausibility.checking import check_entry
+from surveys.domain.plausibility.flags import Flag
+from surveys.domain.shoreline import on_land
+from surveys.models import Change, Cruise, EggCount, OvarySample, SecondReading
+from surveys.stored_tables import STORAGE, stored_rows
+
+# A record is judged beside this many that were entered before it, and as many that were entered after it.
+NEIGHBOUR_COUNTS = {"tows": 12, "trawls": 12, "cufes": 12, "fish": 100}
+# The tables whose records have a time and a position.
+LOCATED_TABLES = ("tows", "trawls", "cufes")
+
+_TABLE_BY_MODEL = {storage.model._meta.label_lower: name for name, storage in STORAGE.items()}
+
+
+class EnteredRecords:
+    """The records that some changes added or changed. Make it after they are written, in the same transaction.
+
+    `shows_stages` says whether the screen has the stages of a vial. If it has not, the checks do not get them, so that
+    no flag tells a first reading to someone who may yet make the blind second one.
+    """
+
+    def __init__(self, cruise: Cruise, changes: Iterable[Change], *, shows_stages: bool) -> None:
+        self.cruise = cruise
+        self.species = cruise.profile.as_species()
+        self.tables = {table.name: table for table in layout_for(self.species)}
+        self.shows_stages = shows_stages
+        self.count_names = [*stage_names(len(self.species.stages)), "disintegrated"]
+        self.pks: dict[str, set[int]] = defaultdict(set)
+        # The tables whose own records changed. A jar's counts are in the row of its tow, but leave the tow as it was.
+        self.changed_tables: set[str] = set()
+        self.new_second_reading_pks: list[int] = []
+        for change in changes:
+            self._note(change)
+
+    def flags(self) -> list[Flag]:
+        """Return the flags on the records."""
+        flags = []
+        for name, pks in self.pks.items():
+            rows = self._entered_rows(name, pks)
+            if not rows:
+                continue
+            is_located = name in LOCATED_TABLES and name in self.changed_tables
+            flags += check_entry(
+                self.species,
+                name,
+                rows,
+                self._context(name, rows),
+                self.cruise.start_date,
+                self.cruise.end_date,
+                on_land if is_located else None,
+            )
+        return flags
+
+    def _note(self, change: Change) -> None:
+        """Note the rows of the cruise's tables that a change is part of."""
+        name = _TABLE_BY_MODEL.get(change.model)
+        if name is None:
+            return
+        if change.fish_id:
+            self.pks["fish"].add(change.fish_id)
+        elif change.model in (EggCount._meta.label_lower, SecondReading._meta.label_lower):
+            self.pks["tows"].add(int(change.owner.partition(":")[2]))
+        if name == "second_readings" and change.before is None:
+            self.new_second_reading_pks.append(change.record_id)
+        elif name not in ("second_readings", "ovary_samples"):
+            self.pks[name].add(change.record_id)
+            self.changed_tables.add(name)
+
+    def _entered_rows(self, name: str, pks: set[int]) -> list[Row]:
+        if name == "tows" and self.new_second_reading_pks:
+            return self._tows_as_read_again(pks)
+        return self._rows(name, pks, with_stages=self.shows_stages)
+
+    def _tows_as_read_again(self, pks: set[int]) -> list[Row]:
+        """Return tows that have the counts of their second readings in place of the first."""
+        second_names = reading_names("second", len(self.species.stages))
+        readings = {row["tow"]: row for row in self._rows("second_readings", self.new_second_reading_pks)}
+        tows = self._rows("tows", pks)
+        for tow in tows:
+            counts = [readings[tow["tow"]][name] for name in second_names]
+            tow.update(zip(self.count_names, counts, strict=True))
+        return tows
+
+    def _context(self, name: str, rows: list[Row]) -> dict[str, list[Row]]:
+        """Return the other records that these are judged by, under the names of their tables."""
+        context = {}
+        pks = [row["pk"] for row in rows]
+        if name == "tows":
+            context["gears"] = stored_rows(self.cruise, self.tables["gears"])
+        if name == "fish":
+            sample_pks = OvarySample.objects.filter(fish__in=pks).values_list("pk", flat=True)
+            context["ovary_samples"] = self._rows("ovary_samples", sample_pks)
+        if name in NEIGHBOUR_COUNTS and (name == "fish" or name in self.changed_tables):
+            context[name] = self._rows(name, self._neighbour_pks(name, rows))
+        if name == "trawls":
+            latest_tows = self._records("tows").order_by("-pk")[: NEIGHBOUR_COUNTS["tows"]]
+            context["tows"] = self._rows("tows", latest_tows)
+        return context
+
+    def _neighbour_pks(self, name: str, rows: list[Row]) -> set[int]:
+        """Return the records that were entered around these, and the ship's hauls just before and after in time."""
+        records = self._records(name)
+        count = NEIGHBOUR_COUNTS[name]
+        first = rows[0]
+        pks = set(records.filter(pk__lt=first["pk"]).order_by("-pk")[:count])
+        pks.update(records.filter(pk__gt=first["pk"]).order_by("pk")[:count])
+        if name in LOCATED_TABLES and first["time"]:
+            track = records.filter(ship=first["ship"], latitude__isnull=False).exclude(pk=first["pk"])
+            pks.update(track.filter(time_utc__lte=first["time"]).order_by("-time_utc")[:1])
+            pks.update(track.filter(time_utc__gt=first["time"]).order_by("time_utc")[:1])
+        return pks
+
+    def _records(self, name: str) -> Any:
+        """Return a query for the primary keys of a table's records."""
+        storage = STORAGE[name]
+        return storage.model.objects.filter(**{storage.cruise_lookup: self.cruise}).values_list("pk", flat=True)
+
+    def _rows(self, name: str, pks: Iterable[int], with_stages: bool = False) -> list[Row]:
+        wanted_pks = list(pks)
+        rows = stored_rows(self.cruise, self.tables[name], wanted_pks) if wanted_pks else []
+        if name == "tows" and not with_stages:
+            for row in rows:
+                row.update(dict.fromkeys(self.count_names))
+        return rows
