@@ -5,14 +5,23 @@ Field names are the keys of the released JSON, so none may be renamed or removed
 runs that were saved without it must still open.
 """
 
-from enum import StrEnum
-from typing import Any, Self
+from enum import EnumType, StrEnum
+from typing import Any, Literal, Self, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 from epmsite.text import Message
 from epmsite.text.messages import IN_WORDS
 from estimation.methods.common.settings import MethodSettings
+
+
+def _declared_choices(annotation: object) -> list[object]:
+    """Return the members of every enumeration and the values of every literal in a type, in their order."""
+    if isinstance(annotation, EnumType):
+        return list(annotation)
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for member in get_args(annotation) for choice in _declared_choices(member)]
 
 
 class ResultModel(BaseModel):
@@ -20,6 +29,15 @@ class ResultModel(BaseModel):
 
     # Building a model's validator at first use keeps the commands quick to start.
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @field_validator("*")
+    @classmethod
+    def _with_keys_in_declared_order(cls, value: object, field: ValidationInfo) -> object:
+        """PostgreSQL's jsonb sorts the keys of a dictionary, which would reorder the tables of a saved run."""
+        if not isinstance(value, dict) or not field.field_name:
+            return value
+        choices = _declared_choices(cls.model_fields[field.field_name].annotation)
+        return {key: value[key] for key in choices if key in value} | value
 
     def to_record(self) -> dict[str, Any]:
         """Return JSON data for other programs, with each message put into words."""
