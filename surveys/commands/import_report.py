@@ -8,12 +8,29 @@ from django.utils.translation import ngettext
 from surveys.importing.previews import Preview
 
 MAX_DIFFERENCES_SHOWN = 30
+# For each check.
+MAX_FLAGS_SHOWN = 5
 
 
 def preview_lines(preview: Preview) -> list[str]:
-    """Return what an import does with its rows, which stored values it changes, and its notes."""
-    notes = [_("Note: {note}").format(note=note) for note in preview.notes]
-    return [*_file_lines(preview), *_table_lines(preview), *_difference_lines(preview), *notes]
+    """Return what an import does with its rows, which stored values it changes, its notes, and what is in doubt."""
+    notes = [_("Note: {note}").format(note=note) for note in preview.ordinary_notes]
+    return [*_file_lines(preview), *_table_lines(preview), *_difference_lines(preview), *notes, *_doubt_lines(preview)]
+
+
+def _doubt_lines(preview: Preview) -> Iterator[str]:
+    """Give the doubtful readings and the flags. They come last, so that they stay on the screen."""
+    for note in preview.doubtful_notes:
+        yield _("Check: {note}").format(note=note)
+    for group in preview.flag_groups:
+        heading = _("Check: {title} ({count:,})") if group.bears_on_estimate else _("Note: {title} ({count:,})")
+        yield heading.format(title=group.title, count=group.count)
+        for place, message in group.flags[:MAX_FLAGS_SHOWN]:
+            yield f"  {place}: {message}" if place else f"  {message}"
+        hidden_count = group.count - MAX_FLAGS_SHOWN
+        if hidden_count > 0:
+            line = ngettext("There is {count:,} more.", "There are {count:,} more.", hidden_count)
+            yield "  " + line.format(count=hidden_count)
 
 
 def _file_lines(preview: Preview) -> Iterator[str]:

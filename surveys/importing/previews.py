@@ -10,10 +10,11 @@ from pydantic import BaseModel, ConfigDict, GetPydanticSchema
 
 from epmsite.text import Message, as_message, gettext_lazy
 from surveys.domain.cells import Value
-from surveys.domain.problems import Problem, StoredProblem
+from surveys.domain.problems import Problem, StoredProblem, is_doubtful_reading
 from surveys.domain.value_labels import value_label
 from surveys.files.mapping.assembly import Reading
 from surveys.history.labels import field_label
+from surveys.importing.flags import FlagGroup, flag_groups
 from surveys.importing.plans import TABLE_TITLES, ChangedValue, Plan
 from surveys.models import Import
 
@@ -90,6 +91,8 @@ class Preview(BaseModel):
     # The number of rows that would be set aside.
     bad_rows: int
     notes: list[Message]
+    # What the plausibility checks find in the cruises as they would be afterwards.
+    flag_groups: list[FlagGroup] = []
 
     files: list[FileCounts]
     new_cruises: list[str]
@@ -100,6 +103,26 @@ class Preview(BaseModel):
     # The number of stored values that are kept although their cells are blank.
     kept_values: int
     samples: list[TableSample]
+
+    @property
+    def can_be_imported(self) -> bool:
+        """Whether there is something to import, and nothing in its way."""
+        return self.has_changes and not self.blocked
+
+    @property
+    def doubtful_notes(self) -> list[Message]:
+        """The notes about readings that may change the result."""
+        return [note for note in self.notes if is_doubtful_reading(note)]
+
+    @property
+    def ordinary_notes(self) -> list[Message]:
+        """The other notes."""
+        return [note for note in self.notes if not is_doubtful_reading(note)]
+
+    @property
+    def has_doubts(self) -> bool:
+        """Whether a reading or a value that bears on the estimate is in doubt."""
+        return bool(self.doubtful_notes) or any(group.bears_on_estimate for group in self.flag_groups)
 
     def to_stored(self) -> dict[str, Any]:
         """Return the preview as JSON data, for `Import.preview`."""
@@ -117,8 +140,9 @@ def build_preview(reading: Reading, plans: list[Plan]) -> Preview:
     obstacles = [Problem(THE_CRUISE, plan.obstacle) for plan in plans if plan.obstacle]
     problems = obstacles + [problem for problem in reading.problems if not problem.setting]
     listed_problems = (problems + reading.dependants)[:MAX_STORED_PROBLEMS]
+    blocked = is_blocked(reading, plans)
     return Preview(
-        blocked=is_blocked(reading, plans),
+        blocked=blocked,
         has_changes=any(plan.has_changes for plan in plans),
         digest=digest_of(plans),
         questions=[problem for problem in reading.problems if problem.setting],
@@ -126,6 +150,8 @@ def build_preview(reading: Reading, plans: list[Plan]) -> Preview:
         problem_count=len(problems),
         bad_rows=len(reading.bad_rows),
         notes=[note.to_message() for note in reading.notes],
+        # Files that are only partly read would give flags that are not true of them.
+        flag_groups=[] if blocked else flag_groups(plans),
         files=_file_counts(reading),
         new_cruises=[plan.draft.code for plan in plans if not plan.cruise],
         stored_cruises=[plan.draft.code for plan in plans if plan.cruise],

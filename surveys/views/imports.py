@@ -19,7 +19,7 @@ from epmsite.jobs.views import start
 from epmsite.text import message_type
 from surveys.domain.cells import parse_text
 from surveys.domain.problems import Problem
-from surveys.domain.questions import QUESTIONS, Question, valid_answer
+from surveys.domain.questions import Question, question_for, valid_answer
 from surveys.files.mapping.formats import reusable, shown_description
 from surveys.files.mapping.model import FileMapping
 from surveys.files.sheets import limits
@@ -155,12 +155,14 @@ def _preview_page(request: HttpRequest, record: Import, error: str) -> HttpRespo
 
 
 def _shown_questions(preview: Preview | None, answers: dict[str, str]) -> list[ShownQuestion]:
-    """Return the open questions, and the answered ones too, so that an answer can be changed."""
-    open_problems = {problem.setting: problem for problem in preview.questions} if preview else {}
+    """Return the open questions, and then the answered ones, so that an answer can be changed."""
+    open_problems: dict[str, Problem] = {}
+    for problem in preview.questions if preview else []:
+        open_problems.setdefault(problem.setting, problem)
     return [
         ShownQuestion(setting, question, open_problems.get(setting), answers.get(setting, ""))
-        for setting, question in QUESTIONS.items()
-        if setting in open_problems or setting in answers
+        for setting in dict.fromkeys([*open_problems, *answers])
+        if (question := question_for(setting))
     ]
 
 
@@ -200,9 +202,9 @@ def _check_again(request: HttpRequest, record: Import) -> HttpResponseBase:
     """Store the answers and choices of the preview page, and start a job that makes a new preview."""
     choices = steps.choices_of(record)
     choices.answers = {}
-    for setting in QUESTIONS:
+    for setting in request.POST:
         typed = request.POST.get(setting, "")
-        if typed.strip():
+        if typed.strip() and question_for(setting):
             choices.answers[setting] = valid_answer(setting, typed)
     choices.clear_blanks = "clear_blanks" in request.POST
     choices.code = parse_text(request.POST.get("code", choices.code).strip())
