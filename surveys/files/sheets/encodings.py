@@ -11,6 +11,9 @@ READ_AS_WINDOWS_1252 = message_type(
     "file.windows_1252", "This file is not UTF-8, so it was read as Windows-1252. Check any letters with accents."
 )
 
+# PostgreSQL can store neither a NUL nor half of a UTF-16 pair, and the second cannot be written to a file.
+UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
+
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,7 +41,7 @@ def decode(content: bytes, file: str, findings: Findings) -> str:
         text = content.decode("cp1252")
         findings.notes.append(Problem(file, READ_AS_WINDOWS_1252()))
     if "\0" in text:
-        raise CruiseFileError([Problem(file, NOT_TEXT())])
+        raise CruiseFileError([Problem(file, NOT_TEXT(), text.count("\n", 0, text.index("\0")) + 1)])
     return text
 
 

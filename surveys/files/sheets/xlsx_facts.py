@@ -1,35 +1,55 @@
 """Find the facts about each sheet of an xlsx file, and check its size before its values are read."""
 
+import re
 import zipfile
+from collections.abc import Iterator, Sequence
 
 from surveys.files.sheets import limits
-from surveys.files.sheets.addresses import CellRange, Place, place_of, range_of
+from surveys.files.sheets.addresses import CellRange, Place, column_index, place_of, range_of
 from surveys.files.sheets.sheet_facts import Formula, SheetFacts
-from surveys.files.sheets.xlsx_parts import WorkbookParts, read_parts
-from surveys.files.sheets.xml_parts import Attributes, XmlReader, is_true
+from surveys.files.sheets.xlsx_parts import Package
+from surveys.files.sheets.xml_parts import Attributes, XmlReader, chunks, is_true
 
 # A row lower than this many points, or a column narrower than this many letters, shows nothing.
 _MIN_ROW_HEIGHT_PT = 1.0
 _MIN_COLUMN_WIDTH = 0.2
+# A cell as the usual programs write it, with no style that matters: empty, or with a value or a formula's result.
+_PLAIN_CELL = rb"""
+    <c\ r="(?:
+        [A-Z]{1,3}+\d{1,7}+"(?:\ s="\d++")?+\ ?/>
+        | ([A-Z]{1,3}+)([1-9]\d{0,6}+)"(?:\ s="(?!(?:%(styles)b)")\d++")?+(?:
+            \ t="s"><v>(\d{1,9}+)</v>
+            | \ t="inlineStr"><is><t>([^<]{0,1000}+)</t></is>
+            | (?:\ t="n")?+>(?:<f>[^<]{1,1000}+</f>%(result)b)?+<v>[-+.\dEe]{1,30}+</v>
+        )</c>
+    )
+"""
+_NOT_ZERO = rb"(?!<v>[-+.0]*+</v>)"
+# Splitting by that pattern gives the XML between two cells, and then each of the groups.
+_SPLIT_STEP = 5
+_CELL_WITHOUT_ADDRESS = re.compile(rb'<c(?! r=")[\s>/]|:c[\s>/]')
+_ROW_END = b"</row>"
 
 
-def read_facts(archive: zipfile.ZipFile) -> dict[str, SheetFacts]:
-    """Return the facts of each sheet, by its name. Raises LimitError, and other errors if the file is damaged."""
-    parts = read_parts(archive)
+def read_facts(archive: zipfile.ZipFile) -> list[SheetFacts]:
+    """Return the facts of every sheet. Raises LimitError, and other errors if the file is damaged."""
+    package = Package(archive)
+    shared_lengths = package.shared_lengths()
     totals = limits.Totals()
-    facts = {}
-    for name, member in parts.sheet_members.items():
-        sheet = _SheetReader(parts, totals)
+    all_facts = []
+    for _, member in package.sheets:
+        sheet = _SheetReader(package, shared_lengths, totals)
         sheet.read(archive, member)
-        facts[name] = sheet.facts
-    return facts
+        all_facts.append(sheet.facts)
+    return all_facts
 
 
 class _SheetReader(XmlReader):
     """Walks through the XML of one sheet."""
 
-    def __init__(self, parts: WorkbookParts, totals: limits.Totals) -> None:
-        self.parts = parts
+    def __init__(self, package: Package, shared_lengths: Sequence[int], totals: limits.Totals) -> None:
+        self.package = package
+        self.shared_lengths = shared_lengths
         self.totals = totals
         self.facts = SheetFacts()
         self._row = -1
@@ -42,6 +62,25 @@ class _SheetReader(XmlReader):
         self._formula: Attributes | None = None
         self._texts: dict[str, str] = {}
         self._child = ""
+
+    def pieces(self, archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+        """Yield the XML without its plain cells. They are only measured, which is several times as fast."""
+        styles = b"|".join(b"%d" % style for style in self.package.formats)
+        result = _NOT_ZERO if self.package.asks_for_calculation else b""
+        plain_cell = re.compile(_PLAIN_CELL % {b"styles": styles, b"result": result}, re.VERBOSE)
+        for chunk in chunks(archive, member, _ROW_END):
+            # A cell without an address is placed by counting the cells before it in its row.
+            if not chunk.endswith(_ROW_END) or _CELL_WITHOUT_ADDRESS.search(chunk):
+                yield chunk
+                continue
+            pieces = plain_cell.split(chunk)
+            rest, columns, rows, shared, inline = (pieces[start::_SPLIT_STEP] for start in range(_SPLIT_STEP))
+            row_count = max(map(int, set(rows) - {None}), default=0)
+            last_column = max((column_index(letters.decode()) for letters in set(columns) if letters), default=-1)
+            self._reach(row_count, last_column + 1)
+            lengths = [self.shared_lengths[int(index)] for index in filter(None, shared)]
+            self.totals.add(characters=sum(lengths) + sum(map(len, filter(None, inline))))
+            yield b"".join(rest)
 
     def start(self, name: str, attributes: Attributes) -> None:
         if name == "c":
@@ -93,9 +132,9 @@ class _SheetReader(XmlReader):
         value = self._texts.get("v", "").strip()
         length = sum(map(len, self._texts.values()))
         if kind == "s" and value:
-            length = self.parts.shared_lengths[int(value)]
-        self.totals.add(cells=1, characters=length)
-        if number_format := self.parts.formats.get(int(self._cell.get("s") or 0)):
+            length = self.shared_lengths[int(value)]
+        self.totals.add(characters=length)
+        if number_format := self.package.formats.get(int(self._cell.get("s") or 0)):
             self.facts.formats[place] = number_format
         if kind == "e" and value:
             self.facts.add_error(CellRange(*place, *place), value)
@@ -103,14 +142,16 @@ class _SheetReader(XmlReader):
             self._take_formula(place, self._formula, has_result=self._has_result(kind, value))
 
     def _reach(self, row_count: int, column_count: int) -> None:
+        area = self._row_count * self._column_count
         self._row_count = max(self._row_count, row_count)
         self._column_count = max(self._column_count, column_count)
         limits.check_extent(rows=self._row_count, columns=self._column_count)
+        self.totals.add(cells=self._row_count * self._column_count - area)
 
     def _has_result(self, kind: str, value: str) -> bool:
         if self._texts.get("is"):
             return True
-        if self.parts.asks_for_calculation:
+        if self.package.asks_for_calculation:
             # A program that cannot calculate stores a zero or nothing in place of the result.
             return bool(value.strip("+-.0")) or (kind in ("s", "b") and bool(value))
         # Empty text is a true result, as of IF(A1="", "", A1).

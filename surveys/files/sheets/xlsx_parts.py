@@ -3,6 +3,7 @@
 import posixpath
 import zipfile
 from array import array
+from functools import cached_property
 from typing import NamedTuple
 
 from surveys.files.sheets import limits
@@ -13,52 +14,52 @@ from surveys.files.sheets.xml_parts import Attributes, XmlReader, is_true, witho
 _MAX_ELEMENTS = 500_000
 
 
-class WorkbookParts(NamedTuple):
-    """What is needed to read the sheets of an xlsx file."""
+class Package:
+    """An xlsx file. Whatever reads it raises LimitError, or an error of some other kind if the file is damaged."""
 
-    # The member of the zip that holds each worksheet, by the sheet's name.
-    sheet_members: dict[str, str]
-    # Whether the program that wrote it asks for every formula to be calculated when it is opened.
-    asks_for_calculation: bool
-    # The formats that add to a number's meaning, by the number of their style.
-    formats: dict[int, NumberFormat]
-    # The length of each text that cells can share.
-    shared_lengths: "array[int]"
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self.archive = archive
+        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        if len(self._members) < len(archive.namelist()):
+            raise ValueError("Two parts have the same name.")
+        path = "xl/workbook.xml"
+        for _, _, relation in self._elements("_rels/.rels", "Relationship"):
+            if relation.get("Type", "").endswith("/officeDocument"):
+                path = _resolved("", relation["Target"])
+        self._folder, name = posixpath.split(path)
+        relations = self._elements(posixpath.join(self._folder, "_rels", f"{name}.rels"), "Relationship")
+        targets = {relation["Id"]: _resolved(self._folder, relation["Target"]) for _, _, relation in relations}
 
+        workbook = self._elements(path, "sheet", "calcPr")
+        sheets = [sheet for _, name, sheet in workbook if name == "sheet"]
+        if len(sheets) > limits.MAX_FILES:
+            raise limits.LimitError(limits.TOO_MANY_FILES)
+        # The name of each sheet, and the member of the zip that holds it.
+        self.sheets = [(sheet["name"], self._members[targets[sheet["id"]].lower()]) for sheet in sheets]
+        if not self.sheets:
+            raise ValueError("The workbook has no sheets.")
+        # Whether the program that wrote it asks for every formula to be calculated when it is opened.
+        self.asks_for_calculation = any(is_true(attributes.get("fullCalcOnLoad")) for _, _, attributes in workbook)
 
-def read_parts(archive: zipfile.ZipFile) -> WorkbookParts:
-    """Return the shared parts of an xlsx file. Raises LimitError, and other errors if the file is damaged."""
-    members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-    if len(members) < len(archive.namelist()):
-        raise ValueError("Two parts have the same name.")
+    @cached_property
+    def formats(self) -> dict[int, NumberFormat]:
+        """The formats that add to a number's meaning, by the number of their style."""
+        return _formats(self._elements(posixpath.join(self._folder, "styles.xml"), "numFmt", "xf"))
 
-    def elements(path: str, *names: str) -> list[_Element]:
+    def shared_lengths(self) -> "array[int]":
+        """Return the length of each text that cells can share."""
+        shared_texts = _SharedTexts()
+        self._read(posixpath.join(self._folder, "sharedStrings.xml"), shared_texts)
+        return shared_texts.lengths
+
+    def _elements(self, path: str, *names: str) -> list["_Element"]:
         collector = _Collector(names)
-        if path.lower() in members:
-            collector.read(archive, members[path.lower()])
+        self._read(path, collector)
         return collector.elements
 
-    path = "xl/workbook.xml"
-    for _, _, relation in elements("_rels/.rels", "Relationship"):
-        if relation.get("Type", "").endswith("/officeDocument"):
-            path = _resolved("", relation["Target"])
-    folder, name = posixpath.split(path)
-    relations = elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship")
-    targets = {relation["Id"]: _resolved(folder, relation["Target"]) for _, _, relation in relations}
-
-    workbook = elements(path, "sheet", "calcPr")
-    sheets = [sheet for _, name, sheet in workbook if name == "sheet"]
-    if len(sheets) > limits.MAX_FILES:
-        raise limits.LimitError(limits.TOO_MANY_FILES)
-    shared_texts = _SharedTexts()
-    if member := members.get(posixpath.join(folder, "sharedstrings.xml").lower()):
-        shared_texts.read(archive, member)
-    return WorkbookParts(
-        {sheet["name"]: members[target] for sheet in sheets if (target := targets[sheet["id"]].lower()) in members},
-        any(is_true(attributes.get("fullCalcOnLoad")) for _, _, attributes in workbook),
-        _formats(elements(posixpath.join(folder, "styles.xml"), "numFmt", "xf")),
-        shared_texts.lengths,
-    )
+    def _read(self, path: str, reader: XmlReader) -> None:
+        if member := self._members.get(path.lower()):
+            reader.read(self.archive, member)
 
 
 def _resolved(folder: str, target: str) -> str:

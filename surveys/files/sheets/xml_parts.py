@@ -1,5 +1,6 @@
 """Read the XML parts of an xlsx or ods file piece by piece, so that a large one needs little memory."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
@@ -13,6 +14,9 @@ _CHUNK_BYTES = limits.MEGABYTE
 # No program writes a longer tag, or nests its elements more deeply.
 _MAX_TAG_BYTES = 4 * limits.MEGABYTE
 _MAX_DEPTH = 200
+_CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
+_CONTROLS_TO_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
+_CONTROL_REFERENCE = re.compile(rb"&#(?:x0{0,8}1?[0-9A-Fa-f]|0{0,8}[12]?\d|3[01]);")
 
 
 class XmlReader:
@@ -26,6 +30,10 @@ class XmlReader:
 
     def text(self, text: str) -> None:
         """Take some text. A long text comes in several pieces."""
+
+    def pieces(self, archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+        """Yield the XML that is to be walked through. A subclass may leave out what it has dealt with."""
+        return chunks(archive, member)
 
     def read(self, archive: zipfile.ZipFile, member: str) -> None:
         """Read a part. Raises LimitError, and ValueError or ExpatError if the part is damaged."""
@@ -49,14 +57,10 @@ class XmlReader:
         parser.EndElementHandler = end
         parser.CharacterDataHandler = self.text
         parser.StartDoctypeDeclHandler = _refuse_document_type
-        for chunk in chunks(archive, member):
-            # XML forbids a raw control character, but scripts write them and the library that reads values takes them.
-            parser.Parse(chunk.translate(_CONTROLS_TO_SPACES))
+        for chunk in self.pieces(archive, member):
+            # XML forbids control characters, but scripts write them and the library that reads values takes them.
+            parser.Parse(_CONTROL_REFERENCE.sub(b" ", chunk.translate(_CONTROLS_TO_SPACES)))
         parser.Parse(b"", True)
-
-
-_CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r")
-_CONTROLS_TO_SPACES = bytes.maketrans(_CONTROLS, b" " * len(_CONTROLS))
 
 
 def _refuse_document_type(*declaration: object) -> None:

@@ -1,0 +1,19 @@
+"""Questions about the cells of a workbook that have no value."""
+
+from epmsite.text import gettext_lazy
+from surveys.domain.questions.question import Question
+
+UNCALCULATED_FORMULAS = "uncalculated_formulas"
+ERROR_CELLS = "error_cells"
+BLANK = "blank"
+
+_CHOICES = {BLANK: gettext_lazy("Read them as blank cells, and warn of this in every estimate")}
+
+QUESTIONS: dict[str, Question] = {
+    UNCALCULATED_FORMULAS: Question(
+        gettext_lazy("Some formulas have no result in the file. Should EPM go on without their values?"), _CHOICES
+    ),
+    ERROR_CELLS: Question(
+        gettext_lazy("Some cells show an error such as #DIV/0!. Should EPM go on without their values?"), _CHOICES
+    ),
+}
