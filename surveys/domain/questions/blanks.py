@@ -40,14 +40,45 @@ QUESTIONS: dict[str, Question] = {
             "uncounted": gettext_lazy("They were not counted"),
         },
     ),
-    "blank_stages": Question(
-        gettext_lazy("Some stages are blank in tows that have other counts. What does a blank stage mean?"),
+    "blank_counts": Question(
+        gettext_lazy("What does a blank count mean?"),
         {
-            "zero": gettext_lazy("There were no eggs of that stage. A tow with no count at all had no eggs"),
-            "zero_if_counted": gettext_lazy("There were no eggs of that stage. A tow with no count was not counted"),
-            "uncounted": gettext_lazy("That stage was not counted"),
+            "zero": gettext_lazy("There were no eggs, also where all the counts of a tow are blank"),
+            "zero_if_counted": gettext_lazy(
+                "There were no eggs of that stage, but a tow with no count at all was not counted"
+            ),
+            "uncounted": gettext_lazy("It was not counted"),
         },
         as_written="uncounted",
+    ),
+    "blank_beside_total": Question(
+        gettext_lazy("What does a blank stage mean, where the other stages add up to the total?"),
+        {"zero": gettext_lazy("There were no eggs of that stage"), "uncounted": gettext_lazy("It was not counted")},
+        as_written="uncounted",
+    ),
+    "blank_times": Question(
+        gettext_lazy("What should EPM do with a tow that has no time, though its eggs are aged from the time of day?"),
+        {"keep": gettext_lazy("Store it. Estimates cannot use it")},
+        as_written="keep",
+    ),
+    "absent_species": Question(
+        gettext_lazy("No row is of the cruise's species. What does that mean?"),
+        {
+            "none_caught": gettext_lazy("It was looked for, and none was caught"),
+            "uncounted": gettext_lazy("These files do not count it"),
+        },
+    ),
+    "layout_species": Question(
+        gettext_lazy("Is this file of the cruise's species? If it is not, go back and choose the right species."),
+        {"same": gettext_lazy("Yes, it is of the cruise's species")},
+    ),
+    "pof_scale": Question(
+        gettext_lazy("What are the numbers in the column of POF ages?"),
+        {"days": gettext_lazy("Ages in days"), "stages": gettext_lazy("Stages of follicles, which EPM does not read")},
+    ),
+    "stray_years": Question(
+        gettext_lazy("What should EPM do with a few rows whose year is not that of the others?"),
+        {"leave_out": gettext_lazy("Do not read them"), "keep": gettext_lazy("Read them")},
     ),
     "blank_fraction": Question(
         gettext_lazy("Some tows have counts, but no fraction sorted. What does a blank fraction mean?"),

@@ -8,12 +8,16 @@ from surveys.domain.cruise import Row
 from surveys.domain.problems import Findings, Problem
 from surveys.files.mapping import finishing
 from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.blank_counts import resolve_blank_fractions
 from surveys.files.mapping.checks import DraftChecker
 from surveys.files.mapping.counts import CountSorter
 from surveys.files.mapping.drafts import Draft, Origin, StoredKeys
 from surveys.files.mapping.layouts import TRAWL_PREFIX
 from surveys.files.mapping.records import CountId, FieldError, RecordBuilder, RecordId
 from surveys.files.mapping.result import Reading
+from surveys.files.mapping.reviewing import review_values
+from surveys.files.mapping.survey_years import adult_year_notes, years_of_tows
+from surveys.files.mapping.unlisted import UnlistedCounts, resolve_absent_species
 from surveys.files.mapping.values import SheetValues, setting_of
 
 NO_CRUISE = message_type("import.no_cruise", "The row names no cruise.")
@@ -27,6 +31,11 @@ def assemble(reading: Reading, template: Draft, answers: Answers, stored_keys: S
 
     Each draft has the species and the header of `template`, whose code is used for rows that name no cruise.
     """
+    findings = Findings(reading.problems, reading.notes)
+    for values in reading.values:
+        review_values(values, template, answers, findings)
+    if any(problem.is_fatal for problem in reading.problems):
+        return
     # Excluding one row can leave others without their parent, so start again until no new fault is found.
     while True:
         faults_before = len(reading.problems) + len(reading.dependants)
@@ -34,7 +43,7 @@ def assemble(reading: Reading, template: Draft, answers: Answers, stored_keys: S
         attempt.add_rows()
         attempt.check_records(stored_keys)
         if len(reading.problems) + len(reading.dependants) == faults_before:
-            attempt.finish()
+            attempt.finish(stored_keys)
             return
 
 
@@ -102,7 +111,9 @@ class _Attempt:
         has_gears_file = any(values.layout.name == "gears" and values.row_numbers for values in self.reading.values)
         for draft in self.drafts.values():
             stored = stored_keys(draft.code) if stored_keys else {}
-            checker = DraftChecker(draft, stored, has_gears_file=has_gears_file)
+            checker = DraftChecker(
+                draft, stored, has_gears_file=has_gears_file, may_lack_times="blank_times" in self.answers
+            )
             for origin, fault in checker.faults():
                 parent = fault.missing_record
                 if parent and (draft.code, parent.table, parent.key) in self.faulty_records:
@@ -112,22 +123,34 @@ class _Attempt:
                     column = source_headings[origin.file].get(fault.field, fault.field)
                     self.reading.problems.append(Problem(origin.file, fault.message, origin.row, column))
 
-    def finish(self) -> None:
+    def finish(self, stored_keys: StoredKeys | None) -> None:
         """Do what needs every row to be in place, and give the drafts and the notes to the reading."""
         reading = self.reading
         reading.drafts = list(self.drafts.values())
         findings = Findings(reading.problems, reading.notes)
-        unlisted_counts = finishing.UnlistedCounts(
-            reading.drafts, self.sorter.stage_columns, self.faulty_records, self.count_origins.keys()
+        species = self.template.species
+        may_be_zeros = resolve_absent_species(reading.values, species, self.answers, findings)
+        unlisted_counts = UnlistedCounts(
+            reading.drafts,
+            species,
+            self.sorter.stage_columns,
+            self.faulty_records,
+            self.count_origins.keys(),
+            stored_keys,
         )
         for values in reading.values:
             finishing.share_station_areas(values, reading.drafts)
-            unlisted_counts.resolve(values, self.answers, findings)
+            finishing.add_measured_larvae(values, reading.drafts)
+            if may_be_zeros:
+                unlisted_counts.resolve(values, self.answers, findings)
+        resolve_blank_fractions(reading.values, reading.drafts, self.answers, findings)
         for draft in reading.drafts:
             finishing.drop_false_flags(draft)
+            if draft.code == self.template.code:
+                reading.notes += adult_year_notes(reading.values, draft.code, years_of_tows(draft))
         reading.notes += self.notes
         reading.notes += [Problem(THE_COUNTS, note) for note in self.sorter.notes()]
-        reading.notes += finishing.uncounted_stage_notes(reading.values, self.template.species)
+        reading.notes += finishing.uncounted_stage_notes(reading.values, species)
 
 
 def _column_at_fault(error: ValueError, values: SheetValues) -> str | None:

@@ -60,10 +60,13 @@ class DraftChecker:
     It also fills in what the cruise folder defines: positions on the CalCOFI grid, and gears that tows only name.
     """
 
-    def __init__(self, draft: Draft, stored_keys: Mapping[str, Set[Key]], *, has_gears_file: bool) -> None:
+    def __init__(
+        self, draft: Draft, stored_keys: Mapping[str, Set[Key]], *, has_gears_file: bool, may_lack_times: bool
+    ) -> None:
         self.draft = draft
         self.stored_keys = stored_keys
         self.has_gears_file = has_gears_file
+        self.may_lack_times = may_lack_times
         self.tables = {table.name: table for table in layout_for(draft.species)}
 
     def faults(self) -> Iterator[tuple[Origin, Fault]]:
@@ -96,7 +99,7 @@ class DraftChecker:
 
     def _tow_faults(self, tow: Row, *, is_new: bool) -> Iterator[Fault]:
         species = self.draft.species
-        if is_new and "time" not in tow and species.has_daily_peak:
+        if is_new and "time" not in tow and species.has_daily_peak and not self.may_lack_times:
             yield Fault("time", TIME_REQUIRED(species=species.name))
         if "repeat_of" in tow:
             repeated_tow = tow["repeat_of"]

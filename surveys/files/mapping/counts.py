@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from epmsite.text import Message, message_type, quoted
+from surveys.domain.cells import Value
 from surveys.domain.columns import species_key, stage_names
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError
@@ -75,32 +76,37 @@ class CountSorter:
             if column := self._column_for_extra_stage(stage, eggs):
                 tow[column] = tow.get(column, 0) + eggs
 
-    def take_counts(self, row: Row, *, has_count_field: bool, has_stage_field: bool) -> list[Count]:
-        """Remove the counts from a row, which leaves the details of its tow, and return them. Raises ValueError."""
+    def take_counts(self, row: Row, *, has_count_field: bool, has_stage_field: bool, has_stages: bool) -> list[Count]:
+        """Remove the counts from a row, which leaves the details of its tow, and return them. Raises ValueError.
+
+        `has_stages` says whether any row of the sheet gives a stage for the cruise's species.
+        """
         species_name = row.pop("species", None)
-        is_cruise_species = species_name is None or self.species.is_called(species_name)
-        if not is_cruise_species and not species_key(species_name):
+        is_own_species = species_name is None or is_cruise_species(self.species, species_name)
+        if not is_own_species and not species_key(species_name):
             raise ValueError(SPECIES_WITHOUT_LETTERS(name=quoted(species_name)))
         length_mm = row.pop("length_mm", None)
-        is_larvae = _says_larvae(row.pop("life_stage", None)) or length_mm is not None
+        life_stage = life_stage_of(row.pop("life_stage", None), length_mm)
         stage = row.pop("stage", None)
         count = row.pop("count", None)
 
         count_columns = [name for name in row if is_stage_field(name) or name in ("disintegrated", "larvae")]
         # Beside a count of one stage, the total is a detail of the tow, which is repeated in each of its rows.
-        if "total_eggs" in row and not (is_cruise_species and has_stage_field):
+        if "total_eggs" in row and not (is_own_species and has_stage_field):
             count_columns.append("total_eggs")
         values = {name: row.pop(name) for name in count_columns}
         if has_count_field:
-            if is_larvae:
+            if life_stage == "larvae":
                 values["larvae"] = count
+            elif stage is not None and not is_own_species:
+                values[self._column_of_other_stage(stage)] = count
             elif stage is not None:
                 values[self._column_of_stage(stage)] = count
-            elif not has_stage_field:
+            elif not has_stage_field or (life_stage == "eggs" and not (is_own_species and has_stages)):
                 values["total_eggs"] = count
             elif count:
                 raise ValueError(COUNT_WITHOUT_STAGE())
-        return self._sort(values, row, None if is_cruise_species else species_name, length_mm)
+        return self._sort(values, row, None if is_own_species else species_name, length_mm)
 
     def _sort(
         self, values: dict[str, float | None], tow: Row, other_species: str | None, length_mm: float | None
@@ -127,6 +133,13 @@ class CountSorter:
         self._other_species_eggs += value or 0
         return Count("other_counts", record, "total_eggs", value, column)
 
+    def _column_of_other_stage(self, text: str) -> str:
+        """Another species has a scale of its own, so any name of a stage is accepted."""
+        try:
+            return self._column_of_stage(text)
+        except ValueError:
+            return f"stage_{text}"
+
     def _column_of_stage(self, text: str) -> str:
         if text.lower() in ("disintegrated", "dis"):
             return "disintegrated"
@@ -150,12 +163,24 @@ class CountSorter:
         return column
 
 
-def _says_larvae(life_stage: str | None) -> bool:
-    if life_stage is None or life_stage.lower() in _EGG_WORDS:
-        return False
-    if life_stage.lower() in _LARVA_WORDS:
-        return True
-    raise ValueError(UNKNOWN_LIFE_STAGE(text=quoted(life_stage), example=life_stage[:_MAX_EXAMPLE_LENGTH]))
+def is_cruise_species(species: Species, name: str) -> bool:
+    """Return whether a cell of the field species names the cruise's own."""
+    return species.is_called(name)
+
+
+def life_stage_of(life_stage: Value, length_mm: Value) -> str | None:
+    """Return "eggs" or "larvae", or None if a row does not say. Raises ValueError.
+
+    A row with a length is of larvae, unless it says eggs: their length is a diameter.
+    """
+    if life_stage is None:
+        return None if length_mm is None else "larvae"
+    text = str(life_stage)
+    if text.lower() in _EGG_WORDS:
+        return "eggs"
+    if text.lower() in _LARVA_WORDS:
+        return "larvae"
+    raise ValueError(UNKNOWN_LIFE_STAGE(text=quoted(text), example=text[:_MAX_EXAMPLE_LENGTH]))
 
 
 def _larvae_of_length(larvae: float | None, tow: Row, other_species: str | None, length_mm: float) -> Count:

@@ -1,27 +1,16 @@
 """The last steps in making drafts, which need every row to be in place."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-from epmsite.text import message_type, plural_message_type, quoted
+from epmsite.text import plural_message_type
 from surveys.domain.columns import stage_names
-from surveys.domain.cruise import Row
-from surveys.domain.problems import Findings, Problem
+from surveys.domain.problems import Problem
 from surveys.domain.species import Species
-from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.fields import CALCULATED_FORMAT
-from surveys.files.mapping.records import CountId, RecordId
 from surveys.files.mapping.values import SheetValues
 
-COUNT_NOT_LISTED = message_type("ambiguous.unlisted", "There is no row for {column} of tow {tow}.")
-UNLISTED_AS_ZERO = plural_message_type(
-    "import.unlisted_as_zero",
-    "{count:,} count that has no row was taken as zero.",
-    "{count:,} counts that have no row were taken as zero.",
-)
 UNCOUNTED_STAGES = plural_message_type(
     "import.uncounted_stages",
     "This file has no column for {stages}, so that stage is taken as not counted.",
@@ -50,6 +39,21 @@ def share_station_areas(values: SheetValues, drafts: Sequence[Draft]) -> None:
                 tow["station_area_km2"] = float(format(share_km2, CALCULATED_FORMAT))
 
 
+def add_measured_larvae(values: SheetValues, drafts: Sequence[Draft]) -> None:
+    """Complete each tow's total of larvae, where a sheet lists the unmeasured larvae beside those of each length."""
+    if not {"life_stage", "length_mm", "count"} <= values.columns.keys():
+        return
+    for draft in drafts:
+        for key, length_class in draft.tables["larvae"].items():
+            tow_code, species_key, _length_mm = key
+            if species_key:
+                record = draft.tables["other_counts"].get((tow_code, species_key), {})
+            else:
+                record = draft.tables["tows"].get((tow_code,), {})
+            if "larvae" in record and draft.origins["larvae"][key].file == values.sheet.name:
+                record["larvae"] += length_class["larvae"]
+
+
 def drop_false_flags(draft: Draft) -> None:
     """Make "no" the same as a blank, in the columns where it means the same."""
     for table_name in _TABLES_WITH_FLAGS:
@@ -73,67 +77,3 @@ def uncounted_stage_notes(all_values: Sequence[SheetValues], species: Species) -
     absent_stages = [stage for stage in needed_stages if stage not in fields]
     if absent_stages:
         yield Problem(tow_sheets[0].sheet.name, UNCOUNTED_STAGES(count=len(absent_stages), stages=absent_stages))
-
-
-class _UnlistedCount(NamedTuple):
-    draft: Draft
-    tow: Row
-    column: str
-
-
-@dataclass(frozen=True)
-class UnlistedCounts:
-    """Deals with the counts that have no row in a file in long format.
-
-    A list of catches omits the zeros, but so does a list that is unfinished. Only the user knows which it is.
-    """
-
-    drafts: Sequence[Draft]
-    stage_columns: Sequence[str]
-    faulty_records: Set[RecordId]
-    # The counts that do have a row, even if it is blank.
-    listed_counts: Set[CountId]
-
-    def resolve(self, values: SheetValues, answers: Answers, findings: Findings) -> None:
-        """Set a sheet's unlisted counts to zero if the user has said so, or ask if the user has not answered."""
-        unlisted = list(self._find(self._listed_columns(values)))
-        if not unlisted:
-            return
-        if "unlisted" not in answers:
-            message = COUNT_NOT_LISTED(column=unlisted[0].column, tow=quoted(unlisted[0].tow["tow"]))
-            findings.problems.append(Problem(values.sheet.name, message, setting="unlisted"))
-        elif answers["unlisted"] == "zero":
-            for draft, tow, column in unlisted:
-                tow[column] = 0.0
-                draft.columns["tows"].add(column)
-                if column in self.stage_columns and "disintegrated" in draft.columns["tows"]:
-                    tow.setdefault("disintegrated", 0.0)
-            findings.notes.append(Problem(values.sheet.name, UNLISTED_AS_ZERO(count=len(unlisted))))
-
-    def _listed_columns(self, values: SheetValues) -> Sequence[str]:
-        """Return the columns of the tows that a sheet lists by row. There are none if it is not such a list."""
-        fields = values.columns
-        if values.layout.name != "tows" or "life_stage" in fields:
-            return []
-        if "stage" in fields and "count" in fields:
-            return self.stage_columns
-        if "species" in fields and "length_mm" not in fields:
-            count_columns = [name for name in (*self.stage_columns, "total_eggs", "larvae") if name in fields]
-            return count_columns or ["total_eggs"]
-        return []
-
-    def _find(self, columns: Sequence[str]) -> Iterator[_UnlistedCount]:
-        if not columns:
-            return
-        for draft in self.drafts:
-            for key, tow in draft.tables["tows"].items():
-                if (draft.code, "tows", key) in self.faulty_records or _is_still_to_be_staged(tow, columns):
-                    continue
-                for column in columns:
-                    if column not in tow and (draft.code, "tows", key, column) not in self.listed_counts:
-                        yield _UnlistedCount(draft, tow, column)
-
-
-def _is_still_to_be_staged(tow: Row, columns: Sequence[str]) -> bool:
-    """Return whether a tow has a total, but none of the several counts that the file lists."""
-    return len(columns) > 1 and "total_eggs" in tow and not any(column in tow for column in columns)

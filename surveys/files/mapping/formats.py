@@ -18,6 +18,7 @@ from surveys.domain.numbers import NUMBER
 from surveys.domain.species import Species
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
+from surveys.files.mapping.ices_records import sheet_of_records
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.model import FileMapping, Part, parse_mapping
@@ -84,7 +85,7 @@ def default_species() -> Species:
 
 def detect_sheet(grid: Grid, header_row: int | None = None) -> Sheet:
     """Return a grid with its header found, without knowing what kind of file it is."""
-    return sheet_of(grid, _headings_of_all_layouts(), header_row)
+    return sheet_of_records(grid) or sheet_of(grid, _headings_of_all_layouts(), header_row)
 
 
 @cache
@@ -118,10 +119,11 @@ def match_formats(grids: Sequence[Grid], formats: Iterable[FileMapping]) -> list
 
 
 def _first_fitting_part(mapping: FileMapping, grid: Grid) -> Part | None:
-    return next((part for part in mapping.parts if _fits(part, detect_sheet(grid, part.header_row))), None)
+    return next((part for part in mapping.parts if fits(part, detect_sheet(grid, part.header_row))), None)
 
 
-def _fits(part: Part, sheet: Sheet) -> bool:
+def fits(part: Part, sheet: Sheet) -> bool:
+    """Return whether a sheet has the headings, or else the columns of numbers, that a part is recognised by."""
     if not part.width:
         return all(map(sheet.find, part.recognise or _headings_in_rules(part)))
     # A file that goes by position may or may not have a header. Its first row of data must be that many numbers.
@@ -149,7 +151,7 @@ def reusable(mapping: FileMapping, grids: Sequence[Grid]) -> FileMapping:
         sheet = sheet_for(grid, part)
         used_headings = set(map(sheet.find, (*_headings_in_rules(part), *part.keep, part.key)))
         recognise = [heading for heading in sheet.headings if heading in used_headings]
-        if part.width or not sheet.header_row:
+        if part.width or (not sheet.header_row and sheet.unnamed):
             parts.append(replace(part, width=part.width or len(sheet.headings)))
         elif recognise:
             parts.append(replace(part, recognise=recognise))

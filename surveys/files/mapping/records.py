@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, repeat
 from typing import NamedTuple
 
 from epmsite.text import Message, message_type, plural_message_type, quoted
 from surveys.domain.cells import format_value
 from surveys.domain.columns import IDENTIFIER_LENGTH, Table
 from surveys.domain.cruise import Row, layout_for
+from surveys.domain.species import Species
 from surveys.files.mapping.checks import describe_key
-from surveys.files.mapping.counts import Count, CountSorter
+from surveys.files.mapping.counts import Count, CountSorter, is_cruise_species
 from surveys.files.mapping.drafts import Draft, Key, Origin
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, TRAWL_PREFIX
 from surveys.files.mapping.model import ADD_COUNTS, KEEP_FIRST, NUMBER_REPEATS
@@ -88,6 +89,7 @@ class RecordBuilder:
         self._trawl_fields = [name for name in self._fields if name.startswith(TRAWL_PREFIX)]
         self._has_count_field = "count" in self._fields
         self._has_stage_field = "stage" in self._fields
+        self._has_stages = _has_stages(values, sorter.species)
 
         self._numbered_rows = 0
         self._skipped_rows = 0
@@ -150,7 +152,10 @@ class RecordBuilder:
 
     def _add_long_format_row(self, draft: Draft, row: Row, origin: Origin) -> None:
         counts = self.sorter.take_counts(
-            row, has_count_field=self._has_count_field, has_stage_field=self._has_stage_field
+            row,
+            has_count_field=self._has_count_field,
+            has_stage_field=self._has_stage_field,
+            has_stages=self._has_stages,
         )
         self._merge(draft, self.table, self.table.key_of(row), row, origin)
         for one_count in counts:
@@ -197,6 +202,13 @@ class RecordBuilder:
     def _keeps_first_value(self, table: Table) -> bool:
         # Only the sheet's own records are numbered. The others, such as the trawls of its fish, keep their first value.
         return self.repeats == KEEP_FIRST or (self.repeats == NUMBER_REPEATS and table.name != self.table.name)
+
+
+def _has_stages(values: SheetValues, species: Species) -> bool:
+    """Return whether any row gives a stage for the cruise's species."""
+    stages = values.columns.get("stage", [])
+    names = {name for name, stage in zip(values.columns.get("species", repeat(None)), stages, strict=False) if stage}
+    return any(name is None or is_cruise_species(species, str(name)) for name in names)
 
 
 def _numbered_key(key: Key, taken_keys: dict[Key, Origin]) -> Key:

@@ -1,0 +1,142 @@
+"""Say which built-in format a sheet was read by, and keep its species from being stored as another.
+
+A mapping can be edited, saved under another name or written by hand. So the format is found from the sheet's own
+headings and the columns that the rules read, and not from the mapping's name.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from epmsite.text import LazyText, message_type, plural_message_type, quoted
+from surveys.domain.built_in_species import built_in_species
+from surveys.domain.problems import Findings, Problem
+from surveys.domain.species import Species
+from surveys.domain.table_types import normalised_heading
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.formats import built_in_formats, fits
+from surveys.files.mapping.formulas import formulas_of
+from surveys.files.mapping.layouts import FISH_AND_TRAWLS
+from surveys.files.mapping.missing_codes import is_count_field
+from surveys.files.mapping.model import FileMapping, Part
+from surveys.files.mapping.source_cells import headings_of
+from surveys.files.mapping.values import SheetValues
+
+FORMAT_APPLIED = message_type(
+    "import.format_applied", "This file was read by the built-in layout “{layout}”, for the species {species}."
+)
+COLUMN_OF_OTHER_SPECIES = message_type(
+    "import.column_of_other_species",
+    "In the built-in layout “{layout}”, the column {heading} is of {layout_species}. It cannot be stored as {species}. "
+    "Choose a cruise or a profile of {layout_species}, or match the columns of {species} on the Import page.",
+)
+FORMAT_OF_OTHER_SPECIES = message_type(
+    "ambiguous.layout_species",
+    "The built-in layout “{layout}” is for {layout_species}, but the cruise's species is {species}.",
+)
+SPECIES_IN_DOUBT = message_type(
+    "ambiguous.layout_species_in_doubt",
+    "This file has the headings of the built-in layout “{layout}”, but not its values. It may not be of {species}.",
+)
+EXCLUDED_BY_FLAG = plural_message_type(
+    "import.excluded_by_flag",
+    "{count:,} row is flagged as not to be trusted. It is stored with a justification, and estimates exclude it.",
+    "{count:,} rows are flagged as not to be trusted. They are stored with a justification, and estimates exclude them.",
+)
+
+
+class AppliedFormat(NamedTuple):
+    """A built-in format, and its part that a sheet fits."""
+
+    mapping: FileMapping
+    part: Part
+    # Whether most of the sheet's rules are the format's own.
+    is_followed: bool
+
+    @property
+    def name(self) -> LazyText:
+        """The format's name, which is translated where it is shown."""
+        return LazyText(self.mapping.name)
+
+
+def applied_format(values: SheetValues) -> AppliedFormat | None:
+    """Return the built-in format whose headings a sheet has, or None."""
+    for mapping in built_in_formats().values():
+        for part in mapping.parts:
+            if part.holds == values.part.holds and part.width == values.part.width and _fits(part, values):
+                same_rules = sum(_is_rule_of(part, field, values) for field in values.columns)
+                return AppliedFormat(mapping, part, is_followed=2 * same_rules > len(values.columns))
+    return None
+
+
+def _fits(part: Part, values: SheetValues) -> bool:
+    # The columns of a part with a width are numbered by now, so its headings cannot be looked for.
+    return bool(part.width) or fits(part, values.sheet)
+
+
+def _is_rule_of(part: Part, field: str, values: SheetValues) -> bool:
+    if field not in part.rules:
+        return False
+    headings = (heading for formula in formulas_of(part.rules[field].source) for heading in formula.columns)
+    return _normalised(headings_of(values, field)) <= _normalised(headings)
+
+
+def _normalised(headings: Iterable[str]) -> set[str]:
+    return set(map(normalised_heading, headings))
+
+
+def note_format(values: SheetValues, applied: AppliedFormat, species: Species, findings: Findings) -> None:
+    """Say that the format was applied and to which species, and how many rows its flag has excluded."""
+    file = values.sheet.name
+    findings.notes.append(Problem(file, FORMAT_APPLIED(layout=applied.name, species=species.name)))
+    excluded_count = sum(map(bool, values.columns.get("left_out", ())))
+    if excluded_count and "left_out" in applied.part.rules:
+        note = EXCLUDED_BY_FLAG(count=excluded_count)
+        findings.notes.append(Problem(file, note, column=values.source_headings["left_out"]))
+
+
+def species_problem(
+    values: SheetValues, applied: AppliedFormat, species: Species, answers: Answers, *, has_odd_values: bool
+) -> Problem | None:
+    """Return why a sheet may not be stored as the cruise's species, or None.
+
+    A column whose heading names the format's species is refused for any other. Where the headings name none, another
+    laboratory may use the same layout for its own species, so the user is asked.
+    """
+    layout_species = built_in_species().get(applied.mapping.species)
+    is_of_fish = values.layout.name == FISH_AND_TRAWLS
+    if (
+        not layout_species
+        or "species" in values.columns
+        or not (is_of_fish or any(map(is_count_field, values.columns)))
+    ):
+        return None
+    file = values.sheet.name
+    is_same = _is_same_species(layout_species, species)
+    names = {"layout": applied.name, "species": species.name}
+    read_headings = [heading for field in values.columns for heading in headings_of(values, field)]
+    named_headings = [
+        name for name in read_headings if _normalised([name]) <= _normalised(applied.part.species_columns)
+    ]
+    if named_headings and is_same is False:
+        refusal = COLUMN_OF_OTHER_SPECIES(
+            heading=quoted(named_headings[0]), layout_species=layout_species.name, **names
+        )
+        return Problem(file, refusal, is_fatal=True)
+
+    is_bound = bool(named_headings) if applied.part.species_columns else applied.is_followed
+    if not is_bound or "layout_species" in answers:
+        return None
+    if not is_same:
+        question = FORMAT_OF_OTHER_SPECIES(layout_species=layout_species.name, **names)
+        return Problem(file, question, setting="layout_species")
+    return Problem(file, SPECIES_IN_DOUBT(**names), setting="layout_species") if has_odd_values else None
+
+
+def _is_same_species(layout_species: Species, species: Species) -> bool | None:
+    """Return whether a profile is of a format's species, or None if its names do not tell."""
+    if species.scientific_name:
+        # What follows the genus and the species, such as the author, does not matter.
+        return species.scientific_name.lower().split()[:2] == layout_species.scientific_name.lower().split()[:2]
+    if layout_species.is_called(species.name) or species.key.startswith(layout_species.key):
+        return True
+    return None

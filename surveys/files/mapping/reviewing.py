@@ -1,0 +1,42 @@
+"""Look at each sheet's values as a whole, before its rows become records. A habit shows only in a whole column."""
+
+from surveys.domain.problems import Findings
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.applied_formats import AppliedFormat, applied_format, note_format, species_problem
+from surveys.files.mapping.blank_counts import resolve_blank_counts
+from surveys.files.mapping.blank_factors import blank_factor_notes
+from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.follicle_scale import resolve_follicle_scale
+from surveys.files.mapping.missing_codes import resolve_codes
+from surveys.files.mapping.survey_years import drop_stray_years, joined_cruise_notes
+from surveys.files.mapping.values import SheetValues
+
+
+def review_values(values: SheetValues, template: Draft, answers: Answers, findings: Findings) -> None:
+    """Change a sheet's values as the answers say, and add the questions and notes that they raise to `findings`."""
+    applied = applied_format(values)
+    if applied:
+        _review_format(values, applied, template, answers, findings)
+
+    cruise_rule = values.part.rules.get("cruise")
+    # A code that the user gives takes the place of the format's rule, but the rows still tell their own cruises.
+    overruled_rule = applied.part.rules.get("cruise") if applied and applied.is_followed and not cruise_rule else None
+    if rule := cruise_rule or overruled_rule:
+        drop_stray_years(values, rule, answers, findings)
+    if overruled_rule:
+        findings.notes += joined_cruise_notes(values, overruled_rule, template.code)
+
+    findings.notes += blank_factor_notes(values)
+    resolve_codes(values, answers, findings)
+    resolve_blank_counts(values, template.species, answers, findings)
+
+
+def _review_format(
+    values: SheetValues, applied: AppliedFormat, template: Draft, answers: Answers, findings: Findings
+) -> None:
+    has_odd_values = applied.is_followed and resolve_follicle_scale(values, answers, findings)
+    problem = species_problem(values, applied, template.species, answers, has_odd_values=has_odd_values)
+    if problem:
+        findings.problems.append(problem)
+    elif applied.is_followed:
+        note_format(values, applied, template.species, findings)

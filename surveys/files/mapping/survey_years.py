@@ -1,0 +1,114 @@
+"""Keep the rows of different surveys apart, in files that have a column for the year or for the cruise."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
+from typing import cast
+
+from epmsite.text import listed, message_type, plural_message_type
+from surveys.domain.problems import Findings, Problem
+from surveys.domain.table_types import normalised_heading
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.formulas import formulas_of
+from surveys.files.mapping.layouts import FISH_AND_TRAWLS
+from surveys.files.mapping.model import Rule
+from surveys.files.mapping.source_cells import cells_under, drop_rows, number_in
+from surveys.files.mapping.values import SheetValues
+
+STRAY_YEAR = plural_message_type(
+    "import.stray_year",
+    "Row {rows} was not read, because its year is {years}, and most rows are of {usual_year}. "
+    "Correct the year, or set stray_years to keep.",
+    "Rows {rows} were not read, because their year is {years}, and most rows are of {usual_year}. "
+    "Correct the year, or set stray_years to keep.",
+)
+MANY_STRAY_YEARS = message_type("doubtful_reading.stray_years", "This affects {percent:.0f}% of the rows. {cause}")
+CRUISES_JOINED = message_type(
+    "doubtful_reading.cruises_joined",
+    "By their own columns, these rows are of different cruises: {codes}. All of them went into cruise {code}. "
+    "To keep them apart, give no cruise code, or filter the rows.",
+)
+ADULTS_OF_OTHER_YEAR = message_type(
+    "doubtful_reading.adults_of_other_year",
+    "These fish are of {fish_years}, but the tows of cruise {code} are of {tow_years}.",
+)
+
+_YEAR = "year"
+# The thresholds are EPM's own. A year is stray if it has at most this share of the rows of the fullest year,
+_MAX_STRAY_SHARE = 0.05
+# or if it has no more than a couple of rows, and is this far from every other year.
+_MAX_LONE_ROWS = 2
+_MIN_LONE_GAP_YEARS = 20
+# Losing more than this share of the rows can change an estimate.
+_MAX_HARMLESS_SHARE = 0.01
+
+
+def drop_stray_years(values: SheetValues, cruise_rule: Rule, answers: Answers, findings: Findings) -> None:
+    """Drop the few rows whose year is not that of the others, if the year is part of the code of the cruise."""
+    headings = [heading for formula in formulas_of(cruise_rule.source) for heading in formula.columns]
+    if _YEAR not in map(normalised_heading, headings) or answers.get("stray_years") == "keep":
+        return
+    years = _years_of_rows(values)
+    rows_by_year = Counter(year for year in years if year is not None)
+    stray_years = {year for year in rows_by_year if _is_stray(year, rows_by_year)}
+    if not stray_years:
+        return
+
+    file = values.sheet.name
+    rows = [number for number, year in zip(values.row_numbers, years, strict=True) if year in stray_years]
+    [(usual_year, _)] = rows_by_year.most_common(1)
+    note = STRAY_YEAR(count=len(rows), rows=listed(map(str, rows)), years=_listed(stray_years), usual_year=usual_year)
+    share = len(rows) / len(years)
+    if share > _MAX_HARMLESS_SHARE:
+        note = MANY_STRAY_YEARS(percent=100 * share, cause=note)
+    findings.notes.append(Problem(file, note))
+    dropped = set(rows)
+    drop_rows(values, dropped)
+    findings.problems[:] = [
+        fault for fault in findings.problems if fault.setting or fault.file != file or fault.row not in dropped
+    ]
+
+
+def _years_of_rows(values: SheetValues) -> list[int | None]:
+    cells = cells_under(values, _YEAR)
+    year_of = {cell: int(cast(float, number_in(cell))) for cell in set(cells) if cell.removesuffix(".0").isdecimal()}
+    return [year_of.get(cell) for cell in cells]
+
+
+def _is_stray(year: int, rows_by_year: Counter[int]) -> bool:
+    row_count = rows_by_year[year]
+    most_rows = max(rows_by_year.values())
+    is_far = all(abs(year - other) >= _MIN_LONE_GAP_YEARS for other in rows_by_year if other != year)
+    return row_count <= _MAX_STRAY_SHARE * most_rows or (is_far and row_count <= _MAX_LONE_ROWS < most_rows)
+
+
+def _listed(years: Collection[int]) -> object:
+    return listed(map(str, sorted(years)))
+
+
+def joined_cruise_notes(values: SheetValues, cruise_rule: Rule, code: str) -> Iterator[Problem]:
+    """Yield a note if a sheet's rows name several cruises by `cruise_rule`, but are all read into one."""
+    formula = formulas_of(cruise_rule.source)[0]
+    columns = [cells_under(values, heading) for heading in formula.columns]
+    codes = sorted(formula.filled_in(cells) for cells in set(zip(*columns, strict=True)) if all(cells))
+    if len(codes) > 1:
+        yield Problem(values.sheet.name, CRUISES_JOINED(codes=listed(codes), code=code))
+
+
+def adult_year_notes(all_values: Sequence[SheetValues], code: str, tow_years: Collection[int]) -> Iterator[Problem]:
+    """Yield a note for each sheet of fish without times whose column Year holds a year that no tow has."""
+    for values in all_values:
+        is_of_fish = values.layout.name in ("fish", FISH_AND_TRAWLS)
+        if not is_of_fish or not tow_years or not {"cruise", "trawl_time"}.isdisjoint(values.columns):
+            continue
+        fish_years = {year for year in _years_of_rows(values) if year is not None}
+        if not fish_years <= set(tow_years):
+            note = ADULTS_OF_OTHER_YEAR(fish_years=_listed(fish_years), code=code, tow_years=_listed(tow_years))
+            yield Problem(values.sheet.name, note)
+
+
+def years_of_tows(draft: Draft) -> set[int]:
+    """Return the years in which a draft's tows were made."""
+    times: Iterator[datetime | None] = (tow.get("time") for tow in draft.tables["tows"].values())
+    return {time.year for time in times if time}
