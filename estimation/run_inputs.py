@@ -16,10 +16,11 @@ from estimation.models import Run
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.differences import Difference, differences, differences_of_sets
 from surveys.domain.problems import CruiseFileError
+from surveys.files.as_written import as_written_answers
 from surveys.files.bundles import Bundle, bundle_zip, differing_cruises, read_bundle_zip
 from surveys.files.folder import read_files
 from surveys.files.sheets.archives import zipped
-from surveys.files.writing import cruise_files
+from surveys.files.writing import run_input_files
 from surveys.models import ChangeSet, Cruise
 from surveys.stored_tables import cruise_tables
 
@@ -36,14 +37,14 @@ def inputs_zip(cruises: Sequence[CruiseTables], result: MethodResult, name: str)
     # TOML has no null.
     toml_settings = {setting: "" if value is None else value for setting, value in changes.items()}
     (cruise,) = cruises
-    return zipped(cruise_files(replace(cruise, settings={"preset": result.preset_name, **toml_settings})))
+    return zipped(run_input_files(replace(cruise, settings={"preset": result.preset_name, **toml_settings})))
 
 
 def inputs_of(run: Run, only: Collection[str] | None = None) -> list[CruiseTables]:
     """Return the cruises as the run had them. Of a set of cruises, `only` names those that are needed."""
     if run.method == DAILY:
-        return [read_files([(_ZIP_NAME, bytes(run.inputs))])]
-    return read_bundle_zip(bytes(run.inputs), _ZIP_NAME, only=only).cruises
+        return [read_files([(_ZIP_NAME, bytes(run.inputs))], as_written_answers())]
+    return read_bundle_zip(bytes(run.inputs), _ZIP_NAME, as_written_answers(), only).cruises
 
 
 def fingerprint(run: Run) -> str:
@@ -93,6 +94,6 @@ def _as_read_from_files(cruise: Cruise) -> CruiseTables:
     """Return a stored cruise after it has gone through files, as a run's inputs did. Then only real changes show."""
     tables = cruise_tables(cruise)
     try:
-        return read_files(cruise_files(tables).items())
+        return read_files(run_input_files(tables).items(), as_written_answers())
     except CruiseFileError:
         return tables

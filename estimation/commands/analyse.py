@@ -7,7 +7,7 @@ from pathlib import Path
 from epmsite.commands import CommandError, name_and_value, write_files
 from epmsite.commands.progress import progress_line
 from epmsite.text import gettext as _
-from estimation.calculation import calculate
+from estimation.calculation import calculate, failure_record
 from estimation.commands.outputs import add_outputs, json_line, split_settings, write_reports
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
@@ -16,8 +16,12 @@ from estimation.methods.daily.settings import AdultSettings
 from estimation.methods.registry import METHODS
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
+from surveys.domain.built_in_species import built_in_species
 from surveys.domain.problems import CruiseFileError
+from surveys.domain.species import Species
 from surveys.files.bundles import Bundle, bundle_zip, read_analysis
+from surveys.files.header import read_profile
+from surveys.files.sheets.uploads import files_at
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,6 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="COLUMN=VALUES",
         help=_("read only these rows"),
     )
+    add("--species", help=_("the species to read from tables: a built-in profile's key, or a profile file"))
     add("--name", default="", help=_("the report's title"))
     parser.set_defaults(take=None)
     if isinstance(method.default_settings, AdultSettings):
@@ -57,7 +62,7 @@ def run(arguments: Namespace) -> int:
     except (CruiseFileError, EstimateError) as error:
         if not arguments.json:
             raise CommandError(str(error)) from None
-        print(json.dumps({"method": method_key, "error": str(error)}))
+        print(json.dumps({"method": method_key, **failure_record(error)}))
         return 1
     print(json_line(result) if arguments.json else result_text(result))
     if arguments.tables:
@@ -66,9 +71,23 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _species_named(name: str | None) -> Species | None:
+    """Return the profile that --species names, if it was given. Raises CommandError or CruiseFileError."""
+    if not name:
+        return None
+    known_species = built_in_species()
+    if name in known_species:
+        return known_species[name]
+    if not Path(name).is_file():
+        error = _("--species should be a profile file, or one of: {choices}.")
+        raise CommandError(error.format(choices=", ".join(known_species)))
+    [(file, content)] = files_at([Path(name)])
+    return read_profile(file, content)
+
+
 def _read_and_calculate(method_key: str, arguments: Namespace) -> tuple[Bundle, MethodResult]:
     given = split_settings(arguments.set)
-    bundle = read_analysis(arguments.paths, given.reading, arguments.keep)
+    bundle = read_analysis(arguments.paths, given.reading, arguments.keep, _species_named(arguments.species))
     if bundle.method not in ("", method_key):
         error = _("Its analysis.toml is for epm {method}. Run that command, or name the cruises themselves.")
         raise CommandError(error.format(method=bundle.method))

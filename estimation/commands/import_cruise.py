@@ -11,7 +11,8 @@ from epmsite.commands.progress import progress_line
 from epmsite.text import gettext as _
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.questions import QUESTIONS
-from surveys.files.mapping.formats import built_in_formats
+from surveys.domain.questions.blanks import CODES_PREFIX
+from surveys.files.mapping.formats import built_in_format_names
 from surveys.files.sheets.limits import TRANSFER_ENDING
 from surveys.files.sheets.uploads import files_at, unpacked
 
@@ -50,10 +51,10 @@ def _add_reading_arguments(parser: ArgumentParser) -> None:
         default=[],
         type=name_and_value,
         metavar="KEY=VALUE",
-        help=set_help.format(keys=", ".join(QUESTIONS)),
+        help=set_help.format(keys=", ".join([*QUESTIONS, f"{CODES_PREFIX}COLUMN"])),
     )
     mapping_help = _("A mapping file, the name of a saved mapping, or one of: {names}.")
-    parser.add_argument("--mapping", metavar="NAME", help=mapping_help.format(names=", ".join(built_in_formats())))
+    parser.add_argument("--mapping", metavar="NAME", help=mapping_help.format(names=", ".join(built_in_format_names())))
     parser.add_argument(
         "--species", help=_("The species of a new cruise: a profile's key, or name:NAME if it has no profile.")
     )

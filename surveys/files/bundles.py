@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,13 +17,15 @@ from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.key_rules import Scalars, TextsUpTo, TextUpTo
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, validate_document
+from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import read_toml
-from surveys.files.folder import is_folder, read_cruise, read_files
+from surveys.files.folder import cruises_of, is_folder, read_cruise, read_folder
 from surveys.files.mapped import Filters, read_known_layout
 from surveys.files.sheets.archives import check_unpacked_size, open_zip, zipped
-from surveys.files.sheets.uploads import files_at, is_table, unpacked
-from surveys.files.writing import cruise_files
+from surveys.files.sheets.uploads import NamedContent, files_at, is_table, unpacked
+from surveys.files.writing import run_input_files
 
 _FILE_WITHIN = message_type("bundle.file_within", "{member}, {file}")
 WRONG_CRUISE_COUNT = message_type(
@@ -33,9 +36,15 @@ MEMBER_MISSING = message_type("bundle.member_missing", "This file names {member}
 NOTHING_TO_FILTER = message_type(
     "bundle.nothing_to_filter", "This option filters tables in a built-in layout. It does not filter cruise folders."
 )
+SPECIES_ONLY_FOR_TABLES = message_type(
+    "bundle.species_only_for_tables",
+    "This option is for tables in a built-in layout. A cruise folder names its species.",
+)
 
 ANALYSIS_FILE = "analysis.toml"
 MAX_CRUISES = 2000
+# How `bundle_zip` begins the name of each cruise.
+_NUMBERED_MEMBER = re.compile(r"\d{3,}-")
 
 
 @dataclass(frozen=True)
@@ -79,7 +88,7 @@ def bundle_zip(bundle: Bundle) -> bytes:
     """Return a zip of analysis.toml and of a zip for each cruise, with a name such as 001-8402.zip."""
     members = {}
     for number, cruise in enumerate(bundle.cruises, 1):
-        members[f"{number:03}-{_cruise_zip_name(cruise.code)}"] = zipped(cruise_files(cruise))
+        members[f"{number:03}-{_cruise_zip_name(cruise.code)}"] = zipped(run_input_files(cruise))
     return zipped({ANALYSIS_FILE: analysis_file(bundle, list(members)), **members})
 
 
@@ -115,9 +124,25 @@ def read_bundle_zip(
         member_paths = [path for path in files if member in (path, path.rpartition("/")[0])]
         if not member_paths:
             raise CruiseFileError([Problem(ANALYSIS_FILE, MEMBER_MISSING(member=quoted(member)))])
-        return read_files([(path, files[path]) for path in member_paths], answers)
+        return _read_member(member, [(path, files[path]) for path in member_paths], answers)
 
     return _read_bundle(files[ANALYSIS_FILE], read_member)
+
+
+def _read_member(
+    member: str, named_contents: Iterable[NamedContent], answers: Mapping[str, object] | None
+) -> CruiseTables:
+    """Return one cruise of a bundle. If a run wrote it, its cells are taken as they stand."""
+    files = unpacked(named_contents)
+    written_answers = answers_for_run_inputs(files, is_in_bundle=bool(_NUMBERED_MEMBER.match(member)))
+    (cruise,) = cruises_of(read_folder(files, {**written_answers, **(answers or {})}))
+    return cruise
+
+
+def _read_member_in(folder: Path, answers: Mapping[str, object] | None, member: str) -> CruiseTables:
+    if _NUMBERED_MEMBER.match(member):
+        return _read_member(member, files_at([folder / member]), answers)
+    return read_cruise(folder / member, answers)
 
 
 def differing_cruises(first: bytes, second: bytes) -> set[str]:
@@ -156,7 +181,10 @@ def _error_within(member: str, error: CruiseFileError) -> CruiseFileError:
 
 
 def read_analysis(
-    paths: Iterable[str | PathLike[str]], reading: Mapping[str, object] | None = None, keep: Filters = ()
+    paths: Iterable[str | PathLike[str]],
+    reading: Mapping[str, object] | None = None,
+    keep: Filters = (),
+    species: Species | None = None,
 ) -> Bundle:
     """Return the cruises at some paths, with their method and settings if they have any.
 
@@ -165,6 +193,7 @@ def read_analysis(
             folders and of tables in a built-in format.
         reading: Reading settings for every cruise.
         keep: Pairs of a heading and a filter, which choose the rows of the tables in a built-in format.
+        species: The species to read from the tables in a built-in format, in place of the format's own.
 
     Raises:
         CruiseFileError: With the faults of the first cruise that has any.
@@ -174,13 +203,13 @@ def read_analysis(
     """
     all_paths = [Path(path) for path in paths]
     first_path, *other_paths = all_paths
-    if not other_paths and not keep:
+    if not other_paths and not keep and not species:
         folder = first_path.parent if first_path.name == ANALYSIS_FILE else first_path
         if (folder / ANALYSIS_FILE).is_file():
-            return _read_bundle(_content(folder / ANALYSIS_FILE), lambda member: read_cruise(folder / member, reading))
+            return _read_bundle(_content(folder / ANALYSIS_FILE), partial(_read_member_in, folder, reading))
         if _is_bundle_zip(first_path):
             return read_bundle_zip(_content(first_path), first_path.name, reading)
-    return Bundle(_read_cruises(all_paths, reading or {}, keep))
+    return Bundle(_read_cruises(all_paths, reading or {}, keep, species))
 
 
 def _content(path: Path) -> bytes:
@@ -197,7 +226,9 @@ def _is_bundle_zip(path: Path) -> bool:
         return False
 
 
-def _read_cruises(paths: list[Path], answers: Mapping[str, object], filters: Filters) -> list[CruiseTables]:
+def _read_cruises(
+    paths: list[Path], answers: Mapping[str, object], filters: Filters, species: Species | None
+) -> list[CruiseTables]:
     """Read each cruise folder by itself, and then all the loose tables together."""
     cruises = []
     table_paths = []
@@ -210,7 +241,9 @@ def _read_cruises(paths: list[Path], answers: Mapping[str, object], filters: Fil
         except CruiseFileError as error:
             raise _error_within(path.name, error) from None
     if table_paths:
-        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters)
+        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters, species)
     elif filters:
         raise CruiseFileError([Problem("--keep", NOTHING_TO_FILTER())])
+    elif species:
+        raise CruiseFileError([Problem("--species", SPECIES_ONLY_FOR_TABLES())])
     return cruises

@@ -16,6 +16,7 @@ from surveys.domain.profile_document import parse_species
 from surveys.domain.questions import question_for
 from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, unknown_keys, validate_document
+from surveys.files.as_written import HEADER_FILE as HEADER_FILE
 from surveys.files.documents import Document, read_toml
 from surveys.files.mapping.answers import validate_answers, with_dotted_keys
 from surveys.files.mapping.drafts import CruiseDetails, Draft
@@ -36,7 +37,6 @@ ONLY_NUMBERS = message_type("header.only_numbers", "{key} should hold only numbe
 KEY_NOT_READ = message_type("header.key_not_read", "The key {name} is not known, so it was not read.")
 PROFILE_TOO_LARGE = message_type("header.profile_too_large", "This file is far too large to be a species profile.")
 
-HEADER_FILE = "cruise.toml"
 MAX_PROFILE_BYTES = MEGABYTE
 _MAX_NAME_LENGTH = 200
 

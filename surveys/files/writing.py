@@ -12,10 +12,10 @@ from surveys.domain.columns import OOCYTE_CLASSES, Column, Table, stage_names
 from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.profile_document import species_document
 from surveys.domain.species import Species
+from surveys.files.as_written import PROFILE_FILE
 from surveys.files.sheets.delimited import write_frame
 from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 
-PROFILE_FILE = "species.toml"
 # The sheet of a template that explains its columns.
 GUIDE_SHEET = "guide"
 
@@ -53,17 +53,44 @@ def cruise_files(cruise: CruiseTables, with_profile: bool = True, blank: bool = 
         blank: Whether this is a template, which also has the tables and columns that are empty.
     """
     header = _header_document(cruise, with_profile=with_profile, is_template=blank)
+    if not blank:
+        header |= _reading_table(cruise, header)
+    return _files(cruise, header, with_profile=with_profile, is_template=blank)
+
+
+def run_input_files(cruise: CruiseTables) -> dict[str, bytes]:
+    """Return the files of a cruise as a run keeps them. They need no reading settings: see `as_written`."""
+    return _files(cruise, _header_document(cruise, with_profile=True, is_template=False))
+
+
+def _reading_table(cruise: CruiseTables, header: dict[str, Any]) -> dict[str, dict[str, str]]:
+    """Return the [reading] table that makes a cruise read back unchanged, or nothing if it needs none."""
+    # Imported here, because the reader imports this module.
+    from surveys.files.needed_answers import needed_answers
+
+    # With a preset and no [reading] table, the folder would pass for a run's inputs, whose cells are not questioned.
+    empty_table: dict[str, dict[str, str]] = {"reading": {}}
+    answers = needed_answers(_files(cruise, header | empty_table | {"species": PROFILE_FILE}))
+    return {"reading": answers} if answers or "preset" in cruise.settings else {}
+
+
+def _files(
+    cruise: CruiseTables, header: dict[str, Any], *, with_profile: bool = True, is_template: bool = False
+) -> dict[str, bytes]:
     files = {"cruise.toml": tomli_w.dumps(header).encode()}
     if with_profile:
         files[PROFILE_FILE] = tomli_w.dumps(species_document(cruise.species)).encode()
-    for table, names in _written_tables(cruise, is_template=blank):
+    for table, names in _written_tables(cruise, is_template=is_template):
         files[table.file] = write_frame(getattr(cruise, table.name)[names])
     return files
 
 
 def cruise_workbook(cruise: CruiseTables, blank: bool = False) -> bytes:
     """Return an xlsx workbook with a sheet for each file of `cruise_files`. A `blank` template also has a guide."""
-    sheets: dict[str, Rows] = {"cruise": key_rows(_header_document(cruise, with_profile=True, is_template=blank))}
+    header = _header_document(cruise, with_profile=True, is_template=blank)
+    if not blank:
+        header |= _reading_table(cruise, header)
+    sheets: dict[str, Rows] = {"cruise": key_rows(header)}
     for table, names in _written_tables(cruise, is_template=blank):
         rows = [[_workbook_cell(row[name]) for name in names] for row in cruise.rows(table)]
         sheets[table.name] = [names, *rows]
@@ -108,7 +135,10 @@ def _written_tables(cruise: CruiseTables, *, is_template: bool) -> Iterator[_Wri
         if is_template and table.name not in _TABLES_MADE_IN_EPM:
             yield _WrittenTable(table, [name for name in table.names if name not in _COLUMNS_MADE_IN_EPM])
         elif len(frame):
-            yield _WrittenTable(table, [name for name in table.names if frame[name].notna().any()])
+            # The reader refuses tows that are aged by the time of day if they have no column for it.
+            needs_time = table.name == "tows" and cruise.species.has_daily_peak
+            names = [name for name in table.names if frame[name].notna().any() or (needs_time and name == "time")]
+            yield _WrittenTable(table, names)
 
 
 def _workbook_cell(value: Value) -> str | float | None:

@@ -1,12 +1,17 @@
 """The import notes of a cruise: what every estimate of it should go on to mention."""
 
 from collections import Counter
+from collections.abc import Iterable
+
+from django.db.models import Max, Min
 
 from epmsite.text import Message, as_message, plural_message_type
 from epmsite.text.messages import StoredMessage
-from surveys.domain.problems import IN_FILE, Problem
+from surveys.domain.problems import IN_FILE, Problem, is_doubtful_reading
 from surveys.files.mapping.assembly import Reading
-from surveys.models import Cruise
+from surveys.files.mapping.reading import FILE_SKIPPED
+from surveys.files.mapping.survey_years import adult_year_notes
+from surveys.models import Cruise, Tow
 
 ROWS_SET_ASIDE = plural_message_type(
     "import.rows_set_aside",
@@ -19,33 +24,55 @@ def notes_after_import(reading: Reading, cruise: Cruise | None, is_folder: bool)
     """Return all of the notes that a cruise is to have after this import.
 
     A folder is the whole cruise, so its notes replace the earlier ones. Mapped files replace only the earlier notes
-    about files of the same names, and the notes of reading them stay with the import.
+    about files of the same names. The notes of reading them stay with the import, but for those of doubtful readings.
     """
-    if is_folder:
-        notes = [note.to_message() for note in reading.notes]
-    else:
-        sheet_names = [values.sheet.name for values in reading.values]
+    notes = [note.to_message() for note in reading.notes]
+    if not is_folder:
         earlier_notes = cruise.import_notes if cruise else []
-        notes = [Message.from_stored(note) for note in earlier_notes if not _is_about(note, sheet_names)]
+        kept_notes = [Message.from_stored(note) for note in earlier_notes if not _is_replaced(note, reading)]
+        notes = kept_notes + [note for note in _doubts(notes) if note not in kept_notes]
     bad_row_counts = Counter(file for file, _row in reading.bad_rows)
     for file, count in sorted(bad_row_counts.items()):
         notes.append(Problem(file, ROWS_SET_ASIDE(count=count)).to_message())
     return notes
 
 
-def _is_about(note: StoredMessage, sheet_names: list[str]) -> bool:
-    """Whether a stored note is about one of these sheets as a whole."""
+def changes_doubts(reading: Reading, cruise: Cruise, is_folder: bool) -> bool:
+    """Return whether an import would add a doubtful reading to a cruise's notes, or settle one."""
+    before = _doubts(map(Message.from_stored, cruise.import_notes))
+    after = _doubts(notes_after_import(reading, cruise, is_folder))
+    return {note.english for note in before} != {note.english for note in after}
+
+
+def notes_about_stored_tows(reading: Reading, code: str) -> list[Problem]:
+    """Return a note if the files add fish of another year than the tows that a cruise already has."""
+    if any(draft.tables["tows"] for draft in reading.drafts):
+        return []
+    times = Tow.objects.filter(cruise__code=code).aggregate(first=Min("time"), last=Max("time"))
+    return list(adult_year_notes(reading.values, code, {time.year for time in times.values() if time}))
+
+
+def _doubts(notes: Iterable[Message]) -> list[Message]:
+    return [note for note in notes if is_doubtful_reading(note)]
+
+
+def _is_replaced(note: StoredMessage, reading: Reading) -> bool:
+    """Whether a stored note is about one of the files that have now been read again."""
+    sheet_names = [as_message(values.sheet.name) for values in reading.values]
     if isinstance(note, str):
-        return _is_release_1_note_about(note, sheet_names)
+        # Release 1 stored a note as plain text, which starts with the name of its sheet.
+        return any(note.startswith(f"{name.english}: ") for name in sheet_names)
     message = Message.from_stored(note)
-    if not IN_FILE.matches(message):
+    if "file" not in message.values:
         return False
-    file = message.values["file"]
-    if isinstance(file, Message):
-        return file in map(as_message, sheet_names)
-    return file in sheet_names
+    place = as_message(message.values["file"])
+    if not is_doubtful_reading(message):
+        return IN_FILE.matches(message) and place in sheet_names
+    # A doubt can be about a whole workbook, or about a sheet that it no longer has.
+    skipped_names = [as_message(other.file) for other in reading.notes if FILE_SKIPPED.matches(other.message)]
+    return _file_of(place) in map(_file_of, sheet_names) and place not in skipped_names
 
 
-def _is_release_1_note_about(text: str, sheet_names: list[str]) -> bool:
-    """Release 1 stored a note as plain text, which starts with the name of its sheet."""
-    return any(text.startswith(f"{as_message(name).english}: ") for name in sheet_names)
+def _file_of(place: Message) -> str:
+    """Return the name of the file, for a place such as one of its sheets."""
+    return _file_of(as_message(place.values["file"])) if "file" in place.values else place.english

@@ -126,6 +126,8 @@ class Plan:
     rows_not_in_files: Counter[str] = field(init=False, default_factory=Counter)
     # The number of stored values that are kept although their cells are blank.
     kept_value_count: int = field(init=False, default=0)
+    # Whether the cruise would gain or lose a note of a doubtful reading. That can happen though no value changes.
+    changes_doubts: bool = field(init=False, default=False)
 
     def __post_init__(self) -> None:
         self.tables = layout_for(self.draft.species)
@@ -143,7 +145,11 @@ class Plan:
     @property
     def has_changes(self) -> bool:
         """Whether carrying out the plan would write anything."""
-        return self.cruise is None or bool(self.cruise_updates or self.updates or self.new_row_count)
+        return (
+            self.cruise is None
+            or self.changes_doubts
+            or bool(self.cruise_updates or self.updates or self.new_row_count)
+        )
 
     @property
     def new_row_count(self) -> int:

@@ -15,6 +15,7 @@ from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.formats import built_in_formats
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.mapping.values import OnProgress
+from surveys.importing.notes import changes_doubts, notes_about_stored_tows
 from surveys.importing.plans import Plan, is_withdrawn, stored_keys
 from surveys.importing.previews import THE_CRUISE
 from surveys.models import Cruise, SavedMapping
@@ -44,6 +45,8 @@ class Choices:
     answers: dict[str, str] = field(default_factory=dict)
     # Whether a blank cell clears a stored value.
     clear_blanks: bool = False
+    # Whether a new cruise folder waits at its preview if some values or readings are doubtful.
+    pauses_for_doubts: bool = False
 
     def species_and_timezone(self) -> tuple[Species, str]:
         """Return those of the stored cruise if the code names one, and otherwise the chosen ones.
@@ -93,7 +96,9 @@ def read_source(
     findings = Findings()
     grids = grids_of(files, findings)
     empty_draft = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
-    return read_mapped(grids, mapping, empty_draft, choices.answers, findings, cached_stored_keys, on_progress)
+    reading = read_mapped(grids, mapping, empty_draft, choices.answers, findings, cached_stored_keys, on_progress)
+    reading.notes += notes_about_stored_tows(reading, choices.code)
+    return reading
 
 
 def plans_of(reading: Reading, choices: Choices, is_folder: bool) -> list[Plan]:
@@ -102,5 +107,8 @@ def plans_of(reading: Reading, choices: Choices, is_folder: bool) -> list[Plan]:
     plans = []
     for draft in reading.drafts:
         stored_cruise = cruises.filter(code=draft.code).first()
-        plans.append(Plan(draft, stored_cruise, clear_blanks=choices.clear_blanks, is_folder=is_folder))
+        plan = Plan(draft, stored_cruise, clear_blanks=choices.clear_blanks, is_folder=is_folder)
+        if stored_cruise and not stored_cruise.locked:
+            plan.changes_doubts = changes_doubts(reading, stored_cruise, is_folder)
+        plans.append(plan)
     return plans

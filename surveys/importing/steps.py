@@ -15,11 +15,12 @@ from django.utils.translation import ngettext
 
 from epmsite.accounts.models import User
 from epmsite.jobs.running import task
-from epmsite.text import LazyMessage, Message, as_message, gettext_lazy, message_type, plural_message_type
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.folder import is_folder
 from surveys.files.mapped import grids_of, mapping_for
 from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.ices_records import without_other_records
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.mapping.values import OnProgress
 from surveys.files.sheets.grids import Grid
@@ -85,11 +86,7 @@ def mapping_of(record: Import) -> FileMapping | None:
 
 def sample_grids(record: Import) -> list[Grid]:
     """Return the first rows of each of an import's sheets."""
-    grids = []
-    for sample in record.samples:
-        name = LazyMessage.of(Message.from_stored(sample["name"]))
-        grids.append(Grid(**sample | {"name": name}))
-    return grids
+    return [Grid.from_stored(sample) for sample in record.samples]
 
 
 @task
@@ -111,18 +108,13 @@ def look_at(on_progress: OnProgress, user: User, pk: int, mapping: dict[str, Any
     candidates = [parse_mapping(mapping, _THE_MAPPING)] if mapping else known_mappings().values()
     fitted = mapping_for(grids, candidates, species_on_offer())
 
-    record.samples = [_stored_sample(grid) for grid in grids]
+    record.samples = [without_other_records(grid).to_stored(SAMPLE_ROW_COUNT) for grid in grids]
     # A saved mapping's answers become the import's own, so that they are shown and can be changed.
     record.mapping = replace(fitted, reading={}).document()
     choices = replace(choices_of(record), answers=fitted.reading, species=fitted.species, timezone=fitted.timezone)
     record.choices = asdict(choices)
     record.save()
     return reverse("import-match", args=[pk])
-
-
-def _stored_sample(grid: Grid) -> dict[str, object]:
-    rows = [list(map(str, row)) for row in grid.rows[:SAMPLE_ROW_COUNT]]
-    return asdict(replace(grid, rows=rows)) | {"name": as_message(grid.name).to_stored()}
 
 
 @task
@@ -148,7 +140,8 @@ def _preview_or_import(record: Import, agreed_digest: str | None, user: User, on
         files_of(record), mapping_of(record), choices, lambda share, text: on_progress(reading_share * share, text)
     )
     preview = build_preview(reading, plans_of(reading, choices, record.is_folder))
-    if agreed_digest is None and not (preview.problems or preview.stored_cruises):
+    needs_a_look = preview.problems or preview.stored_cruises or (choices.pauses_for_doubts and preview.has_doubts)
+    if agreed_digest is None and not needs_a_look:
         agreed_digest = preview.digest
     # If a person has agreed to a preview and then sees one again, it is a different one.
     preview.is_new = bool(agreed_digest)

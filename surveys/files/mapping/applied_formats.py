@@ -39,8 +39,8 @@ SPECIES_IN_DOUBT = message_type(
 )
 EXCLUDED_BY_FLAG = plural_message_type(
     "import.excluded_by_flag",
-    "{count:,} row is flagged as not to be trusted. It is stored with a justification, and estimates exclude it.",
-    "{count:,} rows are flagged as not to be trusted. They are stored with a justification, and estimates exclude them.",
+    "{count:,} row is flagged as not to be trusted. It is stored with a justification, and is excluded.",
+    "{count:,} rows are flagged as not to be trusted. They are stored with a justification, and are excluded.",
 )
 
 

@@ -26,7 +26,8 @@ BLANKS_AS_ZERO = plural_message_type(
 )
 BLANK_OR_ZERO = plural_message_type(
     "ambiguous.blank_counts",
-    "{count:,} row has blank counts, and the file seldom or never writes 0. A blank could mean no eggs, or not counted.",
+    "{count:,} row has blank counts, and the file seldom or never writes 0. "
+    "A blank could mean no eggs, or not counted.",
     "{count:,} rows have blank counts, and the file seldom or never writes 0. "
     "A blank could mean no eggs, or not counted.",
 )
@@ -98,7 +99,7 @@ class _BlankCounts:
         ]
 
     def rows_proved_by_total(self) -> list[int]:
-        """Return the rows with blank stages whose other stages add up to the total, with or without the disintegrated."""
+        """Return the rows with blank stages whose others add up to the total, with or without the disintegrated."""
         proved_rows = []
         for index, total in enumerate(self.totals):
             if total is None or not any(map(is_stage_field, self.blank_fields(index))):
@@ -155,7 +156,7 @@ def _resolve_unproved(blanks: _BlankCounts, answer: str | None, findings: Findin
 def resolve_blank_fractions(
     all_values: Sequence[SheetValues], drafts: Sequence[Draft], answers: Answers, findings: Findings
 ) -> None:
-    """Give a fraction of 1 to the counted tows that have none, if it is written only for split jars. Ask if it may be."""
+    """Give the counted tows with no fraction one of 1, if it is written only for split jars. Ask if it may be."""
     sheets = [values for values in all_values if values.layout.name == "tows" and "fraction_sorted" in values.columns]
     answer = answers.get("blank_fraction")
     if not sheets or answer == "unknown":

@@ -4,8 +4,8 @@ Every TOML file in `surveys/files/formats` is a built-in format. `scripts/extrac
 note for translation.
 """
 
-import tomllib
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
@@ -15,7 +15,9 @@ from typing import NamedTuple
 from epmsite.text import LazyText
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.numbers import NUMBER
+from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
+from surveys.files.documents import read_toml
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
 from surveys.files.mapping.ices_records import sheet_of_records
@@ -26,6 +28,7 @@ from surveys.files.sheets.grids import Grid
 
 # It stands between the names of formats that are used together. It is stored, so it is a sign and not a word.
 _NAME_SEPARATOR = " + "
+_FORMATS_FOLDER = resources.files("surveys.files") / "formats"
 
 
 class Description(NamedTuple):
@@ -43,15 +46,27 @@ class FormatMatch(NamedTuple):
     part: Part
 
 
+def built_in_format_names() -> list[str]:
+    """Return the names of the built-in formats' files without .toml, in the order in which they are tried."""
+    file_names = sorted(file.name for file in _FORMATS_FOLDER.iterdir())
+    return [name.removesuffix(".toml") for name in file_names if name.endswith(".toml")]
+
+
 @cache
 def built_in_formats() -> dict[str, FileMapping]:
-    """Return the built-in formats, by the name of their file without .toml. They are tried in this order."""
-    folder = resources.files("surveys.files") / "formats"
-    formats = {}
-    for file in sorted(folder.iterdir(), key=lambda file: file.name):
-        if file.name.endswith(".toml"):
-            formats[file.name.removesuffix(".toml")] = parse_mapping(tomllib.loads(file.read_text("utf-8")), file.name)
-    return formats
+    """Return the built-in formats by their names, in order. Raises CruiseFileError if a file has a slip."""
+    return {name: _read_format(f"{name}.toml") for name in built_in_format_names()}
+
+
+def _read_format(file: str) -> FileMapping:
+    mapping = parse_mapping(read_toml((_FORMATS_FOLDER / file).read_bytes(), file, Findings()), file)
+    for part in mapping.parts:
+        for field, rule in part.rules.items():
+            try:
+                formulas_of(rule.source)
+            except ValueError as error:
+                raise CruiseFileError([Problem(file, error, column=field)]) from None
+    return mapping
 
 
 def is_built_in(mapping: FileMapping) -> bool:
@@ -137,8 +152,9 @@ def fits(part: Part, sheet: Sheet) -> bool:
 def _headings_in_rules(part: Part) -> set[str]:
     headings: set[str] = set()
     for rule in part.rules.values():
-        for formula in formulas_of(rule.source):
-            headings.update(formula.columns)
+        # A wrong formula is reported when the file is read.
+        with suppress(ValueError):
+            headings.update(heading for formula in formulas_of(rule.source) for heading in formula.columns)
     return headings
 
 

@@ -86,6 +86,11 @@ def _is_header(row: list[str]) -> bool:
     return bool(row) and row[0] == _FIRST_HEADING
 
 
+def without_other_records(grid: Grid) -> Grid:
+    """Return a grid without the blank rows that stand for the other type of record, which may be the first hundreds."""
+    return replace(grid, rows=list(filter(None, grid.rows))) if sheet_of_records(grid) else grid
+
+
 def sheet_of_records(grid: Grid) -> Sheet | None:
     """Return the sheet of a grid that `split_record_types` made, or None if it is any other grid."""
     number, first_row = next(((number, row) for number, row in enumerate(grid.rows, 1) if row), (0, []))

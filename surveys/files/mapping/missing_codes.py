@@ -174,12 +174,13 @@ def _stands_apart(code: float, frequency: int, others: Counter[float], *, is_cou
 
 
 def _hits(sources: Sequence[_Source], codes: set[float]) -> list[_Hit]:
-    return sorted(
+    hits = (
         _Hit(index, source.column.name, source.heading, number)
         for source in sources
         for index, number in enumerate(source.numbers)
         if number in codes
     )
+    return sorted(hits, key=lambda hit: hit.row_index)
 
 
 def _resolve(values: SheetValues, hits: list[_Hit], setting: str, answers: Answers, findings: Findings) -> None:
