@@ -25,7 +25,7 @@ def question_for(name: str) -> Question | None:
 
     The questions about one column are not in QUESTIONS, because the names of their settings hold that of the column.
     """
-    return QUESTIONS.get(name) or blanks.codes_question(name)
+    return QUESTIONS.get(name) or blanks.codes_question(name) or numbers.column_question(name)
 
 
 def valid_answer(name: str, value: object) -> str:
