@@ -48,7 +48,7 @@ def notes_about_stored_tows(reading: Reading, code: str) -> list[Problem]:
     """Return a note if the files add fish of another year than the tows that a cruise already has."""
     if any(draft.tables["tows"] for draft in reading.drafts):
         return []
-    times = Tow.objects.filter(cruise__code=code).aggregate(first=Min("time"), last=Max("time"))
+    times = Tow.objects.filter(cruise__code=code).aggregate(first=Min("time_utc"), last=Max("time_utc"))
     return list(adult_year_notes(reading.values, code, {time.year for time in times.values() if time}))
 
 

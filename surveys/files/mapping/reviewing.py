@@ -8,7 +8,7 @@ from surveys.files.mapping.blank_factors import blank_factor_notes
 from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.follicle_scale import resolve_follicle_scale
 from surveys.files.mapping.missing_codes import resolve_codes
-from surveys.files.mapping.survey_years import drop_stray_years, joined_cruise_notes
+from surveys.files.mapping.survey_years import joined_cruise_notes, set_aside_stray_years
 from surveys.files.mapping.values import SheetValues
 
 
@@ -22,7 +22,7 @@ def review_values(values: SheetValues, template: Draft, answers: Answers, findin
     # A code that the user gives takes the place of the format's rule, but the rows still tell their own cruises.
     overruled_rule = applied.part.rules.get("cruise") if applied and applied.is_followed and not cruise_rule else None
     if rule := cruise_rule or overruled_rule:
-        drop_stray_years(values, rule, answers, findings)
+        set_aside_stray_years(values, rule, answers, findings)
     if overruled_rule:
         findings.notes += joined_cruise_notes(values, overruled_rule, template.code)
 

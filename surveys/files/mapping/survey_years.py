@@ -1,11 +1,11 @@
 """Keep the rows of different surveys apart, in files that have a column for the year or for the cruise."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import cast
 
-from epmsite.text import listed, message_type, plural_message_type
+from epmsite.text import Message, listed, message_type, plural_message_type
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.answers import Answers
@@ -23,6 +23,13 @@ STRAY_YEAR = plural_message_type(
     "Rows {rows} were not read, because their year is {years}, and most rows are of {usual_year}. "
     "Correct the year, or set stray_years to keep.",
 )
+STRAY_YEAR_EXCLUDED = plural_message_type(
+    "import.stray_year_excluded",
+    "Row {rows} is excluded and has no time, because its year is {years}, and most rows are of {usual_year}. "
+    "Correct the year, or set stray_years to keep.",
+    "Rows {rows} are excluded and have no time, because their year is {years}, and most rows are of {usual_year}. "
+    "Correct the year, or set stray_years to keep.",
+)
 MANY_STRAY_YEARS = message_type("doubtful_reading.stray_years", "This affects {percent:.0f}% of the rows. {cause}")
 CRUISES_JOINED = message_type(
     "doubtful_reading.cruises_joined",
@@ -35,6 +42,8 @@ ADULTS_OF_OTHER_YEAR = message_type(
 )
 
 _YEAR = "year"
+# Stored data are never translated.
+_JUSTIFICATION = "The file gives the year {year}, which is not that of the other rows."
 # The thresholds are EPM's own. A year is stray if it has at most this share of the rows of the fullest year,
 _MAX_STRAY_SHARE = 0.05
 # or if it has no more than a couple of rows, and is this far from every other year.
@@ -44,8 +53,11 @@ _MIN_LONE_GAP_YEARS = 20
 _MAX_HARMLESS_SHARE = 0.01
 
 
-def drop_stray_years(values: SheetValues, cruise_rule: Rule, answers: Answers, findings: Findings) -> None:
-    """Drop the few rows whose year is not that of the others, if the year is part of the code of the cruise."""
+def set_aside_stray_years(values: SheetValues, cruise_rule: Rule, answers: Answers, findings: Findings) -> None:
+    """Set aside the few rows whose year is not that of the others, if the year is part of the code of the cruise.
+
+    Such a row has no cruise, so it is not read. But if the user has named the cruise, it is stored there as excluded.
+    """
     headings = [heading for formula in formulas_of(cruise_rule.source) for heading in formula.columns]
     if _YEAR not in map(normalised_heading, headings) or answers.get("stray_years") == "keep":
         return
@@ -58,16 +70,31 @@ def drop_stray_years(values: SheetValues, cruise_rule: Rule, answers: Answers, f
     file = values.sheet.name
     rows = [number for number, year in zip(values.row_numbers, years, strict=True) if year in stray_years]
     [(usual_year, _)] = rows_by_year.most_common(1)
-    note = STRAY_YEAR(count=len(rows), rows=listed(map(str, rows)), years=_listed(stray_years), usual_year=usual_year)
+    has_cruise = "cruise" not in values.columns
+    declaration = STRAY_YEAR_EXCLUDED if has_cruise else STRAY_YEAR
+    note = declaration(count=len(rows), rows=listed(map(str, rows)), years=_listed(stray_years), usual_year=usual_year)
     share = len(rows) / len(years)
     if share > _MAX_HARMLESS_SHARE:
         note = MANY_STRAY_YEARS(percent=100 * share, cause=note)
     findings.notes.append(Problem(file, note))
+    if has_cruise:
+        _exclude(values, {index: year for index, year in enumerate(years) if year in stray_years})
+        return
     dropped = set(rows)
     drop_rows(values, dropped)
     findings.problems[:] = [
         fault for fault in findings.problems if fault.setting or fault.file != file or fault.row not in dropped
     ]
+
+
+def _exclude(values: SheetValues, year_by_index: Mapping[int, int]) -> None:
+    justifications = values.columns.setdefault("left_out", [None] * len(values.row_numbers))
+    values.source_headings.setdefault("left_out", _YEAR)
+    for index, year in year_by_index.items():
+        justifications[index] = _JUSTIFICATION.format(year=year)
+        # Its time would stretch the cruise's dates, and its share of an area belongs to the other tows.
+        for field in {"time", "station_area_km2"} & values.columns.keys():
+            values.columns[field][index] = None
 
 
 def _years_of_rows(values: SheetValues) -> list[int | None]:
@@ -83,7 +110,7 @@ def _is_stray(year: int, rows_by_year: Counter[int]) -> bool:
     return row_count <= _MAX_STRAY_SHARE * most_rows or (is_far and row_count <= _MAX_LONE_ROWS < most_rows)
 
 
-def _listed(years: Collection[int]) -> object:
+def _listed(years: Collection[int]) -> Message:
     return listed(map(str, sorted(years)))
 
 
@@ -91,7 +118,9 @@ def joined_cruise_notes(values: SheetValues, cruise_rule: Rule, code: str) -> It
     """Yield a note if a sheet's rows name several cruises by `cruise_rule`, but are all read into one."""
     formula = formulas_of(cruise_rule.source)[0]
     columns = [cells_under(values, heading) for heading in formula.columns]
-    codes = sorted(formula.filled_in(cells) for cells in set(zip(*columns, strict=True)) if all(cells))
+    justifications = values.columns.get("left_out", [None] * len(values.row_numbers))
+    rows = {tuple(cells) for justification, *cells in zip(justifications, *columns, strict=True) if not justification}
+    codes = sorted(formula.filled_in(cells) for cells in rows if all(cells))
     if len(codes) > 1:
         yield Problem(values.sheet.name, CRUISES_JOINED(codes=listed(codes), code=code))
 
