@@ -11,6 +11,9 @@ from surveys.domain.problems import CruiseFileError, Problem
 from surveys.files.sheets import limits
 
 DAMAGED_ZIP = message_type("file.damaged_zip", "This file is not a zip, or it is damaged, or it has a password.")
+UNUSUAL_ZIP = message_type(
+    "file.unusual_zip", "This file is compressed in an unusual way. Zip it again with the usual method, Deflate."
+)
 
 # A zip keeps Unix permissions in the upper 16 bits of a member's attributes.
 _READABLE_BY_ALL = 0o644 << 16
@@ -29,9 +32,19 @@ def open_zip(name: str, content: bytes) -> Iterator[zipfile.ZipFile]:
 
 
 def check_unpacked_size(name: str, members: Iterable[zipfile.ZipInfo]) -> None:
-    """Raise CruiseFileError if these members of a zip are too large to unpack."""
+    """Raise CruiseFileError if these members of a zip are too large to unpack, or may be."""
+    members = list(members)
+    # Python cannot unpack the other methods piece by piece, so nothing would hold them to their stated size.
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise CruiseFileError([Problem(name, UNUSUAL_ZIP())])
     if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
         raise CruiseFileError([Problem(name, limits.UNPACKS_TOO_LARGE)])
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    """Return a member's content. Unlike `ZipFile.read`, this never unpacks much more than the size that it states."""
+    with archive.open(member) as stream:
+        return stream.read(member.file_size + 1)
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

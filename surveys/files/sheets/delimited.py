@@ -15,6 +15,7 @@ import pandas as pd
 from epmsite.text import message_type
 from surveys.domain.cells import format_cell
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.files.sheets import limits
 from surveys.files.sheets.encodings import decode
 
 CELL_SPANS_ROWS = message_type(
@@ -23,7 +24,12 @@ CELL_SPANS_ROWS = message_type(
 CELL_NEVER_ENDS = message_type(
     "file.cell_never_ends", "A cell never ends. Look for a quotation mark that is not closed."
 )
+LINE_TOO_LONG = message_type(
+    "file.line_too_long",
+    "This line is longer than the limit of {megabytes} MB. Each row of a table should be on a line of its own.",
+)
 
+_LINE = re.compile(r"[^\r\n]++(?:\r\n?|\n)?|\r\n?|\n")
 # Where two of these fit a file equally well, the earlier one is used.
 _DELIMITERS = "\t;|,"
 _LINES_SAMPLED = 80
@@ -37,15 +43,18 @@ _FORMULA_START = re.compile(r"(?![+-][\d.,]+$)[=+\-@]")
 
 def read_rows(content: bytes, file: str, findings: Findings) -> Iterator[list[str]]:
     """Yield the cells of each row. The encoding and the delimiter are detected. Raises CruiseFileError."""
+    _check_line_lengths(content, file)
     text = decode(content, file, findings).removesuffix(_DOS_END_OF_FILE)
-    lines = io.StringIO(text, newline="")
-    sample = [line[:_CHARACTERS_SAMPLED_PER_LINE] for line in islice(lines, _LINES_SAMPLED)]
+    sample = [line[:_CHARACTERS_SAMPLED_PER_LINE] for line in islice(_lines(text), _LINES_SAMPLED)]
     delimiter = _detect_delimiter(sample)
-    lines.seek(0)
+    lines = _lines(text)
     if delimiter == " ":
         yield from (line.split() for line in lines)
         return
 
+    # Quotation marks can join many lines into one row, which would be held whole before its cells could be counted.
+    if text.count(delimiter) > limits.MAX_CELLS:
+        raise CruiseFileError([Problem(file, limits.TOO_MANY_CELLS)])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     row_number = 0
     try:
@@ -56,6 +65,22 @@ def read_rows(content: bytes, file: str, findings: Findings) -> Iterator[list[st
             yield cells
     except csv.Error:
         raise CruiseFileError([Problem(file, CELL_NEVER_ENDS(), row_number + 1)]) from None
+
+
+def _check_line_lengths(content: bytes, file: str) -> None:
+    start = 0
+    while (end := start + limits.MAX_LINE_BYTES) < len(content):
+        last_line_end = max(content.rfind(b"\n", start, end), content.rfind(b"\r", start, end))
+        if last_line_end < 0:
+            row = max(content.count(b"\n", 0, start), content.count(b"\r", 0, start)) + 1
+            message = LINE_TOO_LONG(megabytes=limits.MAX_LINE_BYTES // limits.MEGABYTE)
+            raise CruiseFileError([Problem(file, message, row)])
+        start = last_line_end + 1
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Yield each line with its ending. A StringIO would need four bytes for every character of the text."""
+    return (line[0] for line in _LINE.finditer(text))
 
 
 def _has_swallowed_rows(cells: list[str], delimiter: str) -> bool:

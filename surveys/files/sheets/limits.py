@@ -13,6 +13,7 @@ MAX_FILES = 200
 MAX_CELL_CHARACTERS = 131_072
 # The text of all cells together, counting a shared text once for each cell that shows it.
 MAX_CHARACTERS = 100_000_000
+MAX_LINE_BYTES = MEGABYTE
 MAX_SHARED_TEXTS = 2_000_000
 # In one sheet: blocks of merged cells, and cells with an error or with a formula whose result is not stored.
 MAX_MARKED_CELLS = 500_000

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from epmsite.text import gettext_lazy, message_type, quoted
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.files.sheets import limits, spreadsheets
-from surveys.files.sheets.archives import check_unpacked_size, open_zip
+from surveys.files.sheets.archives import check_unpacked_size, open_zip, read_member
 
 NO_SUCH_PATH = message_type("file.no_such_path", "There is no such folder or file.")
 CANNOT_OPEN = message_type("file.cannot_open", "This file cannot be opened: {reason}.")
@@ -121,7 +121,9 @@ def _unzipped(name: str, content: bytes) -> list[NamedContent]:
             member for member in members if _is_readable(member.filename) and not _is_zip(member.filename)
         ]
         check_unpacked_size(name, members_to_read)
-        return [(member.filename, archive.read(member) if member in members_to_read else b"") for member in members]
+        return [
+            (member.filename, read_member(archive, member) if member in members_to_read else b"") for member in members
+        ]
 
 
 def _names(paths: list[str]) -> list[str]:
@@ -135,7 +137,7 @@ def _names(paths: list[str]) -> list[str]:
     top = [names[0] for names in takewhile(lambda names: len(set(names)) == 1, zip(*folders, strict=False))]
     names = []
     for parts in all_parts:
-        parts_below_top = parts[len(top) :] if parts[: len(top)] == top else parts
+        parts_below_top = parts[len(top) :] if parts[: len(top)] == top else parts[-1:]
         kept_parts = parts_below_top[-_MAX_FOLDER_DEPTH - 1 :] if is_table(parts[-1]) else parts[-1:]
         names.append("/".join(map(_printable_name, kept_parts)))
     return names
