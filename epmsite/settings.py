@@ -22,6 +22,15 @@ def _environment_choice(name: str, *, default: str, alternative: str) -> str:
     return value
 
 
+def _environment_megabytes(name: str) -> int | None:
+    """Return an environment variable that holds a number of megabytes, or None if it is not set."""
+    value = os.environ.get(name, "")
+    if value and not (value.isdecimal() and int(value) > 0):
+        error = _("{name} is {value}, but should be a whole number of megabytes.")
+        raise RefusalError(error.format(name=name, value=value))
+    return int(value) if value else None
+
+
 def _database(data_dir: Path) -> dict[str, Any]:
     """Return the settings of the database that DATABASE_URL names, or else of a SQLite file in the data folder."""
     sqlite_engine = "django.db.backends.sqlite3"
@@ -99,6 +108,8 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 250
 MAX_REQUEST_BYTES = 110 * 2**20
 # Who runs the jobs: "threads" of each web process, or a "separate" `epm worker`. Tests run them "inline".
 WORKER = _environment_choice("EPM_WORKER", default="threads", alternative="separate")
+# The memory that one job may use. Without it, the limit is a share of the machine's memory.
+JOB_MEMORY_MB = _environment_megabytes("EPM_JOB_MEMORY_MB")
 ROOT_URLCONF = "epmsite.urls"
 TEMPLATES = [
     {

@@ -104,7 +104,18 @@ def title_columns(title: Text) -> dict[str, object]:
 
 def failure_columns(error: Message) -> dict[str, object]:
     """Return the values of the columns that say that a job failed, and why."""
-    return {"state": State.FAILED, "error": error.english, "coded_error": _coded(error)}
+    return {"state": State.FAILED, "error": _storable(error.english), "coded_error": _storable(_coded(error))}
+
+
+def _storable(data: object) -> object:
+    """Return JSON data without the characters that PostgreSQL refuses. A reason may quote them from a file."""
+    if isinstance(data, dict):
+        return {key: _storable(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_storable(item) for item in data]
+    if isinstance(data, str):
+        return data.replace("\0", "?").encode(errors="replace").decode()
+    return data
 
 
 def _coded(message: Message) -> object:

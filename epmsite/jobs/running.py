@@ -1,10 +1,13 @@
-"""Put jobs in the queue, and take them out and run them. Any number of threads and processes may do so at once."""
+"""Put jobs in the queue, and take them out and run them. Any number of threads and processes may do so at once.
+
+A worker is a thread that claims a job, keeps its heartbeat and records its outcome. The task runs in a child process.
+"""
 
 import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import TypeVar
 
@@ -16,6 +19,7 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from epmsite.accounts.models import User
+from epmsite.jobs.children import OUT_OF_MEMORY, ChildDiedError, call_in_child, prepare_child
 from epmsite.jobs.models import OPEN_STATES, Job, State, failure_columns, title_columns
 from epmsite.jobs.progress import (
     CancelledError,
@@ -101,11 +105,14 @@ def start_worker_thread() -> threading.Thread:
 
 
 def _work_forever() -> None:
+    # If no child can be started now, each job will try again.
+    with suppress(OSError):
+        prepare_child()
     while True:
         try:
             worker_heartbeat_file().touch()
             close_old_connections()
-            has_run_a_job = run_next_job()
+            has_run_a_job = run_next_job(in_child=True)
         except (DatabaseError, InterfaceError, OSError):
             _log.exception("The job queue cannot be read")
             connection.close()
@@ -115,12 +122,12 @@ def _work_forever() -> None:
             _job_queued.clear()
 
 
-def run_next_job() -> bool:
-    """Run the job that has waited longest, and return whether there was one."""
+def run_next_job(*, in_child: bool = False) -> bool:
+    """Run the job that has waited longest, here or in a child process, and return whether there was one."""
     _recover_abandoned_jobs()
     for job in Job.objects.filter(state=State.WAITING).order_by("pk")[:MAX_CLAIMS_TRIED]:
         if _claim(job):
-            _run(job)
+            _run(job, in_child=in_child)
             return True
     return False
 
@@ -146,30 +153,41 @@ def _recover_abandoned_jobs() -> None:
             same_attempt.update(**failure_columns(WORKER_DIED()))
 
 
-def _run(job: Job) -> None:
+def _run(job: Job, *, in_child: bool) -> None:
     progress = Progress(job.pk)
     with _heartbeat(progress), translation.override(job.language):
-        outcome_columns = _call_task(job, progress)
+        outcome_columns = _outcome_of(job, in_child=in_child)
     Job.objects.filter(pk=job.pk).update(**outcome_columns)
     progress.clear()
     with _job_ended:
         _job_ended.notify_all()
 
 
-def _call_task(job: Job, progress: Progress) -> dict[str, object]:
-    """Call a job's task, and return the values of the columns that say how it ended."""
+def _outcome_of(job: Job, *, in_child: bool) -> dict[str, object]:
+    """Run a job, and return the values of the columns that say how it ended."""
     try:
-        function = import_string(job.task)
-        if not getattr(function, "is_task", False):
-            raise TypeError(f"{job.task} is not marked as a task.")
-        outcome_url = function(progress.on_progress, job.user, **job.arguments)
+        return call_in_child(_call_task, job.pk) if in_child else _call_task(job.pk)
+    except ChildDiedError as error:
+        # It is not queued again, because it would most likely end in the same way.
+        return failure_columns(error.message)
+    except MemoryError:
+        return failure_columns(OUT_OF_MEMORY())
+    except Exception:
+        _log.exception("Job %s failed", job.pk)
+        return failure_columns(INTERNAL_ERROR())
+
+
+def _call_task(job_id: int) -> dict[str, object]:
+    job = Job.objects.get(pk=job_id)
+    function = import_string(job.task)
+    if not getattr(function, "is_task", False):
+        raise TypeError(f"{job.task} is not marked as a task.")
+    try:
+        outcome_url = function(Progress(job_id).on_progress, job.user, **job.arguments)
     except CancelledError:
         return {"state": State.CANCELLED}
     except RefusalError as error:
         return failure_columns(as_message(error))
-    except Exception:
-        _log.exception("Job %s failed", job.pk)
-        return failure_columns(INTERNAL_ERROR())
     return {"state": State.DONE, "url": outcome_url}
 
 
