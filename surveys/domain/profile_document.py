@@ -13,8 +13,10 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from epmsite.text import message_type
+from surveys.domain.built_in_ranges import built_in_ranges
 from surveys.domain.by_length import growth_points
 from surveys.domain.key_rules import EMPTY_TABLE_IF_FALSE, NumberBetween, NumbersBetween, OneOf, TextsUpTo, TextUpTo
+from surveys.domain.profile_ranges import PlausibleTable, ranges_document
 from surveys.domain.species import (
     CLOCKS,
     COLDEST_SEA_C,
@@ -181,6 +183,7 @@ class _Profile(TomlModel):
     spawning_clock: Annotated[str, OneOf(CLOCKS)] = "standard"
     follicle_classes: _Descriptions = ()
     larvae: Annotated[_LarvaeTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
+    plausible: Annotated[PlausibleTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
 
     @field_validator("key")
     @classmethod
@@ -222,7 +225,9 @@ class _Profile(TomlModel):
             source=curve.source,
         )
         plain_fields = {name: value for name, value in self if not isinstance(value, TomlModel)}
-        return Species(**plain_fields, development=development, larvae=Larvae(**dict(self.larvae)))
+        plausible = self.plausible.differing_from(built_in_ranges(self.key, self.scientific_name))
+        larvae = Larvae(**dict(self.larvae))
+        return Species(**plain_fields, development=development, larvae=larvae, plausible=plausible)
 
 
 class _StageAgeProfile(_Profile):
@@ -293,6 +298,7 @@ def species_document(species: Species) -> dict[str, Any]:
         "source": curve.source,
     }
     document["larvae"] = {name: value for name, value in asdict(species.larvae).items() if value is not None}
+    document["plausible"] = ranges_document(species.plausible)
     if species.spawning_clock == "standard":
         del document["spawning_clock"]
     return {name: value for name, value in document.items() if value not in (None, [], {})}

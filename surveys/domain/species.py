@@ -6,7 +6,7 @@ These classes check only the types of their fields, so that a run or a simulatio
 
 import re
 import unicodedata
-from dataclasses import field
+from dataclasses import field, replace
 
 from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass
@@ -85,6 +85,25 @@ class Larvae:
 
 
 @dataclass(frozen=True, config=_CONFIG)
+class Plausible:
+    """The lowest and the highest plausible value of some quantities. They raise warnings, and change no number."""
+
+    # Of one fish.
+    weight_g: tuple[float, float] | None = None
+    length_mm: tuple[float, float] | None = None
+    # One female's batch over her body weight.
+    eggs_per_g: tuple[float, float] | None = None
+    # In one tow that has eggs.
+    eggs_per_m2: tuple[float, float] | None = None
+    # Of an estimate.
+    spawning_fraction: tuple[float, float] | None = None
+    # Eggs a day for each gram of the stock.
+    daily_specific_fecundity: tuple[float, float] | None = None
+    biomass_t_per_km2: tuple[float, float] | None = None
+    source: str | None = None
+
+
+@dataclass(frozen=True, config=_CONFIG)
 class Species:
     """One profile of a species: all that EPM knows of its biology."""
 
@@ -109,11 +128,17 @@ class Species:
     spawning_clock: str = "standard"
     # How to recognise postovulatory follicles (POFs) of day 0, day 1, and so on.
     follicle_classes: tuple[str, ...] = ()
+    # Only the ranges that differ from the built-in ones. `plausibility.ranges.range_of` gives those that apply.
+    plausible: Plausible = field(default_factory=Plausible)
 
     @property
     def has_daily_peak(self) -> bool:
         """Whether the species spawns at one time of day, and has a curve that gives the age of each stage."""
         return self.development.form == "stage_age"
+
+    def gives_same_numbers(self, other: "Species") -> bool:
+        """Whether two profiles are the same, apart from their plausible ranges."""
+        return replace(self, plausible=other.plausible) == other
 
     def is_called(self, name: str) -> bool:
         """Whether this is the species' key, name or scientific name, ignoring case and punctuation."""

@@ -5,16 +5,20 @@ Each field is named as its key in a profile's TOML file, such as "development.sc
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from surveys.domain.built_in_ranges import built_in_ranges
 from surveys.domain.cells import format_value, parse_text
 from surveys.domain.columns import Column
+from surveys.domain.plausibility.ranges import WIDE_RANGES, range_of
 from surveys.domain.profile_document import species_document
-from surveys.domain.species import CLOCKS, Species
+from surveys.domain.profile_ranges import ranges_document
+from surveys.domain.species import CLOCKS, Plausible, Species
 from surveys.forms.fields import Label, ParsedField, column_field, parse_typed_cell, text_field
 
 Fields = dict[str, forms.Field]
@@ -29,6 +33,8 @@ MAX_DESCRIPTION_LENGTH = 500
 MAX_STAGE_NAME_LENGTH = 16
 # The range of each number is checked later, when the whole profile is read.
 ANY_NUMBER = Column("value", "", low=-1e9, high=1e9)
+# Between the two ends of a range: a semicolon, a dash, a word such as "to", or a space.
+RANGE_SEPARATOR_PATTERN = r"\s*(?:;|–|(?<![eE])-)\s*|\s+[^\W\d]+\s+|,?\s+"
 CLOCK_TIME_PATTERN = re.compile(r"(?P<hours>[0-9]{1,2}):(?P<minutes>[0-5][0-9])")
 
 
@@ -39,13 +45,17 @@ class ProfileFact(NamedTuple):
     text: str
 
 
-def profile_sections() -> dict[str, Fields]:
-    """Return new fields for a whole profile, by the heading of their section."""
+def profile_sections(species: Species | None = None) -> dict[str, Fields]:
+    """Return new fields for a whole profile, by the heading of their section.
+
+    The field of each plausible range tells what applies to this species if it is left blank.
+    """
     return {
         _("Species"): _species_fields(),
         _("Spawning"): _spawning_fields(),
         _("Egg development"): _development_fields(),
         _("Adults"): _adult_fields(),
+        _("Plausible ranges (for warnings only)"): _range_fields(species),
         _("Larvae (not needed for the daily method)"): _larval_fields(),
         _("This version"): {"note": text_field(_("What changed, and why"), MAX_DESCRIPTION_LENGTH)},
     }
@@ -65,7 +75,8 @@ def flat_profile(species: Species) -> dict[str, Any]:
 
 def profile_facts(species: Species) -> dict[str, ProfileFact]:
     """Return the label and the text of each value that a profile has, by the name of its field, in the form's order."""
-    values = flat_profile(species)
+    built_in = ranges_document(built_in_ranges(species.key, species.scientific_name))
+    values = {f"plausible.{name}": limits for name, limits in built_in.items()} | flat_profile(species)
     if species.development.form == "none":
         del values["development.min_temperature_c"]
         del values["development.max_temperature_c"]
@@ -165,6 +176,34 @@ def _adult_fields() -> Fields:
             _("Preservation gain"), _("This is preserved weight divided by live weight, for example 1.04.")
         ),
     }
+
+
+def _range_fields(species: Species | None) -> Fields:
+    labels = {
+        "weight_g": _("Plausible weight of a fish (g)"),
+        "length_mm": _("Plausible length of a fish (mm)"),
+        "eggs_per_g": _("Plausible batch fecundity (eggs per g of female)"),
+        "eggs_per_m2": _("Plausible egg density in a tow (eggs/m²)"),
+        "spawning_fraction": _("Plausible spawning fraction"),
+        "daily_specific_fecundity": _("Plausible daily specific fecundity (eggs/g/day)"),
+        "biomass_t_per_km2": _("Plausible biomass (t/km²)"),
+    }
+    fields: Fields = {}
+    for name, label in labels.items():
+        low, high = WIDE_RANGES[name]
+        if species:
+            low, high, _is_stated = range_of(replace(species, plausible=Plausible()), name)
+        help_text = _("If this is blank, the range is {low} to {high}.")
+        fields[f"plausible.{name}"] = _list_field(
+            _parse_number,
+            separator_pattern=RANGE_SEPARATOR_PATTERN,
+            shown_separator=" – ",
+            label=label,
+            help_text=help_text.format(low=format_value(low), high=format_value(high)),
+        )
+        fields[f"plausible.{name}"].widget.attrs["placeholder"] = f"{format_value(low)} – {format_value(high)}"
+    fields["plausible.source"] = text_field(_("Source of the ranges"), MAX_NAME_LENGTH)
+    return fields
 
 
 def _larval_fields() -> Fields:

@@ -54,7 +54,7 @@ class SpeciesForm(EntryForm):
     def __init__(self, request: HttpRequest, start_from: Species | None, is_new: bool) -> None:
         self.start_from = start_from
         self.is_new = is_new
-        self.sections = profile_sections()
+        self.sections = profile_sections(None if is_new else start_from)
         super().__init__(request, None)
 
     def build(self) -> dict[str, forms.Field]:
@@ -99,7 +99,7 @@ class SpeciesForm(EntryForm):
     def _document(self, species_key: str) -> dict[str, Any]:
         """Return the typed values in the shape of a profile's TOML file."""
         curve = self.cleaned_data[CURVE_FIELD]
-        document: dict[str, Any] = {"key": species_key, "development": {}, "larvae": {}}
+        document: dict[str, Any] = {"key": species_key, "development": {}, "larvae": {}, "plausible": {}}
         for name, value in self.cleaned_data.items():
             if value is None or name == "note" or not _applies_to_curve(name, curve):
                 continue

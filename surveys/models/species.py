@@ -44,6 +44,7 @@ class SpeciesProfile(models.Model):
     larvae = models.JSONField(default=dict, blank=True)
     spawning_clock = models.CharField(max_length=16, default="standard")
     follicle_classes = models.JSONField(default=list, blank=True)
+    plausible = models.JSONField(default=dict, blank=True)
     # Who made this version, when and why. Blank if it came with EPM or with a cruise.
     created_by = person()
     created_at = models.DateTimeField(null=True, blank=True)
@@ -72,4 +73,5 @@ class SpeciesProfile(models.Model):
             larvae=profiles.Larvae(**self.larvae),
             spawning_clock=self.spawning_clock,
             follicle_classes=tuple(self.follicle_classes),
+            plausible=profiles.Plausible(**self.plausible),
         )
