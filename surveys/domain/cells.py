@@ -1,30 +1,25 @@
 """One cell's text to its value, and back."""
 
 import re
-from collections.abc import Mapping
 from datetime import datetime, tzinfo
 
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain import vocabulary
 from surveys.domain.by_length import points_by_length
 from surveys.domain.clock import parse_time
-from surveys.domain.columns import OOCYTE_CLASSES
-from surveys.domain.numbers import NUMBER, out_of_range, parse_number
+from surveys.domain.degrees import parse_degrees
+from surveys.domain.numbers import parse_number
 from surveys.domain.table_types import IDENTIFIER_LENGTH, Column
 
 Value = str | float | bool | datetime | None
+# The meaning of a word for a fish whose sex could not be told.
+UNSEXED = "unsexed"
 
 VALUE_REQUIRED = message_type("cell.required", "A value is required here.")
 TOO_LONG = plural_message_type(
     "cell.too_long", "{text} is longer than {count} character.", "{text} is longer than {count} characters."
 )
 CONTROL_CHARACTER = message_type("cell.control_character", "{text} holds a line break or another control character.")
-TWO_HEMISPHERES = message_type(
-    "cell.two_hemispheres", "{text} has two marks of its hemisphere. Give a sign or a letter, but not both."
-)
-NOT_A_LATITUDE = message_type("cell.not_a_latitude", "{text} is not a latitude. Write it as 34.15, or as 34 09.0 N.")
-NOT_A_LONGITUDE = message_type("cell.not_a_longitude", "{text} is not a longitude. Write it as 34.15, or as 34 09.0 E.")
-TOO_MANY_MINUTES = message_type("cell.too_many_minutes", "{text} has 60 minutes or more, or 60 seconds or more.")
 NOT_A_POF_AGE = message_type(
     "cell.not_a_pof_age",
     "{text} should be none, or the POF age in whole days. Leave the cell blank if the slide has not been read.",
@@ -38,36 +33,23 @@ _NOT_A_KNOWN_WORD = {
         "{text} should be unyolked, partially yolked, yolked or hydrated, or blank if unknown.",
     ),
 }
-_VALUES_OF_WORDS: dict[str, Mapping[str, str | bool]] = {
-    "yes_no": {
-        **dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True),
-        **dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False),
-    },
-    "sex": {
-        **dict.fromkeys(("f", "female", "fem", "♀"), "F"),
-        **dict.fromkeys(("m", "male", "♂"), "M"),
-    },
-    "oocyte_class": {name: name for name in OOCYTE_CLASSES},
+# For each of those kinds, its group in the vocabulary, and the signs that are the same in every language.
+_VOCABULARY_GROUPS = {"yes_no": "yes_no", "sex": "sexes", "oocyte_class": "oocyte_classes"}
+_MEANINGS_OF_SIGNS = {
+    "yes_no": {**dict.fromkeys(("1", "1.0", "✓", "✔"), "yes"), **dict.fromkeys(("0", "0.0"), "no")},
+    "sex": {"♀": "F", "♂": "M", "?": UNSEXED, "-": UNSEXED},
 }
+# Follows a sign such as ♀ to choose its style.
+_VARIATION_SELECTORS = "\ufe0e\ufe0f"
 
 # What stands for a missing value, in any case, in a column that is not text.
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "."}
 # In a text column these mean missing too, as programs write them. Other spellings are more likely names.
 MISSING_TEXT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"}
-# Degrees, then perhaps minutes, then perhaps seconds, with a sign or a hemisphere before or after them.
-_DEGREES = re.compile(
-    r"(?P<before>[-+NSEW]?)\s*(?P<degrees>\d+(?:\.\d+)?)"
-    r"(?:[\s°º:]+(?P<minutes>\d+(?:\.\d*)?)\s*['′’]?"
-    r"(?:[\s:]*(?<=['′’\s:])(?P<seconds>\d+(?:\.\d*)?)\s*(?:[\"″”]|'')?)?)?"
-    r"[\s°º]*(?P<after>[NSEW]?)",
-    re.ASCII,
-)
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A spreadsheet runs text that begins with one of these signs, unless an apostrophe comes first.
 # The same apostrophe keeps the text NA from being read as missing.
 _NEEDS_APOSTROPHE = re.compile(rf"'*([=+\-@]|({'|'.join(map(re.escape, MISSING_TEXT))})$)")
-# About a centimetre on the ground.
-_DEGREE_DECIMALS = 7
 
 
 def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".") -> Value:
@@ -85,12 +67,12 @@ def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".")
         return column_text(text[1:] if has_protecting_apostrophe else text, column)
     if column.kind == "time":
         return parse_time(text, zone)
-    if column.kind in _VALUES_OF_WORDS:
+    if column.kind in _VOCABULARY_GROUPS:
         return _parse_word(text, column)
     if column.kind == "pof":
         return _parse_pof_age(text, column, decimal_mark)
     if column.kind == "degrees":
-        return _parse_degrees(text, column, decimal_mark)
+        return parse_degrees(text, column, decimal_mark)
     return parse_number(text, column, decimal_mark)
 
 
@@ -118,48 +100,23 @@ def parse_text(text: str, longest: int = IDENTIFIER_LENGTH) -> str:
     return text
 
 
+def word_meaning(text: str, column: Column) -> str | None:
+    """Return what a word or a sign means in a column of sexes, of yes and no, or of oocyte classes, or None."""
+    sign_meaning = _MEANINGS_OF_SIGNS.get(column.kind, {}).get(text.rstrip(_VARIATION_SELECTORS))
+    return sign_meaning or vocabulary.meanings(_VOCABULARY_GROUPS[column.kind]).get(vocabulary.folded_word(text))
+
+
 def _parse_word(text: str, column: Column) -> str | bool:
-    value = _VALUES_OF_WORDS[column.kind].get(text.casefold())
-    if value is None:
+    meaning = word_meaning(text, column)
+    # Only the reader of a whole file makes an unsexed fish blank, because it can say that it has done so.
+    if meaning is None or meaning == UNSEXED:
         raise ValueError(_NOT_A_KNOWN_WORD[column.kind](text=quoted(text)))
-    return value
-
-
-def _parse_degrees(text: str, column: Column, decimal_mark: str) -> float:
-    """Read decimal degrees, or degrees with minutes and perhaps seconds, with a sign or a hemisphere."""
-    digits = text.replace(decimal_mark, ".").replace("−", "-")
-    if NUMBER.fullmatch(digits):
-        return parse_number(text, column, decimal_mark)
-
-    is_latitude = column.name.endswith("latitude")
-    positive_letter, negative_letter = ("N", "S") if is_latitude else ("E", "W")
-    unreadable = NOT_A_LATITUDE if is_latitude else NOT_A_LONGITUDE
-    match = _DEGREES.fullmatch(digits.upper())
-    if not match:
-        raise ValueError(unreadable(text=quoted(text)))
-    hemisphere = match["before"] + match["after"]
-    if len(hemisphere) > 1:
-        raise ValueError(TWO_HEMISPHERES(text=quoted(text)))
-    has_decimals_before_minutes = match["minutes"] and "." in match["degrees"]
-    if hemisphere not in ("", "+", "-", positive_letter, negative_letter) or has_decimals_before_minutes:
-        raise ValueError(unreadable(text=quoted(text)))
-
-    seconds = float(match["seconds"] or 0)
-    minutes = float(match["minutes"] or 0) + seconds / 60
-    if minutes >= 60 or seconds >= 60:
-        raise ValueError(TOO_MANY_MINUTES(text=quoted(text)))
-    degrees = round(float(match["degrees"]) + minutes / 60, _DEGREE_DECIMALS)
-    if hemisphere in ("-", negative_letter):
-        degrees = -degrees
-    if not column.low <= degrees <= column.high:
-        raise ValueError(out_of_range(text, column))
-    # Adding zero turns -0 into 0.
-    return degrees + 0.0
+    return meaning == "yes" if column.kind == "yes_no" else meaning
 
 
 def _parse_pof_age(text: str, column: Column, decimal_mark: str) -> str:
     """Return "none" for a female with no postovulatory follicles (POFs), or else their age in days, as text."""
-    if vocabulary.folded(text) in vocabulary.words("no_pof"):
+    if vocabulary.folded_word(text) in vocabulary.words("no_pof"):
         return "none"
     try:
         return str(int(parse_number(text, column, decimal_mark)))

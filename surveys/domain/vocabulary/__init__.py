@@ -8,7 +8,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ _ANY_TABLE = "any"
 # In a phrase, this stands for any of the language's words for a number or a code.
 _NUMBER_SIGN = "#"
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"[\W_]+")
+_WORD_SEPARATORS = re.compile(r"(?<=[a-z])(?:[\s_-]+|\.$)")
 _BETWEEN_WORDS = re.compile(r"[\s']+")
 
 
@@ -33,6 +34,11 @@ def without_accents(text: str) -> str:
 def folded(text: str) -> str:
     """Return a text without case, accents, spacing or punctuation: "Nº Estación" gives "noestacion"."""
     return _NOT_A_LETTER_OR_DIGIT.sub("", without_accents(text))
+
+
+def folded_word(text: str) -> str:
+    """Return a cell's word like `folded`, but with the signs that change its meaning: "F?" is not "F"."""
+    return _WORD_SEPARATORS.sub("", without_accents(text))
 
 
 @cache
@@ -67,7 +73,7 @@ def missing_words() -> frozenset[str]:
     return frozenset((*spellings, *map(without_accents, spellings)))
 
 
-@cache
+@lru_cache(maxsize=256)
 def month_number(name: str) -> int | None:
     """Return the month that a name or its first three or more letters stand for, or None if not exactly one."""
     start = folded(name)

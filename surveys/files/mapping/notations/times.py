@@ -1,0 +1,183 @@
+"""Read a column of dates and times as laboratories write them."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+from epmsite.text import Message, message_type, plural_message_type, quoted
+from surveys.domain import vocabulary
+from surveys.domain.cells import Value, parse_cell
+from surveys.domain.clock import (
+    BAD_YEAR,
+    FIRST_YEAR,
+    LAST_YEAR,
+    MAX_OFFSET,
+    NO_SUCH_TIME,
+    NOT_A_TIME,
+    in_zone,
+    zone_named,
+)
+from surveys.domain.numbers import NUMBER
+from surveys.files.mapping import units
+from surveys.files.mapping.notations.dates import Dates
+from surveys.files.mapping.notations.notation import WholeColumn
+from surveys.files.mapping.notations.time_text import TimeText, split_time
+from surveys.files.mapping.notations.times_of_day import TimesOfDay
+
+NO_TIME_OF_DAY = message_type("import.no_time_of_day", "{text} has no time of day. Write it as 1984-02-05 21:30.")
+NOT_UNIX_TIME = message_type("import.not_unix_time", "{text} is not a number of seconds since 1970.")
+UNKNOWN_ZONE = message_type(
+    "import.unknown_zone",
+    "{text} ends in {name}, which is not a clock of the time zone {zone}. Write the offset instead, such as +01:00.",
+)
+READ_AS_MIDNIGHT = plural_message_type(
+    "import.read_as_midnight",
+    "{count:,} date without a time of day was read as midnight.",
+    "{count:,} dates without a time of day were read as midnight.",
+)
+INCOMPLETE_TIMES = plural_message_type(
+    "import.incomplete_times",
+    "In {count:,} row, part of the time is missing, so the time was left blank.",
+    "In {count:,} rows, part of the time is missing, so the time was left blank.",
+)
+TWELVE_HOUR_CLOCK = message_type(
+    "doubtful_reading.twelve_hour_clock",
+    "No time of day is later than 12:59, so the times may be on a 12-hour clock without AM or PM. They were read on "
+    "a 24-hour clock, which would put those after noon 12 hours too early. Write AM or PM, or use a 24-hour clock.",
+)
+SOME_WITHOUT_AM_PM = message_type(
+    "doubtful_reading.no_am_or_pm",
+    "Other times in this column have AM or PM, but {text} has neither. It was read on a 24-hour clock.",
+)
+OFFSET_REVERSED = message_type(
+    "doubtful_reading.offset_reversed",
+    "The offset from UTC in {text} is that of the cruise's time zone with the opposite sign. "
+    "It was read as written, but an offset should be negative to the west of Greenwich.",
+)
+
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_OFFSET = re.compile(r"(?P<hours>\d\d?(?:[.,]\d+)?):?(?P<minutes>\d\d)?$")
+_NAMES_OF_UTC = ("z", "utc", "ut", "gmt", "tu")
+# The end of a time as EPM and other programs write it, which is on a 24-hour clock.
+_ISO_ENDING = re.compile(r"\d(z|[+-]\d\d:\d\d)$")
+# Round the clock, this many different times all fall before 13:00 by chance in under 1% of columns.
+_MIN_TIMES_FOR_TWELVE_HOURS = 8
+# Times from 00:00 that end before this hour are a night's work.
+_END_OF_NIGHT_HOUR = 10
+
+
+class TimeNotation:
+    """A column of times. `zone` is the clock of those that name none."""
+
+    def __init__(self, whole: WholeColumn, zone: tzinfo) -> None:
+        self._whole = whole
+        self._zone = zone
+        self._parts_of = {text: parts for text in whole.texts if (parts := split_time(text))}
+        all_parts = self._parts_of.values()
+        self._dates = Dates([parts.date for parts in all_parts], whole.answers)
+        self._times_of_day = TimesOfDay([parts.clock for parts in all_parts], whole)
+        # A spreadsheet drops the time of day at midnight. So if most cells have one, a bare date means midnight.
+        came_from_spreadsheet = whole.is_spreadsheet or any(parts.date["serial"] for parts in all_parts)
+        most_have_a_clock = 2 * sum(parts.has_time_of_day for parts in all_parts) >= len(all_parts)
+        self._bare_date_is_midnight = came_from_spreadsheet and most_have_a_clock
+        self._midnight_count = 0
+        # One text for each hour and minute that was read with nothing to show which half of the day it is in.
+        self._unmarked_times: dict[tuple[int, int], str] = {}
+        self._reversed_offset_text = ""
+
+    def read(self, text: str) -> Value:
+        """Return a time with a fixed offset. Raises ValueError, or AmbiguousError if a reading setting is needed."""
+        if not text:
+            return parse_cell(text, self._whole.column, self._zone)
+        if self._whole.unit == units.UNIX and NUMBER.fullmatch(text):
+            return _parse_unix_time(text)
+        parts = self._parts_of.get(text)
+        if not parts:
+            raise ValueError(NOT_A_TIME(text=quoted(text)))
+        wall_time = self._dates.read(text, parts.date) + self._time_of_day(text, parts)
+        _check_year(text, wall_time)
+        is_iso = _ISO_ENDING.search(parts.clock.string)
+        if parts.has_time_of_day and not parts.clock["am_pm"] and not is_iso:
+            self._unmarked_times[wall_time.hour, wall_time.minute] = text
+        if not parts.clock["offset"]:
+            zone = self._zone_named(text, parts.clock["zone_name"], wall_time.year)
+            return in_zone(wall_time, zone, self._whole.answers.get("repeated_hour", ""))
+        offset = _offset(text, parts.clock["offset"])
+        if offset and not is_iso and self._zone.utcoffset(wall_time) == -offset:
+            self._reversed_offset_text = self._reversed_offset_text or text
+        return wall_time.replace(tzinfo=timezone(offset))
+
+    def _time_of_day(self, text: str, parts: TimeText) -> timedelta:
+        if any(parts.clock.group("hour", "whole_hour", "digits", "decimal")):
+            return self._times_of_day.read(text, parts.clock)
+        # The fraction of a serial number is read with its date.
+        if not parts.date["serial_fraction"]:
+            if not self._bare_date_is_midnight:
+                raise ValueError(NO_TIME_OF_DAY(text=quoted(text)))
+            self._midnight_count += 1
+        return timedelta()
+
+    def _zone_named(self, text: str, name: str | None, year: int) -> tzinfo:
+        if not name or name in vocabulary.words("local"):
+            return self._zone
+        if name in _NAMES_OF_UTC:
+            return UTC
+        if "/" in name:
+            return zone_named(text.rstrip(")")[-len(name) :])
+        # Abbreviations are not unique in the world, so only the winter and summer ones of the cruise's zone are known.
+        for month in (1, 7):
+            time = datetime(year, month, 15, tzinfo=self._zone)
+            if time.tzname() == name.upper():
+                return timezone(time.utcoffset() or timedelta())
+        raise ValueError(UNKNOWN_ZONE(text=quoted(text), name=quoted(name.upper()), zone=str(self._zone)))
+
+    def notes(self) -> Iterator[Message]:
+        """Yield how the times were read, and any doubt about their clock."""
+        yield from self._dates.notes()
+        yield from self._times_of_day.notes()
+        if self._midnight_count:
+            yield READ_AS_MIDNIGHT(count=self._midnight_count)
+        if self._whole.incomplete_count:
+            yield INCOMPLETE_TIMES(count=self._whole.incomplete_count)
+        if self._reversed_offset_text:
+            yield OFFSET_REVERSED(text=quoted(self._reversed_offset_text))
+        yield from self._doubts_about_half_of_day()
+
+    def _doubts_about_half_of_day(self) -> Iterator[Message]:
+        hours = {hour for hour, _ in self._unmarked_times}
+        if not hours or max(hours) > 12:
+            return
+        halves = {parts.clock["am_pm"] for parts in self._parts_of.values()}
+        if "a" in halves or "p" in halves:
+            if text := next((text for (hour, _), text in self._unmarked_times.items() if hour), ""):
+                yield SOME_WITHOUT_AM_PM(text=quoted(text))
+            return
+        is_one_night = 0 in hours and max(hours) < _END_OF_NIGHT_HOUR
+        if len(self._unmarked_times) >= _MIN_TIMES_FOR_TWELVE_HOURS and not is_one_night:
+            yield TWELVE_HOUR_CLOCK()
+
+
+def _offset(text: str, offset_text: str) -> timedelta:
+    """Return an offset such as "-8", "+05:30", "utc1" or "utc-3.5". Raises ValueError."""
+    parts = _OFFSET.search(offset_text)
+    hours = float(parts["hours"].replace(",", ".")) if parts else 0.0
+    size = timedelta(hours=hours, minutes=int(parts["minutes"] or 0) if parts else 0)
+    # Every zone is a whole number of quarters of an hour from UTC, so 5.30 is not decimal hours.
+    if size > MAX_OFFSET or not (hours * 4).is_integer():
+        raise ValueError(NO_SUCH_TIME(text=quoted(text)))
+    return -size if "-" in offset_text else size
+
+
+def _check_year(text: str, time: datetime) -> None:
+    if not FIRST_YEAR <= time.year <= LAST_YEAR:
+        raise ValueError(BAD_YEAR(text=quoted(text), first_year=FIRST_YEAR, last_year=LAST_YEAR))
+
+
+def _parse_unix_time(text: str) -> datetime:
+    """Return the time, in UTC, of a number of seconds since 1970. Raises ValueError."""
+    try:
+        time = _UNIX_EPOCH + timedelta(seconds=round(float(text)))
+    except (ValueError, OverflowError):
+        raise ValueError(NOT_UNIX_TIME(text=quoted(text))) from None
+    _check_year(text, time)
+    return time
