@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from epmsite.text import LazyMessage, Message, as_message, gettext_lazy, message_type
+from surveys.domain.vocabulary import folded
 from surveys.domain.wording import record_title
 
 Kind = Literal["text", "number", "whole", "degrees", "time", "yes_no", "sex", "pof", "oocyte_class"]
@@ -128,8 +129,8 @@ class Table:
 
 
 def normalised_heading(heading: str) -> str:
-    """Return a heading without case, spacing or punctuation, for matching. A lazy label gives its English."""
-    return re.sub(r"[\W_]+", "", heading.casefold().replace("²", "2").replace("³", "3"))
+    """Return a heading without case, accents, spacing or punctuation. A lazy label gives its English."""
+    return folded(heading)
 
 
 def species_key(name: str) -> str:

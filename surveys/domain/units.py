@@ -4,12 +4,12 @@ The names of the units are stored in mappings, so they never change. `unit_label
 """
 
 import re
-import unicodedata
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from epmsite.text import gettext_lazy
 from surveys.domain.table_types import Column
+from surveys.domain.vocabulary import folded, without_accents
 
 Conversion = Callable[[float], float]
 
@@ -182,12 +182,11 @@ _BRACKETS = "()[] "
 
 def _plain(text: str) -> str:
     """Return a text in lower case, without accents, and with raised digits lowered."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe").replace("º", "°"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).replace("−", "-")
+    return without_accents(text.replace("º", "°")).replace("−", "-")
 
 
 def _spelling(text: str) -> str:
-    return re.sub(r"[\W_]+", "", _plain(text))
+    return folded(_plain(text))
 
 
 def _units_by_spelling() -> dict[str, str]:

@@ -261,7 +261,7 @@ class SheetFields:
         if holds in (LOOKUP, SKIP):
             return part
         suggestion = suggested_part(sheet_for(self.sheet.grid, part), species, holds)
-        return replace(part, rules=suggestion.rules)
+        return replace(part, rules=suggestion.rules, ask_about_unread=True)
 
     def _typed_filters(self) -> dict[str, str]:
         filters: dict[str, str] = {}

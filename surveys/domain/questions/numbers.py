@@ -5,13 +5,13 @@ its topic, the table, the heading and perhaps a field or a cell, with points bet
 """
 
 import re
-import unicodedata
 from functools import cache
 
 from epmsite.text import LazyMessage, gettext_lazy, message_type, quoted
 from surveys.domain import units
 from surveys.domain.columns import FISH, GEARS, LARVAE, OVARY_SAMPLES, TRAWLS, Column, cufes_table, tows_table
 from surveys.domain.questions.question import Question
+from surveys.domain.vocabulary import without_accents
 
 _WHAT_SPLIT = message_type("question.split", "How does the column {heading} give the part of the jar that was sorted?")
 _IS_FIELD = message_type("question.column", "Should the column {heading} be read as {field}?")
@@ -73,8 +73,7 @@ _SETTING = re.compile(r"(?P<topic>[a-z]+)\.[a-z_]+\.(?P<heading>\w+)(\.(?P<detai
 
 def setting_word(text: str) -> str:
     """Return a heading or a cell as it is in the name of a setting: "Gonad wt." gives "gonad_wt"."""
-    letters = unicodedata.normalize("NFKD", text.casefold().translate(_SIGN_NAMES))
-    words = re.findall(r"[^\W_]+", "".join(letter for letter in letters if not unicodedata.combining(letter)))
+    words = re.findall(r"[^\W_]+", without_accents(text.translate(_SIGN_NAMES)))
     if not words and text:
         return "u" + "_".join(f"{ord(sign):x}" for sign in text)[:_MAX_WORD_LENGTH]
     return "_".join(words)[:_MAX_WORD_LENGTH] or "blank"

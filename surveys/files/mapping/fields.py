@@ -1,31 +1,29 @@
 """Read the value of one field from the cells that its rule names."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
 from typing import cast
 
 from epmsite.text import message_type, quoted
 from surveys.domain import units
-from surveys.domain.cells import MISSING, Value, is_missing, parse_cell
+from surveys.domain.cells import Value, is_missing, parse_cell
 from surveys.domain.columns import Column
-from surveys.domain.numbers import AMBIGUOUS_COMMA, MIXED_DECIMAL_MARKS, NUMBER
+from surveys.domain.numbers import CALCULATED_FORMAT, NUMBER, self_described_value, written_share
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.questions import missing_codes
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formulas import ANY_OTHER_CODE, Formula, comparable, formulas_of, parse_codes
 from surveys.files.mapping.model import Rule
-from surveys.files.mapping.times import TimeReader, parse_unix_time
+from surveys.files.mapping.notations.notation import Notation
+from surveys.files.mapping.separators import Separators
 
 WRONG_UNIT = message_type("rule.wrong_unit", "“{label}” cannot have the unit {unit}.")
 NOT_ARITHMETIC = message_type("rule.not_arithmetic", "{formula} is not a number or a formula such as [A] * 10 / [B].")
 FROM_CELLS = message_type("import.from_cells", "This value comes from {cells}. {cause}")
 NOT_A_NUMBER = message_type("import.not_a_number", "{text} is not a number.")
 DIVISION_BY_ZERO = message_type("import.division_by_zero", "{text} leads to a division by zero.")
-UNKNOWN_COMMA = message_type(
-    "ambiguous.decimal_mark", "The comma in {text} could be a decimal mark or a thousands separator."
-)
 MAYBE_MISSING = message_type(
     "ambiguous.missing_codes", "{text} cannot be a measurement, but it may be a code for a missing value."
 )
@@ -36,11 +34,9 @@ Cells = tuple[str, ...]
 
 # The usual codes for a missing value: -9, -999, -99.9 and so on.
 _NEGATIVE_NINES = re.compile(r"[-−]9+([.,]0*)?|-99+[.,]9+")
-_THOUSANDS_WITH_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-# Such as 0,5 or 1,5e3, or degrees and minutes such as 11 30,0 W.
-_NUMBER_WITH_COMMA = re.compile(r"[+−-]?(\d+[ °]+)?\d*,\d+([eE][+-]?\d+|[ '°]*[NSEW]?)")
-# A calculated value is rounded, so that 38.1 cm is 381 mm and not 381.00000000000006.
-CALCULATED_FORMAT = ".12g"
+# A number, and the column that holds its unit.
+_NUMBER_AND_UNIT = re.compile(r"\[[^\[\]]+\] \[[^\[\]]+\]")
+_COMMA_AMONG_DIGITS = re.compile(r"(?<=\d),(?=\d)")
 _NO_LIMIT = 1e300
 
 
@@ -60,11 +56,10 @@ class FieldReader:
         self.codes = parse_codes(rule.codes)
         self.missing_codes = missing_codes(answers)
         self.convert = units.converter(column, rule.unit)
-        # Set by `prepare_times`, for a field of times.
-        self.times: TimeReader | None = None
-        # Set by `use_decimal_comma`.
-        self._accepts_decimal_comma = False
-        self._accepts_decimal_point = True
+        # Set for a field whose whole column shows how it is written, such as one of times.
+        self.notation: Notation | None = None
+        # For a field of numbers, what the points and commas mean under each heading.
+        self.separators = {heading: Separators() for heading in self.headings}
         # The field's range applies only after conversion.
         self._unlimited_column = replace(column, low=-_NO_LIMIT, high=_NO_LIMIT, above_low=False)
         self._check_rule()
@@ -76,7 +71,7 @@ class FieldReader:
         # Degrees are not checked, because they may be joined from several columns, as in "[degrees] [minutes] W".
         if column.kind in ("number", "whole"):
             for formula in self.formulas:
-                if not (formula.is_one_column or formula.arithmetic):
+                if not (formula.is_one_column or formula.arithmetic or _NUMBER_AND_UNIT.fullmatch(formula.text)):
                     raise ValueError(NOT_ARITHMETIC(formula=quoted(formula.text)))
 
     @property
@@ -84,27 +79,18 @@ class FieldReader:
         """The headings that the rule names, in order, with any repeats."""
         return [heading for formula in self.formulas for heading in formula.columns]
 
-    def use_decimal_comma(self, *, is_spreadsheet: bool) -> None:
-        """Read a comma as the decimal mark. A spreadsheet may have points too, in the cells that are real numbers."""
-        self._accepts_decimal_comma = True
-        self._accepts_decimal_point = is_spreadsheet
-
-    def prepare_times(self, rows: Iterable[Cells], *, is_spreadsheet: bool) -> None:
-        """Look at all the rows of a field of times. Call this before reading any of them."""
-        self.times = TimeReader(map(self._text, rows), self.zone, self.answers, is_spreadsheet=is_spreadsheet)
-
     def read(self, cells: Cells) -> Value:
         """Return the field's value in one row, or None if it is blank. Raises ValueError."""
-        text = self._text(cells)
-        if text and self.times:
-            if self.rule.unit == units.UNIX and NUMBER.fullmatch(text):
-                return parse_unix_time(text)
-            return self.times.parse(text)
+        text = self.text(cells)
         try:
+            if text and self.notation:
+                return self.notation.read(text)
             if text and self.convert:
                 text = self._converted(text, self.convert)
             return parse_cell(text, self.column, self.zone)
         except ValueError as error:
+            if isinstance(error, AmbiguousError) or self.column.kind == "time":
+                raise
             for cell in cells:
                 self._ask_if_missing_code(cell)
             if text in cells or not any(cells):
@@ -113,6 +99,9 @@ class FieldReader:
             raise ValueError(FROM_CELLS(cells=[quoted(cell) for cell in cells if cell], cause=error)) from None
 
     def _converted(self, text: str, convert: units.Conversion) -> str:
+        # A cell such as 25% or "12 g" overrules the unit of its column, so that it is not converted twice.
+        if self_described_value(text, self.column) is not None:
+            return text
         number = cast(float, parse_cell(text, self._unlimited_column, self.zone))
         has_hemisphere_letter = text[-1].isalpha()
         if has_hemisphere_letter:
@@ -122,13 +111,13 @@ class FieldReader:
         except ZeroDivisionError:
             raise ValueError(DIVISION_BY_ZERO(text=quoted(text))) from None
 
-    def _text(self, cells: Cells) -> str:
+    def text(self, cells: Cells) -> str:
         """Return the result of the first formula whose cells are all filled, or "" if there is none."""
         start = 0
         for formula in self.formulas:
             end = start + len(formula.columns)
             raw_cells = cells[start:end]
-            clean_cells = [self._cleaned(cell) for cell in raw_cells]
+            clean_cells = list(map(self._cleaned, raw_cells, formula.columns))
             if all(clean_cells):
                 return self._evaluate(formula, clean_cells, raw_cells)
             start = end
@@ -151,24 +140,29 @@ class FieldReader:
 
     def _operand(self, cell: str) -> float:
         if not NUMBER.fullmatch(cell):
+            if (share := written_share(cell)) is not None and cell[0].isnumeric() and cell[-1] not in "xX×":
+                return share
             raise ValueError(NOT_A_NUMBER(text=quoted(cell)))
         # Arithmetic could turn -9 into a plausible value, so ask first. But -9 degrees is a real place.
         if self.column.kind != "degrees":
             self._ask_if_missing_code(cell)
         return float(cell)
 
-    def _cleaned(self, cell: str) -> str:
+    def _cleaned(self, cell: str, heading: str) -> str:
         """Return a cell decoded, with a decimal point, and blank if it stands for a missing value."""
         if self.codes and comparable(cell) in self.codes:
             return self.codes[comparable(cell)]
         kind = self.column.kind
-        if kind == "text":
-            return "" if is_missing(cell, self.column) else cell
-        if cell.casefold() in MISSING:
+        if is_missing(cell, self.column):
             return ""
+        if kind == "text":
+            return cell
         cell = cell.replace("−", "-")
-        if kind in NUMERIC_KINDS or kind == "pof":
-            cell = self._with_decimal_point(cell)
+        if kind == "degrees":
+            # No position reaches a thousand degrees, so a comma among digits is a decimal mark.
+            cell = _COMMA_AMONG_DIGITS.sub(".", cell)
+        elif kind in NUMERIC_KINDS or kind == "pof":
+            cell = self.separators[heading].with_decimal_point(cell)
         if self.is_missing_code(cell):
             # A code never blanks a valid position: -9 is also nine degrees west.
             is_position = kind == "degrees" and self.column.low <= float(cell) <= self.column.high
@@ -179,24 +173,6 @@ class FieldReader:
         """Return whether a cell is one of the numbers that the user has said stand for a missing value."""
         return bool(self.missing_codes and NUMBER.fullmatch(cell)) and float(cell) in self.missing_codes
 
-    def _with_decimal_point(self, cell: str) -> str:
-        if "," not in cell:
-            if not self._accepts_decimal_point and "." in cell:
-                raise ValueError(MIXED_DECIMAL_MARKS(text=quoted(cell)))
-            return cell
-        if self._accepts_decimal_comma:
-            return cell.replace(",", ".")
-        if not _THOUSANDS_WITH_COMMAS.fullmatch(cell):
-            return cell
-        if self.answers.get("decimal_mark") == "point":
-            return cell.replace(",", "")
-        raise AmbiguousError("decimal_mark", UNKNOWN_COMMA(text=quoted(cell)))
-
     def _ask_if_missing_code(self, cell: str) -> None:
         if _NEGATIVE_NINES.fullmatch(cell) and self.answers.get("missing_codes") != "none":
             raise AmbiguousError("missing_codes", MAYBE_MISSING(text=quoted(cell)))
-
-
-def shows_decimal_comma(cell: str) -> bool:
-    """Return whether a cell's comma can only be a decimal mark. That of 1,250 could also separate thousands."""
-    return "," in cell and bool(_NUMBER_WITH_COMMA.fullmatch(cell)) and not AMBIGUOUS_COMMA.fullmatch(cell)

@@ -72,6 +72,8 @@ class Layout:
     name: str
     table: Table
     fields: tuple[Column, ...]
+    # The cruise's species. None for a table that is not part of a cruise, about which nothing can be asked.
+    species: Species | None = None
 
     def field(self, name: str) -> Column | None:
         """Return the field of this name, if there is one.
@@ -85,11 +87,13 @@ class Layout:
 
 def layouts_for(species: Species) -> dict[str, Layout]:
     """Return every kind of file for this species, by name."""
-    layouts = {table.name: Layout(table.name, table, (*table.columns, CRUISE_FIELD)) for table in layout_for(species)}
+    layouts = {
+        table.name: Layout(table.name, table, (*table.columns, CRUISE_FIELD), species) for table in layout_for(species)
+    }
     tows = layouts["tows"]
     layouts["tows"] = replace(tows, fields=(*tows.fields, *LONG_FORMAT_FIELDS))
     trawl_fields = [_trawl_field(column) for column in TRAWLS.columns if column.name not in FISH.names]
-    layouts[FISH_AND_TRAWLS] = Layout(FISH_AND_TRAWLS, FISH, (*FISH.columns, *trawl_fields, CRUISE_FIELD))
+    layouts[FISH_AND_TRAWLS] = Layout(FISH_AND_TRAWLS, FISH, (*FISH.columns, *trawl_fields, CRUISE_FIELD), species)
     return {name: layouts[name] for name in _LAYOUT_TITLES}
 
 

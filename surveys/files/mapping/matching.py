@@ -7,23 +7,38 @@ the same way whatever the reader's language. Never pass a label through `str` or
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from epmsite.text import message_type
-from surveys.domain import units
-from surveys.domain.columns import Column
+from surveys.domain import units, vocabulary
+from surveys.domain.columns import Column, stage_column
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.declared import ZONE_ABBREVIATION
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import TRAWL_PREFIX, Layout
-from surveys.files.mapping.stages import ROMAN_NUMERALS, stage_number
+from surveys.files.mapping.split_headings import split_heading
+from surveys.files.mapping.stages import ROMAN_NUMERALS, says_stage, stage_number
 
 CONFLICTING_UNITS = message_type(
     "import.conflicting_units", "The heading says {heading_unit}, but the row of units says {row_unit}."
 )
 
+# For each field, the English headings that mean the same as its label. `vocabulary` has those of other languages.
+_SYNONYMS = {
+    "temperature_c": "watertemperature watertemp",
+    "volume_m3": "filteredvolume volfilt volfiltered volumesampled waterfiltered",
+    "depth_m": "sampledepth samplingdepth sampleddepth netdepth geardepth hauldepth",
+    "sampled_area_m2": "areasampled",
+    "random_sample": "random",
+    "weight_g": "bodyweight bodywt totalweight totalwt fishweight",
+    "gonad_weight_g": "gonadwt gonadsweight ovaryweight ovarywt",
+    "total_eggs": "totaleggs eggstotal",
+}
+# Such a column may be the depth of the sea bed, so any other heading for the depth of the tow comes before it.
+BARE_DEPTH_NAMES = ("depth", "profundidad", "profundidade", "profondeur", "prof")
 # For each field, the headings that are likely enough to suggest to a person, but not certain enough to read a cruise
 # folder by. The certain ones are the `aliases` in `surveys.domain.columns`.
 _LIKELY_HEADINGS = {
@@ -32,26 +47,24 @@ _LIKELY_HEADINGS = {
     "fish": "id nfish fishno fishnumber specimen individual",
     "latitude": "declat latdd startlatitude",
     "longitude": "declon lng londd startlongitude",
-    "temperature_c": "temp sst watertemperature temp20m surfacetemperature",
-    "volume_m3": "volume vol volfilt volumesampled",
-    "depth_m": "depth sdepth sampledepth towdepth",
-    "sampled_area_m2": "areasampled",
-    "fraction_sorted": "fraction proportionsorted split",
+    "temperature_c": "temp sst temp20m surfacetemperature",
+    "volume_m3": "volume vol",
+    "depth_m": "sdepth",
+    "station_area_km2": "area",
     "ship": "vessel",
     "note": "notes comment comments remarks",
     "length_mm": "length tl sl",
-    "weight_g": "weight wt bodyweight",
-    "gonad_weight_g": "wov gonad ovary ovaryweight",
+    "weight_g": "wt",
+    "gonad_weight_g": "wov gonad ovary",
     "mature": "mat maturity",
     "pof": "pofage",
     "batch_fecundity": "batch fecundity",
 }
 # Such as "Weight (kg)".
 _ENDS_IN_BRACKETS = re.compile(r"(?P<name>.+?)\s*\((?P<ending>.+)\)")
-# Such as "weight_kg" or "Weight kg".
-_ENDS_IN_WORD = re.compile(r"(?P<name>.+)[\s_.](?P<ending>[^\s_.]+)")
+# What stands between the name and the unit in "weight_kg", "Weight, kg" or "Weight in kg".
+_BEFORE_UNIT = re.compile(r"[\s_.,]+(?:(?:in|en|em)[\s_]+)?")
 _UTC_OFFSET = re.compile(r"(UTC|GMT)?\s*[+-][\d:]+")
-_STAGE_HEADING_SUFFIX = re.compile(r"\s*\((eggs|column \d+)\)$")
 # A lone I, V or X may well mean something else, but XI and above can only be a stage.
 _LAST_DOUBTFUL_NUMERAL = 10
 
@@ -72,6 +85,19 @@ class Heading:
     unit_below: str
 
 
+class Certainty(IntEnum):
+    """How well a heading names a field. A field takes the column that names it best."""
+
+    # The field's name, its heading or an alias.
+    EXACT = 1
+    # The same in other words or in another language, or the field's label without its unit.
+    SYNONYM = 2
+    # A word such as "Depth" or "Split", which `meanings` then tests against the values.
+    GENERAL = 3
+    # Good enough to suggest to a person, but not to read a cruise folder by.
+    LIKELY = 4
+
+
 class Match(NamedTuple):
     """A column that holds a field."""
 
@@ -90,7 +116,7 @@ def known_headings(layouts: Iterable[Layout]) -> set[str]:
     headings = {"date"}
     for layout in layouts:
         for field in layout.fields:
-            headings |= _certain_names(field)
+            headings |= _certain_names(field) | _translated_names(field, layout)
     return headings
 
 
@@ -98,81 +124,170 @@ def _certain_names(field: Column) -> set[str]:
     return {normalised_heading(name) for name in (field.name, field.heading, *field.aliases)}
 
 
+def _in_vocabulary(field: Column, layout: Layout) -> tuple[str, str]:
+    """Return the table and the name under which the vocabulary lists a field."""
+    if field.name.startswith(TRAWL_PREFIX):
+        return "trawls", field.name.removeprefix(TRAWL_PREFIX)
+    return layout.table.name, field.name
+
+
+def _translated_names(field: Column, layout: Layout) -> frozenset[str]:
+    return vocabulary.headings(*_in_vocabulary(field, layout))
+
+
+def _own_names(field: Column) -> set[str]:
+    """Return a field's label and its name, without their unit."""
+    return {normalised_heading(field.label), _split_off_unit(field.name.removeprefix(TRAWL_PREFIX)).name}
+
+
+def synonyms(field: Column, layout: Layout) -> set[str]:
+    """Return the headings, without a unit, that say which field a column holds."""
+    listed = _SYNONYMS.get(field.name.removeprefix(TRAWL_PREFIX), "").split()
+    names = {*_certain_names(field), *_own_names(field), *_translated_names(field, layout), *listed}
+    return names - {*BARE_DEPTH_NAMES, "depthm"}
+
+
+def likely_names(field: Column, layout: Layout) -> set[str]:
+    """Return the headings, without a unit, that often mean a field."""
+    listed = _LIKELY_HEADINGS.get(field.name.removeprefix(TRAWL_PREFIX), "").split()
+    return {*listed, *vocabulary.likely_headings(*_in_vocabulary(field, layout))}
+
+
 def parse_headings(sheet: Sheet) -> list[Heading]:
     """Return the heading of each column of a sheet, taken apart."""
     headings = []
-    for text, cell_below in zip(sheet.headings, sheet.units, strict=True):
+    for index, (text, cell_below) in enumerate(zip(sheet.headings, sheet.units, strict=True)):
         as_written = without_repeat_suffix(text)
         name, unit = _split_off_unit(as_written)
-        headings.append(Heading(text, normalised_heading(as_written), name, unit, units.unit_named(cell_below)))
+        unit_below = units.unit_named(cell_below) or _unit_of_number_format(sheet, index)
+        headings.append(Heading(text, normalised_heading(as_written), name, unit, unit_below))
     return headings
 
 
+def _unit_of_number_format(sheet: Sheet, index: int) -> str:
+    """Return the unit that a workbook shows beside the numbers of a column, if it shows exactly one."""
+    shown_units = set(map(units.unit_named, sheet.grid.format_units.get(index, ())))
+    return shown_units.pop() if len(shown_units) == 1 else ""
+
+
 def _split_off_unit(heading: str) -> _NameAndUnit:
+    name, unit = _name_and_unit_as_written(heading)
+    return _NameAndUnit(normalised_heading(name), unit)
+
+
+def _name_and_unit_as_written(heading: str) -> _NameAndUnit:
     if parts := _ENDS_IN_BRACKETS.fullmatch(heading):
         ending = parts["ending"]
         # A clock is not a unit here. `declared.apply_declared_units` reads it.
         is_clock = ZONE_ABBREVIATION.fullmatch(ending) or _UTC_OFFSET.fullmatch(ending)
         if is_clock or units.is_unit(ending):
-            return _NameAndUnit(normalised_heading(parts["name"]), units.unit_named(ending))
-    elif (parts := _ENDS_IN_WORD.fullmatch(heading)) and units.unit_named(parts["ending"]):
-        return _NameAndUnit(normalised_heading(parts["name"]), units.unit_named(parts["ending"]))
-    return _NameAndUnit(normalised_heading(heading), "")
+            return _NameAndUnit(parts["name"], units.unit_named(ending))
+        return _NameAndUnit(heading, "")
+    gaps = [gap for gap in _BEFORE_UNIT.finditer(heading) if gap.start()]
+    for gap in gaps:
+        unit = units.unit_named(heading[gap.end() :])
+        # Only a density, such as "per 10 m2", takes several words.
+        if unit in units.DENSITIES or (unit and gap is gaps[-1]):
+            return _NameAndUnit(heading[: gap.start()], unit)
+    return _NameAndUnit(heading, "")
 
 
-def match_field(field: Column, sheet: Sheet, headings: list[Heading], *, accept_likely: bool) -> list[Match]:
-    """Return the columns that hold a field, from left to right.
-
-    With `accept_likely`, a likely heading counts too, if no match lies to its left. Raises CruiseFileError if a
-    heading and the row of units disagree.
-    """
-    own_unit = units.own_unit(field)
+def unit_for(field: Column, heading: Heading) -> str:
+    """Return the unit that a column must be converted from to give a field, or "" if there is none."""
     other_units = units.other_units(field)
-    certain_names = _certain_names(field)
-    unprefixed_name = field.name.removeprefix(TRAWL_PREFIX)
-    # These are certain only together with a unit that suits the field: "Weight (kg)", but not "Weight".
-    names_without_unit = {normalised_heading(field.label), _split_off_unit(unprefixed_name).name}
-    likely_names = names_without_unit | set(_LIKELY_HEADINGS.get(unprefixed_name, "").split())
+    return next((unit for unit in (heading.unit, heading.unit_below) if unit in other_units), "")
 
-    matches: list[Match] = []
+
+def match_field(
+    field: Column, layout: Layout, sheet: Sheet, headings: list[Heading], certainty: Certainty
+) -> list[Match]:
+    """Return the columns whose headings name a field with this certainty, from left to right.
+
+    Raises CruiseFileError if a heading and the row of units disagree.
+    """
+    if field.name == "fraction_sorted" and certainty == Certainty.GENERAL:
+        splits = [(heading, split_heading(heading.text)) for heading in headings]
+        return [
+            Match(heading.text, split.unit or unit_for(field, heading))
+            for heading, split in splits
+            if split and split.is_certain
+        ]
+    if certainty == Certainty.EXACT:
+        named = _exact_headings(field, headings)
+    elif certainty == Certainty.LIKELY:
+        names = likely_names(field, layout) | synonyms(field, layout)
+        named = [heading for heading in headings if heading.name in names]
+    else:
+        general_names = set(BARE_DEPTH_NAMES if field.name == "depth_m" else ())
+        names = synonyms(field, layout) if certainty == Certainty.SYNONYM else general_names
+        named = [heading for heading in headings if heading.name in names and _may_have_unit(field, heading.unit)]
+    for heading in named:
+        _check_units_agree(field, heading, sheet)
+    return [Match(heading.text, unit_for(field, heading)) for heading in named]
+
+
+def _may_have_unit(field: Column, unit: str) -> bool:
+    # In "Stage 3 (N)", N is a number and not north.
+    is_number_of_eggs = unit == "°N" and units.own_unit(field) == units.EGGS
+    return is_number_of_eggs or unit in ("", units.own_unit(field), *units.other_units(field))
+
+
+def _exact_headings(field: Column, headings: list[Heading]) -> list[Heading]:
+    certain_names = _certain_names(field)
+    # These are exact only together with a unit that suits the field: "Weight (kg)", but not "Weight".
+    names_with_unit = certain_names | _own_names(field)
+    exact_headings = []
     for heading in headings:
         unit = heading.unit or heading.unit_below
-        if heading.whole in certain_names:
-            is_certain = True
-            if own_unit and heading.unit == own_unit and heading.unit_below in other_units:
-                message = CONFLICTING_UNITS(heading_unit=own_unit, row_unit=units.unit_label(heading.unit_below))
-                raise CruiseFileError([Problem(sheet.name, message, sheet.rows_before_data, heading.text)])
-            if heading.unit not in other_units:
-                unit = heading.unit_below
-        elif unit:
-            unit_suits_field = unit == own_unit or unit in other_units
-            is_certain = unit_suits_field and (heading.name in certain_names or heading.name in names_without_unit)
-        else:
-            is_certain = heading.name in certain_names
-        if is_certain or (accept_likely and not matches and heading.name in likely_names):
-            matches.append(Match(heading.text, unit if unit in other_units else ""))
-    return matches
+        if field.name == "depth_m" and is_bare_depth(heading):
+            continue
+        has_exact_name = heading.name in (names_with_unit if unit else certain_names)
+        if heading.whole in certain_names or (has_exact_name and _may_have_unit(field, unit)):
+            exact_headings.append(heading)
+    return exact_headings
 
 
-def match_stages(sheet: Sheet, species: Species) -> dict[str, list[Match]]:
+def is_bare_depth(heading: Heading) -> bool:
+    """Return whether a heading says "depth" without saying of what. EPM's own depth_m is that of the tow."""
+    return heading.name in BARE_DEPTH_NAMES and without_repeat_suffix(heading.text).lower() != "depth_m"
+
+
+def _check_units_agree(field: Column, heading: Heading, sheet: Sheet) -> None:
+    if heading.unit and heading.unit == units.own_unit(field) and heading.unit_below in units.other_units(field):
+        message = CONFLICTING_UNITS(heading_unit=heading.unit, row_unit=units.unit_label(heading.unit_below))
+        raise CruiseFileError([Problem(sheet.name, message, sheet.rows_before_data, heading.text)])
+
+
+def match_stages(headings: list[Heading], species: Species) -> dict[str, list[Match]]:
     """Return the columns that hold the eggs of each stage, by the stage's field, such as stage_3.
 
     A heading without the word "stage", such as "II", counts only if the first two stages are both headed like that.
     """
-    numbers = {heading: stage_number(_STAGE_HEADING_SUFFIX.sub("", heading), species) for heading in sheet.headings}
-    bare_numbers = {number for heading, number in numbers.items() if not _says_stage(heading)}
+    numbers = {heading: _stage_of(heading, species) for heading in headings}
+    bare_numbers = {number for heading, number in numbers.items() if not says_stage(heading.text)}
     has_bare_series = {1, 2} <= bare_numbers
 
     matches: dict[str, list[Match]] = {}
     for heading, number in numbers.items():
         if not number:
             continue
-        is_high_numeral = heading in ROMAN_NUMERALS[1:] and number > _LAST_DOUBTFUL_NUMERAL
+        is_high_numeral = heading.text in ROMAN_NUMERALS[1:] and number > _LAST_DOUBTFUL_NUMERAL
         is_beyond_scale = number > len(species.stages)
-        if _says_stage(heading) or has_bare_series or (is_high_numeral and is_beyond_scale):
-            matches.setdefault(f"stage_{number}", []).append(Match(heading))
+        if says_stage(heading.text) or has_bare_series or (is_high_numeral and is_beyond_scale):
+            field = stage_column(number)
+            matches.setdefault(field.name, []).append(Match(heading.text, unit_for(field, heading)))
     return matches
 
 
-def _says_stage(heading: str) -> bool:
-    return "st" in heading.lower()
+def _stage_of(heading: Heading, species: Species) -> int | None:
+    """Return the stage in a heading such as "III", "stage 3 (n)", "stage_3_eggs" or "Stage 3 per m²"."""
+    as_written = without_repeat_suffix(heading.text)
+    if number := stage_number(as_written, species):
+        return number
+    for gap in re.finditer(r"[\s_,]+|(?=[(/])", as_written):
+        ending = as_written[gap.end() :]
+        is_unit_of_counts = units.is_unit(ending) and _may_have_unit(stage_column(1), units.unit_named(ending))
+        if is_unit_of_counts and (number := stage_number(as_written[: gap.start()], species)):
+            # A unit that only this loop has seen would not be converted, so such a column is left to be asked about.
+            return number if units.unit_named(ending) in ("", "°N", heading.unit) else None
+    return None

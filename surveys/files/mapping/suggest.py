@@ -8,11 +8,12 @@ from surveys.domain.columns import Column
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
+from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, SKIP, TRAWL_PREFIX, Layout, layouts_for
-from surveys.files.mapping.matching import Match, match_field, match_stages, parse_headings
+from surveys.files.mapping.matching import Certainty, Match, match_field, match_stages, parse_headings
 from surveys.files.mapping.model import Part, Rule
-from surveys.files.mapping.split_columns import HEMISPHERE_HEADINGS, split_time_rule, with_hemisphere
+from surveys.files.mapping.split_columns import time_and_position_rules
 
 REPEATED_COLUMN = message_type("import.repeated_column", "{heading} repeats this column.")
 
@@ -52,7 +53,7 @@ def _likely_part(sheet: Sheet, layout: Layout, species: Species) -> Part:
     try:
         return _PartBuilder(sheet, layout, species).build(accept_likely=True)
     except CruiseFileError:
-        return Part(layout.name)
+        return Part(layout.name, ask_about_unread=True)
 
 
 class _Fit(NamedTuple):
@@ -80,7 +81,7 @@ class _PartBuilder:
         self.sheet = sheet
         self.layout = layout
         self.headings = parse_headings(sheet)
-        self.stage_matches = match_stages(sheet, species) if "stage_1" in layout.table.names else {}
+        self.stage_matches = match_stages(self.headings, species) if "stage_1" in layout.table.names else {}
         self.rules: dict[str, Rule] = {}
         self.used_headings: set[str] = set()
         # A problem for each column that holds the same field as an earlier one.
@@ -88,49 +89,61 @@ class _PartBuilder:
 
     def build(self, *, accept_likely: bool) -> Part:
         """Return the part. Raises CruiseFileError if a heading and the row of units disagree."""
-        # Certain matches come first, so that a likely one cannot take their column.
-        self._match_fields(accept_likely=False)
-        if accept_likely:
-            self._match_fields(accept_likely=True)
-        if accept_likely and self.layout.name == "tows":
-            self._use_station_as_tow()
+        self.rules = time_and_position_rules(self.sheet, self.layout, accept_likely=accept_likely)
+        for rule in self.rules.values():
+            self.used_headings.update(heading for formula in formulas_of(rule.source) for heading in formula.columns)
+        # The more certain matches come first, so that a less certain one cannot take their column.
+        for certainty in Certainty:
+            if accept_likely or certainty != Certainty.LIKELY:
+                self._match_fields(certainty)
+        self._settle_station()
         self._match_stages_beyond_scale()
         if self.layout.name == "tows" and not self._is_long_format():
             self._drop_long_format_fields(accept_likely=accept_likely)
-        self._join_split_columns()
-        return Part(self.layout.name, self.rules)
+        return Part(self.layout.name, self.rules, ask_about_unread=True)
 
-    def _match_fields(self, *, accept_likely: bool) -> None:
+    def _match_fields(self, certainty: Certainty) -> None:
         for field in self.layout.fields:
             # Splitting a file into several cruises is never guessed.
-            if field.name in self.rules or field.name == "cruise":
+            if field.name == "cruise" or (field.name in self.rules and certainty != Certainty.EXACT):
                 continue
-            matches = self._unused_matches(field, accept_likely=accept_likely)
-            if not matches:
+            matches = self._unused_matches(field, certainty)
+            if matches and field.name not in self.rules:
+                first_match = matches.pop(0)
+                self.rules[field.name] = Rule.for_column(first_match.heading, first_match.unit)
+                self.used_headings.add(first_match.heading)
+            elif not self._is_one_column(field.name):
                 continue
-            first_match, *repeats = matches
-            self.rules[field.name] = Rule.for_column(first_match.heading, first_match.unit)
-            self.used_headings.add(first_match.heading)
-            for repeat in repeats:
+            # Any other column that competes for a field is asked about when the sheet is read.
+            for repeat in matches if certainty == Certainty.EXACT else ():
                 message = REPEATED_COLUMN(heading=quoted(without_repeat_suffix(repeat.heading)))
                 self.repeated_columns.append(Problem(self.sheet.name, message, self.sheet.header_row, field.name))
 
-    def _unused_matches(self, field: Column, *, accept_likely: bool) -> list[Match]:
+    def _is_one_column(self, name: str) -> bool:
+        return name in self.rules and all(formula.is_one_column for formula in formulas_of(self.rules[name].source))
+
+    def _unused_matches(self, field: Column, certainty: Certainty) -> list[Match]:
         if _STAGE_FIELD_NAME.fullmatch(field.name):
             matches = self.stage_matches.get(field.name, [])
         else:
-            matches = match_field(field, self.sheet, self.headings, accept_likely=accept_likely)
+            matches = match_field(field, self.layout, self.sheet, self.headings, certainty)
         return [match for match in matches if match.heading not in self.used_headings]
 
-    def _use_station_as_tow(self) -> None:
-        """Take "station" as the tow's identifier, if there is no other and no CalCOFI line goes with it."""
-        if "calcofi_station" in self.rules and "calcofi_line" not in self.rules and "tow" not in self.rules:
+    def _settle_station(self) -> None:
+        """Deal with a "station" that no CalCOFI line goes with. It identifies the tow, if nothing else does."""
+        prefix = TRAWL_PREFIX if self.layout.name == FISH_AND_TRAWLS else ""
+        station = self.rules.get(f"{prefix}calcofi_station")
+        if not station or f"{prefix}calcofi_line" in self.rules:
+            return
+        if self.layout.name == "tows" and "tow" not in self.rules:
             self.rules["tow"] = self.rules.pop("calcofi_station")
+        elif "station" not in normalised_heading(station.source):
+            del self.rules[f"{prefix}calcofi_station"]
 
     def _match_stages_beyond_scale(self) -> None:
         for name, matches in self.stage_matches.items():
             if name not in self.rules and self.layout.field(name):
-                self.rules[name] = Rule.for_column(matches[-1].heading)
+                self.rules[name] = Rule.for_column(*matches[-1])
 
     def _is_long_format(self) -> bool:
         return "count" in self.rules and any(name in self.rules for name in _LONG_FORMAT_CATEGORIES)
@@ -141,14 +154,3 @@ class _PartBuilder:
             self.rules.setdefault("total_eggs", self.rules["count"])
         for name in LONG_FORMAT_NAMES:
             self.rules.pop(name, None)
-
-    def _join_split_columns(self) -> None:
-        prefix = TRAWL_PREFIX if self.layout.name == FISH_AND_TRAWLS else ""
-        if self.layout.field(prefix + "time"):
-            time_rule = split_time_rule(self.sheet, self.headings)
-            if time_rule:
-                self.rules[prefix + "time"] = time_rule
-        for coordinate in HEMISPHERE_HEADINGS:
-            name = prefix + coordinate
-            if name in self.rules:
-                self.rules[name] = with_hemisphere(self.rules[name], coordinate, self.sheet)

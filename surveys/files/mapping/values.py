@@ -5,40 +5,28 @@ from dataclasses import dataclass, field
 from datetime import tzinfo
 
 from epmsite.text import Message, message_type, plural_message_type, quoted
-from surveys.domain.cells import MISSING_TEXT, Value
+from surveys.domain.cells import Value
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError, Findings, Problem
 from surveys.domain.units import unit_label
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.declared import apply_declared_units
-from surveys.files.mapping.fields import NUMERIC_KINDS, Cells, FieldReader, shows_decimal_comma
+from surveys.files.mapping.densities import convert_densities
+from surveys.files.mapping.fields import Cells, FieldReader
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.layouts import Layout
+from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.settling import settle_columns
 from surveys.files.mapping.model import Part, Rule
+from surveys.files.mapping.notations.choosing import NOTATION_KINDS, choose_notations
 from surveys.files.mapping.rows import MappedSheet, SheetRows
-from surveys.files.mapping.times import DAY_FIRST, MONTH_FIRST, TimeReader
+from surveys.files.mapping.thousands import choose_separators
 
 NO_SUCH_FIELD = message_type("rule.no_such_field", "A file that holds {layout} has no field of this name.")
 NO_SUCH_COLUMN = message_type("rule.no_such_column", "There is no column {heading}.")
 REQUIRED_COLUMN = message_type("import.required_column", "This required column is missing.")
 NO_SHARING_COLUMN = message_type("import.no_sharing_column", "There is no column {heading} to share areas by.")
 
-READ_DAY_FIRST = message_type(
-    "import.read_day_first", "The dates were read with the day first, because that is the only order that fits all."
-)
-READ_MONTH_FIRST = message_type(
-    "import.read_month_first", "The dates were read with the month first, because that is the only order that fits all."
-)
-READ_AS_MIDNIGHT = plural_message_type(
-    "import.read_as_midnight",
-    "{count:,} date without a time of day was read as midnight.",
-    "{count:,} dates without a time of day were read as midnight.",
-)
-INCOMPLETE_TIMES = plural_message_type(
-    "import.incomplete_times",
-    "In {count:,} row, part of the time is missing, so the time was left blank.",
-    "In {count:,} rows, part of the time is missing, so the time was left blank.",
-)
 NA_READ_AS_BLANK = message_type("import.na_read_as_blank", "NA was read as a blank. If it is a name, write it as 'NA.")
 CODES_READ_AS_BLANK = plural_message_type(
     "import.codes_read_as_blank",
@@ -103,19 +91,23 @@ def read_values(
     rows.drop_ragged_rows()
     unfiltered_count = len(rows)
     rows.apply_filters(part.keep)
-    values = SheetValues(sheet, part, layout, rows.row_numbers, filtered_out=unfiltered_count - len(rows))
+    filtered_out = unfiltered_count - len(rows)
+    review = settle_columns(rows, part, layout, context.answers)
+    values = SheetValues(sheet, review.part, layout, rows.row_numbers, filtered_out)
 
     fields = [
         _FieldInput(reader, [rows.column(heading) for heading in reader.headings])
-        for reader in _field_readers(rows, part, layout, context)
+        for reader in _field_readers(review, context)
     ]
-    if _uses_decimal_comma(fields, context.answers):
-        for field_input in fields:
-            field_input.reader.use_decimal_comma(is_spreadsheet=sheet.grid.is_spreadsheet)
+    choose_separators({field.reader: field.columns for field in fields}, review)
+    with_notation = [field for field in fields if field.reader.column.kind in NOTATION_KINDS]
+    choose_notations({field.reader: field.cells_by_row(len(rows)) for field in with_notation}, sheet, layout)
     for fields_done, field_input in enumerate(fields):
         if on_share_done:
             on_share_done(fields_done / len(fields))
         _read_field(field_input, values, findings)
+    convert_densities(values.columns, review)
+    review.overrule(values.columns)
 
     if part.share_by and rows.has_column(part.share_by):
         values.area_groups = rows.column(part.share_by)
@@ -139,13 +131,14 @@ class _FieldInput:
         return list(zip(*self.columns, strict=True))
 
 
-def _field_readers(rows: SheetRows, part: Part, layout: Layout, context: ReadingContext) -> list[FieldReader]:
+def _field_readers(review: ColumnReview, context: ReadingContext) -> list[FieldReader]:
     """Return a reader for each rule that can be used. A wrong rule or a missing one is a fatal problem."""
+    rows, part, layout = review.rows, review.part, review.layout
     readers = []
     faults: dict[str, Message | ValueError] = {}
     for name, rule in part.rules.items():
         try:
-            readers.append(_field_reader(name, rule, rows, layout, context))
+            readers.append(_field_reader(name, rule, review, context))
         except ValueError as error:
             faults[name] = error
     for column in layout.fields:
@@ -157,7 +150,8 @@ def _field_readers(rows: SheetRows, part: Part, layout: Layout, context: Reading
     return readers
 
 
-def _field_reader(name: str, rule: Rule, rows: SheetRows, layout: Layout, context: ReadingContext) -> FieldReader:
+def _field_reader(name: str, rule: Rule, review: ColumnReview, context: ReadingContext) -> FieldReader:
+    rows, layout = review.rows, review.layout
     column = layout.field(name)
     if not column:
         raise ValueError(NO_SUCH_FIELD(layout=layout.name))
@@ -165,20 +159,9 @@ def _field_reader(name: str, rule: Rule, rows: SheetRows, layout: Layout, contex
     for heading in reader.headings:
         if not rows.has_column(heading):
             raise ValueError(NO_SUCH_COLUMN(heading=quoted(heading)))
-    apply_declared_units(reader, rows.sheet)
+    if name not in review.settled_units:
+        apply_declared_units(reader, rows.sheet)
     return reader
-
-
-def _uses_decimal_comma(fields: list[_FieldInput], answers: Answers) -> bool:
-    """Return whether the user has said so, or else whether any number in the sheet shows it."""
-    if "decimal_mark" in answers:
-        return answers["decimal_mark"] == "comma"
-    for field_input in fields:
-        if field_input.reader.column.kind in NUMERIC_KINDS:
-            for cells in field_input.columns:
-                if any(map(shows_decimal_comma, set(cells))):
-                    return True
-    return False
 
 
 def _read_field(field_input: _FieldInput, values: SheetValues, findings: Findings) -> None:
@@ -192,8 +175,6 @@ def _read_field(field_input: _FieldInput, values: SheetValues, findings: Finding
     # Most cells repeat, so each different one is read only once.
     value_of: dict[Cells, Value] = dict.fromkeys(rows)
     error_of: dict[Cells, ValueError] = {}
-    if reader.column.kind == "time":
-        reader.prepare_times(value_of, is_spreadsheet=values.sheet.grid.is_spreadsheet)
     for cells in value_of:
         try:
             value_of[cells] = reader.read(cells)
@@ -217,8 +198,8 @@ def setting_of(error: ValueError) -> str:
 
 def _assumptions(reader: FieldReader, rows: list[Cells], blanked: set[Cells]) -> Iterator[Message]:
     """Yield a note for each thing that was assumed or converted. `blanked` holds the filled cells read as blank."""
-    if reader.times:
-        yield from _assumptions_about_times(reader.times, rows, blanked)
+    if reader.notation:
+        yield from reader.notation.notes()
     if reader.column.name in _NAME_FIELDS and ("NA",) in blanked:
         yield NA_READ_AS_BLANK()
     coded = {cells for cells in blanked if any(map(reader.is_missing_code, cells))}
@@ -226,15 +207,3 @@ def _assumptions(reader: FieldReader, rows: list[Cells], blanked: set[Cells]) ->
         yield CODES_READ_AS_BLANK(count=sum(cells in coded for cells in rows))
     if reader.convert:
         yield CONVERTED(unit=unit_label(reader.rule.unit))
-
-
-def _assumptions_about_times(times: TimeReader, rows: list[Cells], blanked: set[Cells]) -> Iterator[Message]:
-    if times.detected_order == DAY_FIRST:
-        yield READ_DAY_FIRST()
-    elif times.detected_order == MONTH_FIRST:
-        yield READ_MONTH_FIRST()
-    if times.midnight_count:
-        yield READ_AS_MIDNIGHT(count=times.midnight_count)
-    incomplete = {cells for cells in blanked if any(cell and cell not in MISSING_TEXT for cell in cells)}
-    if incomplete:
-        yield INCOMPLETE_TIMES(count=sum(cells in incomplete for cells in rows))

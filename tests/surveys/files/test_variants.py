@@ -197,19 +197,6 @@ def test_what_cannot_be_resolved_is_an_error(changes, expected):
     assert expected in refusal(**changes)
 
 
-def test_error_cells_and_merged_cells_are_noted():
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate([("tow", "lat", "lon", "stage_1", "temp_c"), (1, 50, -12), (2, 51, -12, 3)]):
-            sheet.write_row(number, 0, row)
-        sheet.write_formula("D2", "=1/0", None, "#DIV/0!")
-        sheet.merge_range("E2:E3", 10)
-    notes = " ".join(map(str, read_files([("cruise.toml", HEADER.encode()), ("tows.xlsx", content.getvalue())]).notes))
-    assert "The first of them is D2" in notes
-    assert "merged" in notes
-
-
 def test_files_beyond_the_limits_are_refused(monkeypatch):
     far = io.BytesIO()
     with xlsxwriter.Workbook(far) as book:

@@ -1,0 +1,92 @@
+"""The state of one sheet while the meaning of its columns is settled."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from epmsite.text import Message
+from surveys.domain.cells import Value, is_missing
+from surveys.domain.columns import TOTAL_EGGS
+from surveys.domain.problems import Problem
+from surveys.domain.questions.numbers import column_setting
+from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.formulas import formulas_of
+from surveys.files.mapping.layouts import Layout
+from surveys.files.mapping.matching import Heading, parse_headings
+from surveys.files.mapping.model import Part
+from surveys.files.mapping.rows import SheetRows
+
+
+class ColumnReview:
+    """A sheet with a copy of its rules, which may be changed, and the means to ask about a column."""
+
+    def __init__(self, rows: SheetRows, part: Part, layout: Layout, answers: Answers) -> None:
+        self.rows = rows
+        self.sheet = rows.sheet
+        self.findings = rows.findings
+        self.layout = layout
+        self.answers = answers
+        self.rules = dict(part.rules)
+        self.part = replace(part, rules=self.rules)
+        self.headings = {heading.text: heading for heading in parse_headings(self.sheet)}
+        self.can_ask = layout.species is not None
+        # Whether EPM made the rules from the headings, so that they may have missed or mistaken a column.
+        self.is_guessed = part.ask_about_unread and self.can_ask
+        # The fields whose unit is settled here, whatever the sheet declares.
+        self.settled_units: set[str] = set()
+        # The columns that one module has dealt with, so that no other asks about them.
+        self.claimed: set[str] = set()
+        # By field and then by row number, the values that replace what the cells give.
+        self.overruled: dict[str, dict[int, Value]] = {}
+        self._counts_by_heading: dict[tuple[str, int], Counter[str]] = {}
+
+    def unread(self) -> Iterator[Heading]:
+        """Yield each column that has values, and that no rule, filter or earlier question has used."""
+        used = {self.sheet.find(self.part.share_by), *self.claimed}
+        for rule in self.rules.values():
+            used.update(map(self.sheet.find, _headings_in(rule.source)))
+        for heading in self.rows.unread_headings:
+            if heading not in used and self.filled_cells(heading):
+                yield self.headings[heading]
+
+    def filled_cells(self, heading: str) -> Counter[str]:
+        """Return how many rows have each cell of a column, apart from the cells that stand for a missing value."""
+        key = (heading, len(self.rows))
+        if key not in self._counts_by_heading:
+            counts = Counter(self.rows.peek(heading))
+            filled = {cell: count for cell, count in counts.items() if not is_missing(cell, TOTAL_EGGS)}
+            self._counts_by_heading[key] = Counter(filled)
+        return self._counts_by_heading[key]
+
+    def heading_of(self, name: str) -> str | None:
+        """Return the heading that a field is read from, if its rule is one column of this sheet and nothing more."""
+        source = self.rules[name].source if name in self.rules else ""
+        headings = _headings_in(source)
+        return self.sheet.find(headings[0]) if headings and source == f"[{headings[0]}]" else None
+
+    def setting(self, topic: str, heading: str, detail: str | None = None) -> str:
+        """Return the name of the setting that answers a question about a column."""
+        return column_setting(topic, self.layout.table.name, heading, detail)
+
+    def ask(self, setting: str, heading: str, message: Message) -> None:
+        """Ask a question about a column."""
+        self.claimed.add(heading)
+        self.findings.problems.append(Problem(self.sheet.name, message, None, heading, setting))
+
+    def note(self, heading: str | None, message: Message) -> None:
+        """Note how a column, or the whole sheet, was read."""
+        self.findings.notes.append(Problem(self.sheet.name, message, column=heading))
+
+    def overrule(self, columns: dict[str, list[Value]]) -> None:
+        """Put the `overruled` values into the columns that have been read."""
+        for name, values_by_row in self.overruled.items():
+            as_read = columns.get(name, [None] * len(self.rows))
+            columns[name] = list(map(values_by_row.get, self.rows.row_numbers, as_read))
+
+
+def _headings_in(source: str) -> list[str]:
+    try:
+        return [heading for formula in formulas_of(source) for heading in formula.columns]
+    except ValueError:
+        # The fault is reported when the rule is used.
+        return []

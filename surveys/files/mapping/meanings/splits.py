@@ -1,0 +1,203 @@
+"""Find the part of the jar that was sorted, and whether it is a fraction, a percentage or a raising factor."""
+
+from collections import Counter
+from dataclasses import replace
+from math import isclose, log2
+
+from epmsite.text import Message, message_type, quoted
+from surveys.domain import units
+from surveys.domain.numbers import NUMBER, written_share
+from surveys.domain.questions import missing_codes
+from surveys.domain.questions.numbers import IGNORE, SPLIT_UNITS
+from surveys.files.mapping.matching import Heading
+from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.model import Rule
+from surveys.files.mapping.split_headings import split_heading
+
+UNKNOWN_SPLIT = message_type(
+    "ambiguous.split", "The values {cells} can give the part of the jar that was sorted in more than one way."
+)
+MAYBE_SPLIT = message_type(
+    "ambiguous.unread_split",
+    "This column may give the part of the jar that was sorted, by which the counts are raised. It holds {cells}.",
+)
+READ_AS_SPLIT = message_type("import.read_as_split", "This column was read as the part of the jar that was sorted.")
+NOT_PERCENTAGES = message_type(
+    "import.not_percentages", "No value in this column is above 1, so they were read as fractions, and not as %."
+)
+SPLIT_IS_RAISING_NOTHING = message_type(
+    "doubtful_reading.unread_split",
+    "The mapping does not read this column, which seems to say that only a part of some jars was sorted. "
+    "It holds {cells}. The counts were not raised.",
+)
+
+FIELD = "fraction_sorted"
+_EXAMPLES_SHOWN = 4
+# Nobody halves a jar more often than this.
+_MAX_HALVINGS = 10
+_MAX_FACTOR = 2**_MAX_HALVINGS
+# In a column of percentages, these are more likely to be fractions.
+_USUAL_FRACTIONS = {1, 0.5, 0.25, 0.125}
+# A column with no telling heading is taken for a split only if at least this share of its jars are whole.
+_MIN_SHARE_OF_WHOLE_JARS = 0.25
+
+
+class _Values:
+    """The numbers in a column, each with its count of rows."""
+
+    def __init__(self, heading: str, review: ColumnReview) -> None:
+        cells = review.filled_cells(heading)
+        self.examples = [quoted(cell) for cell, _count in cells.most_common(_EXAMPLES_SHOWN)]
+        self.has_blanks = cells.total() < len(review.rows)
+        self.bare: Counter[float] = Counter()
+        # Such as 1/4 and 25%, which need no unit.
+        self.written: Counter[float] = Counter()
+        codes = missing_codes(review.answers)
+        for cell, count in cells.items():
+            text = cell.replace(",", ".")
+            if NUMBER.fullmatch(text):
+                # A negative number is a code or a fault in any unit.
+                if float(text) >= 0 and float(text) not in codes:
+                    self.bare[float(text)] += count
+            elif (share := written_share(text)) is not None:
+                self.written[share] += count
+        self.are_mostly_numbers = 2 * (self.bare.total() + self.written.total()) > cells.total()
+        self.low = min(self.bare, default=1)
+        self.high = max(self.bare, default=1)
+
+    def are_all_whole_jars(self, unit: str = "") -> bool:
+        """Return whether every value says that the whole jar was sorted."""
+        whole_jar = {units.PERCENT: 100, units.HALVINGS: 0}.get(unit, 1)
+        return self.written.keys() <= {1} and self.bare.keys() <= {whole_jar}
+
+    def look_like_splits(self) -> bool:
+        """Return whether the values are those of jars that are whole or halved, whatever their heading."""
+        if not self.are_mostly_numbers or self.low == 0:
+            return False
+        if self.written:
+            return self.high <= 1 and all(map(_is_power_of_two, self.written)) and min(self.written) < 1
+        whole_jar = 100 if self.high == 100 else 1
+        shares = [value / whole_jar for value in self.bare]
+        # A column of 1 and 2 is more often a leg or a net, and one of 50 and 100 a depth.
+        is_telling = self.low < 1 <= whole_jar == self.high or max(shares) / min(shares) >= 4
+        is_mostly_whole = self.bare[whole_jar] >= _MIN_SHARE_OF_WHOLE_JARS * self.bare.total()
+        return is_telling and is_mostly_whole and all(map(_is_power_of_two, shares))
+
+
+def _is_power_of_two(value: float) -> bool:
+    # 1/16 may have been rounded to 0.06.
+    return 0 < value <= _MAX_FACTOR and isclose(value, 2 ** round(log2(value)), rel_tol=0.05)
+
+
+def settle_splits(review: ColumnReview) -> None:
+    """Set the rule for the fraction sorted, or ask about it."""
+    if not review.can_ask or not review.layout.field(FIELD):
+        return
+    for heading in list(review.unread()):
+        answer = review.answers.get(review.setting("split", heading.text))
+        if answer:
+            review.claimed.add(heading.text)
+        if answer in SPLIT_UNITS:
+            review.rules[FIELD] = Rule.for_column(heading.text)
+    if mapped_heading := review.heading_of(FIELD):
+        _settle_unit(mapped_heading, review)
+    for heading in list(review.unread()):
+        _question_unread_column(heading, review)
+
+
+def _settle_unit(heading: str, review: ColumnReview) -> None:
+    rule = review.rules[FIELD]
+    setting = review.setting("split", heading)
+    answer = review.answers.get(setting)
+    if answer == IGNORE:
+        del review.rules[FIELD]
+        review.claimed.add(heading)
+        return
+    if rule.codes:
+        return
+    values = _Values(heading, review)
+    says_fraction = review.headings[heading].name.startswith(("frac", "prop", "share")) or not review.is_guessed
+    unit = SPLIT_UNITS[answer] if answer else _evident_unit(values, rule.unit, says_fraction=says_fraction)
+    if unit is None:
+        review.ask(setting, heading, UNKNOWN_SPLIT(cells=values.examples))
+        del review.rules[FIELD]
+        return
+    if answer or unit != rule.unit:
+        review.rules[FIELD] = replace(rule, unit=unit)
+        review.settled_units.add(FIELD)
+    if note := _note_about_reading(heading, rule.unit, unit, values, review):
+        review.note(heading, note)
+
+
+def _note_about_reading(
+    heading: str, declared: str, unit: str, values: _Values, review: ColumnReview
+) -> Message | None:
+    if declared == units.PERCENT and not unit and values.bare:
+        return NOT_PERCENTAGES()
+    is_own_heading = review.headings[heading].name == "fractionsorted"
+    return READ_AS_SPLIT() if review.is_guessed and not is_own_heading else None
+
+
+def _evident_unit(values: _Values, declared: str, *, says_fraction: bool) -> str | None:
+    """Return the only unit that fits the heading and the values, or None if there is doubt. A fraction has ""."""
+    if not values.are_mostly_numbers and (values.bare or values.written or values.examples) and not says_fraction:
+        return None
+    if not values.bare:
+        return "" if declared == units.PERCENT else declared
+    if declared == units.PERCENT:
+        if values.high == 1:
+            return ""
+        return None if values.high < 1 or values.bare.keys() & _USUAL_FRACTIONS else declared
+    if declared == units.RAISING_FACTOR:
+        return None if any(0 < value < 1 for value in values.bare) else declared
+    if declared:
+        return declared
+    return _unit_from_values(values, says_fraction=says_fraction)
+
+
+def _unit_from_values(values: _Values, *, says_fraction: bool) -> str | None:
+    if values.high <= 1:
+        # Under "Split", a 1 among zeros or blanks may be a tick, or one halving.
+        has_only_ticks = values.bare.keys() <= {0, 1} and not values.written and (values.low == 0 or values.has_blanks)
+        return None if has_only_ticks and not says_fraction else ""
+    if values.high == 100 and values.low > 1:
+        return units.PERCENT
+    rows_above_one = sum(count for value, count in values.bare.items() if value > 1)
+    if says_fraction:
+        # One such value among fractions is a slip, which is reported in its row.
+        return "" if rows_above_one == 1 and values.bare.total() + values.written.total() > 1 else None
+    are_factors = values.low == 1 and values.high > _MAX_HALVINGS and all(map(_is_power_of_two, values.bare))
+    return units.RAISING_FACTOR if are_factors else None
+
+
+def _question_unread_column(heading: Heading, review: ColumnReview) -> None:
+    named = split_heading(heading.text)
+    is_mapped = FIELD in review.rules
+    if not named and (is_mapped or not review.is_guessed):
+        return
+    values = _Values(heading.text, review)
+    if named:
+        may_be_split = values.are_mostly_numbers and values.high <= _MAX_FACTOR
+        if not may_be_split or values.are_all_whole_jars(named.unit) or _repeats_fraction(heading.text, review):
+            return
+    elif not values.look_like_splits():
+        return
+    if review.is_guessed:
+        review.ask(review.setting("split", heading.text), heading.text, MAYBE_SPLIT(cells=values.examples))
+    elif named and named.is_certain and not is_mapped and not _has_formula_for_counts(review):
+        review.note(heading.text, SPLIT_IS_RAISING_NOTHING(cells=values.examples))
+
+
+def _has_formula_for_counts(review: ColumnReview) -> bool:
+    """Return whether the mapping calculates its counts, or has none, so that it may need no split."""
+    names = list(filter(units.is_jar_count, review.rules))
+    return not names or any(review.rules[name].unit or not review.heading_of(name) for name in names)
+
+
+def _repeats_fraction(heading: str, review: ColumnReview) -> bool:
+    """Return whether a column says the same as the one that is read, perhaps in another unit."""
+    mapped_heading = review.heading_of(FIELD)
+    if not mapped_heading:
+        return False
+    pairs = set(zip(review.rows.peek(mapped_heading), review.rows.peek(heading), strict=True))
+    return len(pairs) == len(dict(pairs)) == len({other for _mapped, other in pairs}) > 1
