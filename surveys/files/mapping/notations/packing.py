@@ -90,7 +90,7 @@ class Coordinate:
 
 
 def packing_of(coordinate: Coordinate, all_coordinates: Sequence[Coordinate]) -> str:
-    """Return the packing of a column, or IN_DOUBT. `all_coordinates` are those of its sheet, which are written alike."""
+    """Return the packing of a column, or IN_DOUBT. `all_coordinates` are all those of its sheet."""
     if not coordinate.angles:
         return DECIMAL
     evident_packings = {other.evident for other in all_coordinates}

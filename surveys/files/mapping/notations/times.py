@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from epmsite.text import Message, message_type, plural_message_type, quoted
-from surveys.domain import vocabulary
+from surveys.domain import units, vocabulary
 from surveys.domain.cells import Value, parse_cell
 from surveys.domain.clock import (
     BAD_YEAR,
@@ -18,7 +18,6 @@ from surveys.domain.clock import (
     zone_named,
 )
 from surveys.domain.numbers import NUMBER
-from surveys.files.mapping import units
 from surveys.files.mapping.notations.dates import Dates
 from surveys.files.mapping.notations.notation import WholeColumn
 from surveys.files.mapping.notations.time_text import TimeText, split_time

@@ -89,7 +89,7 @@ def _sixtieths(
 def _hemisphere_column(
     coordinate: str, pieces: Sequence[SheetColumn], own_columns: Sequence[SheetColumn], columns: Sequence[SheetColumn]
 ) -> SheetColumn | None:
-    """Return the nearest column that holds the letters of this coordinate's hemispheres, and is headed for nothing else."""
+    """Return the nearest column of this coordinate's hemispheres, unless its heading names something else."""
     last = pieces[-1]
     neighbours = (pieces[0].index - 1, last.index + 1)
     for column in sorted(columns, key=lambda column: (abs(column.index - last.index), -column.index)):

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from surveys.domain import vocabulary
-from surveys.files.mapping import units
+from surveys.domain import units, vocabulary
 from surveys.files.mapping.model import Rule
 from surveys.files.mapping.notations.time_text import split_time
 from surveys.files.mapping.split_columns.columns import (
