@@ -5,6 +5,7 @@ from typing import Any
 
 from epmsite.text import Message, as_message, message_type, plural_message_type, quoted
 from epmsite.version import program_version
+from estimation.methods.common.data_warnings import flag_warnings
 from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
 from estimation.methods.common.results import MethodResult, ResultWarning
@@ -15,7 +16,7 @@ from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import DAILY, METHODS, method_named
-from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
+from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.method_report import method_report_of
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
@@ -88,20 +89,19 @@ def calculate(
         on_progress=on_progress,
         with_sensitivity=with_sensitivity,
     )
+    flags = flag_warnings(cruises, method.data_used(settings))
     try:
         result = method.calculate(inputs)
     except SettingError:
         raise
     except EstimateError as error:
-        raise _with_warnings(error, _warnings_about_data(inputs)) from None
-    return _with_checks_marked(result)
-
-
-def _warnings_about_data(inputs: MethodInput[Any]) -> list[ResultWarning]:
-    """Return the warnings that need no result."""
-    warning_log = WarningLog()
-    warn_of_reading_notes(inputs.cruises, warning_log)
-    return _marked(warning_log.warnings, SERIOUS_WARNINGS)
+        warning_log = WarningLog()
+        warn_of_reading_notes(cruises, warning_log)
+        raise _with_warnings(error, _marked([*warning_log.warnings, *flags], DATA_WARNINGS)) from None
+    # A method's own warning of the same kind also says what the method did about it.
+    logged_codes = {warning.code for warning in result.warnings}
+    warnings = [*result.warnings, *(flag for flag in flags if flag.code not in logged_codes)]
+    return result.model_copy(update={"warnings": _marked(warnings, method_report_of(result).serious_warnings)})
 
 
 def _with_warnings(error: EstimateError, warnings: Sequence[ResultWarning]) -> EstimateError:
@@ -116,11 +116,6 @@ def _with_warnings(error: EstimateError, warnings: Sequence[ResultWarning]) -> E
     explained = EstimateError(message)
     explained.warnings = warnings
     return explained
-
-
-def _with_checks_marked(result: MethodResult) -> MethodResult:
-    warnings = _marked(result.warnings, method_report_of(result).serious_warnings)
-    return result.model_copy(update={"warnings": warnings})
 
 
 def _marked(warnings: Iterable[ResultWarning], serious_codes: Collection[str]) -> list[ResultWarning]:

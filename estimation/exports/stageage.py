@@ -64,7 +64,7 @@ def stageage_tables(cruise: CruiseTables) -> dict[str, pd.DataFrame]:
     survey = survey_stations(cruise, land_within)
     clock_h = spawning_clock_h(survey.cruise, survey.stations.tows, WarningLog())
     tows = survey.stations.tows.assign(clock_h=clock_h)
-    can_be_aged = survey.counts.is_counted & tows.temperature_c.notna().to_numpy()
+    can_be_aged = survey.counts.is_counted & tows.temperature_c.notna().to_numpy() & np.isfinite(clock_h)
     if not can_be_aged.any():
         raise EstimateError(NO_EGGS_TO_AGE())
     aged_tows = tows[can_be_aged]

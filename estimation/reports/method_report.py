@@ -10,6 +10,7 @@ from estimation.methods.common.results import MethodResult
 from estimation.methods.registry import FOLDERS
 from estimation.reports.blocks import Block, KeyFigure, Paragraph
 from estimation.reports.data_tables import DataTable, quantity_cells
+from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.quantities import NamedQuantity, spawning_biomass
 
 ResultT = TypeVar("ResultT", bound=MethodResult)
@@ -36,6 +37,11 @@ class MethodReport(ABC, Generic[ResultT]):
     subtitle: ClassVar[str]
     # The codes of the warnings that put the result itself in doubt, each with a short sentence for the summary.
     serious_warnings: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        """Add the warnings about the data, which every method gets."""
+        super().__init_subclass__()
+        cls.serious_warnings = {**DATA_WARNINGS, **cls.serious_warnings}
 
     def __init__(self, result: ResultT) -> None:
         self.result = result

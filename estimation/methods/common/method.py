@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
 from epmsite.text import Message, message_type, quoted
+from estimation.methods.common.data_warnings import DataUsed
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import MethodSettings, Option, SettingValue
@@ -84,6 +85,8 @@ class Method(Generic[SettingsT, ResultT]):
     has_sensitivity: bool = False
     # Whether the result is an index over many years, which is dated at its last survey and gives no biomass.
     is_index: bool = False
+    # Gives the tables and columns that a result depends on. The plausibility checks of the others raise no warning.
+    data_used: Callable[[SettingsT], DataUsed] = lambda _settings: DataUsed()
     # Makes the example that `epm simulate` and the browser offer, from a species, a seed and the shoreline.
     simulate: Callable[[Species, int, LandSource], SimulatedExample] | None = None
 

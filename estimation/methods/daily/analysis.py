@@ -16,6 +16,7 @@ from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
 from estimation.methods.daily.biomass import COVARIANCES, ZERO_BIOMASS, Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily.data_checks import warn_of_doubtful_given, warn_of_doubtful_tows
+from estimation.methods.daily.derived_checks import warn_of_implausible_adults, warn_of_implausible_production
 from estimation.methods.daily.eggs.daily_peak import production_from_mortality
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import Production, RegionEggs
@@ -115,6 +116,9 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
     warn_of_doubtful_given(cruise, settings, warning_log)
     biomasses, total = _biomasses(production, adults, parameters, settings, warning_log)
+    for name, eggs in production.regions.items():
+        warn_of_implausible_adults(cruise.species, parameters[name], name, warning_log)
+        warn_of_implausible_production(cruise.species, eggs.p0_per_m2, parameters[name], warning_log, name)
     return Analysis(cruise, settings, counts, stations, production, adults, parameters, biomasses, total)
 
 

@@ -66,9 +66,9 @@ def warn_of_doubtful_tows(cruise: CruiseTables, counts: Counts, warning_log: War
         return
     # The tows of a species that has no daily peak may have no times.
     if cruise.species.has_daily_peak:
-        times_of_day = {time.time() for time in tows.time}
+        times_of_day = {time.time() for time in tows.time.dropna()}
         if len(times_of_day) == 1:
-            warning_log.warn(ONE_CLOCK_TIME(time=f"{tows.time[0]:%H:%M}"))
+            warning_log.warn(ONE_CLOCK_TIME(time=f"{min(times_of_day):%H:%M}"))
 
     sampled_m2 = counts.effective_area_m2 / tows.fraction_sorted
     median_of_gear_m2 = sampled_m2.groupby(tows.gear.fillna("")).transform("median")

@@ -1,6 +1,7 @@
 """The historical egg production method, as the registry lists it."""
 
 from epmsite.text import gettext_lazy as _
+from estimation.methods.common.data_warnings import TOW_TABLES, DataUsed
 from estimation.methods.common.method import Method
 from estimation.methods.historical.analysis import analyse_historical
 from estimation.methods.historical.result import HistoricalResult
@@ -17,5 +18,6 @@ METHOD = Method(
     is_of_cruise_set=True,
     cruises_help=_("Tick the cruises of every year. Each estimate chooses its own months."),
     is_index=True,
+    data_used=lambda _settings: DataUsed((*TOW_TABLES, "larvae"), unused_columns=("station_area_km2", "stratum")),
     simulate=simulate_historical,
 )

@@ -1,6 +1,7 @@
 """The method for a season's total, as the registry lists it."""
 
 from epmsite.text import gettext_lazy as _
+from estimation.methods.common.data_warnings import TOW_TABLES, DataUsed
 from estimation.methods.common.method import Method
 from estimation.methods.seasonal.analysis import analyse_season
 from estimation.methods.seasonal.result import SeasonalResult
@@ -18,5 +19,6 @@ METHOD = Method(
     cruises_help=_("Tick the cruises that followed each other through one season."),
     # One cruise cannot show how spawning rose and fell.
     min_cruises=2,
+    data_used=lambda _settings: DataUsed(TOW_TABLES, unused_columns=("larvae",)),
     simulate=simulate_season,
 )

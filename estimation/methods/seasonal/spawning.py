@@ -97,6 +97,7 @@ def daily_spawning(
         spawning["all_eggs"] = _production(densities.all_stages, hatching_days, z_per_day)
 
     can_be_aged = counts.is_counted & np.isfinite(temperature_c + counts.effective_area_m2)
+    can_be_aged &= cruise.tows.time.notna().to_numpy()
     if species.has_daily_peak and can_be_aged.any():
         staged = counts.staged[can_be_aged]
         eggs = with_disintegrated_shared(staged, counts.disintegrated[can_be_aged], staged.sum(axis=0) + _TINY_COUNT)

@@ -4,9 +4,10 @@ The other methods reuse the daily method's estimators, so their reports add to t
 """
 
 from epmsite.text import gettext_lazy as _
+from estimation.reports.data_warnings import DATA_WARNINGS
 
-SERIOUS_WARNINGS: dict[str, str] = {
-    "doubtful_reading": _("A file may not have been read as it was meant."),
+SERIOUS_WARNINGS: dict[str, str] = DATA_WARNINGS | {
+    "implausible_estimate": _("An estimated value is not plausible for this species."),
     "negative_z": _("Egg mortality is negative."),
     "steep_z": _("Egg mortality is too high to be plausible."),
     "hatching_within_age_limits": _("Hatching was counted as egg death, which overstates biomass."),

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from epmsite.text import gettext as _
 from epmsite.text import message_type
+from estimation.methods.common.data_warnings import ADULT_TABLES
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.daily.parameters import F, Parameter, W
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, W
 from estimation.methods.daily.result import DailyResult, Region
 from estimation.methods.daily.settings import GIVEN_SETTINGS, GivenAdultSettings, Settings
 from estimation.methods.statistics.estimates import Estimate
@@ -25,6 +26,17 @@ def given_parameters(settings: GivenAdultSettings) -> dict[Parameter, Estimate]:
         if value is not None:
             given[parameter] = Estimate.from_cv(value, getattr(settings, names.cv))
     return given
+
+
+def parameters_to_measure(settings: GivenAdultSettings) -> list[Parameter]:
+    """Return those of W, F, S and R that must come from the cruise's own fish."""
+    given = given_parameters(settings)
+    return [] if D in given else [parameter for parameter in ADULT_PARAMETERS if parameter not in given]
+
+
+def adult_tables_used(settings: GivenAdultSettings) -> tuple[str, ...]:
+    """Return the tables that the adult parameters come from."""
+    return ADULT_TABLES if parameters_to_measure(settings) else ()
 
 
 def without_given_values(settings: Settings) -> Settings:

@@ -9,11 +9,11 @@ from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.estimates import AdultParameters, adult_parameters
 from estimation.methods.daily.adults.fish import Adults, prepare_adults
-from estimation.methods.daily.adults.given import given_parameters
+from estimation.methods.daily.adults.given import given_parameters, parameters_to_measure
 from estimation.methods.daily.adults.trawl_values import has_sex_counts
 from estimation.methods.daily.adults.wording import ADULT_ESTIMATES, W_F_AND_S, W_F_S_AND_R
 from estimation.methods.daily.data_checks import warn_of_doubtful_fish
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, W
+from estimation.methods.daily.parameters import F, W
 from estimation.methods.daily.settings import Settings
 from surveys.domain.cruise import CruiseTables
 
@@ -63,7 +63,7 @@ def adults_of(
     given = given_parameters(settings)
     if (W in given) != (F in given):
         warning_log.warn(WEIGHT_AND_FECUNDITY_APART())
-    to_measure = [] if D in given else [parameter for parameter in ADULT_PARAMETERS if parameter not in given]
+    to_measure = parameters_to_measure(settings)
     if not to_measure:
         warning_log.exclude(RecordKind.TRAWL, cruise.trawls.trawl, ADULT_ESTIMATES, ALL_GIVEN())
         return _only_given(regions, settings)

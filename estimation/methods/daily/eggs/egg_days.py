@@ -18,7 +18,7 @@ from estimation.methods.daily.eggs.mortality import EggsAtAge
 from estimation.methods.daily.eggs.spawning_clock import (
     spawning_clock_h,
 )
-from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation
+from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation, warn_of_unusable_tows
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.cruise import CruiseTables
@@ -123,7 +123,7 @@ def egg_observations(
         EstimateError: If stratum 1 has no usable tow, or no staged egg.
     """
     species = cruise.species
-    is_used = _tows_to_fit(tows, counts, warning_log)
+    is_used = _tows_to_fit(species, tows, counts, warning_log)
     warn_of_extrapolation(tows[is_used], species, warning_log)
     eggs_per_m2 = _eggs_per_m2_by_stage(tows, counts, is_used)
     clock_h = spawning_clock_h(cruise, tows, warning_log)
@@ -174,7 +174,7 @@ def egg_day_identifiers(days: pd.DataFrame) -> list[str]:
     ]
 
 
-def _tows_to_fit(tows: pd.DataFrame, counts: Counts, warning_log: WarningLog) -> BoolArray:
+def _tows_to_fit(species: Species, tows: pd.DataFrame, counts: Counts, warning_log: WarningLog) -> BoolArray:
     """Return which tows are fitted: the usable ones of stratum 1. The others are logged."""
     in_stratum_1 = (tows.stratum == 1).to_numpy()
     stray_tows = tows.tow[~in_stratum_1 & counts.has_eggs]
@@ -188,8 +188,9 @@ def _tows_to_fit(tows: pd.DataFrame, counts: Counts, warning_log: WarningLog) ->
     has_sea = (tows.station_area_km2 > 0).to_numpy()
     warning_log.exclude(RecordKind.TOW, tows.tow[in_stratum_1 & ~has_sea], EGG_PRODUCTION, POLYGON_ON_LAND())
 
-    is_usable = usable_tows(tows, counts, in_stratum_1 & has_sea, warning_log)
-    warning_log.warn_about(TOWS_NOT_FITTED, tows.tow[in_stratum_1 & ~is_usable & ~counts.is_excluded])
+    is_usable = usable_tows(species, tows, counts, in_stratum_1 & has_sea, warning_log)
+    is_unusable = in_stratum_1 & ~is_usable & ~counts.is_excluded
+    warn_of_unusable_tows(TOWS_NOT_FITTED, species, tows, counts, is_unusable, warning_log)
     return is_usable
 
 

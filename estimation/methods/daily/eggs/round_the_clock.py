@@ -18,7 +18,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import Counts
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import stated_z
-from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation
+from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation, warn_of_unusable_tows
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations
 from estimation.methods.statistics.estimates import (
@@ -74,7 +74,9 @@ DISINTEGRATED_NOT_USED = message_type(
 def tows_with_a_rate(cruise: CruiseTables, counts: Counts, warning_log: WarningLog) -> BoolArray:
     """Return which tows give a daily rate of production. Raises EstimateError if none of them has a stage 1 egg."""
     tows = cruise.tows
-    is_usable = usable_tows(tows, counts, is_candidate=np.ones(len(tows), bool), warning_log=warning_log)
+    is_usable = usable_tows(
+        cruise.species, tows, counts, is_candidate=np.ones(len(tows), bool), warning_log=warning_log
+    )
     is_freezing = is_usable & (tows.temperature_c <= 0).to_numpy()
     freezing_tows = list(tows.tow[is_freezing])
     warning_log.exclude(RecordKind.TOW, freezing_tows, EGG_PRODUCTION, NO_DURATION())
@@ -115,7 +117,9 @@ def production_from_first_stage(
     warning_log.exclude(RecordKind.TOW, with_disintegrated, EGG_PRODUCTION_IN_PART, DISINTEGRATED_NOT_USED())
     # Excluding a tow says nothing about its sea, so that area stays, and takes the mean rate of the other tows.
     keeps_area = has_rate | counts.is_excluded
-    _warn_of_unusable_tows(tows[~keeps_area], warning_log)
+    lost_km2 = tows.station_area_km2[~keeps_area].sum()
+    warning = TOWS_AND_SEA_EXCLUDED if lost_km2 else TOWS_EXCLUDED
+    warn_of_unusable_tows(warning, species, tows, counts, ~keeps_area, warning_log, area_km2=lost_km2)
 
     regions = {}
     for name in stations.regions:
@@ -136,14 +140,6 @@ def rates_at(tows: pd.DataFrame, z: Estimate | None, other_z_per_day: FloatArray
     used_factor = spawned_per_surviving_egg(z.value if z else 0, duration_days)
     rate_without_mortality = tows.eggs_per_m2_per_day.to_numpy() / used_factor
     return rate_without_mortality * spawned_per_surviving_egg(other_z_per_day[:, None], duration_days)
-
-
-def _warn_of_unusable_tows(unusable_tows: pd.DataFrame, warning_log: WarningLog) -> None:
-    lost_km2 = unusable_tows.station_area_km2.sum()
-    if lost_km2:
-        warning_log.warn_about(TOWS_AND_SEA_EXCLUDED, unusable_tows.tow, area_km2=lost_km2)
-    else:
-        warning_log.warn_about(TOWS_EXCLUDED, unusable_tows.tow)
 
 
 def _region_eggs(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epmsite.text import Message, MessageType, message_type, plural_message_type, sentences
+from epmsite.text import Message, MessageType, listed, message_type, plural_message_type, sentences
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import EGG_PRODUCTION
 from estimation.methods.common.results import RecordKind
@@ -20,6 +20,7 @@ NO_SAMPLED_AREA = message_type(
     "unused.no_sampled_area", "Neither the sampled area nor the readings that give it are known."
 )
 NO_TEMPERATURE = message_type("unused.no_temperature", "The temperature is blank.")
+NO_TIME = message_type("unused.no_time", "The time is blank.")
 
 NO_USABLE_TOW = plural_message_type(
     "no_usable_tow.survey", "The only tow cannot be used.", "None of the {count:,} tows can be used."
@@ -52,6 +53,10 @@ TOWS_WITHOUT_TEMPERATURE = plural_message_type(
     "The temperature is blank in {count:,} tow.",
     "The temperature is blank in {count:,} tows.",
 )
+TOWS_WITHOUT_TIME = plural_message_type(
+    "no_usable_tow.time", "The time is blank in {count:,} tow.", "The time is blank in {count:,} tows."
+)
+WITH_CAUSES = message_type("tows_left_out.with_causes", "{warning} {causes}")
 
 TOW_AT_TEMPERATURE = message_type("tow_at_temperature", "{tow} at {temperature_c:g} °C")
 CURVE_EXTRAPOLATED = plural_message_type(
@@ -73,35 +78,69 @@ class _Requirement(NamedTuple):
     summary: MessageType
 
 
-def usable_tows(tows: pd.DataFrame, counts: Counts, is_candidate: BoolArray, warning_log: WarningLog) -> BoolArray:
+def usable_tows(
+    species: Species, tows: pd.DataFrame, counts: Counts, is_candidate: BoolArray, warning_log: WarningLog
+) -> BoolArray:
     """Return which of the candidate tows can be used. Each of the others is logged, with the first thing that it lacks.
 
     Raises:
         EstimateError: If none can be used.
     """
-    requirements = [
-        _Requirement(~counts.is_counted, STAGE_NOT_COUNTED, TOWS_NOT_COUNTED),
-        _Requirement(tows.fraction_sorted.isna().to_numpy(), NO_FRACTION_SORTED, TOWS_WITHOUT_FRACTION),
-        _Requirement(np.isnan(counts.effective_area_m2), NO_SAMPLED_AREA, TOWS_WITHOUT_AREA),
-        _Requirement(tows.temperature_c.isna().to_numpy(), NO_TEMPERATURE, TOWS_WITHOUT_TEMPERATURE),
-    ]
     causes: list[Message] = []
     is_excluded = is_candidate & counts.is_excluded
     if is_excluded.any():
         causes.append(TOWS_EXCLUDED(count=is_excluded.sum()))
 
     is_usable = is_candidate & ~is_excluded
-    for requirement in requirements:
-        is_lacking = is_usable & requirement.is_lacking
-        if is_lacking.any():
-            warning_log.exclude(RecordKind.TOW, tows.tow[is_lacking], EGG_PRODUCTION, requirement.reason())
-            causes.append(requirement.summary(count=is_lacking.sum()))
-            is_usable &= ~is_lacking
+    for requirement in _unmet_requirements(species, tows, counts, is_usable):
+        warning_log.exclude(RecordKind.TOW, tows.tow[requirement.is_lacking], EGG_PRODUCTION, requirement.reason())
+        causes.append(requirement.summary(count=requirement.is_lacking.sum()))
+        is_usable &= ~requirement.is_lacking
 
     if not is_usable.any():
         error = NO_USABLE_TOW if is_candidate.all() else NO_USABLE_TOW_IN_STRATUM
         raise EstimateError(sentences(error(count=is_candidate.sum()), *causes))
     return is_usable
+
+
+def warn_of_unusable_tows(
+    warning: MessageType,
+    species: Species,
+    tows: pd.DataFrame,
+    counts: Counts,
+    is_unusable: BoolArray,
+    warning_log: WarningLog,
+    **values: object,
+) -> None:
+    """Warn of these tows, if there are any, and say what they lack. The warning is given `count` and `names`."""
+    if not is_unusable.any():
+        return
+    message = warning(count=is_unusable.sum(), names=listed(tows.tow[is_unusable]), **values)
+    unmet = _unmet_requirements(species, tows, counts, is_unusable)
+    causes = [requirement.summary(count=requirement.is_lacking.sum()) for requirement in unmet]
+    warning_log.warn(WITH_CAUSES(warning=message, causes=sentences(*causes)) if causes else message)
+
+
+def _unmet_requirements(
+    species: Species, tows: pd.DataFrame, counts: Counts, is_judged: BoolArray
+) -> list[_Requirement]:
+    """Return the requirements that some of these tows do not meet. A tow is lacking only in the first that it fails."""
+    requirements = [
+        _Requirement(~counts.is_counted, STAGE_NOT_COUNTED, TOWS_NOT_COUNTED),
+        _Requirement(tows.fraction_sorted.isna().to_numpy(), NO_FRACTION_SORTED, TOWS_WITHOUT_FRACTION),
+        _Requirement(np.isnan(counts.effective_area_m2), NO_SAMPLED_AREA, TOWS_WITHOUT_AREA),
+        _Requirement(tows.temperature_c.isna().to_numpy(), NO_TEMPERATURE, TOWS_WITHOUT_TEMPERATURE),
+    ]
+    if species.has_daily_peak:
+        # A tow can have been stored without a time, under an earlier profile that needed none.
+        requirements.append(_Requirement(tows.time.isna().to_numpy(), NO_TIME, TOWS_WITHOUT_TIME))
+    unmet = []
+    for requirement in requirements:
+        is_lacking = is_judged & requirement.is_lacking
+        if is_lacking.any():
+            unmet.append(requirement._replace(is_lacking=is_lacking))
+            is_judged = is_judged & ~is_lacking
+    return unmet
 
 
 def warn_of_extrapolation(tows: pd.DataFrame, species: Species, warning_log: WarningLog) -> None:
