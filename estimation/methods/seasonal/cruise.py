@@ -70,6 +70,11 @@ LACK_STAGES = plural_message_type(
     "Of the tows with eggs, {count:,} out of {total:,} lacks stage counts.",
     "Of the tows with eggs, {count:,} out of {total:,} lack stage counts.",
 )
+LACK_TIME = plural_message_type(
+    "season.tows_lack_time",
+    "Of the tows with eggs, {count:,} out of {total:,} lacks a time.",
+    "Of the tows with eggs, {count:,} out of {total:,} lack a time.",
+)
 LACK_TEMPERATURE = plural_message_type(
     "season.tows_lack_temperature",
     "Of the tows with eggs, {count:,} out of {total:,} lacks a temperature.",
@@ -158,7 +163,7 @@ def analyse_cruise(
         stations=stations,
         counts=counts,
         spawning=with_gaps_filled(measured, cruise, counts),
-        gaps=_gaps(cruise.tows, counts),
+        gaps=_gaps(cruise, counts),
     )
     _warn_of_gaps(analysed, measured[settings.measure], analysed.spawning[settings.measure], warning_log)
     return analysed
@@ -181,11 +186,13 @@ def _tows_in_use(cruise: CruiseTables, settings: SeasonalSettings, warning_log: 
     return replace(cruise, tows=tows)
 
 
-def _gaps(tows: pd.DataFrame, counts: Counts) -> Message:
+def _gaps(cruise: CruiseTables, counts: Counts) -> Message:
     """Return a sentence for each thing that some of the tows with eggs lack."""
+    tows = cruise.tows
     tows_lacking = {
         LACK_STAGES: ~counts.is_counted,
         LACK_TEMPERATURE: tows.temperature_c.isna().to_numpy(),
+        LACK_TIME: tows.time.isna().to_numpy() & cruise.species.has_daily_peak,
         LACK_AREA: np.isnan(counts.effective_area_m2),
     }
     gaps = []
