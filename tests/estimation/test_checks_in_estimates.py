@@ -12,7 +12,6 @@ from estimation.api import EstimateError, analyse, estimate, simulate
 from estimation.calculation import failure_record
 from estimation.exports.stageage import stageage_tables
 from surveys.domain.problems import Problem
-from surveys.domain.shoreline import land_within
 
 HIDDEN = message_type("doubtful_reading.in_test", "Two rows are hidden.")
 NOTES = (Problem("tows.xlsx", HIDDEN(), row=3).to_message(), "The column skipper was not read.")
@@ -104,6 +103,6 @@ def test_tows_with_no_time_stop_no_other_method_or_export():
     timeless = without_times(cruise(), 3)
     season = analyse("season", [timeless, replace(cruise(2), **later_dates())])
     assert any("lack a time" in warning["message"] for warning in season["warnings"])
-    assert len(stageage_tables(timeless, land_within)["not_aged"]) == 3
+    assert len(stageage_tables(timeless)["not_aged"]) == 3
     with pytest.raises(EstimateError, match="The time is blank in"):
         estimate(without_times(cruise(), 150))
