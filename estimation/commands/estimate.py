@@ -17,7 +17,7 @@ from estimation.methods.common.settings import parse_option
 from estimation.methods.daily.method import METHOD
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
-from surveys.domain.questions import QUESTIONS
+from surveys.domain.questions import question_for
 from surveys.files.folder import read_cruise
 from surveys.files.sheets.archives import zipped
 from surveys.files.writing import cruise_files
@@ -45,7 +45,7 @@ def _parse_setting(text: str) -> tuple[str, object]:
     if not equals:
         raise ArgumentTypeError(_("{text} should read KEY=VALUE, such as max_age_h=48").format(text=text))
     name = name.strip()
-    if name in QUESTIONS:
+    if question_for(name):
         return name, value
     try:
         return name, parse_option(METHOD.options, name, value)

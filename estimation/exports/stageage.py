@@ -38,7 +38,7 @@ NO_TOWS_TO_AGE = message_type(
     "STAGEAGE ages the tows of a species that spawns at one time of day, and this cruise has no such tows.",
 )
 NO_EGGS_TO_AGE = message_type(
-    "export.stageage_no_eggs", "No tow has both a temperature and a count of every stage, so no egg can be aged."
+    "export.stageage_no_eggs", "No tow has a time, a temperature and a count of every stage, so no egg can be aged."
 )
 
 

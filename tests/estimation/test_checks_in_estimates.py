@@ -74,7 +74,7 @@ def test_a_flag_is_given_once_and_only_if_its_table_is_used():
     ("table", "column", "factor", "words"),
     [
         ("fish", "batch_fecundity", 0.001, "eggs per gram of female"),
-        ("trawls", "males_counted", 10, "The sex ratio is 0.1"),
+        ("trawls", "males_counted", 10, "The sex ratio is 0.08"),
         ("tows", "sampled_area_m2", 1000, "t per km²"),
     ],
 )

@@ -109,7 +109,7 @@ def warn_of_reading_notes(cruises: Sequence[CruiseTables], warning_log: WarningL
 def _warn_about_sources(cruises: Sequence[CruiseTables], warning_log: WarningLog) -> None:
     warn_of_reading_notes(cruises, warning_log)
     first = cruises[0]
-    differing = [cruise.code for cruise in cruises if cruise.species != first.species]
+    differing = [cruise.code for cruise in cruises if not cruise.species.gives_same_numbers(first.species)]
     if differing:
         warning_log.warn(PROFILES_DIFFER(count=len(differing), codes=listed(differing), first_cruise=first.code))
 

@@ -5,14 +5,13 @@ A slip in a whole column leaves every record like its neighbours, so it may show
 
 from typing import NamedTuple
 
-from surveys.domain.plausibility.ranges import Range, range_of
-
 from epmsite.text import Message, MessageType, message_type, sentences
 from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
 from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.parameters import D, F, Parameter, R, S, W
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.statistics.estimates import Estimate
+from surveys.domain.plausibility.ranges import Range, range_of
 from surveys.domain.species import Species
 
 # Our own limits. The share of females in the weight of a spawning stock is near a half.

@@ -163,4 +163,4 @@ def _summarise_region(region: Region, catches: Catches) -> RegionSummary:
 def _truths_by_year(cruises: Sequence[CruiseTables]) -> dict[str, dict[str, float]]:
     """Return the true values of each simulated cruise, by the year of its first tow."""
     simulated = [cruise for cruise in cruises if cruise.truth and len(cruise.tows)]
-    return {str(cruise.tows.time.iloc[0].year): cruise.truth for cruise in simulated}
+    return {str(time.year): cruise.truth for cruise in simulated for time in cruise.tows.time.dropna().head(1)}
