@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from epmsite.text import Message, plural_message_type, quoted
 from surveys.domain.problems import Findings, Problem
-from surveys.domain.questions.cells import BLANK, ERROR_CELLS, UNCALCULATED_FORMULAS
+from surveys.domain.questions.cells import BLANK, ERROR_CELLS, STORED, UNCALCULATED_FORMULAS
 from surveys.files.mapping.answers import Answers
 from surveys.files.sheets.marked_cells import Calculated, ErrorCell, MarkedCell, Scaled, Uncalculated
 
@@ -30,6 +30,12 @@ UNCALCULATED_AS_BLANK = plural_message_type(
     "The formula in cell {cell} has no result in the file, and was read as a blank.",
     "{count:,} formulas have no result in the file, and were read as blanks. The first is in cell {cell}.",
 )
+UNCALCULATED_AS_STORED = plural_message_type(
+    "doubtful_reading.uncalculated_formulas_as_stored",
+    "The formula in cell {cell} may never have been calculated. The zero or the blank that the file stores was read.",
+    "{count:,} formulas may never have been calculated. The zeros or blanks that the file stores were read. "
+    "The first is in cell {cell}.",
+)
 ERRORS_AS_BLANK = plural_message_type(
     "doubtful_reading.error_cells",
     "Cell {cell} has the error {text}, and was read as a blank.",
@@ -51,8 +57,7 @@ def settled(
 
     A cell without a value is returned as a blank, but unless `answers` allow that, a fatal problem is added.
     """
-    kinds = set(map(type, cells)) - {str}
-    if not kinds:
+    if set(map(type, cells)) <= {str}:
         return cells
     for kind in (Calculated, Scaled, Uncalculated, ErrorCell):
         marked = [(number, cell) for number, cell in zip(row_numbers, cells, strict=True) if isinstance(cell, kind)]
@@ -64,7 +69,13 @@ def settled(
             _add_once(findings.problems, Problem(file, message, number, heading, setting=setting, is_fatal=True))
         else:
             _add_once(findings.notes, Problem(file, message, column=heading))
-    return ["" if isinstance(cell, Uncalculated | ErrorCell) else str(cell) for cell in cells]
+    return [_plain_text(cell, answers) if isinstance(cell, MarkedCell) else cell for cell in cells]
+
+
+def _plain_text(cell: MarkedCell, answers: Answers) -> str:
+    if isinstance(cell, Uncalculated):
+        return cell.stored if answers.get(UNCALCULATED_FORMULAS) == STORED else ""
+    return "" if isinstance(cell, ErrorCell) else str(cell)
 
 
 def _finding(first: MarkedCell, count: int, answers: Answers) -> tuple[Message, str]:
@@ -80,6 +91,8 @@ def _finding(first: MarkedCell, count: int, answers: Answers) -> tuple[Message, 
         return ERRORS(count=count, cell=cell, text=quoted(first)), ERROR_CELLS
     if answers.get(UNCALCULATED_FORMULAS) == BLANK:
         return UNCALCULATED_AS_BLANK(count=count, cell=cell), ""
+    if answers.get(UNCALCULATED_FORMULAS) == STORED:
+        return UNCALCULATED_AS_STORED(count=count, cell=cell), ""
     return UNCALCULATED(count=count, cell=cell), UNCALCULATED_FORMULAS
 
 

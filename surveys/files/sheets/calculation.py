@@ -89,7 +89,7 @@ class _Calculator:
             return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
 
         self._started.add(place)
-        text, origin = self.facts.formulas[place]
+        text, origin, _ = self.facts.formulas[place]
         shift = (row - origin[0], column - origin[1]) if origin else (0, 0)
         self._spend(len(text) // 4)
         try:

@@ -24,6 +24,9 @@ class Calculated(MarkedCell):
 class Uncalculated(MarkedCell):
     """A formula that has no result. Its text starts with an equals sign, so it can never pass for a number."""
 
+    # What the file has in place of the result: a zero or nothing.
+    stored = ""
+
 
 class ErrorCell(MarkedCell):
     """An error such as #DIV/0!."""

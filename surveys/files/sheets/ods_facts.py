@@ -7,10 +7,12 @@ from surveys.files.sheets import limits
 from surveys.files.sheets.addresses import CellRange
 from surveys.files.sheets.number_formats import PERCENT, PLAIN, NumberFormat, unit_in
 from surveys.files.sheets.sheet_facts import Formula, SheetFacts
-from surveys.files.sheets.xml_parts import Attributes, XmlReader
+from surveys.files.sheets.xml_parts import Attributes, XmlReader, chunks
 
 CONTENT = "content.xml"
 _STYLES = "styles.xml"
+_META = "meta.xml"
+_SPREADSHEET_PROGRAM = re.compile(rb"<meta:generator>[^<]{0,100}?(?:Office|[Gg]numeric|Calligra)")
 _CELLS = ("table-cell", "covered-table-cell")
 _GROUPS = ("table-row-group", "table-column-group")
 _VALUES = ("office:value", "office:string-value", "office:date-value", "office:time-value", "office:boolean-value")
@@ -25,9 +27,13 @@ def read_facts(archive: zipfile.ZipFile) -> dict[str, SheetFacts]:
     styles = _Styles()
     if _STYLES in archive.namelist():
         styles.read(archive, _STYLES)
-    content = _Content(styles)
+    content = _Content(styles, is_calculated=_is_from_spreadsheet_program(archive))
     content.read(archive, CONTENT)
     return content.sheets
+
+
+def _is_from_spreadsheet_program(archive: zipfile.ZipFile) -> bool:
+    return _META in archive.namelist() and any(map(_SPREADSHEET_PROGRAM.search, chunks(archive, _META, b"meta>")))
 
 
 class _Styles(XmlReader):
@@ -74,8 +80,9 @@ class _Styles(XmlReader):
 class _Content(XmlReader):
     """Walks through all the sheets. A row or a cell may stand for many that are the same."""
 
-    def __init__(self, styles: _Styles) -> None:
+    def __init__(self, styles: _Styles, *, is_calculated: bool) -> None:
         self.styles = styles
+        self.is_calculated = is_calculated
         self.sheets: dict[str, SheetFacts] = {}
         self._totals = limits.Totals()
         self._facts = SheetFacts()
@@ -211,14 +218,17 @@ class _Content(XmlReader):
         says_error = "error" in (cell.get("calcext:value-type"), cell.get("office:value-type"))
         if says_error or (formula and _ERROR.fullmatch(self._cell_text)):
             self._facts.add_error(block, self._cell_text or "#N/A")
-        elif formula and not has_value and not self._has_text_result(cell):
+        elif formula and not self._has_result(cell, has_value=has_value):
             text = _REFERENCE.sub(r"\1\2\3", _LANGUAGE_OF_FORMULA.sub("", formula))
             self._facts.add_formula(block, Formula(text))
 
-    def _has_text_result(self, cell: Attributes) -> bool:
+    def _has_result(self, cell: Attributes, *, has_value: bool) -> bool:
+        if not (self.is_calculated and self._has_paragraph):
+            # A program that cannot calculate stores a zero or nothing in place of the result.
+            values = [cell[name] for name in _VALUES if name in cell] or [self._cell_text]
+            return any(value.strip("+-.0") for value in values) and "office:value-type" in cell
         # For a result that is empty text, LibreOffice writes an empty paragraph and no type.
-        kind = cell.get("office:value-type")
-        return kind == "string" or (kind is None and self._has_paragraph and not self._cell_text)
+        return has_value or cell.get("office:value-type") == "string" or not self._cell_text
 
 
 def _repeats(attributes: Attributes, what: str) -> int:

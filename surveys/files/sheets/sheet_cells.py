@@ -26,6 +26,10 @@ class SheetCells:
         if self.facts.formulas:
             self._rows = list(worksheet.rows)
             self._results = calculate(self._rows, self.facts)
+            for place, formula in list(self.facts.formulas.items()):
+                if formula.is_probably_zero and not self._results.get(place):
+                    del self.facts.formulas[place]
+                    self._results.pop(place, None)
         self._special_columns: dict[int, list[int]] = defaultdict(list)
         for row, column in {*self.facts.formats, *self.facts.formulas, *self.facts.errors}:
             self._special_columns[row].append(column)
@@ -59,7 +63,9 @@ class SheetCells:
         if place in self._results:
             return self._results[place]
         if place in self.facts.formulas:
-            return Uncalculated("=" + _printable(self.facts.formulas[place].text), address_of(*place))
+            cell = Uncalculated("=" + _printable(self.facts.formulas[place].text), address_of(*place))
+            cell.stored = "0" if stored == 0 else ""
+            return cell
         return stored
 
     def _shown_rows(self) -> Iterator[list[TypedCell]]:

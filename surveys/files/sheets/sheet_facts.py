@@ -15,6 +15,8 @@ class Formula(NamedTuple):
     text: str
     # The cell that `text` was written for, if this cell has a copy in which the references move.
     origin: Place | None = None
+    # Whether the file has a zero that is most likely the true result. It is kept unless calculating gives another.
+    is_probably_zero: bool = False
 
 
 @dataclass

@@ -27,6 +27,7 @@ _RECORD_HEAD = struct.Struct("<HH")
 # A formula's row, column, style, result, options, a spare field and the length of its tokens.
 _FORMULA_HEAD = struct.Struct("<HHH8sHIH")
 _EMPTY_TEXT_RESULT = b"\x03"
+_ASKS_FOR_CALCULATION = 0b11
 _NOT_A_NUMBER = b"\xff\xff"
 _EMPTY_TEXT_TOKEN = b"\x17\x00"
 _SHARED_FORMULA_TOKEN = b"\x01"
@@ -124,11 +125,13 @@ def _read_records(book: "Book", stream: bytes, start: int, facts: SheetFacts) ->
             if max(first_row, end_row) > _MAX_ROWS or max(first_column, end_column) > _MAX_COLUMNS + 1:
                 raise limits.LimitError(limits.TOO_MANY_CELLS)
         elif kind == _FORMULA:
-            row, column, _, result, _, _, length = _FORMULA_HEAD.unpack_from(data)
+            row, column, _, result, options, _, length = _FORMULA_HEAD.unpack_from(data)
             tokens = data[_FORMULA_HEAD.size :]
-            if _is_placeholder(result, tokens):
+            # Some scripts store a zero and ask for it to be calculated. LibreOffice asks that of true results too.
+            is_probably_zero = not any(result) and bool(options & _ASKS_FOR_CALCULATION)
+            if is_probably_zero or _is_placeholder(result, tokens):
                 text = _formula_text(book, tokens, length, row, column)
-                facts.add_formula(CellRange(row, column, row, column), Formula(text))
+                facts.add_formula(CellRange(row, column, row, column), Formula(text, None, is_probably_zero))
 
 
 def _is_placeholder(result: bytes, tokens: bytes) -> bool:

@@ -38,8 +38,11 @@ class Package:
         self.sheets = [(sheet["name"], self._members[targets[sheet["id"]].lower()]) for sheet in sheets]
         if not self.sheets:
             raise ValueError("The workbook has no sheets.")
-        # Whether the program that wrote it asks for every formula to be calculated when it is opened.
-        self.asks_for_calculation = any(is_true(attributes.get("fullCalcOnLoad")) for _, _, attributes in workbook)
+        # Whether the program that wrote it says that the formulas are still to be calculated.
+        self.asks_for_calculation = any(
+            is_true(options.get("fullCalcOnLoad")) or not is_true(options.get("calcOnSave", "1"))
+            for _, _, options in workbook
+        )
 
     @cached_property
     def formats(self) -> dict[int, NumberFormat]:
