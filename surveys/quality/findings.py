@@ -9,9 +9,9 @@ from typing import Any
 from django.urls import reverse
 
 from epmsite.text import Message
+from surveys.domain.plausibility.released_wording import identity_of
 from surveys.domain.wording import fish_title, record_title
 from surveys.models import Cruise, Fish, Tow, Trawl
-from surveys.quality.released_wording import identity_of
 from surveys.stored_tables import records_of
 
 # A value is an outlier if it is this many robust standard deviations from what is expected.

@@ -9,10 +9,10 @@ from scipy.stats import median_abs_deviation
 from epmsite.text import message_type, sentences
 from surveys.domain.counts import counts_differ
 from surveys.domain.nets import area_from_gear_m2, tow_faults
+from surveys.domain.plausibility.released_wording import identity_of
 from surveys.domain.positions import sphere_km
 from surveys.models import Progress, SecondReading, Tow
 from surveys.quality.findings import OUTLIER_SDS, Finding, Records, haul_finding, unfinished_finding
-from surveys.quality.released_wording import identity_of
 
 TEMPERATURE_NEIGHBOURS = 6
 # A temperature is never an outlier if it is this close to that of its neighbours.

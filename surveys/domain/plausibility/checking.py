@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from surveys.domain.cruise import CruiseTables, layout_for
-from surveys.domain.plausibility.flags import Check, Flag
+from surveys.domain.plausibility.flags import Check, Flag, Severity
 from surveys.domain.plausibility.registry import CHECKS
 from surveys.domain.plausibility.survey import LandTest, Survey
 from surveys.domain.species import Species
+from surveys.domain.table_types import RecordKey
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -62,6 +63,23 @@ def check_entry(
 
 
 def _flags(survey: Survey, checks: Iterable[Check]) -> list[Flag]:
-    # Blanks and zeros give NaN and infinity, which the checks expect.
-    with np.errstate(all="ignore"):
-        return [replace(flag, check=check.key) for check in checks for flag in check.find(survey)]
+    """Run some checks, and keep each flag that says something new. One slip often fails several checks."""
+    flags = []
+    spoiled_columns: set[tuple[str, str]] = set()
+    flagged_cells: set[tuple[str, RecordKey | None, str]] = set()
+    for check in checks:
+        # Blanks and zeros give NaN and infinity, which the checks expect.
+        with np.errstate(all="ignore"):
+            found = list(check.find(survey))
+        new_flags = []
+        for flag in found:
+            if any((flag.table, name) in spoiled_columns for name in flag.columns):
+                continue
+            is_repeat = flag.key is not None and (flag.table, flag.key, flag.columns[0]) in flagged_cells
+            if not (is_repeat and check.yields_to_earlier and flag.severity is Severity.DOUBTFUL):
+                new_flags.append(replace(flag, check=check.key))
+            if flag.spoils_columns:
+                spoiled_columns |= {(flag.table, name) for name in flag.columns}
+        flagged_cells |= {(flag.table, flag.key, flag.columns[0]) for flag in new_flags if flag.affects_estimate}
+        flags += new_flags
+    return flags

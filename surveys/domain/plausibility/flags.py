@@ -37,6 +37,8 @@ class Flag:
     severity: Severity = Severity.DOUBTFUL
     # False if the mistake could hardly change an estimate, which then does not warn of it.
     affects_estimate: bool = True
+    # For whole columns: whether their values cannot be trusted, so that the later checks say no more of them.
+    spoils_columns: bool = False
     # The key of the check. It is filled in when the check is run.
     check: str = ""
 
@@ -63,6 +65,8 @@ class Check:
     released_code: str = ""
     # The words of that warning for several records, if it has its own. They take `count` and `names`.
     released_warning: Callable[..., Message] | None = None
+    # Whether to drop its flag on a value that an earlier check has flagged.
+    yields_to_earlier: bool = True
 
     @property
     def warning_code(self) -> str:

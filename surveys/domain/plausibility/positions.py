@@ -1,24 +1,185 @@
 """Checks of where the hauls were made. A haul is a plankton tow or a trawl."""
 
 from collections.abc import Iterator
+from datetime import UTC
 
 import numpy as np
 
-from epmsite.text import gettext_lazy, message_type
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag
+from surveys.domain.plausibility.neighbours import nearest
+from surveys.domain.plausibility.records import FloatArray, Records, where
+from surveys.domain.plausibility.robust import MIN_RECORDS, median
 from surveys.domain.plausibility.survey import Survey
+from surveys.domain.positions import EARTH_RADIUS_KM, distance_km, sphere_km
+
+POSITION = ("latitude", "longitude")
+MAX_SPEED_KM_PER_H = 20 * 1.852
+# Positions and clocks are rounded, so two hauls at one minute may be this far apart.
+POSITION_TOLERANCE_KM = 2
+# If over this share of the legs are too fast, and no haul names its ship, several ships were at work.
+SEVERAL_SHIPS_SHARE = 0.1
+# A tow is isolated if its nearest neighbour is this many times further than usual, and also over this far.
+MAX_DISTANCE_FACTOR = 10
+MIN_ISOLATED_KM = 200
+# A haul is astray if it is this many times further from the middle of the survey than usual, and also over this far.
+MAX_RADIUS_FACTOR = 5
+MIN_ASTRAY_KM = 1000
+# A changed sign or a swap is named as the cause if it brings the haul this many times closer.
+MIN_IMPROVEMENT = 4
 
 ON_LAND = message_type("quality.on_land", "The position {latitude:.4f}° N, {longitude:.4f}° E is on land.")
-POSITION = ("latitude", "longitude")
+FAR_FROM_TOW = message_type(
+    "quality.far_from_tow", "This tow is {distance_km:,.0f} km from tow {code}, which was made {hours:.1f} h earlier."
+)
+FAR_FROM_TRAWL = message_type(
+    "quality.far_from_trawl",
+    "This trawl is {distance_km:,.0f} km from trawl {code}, which was made {hours:.1f} h earlier.",
+)
+FAR_FROM_NEXT = message_type(
+    "position.far_from_next", "This haul is {distance_km:,.0f} km from haul {code}, which was made {hours:.1f} h later."
+)
+ISOLATED_TOWS = plural_message_type(
+    "lonely_tow",
+    "{count:,} tow ({names}) is far from every other tow. Check its latitude and longitude, and their signs.",
+    "{count:,} tows ({names}) are far from every other tow. Check their latitudes and longitudes, and the signs.",
+)
+FAR_AWAY = message_type(
+    "position.far_away",
+    "The latitude {latitude:.10g}° N and the longitude {longitude:.10g}° E are {distance_km:,.0f} km from the rest of "
+    "the cruise.",
+)
+LATITUDE_SIGN = message_type("position.latitude_sign", "The sign of the latitude looks wrong. South is negative.")
+LONGITUDE_SIGN = message_type("position.longitude_sign", "The sign of the longitude looks wrong. West is negative.")
+SWAPPED = message_type("position.swapped", "The latitude and the longitude look swapped.")
+TRAWLS_ELSEWHERE = message_type(
+    "position.trawls_elsewhere",
+    "The trawls are {distance_km:,.0f} km from the tows. Check “Latitude” (latitude) and “Longitude” (longitude) "
+    "in both tables.",
+)
 
 
 def _positions_on_land(survey: Survey) -> Iterator[Flag]:
     if survey.on_land is None:
         return
     for hauls in (survey.tows, survey.trawls):
-        located = np.flatnonzero(hauls.has_position)
-        for index in located[survey.on_land(hauls["latitude"][located], hauls["longitude"][located])]:
-            yield hauls.flag(index, POSITION, ON_LAND(**hauls.row(index, POSITION)))
+        located = np.flatnonzero(hauls.has_position & (survey.is_whole | survey.is_entered(hauls)))
+        is_on_land = survey.on_land(hauls["latitude"][located], hauls["longitude"][located])
+        flags = [
+            hauls.flag(index, POSITION, ON_LAND(**hauls.row(index, POSITION)), affects_estimate=hauls is survey.tows)
+            for index in located[is_on_land]
+        ]
+        yield from survey.one_or_each(flags, len(located))
+
+
+def _impossible_steaming(survey: Survey) -> Iterator[Flag]:
+    """Flag the hauls that are further from the ship's previous one than it could have travelled."""
+    # Tows and trawls are often made by different ships, and so are followed separately.
+    for hauls in (survey.tows, survey.trawls):
+        located = np.flatnonzero(hauls.has_position & np.isfinite(hauls.hours))
+        ships = np.array([ship or "" for ship in hauls["ship"][located]], str)
+        order = np.lexsort((hauls.hours[located], ships))
+        track = located[order]
+        legs_km = _along_surface_km(np.linalg.norm(np.diff(hauls.points_km[track], axis=0), axis=1))
+        reach_km = POSITION_TOLERANCE_KM + MAX_SPEED_KM_PER_H * np.diff(hauls.hours[track])
+        is_too_fast = (legs_km > reach_km) & (ships[order][1:] == ships[order][:-1])
+        is_fleet = is_too_fast.sum() > max(2, SEVERAL_SHIPS_SHARE * len(legs_km)) and not any(ships)
+        if survey.is_whole and is_fleet:
+            continue
+        is_entered = survey.is_entered(hauls)
+        for leg in where(is_too_fast):
+            previous, index = track[leg : leg + 2].tolist()
+            if is_entered[previous] and not is_entered[index]:
+                yield _too_far(hauls, previous, index)
+            else:
+                yield _too_far(hauls, index, previous)
+
+
+def _too_far(hauls: Records, index: int, other: int) -> Flag:
+    start, end = ([*hauls.row(haul, POSITION).values()] for haul in (other, index))
+    hours = hauls.hours[index] - hauls.hours[other]
+    far_from_previous = FAR_FROM_TOW if hauls.table.name == "tows" else FAR_FROM_TRAWL
+    declaration = FAR_FROM_NEXT if hours < 0 else far_from_previous
+    leg_km = distance_km((start[0], start[1]), (end[0], end[1]))
+    message = declaration(distance_km=leg_km, code=hauls.keys[other][0], hours=abs(hours))
+    start.append(str(hauls["time"][other].astimezone(UTC)))
+    end.append(str(hauls["time"][index].astimezone(UTC)))
+    # A slip that is large enough to matter also fails the check of stray positions or of the order of the times.
+    return hauls.flag(index, [*POSITION, "time"], message, values=[start, end], affects_estimate=False)
+
+
+def _along_surface_km(straight_km: FloatArray) -> FloatArray:
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight_km / (2 * EARTH_RADIUS_KM), 1))
+
+
+def _isolated_tows(survey: Survey) -> Iterator[Flag]:
+    tows = survey.tows
+    located = np.flatnonzero(tows.has_position)
+    positions = tows["latitude"][located] + 1j * tows["longitude"][located]
+    _, first_tows, position_of_tow = np.unique(positions, return_index=True, return_inverse=True)
+    if len(first_tows) < MIN_RECORDS:
+        return
+    points_km = tows.points_km[located[first_tows]]
+    distances_km, _ = nearest(points_km, points_km, 2)
+    # The nearest position to each one is itself.
+    neighbour_km = distances_km[position_of_tow, 1]
+    is_isolated = neighbour_km > max(MIN_ISOLATED_KM, MAX_DISTANCE_FACTOR * np.median(distances_km[:, 1]))
+    for index, gap_km in zip(located[is_isolated], neighbour_km[is_isolated], strict=True):
+        yield _far_away(tows, index, gap_km, np.median(points_km, axis=0))
+
+
+def _stray_positions(survey: Survey) -> Iterator[Flag]:
+    """Flag the hauls that are far outside the survey, even if there are several of them together."""
+    if not survey.is_whole:
+        yield from _stray_entries(survey)
+        return
+    middles_km = []
+    for hauls in (survey.tows, survey.trawls):
+        points_km = hauls.points_km[hauls.has_position]
+        if len(points_km) < 3:
+            continue
+        middles_km.append(np.median(points_km, axis=0))
+        radii_km = np.linalg.norm(hauls.points_km - middles_km[-1], axis=1)
+        for index in where(radii_km > max(MIN_ASTRAY_KM, MAX_RADIUS_FACTOR * median(radii_km))):
+            yield _far_away(hauls, index, radii_km[index], middles_km[-1])
+    if len(middles_km) == 2:
+        tows_km, trawls_km = (hauls.points_km[hauls.has_position] for hauls in (survey.tows, survey.trawls))
+        gap_km = np.median(nearest(trawls_km, tows_km, 1)[0])
+        if gap_km > MIN_ASTRAY_KM:
+            cause = _likely_cause(survey.trawls, where(survey.trawls.has_position)[0], middles_km[0])
+            message = sentences(TRAWLS_ELSEWHERE(distance_km=_along_surface_km(gap_km)), cause)
+            yield survey.trawls.column_flag(POSITION, message, spoils=True)
+
+
+def _stray_entries(survey: Survey) -> Iterator[Flag]:
+    """Flag each entered haul that is far from every haul that was there before."""
+    both = (survey.tows, survey.trawls)
+    earlier_km = np.concatenate([hauls.points_km[hauls.has_position & ~survey.is_entered(hauls)] for hauls in both])
+    if not len(earlier_km):
+        return
+    for hauls in both:
+        for index in where(hauls.has_position & survey.is_entered(hauls)):
+            gaps_km = np.linalg.norm(earlier_km - hauls.points_km[index], axis=1)
+            closest_km = earlier_km[gaps_km.argmin()]
+            has_cause = gaps_km.min() > MIN_ISOLATED_KM and _likely_cause(hauls, index, closest_km)
+            if gaps_km.min() > MIN_ASTRAY_KM or has_cause:
+                yield _far_away(hauls, index, gaps_km.min(), closest_km)
+
+
+def _far_away(hauls: Records, index: int, gap_km: float, expected_km: FloatArray) -> Flag:
+    fact = FAR_AWAY(**hauls.row(index, POSITION), distance_km=_along_surface_km(np.array(gap_km)))
+    return hauls.flag(index, POSITION, sentences(fact, _likely_cause(hauls, index, expected_km)))
+
+
+def _likely_cause(hauls: Records, index: int, expected_km: FloatArray) -> Message | None:
+    """Return the slip whose correction would bring a haul much closer to where it is expected, if there is one."""
+    latitude, longitude = hauls.row(index, POSITION).values()
+    corrections = sphere_km([latitude, -latitude, latitude, longitude], [longitude, longitude, -longitude, latitude])
+    as_written_km, *corrected_km = np.linalg.norm(corrections - expected_km, axis=1)
+    best = int(np.argmin(corrected_km))
+    if corrected_km[best] * MIN_IMPROVEMENT < as_written_km:
+        return (LATITUDE_SIGN, LONGITUDE_SIGN, SWAPPED)[best]()
+    return None
 
 
 LAND = Check(
@@ -28,4 +189,28 @@ LAND = Check(
     _positions_on_land,
     at_entry=("tows", "trawls"),
     released_code="tow_on_land",
+    yields_to_earlier=False,
+)
+STEAMING = Check(
+    "steaming",
+    gettext_lazy("Too far for the ship to have travelled"),
+    gettext_lazy("Some hauls are further apart than the ship could have travelled."),
+    _impossible_steaming,
+    at_entry=("tows", "trawls"),
+    yields_to_earlier=False,
+)
+ISOLATED = Check(
+    "lonely_tow",
+    gettext_lazy("Tows far from all the others"),
+    gettext_lazy("Some tows are far from all the others."),
+    _isolated_tows,
+    released_warning=ISOLATED_TOWS,
+    yields_to_earlier=False,
+)
+STRAY_POSITIONS = Check(
+    "stray_position",
+    gettext_lazy("Positions far outside the survey"),
+    gettext_lazy("Some positions are far outside the survey."),
+    _stray_positions,
+    at_entry=("tows", "trawls"),
 )

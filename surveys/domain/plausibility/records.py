@@ -1,5 +1,7 @@
 """One table's records as arrays, which is how the checks read them."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -8,16 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from epmsite.text import Message
+from epmsite.text import Message, message_type
 from surveys.domain.cruise import Row
 from surveys.domain.plausibility.flags import Flag, Severity
+from surveys.domain.positions import sphere_km
 from surveys.domain.table_types import RecordKey, Table
 
 FloatArray = NDArray[np.float64]
 BoolArray = NDArray[np.bool_]
 IntArray = NDArray[np.intp]
-ObjectArray = NDArray[np.object_]
 
+_COLUMN = message_type("plausibility.column", "“{label}” ({name})")
+
+_NUMBERED_CODE = re.compile(r"(.*?)([0-9]{1,12})")
 _NUMERIC_KINDS = ("number", "whole", "degrees", "yes_no")
 
 
@@ -40,7 +45,7 @@ class Records:
             self._is_kept &= self.of_every_record("failed") != 1
 
     def __len__(self) -> int:
-        return int(self._is_kept.sum())
+        return int(np.count_nonzero(self._is_kept))
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._columns:
@@ -62,6 +67,7 @@ class Records:
         """Stop judging some more records. Call it before any check runs."""
         self._is_kept[np.flatnonzero(self._is_kept)[is_dropped]] = False
         self._columns.clear()
+        vars(self).pop("keys", None)
 
     @cached_property
     def keys(self) -> list[RecordKey]:
@@ -85,6 +91,24 @@ class Records:
     def has_position(self) -> BoolArray:
         """Whether each record has both a latitude and a longitude."""
         return np.isfinite(self["latitude"] + self["longitude"])
+
+    @cached_property
+    def points_km(self) -> FloatArray:
+        """Each record's position as x, y and z on the globe."""
+        return sphere_km(self["latitude"], self["longitude"])
+
+    @cached_property
+    def numbers_of_every_record(self) -> FloatArray:
+        """The number that each record's code ends in, if its code starts as most others do."""
+        parts = [_NUMBERED_CODE.fullmatch(code or "") for code in self.of_every_record(self.table.key[-1])]
+        prefixes = Counter(part[1] for part in parts if part)
+        usual = max(prefixes, key=prefixes.__getitem__, default=None)
+        return np.array([part[2] if part and part[1] == usual else np.nan for part in parts], float)
+
+    @property
+    def numbers(self) -> FloatArray:
+        """The same numbers, for the records that are judged."""
+        return self.numbers_of_every_record[self._is_kept]
 
     def value(self, index: int, name: str) -> Any:
         """Return one cell as a plain value, with None for a blank."""
@@ -114,10 +138,17 @@ class Records:
             values = [cell if isinstance(cell, float | bool | None) else str(cell) for cell in cells]
         return Flag(self.table.name, self.keys[index], tuple(columns), message, values, severity, affects_estimate)
 
-    def column_flag(self, columns: Sequence[str], message: Message, affects_estimate: bool = True) -> Flag:
-        """Return a flag on whole columns. Its message identifies it."""
-        values = [message.code, [repr(value) for value in message.values.values() if isinstance(value, int | float)]]
-        return Flag(self.table.name, None, tuple(columns), message, values, Severity.DOUBTFUL, affects_estimate)
+    def column_flag(
+        self, columns: Sequence[str], message: Message, affects_estimate: bool = True, spoils: bool = False
+    ) -> Flag:
+        """Return a flag on whole columns. The numbers in its message identify it."""
+        numbers = [value for value in message.values.values() if isinstance(value, int | float)]
+        values = [message.code, [f"{number:.2g}" for number in numbers]]
+        return Flag(self.table.name, None, tuple(columns), message, values, Severity.DOUBTFUL, affects_estimate, spoils)
+
+    def label(self, name: str) -> Message:
+        """Return a column's label and its name in files, such as “Weight” (weight_g)."""
+        return _COLUMN(label=self.table[name].label_message, name=name)
 
 
 def where(is_true: BoolArray) -> list[int]:

@@ -1,6 +1,57 @@
 """The list of plausibility checks."""
 
-from surveys.domain.plausibility import fish_sizes, positions
+from surveys.domain.plausibility import (
+    batches,
+    clock,
+    dates,
+    egg_counts,
+    fish_columns,
+    fish_sizes,
+    fish_states,
+    fractions,
+    missing_codes,
+    net_readings,
+    positions,
+    rows,
+    sampled_areas,
+    station_areas,
+    temperatures,
+    times_of_day,
+)
 from surveys.domain.plausibility.flags import Check
 
-CHECKS: dict[str, Check] = {check.key: check for check in (positions.LAND, fish_sizes.GONADS)}
+# A check that names a cause comes before those that would see only its effects, because the first flag on a value wins.
+_IN_ORDER = (
+    missing_codes.MISSING_CODES,
+    dates.SURVEY_DATES,
+    dates.STRAY_DATES,
+    times_of_day.ONE_TIME,
+    times_of_day.TIMES_OF_DAY,
+    positions.ISOLATED,
+    positions.STRAY_POSITIONS,
+    positions.LAND,
+    positions.STEAMING,
+    rows.DOUBLED_ROWS,
+    rows.LOST_ROWS,
+    station_areas.STATION_AREAS,
+    temperatures.TEMPERATURES,
+    net_readings.FLOWMETERS,
+    net_readings.NET_FAULTS,
+    sampled_areas.MISTYPED_AREAS,
+    sampled_areas.AREAS,
+    fractions.FRACTIONS,
+    egg_counts.TOTALS,
+    egg_counts.COUNTS,
+    clock.CLOCK,
+    fish_columns.FISH_COLUMNS,
+    fish_sizes.GONADS,
+    fish_sizes.VERY_HEAVY,
+    fish_sizes.LENGTH_WEIGHT,
+    fish_sizes.SIZES,
+    fish_states.STATES,
+    fish_states.BLANK_POFS,
+    batches.SAMPLES,
+    batches.UNCOUNTED_BATCHES,
+    batches.BATCHES,
+)
+CHECKS: dict[str, Check] = {check.key: check for check in _IN_ORDER}

@@ -1,0 +1,192 @@
+"""Checks of the counts of eggs. Eggs are very patchy, so a large count is not a fault in itself."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epmsite.text import Message, gettext_lazy, message_type
+from surveys.domain.counts import counts_differ
+from surveys.domain.plausibility.flags import Check, Flag
+from surveys.domain.plausibility.ranges import range_of
+from surveys.domain.plausibility.records import FloatArray, where
+from surveys.domain.plausibility.robust import MIN_RECORDS, rounded
+from surveys.domain.plausibility.survey import Survey
+
+# This many counts above 0 do not have a common factor by chance.
+MIN_COUNTS_FOR_FACTOR = 12
+MIN_COUNTS_FOR_TEN = 5
+# The densest tow is doubtful if it is this many times the next, among at least this many tows with eggs.
+MAX_DENSITY_FACTOR = 15
+MIN_TOWS_WITH_EGGS = 20
+# It is doubtful from a smaller factor if this many of its counts are above 0, and each of them ends in 0.
+MIN_ROUND_COUNTS = 2
+ROUND_DENSITY_FACTOR = 2.5
+# Any tow is doubtful if this many do.
+MANY_ROUND_COUNTS = 5
+
+COUNTS_DIFFER = message_type(
+    "quality.counts_differ", "The stager's total is {staged_eggs:,.10g}, but the sorter counted {sorted_eggs:,.10g}."
+)
+MOST_COUNTS_DIFFER = message_type(
+    "egg_count.most_differ",
+    "In {count:,} tows, the stages do not add up to “Total” (total_eggs). They add up to {staged_eggs:,.10g} eggs, and "
+    "the totals to {sorted_eggs:,.10g}. A column of counts may be missing, misplaced or in another unit.",
+)
+DENSITY = message_type(
+    "egg_count.density",
+    "The tow has {density:,.10g} eggs/m², but the plausible range is {low:,.10g} to {high:,.10g} eggs/m². "
+    "Check the counts, the fraction sorted and the sampled area.",
+)
+DENSEST = message_type(
+    "egg_count.densest",
+    "The tow has {density:,.10g} eggs/m², which is {factor:,.10g} times as many as any other tow. "
+    "Check {column}, the fraction sorted and the sampled area.",
+)
+ROUND_COUNTS = message_type(
+    "egg_count.round", "Every count of this tow ends in 0. Check that they were not multiplied by 10."
+)
+COMMON_FACTOR = message_type(
+    "egg_count.common_factor",
+    "Every count of eggs by stage (stage_1 and the others) is a multiple of {factor:,}. They may be densities, or "
+    "already raised. They must be the eggs that were counted.",
+)
+COLUMN_FACTOR = message_type(
+    "egg_count.column_factor", "Every count in {column} is a multiple of {factor:,}. Check its unit and decimal mark."
+)
+NOT_WHOLE = message_type(
+    "egg_count.not_whole",
+    "Most counts in {column} are not whole numbers. If they are eggs per m², the sampled area must be 1.",
+)
+ALREADY_RAISED = message_type(
+    "egg_count.already_raised",
+    "In every jar that was split, the counts seem to be already raised to the whole jar. "
+    "EPM raises them again by “Fraction sorted” (fraction_sorted).",
+)
+STRATA_INVERTED = message_type(
+    "egg_count.strata_inverted",
+    "Most of the eggs are in tows whose “Stratum” (stratum) is 0. Stratum 1 must be the spawning ground.",
+)
+MOSTLY_FAILED = message_type(
+    "egg_count.mostly_failed",
+    "{count:,} of the {total:,} tows are marked in “Failed” (failed). Yes and no may be swapped.",
+)
+
+
+def _unreconciled_counts(survey: Survey) -> Iterator[Flag]:
+    tows = survey.tows
+    sorted_eggs = tows["total_eggs"]
+    is_blank = np.isnan(survey.staged)
+    is_judged = ~is_blank.all(axis=1) & np.isfinite(sorted_eggs)
+    differs = is_judged & counts_differ(survey.eggs, sorted_eggs, ~is_blank.any(axis=1))
+    columns = ["total_eggs", *survey.stage_names, "disintegrated"]
+    if differs.sum() >= MIN_RECORDS and survey.is_most(differs, is_judged & (survey.eggs + sorted_eggs > 0)):
+        totals = {"staged_eggs": survey.eggs[differs].sum(), "sorted_eggs": sorted_eggs[differs].sum()}
+        yield tows.column_flag(columns, MOST_COUNTS_DIFFER(count=differs.sum(), **totals))
+        return
+    for index in where(differs):
+        totals = {"staged_eggs": float(survey.eggs[index]), "sorted_eggs": float(sorted_eggs[index])}
+        yield tows.flag(index, columns, COUNTS_DIFFER(**totals), values=list(totals.values()))
+
+
+def _doubtful_columns(survey: Survey) -> Iterator[Flag]:
+    tows = survey.tows
+    has_failed = tows.of_every_record("failed") == 1
+    if survey.is_most(has_failed, np.ones_like(has_failed)):
+        yield tows.column_flag(["failed"], MOSTLY_FAILED(count=has_failed.sum(), total=len(has_failed)))
+    if not survey.is_whole:
+        return
+    yield from _raised_counts(survey)
+    eggs_outside = np.nansum(survey.eggs_per_m2[tows["stratum"] == 0])
+    has_enough_tows = ((tows["stratum"] == 0) & (survey.eggs > 0)).sum() >= MIN_RECORDS // 2
+    if has_enough_tows and eggs_outside > np.nansum(survey.eggs_per_m2) / 2:
+        yield tows.column_flag(["stratum"], STRATA_INVERTED())
+
+
+def _raised_counts(survey: Survey) -> Iterator[Flag]:
+    """Flag counts that were multiplied or divided by something, and so are not what was seen in the jar."""
+    tows = survey.tows
+    # With a sampled area of 1 or 10 m², densities are what is meant.
+    is_count = ~np.isin(survey.sampled_areas_m2, (1, 10))
+    staged = np.where(is_count[:, None], survey.staged, np.nan)
+    factor = _common_factor(staged, MIN_COUNTS_FOR_FACTOR)
+    if factor > 1:
+        yield tows.column_flag(survey.stage_names, COMMON_FACTOR(factor=factor), spoils=True)
+        return
+    for name, counts in zip(survey.stage_names, staged.T, strict=True):
+        factor = _common_factor(counts, MIN_COUNTS_FOR_TEN)
+        if factor % 10 == 0:
+            yield tows.column_flag([name], COLUMN_FACTOR(column=tows.label(name), factor=factor))
+        elif survey.is_most(counts % 1 > 0, counts > 0):
+            yield tows.column_flag([name], NOT_WHOLE(column=tows.label(name)))
+            break
+    split_counts = (staged * tows["fraction_sorted"][:, None])[tows["fraction_sorted"] <= 0.5]
+    split_counts = split_counts[split_counts > 0]
+    if len(split_counts) >= MIN_COUNTS_FOR_FACTOR and np.allclose(split_counts, split_counts.round()):
+        yield tows.column_flag(["fraction_sorted"], ALREADY_RAISED())
+
+
+def _common_factor(counts: FloatArray, min_counts: int) -> int:
+    """Return the greatest common divisor of the counts above 0, or 1 if they are too few, or not whole."""
+    counts = counts[counts > 0]
+    if len(counts) < min_counts or (counts % 1).any() or np.ptp(counts) == 0:
+        return 1
+    return int(np.gcd.reduce(counts.astype(np.int64)))
+
+
+def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
+    yield from _doubtful_columns(survey)
+    density = np.where(survey.eggs > 0, survey.eggs_per_m2, np.nan)
+    low, high, _ = plausible = range_of(survey.species, "eggs_per_m2")
+    is_out = plausible.excludes(density)
+    flags = [
+        _count_flag(survey, index, DENSITY(density=rounded(density[index]), low=low, high=high))
+        for index in where(is_out)
+    ]
+    yield from survey.one_or_each(flags, np.isfinite(density).sum())
+
+    is_positive = survey.staged > 0
+    is_round = (~is_positive | (survey.staged % 10 == 0)).all(axis=1)
+    round_counts = np.where(is_round, is_positive.sum(axis=1), 0)
+    is_flagged = is_out.copy()
+    if np.isfinite(density).sum() >= MIN_TOWS_WITH_EGGS:
+        second, densest = np.argsort(np.nan_to_num(density))[-2:].tolist()
+        factor = density[densest] / density[second]
+        limit = ROUND_DENSITY_FACTOR if round_counts[densest] >= MIN_ROUND_COUNTS else MAX_DENSITY_FACTOR
+        if factor > limit and not is_out[densest]:
+            is_flagged[densest] = True
+            column = survey.tows.label(_largest_count(survey, densest))
+            message = DENSEST(density=rounded(density[densest]), factor=round(factor, 1), column=column)
+            yield _count_flag(survey, densest, message)
+    if survey.is_whole:
+        for index in where((round_counts >= MANY_ROUND_COUNTS) & ~is_flagged):
+            yield _count_flag(survey, index, ROUND_COUNTS())
+
+
+def _largest_count(survey: Survey, index: int) -> str:
+    """Return the name of the column that holds most of a tow's eggs."""
+    if np.isnan(survey.staged[index]).all():
+        return "total_eggs"
+    return survey.stage_names[np.nanargmax(survey.staged[index])]
+
+
+def _count_flag(survey: Survey, index: int, message: Message) -> Flag:
+    counts = [name for name in (*survey.stage_names, "disintegrated", "total_eggs") if survey.tows[name][index] > 0]
+    columns = [_largest_count(survey, index), *counts, "fraction_sorted", *survey.area_columns(index)]
+    return survey.tows.flag(index, list(dict.fromkeys(columns)), message)
+
+
+TOTALS = Check(
+    "counts",
+    gettext_lazy("Counts that do not agree"),
+    gettext_lazy("In some tows, the eggs by stage do not add up to the total."),
+    _unreconciled_counts,
+    released_code="counts_differ",
+    yields_to_earlier=False,
+)
+COUNTS = Check(
+    "egg_count",
+    gettext_lazy("Doubtful counts of eggs"),
+    gettext_lazy("Some counts of eggs are not plausible."),
+    _doubtful_counts,
+    at_entry=("tows",),
+)
