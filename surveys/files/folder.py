@@ -10,16 +10,16 @@ from surveys.domain.cruise import CruiseTables, frames_of, layout_for
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
+from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import Document, read_key_sheet, read_toml
+from surveys.files.folder_tables import COUNT_LIST_STEMS, TableFinder
 from surveys.files.header import HEADER_FILE, read_header
 from surveys.files.mapping.drafts import StoredKeys
-from surveys.files.mapping.headings import sheet_of
-from surveys.files.mapping.layouts import layouts_for
-from surveys.files.mapping.matching import known_headings
+from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
-from surveys.files.mapping.suggest import exact_part
+from surveys.files.mapping.sheet_words import DATA_CELL, telling_words, words_of
 from surveys.files.mapping.values import OnProgress
 from surveys.files.sheets.grids import KEY_SHEETS, Grid, GridReader, file_stem
 from surveys.files.sheets.spreadsheets import is_spreadsheet, may_have_sheet
@@ -30,10 +30,15 @@ NOT_A_FOLDER = message_type("folder.not_a_folder", "Give the cruise's folder, a 
 FILE_MISSING = message_type("folder.file_missing", "This file is missing.")
 NO_TOWS = message_type("folder.no_tows", "This file has no tows.")
 REPEATED_TABLE = message_type("folder.repeated_table", "Another file holds the same table. Keep only one of them.")
+UNREADABLE_TABLE = message_type(
+    "doubtful_reading.unreadable_table",
+    "By its name this may hold {table}, but it does not have their headings. It was not read.",
+)
 FILE_NOT_READ = message_type("folder.file_not_read", "This is not one of a cruise's files, so it was not read.")
 
-# The names, normalised, of a file that lists the counts of the tows with a row for each stage.
-_COUNT_LIST_STEMS = ("eggs", "eggcounts", "stages", "counts")
+# A sheet with more rows than this is not a read-me.
+_MAX_READ_ME_ROWS = 100
+_MAX_DIGITS = 10
 _TOWS_FILE = "tows.csv"
 
 
@@ -85,11 +90,9 @@ def _has_header_file(files: Mapping[str, bytes]) -> bool:
 
 
 def _cruise_workbook(files: Mapping[str, bytes]) -> str | None:
-    """Return the name of the only workbook, if it has a sheet in place of cruise.toml."""
-    workbooks = list(filter(is_spreadsheet, files))
-    if len(workbooks) == 1 and may_have_sheet(files[workbooks[0]], "cruise"):
-        return workbooks[0]
-    return None
+    """Return the name of the workbook that has a sheet in place of cruise.toml, if exactly one has."""
+    workbooks = [name for name in files if is_spreadsheet(name) and may_have_sheet(files[name], "cruise")]
+    return workbooks[0] if len(workbooks) == 1 else None
 
 
 def read_folder(
@@ -114,11 +117,12 @@ def read_folder(
     folder = _Folder(files, findings)
     header = read_header(folder.take_document, findings, stored_species or {})
     template = replace(header.draft, code=code or header.draft.code)
+    answers = {**answers_for_run_inputs(files), **header.answers, **answers}
     sheets = folder.take_sheets(template.species)
     if findings.problems:
         raise CruiseFileError(findings.problems)
 
-    reading = read_parts(sheets, template, {**header.answers, **answers}, findings, stored_keys, on_progress)
+    reading = read_parts(sheets, template, answers, findings, stored_keys, on_progress)
     has_samples = any(draft.tables["tows"] or draft.tables["cufes"] for draft in reading.drafts)
     if not reading.problems and not has_samples:
         raise CruiseFileError([Problem(_TOWS_FILE, NO_TOWS())])
@@ -132,6 +136,9 @@ class _Folder:
         self.findings = findings
         self.unread_files = dict(files)
         self.grid_reader = GridReader(findings)
+        # The files that are read only to look at their headings have limits of their own.
+        self.trial_reader = GridReader(Findings())
+        self.read_me: list[str] = []
         self.grids: list[Grid] = []
         workbook = None if _has_header_file(files) else _cruise_workbook(files)
         if workbook:
@@ -148,51 +155,109 @@ class _Folder:
         return None
 
     def take_sheets(self, species: Species) -> list[MappedSheet]:
-        """Return each of the cruise's tables with its mapping, and note every other file and sheet."""
-        layout_names = {normalised_heading(table.name): table.name for table in layout_for(species)}
-        layout_names |= dict.fromkeys(_COUNT_LIST_STEMS, "tows")
-        for name in list(self.unread_files):
-            if is_table(name) and normalised_heading(file_stem(name)) in layout_names:
-                self._read_table_file(name)
-        table_grids = [grid for grid in self.grids if normalised_heading(grid.stem) in layout_names]
-        sheets = self._mapped_sheets(table_grids, layout_names, species)
-
-        expected_stems = (*layout_names, *KEY_SHEETS, GUIDE_SHEET)
-        unread_names = [quoted(name) for name in self.unread_files]
-        unread_names += [grid.name for grid in self.grids if normalised_heading(grid.stem) not in expected_stems]
-        self.findings.notes += [Problem(name, FILE_NOT_READ()) for name in unread_names]
-        return sheets
-
-    def _read_table_file(self, name: str) -> None:
-        """Add a file's grids. If it is a workbook, its first sheet is the table that the file is named for."""
-        try:
-            grids = self.grid_reader.read(name, self.unread_files.pop(name))
-        except CruiseFileError as error:
-            self.findings.problems += error.problems
-            return
-        first_grid = grids[0] if grids else Grid(name, stem="", rows=[])
-        self.grids.append(replace(first_grid, stem=file_stem(name)))
-        self.grids += [replace(grid, stem="") for grid in grids[1:]]
-
-    def _mapped_sheets(self, grids: list[Grid], layout_names: dict[str, str], species: Species) -> list[MappedSheet]:
-        problems = self.findings.problems
-        stems = [normalised_heading(grid.stem) for grid in grids]
-        # If a file could not be read, it may be the tows, so they are not also reported as missing.
-        if "tows" not in stems and "cufes" not in stems and not problems:
-            problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
-
-        layouts = layouts_for(species)
+        """Return each sheet that may hold one of the cruise's tables with its mapping, and note every other."""
+        finder = TableFinder(species)
         sheets = []
+        for grid in self.grids:
+            if grid.stem not in (*KEY_SHEETS, GUIDE_SHEET):
+                sheets += self._sheets_of([grid], grid.stem, finder)
+        for name in sorted(filter(is_table, self.unread_files), key=_natural_order):
+            if grids := self._read_table_file(name, finder):
+                del self.unread_files[name]
+                sheets += self._sheets_of(grids, file_stem(name), finder)
+        self.findings.notes += [Problem(quoted(name), FILE_NOT_READ()) for name in self.unread_files]
+        for sheet, _part in sheets:
+            sheet.read_me = self.read_me
+
+        has_samples = any(part.holds in ("tows", "cufes") and not _lists_counts(sheet) for sheet, part in sheets)
+        # If a file could not be read, it may be the tows, so they are not also reported as missing.
+        if not has_samples and not self.findings.problems:
+            self.findings.problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
         # Lists of counts come last, so that each tow's first row is the one that describes it.
-        for grid in sorted(grids, key=lambda grid: normalised_heading(grid.stem) in _COUNT_LIST_STEMS):
-            stem = normalised_heading(grid.stem)
-            if stems.count(stem) > 1:
-                problems.append(Problem(grid.name, REPEATED_TABLE()))
-                continue
-            layout = layouts[layout_names[stem]]
+        return sorted(sheets, key=lambda mapped: _lists_counts(mapped.sheet) or "stage" in mapped.part.rules)
+
+    def _read_table_file(self, name: str, finder: TableFinder) -> list[Grid]:
+        """Return a file's grids. A fault in it is a problem only if its name suggests one of the cruise's tables."""
+        stem = file_stem(name)
+        content = self.unread_files[name]
+        if finder.table_hinted(stem):
             try:
-                sheet = sheet_of(grid, known_headings([layout]), must_match=layout)
-                sheets.append(MappedSheet(sheet, exact_part(sheet, layout, species)))
+                return self.grid_reader.read(name, content) or [Grid(name, stem, rows=[])]
             except CruiseFileError as error:
-                problems += error.problems
+                self.findings.problems += error.problems
+                return []
+        trial_findings = self.trial_reader.findings = Findings()
+        try:
+            grids = self.trial_reader.read(name, content)
+        except CruiseFileError:
+            return []
+        if not any(finder.table_by_headings(grid, [grid.stem]) for grid in grids if grid.stem not in KEY_SHEETS):
+            for grid in grids:
+                self._keep_if_read_me(grid)
+            return []
+        self.findings.problems += trial_findings.problems
+        self.findings.notes += trial_findings.notes
+        return grids
+
+    def _sheets_of(self, grids: list[Grid], stem: str, finder: TableFinder) -> list[MappedSheet]:
+        """Return the tables among the grids of one file, whose name without its ending is `stem`."""
+        named_table = finder.table_named(stem)
+        if named_table and len(grids) == 1:
+            tables: list[str | None] = [named_table]
+        else:
+            tables = [
+                None if grid.stem in KEY_SHEETS else finder.table_by_headings(grid, [grid.stem, stem]) for grid in grids
+            ]
+        if named_table and named_table not in tables and not tables[0]:
+            # Reading the first sheet as the table that the file is named for will report what it lacks.
+            tables[0] = named_table
+
+        sheets = []
+        for grid, table in zip(grids, tables, strict=True):
+            if not table:
+                self._note_unread(grid, finder)
+                continue
+            is_only_one = table == named_table and tables.count(table) == 1
+            try:
+                mapped = finder.mapped_as(replace(grid, stem=stem) if is_only_one else grid, table)
+            except CruiseFileError as error:
+                self._report(grid, error, is_only_one=is_only_one)
+                continue
+            mapped.sheet.is_certain = is_only_one
+            sheets.append(mapped)
         return sheets
+
+    def _report(self, grid: Grid, error: CruiseFileError, *, is_only_one: bool) -> None:
+        if grid.is_hidden and not is_only_one:
+            self.findings.notes.append(Problem(grid.name, FILE_NOT_READ()))
+        else:
+            self.findings.problems += error.problems
+
+    def _note_unread(self, grid: Grid, finder: TableFinder) -> None:
+        table = finder.table_hinted(grid.stem)
+        is_read_me = self._keep_if_read_me(grid)
+        if table and not is_read_me and not grid.is_hidden and not telling_words(grid.stem):
+            self.findings.notes.append(Problem(grid.name, UNREADABLE_TABLE(table=table)))
+        else:
+            self.findings.notes.append(Problem(grid.name, FILE_NOT_READ()))
+
+    def _keep_if_read_me(self, grid: Grid) -> bool:
+        """Keep the lines of a sheet that holds only a little text, and return whether it is such a sheet."""
+        rows = [row for row in grid.rows if row]
+        if len(rows) > _MAX_READ_ME_ROWS or grid.stem in KEY_SHEETS:
+            return False
+        cells = [cell for row in rows for cell in row if cell]
+        if 2 * sum(bool(DATA_CELL.fullmatch(cell)) for cell in cells) >= len(cells) > 0:
+            return False
+        if not grid.is_hidden and len(self.read_me) < _MAX_READ_ME_ROWS:
+            self.read_me += [" ".join(filter(None, row)) for row in rows]
+        return True
+
+
+def _lists_counts(sheet: Sheet) -> bool:
+    return normalised_heading(sheet.grid.stem) in COUNT_LIST_STEMS
+
+
+def _natural_order(name: str) -> list[str]:
+    """Return a key by which leg2 comes before leg10."""
+    return [word.zfill(_MAX_DIGITS) if word.isdigit() else word for word in words_of(file_stem(name))]

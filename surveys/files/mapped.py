@@ -1,13 +1,14 @@
 """Read tables that are not in the layout of a cruise folder, through a mapping."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from epmsite.text import gettext_lazy, message_type, quoted
+from epmsite.text import LazyMessage, gettext_lazy, listed, message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
+from surveys.domain.table_types import normalised_heading
 from surveys.files.folder import cruises_of
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.formats import (
@@ -20,8 +21,11 @@ from surveys.files.mapping.formats import (
     sheet_for,
     without_absent_columns,
 )
+from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.ices_records import split_record_types
 from surveys.files.mapping.layouts import LOOKUP, SKIP
 from surveys.files.mapping.model import FileMapping, Part
+from surveys.files.mapping.preparing.editing import rule_headings
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
@@ -47,12 +51,18 @@ UNKNOWN_LAYOUT = message_type(
     "This is neither a cruise folder nor a known layout that names its cruises. "
     "Import it, and then export it as a cruise folder.",
 )
+SIMILAR_SHEET_SKIPPED = message_type(
+    "doubtful_reading.similar_sheet",
+    "This was not read. It has most of the headings of {other}, but not {headings}. Its records may be missing.",
+)
 THE_CRUISE = gettext_lazy("The cruise")
 THE_MAPPING = gettext_lazy("The mapping")
 
 # Pairs of a heading and a filter, as --keep gives them.
 Filters = Iterable[tuple[str, str]]
 _MAX_FILE_LIST_LENGTH = 200
+# A sheet is like another if it has this share of its headings.
+_MIN_SHARED_HEADINGS = 0.7
 
 
 def grids_of(files: Mapping[str, bytes], findings: Findings) -> list[Grid]:
@@ -64,7 +74,7 @@ def grids_of(files: Mapping[str, bytes], findings: Findings) -> list[Grid]:
     findings.notes += [Problem(quoted(name), NOT_A_TABLE()) for name in files if not is_table(name)]
     if not any(any(grid.rows) for grid in grids):
         raise CruiseFileError([Problem(_file_list(files), NO_TABLES())])
-    return grids
+    return split_record_types(grids)
 
 
 def _file_list(files: Mapping[str, bytes]) -> str:
@@ -141,6 +151,10 @@ def read_mapped(
     file must have such a column, or CruiseFileError is raised.
     """
     sheets = [MappedSheet(sheet_for(grid, part), part) for grid, part in zip(grids, mapping.parts, strict=True)]
+    for sheet, _part in sheets:
+        # A file was chosen by the person who imports it, but a workbook's sheet may just have come with the others.
+        sheet.is_certain = not isinstance(sheet.name, LazyMessage) or len(_siblings(sheet, sheets)) < 2
+    findings.notes += _notes_on_similar_sheets(sheets)
     if into.code:
         for sheet, part in sheets:
             # With a filter, the user has probably chosen the rows of one cruise.
@@ -156,6 +170,29 @@ def read_mapped(
     return read_parts(sheets, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress)
 
 
+def _siblings(sheet: Sheet, sheets: Sequence[MappedSheet]) -> list[MappedSheet]:
+    """Return the sheets of records that have most of a sheet's headings, including itself if it is one."""
+    headings = {normalised_heading(heading) for heading in sheet.headings if heading not in sheet.unnamed}
+    siblings = []
+    for other in sheets:
+        shared = headings.intersection(map(normalised_heading, other.sheet.headings))
+        if other.part.has_records and len(shared) >= _MIN_SHARED_HEADINGS * len(other.sheet.headings):
+            siblings.append(other)
+    return siblings
+
+
+def _notes_on_similar_sheets(sheets: Sequence[MappedSheet]) -> Iterator[Problem]:
+    """Warn of each sheet that is skipped only because it lacks a column or two of one that is read."""
+    for sheet, part in sheets:
+        if part.holds != SKIP or sheet.grid.is_hidden or not any(sheet.data_rows):
+            continue
+        for other in _siblings(sheet, sheets)[:1]:
+            used_headings = [heading for rule in other.part.rules.values() for heading in rule_headings(rule)]
+            needed = dict.fromkeys(filter(other.sheet.find, (*other.part.recognise, *used_headings)))
+            if lacking := [quoted(heading) for heading in needed if not sheet.find(heading)]:
+                yield Problem(sheet.name, SIMILAR_SHEET_SKIPPED(other=other.sheet.name, headings=listed(lacking)))
+
+
 def _without_cruise_rule(part: Part) -> Part:
     return replace(part, rules={name: rule for name, rule in part.rules.items() if name != "cruise"})
 
@@ -165,16 +202,20 @@ def _names_its_cruises(mapping: FileMapping) -> bool:
 
 
 def read_known_layout(
-    files: Mapping[str, bytes], answers: Mapping[str, object], filters: Filters
+    files: Mapping[str, bytes], answers: Mapping[str, object], filters: Filters, species: Species | None = None
 ) -> list[CruiseTables]:
-    """Return the cruises in files of a built-in format that names its cruises and species. Raises CruiseFileError."""
+    """Return the cruises in files of a built-in format that names its cruises. Raises CruiseFileError.
+
+    Without `species`, the format must name the species too.
+    """
     findings = Findings()
     known_species = built_in_species()
     grids = grids_of(files, findings)
     mapping = mapping_for(grids, built_in_formats().values(), known_species, suggest=False)
     is_recognised = any(part.has_records for part in mapping.parts)
-    if not (is_recognised and mapping.species in known_species and _names_its_cruises(mapping)):
+    species = species or known_species.get(mapping.species)
+    if not (is_recognised and species and _names_its_cruises(mapping)):
         raise CruiseFileError([Problem(_file_list(files), UNKNOWN_LAYOUT())])
     keep_only(mapping, grids, filters)
-    template = Draft(code="", species=known_species[mapping.species], header={"timezone": mapping.timezone})
+    template = Draft(code="", species=species, header={"timezone": mapping.timezone})
     return cruises_of(read_mapped(grids, mapping, template, answers, findings))

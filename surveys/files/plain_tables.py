@@ -19,6 +19,10 @@ from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.headings import sheet_of
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import known_headings
+from surveys.files.mapping.preparing.editing import SheetEditor
+from surveys.files.mapping.preparing.stated_units import apply_stated_units
+from surveys.files.mapping.preparing.text_rows import drop_text_rows
+from surveys.files.mapping.rows import MappedSheet
 from surveys.files.mapping.stages import ROMAN_NUMERALS
 from surveys.files.mapping.suggest import exact_part
 from surveys.files.mapping.values import ReadingContext, SheetValues, read_values
@@ -30,6 +34,9 @@ from surveys.files.sheets.uploads import is_table
 
 NOT_A_TABLE = message_type("plain_table.not_a_table", "Give a CSV file or a spreadsheet.")
 NOT_ONE_TABLE = message_type("plain_table.not_one_table", "This file should hold one table, but it holds {tables}.")
+HAS_HIDDEN_ROWS = message_type(
+    "plain_table.has_hidden_rows", "Some rows are hidden. Show them or delete them, or paste only the rows to use."
+)
 NOT_A_POLYGON = message_type(
     "plain_table.not_a_polygon", "This file should be GeoJSON with one polygon that has no holes, in degrees."
 )
@@ -71,8 +78,11 @@ def text_of_file(name: str, content: bytes) -> str:
     if not is_table(name):
         raise CruiseFileError([Problem(name, NOT_A_TABLE())])
     grids = [grid for grid in GridReader(Findings()).read(name, content) if any(grid.rows)]
+    grids = [grid for grid in grids if not grid.is_hidden] or grids
     if len(grids) != 1:
         raise CruiseFileError([Problem(name, NOT_ONE_TABLE(tables=len(grids)))])
+    if any(grids[0].rows[index] for index in grids[0].hidden_rows):
+        raise CruiseFileError([Problem(name, HAS_HIDDEN_ROWS())])
     return write_unguarded([list(map(str, row)) for row in grids[0].rows]).decode()
 
 
@@ -121,7 +131,12 @@ def read_table(text: str, table: Table, species: Species) -> PlainTable:
         message = COLUMNS_MISSING(count=len(absent_names), names=absent_names)
         raise CruiseFileError([Problem(THE_TABLE, message, sheet.header_row)])
 
-    values = read_values(sheet, part, layout, ReadingContext(zone=UTC, answers={}, findings=findings))
+    editor = SheetEditor(MappedSheet(sheet, part), layout, answers={})
+    drop_text_rows(editor)
+    apply_stated_units(editor)
+    findings.problems += editor.findings.problems
+    findings.notes += editor.findings.notes
+    values = read_values(editor.sheet, editor.part, layout, ReadingContext(zone=UTC, answers={}, findings=findings))
     # There are no reading settings here, so an ambiguous cell is simply a fault.
     problems = [replace(problem, setting="") for problem in findings.problems]
     frame = _frame(values, table, species, problems, is_wide=is_wide)

@@ -1,11 +1,11 @@
-"""Compare the unit or the clock that a file declares for a column with the rule that will read the column."""
+"""Read the unit or the clock that a file declares for a column, in its heading or in the row of units."""
 
 import re
 from datetime import UTC, datetime, timezone, tzinfo
 
 from epmsite.text import message_type, quoted
+from surveys.domain import units
 from surveys.domain.clock import zone_named
-from surveys.files.mapping import units
 from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.headings import REPEAT_MARKER, Sheet
 
@@ -19,33 +19,26 @@ CLOCK_NOT_KNOWN = message_type(
     "Write the offset instead, such as UTC+01:00.",
 )
 
-# Text with one of these words of measure is a unit, even if EPM does not know it, and not a mere description.
-_WORD_OF_MEASURE = re.compile(
-    r"\b(per|ft|feet|mi|miles?|nmi?|inch(es)?|lbs?|oz|acres?|gal(lons?)?|[mc]l)[23²³]?\b|/ ?\d*\s?k?m", re.IGNORECASE
-)
 _FINAL_BRACKETS = re.compile(r"\(([^()]+)\)$")
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-]\d\d?(?::?\d\d)?)", re.IGNORECASE)
+_OFFSET = re.compile(r"(?:UTC|GMT|UT|TU)?\s*([+-]\s*\d\d?(?::?\d\d)?)", re.IGNORECASE)
+_NAMES_OF_UTC = ("UT", "TU", "Z")
 # Such as PST or CEST.
 ZONE_ABBREVIATION = re.compile(r"[A-Z]{2,4}T")
 
 
 def apply_declared_units(reader: FieldReader, sheet: Sheet) -> None:
-    """Set a reader of times to the clock that the sheet declares, and check a reader of numbers against its unit.
+    """Set a reader of times to the clock that the sheet declares. Raises ValueError if that clock is not known.
 
-    Raises ValueError if the rule would misread a column.
+    `preparing.stated_units` deals with the units of numbers.
     """
-    kind = reader.column.kind
-    for formula in reader.formulas:
-        for heading in filter(None, map(sheet.find, formula.columns)):
-            for declared_unit in _declared_units(sheet, heading):
-                if kind == "time" and not reader.rule.unit:
-                    reader.zone = _declared_zone(declared_unit, heading, reader.zone)
-                # A formula is trusted to do its own conversion.
-                elif kind in ("number", "degrees") and formula.is_one_column:
-                    _check_unit(declared_unit, heading, reader)
+    if reader.column.kind != "time" or reader.rule.unit:
+        return
+    for heading in filter(None, map(sheet.find, reader.headings)):
+        for text in declared_units(sheet, heading):
+            reader.zone = _declared_zone(text, heading, reader.zone)
 
 
-def _declared_units(sheet: Sheet, heading: str) -> list[str]:
+def declared_units(sheet: Sheet, heading: str) -> list[str]:
     """Return the text in brackets at the end of a heading, and the text below it in the row of units."""
     brackets = _FINAL_BRACKETS.search(heading)
     in_heading = brackets[1] if brackets else ""
@@ -54,21 +47,21 @@ def _declared_units(sheet: Sheet, heading: str) -> list[str]:
     return [text for text in (in_heading, in_units_row) if text and not text.startswith(REPEAT_MARKER)]
 
 
-def _check_unit(declared_unit: str, heading: str, reader: FieldReader) -> None:
-    unit = units.unit_named(declared_unit)
-    if unit in units.other_units(reader.column) and unit != reader.rule.unit:
-        raise ValueError(UNIT_NOT_CHOSEN(heading=quoted(heading), unit=units.unit_label(unit)))
-    is_unknown_unit = _WORD_OF_MEASURE.search(declared_unit) and not units.is_unit(declared_unit)
-    if is_unknown_unit and not reader.rule.unit:
-        raise ValueError(UNIT_NOT_KNOWN(heading=quoted(heading), unit=quoted(declared_unit)))
+def names_clock(text: str) -> bool:
+    """Return whether a text such as "UTC", "UTC+1" or "PST" names a clock."""
+    return _is_utc(text) or bool(_OFFSET.fullmatch(text.replace("−", "-")) or ZONE_ABBREVIATION.fullmatch(text))
+
+
+def _is_utc(text: str) -> bool:
+    return units.unit_named(text) == units.UTC or text.upper() in _NAMES_OF_UTC
 
 
 def _declared_zone(text: str, heading: str, cruise_zone: tzinfo) -> tzinfo:
     """Return the zone that a text such as "UTC", "UTC+1" or "PST" names, or the cruise's zone if it names none."""
-    if units.unit_named(text) == units.UTC:
+    if _is_utc(text):
         return UTC
-    if offset := _OFFSET.fullmatch(text):
-        return zone_named(offset[1])
+    if offset := _OFFSET.fullmatch(text.replace("−", "-")):
+        return zone_named(offset[1].replace(" ", ""))
     if not ZONE_ABBREVIATION.fullmatch(text):
         return cruise_zone
     # Abbreviations are not unique in the world, so only the winter and summer ones of the cruise's zone are accepted.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from epmsite.text import gettext as _
-from epmsite.text import message_type, plural_message_type, sentences
+from epmsite.text import listed, message_type, plural_message_type, sentences
 from surveys.domain.clock import zone_named
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
@@ -15,6 +15,7 @@ from surveys.files.mapping.assembly import assemble
 from surveys.files.mapping.checks import TIME_REQUIRED
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.preparing.steps import prepared_sheets
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
 from surveys.files.mapping.values import OnProgress, ReadingContext, SheetValues, read_values
@@ -29,6 +30,7 @@ ALSO_ELSEWHERE = plural_message_type(
     "The same question arises in {count:,} more place.",
     "The same question arises in {count:,} more places.",
 )
+ALSO_IN_FILES = message_type("import.also_in_files", "The answer also applies to {files}.")
 
 # The share of the progress bar for reading the cells. The rest is for building and checking the records.
 _SHARE_FOR_CELLS = 0.7
@@ -59,7 +61,7 @@ def read_parts(
         findings=findings,
         lookups=[mapped for mapped in sheets if mapped.part.holds == LOOKUP],
     )
-    record_sheets = [mapped for mapped in sheets if mapped.part.has_records]
+    record_sheets = prepared_sheets(sheets, template.species, context.answers, findings)
     values = _read_sheets(record_sheets, template.species, context, on_progress)
     findings.notes += [Problem(sheet.name, FILE_SKIPPED()) for sheet, part in sheets if part.holds == SKIP]
     findings.problems += _missing_tow_columns(values, template, stored_keys)
@@ -126,5 +128,9 @@ def _in_order(problems: list[Problem]) -> list[Problem]:
     for first, *others in ambiguities_by_setting.values():
         if others:
             first = replace(first, message=sentences(first.message, ALSO_ELSEWHERE(count=len(others))))
+        # The answer settles all of them, so the question names every file that it is about.
+        other_files = list(dict.fromkeys(other.file for other in others if other.file != first.file))
+        if other_files:
+            first = replace(first, message=sentences(first.message, ALSO_IN_FILES(files=listed(other_files))))
         questions.append(first)
     return questions + sorted(faults, key=lambda fault: (fault.file, fault.row or 0))

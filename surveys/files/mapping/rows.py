@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain.problems import Findings, Problem
+from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.filters import BLANK, compile_filter
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.model import Part
+from surveys.files.mapping.special_cells import settled
 
 RAGGED_ROW = plural_message_type(
     "import.ragged_row",
@@ -44,8 +46,11 @@ class MappedSheet(NamedTuple):
 class SheetRows:
     """The rows of a sheet that are still to be read. What goes wrong is added to `findings`."""
 
-    def __init__(self, sheet: Sheet, lookups: Sequence[MappedSheet], findings: Findings) -> None:
+    def __init__(
+        self, sheet: Sheet, lookups: Sequence[MappedSheet], findings: Findings, answers: Answers | None = None
+    ) -> None:
         self.sheet = sheet
+        self._answers = answers or {}
         self.findings = findings
         self._lookups = [
             lookup for lookup in lookups if sheet.find(lookup.part.matches) and lookup.sheet.find(lookup.part.key)
@@ -72,7 +77,17 @@ class SheetRows:
         if not sheet_heading:
             return self._looked_up_column(heading)
         self._used_headings.add(sheet_heading)
-        return self.peek(sheet_heading)
+        cells = self.peek(sheet_heading)
+        if not self.sheet.grid.is_spreadsheet:
+            return cells
+        return settled(
+            cells,
+            file=self.sheet.name,
+            heading=sheet_heading,
+            row_numbers=self.row_numbers,
+            answers=self._answers,
+            findings=self.findings,
+        )
 
     @property
     def unread_headings(self) -> list[str]:
@@ -100,7 +115,7 @@ class SheetRows:
         return [cells_by_key.get(key, "") for key in keys]
 
     def _lookup_cells_by_key(self, lookup: MappedSheet, heading: str) -> dict[str, str]:
-        rows = SheetRows(lookup.sheet, lookups=[], findings=self.findings)
+        rows = SheetRows(lookup.sheet, lookups=[], findings=self.findings, answers=self._answers)
         rows.apply_filters(lookup.part.keep)
         key_heading = lookup.part.key
         cells_by_key: dict[str, str] = {}
@@ -114,9 +129,7 @@ class SheetRows:
         """Report and drop each row with too many or too few cells, because its cells may be in the wrong columns."""
         sheet = self.sheet
         width = len(sheet.headings)
-        # A row may stop before any columns at the right that have no heading.
-        named_columns = [number for number, heading in enumerate(sheet.headings, 1) if heading not in sheet.unnamed]
-        min_width = max(named_columns, default=width)
+        min_width = sheet.min_row_width
         ragged_numbers = [
             number for number, row in self._rows_by_number.items() if len(row) < min_width or any(row[width:])
         ]
