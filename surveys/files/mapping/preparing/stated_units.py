@@ -74,12 +74,9 @@ def _doubt_about_declared(editor: SheetEditor, field: Column, column: int) -> Me
     for text in declared_units(editor.sheet, heading):
         unit = units.unit_named(text)
         if unit in units.other_units(field):
-            if unit == rule.unit or (rule.unit and units.own_unit(field) == units.SHARE):
-                continue
-            # A person may have chosen the rule, so the sheet overrules it only for stages, which all go together.
-            if rule.unit or not is_stage_field(field.name):
+            # The values of a share may show that its heading is wrong, and then they decide.
+            if unit != rule.unit and not (rule.unit and units.own_unit(field) == units.SHARE):
                 return UNIT_NOT_CHOSEN(heading=quoted(heading), unit=units.unit_label(unit))
-            editor.part.rules[field.name] = rule = replace(rule, unit=unit)
         elif not rule.unit and field.kind == "number" and not _is_own_unit(text, field):
             has_unit = bool(units.own_unit(field))
             is_foreign_unit = has_unit and (text == in_units_row or bool(unit))
