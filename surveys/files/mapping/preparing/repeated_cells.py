@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from epmsite.text import message_type, plural_message_type
-from surveys.domain.cells import NUMBER
+from surveys.domain.numbers import NUMBER
 from surveys.files.mapping.layouts import TRAWL_PREFIX
 from surveys.files.mapping.preparing.editing import SheetEditor, row_numbers
 from surveys.files.mapping.sheet_words import DATA_CELL

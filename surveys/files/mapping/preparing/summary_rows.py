@@ -5,7 +5,7 @@ from itertools import islice
 from math import isclose
 
 from epmsite.text import plural_message_type
-from surveys.domain.cells import NUMBER
+from surveys.domain.numbers import NUMBER
 from surveys.domain.vocabulary import without_accents
 from surveys.files.mapping.preparing.editing import SheetEditor, row_numbers
 
