@@ -23,7 +23,7 @@ from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import read_toml
 from surveys.files.folder import cruises_of, is_folder, read_cruise, read_folder
 from surveys.files.mapped import Filters, read_known_layout
-from surveys.files.sheets.archives import check_unpacked_size, open_zip, zipped
+from surveys.files.sheets.archives import check_unpacked_size, open_zip, read_member, zipped
 from surveys.files.sheets.uploads import NamedContent, files_at, is_table, unpacked
 from surveys.files.writing import run_input_files
 
@@ -114,22 +114,22 @@ def read_bundle_zip(
     """
     with open_zip(name, content) as archive:
         check_unpacked_size(name, archive.infolist())
-        files = {path: archive.read(path) for path in archive.namelist()}
+        files = {info.filename: read_member(archive, info) for info in archive.infolist()}
     wanted_names = None if only is None else set(map(_cruise_zip_name, only))
 
-    def read_member(member: str) -> CruiseTables | None:
+    def read_one(member: str) -> CruiseTables | None:
         if wanted_names is not None and _without_number(member) not in wanted_names:
             return None
         # The member is one file, or a folder of files.
         member_paths = [path for path in files if member in (path, path.rpartition("/")[0])]
         if not member_paths:
             raise CruiseFileError([Problem(ANALYSIS_FILE, MEMBER_MISSING(member=quoted(member)))])
-        return _read_member(member, [(path, files[path]) for path in member_paths], answers)
+        return _read_bundled_cruise(member, [(path, files[path]) for path in member_paths], answers)
 
-    return _read_bundle(files[ANALYSIS_FILE], read_member)
+    return _read_bundle(files[ANALYSIS_FILE], read_one)
 
 
-def _read_member(
+def _read_bundled_cruise(
     member: str, named_contents: Iterable[NamedContent], answers: Mapping[str, object] | None
 ) -> CruiseTables:
     """Return one cruise of a bundle. If a run wrote it, its cells are taken as they stand."""
@@ -139,9 +139,9 @@ def _read_member(
     return cruise
 
 
-def _read_member_in(folder: Path, answers: Mapping[str, object] | None, member: str) -> CruiseTables:
+def _read_cruise_in(folder: Path, answers: Mapping[str, object] | None, member: str) -> CruiseTables:
     if _NUMBERED_MEMBER.match(member):
-        return _read_member(member, files_at([folder / member]), answers)
+        return _read_bundled_cruise(member, files_at([folder / member]), answers)
     return read_cruise(folder / member, answers)
 
 
@@ -156,13 +156,13 @@ def _members_with_contents(content: bytes) -> set[tuple[str, bytes]]:
         return {(_without_number(member), archive.read(member)) for member in archive.namelist()}
 
 
-def _read_bundle(analysis_content: bytes, read_member: Callable[[str], CruiseTables | None]) -> Bundle:
+def _read_bundle(analysis_content: bytes, read_one: Callable[[str], CruiseTables | None]) -> Bundle:
     document = read_toml(analysis_content, ANALYSIS_FILE, Findings())
     analysis = validate_document(_AnalysisDocument, document, ANALYSIS_FILE)
     cruises = []
     for member in analysis.cruises:
         try:
-            cruise = read_member(member)
+            cruise = read_one(member)
         except CruiseFileError as error:
             raise _error_within(member, error) from None
         if cruise:
@@ -206,7 +206,7 @@ def read_analysis(
     if not other_paths and not keep and not species:
         folder = first_path.parent if first_path.name == ANALYSIS_FILE else first_path
         if (folder / ANALYSIS_FILE).is_file():
-            return _read_bundle(_content(folder / ANALYSIS_FILE), partial(_read_member_in, folder, reading))
+            return _read_bundle(_content(folder / ANALYSIS_FILE), partial(_read_cruise_in, folder, reading))
         if _is_bundle_zip(first_path):
             return read_bundle_zip(_content(first_path), first_path.name, reading)
     return Bundle(_read_cruises(all_paths, reading or {}, keep, species))

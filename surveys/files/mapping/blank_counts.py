@@ -5,6 +5,7 @@ from typing import cast
 
 from epmsite.text import plural_message_type, quoted
 from surveys.domain.counts import TOLERANCE_EGGS
+from surveys.domain.cruise import Row
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
 from surveys.files.mapping.answers import Answers
@@ -46,7 +47,7 @@ FRACTION_AS_WHOLE = plural_message_type(
 # The thresholds are EPM's own. With fewer counts or blanks than these, a file shows no habit.
 _MIN_COUNTS = 5
 _MIN_BLANK_FRACTIONS = 3
-# Fewer blank fractions than this share of the counted tows are gaps, which the estimate names.
+# Fewer blank fractions than this share of the tows with a catch are gaps, which the estimate names.
 _MIN_BLANK_FRACTION_SHARE = 0.1
 
 _Counts = list[float | None]
@@ -164,12 +165,14 @@ def resolve_blank_fractions(
     tows = [tow for draft in drafts for tow in draft.tables["tows"].values()]
     fractions = [tow["fraction_sorted"] for tow in tows if "fraction_sorted" in tow]
     blank_tows = [tow for tow in tows if "fraction_sorted" not in tow and any(map(is_count_field, tow))]
-    if not fractions or not blank_tows:
+    # Every estimate takes an empty jar as a density of 0, whatever its fraction.
+    blank_catches = [tow for tow in blank_tows if _has_catch(tow)]
+    if not fractions or not blank_catches:
         return
 
     whole_count = fractions.count(1)
     is_only_for_splits = not whole_count and len(blank_tows) >= max(len(fractions), _MIN_BLANK_FRACTIONS)
-    is_common = len(blank_tows) >= max(_MIN_BLANK_FRACTIONS, _MIN_BLANK_FRACTION_SHARE * len(fractions))
+    is_common = len(blank_catches) >= max(_MIN_BLANK_FRACTIONS, _MIN_BLANK_FRACTION_SHARE * sum(map(_has_catch, tows)))
     file = sheets[0].sheet.name
     heading = sheets[0].source_headings["fraction_sorted"]
     if answer or (is_only_for_splits and not any(map(_marks_a_fraction_as_missing, sheets))):
@@ -177,8 +180,12 @@ def resolve_blank_fractions(
             tow["fraction_sorted"] = 1.0
         findings.notes.append(Problem(file, FRACTION_AS_WHOLE(count=len(blank_tows)), column=heading))
     elif is_common or (not whole_count and len(blank_tows) + len(fractions) >= _MIN_COUNTS):
-        question = BLANK_FRACTION(count=len(blank_tows), tow=quoted(blank_tows[0]["tow"]))
+        question = BLANK_FRACTION(count=len(blank_catches), tow=quoted(blank_catches[0]["tow"]))
         findings.problems.append(Problem(file, question, column=heading, setting="blank_fraction"))
+
+
+def _has_catch(tow: Row) -> bool:
+    return any(value for field, value in tow.items() if is_count_field(field))
 
 
 def _marks_a_fraction_as_missing(values: SheetValues) -> bool:
