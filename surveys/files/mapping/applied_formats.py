@@ -37,6 +37,15 @@ SPECIES_IN_DOUBT = message_type(
     "ambiguous.layout_species_in_doubt",
     "This file has the headings of the built-in layout “{layout}”, but not its values. It may not be of {species}.",
 )
+SPECIES_NOT_NAMED = message_type(
+    "ambiguous.layout_species_not_named",
+    "The built-in layout “{layout}” has a column for the species, but this file lacks it. It may not be of {species}.",
+)
+FRACTION_NOT_GIVEN = message_type(
+    "doubtful_reading.no_fraction_column",
+    "The built-in layout “{layout}” gives the part of the jar that was sorted in the column {heading}. "
+    "That column was not read, so every count was taken as that of a whole jar.",
+)
 EXCLUDED_BY_FLAG = plural_message_type(
     "import.excluded_by_flag",
     "{count:,} row is flagged as not to be trusted. It is stored with a justification, and is excluded.",
@@ -85,9 +94,14 @@ def _normalised(headings: Iterable[str]) -> set[str]:
 
 
 def note_format(values: SheetValues, applied: AppliedFormat, species: Species, findings: Findings) -> None:
-    """Say that the format was applied and to which species, and how many rows its flag has excluded."""
+    """Say that the format was applied and to which species, and tell of a missing fraction and of flagged rows."""
     file = values.sheet.name
     findings.notes.append(Problem(file, FORMAT_APPLIED(layout=applied.name, species=species.name)))
+    has_own_counts = any(is_count_field(field) and _is_rule_of(applied.part, field, values) for field in values.columns)
+    fraction_rule = applied.part.rules.get("fraction_sorted")
+    if fraction_rule and has_own_counts and "fraction_sorted" not in values.columns:
+        heading = quoted(formulas_of(fraction_rule.source)[0].columns[0])
+        findings.notes.append(Problem(file, FRACTION_NOT_GIVEN(layout=applied.name, heading=heading)))
     excluded_count = sum(map(bool, values.columns.get("left_out", ())))
     if excluded_count and "left_out" in applied.part.rules:
         note = EXCLUDED_BY_FLAG(count=excluded_count)
@@ -102,17 +116,19 @@ def species_problem(
     A column whose heading names the format's species is refused for any other. Where the headings name none, another
     laboratory may use the same layout for its own species, so the user is asked.
     """
-    layout_species = built_in_species().get(applied.mapping.species)
-    is_of_fish = values.layout.name == FISH_AND_TRAWLS
-    if (
-        not layout_species
-        or "species" in values.columns
-        or not (is_of_fish or any(map(is_count_field, values.columns)))
-    ):
+    has_observations = values.layout.name == FISH_AND_TRAWLS or any(map(is_count_field, values.columns))
+    if "species" in values.columns or not has_observations:
         return None
     file = values.sheet.name
-    is_same = _is_same_species(layout_species, species)
     names = {"layout": applied.name, "species": species.name}
+    if "species" in applied.part.rules:
+        is_settled = "layout_species" in answers or not applied.is_followed
+        return None if is_settled else Problem(file, SPECIES_NOT_NAMED(**names), setting="layout_species")
+    layout_species = built_in_species().get(applied.mapping.species)
+    if not layout_species:
+        return None
+
+    is_same = _is_same_species(layout_species, species)
     read_headings = [heading for field in values.columns for heading in headings_of(values, field)]
     named_headings = [
         name for name in read_headings if _normalised([name]) <= _normalised(applied.part.species_columns)

@@ -116,6 +116,15 @@ def test_a_list_without_the_species_is_not_a_survey_with_none():
         assert tow.get("total_eggs") == expected
 
 
+def test_a_download_that_lacks_the_species_or_the_fraction_says_so():
+    anchovy = SPECIES["northern-anchovy"]
+    by_common_name = reading_of(SARDINE.replace("scientific_name", "common_name"), species=anchovy)
+    assert [problem.setting for problem in by_common_name.problems] == ["absent_species"]
+    unnamed = reading_of(SARDINE.replace("scientific_name", "remark"), species=anchovy)
+    assert [problem.setting for problem in unnamed.problems] == ["layout_species"]
+    assert "“MacFactor”" in doubts_of(reading_of(egg_sheet((2019, 4)).replace("MacFactor", "remark")))[0]
+
+
 @pytest.mark.parametrize("year", [1900, 2018])
 def test_a_stray_year_makes_no_cruise(year):
     sheet = egg_sheet(*[(2019, 4)] * 20, (year, 4))
