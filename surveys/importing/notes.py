@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import cast
 
 from django.db.models import Max, Min
 
-from epmsite.text import Message, as_message, plural_message_type
+from epmsite.text import Message, Text, as_message, plural_message_type
 from epmsite.text.messages import StoredMessage
 from surveys.domain.problems import IN_FILE, Problem, is_doubtful_reading
 from surveys.files.mapping.assembly import Reading
@@ -65,7 +66,7 @@ def _is_replaced(note: StoredMessage, reading: Reading) -> bool:
     message = Message.from_stored(note)
     if "file" not in message.values:
         return False
-    place = as_message(message.values["file"])
+    place = _place_of(message)
     if not is_doubtful_reading(message):
         return IN_FILE.matches(message) and place in sheet_names
     # A doubt can be about a whole workbook, or about a sheet that it no longer has.
@@ -73,6 +74,10 @@ def _is_replaced(note: StoredMessage, reading: Reading) -> bool:
     return _file_of(place) in map(_file_of, sheet_names) and place not in skipped_names
 
 
+def _place_of(message: Message) -> Message:
+    return as_message(cast(Text, message.values["file"]))
+
+
 def _file_of(place: Message) -> str:
     """Return the name of the file, for a place such as one of its sheets."""
-    return _file_of(as_message(place.values["file"])) if "file" in place.values else place.english
+    return _file_of(_place_of(place)) if "file" in place.values else place.english

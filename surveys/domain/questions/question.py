@@ -1,5 +1,6 @@
 """The type of a question about a file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -9,7 +10,7 @@ class Question:
 
     text: str
     # The label of each possible answer. Empty where the answer is typed.
-    choices: dict[str, str]
+    choices: Mapping[str, str]
     # The answer that takes the cells exactly as they stand. It applies to the files that EPM wrote for a saved run,
     # which must give the same numbers in every version. Empty if such files never raise the question.
     as_written: str = ""

@@ -137,7 +137,7 @@ def _codes_in_group(sources: Sequence[_Source], *, is_answered: bool) -> Iterato
     column = sources[0].column
     may_be_zero = column.above_low or column.name in (*_NEVER_ZERO, *_SELDOM_ZERO)
     candidates = _NINES | {0} if may_be_zero else _NINES
-    if all(candidates.isdisjoint(source.numbers) for source in sources):
+    if all(set(source.numbers).isdisjoint(candidates) for source in sources):
         return
     frequencies = Counter(number for source in sources for number in source.numbers if number is not None)
     others = Counter({number: count for number, count in frequencies.items() if number not in candidates})
