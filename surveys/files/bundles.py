@@ -241,7 +241,7 @@ def _read_cruises(
         except CruiseFileError as error:
             raise _error_within(path.name, error) from None
     if table_paths:
-        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters)
+        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters, species)
     elif filters:
         raise CruiseFileError([Problem("--keep", NOTHING_TO_FILTER())])
     elif species:

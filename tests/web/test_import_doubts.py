@@ -3,9 +3,11 @@
 import pytest
 
 from surveys.domain.problems import is_doubtful_reading
-from surveys.models import Cruise
+from surveys.models import Cruise, Import
 from surveys.stored_tables import cruise_tables
-from tests.surveys.files.test_applied_formats import CATCHES, EH_HEADER, EM_HEADER, HAULS, adults, egg_sheet
+from tests.surveys.files.test_applied_formats import CATCHES, EH_HEADER, EM_HEADER, HAULS, adults, egg_sheet, haul
+from tests.web.support import Screen
+from tests.web.test_import import act, upload
 from tests.web.test_import import epm as epm
 
 pytestmark = pytest.mark.django_db
@@ -47,3 +49,18 @@ def test_catches_that_come_after_their_hauls_tell_of_the_empty_ones(store):
     store("hauls.csv", "\n".join([EH_HEADER, *HAULS]), "--species", "atlantic-mackerel")
     store("catches.csv", "\n".join([EM_HEADER, *CATCHES[:2]]))
     assert "2 stored tows have no row" in doubts()[0]
+
+
+def test_the_ices_upload_form_imports_in_the_browser_and_as_a_saved_mapping(biologist):
+    # The measurements begin below the rows that the page for matching is given.
+    hauls = [*HAULS, *(haul(f"H{number}") for number in range(70))]
+    for code in ("first", "second"):
+        record = upload(biologist, {"2020DE.csv": "\n".join([*hauls, *CATCHES])})
+        Screen(biologist, "import-match", record.pk).save({"code": code, "species": "atlantic-mackerel"})
+        if not Import.objects.get(pk=record.pk).preview:
+            Screen(biologist, "import-match", record.pk).save({})
+        assert "built-in layout “ICES Eggs and Larvae records”" in act(
+            biologist, record, action="save_mapping", name="Ours"
+        )
+        act(biologist, record, action="import")
+        assert cruise_tables(Cruise.objects.get(code=code)).tows.stage_1.tolist() == [17] + [0] * 72

@@ -15,6 +15,16 @@ NOT_CODES = message_type(
 )
 # The word "none", or up to 20 numbers.
 _MISSING_CODES = re.compile(r"none|(-?\d{1,9}(\.\d{1,9})?([,; ]+|$)){1,20}")
+_TOPICS_OF_ONE_FILE = (
+    "absent_species",
+    "stray_years",
+    "other_sheets",
+    "overlapping_sheets",
+    "hidden_sheets",
+    "hidden_rows",
+    "hidden_columns",
+    "summary_rows",
+)
 
 # By the name of the reading setting that answers each.
 QUESTIONS: dict[str, Question] = times.QUESTIONS | numbers.QUESTIONS | blanks.QUESTIONS | sheets.QUESTIONS
@@ -25,7 +35,13 @@ def question_for(name: str) -> Question | None:
 
     The questions about one column are not in QUESTIONS, because the names of their settings hold that of the column.
     """
-    return QUESTIONS.get(name) or blanks.codes_question(name) or numbers.column_question(name)
+    about_one_place = blanks.codes_question(name) or numbers.column_question(name) or sheets.sheet_question(name)
+    return QUESTIONS.get(name) or about_one_place
+
+
+def is_about_one_file(name: str) -> bool:
+    """Return whether a setting tells of the rows of one file, and not of how a laboratory writes all of its files."""
+    return name in _TOPICS_OF_ONE_FILE or sheets.sheet_question(name) is not None
 
 
 def valid_answer(name: str, value: object) -> str:

@@ -16,6 +16,7 @@ from epmsite.text import LazyText
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.numbers import NUMBER
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.questions import is_about_one_file
 from surveys.domain.species import Species
 from surveys.files.documents import read_toml
 from surveys.files.mapping.formulas import formulas_of
@@ -171,7 +172,8 @@ def reusable(mapping: FileMapping, grids: Sequence[Grid]) -> FileMapping:
             parts.append(replace(part, width=part.width or len(sheet.headings)))
         elif recognise:
             parts.append(replace(part, recognise=recognise))
-    return replace(mapping, parts=parts)
+    answers = {name: answer for name, answer in mapping.reading.items() if not is_about_one_file(name)}
+    return replace(mapping, parts=parts, reading=answers)
 
 
 def without_absent_columns(part: Part, sheets: Sequence[Sheet]) -> Part:
