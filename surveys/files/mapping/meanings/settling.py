@@ -2,7 +2,12 @@
 
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.layouts import Layout
+from surveys.files.mapping.meanings.flags import exclude_flagged_rows
+from surveys.files.mapping.meanings.lookalikes import question_lookalikes
+from surveys.files.mapping.meanings.measures import question_measures
+from surveys.files.mapping.meanings.pieces import join_pieces
 from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.species import choose_rows_of_species
 from surveys.files.mapping.meanings.splits import settle_splits
 from surveys.files.mapping.model import Part
 from surveys.files.mapping.rows import SheetRows
@@ -11,5 +16,11 @@ from surveys.files.mapping.rows import SheetRows
 def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers) -> ColumnReview:
     """Return the review of a sheet, whose `part` is the one to read it by. Some of the rows may be dropped."""
     review = ColumnReview(rows, part, layout, answers)
+    # The rows of other species go first, so that their values settle nothing.
+    choose_rows_of_species(review)
+    join_pieces(review)
     settle_splits(review)
+    exclude_flagged_rows(review)
+    question_lookalikes(review)
+    question_measures(review)
     return review

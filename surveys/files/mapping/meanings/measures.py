@@ -1,0 +1,125 @@
+"""Ask about a column that is read, but whose heading leaves open what it measures or in which unit."""
+
+from dataclasses import replace
+from math import log
+from statistics import median, pstdev
+
+from epmsite.text import message_type
+from surveys.domain import units
+from surveys.domain.columns import Column
+from surveys.domain.numbers import NUMBER
+from surveys.domain.questions.numbers import IGNORE, units_by_answer
+from surveys.files.mapping.matching import is_bare_depth
+from surveys.files.mapping.meanings.review import ColumnReview
+
+MAYBE_SEA_BED = message_type(
+    "ambiguous.depth", "These values, of up to {deepest:,.0f} m, may be the depth of the sea bed and not of the tow."
+)
+READ_AS_TOW_DEPTH = message_type(
+    "import.read_as_tow_depth", "This column was read as the depth of the tow, and not of the sea bed."
+)
+UNIT_NOT_STATED = message_type("ambiguous.unit_not_stated", "This column has no unit, and more than one is usual.")
+UNIT_OF_OTHER_COUNTS = message_type(
+    "ambiguous.unit_of_other_counts", "This column has no unit, but other counts in the file are in {unit}."
+)
+UNIT_ASSUMED = message_type("import.unit_assumed", "This column has no unit, and was read as {unit}.")
+
+# These thresholds are our own. Few egg tows go deeper than this.
+_MAX_USUAL_TOW_DEPTH_M = 400
+# Deeper tows filter more water. Depths that vary by this much, in logarithms, while the volume does not, are suspect.
+_MIN_SPREAD_OF_SEA_BED = 0.25
+# A fish that is shorter than this is probably measured in cm.
+_MIN_LENGTH_MM = 60
+# The fields for which a note says which unit was assumed.
+_MEASURES = ("weight_g", "gonad_weight_g", "sample_weight_g", "length_mm", "volume_m3", "sampled_area_m2", "catch_kg")
+
+
+def question_measures(review: ColumnReview) -> None:
+    """Apply the user's answers about units and depth, and ask for those that are needed."""
+    if not review.can_ask:
+        return
+    for name in list(review.rules):
+        field = review.layout.field(name)
+        if field and (heading := review.heading_of(name)):
+            _apply_answer(field, heading, review)
+    if not review.is_guessed:
+        return
+    _question_depth(review)
+    units_of_counts = [rule.unit for name, rule in review.rules.items() if rule.unit and units.is_jar_count(name)]
+    for name in list(review.rules):
+        field = review.layout.field(name)
+        heading = review.heading_of(name)
+        if field and heading and not _has_unit(field, heading, review):
+            _question_unit(field, heading, units_of_counts, review)
+
+
+def _apply_answer(field: Column, heading: str, review: ColumnReview) -> None:
+    answer = review.answers.get(review.setting("unit", heading, field.name))
+    if IGNORE in (answer, review.answers.get(review.setting("column", heading, field.name))):
+        del review.rules[field.name]
+        review.claimed.add(heading)
+    elif answer:
+        review.rules[field.name] = replace(review.rules[field.name], unit=units_by_answer(field)[answer])
+        review.settled_units.add(field.name)
+
+
+def _has_unit(field: Column, heading: str, review: ColumnReview) -> bool:
+    declared_below = review.sheet.units[review.sheet.headings.index(heading)]
+    parsed = review.headings[heading]
+    if review.rules[field.name].unit or field.name in review.settled_units or declared_below:
+        return True
+    has_own_name = parsed.whole == field.name.replace("_", "") and not units.is_jar_count(field.name)
+    return bool(parsed.unit or parsed.unit_below or heading.endswith(")") or has_own_name)
+
+
+def _question_unit(field: Column, heading: str, units_of_counts: list[str], review: ColumnReview) -> None:
+    is_beside_densities = units_of_counts and units.is_jar_count(field.name)
+    if not (is_beside_densities or field.name in (*_MEASURES, "station_area_km2")):
+        return
+    numbers = [number for number in map(_positive_number, review.filled_cells(heading)) if number]
+    if not numbers:
+        return
+    setting = review.setting("unit", heading, field.name)
+    may_be_cm = field.name == "length_mm" and review.layout.table.name == "fish" and median(numbers) < _MIN_LENGTH_MM
+    if is_beside_densities:
+        review.ask(setting, heading, UNIT_OF_OTHER_COUNTS(unit=units.unit_label(units_of_counts[0])))
+    elif may_be_cm or field.name == "station_area_km2":
+        review.ask(setting, heading, UNIT_NOT_STATED())
+    else:
+        review.note(heading, UNIT_ASSUMED(unit=field.unit))
+
+
+def _positive_number(cell: str) -> float | None:
+    text = cell.replace(",", ".")
+    return float(text) if NUMBER.fullmatch(text) and 0 < float(text) < float("inf") else None
+
+
+def _question_depth(review: ColumnReview) -> None:
+    heading = review.heading_of("depth_m")
+    if not heading or not is_bare_depth(review.headings[heading]):
+        return
+    setting = review.setting("column", heading, "depth_m")
+    depths = list(map(_positive_number, review.rows.peek(heading)))
+    convert = units.converter(review.layout.table["depth_m"], review.rules["depth_m"].unit) or float
+    deepest_m = convert(max(filter(None, depths), default=0))
+    is_like_sea_bed = deepest_m > _MAX_USUAL_TOW_DEPTH_M or _is_unrelated_to_volume(depths, review)
+    if setting in review.answers or not is_like_sea_bed:
+        review.note(heading, READ_AS_TOW_DEPTH())
+    elif "sampled_area_m2" in review.rules and all(review.rows.peek(review.heading_of("sampled_area_m2") or heading)):
+        # No result needs the depth, so it is not worth a question. It is noted among the unread columns.
+        del review.rules["depth_m"]
+        review.claimed.add(heading)
+    else:
+        review.ask(setting, heading, MAYBE_SEA_BED(deepest=deepest_m))
+
+
+def _is_unrelated_to_volume(depths: list[float | None], review: ColumnReview) -> bool:
+    """Return whether the depths vary widely, and dividing by them spreads the volumes more than it evens them."""
+    volume_heading = review.heading_of("volume_m3")
+    if not volume_heading:
+        return False
+    volumes = map(_positive_number, review.rows.peek(volume_heading))
+    pairs = [(log(depth), log(volume)) for depth, volume in zip(depths, volumes, strict=True) if depth and volume]
+    if not pairs or pstdev(depth for depth, _volume in pairs) < _MIN_SPREAD_OF_SEA_BED:
+        return False
+    return pstdev(volume - depth for depth, volume in pairs) > pstdev(volume for _depth, volume in pairs)
