@@ -83,7 +83,7 @@ class FieldReader:
         """Return the field's value in one row, or None if it is blank. Raises ValueError."""
         text = self.text(cells)
         try:
-            if text and self.notation:
+            if self.notation and (text or not any(cells)):
                 return self.notation.read(text)
             if text and self.convert:
                 text = self._converted(text, self.convert)

@@ -19,7 +19,9 @@ from surveys.files.mapping.stages import is_stage_field, stage_number
 
 MAYBE_FIELD = message_type("ambiguous.column", "This column may hold “{label}”, which no other column gives.")
 COMPETING_COLUMN = message_type(
-    "ambiguous.competing_column", "This column may hold “{label}” in place of the column {other}. Their values differ."
+    "ambiguous.competing_column",
+    "This column may hold “{label}” in place of the column {other}. Their values differ. "
+    "If it is read, its blank cells keep the value of {other}.",
 )
 READ_AS_FIELD = message_type("import.read_as_field", "This column was read as “{label}”.")
 TWO_COLUMNS_CHOSEN = message_type("import.two_columns_chosen", "Only one of {headings} can be read as “{label}”.")
@@ -110,11 +112,15 @@ def _read_chosen_columns(review: ColumnReview) -> None:
         if len(chosen) > 1 and not is_stage_field(field.name):
             message = TWO_COLUMNS_CHOSEN(headings=[quoted(one.text) for one in chosen], label=field.label_message)
             review.findings.problems.append(Problem(review.sheet.name, message))
-        if replaced_heading := review.heading_of(field.name):
-            review.claimed.add(replaced_heading)
         # A stage may be counted in parts, such as 1a and 1b.
         source = " + ".join(f"[{heading.text}]" for heading in chosen)
-        review.rules[field.name] = Rule(source, unit_for(field, chosen[0]))
+        unit = unit_for(field, chosen[0])
+        if replaced_heading := review.heading_of(field.name):
+            review.claimed.add(replaced_heading)
+            # A column of corrections may be filled in only where something was corrected.
+            if review.rules[field.name].unit == unit:
+                source += f" | [{replaced_heading}]"
+        review.rules[field.name] = Rule(source, unit)
         for heading in chosen:
             review.note(heading.text, READ_AS_FIELD(label=field.label_message))
 
