@@ -108,6 +108,7 @@ def read_values(
         _read_field(field_input, values, findings)
     convert_densities(values.columns, review)
     review.overrule(values.columns)
+    values.source_headings = {name: values.source_headings.get(name, name) for name in values.columns}
 
     if part.share_by and rows.has_column(part.share_by):
         values.area_groups = rows.column(part.share_by)

@@ -20,8 +20,7 @@ from surveys.files.mapping.stages import is_stage_field, stage_number
 MAYBE_FIELD = message_type("ambiguous.column", "This column may hold “{label}”, which no other column gives.")
 COMPETING_COLUMN = message_type(
     "ambiguous.competing_column",
-    "This column may hold “{label}” in place of the column {other}. Their values differ. "
-    "If it is read, its blank cells keep the value of {other}.",
+    "This column may hold “{label}” in place of the column {other}. Their values differ.",
 )
 READ_AS_FIELD = message_type("import.read_as_field", "This column was read as “{label}”.")
 TWO_COLUMNS_CHOSEN = message_type("import.two_columns_chosen", "Only one of {headings} can be read as “{label}”.")

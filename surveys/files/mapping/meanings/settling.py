@@ -19,8 +19,8 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     # The rows of other species go first, so that their values settle nothing.
     choose_rows_of_species(review)
     join_pieces(review)
-    settle_splits(review)
     exclude_flagged_rows(review)
+    settle_splits(review)
     question_lookalikes(review)
     question_measures(review)
     return review
