@@ -8,6 +8,7 @@ from surveys.domain.cells import Value
 from surveys.domain.numbers import CALCULATED_FORMAT
 from surveys.domain.problems import Problem
 from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.model import Rule
 
 NO_EFFORT = message_type(
     "import.density_without_effort",
@@ -75,6 +76,7 @@ def _assume_effort_if_absent(unit: str, columns: Columns, review: ColumnReview) 
         name = "volume_m3"
     else:
         return
+    review.rules[name] = Rule(f"{density.amount:g}")
     columns[name] = [float(density.amount)] * len(review.rows)
     review.note(None, EFFORT_ASSUMED(unit=units.unit_label(unit), field=name, amount=density.amount))
 

@@ -175,6 +175,13 @@ def test_a_measure_with_several_usual_units_is_asked_about():
     assert cruise.fish.length_mm[0] == 380
 
 
+def test_a_column_that_the_user_names_is_asked_about_if_its_unit_is_unknown():
+    fish = {"Weight (arrobas)": [2] * 4}
+    answers = dict.fromkeys(questions(fish=fish), "read")
+    (setting,) = questions(fish=fish, answers=answers)
+    assert read(fish=fish, answers=answers | {setting: "kg"}).fish.weight_g[0] == 2000
+
+
 def test_a_column_of_units():
     assert list(read(fish={"Weight": [1, 2, 3, 4], "unit": ["kg", "g", "g", ""]}).fish.weight_g) == [1000, 2, 3, 4]
     both = {"Weight": [1] * 4, "Gonad weight": [20] * 4}

@@ -82,10 +82,7 @@ _STAGE_WORDS = (*vocabulary.words("stage"), "st", "stg")
 
 
 def question_lookalikes(review: ColumnReview) -> None:
-    """Read the columns that the user has named as fields, and ask about those that may be."""
-    if not review.can_ask:
-        return
-    _read_chosen_columns(review)
+    """Ask about each unread column that may hold a needed field."""
     unread_headings = list(review.unread()) if review.is_guessed else []
     if not unread_headings:
         return
@@ -96,7 +93,8 @@ def question_lookalikes(review: ColumnReview) -> None:
             _ask(heading, field, review)
 
 
-def _read_chosen_columns(review: ColumnReview) -> None:
+def read_chosen_columns(review: ColumnReview) -> None:
+    """Add a rule for each unread column that the user has named as a field."""
     if not any(name.startswith("column.") for name in review.answers):
         return
     unread_headings = list(review.unread())
@@ -120,6 +118,7 @@ def _read_chosen_columns(review: ColumnReview) -> None:
             if review.rules[field.name].unit == unit:
                 source += f" | [{replaced_heading}]"
         review.rules[field.name] = Rule(source, unit)
+        review.chosen_fields.add(field.name)
         for heading in chosen:
             review.note(heading.text, READ_AS_FIELD(label=field.label_message))
 

@@ -1,16 +1,19 @@
 """Ask about a column that is read, but whose heading leaves open what it measures or in which unit."""
 
+import re
 from dataclasses import replace
 from math import log
 from statistics import median, pstdev
 
-from epmsite.text import message_type
+from epmsite.text import message_type, quoted
 from surveys.domain import units
 from surveys.domain.columns import Column
 from surveys.domain.numbers import NUMBER
-from surveys.domain.questions.numbers import IGNORE, units_by_answer
+from surveys.domain.questions.numbers import ALL_STAGES, IGNORE, READ, units_by_answer
+from surveys.files.mapping.headings import without_repeat_suffix
 from surveys.files.mapping.matching import is_bare_depth
 from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.stages import is_stage_field
 
 MAYBE_SEA_BED = message_type(
     "ambiguous.depth", "These values, of up to {deepest:,.0f} m, may be the depth of the sea bed and not of the tow."
@@ -21,6 +24,9 @@ READ_AS_TOW_DEPTH = message_type(
 UNIT_NOT_STATED = message_type("ambiguous.unit_not_stated", "This column has no unit, and more than one is usual.")
 UNIT_OF_OTHER_COUNTS = message_type(
     "ambiguous.unit_of_other_counts", "This column has no unit, but other counts in the file are in {unit}."
+)
+UNIT_NOT_UNDERSTOOD = message_type(
+    "ambiguous.unit_not_understood", "EPM does not know {text} as a unit of this column."
 )
 UNIT_ASSUMED = message_type("import.unit_assumed", "This column has no unit, and was read as {unit}.")
 
@@ -34,14 +40,30 @@ _MIN_LENGTH_MM = 60
 _MEASURES = ("weight_g", "gonad_weight_g", "sample_weight_g", "length_mm", "volume_m3", "sampled_area_m2", "catch_kg")
 
 
-def question_measures(review: ColumnReview) -> None:
-    """Apply the user's answers about units and depth, and ask for those that are needed."""
-    if not review.can_ask:
-        return
-    for name in list(review.rules):
+def apply_unit_answers(review: ColumnReview) -> None:
+    """Give each rule the unit that the user has chosen for its column, or drop it if the column is to be ignored."""
+    for name, rule in list(review.rules.items()):
         field = review.layout.field(name)
-        if field and (heading := review.heading_of(name)):
-            _apply_answer(field, heading, review)
+        headings = review.headings_of(name)
+        answers = [review.answers.get(_unit_setting(name, heading, review)) for heading in headings]
+        answers += [review.answers.get(review.setting("column", heading, name)) for heading in headings[:1]]
+        if IGNORE in answers:
+            del review.rules[name]
+            review.claimed.update(headings)
+        elif field and (answer := next((answer for answer in answers if answer not in (None, READ)), None)):
+            review.rules[name] = replace(rule, unit=units_by_answer(field)[answer])
+            review.settled_units.add(name)
+
+
+def _unit_setting(name: str, heading: str, review: ColumnReview) -> str:
+    """Return the setting for the unit of a column. The stages share one."""
+    if is_stage_field(name):
+        return review.setting("unit", ALL_STAGES, ALL_STAGES)
+    return review.setting("unit", heading, name)
+
+
+def question_measures(review: ColumnReview) -> None:
+    """Ask about the depth and the units that a sheet leaves open."""
     if not review.is_guessed:
         return
     _question_depth(review)
@@ -49,18 +71,23 @@ def question_measures(review: ColumnReview) -> None:
     for name in list(review.rules):
         field = review.layout.field(name)
         heading = review.heading_of(name)
+        if field and heading and name in review.chosen_fields and name not in review.settled_units:
+            _question_unknown_unit(field, heading, review)
         if field and heading and not _has_unit(field, heading, review):
             _question_unit(field, heading, units_of_counts, review)
 
 
-def _apply_answer(field: Column, heading: str, review: ColumnReview) -> None:
-    answer = review.answers.get(review.setting("unit", heading, field.name))
-    if IGNORE in (answer, review.answers.get(review.setting("column", heading, field.name))):
-        del review.rules[field.name]
-        review.claimed.add(heading)
-    elif answer:
-        review.rules[field.name] = replace(review.rules[field.name], unit=units_by_answer(field)[answer])
-        review.settled_units.add(field.name)
+def _question_unknown_unit(field: Column, heading: str, review: ColumnReview) -> None:
+    """Ask about the unit of a column that the user has named as a field, if it states one that is not understood."""
+    in_brackets = re.findall(r"\(([^()]+)\)$", without_repeat_suffix(heading))
+    declared_below = review.sheet.units[review.sheet.headings.index(heading)]
+    known_units = (units.own_unit(field), review.rules[field.name].unit)
+    for text in filter(None, (*in_brackets, declared_below, review.headings[heading].unit)):
+        is_understood = units.is_plain_unit(text) or (units.unit_named(text) or text) in known_units
+        # The depth at which a temperature was taken is not its unit.
+        if field.kind == "number" and not is_understood and not re.fullmatch(r"\d+ ?m", text):
+            review.ask(_unit_setting(field.name, heading, review), heading, UNIT_NOT_UNDERSTOOD(text=quoted(text)))
+            return
 
 
 def _has_unit(field: Column, heading: str, review: ColumnReview) -> bool:
@@ -79,7 +106,7 @@ def _question_unit(field: Column, heading: str, units_of_counts: list[str], revi
     numbers = [number for number in map(_positive_number, review.filled_cells(heading)) if number]
     if not numbers:
         return
-    setting = review.setting("unit", heading, field.name)
+    setting = _unit_setting(field.name, heading, review)
     may_be_cm = field.name == "length_mm" and review.layout.table.name == "fish" and median(numbers) < _MIN_LENGTH_MM
     if is_beside_densities:
         review.ask(setting, heading, UNIT_OF_OTHER_COUNTS(unit=units.unit_label(units_of_counts[0])))

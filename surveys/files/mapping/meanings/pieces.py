@@ -118,9 +118,7 @@ def _completed(words: set[str], cells: Collection[str], review: ColumnReview) ->
 
 
 def _cells_of(field: Column, review: ColumnReview) -> set[str]:
-    formulas = formulas_of(review.rules[field.name].source)
-    headings = {review.sheet.find(heading) for formula in formulas for heading in formula.columns}
-    return {cell for heading in headings if heading for cell in review.filled_cells(heading)}
+    return {cell for heading in review.headings_of(field.name) for cell in review.filled_cells(heading)}
 
 
 def _join(heading: Heading, field: Column, review: ColumnReview, *, is_unit: bool) -> None:

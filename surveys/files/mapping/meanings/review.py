@@ -13,7 +13,7 @@ from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import Heading, parse_headings
-from surveys.files.mapping.model import Part
+from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.rows import SheetRows
 
 
@@ -34,6 +34,8 @@ class ColumnReview:
         self.is_guessed = part.ask_about_unread and self.can_ask
         # The fields whose unit is settled here, whatever the sheet declares.
         self.settled_units: set[str] = set()
+        # The fields whose rule comes from an answer.
+        self.chosen_fields: set[str] = set()
         # The columns that one module has dealt with, so that no other asks about them.
         self.claimed: set[str] = set()
         # By field and then by row number, the values that replace what the cells give.
@@ -58,6 +60,10 @@ class ColumnReview:
             self._counts_by_heading[key] = Counter(filled)
         return self._counts_by_heading[key]
 
+    def headings_of(self, name: str) -> list[str]:
+        """Return the headings of this sheet that a field's rule names."""
+        return list(filter(None, map(self.sheet.find, _headings_in(self.rules[name].source))))
+
     def heading_of(self, name: str) -> str | None:
         """Return the heading that a field is read from, if its rule is one column of this sheet and nothing more."""
         source = self.rules[name].source if name in self.rules else ""
@@ -80,6 +86,7 @@ class ColumnReview:
     def overrule(self, columns: dict[str, list[Value]]) -> None:
         """Put the `overruled` values into the columns that have been read."""
         for name, values_by_row in self.overruled.items():
+            self.rules.setdefault(name, Rule(""))
             as_read = columns.get(name, [None] * len(self.rows))
             columns[name] = list(map(values_by_row.get, self.rows.row_numbers, as_read))
 

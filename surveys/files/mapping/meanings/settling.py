@@ -3,8 +3,8 @@
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.meanings.flags import exclude_flagged_rows
-from surveys.files.mapping.meanings.lookalikes import question_lookalikes
-from surveys.files.mapping.meanings.measures import question_measures
+from surveys.files.mapping.meanings.lookalikes import question_lookalikes, read_chosen_columns
+from surveys.files.mapping.meanings.measures import apply_unit_answers, question_measures
 from surveys.files.mapping.meanings.pieces import join_pieces
 from surveys.files.mapping.meanings.review import ColumnReview
 from surveys.files.mapping.meanings.species import choose_rows_of_species
@@ -18,6 +18,8 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     review = ColumnReview(rows, part, layout, answers)
     # The rows of other species go first, so that their values settle nothing.
     choose_rows_of_species(review)
+    read_chosen_columns(review)
+    apply_unit_answers(review)
     join_pieces(review)
     exclude_flagged_rows(review)
     settle_splits(review)

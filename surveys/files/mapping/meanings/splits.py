@@ -113,7 +113,7 @@ def _settle_unit(heading: str, review: ColumnReview) -> None:
         del review.rules[FIELD]
         review.claimed.add(heading)
         return
-    if rule.codes:
+    if rule.codes or FIELD in review.settled_units:
         return
     values = _Values(heading, review)
     says_fraction = review.headings[heading].name.startswith(("frac", "prop", "share")) or not review.is_guessed
