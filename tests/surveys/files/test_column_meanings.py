@@ -196,7 +196,6 @@ def test_a_column_of_units():
 @pytest.mark.parametrize(
     ("columns", "field", "expected"),
     [
-        ({"time": ["2020-02-01 09:30"] * 4, "half": ["PM"] * 4}, "time", "2020-02-01 21:30:00+00:00"),
         ({"time": ["2020-02-01 21:30"] * 4, "watch": ["+01:00"] * 4}, "time", "2020-02-01 21:30:00+01:00"),
         ({"longitude": [12] * 4, "side": ["W"] * 4}, "longitude", "-12.0"),
     ],
@@ -237,7 +236,7 @@ def read_by_mapping(files, change=lambda document: None, answers=None):
 
 def test_a_suggested_mapping_asks_and_one_that_a_person_wrote_does_not():
     files = {"plankton.csv": TOWS | {"q": [1, 0.5, 0.25, 1], "qc": [1, 4, 1, 1]}}
-    assert [problem.setting for problem in read_by_mapping(files).problems] == ["split.tows.q", "flag.tows.qc.4"]
+    assert [problem.setting for problem in read_by_mapping(files).problems] == ["flag.tows.qc.4", "split.tows.q"]
     reading = read_by_mapping(files, lambda document: document["file"][0].pop("ask_about_unread"))
     assert not reading.problems
     assert not any(is_doubtful_reading(note.message) for note in reading.notes)

@@ -189,7 +189,7 @@ def test_an_ambiguous_number_is_refused_with_its_setting(changes, setting, colum
             {"tows": "tow,lat,lon,time\n,°N,°E,CET\n1,50,-12,1984-02-05 1:00\n"},
             "are in CET, which is not used in the time zone UTC",
         ),
-        ({"tows": "tow,lat,lon,stage_1\n,°N,°E,per 10 m2\n1,50,-12,1\n"}, "per 10 m²"),
+        ({"tows": "tow,lat,lon,volume_m3,stage_1\n,°N,°E,m3,per 10 m2\n1,50,-12,9,1\n"}, "per 10 m²"),
         ({"cruise": header_with_answers(date_order="british")}, "should be day_first or month_first"),
     ],
 )
