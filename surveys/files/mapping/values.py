@@ -87,7 +87,7 @@ def read_values(
     """Read a sheet by its part of a mapping. Problems and notes go to `context.findings`, and nothing is raised."""
     findings = context.findings
     findings.notes += sheet.notes
-    rows = SheetRows(sheet, context.lookups, findings)
+    rows = SheetRows(sheet, context.lookups, findings, context.answers)
     rows.drop_ragged_rows()
     unfiltered_count = len(rows)
     rows.apply_filters(part.keep)
