@@ -37,7 +37,7 @@ _CLOCK = re.compile(
         # Hours and minutes, decimal hours, or a fraction of a day: 21.30, 21,5 or 0.896.
         | (?P<decimal>\d{0,2}[.,]\d+)
     )?
-    (?:\s?(?:h|hs|hrs?|horas|hours)\.?)?
+    (?:\s?(?:h|hs|hrs?|horas|hours)(?![a-z])\.?)?
     \s* (?:(?P<am_pm>[ap])(?:\.?\s?m)?\.?(?![a-z]))?
     \s* \(?
     (?:

@@ -3,7 +3,7 @@
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, TRAWL_PREFIX, Layout
 from surveys.files.mapping.model import Rule
-from surveys.files.mapping.split_columns.columns import START, STOP, SheetColumn, columns_of
+from surveys.files.mapping.split_columns.columns import START, STOP, columns_of
 from surveys.files.mapping.split_columns.positions import COORDINATES, position_rule
 from surveys.files.mapping.split_columns.times import time_rule
 
@@ -23,7 +23,7 @@ def time_and_position_rules(sheet: Sheet, layout: Layout, *, accept_likely: bool
             if layout.field(prefix + coordinate):
                 rules[prefix + coordinate] = position_rule(columns, coordinate, end)
     sources = " ".join(rule.source for rule in rules.values() if rule)
-    other_columns: list[SheetColumn] = [column for column in columns if column.reference not in sources]
+    other_columns = [column for column in columns if column.reference not in sources]
     for end, prefix in prefixes.items():
         if layout.field(prefix + "time"):
             rules[prefix + "time"] = time_rule(other_columns, end)

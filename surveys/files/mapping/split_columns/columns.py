@@ -45,6 +45,20 @@ class SheetColumn:
         """The column as a formula names it."""
         return f"[{self.sheet.headings[self.index]}]"
 
+    @property
+    def previous(self) -> "SheetColumn | None":
+        """The column on its left."""
+        return SheetColumn(self.sheet, self.index - 1) if self.index else None
+
+    @property
+    def continues_previous(self) -> bool:
+        """Whether it has no heading, or shares that of the column on its left, as under a merged cell."""
+        previous = self.previous
+        if not previous or self.heading not in ("", previous.heading):
+            return False
+        # A column that was copied with its heading is only a repeat.
+        return not self.heading or self.cells != previous.cells
+
     @cached_property
     def cells(self) -> list[str]:
         """Some different cells from the top of the column, without those that stand for a missing value."""

@@ -36,7 +36,11 @@ class _Heading(NamedTuple):
 def position_rule(columns: Sequence[SheetColumn], coordinate: str, end: str) -> Rule | None:
     """Return the rule of a "latitude" or "longitude" at one end of a haul, or None if it needs none from here."""
     named_columns = for_end([column for column in columns if _said(column, "coordinate") == coordinate], end)
-    candidates = [column for column in named_columns if _said(column, "piece") in ("", "degrees")]
+    candidates = [
+        column
+        for column in named_columns
+        if _said(column, "piece") in ("", "degrees") and not column.continues_previous
+    ]
     # In Spanish, "longitud" is also the length of a fish.
     has_latitude = any(_said(column, "coordinate") == "latitude" for column in columns)
     if not candidates or not has_latitude:
@@ -81,7 +85,7 @@ def _sixtieths(
         return named
     for column in columns[previous.index + 1 : previous.index + 2]:
         is_bare_piece = _said(column, "piece") == piece and not _said(column, "coordinate")
-        if (is_bare_piece or column.heading in ("", previous.heading)) and column.mostly(_SIXTIETHS.fullmatch):
+        if (is_bare_piece or column.continues_previous) and column.mostly(_SIXTIETHS.fullmatch):
             return column
     return None
 
@@ -120,6 +124,11 @@ def _said(column: SheetColumn, part: str) -> str:
 
 
 def _heading(column: SheetColumn) -> _Heading | None:
+    # After "Lat D" and "Lat M", the S of "Lat S" is for seconds, and not for south.
+    ends_in_s = words_of(column.heading)[-1:] == ["s"]
+    before = _parse_heading(column.previous.heading) if ends_in_s and column.previous else None
+    if before and before.piece == "minutes" and column.mostly(_SIXTIETHS.fullmatch):
+        return _Heading(before.coordinate, "seconds", "")
     return _parse_heading(f"{column.heading} {column.unit}") or _parse_heading(column.heading)
 
 

@@ -139,7 +139,7 @@ def _unnamed_minutes(hour: SheetColumn) -> SheetColumn | None:
         return None
     column = SheetColumn(hour.sheet, hour.index + 1)
     holds_minutes = column.mostly(lambda cell: re.fullmatch(r"[0-5]?\d(\.0)?", cell))
-    return column if holds_minutes and column.heading in ("", hour.heading) else None
+    return column if holds_minutes and column.continues_previous else None
 
 
 def _whole_time_column(pieces: _Pieces, *, has_both_parts: bool, end: str) -> SheetColumn | None:
