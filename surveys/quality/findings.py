@@ -1,7 +1,5 @@
 """What a check looks at, and what it finds."""
 
-import hashlib
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,12 +8,10 @@ from django.urls import reverse
 
 from epmsite.text import Message
 from surveys.domain.plausibility.released_wording import identity_of
-from surveys.domain.wording import fish_title, record_title
+from surveys.domain.wording import record_title
 from surveys.models import Cruise, Fish, Tow, Trawl
+from surveys.quality.digests import digest_of_record
 from surveys.stored_tables import records_of
-
-# A value is an outlier if it is this many robust standard deviations from what is expected.
-OUTLIER_SDS = 4.5
 
 
 class Records:
@@ -37,45 +33,48 @@ class Records:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something about one record that a biologist should correct or accept."""
+    """Something that a biologist should correct or accept: about one record, a whole column or the cruise."""
 
-    record: Tow | Trawl | Fish
-    # The URL name of the page where the record can be corrected.
-    route: str
+    # The key of the check that found it.
+    check: str
+    # What an acceptance is stored under. It holds for as long as the values at fault stay the same.
+    digest: str
+    # The title of what it is about, such as "Tow 12".
+    subject: Message
     message: Message
-    # The recorded values at fault, as JSON data. An acceptance holds for as long as these stay the same, so changing
-    # their shape, like changing the route, reopens every finding that users have accepted.
-    values: object
-
-    @property
-    def subject(self) -> Message:
-        """The title of the record, such as "Tow 12"."""
-        if isinstance(self.record, Fish):
-            return fish_title(self.record.trawl.code, self.record.code)
-        table_name = "tows" if isinstance(self.record, Tow) else "trawls"
-        return record_title(table_name, [self.record.code])
+    # The URL name of the page where it can be corrected, and that URL's arguments.
+    route: str
+    route_arguments: tuple[object, ...]
+    # Whether it doubts a value that an estimate uses. Unfinished work does not: an estimate reports what it lacks.
+    bears_on_estimate: bool
+    is_on_one_record: bool = True
 
     @property
     def url(self) -> str:
-        """The address of the page where the record can be corrected."""
-        return reverse(self.route, args=[self.record.pk])
-
-    def digest(self, check: str) -> str:
-        """Return the identifier that an acceptance of this finding is stored under. `check` is the check's key."""
-        # By the record's code and not its primary key, which changes when a cruise is moved.
-        code = self.record.code
-        if isinstance(self.record, Fish):
-            code = f"{self.record.trawl.code}/{code}"
-        identity = [check, self.route, code, self.values]
-        return hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()
+        """The address of the page where it can be corrected."""
+        return reverse(self.route, args=self.route_arguments)
 
 
-def haul_finding(haul: Tow | Trawl, message: Message, *values: object) -> Finding:
-    """Return a finding about these values of a tow or a trawl, which links to the form for that haul."""
-    route = "tow" if isinstance(haul, Tow) else "trawl"
-    return Finding(haul, route, message, values)
+def record_finding(
+    check: str, record: Tow | Trawl | Fish, route: str, message: Message, values: object, *, bears_on_estimate: bool
+) -> Finding:
+    """Return a finding about one record.
+
+    `values` are those at fault, as JSON data. Changing their shape, like changing the route or the check's key, reopens
+    every finding that users have accepted.
+    """
+    key: tuple[str, ...]
+    if isinstance(record, Fish):
+        table_name = "fish"
+        key = (record.trawl.code, record.code)
+    else:
+        table_name = "tows" if isinstance(record, Tow) else "trawls"
+        key = (record.code,)
+    digest = digest_of_record(check, route, key, values)
+    return Finding(check, digest, record_title(table_name, key), message, route, (record.pk,), bears_on_estimate)
 
 
 def unfinished_finding(record: Tow | Fish, route: str, message: Message) -> Finding:
     """Return a finding about something that is missing. No value is at fault, so its message identifies it."""
-    return Finding(record, route, message, identity_of(message))
+    check = "unfinished-tows" if isinstance(record, Tow) else "unfinished-fish"
+    return record_finding(check, record, route, message, identity_of(message), bears_on_estimate=False)

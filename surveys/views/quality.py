@@ -15,7 +15,7 @@ from surveys.forms.fields import text_field
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
 from surveys.history.log import Edit
 from surveys.models import Acceptance, Cruise
-from surveys.quality.checks import CHECKS, findings_of
+from surveys.quality.checks import TITLES, FindingGroup, findings_of, grouped
 from surveys.quality.findings import Finding
 from surveys.views.cruises import CRUISES
 
@@ -38,14 +38,15 @@ class CheckSummary(TypedDict):
     title: str
     open: int
     accepted: int
+    # Whether an open one bears on the estimate.
+    bears_on_estimate: bool
 
 
 @dataclass(frozen=True)
 class FindingRow:
     """A row of the list of findings."""
 
-    check_title: str
-    digest: str
+    group: FindingGroup
     finding: Finding
     acceptance: Acceptance | None
 
@@ -60,7 +61,7 @@ class AcceptanceForm(EntryForm):
 
     def __init__(self, request: HttpRequest, cruise: Cruise) -> None:
         self.url = request.get_full_path()
-        self.findings = findings_of(cruise)
+        self.findings = [finding for by_digest in findings_of(cruise).values() for finding in by_digest.values()]
         acceptances = cruise.acceptances.select_related("accepted_by")
         self.acceptances_by_digest = {acceptance.finding: acceptance for acceptance in acceptances}
         self.ticked_digests = set(request.POST.getlist("finding"))
@@ -86,25 +87,27 @@ class AcceptanceForm(EntryForm):
             )
 
     def save(self, edit: Edit) -> Message:
-        acceptances = [self._acceptance(digest, finding) for digest, finding in self._ticked_findings().items()]
+        acceptances = [self._acceptance(finding) for finding in self._ticked_findings()]
         edit.create_all(Acceptance, acceptances)
         return ACCEPTED(count=len(acceptances))
 
     def next_url(self) -> str:
         return self.url
 
-    def _ticked_findings(self) -> dict[str, Finding]:
-        """Return the ticked findings that still exist, by their digests."""
-        ticked = {}
-        for findings in self.findings.values():
-            ticked.update({digest: finding for digest, finding in findings.items() if digest in self.ticked_digests})
-        return ticked
+    def groups(self, *, accepted: bool) -> list[FindingGroup]:
+        """Return the accepted findings or the open ones, by check."""
+        acceptances = self.acceptances_by_digest
+        return grouped(finding for finding in self.findings if (finding.digest in acceptances) == accepted)
 
-    def _acceptance(self, digest: str, finding: Finding) -> Acceptance:
+    def _ticked_findings(self) -> list[Finding]:
+        """Return the ticked findings that still exist."""
+        return [finding for finding in self.findings if finding.digest in self.ticked_digests]
+
+    def _acceptance(self, finding: Finding) -> Acceptance:
         subject = _ACCEPTED_SUBJECT(record=finding.subject, finding=finding.message)
         return Acceptance(
             cruise=self.cruise,
-            finding=digest,
+            finding=finding.digest,
             subject=subject.english[:MAX_SUBJECT_LENGTH],
             coded_subject=subject.to_stored(),
             note=self.cleaned_data["note"],
@@ -117,27 +120,27 @@ def quality(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the findings of every check, or of the one that the query names, and save acceptances."""
     cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
     form = AcceptanceForm(request, cruise)
-    rows = _finding_rows(form, only_check=request.GET.get("check"))
+    open_groups = form.groups(accepted=False)
+    accepted_groups = form.groups(accepted=True)
+    rows = [
+        FindingRow(group, finding, form.acceptances_by_digest.get(finding.digest))
+        for group in (*open_groups, *accepted_groups)
+        if request.GET.get("check") in (None, group.key)
+        for finding in group.findings
+    ]
     page = Paginator(rows, FINDINGS_PER_PAGE).get_page(request.GET.get("page"))
-    return entry_page(request, form, "surveys/quality.html", tab="quality", checks=_check_summaries(form), page=page)
+    checks = _check_summaries(open_groups, accepted_groups)
+    return entry_page(request, form, "surveys/quality.html", tab="quality", checks=checks, page=page)
 
 
-def _check_summaries(form: AcceptanceForm) -> list[CheckSummary]:
-    summaries = []
-    for key, findings in form.findings.items():
-        accepted = len(findings.keys() & form.acceptances_by_digest.keys())
-        summaries.append(
-            CheckSummary(key=key, title=CHECKS[key].title, open=len(findings) - accepted, accepted=accepted)
-        )
-    return summaries
-
-
-def _finding_rows(form: AcceptanceForm, only_check: str | None) -> list[FindingRow]:
-    """Return the open findings, and then the accepted ones."""
-    rows = []
-    for key, findings in form.findings.items():
-        if only_check not in (None, key):
-            continue
-        for digest, finding in findings.items():
-            rows.append(FindingRow(CHECKS[key].title, digest, finding, form.acceptances_by_digest.get(digest)))
-    return sorted(rows, key=lambda row: row.acceptance is not None)
+def _check_summaries(open_groups: list[FindingGroup], accepted_groups: list[FindingGroup]) -> list[CheckSummary]:
+    """Return a row for every check, in the order of the list of findings. Those that found nothing come last."""
+    summaries = {}
+    for key in (*(group.key for group in (*open_groups, *accepted_groups)), *TITLES):
+        summaries[key] = CheckSummary(key=key, title=TITLES[key], open=0, accepted=0, bears_on_estimate=False)
+    for group in open_groups:
+        summaries[group.key]["open"] = len(group.findings)
+        summaries[group.key]["bears_on_estimate"] = group.bears_on_estimate
+    for group in accepted_groups:
+        summaries[group.key]["accepted"] = len(group.findings)
+    return list(summaries.values())

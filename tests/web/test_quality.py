@@ -7,7 +7,6 @@ import pytest
 from estimation.api import read_cruise
 from surveys.domain.columns import GEARS, second_readings_table, stage_names
 from surveys.domain.cruise import frame_of
-from surveys.models import Fish
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from tests.support import edited, shared, simulated, with_values
@@ -61,7 +60,7 @@ def test_each_planted_fault_is_found_and_links_to_its_record(biologist):
     page = Screen(biologist, "quality", cruise.pk).text
     for finding in (finding for found in findings_of(cruise).values() for finding in found.values()):
         assert f'href="{finding.url}"' in page
-        name = str(finding.subject) if isinstance(finding.record, Fish) else finding.record.code
+        name = str(finding.subject).removeprefix("Tow ")
         assert name.lower() in biologist.get(finding.url).text.lower()
 
 
