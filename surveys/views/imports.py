@@ -65,7 +65,7 @@ def upload(request: HttpRequest) -> HttpResponseBase:
     else:
         form = UploadForm(initial=request.GET.dict())
     if form.is_valid():
-        choices = Choices(code=form.cleaned_data["code"] or "")
+        choices = Choices(code=form.cleaned_data["code"] or "", pauses_for_doubts="pause_for_doubts" in request.POST)
         record = steps.new_import(form.files_by_name, signed_in_user(request), choices)
         document = form.chosen_mapping.document() if form.chosen_mapping else None
         return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)
