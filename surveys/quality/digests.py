@@ -8,8 +8,8 @@ import json
 
 from surveys.domain.plausibility.flags import Flag
 
-# The plausibility checks that release 1 had. Their digests name the page that their findings linked to.
-_RELEASED_CHECKS = ("counts", "tows", "land", "steaming", "times", "temperature", "length-weight", "gonads")
+# The plausibility checks that release 1 had, beside "counts". Their digests name the page that their findings linked to.
+_RELEASED_CHECKS = ("tows", "land", "steaming", "times", "temperature", "length-weight", "gonads")
 _RELEASED_ROUTES = {"tows": "tow", "trawls": "trawl", "fish": "fish"}
 
 
@@ -20,9 +20,12 @@ def digest_of_record(check: str, route: str, key: tuple[str, ...], values: objec
 
 def digest_of_flag(flag: Flag) -> str:
     """Return the digest of a plausibility check's flag."""
+    if flag.check == "counts" and flag.key is not None and isinstance(flag.values, list):
+        staged_eggs, sorted_eggs = flag.values
+        # Release 1 wrote a total of no eggs as 0, and any other total with a decimal point.
+        return digest_of_record(flag.check, "stage", flag.key, [staged_eggs or 0, sorted_eggs])
     if flag.check in _RELEASED_CHECKS and flag.table in _RELEASED_ROUTES and flag.key is not None:
-        route = "stage" if flag.check == "counts" else _RELEASED_ROUTES[flag.table]
-        return digest_of_record(flag.check, route, flag.key, flag.values)
+        return digest_of_record(flag.check, _RELEASED_ROUTES[flag.table], flag.key, flag.values)
     return _digest([flag.check, flag.table, flag.key, flag.columns[:1], flag.values])
 
 

@@ -37,7 +37,8 @@ def test_the_browser_waits_at_the_flags_of_a_new_folder_but_a_released_post_does
     assert not Cruise.objects.exists()
     assert gonad_places(record) == ["Trawl 1, fish 3 (fish.csv, row 4)"]
     assert TICK in biologist.get(record.get_absolute_url()).text
-    assert "  Trawl 1, fish 3 (fish.csv, row 4): The gonad weighs 99 g" in "\n".join(preview_lines(stored_preview(record)))
+    printed = "\n".join(preview_lines(stored_preview(record)))
+    assert "  Trawl 1, fish 3 (fish.csv, row 4): The gonad weighs 99 g" in printed
     assert upload(biologist, files).imported_at
 
 
@@ -52,7 +53,7 @@ def test_the_flags_are_those_that_would_be_open_afterwards(biologist):
     Screen(biologist, "quality", cruise.pk).save(finding=accepted, note="Weighed twice")
 
     # The files correct fish 3, spoil fish 1, and lack fish 6 and 8.
-    fish = with_values([0], gonad_weight_g=98.0)(with_values([2], gonad_weight_g=0.5)(clean.fish))[:4]
+    fish = with_values([0], gonad_weight_g=98.0)(with_values([2], gonad_weight_g=0.5)(clean.fish.copy()))[:4]
     record = upload(biologist, files_of(replace(clean, fish=fish, ovary_samples=clean.ovary_samples[:0])))
     assert gonad_places(record) == ["Trawl 1, fish 1 (fish.csv, row 2)", "Trawl 1, fish 6"]
     act(biologist, record, action="import")

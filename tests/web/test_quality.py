@@ -7,9 +7,10 @@ import pytest
 from estimation.api import read_cruise
 from surveys.domain.columns import GEARS, second_readings_table, stage_names
 from surveys.domain.cruise import frame_of
-from surveys.quality.checks import findings_of
+from surveys.quality.checks import findings_of, open_findings
 from surveys.store import store_cruise
 from tests.support import edited, shared, simulated, with_values
+from tests.web.confirming import save_confirmed
 from tests.web.support import Screen, assert_history_is_whole
 
 pytestmark = pytest.mark.django_db
@@ -54,6 +55,9 @@ def test_each_planted_fault_is_found_and_links_to_its_record(biologist):
         "temperature": ["Tow 51"],
         "length-weight": ["Trawl 1, fish 2"],
         "gonads": ["Trawl 1, fish 3"],
+        "missing_code": ["Tow 11", "Trawl 1, fish 3"],
+        "lonely_tow": ["Tow 200"],
+        "fish_size": ["Trawl 1, fish 2"],
         "unfinished-tows": ["Tow 71"],
         "unfinished-fish": ["Trawl 1, fish 4"],
     }
@@ -69,7 +73,7 @@ def test_an_acceptance_survives_the_next_check_but_not_a_new_value(biologist, cr
         checks = Screen(biologist, "quality", cruise.pk).response.context["checks"]
         return next((check["open"], check["accepted"]) for check in checks if check["key"] == "temperature")
 
-    Screen(biologist, "tow", tow.pk).save(temperature_c="21")
+    save_confirmed(Screen(biologist, "tow", tow.pk), temperature_c="21")
     (digest,) = findings_of(cruise)["temperature"]
     screen, stale = Screen(biologist, "quality", cruise.pk), Screen(biologist, "quality", cruise.pk)
     assert "required" in screen.refused(finding=digest)
@@ -79,7 +83,7 @@ def test_an_acceptance_survives_the_next_check_but_not_a_new_value(biologist, cr
     Screen(biologist, "tow", cruise.tows.last().pk).save(temperature_c="16.4")
     assert state() == (0, 1)
     assert "A warm lagoon" in Screen(biologist, "quality", cruise.pk).text
-    Screen(biologist, "tow", tow.pk).save(temperature_c="31")
+    save_confirmed(Screen(biologist, "tow", tow.pk), temperature_c="31")
     assert state() == (1, 0)
     assert_history_is_whole()
 
@@ -125,7 +129,7 @@ def test_findings_keep_the_digests_that_release_1_stored_with_their_acceptances(
     )
     findings = findings_of(store_cruise(tables))
     digests = {check: " ".join(digest[:8] for digest in by_digest) for check, by_digest in findings.items()}
-    assert digests == {
+    released_digests = {
         "counts": "4b8e1091",
         "labels": "0816d390",
         "tows": "8160b7d0 397307c4 ed0bbe24 70c9f242 af96b17f",
@@ -138,6 +142,18 @@ def test_findings_keep_the_digests_that_release_1_stored_with_their_acceptances(
         "unfinished-tows": "989cc7e8 c149539c f8de068d cde16868 e023a39e 25b89768 c7d4dcf7 d83bbcec",
         "unfinished-fish": "2954b645 b0c50c58 c19007bd 52934adc d7aa4aae",
     }
+    assert {check: digests[check] for check in released_digests} == released_digests
+
+
+def test_a_flag_on_a_whole_column_comes_first_and_can_be_accepted(biologist):
+    in_kg = edited(clean_cruise(), fish=lambda fish: fish.assign(weight_g=fish.weight_g / 1000, gonad_weight_g=None))
+    cruise = store_cruise(edited(in_kg, tows=with_values([64], failed=True)))
+    screen = Screen(biologist, "quality", cruise.pk)
+    first, *_, last = (row.finding for row in screen.response.context["page"])
+    assert (str(first.subject), first.bears_on_estimate, last.bears_on_estimate) == ("All fish", True, False)
+    assert biologist.get(first.url).status_code == 200
+    screen.save(finding=first.digest, note="They are larvae")
+    assert first not in [finding for group in open_findings(cruise) for finding in group.findings]
 
 
 def test_the_real_mackerel_cruises_known_faults():

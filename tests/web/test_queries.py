@@ -6,17 +6,10 @@ from django.urls import reverse
 
 from surveys.models import ChangeSet, EggCount, Fish
 from surveys.quality.checks import open_findings
-from tests.web.support import Screen, assert_history_is_whole, client_of, stored_state
+from tests.web.confirming import queried
+from tests.web.support import Screen, assert_history_is_whole, client_of
 
 FAR_TOW = {"code": "4", "time": "1984-02-03 20:00", "latitude": "-33", "longitude": "-21", "temperature_c": "16"}
-
-
-def queried(screen, changes=None, **more):
-    """Send a form that must be queried, and return the confirmation that its button would send."""
-    before = stored_state()
-    text = screen.refused(changes, **more)
-    assert stored_state() == before
-    return re.search(r'name="confirmed"\s+value="(\w+)"', text)[1]
 
 
 def objections(screen, changes=None, **more):
