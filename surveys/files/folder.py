@@ -161,7 +161,8 @@ class _Folder:
         for grid in self.grids:
             if grid.stem not in (*KEY_SHEETS, GUIDE_SHEET):
                 sheets += self._sheets_of([grid], grid.stem, finder)
-        for name in sorted(filter(is_table, self.unread_files), key=_natural_order):
+        names = sorted(filter(is_table, self.unread_files), key=_natural_order)
+        for name in sorted(names, key=lambda name: not finder.table_named(file_stem(name))):
             if grids := self._read_table_file(name, finder):
                 del self.unread_files[name]
                 sheets += self._sheets_of(grids, file_stem(name), finder)

@@ -19,6 +19,7 @@ _NOT_A_COUNT = re.compile(r"\b(per|por|par|densi[td]\w+|percent\w*|porcent\w+|po
 _BY_STAGE = re.compile(r"(per|por|par|/)\s*(stage|estad|est[aá]gio|stade|fase|tow|sample)\w*", re.IGNORECASE)
 # Numbered columns under one of these are not the stages of eggs.
 _NOT_EGG_STAGES = re.compile(r"larv|length|talla|taille|compriment|matur|madur|replic|oocyt|ovocit|ovocyt|net\b", re.I)
+_CLOCK = re.compile(r"\b(UTC|GMT|UT|TU|[A-Z]{2,4}T)\b")
 _WHOLE_BODY = frozenset({"total", "totale", "whole", "body", "entero", "inteiro", "entier"})
 _PIECES_OF_DEGREES = frozenset({"°", "º", "'", "′", "’", '"', "″", "''"})
 _HEMISPHERE_HEADINGS = frozenset({"ns", "ew", "eo"})
@@ -30,7 +31,7 @@ class Header:
 
     cells: list[str]
     units: list[str]
-    # The texts of wide headings that did not become part of a heading.
+    # The texts of wide headings, which may name a unit.
     remarks: list[str] = field(default_factory=list)
 
 
@@ -101,6 +102,8 @@ def joined_downwards(header: Header, lower: list[str], known_headings: Collectio
     runs = stage_runs(lower)
     for group in groups:
         wide_heading = next((upper[index] for index in group if upper[index]), "")
+        if group not in runs:
+            joined.remarks.append(wide_heading)
         for index in group:
             if group in runs:
                 _name_stage(joined, index, wide_heading, lower[index])
@@ -170,15 +173,18 @@ def _needs(heading: str, wide_heading: str, known_headings: Collection[str]) -> 
     if is_piece and vocabulary.meanings("position_pieces").get(folded(name)) in ("latitude", "longitude"):
         return not _is_known(heading, known_headings)
     joined = _joined_heading(wide_heading, heading, known_headings)
+    has_new_name = _name_and_brackets(joined)[0] != _name_and_brackets(heading)[0]
     is_whole_body = folded(heading) in _WHOLE_BODY and bool(brackets)
-    return joined != heading and (is_whole_body or _is_known(joined, known_headings))
+    return has_new_name and (is_whole_body or _is_known(joined, known_headings))
 
 
 def _joined_heading(wide_heading: str, heading: str, known_headings: Collection[str]) -> str:
     """Return the heading of one column under a wide heading: "Weight (g)" over "gonad" gives "gonad Weight (g)"."""
     wide_name, wide_brackets = _name_and_brackets(wide_heading)
     name, brackets = _name_and_brackets(heading)
-    brackets = brackets or wide_brackets
+    # What is in brackets may be a mere remark, such as (WGS84), which would only hide a heading that is known.
+    if is_unit(wide_brackets) or _CLOCK.search(wide_brackets) or not _is_known(name, known_headings):
+        brackets = brackets or wide_brackets
     if folded(name) in _HEMISPHERE_HEADINGS:
         return heading
     if name in _PIECES_OF_DEGREES:

@@ -55,11 +55,13 @@ def read_parts(
         on_progress: Is told how far the reading has come.
     """
     on_progress = on_progress or (lambda share, text: None)
+    lookups = [mapped for mapped in sheets if mapped.part.holds == LOOKUP]
     context = ReadingContext(
         answers=checked_answers(answers),
         zone=zone_named(template.header["timezone"]),
         findings=findings,
-        lookups=[mapped for mapped in sheets if mapped.part.holds == LOOKUP],
+        # The first table with a heading lends it, and a hidden one may be an old copy.
+        lookups=sorted(lookups, key=lambda mapped: mapped.sheet.grid.is_hidden),
     )
     record_sheets = prepared_sheets(sheets, template.species, context.answers, findings)
     values = _read_sheets(record_sheets, template.species, context, on_progress)

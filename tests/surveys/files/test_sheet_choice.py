@@ -133,15 +133,15 @@ def test_a_hidden_column_gives_way_to_a_visible_one():
     assert read(fish("weight corrected"), hidden_columns="visible").fish.weight_g[0] == 110
 
 
-def read_by_mapping(species, sheets, **options):
+def read_by_mapping(sheets, **options):
     rules = {"tow": Rule("[Stn]"), "latitude": Rule("[Y]"), "longitude": Rule("[X]"), "stage_1": Rule("[Eggs1]")}
     findings = Findings()
     grids = grids_of({"survey.xlsx": workbook(sheets, **options)}, findings)
     mapping = mapping_for(grids, [FileMapping(parts=[Part("tows", rules)])], {}, suggest=False)
-    return read_mapped(grids, mapping, Draft("C", species, {"timezone": "UTC"}), {}, findings)
+    return read_mapped(grids, mapping, Draft("C", read().species, {"timezone": "UTC"}), {}, findings)
 
 
-def test_a_mapped_import_chooses_its_sheets_and_rows_in_the_same_way(mackerel):
+def test_a_mapped_import_chooses_its_sheets_and_rows_in_the_same_way():
     header = "Stn,Y,X,Eggs1\n"
     sheets = {
         "Old": header + "1,50,-12,40\n",
@@ -149,9 +149,9 @@ def test_a_mapped_import_chooses_its_sheets_and_rows_in_the_same_way(mackerel):
         "Leg 2": header + "2,51,-12,6\n" + header + "3,51,-12,many\n",
         "Leg 3": "Stn,Y,X,Eggs 1a\n4,51,-12,6\n",
     }
-    reading = read_by_mapping(mackerel, sheets, hidden=["Old"])
+    reading = read_by_mapping(sheets, hidden=["Old"])
     assert [tow["stage_1"] for tow in reading.drafts[0].tables["tows"].values()] == [4, 6]
     assert [problem.row for problem in reading.problems] == [4]
     assert "Its records may be missing" in " ".join(map(str, reading.notes))
-    asking = read_by_mapping(mackerel, {"Leg 1": sheets["Leg 1"], "Test": header + "9,50,-12,1\n"})
+    asking = read_by_mapping({"Leg 1": sheets["Leg 1"], "Test": header + "9,50,-12,1\n"})
     assert [problem.setting for problem in asking.problems] == ["other_sheets.survey_xlsx_test"]

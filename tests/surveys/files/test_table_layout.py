@@ -128,7 +128,7 @@ def test_a_marked_value_and_an_unusual_title_are_checks():
 def test_a_merged_cell_is_read_for_each_row_unless_it_is_an_amount():
     assert_reads_clean({"fish.xlsx": workbook({"a": FIRST_FISH_ONLY}, merged=["A2:A4", "A5:A6"])})
     pooled = {"tows.xlsx": workbook({"a": TOWS.replace(",6,7", ",,7")}, merged=["F2:F3"])}
-    assert asked(pooled) == ["merged_amounts.tows_xlsx.stage_1"]
+    assert asked(pooled) == ["merged_amounts.tows_xlsx"]
     for answer, counts in {"each": [4, 4], "shared": [2, 2], "first": [4, -1]}.items():
         assert list(read(pooled, merged_amounts=answer).tows.stage_1.fillna(-1)[:2]) == counts
     across = {"tows.xlsx": workbook({"a": TOWS.replace(",6,7", ",13,")}, merged=["F3:G3"])}

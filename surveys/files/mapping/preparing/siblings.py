@@ -8,7 +8,6 @@ from functools import cached_property
 from epmsite.text import Message, listed, message_type, plural_message_type, quoted
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
-from surveys.files.mapping.model import ADD_COUNTS, REFUSE_REPEATS
 from surveys.files.mapping.preparing.editing import SheetEditor, rule_headings
 from surveys.files.mapping.rows import MappedSheet, SheetRows
 from surveys.files.mapping.sheet_words import telling_words, words_of
@@ -183,9 +182,6 @@ class _Chooser:
         return True
 
     def _resolve_overlap(self, candidate: _Candidate, overlapping: list[_Candidate]) -> bool:
-        # A mapping that says what to do with repeats expects them.
-        if candidate.editor.part.repeats not in (REFUSE_REPEATS, ADD_COUNTS) and "cruise" in candidate.fields:
-            return True
         has_same_fields = all(other.fields == candidate.fields for other in overlapping)
         if has_same_fields and candidate.records == set().union(*(other.records for other in overlapping)):
             self._note(candidate, COPY_SKIPPED(others=_names(overlapping)))

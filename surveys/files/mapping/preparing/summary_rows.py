@@ -38,6 +38,7 @@ _USUAL_SHARE = 0.5
 _MIN_MATCHING_SHARE = 2 / 3
 # Comparing a row with all of those above it is slow, so a sheet gets only this many comparisons.
 _MAX_WHOLE_SHEET_COMPARISONS = 10
+_MAX_ROUNDING_SHARE = 0.05
 _ROWS_SAMPLED = 500
 
 
@@ -169,7 +170,8 @@ def _is_sum_or_mean(value: float, text: str, numbers: list[float]) -> bool:
     if not numbers:
         return False
     decimals = len(text.replace(",", ".").partition(".")[2])
-    rounding = 0.5 * 10**-decimals
+    # Small whole numbers would too often be within rounding of a mean by chance.
+    rounding = min(0.5 * 10**-decimals, _MAX_ROUNDING_SHARE * abs(value))
     return any(isclose(value, summary, abs_tol=rounding) for summary in (sum(numbers), sum(numbers) / len(numbers)))
 
 
