@@ -14,8 +14,6 @@ from surveys.domain.plausibility.survey import Survey
 MAX_SPAWNING_SHARE = 0.65
 # Fewer females cannot show a share.
 MIN_FEMALES = 20
-# Swapping the counts must resolve at least this many trawls.
-MIN_SWAPPED_TRAWLS = 2
 
 SEXES_SWAPPED = message_type(
     "fish_state.sexes_swapped",
@@ -39,11 +37,6 @@ MOSTLY_DAY_0 = message_type(
 )
 SPAWNING_MALE = message_type(
     "fish_state.spawning_male", "The sex is male, but the fish has POFs, hydrated oocytes or a batch fecundity."
-)
-COUNTS_SWAPPED = message_type(
-    "fish_state.counts_swapped",
-    "“Females counted” (females_counted) and “Males counted” (males_counted) look swapped. In {count:,} trawls, more "
-    "fish of one sex were sampled than were counted. With the columns swapped, that is so in none.",
 )
 NO_FEMALE_WITHOUT_POFS = message_type(
     "no_female_without_follicles",
@@ -80,29 +73,10 @@ def _contradictory_states(survey: Survey) -> Iterator[Flag]:
     day_0_share = _share(fish["pof"] == "0", is_random_female & _is_read(survey))
     if day_0_share > MAX_SPAWNING_SHARE:
         yield fish.column_flag(["pof"], MOSTLY_DAY_0(share=day_0_share), spoils=True)
-    yield from _swapped_counts(survey)
 
 
 def _share(is_counted: BoolArray, is_among: BoolArray) -> float:
     return float(is_counted[is_among].mean()) if is_among.sum() >= MIN_FEMALES else np.nan
-
-
-def _swapped_counts(survey: Survey) -> Iterator[Flag]:
-    """Flag the counts of the sexes if the sampled fish fit them only the other way round."""
-    trawls = survey.trawls
-    females_counted = trawls["females_counted"]
-    males_counted = trawls["males_counted"]
-    if np.isnan(females_counted + males_counted).all():
-        return
-    is_random = (survey.fish["random_sample"] != 0) & (survey.trawl_of_fish >= 0)
-    females, males = (
-        np.bincount(survey.trawl_of_fish[is_random & (survey.fish["sex"] == sex)], minlength=len(trawls))
-        for sex in "FM"
-    )
-    misfits = ((females > females_counted) | (males > males_counted)).sum()
-    misfits_if_swapped = ((females > males_counted) | (males > females_counted)).sum()
-    if misfits >= MIN_SWAPPED_TRAWLS and not misfits_if_swapped:
-        yield trawls.column_flag(["females_counted", "males_counted"], COUNTS_SWAPPED(count=misfits))
 
 
 def _blanks_for_no_pofs(survey: Survey) -> Iterator[Flag]:

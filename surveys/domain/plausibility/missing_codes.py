@@ -13,6 +13,7 @@ from surveys.domain.plausibility.survey import Survey
 SHORT_CODES = (-9, -9.9, -99, -99.9, -99.99, 99, 99.9, 99.99)
 LONG_CODES = (999, 999.9, 999.99, 8888, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
 _CODES = np.array(SHORT_CODES + LONG_CODES)
+_TABLES = ("tows", "other_counts", "larvae", "cufes", "trawls", "fish", "ovary_samples")
 # Any reading of these is as likely as any other.
 _UNJUDGED_COLUMNS = ("flowmeter_start", "flowmeter_end", "calcofi_line", "calcofi_station")
 # With fewer other values, the column gives no evidence.
@@ -42,21 +43,24 @@ CODES = plural_message_type(
 
 
 def _missing_codes(survey: Survey) -> Iterator[Flag]:
-    for records in (survey.tows, survey.cufes, survey.trawls, survey.fish, survey.ovary_samples):
+    for table_name in _TABLES:
+        records = survey.tables[table_name]
         if not len(records):
             continue
+        is_used = records is not survey.other_counts
         # A tow with a code in every stage gets one flag.
         columns_by_cell: dict[tuple[int, float], list[str]] = {}
         for name, is_code in _codes_by_column(survey, records):
             values = records[name]
             if survey.is_most(is_code, ~np.isnan(values)):
                 message = CODES(column=records.label(name), value=values[is_code][0], count=is_code.sum())
-                yield records.column_flag([name], message, spoils=True)
+                yield records.column_flag([name], message, is_used, spoils=True)
                 continue
             for index in where(is_code):
                 columns_by_cell.setdefault((index, values[index]), []).append(name)
         for (index, value), names in columns_by_cell.items():
-            yield records.flag(index, names, CODE(column=records.label(names[0]), value=value))
+            message = CODE(column=records.label(names[0]), value=value)
+            yield records.flag(index, names, message, affects_estimate=is_used)
 
 
 def _codes_by_column(survey: Survey, records: Records) -> Iterator[tuple[str, BoolArray]]:
@@ -133,5 +137,5 @@ MISSING_CODES = Check(
     gettext_lazy("Codes for missing values"),
     gettext_lazy("Some values look like codes for “not measured”, but were used as numbers."),
     _missing_codes,
-    at_entry=("tows", "cufes", "trawls", "fish", "ovary_samples"),
+    at_entry=_TABLES,
 )

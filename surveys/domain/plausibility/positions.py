@@ -133,31 +133,31 @@ def _stray_positions(survey: Survey) -> Iterator[Flag]:
     if not survey.is_whole:
         yield from _stray_entries(survey)
         return
-    middles_km = []
-    for hauls in (survey.tows, survey.trawls):
+    middles_km = {}
+    for hauls in (survey.tows, survey.trawls, survey.cufes):
         points_km = hauls.points_km[hauls.has_position]
         if len(points_km) < 3:
             continue
-        middles_km.append(np.median(points_km, axis=0))
-        radii_km = np.linalg.norm(hauls.points_km - middles_km[-1], axis=1)
+        middle_km = middles_km[hauls.table.name] = np.median(points_km, axis=0)
+        radii_km = np.linalg.norm(hauls.points_km - middle_km, axis=1)
         for index in where(radii_km > max(MIN_ASTRAY_KM, MAX_RADIUS_FACTOR * median(radii_km))):
-            yield _far_away(hauls, index, radii_km[index], middles_km[-1])
-    if len(middles_km) == 2:
+            yield _far_away(hauls, index, radii_km[index], middle_km)
+    if "tows" in middles_km and "trawls" in middles_km:
         tows_km, trawls_km = (hauls.points_km[hauls.has_position] for hauls in (survey.tows, survey.trawls))
         gap_km = np.median(nearest(trawls_km, tows_km, 1)[0])
         if gap_km > MIN_ASTRAY_KM:
-            cause = _likely_cause(survey.trawls, where(survey.trawls.has_position)[0], middles_km[0])
+            cause = _likely_cause(survey.trawls, where(survey.trawls.has_position)[0], middles_km["tows"])
             message = sentences(TRAWLS_ELSEWHERE(distance_km=_along_surface_km(gap_km)), cause)
             yield survey.trawls.column_flag(POSITION, message, spoils=True)
 
 
 def _stray_entries(survey: Survey) -> Iterator[Flag]:
     """Flag each entered haul that is far from every haul that was there before."""
-    both = (survey.tows, survey.trawls)
-    earlier_km = np.concatenate([hauls.points_km[hauls.has_position & ~survey.is_entered(hauls)] for hauls in both])
+    tables = (survey.tows, survey.trawls, survey.cufes)
+    earlier_km = np.concatenate([hauls.points_km[hauls.has_position & ~survey.is_entered(hauls)] for hauls in tables])
     if not len(earlier_km):
         return
-    for hauls in both:
+    for hauls in tables:
         for index in where(hauls.has_position & survey.is_entered(hauls)):
             gaps_km = np.linalg.norm(earlier_km - hauls.points_km[index], axis=1)
             closest_km = earlier_km[gaps_km.argmin()]
@@ -212,5 +212,5 @@ STRAY_POSITIONS = Check(
     gettext_lazy("Positions far outside the survey"),
     gettext_lazy("Some positions are far outside the survey."),
     _stray_positions,
-    at_entry=("tows", "trawls"),
+    at_entry=("tows", "trawls", "cufes"),
 )

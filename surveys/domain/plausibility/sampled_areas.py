@@ -26,6 +26,7 @@ GEAR_RANGES = {
 MAX_AREA_FACTOR = 20
 # It is doubtful from this factor, if the other tows are close to the median.
 MIN_OUTLIER_FACTOR = 3
+SERIOUS_FACTOR = 6
 # More outliers than this are probably another net, or another unit.
 MAX_SINGLE_OUTLIERS = 10
 # Two ways to calculate one tow's area disagree beyond this factor.
@@ -80,7 +81,9 @@ def _labels(survey: Survey, index: int) -> list[object]:
 def _unusual_area(survey: Survey, index: int, median_m2: float) -> Flag:
     area_m2 = rounded(survey.sampled_areas_m2[index])
     message = UNUSUAL_AREA(area_m2=area_m2, median_m2=rounded(median_m2), columns=_labels(survey, index))
-    return survey.tows.flag(index, survey.area_columns(index), message)
+    # A tow without eggs has none at any area, and a shallow tow often samples several times the usual area.
+    is_serious = bool(survey.eggs[index] != 0 or differs_by(np.array(area_m2 / median_m2), SERIOUS_FACTOR))
+    return survey.tows.flag(index, survey.area_columns(index), message, affects_estimate=is_serious)
 
 
 def _mistyped_areas(survey: Survey) -> Iterator[Flag]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epmsite.text import gettext_lazy, message_type, sentences
+from epmsite.text import gettext_lazy, listed, message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
 from surveys.domain.plausibility.records import FloatArray, IntArray, where
@@ -19,6 +19,12 @@ MAX_COLUMN_FACTOR = 1.8
 MAX_LARGER_FACTOR = 3
 MAX_SMALLER_FACTOR = 6
 NEIGHBOURS = 6
+# A group of stations is doubtful if their areas are beyond this factor from both their spacing and the usual area.
+MAX_BLOCK_FACTOR = 2.5
+USUAL_SPACING_FACTOR = 1.5
+# Fewer may be stations that a coast cuts off.
+MIN_BLOCK_STATIONS = 4
+MIN_BLOCK_SHARE = 0.04
 # Each unit in km², and how far from it a ratio may be for that unit to be named.
 UNITS_KM2 = {"m²": 1e-6, "ha": 0.01, "nmi²": 1.852**2, "1,000 km²": 1000}
 UNIT_TOLERANCE = 1.4
@@ -39,6 +45,11 @@ UNIT_OR_ROWS = message_type(
 UNUSUAL_AREA = message_type(
     "station_area.unusual",
     "“Station area” (station_area_km2) is {area_km2:,.10g} km², but nearby stations have {nearby_km2:,.10g} km².",
+)
+BLOCK_OF_AREAS = message_type(
+    "station_area.block",
+    "“Station area” (station_area_km2) is about {area_km2:,.10g} km² in {count:,} tows ({names}), but they are spaced "
+    "like the others, which gives about {spaced_km2:,.10g} km². Check the unit and the decimal mark.",
 )
 HOLE = message_type(
     "station_area.hole",
@@ -117,6 +128,20 @@ def _areas_against_spacing(survey: Survey) -> Iterator[Flag]:
         fact = AREAS_AGAINST_SPACING(given_km2=rounded(usual_km2), spaced_km2=rounded(usual_km2 * ratio))
         cause = OTHER_UNIT(unit=units[0]) if units else UNIT_OR_ROWS()
         yield tows.column_flag(["station_area_km2"], sentences(fact, cause), spoils=True)
+        return
+
+    # Stations that are spaced as usual should have the usual area, even if their neighbours have the same slip.
+    is_spaced_as_usual = ~differs_by(mesh.station_areas_km2 / median(mesh.station_areas_km2), USUAL_SPACING_FACTOR)
+    is_odd = is_spaced_as_usual & differs_by(ratios, MAX_BLOCK_FACTOR)
+    is_odd &= differs_by(given_km2 / median(given_km2), MAX_BLOCK_FACTOR)
+    if is_odd.sum() >= max(MIN_BLOCK_STATIONS, MIN_BLOCK_SHARE * np.isfinite(ratios).sum()):
+        message = BLOCK_OF_AREAS(
+            count=is_odd.sum(),
+            names=listed(tows.of_every_record("tow")[located[is_odd]]),
+            area_km2=rounded(median(given_km2[is_odd])),
+            spaced_km2=rounded(median(mesh.station_areas_km2[is_odd])),
+        )
+        yield tows.column_flag(["station_area_km2"], message, spoils=True)
     elif robust_sd(np.log(ratios)) < MAX_REGULAR_SD:
         for triangle in _holes(mesh, given_km2)[:1]:
             corners = located[mesh.corners[triangle]]

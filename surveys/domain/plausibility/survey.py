@@ -51,6 +51,8 @@ class Survey:
         }
         self.gears = self.tables["gears"]
         self.tows = self.tables["tows"]
+        self.other_counts = self.tables["other_counts"]
+        self.larvae = self.tables["larvae"]
         self.cufes = self.tables["cufes"]
         self.trawls = self.tables["trawls"]
         self.fish = self.tables["fish"]
@@ -58,9 +60,14 @@ class Survey:
         self._drop_records_of_excluded()
 
     def _drop_records_of_excluded(self) -> None:
-        excluded_trawls = set(self.trawls.of_every_record("trawl")) - set(self.trawls["trawl"])
-        if excluded_trawls:
-            self.fish.drop(np.array([trawl in excluded_trawls for trawl in self.fish["trawl"]], bool))
+        for records, hauls, name in (
+            (self.fish, self.trawls, "trawl"),
+            (self.other_counts, self.tows, "tow"),
+            (self.larvae, self.tows, "tow"),
+        ):
+            excluded_hauls = set(hauls.of_every_record(name)) - set(hauls[name]) if len(records) else ()
+            if excluded_hauls:
+                records.drop(np.array([haul in excluded_hauls for haul in records[name]], bool))
         if len(self.ovary_samples):
             every_fish = zip(self.fish.of_every_record("trawl"), self.fish.of_every_record("fish"), strict=True)
             excluded_fish = set(every_fish) - set(self.fish.keys)

@@ -46,7 +46,9 @@ def _doubtful_temperatures(survey: Survey) -> Iterator[Flag]:
     if survey.is_most(is_out, np.isfinite(temperatures_c)):
         may_be_fahrenheit = median_c > valid.high and valid.holds((median_c - 32) / 1.8)
         cause = FAHRENHEIT if may_be_fahrenheit else OTHER_COLUMN
-        message = sentences(MOST_OUT_OF_RANGE(**limits, median_c=median_c), cause())
+        # A cold or a warm year is only a little outside the range.
+        is_far = max(valid.low - median_c, median_c - valid.high) > MIN_GAP_C
+        message = sentences(MOST_OUT_OF_RANGE(**limits, median_c=median_c), cause() if is_far else None)
         yield tows.column_flag(["temperature_c"], message)
         is_out[:] = False
 

@@ -1,0 +1,82 @@
+"""The check of the females and males that were counted in each trawl for the sex ratio."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epmsite.text import gettext_lazy, message_type
+from surveys.domain.plausibility.flags import Check, Flag
+from surveys.domain.plausibility.ranges import Range
+from surveys.domain.plausibility.records import IntArray, where
+from surveys.domain.plausibility.robust import is_outlying_ratio, median
+from surveys.domain.plausibility.survey import Survey
+
+COLUMNS = ("females_counted", "males_counted")
+# The share of females in a typical trawl. One school may be nearly all of one sex.
+USUAL_FEMALE_SHARE = Range(0.2, 0.8)
+MIN_TRAWLS = 6
+# Swapping the counts must resolve at least this many trawls.
+MIN_SWAPPED_TRAWLS = 2
+# A subsample is doubtful if it is this many times the usual size, and the others are close to that size.
+MIN_OUTLIER_FACTOR = 3
+
+COUNTS_SWAPPED = message_type(
+    "fish_state.counts_swapped",
+    "“Females counted” (females_counted) and “Males counted” (males_counted) look swapped. In {count:,} trawls, more "
+    "fish of one sex were sampled than were counted. With the columns swapped, that is so in none.",
+)
+ONE_SEX = message_type(
+    "sex_counts.one_sex",
+    "In a typical trawl, {share:.0%} of the fish that were counted are female. "
+    "Check “Females counted” (females_counted) and “Males counted” (males_counted).",
+)
+FEWER_THAN_SAMPLED = message_type(
+    "sex_counts.fewer",
+    "{column} is {counted:,.10g}, but {sampled:,} fish of that sex were sampled at random from the trawl.",
+)
+LARGE_SUBSAMPLE = message_type(
+    "sex_counts.large", "{column} is {counted:,.10g}, but a trawl usually has {usual:,.10g} fish counted in all."
+)
+
+
+def _sampled(survey: Survey, sex: str) -> IntArray:
+    """Return how many fish of one sex were sampled at random from each trawl."""
+    is_sampled = (survey.fish["random_sample"] != 0) & (survey.fish["sex"] == sex) & (survey.trawl_of_fish >= 0)
+    return np.bincount(survey.trawl_of_fish[is_sampled], minlength=len(survey.trawls))
+
+
+def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
+    trawls = survey.trawls
+    counted = np.column_stack([trawls[name] for name in COLUMNS])
+    totals = counted.sum(axis=1)
+    if np.isnan(totals).all():
+        return
+    sampled = np.column_stack([_sampled(survey, sex) for sex in "FM"])
+    is_misfit = (sampled > counted).any(axis=1)
+    share = median(counted[:, 0] / totals, MIN_TRAWLS)
+    if survey.is_whole and USUAL_FEMALE_SHARE.excludes(share):
+        yield trawls.column_flag(COLUMNS if share > 1 / 2 else COLUMNS[::-1], ONE_SEX(share=share), spoils=True)
+    elif survey.is_whole and is_misfit.sum() >= MIN_SWAPPED_TRAWLS and not (sampled > counted[:, ::-1]).any():
+        yield trawls.column_flag(COLUMNS, COUNTS_SWAPPED(count=is_misfit.sum()), spoils=True)
+
+    usual = median(totals, MIN_TRAWLS)
+    for index in where(is_outlying_ratio(totals / usual, MIN_OUTLIER_FACTOR) & (totals > usual)):
+        sex = counted[index].argmax()
+        message = LARGE_SUBSAMPLE(column=trawls.label(COLUMNS[sex]), counted=counted[index, sex], usual=usual)
+        yield trawls.flag(index, [COLUMNS[sex], COLUMNS[1 - sex]], message)
+    # Some laboratories count one subsample and weigh another. A misfit is then no fault, and is common.
+    if is_misfit.sum() <= np.isfinite(totals).sum() / 2:
+        for index, sex in np.argwhere(sampled > 2 * counted + 2).tolist():
+            message = FEWER_THAN_SAMPLED(
+                column=trawls.label(COLUMNS[sex]), counted=counted[index, sex], sampled=sampled[index, sex]
+            )
+            yield trawls.flag(index, [COLUMNS[sex]], message)
+
+
+SEX_COUNTS = Check(
+    "sex_counts",
+    gettext_lazy("Doubtful counts of females and males"),
+    gettext_lazy("The numbers of females and males that were counted are doubtful."),
+    _doubtful_counts,
+    at_entry=("trawls",),
+)
