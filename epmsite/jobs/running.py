@@ -105,10 +105,12 @@ def start_worker_thread() -> threading.Thread:
 
 
 def _work_forever() -> None:
-    # If no child can be started now, each job will try again.
-    with suppress(OSError):
-        prepare_child()
+    has_run_a_job = True
     while True:
+        if has_run_a_job:
+            # The last job may have ended its child. If none can be started now, the next job will try again.
+            with suppress(OSError):
+                prepare_child()
         try:
             worker_heartbeat_file().touch()
             close_old_connections()
