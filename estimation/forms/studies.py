@@ -13,10 +13,10 @@ from estimation.methods.common.errors import SettingError
 from estimation.methods.common.settings import SettingValue, with_labels
 from estimation.studies.tool import Tool
 from surveys.domain.columns import Table
-from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
-from surveys.files.plain_tables import MAX_CHARACTERS, text_of_file
+from surveys.files.plain_tables import MAX_CHARACTERS
 from surveys.forms.fields import text_field
+from surveys.forms.table_upload import uploaded_table_text
 from surveys.models import Cruise
 
 MAX_NAME_LENGTH = 200
@@ -125,9 +125,9 @@ class StudyForm(forms.Form):
         file = self.cleaned_data.get("file")
         if file:
             try:
-                text = text_of_file(file.name, file.read())
-            except CruiseFileError as error:
-                self.add_error("file", [str(problem) for problem in error.problems[: error.MAX_SHOWN]])
+                text = uploaded_table_text(file.name, file.read())
+            except forms.ValidationError as error:
+                self.add_error("file", error)
                 return text
         text = text.removeprefix(_BYTE_ORDER_MARK)
         if len(text) > MAX_CHARACTERS or "\0" in text:

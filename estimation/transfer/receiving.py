@@ -19,6 +19,7 @@ from estimation.transfer.file_format import FORMAT, SentPerson, TransferHeader, 
 from estimation.transfer.runs import RunReceiver
 from surveys.domain.profile_document import parse_species
 from surveys.files.sheets import limits
+from surveys.files.sheets.archives import read_member
 from surveys.history.log import editing
 from surveys.history.replay import Replay
 from surveys.history.serialisation import RecordKey
@@ -100,7 +101,7 @@ def receive(content: bytes, user: User | None, on_progress: OnProgress = lambda 
 
 
 def _read_index(archive: zipfile.ZipFile) -> TransferIndex:
-    document = json.loads(archive.read(limits.TRANSFER_INDEX))
+    document = json.loads(read_member(archive, limits.TRANSFER_INDEX))
     # The header comes first, so that a newer file is not reported as a damaged one.
     header = TransferHeader.model_validate(document)
     known_migrations = MigrationLoader(None).graph.nodes

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from estimation import review
 from estimation.models import ApprovedFile, Review, ReviewNote, Run, Status
 from estimation.transfer.file_format import SentRun, inputs_path, report_path
+from surveys.files.sheets.archives import read_member
 from surveys.history.log import FieldValues
 from surveys.history.replay import Replay
 from surveys.models import Cruise
@@ -43,7 +44,7 @@ class RunReceiver:
             self._take_their_review(run, sent)
 
     def _add_run(self, sent: SentRun) -> Run:
-        run = Run(cruise=self.cruise, inputs=self.archive.read(inputs_path(sent.run["uid"])))
+        run = Run(cruise=self.cruise, inputs=read_member(self.archive, inputs_path(sent.run["uid"])))
         self._set_values(run, sent.run)
         run.last_change_set = self._our_last_change_set(their_last=run.last_change_set)
         run.save()
@@ -98,7 +99,9 @@ class RunReceiver:
         run_review.stock = review.stock_for(run, sent.stock)
         run_review.save()
         for kind in sent.reports:
-            ApprovedFile.objects.create(run=run, kind=kind, content=self.archive.read(report_path(run.uid, kind)))
+            ApprovedFile.objects.create(
+                run=run, kind=kind, content=read_member(self.archive, report_path(run.uid, kind))
+            )
 
     def _set_values(self, record: models.Model, values: FieldValues) -> None:
         """Give a record the values that were sent. Every foreign key that is sent refers to a person."""

@@ -1,5 +1,6 @@
 """Note or ask about the special cells of a workbook, in a column that is read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from epmsite.text import Message, plural_message_type, quoted
@@ -59,10 +60,11 @@ def settled(
     """
     if set(map(type, cells)) <= {str}:
         return cells
-    for kind in (Calculated, Scaled, Uncalculated, ErrorCell):
-        marked = [(number, cell) for number, cell in zip(row_numbers, cells, strict=True) if isinstance(cell, kind)]
-        if not marked:
-            continue
+    marked_by_kind = defaultdict(list)
+    for number, cell in zip(row_numbers, cells, strict=True):
+        if isinstance(cell, MarkedCell):
+            marked_by_kind[type(cell)].append((number, cell))
+    for marked in marked_by_kind.values():
         number, first = marked[0]
         message, setting = _finding(first, len(marked), answers)
         if setting:

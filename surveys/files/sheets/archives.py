@@ -41,8 +41,10 @@ def check_unpacked_size(name: str, members: Iterable[zipfile.ZipInfo]) -> None:
         raise CruiseFileError([Problem(name, limits.UNPACKS_TOO_LARGE)])
 
 
-def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo | str) -> bytes:
     """Return a member's content. Unlike `ZipFile.read`, this never unpacks much more than the size that it states."""
+    if isinstance(member, str):
+        member = archive.getinfo(member)
     with archive.open(member) as stream:
         return stream.read(member.file_size + 1)
 
