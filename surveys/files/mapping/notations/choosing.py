@@ -39,14 +39,13 @@ def choose_notations(rows_by_reader: Mapping[FieldReader, list[Cells]], sheet: S
 
 
 def _whole_column(reader: FieldReader, rows: list[Cells], sheet: Sheet, layout: Layout) -> WholeColumn:
-    row_counts = list(Counter(rows).items())
     is_one_coordinate = reader.column.kind == "degrees" and len(reader.headings) == 1
     if is_one_coordinate:
-        row_counts = row_counts[:: 1 + len(row_counts) // _POSITIONS_SAMPLED]
+        rows = rows[:: 1 + len(rows) // _POSITIONS_SAMPLED]
 
     texts: Counter[str] = Counter()
     incomplete_count = 0
-    for cells, count in row_counts:
+    for cells, count in Counter(rows).items():
         try:
             text = reader.text(cells)
         except ValueError:

@@ -57,6 +57,7 @@ OFFSET_REVERSED = message_type(
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OFFSET = re.compile(r"(?P<hours>\d\d?(?:[.,]\d+)?):?(?P<minutes>\d\d)?$")
 _NAMES_OF_UTC = ("z", "utc", "ut", "gmt", "tu")
+_STANDARD_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?(Z|[+-](0\d|1[0-3]):[0-5]\d)?", re.ASCII)
 # The end of a time as EPM and other programs write it, which is on a 24-hour clock.
 _ISO_ENDING = re.compile(r"\d(z|[+-]\d\d:\d\d)$")
 # Round the clock, this many different times all fall before 13:00 by chance in under 1% of columns.
@@ -71,13 +72,17 @@ class TimeNotation:
     def __init__(self, whole: WholeColumn, zone: tzinfo) -> None:
         self._whole = whole
         self._zone = zone
-        self._parts_of = {text: parts for text in whole.texts if (parts := split_time(text))}
+        # Most large files have only standard times, which are far quicker to read and need no evidence.
+        self._standard_times = {text: time for text in whole.texts if (time := _standard_time(text))}
+        other_texts = [text for text in whole.texts if text not in self._standard_times]
+        self._parts_of = {text: parts for text in other_texts if (parts := split_time(text))}
         all_parts = self._parts_of.values()
         self._dates = Dates([parts.date for parts in all_parts], whole.answers)
         self._times_of_day = TimesOfDay([parts.clock for parts in all_parts], whole)
         # A spreadsheet drops the time of day at midnight. So if most cells have one, a bare date means midnight.
         came_from_spreadsheet = whole.is_spreadsheet or any(parts.date["serial"] for parts in all_parts)
-        most_have_a_clock = 2 * sum(parts.has_time_of_day for parts in all_parts) >= len(all_parts)
+        bare_date_count = sum(not parts.has_time_of_day for parts in all_parts)
+        most_have_a_clock = 2 * bare_date_count <= len(all_parts) + len(self._standard_times)
         self._bare_date_is_midnight = came_from_spreadsheet and most_have_a_clock
         self._midnight_count = 0
         # One text for each hour and minute that was read with nothing to show which half of the day it is in.
@@ -90,9 +95,20 @@ class TimeNotation:
             return parse_cell(text, self._whole.column, self._zone)
         if self._whole.unit == units.UNIX and NUMBER.fullmatch(text):
             return _parse_unix_time(text)
-        parts = self._parts_of.get(text)
-        if not parts:
-            raise ValueError(NOT_A_TIME(text=quoted(text)))
+        if text in self._standard_times:
+            return self._read_standard(text, self._standard_times[text])
+        if text in self._parts_of:
+            return self._read_parts(text, self._parts_of[text])
+        raise ValueError(NOT_A_TIME(text=quoted(text)))
+
+    def _read_standard(self, text: str, time: datetime) -> datetime:
+        _check_year(text, time)
+        if time.tzinfo:
+            return time
+        self._unmarked_times[time.hour, time.minute] = text
+        return in_zone(time, self._zone, self._whole.answers.get("repeated_hour", ""))
+
+    def _read_parts(self, text: str, parts: TimeText) -> datetime:
         wall_time = self._dates.read(text, parts.date) + self._time_of_day(text, parts)
         _check_year(text, wall_time)
         is_iso = _ISO_ENDING.search(parts.clock.string)
@@ -154,6 +170,14 @@ class TimeNotation:
         is_one_night = 0 in hours and max(hours) < _END_OF_NIGHT_HOUR
         if len(self._unmarked_times) >= _MIN_TIMES_FOR_TWELVE_HOURS and not is_one_night:
             yield TWELVE_HOUR_CLOCK()
+
+
+def _standard_time(text: str) -> datetime | None:
+    """Return a time that is written as 1984-02-05 21:30, with or without seconds and an offset, or else None."""
+    try:
+        return datetime.fromisoformat(text) if _STANDARD_TIME.fullmatch(text) else None
+    except ValueError:
+        return None
 
 
 def _offset(text: str, offset_text: str) -> timedelta:

@@ -81,13 +81,19 @@ def _sixtieths(
 ) -> SheetColumn | None:
     """Return the column of "minutes" or "seconds": one that says so, or the next one if it names nothing else."""
     named = next((column for column in own_columns if _said(column, "piece") == piece), None)
-    if named and named.cells:
+    if named and named.cells and not _is_minimum(named):
         return named
     for column in columns[previous.index + 1 : previous.index + 2]:
         is_bare_piece = _said(column, "piece") == piece and not _said(column, "coordinate")
         if (is_bare_piece or column.continues_previous) and column.mostly(_SIXTIETHS.fullmatch):
             return column
     return None
+
+
+def _is_minimum(column: SheetColumn) -> bool:
+    """Return whether a heading such as lat_min has a lat_max to go with it."""
+    name = vocabulary.folded(column.heading)
+    return "min" in name and name.replace("min", "max") in map(vocabulary.folded, column.sheet.headings)
 
 
 def _hemisphere_column(
