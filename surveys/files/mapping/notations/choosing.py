@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from surveys.domain.cells import is_missing
 from surveys.domain.vocabulary import without_accents
 from surveys.files.mapping.fields import Cells, FieldReader
-from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, Layout
 from surveys.files.mapping.notations.notation import WholeColumn
 from surveys.files.mapping.notations.positions import position_notations
@@ -64,7 +64,15 @@ def _whole_column(reader: FieldReader, rows: list[Cells], sheet: Sheet, layout: 
         subject=_SUBJECTS.get(layout.name, ""),
         is_spreadsheet=sheet.grid.is_spreadsheet,
         incomplete_count=incomplete_count,
+        has_unnamed_part=_has_unnamed_part(reader, sheet),
     )
+
+
+def _has_unnamed_part(reader: FieldReader, sheet: Sheet) -> bool:
+    headings = set(reader.headings)
+    unnamed = {heading for heading in headings if heading in sheet.unnamed}
+    repeats = {heading for heading in headings if without_repeat_suffix(heading) in headings - {heading}}
+    return bool(unnamed or repeats) and unnamed != headings
 
 
 def _label(reader: FieldReader, sheet: Sheet) -> str:

@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from epmsite.text import Message
+from epmsite.text import Message, message_type
 from surveys.domain.cells import Value
 from surveys.domain.table_types import Column
 from surveys.files.mapping.answers import Answers
+
+JOINED_UNNAMED = message_type(
+    "import.joined_unnamed", "A column with no heading of its own was read as a part of the column on its left."
+)
 
 
 class Notation(Protocol):
@@ -38,3 +42,5 @@ class WholeColumn:
     is_spreadsheet: bool
     # How many rows have only some of the cells that the field is joined from.
     incomplete_count: int
+    # Whether it is joined from a named column and one with no heading of its own.
+    has_unnamed_part: bool

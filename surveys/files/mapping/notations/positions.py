@@ -11,7 +11,7 @@ from surveys.domain.degrees import TWO_HEMISPHERES, Angle, degrees_of, hemispher
 from surveys.domain.numbers import NUMBER, parse_number
 from surveys.domain.problems import AmbiguousError
 from surveys.files.mapping.notations import packing
-from surveys.files.mapping.notations.notation import WholeColumn
+from surveys.files.mapping.notations.notation import JOINED_UNNAMED, WholeColumn
 from surveys.files.mapping.notations.packing import DECIMAL, IN_DOUBT, Coordinate
 
 MAYBE_PACKED = message_type(
@@ -158,6 +158,8 @@ class PositionNotation:
             yield O_READ_AS_WEST()
         if self._keeps_signs:
             yield SIGNS_KEPT(hemisphere=self._negative_letter)
+        if self._whole.has_unnamed_part:
+            yield JOINED_UNNAMED()
         if self._whole.incomplete_count:
             yield INCOMPLETE_POSITIONS(count=self._whole.incomplete_count)
         if not self._reverses_signs:

@@ -19,7 +19,7 @@ from surveys.domain.clock import (
 )
 from surveys.domain.numbers import NUMBER
 from surveys.files.mapping.notations.dates import Dates
-from surveys.files.mapping.notations.notation import WholeColumn
+from surveys.files.mapping.notations.notation import JOINED_UNNAMED, WholeColumn
 from surveys.files.mapping.notations.time_text import TimeText, split_time
 from surveys.files.mapping.notations.times_of_day import TimesOfDay
 
@@ -152,6 +152,8 @@ class TimeNotation:
         yield from self._times_of_day.notes()
         if self._midnight_count:
             yield READ_AS_MIDNIGHT(count=self._midnight_count)
+        if self._whole.has_unnamed_part:
+            yield JOINED_UNNAMED()
         if self._whole.incomplete_count:
             yield INCOMPLETE_TIMES(count=self._whole.incomplete_count)
         if self._reversed_offset_text:

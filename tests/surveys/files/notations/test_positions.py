@@ -129,7 +129,8 @@ def test_blank_minutes_are_not_zero():
     result = read("lat;;lon;", "34;30;-120;30", "34;;-120;30", holds="trawls")
     assert result["latitude"] == [34.5, None]
     assert "part of the position is missing" in result.notes
+    assert "no heading of its own" in result.notes
 
 
 def test_the_bounds_of_a_rectangle_are_not_minutes():
-    assert position("lat;lat_min;lat_max;lon", "50;49.5;50.5;-12") == (50, -12)
+    assert read("lat;lat_min;lat_max;lon", "50;49.5;50.5;-12").columns["latitude"] == [50]
