@@ -39,6 +39,7 @@ _OTHER_NAMES = {
 }
 # A genus and a species, perhaps followed by their author: "Engraulis mordax Girard, 1854".
 _SCIENTIFIC_NAME = re.compile(r"(?P<genus>[A-Z][a-z]{2,}) (?P<epithet>[a-z]{3,})(\s+\(?[A-Z].*)?")
+_LATIN_ENDING = re.compile(r"(us|is|um|ae|ens|ans|ax|ops|[ai])$")
 # How alike a name must be to the species' own, from 0 to 1, to be a possible misspelling of it.
 _MISSPELLING_SIMILARITY = 0.8
 
@@ -81,9 +82,11 @@ def is_species(species: Species, text: str) -> bool | None:
         is_scientific = any(name == folded(other) for other in _OTHER_NAMES) and bool(species.scientific_name)
         return False if is_listed or is_scientific or (own_names & _all_names() and not may_be_the_same) else None
     is_misspelling = get_close_matches(name, own_names, cutoff=_MISSPELLING_SIMILARITY)
-    known_genera = {other.split()[0] for other in _OTHER_NAMES}
-    is_other_scientific_name = scientific_name and scientific_name["genus"] in known_genera and species.scientific_name
-    return False if is_other_scientific_name and not is_misspelling else None
+    if is_misspelling or not (scientific_name and species.scientific_name):
+        return None
+    # "Anchoa nortena" has the form of a scientific name too.
+    is_latin = _LATIN_ENDING.search(scientific_name["epithet"]) and folded(scientific_name["genus"]) not in own_names
+    return False if is_latin else None
 
 
 def _all_names() -> set[str]:

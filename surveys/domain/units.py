@@ -26,6 +26,7 @@ SHARE_OR_FACTOR = "share or raising factor"
 EGGS = "eggs"
 THOUSANDS = "thousands"
 MILLIONS = "millions"
+RAISED = "raised"
 
 _SHARE_FIELDS = ("fraction_sorted", "egg_retention")
 # These are counts too, though their columns declare no unit.
@@ -51,7 +52,7 @@ DENSITIES = {
     "per 10 m³": Density("m³", 10),
     "per 100 m³": Density("m³", 100),
     "per 1000 m³": Density("m³", 1000),
-    "raised": Density("jar", 1),
+    RAISED: Density("jar", 1),
 }
 
 
@@ -116,7 +117,7 @@ _LABELS = {
     "per 10 m³": gettext_lazy("number per 10 m³"),
     "per 100 m³": gettext_lazy("number per 100 m³"),
     "per 1000 m³": gettext_lazy("number per 1000 m³"),
-    "raised": gettext_lazy("number raised to the whole jar"),
+    RAISED: gettext_lazy("number raised to the whole jar"),
 }
 # Other ways to write each unit, without accents or punctuation, and with spaces between them.
 _SPELLINGS = {
@@ -150,7 +151,7 @@ _SPELLINGS = {
     "°W": "degreeswest degw",
     "°N": "degreesnorth degn",
     "°S": "degreessouth degs",
-    "raised": "raisedcount raisedcounts raisedeggs",
+    RAISED: "raisedcount raisedcounts raisedeggs",
     UTC: "gmt datetimeutc",
     UNIX: "secondssince19700101t000000z",
 }
@@ -190,7 +191,7 @@ def _spelling(text: str) -> str:
 
 
 def _units_by_spelling() -> dict[str, str]:
-    all_units = [UTC, UNIX, "raised"]
+    all_units = [UTC, UNIX, RAISED]
     for epm_unit, conversions in _CONVERSIONS.items():
         all_units += [epm_unit, *conversions]
     unspelt = (*_SIGN_UNITS, SHARE, EGGS, SHARE_OR_PERCENT)

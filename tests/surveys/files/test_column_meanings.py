@@ -23,9 +23,9 @@ MACKEREL = built_in_species()["atlantic-mackerel"]
         (True, ["Engraulis mordax Girard, 1854", "E. mordax", "NPA", "Anchoa", "ANCHOVY", "northern-anchovy"]),
         (
             False,
-            ["Sardinops sagax", "Engraulis ringens", "PIL", "sardinha", "European anchovy", "Scomber australasicus"],
+            ["Sardinops sagax", "Engraulis ringens", "PIL", "sardinha", "European anchovy", "Lipolagus ochotensis"],
         ),
-        (None, ["31", "Engraulis mordx", "anchovvy", "Engraulis", "Mixed catch"]),
+        (None, ["31", "Engraulis mordx", "anchovvy", "Engraulis", "Mixed catch", "Anchoa chica"]),
     ],
 )
 def test_names_of_a_species(verdict, names):
@@ -169,7 +169,7 @@ def test_depth_alone_is_asked_about_if_it_looks_like_the_sea_bed():
 
 def test_a_measure_with_several_usual_units_is_asked_about():
     changes = {"tows": {"Station area": [100] * 4}, "fish": {"Length": [38] * 4}}
-    area_setting, length_setting = questions(**changes)
+    length_setting, area_setting = sorted(questions(**changes))
     cruise = read(**changes, answers={area_setting: "nmi2", length_setting: "cm"})
     assert cruise.tows.station_area_km2[0] == pytest.approx(342.99, abs=0.01)
     assert cruise.fish.length_mm[0] == 380

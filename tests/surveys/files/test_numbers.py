@@ -7,7 +7,7 @@ import pytest
 from surveys.domain.cells import parse_cell
 from surveys.domain.columns import FISH as FISH_TABLE
 from surveys.domain.columns import FRACTION_SORTED
-from surveys.domain.problems import CruiseFileError
+from surveys.domain.problems import CruiseFileError, is_doubtful_reading
 from tests.surveys.files.columns_support import FISH, TOWS, as_xlsx, questions, read
 
 BATCHES = [4106, 12100, 950, 7995]
@@ -179,6 +179,16 @@ def test_a_unit_that_only_the_number_format_shows():
 def test_densities_become_the_numbers_counted(heading, densities):
     effort = {"volume_m3": [100] * 4, "depth_m": [50] * 4, "fraction_sorted": [1, 0.5, 1, 1]}
     assert list(read(tows=effort | {"stage_1": None, heading: densities}).tows.stage_1) == TOWS["stage_1"]
+
+
+def test_raised_counts_are_not_raised_again():
+    tows = {"stage_1": None, "Raised stage 1": [4, 16, 0, 2], "SubFactor": [1, 2, 1, 1]}
+    assert list(read(tows=tows, answers=dict.fromkeys(questions(tows=tows), "read")).tows.stage_1) == TOWS["stage_1"]
+
+
+def test_a_split_of_a_table_that_has_no_field_for_it_gives_a_check():
+    cruise = read(larvae_csv=b"tow,length_mm,larvae,SubFactor\n1,5,3,4\n")
+    assert [note.values["column"] for note in cruise.notes if is_doubtful_reading(note)] == ["SubFactor"]
 
 
 def test_densities_without_effort():

@@ -93,10 +93,10 @@ def _suspect_cells(heading: str, cells: Counter[str], row_count: int) -> dict[st
         # Beside marks of the bad records a blank is good, but beside marks of the good ones it may not be.
         has_only_good_marks = all(verdicts.values()) and yes_is_good is not False
         verdicts[""] = None if has_only_good_marks else True
-    if not any(verdicts.values()):
-        ((usual_cell, _count),) = all_cells.most_common(1)
-        if verdicts[usual_cell] is None:
-            verdicts[usual_cell] = True
+    # Where no cell says that it is good, the usual one is taken to be.
+    ((usual_cell, _count),) = all_cells.most_common(1)
+    if verdicts[usual_cell] is None and not any(verdicts[cell] for cell in cells):
+        verdicts[usual_cell] = True
     has_good_rows = any(verdicts.values())
     return {
         cell: is_good is False and is_about_record and has_good_rows

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from itertools import combinations
 
 from epmsite.text import message_type, quoted
-from surveys.domain import vocabulary
+from surveys.domain import units, vocabulary
 from surveys.domain.cells import parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.problems import Problem
@@ -111,7 +111,8 @@ def read_chosen_columns(review: ColumnReview) -> None:
             review.findings.problems.append(Problem(review.sheet.name, message))
         # A stage may be counted in parts, such as 1a and 1b.
         source = " + ".join(f"[{heading.text}]" for heading in chosen)
-        unit = unit_for(field, chosen[0])
+        is_raised = units.is_jar_count(field.name) and "raised" in _words_of(chosen[0])
+        unit = unit_for(field, chosen[0]) or (units.RAISED if is_raised else "")
         if replaced_heading := review.heading_of(field.name):
             review.claimed.add(replaced_heading)
             # A column of corrections may be filled in only where something was corrected.
@@ -220,6 +221,9 @@ def _cells_suit(field: Column, heading: Heading, review: ColumnReview) -> bool:
         return all(any(map(str.isdigit, cell)) for cell in cells)
     if field.kind in ("sex", "yes_no"):
         return len(cells) <= 4
+    # The area of a net's mouth is not that of a station.
+    if field.name == "station_area_km2" and all(re.match(r"\d([.,]|$)", cell) for cell in cells):
+        return False
     # The unit is not known yet, so the range says little.
     any_value = replace(field, low=-1e12, high=1e12) if field.kind == "number" else field
     suiting_count = 0

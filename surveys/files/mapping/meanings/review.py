@@ -1,7 +1,7 @@
 """The state of one sheet while the meaning of its columns is settled."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from epmsite.text import Message
@@ -42,13 +42,16 @@ class ColumnReview:
         self.overruled: dict[str, dict[int, Value]] = {}
         self._counts_by_heading: dict[tuple[str, int], Counter[str]] = {}
 
-    def unread(self) -> Iterator[Heading]:
-        """Yield each column that has values, and that no rule, filter or earlier question has used."""
+    def unread(self, is_wanted: Callable[[Heading], object] = bool) -> Iterator[Heading]:
+        """Yield each column that has values, and that no rule, filter or earlier question has used.
+
+        `is_wanted` chooses among them by the heading alone, which saves looking at the cells of the others.
+        """
         used = {self.sheet.find(self.part.share_by), *self.claimed}
         for rule in self.rules.values():
             used.update(map(self.sheet.find, _headings_in(rule.source)))
         for heading in self.rows.unread_headings:
-            if heading not in used and self.filled_cells(heading):
+            if heading not in used and is_wanted(self.headings[heading]) and self.filled_cells(heading):
                 yield self.headings[heading]
 
     def filled_cells(self, heading: str) -> Counter[str]:

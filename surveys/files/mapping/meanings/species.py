@@ -77,7 +77,7 @@ def choose_rows_of_species(review: ColumnReview) -> None:
 def _species_column(species: Species, review: ColumnReview) -> str | None:
     """Return the unread column whose names are best known, of those that hold species by their heading or values."""
     share_known: dict[str, float] = {}
-    for heading in review.unread():
+    for heading in review.unread(lambda heading: review.is_guessed or heading.name in _HEADINGS):
         names = review.filled_cells(heading.text)
         has_species_heading = heading.name in _HEADINGS
         if not has_species_heading and not 1 < len(names) <= _MAX_QUESTIONS:

@@ -25,9 +25,9 @@ READ_AS_SPLIT = message_type("import.read_as_split", "This column was read as th
 NOT_PERCENTAGES = message_type(
     "import.not_percentages", "No value in this column is above 1, so they were read as fractions, and not as %."
 )
-SPLIT_IS_RAISING_NOTHING = message_type(
+SPLIT_NOT_READ = message_type(
     "doubtful_reading.unread_split",
-    "The mapping does not read this column, which seems to say that only a part of some jars was sorted. "
+    "This column was not read, but it seems to say that only a part of some jars was sorted. "
     "It holds {cells}. The counts were not raised.",
 )
 
@@ -91,18 +91,32 @@ def _is_power_of_two(value: float) -> bool:
 
 def settle_splits(review: ColumnReview) -> None:
     """Set the rule for the fraction sorted, or ask about it."""
-    if not review.can_ask or not review.layout.field(FIELD):
+    if not review.can_ask:
         return
-    for heading in list(review.unread()):
-        answer = review.answers.get(review.setting("split", heading.text))
-        if answer:
-            review.claimed.add(heading.text)
+    if not review.layout.field(FIELD):
+        _warn_of_unusable_split(review)
+        return
+    for heading in list(review.unread(lambda heading: review.setting("split", heading.text) in review.answers)):
+        answer = review.answers[review.setting("split", heading.text)]
+        review.claimed.add(heading.text)
         if answer in SPLIT_UNITS:
             review.rules[FIELD] = Rule.for_column(heading.text)
     if mapped_heading := review.heading_of(FIELD):
         _settle_unit(mapped_heading, review)
-    for heading in list(review.unread()):
+    may_be_any_column = review.is_guessed and FIELD not in review.rules
+    for heading in list(review.unread(lambda heading: may_be_any_column or split_heading(heading.text))):
         _question_unread_column(heading, review)
+
+
+def _warn_of_unusable_split(review: ColumnReview) -> None:
+    """Warn of a split beside counts that have no field for one."""
+    if review.layout.name not in ("cufes", "larvae") or _has_formula_for_counts(review):
+        return
+    for heading in review.unread(lambda heading: split_heading(heading.text)):
+        named = split_heading(heading.text)
+        values = _Values(heading.text, review)
+        if named and named.is_certain and values.are_mostly_numbers and not values.are_all_whole_jars(named.unit):
+            review.note(heading.text, SPLIT_NOT_READ(cells=values.examples))
 
 
 def _settle_unit(heading: str, review: ColumnReview) -> None:
@@ -140,7 +154,7 @@ def _note_about_reading(
 
 def _evident_unit(values: _Values, declared: str, *, says_fraction: bool) -> str | None:
     """Return the only unit that fits the heading and the values, or None if there is doubt. A fraction has ""."""
-    if not values.are_mostly_numbers and (values.bare or values.written or values.examples) and not says_fraction:
+    if values.examples and not values.are_mostly_numbers and not says_fraction:
         return None
     if not values.bare:
         return "" if declared == units.PERCENT else declared
@@ -173,8 +187,6 @@ def _unit_from_values(values: _Values, *, says_fraction: bool) -> str | None:
 def _question_unread_column(heading: Heading, review: ColumnReview) -> None:
     named = split_heading(heading.text)
     is_mapped = FIELD in review.rules
-    if not named and (is_mapped or not review.is_guessed):
-        return
     values = _Values(heading.text, review)
     if named:
         may_be_split = values.are_mostly_numbers and values.high <= _MAX_FACTOR
@@ -185,7 +197,7 @@ def _question_unread_column(heading: Heading, review: ColumnReview) -> None:
     if review.is_guessed:
         review.ask(review.setting("split", heading.text), heading.text, MAYBE_SPLIT(cells=values.examples))
     elif named and named.is_certain and not is_mapped and not _has_formula_for_counts(review):
-        review.note(heading.text, SPLIT_IS_RAISING_NOTHING(cells=values.examples))
+        review.note(heading.text, SPLIT_NOT_READ(cells=values.examples))
 
 
 def _has_formula_for_counts(review: ColumnReview) -> bool:
