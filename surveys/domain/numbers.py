@@ -106,16 +106,23 @@ def _unreadable(text: str, digits: str, column: Column) -> Message:
     return NOT_A_NUMBER(text=quoted(text))
 
 
+def _unusual_number(text: str, digits: str, column: Column) -> float:
+    """Return a number that has spaces between its thousands, or a unit, or is a fraction. Raises ValueError."""
+    digits = without_spaced_thousands(digits)
+    number = float(digits) if NUMBER.fullmatch(digits) else self_described_value(digits, column)
+    if number is None:
+        raise ValueError(_unreadable(text, digits, column))
+    return number
+
+
 def parse_number(text: str, column: Column, decimal_mark: str) -> float:
     """Return the number in a cell. Raises ValueError if it is not one that the column may hold."""
-    digits = without_spaced_thousands(text.replace("−", "-"))
+    digits = text.replace("−", "-")
     if decimal_mark == ",":
         if "." in digits:
             raise ValueError(MIXED_DECIMAL_MARKS(text=quoted(text)))
         digits = digits.replace(",", ".")
-    number = float(digits) if NUMBER.fullmatch(digits) else self_described_value(digits, column)
-    if number is None:
-        raise ValueError(_unreadable(text, digits, column))
+    number = float(digits) if NUMBER.fullmatch(digits) else _unusual_number(text, digits, column)
     # Adding zero turns -0 into 0.
     number += 0.0
     if number < 0 <= column.low:

@@ -160,7 +160,7 @@ class FieldReader:
         cell = cell.replace("−", "-")
         if kind == "degrees":
             # No position reaches a thousand degrees, so a comma among digits is a decimal mark.
-            cell = _COMMA_AMONG_DIGITS.sub(".", cell)
+            cell = _COMMA_AMONG_DIGITS.sub(".", cell) if "," in cell else cell
         elif kind in NUMERIC_KINDS or kind == "pof":
             cell = self.separators[heading].with_decimal_point(cell)
         if self.is_missing_code(cell):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from epmsite.text import message_type, quoted
-from surveys.domain.numbers import MIXED_DECIMAL_MARKS, split_off_unit, without_spaced_thousands
+from surveys.domain.numbers import MIXED_DECIMAL_MARKS, NUMBER, split_off_unit, without_spaced_thousands
 from surveys.domain.problems import AmbiguousError
 
 UNKNOWN_COMMA = message_type(
@@ -22,6 +22,8 @@ _DIGITS_AND_MARKS = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
 
 def number_in(cell: str) -> str:
     """Return a cell's digits, points and commas, without its unit. A cell that holds no number gives ""."""
+    if _DIGITS_AND_MARKS.fullmatch(cell):
+        return cell
     number, _unit = split_off_unit(without_spaced_thousands(cell.replace("−", "-")))
     return number if _DIGITS_AND_MARKS.fullmatch(number) else ""
 
@@ -43,6 +45,9 @@ class Separators:
 
     def with_decimal_point(self, cell: str) -> str:
         """Return a cell with a decimal point and nothing between its thousands. Raises ValueError."""
+        # Most cells need no change, and a large file has hundreds of thousands of them.
+        if self.accepts_decimal_point and not self.with_thousands and NUMBER.fullmatch(cell):
+            return cell
         text = without_spaced_thousands(cell)
         if "." not in text and "," not in text:
             return text

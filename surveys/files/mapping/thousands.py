@@ -57,7 +57,7 @@ class _NumberColumn:
     def shows_decimal_comma(self) -> bool:
         """Return whether a comma in it can only be a decimal mark. That of 1,250 could also separate thousands."""
         if self.reader.column.kind == "degrees":
-            return any(map(_COMMA_AMONG_DIGITS.search, self.cells))
+            return any("," in cell and _COMMA_AMONG_DIGITS.search(cell) for cell in self.marked)
         return any(
             POINT_THOUSANDS.fullmatch(number)
             or (_NUMBER_WITH_COMMA.fullmatch(number) and not AMBIGUOUS_COMMA.fullmatch(number))
@@ -90,7 +90,8 @@ def choose_separators(columns_by_reader: Mapping[FieldReader, list[list[str]]], 
 
 def _number_column(reader: FieldReader, heading: str, cells: set[str], review: ColumnReview) -> _NumberColumn:
     marked_cells = {cell for cell in cells if "." in cell or "," in cell}
-    typed = marked = set(map(number_in, marked_cells)) - {""}
+    is_position = reader.column.kind == "degrees"
+    typed = marked = marked_cells if is_position else set(map(number_in, marked_cells)) - {""}
     sheet = review.sheet
     own_heading = sheet.find(heading)
     if sheet.grid.is_spreadsheet and own_heading:
@@ -126,7 +127,8 @@ class _SheetMarks:
     def _meaning_of_comma(self, column: _NumberColumn) -> Literal["decimal", "thousands", "unknown"]:
         if self.has_decimal_comma:
             return "decimal"
-        has_clear_example = any(has_two_marks(number) and COMMA_THOUSANDS.fullmatch(number) for number in column.marked)
+        with_comma = (number for number in column.marked if "," in number)
+        has_clear_example = any(has_two_marks(number) and COMMA_THOUSANDS.fullmatch(number) for number in with_comma)
         if "decimal_mark" in self.review.answers or has_clear_example or (column.is_batch and self.has_decimal_point):
             return "thousands"
         return "unknown"
@@ -159,7 +161,7 @@ def _length_and_text(text: str) -> tuple[int, str]:
 
 def _numbers_that_may_have_thousands(column: _NumberColumn) -> set[str]:
     """Return the numbers with one point, if it may separate thousands in every one of them."""
-    pointed = {number for number in column.marked if "." in number and not has_two_marks(number)}
+    pointed = {number for number in column.marked if number.count(".") == 1 and "," not in number}
     if column.is_batch and all(map(SHORTENED_THOUSANDS.fullmatch, pointed)):
         complete_count = sum(bool(POINT_THOUSANDS.fullmatch(number)) for number in pointed)
         if 2 * complete_count >= len(pointed):
