@@ -89,7 +89,7 @@ class _PartBuilder:
 
     def build(self, *, accept_likely: bool) -> Part:
         """Return the part. Raises CruiseFileError if a heading and the row of units disagree."""
-        self.rules = time_and_position_rules(self.sheet, self.layout, accept_likely=accept_likely)
+        self.rules = time_and_position_rules(self.sheet, self.layout)
         for rule in self.rules.values():
             self.used_headings.update(heading for formula in formulas_of(rule.source) for heading in formula.columns)
         # The more certain matches come first, so that a less certain one cannot take their column.
