@@ -8,7 +8,7 @@ from surveys.files.mapping.split_columns.positions import COORDINATES, position_
 from surveys.files.mapping.split_columns.times import time_rule
 
 
-def time_and_position_rules(sheet: Sheet, layout: Layout, *, accept_likely: bool = False) -> dict[str, Rule]:
+def time_and_position_rules(sheet: Sheet, layout: Layout) -> dict[str, Rule]:
     """Return the rules for the times and positions of a sheet, by field.
 
     A field that is one column under its usual heading has no rule here, and is matched like any other field.

@@ -43,7 +43,6 @@ def rows_like(pattern):
         ("Lat °;Lat ';Lat \";Lon °;Lon ';Lon \"", "-33;30;45;-72;15;45"),
         ("Latitud grados (S);Latitud minutos;Longitud grados (W);Longitud minutos", "33;30.75;72;15.75"),
         ("Lat;Hemisferio;Lon;Hemisferio", "33.5125;S;72.2625;W"),
-        ("Lat deg;Lat min;Lon deg;Lon min;Latitude;Longitude", "33;30;72;15;-33.5125;-72.2625"),
         ("End lat;End lon;Start lat;Start lon", "-34;-73;-33.5125;-72.2625"),
     ],
 )
@@ -134,3 +133,8 @@ def test_blank_minutes_are_not_zero():
 
 def test_the_bounds_of_a_rectangle_are_not_minutes():
     assert read("lat;lat_min;lat_max;lon", "50;49.5;50.5;-12").columns["latitude"] == [50]
+
+
+def test_decimal_degrees_are_preferred_to_their_parts():
+    columns = read("Lat deg;Lat min;Lon deg;Lon min;Latitude;Longitude", "33;30;72;15;-33.5125;-72.2625").columns
+    assert (columns["latitude"], columns["longitude"]) == ([-33.5125], [-72.2625])
