@@ -8,13 +8,16 @@ from epmsite.text import Message, gettext_lazy, message_type
 from surveys.domain.counts import counts_differ
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.ranges import range_of
-from surveys.domain.plausibility.records import FloatArray, where
+from surveys.domain.plausibility.records import FloatArray, IntArray, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, rounded
 from surveys.domain.plausibility.survey import Survey
 
 # This many counts above 0 do not have a common factor by chance.
 MIN_COUNTS_FOR_FACTOR = 12
-MIN_COUNTS_FOR_TEN = 5
+# Nor do this many in a row of one stage all end in 0.
+MIN_ROUND_RUN = 5
+# A density that was rounded gives back its count to within this.
+ROUNDING_EGGS = 0.05
 # The densest tow is doubtful if it is this many times the next, among at least this many tows with eggs.
 MAX_DENSITY_FACTOR = 15
 MIN_TOWS_WITH_EGGS = 20
@@ -50,12 +53,13 @@ COMMON_FACTOR = message_type(
     "Every count of eggs by stage (stage_1 and the others) is a multiple of {factor:,}. They may be densities, or "
     "already raised. They must be the eggs that were counted.",
 )
-COLUMN_FACTOR = message_type(
-    "egg_count.column_factor", "Every count in {column} is a multiple of {factor:,}. Check its unit and decimal mark."
+ROUND_RUN = message_type(
+    "egg_count.round_run",
+    "From tow {first} to tow {last}, every count in {column} ends in 0. Check that they were not multiplied by 10.",
 )
 NOT_WHOLE = message_type(
     "egg_count.not_whole",
-    "Most counts in {column} are not whole numbers. If they are eggs per m², the sampled area must be 1.",
+    "The counts in {column} look like eggs per m². They must be the eggs that were counted.",
 )
 ALREADY_RAISED = message_type(
     "egg_count.already_raised",
@@ -108,15 +112,18 @@ def _raised_counts(survey: Survey) -> Iterator[Flag]:
     # With a sampled area of 1 or 10 m², densities are what is meant.
     is_count = ~np.isin(survey.sampled_areas_m2, (1, 10))
     staged = np.where(is_count[:, None], survey.staged, np.nan)
-    factor = _common_factor(staged, MIN_COUNTS_FOR_FACTOR)
-    if factor > 1:
+    factor = _common_factor(staged)
+    # Counts that were raised from a half or a quarter are right, if the fraction sorted is then 1.
+    if factor.bit_count() > 1:
         yield tows.column_flag(survey.stage_names, COMMON_FACTOR(factor=factor), spoils=True)
         return
     for name, counts in zip(survey.stage_names, staged.T, strict=True):
-        factor = _common_factor(counts, MIN_COUNTS_FOR_TEN)
-        if factor % 10 == 0:
-            yield tows.column_flag([name], COLUMN_FACTOR(column=tows.label(name), factor=factor))
-        elif survey.is_most(counts % 1 > 0, counts > 0):
+        round_run = _longest_round_run(counts)
+        if len(round_run) >= MIN_ROUND_RUN and np.ptp(counts[round_run]) > 0:
+            first, last = tows["tow"][round_run[[0, -1]]]
+            yield tows.column_flag([name], ROUND_RUN(column=tows.label(name), first=first, last=last))
+            break
+        if _look_like_densities(survey, counts):
             yield tows.column_flag([name], NOT_WHOLE(column=tows.label(name)))
             break
     split_counts = (staged * tows["fraction_sorted"][:, None])[tows["fraction_sorted"] <= 0.5]
@@ -125,10 +132,27 @@ def _raised_counts(survey: Survey) -> Iterator[Flag]:
         yield tows.column_flag(["fraction_sorted"], ALREADY_RAISED())
 
 
-def _common_factor(counts: FloatArray, min_counts: int) -> int:
+def _look_like_densities(survey: Survey, counts: FloatArray) -> bool:
+    """Whether counts are not whole numbers, but become so when they are taken as eggs per m²."""
+    is_fractional = counts % 1 > 0
+    eggs = (counts * survey.sampled_areas_m2 * survey.tows["fraction_sorted"])[is_fractional]
+    if len(eggs) < MIN_COUNTS_FOR_FACTOR or not survey.is_most(is_fractional, counts > 0):
+        return False
+    return bool(np.median(np.abs(eggs - eggs.round())) < ROUNDING_EGGS)
+
+
+def _longest_round_run(counts: FloatArray) -> IntArray:
+    """Return the indices of the longest run of counts that end in 0. Blanks and zeros are passed over."""
+    positive = np.flatnonzero(counts > 0)
+    is_round = counts[positive] % 10 == 0
+    run_numbers = np.cumsum(~is_round)[is_round]
+    return positive[is_round][run_numbers == np.bincount(run_numbers, minlength=1).argmax()]
+
+
+def _common_factor(counts: FloatArray) -> int:
     """Return the greatest common divisor of the counts above 0, or 1 if they are too few, or not whole."""
     counts = counts[counts > 0]
-    if len(counts) < min_counts or (counts % 1).any() or np.ptp(counts) == 0:
+    if len(counts) < MIN_COUNTS_FOR_FACTOR or (counts % 1).any() or np.ptp(counts) == 0:
         return 1
     return int(np.gcd.reduce(counts.astype(np.int64)))
 

@@ -109,7 +109,7 @@ def _is_apart_position(code: float, others: FloatArray) -> bool:
 def _is_code(code: float, values: FloatArray, others: FloatArray, has_long_tail: bool) -> bool:
     others = others[~np.isnan(others)]
     if len(others) < MIN_OTHERS:
-        return code in LONG_CODES
+        return code in LONG_CODES or _is_too_frequent(code, values)
     is_above = code > APART_FACTOR * others.max() or (code in LONG_CODES and code > others.max() and not has_long_tail)
     return bool(is_above or code * APART_FACTOR < others.min() or _is_too_frequent(code, values))
 

@@ -18,7 +18,9 @@ MIN_TRAWLS = 6
 # Swapping the counts must resolve at least this many trawls.
 MIN_SWAPPED_TRAWLS = 2
 # A subsample is doubtful if it is this many times the usual size, and the others are close to that size.
-MIN_OUTLIER_FACTOR = 3
+MIN_OUTLIER_FACTOR = 2
+# The weighed fish may be another subsample, but it would not have this many times as many of one sex.
+MAX_SAMPLED_FACTOR = 4
 
 COUNTS_SWAPPED = message_type(
     "fish_state.counts_swapped",
@@ -66,7 +68,7 @@ def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
         yield trawls.flag(index, [COLUMNS[sex], COLUMNS[1 - sex]], message)
     # Some laboratories count one subsample and weigh another. A misfit is then no fault, and is common.
     if is_misfit.sum() <= np.isfinite(totals).sum() / 2:
-        for index, sex in np.argwhere(sampled > 2 * counted + 2).tolist():
+        for index, sex in np.argwhere(sampled > MAX_SAMPLED_FACTOR * (counted + 1)).tolist():
             message = FEWER_THAN_SAMPLED(
                 column=trawls.label(COLUMNS[sex]), counted=counted[index, sex], sampled=sampled[index, sex]
             )

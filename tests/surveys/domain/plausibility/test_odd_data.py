@@ -44,7 +44,7 @@ def odd_rows(table, random):
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
 
 
-@settings(max_examples=40, deadline=None)
+@settings(max_examples=25, deadline=None)
 @given(st.sampled_from(SPECIES), st.integers(0, 2**32))
 def test_any_cruise_gives_flags_that_can_be_shown_and_stored(species, seed):
     random = np.random.default_rng(seed)

@@ -63,6 +63,11 @@ def with_lengths(fish):
     return fish.assign(length_mm=(10 * (fish.weight_g / 0.008) ** (1 / 3)).round())
 
 
+def as_densities(tows):
+    area_m2 = np.linspace(0.7, 1.4, len(tows))
+    return tows.assign(**tows[STAGES].div(area_m2, axis=0).round(2), sampled_area_m2=area_m2, total_eggs=np.nan)
+
+
 def only_flag(cruise):
     (flag,) = [flag for flag in check_cruise(cruise) if flag.affects_estimate and flag.check != "clock_shift"]
     return flag
@@ -108,6 +113,9 @@ COLUMN_SLIPS = [
     ("tows", times(["total_eggs"], 10), "total_eggs", "do not add up"),
     ("tows", times(["temperature_c"], 0.1), "temperature_c", "decimal mark"),
     ("tows", lambda tows: tows.assign(stratum=1 - tows.stratum), "stratum", "spawning ground"),
+    ("tows", lambda tows: times(["stage_9"], 10, slice(40, 160))(tows).assign(total_eggs=np.nan), "stage_9", "ends in"),
+    ("trawls", lambda trawls: trawls.assign(females_counted=99.0), "females_counted", "missing value"),
+    ("tows", as_densities, "stage_1", "look like eggs per m²"),
     ("tows", doubled("tow", slice(60, 100)), "tow", "twice"),
     ("tows", lambda tows: tows.drop([20, 21, 22, 23, 24]), "tow", "(21–25)"),
     ("tows", lambda tows: tows.drop(range(98, 102)).assign(tow=lambda t: t.tow + "N"), "station_area_km2", "hole"),
@@ -180,6 +188,13 @@ def test_a_stray_year_is_flagged_even_if_the_cruise_took_its_dates_from_it():
     cruise = replace(changed("tows", later(-43830, slice(5, 6))), start_date=date(1900, 1, 1))
     flag = only_flag(cruise)
     assert (flag.check, flag.key, flag.message.code) == ("times", ("6",), "quality.long_before")
+
+
+def test_trawls_beyond_the_last_tow_show_that_the_end_of_the_tows_was_lost():
+    cruise = changed("tows", lambda tows: tows[:120])
+    assert "outside the area of the tows" in str(only_flag(cruise).message)
+    without_positions = changed("trawls", lambda trawls: trawls.assign(latitude=np.nan, longitude=np.nan), cruise)
+    assert "missing at the end of the tows" in str(only_flag(without_positions).message)
 
 
 def test_two_surveys_in_one_cruise_are_too_long():

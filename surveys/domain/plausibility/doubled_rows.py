@@ -1,4 +1,4 @@
-"""Checks for rows that are there twice under different identifiers, and for rows that were lost."""
+"""The check for rows that are there twice, under different identifiers."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,8 @@ import pandas as pd
 
 from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from surveys.domain.plausibility.flags import Check, Flag
-from surveys.domain.plausibility.neighbours import nearest
-from surveys.domain.plausibility.records import BoolArray, FloatArray, IntArray, Records, where
-from surveys.domain.plausibility.robust import MIN_RECORDS, median
+from surveys.domain.plausibility.records import BoolArray, FloatArray, IntArray, where
+from surveys.domain.plausibility.robust import MIN_RECORDS
 from surveys.domain.plausibility.survey import Survey
 
 # More doubled tows than this get one flag together.
@@ -21,15 +20,6 @@ MIN_COPIED_SHARE = 0.3
 MAX_CHANCE_SHARE = 0.05
 # A run of this many fish in the same order as another run is a copy, even if their measurements are coarse.
 RUN_LENGTH = 8
-# The tows are numbered consecutively if at least this share of their numbers follow on from another.
-MIN_CONSECUTIVE_SHARE = 0.5
-# Stations are often skipped, so fewer missing numbers than this, or than this share, say nothing.
-MIN_MISSING_NUMBERS = 2
-MIN_MISSING_SHARE = 0.02
-# A trawl is outside the egg survey if it is this many times the spacing of the tows from any of them, and this far.
-OUTSIDE_FACTOR = 4
-MIN_OUTSIDE_KM = 50
-MIN_OUTSIDE_SHARE = 0.15
 
 SAME_AS_TOW = message_type(
     "doubled_rows.tow", "The tow has the same time, position and counts as tow {other}. It may be there twice."
@@ -44,20 +34,6 @@ DOUBLED_FISH = plural_message_type(
     "The rows may be there twice.",
     "In {count:,} trawls ({names}), many fish have exactly the same measurements as other fish. "
     "The rows may be there twice.",
-)
-TRAWLS_WITHOUT_FISH = plural_message_type(
-    "lost_rows.fish",
-    "{count:,} trawl ({names}) has a catch or a count of fish, but no fish. Rows of fish may be missing.",
-    "{count:,} trawls ({names}) have a catch or a count of fish, but no fish. Rows of fish may be missing.",
-)
-MISSING_NUMBERS = message_type(
-    "lost_rows.numbers",
-    "The tows are numbered consecutively, but {count:,} numbers are missing ({names}). Rows of tows may be missing.",
-)
-TRAWLS_OUTSIDE = message_type(
-    "lost_rows.trawls_outside",
-    "{count:,} trawls ({names}) are over {distance_km:,.0f} km from any tow. Rows of tows may be missing, or the egg "
-    "survey may not cover the stock.",
 )
 
 
@@ -131,62 +107,9 @@ def _doubled_rows(survey: Survey) -> Iterator[Flag]:
     yield from _doubled_fish(survey)
 
 
-def _lost_rows(survey: Survey) -> Iterator[Flag]:
-    yield from _trawls_without_fish(survey)
-    yield from _missing_numbers(survey.tows)
-    yield from _trawls_outside(survey)
-
-
-def _trawls_without_fish(survey: Survey) -> Iterator[Flag]:
-    trawls = survey.trawls
-    with_fish = set(survey.fish.of_every_record("trawl"))
-    has_catch = (trawls["catch_kg"] > 0) | (trawls["females_counted"] > 0)
-    lacking = [trawl for trawl in trawls["trawl"][has_catch] if trawl not in with_fish]
-    if with_fish and lacking:
-        yield survey.fish.column_flag(["trawl"], TRAWLS_WITHOUT_FISH(count=len(lacking), names=listed(lacking)))
-
-
-def _missing_numbers(tows: Records) -> Iterator[Flag]:
-    numbers = np.unique(tows.numbers_of_every_record)
-    numbers = numbers[np.isfinite(numbers)].astype(np.int64)
-    steps = np.diff(numbers)
-    if len(numbers) < MIN_RECORDS or (steps == 1).mean() < MIN_CONSECUTIVE_SHARE:
-        return
-    # A new leg or a new line often starts at a round number, such as 101.
-    is_new_series = (steps > len(numbers)) | ((numbers[1:] % 100 <= 1) & (steps > MIN_RECORDS))
-    gaps = where((steps > 1) & ~is_new_series)
-    count = int((steps[gaps] - 1).sum())
-    if count >= max(MIN_MISSING_NUMBERS, MIN_MISSING_SHARE * len(numbers)):
-        ranges = [(numbers[gap] + 1, numbers[gap + 1] - 1) for gap in gaps]
-        names = listed(str(first) if first == last else f"{first}–{last}" for first, last in ranges)
-        # Calculated areas stretch over the missing stations, but given ones leave their sea out.
-        has_areas = bool(np.isfinite(tows["station_area_km2"]).any())
-        yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), affects_estimate=has_areas)
-
-
-def _trawls_outside(survey: Survey) -> Iterator[Flag]:
-    tows_km = survey.tows.points_km[survey.tows.has_position]
-    trawls = survey.trawls
-    if len(tows_km) < MIN_RECORDS or not trawls.has_position.any():
-        return
-    spacing_km = median(nearest(tows_km[:: len(tows_km) // 100 + 1], tows_km, 3)[0][:, 2])
-    limit_km = max(MIN_OUTSIDE_KM, OUTSIDE_FACTOR * spacing_km)
-    is_outside = nearest(trawls.points_km[trawls.has_position], tows_km, 1)[0][:, 0] > limit_km
-    if is_outside.sum() >= max(2, MIN_OUTSIDE_SHARE * len(is_outside)):
-        names = listed(trawls["trawl"][trawls.has_position][is_outside])
-        message = TRAWLS_OUTSIDE(count=is_outside.sum(), names=names, distance_km=limit_km)
-        yield trawls.column_flag(["latitude", "longitude"], message)
-
-
 DOUBLED_ROWS = Check(
     "doubled_rows",
     gettext_lazy("Records that may be there twice"),
     gettext_lazy("Some records seem to be there twice."),
     _doubled_rows,
-)
-LOST_ROWS = Check(
-    "lost_rows",
-    gettext_lazy("Records that may be missing"),
-    gettext_lazy("Some records seem to be missing."),
-    _lost_rows,
 )
