@@ -25,7 +25,7 @@ from surveys.files.folder import read_files
 
 MAX_CHANGE = 0.1
 # The Checks that judge plausibility, as opposed to those about the fit or the precision.
-PLAUSIBILITY_CODES = {*DATA_WARNINGS, "implausible_estimate", "influential_record"}
+PLAUSIBILITY_CODES = {*DATA_WARNINGS, "implausible_estimate"}
 # These list the usual suspects whatever the slip was, so they name nothing.
 GENERAL_CODES = {"negative_z", "steep_z", "imprecise", "hatching_within_age_limits"}
 # The words that name a column, besides its heading. Each is a regular expression.

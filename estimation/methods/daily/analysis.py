@@ -15,7 +15,7 @@ from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
 from estimation.methods.daily.biomass import COVARIANCES, ZERO_BIOMASS, Biomass, spawning_biomass, total_biomass
-from estimation.methods.daily.data_checks import warn_of_doubtful_given, warn_of_doubtful_tows
+from estimation.methods.daily.data_checks import warn_of_doubtful_given
 from estimation.methods.daily.derived_checks import warn_of_implausible_adults, warn_of_implausible_production
 from estimation.methods.daily.eggs.daily_peak import production_from_mortality
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
@@ -166,7 +166,6 @@ def _analyse_eggs(
 ) -> _EggAnalysis:
     counts = tow_counts(cruise, settings, warning_log)
     _require_eggs(counts)
-    warn_of_doubtful_tows(cruise, counts, warning_log)
     if cruise.species.has_daily_peak:
         # A mortality curve serves its whole stratum, so even an unusable tow keeps its polygon.
         has_polygon = np.ones(len(cruise.tows), bool)

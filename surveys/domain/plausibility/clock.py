@@ -14,7 +14,7 @@ from epmsite.text import Message, listed, message_type, plural_message_type, sen
 from epmsite.text import gettext_lazy as _
 from surveys.domain.clock import hour_on, standard_offset, zone_named
 from surveys.domain.development import mean_stage_ages_h
-from surveys.domain.plausibility.clock_causes import cause_of_shift, size_of_shift
+from surveys.domain.plausibility.clock_causes import shift_and_cause
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.records import IntArray
 from surveys.domain.plausibility.stage_clock import (
@@ -134,8 +134,7 @@ class _StagedTows:
         """Return how large a shift of these tows is, and what probably caused it."""
         is_whole = isinstance(part, slice)
         times = self["time"][part]
-        cause = cause_of_shift(shift_h, times, self["longitude"][part], self.timezone, self.survey.species, is_whole)
-        return sentences(size_of_shift(shift_h), cause)
+        return shift_and_cause(shift_h, times, self["longitude"][part], self.timezone, self.survey.species, is_whole)
 
     def flag(self, columns: list[str], *parts: Message | None) -> Flag:
         """Return a flag on these columns of the tows."""

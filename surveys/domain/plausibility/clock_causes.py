@@ -43,15 +43,15 @@ OTHER_CAUSE_OF_PART = message_type(
 )
 
 
-def size_of_shift(shift_h: float) -> Message:
+def _size_of_shift(shift_h: float) -> Message:
     """Return the sentence that says how far the recorded times are ahead of the eggs, or behind them."""
     return TOO_LATE(hours=round(shift_h)) if shift_h > 0 else TOO_EARLY(hours=round(-shift_h))
 
 
-def cause_of_shift(
+def shift_and_cause(
     shift_h: float, times: Iterable[datetime], longitudes: FloatArray, timezone: str, species: Species, is_whole: bool
 ) -> Message:
-    """Return a sentence for each usual slip that would put the times this far ahead, or else what to check.
+    """Return the likely shift, and each usual slip that would put the times this far ahead, or else what to check.
 
     `is_whole` says whether all the tows have the shift. Only then can the zone or the species profile be at fault.
     """
@@ -69,11 +69,13 @@ def cause_of_shift(
         shift_by_cause[LOCAL_AS_UTC(offset_h=local_h)] = local_h
     shift_by_cause[HALF_DAY()] = 12
     causes = [cause for cause, cause_h in shift_by_cause.items() if _hours_apart(shift_h, cause_h) <= MATCH_H]
+    causes.sort(key=lambda cause: _hours_apart(shift_h, shift_by_cause[cause]))
+    # The fit is good to an hour or so, and a slip gives an exact shift.
+    size = _size_of_shift(shift_by_cause[causes[0]] if causes else shift_h)
     if is_whole and not is_local_zone:
         causes.insert(0, WRONG_ZONE(timezone=timezone, offset_h=sun_h))
-    if causes:
-        return sentences(*causes)
-    return OTHER_CAUSE(hour=species.spawning_hour) if is_whole else OTHER_CAUSE_OF_PART()
+    other_cause = OTHER_CAUSE(hour=species.spawning_hour) if is_whole else OTHER_CAUSE_OF_PART()
+    return sentences(size, *(causes or [other_cause]))
 
 
 def _hours_apart(first_h: float, second_h: float) -> float:

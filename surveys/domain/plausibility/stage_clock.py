@@ -34,7 +34,7 @@ MIN_TOWS = 6
 # A tow with this many eggs has half of the greatest weight.
 HALF_WEIGHT_EGGS = 2
 # A part of a survey is looked for between at most this many evenly spaced tows.
-MAX_CUTS = 300
+MAX_CUTS = 120
 # The age factor is found from runs of this many tows, each of which may have a shift of its own.
 TOWS_IN_RUN = 10
 
@@ -50,7 +50,7 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class StageClock:
-    """The staged eggs of some tows. Each array has a row for each tow, and every tow has eggs."""
+    """The staged eggs of some tows. Each array has a row for each tow."""
 
     # A column for each stage.
     counts: FloatArray
@@ -78,15 +78,18 @@ class StageClock:
         """Each tow's expected score if the curve, the times and the staging were all perfect."""
         return (self.weights * self.sharpness**2).sum(axis=1)
 
-    def stage_readings(self, age_factor: float) -> ComplexArray:
-        """Return what each stage adds to each tow's reading."""
-        lag_h = self.hours_since_peak[:, None] - age_factor * self.mean_age_h
-        return self.weights * self.sharpness * np.exp(1j * RADIANS_PER_HOUR * lag_h)
-
     @cached_property
     def readings(self) -> ComplexArray:
         """The reading of each tow (columns) under each of AGE_FACTORS (rows)."""
-        return np.array([self.stage_readings(factor).sum(axis=1) for factor in AGE_FACTORS])
+        # Most stages of a tow have no eggs, so only the others are calculated.
+        tow, stage = np.nonzero(self.counts)
+        lag_h = self.hours_since_peak[tow] - AGE_FACTORS[:, None] * self.mean_age_h[tow, stage]
+        of_stages = (self.weights * self.sharpness)[tow, stage] * np.exp(1j * RADIANS_PER_HOUR * lag_h)
+        tows_with_eggs, starts = np.unique(tow, return_index=True)
+        readings = np.zeros((len(AGE_FACTORS), len(self.counts)), complex)
+        if len(starts):
+            readings[:, tows_with_eggs] = np.add.reduceat(of_stages, starts, axis=1)
+        return readings
 
     def best_fit(self, max_shift_h: float = 12, max_age_factor: float = np.inf) -> Fit:
         """Return the shift and the age factor, within these limits, that give the highest sum of scores."""

@@ -12,7 +12,8 @@ import pytest
 from estimation.api import read_cruise, simulate
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.columns import stage_names
-from surveys.domain.plausibility.checking import check_cruise
+from surveys.domain.plausibility.clock import CLOCK
+from surveys.domain.plausibility.survey import Survey
 
 STAGES = stage_names(11)
 
@@ -24,8 +25,8 @@ def cruise(**world):
 
 def clock_text(cruise):
     """Return the words of the check's flag, or nothing."""
-    only_tows = replace(cruise, trawls=cruise.trawls[:0], fish=cruise.fish[:0])
-    return " ".join(str(flag.message) for flag in check_cruise(only_tows) if flag.check == "clock_shift")
+    survey = Survey(cruise.species, {"tows": cruise.tows}, cruise=cruise)
+    return " ".join(str(flag.message) for flag in CLOCK.find(survey))
 
 
 def with_times(cruise, change, rows=slice(None), **columns):
@@ -58,9 +59,11 @@ def test_ordinary_errors_raise_nothing():
     assert not clock_text(with_counts(cruise(development_speed=1.15, very_patchy=True), misstaged))
 
 
-def test_a_survey_that_really_worked_only_in_the_morning_raises_nothing():
+def test_the_stages_tell_a_12_hour_clock_from_a_survey_that_worked_only_in_the_morning():
     tows = cruise().tows
-    assert not clock_text(replace(cruise(), tows=tows[[time.hour < 13 for time in tows.time]]))
+    assert not clock_text(replace(cruise(), tows=tows[[1 <= time.hour <= 8 for time in tows.time]]))
+    two_watches = replace(cruise(), tows=tows[[1 <= time.hour % 12 <= 8 for time in tows.time]])
+    assert "12-hour clock" in clock_text(with_times(two_watches, lambda time: time.replace(hour=time.hour % 12)))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +73,6 @@ def test_a_survey_that_really_worked_only_in_the_morning_raises_nothing():
         (lambda time: time.replace(tzinfo=UTC), "8 hours too early. They are probably local times"),
         (later(12), "AM and PM may be swapped"),
         (later(-5), "spawning hour in the species profile, which is 22"),
-        (lambda time: time.replace(hour=time.hour % 12 or 12), "seems to use a 12-hour clock"),
     ],
 )
 def test_a_shift_is_named_with_its_cause(change, words):

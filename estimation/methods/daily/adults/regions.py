@@ -12,7 +12,6 @@ from estimation.methods.daily.adults.fish import Adults, prepare_adults
 from estimation.methods.daily.adults.given import given_parameters, parameters_to_measure
 from estimation.methods.daily.adults.trawl_values import has_sex_counts
 from estimation.methods.daily.adults.wording import ADULT_ESTIMATES, W_F_AND_S, W_F_S_AND_R
-from estimation.methods.daily.data_checks import warn_of_doubtful_fish
 from estimation.methods.daily.parameters import F, W
 from estimation.methods.daily.settings import Settings
 from surveys.domain.cruise import CruiseTables
@@ -71,7 +70,6 @@ def adults_of(
         warning_log.warn(NO_ADULTS(parameters=[parameter.label for parameter in to_measure]))
         return _only_given(regions, settings)
 
-    warn_of_doubtful_fish(cruise, warning_log)
     adults = prepare_adults(cruise, settings, warning_log)
     _log_incomplete_trawls(cruise.trawls, adults, warning_log)
     parameters = {
