@@ -12,7 +12,7 @@ from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import Document, read_key_sheet, read_toml
-from surveys.files.folder_tables import COUNT_LIST_STEMS, TableFinder
+from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder
 from surveys.files.header import HEADER_FILE, read_header
 from surveys.files.mapping.drafts import StoredKeys
 from surveys.files.mapping.headings import Sheet
@@ -38,6 +38,8 @@ FILE_NOT_READ = message_type("folder.file_not_read", "This is not one of a cruis
 
 # A sheet with more rows than this is not a read-me.
 _MAX_READ_ME_ROWS = 100
+# A narrower sheet in the workbook of a table is more likely a summary than a part of it.
+_MIN_COLUMNS_OF_TABLE = 5
 _MAX_DIGITS = 10
 _TOWS_FILE = "tows.csv"
 
@@ -139,6 +141,7 @@ class _Folder:
         # The files that are read only to look at their headings have limits of their own.
         self.trial_reader = GridReader(Findings())
         self.read_me: list[str] = []
+        self.undecided_grids: list[Grid] = []
         self.grids: list[Grid] = []
         workbook = None if _has_header_file(files) else _cruise_workbook(files)
         if workbook:
@@ -166,6 +169,7 @@ class _Folder:
             if grids := self._read_table_file(name, finder):
                 del self.unread_files[name]
                 sheets += self._sheets_of(grids, file_stem(name), finder)
+        sheets += self._undecided_sheets(sheets, finder)
         self.findings.notes += [Problem(quoted(name), FILE_NOT_READ()) for name in self.unread_files]
         for sheet, _part in sheets:
             sheet.read_me = self.read_me
@@ -215,8 +219,12 @@ class _Folder:
 
         sheets = []
         for grid, table in zip(grids, tables, strict=True):
+            if table == TOWS_OR_TRAWLS and named_table not in ("tows", "trawls"):
+                self.undecided_grids.append(grid)
+                continue
+            table = named_table if table == TOWS_OR_TRAWLS else table
             if not table:
-                self._note_unread(grid, finder)
+                self._note_unread(grid, stem, finder)
                 continue
             is_only_one = table == named_table and tables.count(table) == 1
             try:
@@ -228,14 +236,28 @@ class _Folder:
             sheets.append(mapped)
         return sheets
 
+    def _undecided_sheets(self, sheets: list[MappedSheet], finder: TableFinder) -> list[MappedSheet]:
+        """Return the grids that could hold tows or trawls: as the trawls if some fish lack those, else as tows."""
+        tables = {part.holds for _sheet, part in sheets}
+        table = "trawls" if "fish" in tables and "trawls" not in tables else "tows"
+        undecided_sheets = []
+        for grid in self.undecided_grids:
+            try:
+                undecided_sheets.append(finder.mapped_as(grid, table))
+                undecided_sheets[-1].sheet.is_certain = False
+            except CruiseFileError as error:
+                self._report(grid, error, is_only_one=False)
+        return undecided_sheets
+
     def _report(self, grid: Grid, error: CruiseFileError, *, is_only_one: bool) -> None:
         if grid.is_hidden and not is_only_one:
             self.findings.notes.append(Problem(grid.name, FILE_NOT_READ()))
         else:
             self.findings.problems += error.problems
 
-    def _note_unread(self, grid: Grid, finder: TableFinder) -> None:
-        table = finder.table_hinted(grid.stem)
+    def _note_unread(self, grid: Grid, file_name: str, finder: TableFinder) -> None:
+        is_wide = max(map(len, grid.rows), default=0) >= _MIN_COLUMNS_OF_TABLE
+        table = finder.table_hinted(grid.stem) or (finder.table_hinted(file_name) if is_wide else None)
         is_read_me = self._keep_if_read_me(grid)
         if table and not is_read_me and not grid.is_hidden and not telling_words(grid.stem):
             self.findings.notes.append(Problem(grid.name, UNREADABLE_TABLE(table=table)))

@@ -26,6 +26,8 @@ HIDDEN_TWIN_SKIPPED = message_type(
 
 # The names, normalised, of a file that lists the counts of the tows with a row for each stage.
 COUNT_LIST_STEMS = ("eggs", "eggcounts", "stages", "counts")
+# "Lance" names a tow or a trawl, so a sheet with only that and positions could be either table.
+TOWS_OR_TRAWLS = "tows or trawls"
 # Any table of samples may have these, so they do not show which table it is.
 _COMMON_FIELDS = frozenset(
     {"time", "latitude", "longitude", "calcofi_line", "calcofi_station", "region", "ship", "note", "left_out"}
@@ -97,9 +99,8 @@ class TableFinder:
         if not scores:
             return None
         best = max(scores, key=scores.__getitem__)
-        # "Lance" and "haul" name a tow or a trawl, so positions alone do not tell the two apart.
         is_tied = sum(score == scores[best] for score in scores.values()) > 1
-        return None if is_tied and scores[best][0] <= 1 else best
+        return TOWS_OR_TRAWLS if is_tied and {"tows", "trawls"} <= scores.keys() and scores[best][0] <= 1 else best
 
     def _fields_in(self, grid: Grid, layout: Layout) -> set[str]:
         """Return the fields of a table that a grid has columns for, even if it has two columns for one."""

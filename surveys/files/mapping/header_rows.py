@@ -12,7 +12,7 @@ from surveys.files.mapping.sheet_words import DATA_CELL, words_of
 from surveys.files.mapping.stages import ROMAN_NUMERALS
 
 _MIN_STAGES_IN_RUN = 3
-_STAGE_NUMERAL = re.compile(r"(?P<numeral>[IVX]+|\d\d?)[AB]?", re.IGNORECASE)
+_STAGE_NUMERAL = re.compile(r"(?:st(?:age)?[ ._]*)?(?P<numeral>[IVX]+|\d\d?)[AB]?", re.IGNORECASE)
 _NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?P<brackets>[(\[][^()\[\]]+[)\]])?", re.DOTALL)
 # Words such as "per", or a sign, by which a heading over the stages says that they are not plain counts.
 _NOT_A_COUNT = re.compile(r"\b(per|por|par|densi[td]\w+|percent\w*|porcent\w+|pourcent\w+)\b|[/%]|m ?[-⁻]?[23²³]", re.I)
@@ -149,7 +149,8 @@ def joined_upwards(header: Header, upper: list[str], known_headings: Collection[
 
 
 def _name_stage(header: Header, index: int, wide_heading: str, numeral: str) -> None:
-    if _NOT_EGG_STAGES.search(wide_heading) and not vocabulary.words("eggs") & set(words_of(wide_heading)):
+    is_bare = not numeral.lower().startswith("st")
+    if is_bare and _NOT_EGG_STAGES.search(wide_heading) and not vocabulary.words("eggs") & set(words_of(wide_heading)):
         header.cells[index] = f"{wide_heading} {numeral}"
         return
     header.cells[index] = numeral

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from epmsite.text import message_type, quoted
 from surveys.domain.cells import MISSING
@@ -186,7 +187,7 @@ def _sheet_with_header(grid: Grid, header_row: int, known_headings: Collection[s
 def _add_stated_units(sheet: Sheet) -> None:
     """Give a heading without a unit, such as "Weight", the one that a title or a footnote plainly states for it."""
     last_rows = sheet.grid.rows[max(sheet.rows_before_data, len(sheet.grid.rows) - _ROWS_WITH_FOOTNOTES) :]
-    footnotes = ["".join(_header_cells(row)) for row in last_rows if _count_filled(row) == 1]
+    footnotes = ["".join(_header_cells(row)) for row in takewhile(lambda row: _count_filled(row) <= 1, last_rows[::-1])]
     for statement in unit_statements([*sheet.remarks, *footnotes]):
         columns = [
             column

@@ -10,7 +10,7 @@ DATA_CELL = re.compile(r"[-+−]?[\d.,]*\d[\d\s.,:/TZeE+-]*")
 
 _MAX_TITLE_LENGTH = 200
 _WORD = re.compile(r"[^\W\d_]+|\d+")
-_YEAR = re.compile(r"(19|20)\d\d")
+_YEAR_OR_CRUISE = re.compile(r"\d{4,5}")
 _ROMAN_NUMERAL = re.compile(r"[ivx]+")
 _RECORD_WORDS = {
     "trawl": "trawl haul set tow lance lanco pesca cala arrastre arrasto trait chalut",
@@ -43,18 +43,20 @@ def words_of(text: str) -> list[str]:
 def telling_words(name: str) -> frozenset[str]:
     """Return the words of a name that do more than name a table or number a part of a survey.
 
-    "Tows leg 2" has none, and "tows_old" has "old". A year by itself counts, because it may be another survey's.
+    "Tows leg 2" has none, and "tows_old" has "old". A year or a code such as 8403 counts: it may be another survey's.
     """
     words = words_of(name)
     is_dated = sum(word.isdigit() for word in words) > 2
-    years = {word for word in words if _YEAR.fullmatch(word) and not is_dated}
+    is_numbered = is_dated or any(record_named(name, field) for field in _RECORD_WORDS)
+    years = set() if is_numbered else set(filter(_YEAR_OR_CRUISE.fullmatch, words))
     return frozenset(word for word in words if not _names_a_part(word)) | years
 
 
 def _names_a_part(word: str) -> bool:
     is_numbering = word.isdigit() or len(word) == 1 or bool(_ROMAN_NUMERAL.fullmatch(word))
     is_table = word in vocabulary.meanings("tables")
-    return is_numbering or is_table or word in _PART_WORDS or vocabulary.month_number(word) is not None
+    is_date = word in vocabulary.words("weekday") or vocabulary.month_number(word) is not None
+    return is_numbering or is_table or is_date or word in _PART_WORDS
 
 
 def record_named(text: str, field: str) -> str:

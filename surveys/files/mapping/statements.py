@@ -48,6 +48,11 @@ _TOKEN = re.compile(r"[(\[:=]|[^\s()\[\]:=]+")
 # A unit such as "kg" counts only after one of these, so that "fish over 2 kg" states nothing.
 _BEFORE_UNIT = frozenset({"in", "en", "em", "as", "are", "is", "(", "[", ":", "="})
 _HEMISPHERES = {"west": "°W", "oeste": "°W", "ouest": "°W", "south": "°S", "sur": "°S", "sul": "°S", "sud": "°S"}
+# Signs that some numbers are not plain counts. It is searched for in text without accents.
+NOT_PLAIN_COUNTS = re.compile(
+    r"\b(densi[td]\w+|raised|standardi[sz]ed|estandarizad\w+|padronizad\w+|standardise\w*|hundreds|cientos|centenas"
+    r"|centaines|percent\w*|porcent\w+|pourcent\w+|log(10)?)\b|(?<![a-z])m ?-?[23]\b|\b[x×] ?10|\b(square|cubic) met"
+)
 _MAX_TOKENS_IN_UNIT = 5
 _MAX_TEXT_LENGTH = 300
 _CLOCK = re.compile(r"\b(?:(?:UTC|GMT|utc|gmt|UT|TU)(?:\s*[+−-]\s*\d\d?(?::?\d\d)?)?|(?P<zone>[A-Z]{1,2}[SDE]T))\b")
@@ -57,6 +62,7 @@ class UnitStatement(NamedTuple):
     """What one clause says about a unit."""
 
     text: str
+    # Blank if the clause names a unit that EPM does not know.
     unit: str
     # A key of _QUANTITIES, or "" if the clause does not say what is in that unit.
     quantity: str
@@ -65,6 +71,8 @@ class UnitStatement(NamedTuple):
 
     def covers_field(self, name: str) -> bool:
         """Return whether it may be about the field of this name."""
+        if name == "batch_fecundity" and self.quantity == "eggs" and not self.unit:
+            return False
         return not self.quantity or bool(re.fullmatch(_QUANTITIES[self.quantity][1], name))
 
     def covers_heading(self, heading: str) -> bool:
@@ -94,17 +102,25 @@ def _clauses(text: str) -> list[str]:
 
 
 def _statements_in(clause: str) -> Iterator[UnitStatement]:
-    tokens = _TOKEN.findall(clause.strip(" .*†‡"))
     words = set(words_of(clause))
-    quantity = next((name for name, (names, _) in _QUANTITIES.items() if words & set(names.split())), "")
+    quantities = [name for name, (names, _fields) in _QUANTITIES.items() if words & set(names.split())]
+    if statement := _statement_of_known_unit(clause, next(iter(quantities), "")):
+        yield statement
+    counted = [quantity for quantity in quantities if quantity in ("fecundity", "larvae", "eggs")]
+    if counted and NOT_PLAIN_COUNTS.search(without_accents(clause)):
+        yield UnitStatement(clause.strip(), "", counted[0], is_plain=False)
+
+
+def _statement_of_known_unit(clause: str, quantity: str) -> UnitStatement | None:
+    """Return what the longest run of words that is a unit says, if a clause has one."""
+    tokens = _TOKEN.findall(clause.strip(" .*†‡"))
     for size in range(min(_MAX_TOKENS_IN_UNIT, len(tokens)), 0, -1):
         for start in range(len(tokens) - size + 1):
-            unit = _unit_at(tokens, start, size, quantity)
-            if unit:
-                other_words = words - set(words_of(" ".join(tokens[start : start + size]))) - _PLAIN_WORDS
+            if unit := _unit_at(tokens, start, size, quantity):
+                other_words = set(words_of(" ".join(tokens[:start] + tokens[start + size :]))) - _PLAIN_WORDS
                 is_plain = bool(quantity) and all(map(_is_quantity_word, other_words))
-                yield UnitStatement(clause.strip(), unit, quantity, is_plain)
-                return
+                return UnitStatement(clause.strip(), unit, quantity, is_plain)
+    return None
 
 
 def _unit_at(tokens: list[str], start: int, size: int, quantity: str) -> str:

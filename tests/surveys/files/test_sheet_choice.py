@@ -79,6 +79,21 @@ def test_an_old_copy_is_asked_about():
     assert "different value" in str(problems(files, overlapping_sheets="merge")[0])
 
 
+def test_a_copy_is_known_even_if_a_spreadsheet_changed_its_identifiers():
+    assert asked({"tows.csv": TOWS, "tows 2.csv": TOWS_HEADER + "01,50,-12,200,100,4,0,1\n"})
+
+
+def test_a_leg_without_its_header_or_a_needed_column_is_a_check():
+    assert "Leg 2”: By its name" in doubts(read({"tows.xlsx": workbook({"Leg 1": FIRST, "Leg 2": LEG_2})}))
+    with_temperature = FIRST.replace("\n", ",10\n").replace("stage_3,10", "stage_3,temperature_c")
+    assert "read as temperature_c" in doubts(read({"tows.csv": with_temperature, "tows2.csv": SECOND}))
+
+
+def test_lances_are_the_trawls_of_fish_that_have_no_others():
+    cruise = read({"trawls.csv": None, "lances.csv": "lance,latitud,longitud\n1,50,-12\n2,51,-12\n"})
+    assert list(cruise.trawls.latitude) == [50, 51]
+
+
 def test_legs_that_number_their_records_anew_are_kept_apart():
     files = {
         "tows.xlsx": workbook({"Leg 1": FIRST, "Leg 2": SECOND.replace("\n3,", "\n1,").replace("\n4,", "\n2,")}),

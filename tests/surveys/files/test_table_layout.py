@@ -35,6 +35,7 @@ PLACES = "tow,lat,lon,volume_m3,depth_m"
         (TOWS + "Média,51.5,-12,150,100,5.5,2.5,1.5\nSD,,,57,0,2.6,3.1,2.4\n", "6–7"),
         (TOWS_HEADER + LEG_1 + "Subtotal etapa 1,,,,,10,7,1\n" + LEG_2 + ",,,,,12,3,5\n,,,,,22,10,6\n", "4, 7–8"),
         (TOWS + "Nota: red cambiada, tras el lance 3\nSorted by A. B. in May\n-----\n", "6–8"),
+        (TOWS + "1 Net changed after tow 3\nn = 4\n", "6–7"),
         (TOWS_HEADER + "Leg 1\n" + LEG_1 + "Leg 2,,,,,,,\n" + LEG_2, "2, 5"),
         (TOWS_HEADER + LEG_1 + "Page 2 of 2\n" + TOWS_HEADER.upper() + LEG_2, "Row 5"),
     ],
@@ -59,6 +60,8 @@ def test_rows_that_are_not_records_are_noted_by_number(tows, dropped_rows):
         f"{PLACES},Stade,Stade,Stade\n{PLACES},1,2,3\n{ROWS}",
         f",,,,,Eggs per stage,,\n{PLACES},1,2,3\n{ROWS}",
         f"tow,Position,,volume_m3,depth_m,Stage,,\n,lat,lon,,,1,2,3\n,°N,°E,m3,m,n,n,n\n{ROWS}",
+        f",,,,,Stage,,\n{PLACES},1,2,3\n{LEG_1},,,,,Stage,,\n{PLACES},1,2,3\n{LEG_2}",
+        "Survey (2020)\n" + TOWS,
         "Survey in May 2020 to 100 miles offshore; tows over 20 ft\n" + TOWS,
     ],
 )
@@ -130,9 +133,9 @@ def test_a_merged_cell_is_read_for_each_row_unless_it_is_an_amount():
     pooled = {"tows.xlsx": workbook({"a": TOWS.replace(",6,7", ",,7")}, merged=["F2:F3"])}
     assert asked(pooled) == ["merged_amounts.tows_xlsx"]
     for answer, counts in {"each": [4, 4], "shared": [2, 2], "first": [4, -1]}.items():
-        assert list(read(pooled, merged_amounts=answer).tows.stage_1.fillna(-1)[:2]) == counts
+        assert list(read(pooled, merged_amounts=answer, blank_counts="uncounted").tows.stage_1.fillna(-1)[:2]) == counts
     across = {"tows.xlsx": workbook({"a": TOWS.replace(",6,7", ",13,")}, merged=["F3:G3"])}
-    assert "merged over several columns" in doubts(read(across))
+    assert "merged over several columns" in doubts(read(across, blank_counts="uncounted"))
 
 
 @pytest.mark.parametrize(
@@ -141,6 +144,7 @@ def test_a_merged_cell_is_read_for_each_row_unless_it_is_an_amount():
         f"{PLACES},Eggs per 10 m²,,\n,,,,,I,II,III\n",
         f",,,,,Huevos/10 m2,,\n{PLACES},1,2,3\n",
         f"{PLACES},Egg stage (n/10 m²),,\n,,,,,1,2,3\n",
+        f"{PLACES},Eggs per 10 m2,,\n,,,,,St 1,St 2,St 3\n",
         "Eggs per 10 m²\n" + TOWS_HEADER,
     ],
 )
@@ -161,6 +165,23 @@ def test_densities_under_a_wide_heading_become_counts(header):
 def test_a_unit_in_doubt_is_asked_about(changes, answer, value):
     (setting,) = asked(changes)
     assert read(changes, **{setting: answer}).fish.weight_g[0] == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Counts are standardised to 10 m² of sea surface\n" + TOWS_HEADER,
+        "Eggs per 0.05 m2\n" + TOWS_HEADER,
+        f"{PLACES},Egg density,,\n,,,,,I,II,III\n",
+    ],
+)
+def test_counts_that_may_be_densities_are_asked_about(header):
+    (setting,) = asked({"tows.csv": header + ROWS})
+    assert_reads_clean({"tows.csv": header + ROWS}, **{setting: "eggs"})
+
+
+def test_a_unit_between_the_rows_is_not_taken_for_all_of_them():
+    assert asked({"fish.csv": "trawl,fish,Weight\n1,1,110\nWeights in kg\n2,1,0.3\n"})
 
 
 @pytest.mark.parametrize("title", ["Batch fecundity x1000", "Fecundidad en miles de huevos", "Fecundity (thousands)"])

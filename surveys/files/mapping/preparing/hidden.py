@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain.units import is_unit, unit_named
-from surveys.files.mapping.headings import without_repeat_suffix
+from surveys.files.mapping.headings import numbered_heading, without_repeat_suffix
 from surveys.files.mapping.preparing.editing import SheetEditor, row_numbers
 from surveys.files.mapping.sheet_words import words_of
 
@@ -61,9 +61,14 @@ def resolve_hidden_columns(editor: SheetEditor) -> None:
     for column in filter(hidden_columns.__contains__, read_columns):
         heading = sheet.headings[column]
         rival = next((other for other in unread_visible if _may_replace(other, heading)), None)
+        if rival:
+            unread_visible.remove(rival)
         if rival and _prefers_visible(editor, column, rival):
             _read_instead(editor, column, rival)
+            _set_aside(editor, column)
         else:
+            if rival:
+                _set_aside(editor, sheet.headings.index(rival))
             still_read.append(quoted(heading))
     if still_read:
         editor.note(HIDDEN_COLUMNS_READ(count=len(still_read), headings=still_read))
@@ -80,6 +85,11 @@ def _prefers_visible(editor: SheetEditor, column: int, rival: str) -> bool:
     if without_repeat_suffix(rival) == editor.sheet.headings[column]:
         return True
     return editor.answer("hidden_columns", HIDDEN_COLUMN_HAS_RIVAL(heading=quoted(rival)), column) == "visible"
+
+
+def _set_aside(editor: SheetEditor, column: int) -> None:
+    """Make a column go by its number, so that it is not asked about again as one that may be needed."""
+    editor.sheet.headings[column] = numbered_heading(column + 1)
 
 
 def _read_instead(editor: SheetEditor, column: int, rival: str) -> None:

@@ -8,27 +8,29 @@ from surveys.files.mapping.preparing.editing import SheetEditor
 from surveys.files.mapping.sheet_words import record_named
 
 PARENT_FROM_NAME = message_type(
-    "import.parent_from_name", "There is no column {field}, so it was read as {code}, from the name or the title."
+    "import.parent_from_name", "No column gives the {field}, so it was read as {code}, from the name or the title."
 )
 PARENTS_FROM_TITLES = message_type(
-    "import.parents_from_titles", "There is no column {field}, so it was read from the title above each group of rows."
+    "import.parents_from_titles", "No column gives the {field}, so it was read from the title above each group of rows."
 )
 
 
-def parent_field(editor: SheetEditor) -> str:
-    """Return "trawl" or "tow" if the sheet's rows each belong to one, and otherwise ""."""
-    return editor.key_fields[0] if len(editor.key_fields) > 1 else ""
+def lacks_parent(editor: SheetEditor, field: str) -> bool:
+    """Return whether a sheet's rows each belong to a "trawl" or a "tow", but none of its cells says which."""
+    if editor.key_fields[0] != field or len(editor.key_fields) == 1:
+        return False
+    if field not in editor.part.rules:
+        return not editor.sheet.find(field)
+    columns = editor.columns_of(field)
+    return len(columns) == 1 and not any(editor.cell(index, columns[0]) for index, _row in editor.filled_rows())
 
 
-def add_parent_column(editor: SheetEditor, known_codes: Collection[str]) -> None:
-    """Give a sheet the column of its trawl or tow, if it has none and every row is under a title that names one.
+def add_parent_column(editor: SheetEditor, field: str, known_codes: Collection[str]) -> None:
+    """Give a sheet the column of its trawl or tow, if every row is under a title that names one.
 
     `known_codes` are the identifiers that the other sheets have.
     """
-    field = parent_field(editor)
     sheet = editor.sheet
-    if not field or field in editor.part.rules or sheet.find(field):
-        return
     names = [sheet.grid.sheet_name, sheet.grid.stem]
     codes_in_titles = {code for text in sheet.remarks if (code := _code_in(text, field, known_codes))}
     code_in_name = next(filter(None, (_code_in(name, field, known_codes) for name in names)), "")
@@ -45,8 +47,13 @@ def add_parent_column(editor: SheetEditor, known_codes: Collection[str]) -> None
     codes = set(codes_by_row.values())
     if not all(codes) or not (codes or code):
         return
-    _append_column(editor, field, codes_by_row)
-    editor.part.rules[field] = Rule.for_column(field)
+    if field in editor.part.rules:
+        (column,) = editor.columns_of(field)
+        for index, code in codes_by_row.items():
+            editor.set_cell(index, column, code)
+    else:
+        _append_column(editor, field, codes_by_row)
+        editor.part.rules[field] = Rule.for_column(field)
     if len(codes) == 1:
         editor.note(PARENT_FROM_NAME(field=field, code=quoted(codes.pop())))
     elif codes:

@@ -6,7 +6,7 @@ from epmsite.text import LazyMessage, message_type, plural_message_type, quoted
 from surveys.domain.problems import Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
-from surveys.files.mapping.headings import Sheet, sheet_of
+from surveys.files.mapping.headings import TITLE_SKIPPED, Sheet, sheet_of
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.model import Part
@@ -54,6 +54,9 @@ def split_at_headers(mapped: MappedSheet, layout: Layout, species: Species) -> l
         header = sheet_of(replace(sheet.grid, rows=sheet.grid.rows[start : start + _ROWS_SAMPLED]), known, header_row=1)
         end_of_header = start + header.rows_before_data
         if _is_same_header(header, sections[-1]):
+            # The title or the wide headings above the header may be repeated with it.
+            if sheet.header_row > 1 and rows[start - 1] == rows[sheet.header_row - 2]:
+                start -= 1
             repeated_rows += [index for index in range(start, end_of_header) if rows[index]]
             rows[start:end_of_header] = [[] for _ in range(start, end_of_header)]
         elif len(sections) < _MAX_SECTIONS:
@@ -114,6 +117,8 @@ def _give_rows(sections: list[Sheet], whole: Sheet) -> None:
         title_row = previous.grid.rows[start - 1]
         if start > previous.rows_before_data and len(title_row) - title_row.count("") == 1:
             section.remarks.append("".join(title_row))
+            previous.grid.rows[start - 1] = []
+            section.notes.append(Problem(name, TITLE_SKIPPED(row=section.header_row)))
 
 
 def _part_for(section: Sheet, first: MappedSheet, layout: Layout, species: Species) -> Part:

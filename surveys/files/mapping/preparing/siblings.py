@@ -1,5 +1,6 @@
 """Choose among the sheets that hold the same table: the legs of a cruise, an old copy, or something else altogether."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,6 +36,11 @@ HIDDEN_COPY_HAS_MORE = plural_message_type(
 COPY_SKIPPED = message_type("import.copy_skipped", "This adds nothing to {others}, so it was not read.")
 SKIPPED_BY_ANSWER = message_type("import.skipped_by_answer", "This was not read, as the reading settings say.")
 READ_FROM = message_type("import.read_from", "This table was read from {sheets}.")
+LACKS_COLUMNS = plural_message_type(
+    "doubtful_reading.sheet_lacks_columns",
+    "No column here was read as {names}, which {other} has. Those values are blank here.",
+    "No columns here were read as these, which {other} has: {names}. Those values are blank here.",
+)
 NUMBERED_APART = message_type(
     "import.numbered_apart", "“{suffix}” was added to each {field} here, to tell it from those of the other sheets."
 )
@@ -49,6 +55,8 @@ _MIN_SHARED_FIELDS = 0.6
 # A hidden sheet is an old copy if the visible ones have this share of its records.
 _MIN_SHARE_IN_COPY = 0.8
 _MAX_NAMES_SHOWN = 20
+# If one part of a table has such a field, an estimate needs it from the other parts too.
+_NEEDED_FIELD = re.compile(r"fraction_sorted|stage_\d+|temperature_c|station_area_km2|sex|weight_g|pof")
 
 
 class _Candidate:
@@ -77,8 +85,11 @@ class _Candidate:
 
     @cached_property
     def keys(self) -> dict[tuple[str, ...], None]:
-        """The cells that identify each row, in order. The row's own identifier is last."""
-        return dict.fromkeys(key for key in self._cells(["cruise", "life_stage", *self.editor.key_fields]) if any(key))
+        """The cells that identify each row, in order. A spreadsheet may have made 007 into 7, so those are the same."""
+        if not self.fields.issuperset(self.editor.key_fields[:1]):
+            return {}
+        keys = self._cells(["cruise", "life_stage", *self.editor.key_fields])
+        return dict.fromkeys(tuple(cell.lstrip("0") or cell for cell in key) for key in keys if any(key))
 
     @cached_property
     def records(self) -> set[tuple[str, ...]]:
@@ -130,7 +141,7 @@ class _Chooser:
         shared_words = frozenset.intersection(*(names[candidate] for candidate in visible or group))
         is_odd = {candidate: bool(names[candidate] - shared_words) for candidate in group}
         for candidate in sorted(group, key=lambda one: (one not in visible, not one.sheet.is_certain, is_odd[one])):
-            if len(group) > 1 and not candidate.keys and not candidate.sheet.is_certain:
+            if len(group) > 1 and not candidate.sheet.is_certain and not any(candidate.editor.filled_rows()):
                 continue
             if self._is_read(candidate, is_odd=is_odd[candidate]):
                 self.kept.append(candidate)
@@ -138,7 +149,16 @@ class _Chooser:
             table = self.kept[0].editor.layout.table.name
             names = [candidate.sheet.name for candidate in self.kept]
             self.findings.notes.append(Problem(table, READ_FROM(sheets=listed(names, _MAX_NAMES_SHOWN))))
+            for candidate in self.kept:
+                self._warn_of_lacking_fields(candidate)
         return self.kept
+
+    def _warn_of_lacking_fields(self, candidate: _Candidate) -> None:
+        for other in filter(candidate.has_headings_of, self.kept):
+            lacking = sorted(filter(_NEEDED_FIELD.fullmatch, other.fields - candidate.fields))
+            if lacking:
+                self._note(candidate, LACKS_COLUMNS(count=len(lacking), names=listed(lacking), other=other.sheet.name))
+                return
 
     def _name_words(self, candidate: _Candidate) -> frozenset[str]:
         is_told_apart_by_cells = not candidate.fields.isdisjoint(("cruise", "species"))
@@ -159,14 +179,14 @@ class _Chooser:
             return self._resolve_overlap(candidate, overlapping)
         if self.kept and not candidate.sheet.is_certain and not any(map(candidate.has_headings_of, self.kept)):
             has_new_fields = bool(candidate.fields.difference(*(other.fields for other in self.kept)))
-            if not has_new_fields and not candidate.keys_not_in(self.kept):
+            if candidate.keys and not has_new_fields and not candidate.keys_not_in(self.kept):
                 self._note(candidate, COPY_SKIPPED(others=_names(self.kept)))
                 return False
             is_odd = is_odd or candidate.editor.key_fields == self.kept[0].editor.key_fields
         return not is_odd or self._answer(candidate, "other_sheets", MAY_NOT_BELONG(table=table)) == "read"
 
     def _is_hidden_copy(self, candidate: _Candidate, overlapping: list[_Candidate]) -> bool:
-        if not candidate.keys:
+        if not any(candidate.editor.filled_rows()):
             return True
         if not overlapping or candidate.editor.given_answer("hidden_sheets") == "read":
             return False

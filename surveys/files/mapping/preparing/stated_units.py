@@ -10,15 +10,19 @@ from surveys.domain.columns import Column
 from surveys.domain.problems import Problem
 from surveys.domain.questions.numbers import ALL_STAGES, column_setting
 from surveys.domain.table_types import normalised_heading
+from surveys.domain.vocabulary import without_accents
 from surveys.files.mapping.declared import UNIT_NOT_CHOSEN, UNIT_NOT_KNOWN, declared_units, names_clock
 from surveys.files.mapping.headings import UNIT_FROM_REMARK, without_repeat_suffix
 from surveys.files.mapping.preparing.editing import SheetEditor
 from surveys.files.mapping.sheet_words import words_of
 from surveys.files.mapping.stages import is_stage_field
-from surveys.files.mapping.statements import UnitStatement, clock_statement, unit_statements
+from surveys.files.mapping.statements import NOT_PLAIN_COUNTS, UnitStatement, clock_statement, unit_statements
 
 UNIT_MAY_APPLY = message_type(
     "ambiguous.stated_unit", "The text {text} names a unit, {unit}, which may be the unit of {heading}."
+)
+MAY_NOT_BE_COUNTS = message_type(
+    "ambiguous.not_counts", "The text {text} suggests that {heading} does not hold plain counts."
 )
 CLOCK_MAY_APPLY = message_type(
     "ambiguous.stated_clock", "The text {text} names a clock, {clock}, which the times may be on."
@@ -38,10 +42,9 @@ _HAS_OFFSET = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|GMT|[+-]\d\d?(:?\d\d)?)$")
 
 def apply_stated_units(editor: SheetEditor) -> None:
     """Apply each unit and clock that a title, a footnote or a cell's format states plainly. Ask about the others."""
-    remarks = [*editor.sheet.remarks, *editor.text_rows.values()]
-    # A text on another sheet may be about another table, so it is only ever asked about.
-    distant = [found._replace(is_plain=False) for found in unit_statements(editor.sheet.read_me) if found.quantity]
-    statements = unit_statements(remarks) + distant
+    remarks, unsure_remarks = _remarks(editor)
+    unsure_statements = [found._replace(is_plain=False) for found in unit_statements(unsure_remarks) if found.quantity]
+    statements = unit_statements(remarks) + unsure_statements
     asked_settings: set[str] = set()
     for name in editor.fields_of_kind("number", "degrees"):
         field = editor.layout.field(name)
@@ -59,7 +62,19 @@ def apply_stated_units(editor: SheetEditor) -> None:
             if doubt:
                 asked_settings.add(setting)
                 editor.findings.problems.append(Problem(editor.sheet.name, doubt, column=heading, setting=setting))
-    _apply_clock(editor, remarks)
+    _apply_clock(editor, remarks, unsure_remarks)
+
+
+def _remarks(editor: SheetEditor) -> tuple[list[str], list[str]]:
+    """Return the texts that are about the whole table, and those that may be about only some rows or another table."""
+    remarks = list(editor.sheet.remarks)
+    unsure_remarks = list(editor.sheet.read_me)
+    if editor.text_rows:
+        indices = [index for index, _row in editor.filled_rows()]
+        for index, text in editor.text_rows.items():
+            is_between_records = bool(indices) and indices[0] < index < indices[-1]
+            (unsure_remarks if is_between_records else remarks).append(text)
+    return remarks, unsure_remarks
 
 
 def _reads_whole_columns(source: str) -> bool:
@@ -78,6 +93,8 @@ def _doubt_about_declared(editor: SheetEditor, field: Column, column: int) -> Me
             if unit != rule.unit and not (rule.unit and units.own_unit(field) == units.SHARE):
                 return UNIT_NOT_CHOSEN(heading=quoted(heading), unit=units.unit_label(unit))
         elif not rule.unit and field.kind == "number" and not _is_own_unit(text, field):
+            if units.own_unit(field) == units.EGGS and units.is_plain_unit(text):
+                return MAY_NOT_BE_COUNTS(text=quoted(text), heading=quoted(heading))
             has_unit = bool(units.own_unit(field))
             is_foreign_unit = has_unit and (text == in_units_row or bool(unit))
             if is_foreign_unit or (_WORD_OF_MEASURE.search(text) and not unit):
@@ -89,6 +106,8 @@ def _is_own_unit(text: str, field: Column) -> bool:
     """Return whether a text names no other unit than the field's own, as "g", "wet g" and "-" do for a weight."""
     own_unit = units.own_unit(field)
     spelling = normalised_heading(text)
+    if own_unit == units.EGGS and NOT_PLAIN_COUNTS.search(without_accents(text)):
+        return False
     if spelling in ("", "01", normalised_heading(own_unit)) or text.casefold() in MISSING or units.is_plain_unit(text):
         return True
     has_own_unit = own_unit in map(units.unit_named, (text, *text.replace(",", " ").split()))
@@ -105,11 +124,15 @@ def _apply_statements(
     formats = sorted(editor.sheet.grid.format_units.get(column, ()))
     in_formats = [UnitStatement(text, units.unit_named(text), "", is_plain=len(formats) == 1) for text in formats]
     fitting = [found for found in (*in_formats, *statements) if found.covers_field(field.name)]
-    fitting = [found for found in fitting if found.unit in possible_units]
+    fitting = [found for found in fitting if found.unit in possible_units or (found.quantity and not found.unit)]
     if not fitting:
         return None
-    statement = fitting[0]
-    rivals = [found for found in fitting if found.quantity == statement.quantity and found.unit != statement.unit]
+    statement = next((found for found in fitting if found.unit), fitting[0])
+    rivals = [
+        found for found in fitting if found.quantity == statement.quantity and found.unit not in (statement.unit, "")
+    ]
+    if not statement.unit:
+        return None if rule.unit else MAY_NOT_BE_COUNTS(text=quoted(statement.text), heading=quoted(heading))
     present_unit = rule.unit or units.own_unit(field)
     if statement.unit == present_unit:
         if not rivals:
@@ -129,9 +152,9 @@ def _apply_statements(
     return None
 
 
-def _apply_clock(editor: SheetEditor, remarks: list[str]) -> None:
+def _apply_clock(editor: SheetEditor, remarks: list[str], unsure_remarks: list[str]) -> None:
     statement = clock_statement(remarks)
-    if not statement and (statement := clock_statement(editor.sheet.read_me)):
+    if not statement and (statement := clock_statement(unsure_remarks)):
         statement = statement._replace(is_plain=False)
     if not statement:
         return

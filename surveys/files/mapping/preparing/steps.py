@@ -68,9 +68,7 @@ def _make_plain(editor: SheetEditor) -> None:
 
 def _add_parent_columns(editors: list[SheetEditor]) -> None:
     for field, table_name in (("trawl", "trawls"), ("tow", "tows")):
-        children = [
-            editor for editor in editors if parents.parent_field(editor) == field and field not in editor.part.rules
-        ]
+        children = [editor for editor in editors if parents.lacks_parent(editor, field)]
         if not children:
             continue
         known_codes = {
@@ -81,4 +79,4 @@ def _add_parent_columns(editors: list[SheetEditor]) -> None:
             for index, _row in editor.filled_rows()
         }
         for editor in children:
-            parents.add_parent_column(editor, known_codes)
+            parents.add_parent_column(editor, field, known_codes)

@@ -114,6 +114,8 @@ class _SummaryFinder:
             if not (has_no_details and (self.certain or not all(keys) or self._adds_up(index))):
                 return False
             is_certain = True
+        elif not any(keys) and self.certain[-1:] == [index - 1] and any(map(_is_short_label, self.editor.rows[index])):
+            is_certain = True
         elif all(keys) or self._has_own_identity(index) or (details and not lacks_details):
             return False
         elif any(map(_is_label, self.editor.rows[index])) and not own_details:

@@ -27,7 +27,8 @@ MARKED_VALUES = plural_message_type(
 _MARK = rf"[{FOOTNOTE_MARKS}]+|[¹²³⁴⁵⁶⁷⁸⁹]|\((?:\d|[a-z]|\*+)\)"
 _STARTS_WITH_MARK = re.compile(rf"({_MARK})(?=\s*[^\W\d]|\s)")
 _NOTE_OPENING = re.compile(
-    r"(#|//|[a-z\d]\))\s|(notes?|notas?|n\.?b|obs\w*|remarques?|source|fuente|fonte|comment\w*)\s*[:.]", re.IGNORECASE
+    r"(#|//|[a-z\d]\)|\w+ =)\s|(notes?|notas?|n\.?b|obs\w*|remarques?|source|fuente|fonte|comment\w*)\s*[:.]",
+    re.IGNORECASE,
 )
 _RULED_LINE = re.compile(r"[-=_*]{3,}")
 _WORD = re.compile(r"[^\W\d_]{2,}")
@@ -62,6 +63,8 @@ def _may_be_text(row: list[str]) -> bool:
     """Return whether a row deserves a closer look. This is asked of every row, so it is quick."""
     if len(row) - row.count("") > _MAX_CELLS_IN_TEXT:
         return row[0].startswith(("--", "==", "__"))
+    if row[0].isalnum() and row[-1][:1].isdigit():
+        return False
     return sum(cell[:1].isdigit() for cell in row) <= 1
 
 
