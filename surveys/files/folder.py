@@ -12,7 +12,7 @@ from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import Document, read_key_sheet, read_toml
-from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder
+from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder, is_result_table
 from surveys.files.header import HEADER_FILE, read_header
 from surveys.files.mapping.drafts import StoredKeys
 from surveys.files.mapping.headings import Sheet
@@ -38,7 +38,7 @@ FILE_NOT_READ = message_type("folder.file_not_read", "This is not one of a cruis
 
 # A sheet with more rows than this is not a read-me.
 _MAX_READ_ME_ROWS = 100
-# A narrower sheet in the workbook of a table is more likely a summary than a part of it.
+# A narrower sheet with the name of a table is more likely a summary or a plan than a part of that table.
 _MIN_COLUMNS_OF_TABLE = 5
 _MAX_DIGITS = 10
 _TOWS_FILE = "tows.csv"
@@ -256,10 +256,10 @@ class _Folder:
             self.findings.problems += error.problems
 
     def _note_unread(self, grid: Grid, file_name: str, finder: TableFinder) -> None:
+        table = finder.table_hinted(grid.stem) or finder.table_hinted(file_name)
         is_wide = max(map(len, grid.rows), default=0) >= _MIN_COLUMNS_OF_TABLE
-        table = finder.table_hinted(grid.stem) or (finder.table_hinted(file_name) if is_wide else None)
-        is_read_me = self._keep_if_read_me(grid)
-        if table and not is_read_me and not grid.is_hidden and not telling_words(grid.stem):
+        is_something_else = self._keep_if_read_me(grid) or is_result_table(grid) or telling_words(grid.stem)
+        if table and is_wide and not (is_something_else or grid.is_hidden):
             self.findings.notes.append(Problem(grid.name, UNREADABLE_TABLE(table=table)))
         else:
             self.findings.notes.append(Problem(grid.name, FILE_NOT_READ()))

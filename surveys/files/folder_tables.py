@@ -1,5 +1,6 @@
 """Tell which of a cruise's tables each file and sheet of a cruise folder holds, by its name and its headings."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePosixPath
@@ -32,6 +33,10 @@ TOWS_OR_TRAWLS = "tows or trawls"
 _COMMON_FIELDS = frozenset(
     {"time", "latitude", "longitude", "calcofi_line", "calcofi_station", "region", "ship", "note", "left_out"}
 )
+# The tables of an estimate, which may be saved beside the cruise, have such a heading and no counts of stages.
+_RESULT_HEADING = re.compile(r"(eggs|larvae|fitted|production|p0)\w*_per_(m2|m3|min)\w*")
+_ROWS_WITH_HEADER = 10
+_COUNT_HEADING = re.compile(r"st(age)?[ _]?1|I|total_eggs", re.IGNORECASE)
 # A sheet whose name says nothing must have this many fields of a table, besides its identifiers.
 _MIN_FIELDS = 2
 
@@ -54,7 +59,7 @@ class TableFinder:
     def table_hinted(self, stem: str) -> str | None:
         """Return the table that a name such as "tows_leg2", "leg2/tows" or "peces" suggests, if there is one."""
         name = PurePosixPath(stem).name
-        tables = vocabulary.meanings("tables") | self._tables_by_stem
+        tables = {**vocabulary.meanings("tables"), **self._tables_by_stem}
         words = words_of(name)
         phrases = [vocabulary.folded(name), *map("".join, pairwise(words)), *words]
         table = next((tables[phrase] for phrase in phrases if phrase in tables), None)
@@ -89,6 +94,8 @@ class TableFinder:
 
     def table_by_headings(self, grid: Grid, stems: list[str]) -> str | None:
         """Return the table whose headings a grid has, or None. `stems` are the names of its sheet and its file."""
+        if is_result_table(grid):
+            return None
         hints = set(map(self.table_hinted, stems))
         scores = {}
         for table, layout in self.layouts.items():
@@ -128,6 +135,12 @@ class TableFinder:
         return len(details - _COMMON_FIELDS) > 2 * _MIN_FIELDS and any(map(is_stage_field, fields)) == (
             layout.name == "tows"
         )
+
+
+def is_result_table(grid: Grid) -> bool:
+    """Return whether a grid is one of the tables that EPM writes of an estimate."""
+    headings = [str(cell) for row in grid.rows[:_ROWS_WITH_HEADER] for cell in row]
+    return any(map(_RESULT_HEADING.fullmatch, headings)) and not any(map(_COUNT_HEADING.fullmatch, headings))
 
 
 def _without_headings(sheet: Sheet, columns: set[int]) -> Sheet:

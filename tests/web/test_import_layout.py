@@ -21,7 +21,9 @@ def test_hidden_rows_are_asked_about_and_rows_set_aside_keep_their_numbers(biolo
     upload = SimpleUploadedFile("survey.xlsx", workbook(sheets, hidden_rows=[4], merged=["D1:F1"]))
     biologist.post(reverse("import"), {"uploads": [upload]})
     record = Import.objects.last()
-    Screen(biologist, "import-match", record.pk).save({}, code="S", species="atlantic-mackerel", timezone="UTC")
+    Screen(biologist, "import-match", record.pk).save(code="S", species="atlantic-mackerel", timezone="UTC")
+    # Another species has other stages, so the page is shown again.
+    Screen(biologist, "import-match", record.pk).save()
     setting = "hidden_rows.survey_xlsx_leg_1"
     assert f'name="{setting}"' in biologist.get(record.get_absolute_url()).text
 

@@ -42,6 +42,7 @@ CRUISE_SHEET = "code,M1\nspecies,atlantic-mackerel\ntimezone,UTC\n"
         {"tows.xlsx": workbook({"Notes": "Sorted in May", "final data": TOWS})},
         {"tows.xlsx": workbook({"All": TOWS, "Leg 1": FIRST, "Leg 2": SECOND})},
         {"tows.xlsx": workbook({"Old": OLD, "New": TOWS}, hidden=["Old"])},
+        {"tows.csv": TOWS, "out/stations.csv": "tow,latitude,longitude,stratum,eggs_per_m2\n1,50,-12,1,2.5\n"},
         {"tows.csv": TOWS, "tows - Copy.csv": TOWS},
         {"tows.csv": TOWS, "stations.csv": "tow,lat,lon\n1,50.1,-12\n", "budget.csv": "item,cost\nfuel,3\n"},
         {"tows.csv": None, "fish.csv": None, "trawls.csv": None, "lances.csv": TOWS, "peces.csv": FISH}

@@ -126,7 +126,7 @@ def _part_for(section: Sheet, first: MappedSheet, layout: Layout, species: Speci
     own_rules = exact_part(section, layout, species).rules
     certain_rules = exact_part(first.sheet, layout, species).rules if first.part.rules else {}
     rules = {name: rule for name, rule in own_rules.items() if name not in certain_rules}
-    lacking = []
+    lacking: list[str] = []
     for name, rule in first.part.rules.items():
         has_columns = all(map(section.find, rule_headings(rule)))
         if name in own_rules and (rule == certain_rules.get(name) or not has_columns):

@@ -15,7 +15,7 @@ from surveys.files.mapping.sheet_words import telling_words, words_of
 
 MAY_NOT_BELONG = message_type(
     "ambiguous.other_sheets",
-    "This has the headings of {table}, but its name does not show that it is a part of this cruise.",
+    "This has headings of the table {table}, but its name does not show that it is a part of this cruise.",
 )
 SHARES_IDENTIFIERS = message_type(
     "ambiguous.overlapping_sheets",
@@ -77,7 +77,7 @@ class _Candidate:
         return rows
 
     def _cells(self, fields: Sequence[str]) -> list[tuple[str, ...]]:
-        columns = []
+        columns: list[list[str]] = []
         for rule in filter(None, map(self.editor.part.rules.get, fields)):
             headings = list(filter(self._rows.has_column, rule_headings(rule)))
             columns += map(self._rows.column, headings) if headings else [[rule.source] * len(self._rows)]
@@ -147,8 +147,8 @@ class _Chooser:
                 self.kept.append(candidate)
         if not all(candidate.sheet.is_certain for candidate in self.kept):
             table = self.kept[0].editor.layout.table.name
-            names = [candidate.sheet.name for candidate in self.kept]
-            self.findings.notes.append(Problem(table, READ_FROM(sheets=listed(names, _MAX_NAMES_SHOWN))))
+            kept_names = [candidate.sheet.name for candidate in self.kept]
+            self.findings.notes.append(Problem(table, READ_FROM(sheets=listed(kept_names, _MAX_NAMES_SHOWN))))
             for candidate in self.kept:
                 self._warn_of_lacking_fields(candidate)
         return self.kept

@@ -127,7 +127,7 @@ def _query_titles(editor: SheetEditor) -> None:
 
 def _remove_marks(editor: SheetEditor) -> None:
     """Read a cell such as "12*" as 12, if a footnote begins with that mark."""
-    footnotes = {mark[1]: text for text in editor.text_rows.values() if (mark := _STARTS_WITH_MARK.match(text))}
+    footnotes = {start[1]: text for text in editor.text_rows.values() if (start := _STARTS_WITH_MARK.match(text))}
     if not footnotes:
         return
     marks = tuple(sorted(footnotes, key=len, reverse=True))
