@@ -64,7 +64,9 @@ export class Queries {
 
   activate() {
     this.shownAt = performance.now();
-    this.panel.querySelector("[data-query-keys]").hidden = false;
+    for (const hint of this.panel.querySelectorAll("[data-query-keys]")) {
+      hint.hidden = false;
+    }
     const button = this.panel.querySelector("button");
     // The keyboard has F8, so a run of Tab and Enter need never reach the button.
     button.tabIndex = -1;

@@ -8,7 +8,7 @@ import json
 
 from surveys.domain.plausibility.flags import Flag
 
-# The plausibility checks that release 1 had, beside "counts". Their digests name the page that their findings linked to.
+# The checks that release 1 had, beside "counts". Their digests name the page that their findings linked to.
 _RELEASED_CHECKS = ("tows", "land", "steaming", "times", "temperature", "length-weight", "gonads")
 _RELEASED_ROUTES = {"tows": "tow", "trawls": "trawl", "fish": "fish"}
 

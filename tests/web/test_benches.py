@@ -13,6 +13,7 @@ from surveys.models import ChangeSet, EggCount, Fish, SecondReading
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
 from tests.support import edited, simulated
+from tests.web.confirming import save_confirmed
 from tests.web.support import Screen, assert_history_is_whole, client_of, new_cruise
 
 pytestmark = pytest.mark.django_db
@@ -229,7 +230,7 @@ def test_tissue_samples(biologist, cruise, trawl):
     fish = Fish.objects.first()
     screen = Screen(biologist, "ovary", fish.pk)
     assert "both its weight and its count" in screen.refused({"sample_weight_g-0": "0.03"}, gonad_weight_g="2")
-    screen.save({"hydrated_oocytes-0": "120", "sample_weight_g-2": "0.04", "hydrated_oocytes-2": "0"})
+    save_confirmed(screen, {"hydrated_oocytes-0": "120", "sample_weight_g-2": "0.04", "hydrated_oocytes-2": "0"})
     assert cruise_tables(cruise).ovary_samples.to_numpy().tolist() == [["A", "1", 0.03, 120], ["A", "1", 0.04, 0]]
     Screen(biologist, "ovary", fish.pk).save({"sample_weight_g-0": "", "hydrated_oocytes-0": ""})
     assert fish.ovary_samples.get().sample_weight_g == 0.04
@@ -252,7 +253,7 @@ def test_save_and_next_makes_as_many_queries_in_a_large_cruise_as_in_a_small_one
             ("sort", jar, {f"total_eggs-{cruise.profile.species_id}": "3"}),
             ("stage", vial, {"stage_3": "5", "disintegrated": ""}),
             ("slide", queues.SLIDES.in_order(None, cruise, 0)[0], {"pof": "1"}),
-            ("new-tow", cruise.pk, {"time": "2020-03-01 10:00", "latitude": "35", "longitude": "-123"}),
+            ("new-tow", cruise.pk, {"time": "2020-03-02 23:00", "latitude": "35", "longitude": "-123"}),
         ):
             screen = Screen(admin_client, route, pk)
             with CaptureQueriesContext(connection) as captured:

@@ -131,7 +131,7 @@ def test_a_double_submit_makes_no_second_record(biologist, cruise, trawl):
     estimated = store_cruise(small_cruise())
     for screen, typed in (
         (Screen(biologist, "new-tow", cruise.pk), {"time": "1984-03-01 10:00", "latitude": "33", "longitude": "-122"}),
-        (Screen(biologist, "ovary", trawl.fish.first().pk), {"sample_weight_g-0": "1", "hydrated_oocytes-0": "9"}),
+        (Screen(biologist, "ovary", trawl.fish.first().pk), {"sample_weight_g-0": "0.04", "hydrated_oocytes-0": "90"}),
         (Screen(biologist, "new-run", estimated.pk), {}),
     ):
         url = screen.save(typed)
