@@ -171,7 +171,7 @@ def test_every_edit_and_deletion_can_be_undone_in_turn_and_redone(edits, biologi
         pk, name, value, _ = edits[route]
         Screen(biologist, route, pk).save({name: "2" if route == "settle" else value}, recounted="on")
         states.append(stored_state())
-    Screen(biologist, "ovary", trawl.fish.first().pk).save({"sample_weight_g-0": "1", "hydrated_oocytes-0": "9"})
+    Screen(biologist, "ovary", trawl.fish.first().pk).save({"sample_weight_g-0": "0.05", "hydrated_oocytes-0": "120"})
     for kind, pk in (("tow", vial.pk), ("trawl", trawl.pk)):
         states.append(stored_state())
         Screen(biologist, "delete", kind, pk).save()
