@@ -1,6 +1,6 @@
 """Land, from the GSHHG shoreline (Wessel and Smith) at intermediate resolution, about 1 km."""
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ MIN_RING_VERTICES = 4
 TILE_DEGREES = 10
 # A tile's land reaches this far past its edges, so that a position on an edge is inside it.
 TILE_MARGIN_DEGREES = 0.1
+# Each tow that is typed is tested, and cutting its tile again would take longer than saving it.
+MAX_TILES_REMEMBERED = 64
 
 
 class _Shoreline(NamedTuple):
@@ -84,11 +86,18 @@ def on_land(latitude: NDArray[np.float64], longitude: NDArray[np.float64]) -> ND
     tile_corners = np.column_stack([longitude, latitude]) // TILE_DEGREES * TILE_DEGREES
     for west, south in np.unique(tile_corners, axis=0):
         in_tile = (tile_corners == (west, south)).all(axis=1)
-        land = land_within(
-            west=west - TILE_MARGIN_DEGREES,
-            south=south - TILE_MARGIN_DEGREES,
-            east=west + TILE_DEGREES + TILE_MARGIN_DEGREES,
-            north=south + TILE_DEGREES + TILE_MARGIN_DEGREES,
-        )
+        land = shapely.from_wkb(_land_of_tile(float(west), float(south)))
         is_on_land[in_tile] = shapely.contains_xy(land, longitude[in_tile], latitude[in_tile])
     return is_on_land
+
+
+@lru_cache(maxsize=MAX_TILES_REMEMBERED)
+def _land_of_tile(west: float, south: float) -> bytes:
+    """Return a tile's land as WKB. Threads can share that, but not a geometry, which a test changes by preparing it."""
+    land = land_within(
+        west=west - TILE_MARGIN_DEGREES,
+        south=south - TILE_MARGIN_DEGREES,
+        east=west + TILE_DEGREES + TILE_MARGIN_DEGREES,
+        north=south + TILE_DEGREES + TILE_MARGIN_DEGREES,
+    )
+    return land.wkb

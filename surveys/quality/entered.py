@@ -103,8 +103,8 @@ class EnteredRecords:
             context["ovary_samples"] = self._rows("ovary_samples", sample_pks)
         if name in NEIGHBOUR_COUNTS and (name == "fish" or name in self.changed_tables):
             context[name] = self._rows(name, self._neighbour_pks(name, rows))
-        if name in LOCATED_TABLES and name in self.changed_tables:
-            # The other kinds of haul also show where and when the cruise was.
+        if name in LOCATED_TABLES and name in self.changed_tables and len(context[name]) < NEIGHBOUR_COUNTS[name]:
+            # While there are few of one kind, the other kinds show where and when the cruise was.
             for other_name in set(LOCATED_TABLES) - {name}:
                 latest_pks = self._records(other_name).order_by("-pk")[: NEIGHBOUR_COUNTS[other_name]]
                 context[other_name] = self._rows(other_name, latest_pks)

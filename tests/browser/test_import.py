@@ -34,6 +34,12 @@ def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
     page.get_by_label("The files").set_input_files(raw / "mackerel2022_adults.csv")
     page.get_by_role("button", name="Import").click()
     page.get_by_role("button", name="Preview").first.click()
+    # Some of these fish weigh less than their ovaries, so the button alone does not import them.
+    page.get_by_role("button", name="Import everything").click()
+    agreement = page.get_by_label("I have read this list")
+    expect(agreement).to_be_focused()
+    assert_accessible()
+    agreement.check()
     page.get_by_role("button", name="Import everything").click()
     expect(page.get_by_role("status")).to_contain_text("6,050 fish")
     page.get_by_role("link", name="2019-4").click()
