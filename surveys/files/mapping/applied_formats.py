@@ -11,6 +11,7 @@ from epmsite.text import LazyText, message_type, plural_message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
+from surveys.domain.species_names import is_species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formats import built_in_formats, fits
@@ -153,6 +154,5 @@ def _is_same_species(layout_species: Species, species: Species) -> bool | None:
     if species.scientific_name:
         # What follows the genus and the species, such as the author, does not matter.
         return species.scientific_name.lower().split()[:2] == layout_species.scientific_name.lower().split()[:2]
-    if layout_species.is_called(species.name) or species.key.startswith(layout_species.key):
-        return True
-    return None
+    verdict = is_species(layout_species, species.name)
+    return True if verdict is None and species.key.startswith(layout_species.key) else verdict

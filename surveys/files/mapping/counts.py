@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from epmsite.text import Message, message_type, quoted
@@ -10,6 +11,7 @@ from surveys.domain.columns import species_key, stage_names
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError
 from surveys.domain.species import Species
+from surveys.domain.species_names import is_species
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.stages import is_stage_field, stage_number
 
@@ -58,6 +60,7 @@ class CountSorter:
         self.species = species
         self.answers = answers
         self.stage_columns = stage_names(len(species.stages))
+        self._is_own_species = cache(partial(is_cruise_species, species))
         self._other_species_eggs = 0.0
         # The eggs of stages beyond the scale, by the column that they went into. None is for those excluded.
         self._extra_stage_eggs: dict[str | None, float] = defaultdict(float)
@@ -82,7 +85,7 @@ class CountSorter:
         `has_stages` says whether any row of the sheet gives a stage for the cruise's species.
         """
         species_name = row.pop("species", None)
-        is_own_species = species_name is None or is_cruise_species(self.species, species_name)
+        is_own_species = species_name is None or self._is_own_species(species_name)
         if not is_own_species and not species_key(species_name):
             raise ValueError(SPECIES_WITHOUT_LETTERS(name=quoted(species_name)))
         length_mm = row.pop("length_mm", None)
@@ -165,7 +168,7 @@ class CountSorter:
 
 def is_cruise_species(species: Species, name: str) -> bool:
     """Return whether a cell of the field species names the cruise's own."""
-    return species.is_called(name)
+    return species.is_called(name) or is_species(species, name) is True
 
 
 def life_stage_of(life_stage: Value, length_mm: Value) -> str | None:

@@ -4,14 +4,16 @@ A list of catches omits the zeros, but so does a list that is unfinished. Only t
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import NamedTuple
 
-from epmsite.text import listed, message_type, plural_message_type, quoted
+from epmsite.text import Message, listed, message_type, plural_message_type, quoted
 from surveys.domain.cruise import Row
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
+from surveys.domain.species_names import is_species
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.counts import is_cruise_species, life_stage_of
 from surveys.files.mapping.drafts import Draft, StoredKeys
@@ -33,6 +35,11 @@ SPECIES_NOT_LISTED = message_type(
 SPECIES_ABSENT = message_type(
     "import.species_absent", "No row is of the cruise's species, {species}. The species in this file are {names}."
 )
+NAME_READ_AS_SPECIES = message_type("import.name_read_as_species", "The rows of {name} were read as {species}.")
+NAME_LIKE_SPECIES = message_type(
+    "doubtful_reading.name_like_species",
+    "The rows of {name} were read as another species. If that is a misspelling of {species}, correct it.",
+)
 STORED_TOWS_NOT_LISTED = plural_message_type(
     "doubtful_reading.stored_tows_not_listed",
     "{count:,} stored tow has no row in this list of catches, and was not set to zero. "
@@ -40,6 +47,9 @@ STORED_TOWS_NOT_LISTED = plural_message_type(
     "{count:,} stored tows have no row in this list of catches, and were not set to zero. "
     "If they were empty, import the list together with the file of tows.",
 )
+
+# How alike two names must be, from 0 to 1. It allows a wrong letter or two, but not another word.
+_MISSPELLING_SIMILARITY = 0.88
 
 
 def resolve_absent_species(
@@ -57,16 +67,32 @@ def resolve_absent_species(
                 names[str(name)] += 1
             elif any(count is not None for count in counts):
                 return True
-    if not names or any(is_cruise_species(species, name) for name in names):
+    if not names:
+        return True
+    file = next(values.sheet.name for values in count_sheets if "species" in values.columns)
+    if any(is_cruise_species(species, name) for name in names):
+        findings.notes += [Problem(file, note) for note in _notes_about_names(species, names)]
         return True
 
-    file = next(values.sheet.name for values in count_sheets if "species" in values.columns)
     details = {"species": species.name, "names": listed(quoted(name) for name, _ in names.most_common())}
     if "absent_species" in answers:
         findings.notes.append(Problem(file, SPECIES_ABSENT(**details)))
     else:
         findings.problems.append(Problem(file, SPECIES_NOT_LISTED(**details), setting="absent_species"))
     return answers.get("absent_species") == "none_caught"
+
+
+def _notes_about_names(species: Species, names: Iterable[str]) -> Iterator[Message]:
+    """Yield a note for each other name that was read as the cruise's species, and for each that may misspell it."""
+    own_names = [species.name.lower(), species.scientific_name.lower()]
+    for name in names:
+        if species.is_called(name):
+            continue
+        verdict = is_species(species, name)
+        if verdict:
+            yield NAME_READ_AS_SPECIES(name=quoted(name), species=species.name)
+        elif verdict is None and get_close_matches(name.lower(), own_names, cutoff=_MISSPELLING_SIMILARITY):
+            yield NAME_LIKE_SPECIES(name=quoted(name), species=species.name)
 
 
 class _UnlistedCount(NamedTuple):
@@ -133,7 +159,8 @@ class UnlistedCounts:
         blanks = [None] * len(values.row_numbers)
         columns = [values.columns.get(field, blanks) for field in ("species", "life_stage", "stage", "length_mm")]
         rows = set(zip(*columns, strict=True))
-        own_rows = {row for row in rows if row[0] is None or is_cruise_species(self.species, str(row[0]))}
+        own_names = {name for name in set(columns[0]) if name is None or is_cruise_species(self.species, str(name))}
+        own_rows = {row for row in rows if row[0] in own_names}
         groups: dict[str, Sequence[str]] = {}
         for _name, life_stage, stage, length_mm in own_rows or rows:
             try:

@@ -203,6 +203,13 @@ def test_a_survey_of_larvae_has_empty_hauls_and_no_egg_counts():
     assert [(tow["larvae"], tow.get("total_eggs")) for tow in tows.values()] == [(13, None), (0, None)]
 
 
+def test_other_names_of_the_species_are_read_and_a_misspelling_is_doubtful():
+    catches = [catch("A", 3, Species="Scomber scombrus Linnaeus"), catch("B", 4, Species="Scomber scombus")]
+    reading = reading_of("\n".join([*HAULS[:2], *catches]), code="C")
+    assert [tow["total_eggs"] for tow in tows_of(reading).values()] == [3, 0]
+    assert "Scomber scombus" in doubts_of(reading)[0]
+
+
 def test_a_blank_factor_in_any_formula_of_a_count_is_doubtful():
     reading = reading_of("\n".join([*HAULS, *CATCHES[:3]]), code="C", rules={"count": Rule("[Number] * [SubFactor]")})
     assert "In 1 row, row 5," in doubts_of(reading)[0]
