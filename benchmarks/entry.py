@@ -61,7 +61,7 @@ def print_table() -> None:
     cruise = store_half_sorted_cruise()
     client = Client(SERVER_NAME="localhost")
     client.force_login(User.objects.create_user("benchmark", roles=Role.values))
-    new_tow = {"time": "2020-03-01 10:00", "latitude": "35", "longitude": "-123"}
+    new_tow = {"time": "2020-03-02 23:00", "latitude": "35", "longitude": "-123"}
     print(f"| Screen, on {connection.display_name} | Median (ms) | 95th percentile (ms) | Slowest (ms) |")
     print("|---|---|---|---|")
     for name, url, typed_values in (
