@@ -92,8 +92,9 @@ def resolve_codes(values: SheetValues, answers: Answers, findings: Findings) -> 
     for setting, fields in fields_by_setting.items():
         sources = [source for field in fields for source in _sources(values, field, findings.problems)]
         codes = _codes_among(sources, is_answered=setting in answers) - known_codes
-        if codes:
-            _resolve(values, _hits(sources, codes), setting, answers, findings)
+        hits = _hits(sources, codes) if codes else []
+        if hits and (setting in answers or any(_matters(hit, values) for hit in hits)):
+            _resolve(values, hits, setting, answers, findings)
     if 0 in known_codes and CODES_IN_COUNTS in fields_by_setting:
         findings.notes.append(Problem(values.sheet.name, ZERO_COUNTS_BLANKED()))
 
@@ -181,6 +182,12 @@ def _hits(sources: Sequence[_Source], codes: set[float]) -> list[_Hit]:
         if number in codes
     )
     return sorted(hits, key=lambda hit: hit.row_index)
+
+
+def _matters(hit: _Hit, values: SheetValues) -> bool:
+    """Return whether a cell needs an answer. It does not if it can be stored, in a row that no estimate uses."""
+    flags = [values.columns[field][hit.row_index] for field in ("failed", "left_out") if field in values.columns]
+    return not any(flags) or values.columns[hit.field][hit.row_index] is None
 
 
 def _resolve(values: SheetValues, hits: list[_Hit], setting: str, answers: Answers, findings: Findings) -> None:

@@ -35,7 +35,8 @@ def egg_sheet(*years_and_periods):
         f"{number},{period},W,{year},5,14,3,10,50,-8,100,200,7,1,2,1"
         for number, (year, period) in enumerate(years_and_periods)
     ]
-    header = "Unique ID,Period,Component,Year,Month,Day,Hour,Minutes,declat,declon,VolFilt,Sdepth,Mac1,MacFactor,Hom1,HomFactor"
+    header = "Unique ID,Period,Component,Year,Month,Day,Hour,Minutes,declat,declon,VolFilt,Sdepth"
+    header += ",Mac1,MacFactor,Hom1,HomFactor"
     return "\n".join([header, *rows])
 
 

@@ -119,6 +119,10 @@ def test_a_code_within_the_range_shows_by_its_repeats():
     assert asked(stage_1=[1], fish={"batch_fecundity": [*batches, 9999, 9999]}) == ["codes_in_batch_fecundity"]
 
 
+def test_a_code_in_an_excluded_row_is_not_asked_about():
+    assert column(read(stage_1=[0, 4, 9999], failed=["", "", "yes"]).tows, "stage_1") == [0, 4, 9999]
+
+
 def test_a_temperature_of_zero_is_real_in_cold_water():
     assert column(read(stage_1=ORDINARY, temperature_c=[0, 1.2, 0.4, 2, 3.1, 6]).tows, "temperature_c")[0] == 0
 
