@@ -53,7 +53,8 @@ def _fewest_of(candidates: list[str], given: list[str], is_enough: Callable[[lis
     if len(candidates) <= 1:
         return candidates
     middle = len(candidates) // 2
-    first, second = candidates[:middle], candidates[middle:]
+    first = candidates[:middle]
+    second = candidates[middle:]
     for half in (first, second):
         if is_enough(given + half):
             return _fewest_of(half, given, is_enough)
