@@ -187,7 +187,8 @@ class _Content(XmlReader):
         if rows_spanned > 1 or columns_spanned > 1:
             self._facts.add_merged_range(CellRange(row, column, row + rows_spanned - 1, column + columns_spanned - 1))
         has_value = any(name in cell for name in _VALUES)
-        if has_value or self._cell_text or "table:formula" in cell or "office:value-type" in cell:
+        is_declared = "table:formula" in cell or "office:value-type" in cell
+        if has_value or self._cell_text or is_declared:
             block = CellRange(row, column, row + self._row_repeats - 1, self._column - 1)
             self._count(block, length=len(self._cell_text) + len(cell.get("office:string-value", "")))
             self._take_format(block, cell)
