@@ -20,7 +20,9 @@ _WHICH_UNIT = message_type("question.unit", "In which unit is the column {headin
 _WHICH_POINT = message_type("question.point", "In the column {heading}, what is the point in a number such as 4.106?")
 _IS_SPECIES = message_type("question.species", "Is {cell}, in the column {heading}, the species of this cruise?")
 _IS_VALID = message_type("question.flag", "What should EPM do with the rows that have {cell} in the column {heading}?")
+_IS_RANDOM = message_type("question.sampling", "How were the fish with {cell} in the column {heading} chosen?")
 
+RANDOM = "random"
 READ = "read"
 IGNORE = "ignore"
 SKIP = "skip"
@@ -53,6 +55,7 @@ _POINT_CHOICES = {
     THOUSANDS: gettext_lazy("A thousands separator: over four thousand"),
 }
 _SPECIES_CHOICES = {READ: gettext_lazy("Yes, read these rows"), SKIP: gettext_lazy("No, skip these rows")}
+_SAMPLING_CHOICES = {RANDOM: gettext_lazy("At random"), "picked": gettext_lazy("On purpose")}
 _FLAG_CHOICES = {"include": gettext_lazy("Include them"), EXCLUDE: gettext_lazy("Exclude them from estimates")}
 
 QUESTIONS: dict[str, Question] = {
@@ -123,7 +126,11 @@ def column_question(setting: str) -> Question | None:
         questions = {"column": (_IS_FIELD, _COLUMN_CHOICES), "joins": (_COMPLETES_FIELD, _JOIN_CHOICES)}
         values = {"heading": heading, "field": detail}
     else:
-        questions = {"species": (_IS_SPECIES, _SPECIES_CHOICES), "flag": (_IS_VALID, _FLAG_CHOICES)}
+        questions = {
+            "species": (_IS_SPECIES, _SPECIES_CHOICES),
+            "flag": (_IS_VALID, _FLAG_CHOICES),
+            "sampling": (_IS_RANDOM, _SAMPLING_CHOICES),
+        }
         values = {"heading": heading, "cell": quoted(detail)}
     if topic not in questions:
         return None

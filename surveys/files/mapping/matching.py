@@ -37,6 +37,13 @@ _SYNONYMS = {
     "gonad_weight_g": "gonadwt gonadsweight ovaryweight ovarywt",
     "total_eggs": "totaleggs eggstotal",
 }
+# These name a field only together with one of its units, as in "Temp (°F)".
+_SHORT_NAMES = {
+    "temperature_c": ("temp", "t"),
+    "volume_m3": ("vol",),
+    "weight_g": ("wt", "w"),
+    "gonad_weight_g": ("gonad", "gonads", "ovary"),
+}
 # Such a column may be the depth of the sea bed, so any other heading for the depth of the tow comes before it.
 BARE_DEPTH_NAMES = ("depth", "profundidad", "profundidade", "profondeur", "prof")
 # For each field, the headings that are likely enough to suggest to a person, but not certain enough to read a cruise
@@ -218,12 +225,21 @@ def match_field(
         names = likely_names(field, layout) | synonyms(field, layout)
         named = [heading for heading in headings if heading.name in names]
     else:
-        general_names = set(BARE_DEPTH_NAMES if field.name == "depth_m" else ())
-        names = synonyms(field, layout) if certainty == Certainty.SYNONYM else general_names
-        named = [heading for heading in headings if heading.name in names and _may_have_unit(field, heading.unit)]
+        if certainty == Certainty.SYNONYM:
+            names = synonyms(field, layout)
+            named = [heading for heading in headings if heading.name in names]
+        else:
+            named = [heading for heading in headings if _is_general_name(field, heading)]
+        named = [heading for heading in named if _may_have_unit(field, heading.unit)]
     for heading in named:
         _check_units_agree(field, heading, sheet)
     return [Match(heading.text, unit_for(field, heading)) for heading in named]
+
+
+def _is_general_name(field: Column, heading: Heading) -> bool:
+    if field.name == "depth_m":
+        return heading.name in BARE_DEPTH_NAMES
+    return bool(heading.unit) and heading.name in _SHORT_NAMES.get(field.name, ())
 
 
 def _may_have_unit(field: Column, unit: str) -> bool:

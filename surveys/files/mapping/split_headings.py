@@ -28,8 +28,10 @@ _ANY_WORD = re.compile(rf"{_FACTOR}|{_RAISING}|{_HALVINGS}|{_PERCENT}|{_PART}|{_
 # With one of these words, a factor or a fraction is of something else.
 _OTHER_MEANING = re.compile(
     r"haul|standard|estandar|condition|condicion|calib|flow|fluj|weight|size|mesh|\bid\b|code|\bby\b|\bpor\b|date|cloud"
-    r"|larva|clog|volum|\bml\b"
+    r"|larva|clog"
 )
+# These say too little to be read, but enough to be asked about.
+_HINT = re.compile(rf"rf|sf|mult|denominator|denominador|dilution|divisor|{_PERCENT}|part (?:{_SORTED})")
 _SUBSAMPLE_NUMBER = re.compile(r"\b(number|no|n)\b")
 
 
@@ -56,6 +58,8 @@ def _words_of(heading: str) -> str:
 def split_heading(heading: str) -> SplitHeading | None:
     """Return what a heading says about the part of the jar that was sorted, or None if it is about something else."""
     words = _words_of(heading)
+    if _HINT.fullmatch(words):
+        return SplitHeading("", is_certain=False)
     names_part = _has(_PART, words) or _has(_RAISING, words)
     is_percent = _has(_PERCENT, words)
     if _OTHER_MEANING.search(words) or not (names_part or _has(f"{_SORTED}|{_FACTOR}|{_HALVINGS}", words)):

@@ -182,6 +182,13 @@ def test_a_column_that_the_user_names_is_asked_about_if_its_unit_is_unknown():
     assert read(fish=fish, answers=answers | {setting: "kg"}).fish.weight_g[0] == 2000
 
 
+def test_fish_that_were_picked_on_purpose():
+    assert list(read(fish={"kind": ["random", "Dirigido"] * 2}).fish.random_sample) == [True, False] * 2
+    fish = {"Sampling": ["R", "D"] * 2}
+    answers = dict(zip(questions(fish=fish), ("random", "picked"), strict=True))
+    assert list(read(fish=fish, answers=answers).fish.random_sample) == [True, False] * 2
+
+
 def test_a_column_of_units():
     assert list(read(fish={"Weight": [1, 2, 3, 4], "unit": ["kg", "g", "g", ""]}).fish.weight_g) == [1000, 2, 3, 4]
     both = {"Weight": [1] * 4, "Gonad weight": [20] * 4}

@@ -125,6 +125,7 @@ def test_cells_formatted_as_percentages_are_divided_once(heading):
         ("macfactor", [1, 2, 4, 1], "factor"),
         ("q", FRACTIONS, "fraction"),
         ("q", [1, 2, 4, 1], "factor"),
+        ("rf", [1, 2, 4, 1], "factor"),
         ("q", [100, 50, 25, 100], "percent"),
         ("q", [1, "1/2", "1/4", 1], "fraction"),
     ],
@@ -134,6 +135,16 @@ def test_a_doubtful_split_is_asked_about(heading, cells, answer):
     assert questions(tows={heading: cells}) == [setting]
     assert list(read(tows={heading: cells}, answers={setting: answer}).tows.fraction_sorted) == FRACTIONS
     assert not (read(tows={heading: cells}, answers={setting: "ignore"}).tows.fraction_sorted < 1).any()
+
+
+def test_a_column_that_is_1_in_every_empty_jar_may_be_a_split():
+    tows = {"tow": range(36), "latitude": [50] * 36, "longitude": [-12] * 36, "stage_1": [0, 5, 80] * 12}
+    assert questions(tows=tows | {"k": [1, 1, 3] * 12}) == ["split.tows.k"]
+    assert len(read(tows=tows | {"k": [1] * 24 + [3] * 12}).tows) == 36
+
+
+def test_fractions_typed_into_percentage_cells_give_a_check():
+    assert any(map(is_doubtful_reading, read(tows={"fraction_sorted": ["1%", "0.5%", "0.25%", "1%"]}).notes))
 
 
 def test_a_second_split_is_asked_about_only_if_it_says_something_else():
@@ -147,6 +158,7 @@ def test_a_second_split_is_asked_about_only_if_it_says_something_else():
         ("weight_g", "12.4 g", "weight_g", 12.4),
         ("weight_g", "0,5kg", "weight_g", 500),
         ("Weight (kg)", "12.4 g", "weight_g", 12.4),
+        ("Wt (kg)", 0.5, "weight_g", 500),
         ("Weight in kg", 0.5, "weight_g", 500),
         ("Peso (gramos)", 12.4, "weight_g", 12.4),
         ("Peso de la gónada (mg)", 500, "gonad_weight_g", 0.5),

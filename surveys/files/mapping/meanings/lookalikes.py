@@ -48,7 +48,7 @@ _SUPERSEDED_BY = {
 }
 # Words that hint at a field, wherever they are in a heading.
 _HINTS = {
-    "random_sample": "rand nonrandom aleatoire aleatorio aleatoria",
+    "random_sample": "rand aleatoire aleatorio aleatoria",
     "hydrated": "hyd hydr hydration",
     "pof": "pofs follicle follicles postovulatory",
     "batch_fecundity": "fec fecund fecundidad fecundidade fecondite",

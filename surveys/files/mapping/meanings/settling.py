@@ -7,6 +7,7 @@ from surveys.files.mapping.meanings.lookalikes import question_lookalikes, read_
 from surveys.files.mapping.meanings.measures import apply_unit_answers, question_measures
 from surveys.files.mapping.meanings.pieces import join_pieces
 from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.sampling import settle_sampling
 from surveys.files.mapping.meanings.species import choose_rows_of_species
 from surveys.files.mapping.meanings.splits import settle_splits
 from surveys.files.mapping.model import Part
@@ -23,6 +24,7 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     join_pieces(review)
     exclude_flagged_rows(review)
     settle_splits(review)
+    settle_sampling(review)
     question_lookalikes(review)
     question_measures(review)
     return review

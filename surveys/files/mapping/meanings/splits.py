@@ -9,6 +9,7 @@ from surveys.domain import units
 from surveys.domain.numbers import NUMBER, written_share
 from surveys.domain.questions import missing_codes
 from surveys.domain.questions.numbers import IGNORE, SPLIT_UNITS
+from surveys.files.mapping.formulas import comparable
 from surveys.files.mapping.matching import Heading
 from surveys.files.mapping.meanings.review import ColumnReview
 from surveys.files.mapping.model import Rule
@@ -30,7 +31,13 @@ SPLIT_NOT_READ = message_type(
     "This column was not read, but it seems to say that only a part of some jars was sorted. "
     "It holds {cells}. The counts were not raised.",
 )
+TINY_PERCENTAGES = message_type(
+    "doubtful_reading.tiny_percentages",
+    "No more than 1% of any jar was sorted, according to this column: {cells}. "
+    "These may be fractions that were typed into cells formatted as percentages.",
+)
 
+_ONE_PERCENT = 0.01
 FIELD = "fraction_sorted"
 _EXAMPLES_SHOWN = 4
 # Nobody halves a jar more often than this.
@@ -40,6 +47,8 @@ _MAX_FACTOR = 2**_MAX_HALVINGS
 _USUAL_FRACTIONS = {1, 0.5, 0.25, 0.125}
 # A column with no telling heading is taken for a split only if at least this share of its jars are whole.
 _MIN_SHARE_OF_WHOLE_JARS = 0.25
+# Or if at least this many empty jars are all whole, and this many others are not.
+_MIN_JARS_AS_EVIDENCE = 10
 
 
 class _Values:
@@ -48,7 +57,7 @@ class _Values:
     def __init__(self, heading: str, review: ColumnReview) -> None:
         cells = review.filled_cells(heading)
         self.examples = [quoted(cell) for cell, _count in cells.most_common(_EXAMPLES_SHOWN)]
-        self.has_blanks = cells.total() < len(review.rows)
+        self.blank_count = len(review.rows) - cells.total()
         self.bare: Counter[float] = Counter()
         # Such as 1/4 and 25%, which need no unit.
         self.written: Counter[float] = Counter()
@@ -76,6 +85,11 @@ class _Values:
             return False
         if self.written:
             return self.high <= 1 and all(map(_is_power_of_two, self.written)) and min(self.written) < 1
+        if self.low < self.high == 1 and self.bare.most_common(1)[0][0] == 1:
+            return True
+        # The fraction may be written only for the jars that were split.
+        if self.high < 1 and self.blank_count:
+            return all(map(_is_power_of_two, self.bare))
         whole_jar = 100 if self.high == 100 else 1
         shares = [value / whole_jar for value in self.bare]
         # A column of 1 and 2 is more often a leg or a net, and one of 50 and 100 a depth.
@@ -148,6 +162,8 @@ def _note_about_reading(
 ) -> Message | None:
     if declared == units.PERCENT and not unit and values.bare:
         return NOT_PERCENTAGES()
+    if values.written and max(values.written) == _ONE_PERCENT and not values.bare:
+        return TINY_PERCENTAGES(cells=values.examples)
     is_own_heading = review.headings[heading].name == "fractionsorted"
     return READ_AS_SPLIT() if review.is_guessed and not is_own_heading else None
 
@@ -172,7 +188,9 @@ def _evident_unit(values: _Values, declared: str, *, says_fraction: bool) -> str
 def _unit_from_values(values: _Values, *, says_fraction: bool) -> str | None:
     if values.high <= 1:
         # Under "Split", a 1 among zeros or blanks may be a tick, or one halving.
-        has_only_ticks = values.bare.keys() <= {0, 1} and not values.written and (values.low == 0 or values.has_blanks)
+        has_only_ticks = (
+            values.bare.keys() <= {0, 1} and not values.written and (values.low == 0 or values.blank_count > 0)
+        )
         return None if has_only_ticks and not says_fraction else ""
     if values.high == 100 and values.low > 1:
         return units.PERCENT
@@ -192,12 +210,30 @@ def _question_unread_column(heading: Heading, review: ColumnReview) -> None:
         may_be_split = values.are_mostly_numbers and values.high <= _MAX_FACTOR
         if not may_be_split or values.are_all_whole_jars(named.unit) or _repeats_fraction(heading.text, review):
             return
-    elif not values.look_like_splits():
+    elif not (values.look_like_splits() or _follows_the_eggs(heading.text, values, review)):
         return
     if review.is_guessed:
         review.ask(review.setting("split", heading.text), heading.text, MAYBE_SPLIT(cells=values.examples))
     elif named and named.is_certain and not is_mapped and not _has_formula_for_counts(review):
         review.note(heading.text, SPLIT_NOT_READ(cells=values.examples))
+
+
+def _follows_the_eggs(heading: str, values: _Values, review: ColumnReview) -> bool:
+    """Return whether a column is 1 or 100 in all the empty jars and most others, as only a split is likely to be."""
+    if not values.bare or values.low == 0 or not values.are_mostly_numbers:
+        return False
+    ((usual_value, usual_count),) = values.bare.most_common(1)
+    is_whole_jar = usual_value == values.low == 1 or usual_value == values.high == 100
+    if not is_whole_jar or values.bare.total() - usual_count < _MIN_JARS_AS_EVIDENCE or values.high > _MAX_FACTOR:
+        return False
+    count_headings = filter(None, map(review.heading_of, filter(units.is_jar_count, review.rules)))
+    rows = zip(review.rows.peek(heading), *map(review.rows.peek, count_headings), strict=True)
+    of_empty_jars = [cell for cell, *counts in rows if counts and set(counts) <= {"0", "0.0", ""}]
+    return len(of_empty_jars) >= _MIN_JARS_AS_EVIDENCE and _is_usual(of_empty_jars, usual_value)
+
+
+def _is_usual(cells: list[str], usual_value: float) -> bool:
+    return all(comparable(cell.replace(",", ".")) in ("", repr(usual_value)) for cell in cells)
 
 
 def _has_formula_for_counts(review: ColumnReview) -> bool:
