@@ -115,7 +115,8 @@ def column_question(setting: str) -> Question | None:
     parts = _SETTING.fullmatch(setting)
     if not parts:
         return None
-    topic, detail = parts["topic"], parts["detail"]
+    topic = parts["topic"]
+    detail = parts["detail"]
     heading = quoted(parts["heading"])
     if detail is None:
         questions = {"split": (_WHAT_SPLIT, _SPLIT_CHOICES), "point": (_WHICH_POINT, _POINT_CHOICES)}

@@ -12,15 +12,13 @@ from typing import NamedTuple
 
 from epmsite.text import message_type
 from surveys.domain import units, vocabulary
-from surveys.domain.columns import Column, stage_column
+from surveys.domain.columns import Column
 from surveys.domain.problems import CruiseFileError, Problem
-from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.declared import ZONE_ABBREVIATION
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import TRAWL_PREFIX, Layout
 from surveys.files.mapping.split_headings import split_heading
-from surveys.files.mapping.stages import ROMAN_NUMERALS, says_stage, stage_number
 
 CONFLICTING_UNITS = message_type(
     "import.conflicting_units", "The heading says {heading_unit}, but the row of units says {row_unit}."
@@ -72,8 +70,6 @@ _ENDS_IN_BRACKETS = re.compile(r"(?P<name>.+?)\s*\((?P<ending>.+)\)")
 # What stands between the name and the unit in "weight_kg", "Weight, kg" or "Weight in kg".
 _BEFORE_UNIT = re.compile(r"[\s_.,]+(?:(?:in|en|em)[\s_]+)?")
 _UTC_OFFSET = re.compile(r"(UTC|GMT)?\s*[+-][\d:]+")
-# A lone I, V or X may well mean something else, but XI and above can only be a stage.
-_LAST_DOUBTFUL_NUMERAL = 10
 
 
 @dataclass(frozen=True)
@@ -221,16 +217,14 @@ def match_field(
         ]
     if certainty == Certainty.EXACT:
         named = _exact_headings(field, headings)
-    elif certainty == Certainty.LIKELY:
-        names = likely_names(field, layout) | synonyms(field, layout)
-        named = [heading for heading in headings if heading.name in names]
+    elif certainty == Certainty.GENERAL:
+        named = [heading for heading in headings if _is_general_name(field, heading)]
     else:
-        if certainty == Certainty.SYNONYM:
-            names = synonyms(field, layout)
-            named = [heading for heading in headings if heading.name in names]
-        else:
-            named = [heading for heading in headings if _is_general_name(field, heading)]
-        named = [heading for heading in named if _may_have_unit(field, heading.unit)]
+        names = synonyms(field, layout) | (likely_names(field, layout) if certainty == Certainty.LIKELY else set())
+        named = [heading for heading in headings if heading.name in names]
+    # A person may be shown "Temp 20 m" as a temperature, but "Lat min" is not a latitude.
+    if certainty != Certainty.EXACT and (certainty != Certainty.LIKELY or field.kind == "degrees"):
+        named = [heading for heading in named if may_have_unit(field, heading.unit)]
     for heading in named:
         _check_units_agree(field, heading, sheet)
     return [Match(heading.text, unit_for(field, heading)) for heading in named]
@@ -242,7 +236,8 @@ def _is_general_name(field: Column, heading: Heading) -> bool:
     return bool(heading.unit) and heading.name in _SHORT_NAMES.get(field.name, ())
 
 
-def _may_have_unit(field: Column, unit: str) -> bool:
+def may_have_unit(field: Column, unit: str) -> bool:
+    """Return whether a unit in a heading suits a field. Having none suits every field."""
     # In "Stage 3 (N)", N is a number and not north.
     is_number_of_eggs = unit == "°N" and units.own_unit(field) == units.EGGS
     return is_number_of_eggs or unit in ("", units.own_unit(field), *units.other_units(field))
@@ -258,7 +253,7 @@ def _exact_headings(field: Column, headings: list[Heading]) -> list[Heading]:
         if field.name == "depth_m" and is_bare_depth(heading):
             continue
         has_exact_name = heading.name in (names_with_unit if unit else certain_names)
-        if heading.whole in certain_names or (has_exact_name and _may_have_unit(field, unit)):
+        if heading.whole in certain_names or (has_exact_name and may_have_unit(field, unit)):
             exact_headings.append(heading)
     return exact_headings
 
@@ -272,38 +267,3 @@ def _check_units_agree(field: Column, heading: Heading, sheet: Sheet) -> None:
     if heading.unit and heading.unit == units.own_unit(field) and heading.unit_below in units.other_units(field):
         message = CONFLICTING_UNITS(heading_unit=heading.unit, row_unit=units.unit_label(heading.unit_below))
         raise CruiseFileError([Problem(sheet.name, message, sheet.rows_before_data, heading.text)])
-
-
-def match_stages(headings: list[Heading], species: Species) -> dict[str, list[Match]]:
-    """Return the columns that hold the eggs of each stage, by the stage's field, such as stage_3.
-
-    A heading without the word "stage", such as "II", counts only if the first two stages are both headed like that.
-    """
-    numbers = {heading: _stage_of(heading, species) for heading in headings}
-    bare_numbers = {number for heading, number in numbers.items() if not says_stage(heading.text)}
-    has_bare_series = {1, 2} <= bare_numbers
-
-    matches: dict[str, list[Match]] = {}
-    for heading, number in numbers.items():
-        if not number:
-            continue
-        is_high_numeral = heading.text in ROMAN_NUMERALS[1:] and number > _LAST_DOUBTFUL_NUMERAL
-        is_beyond_scale = number > len(species.stages)
-        if says_stage(heading.text) or has_bare_series or (is_high_numeral and is_beyond_scale):
-            field = stage_column(number)
-            matches.setdefault(field.name, []).append(Match(heading.text, unit_for(field, heading)))
-    return matches
-
-
-def _stage_of(heading: Heading, species: Species) -> int | None:
-    """Return the stage in a heading such as "III", "stage 3 (n)", "stage_3_eggs" or "Stage 3 per m²"."""
-    as_written = without_repeat_suffix(heading.text)
-    if number := stage_number(as_written, species):
-        return number
-    for gap in re.finditer(r"[\s_,]+|(?=[(/])", as_written):
-        ending = as_written[gap.end() :]
-        is_unit_of_counts = units.is_unit(ending) and _may_have_unit(stage_column(1), units.unit_named(ending))
-        if is_unit_of_counts and (number := stage_number(as_written[: gap.start()], species)):
-            # A unit that only this loop has seen would not be converted, so such a column is left to be asked about.
-            return number if units.unit_named(ending) in ("", "°N", heading.unit) else None
-    return None

@@ -11,9 +11,10 @@ from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, SKIP, TRAWL_PREFIX, Layout, layouts_for
-from surveys.files.mapping.matching import Certainty, Match, match_field, match_stages, parse_headings
+from surveys.files.mapping.matching import Certainty, Match, match_field, parse_headings
 from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.split_columns import time_and_position_rules
+from surveys.files.mapping.stage_headings import match_stages
 
 REPEATED_COLUMN = message_type("import.repeated_column", "{heading} repeats this column.")
 

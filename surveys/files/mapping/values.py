@@ -134,7 +134,8 @@ class _FieldInput:
 
 def _field_readers(review: ColumnReview, context: ReadingContext) -> list[FieldReader]:
     """Return a reader for each rule that can be used. A wrong rule or a missing one is a fatal problem."""
-    rows, part, layout = review.rows, review.part, review.layout
+    rows = review.rows
+    part = review.part
     readers = []
     faults: dict[str, Message | ValueError] = {}
     for name, rule in part.rules.items():
@@ -142,7 +143,7 @@ def _field_readers(review: ColumnReview, context: ReadingContext) -> list[FieldR
             readers.append(_field_reader(name, rule, review, context))
         except ValueError as error:
             faults[name] = error
-    for column in layout.fields:
+    for column in review.layout.fields:
         if column.required and column.name not in part.rules:
             faults[column.name] = REQUIRED_COLUMN()
     header_row = rows.sheet.header_row or None
@@ -152,7 +153,8 @@ def _field_readers(review: ColumnReview, context: ReadingContext) -> list[FieldR
 
 
 def _field_reader(name: str, rule: Rule, review: ColumnReview, context: ReadingContext) -> FieldReader:
-    rows, layout = review.rows, review.layout
+    rows = review.rows
+    layout = review.layout
     column = layout.field(name)
     if not column:
         raise ValueError(NO_SUCH_FIELD(layout=layout.name))

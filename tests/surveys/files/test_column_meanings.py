@@ -214,9 +214,11 @@ def test_a_leftover_piece_of_a_time_or_position_is_asked_about(columns, field, e
 
 def test_ordinary_further_columns_raise_no_question():
     tows = {
+        "latitude": [50.5] * 4,
         "temperature_c": [10] * 4,
         "temp_50m": [9] * 4,
         "air_temp": [7] * 4,
+        "Lat min": [0] * 4,
         "salinity": [35.1] * 4,
         "bottom_depth": [900] * 4,
         "leg": [1, 1, 2, 2],

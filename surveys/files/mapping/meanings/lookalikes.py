@@ -12,7 +12,7 @@ from surveys.domain.cells import parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.problems import Problem
 from surveys.domain.questions.numbers import READ, setting_word
-from surveys.files.mapping.matching import BARE_DEPTH_NAMES, Heading, likely_names, synonyms, unit_for
+from surveys.files.mapping.matching import BARE_DEPTH_NAMES, Heading, likely_names, may_have_unit, synonyms, unit_for
 from surveys.files.mapping.meanings.review import ColumnReview
 from surveys.files.mapping.model import Rule
 from surveys.files.mapping.stages import is_stage_field, stage_number
@@ -133,6 +133,8 @@ def _ask(heading: Heading, field: Column, review: ColumnReview) -> None:
         return
     rival = review.heading_of(field.name)
     is_same_name = heading.name in synonyms(field, review.layout) and field.name not in review.layout.table.key
+    # "Lat min" is a part of a latitude, and no rival to it.
+    is_same_name = is_same_name and may_have_unit(field, heading.unit)
     is_correction = any(map(_CORRECTION.fullmatch, _words_of(heading)))
     if rival and (is_same_name or is_correction) and _differ(heading, rival, review):
         review.ask(setting, heading.text, COMPETING_COLUMN(label=field.label_message, other=quoted(rival)))
@@ -177,7 +179,7 @@ def _most_alike(heading: Heading, names_by_field: dict[Column, set[str]], review
     if any(map(_OTHER_MEANING.fullmatch, words)):
         return None
     runs = {"".join(words[start:end]) for start, end in combinations(range(len(words) + 1), 2)}
-    best_field, best_score = None, 0.0
+    scores: dict[Column, float] = {}
     for field, names in names_by_field.items():
         # Nearly every heading may mention a tow or a fish, so those must match as a whole.
         is_identifier = field.kind == "text" or field.name == "count"
@@ -185,9 +187,9 @@ def _most_alike(heading: Heading, names_by_field: dict[Column, set[str]], review
             similarity = max(_similarity(text, name) for name in names)
             # Of two fields with the same name, the absent one is the more likely.
             score = similarity * len(text) + 0.1 * (field.name not in review.rules)
-            if similarity >= _MIN_SIMILARITY and score > best_score:
-                best_field, best_score = field, score
-    return best_field
+            if similarity >= _MIN_SIMILARITY:
+                scores[field] = max(score, scores.get(field, 0))
+    return max(scores, key=scores.__getitem__, default=None)
 
 
 def _stage_in(heading: Heading, review: ColumnReview) -> Column | None:
