@@ -180,7 +180,8 @@ class _Content(XmlReader):
             self.styles.end(name)
 
     def _end_cell(self, cell: Attributes) -> None:
-        row, column = self._row, self._column
+        row = self._row
+        column = self._column
         self._column += _repeats(cell, "columns")
         rows_spanned = int(cell.get("table:number-rows-spanned", 1))
         columns_spanned = int(cell.get("table:number-columns-spanned", 1))
