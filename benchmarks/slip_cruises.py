@@ -83,7 +83,7 @@ def clean_cruise(seed: int) -> SavedCruise:
 
 def cell_text(value: object) -> str:
     """Return a value as a person would type it. A time is local, with no offset."""
-    if pd.isna(value):  # type: ignore[call-overload]
+    if pd.isna(value):
         return ""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
@@ -146,7 +146,7 @@ def _sampled_areas(tows: pd.DataFrame, random: np.random.Generator) -> dict[str,
 def _in_place_of_area(tows: pd.DataFrame, **columns: object) -> pd.DataFrame:
     names = list(tows.columns)
     place = names.index("sampled_area_m2")
-    return tows.assign(**columns)[[*names[:place], *columns, *names[place + 1 :]]]  # type: ignore[arg-type]
+    return tows.assign(**columns)[[*names[:place], *columns, *names[place + 1 :]]]
 
 
 def _fish_tables(fish: pd.DataFrame, random: np.random.Generator) -> dict[str, pd.DataFrame]:
