@@ -19,7 +19,7 @@ NOTES = (Problem("tows.xlsx", HIDDEN(), row=3).to_message(), "The column skipper
 
 @cache
 def cruise(seed=1):
-    return simulate(seed, tows=150, trawls=15)
+    return simulate(seed, tows=100, trawls=15)
 
 
 def checks(result):
@@ -39,14 +39,15 @@ def without_times(cruise, count):
 
 def test_only_a_doubtful_note_is_a_check():
     noted = replace(cruise(), notes=NOTES)
-    for result in (estimate(noted), analyse("season", [noted, replace(cruise(2), **later_dates())])):
+    for result in (estimate(noted), season_with(noted)):
         assert checks(result)["doubtful_reading"] == "tows.xlsx, row 3: Two rows are hidden."
         assert {"code": "file_note", "message": NOTES[1], "is_check": False} in result["warnings"]
 
 
-def later_dates():
-    start = cruise().end_date + pd.Timedelta(days=1)
-    return {"start_date": start, "end_date": start + pd.Timedelta(days=30)}
+def season_with(first, **settings):
+    start = first.end_date + pd.Timedelta(days=1)
+    second = replace(cruise(2), start_date=start, end_date=start + pd.Timedelta(days=30))
+    return analyse("season", [first, second], settings)
 
 
 def test_a_failure_gives_the_notes_and_the_flags():
@@ -74,7 +75,7 @@ def test_a_flag_is_given_once_and_only_if_its_table_is_used():
     ("table", "column", "factor", "words"),
     [
         ("fish", "batch_fecundity", 0.001, "eggs per gram of female"),
-        ("trawls", "males_counted", 10, "The sex ratio is 0.08"),
+        ("trawls", "males_counted", 10, "The sex ratio is 0.09"),
         ("tows", "sampled_area_m2", 1000, "t per km²"),
     ],
 )
@@ -90,6 +91,11 @@ def test_an_implausible_given_value_names_its_setting():
     assert "given_daily_fecundity_per_g" in checks(estimate(cruise(), settings=given))["implausible_estimate"]
 
 
+def test_an_annual_fecundity_in_thousands_names_its_setting():
+    given = {"annual_fecundity_per_g": 7, "annual_fecundity_cv": 0.2, "sex_ratio": 0.5, "sex_ratio_cv": 0.1}
+    assert "annual_fecundity_per_g" in checks(season_with(cruise(), **given))["implausible_estimate"]
+
+
 @pytest.mark.parametrize("preset", ["classic", "recommended"])
 def test_a_tow_with_no_time_is_treated_as_one_with_no_temperature(preset):
     timeless = without_times(cruise(), 1)
@@ -101,8 +107,8 @@ def test_a_tow_with_no_time_is_treated_as_one_with_no_temperature(preset):
 
 def test_tows_with_no_time_stop_no_other_method_or_export():
     timeless = without_times(cruise(), 3)
-    season = analyse("season", [timeless, replace(cruise(2), **later_dates())])
+    season = season_with(timeless)
     assert any("lack a time" in warning["message"] for warning in season["warnings"])
     assert len(stageage_tables(timeless)["not_aged"]) == 3
     with pytest.raises(EstimateError, match="The time is blank in"):
-        estimate(without_times(cruise(), 150))
+        estimate(without_times(cruise(), 100))

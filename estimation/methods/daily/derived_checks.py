@@ -44,8 +44,7 @@ PRODUCTION = message_type(
 )
 BIOMASS_DENSITY = message_type(
     "implausible_estimate.biomass_density",
-    "The biomass is {value:,.6g} t per km² of spawning area, but {low:,.6g} to {high:,.6g} is plausible for this "
-    "species.",
+    "The biomass is {value:,.6g} t per km² of sea, but {low:,.6g} to {high:,.6g} is plausible for this species.",
 )
 CHECK_COLUMNS = message_type("implausible_estimate.columns", "Check these columns, and their units: {names}.")
 CHECK_SETTINGS = message_type("implausible_estimate.settings", "Check these settings, and their units: {names}.")
@@ -117,6 +116,19 @@ def warn_of_implausible_production(
     if _is_implausible(value):
         sources = CHECK_EGG_COLUMNS(names=_EGG_COLUMNS)
         warning_log.warn(IMPLAUSIBLE(finding=_finding(value), sources=sources), region)
+
+
+def warn_of_implausible_annual_biomass(
+    species: Species, biomass_t: float, area_km2: float, sex_ratio: float, warning_log: WarningLog
+) -> None:
+    """Warn if a season's given sex ratio is implausible, or else its biomass over its largest surveyed area."""
+    given_ratio = _Value(sex_ratio, SEX_RATIO_RANGE, SEX_RATIO, ())
+    density = _Value(biomass_t / area_km2, range_of(species, "biomass_t_per_km2"), BIOMASS_DENSITY, ())
+    if _is_implausible(given_ratio):
+        warning_log.warn(IMPLAUSIBLE(finding=_finding(given_ratio), sources=CHECK_SETTINGS(names=["sex_ratio"])))
+    elif _is_implausible(density):
+        sources = sentences(CHECK_SETTINGS(names=["annual_fecundity_per_g"]), CHECK_EGG_COLUMNS(names=_EGG_COLUMNS))
+        warning_log.warn(IMPLAUSIBLE(finding=_finding(density), sources=sources))
 
 
 def _value(estimate: Estimate | None) -> float | None:

@@ -13,6 +13,7 @@ from estimation.methods.common.results import Quantity
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import IN_CRUISE, WarningLog
+from estimation.methods.daily.derived_checks import warn_of_implausible_annual_biomass
 from estimation.methods.daily.eggs.production import M2_PER_KM2
 from estimation.methods.seasonal.cruise import SeasonCruise, analyse_cruise
 from estimation.methods.seasonal.isolines import IsolineMap, isoline_map
@@ -85,6 +86,10 @@ def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
     inputs.on_progress(_PROGRESS_BEFORE_ISOLINES, _("Drawing the isolines"))
     surface_map = isoline_map(season, settings.measure, warning_log)
     biomass_t = annual_biomass_t(eggs, settings, warning_log)
+    if biomass_t and settings.sex_ratio:
+        area_km2 = float(season.areas_m2.max() / M2_PER_KM2)
+        species = inputs.cruises[0].species
+        warn_of_implausible_annual_biomass(species, biomass_t.value, area_km2, settings.sex_ratio, warning_log)
     return SeasonalResult(
         settings=settings,
         total=SeasonalTotal(season_eggs=_with_interval(eggs), biomass_t=skewed_quantity(biomass_t)),
