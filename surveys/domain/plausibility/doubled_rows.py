@@ -37,7 +37,7 @@ DOUBLED_FISH = plural_message_type(
 )
 
 
-def _first_alike(columns: list[FloatArray]) -> IntArray:
+def _first_alike(columns: list[FloatArray | IntArray]) -> IntArray:
     """Return for each row the index of the first row that has the same values, where a blank equals a blank."""
     groups = np.zeros(len(columns[0]), np.int64)
     for values in columns:

@@ -26,6 +26,9 @@ MIN_ROUND_COUNTS = 2
 ROUND_DENSITY_FACTOR = 2.5
 # Any tow is doubtful if this many do.
 MANY_ROUND_COUNTS = 5
+# So many disintegrated eggs are doubtful if they are over this share of all the eggs.
+MIN_DISINTEGRATED = 50
+MAX_DISINTEGRATED_SHARE = 0.3
 
 COUNTS_DIFFER = message_type(
     "quality.counts_differ", "The stager's total is {staged_eggs:,.10g}, but the sorter counted {sorted_eggs:,.10g}."
@@ -66,6 +69,11 @@ ALREADY_RAISED = message_type(
     "In every jar that was split, the counts seem to be already raised to the whole jar. "
     "EPM raises them again by “Fraction sorted” (fraction_sorted).",
 )
+MANY_DISINTEGRATED = message_type(
+    "egg_count.disintegrated",
+    "“Disintegrated” (disintegrated) holds {share:.0%} of all the eggs. Check its decimal mark, and that it is not "
+    "swapped with another column.",
+)
 STRATA_INVERTED = message_type(
     "egg_count.strata_inverted",
     "Most of the eggs are in tows whose “Stratum” (stratum) is 0. Stratum 1 must be the spawning ground.",
@@ -100,6 +108,14 @@ def _doubtful_columns(survey: Survey) -> Iterator[Flag]:
     if not survey.is_whole:
         return
     yield from _raised_counts(survey)
+    disintegrated = np.nansum(tows["disintegrated"])
+    is_staged = np.nansum(survey.staged) > 0
+    if (
+        is_staged
+        and disintegrated >= MIN_DISINTEGRATED
+        and disintegrated > MAX_DISINTEGRATED_SHARE * np.nansum(survey.eggs)
+    ):
+        yield tows.column_flag(["disintegrated"], MANY_DISINTEGRATED(share=disintegrated / np.nansum(survey.eggs)))
     eggs_outside = np.nansum(survey.eggs_per_m2[tows["stratum"] == 0])
     has_enough_tows = ((tows["stratum"] == 0) & (survey.eggs > 0)).sum() >= MIN_RECORDS // 2
     if has_enough_tows and eggs_outside > np.nansum(survey.eggs_per_m2) / 2:

@@ -16,6 +16,7 @@ MIN_CONSECUTIVE_SHARE = 0.5
 # Stations are often skipped, so fewer missing numbers than this, or than this share, say nothing.
 MIN_MISSING_NUMBERS = 2
 MIN_MISSING_SHARE = 0.02
+WIDE_GAP_SHARE = 0.05
 # A trawl is outside the egg survey if it is further beyond the outermost tows than their spacing, and also this far.
 MIN_OUTSIDE_KM = 15
 # The outline of the tows is a convex polygon with this many sides.
@@ -82,9 +83,10 @@ def _missing_numbers(tows: Records) -> Iterator[Flag]:
     if count >= max(MIN_MISSING_NUMBERS, MIN_MISSING_SHARE * len(numbers)):
         ranges = [(numbers[gap] + 1, numbers[gap + 1] - 1) for gap in gaps]
         names = listed(str(first) if first == last else f"{first}–{last}" for first, last in ranges)
-        # Calculated areas stretch over the missing stations, but given ones leave their sea out.
+        # Calculated areas stretch over a few missing stations, but given ones leave their sea out.
         has_areas = bool(np.isfinite(tows["station_area_km2"]).any())
-        yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), affects_estimate=has_areas)
+        has_wide_gap = bool(steps[gaps].max() > WIDE_GAP_SHARE * len(numbers))
+        yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), has_areas or has_wide_gap)
 
 
 def _are_many(is_beyond: BoolArray) -> bool:

@@ -16,11 +16,21 @@ _CODES = np.array(SHORT_CODES + LONG_CODES)
 _TABLES = ("tows", "other_counts", "larvae", "cufes", "trawls", "fish", "ovary_samples")
 # Any reading of these is as likely as any other.
 _UNJUDGED_COLUMNS = ("flowmeter_start", "flowmeter_end", "calcofi_line", "calcofi_station")
+_LONG_TAILED_COLUMNS = (
+    "batch_fecundity",
+    "catch_kg",
+    "size_measure",
+    "larvae",
+    "total_eggs",
+    "eggs_at_sea",
+    "expected_eggs",
+)
 # With fewer other values, the column gives no evidence.
 MIN_OTHERS = 8
-# A code stands apart if it is this many times the greatest other value. Counts of eggs have a much longer tail.
+# A code stands apart if it is this many times the greatest other value. Counts and catches have much longer tails.
 APART_FACTOR = 1.5
 APART_FACTOR_OF_EGGS = 2.5
+APART_FACTOR_OF_CATCHES = 5
 # A code is too frequent if it is this many times as frequent as any other value within NEARBY_SHARE of it.
 FREQUENT_FACTOR = 4
 NEARBY_SHARE = 0.15
@@ -81,7 +91,8 @@ def _codes_by_column(survey: Survey, records: Records) -> Iterator[tuple[str, Bo
             elif is_tows and (name in survey.stage_names or name in ("disintegrated", "total_eggs")):
                 is_code |= (values == code) & _is_count_code(survey, code, values)
             else:
-                is_code |= (values == code) & _is_code(code, values, values[~is_candidate], name == "batch_fecundity")
+                has_long_tail = name in _LONG_TAILED_COLUMNS or name in survey.stage_names
+                is_code |= (values == code) & _is_code(code, values, values[~is_candidate], has_long_tail)
         if is_code.any():
             yield name, is_code
 
@@ -110,7 +121,10 @@ def _is_code(code: float, values: FloatArray, others: FloatArray, has_long_tail:
     others = others[~np.isnan(others)]
     if len(others) < MIN_OTHERS:
         return code in LONG_CODES or _is_too_frequent(code, values)
-    is_above = code > APART_FACTOR * others.max() or (code in LONG_CODES and code > others.max() and not has_long_tail)
+    if code in LONG_CODES:
+        is_above = code > (APART_FACTOR if has_long_tail else 1) * others.max()
+    else:
+        is_above = code > (APART_FACTOR_OF_CATCHES if has_long_tail else APART_FACTOR) * others.max()
     return bool(is_above or code * APART_FACTOR < others.min() or _is_too_frequent(code, values))
 
 

@@ -67,7 +67,9 @@ def _net_faults(survey: Survey) -> Iterator[Flag]:
     has_readings = np.isfinite(tows["wire_angle_deg"]) | np.isfinite(tows["haul_time_s"])
     indices = where(has_readings | np.isfinite(survey.flowmeter_lengths_m))
     readings = np.column_stack([tows[name] for name in _NET_COLUMNS])[indices]
-    for index, cells in zip(indices, np.where(np.isnan(readings), None, readings).tolist(), strict=True):
+    rows = readings.astype(object)
+    rows[np.isnan(readings)] = None
+    for index, cells in zip(indices, rows.tolist(), strict=True):
         gear = survey.gear_rows.get(tows["gear"][index], {})
         faults = tow_faults(dict(zip(_NET_COLUMNS, cells, strict=True)), gear)
         if faults:

@@ -147,7 +147,7 @@ def _stray_positions(survey: Survey) -> Iterator[Flag]:
         gap_km = np.median(nearest(trawls_km, tows_km, 1)[0])
         if gap_km > MIN_ASTRAY_KM:
             cause = _likely_cause(survey.trawls, where(survey.trawls.has_position)[0], middles_km["tows"])
-            message = sentences(TRAWLS_ELSEWHERE(distance_km=_along_surface_km(gap_km)), cause)
+            message = sentences(TRAWLS_ELSEWHERE(distance_km=_along_surface_km(np.array(gap_km))), cause)
             yield survey.trawls.column_flag(POSITION, message, spoils=True)
 
 

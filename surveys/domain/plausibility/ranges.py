@@ -6,7 +6,7 @@ from surveys.domain.built_in_ranges import built_in_ranges
 from surveys.domain.species import Species
 
 # Our own limits for a species that states none. They span the fishes that have pelagic eggs, from anchovies to tunas.
-WIDE_RANGES = {
+WIDE_RANGES: dict[str, tuple[float, float]] = {
     "weight_g": (0.1, 700_000),
     "length_mm": (20, 4000),
     "eggs_per_g": (0.1, 5000),
@@ -38,4 +38,5 @@ def range_of(species: Species, name: str) -> Range:
     """Return the range that the profile states, or else that of the built-in species, or else the wide one."""
     built_in = built_in_ranges(species.key, species.scientific_name)
     stated = getattr(species.plausible, name) or getattr(built_in, name)
-    return Range(*stated, is_stated=True) if stated else Range(*WIDE_RANGES[name])
+    low, high = stated or WIDE_RANGES[name]
+    return Range(low, high, is_stated=bool(stated))

@@ -9,7 +9,7 @@ from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.ranges import Range
 from surveys.domain.plausibility.records import where
-from surveys.domain.plausibility.robust import MIN_RECORDS, differs_by, is_outlying_ratio, median, rounded
+from surveys.domain.plausibility.robust import MIN_RECORDS, differs_by, is_outlying_ratio, median, robust_sd, rounded
 from surveys.domain.plausibility.survey import Survey
 
 # From a net of 15 cm hauled vertically, to a ring net of 2 m towed for a long time in shallow water.
@@ -17,6 +17,7 @@ SAMPLED_AREA_M2 = Range(0.015, 2000)
 # An area that is the same in every tow is the mouth of a vertical net, or a standard such as 10 m².
 MAX_CONSTANT_AREA_M2 = 10
 TOW_DEPTH_M = Range(1, 1000)
+MAX_USUAL_DEPTH_M = 400
 GEAR_RANGES = {
     "mouth_area_m2": Range(0.01, 10),
     "egg_retention": Range(0.3, 1),
@@ -29,6 +30,11 @@ MIN_OUTLIER_FACTOR = 3
 SERIOUS_FACTOR = 6
 # More outliers than this are probably another net, or another unit.
 MAX_SINGLE_OUTLIERS = 10
+# The median area of a run of tows has stepped if it changes by this factor.
+RUN_LENGTH = 11
+MIN_STEP_FACTOR = 1.7
+# If the logarithms of the areas scatter more, the depth of the water varies, and that makes real steps.
+MAX_STEP_SCATTER = 0.19
 # Two ways to calculate one tow's area disagree beyond this factor.
 MAX_DISAGREEMENT = 1.6
 
@@ -45,6 +51,11 @@ UNUSUAL_AREAS = message_type(
     "sampled_area.many_unusual",
     "The sampled areas of {count:,} tows ({names}) are far from the median of {median_m2:,.10g} m². Check {columns}. "
     "If these tows used another net, give each tow its gear.",
+)
+STEP = message_type(
+    "sampled_area.step",
+    "The sampled areas around tow {tow} differ by a factor of {factor:g} from those around tow {other}. Check the unit "
+    "of {columns}. If these tows used another net, give each tow its gear.",
 )
 IMPLAUSIBLE_AREA = message_type(
     "sampled_area.implausible",
@@ -63,7 +74,7 @@ AREA_AGAINST_VOLUME = message_type(
 IMPLAUSIBLE_DEPTH = message_type(
     "sampled_area.depth",
     "“Tow depth” (depth_m) is {depth_m:,.10g} m. "
-    "It must be the depth that the net reached, and not that of the sea bed.",
+    "It must be the depth in metres that the net reached, and not that of the sea bed.",
 )
 DEEPER_THAN_WIRE = message_type(
     "sampled_area.deeper_than_wire",
@@ -99,7 +110,7 @@ def _doubtful_areas(survey: Survey) -> Iterator[Flag]:
     yield from _implausible_depths(survey)
     yield from _disagreeing_areas(survey)
     yield from _implausible_areas(survey)
-    yield from _outlying_areas(survey)
+    yield from list(_outlying_areas(survey)) or _step_in_areas(survey)
 
 
 def _implausible_gears(survey: Survey) -> Iterator[Flag]:
@@ -116,6 +127,8 @@ def _implausible_depths(survey: Survey) -> Iterator[Flag]:
     is_too_deep = depth_m > MAX_DISAGREEMENT * tows["wire_out_m"]
     # A surface net has no depth to speak of, and its area is then given.
     is_out = TOW_DEPTH_M.excludes(depth_m) & (np.isnan(tows["sampled_area_m2"]) | (depth_m > TOW_DEPTH_M.high))
+    if survey.is_most(depth_m > MAX_USUAL_DEPTH_M, np.isfinite(depth_m)):
+        is_out |= depth_m > MAX_USUAL_DEPTH_M
     flags = []
     for index in where(is_too_deep | is_out):
         columns = ("depth_m", "wire_out_m") if is_too_deep[index] else ("depth_m",)
@@ -175,6 +188,29 @@ def _outlying_areas(survey: Survey) -> Iterator[Flag]:
         yield survey.tows.column_flag(survey.area_columns(first), message)
     else:
         yield from (_unusual_area(survey, index, medians_m2[index]) for index in outliers)
+
+
+def _step_in_areas(survey: Survey) -> list[Flag]:
+    """Flag a run of tows whose areas are all too large or too small, because their depths or volumes changed unit."""
+    tows = survey.tows
+    log_ratios = np.log(survey.sampled_areas_m2 / survey.median_of_gear(survey.sampled_areas_m2, MIN_RECORDS))
+    known = np.flatnonzero(np.isfinite(log_ratios))
+    if not survey.is_whole or len(known) < 3 * RUN_LENGTH or len(set(tows["ship"])) > 1:
+        return []
+    # Differences between consecutive tows show the scatter, even if half of the tows have the slip.
+    scatter = robust_sd(np.diff(log_ratios[known])) / np.sqrt(2)
+    levels = np.median(np.lib.stride_tricks.sliding_window_view(log_ratios[known], RUN_LENGTH), axis=1)
+    if scatter > MAX_STEP_SCATTER or np.ptp(levels) <= np.log(MIN_STEP_FACTOR):
+        return []
+    odd, usual = sorted((levels.argmin(), levels.argmax()), key=lambda start: -abs(levels[start]))
+    index = known[odd + RUN_LENGTH // 2]
+    message = STEP(
+        tow=tows["tow"][index],
+        factor=round(np.exp(np.ptp(levels)), 1),
+        other=tows["tow"][known[usual + RUN_LENGTH // 2]],
+        columns=_labels(survey, index),
+    )
+    return [tows.column_flag(survey.area_columns(index), message)]
 
 
 MISTYPED_AREAS = Check(

@@ -21,6 +21,9 @@ MIN_SWAPPED_TRAWLS = 2
 MIN_OUTLIER_FACTOR = 2
 # The weighed fish may be another subsample, but it would not have this many times as many of one sex.
 MAX_SAMPLED_FACTOR = 4
+# They are of the same subsample if the two numbers of a sex are equal in this many trawls, and this share of them.
+MIN_EXACT_FITS = 3
+MIN_EXACT_SHARE = 0.2
 
 COUNTS_SWAPPED = message_type(
     "fish_state.counts_swapped",
@@ -67,8 +70,11 @@ def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
         message = LARGE_SUBSAMPLE(column=trawls.label(COLUMNS[sex]), counted=counted[index, sex], usual=usual)
         yield trawls.flag(index, [COLUMNS[sex], COLUMNS[1 - sex]], message)
     # Some laboratories count one subsample and weigh another. A misfit is then no fault, and is common.
-    if is_misfit.sum() <= np.isfinite(totals).sum() / 2:
-        for index, sex in np.argwhere(sampled > MAX_SAMPLED_FACTOR * (counted + 1)).tolist():
+    exact_fits = ((sampled == counted) & (counted > 0)).any(axis=1).sum()
+    is_one_subsample = exact_fits >= max(MIN_EXACT_FITS, MIN_EXACT_SHARE * len(trawls))
+    if is_one_subsample or is_misfit.sum() <= np.isfinite(totals).sum() / 2:
+        limits = counted + 1 if is_one_subsample else MAX_SAMPLED_FACTOR * (counted + 1)
+        for index, sex in np.argwhere(sampled > limits).tolist():
             message = FEWER_THAN_SAMPLED(
                 column=trawls.label(COLUMNS[sex]), counted=counted[index, sex], sampled=sampled[index, sex]
             )

@@ -64,7 +64,7 @@ def with_lengths(fish):
 
 
 def as_densities(tows):
-    area_m2 = np.linspace(0.7, 1.4, len(tows))
+    area_m2 = np.random.default_rng(1).uniform(0.8, 1.3, len(tows))
     return tows.assign(**tows[STAGES].div(area_m2, axis=0).round(2), sampled_area_m2=area_m2, total_eggs=np.nan)
 
 
@@ -96,7 +96,7 @@ COLUMN_SLIPS = [
     ("fish", swap("mature", "hydrated"), "mature", "swapped with “Hydrated”"),
     ("fish", lambda fish: fish.assign(pof=fish.pof.replace("none", "0")), "pof", "Write “none”"),
     ("fish", lambda fish: fish.assign(pof=fish.pof.mask(fish.pof == "none", None)), "pof", "Write “none”"),
-    ("fish", doubled("fish", slice(40, 60)), "fish", "twice"),
+    ("fish", doubled("fish", slice(60, 70)), "fish", "twice"),
     ("fish", lambda fish: fish[fish.trawl != "3"], "trawl", "1 trawl (3)"),
     ("trawls", swap("females_counted", "males_counted"), "females_counted", "look swapped"),
     ("trawls", times(["males_counted"], 10), "males_counted", "of the fish that were counted"),
@@ -116,6 +116,9 @@ COLUMN_SLIPS = [
     ("tows", lambda tows: times(["stage_9"], 10, slice(40, 160))(tows).assign(total_eggs=np.nan), "stage_9", "ends in"),
     ("trawls", lambda trawls: trawls.assign(females_counted=99.0), "females_counted", "missing value"),
     ("tows", as_densities, "stage_1", "look like eggs per m²"),
+    ("tows", times(["fraction_sorted"], 0.1, slice(40, 90)), "fraction_sorted", "in 50 tows"),
+    ("tows", times(["sampled_area_m2"], 1.83, slice(40, 90)), "sampled_area_m2", "factor of 1.8"),
+    ("tows", lambda tows: times(["disintegrated"], 100)(tows).assign(total_eggs=np.nan), "disintegrated", "of all the"),
     ("tows", doubled("tow", slice(60, 100)), "tow", "twice"),
     ("tows", lambda tows: tows.drop([20, 21, 22, 23, 24]), "tow", "(21–25)"),
     ("tows", lambda tows: tows.drop(range(98, 102)).assign(tow=lambda t: t.tow + "N"), "station_area_km2", "hole"),
@@ -145,6 +148,7 @@ RECORD_SLIPS = [
     ("fish", hydrated_fish, {"sex": "M"}, "fish_state"),
     ("trawls", 4, {"females_counted": 999}, "missing_code"),
     ("trawls", 4, {"females_counted": 260}, "sex_counts"),
+    ("trawls", 4, {"males_counted": 0}, "sex_counts"),
     ("trawls", 4, {"latitude": 0, "longitude": 0}, "missing_code"),
     ("tows", 90, {"stage_3": 9999, "total_eggs": np.nan}, "missing_code"),
     ("tows", 0, {**dict.fromkeys(STAGES, 99), "total_eggs": np.nan}, "missing_code"),
