@@ -93,7 +93,8 @@ def _stray_dates(survey: Survey) -> Iterator[Flag]:
     """Flag the hauls that are outside the cruise's dates, or far in time from the others."""
     first_day = survey.start_date.toordinal() if survey.start_date else -np.inf
     last_day = survey.end_date.toordinal() if survey.end_date else np.inf
-    earliest, latest = -np.inf, np.inf
+    earliest = -np.inf
+    latest = np.inf
     others = [hauls.days[~survey.is_entered(hauls)] for hauls in (survey.tows, survey.trawls)]
     # The tows define the survey, if there are enough of them.
     days = _known(others[0] if np.isfinite(others[0]).sum() >= MIN_HAULS else np.concatenate(others))

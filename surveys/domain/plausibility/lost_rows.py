@@ -58,7 +58,9 @@ TOWS_START_LATE = message_type(
 def _lost_rows(survey: Survey) -> Iterator[Flag]:
     yield from _trawls_without_fish(survey)
     yield from _missing_numbers(survey.tows)
-    yield from _trawls_outside(survey) or _tows_cut_short(survey)
+    # With CUFES, the net is towed only where the eggs are dense.
+    if not len(survey.cufes):
+        yield from _trawls_outside(survey) or _tows_cut_short(survey)
 
 
 def _trawls_without_fish(survey: Survey) -> Iterator[Flag]:

@@ -83,7 +83,8 @@ def _mesh(latitude: FloatArray, longitude: FloatArray) -> _Mesh | None:
     except QhullError:
         return None
     first, second, third = xy_km[triangles.simplices].transpose(1, 2, 0)
-    (ax, ay), (bx, by) = second - first, third - first
+    ax, ay = second - first
+    bx, by = third - first
     areas_km2 = np.abs(ax * by - ay * bx) / 2
     station_areas_km2 = np.bincount(triangles.simplices.ravel(), np.repeat(areas_km2 / 3, 3), len(xy_km)).astype(float)
     station_areas_km2[triangles.convex_hull.ravel()] = np.nan

@@ -80,7 +80,7 @@ def _times_out_of_order(survey: Survey) -> Iterator[Flag]:
     hours = tows.hours[order]
     if len(order) < MIN_TOWS_FOR_CLOCK or (np.diff(hours) >= 0).mean() < MIN_ORDERED_SHARE:
         return
-    before, middle, after = hours[:-2], hours[1:-1], hours[2:]
+    before, middle, after = np.lib.stride_tricks.sliding_window_view(hours, 3).T
     disorder_h = np.where(before <= after, np.maximum(before - middle, middle - after), 0)
     for place in where(disorder_h > MIN_DISORDER_H):
         trio = order[place : place + 3]

@@ -222,3 +222,20 @@ def test_ovary_samples_in_milligrams_give_one_flag():
     cruise = replace(cruise, ovary_samples=frame_of(OVARY_SAMPLES, samples.to_dict("records")))
     assert check_cruise(cruise) == []
     assert "milligrams" in str(only_flag(changed("ovary_samples", times(["sample_weight_g"], 1000), cruise)).message)
+
+
+@pytest.mark.parametrize(
+    ("hours", "cause"),
+    [
+        (lambda index, hour: hour % 12 or 12, "12-hour clock"),
+        (lambda index, hour: (hour + 12) % 24 if index == 90 else hour, "in the order of their times"),
+    ],
+)
+def test_a_lost_pm_is_flagged(hours, cause):
+    def change(tows):
+        times = [time.replace(hour=hours(index, time.hour)) for index, time in enumerate(tows.time)]
+        return tows.assign(time=pd.Series(times, dtype=object))
+
+    flags = [flag for flag in check_cruise(changed("tows", change)) if flag.check == "time_of_day"]
+    assert len(flags) == 1
+    assert cause in str(flags[0].message)
