@@ -61,12 +61,23 @@ def test_an_impossible_value_cannot_be_confirmed_but_a_stored_one_blocks_nothing
 def test_each_screen_objects_beside_the_field_at_fault(biologist, cruise, trawl, tow, eggs):
     pasted = {"fish-2": "7", "sex-2": "M", "weight_g-2": "13", "fish-3": "8", "sex-3": "F", "weight_g-3": "0.012"}
     assert objections(Screen(biologist, "fish-grid", trawl.pk), pasted) == {"weight_g-3"}
+    in_kg = {f"fish-{row}": row + 1 for row in range(2, 30)}
+    in_kg |= {f"weight_g-{row}": row / 1000 for row in range(2, 30)}
+    assert {f"weight_g-{row}" for row in range(2, 30)} == objections(Screen(biologist, "fish-grid", trawl.pk), in_kg)
     assert objections(Screen(biologist, "sort", tow.pk), {eggs: "9999"}) == {eggs}
     assert objections(Screen(biologist, "stage", tow.pk), stage_3="9999") == {"stage_3"}
     swapped = {"flowmeter_start": "5260", "flowmeter_end": "5000", "note": "Calm sea"}
     assert objections(Screen(biologist, "tow", tow.pk), swapped) <= {"flowmeter_start", "flowmeter_end"}
     on_land = {"code": "B", "latitude": "36", "longitude": "-118"}
     assert objections(Screen(biologist, "new-trawl", cruise.pk), on_land) == {"latitude"}
+
+    other_species = {"new_species": "Sardine", "total_eggs-new": "9999", eggs: "5"}
+    assert objections(Screen(biologist, "sort", tow.pk), other_species) == {"total_eggs-new"}
+    larvae = {"length_mm-0": "4", "larvae-0": "2", "length_mm-1": "450", "larvae-1": "1"}
+    assert objections(Screen(biologist, "measure", tow.pk), larvae) == {"length_mm-1"}
+    far_sample = {"code": "1", "time": "1984-02-03 20:00", "latitude": "-33", "longitude": "-21", "eggs_at_sea": "3"}
+    assert objections(Screen(biologist, "at-sea", cruise.pk), far_sample, duration_min="30") == {"latitude"}
+    assert objections(Screen(biologist, "new-gear", cruise.pk), code="G", mouth_area_m2="99") == {"mouth_area_m2"}
 
     first, second = trawl.fish.all()
     Screen(biologist, "slide", first.pk).save(oocyte_class="hydrated", pof="none")
