@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
-from epmsite.text import Message, as_message, message_type
+from epmsite.text import Message, Text, as_message, message_type
 from estimation.methods.common.results import ResultModel
 from estimation.methods.common.warnings import IN_CRUISE
 from estimation.models import Run, Status
@@ -85,7 +85,7 @@ def count_bearing_on_estimate(summaries: Sequence[FindingSummary]) -> int:
 
 def findings_table(summaries: Sequence[FindingSummary], *, is_approved: bool) -> TextTable:
     """Return the open findings as a table of a report."""
-    rows = [
+    rows: list[list[Text]] = [
         [summary.title, _("Yes") if summary.bears_on_estimate else _("No"), f"{summary.count:,}", summary.example]
         for summary in summaries
     ]
