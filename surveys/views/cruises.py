@@ -17,9 +17,10 @@ from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.domain.species import CLOCKS
 from surveys.forms.cruise import CruiseForm, LockForm
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
+from surveys.importing.previews import Preview, stored_preview
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.progress import steps_of
-from surveys.models import ChangeSet, Cruise, Fish, LarvaCount, SpeciesProfile, Tow, Trawl
+from surveys.models import ChangeSet, Cruise, Fish, Import, LarvaCount, SpeciesProfile, Tow, Trawl
 
 # Nearly every page of a cruise needs its species.
 CRUISES = Cruise.objects.select_related("profile__species")
@@ -74,17 +75,32 @@ def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
         _announce_transfer(request, cruise)
     user_may = signed_in_user(request).may
     imports = cruise.change_sets.filter(kind__in=ChangeSet.IMPORT_KINDS, undone_by=None)
+    last_import = imports.order_by("pk").last()
     context = {
         "cruise": cruise,
         "tab": "overview",
         "spawning_clock": CLOCKS[cruise.profile.spawning_clock],
         "has_newer_profile": _has_newer_version(cruise.profile),
-        "last_import": imports.order_by("pk").last(),
+        "last_import": last_import,
+        # The flags may tell a vial's first reading, so they are for biologists only.
+        "doubtful_preview": _doubtful_preview(cruise, last_import) if user_may["biology"] else None,
         "steps": [(step, user_may[step.work]) for step in steps_of(cruise)],
         "counts": _count_records(cruise),
         "dates": _date_range(cruise),
     }
     return render(request, "surveys/cruise.html", context)
+
+
+def _doubtful_preview(cruise: Cruise, last_import: ChangeSet | None) -> Preview | None:
+    """Return the preview of a cruise's last import, if that left values in doubt and nothing has been done since."""
+    if last_import is None or cruise.change_sets.filter(pk__gt=last_import.pk).exists():
+        return None
+    record = Import.objects.filter(change_sets=last_import).only("preview").first()
+    if record is None or record.change_sets.count() > 1:
+        # The preview of several cruises is not this one's alone.
+        return None
+    preview = stored_preview(record)
+    return preview if preview and preview.has_doubts else None
 
 
 def _announce_transfer(request: HttpRequest, cruise: Cruise) -> None:

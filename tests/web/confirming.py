@@ -16,3 +16,11 @@ def queried(screen, changes=None, **more):
 def save_confirmed(screen, changes=None, **more):
     """Send a form that must be queried, and confirm it."""
     return screen.save(confirmed=queried(screen, changes, **more))
+
+
+def save_even_if_queried(screen, changes=None, **more):
+    """Save a form, for a test to which it does not matter whether the values are plausible."""
+    response = screen.send(changes, **more)
+    if response.status_code == 302:
+        return response.url
+    return save_confirmed(screen, changes, **more)

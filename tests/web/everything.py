@@ -19,6 +19,7 @@ from surveys.history.undo import undo
 from surveys.models import Acceptance, Cruise, SavedMapping
 from surveys.profiles import latest_species
 from tests.support import edited, in_two_regions, simulated
+from tests.web.confirming import save_confirmed
 from tests.web.support import Screen, client_of, cruise_set, new_cruise, saved, studied
 
 
@@ -28,7 +29,7 @@ def typed_cruise(client, other, text="Note", code="C1"):
     tow, gone, back = cruise.tows.order_by("pk")
     Screen(client, "new-region", cruise.pk).save(code=text)
     Screen(client, "new-gear", cruise.pk).save(code=text)
-    Screen(client, "tow", tow.pk).save(code=text, note=text, ship=text, region=text, temperature_c="29")
+    save_confirmed(Screen(client, "tow", tow.pk), code=text, note=text, ship=text, region=text, temperature_c="29")
     Screen(client, "sort", tow.pk).save({f"total_eggs-{cruise.profile.species_id}": "10", "sorting_note": text})
     Screen(client, "stage", tow.pk).save(stage_3="10", staging_note=text)
     Screen(other, "second-reading", tow.pk).save(stage_4="10", staging_note=text)

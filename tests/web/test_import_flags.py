@@ -12,7 +12,7 @@ from surveys.models import Cruise
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from tests.support import edited, simulated, with_values
-from tests.web.support import Screen
+from tests.web.support import Screen, client_of
 from tests.web.test_import import act, upload
 
 pytestmark = pytest.mark.django_db
@@ -40,6 +40,9 @@ def test_the_browser_waits_at_the_flags_of_a_new_folder_but_a_released_post_does
     printed = "\n".join(preview_lines(stored_preview(record)))
     assert "  Trawl 1, fish 3 (fish.csv, row 4): The gonad weighs 99 g" in printed
     assert upload(biologist, files).imported_at
+    cruise_url = Cruise.objects.get().get_absolute_url()
+    assert "The gonad weighs 99 g" in biologist.get(cruise_url).text
+    assert "The gonad weighs 99 g" not in client_of("stager").get(cruise_url).text
 
 
 def test_a_clean_folder_is_imported_at_once(biologist):
