@@ -113,9 +113,7 @@ def _with_warnings(error: EstimateError, warnings: Sequence[ResultWarning]) -> E
         message = line(error=message, warning=warning.message)
     if len(warnings) > MAX_WARNINGS_IN_ERROR:
         message = ERROR_AND_MORE(error=message, count=len(warnings) - MAX_WARNINGS_IN_ERROR)
-    explained = EstimateError(message)
-    explained.warnings = warnings
-    return explained
+    return error.explained(message, warnings)
 
 
 def _marked(warnings: Iterable[ResultWarning], serious_codes: Collection[str]) -> list[ResultWarning]:

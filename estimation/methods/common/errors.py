@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from epmsite.text import Text
+from epmsite.text import Message, Text, as_message
 
 if TYPE_CHECKING:
     from estimation.methods.common.results import ResultWarning
@@ -18,6 +18,19 @@ class EstimateError(ValueError):
     """
 
     warnings: "Sequence[ResultWarning]" = ()
+    _reason: Message | None = None
+
+    @property
+    def reason(self) -> Message:
+        """The message without the warnings."""
+        return self._reason or as_message(self)
+
+    def explained(self, message: Message, warnings: "Sequence[ResultWarning]") -> "EstimateError":
+        """Return an error for the same reason, whose message also gives these warnings."""
+        error = EstimateError(message)
+        error.warnings = warnings
+        error._reason = self.reason
+        return error
 
 
 class SettingError(EstimateError):

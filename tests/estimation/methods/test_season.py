@@ -136,7 +136,7 @@ def test_cruises_that_are_not_one_season_are_refused():
     ):
         with pytest.raises(EstimateError) as error:
             analysed(cruises)
-        assert as_message(error.value).code == code
+        assert error.value.reason.code == code
 
 
 @pytest.mark.parametrize(
