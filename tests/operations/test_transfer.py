@@ -30,6 +30,7 @@ from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables
 from tests.support import small_cruise
+from tests.web.confirming import save_even_if_queried
 from tests.web.everything import typed_cruise
 from tests.web.support import REASON, Screen, assert_history_is_whole, client_of, new_cruise, saved, stored_state
 
@@ -68,7 +69,7 @@ def told(code):
 
 
 def edit_tow(client, code, /, **values):
-    Screen(client, "tow", Tow.objects.get(cruise__code="C1", code=code).pk).save(values)
+    save_even_if_queried(Screen(client, "tow", Tow.objects.get(cruise__code="C1", code=code).pk), values)
 
 
 def test_a_cruise_moves_with_its_history_and_moving_it_twice_adds_nothing(go_over):
