@@ -117,13 +117,13 @@ def test_a_target_out_of_reach_is_said_to_be(anchovy):
 
 
 def test_the_predicted_cv_is_the_spread_of_repeated_surveys():
-    """`benchmarks.effort` shows how much the prediction depends on the earlier cruise."""
+    """`benchmarks.effort` measures the spread of 1,000 simulated surveys, which takes minutes.
+
+    It holds while `tests/regression` finds the simulator and the estimates unchanged.
+    """
+    spread_with_500_tows_and_30_trawls = 0.249
     settings = METHOD.settings_from({"regions": "pooled"})
-
-    def analysed(seed, tows, trawls):
-        return analyse(simulated(seed, tows, trawls), settings, land_within, WarningLog())
-
-    sizes = np.array([500.0, 600]), np.array([20.0, 30])
-    precision = effort.simulate_precision(analysed(1000, 3000, 150), *sizes, 1000, 1, lambda *_: None)
-    biomass_t = np.array([analysed(seed, 500, 20).total.tonnes for seed in range(200)])
-    assert precision.cv_of_biomass(500, 20) == pytest.approx(biomass_t.std(ddof=1) / biomass_t.mean(), rel=0.15)
+    earlier = analyse(simulated(1000, 3000, 150), settings, land_within, WarningLog())
+    sizes = np.array([500.0, 600]), np.array([30.0, 40])
+    precision = effort.simulate_precision(earlier, *sizes, 1000, 1, lambda *_: None)
+    assert precision.cv_of_biomass(500, 30) == pytest.approx(spread_with_500_tows_and_30_trawls, rel=0.1)
