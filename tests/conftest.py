@@ -1,11 +1,21 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
 from epmsite.accounts.roles import Role
+from epmsite.cli import GARBAGE_COLLECTION_THRESHOLDS
 from surveys.domain.built_in_species import built_in_species
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
+# As in the `epm` command.
+gc.set_threshold(*GARBAGE_COLLECTION_THRESHOLDS)
+
+
+def pytest_collection_finish():
+    """Keep the modules and the collected tests, which last to the end, out of every search for garbage."""
+    gc.freeze()
 
 
 @pytest.fixture
