@@ -19,7 +19,7 @@ from estimation.reports.pipeline import checks_of
 from estimation.reports.renderers.formats import WRITERS
 from estimation.review_status import APPROVED_DESPITE_CHANGES, review_status_of
 from estimation.run_findings import FindingSummary, count_bearing_on_estimate, findings_open_now
-from estimation.run_inputs import last_change_set
+from estimation.run_inputs import changes_since, last_change_set
 from estimation.runs import complete_result
 from estimation.stocks import run_that_it_replaces
 
@@ -43,6 +43,7 @@ STEP_NOT_POSSIBLE = message_type(
     "review.step_not_possible", "The status of this estimate is now “{status}”, so that step is not possible."
 )
 
+MIN_REASON_LETTERS = 5
 # Release 1 had no argument for this in its queued jobs. It began the approver's comment with these words.
 _RELEASE_1_DESPITE_CHANGES = "Approved although the cruise's data had changed since the run."
 
@@ -113,8 +114,8 @@ def needs_reason(run: Run, findings: Sequence[FindingSummary]) -> bool:
 
 
 def is_written_reason(text: str) -> bool:
-    """Return whether a text has any words. A full stop, typed to get past the form, is no reason."""
-    return sum(map(str.isalpha, text)) > 1
+    """Return whether a text has any words. A full stop or "ok", typed to get past the form, is no reason."""
+    return sum(map(str.isalpha, text)) >= MIN_REASON_LETTERS
 
 
 def situation(run: Run) -> str:
@@ -210,9 +211,15 @@ def _refuse_unless(status: Status, *allowed: Status) -> None:
 
 
 def report_file(run: Run, kind: str) -> bytes:
-    """Return a run's report with this extension: the stored file if the run is approved, and otherwise a draft."""
+    """Return a run's report with this extension: the stored file if the run is approved, and otherwise a draft.
+
+    The run must come from `Run.objects.with_status`.
+    """
     if run.status == Status.APPROVED:
         return bytes(run.files.get(kind=kind).content)
     notes = list(run.notes.select_related("by"))
-    status = review_status_of(run, getattr(run, "review", None), notes, findings_open_now(run))
+    is_stale = run.has_later_changes and bool(changes_since(run))
+    status = review_status_of(
+        run, getattr(run, "review", None), notes, findings_open_now(run), despite_changes=is_stale
+    )
     return WRITERS[kind](complete_result(run), status)

@@ -16,6 +16,9 @@ from estimation.run_inputs import fingerprint
 from estimation.stocks import current_approved_runs, run_that_it_replaces, series_of
 
 APPROVED_DESPITE_CHANGES = gettext_lazy("Approved although the cruise's data had changed since the run.")
+_DRAFT_OF_OLDER_DATA = gettext_lazy(
+    "The cruise's data have changed since the run, and its numbers are of the older data."
+)
 _DRAFT_STATEMENTS = {
     Status.DRAFT: gettext_lazy("Draft. It has not been submitted for review, and is not for use in advice."),
     Status.SUBMITTED: gettext_lazy("Draft. It is submitted but not yet approved, and is not for use in advice."),
@@ -47,12 +50,14 @@ def review_status_of(
     """Return what a run's report prints about its review.
 
     The review and the notes are passed in, because an approved report is written before they are saved.
+    `despite_changes` says that the data have changed since the run.
     """
     is_approved = review is not None and review.status == Status.APPROVED
+    about_changes = APPROVED_DESPITE_CHANGES if is_approved else _DRAFT_OF_OLDER_DATA
     statement = sentences(
         statement_of(run, review),
         _replacement_sentence(run) if is_approved else None,
-        str(APPROVED_DESPITE_CHANGES) if despite_changes else None,
+        str(about_changes) if despite_changes else None,
     )
     run_name = _("Estimate {number}, run by {person} on {day:%Y-%m-%d}").format(
         number=run.pk, person=run.created_by, day=run.created_at

@@ -54,7 +54,7 @@ def test_approval_over_a_check_needs_a_reason_which_every_report_prints(cruise, 
     page = Screen(approver, "run", run.pk)
     assert "Check before you use this result" in page.text
     assert page.text.index("Labels that differ") < page.text.index("Unfinished fish")
-    for no_reason in ("", " . "):
+    for no_reason in ("", " . ", "ok"):
         assert "Write why it can be used all the same" in page.refused(step="approved", comment=no_reason)
     with pytest.raises(review.ReviewError, match="Write why"):
         review.approve(run, approver.user)
@@ -78,6 +78,15 @@ def test_approval_over_a_check_needs_a_reason_which_every_report_prints(cruise, 
     assert "Approved over these Checks" in page
     assert "Labels that differ" in page
     assert "<b>and</b>" not in page
+    assert "Has Checks" in Screen(biologist, "reports").text
+
+
+def test_a_draft_report_says_that_its_findings_are_of_newer_data(cruise, biologist):
+    run = saved(cruise, biologist.user, "classic")
+    Screen(biologist, "trawl", cruise.trawls.first().pk).save(catch_kg="20")
+    workbook = review.report_file(Run.objects.with_status().get(pk=run.pk), "xlsx")
+    rows = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_name("summary").to_python()
+    assert any("data have changed since the run" in text for _label, text in rows)
 
 
 def test_only_checks_and_findings_that_bear_on_the_estimate_need_a_reason(cruise, biologist, approver, monkeypatch):
