@@ -10,13 +10,14 @@ from epmsite.text import message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.clock import zone_named
 from surveys.domain.cufes import THRESHOLD
-from surveys.domain.key_rules import Day, Flag, NumberBetween, OneOf, Scalars, TextUpTo, is_number
+from surveys.domain.key_rules import Day, Flag, NumberBetween, OneOf, Scalars, TextsUpTo, TextUpTo, is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.profile_document import parse_species
 from surveys.domain.questions import question_for
 from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, unknown_keys, validate_document
 from surveys.files.as_written import HEADER_FILE as HEADER_FILE
+from surveys.files.carried_doubts import CARRIED_DOUBT, MAX_DOUBT_LENGTH
 from surveys.files.documents import Document, read_toml
 from surveys.files.mapping.answers import validate_answers, with_dotted_keys
 from surveys.files.mapping.drafts import CruiseDetails, Draft
@@ -44,6 +45,11 @@ _MAX_NAME_LENGTH = 200
 FindDocument = Callable[[str], Document | None]
 
 
+def _as_list(value: object) -> object:
+    """A workbook gives a list of one text as that text."""
+    return [value] if isinstance(value, str) else value
+
+
 class _HeaderDocument(TomlModel):
     """The keys of cruise.toml. The context of its validation is the species that it may name, by their names."""
 
@@ -59,6 +65,9 @@ class _HeaderDocument(TomlModel):
     weights: Annotated[str, OneOf(("live", "preserved"))] = "live"
     cufes_threshold_per_min: Annotated[float | None, NumberBetween(THRESHOLD.low, THRESHOLD.high)] = None
     simulated: Flag = False
+    # An export has it, which tells it from one of release 1.
+    format: object = None
+    doubtful_readings: Annotated[tuple[str, ...], TextsUpTo(MAX_DOUBT_LENGTH), BeforeValidator(_as_list)] = ()
     settings: Scalars
     # The true values that a simulated cruise was made from.
     truth: Scalars
@@ -141,6 +150,7 @@ def read_header(find_document: FindDocument, findings: Findings, stored_species:
     header = validate_document(_HeaderDocument, document.content, document.name, context=known_species)
     for key in unknown_keys(_HeaderDocument, document.content):
         findings.notes.append(Problem(document.name, KEY_NOT_READ(name=quoted(key))))
+    findings.notes += [Problem(document.name, CARRIED_DOUBT(doubt=doubt)) for doubt in header.doubtful_readings]
     return Header(Draft(header.code, known_species[header.species], header.details()), answers=header.reading)
 
 

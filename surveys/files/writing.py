@@ -13,11 +13,14 @@ from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.profile_document import species_document
 from surveys.domain.species import Species
 from surveys.files.as_written import PROFILE_FILE
+from surveys.files.carried_doubts import doubt_texts
 from surveys.files.sheets.delimited import write_frame
 from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 
 # The sheet of a template that explains its columns.
 GUIDE_SHEET = "guide"
+# The key `format` of an export. Without it, the files would pass for release 1's, whose cells are not questioned.
+EXPORT_FORMAT = 2
 
 # A template omits these, because only EPM's laboratory pages fill them in.
 _TABLES_MADE_IN_EPM = ("second_readings",)
@@ -52,9 +55,7 @@ def cruise_files(cruise: CruiseTables, with_profile: bool = True, blank: bool = 
         with_profile: Whether to include the species profile, so that the folder does not depend on the built-in ones.
         blank: Whether this is a template, which also has the tables and columns that are empty.
     """
-    header = _header_document(cruise, with_profile=with_profile, is_template=blank)
-    if not blank:
-        header |= _reading_table(cruise, header)
+    header = _export_header(cruise, with_profile=with_profile, is_template=blank)
     return _files(cruise, header, with_profile=with_profile, is_template=blank)
 
 
@@ -63,15 +64,17 @@ def run_input_files(cruise: CruiseTables) -> dict[str, bytes]:
     return _files(cruise, _header_document(cruise, with_profile=True, is_template=False))
 
 
-def _reading_table(cruise: CruiseTables, header: dict[str, Any]) -> dict[str, dict[str, str]]:
-    """Return the [reading] table that makes a cruise read back unchanged, or nothing if it needs none."""
+def _export_header(cruise: CruiseTables, *, with_profile: bool, is_template: bool) -> dict[str, Any]:
+    """Return the keys of an export's cruise.toml, with the [reading] table that it needs to read back unchanged."""
     # Imported here, because the reader imports this module.
     from surveys.files.needed_answers import needed_answers
 
-    # With a preset and no [reading] table, the folder would pass for a run's inputs, whose cells are not questioned.
-    empty_table: dict[str, dict[str, str]] = {"reading": {}}
-    answers = needed_answers(_files(cruise, header | empty_table | {"species": PROFILE_FILE}))
-    return {"reading": answers} if answers or "preset" in cruise.settings else {}
+    header = _header_document(cruise, with_profile=with_profile, is_template=is_template)
+    if is_template:
+        return header
+    marked_header = header | {"format": EXPORT_FORMAT}
+    answers = needed_answers(_files(cruise, marked_header | {"species": PROFILE_FILE, "doubtful_readings": []}))
+    return (marked_header if with_profile else header) | ({"reading": answers} if answers else {})
 
 
 def _files(
@@ -87,9 +90,7 @@ def _files(
 
 def cruise_workbook(cruise: CruiseTables, blank: bool = False) -> bytes:
     """Return an xlsx workbook with a sheet for each file of `cruise_files`. A `blank` template also has a guide."""
-    header = _header_document(cruise, with_profile=True, is_template=blank)
-    if not blank:
-        header |= _reading_table(cruise, header)
+    header = _export_header(cruise, with_profile=True, is_template=blank)
     sheets: dict[str, Rows] = {"cruise": key_rows(header)}
     for table, names in _written_tables(cruise, is_template=blank):
         rows = [[_workbook_cell(row[name]) for name in names] for row in cruise.rows(table)]
@@ -118,6 +119,7 @@ def _header_document(cruise: CruiseTables, *, with_profile: bool, is_template: b
         "weights": cruise.weights,
         "cufes_threshold_per_min": cruise.cufes_threshold_per_min,
         "simulated": cruise.simulated,
+        "doubtful_readings": doubt_texts(cruise.notes),
         "settings": cruise.settings,
         "truth": cruise.truth,
     }
