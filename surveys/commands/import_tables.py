@@ -2,7 +2,9 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -11,15 +13,19 @@ from epmsite.commands import CommandError, write_files
 from epmsite.commands.progress import progress_line
 from epmsite.text import Text, sentences
 from surveys.commands.import_report import preview_lines
-from surveys.domain.problems import CruiseFileError, Findings
+from surveys.domain.problems import CruiseFileError, Findings, is_doubtful_reading
 from surveys.files.documents import read_toml
-from surveys.files.folder import is_folder
+from surveys.files.folder import is_folder, read_loose_tables
 from surveys.files.mapped import grids_of, keep_only, mapping_for
 from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.layouts import SKIP
 from surveys.files.mapping.model import FileMapping, parse_mapping
+from surveys.files.mapping.values import OnProgress
+from surveys.files.unfitted import unfitted_table_notes
 from surveys.importing.bad_rows import bad_rows_download, bad_rows_files
-from surveys.importing.plans import Plan
+from surveys.importing.notes import notes_about_stored_tows
+from surveys.importing.plans import Plan, stored_keys
 from surveys.importing.previews import Preview, build_preview
 from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
 from surveys.importing.steps import new_import, write_import
@@ -30,16 +36,25 @@ from surveys.profiles import species_on_offer
 READING_SHARE = 0.4
 
 
+class _Source(NamedTuple):
+    """Some files as they were read."""
+
+    reading: Reading
+    # None for a cruise folder.
+    mapping: FileMapping | None
+    choices: Choices
+
+
 def import_tables(files: dict[str, bytes], arguments: Namespace) -> int:
     """Import files as the arguments of `epm import` say, print what happened, and return the exit status.
 
     Raises CruiseFileError if the files cannot be read at all, and CommandError if they are refused for another reason.
     """
-    mapping = _mapping_of(files, arguments)
-    choices = _choices_of(arguments, mapping)
     record = None
     with progress_line() as on_progress:
-        reading = read_source(files, mapping, choices, lambda share, text: on_progress(READING_SHARE * share, text))
+        reading, mapping, choices = _read(
+            files, arguments, lambda share, text: on_progress(READING_SHARE * share, text)
+        )
         plans = plans_of(reading, choices, is_folder=mapping is None)
         preview = build_preview(reading, plans)
         _refuse_problems(reading, plans, may_set_aside=bool(arguments.set_aside))
@@ -65,25 +80,53 @@ def _refusal(reason: Text) -> CommandError:
     return CommandError(sentences(_("Nothing was imported."), reason))
 
 
-def _mapping_of(files: dict[str, bytes], arguments: Namespace) -> FileMapping | None:
-    """Return the mapping by which to read the files, or None if they are a cruise folder."""
+def _read(files: dict[str, bytes], arguments: Namespace, on_progress: OnProgress) -> _Source:
+    """Read the files as a cruise folder, by a mapping that fits them, or else by their headings alone."""
     if is_folder(files) and not arguments.mapping:
         if arguments.keep or arguments.species or arguments.timezone:
             raise CommandError(
                 _("Use --keep, --species and --timezone only with a mapping. A cruise folder has its own cruise.toml.")
             )
-        return None
-    candidates = [_named_mapping(arguments.mapping)] if arguments.mapping else list(known_mappings().values())
+        choices = _choices_of(arguments, None)
+        return _Source(read_source(files, None, choices, on_progress), None, choices)
+    chosen = _named_mapping(arguments.mapping) if arguments.mapping else None
     grids = grids_of(files, Findings())
-    mapping = mapping_for(grids, candidates, species_on_offer(), suggest=False)
+    mapping = mapping_for(grids, [chosen] if chosen else known_mappings().values(), species_on_offer(), suggest=False)
+    choices = _choices_of(arguments, mapping)
     if all(part.holds == SKIP for part in mapping.parts):
-        if arguments.mapping:
-            cause = _("The headings do not fit the mapping {name}.").format(name=arguments.mapping)
-        else:
-            cause = _("There is no cruise.toml, and EPM does not know the layout of these files.")
-        raise _refusal(sentences(cause, _("Match the columns on the Import page, and save that mapping.")))
+        if chosen:
+            raise _needs_matching(_("The headings do not fit the mapping {name}.").format(name=arguments.mapping))
+        return _read_by_headings(files, choices, on_progress, has_filters=bool(arguments.keep))
     keep_only(mapping, grids, arguments.keep)
-    return mapping
+    reading = read_source(files, mapping, choices, on_progress)
+    warned_files = {note.file for note in reading.notes if is_doubtful_reading(note.message)}
+    notes = unfitted_table_notes(grids, mapping, chosen, choices.species_and_timezone()[0])
+    reading.notes += [note for note in notes if note.file not in warned_files]
+    return _Source(reading, mapping, choices)
+
+
+def _read_by_headings(
+    files: dict[str, bytes], choices: Choices, on_progress: OnProgress, *, has_filters: bool
+) -> _Source:
+    """Read tables as those of a cruise folder, with the options in place of cruise.toml."""
+    unknown_layout = _("There is no cruise.toml, and EPM does not know the layout of these files.")
+    if has_filters:
+        raise _needs_matching(unknown_layout)
+    if not choices.code:
+        advice = _("To read them by their headings, give --code, --species and --timezone.")
+        raise _needs_matching(sentences(unknown_layout, advice))
+    species, timezone = choices.species_and_timezone()
+    template = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
+    reading = read_loose_tables(files, template, choices.answers, cache(stored_keys), on_progress)
+    if reading is None:
+        raise _needs_matching(unknown_layout)
+    reading.notes += notes_about_stored_tows(reading, choices.code)
+    # Like mapped files, and unlike a folder, these may be only a part of the cruise.
+    return _Source(reading, FileMapping(parts=[values.part for values in reading.values]), choices)
+
+
+def _needs_matching(cause: Text) -> CommandError:
+    return _refusal(sentences(cause, _("Match the columns on the Import page, and save that mapping.")))
 
 
 def _named_mapping(name: str) -> FileMapping:

@@ -46,6 +46,13 @@ _VARIATION_SELECTORS = "\ufe0e\ufe0f"
 MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "<na>", "nat", "."}
 # In a text column these mean missing too, as programs write them. Other spellings are more likely names.
 MISSING_TEXT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"}
+# Such as "day 1", "día 1", "D1", "J1" or "1 day", in lower case and without accents.
+_AGE_IN_DAYS = re.compile(r"(?:day|dia|jour|d|j)[ _-]?(\d)|(\d) ?(?:days?|dias?|jours?|d|j)")
+# Stratum 1 is the area with eggs.
+_STRATA_IN_WORDS = {
+    **dict.fromkeys(("positive", "positivo", "positiva", "positif"), 1.0),
+    **dict.fromkeys(("negative", "negativo", "negativa", "negatif"), 0.0),
+}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A spreadsheet runs text that begins with one of these signs, unless an apostrophe comes first.
 # The same apostrophe keeps the text NA from being read as missing.
@@ -73,6 +80,8 @@ def parse_cell(text: str, column: Column, zone: tzinfo, decimal_mark: str = ".")
         return _parse_pof_age(text, column, decimal_mark)
     if column.kind == "degrees":
         return parse_degrees(text, column, decimal_mark)
+    if column.name == "stratum" and vocabulary.without_accents(text) in _STRATA_IN_WORDS:
+        return _STRATA_IN_WORDS[vocabulary.without_accents(text)]
     return parse_number(text, column, decimal_mark)
 
 
@@ -118,8 +127,10 @@ def _parse_pof_age(text: str, column: Column, decimal_mark: str) -> str:
     """Return "none" for a female with no postovulatory follicles (POFs), or else their age in days, as text."""
     if vocabulary.folded_word(text) in vocabulary.words("no_pof"):
         return "none"
+    in_words = _AGE_IN_DAYS.fullmatch(vocabulary.without_accents(text))
+    days = (in_words[1] or in_words[2]) if in_words else text
     try:
-        return str(int(parse_number(text, column, decimal_mark)))
+        return str(int(parse_number(days, column, decimal_mark)))
     except ValueError:
         raise ValueError(NOT_A_POF_AGE(text=quoted(text))) from None
 

@@ -32,6 +32,10 @@ _ANGLE = re.compile(
 _PLAIN_SIGNS = str.maketrans("º˚′’‘´`″”“−–", "°°'''''\"\"\"--")
 # Navigators put the sign of minutes before the decimals: 34°09'.5.
 _SIGN_BEFORE_DECIMALS = re.compile(r"'(\.\d+)")
+# The hemisphere in place of the sign of degrees, as in 34N33.9.
+_LETTER_AFTER_DEGREES = re.compile(r"^(\d{1,3})([nsew])(?=\d\d)")
+# Degrees, minutes and seconds with points between them: 34.33.54.
+_POINTS_BETWEEN = re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d)\.(\d\d)(?![\d.])")
 # About a centimetre on the ground.
 _DEGREE_DECIMALS = 7
 
@@ -75,6 +79,7 @@ def not_an_angle(text: str, column: Column) -> ValueError:
 def split_angle(text: str, column: Column) -> Angle | None:
     """Return the parts of a text whose decimal mark is a point, or None if it cannot be this coordinate."""
     plain_text = vocabulary.without_accents(text.translate(_PLAIN_SIGNS))
+    plain_text = _LETTER_AFTER_DEGREES.sub(r"\1 \2", _POINTS_BETWEEN.sub(r"\1 \2 \3", plain_text))
     match = _ANGLE.fullmatch(_SIGN_BEFORE_DECIMALS.sub(r"\1", plain_text))
     if not match:
         return None

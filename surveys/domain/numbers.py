@@ -6,14 +6,14 @@ import unicodedata
 from epmsite.text import Message, message_type, quoted
 from surveys.domain import units
 from surveys.domain.table_types import Column
+from surveys.domain.vocabulary import without_accents
 
 MIXED_DECIMAL_MARKS = message_type(
     "cell.mixed_decimal_marks", "{text} has a point, but other numbers in this file use a decimal comma."
 )
 NOT_A_NUMBER = message_type(
     "cell.not_a_number",
-    "{text} is not a number. Write digits with no unit or thousands separator, "
-    "or leave the cell blank if the value is unknown.",
+    "{text} is not a number. Write one in digits, or leave the cell blank if the value is unknown.",
 )
 NEGATIVE = message_type("cell.negative", "{text} is negative. Leave the cell blank if the value is unknown.")
 OUT_OF_RANGE = message_type("cell.out_of_range", "{text} should be from {low} to {high}.")
@@ -45,6 +45,12 @@ _RATIO = re.compile(r"(?P<part>[0-9]{1,6})\s*(?:[/⁄:]|in|of|de|en|em|sur)\s*(?
 # Such as x4 or 4×.
 _RAISING_FACTOR = re.compile(r"[x×*]\s*(?P<after>[1-9][0-9.]*)|(?P<before>[1-9][0-9.]*)\s*[x×]", re.IGNORECASE)
 _WHOLE_JAR_WORDS = ("all", "whole", "todo", "toda", "entera", "inteira", "tout", "entier", "total")
+SHARES_IN_WORDS = {
+    **dict.fromkeys(("half", "mitad", "metade", "moitie"), 1 / 2),
+    **dict.fromkeys(("quarter", "cuarto", "quarto", "quart"), 1 / 4),
+    **dict.fromkeys(("eighth", "octavo", "oitavo", "huitieme"), 1 / 8),
+}
+_ARTICLE = re.compile(r"^(a|one|un|um|la)[ -]")
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|0\d:\d\d(:\d\d)?|\d\d?-[^\W\d]{3,4}\.?|[^\W\d]{3,4}-\d\d?")
 
 
@@ -67,6 +73,8 @@ def written_share(text: str) -> float | None:
     text = unicodedata.normalize("NFKC", text).casefold()
     if text in _WHOLE_JAR_WORDS:
         return 1
+    if share := SHARES_IN_WORDS.get(_ARTICLE.sub("", without_accents(text))):
+        return share
     if ratio := _RATIO.fullmatch(text):
         return int(ratio["part"]) / int(ratio["whole"])
     if factor := _RAISING_FACTOR.fullmatch(text):
@@ -86,7 +94,8 @@ def self_described_value(text: str, column: Column) -> float | None:
     digits, unit_text = split_off_unit(text)
     if not unit_text or not NUMBER.fullmatch(digits):
         return None
-    unit = units.unit_named(unit_text)
+    is_thousands = unit_text in ("k", "K") and units.THOUSANDS in units.other_units(column)
+    unit = units.THOUSANDS if is_thousands else units.unit_named(unit_text)
     if unit == units.PERCENT and not own_unit and column.kind == "number" and column.high <= _MAX_PROPORTION:
         return written_share(text)
     if unit_text == own_unit or (unit and unit == own_unit) or (own_unit == "°C" and unit_text in "°º"):

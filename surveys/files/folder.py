@@ -14,7 +14,7 @@ from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import Document, read_key_sheet, read_toml
 from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder, is_result_table
 from surveys.files.header import HEADER_FILE, read_header
-from surveys.files.mapping.drafts import StoredKeys
+from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
@@ -121,6 +121,10 @@ def read_folder(
     template = replace(header.draft, code=code or header.draft.code)
     answers = {**answers_for_run_inputs(files), **header.answers, **answers}
     sheets = folder.take_sheets(template.species)
+    has_sheet_of_samples = any(part.holds in ("tows", "cufes") and not _lists_counts(sheet) for sheet, part in sheets)
+    # If a file could not be read, it may be the tows, so they are not also reported as missing.
+    if not has_sheet_of_samples and not findings.problems:
+        findings.problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
     if findings.problems:
         raise CruiseFileError(findings.problems)
 
@@ -129,6 +133,24 @@ def read_folder(
     if not reading.problems and not has_samples:
         raise CruiseFileError([Problem(_TOWS_FILE, NO_TOWS())])
     return reading
+
+
+def read_loose_tables(
+    files: Mapping[str, bytes],
+    template: Draft,
+    answers: Mapping[str, object],
+    stored_keys: StoredKeys | None = None,
+    on_progress: OnProgress | None = None,
+) -> Reading | None:
+    """Read some of a cruise folder's tables, with an empty draft in place of its cruise.toml.
+
+    Returns None if no file holds such a table. Otherwise it is like `read_folder`.
+    """
+    findings = Findings()
+    sheets = _Folder(files, findings).take_sheets(template.species)
+    if findings.problems:
+        raise CruiseFileError(findings.problems)
+    return read_parts(sheets, template, answers, findings, stored_keys, on_progress) if sheets else None
 
 
 class _Folder:
@@ -174,10 +196,6 @@ class _Folder:
         for sheet, _part in sheets:
             sheet.read_me = self.read_me
 
-        has_samples = any(part.holds in ("tows", "cufes") and not _lists_counts(sheet) for sheet, part in sheets)
-        # If a file could not be read, it may be the tows, so they are not also reported as missing.
-        if not has_samples and not self.findings.problems:
-            self.findings.problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
         # Lists of counts come last, so that each tow's first row is the one that describes it.
         return sorted(sheets, key=lambda mapped: _lists_counts(mapped.sheet) or "stage" in mapped.part.rules)
 

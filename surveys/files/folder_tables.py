@@ -15,6 +15,7 @@ from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
 from surveys.files.mapping.layouts import Layout, layouts_for
 from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.preparing.editing import rule_columns
+from surveys.files.mapping.preparing.stated_species import without_other_species
 from surveys.files.mapping.rows import MappedSheet
 from surveys.files.mapping.sheet_words import words_of
 from surveys.files.mapping.stages import is_stage_field
@@ -69,6 +70,7 @@ class TableFinder:
         """Return a grid with the mapping that reads it as this table. Raises CruiseFileError."""
         layout = self.layouts[table]
         sheet = sheet_of(grid, self._known_headings[table], must_match=layout)
+        sheet = without_other_species(sheet, self.species)
         try:
             return MappedSheet(sheet, exact_part(sheet, layout, self.species))
         except CruiseFileError:

@@ -39,6 +39,22 @@ _TOPICS = {
         gettext_lazy("A hidden column and a visible one have similar headings. Which should be read?"),
         {"hidden": gettext_lazy("The hidden column"), "visible": gettext_lazy("The visible column")},
     ),
+    "struck_rows": Question(
+        gettext_lazy("Should the rows that are struck through be used?"),
+        {"read": gettext_lazy("Yes: they are good records"), "skip": gettext_lazy("No: they should not be used")},
+    ),
+    "dashes": Question(
+        gettext_lazy("What does a dash mean?"),
+        {"none": gettext_lazy("None: a count of 0, no POFs, or no"), "missing": gettext_lazy("The value is not known")},
+    ),
+    "stated_split": Question(
+        gettext_lazy("A title or a note names a part of the jar. Are the counts of only that part?"),
+        {
+            "apply": gettext_lazy("Yes, in every row"),
+            "ignore": gettext_lazy("No: they are for the whole jar"),
+            "some": gettext_lazy("Only in some rows: read all as whole jars, and warn of it in every estimate"),
+        },
+    ),
     "summary_rows": Question(
         gettext_lazy("Is this row a total or a mean of other rows?"),
         {"skip": gettext_lazy("Yes: do not read it"), "read": gettext_lazy("No: it is a record")},

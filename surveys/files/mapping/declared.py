@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timezone, tzinfo
 from epmsite.text import message_type, quoted
 from surveys.domain import units
 from surveys.domain.clock import zone_named
+from surveys.files.mapping.clock_names import season_named, with_utc_abbreviated
 from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.headings import REPEAT_MARKER, Sheet
 
@@ -49,11 +50,12 @@ def declared_units(sheet: Sheet, heading: str) -> list[str]:
 
 def names_clock(text: str) -> bool:
     """Return whether a text such as "UTC", "UTC+1" or "PST" names a clock."""
-    return _is_utc(text) or bool(_OFFSET.fullmatch(text.replace("−", "-")) or ZONE_ABBREVIATION.fullmatch(text))
+    is_offset = bool(_OFFSET.fullmatch(text.replace("−", "-")))
+    return _is_utc(text) or is_offset or bool(ZONE_ABBREVIATION.fullmatch(text) or season_named(text))
 
 
 def _is_utc(text: str) -> bool:
-    return units.unit_named(text) == units.UTC or text.upper() in _NAMES_OF_UTC
+    return units.unit_named(with_utc_abbreviated(text)) == units.UTC or text.upper() in _NAMES_OF_UTC
 
 
 def _declared_zone(text: str, heading: str, cruise_zone: tzinfo) -> tzinfo:
@@ -62,7 +64,8 @@ def _declared_zone(text: str, heading: str, cruise_zone: tzinfo) -> tzinfo:
         return UTC
     if offset := _OFFSET.fullmatch(text.replace("−", "-")):
         return zone_named(offset[1].replace(" ", ""))
-    if not ZONE_ABBREVIATION.fullmatch(text):
+    # `notations.times` reads summer time, whose offset depends on the year.
+    if season_named(text) or not ZONE_ABBREVIATION.fullmatch(text):
         return cruise_zone
     # Abbreviations are not unique in the world, so only the winter and summer ones of the cruise's zone are accepted.
     for month in (1, 7):

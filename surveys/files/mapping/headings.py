@@ -19,7 +19,9 @@ from surveys.files.mapping.statements import unit_statements
 from surveys.files.sheets.grids import Grid
 
 NO_HEADER = message_type("import.no_header", "No header row was found. It should name the columns: {columns}, …")
-TITLE_SKIPPED = message_type("import.title_skipped", "The text above the header in row {row} was not read.")
+TITLE_SKIPPED = message_type(
+    "import.title_not_record", "The header is in row {row}. The text above it is not a record: {text}."
+)
 UNITS_ROW = message_type("import.units_row", "Row {row} was read as the units of the columns.")
 UNIT_FROM_REMARK = message_type("import.unit_from_remark", "The unit {unit} was taken from the text {text}.")
 JOINED_HEADER = message_type("import.joined_header", "Rows {first} and {last} were read together as the header.")
@@ -152,8 +154,9 @@ def _sheet_with_header(grid: Grid, header_row: int, known_headings: Collection[s
     is_joined_upwards = header.cells != cells or any(header.units)
     if is_joined_upwards:
         notes.append(Problem(grid.name, JOINED_HEADER(first=header_row - 1, last=header_row)))
-    if any(rows[: header_row - (2 if is_joined_upwards else 1)]):
-        notes.append(Problem(grid.name, TITLE_SKIPPED(row=header_row)))
+    if title_row := next(filter(None, rows[: header_row - (2 if is_joined_upwards else 1)]), None):
+        title = " ".join(filter(None, _header_cells(title_row)))
+        notes.append(Problem(grid.name, TITLE_SKIPPED(row=header_row, text=quoted(title))))
 
     last_row = header_row
     for _lower_row in range(_MAX_LOWER_HEADER_ROWS):

@@ -24,6 +24,16 @@ MAYBE_CODE = plural_message_type(
     "{codes} in {count:,} row is unlike the other values, so it may be a code for a missing value.",
     "{codes} in {count:,} rows is unlike the other values, so it may be a code for a missing value.",
 )
+MAYBE_CODE_IN_COUNTS = plural_message_type(
+    "ambiguous.codes_in_counts",
+    "{codes} in the counts of {count:,} row is unlike the other values, so it may be a code for a missing value.",
+    "{codes} in the counts of {count:,} rows is unlike the other values, so it may be a code for a missing value.",
+)
+COUNT_CODES_BLANKED = plural_message_type(
+    "import.count_codes_read_as_blank",
+    "In the counts of {count:,} row, {codes} was read as a code for a missing value.",
+    "In the counts of {count:,} rows, {codes} was read as a code for a missing value.",
+)
 CODES_BLANKED = plural_message_type(
     "import.column_codes_read_as_blank",
     "In {count:,} row, {codes} was read as a code for a missing value.",
@@ -198,12 +208,17 @@ def _resolve(values: SheetValues, hits: list[_Hit], setting: str, answers: Answe
     for hit in hits:
         values.columns[hit.field][hit.row_index] = None
 
-    headings = ", ".join(dict.fromkeys(hit.heading for hit in hits))
+    headings = list(dict.fromkeys(hit.heading for hit in hits))
+    is_in_several_counts = setting == CODES_IN_COUNTS and len(headings) > 1
+    column = None if is_in_several_counts else ", ".join(headings)
     row_count = len({hit.row_index for hit in hits})
     codes = listed(quoted(f"{code:.10g}") for code in sorted({hit.code for hit in hits}))
     if setting in answers:
-        findings.notes.append(Problem(file, CODES_BLANKED(count=row_count, codes=codes), column=headings))
+        note = COUNT_CODES_BLANKED if is_in_several_counts else CODES_BLANKED
+        findings.notes.append(Problem(file, note(count=row_count, codes=codes), column=column))
     else:
         first_row = values.row_numbers[hits[0].row_index]
-        question = MAYBE_CODE(count=row_count, codes=codes)
-        findings.problems.append(Problem(file, question, first_row, headings, setting=setting))
+        question = MAYBE_CODE_IN_COUNTS if is_in_several_counts else MAYBE_CODE
+        findings.problems.append(
+            Problem(file, question(count=row_count, codes=codes), first_row, column, setting=setting)
+        )

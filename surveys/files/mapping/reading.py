@@ -15,6 +15,7 @@ from surveys.files.mapping.assembly import assemble
 from surveys.files.mapping.checks import TIME_REQUIRED
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.midnight import move_stops_past_midnight
 from surveys.files.mapping.preparing.steps import prepared_sheets
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
@@ -91,6 +92,7 @@ def _read_sheets(
     for mapped in sheets:
         layout = layouts[mapped.part.holds]
         values.append(read_values(mapped.sheet, mapped.part, layout, context, partial(report, mapped, rows_before)))
+        move_stops_past_midnight(values[-1], context.findings)
         rows_before += len(mapped.sheet.grid.rows)
     return values
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from surveys.domain import units
 from surveys.domain.vocabulary import without_accents
+from surveys.files.mapping.clock_names import season_named, with_utc_abbreviated, without_season
 from surveys.files.mapping.sheet_words import words_of
 
 # For each quantity, the words that name it, and the pattern of its fields. The more particular come first.
@@ -34,7 +35,10 @@ _QUANTITIES = {
         r"stage_\d+|disintegrated|total_eggs|count|batch_fecundity",
     ),
 }
-_TIME_WORDS = "time times hour hours date dates clock hora horas horario horarios fecha fechas heure heures horaires"
+_TIME_WORDS = (
+    "time times hour hours date dates clock hora horas horario horarios fecha fechas heure heures horaires "
+    "temps tiempo tempo"
+)
 # A clause with no other words than these, a quantity and a unit has only one meaning.
 _PLAIN_WORDS = frozenset(
     """
@@ -52,6 +56,7 @@ _HEMISPHERES = {"west": "°W", "oeste": "°W", "ouest": "°W", "south": "°S", "
 NOT_PLAIN_COUNTS = re.compile(
     r"\b(densi[td]\w+|raised|standardi[sz]ed|estandarizad\w+|padronizad\w+|standardise\w*|hundreds|cientos|centenas"
     r"|centaines|percent\w*|porcent\w+|pourcent\w+|log(10)?)\b|(?<![a-z])m ?-?[23]\b|\b[x×] ?10|\b(square|cubic) met"
+    r"|\bmetr[eo]s? (carre|cub|[cq]uadrad)"
 )
 _MAX_TOKENS_IN_UNIT = 5
 _MAX_TEXT_LENGTH = 300
@@ -84,7 +89,7 @@ class ClockStatement(NamedTuple):
     """What one text says about the clock."""
 
     text: str
-    # Such as "UTC", "UTC-8" or "PST".
+    # Such as "UTC", "UTC-8", "PST" or "summer time".
     clock: str
     is_plain: bool
 
@@ -151,7 +156,13 @@ def clock_statement(texts: Iterable[str]) -> ClockStatement | None:
     statements = []
     time_words = set(_TIME_WORDS.split())
     for text in texts:
-        for clause in _clauses(text):
+        abbreviated_text = with_utc_abbreviated(text[:_MAX_TEXT_LENGTH])
+        has_abbreviation = bool(_CLOCK.search(abbreviated_text.replace("DST", "")))
+        for clause in _clauses(abbreviated_text):
+            if not has_abbreviation and (season := season_named(clause)):
+                is_plain = set(words_of(without_season(clause))) <= time_words | _PLAIN_WORDS | {"local", "locale"}
+                statements.append(ClockStatement(text, season, is_plain))
+                continue
             found = _CLOCK.search(clause)
             other_words = set(words_of(_CLOCK.sub("", clause)))
             # An abbreviation such as WEST or NET is a clock only beside a word for time.

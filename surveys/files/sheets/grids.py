@@ -50,6 +50,8 @@ class Grid:
     # Indices into `rows`, and into each row.
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
+    # The row and the column of each cell that is struck through. Only the reading needs them, so they are not stored.
+    struck_cells: frozenset[tuple[int, int]] = frozenset()
     # The first cell of each block holds the value that is shown. No block reaches beyond the sheet's last cell.
     merged_ranges: tuple[CellRange, ...] = ()
     # By column, the numbers with a point or a comma that are stored as text. In those, a point may mark thousands.
@@ -169,6 +171,7 @@ class GridReader:
             is_hidden=worksheet.is_hidden,
             hidden_rows=frozenset(row for row in facts.hidden_rows if row < len(rows)),
             hidden_columns=frozenset(column for column in facts.hidden_columns if column < width),
+            struck_cells=frozenset(facts.struck_cells),
             merged_ranges=merged_ranges,
             text_numbers=cells.text_numbers(),
             format_units=cells.format_units(),

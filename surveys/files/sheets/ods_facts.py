@@ -37,10 +37,11 @@ def _is_from_spreadsheet_program(archive: zipfile.ZipFile) -> bool:
 
 
 class _Styles(XmlReader):
-    """Collects the styles that hide rows and columns, or add to a number's meaning."""
+    """Collects the styles that hide rows and columns, strike text through, or add to a number's meaning."""
 
     def __init__(self) -> None:
         self.without_size: set[str] = set()
+        self.struck: set[str] = set()
         self._formats: dict[str, NumberFormat] = {}
         self._format_names: dict[str, str] = {}
         self._name = ""
@@ -58,6 +59,8 @@ class _Styles(XmlReader):
             inherited = self._format_names.get(attributes.get("style:parent-style-name", ""))
             if format_name := attributes.get("style:data-style-name", inherited):
                 self._format_names[self._name] = format_name
+        elif name == "text-properties" and attributes.get("style:text-line-through-style", "none") != "none":
+            self.struck.add(self._name)
         elif name in ("table-row-properties", "table-column-properties"):
             size = attributes.get("style:row-height") or attributes.get("style:column-width")
             if size and _NO_LENGTH.fullmatch(size):
@@ -205,12 +208,13 @@ class _Content(XmlReader):
         self._area = area
 
     def _take_format(self, block: CellRange, cell: Attributes) -> None:
-        if cell.get("office:value-type") == "percentage":
-            self._facts.formats.update(dict.fromkeys(block.places(), PERCENT))
-            return
+        is_percentage = cell.get("office:value-type") == "percentage"
         for column in range(block.first_column, block.last_column + 1):
             column_style = self._column_styles[column] if column < len(self._column_styles) else ""
-            number_format = self.styles.format_of(cell.get("table:style-name") or self._row_style or column_style)
+            style = cell.get("table:style-name") or self._row_style or column_style
+            if style and style in self.styles.struck:
+                self._facts.struck_cells.update(block._replace(first_column=column, last_column=column).places())
+            number_format = PERCENT if is_percentage else self.styles.format_of(style)
             if number_format != PLAIN:
                 places = block._replace(first_column=column, last_column=column).places()
                 self._facts.formats.update(dict.fromkeys(places, number_format))

@@ -31,6 +31,8 @@ class SheetFacts:
     formulas: dict[Place, Formula] = field(default_factory=dict)
     # The text of each error, such as #DIV/0!.
     errors: dict[Place, str] = field(default_factory=dict)
+    # The filled cells whose text is struck through.
+    struck_cells: set[Place] = field(default_factory=set)
 
     def hide_rows(self, first: int, count: int = 1) -> None:
         """Record hidden rows, apart from those so far down that no table reaches them."""

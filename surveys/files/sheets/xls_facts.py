@@ -63,6 +63,8 @@ def read_facts(content: bytes) -> list[SheetFacts]:
 
     book = _open(content)
     formats = [_number_format(book, style.format_key) for style in book.xf_list]
+    struck_fonts = {number for number, font in enumerate(book.font_list) if font.struck_out}
+    struck_styles = {number for number, style in enumerate(book.xf_list) if style.font_index in struck_fonts}
     totals = limits.Totals()
     worksheet_numbers = iter(range(book.nsheets))
     all_facts = []
@@ -71,7 +73,7 @@ def read_facts(content: bytes) -> list[SheetFacts]:
         _read_records(book, stream, start, facts)
         if kind == _WORKSHEET:
             number = next(worksheet_numbers)
-            _read_cells(book.sheet_by_index(number), formats, totals, facts)
+            _read_cells(book.sheet_by_index(number), formats, struck_styles, totals, facts)
             _read_layout(book.sheet_by_index(number), facts)
             book.unload_sheet(number)
         all_facts.append(facts)
@@ -151,7 +153,9 @@ def _formula_text(book: "Book", tokens: bytes, length: int, row: int, column: in
         return ""
 
 
-def _read_cells(sheet: "Sheet", formats: list[NumberFormat], totals: limits.Totals, facts: SheetFacts) -> None:
+def _read_cells(
+    sheet: "Sheet", formats: list[NumberFormat], struck_styles: set[int], totals: limits.Totals, facts: SheetFacts
+) -> None:
     import xlrd
 
     row_count = 0
@@ -166,7 +170,10 @@ def _read_cells(sheet: "Sheet", formats: list[NumberFormat], totals: limits.Tota
                 totals.add(characters=len(value))
             elif kind == xlrd.XL_CELL_ERROR:
                 facts.add_error(CellRange(row, column, row, column), xlrd.error_text_from_code.get(value, "#N/A"))
-            if (number_format := formats[sheet.cell_xf_index(row, column)]) != PLAIN:
+            style = sheet.cell_xf_index(row, column)
+            if style in struck_styles:
+                facts.struck_cells.add((row, column))
+            if (number_format := formats[style]) != PLAIN:
                 facts.formats[row, column] = number_format
     # All sheets are held at once, each with the empty cells between its values.
     totals.add(cells=row_count * column_count)

@@ -65,7 +65,7 @@ class _SheetReader(XmlReader):
 
     def pieces(self, archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
         """Yield the XML without its plain cells. They are only measured, which is several times as fast."""
-        styles = b"|".join(b"%d" % style for style in self.package.formats)
+        styles = b"|".join(b"%d" % style for style in {*self.package.formats, *self.package.struck_styles})
         result = _NOT_ZERO if self.package.asks_for_calculation else b""
         plain_cell = re.compile(_PLAIN_CELL % {b"styles": styles, b"result": result}, re.VERBOSE)
         for chunk in chunks(archive, member, _ROW_END):
@@ -134,7 +134,10 @@ class _SheetReader(XmlReader):
         if kind == "s" and value:
             length = self.shared_lengths[int(value)]
         self.totals.add(characters=length)
-        if number_format := self.package.formats.get(int(self._cell.get("s") or 0)):
+        style = int(self._cell.get("s") or 0)
+        if style in self.package.struck_styles:
+            self.facts.struck_cells.add(place)
+        if number_format := self.package.formats.get(style):
             self.facts.formats[place] = number_format
         if kind == "e" and value:
             self.facts.add_error(CellRange(*place, *place), value)

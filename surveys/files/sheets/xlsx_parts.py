@@ -47,7 +47,27 @@ class Package:
     @cached_property
     def formats(self) -> dict[int, NumberFormat]:
         """The formats that add to a number's meaning, by the number of their style."""
-        return _formats(self._elements(posixpath.join(self._folder, "styles.xml"), "numFmt", "xf"))
+        return _formats(self._styles)
+
+    @cached_property
+    def struck_styles(self) -> set[int]:
+        """The numbers of the styles whose font is struck through."""
+        font = -1
+        struck_fonts = set()
+        is_in_list = False
+        for parent, name, attributes in self._styles:
+            if name == "font":
+                # Conditional formats have fonts too.
+                is_in_list = parent == "fonts"
+                font += is_in_list
+            elif name == "strike" and is_in_list and is_true(attributes.get("val", "1")):
+                struck_fonts.add(str(font))
+        cell_styles = [style for parent, _, style in self._styles if parent == "cellXfs"]
+        return {number for number, style in enumerate(cell_styles) if style.get("fontId") in struck_fonts}
+
+    @cached_property
+    def _styles(self) -> list["_Element"]:
+        return self._elements(posixpath.join(self._folder, "styles.xml"), "numFmt", "xf", "font", "strike")
 
     def shared_lengths(self) -> "array[int]":
         """Return the length of each text that cells can share."""

@@ -18,6 +18,8 @@ from surveys.domain.clock import (
     zone_named,
 )
 from surveys.domain.numbers import NUMBER
+from surveys.domain.plausibility.times_of_day import MIN_DIFFERENT_HOURS, MIN_TOWS_FOR_CLOCK
+from surveys.files.mapping.clock_names import SUMMER_TIME, season_named
 from surveys.files.mapping.notations.dates import Dates
 from surveys.files.mapping.notations.notation import JOINED_UNNAMED, WholeColumn
 from surveys.files.mapping.notations.time_text import TimeText, split_time
@@ -53,6 +55,12 @@ OFFSET_REVERSED = message_type(
     "The offset from UTC in {text} is that of the cruise's time zone with the opposite sign. "
     "It was read as written, but an offset should be negative to the west of Greenwich.",
 )
+READ_AS_SUMMER_TIME = message_type("import.summer_time", "Times without an offset were read as summer time.")
+READ_AS_STANDARD_TIME = message_type("import.standard_time", "Times without an offset were read as standard time.")
+NO_SUMMER_TIME = message_type(
+    "doubtful_reading.no_summer_time",
+    "The times are said to be in summer time, but the time zone {zone} has none. They were read in that time zone.",
+)
 
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _OFFSET = re.compile(r"(?P<hours>\d\d?(?:[.,]\d+)?):?(?P<minutes>\d\d)?$")
@@ -62,8 +70,9 @@ _STANDARD_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?(Z|[+-](0\d|1[
 _ISO_ENDING = re.compile(r"\d(z|[+-]\d\d:\d\d)$")
 # Round the clock, this many different times all fall before 13:00 by chance in under 1% of columns.
 _MIN_TIMES_FOR_TWELVE_HOURS = 8
-# Times from 00:00 that end before this hour are a night's work.
-_END_OF_NIGHT_HOUR = 10
+# Work that passes noon or midnight on a 12-hour clock has times in both. A morning's or a night's work has not.
+_HOURS_BEFORE_TWELVE = frozenset({10, 11, 12})
+_HOURS_AFTER_TWELVE = frozenset({1, 2, 3})
 
 
 class TimeNotation:
@@ -88,6 +97,8 @@ class TimeNotation:
         # One text for each hour and minute that was read with nothing to show which half of the day it is in.
         self._unmarked_times: dict[tuple[int, int], str] = {}
         self._reversed_offset_text = ""
+        self._season = "" if whole.unit else season_named(whole.label)
+        self._season_note: Message | None = None
 
     def read(self, text: str) -> Value:
         """Return a time with a fixed offset. Raises ValueError, or AmbiguousError if a reading setting is needed."""
@@ -106,7 +117,7 @@ class TimeNotation:
         if time.tzinfo:
             return time
         self._unmarked_times[time.hour, time.minute] = text
-        return in_zone(time, self._zone, self._whole.answers.get("repeated_hour", ""))
+        return in_zone(time, self._usual_zone(time.year), self._whole.answers.get("repeated_hour", ""))
 
     def _read_parts(self, text: str, parts: TimeText) -> datetime:
         wall_time = self._dates.read(text, parts.date) + self._time_of_day(text, parts)
@@ -132,9 +143,21 @@ class TimeNotation:
             self._midnight_count += 1
         return timedelta()
 
+    def _usual_zone(self, year: int) -> tzinfo:
+        """Return the clock of a time that names none. The column may be on summer or standard time all year."""
+        if not self._season:
+            return self._zone
+        offsets = {datetime(year, month, 15, tzinfo=self._zone).utcoffset() or timedelta() for month in (1, 7)}
+        is_summer = self._season == SUMMER_TIME
+        if len(offsets) == 1:
+            self._season_note = NO_SUMMER_TIME(zone=str(self._zone)) if is_summer else None
+            return self._zone
+        self._season_note = READ_AS_SUMMER_TIME() if is_summer else READ_AS_STANDARD_TIME()
+        return timezone(max(offsets) if is_summer else min(offsets))
+
     def _zone_named(self, text: str, name: str | None, year: int) -> tzinfo:
         if not name or name in vocabulary.words("local"):
-            return self._zone
+            return self._usual_zone(year)
         if name in _NAMES_OF_UTC:
             return UTC
         if "/" in name:
@@ -156,6 +179,8 @@ class TimeNotation:
             yield JOINED_UNNAMED()
         if self._whole.incomplete_count:
             yield INCOMPLETE_TIMES(count=self._whole.incomplete_count)
+        if self._season_note:
+            yield self._season_note
         if self._reversed_offset_text:
             yield OFFSET_REVERSED(text=quoted(self._reversed_offset_text))
         yield from self._doubts_about_half_of_day()
@@ -169,8 +194,11 @@ class TimeNotation:
             if text := next((text for (hour, _), text in self._unmarked_times.items() if hour), ""):
                 yield SOME_WITHOUT_AM_PM(text=quoted(text))
             return
-        is_one_night = 0 in hours and max(hours) < _END_OF_NIGHT_HOUR
-        if len(self._unmarked_times) >= _MIN_TIMES_FOR_TWELVE_HOURS and not is_one_night:
+        passes_twelve = bool(hours & _HOURS_BEFORE_TWELVE and hours & _HOURS_AFTER_TWELVE)
+        # The plausibility checks judge this many tows, and know whether their times of day matter.
+        is_many = self._whole.texts.total() >= MIN_TOWS_FOR_CLOCK and len(hours) >= MIN_DIFFERENT_HOURS
+        is_checked_later = self._whole.subject == "tow" and is_many
+        if len(self._unmarked_times) >= _MIN_TIMES_FOR_TWELVE_HOURS and passes_twelve and not is_checked_later:
             yield TWELVE_HOUR_CLOCK()
 
 
@@ -183,14 +211,16 @@ def _standard_time(text: str) -> datetime | None:
 
 
 def _offset(text: str, offset_text: str) -> timedelta:
-    """Return an offset such as "-8", "+05:30", "utc1" or "utc-3.5". Raises ValueError."""
+    """Return an offset such as "-8", "+05:30", "utc1", "utc-3.5" or "zd+8". Raises ValueError."""
     parts = _OFFSET.search(offset_text)
     hours = float(parts["hours"].replace(",", ".")) if parts else 0.0
     size = timedelta(hours=hours, minutes=int(parts["minutes"] or 0) if parts else 0)
     # Every zone is a whole number of quarters of an hour from UTC, so 5.30 is not decimal hours.
     if size > MAX_OFFSET or not (hours * 4).is_integer():
         raise ValueError(NO_SUCH_TIME(text=quoted(text)))
-    return -size if "-" in offset_text else size
+    # A ship's zone description (ZD) is positive to the west.
+    is_west = ("-" in offset_text) != offset_text.startswith("zd")
+    return -size if is_west else size
 
 
 def _check_year(text: str, time: datetime) -> None:

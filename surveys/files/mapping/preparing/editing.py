@@ -1,6 +1,6 @@
 """A sheet and its mapping, while they are being made into a plain table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from epmsite.text import Message, listed
@@ -8,7 +8,7 @@ from surveys.domain.problems import Findings, Problem
 from surveys.domain.questions.sheets import sheet_setting
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formulas import formulas_of
-from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.headings import Sheet, numbered_heading
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.model import Rule
 from surveys.files.mapping.rows import MappedSheet
@@ -80,6 +80,33 @@ class SheetEditor:
         row = self.rows[index]
         if column < len(row):
             self.rows[index] = [*row[:column], text, *row[column + 1 :]]
+
+    def add_column(self, field: str, cells: Mapping[int, str]) -> None:
+        """Read a field from a new column, with these cells by row. Its blanks are left to any earlier rule."""
+        sheet = self.sheet
+        width = len(sheet.headings)
+        min_width = sheet.min_row_width
+        for index, row in self.filled_rows():
+            # A row with too few or too many cells must still have, so that it is refused.
+            if len(row) >= min_width:
+                self.rows[index] = [*row[:width], *[""] * (width - len(row)), cells.get(index, ""), *row[width:]]
+        heading = numbered_heading(width + 1) if sheet.find(field) else field
+        sheet.headings.append(heading)
+        sheet.units.append("")
+        earlier = self.part.rules.get(field)
+        source = f"[{heading}]"
+        self.part.rules[field] = replace(earlier, source=f"{source} | {earlier.source}") if earlier else Rule(source)
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        """Return the texts about the whole table, and those that may be about only some rows or another table."""
+        remarks = list(self.sheet.remarks)
+        unsure_remarks = list(self.sheet.read_me)
+        if self.text_rows:
+            indices = [index for index, _row in self.filled_rows()]
+            for index, text in self.text_rows.items():
+                is_between_records = bool(indices) and indices[0] < index < indices[-1]
+                (unsure_remarks if is_between_records else remarks).append(text)
+        return remarks, unsure_remarks
 
     def drop_rows(self, indices: Iterable[int]) -> None:
         """Make some rows blank."""

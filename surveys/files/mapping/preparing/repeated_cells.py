@@ -140,9 +140,11 @@ def fill_ditto_marks(editor: SheetEditor) -> None:
     for index, row in editor.filled_rows():
         if index_above is not None and not _DITTO_MARKS.isdisjoint(row):
             for column, cell in enumerate(row):
-                above = editor.cell(index_above, column) if cell in _DITTO_MARKS else ""
+                if cell not in _DITTO_MARKS:
+                    continue
+                above = editor.cell(index_above, column)
                 may_be_name = cell.lower() in _POSSIBLE_NAMES and column in text_columns and not above.isdigit()
-                if above and not may_be_name:
+                if (above or cell in _DITTO_SIGNS) and not may_be_name:
                     editor.set_cell(index, column, above)
                     counts[column] += 1
         index_above = index

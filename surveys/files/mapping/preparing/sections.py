@@ -118,7 +118,7 @@ def _give_rows(sections: list[Sheet], whole: Sheet) -> None:
         if start > previous.rows_before_data and len(title_row) - title_row.count("") == 1:
             section.remarks.append("".join(title_row))
             previous.grid.rows[start - 1] = []
-            section.notes.append(Problem(name, TITLE_SKIPPED(row=section.header_row)))
+            section.notes.append(Problem(name, TITLE_SKIPPED(row=section.header_row, text=quoted("".join(title_row)))))
 
 
 def _part_for(section: Sheet, first: MappedSheet, layout: Layout, species: Species) -> Part:

@@ -10,12 +10,16 @@ from epmsite.text import Message, listed, message_type, plural_message_type, quo
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
 from surveys.files.mapping.preparing.editing import SheetEditor, rule_headings
+from surveys.files.mapping.preparing.stated_species import text_of_other_species
 from surveys.files.mapping.rows import MappedSheet, SheetRows
 from surveys.files.mapping.sheet_words import telling_words, words_of
 
 MAY_NOT_BELONG = message_type(
     "ambiguous.other_sheets",
     "This has headings of the table {table}, but its name does not show that it is a part of this cruise.",
+)
+NAMES_OTHER_SPECIES = message_type(
+    "ambiguous.stated_species", "The text {text} names another species than that of the cruise, which is {species}."
 )
 SHARES_IDENTIFIERS = message_type(
     "ambiguous.overlapping_sheets",
@@ -131,6 +135,7 @@ class _Chooser:
     def __init__(self, species: Species, findings: Findings) -> None:
         self.findings = findings
         self.kept: list[_Candidate] = []
+        self._species = species
         self._species_words = set(words_of(f"{species.key} {species.name} {species.scientific_name}"))
 
     def choose(self, group: list[_Candidate]) -> list[_Candidate]:
@@ -175,6 +180,10 @@ class _Chooser:
             if self._answer(candidate, "hidden_sheets", SHEET_IS_HIDDEN(table=table)) != "read":
                 return False
             is_odd = False
+        if text := text_of_other_species(candidate.editor, self._species):
+            question = NAMES_OTHER_SPECIES(text=quoted(text), species=self._species.name)
+            if self._answer(candidate, "other_sheets", question) != "read":
+                return False
         if overlapping:
             return self._resolve_overlap(candidate, overlapping)
         if self.kept and not candidate.sheet.is_certain and not any(map(candidate.has_headings_of, self.kept)):

@@ -42,7 +42,7 @@ _HAS_OFFSET = re.compile(r":\d\d(\.\d+)?\s*(Z|UTC|GMT|[+-]\d\d?(:?\d\d)?)$")
 
 def apply_stated_units(editor: SheetEditor) -> None:
     """Apply each unit and clock that a title, a footnote or a cell's format states plainly. Ask about the others."""
-    remarks, unsure_remarks = _remarks(editor)
+    remarks, unsure_remarks = editor.remarks()
     unsure_statements = [found._replace(is_plain=False) for found in unit_statements(unsure_remarks) if found.quantity]
     statements = unit_statements(remarks) + unsure_statements
     asked_settings: set[str] = set()
@@ -63,18 +63,6 @@ def apply_stated_units(editor: SheetEditor) -> None:
                 asked_settings.add(setting)
                 editor.findings.problems.append(Problem(editor.sheet.name, doubt, column=heading, setting=setting))
     _apply_clock(editor, remarks, unsure_remarks)
-
-
-def _remarks(editor: SheetEditor) -> tuple[list[str], list[str]]:
-    """Return the texts that are about the whole table, and those that may be about only some rows or another table."""
-    remarks = list(editor.sheet.remarks)
-    unsure_remarks = list(editor.sheet.read_me)
-    if editor.text_rows:
-        indices = [index for index, _row in editor.filled_rows()]
-        for index, text in editor.text_rows.items():
-            is_between_records = bool(indices) and indices[0] < index < indices[-1]
-            (unsure_remarks if is_between_records else remarks).append(text)
-    return remarks, unsure_remarks
 
 
 def _reads_whole_columns(source: str) -> bool:

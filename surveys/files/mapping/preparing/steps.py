@@ -7,10 +7,15 @@ from surveys.domain.species import Species
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.layouts import LOOKUP, Layout, layouts_for
 from surveys.files.mapping.preparing import hidden, parents, repeated_cells
+from surveys.files.mapping.preparing.dashes import resolve_dashes
 from surveys.files.mapping.preparing.editing import SheetEditor
+from surveys.files.mapping.preparing.paired_positions import divide_positions
 from surveys.files.mapping.preparing.sections import split_at_headers
 from surveys.files.mapping.preparing.siblings import choose_sheets
+from surveys.files.mapping.preparing.stated_species import read_own_species
+from surveys.files.mapping.preparing.stated_splits import apply_stated_split
 from surveys.files.mapping.preparing.stated_units import apply_stated_units
+from surveys.files.mapping.preparing.struck_rows import resolve_struck_rows
 from surveys.files.mapping.preparing.summary_rows import drop_summary_rows
 from surveys.files.mapping.preparing.text_rows import drop_text_rows
 from surveys.files.mapping.rows import MappedSheet
@@ -28,6 +33,7 @@ def prepared_sheets(
             sections = _sections(mapped, layout, species, answers, findings)
             editors += [SheetEditor(section, layout, answers) for section in sections]
     for editor in editors:
+        read_own_species(editor, species)
         _make_plain(editor)
     _add_parent_columns(editors)
 
@@ -35,6 +41,7 @@ def prepared_sheets(
     chosen = choose_sheets(editors, lookups, species, findings)
     for editor in chosen:
         apply_stated_units(editor)
+        apply_stated_split(editor)
         findings.problems += editor.findings.problems
         findings.notes += editor.findings.notes
     return [editor.mapped for editor in chosen]
@@ -62,8 +69,12 @@ def _make_plain(editor: SheetEditor) -> None:
     repeated_cells.fill_merged_cells(editor)
     if not editor.is_plain:
         repeated_cells.fill_groups(editor)
-    # This comes last, because a hidden row may hold the value that the rows below it repeat.
+    # This comes after them, because a hidden row may hold the value that the rows below it repeat.
     hidden.resolve_hidden_rows(editor)
+    resolve_struck_rows(editor)
+    if not editor.is_plain:
+        resolve_dashes(editor)
+        divide_positions(editor)
 
 
 def _add_parent_columns(editors: list[SheetEditor]) -> None:

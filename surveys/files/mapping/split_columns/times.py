@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from surveys.domain import units, vocabulary
+from surveys.files.mapping.clock_names import season_named, with_utc_abbreviated, without_season
 from surveys.files.mapping.model import Rule
 from surveys.files.mapping.notations.time_text import split_time
 from surveys.files.mapping.split_columns.columns import (
@@ -32,6 +33,8 @@ _OFFSET_IN_HOURS = re.compile(r"[-+−]?\d\d?([.,:]\d+)?")
 _DATE_IN_DIGITS = re.compile(r"\d{8}|\d{5}([.,]\d+)?")
 # A spreadsheet gives one of these years to a time of day that has no date.
 _PLACEHOLDER_YEARS = ("1899", "1900")
+# A ship's log gives the hours to add to its time to reach UTC, which is the offset with its sign reversed.
+_ZONE_DESCRIPTIONS = ("zd", "zonedescription")
 _UNITS_OF_DURATION = ("s", "min")
 
 # The columns of a time, by the names of the vocabulary's time_pieces.
@@ -84,7 +87,11 @@ def _find_pieces(columns: Sequence[SheetColumn], end: str) -> _Pieces:
 
 def _name(column: SheetColumn) -> str:
     """Return a heading, folded, without its brackets and without the words for its end, its clock and its format."""
-    text = _FORMAT.sub(" ", _CLOCK_NAME.sub(" ", without_brackets(column.heading)))
+    text = with_utc_abbreviated(without_brackets(column.heading))
+    if season_named(text):
+        # The word for time may be a part of the clock's name, as in "Heure d'été".
+        text = without_season(text).strip() or "time"
+    text = _FORMAT.sub(" ", _CLOCK_NAME.sub(" ", text))
     return "".join(word for word in without_ends(words_of(text)) if word not in vocabulary.words("local"))
 
 
@@ -93,6 +100,8 @@ def _piece(column: SheetColumn) -> str:
     pieces = vocabulary.meanings("time_pieces")
     whole_name = vocabulary.folded(column.heading)
     name = _name(column)
+    if name in _ZONE_DESCRIPTIONS:
+        return "offset"
     if piece := pieces.get(whole_name):
         return piece
     piece = pieces.get(name, "")
@@ -182,14 +191,16 @@ def _offset_reference(pieces: _Pieces) -> str:
     column = pieces.get("offset")
     if not column:
         return ""
+    if _name(column) in _ZONE_DESCRIPTIONS:
+        return f"ZD{column.reference}"
     # A spreadsheet drops the plus sign of +1, and only "UTC" before it then tells it from a part of the time.
     return f"UTC{column.reference}" if column.mostly(_OFFSET_IN_HOURS.fullmatch) else column.reference
 
 
 def _clock_name(column: SheetColumn) -> str:
     """Return "UTC", an offset or an abbreviation if the heading or the row of units has one, or else ""."""
-    name = _CLOCK_NAME.search(f"{column.heading} {column.unit}")
-    if not name:
+    name = _CLOCK_NAME.search(" ".join(map(with_utc_abbreviated, (column.heading, column.unit))))
+    if not name or name[0] == "DST":
         return ""
     if name["utc"]:
         return units.UTC

@@ -1,0 +1,57 @@
+"""Warn of the tables that a mapping leaves unread because their headings do not fit it."""
+
+from collections.abc import Iterator, Sequence
+
+from epmsite.text import listed, message_type, quoted
+from surveys.domain.problems import Problem
+from surveys.domain.species import Species
+from surveys.files.folder_tables import TableFinder
+from surveys.files.mapping.formats import detect_sheet
+from surveys.files.mapping.layouts import SKIP
+from surveys.files.mapping.model import FileMapping
+from surveys.files.mapping.preparing.editing import rule_headings
+from surveys.files.sheets.grids import Grid
+
+LACKS_HEADINGS = message_type(
+    "doubtful_reading.lacks_mapped_headings",
+    "This was not read, because it does not have {headings}, which the mapping expects. Its records are missing.",
+)
+TABLE_NOT_MAPPED = message_type(
+    "doubtful_reading.table_not_mapped",
+    "This has the headings of a cruise's table, but it does not fit the mapping, so it was not read. "
+    "Its records may be missing.",
+)
+
+# A sheet was probably meant for a part of a mapping if it has this share of that part's headings.
+_MIN_SHARED_HEADINGS = 0.5
+
+
+def unfitted_table_notes(
+    grids: Sequence[Grid], applied: FileMapping, chosen: FileMapping | None, species: Species
+) -> Iterator[Problem]:
+    """Yield a doubtful reading for each unread grid that seems to hold records.
+
+    `applied` has a part for each grid. `chosen` is the mapping that the user named, if there is one.
+    """
+    finder = TableFinder(species)
+    for grid, part in zip(grids, applied.parts, strict=True):
+        is_skipped_by_name = bool(part.recognise)
+        if part.holds != SKIP or is_skipped_by_name or grid.is_hidden or not any(grid.rows):
+            continue
+        if lacking := _lacking_headings(grid, chosen) if chosen else []:
+            yield Problem(grid.name, LACKS_HEADINGS(headings=listed(map(quoted, lacking))))
+        elif finder.table_by_headings(grid, [grid.stem]):
+            yield Problem(grid.name, TABLE_NOT_MAPPED())
+
+
+def _lacking_headings(grid: Grid, mapping: FileMapping) -> list[str]:
+    """Return the headings that a grid lacks of the part that it fits best, or none if it is unlike every part."""
+    candidates = []
+    for part in mapping.parts:
+        if part.has_records and not part.width:
+            sheet = detect_sheet(grid, part.header_row)
+            headings = part.recognise or [heading for rule in part.rules.values() for heading in rule_headings(rule)]
+            lacking = [heading for heading in dict.fromkeys(headings) if not sheet.find(heading)]
+            if len(lacking) <= (1 - _MIN_SHARED_HEADINGS) * len(set(headings)):
+                candidates.append(lacking)
+    return min(candidates, key=len, default=[])
