@@ -74,6 +74,7 @@ _CONVERSIONS: dict[str, dict[str, Conversion]] = {
     },
     "g": {
         "kg": _multiply_by(1e3),
+        "dg": _multiply_by(0.1),
         "mg": _multiply_by(1e-3),
         "lb": _multiply_by(_G_PER_POUND),
         "oz": _multiply_by(_G_PER_POUND / 16),
@@ -139,7 +140,8 @@ _SPELLINGS = {
     "m³": "meters3 metres3 cubicmeters cubicmetres metroscubicos metrescubes",
     "km²": "sqkm squarekm squarekilometers squarekilometres",
     "ha": "hectares hectareas",
-    "nmi²": "nm2 mn2 sqnm sqnmi squarenauticalmiles millasnauticas2",
+    "nmi²": "nm2 mn2 sqnm sqnmi squarenauticalmiles millasnauticas2 millasnauticascuadradas "
+    "milhasnauticasquadradas millesnautiquescarres millesmarinscarres",
     "m³/min": "m3perminute m3permin",
     "L": "litre litres liter liters litros",
     "µm": "um microns micras",
@@ -172,6 +174,11 @@ _MULTIPLES = {
 _DENSITY = re.compile(
     r"(?P<per>/|per|por|par|pour|under|bajo)?(?P<amount>10*)?(?:m\^?(?P<minus>-)?(?P<power>[23])|(?P<square>sqm))"
 )
+# A square or a cubic metre in words, once the filler is gone.
+_METRES_IN_WORDS = {
+    "m2": re.compile(r"squaremet(er|re)s?|metros?[cq]uadrados?|metres?carres?"),
+    "m3": re.compile(r"cubicmet(er|re)s?|metros?cubicos?|metres?cubes?"),
+}
 # These words show that a row is a row of units, but they call for no conversion.
 _UNIT_WORDS = re.compile(
     rf"({_COUNTED}(of|de|d)?)+(counted|perfemale|female|perbatch|batch)?|(decimal)?(degrees?|deg)|dd|(grados|graus|degres)"
@@ -221,6 +228,8 @@ def _unit_of_count(text: str) -> str:
     for unit, pattern in _MULTIPLES.items():
         if pattern.fullmatch(bare):
             return unit
+    for symbol, pattern in _METRES_IN_WORDS.items():
+        bare = pattern.sub(symbol, bare)
     density = _DENSITY.fullmatch(bare)
     names_what_is_counted = re.match(rf"{_COUNTED}(?![a-z])", plain)
     if not density or not (density["per"] or density["minus"] or names_what_is_counted):

@@ -28,7 +28,7 @@ CASES = {
     "ampm-es": READ,
     "blank-for-zero": READ,
     "count-9999": Case("may be a code for a missing value", {"codes_in_counts": "missing"}),
-    "counts-per-m2-merged": Case("per 10 m²", {"unit.tows.disintegrated.disintegrated": "per_10_m2"}),
+    "counts-per-m2-merged": Case("per 10 m²", {"unit.tows.disintegrated": "per_10_m2"}),
     # Minutes are written to two decimals.
     "ddmm-packed": Case(tolerance=1e-4),
     "deg-min-columns": Case(tolerance=1e-4),

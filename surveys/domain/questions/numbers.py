@@ -84,7 +84,9 @@ def setting_word(text: str) -> str:
 
 def column_setting(topic: str, table: str, heading: str, detail: str | None = None) -> str:
     """Return the name of the setting that answers a question about one column. `detail` is a field or a cell."""
-    texts = [table, heading] if detail is None else [table, heading, detail]
+    # A heading that is the field's own name need not be said twice.
+    is_repeated = topic == "unit" and setting_word(heading) == detail
+    texts = [table, heading] if detail is None or is_repeated else [table, heading, detail]
     return ".".join([topic, *map(setting_word, texts)])
 
 
@@ -118,11 +120,11 @@ def column_question(setting: str) -> Question | None:
     topic = parts["topic"]
     detail = parts["detail"]
     heading = quoted(parts["heading"])
-    if detail is None:
+    if detail is None and topic != "unit":
         questions = {"split": (_WHAT_SPLIT, _SPLIT_CHOICES), "point": (_WHICH_POINT, _POINT_CHOICES)}
         values = {"heading": heading}
     elif topic == "unit":
-        return _unit_question(parts["heading"], detail)
+        return _unit_question(parts["heading"], detail or parts["heading"])
     elif topic in ("column", "joins"):
         questions = {"column": (_IS_FIELD, _COLUMN_CHOICES), "joins": (_COMPLETES_FIELD, _JOIN_CHOICES)}
         values = {"heading": heading, "field": detail}

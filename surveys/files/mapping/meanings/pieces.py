@@ -21,8 +21,8 @@ UNIT_COLUMN_NOT_READ = message_type(
 
 _EXAMPLES_SHOWN = 3
 _UNIT_WORDS = {"unit", "units", "uom", "unidad", "unidades", "unidade", "unite", "unites"}
-_ZONE = re.compile(r"(UTC|GMT)(\s*[+-][\d:]+)?|[+-]\d\d:\d\d|[ECMPWABNHS][A-Z]?[SDE]T|[A-Z][a-z]+/[A-Z]\w+")
-_ZONE_WORDS = {"tz", "zone", "timezone", "utc", "gmt", "offset", "huso", "fuso", "fuseau"}
+_ZONE = re.compile(r"(UTC|GMT|TMG|Zulu)(\s*[+-][\d:]+)?|[+-]\d\d:\d\d|[ECMPWABNHS][A-Z]?[SDE]T|[A-Z][a-z]+/[A-Z]\w+")
+_ZONE_WORDS = {"tz", "zone", "timezone", "utc", "gmt", "offset", "huso", "fuso", "fuseau", "zd", "tmg", "zulu"}
 _HOURS_FROM_UTC = re.compile(r"[+-]?(\d|1[0-4])")
 _MINUTES = re.compile(r"[0-5]?\d([.,]\d+)?")
 _HEMISPHERES = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
