@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from epmsite.text import listed
 from surveys.importing.previews import Preview
 
+MAX_CRUISES_SHOWN = 30
 MAX_DIFFERENCES_SHOWN = 30
 # For each check.
 MAX_FLAGS_SHOWN = 5
@@ -15,7 +17,14 @@ MAX_FLAGS_SHOWN = 5
 def preview_lines(preview: Preview) -> list[str]:
     """Return what an import does with its rows, which stored values it changes, its notes, and what is in doubt."""
     notes = [_("Note: {note}").format(note=note) for note in preview.ordinary_notes]
-    return [*_file_lines(preview), *_table_lines(preview), *_difference_lines(preview), *notes, *_doubt_lines(preview)]
+    outcome = [*_cruise_lines(preview), *_file_lines(preview), *_table_lines(preview), *_difference_lines(preview)]
+    return [*outcome, *notes, *_doubt_lines(preview)]
+
+
+def _cruise_lines(preview: Preview) -> Iterator[str]:
+    """Name the new cruises if the files hold several, because a slip in a row can make one."""
+    if preview.new_cruises and len(preview.new_cruises) + len(preview.stored_cruises) > 1:
+        yield _("New cruises: {codes}.").format(codes=listed(sorted(preview.new_cruises), MAX_CRUISES_SHOWN))
 
 
 def _doubt_lines(preview: Preview) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Tell whether a name in a file is that of a cruise's species, by scientific name, common name or FAO code."""
+"""Tell whether a name in a file is that of a cruise's species, by scientific name, common name, FAO code or AphiaID."""
 
 import re
 from difflib import get_close_matches
@@ -37,6 +37,15 @@ _OTHER_NAMES = {
     "Merluccius productus": "hake, Pacific hake, merluza",
     "Micromesistius poutassou": "WHB, blue whiting, bacaladilla, verdinho, merlan bleu",
 }
+# The numbers of the World Register of Marine Species, by which ICES's files may name a species.
+_APHIA_IDS = {
+    "126417": "Clupea harengus",
+    "126421": "Sardina pilchardus",
+    "126426": "Engraulis encrasicolus",
+    "126439": "Micromesistius poutassou",
+    "126822": "Trachurus trachurus",
+    "127023": "Scomber scombrus",
+}
 # A genus and a species, perhaps followed by their author: "Engraulis mordax Girard, 1854".
 _SCIENTIFIC_NAME = re.compile(r"(?P<genus>[A-Z][a-z]{2,}) (?P<epithet>[a-z]{3,})(\s+\(?[A-Z].*)?")
 _LATIN_ENDING = re.compile(r"(us|is|um|ae|ens|ans|ax|ops|[ai])$")
@@ -70,6 +79,7 @@ def _names_of(species: Species) -> set[str]:
 
 def is_species(species: Species, text: str) -> bool | None:
     """Return True if a text names this species, False if it names another, and None if that cannot be told."""
+    text = _APHIA_IDS.get(text.removesuffix(".0"), text)
     own_names = _names_of(species)
     scientific_name = _SCIENTIFIC_NAME.fullmatch(text)
     name = folded(scientific_name["genus"] + scientific_name["epithet"] if scientific_name else text)

@@ -29,6 +29,7 @@ DOCUMENT_TOO_LARGE = message_type(
 TOO_DEEP = message_type("file.document_too_deep", "Keys, tables or lists are nested more than {limit} levels deep.")
 UNSTORABLE_TEXT = message_type("file.unstorable_text", "The key {name} or its value holds a control character.")
 NUMBER_TOO_LARGE = message_type("file.number_too_large", "The number under the key {name} is too large.")
+TOO_MANY_DIGITS = message_type("file.too_many_digits", "A number in this file has far too many digits.")
 NO_VALUE = message_type("file.key_without_value", "Cell {cell} holds {text} and no value. Type the value there.")
 
 # For comparison, a species profile or a mapping has a few kilobytes, and four levels.
@@ -86,6 +87,8 @@ def _parse_toml(text: str, name: str) -> dict[str, Any]:
 
 
 def _syntax_problem(text: str, reason: str, name: str) -> Problem:
+    if "int_max_str_digits" in reason:
+        return Problem(name, TOO_MANY_DIGITS())
     lines = text.split("\n")
     # The parser gives the place of a fault only in words.
     place = _PLACE_OF_FAULT.search(reason)

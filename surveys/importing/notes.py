@@ -1,17 +1,25 @@
 """The import notes of a cruise: what every estimate of it should go on to mention."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import cast
 
 from django.db.models import Max, Min
 
-from epmsite.text import Message, Text, as_message, plural_message_type
-from epmsite.text.messages import StoredMessage
+from epmsite.text import LazyMessage, Message, Text, as_message, plural_message_type
+from epmsite.text.messages import MessageType, StoredMessage
 from surveys.domain.problems import IN_FILE, Problem, is_doubtful_reading
 from surveys.files.mapping.assembly import Reading
+from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.reading import FILE_SKIPPED
-from surveys.files.mapping.survey_years import adult_year_notes
+from surveys.files.mapping.survey_years import (
+    ADULTS_OF_OTHER_YEAR,
+    ADULTS_WITHOUT_DATES,
+    adult_year_notes,
+    other_year_notes,
+    undated_adult_notes,
+    years_of_tows,
+)
 from surveys.models import Cruise, Tow
 
 ROWS_SET_ASIDE = plural_message_type(
@@ -31,7 +39,14 @@ def notes_after_import(reading: Reading, cruise: Cruise | None, is_folder: bool)
     if not is_folder:
         earlier_notes = cruise.import_notes if cruise else []
         kept_notes = [Message.from_stored(note) for note in earlier_notes if not _is_replaced(note, reading)]
-        notes = kept_notes + [note for note in _doubts(notes) if note not in kept_notes]
+        if any(map(years_of_tows, reading.drafts)):
+            # These tows have been compared with the years of the stored fish again.
+            places = [_place_of(note) for note in kept_notes if _says(ADULTS_WITHOUT_DATES, note)]
+            kept_notes = [
+                note for note in kept_notes if not (_says(ADULTS_OF_OTHER_YEAR, note) and _place_of(note) in places)
+            ]
+        lasting_notes = [note for note in notes if is_doubtful_reading(note) or _says(ADULTS_WITHOUT_DATES, note)]
+        notes = kept_notes + [note for note in lasting_notes if note not in kept_notes]
     bad_row_counts = Counter(file for file, _row in reading.bad_rows)
     for file, count in sorted(bad_row_counts.items()):
         notes.append(Problem(file, ROWS_SET_ASIDE(count=count)).to_message())
@@ -45,12 +60,37 @@ def changes_doubts(reading: Reading, cruise: Cruise, is_folder: bool) -> bool:
     return {note.english for note in before} != {note.english for note in after}
 
 
-def notes_about_stored_tows(reading: Reading, code: str) -> list[Problem]:
-    """Return a note if the files add fish of another year than the tows that a cruise already has."""
+def notes_about_years(reading: Reading, code: str) -> list[Problem]:
+    """Return a note if the files add fish or tows of another year than those that the cruise already has.
+
+    Fish that come before any tow get a note of their years, which the cruise keeps.
+    """
+    notes = [note for draft in reading.drafts for note in _notes_about_stored_fish(reading, draft)]
     if any(draft.tables["tows"] for draft in reading.drafts):
-        return []
+        return notes
     times = Tow.objects.filter(cruise__code=code).aggregate(first=Min("time_utc"), last=Max("time_utc"))
-    return list(adult_year_notes(reading.values, code, {time.year for time in times.values() if time}))
+    tow_years = {time.year for time in times.values() if time}
+    return list(adult_year_notes(reading.values, code, tow_years) if tow_years else undated_adult_notes(reading.values))
+
+
+def _notes_about_stored_fish(reading: Reading, draft: Draft) -> Iterator[Problem]:
+    stored_notes = Cruise.objects.filter(code=draft.code).values_list("import_notes", flat=True).first() or []
+    for stored_note in stored_notes:
+        note = Message.from_stored(stored_note)
+        if _says(ADULTS_WITHOUT_DATES, note) and not _is_replaced(stored_note, reading):
+            fish_years = cast(tuple[int, ...], cast(Message, note.values["message"]).values["fish_years"])
+            yield from other_year_notes(_file_name(note), fish_years, draft.code, years_of_tows(draft))
+
+
+def _file_name(note: Message) -> str:
+    file = note.values["file"]
+    return LazyMessage.of(file) if isinstance(file, Message) else str(file)
+
+
+def _says(declaration: MessageType, note: Message) -> bool:
+    """Return whether a note, apart from its place, was made from this declaration."""
+    inner_note = note.values.get("message")
+    return isinstance(inner_note, Message) and declaration.matches(inner_note)
 
 
 def _doubts(notes: Iterable[Message]) -> list[Message]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from epmsite.text import message_type, quoted
-from surveys.domain.questions import blanks, numbers, sheets, times
+from surveys.domain.questions import blanks, catches, numbers, sheets, times
 from surveys.domain.questions.question import Question as Question
 from surveys.domain.wording import alternatives
 
@@ -15,19 +15,13 @@ NOT_CODES = message_type(
 )
 # The word "none", or up to 20 numbers.
 _MISSING_CODES = re.compile(r"none|(-?\d{1,9}(\.\d{1,9})?([,; ]+|$)){1,20}")
-_TOPICS_OF_ONE_FILE = (
-    "absent_species",
-    "stray_years",
-    "other_sheets",
-    "overlapping_sheets",
-    "hidden_sheets",
-    "hidden_rows",
-    "hidden_columns",
-    "summary_rows",
-)
+# Apart from the questions that are asked about one sheet.
+_TOPICS_OF_ONE_FILE = ("absent_species", "layout_species", "stray_years")
 
 # By the name of the reading setting that answers each.
-QUESTIONS: dict[str, Question] = times.QUESTIONS | numbers.QUESTIONS | blanks.QUESTIONS | sheets.QUESTIONS
+QUESTIONS: dict[str, Question] = (
+    times.QUESTIONS | numbers.QUESTIONS | blanks.QUESTIONS | sheets.QUESTIONS | catches.QUESTIONS
+)
 
 
 def question_for(name: str) -> Question | None:
@@ -36,12 +30,13 @@ def question_for(name: str) -> Question | None:
     The questions about one column are not in QUESTIONS, because the names of their settings hold that of the column.
     """
     about_one_place = blanks.codes_question(name) or numbers.column_question(name) or sheets.sheet_question(name)
-    return QUESTIONS.get(name) or about_one_place
+    return QUESTIONS.get(name) or about_one_place or catches.catch_question(name)
 
 
 def is_about_one_file(name: str) -> bool:
     """Return whether a setting tells of the rows of one file, and not of how a laboratory writes all of its files."""
-    return name in _TOPICS_OF_ONE_FILE or sheets.sheet_question(name) is not None
+    topic = name.partition(".")[0]
+    return topic in _TOPICS_OF_ONE_FILE or topic in catches.QUESTIONS or topic in sheets.QUESTIONS
 
 
 def valid_answer(name: str, value: object) -> str:

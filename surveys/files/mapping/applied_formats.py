@@ -132,7 +132,7 @@ def species_problem(
     is_same = _is_same_species(layout_species, species)
     read_headings = [heading for field in values.columns for heading in headings_of(values, field)]
     named_headings = [
-        name for name in read_headings if _normalised([name]) <= _normalised(applied.part.species_columns)
+        name for name in applied.part.species_columns if _normalised([name]) <= _normalised(read_headings)
     ]
     if named_headings and is_same is False:
         refusal = COLUMN_OF_OTHER_SPECIES(

@@ -3,14 +3,16 @@
 A row with a fault is excluded, and so is every row that depends on it.
 """
 
-from epmsite.text import gettext_lazy, message_type, quoted
+from functools import cached_property
+
+from epmsite.text import Message, as_message, gettext_lazy, listed, message_type, quoted, sentences
 from surveys.domain.cruise import Row
 from surveys.domain.problems import Findings, Problem
 from surveys.files.mapping import finishing
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.blank_counts import resolve_blank_fractions
-from surveys.files.mapping.checks import DraftChecker
-from surveys.files.mapping.counts import CountSorter
+from surveys.files.mapping.checks import INCOMPLETE_POSITION, DraftChecker
+from surveys.files.mapping.counts import SPECIES_WITHOUT_LETTERS, UNKNOWN_LIFE_STAGE, CountSorter
 from surveys.files.mapping.drafts import Draft, Origin, StoredKeys
 from surveys.files.mapping.layouts import TRAWL_PREFIX
 from surveys.files.mapping.records import CountId, FieldError, RecordBuilder, RecordId
@@ -18,11 +20,14 @@ from surveys.files.mapping.result import Reading
 from surveys.files.mapping.reviewing import review_values
 from surveys.files.mapping.survey_years import adult_year_notes, years_of_tows
 from surveys.files.mapping.unlisted import UnlistedCounts, resolve_absent_species
+from surveys.files.mapping.unlisted_blocks import unlisted_block_notes
 from surveys.files.mapping.values import SheetValues, setting_of
 
 NO_CRUISE = message_type("import.no_cruise", "The row names no cruise.")
 TOW_HAS_FAULT = message_type("import.tow_has_fault", "Another row of tow {tow} has a fault.")
 PARENT_HAS_FAULT = message_type("import.parent_has_fault", "{record} has a fault.")
+TOW_NOT_DESCRIBED = message_type("import.tow_not_described", "There is no tow {tow} in {files}.")
+TOW_IN_OTHER_CASE = message_type("import.tow_in_other_case", "There is a tow {tow}, but capital letters must agree.")
 THE_COUNTS = gettext_lazy("The counts")
 
 
@@ -119,9 +124,42 @@ class _Attempt:
                 if parent and (draft.code, parent.table, parent.key) in self.faulty_records:
                     message = PARENT_HAS_FAULT(record=checker.tables[parent.table].record_title(parent.key))
                     self.reading.dependants.append(Problem(origin.file, message, origin.row))
+                elif INCOMPLETE_POSITION.matches(fault.message) and (unknown_tow := self._unknown_tow(origin)):
+                    column = source_headings[origin.file].get("tow")
+                    self.reading.problems.append(Problem(origin.file, unknown_tow, origin.row, column))
                 else:
                     column = source_headings[origin.file].get(fault.field, fault.field)
                     self.reading.problems.append(Problem(origin.file, fault.message, origin.row, column))
+
+    def _unknown_tow(self, origin: Origin) -> Message | None:
+        """Return the fault of a row of counts whose tow is not in the tables of tows, or None for any other row."""
+        tow = self._tows_of_count_rows.get(origin)
+        if tow is None or not self._sheets_with_positions:
+            return None
+        files = listed(values.sheet.name for values in self._sheets_with_positions)
+        other_spelling = self._described_tows.get(tow.casefold())
+        if other_spelling == tow:
+            return None
+        hint = TOW_IN_OTHER_CASE(tow=quoted(other_spelling)) if other_spelling else None
+        return sentences(TOW_NOT_DESCRIBED(tow=quoted(tow), files=files), hint)
+
+    @cached_property
+    def _sheets_with_positions(self) -> list[SheetValues]:
+        return [values for values in self.reading.values if values.layout.name == "tows" and _has_positions(values)]
+
+    @cached_property
+    def _described_tows(self) -> dict[str, str]:
+        tows = (str(tow) for values in self._sheets_with_positions for tow in values.columns["tow"])
+        return {tow.casefold(): tow for tow in tows}
+
+    @cached_property
+    def _tows_of_count_rows(self) -> dict[Origin, str]:
+        return {
+            Origin(values.sheet.name, number): str(tow)
+            for values in self.reading.values
+            if values.layout.name == "tows" and not _has_positions(values)
+            for number, tow in zip(values.row_numbers, values.columns["tow"], strict=True)
+        }
 
     def finish(self, stored_keys: StoredKeys | None) -> None:
         """Do what needs every row to be in place, and give the drafts and the notes to the reading."""
@@ -143,6 +181,8 @@ class _Attempt:
             finishing.add_measured_larvae(values, reading.drafts)
             if may_be_zeros:
                 unlisted_counts.resolve(values, self.answers, findings)
+        if may_be_zeros and self.answers.get("unlisted") == "zero":
+            reading.notes += unlisted_block_notes(reading.values)
         resolve_blank_fractions(reading.values, reading.drafts, self.answers, findings)
         for draft in reading.drafts:
             finishing.drop_false_flags(draft)
@@ -153,10 +193,15 @@ class _Attempt:
         reading.notes += finishing.uncounted_stage_notes(reading.values, species)
 
 
+def _has_positions(values: SheetValues) -> bool:
+    return "latitude" in values.columns or "calcofi_line" in values.columns
+
+
 def _column_at_fault(error: ValueError, values: SheetValues) -> str | None:
     """Return the heading, as the file has it, of the column that an error is about."""
     headings = values.source_headings
     if isinstance(error, FieldError):
         return headings.get(error.field) or headings.get(TRAWL_PREFIX + error.field) or error.field
     # Any other error comes from sorting the counts.
-    return headings.get("stage")
+    fields = {UNKNOWN_LIFE_STAGE.code: "life_stage", SPECIES_WITHOUT_LETTERS.code: "species"}
+    return headings.get(fields.get(as_message(error).code, "stage"))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
-from epmsite.text import Message, message_type, quoted
+from epmsite.text import Message, listed, message_type, quoted
 from surveys.domain.cells import Value
 from surveys.domain.columns import species_key, stage_names
 from surveys.domain.cruise import Row
@@ -26,7 +26,8 @@ STAGE_BEYOND_SCALE = message_type(
     "ambiguous.extra_stages", "{stage} is beyond this species' scale of stage_1 to {last_stage}."
 )
 OTHER_SPECIES_ADDED_UP = message_type(
-    "import.other_species_added_up", "The stages of other species were added up. Number of eggs: {eggs:,.10g}."
+    "import.named_species_added_up",
+    "These were read as other species, and their stages were added up: {names}. Number of eggs: {eggs:,.10g}.",
 )
 EXTRA_STAGES_MOVED = message_type(
     "import.extra_stages_moved", "Stages beyond the scale were added to {column}. Number of eggs: {eggs:,.10g}."
@@ -36,7 +37,7 @@ EXTRA_STAGES_EXCLUDED = message_type(
 )
 
 # What a cell of the field life_stage may say.
-_EGG_WORDS = ("egg", "eggs")
+EGG_WORDS = ("egg", "eggs")
 _LARVA_WORDS = ("larva", "larvae")
 _MAX_EXAMPLE_LENGTH = 20
 
@@ -61,14 +62,14 @@ class CountSorter:
         self.answers = answers
         self.stage_columns = stage_names(len(species.stages))
         self._is_own_species = cache(partial(is_cruise_species, species))
-        self._other_species_eggs = 0.0
+        self._other_species_eggs: dict[str, float] = defaultdict(float)
         # The eggs of stages beyond the scale, by the column that they went into. None is for those excluded.
         self._extra_stage_eggs: dict[str | None, float] = defaultdict(float)
 
     def notes(self) -> Iterator[Message]:
         """Yield a note for each thing that has been done to the counts."""
-        if self._other_species_eggs:
-            yield OTHER_SPECIES_ADDED_UP(eggs=self._other_species_eggs)
+        if other_eggs := sum(self._other_species_eggs.values()):
+            yield OTHER_SPECIES_ADDED_UP(names=listed(map(quoted, self._other_species_eggs)), eggs=other_eggs)
         for column, eggs in self._extra_stage_eggs.items():
             yield EXTRA_STAGES_MOVED(column=column, eggs=eggs) if column else EXTRA_STAGES_EXCLUDED(eggs=eggs)
 
@@ -133,7 +134,7 @@ class CountSorter:
         if column in ("total_eggs", "larvae"):
             return Count("other_counts", record, column, value, column)
         # Only the cruise's own species has a stage scale.
-        self._other_species_eggs += value or 0
+        self._other_species_eggs[species_name] += value or 0
         return Count("other_counts", record, "total_eggs", value, column)
 
     def _column_of_other_stage(self, text: str) -> str:
@@ -179,7 +180,7 @@ def life_stage_of(life_stage: Value, length_mm: Value) -> str | None:
     if life_stage is None:
         return None if length_mm is None else "larvae"
     text = str(life_stage)
-    if text.lower() in _EGG_WORDS:
+    if text.lower() in EGG_WORDS:
         return "eggs"
     if text.lower() in _LARVA_WORDS:
         return "larvae"

@@ -26,8 +26,8 @@ _HEADER_LINES = {
     "SpecIdentMethod,OilGlobulesFlag,OilGlobulesNumber,OilGlobulesDiam,PreservationMethod,Notes",
 }
 FIELDS = {record_type: line.split(",") for record_type, line in _HEADER_LINES.items()}
-# A record has at least the fields up to its SubFactor. A shorter row that begins with EH is of some other table.
-_MIN_CELLS = FIELDS["EM"].index("SubFactor") + 1
+# A record has at least the fields up to its Number. A shorter row that begins with EH is of some other table.
+_MIN_CELLS = FIELDS["EM"].index("Number") + 1
 
 
 def split_record_types(grids: Iterable[Grid]) -> list[Grid]:
@@ -50,7 +50,7 @@ def _split(grid: Grid) -> list[Grid]:
     for record_type in record_types:
         rows = [row if row_type == record_type else [] for row, row_type in zip(grid.rows, row_types, strict=True)]
         name = LazyMessage.of(_RECORDS_NAME(file=grid.name, record_type=record_type))
-        grids.append(replace(grid, name=name, stem=f"{grid.stem}-{record_type.lower()}", rows=_without_padding(rows)))
+        grids.append(replace(grid, name=name, stem=f"{grid.stem}-{record_type.lower()}", rows=_at_full_width(rows)))
     return grids
 
 
@@ -63,6 +63,18 @@ def _row_types(rows: list[list[str]]) -> list[str]:
             row_type = row[0]
         row_types.append(row_type)
     return row_types[::-1]
+
+
+def _at_full_width(rows: list[list[str]]) -> list[list[str]]:
+    """Return records of one type with the empty cells at their ends put back, if the file leaves all such cells out."""
+    rows = _without_padding(rows)
+    width = len(_headings_of(next(filter(None, rows))))
+    records = [row for row in rows if row and row[0] in FIELDS]
+    # In any other file, a short row has lost a cell, and the others may be in the wrong columns.
+    is_trimmed = all(row[-1] for row in records) and 2 * sum(len(row) < width for row in records) >= len(records)
+    if not is_trimmed:
+        return rows
+    return [row + [""] * (width - len(row)) if _is_record(row) else row for row in rows]
 
 
 def _without_padding(rows: list[list[str]]) -> list[list[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count, repeat
 from typing import NamedTuple
 
-from epmsite.text import Message, message_type, plural_message_type, quoted
+from epmsite.text import Message, listed, message_type, plural_message_type, quoted
 from surveys.domain.cells import format_value
 from surveys.domain.columns import IDENTIFIER_LENGTH, Table
 from surveys.domain.cruise import Row, layout_for
@@ -41,6 +41,11 @@ FIRST_VALUE_KEPT = plural_message_type(
     "import.first_value_kept",
     "In {count:,} row, “{label}” differs from an earlier row of the same record in {table}. The first value was kept.",
     "In {count:,} rows, “{label}” differs from an earlier row of the same record in {table}. The first value was kept.",
+)
+PARTLY_BLANK = plural_message_type(
+    "doubtful_reading.partly_blank_count",
+    "A count of tow {tows} is the sum of several rows, and one of them has no number. It was taken as not counted.",
+    "Counts of tows {tows} are sums of several rows, and some of those have no number. They were taken as not counted.",
 )
 
 # A key that ends in one of these does not end in an identifier, so its repeats cannot be numbered.
@@ -91,6 +96,9 @@ class RecordBuilder:
         self._has_stage_field = "stage" in self._fields
         self._has_stages = _has_stages(values, sorter.species)
 
+        # The counts that have a row with no number, and the tows in which other rows of such a count have one.
+        self._blank_counts: set[CountId] = set()
+        self._partly_blank_tows: dict[str, None] = {}
         self._numbered_rows = 0
         self._skipped_rows = 0
         self._ignored_values: Counter[_ColumnReference] = Counter()
@@ -110,6 +118,8 @@ class RecordBuilder:
         for (table_name, column), rows in self._ignored_values.items():
             table = self._tables[table_name]
             yield FIRST_VALUE_KEPT(count=rows, label=table[column].label_message, table=table.name)
+        if tows := self._partly_blank_tows:
+            yield PARTLY_BLANK(count=len(tows), tows=listed(map(quoted, tows)))
         if self._numbered_rows:
             yield REPEATS_NUMBERED(count=self._numbered_rows)
         if self._skipped_rows:
@@ -166,12 +176,19 @@ class RecordBuilder:
         table = self._tables[new.table]
         key = table.key_of(new.record)
         record = self._merge(draft, table, key, dict(new.record), origin)
-        first_origin = self.count_origins.setdefault((draft.code, new.table, key, new.source_column), origin)
+        count_id = (draft.code, new.table, key, new.source_column)
+        first_origin = self.count_origins.setdefault(count_id, origin)
         if first_origin.file == origin.file:
             if first_origin != origin and self.repeats != ADD_COUNTS:
                 raise FieldError("count", REPEATED_COUNT(tow=quoted(record["tow"]), row=first_origin.row))
             if new.value is not None:
                 record[new.column] = record.get(new.column, 0) + new.value
+            elif new.table == "tows":
+                self._blank_counts.add(count_id)
+            # The rest of a sum would pass for the whole of it.
+            if first_origin != origin and count_id in self._blank_counts and new.column in record:
+                del record[new.column]
+                self._partly_blank_tows[record["tow"]] = None
         elif new.value is not None and record.get(new.column, new.value) != new.value:
             message = COUNT_DIFFERS(tow=quoted(record["tow"]), file=first_origin.file, row=first_origin.row)
             raise FieldError("count", message)
@@ -186,6 +203,7 @@ class RecordBuilder:
         if record is row:
             draft.origins[table.name][key] = origin
             return record
+        brings_position = "latitude" in row and "latitude" not in record
         for column, value in row.items():
             # Spellings of a species that give the same key are the same species.
             if record.setdefault(column, value) == value or column == "species":
@@ -197,6 +215,9 @@ class RecordBuilder:
                 message = declaration(record=table.record_title(key), value=first_value, **first_origin._asdict())
                 raise FieldError(column, message)
             self._ignored_values[_ColumnReference(table.name, column)] += 1
+        if brings_position:
+            # This row describes the record, though a list of its counts came first.
+            draft.origins[table.name][key] = origin
         return record
 
     def _keeps_first_value(self, table: Table) -> bool:

@@ -5,10 +5,12 @@ from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.applied_formats import AppliedFormat, applied_format, note_format, species_problem
 from surveys.files.mapping.blank_counts import resolve_blank_counts
 from surveys.files.mapping.blank_factors import blank_factor_notes
+from surveys.files.mapping.catch_rows import CatchRows
 from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.follicle_scale import resolve_follicle_scale
+from surveys.files.mapping.format_flags import resolve_format_flags
 from surveys.files.mapping.missing_codes import resolve_codes
-from surveys.files.mapping.survey_years import joined_cruise_notes, set_aside_stray_years
+from surveys.files.mapping.survey_years import join_spellings_of_cruises, joined_cruise_notes, set_aside_stray_years
 from surveys.files.mapping.values import SheetValues
 
 
@@ -18,6 +20,7 @@ def review_values(values: SheetValues, template: Draft, answers: Answers, findin
     if applied:
         _review_format(values, applied, template, answers, findings)
 
+    join_spellings_of_cruises(values, findings)
     cruise_rule = values.part.rules.get("cruise")
     # A code that the user gives takes the place of the format's rule, but the rows still tell their own cruises.
     overruled_rule = applied.part.rules.get("cruise") if applied and applied.is_followed and not cruise_rule else None
@@ -28,6 +31,7 @@ def review_values(values: SheetValues, template: Draft, answers: Answers, findin
 
     findings.notes += blank_factor_notes(values)
     resolve_codes(values, answers, findings)
+    CatchRows(values, template.species, answers, findings).review(is_built_in=bool(applied and applied.is_followed))
     resolve_blank_counts(values, template.species, answers, findings)
 
 
@@ -39,4 +43,5 @@ def _review_format(
     if problem:
         findings.problems.append(problem)
     elif applied.is_followed:
+        resolve_format_flags(values, applied.part, answers, findings)
         note_format(values, applied, template.species, findings)

@@ -3,8 +3,9 @@
 A list of catches omits the zeros, but so does a list that is unfinished. Only the user knows which it is.
 """
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -30,10 +31,20 @@ UNLISTED_AS_ZERO = plural_message_type(
 SPECIES_NOT_LISTED = message_type(
     "ambiguous.absent_species",
     "No row is of the cruise's species, {species}. The species in this file are {names}. "
-    "If one of them is meant, choose that species instead (--species).",
+    "If one of them is meant, choose its profile instead (--species). If EPM has none for it, give a profile file.",
 )
 SPECIES_ABSENT = message_type(
     "import.species_absent", "No row is of the cruise's species, {species}. The species in this file are {names}."
+)
+NONE_CAUGHT = message_type(
+    "doubtful_reading.species_absent",
+    "No row is of the cruise's species, {species}, so its counts were taken as zero. "
+    "The species in this file are {names}.",
+)
+SPECIES_NUMBERS = message_type(
+    "doubtful_reading.species_numbers",
+    "EPM does not know these species numbers, so it read their rows as other species: {names}. "
+    "If one of them is {species}, replace it with the name.",
 )
 NAME_READ_AS_SPECIES = message_type("import.name_read_as_species", "The rows of {name} were read as {species}.")
 NAME_LIKE_SPECIES = message_type(
@@ -50,6 +61,9 @@ STORED_TOWS_NOT_LISTED = plural_message_type(
 
 # How alike two names must be, from 0 to 1. It allows a wrong letter or two, but not another word.
 _MISSPELLING_SIMILARITY = 0.88
+# Such as an AphiaID.
+_BARE_NUMBER = re.compile(r"\d+(\.0)?")
+_MAX_NUMBERS_SHOWN = 20
 
 
 def resolve_absent_species(
@@ -76,15 +90,19 @@ def resolve_absent_species(
 
     details = {"species": species.name, "names": listed(quoted(name) for name, _ in names.most_common())}
     if "absent_species" in answers:
-        findings.notes.append(Problem(file, SPECIES_ABSENT(**details)))
+        declaration = NONE_CAUGHT if answers["absent_species"] == "none_caught" else SPECIES_ABSENT
+        findings.notes.append(Problem(file, declaration(**details)))
     else:
         findings.problems.append(Problem(file, SPECIES_NOT_LISTED(**details), setting="absent_species"))
     return answers.get("absent_species") == "none_caught"
 
 
-def _notes_about_names(species: Species, names: Iterable[str]) -> Iterator[Message]:
+def _notes_about_names(species: Species, names: Collection[str]) -> Iterator[Message]:
     """Yield a note for each other name that was read as the cruise's species, and for each that may misspell it."""
     own_names = [species.name.lower(), species.scientific_name.lower()]
+    numbers = [name for name in names if _BARE_NUMBER.fullmatch(name) and is_species(species, name) is None]
+    if numbers:
+        yield SPECIES_NUMBERS(names=listed(map(quoted, numbers), max_shown=_MAX_NUMBERS_SHOWN), species=species.name)
     for name in names:
         if species.is_called(name):
             continue
@@ -115,6 +133,8 @@ class UnlistedCounts:
 
     def resolve(self, values: SheetValues, answers: Answers, findings: Findings) -> None:
         """Set a sheet's unlisted counts to zero if the user has said so, or ask if the user has not answered."""
+        if answers.get("absent_species") == "none_caught" and not self._lists_own_species(values):
+            answers = {"unlisted": "zero", **answers}
         column_groups = self._listed_columns(values)
         if column_groups and answers.get("unlisted") == "zero":
             findings.notes += self._stored_tow_notes(values)
@@ -131,6 +151,10 @@ class UnlistedCounts:
                 if column in self.stage_columns and "disintegrated" in draft.columns["tows"]:
                     tow.setdefault("disintegrated", 0.0)
             findings.notes.append(Problem(values.sheet.name, UNLISTED_AS_ZERO(count=len(unlisted))))
+
+    def _lists_own_species(self, values: SheetValues) -> bool:
+        names = set(values.columns.get("species", ()))
+        return any(name is not None and is_cruise_species(self.species, str(name)) for name in names)
 
     def _stored_tow_notes(self, values: SheetValues) -> Iterator[Problem]:
         """Yield a note if the list comes without its tows. Those that are stored may have counts from another list."""

@@ -139,7 +139,21 @@ def test_a_stray_year_makes_no_cruise(year):
 
 
 def test_two_surveys_in_one_sheet_are_two_cruises():
-    assert len(reading_of(egg_sheet(*[(2019, 4)] * 20, *[(2016, 4)] * 4)).drafts) == 2
+    for other_survey in ([(2016, 4)] * 15, [(2016, 5)] * 4):
+        reading = reading_of(egg_sheet(*[(2019, 4)] * 20, *other_survey))
+        assert (len(reading.drafts), reading.problems) == (2, [])
+
+
+def test_a_part_of_one_period_in_another_year_is_asked_about():
+    sheet = egg_sheet(*[(2019, 4)] * 20, *[(2018, 4)] * 4)
+    assert [problem.setting for problem in reading_of(sheet).problems] == ["stray_years"]
+    assert len(tows_of(reading_of(sheet, stray_years="leave_out"))) == 20
+    assert len(reading_of(sheet, stray_years="keep").drafts) == 2
+
+
+def test_capital_letters_make_no_second_cruise():
+    (draft,) = reading_of(egg_sheet(*[(2019, 4)] * 3).replace(",W,", ",w,", 1)).drafts
+    assert (draft.code, len(draft.tables["tows"])) == ("MEGS-2019-W4", 3)
 
 
 def test_periods_and_years_that_are_joined_in_one_cruise_are_doubtful():

@@ -5,13 +5,16 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
+import tomli_w
 
 from epmsite.commands import write_files
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables, frames_of
-from surveys.domain.problems import CruiseFileError
+from surveys.domain.problems import CruiseFileError, Problem, is_doubtful_reading
+from surveys.files import writing
 from surveys.files.bundles import Bundle, analysis_file, bundle_zip, read_analysis
 from surveys.files.folder import read_files
+from surveys.files.mapping.unlisted import NAME_LIKE_SPECIES
 from surveys.files.sheets.archives import zipped
 from surveys.files.writing import cruise_files, cruise_workbook, run_input_files
 
@@ -97,3 +100,51 @@ def test_files_that_are_not_a_runs_inputs_are_still_questioned(write, heading):
     files["fish.csv"] = files["fish.csv"].replace(b"weight_g", heading).replace(b",14", b",999", 1)
     with pytest.raises(CruiseFileError, match="codes_in_weight_g"):
         read_files(files.items())
+
+
+def test_what_release_1_exported_is_read_as_it_stands(awkward, monkeypatch):
+    assert records(read_files(run_input_files(awkward).items())) == records(awkward)
+    # Release 1 wrote the plain header, with no `format` and no [reading] table.
+    monkeypatch.setattr(writing, "_export_header", writing._header_document)
+    assert records(read_files([("cruise.xlsx", cruise_workbook(awkward))])) == records(awkward)
+
+
+def with_an_empty_column(content):
+    header, *rows = content.splitlines()
+    return b"\n".join([header + b",left_out", *(row + b"," for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("cruise.toml", lambda content: b"# Ours\n" + content),
+        ("cruise.toml", lambda content: content + b"format = 2\n"),
+        ("cruise.toml", lambda content: tomli_w.dumps(dict(sorted(tomllib.loads(content.decode()).items()))).encode()),
+        ("fish.csv", lambda content: content.replace(b"trawl,fish", b"Trawl,Fish")),
+        ("fish.csv", with_an_empty_column),
+    ],
+)
+def test_a_folder_that_is_only_like_release_1s_is_questioned(name, edit):
+    files = run_input_files(cruise_with({"fish": AWKWARD["fish"][:1]}))
+    files[name] = edit(files[name])
+    with pytest.raises(CruiseFileError, match="codes_in_batch_fecundity"):
+        read_files(files.items())
+
+
+def test_an_edited_export_is_questioned():
+    files = cruise_files(cruise_with({}))
+    files["fish.csv"] = files["fish.csv"].replace(b",14", b",999", 1)
+    with pytest.raises(CruiseFileError, match="codes_in_weight_g"):
+        read_files(files.items())
+
+
+@pytest.mark.parametrize(
+    "write", [cruise_files, run_input_files, lambda cruise: {"cruise.xlsx": cruise_workbook(cruise)}]
+)
+def test_doubtful_readings_survive_any_number_of_exports(write):
+    doubt = Problem("EM.csv", NAME_LIKE_SPECIES(name="Anchovi", species="anchovy")).to_message()
+    once = read_files(write(replace(cruise_with({}), notes=(doubt, "An ordinary note."))).items())
+    (note,) = once.notes
+    assert is_doubtful_reading(note)
+    assert str(doubt) in str(note)
+    assert read_files(write(once).items()).notes == once.notes

@@ -1,0 +1,58 @@
+"""Questions about a list of catches, whose rows are added up to give the counts of each tow.
+
+Each is asked about one sheet, and its setting is named as those of `questions.sheets` are: `repeated_rows.em_csv`.
+"""
+
+import re
+
+from epmsite.text import LazyMessage, gettext_lazy, message_type
+from surveys.domain.questions.question import Question
+
+_ABOUT_LIST = message_type("question.about_list", "{question} ({place})")
+
+QUESTIONS: dict[str, Question] = {
+    "repeated_rows": Question(
+        gettext_lazy("Some rows of counts are exact copies of others. How should they be read?"),
+        {
+            "once": gettext_lazy("Read them once: they were copied by mistake"),
+            "add": gettext_lazy("Add them up: they are different counts"),
+        },
+    ),
+    "small_factors": Question(
+        gettext_lazy("What is a raising factor below 1?"),
+        {
+            "fraction": gettext_lazy("The fraction that was sorted: divide the count by it"),
+            "factor": gettext_lazy("A real factor: multiply the count by it"),
+        },
+    ),
+    "zero_factors": Question(
+        gettext_lazy("What does a raising factor of 0 mean, beside a count?"),
+        {"whole": gettext_lazy("The whole jar was sorted"), "unknown": gettext_lazy("The factor is not known")},
+    ),
+    "stage_subtotals": Question(
+        gettext_lazy("A tow has a row for a stage, and rows for parts of that stage. What is the row of the stage?"),
+        {
+            "skip": gettext_lazy("The sum of the parts: do not read it"),
+            "add": gettext_lazy("Other eggs of that stage: add them"),
+        },
+    ),
+    "unstaged_eggs": Question(
+        gettext_lazy("A tow has rows of staged eggs, and a row of eggs with no stage. What is that row?"),
+        {
+            "disintegrated": gettext_lazy("Eggs that could not be staged"),
+            "total": gettext_lazy("The total of the tow's eggs"),
+            "skip": gettext_lazy("Do not read it"),
+        },
+    ),
+}
+
+_SETTING = re.compile(r"(?P<topic>[a-z_]+)\.(?P<place>\w+)")
+
+
+def catch_question(setting: str) -> Question | None:
+    """Return the question that a setting such as `repeated_rows.em_csv` answers, or None if it is no such setting."""
+    parts = _SETTING.fullmatch(setting)
+    question = QUESTIONS.get(parts["topic"]) if parts else None
+    if not parts or not question:
+        return None
+    return Question(LazyMessage.of(_ABOUT_LIST(question=question.text, place=parts["place"])), question.choices)
