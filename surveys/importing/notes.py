@@ -60,7 +60,7 @@ def changes_doubts(reading: Reading, cruise: Cruise, is_folder: bool) -> bool:
     return {note.english for note in before} != {note.english for note in after}
 
 
-def notes_about_years(reading: Reading, code: str) -> list[Problem]:
+def notes_about_stored_tows(reading: Reading, code: str) -> list[Problem]:
     """Return a note if the files add fish or tows of another year than those that the cruise already has.
 
     Fish that come before any tow get a note of their years, which the cruise keeps.

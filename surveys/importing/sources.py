@@ -15,7 +15,7 @@ from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.formats import built_in_formats
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.mapping.values import OnProgress
-from surveys.importing.notes import changes_doubts, notes_about_years
+from surveys.importing.notes import changes_doubts, notes_about_stored_tows
 from surveys.importing.plans import Plan, is_withdrawn, stored_keys
 from surveys.importing.previews import THE_CRUISE
 from surveys.models import Cruise, SavedMapping
@@ -97,7 +97,7 @@ def read_source(
     grids = grids_of(files, findings)
     empty_draft = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
     reading = read_mapped(grids, mapping, empty_draft, choices.answers, findings, cached_stored_keys, on_progress)
-    reading.notes += notes_about_years(reading, choices.code)
+    reading.notes += notes_about_stored_tows(reading, choices.code)
     return reading
 
 
