@@ -43,6 +43,12 @@ CRUISE_COLUMN_IGNORED = message_type(
 NO_CRUISE_CODE = message_type(
     "mapped.no_cruise_code", "Give the cruise's code (--code), because no column is matched to the cruise."
 )
+SOME_NAME_NO_CRUISE = message_type(
+    "mapped.some_name_no_cruise",
+    "No column of {files} names the cruise, so a cruise code (--code) is needed. A code also puts every row of the "
+    "other files into that cruise. So filter those to one cruise, or import them first without a code, and then add "
+    "the rest with the code of one of their cruises.",
+)
 ANSWERS_FROM_MAPPING = message_type(
     "mapped.answers_from_mapping", "These reading settings were saved with the mapping, and apply here too: {settings}."
 )
@@ -162,7 +168,10 @@ def read_mapped(
                 findings.notes.append(Problem(sheet.name, CRUISE_COLUMN_IGNORED(code=into.code)))
         sheets = [MappedSheet(sheet, _without_cruise_rule(part)) for sheet, part in sheets]
     elif not _names_its_cruises(mapping):
-        raise CruiseFileError([Problem(THE_CRUISE, NO_CRUISE_CODE())])
+        lacking = [sheet.name for sheet, part in sheets if part.has_records and "cruise" not in part.rules]
+        do_some_name_it = any("cruise" in part.rules for part in mapping.parts)
+        message = SOME_NAME_NO_CRUISE(files=listed(lacking)) if do_some_name_it else NO_CRUISE_CODE()
+        raise CruiseFileError([Problem(THE_CRUISE, message)])
 
     saved_answers = [f"{name}={answer}" for name, answer in mapping.reading.items() if name not in answers]
     if saved_answers:

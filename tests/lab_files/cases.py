@@ -57,7 +57,7 @@ CASES = {
     "sex-h-m": READ,
     "sheet-per-haul": READ,
     "sheet-per-leg": READ,
-    "time-12h-no-ampm": Case("12-hour clock", check="doubtful_reading"),
+    "time-12h-no-ampm": Case("12-hour clock", check="time_of_day"),
     "time-hh-dot-mm": READ,
     "time-utc-unlabelled": Case("probably in UTC", check="clock_shift"),
     "totals-row": READ,

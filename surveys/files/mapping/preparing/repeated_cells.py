@@ -164,6 +164,9 @@ def fill_groups(editor: SheetEditor) -> None:
         own_columns = editor.columns_of("species", "count")
     # In a table of larvae, a blank species is the cruise's own.
     group_fields = [name for name in parent_fields if name != "species" or editor.layout.name == "tows"]
+    if "life_stage" in editor.part.rules:
+        # Here a blank stage is that of a larva, or of an egg that was not staged.
+        group_fields = [name for name in group_fields if name != "stage"]
     for column in editor.columns_of(*group_fields):
         _fill_down(editor, column, own_columns)
     for column in editor.columns_of("cruise"):
