@@ -1,5 +1,6 @@
 """The pages of an import: upload the files, match their columns, and preview."""
 
+import re
 from dataclasses import asdict, replace
 from typing import NamedTuple
 from zoneinfo import available_timezones
@@ -16,10 +17,12 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start
-from epmsite.text import message_type
+from epmsite.text import Message, message_type
 from surveys.domain.cells import parse_text
 from surveys.domain.problems import Problem
 from surveys.domain.questions import Question, question_for, valid_answer
+from surveys.domain.questions.numbers import column_question
+from surveys.domain.questions.sheets import sheet_question
 from surveys.files.mapping.formats import reusable, shown_description
 from surveys.files.mapping.model import FileMapping
 from surveys.files.sheets import limits
@@ -159,11 +162,23 @@ def _shown_questions(preview: Preview | None, answers: dict[str, str]) -> list[S
     open_problems: dict[str, Problem] = {}
     for problem in preview.questions if preview else []:
         open_problems.setdefault(problem.setting, problem)
+    messages_with_places = [problem.to_message() for problem in open_problems.values()]
+    texts = _texts_in([*messages_with_places, *(preview.notes if preview else ())])
     return [
         ShownQuestion(setting, question, open_problems.get(setting), answers.get(setting, ""))
         for setting in dict.fromkeys([*open_problems, *answers])
-        if (question := question_for(setting))
+        if (question := column_question(setting, texts) or sheet_question(setting, texts) or question_for(setting))
     ]
+
+
+def _texts_in(findings: list[Message]) -> list[str]:
+    """Return the names of files, the headings and the quoted cells that some problems and notes mention."""
+    texts = []
+    for finding in findings:
+        places = [finding.values.get(name) for name in ("file", "column")]
+        texts += [place.english if isinstance(place, Message) else str(place) for place in places if place]
+        texts += re.findall("“(.+?)”", finding.english)
+    return texts
 
 
 def _handle_action(request: HttpRequest, record: Import) -> HttpResponseBase:

@@ -5,10 +5,11 @@ topic, a point and the sheet, and perhaps a column: `hidden_rows.tows_xlsx`. The
 """
 
 import re
+from collections.abc import Collection
 
 from epmsite.text import LazyMessage, as_message, gettext_lazy, message_type
 from surveys.domain.questions import cells
-from surveys.domain.questions.numbers import setting_word
+from surveys.domain.questions.numbers import as_written, setting_word
 from surveys.domain.questions.question import Question
 
 _ABOUT_PLACE = message_type("question.about_place", "{question} ({place})")
@@ -91,10 +92,18 @@ def sheet_setting(topic: str, sheet_name: str, heading: str | None = None) -> st
     return ".".join([topic, *map(setting_word, places)])
 
 
-def sheet_question(setting: str) -> Question | None:
-    """Return the question that a setting such as `hidden_rows.tows_xlsx` answers, or None if it is no such setting."""
+def sheet_question(setting: str, texts: Collection[str] = ()) -> Question | None:
+    """Return the question that a setting such as `hidden_rows.tows_xlsx` answers, or None if it is no such setting.
+
+    `texts` are the names of sheets and the headings as they were written, for the question to quote.
+    """
     parts = _SETTING.fullmatch(setting)
     question = _TOPICS.get(parts["topic"]) if parts else None
     if not parts or not question or question.as_written:
         return None
-    return Question(LazyMessage.of(_ABOUT_PLACE(question=question.text, place=parts["place"])), question.choices)
+    sheet_word, *heading_words = parts["place"].split(".")
+    sheet_names = (text for text in texts if sheet_setting(parts["topic"], text).endswith(f".{sheet_word}"))
+    place = [next(sheet_names, as_written(sheet_word, ())), *(as_written(word, texts) for word in heading_words)]
+    return Question(
+        LazyMessage.of(_ABOUT_PLACE(question=question.text, place=", ".join(map(str, place)))), question.choices
+    )

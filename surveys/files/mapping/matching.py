@@ -37,7 +37,7 @@ _SYNONYMS = {
 }
 # These name a field only together with one of its units, as in "Temp (°F)".
 _SHORT_NAMES = {
-    "temperature_c": ("temp", "t"),
+    "temperature_c": ("temp", "t", "sst", "tsm"),
     "volume_m3": ("vol",),
     "weight_g": ("wt", "w"),
     "gonad_weight_g": ("gonad", "gonads", "ovary"),

@@ -20,6 +20,7 @@ from surveys.files.mapping.preparing.steps import prepared_sheets
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
 from surveys.files.mapping.values import OnProgress, ReadingContext, SheetValues, read_values
+from surveys.files.mapping.weighing import weighing_notes
 
 FILE_SKIPPED = message_type("import.file_skipped", "This file was not read.")
 NO_POSITION_COLUMNS = message_type(
@@ -67,6 +68,7 @@ def read_parts(
     record_sheets = prepared_sheets(sheets, template.species, context.answers, findings)
     values = _read_sheets(record_sheets, template.species, context, on_progress)
     findings.notes += [Problem(sheet.name, FILE_SKIPPED()) for sheet, part in sheets if part.holds == SKIP]
+    findings.notes += [note for sheet_values in values for note in weighing_notes(sheet_values, template)]
     findings.problems += _missing_tow_columns(values, template, stored_keys)
 
     reading = Reading(drafts=[], problems=findings.problems, dependants=[], notes=list(findings.notes), values=values)

@@ -55,6 +55,12 @@ def _words_of(heading: str) -> str:
     return " ".join(re.findall(r"[a-z0-9%]+", words))
 
 
+def says_sorted(heading: str) -> bool:
+    """Return whether a heading speaks of what was sorted, or of a part of a sample."""
+    words = _words_of(heading)
+    return _has(rf"(?:{_SORTED}|{_PART})s?", words) and not _OTHER_MEANING.search(words)
+
+
 def split_heading(heading: str) -> SplitHeading | None:
     """Return what a heading says about the part of the jar that was sorted, or None if it is about something else."""
     words = _words_of(heading)

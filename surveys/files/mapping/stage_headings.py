@@ -11,6 +11,9 @@ from surveys.files.mapping.stages import ROMAN_NUMERALS, says_stage, stage_numbe
 
 # A lone I, V or X may well mean something else, but XI and above can only be a stage.
 _LAST_DOUBTFUL_NUMERAL = 10
+# E is for estadio or egg, and S for stage. A few such columns may be anything.
+_LETTERED_STAGE = re.compile(r"[ES][ ._-]?(\d\d?)", re.IGNORECASE)
+_MIN_LETTERED_STAGES = 5
 
 
 def match_stages(headings: list[Heading], species: Species) -> dict[str, list[Match]]:
@@ -19,6 +22,8 @@ def match_stages(headings: list[Heading], species: Species) -> dict[str, list[Ma
     A heading without the word "stage", such as "II", counts only if the first two stages are both headed like that.
     """
     numbers = {heading: _stage_of(heading, species) for heading in headings}
+    if not any(numbers.values()):
+        numbers = _lettered_series(headings, species)
     bare_numbers = {number for heading, number in numbers.items() if not says_stage(heading.text)}
     has_bare_series = {1, 2} <= bare_numbers
 
@@ -32,6 +37,13 @@ def match_stages(headings: list[Heading], species: Species) -> dict[str, list[Ma
             field = stage_column(number)
             matches.setdefault(field.name, []).append(Match(heading.text, unit_for(field, heading)))
     return matches
+
+
+def _lettered_series(headings: list[Heading], species: Species) -> dict[Heading, int | None]:
+    """Return the stages of headings such as E1 to E11, if there is exactly one for each stage of the species."""
+    numbers = {heading: int(found[1]) for heading in headings if (found := _LETTERED_STAGE.fullmatch(heading.text))}
+    is_whole_scale = sorted(numbers.values()) == list(range(1, len(species.stages) + 1))
+    return {**numbers} if is_whole_scale and len(numbers) >= _MIN_LETTERED_STAGES else {}
 
 
 def _stage_of(heading: Heading, species: Species) -> int | None:

@@ -61,6 +61,8 @@ class _Fit(NamedTuple):
     """How well a layout fits a sheet. The criteria are in order of importance."""
 
     is_named_for_layout: bool
+    # False for FISH_AND_TRAWLS where only the trawls are described.
+    has_own_records: bool
     matched_fields: int
     # False for FISH_AND_TRAWLS where nothing describes the trawls, so that the plain layout of fish wins.
     is_simplest_layout: bool
@@ -70,6 +72,7 @@ def _fit(part: Part, sheet: Sheet) -> _Fit:
     has_trawl_fields = any(name.startswith(TRAWL_PREFIX) for name in part.rules)
     return _Fit(
         is_named_for_layout=normalised_heading(sheet.grid.stem) == normalised_heading(part.holds),
+        has_own_records=part.holds != FISH_AND_TRAWLS or not part.rules.keys().isdisjoint(("fish", "sex")),
         matched_fields=len(part.rules),
         is_simplest_layout=has_trawl_fields or part.holds != FISH_AND_TRAWLS,
     )

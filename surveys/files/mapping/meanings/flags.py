@@ -4,9 +4,9 @@ from collections import Counter
 
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.domain.columns import NOTE_LENGTH
-from surveys.domain.questions.numbers import EXCLUDE, setting_word
+from surveys.domain.questions.numbers import EXCLUDE
 from surveys.domain.vocabulary import folded, meanings
-from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.review import ColumnReview, heading_words
 
 MAYBE_INVALID = plural_message_type(
     "ambiguous.flag",
@@ -31,7 +31,7 @@ def _words(text: str) -> frozenset[str]:
 _GOOD_WORDS = _words(
     "valid validity ok okay good use used usable useable include included keep accept accepted pass passed valido "
     "valida validez validade valide validite usar usado incluir incluido inclure inclus utiliser utilizar utilizable "
-    "aceptado aceite accepte bueno buena bom boa bon bonne correcto correto correct"
+    "aceptado aceite accepte bueno buena bom boa bon bonne correcto correto correct retenu retenue retained haulval"
 )
 # Under a heading with one of these, yes means that the record is bad. In a cell, each means that it is bad.
 _BAD_WORDS = _words(
@@ -39,15 +39,15 @@ _BAD_WORDS = _words(
     "spoilt unusable ignore suspect doubtful cancelled invalido invalida invalide descartar descartado descartada "
     "excluir excluido excluida exclure exclu exclue rechazado rejeitado rejete nulo nula nul anulado anulada annule "
     "fallido malo mala mau mauvais dudoso duvidoso douteux donotuse dontuse notvalid notok novalido naovalido "
-    "nonvalide nousar naousar nepasutiliser"
+    "nonvalide nousar naousar nepasutiliser foul fouled"
 )
 # A heading with one of these is that of a flag, but does not say which of its values is good.
-_FLAG_WORDS = _words(
-    "qc qa qaqc flag flags flagged status quality calidad qualidade qualite estado statut etat bandera validation"
-)
+_FLAG_WORDS = _words("qc qa qaqc flag flags flagged bandera validation")
+# So is one with one of these, unless it names something else whose state it gives, such as the sea or a gonad.
+_STATE_WORDS = _words("status quality calidad qualidade qualite estado statut etat")
 _FILLER_WORDS = _words(
     "is in for to the de del da do du tow haul trawl sample station fish data record lance estacion muestra amostra "
-    "trait code control analysis estimate depm query y n yes no"
+    "trait code control analysis estimate depm query y n yes no la net gear red rede filet"
 )
 _TICKS = ("x", "✓", "✔", "*")
 # A column with more different values than this is not a flag, though some of its cells may be bad words.
@@ -79,8 +79,14 @@ def exclude_flagged_rows(review: ColumnReview) -> None:
 
 def _suspect_cells(heading: str, cells: Counter[str], row_count: int) -> dict[str, bool]:
     """Return the cells that may mark a bad record, each with whether it certainly does. A blank is ""."""
-    words = set(setting_word(heading).split("_")) | {folded(heading)}
+    # The letters of valid and invalid. Stages and scales have more numerals than these two.
+    if {cell.upper() for cell in cells} == {"V", "I"}:
+        return {cell: False for cell in cells if cell.upper() == "I"}
+    own_words = set(heading_words(heading))
+    words = own_words | {folded(heading)}
     telling_words = words & (_GOOD_WORDS | _BAD_WORDS | _FLAG_WORDS)
+    if telling_words or own_words <= _STATE_WORDS | _FILLER_WORDS:
+        telling_words |= words & _STATE_WORDS
     is_flag = bool(telling_words) or folded(heading).endswith("flag")
     if not is_flag or len(cells) > _MAX_FLAG_VALUES:
         return {cell: False for cell in cells if cell[0].isalpha() and folded(cell) in _BAD_WORDS}

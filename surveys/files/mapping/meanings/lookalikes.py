@@ -5,24 +5,27 @@ from dataclasses import replace
 from datetime import UTC
 from difflib import SequenceMatcher
 from itertools import combinations
+from statistics import median
 
 from epmsite.text import message_type, quoted
 from surveys.domain import units, vocabulary
 from surveys.domain.cells import parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.problems import Problem
-from surveys.domain.questions.numbers import READ, setting_word
+from surveys.domain.questions.numbers import READ
 from surveys.files.mapping.matching import BARE_DEPTH_NAMES, Heading, likely_names, may_have_unit, synonyms, unit_for
-from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.derived import OVARY_FREE
+from surveys.files.mapping.meanings.review import READ_AS_FIELD, ColumnReview, heading_words
+from surveys.files.mapping.meanings.scales import MAX_GRADES
+from surveys.files.mapping.meanings.stage_series import named_stage, unit_of_stage
 from surveys.files.mapping.model import Rule
-from surveys.files.mapping.stages import is_stage_field, stage_number
+from surveys.files.mapping.stages import is_stage_field
 
 MAYBE_FIELD = message_type("ambiguous.column", "This column may hold “{label}”, which no other column gives.")
 COMPETING_COLUMN = message_type(
     "ambiguous.competing_column",
     "This column may hold “{label}” in place of the column {other}. Their values differ.",
 )
-READ_AS_FIELD = message_type("import.read_as_field", "This column was read as “{label}”.")
 TWO_COLUMNS_CHOSEN = message_type("import.two_columns_chosen", "Only one of {headings} can be read as “{label}”.")
 
 # The fields that bear on a result, apart from the stages and the fraction sorted.
@@ -48,22 +51,24 @@ _SUPERSEDED_BY = {
 }
 # Words that hint at a field, wherever they are in a heading.
 _HINTS = {
-    "random_sample": "rand aleatoire aleatorio aleatoria",
+    "random_sample": "rand azar acaso hasard aleatoire aleatorio aleatoria",
     "hydrated": "hyd hydr hydration",
     "pof": "pofs follicle follicles postovulatory",
     "batch_fecundity": "fec fecund fecundidad fecundidade fecondite",
     "gonad_weight_g": "gonads ovaries gw",
     "weight_g": "mass tw",
-    "disintegrated": "dis disint damaged broken unstaged",
+    "disintegrated": "dis disint damaged broken unstaged unclassified",
     "females_counted": "females hembras femeas femelles",
     "males_counted": "males machos",
     "depth_m": " ".join(BARE_DEPTH_NAMES),
-    "stratum": "strata",
+    "mature": "immature inmadura inmaduro imatura imaturo maturity",
+    "stratum": "strata positive positiva positivo",
 }
 # With one of these words, a column is of something else than the field that its heading is like.
 _OTHER_MEANING = re.compile(
     r"bottom|bot|bed|seabed|floor|fondo|fundo|fond|sonde|echo|air|aire|liver|otolith|stomach|gutted|eviscerado|free|sd"
     r"|se|cv|error|index|gsi|ratio|relative|plankton|displacement|settled|by|note|notes|comment|comments|mixed|wind"
+    r"|higado|figado|foie|otolito|estomago|eviscere|wire|cable|cabo|wave|swell|ola|secchi|distance|distancia|visibility"
 )
 # With one of these words, a column may be a better version of one that is read.
 _CORRECTION = re.compile(
@@ -74,11 +79,18 @@ _CORRECTION = re.compile(
 # How alike two words must be, from 0 to 1, for one to be a misspelling of the other.
 _MIN_SIMILARITY = 0.8
 _MIN_MISSPELT_LENGTH = 5
-_MAX_WORDS = 8
 # This share of a column's most common cells must suit the field.
 _MIN_SHARE_SUITING = 0.6
 _CELLS_TRIED = 30
-_STAGE_WORDS = (*vocabulary.words("stage"), "st", "stg")
+# A yes or no may be headed by so many of the first letters of its name, as in "Hidr.".
+_ABBREVIATION_LENGTHS = (3, 4, 5)
+# Such a heading does not say which weight or temperature it is, so one that says more may be the right column.
+_BARE_NAMES = {
+    "weight_g": ("weight", "wt", "w", "peso", "poids", "masse"),
+    "temperature_c": ("temperature", "temperatura", "temp", "t", "sst", "tsm"),
+}
+# The most by which the medians of two such columns differ, as a ratio. A liver is no rival to a whole fish.
+_MAX_RATIO_OF_RIVALS = 1.5
 
 
 def question_lookalikes(review: ColumnReview) -> None:
@@ -89,7 +101,7 @@ def question_lookalikes(review: ColumnReview) -> None:
     names_by_field = {field: _names_of(field, review) for field in review.layout.fields}
     for heading in unread_headings:
         field = _stage_in(heading, review) or _most_alike(heading, names_by_field, review)
-        if field and _bears_on_result(field, review) and _cells_suit(field, heading, review):
+        if field and bears_on_result(field, review) and _cells_suit(field, heading, review):
             _ask(heading, field, review)
 
 
@@ -111,12 +123,14 @@ def read_chosen_columns(review: ColumnReview) -> None:
             review.findings.problems.append(Problem(review.sheet.name, message))
         # A stage may be counted in parts, such as 1a and 1b.
         source = " + ".join(f"[{heading.text}]" for heading in chosen)
-        is_raised = units.is_jar_count(field.name) and "raised" in _words_of(chosen[0])
+        is_raised = units.is_jar_count(field.name) and "raised" in heading_words(chosen[0].text)
         unit = unit_for(field, chosen[0]) or (units.RAISED if is_raised else "")
+        if is_stage_field(field.name) and review.layout.species:
+            unit = unit or unit_of_stage(chosen[0], review.layout.species)
         if replaced_heading := review.heading_of(field.name):
             review.claimed.add(replaced_heading)
             # A column of corrections may be filled in only where something was corrected.
-            if review.rules[field.name].unit == unit:
+            if review.rules[field.name].unit == unit and _is_correction(chosen[0]):
                 source += f" | [{replaced_heading}]"
         review.rules[field.name] = Rule(source, unit)
         review.chosen_fields.add(field.name)
@@ -128,6 +142,8 @@ def _ask(heading: Heading, field: Column, review: ColumnReview) -> None:
     setting = review.setting("column", heading.text, field.name)
     if setting in review.answers:
         return
+    if field.name in review.overruled:
+        return
     if field.name not in review.rules:
         review.ask(setting, heading.text, MAYBE_FIELD(label=field.label_message))
         return
@@ -135,9 +151,20 @@ def _ask(heading: Heading, field: Column, review: ColumnReview) -> None:
     is_same_name = heading.name in synonyms(field, review.layout) and field.name not in review.layout.table.key
     # "Lat min" is a part of a latitude, and no rival to it.
     is_same_name = is_same_name and may_have_unit(field, heading.unit)
-    is_correction = any(map(_CORRECTION.fullmatch, _words_of(heading)))
-    if rival and (is_same_name or is_correction) and _differ(heading, rival, review):
+    if not rival or not _differ(heading, rival, review):
+        return
+    if is_same_name or _is_correction(heading) or _says_more_than(heading, rival, field, review):
         review.ask(setting, heading.text, COMPETING_COLUMN(label=field.label_message, other=quoted(rival)))
+
+
+def _says_more_than(heading: Heading, rival: str, field: Column, review: ColumnReview) -> bool:
+    """Return whether a column such as "Live weight" stands beside a bare "Weight", with values of the same size."""
+    if rival == field.name or review.headings[rival].name not in _BARE_NAMES.get(field.name, ()):
+        return False
+    if OVARY_FREE.search(vocabulary.without_accents(heading.text)):
+        return False
+    low, high = sorted(median([*filter(None, review.numbers(text))] or [0]) for text in (heading.text, rival))
+    return low > 0 and high <= _MAX_RATIO_OF_RIVALS * low
 
 
 def _differ(heading: Heading, rival: str, review: ColumnReview) -> bool:
@@ -146,7 +173,8 @@ def _differ(heading: Heading, rival: str, review: ColumnReview) -> bool:
     )
 
 
-def _bears_on_result(field: Column, review: ColumnReview) -> bool:
+def bears_on_result(field: Column, review: ColumnReview) -> bool:
+    """Return whether an estimate would use a field, given the other fields that the sheet has."""
     if is_stage_field(field.name):
         # A list of counts has its stages in rows.
         return "count" not in review.rules
@@ -154,9 +182,13 @@ def _bears_on_result(field: Column, review: ColumnReview) -> bool:
     return field.name in _NEEDED_FIELDS.get(review.layout.table.name, "").split() and not is_superseded
 
 
-def _words_of(heading: Heading) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])", " ", heading.text)
-    return setting_word(spaced).replace("v_2", "v2").split("_")[:_MAX_WORDS]
+def has_other_meaning(heading: Heading) -> bool:
+    """Return whether a heading has a word, such as "bottom" or "liver", that no field's heading would have."""
+    return any(map(_OTHER_MEANING.fullmatch, heading_words(heading.text)))
+
+
+def _is_correction(heading: Heading) -> bool:
+    return any(map(_CORRECTION.fullmatch, heading_words(heading.text)))
 
 
 def _names_of(field: Column, review: ColumnReview) -> set[str]:
@@ -175,8 +207,8 @@ def _similarity(text: str, name: str) -> float:
 
 def _most_alike(heading: Heading, names_by_field: dict[Column, set[str]], review: ColumnReview) -> Column | None:
     """Return the field with a name that matches the most letters of a heading, or of a run of its words."""
-    words = ["weight" if word in ("wt", "wgt") else word for word in _words_of(heading)]
-    if any(map(_OTHER_MEANING.fullmatch, words)):
+    words = ["weight" if word in ("wt", "wgt") else word for word in heading_words(heading.text)]
+    if has_other_meaning(heading):
         return None
     runs = {"".join(words[start:end]) for start, end in combinations(range(len(words) + 1), 2)}
     scores: dict[Column, float] = {}
@@ -185,6 +217,9 @@ def _most_alike(heading: Heading, names_by_field: dict[Column, set[str]], review
         is_identifier = field.kind == "text" or field.name == "count"
         for text in {heading.name} if is_identifier else {heading.name, *runs}:
             similarity = max(_similarity(text, name) for name in names)
+            is_abbreviable = field.kind == "yes_no" and text == heading.name and len(text) in _ABBREVIATION_LENGTHS
+            if is_abbreviable and any(name.startswith(text) for name in names):
+                similarity = max(similarity, _MIN_SIMILARITY)
             # Of two fields with the same name, the absent one is the more likely.
             score = similarity * len(text) + 0.1 * (field.name not in review.rules)
             if similarity >= _MIN_SIMILARITY:
@@ -195,24 +230,11 @@ def _most_alike(heading: Heading, names_by_field: dict[Column, set[str]], review
 def _stage_in(heading: Heading, review: ColumnReview) -> Column | None:
     """Return the stage in a heading such as "stge_3", "stage 3 (live)" or "Stage IA"."""
     species = review.layout.species
-    words = _words_of(heading)
-    if not species or review.layout.name != "tows" or any(map(_OTHER_MEANING.fullmatch, words)):
+    if not species or review.layout.name != "tows" or has_other_meaning(heading):
         return None
-    has_other_stages = any(map(is_stage_field, review.rules))
-    has_stage_word = any(
-        word == name or (len(word) > 3 and SequenceMatcher(None, word, name).ratio() >= _MIN_SIMILARITY)
-        for word in words
-        for name in _STAGE_WORDS
-    )
-    for word in words:
-        number = stage_number(word, species) or stage_number(word.rstrip("ab"), species)
-        if not number or number > len(species.stages):
-            continue
-        # Such as "IIIa", "E3" or "eggs 3".
-        other_words = set(words) - {word, "a", "b", "e", "s", "n", *vocabulary.words("eggs")}
-        is_bare = not other_words and (f"stage_{number}" not in review.rules or not has_other_stages)
-        if has_stage_word or is_bare:
-            return review.layout.field(f"stage_{number}")
+    stage = named_stage(heading, species)
+    if stage and (stage.has_stage_word or (stage.is_bare and f"stage_{stage.number}" not in review.rules)):
+        return review.layout.field(f"stage_{stage.number}")
     return None
 
 
@@ -221,6 +243,10 @@ def _cells_suit(field: Column, heading: Heading, review: ColumnReview) -> bool:
     cells = [cell for cell, _count in review.filled_cells(heading.text).most_common(_CELLS_TRIED)]
     if field.kind == "time":
         return all(any(map(str.isdigit, cell)) for cell in cells)
+    if field.name == "mature":
+        return len(cells) <= MAX_GRADES
+    if field.name == "stratum" and len(cells) <= 2:
+        return True
     if field.kind in ("sex", "yes_no"):
         return len(cells) <= 4
     # The area of a net's mouth is not that of a station.

@@ -36,6 +36,9 @@ _MAX_USUAL_TOW_DEPTH_M = 400
 _MIN_SPREAD_OF_SEA_BED = 0.25
 # A fish that is shorter than this is probably measured in cm.
 _MIN_LENGTH_MM = 60
+# The depth at which a temperature was taken, or the number of a net.
+_NOT_A_UNIT = re.compile(r"\d+ ?m|(net|red|rede|filet) ?\w", re.IGNORECASE)
+_ENDS_IN_DEPTH = re.compile(r"\d[ _]?m$")
 # The fields for which a note says which unit was assumed.
 _MEASURES = ("weight_g", "gonad_weight_g", "sample_weight_g", "length_mm", "volume_m3", "sampled_area_m2", "catch_kg")
 
@@ -82,10 +85,10 @@ def _question_unknown_unit(field: Column, heading: str, review: ColumnReview) ->
     in_brackets = re.findall(r"\(([^()]+)\)$", without_repeat_suffix(heading))
     declared_below = review.sheet.units[review.sheet.headings.index(heading)]
     known_units = (units.own_unit(field), review.rules[field.name].unit)
-    for text in filter(None, (*in_brackets, declared_below, review.headings[heading].unit)):
+    at_end = "" if _ENDS_IN_DEPTH.search(heading) else review.headings[heading].unit
+    for text in filter(None, (*in_brackets, declared_below, at_end)):
         is_understood = units.is_plain_unit(text) or (units.unit_named(text) or text) in known_units
-        # The depth at which a temperature was taken is not its unit.
-        if field.kind == "number" and not is_understood and not re.fullmatch(r"\d+ ?m", text):
+        if field.kind == "number" and not is_understood and not _NOT_A_UNIT.fullmatch(text):
             review.ask(_unit_setting(field.name, heading, review), heading, UNIT_NOT_UNDERSTOOD(text=quoted(text)))
             return
 

@@ -1,20 +1,28 @@
 """The state of one sheet while the meaning of its columns is settled."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from epmsite.text import Message
+from epmsite.text import Message, message_type
 from surveys.domain.cells import Value, is_missing
 from surveys.domain.columns import TOTAL_EGGS
+from surveys.domain.numbers import NUMBER
 from surveys.domain.problems import Problem
-from surveys.domain.questions.numbers import column_setting
+from surveys.domain.questions.numbers import column_setting, setting_word
+from surveys.domain.vocabulary import folded, meanings
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import Heading, parse_headings
 from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.rows import SheetRows
+
+READ_AS_FIELD = message_type("import.read_as_field", "This column was read as “{label}”.")
+
+_MAX_WORDS = 8
+_BETWEEN_JOINED_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])")
 
 
 class ColumnReview:
@@ -41,6 +49,8 @@ class ColumnReview:
         # By field and then by row number, the values that replace what the cells give.
         self.overruled: dict[str, dict[int, Value]] = {}
         self._counts_by_heading: dict[tuple[str, int], Counter[str]] = {}
+        self._numbers_by_heading: dict[tuple[str, int], list[float | None]] = {}
+        self._sums_by_headings: dict[tuple[tuple[str, ...], int], list[float]] = {}
 
     def unread(self, is_wanted: Callable[[Heading], object] = bool) -> Iterator[Heading]:
         """Yield each column that has values, and that no rule, filter or earlier question has used.
@@ -62,6 +72,24 @@ class ColumnReview:
             filled = {cell: count for cell, count in counts.items() if not is_missing(cell, TOTAL_EGGS)}
             self._counts_by_heading[key] = Counter(filled)
         return self._counts_by_heading[key]
+
+    def numbers(self, heading: str) -> list[float | None]:
+        """Return each row's number under a heading, or None where the cell is not a plain number."""
+        key = (heading, len(self.rows))
+        if key not in self._numbers_by_heading:
+            texts = {cell: cell.replace(",", ".") for cell in self.filled_cells(heading)}
+            numbers = {cell: float(text) for cell, text in texts.items() if NUMBER.fullmatch(text)}
+            self._numbers_by_heading[key] = list(map(numbers.get, self.rows.peek(heading)))
+        return self._numbers_by_heading[key]
+
+    def sums(self, names: Iterable[str]) -> list[float]:
+        """Return each row's sum of the numbers in the columns of these fields. An absent field adds nothing."""
+        headings = tuple(heading for name in names if name in self.rules for heading in self.headings_of(name))
+        key = (headings, len(self.rows))
+        if key not in self._sums_by_headings:
+            rows = zip(*map(self.numbers, headings), strict=True)
+            self._sums_by_headings[key] = [sum(filter(None, row)) for row in rows] or [0] * len(self.rows)
+        return self._sums_by_headings[key]
 
     def headings_of(self, name: str) -> list[str]:
         """Return the headings of this sheet that a field's rule names."""
@@ -92,6 +120,20 @@ class ColumnReview:
             self.rules.setdefault(name, Rule(""))
             as_read = columns.get(name, [None] * len(self.rows))
             columns[name] = list(map(values_by_row.get, self.rows.row_numbers, as_read))
+
+
+def heading_words(heading: str) -> list[str]:
+    """Return the first words of a heading, in lower case and without accents: "HaulVal2" has haul, val and 2."""
+    spaced = _BETWEEN_JOINED_WORDS.sub(" ", heading.replace("²", "2").replace("³", "3"))
+    return setting_word(spaced).replace("v_2", "v2").split("_")[:_MAX_WORDS]
+
+
+def yes_or_no(cell: str) -> bool | None:
+    """Return whether a cell says yes, or None if it says neither yes nor no."""
+    if cell in ("0", "1", "0.0", "1.0"):
+        return cell[0] == "1"
+    meaning = "yes" if cell.lower() in ("o", "x", "✓", "✔") else meanings("yes_no").get(folded(cell))
+    return None if meaning is None else meaning == "yes"
 
 
 def _headings_in(source: str) -> list[str]:

@@ -17,6 +17,7 @@ _RANDOM_WORDS = {"random", *vocabulary.headings("fish", FIELD)}
 _PICKED_WORDS = {
     *("nonrandom", "notrandom", "targeted", "selected", "directed", "picked", "extra", "dirigido", "dirigida"),
     *("seleccionado", "seleccionada", "selecionado", "selecionada", "noaleatorio", "cible", "ciblee", "dirige"),
+    *("additional", "adicional", "supplementaire"),
 }
 _HEADINGS = {"sampling", "sampletype", "samplingtype", "selection", "muestreo", "tipodemuestreo", "amostragem"}
 _MAX_KINDS_OF_SAMPLE = 4

@@ -5,7 +5,8 @@ from surveys.domain import units, vocabulary
 from surveys.domain.questions.numbers import READ
 from surveys.domain.species import Species
 from surveys.domain.species_names import is_species
-from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.matching import Heading
+from surveys.files.mapping.meanings.review import ColumnReview, heading_words
 
 UNKNOWN_SPECIES = message_type("ambiguous.species", "EPM cannot tell whether {name} is {species}.")
 BLANK_SPECIES = message_type("ambiguous.blank_species", "Some rows name no species. They may or may not be {species}.")
@@ -39,6 +40,24 @@ _HEADINGS = {
     *("faocode", "scientificname", "latinname", "commonname", "nombrecomun", "nomecomum", "nomcommun", "aphiaid"),
     *("codigoespecie", "codespecie", "codeespece", "esp"),
     *vocabulary.headings("tows", "species"),
+}
+# These may stand beside such a heading, as in "SppCode" or "Cod_esp".
+_CODE_WORDS = {
+    "code",
+    "cod",
+    "codigo",
+    "cd",
+    "id",
+    "no",
+    "n",
+    "num",
+    "name",
+    "nom",
+    "nombre",
+    "nome",
+    "de",
+    "da",
+    "itis",
 }
 # Beyond this many, the next questions are asked once these have been answered.
 _MAX_QUESTIONS = 10
@@ -74,12 +93,17 @@ def choose_rows_of_species(review: ColumnReview) -> None:
     review.rows.keep_rows(is_kept)
 
 
+def _names_species(heading: Heading) -> bool:
+    subject = "".join(word for word in heading_words(heading.text) if word not in _CODE_WORDS)
+    return not _HEADINGS.isdisjoint((heading.name, subject, heading.name.removesuffix("code").removeprefix("cod")))
+
+
 def _species_column(species: Species, review: ColumnReview) -> str | None:
     """Return the unread column whose names are best known, of those that hold species by their heading or values."""
     share_known: dict[str, float] = {}
-    for heading in review.unread(lambda heading: review.is_guessed or heading.name in _HEADINGS):
+    for heading in review.unread(lambda heading: review.is_guessed or _names_species(heading)):
         names = review.filled_cells(heading.text)
-        has_species_heading = heading.name in _HEADINGS
+        has_species_heading = _names_species(heading)
         if not has_species_heading and not 1 < len(names) <= _MAX_QUESTIONS:
             continue
         verdicts = [is_species(species, name) for name in names]

@@ -3,15 +3,16 @@
 from collections import Counter
 from dataclasses import replace
 from math import isclose, log2
+from statistics import median
 
 from epmsite.text import Message, message_type, quoted
 from surveys.domain import units
 from surveys.domain.numbers import NUMBER, written_share
 from surveys.domain.questions import missing_codes
-from surveys.domain.questions.numbers import IGNORE, SPLIT_UNITS
+from surveys.domain.questions.numbers import IGNORE, PERCENT_LEFT, SPLIT_UNITS
 from surveys.files.mapping.formulas import comparable
 from surveys.files.mapping.matching import Heading
-from surveys.files.mapping.meanings.review import ColumnReview
+from surveys.files.mapping.meanings.review import ColumnReview, yes_or_no
 from surveys.files.mapping.model import Rule
 from surveys.files.mapping.split_headings import split_heading
 
@@ -30,6 +31,11 @@ SPLIT_NOT_READ = message_type(
     "doubtful_reading.unread_split",
     "This column was not read, but it seems to say that only a part of some jars was sorted. "
     "It holds {cells}. The counts were not raised.",
+)
+SPLIT_WITHOUT_SIZE = message_type(
+    "doubtful_reading.split_without_size",
+    "This column says that some jars were split, but not how much of each was sorted. The counts were not raised. "
+    "Give the part in a column fraction_sorted.",
 )
 TINY_PERCENTAGES = message_type(
     "doubtful_reading.tiny_percentages",
@@ -84,22 +90,22 @@ class _Values:
         if not self.are_mostly_numbers or self.low == 0:
             return False
         if self.written:
-            return self.high <= 1 and all(map(_is_power_of_two, self.written)) and min(self.written) < 1
+            return self.high <= 1 and all(map(is_power_of_two, self.written)) and min(self.written) < 1
         if self.low < self.high == 1 and self.bare.most_common(1)[0][0] == 1:
             return True
         # The fraction may be written only for the jars that were split.
         if self.high < 1 and self.blank_count:
-            return all(map(_is_power_of_two, self.bare))
+            return all(map(is_power_of_two, self.bare))
         whole_jar = 100 if self.high == 100 else 1
         shares = [value / whole_jar for value in self.bare]
         # A column of 1 and 2 is more often a leg or a net, and one of 50 and 100 a depth.
         is_telling = self.low < 1 <= whole_jar == self.high or max(shares) / min(shares) >= 4
         is_mostly_whole = self.bare[whole_jar] >= _MIN_SHARE_OF_WHOLE_JARS * self.bare.total()
-        return is_telling and is_mostly_whole and all(map(_is_power_of_two, shares))
+        return is_telling and is_mostly_whole and all(map(is_power_of_two, shares))
 
 
-def _is_power_of_two(value: float) -> bool:
-    # 1/16 may have been rounded to 0.06.
+def is_power_of_two(value: float) -> bool:
+    """Return whether a number is 1, 2, 4 or a half, a quarter and so on. 1/16 may have been rounded to 0.06."""
     return 0 < value <= _MAX_FACTOR and isclose(value, 2 ** round(log2(value)), rel_tol=0.05)
 
 
@@ -115,11 +121,34 @@ def settle_splits(review: ColumnReview) -> None:
         review.claimed.add(heading.text)
         if answer in SPLIT_UNITS:
             review.rules[FIELD] = Rule.for_column(heading.text)
+        elif answer == PERCENT_LEFT:
+            _read_percent_left(heading.text, review)
+    ticked_heading = _set_aside_ticks(review)
     if mapped_heading := review.heading_of(FIELD):
         _settle_unit(mapped_heading, review)
     may_be_any_column = review.is_guessed and FIELD not in review.rules
     for heading in list(review.unread(lambda heading: may_be_any_column or split_heading(heading.text))):
         _question_unread_column(heading, review)
+    if ticked_heading and FIELD not in review.rules:
+        review.note(ticked_heading, SPLIT_WITHOUT_SIZE())
+
+
+def _read_percent_left(heading: str, review: ColumnReview) -> None:
+    review.rules[FIELD] = Rule(f"1 - [{heading}] / 100")
+    review.settled_units.add(FIELD)
+
+
+def _set_aside_ticks(review: ColumnReview) -> str | None:
+    """Drop the rule for a split that has only words for yes and no. Return its heading if any of them is yes."""
+    heading = review.heading_of(FIELD)
+    if not heading or not review.is_guessed or review.rules[FIELD].codes:
+        return None
+    answers = {None if cell[0].isdigit() else yes_or_no(cell) for cell in review.filled_cells(heading)}
+    if not answers or None in answers:
+        return None
+    del review.rules[FIELD]
+    review.claimed.add(heading)
+    return heading if True in answers else None
 
 
 def _warn_of_unusable_split(review: ColumnReview) -> None:
@@ -140,6 +169,9 @@ def _settle_unit(heading: str, review: ColumnReview) -> None:
     if answer == IGNORE:
         del review.rules[FIELD]
         review.claimed.add(heading)
+        return
+    if answer == PERCENT_LEFT:
+        _read_percent_left(heading, review)
         return
     if rule.codes or FIELD in review.settled_units:
         return
@@ -198,7 +230,7 @@ def _unit_from_values(values: _Values, *, says_fraction: bool) -> str | None:
     if says_fraction:
         # One such value among fractions is a slip, which is reported in its row.
         return "" if rows_above_one == 1 and values.bare.total() + values.written.total() > 1 else None
-    are_factors = values.low == 1 and values.high > _MAX_HALVINGS and all(map(_is_power_of_two, values.bare))
+    are_factors = values.low == 1 and values.high > _MAX_HALVINGS and all(map(is_power_of_two, values.bare))
     return units.RAISING_FACTOR if are_factors else None
 
 
@@ -210,7 +242,11 @@ def _question_unread_column(heading: Heading, review: ColumnReview) -> None:
         may_be_split = values.are_mostly_numbers and values.high <= _MAX_FACTOR
         if not may_be_split or values.are_all_whole_jars(named.unit) or _repeats_fraction(heading.text, review):
             return
-    elif not (values.look_like_splits() or _follows_the_eggs(heading.text, values, review)):
+    elif not (
+        values.look_like_splits()
+        or _follows_the_eggs(heading.text, values, review)
+        or _marks_rich_jars(heading.text, values, review)
+    ):
         return
     if review.is_guessed:
         review.ask(review.setting("split", heading.text), heading.text, MAYBE_SPLIT(cells=values.examples))
@@ -230,6 +266,16 @@ def _follows_the_eggs(heading: str, values: _Values, review: ColumnReview) -> bo
     rows = zip(review.rows.peek(heading), *map(review.rows.peek, count_headings), strict=True)
     of_empty_jars = [cell for cell, *counts in rows if counts and set(counts) <= {"0", "0.0", ""}]
     return len(of_empty_jars) >= _MIN_JARS_AS_EVIDENCE and _is_usual(of_empty_jars, usual_value)
+
+
+def _marks_rich_jars(heading: str, values: _Values, review: ColumnReview) -> bool:
+    """Return whether a mostly blank column has such numbers as 2, 4 or 25, and only beside jars that are rich."""
+    is_sparse = 0 < values.bare.total() < values.blank_count and values.are_mostly_numbers
+    if not is_sparse or not all(value in (25, 50) or (value > 1 and is_power_of_two(value)) for value in values.bare):
+        return False
+    eggs = review.sums(filter(units.is_jar_count, review.rules))
+    of_marked_jars = [count for count, number in zip(eggs, review.numbers(heading), strict=True) if number]
+    return all(of_marked_jars) and median(of_marked_jars) >= median(filter(None, eggs))
 
 
 def _is_usual(cells: list[str], usual_value: float) -> bool:
