@@ -223,6 +223,7 @@ def test_ordinary_further_columns_raise_no_question():
         "bottom_depth": [900] * 4,
         "leg": [1, 1, 2, 2],
         "beaufort": [1, 2, 3, 4],
+        "sampled_area_m2": [2] * 4,
         "standard_haul_factor": [4.8, 2, 4, 1],
         "sorted_by": ["AB"] * 4,
         "valid": ["yes"] * 4,

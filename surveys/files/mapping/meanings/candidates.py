@@ -27,7 +27,7 @@ _FIELDS_BY_UNIT = {
         "temperature_c": ("°C", "°F"),
     },
     "trawls": {"catch_kg": ("kg", "t", "lb")},
-    "fish": {"weight_g": ("g", "kg"), "gonad_weight_g": ("g", "mg")},
+    "fish": {"weight_g": ("g", "kg")},
 }
 _MIN_ROWS = 3
 _MIN_ROWS_OF_A_KIND = 10
