@@ -11,11 +11,13 @@ from tests.support import need
 # Playwright keeps an event loop open in the tests' thread, which Django mistakes for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 expect.set_options(timeout=30_000)
+# The first is the same engine without tabs and toolbars, and opens a page in half the time.
+CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
 @pytest.fixture(scope="session")
 def browser():
-    chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium on PATH")
+    chromium = need(next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None), "Chromium on PATH")
     with sync_playwright() as playwright:
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser = playwright.chromium.launch(executable_path=chromium, args=flags)
