@@ -18,7 +18,7 @@ from surveys.files.mapping.meanings.sex_counts import sex_count_fields
 from surveys.files.mapping.stages import is_stage_field
 
 # By table, the fields that a column with one of these units may hold.
-_FIELDS_BY_UNIT = {
+_FIELDS_BY_UNIT: dict[str, dict[str, tuple[str, ...]]] = {
     "tows": {
         "station_area_km2": ("km²", "nmi²", "ha"),
         "sampled_area_m2": ("m²", "cm²"),
