@@ -4,6 +4,7 @@ import re
 
 from epmsite.text import message_type
 from surveys.domain.vocabulary import folded
+from surveys.files.mapping.model import Rule
 from surveys.files.mapping.preparing.editing import SheetEditor
 from surveys.files.mapping.source_cells import number_in
 
@@ -49,9 +50,11 @@ def _add_coordinates(
     is_named = "lat" in folded(editor.sheet.headings[column])
     is_shown = is_named or is_longitude_first or any(_is_longitude(second) for _first, second in pairs.values())
     names = ("longitude", "latitude") if is_longitude_first else ("latitude", "longitude")
-    for place, name in enumerate(names):
-        editor.part.rules.pop(name, None)
-        editor.add_column(name, {index: pair[place] for index, pair in pairs.items()})
+    for index, (first, _second) in pairs.items():
+        editor.set_cell(index, column, first)
+    editor.part.rules[names[0]] = Rule(f"[{editor.sheet.headings[column]}]")
+    editor.part.rules.pop(names[1], None)
+    editor.add_column(names[1], {index: second for index, (_first, second) in pairs.items()})
     editor.note(POSITION_DIVIDED() if is_shown else ORDER_ASSUMED(), column)
 
 

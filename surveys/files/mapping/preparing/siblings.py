@@ -8,11 +8,13 @@ from functools import cached_property
 
 from epmsite.text import Message, listed, message_type, plural_message_type, quoted
 from surveys.domain.problems import Findings, Problem
+from surveys.domain.questions.numbers import ALL_STAGES, column_setting
 from surveys.domain.species import Species
 from surveys.files.mapping.preparing.editing import SheetEditor, rule_headings
 from surveys.files.mapping.preparing.stated_species import text_of_other_species
 from surveys.files.mapping.rows import MappedSheet, SheetRows
 from surveys.files.mapping.sheet_words import telling_words, words_of
+from surveys.files.mapping.stages import is_stage_field
 
 MAY_NOT_BELONG = message_type(
     "ambiguous.other_sheets",
@@ -60,7 +62,7 @@ _MIN_SHARED_FIELDS = 0.6
 _MIN_SHARE_IN_COPY = 0.8
 _MAX_NAMES_SHOWN = 20
 # If one part of a table has such a field, an estimate needs it from the other parts too.
-_NEEDED_FIELD = re.compile(r"fraction_sorted|stage_\d+|temperature_c|station_area_km2|sex|weight_g|pof")
+_NEEDED_FIELD = re.compile(r"fraction_sorted|stage_\d+|disintegrated|temperature_c|station_area_km2|sex|weight_g|pof")
 
 
 class _Candidate:
@@ -161,6 +163,7 @@ class _Chooser:
     def _warn_of_lacking_fields(self, candidate: _Candidate) -> None:
         for other in filter(candidate.has_headings_of, self.kept):
             lacking = sorted(filter(_NEEDED_FIELD.fullmatch, other.fields - candidate.fields))
+            lacking = [field for field in lacking if not _is_read_by_answer(candidate.editor, field)]
             if lacking:
                 self._note(candidate, LACKS_COLUMNS(count=len(lacking), names=listed(lacking), other=other.sheet.name))
                 return
@@ -241,6 +244,22 @@ class _Chooser:
 
     def _note(self, candidate: _Candidate, message: Message) -> None:
         self.findings.notes.append(Problem(candidate.sheet.name, message))
+
+
+def _is_read_by_answer(editor: SheetEditor, field: str) -> bool:
+    """Return whether a reading setting makes one of a sheet's columns hold a field."""
+    table = editor.layout.table.name
+    answers = editor.answers
+    if is_stage_field(field):
+        stage_settings = [name for name in answers if re.fullmatch(rf"column\.{table}\..+\.{ALL_STAGES}", name)]
+        if any(answers[name] == "read" for name in stage_settings):
+            return True
+    headings = editor.sheet.headings
+    if field == "fraction_sorted":
+        splits = [answers.get(column_setting("split", table, heading)) for heading in headings]
+        if set(splits) - {None, "ignore"}:
+            return True
+    return any(answers.get(column_setting("column", table, heading, field)) == "read" for heading in headings)
 
 
 def _names(candidates: Sequence[_Candidate]) -> Message:
