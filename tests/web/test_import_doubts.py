@@ -64,3 +64,12 @@ def test_the_ices_upload_form_imports_in_the_browser_and_as_a_saved_mapping(biol
         )
         act(biologist, record, action="import")
         assert cruise_tables(Cruise.objects.get(code=code)).tows.stage_1.tolist() == [17] + [0] * 72
+
+
+def test_tows_are_compared_with_the_year_of_fish_that_came_first(store):
+    store("adults.csv", adults(0, 1))
+    assert doubts() == []
+    store("eggs.csv", egg_sheet((2019, 4)))
+    assert doubts() == ["adults.csv: These fish are of 2022, but the tows of cruise C are of 2019."]
+    store("eggs.csv", egg_sheet((2022, 4)))
+    assert doubts() == []
