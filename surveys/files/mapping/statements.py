@@ -31,7 +31,8 @@ _QUANTITIES = {
     "larvae": ("larvae larvas larves", "larvae"),
     "eggs": (
         "egg eggs stage stages count counts density densities abundance abundances huevos estadios densidad "
-        "densidades abundancia ovos estagios densidade oeufs stades densite densites abondance",
+        "densidades abundancia ovos estagios densidade oeufs stades densite densites abondance "
+        "abondances abundancias",
         r"stage_\d+|disintegrated|total_eggs|count|batch_fecundity",
     ),
 }
