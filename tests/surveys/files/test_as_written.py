@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
-import tomli_w
 
 from epmsite.commands import write_files
 from surveys.domain.built_in_species import built_in_species
@@ -119,7 +118,7 @@ def with_an_empty_column(content):
     [
         ("cruise.toml", lambda content: b"# Ours\n" + content),
         ("cruise.toml", lambda content: content + b"format = 2\n"),
-        ("cruise.toml", lambda content: tomli_w.dumps(dict(sorted(tomllib.loads(content.decode()).items()))).encode()),
+        ("cruise.toml", lambda content: b"".join(reversed(content.splitlines(keepends=True)))),
         ("fish.csv", lambda content: content.replace(b"trawl,fish", b"Trawl,Fish")),
         ("fish.csv", with_an_empty_column),
     ],
