@@ -25,10 +25,14 @@ from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import NO_ADULTS, adults_of
 from estimation.methods.daily.analysis import region_biomass
-from estimation.methods.daily.derived_checks import warn_of_implausible_adults, warn_of_implausible_production
+from estimation.methods.daily.derived_checks import (
+    warn_of_implausible_adults,
+    warn_of_implausible_production,
+    warn_of_missing_ranges,
+)
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import M2_PER_KM2, RegionEggs
-from estimation.methods.daily.parameters import Parameter
+from estimation.methods.daily.parameters import D, Parameter
 from estimation.methods.statistics.estimates import Estimate, FloatArray, IntArray, skewed_quantity
 from surveys.domain.cruise import CruiseTables
 
@@ -81,7 +85,11 @@ def analyse_cufes(inputs: MethodInput[CufesSettings]) -> CufesResult:
     estimates = eggs.production.estimates
     adults = _estimate_adults(cruise, settings, warning_log)
     warn_of_implausible_adults(cruise.species, adults, WHOLE_SURVEY, warning_log)
-    warn_of_implausible_production(cruise.species, estimates.get("p0_high_per_m2"), adults, warning_log)
+    warn_of_implausible_production(
+        cruise.species, estimates.get("p0_high_per_m2"), adults, warning_log, is_densest_part=True
+    )
+    if adults.estimate(D):
+        warn_of_missing_ranges(cruise.species, warning_log)
 
     inputs.on_progress(0.6, _("Calculating the variograms"))
     pairs = pair_tows_with_samples(cruise.tows, track)

@@ -16,7 +16,11 @@ from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
 from estimation.methods.daily.biomass import COVARIANCES, ZERO_BIOMASS, Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily.data_checks import warn_of_doubtful_given
-from estimation.methods.daily.derived_checks import warn_of_implausible_adults, warn_of_implausible_production
+from estimation.methods.daily.derived_checks import (
+    warn_of_implausible_adults,
+    warn_of_implausible_production,
+    warn_of_missing_ranges,
+)
 from estimation.methods.daily.eggs.daily_peak import production_from_mortality
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import Production, RegionEggs
@@ -119,6 +123,8 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     for name, eggs in production.regions.items():
         warn_of_implausible_adults(cruise.species, parameters[name], name, warning_log)
         warn_of_implausible_production(cruise.species, eggs.p0_per_m2, parameters[name], warning_log, name)
+    if total:
+        warn_of_missing_ranges(cruise.species, warning_log)
     return Analysis(cruise, settings, counts, stations, production, adults, parameters, biomasses, total)
 
 

@@ -16,6 +16,11 @@ from surveys.domain.species import Species
 
 # Our own limits. The share of females in the weight of a spawning stock is near a half.
 SEX_RATIO_RANGE = Range(0.25, 0.8)
+# A species' biomass per km² is that of a spawning ground. A season's survey also covers empty sea, and a CUFES
+# survey's stratum only the densest part, so each may be this many times further out.
+OTHER_AREA_FACTOR = 5
+# Without these ranges, a tenfold slip in a whole column can pass.
+_MAIN_RANGES = ("weight_g", "eggs_per_g", "biomass_t_per_km2")
 
 IMPLAUSIBLE = message_type("implausible_estimate", "{finding} {sources}")
 WEIGHT = message_type(
@@ -46,6 +51,12 @@ BIOMASS_DENSITY = message_type(
     "implausible_estimate.biomass_density",
     "The biomass is {value:,.6g} t per km² of sea, but {low:,.6g} to {high:,.6g} is plausible for this species.",
 )
+FROM_ADULTS = message_type("implausible_estimate.from_adults", "The implausible adult parameters may be the cause.")
+NO_RANGES = message_type(
+    "no_plausible_ranges",
+    "The species profile states no plausible range for {names}, so EPM used wide limits. A wrong unit or decimal mark "
+    "in a whole column may have passed unseen. Add the ranges to the profile.",
+)
 CHECK_COLUMNS = message_type("implausible_estimate.columns", "Check these columns, and their units: {names}.")
 CHECK_SETTINGS = message_type("implausible_estimate.settings", "Check these settings, and their units: {names}.")
 CHECK_EGG_COLUMNS = message_type(
@@ -70,6 +81,13 @@ class _Value(NamedTuple):
     plausible: Range
     finding: MessageType
     made_of: tuple[Parameter, ...]
+
+
+def warn_of_missing_ranges(species: Species, warning_log: WarningLog) -> None:
+    """Warn if the species lacks the ranges that a biomass is mainly judged by."""
+    names = [name for name in _MAIN_RANGES if not range_of(species, name).is_stated]
+    if names:
+        warning_log.warn(NO_RANGES(names=names))
 
 
 def warn_of_implausible_adults(species: Species, adults: AdultParameters, region: str, warning_log: WarningLog) -> None:
@@ -100,12 +118,15 @@ def warn_of_implausible_production(
     adults: AdultParameters,
     warning_log: WarningLog,
     region: str = WHOLE_SURVEY,
+    is_densest_part: bool = False,
 ) -> None:
     """Warn if P₀ gives an implausible biomass per km². Without plausible adults, any plausible ones are allowed."""
     if p0_per_m2 is None or p0_per_m2.value <= 0:
         return
     # Eggs per m², over eggs per gram, are grams per m², which are also tonnes per km².
     biomass_range = range_of(species, "biomass_t_per_km2")
+    if is_densest_part:
+        biomass_range = biomass_range._replace(high=biomass_range.high * OTHER_AREA_FACTOR)
     daily_fecundity = _value(adults.estimate(D))
     if daily_fecundity and not _implausible_adults(species, adults):
         value = _Value(p0_per_m2.value / daily_fecundity, biomass_range, BIOMASS_DENSITY, ())
@@ -116,6 +137,10 @@ def warn_of_implausible_production(
     if _is_implausible(value):
         sources = CHECK_EGG_COLUMNS(names=_EGG_COLUMNS)
         warning_log.warn(IMPLAUSIBLE(finding=_finding(value), sources=sources), region)
+    elif daily_fecundity:
+        density = _Value(p0_per_m2.value / daily_fecundity, biomass_range, BIOMASS_DENSITY, ())
+        if _is_implausible(density):
+            warning_log.warn(IMPLAUSIBLE(finding=_finding(density), sources=FROM_ADULTS()), region)
 
 
 def warn_of_implausible_annual_biomass(
@@ -123,7 +148,8 @@ def warn_of_implausible_annual_biomass(
 ) -> None:
     """Warn if a season's given sex ratio is implausible, or else its biomass over its largest surveyed area."""
     given_ratio = _Value(sex_ratio, SEX_RATIO_RANGE, SEX_RATIO, ())
-    density = _Value(biomass_t / area_km2, range_of(species, "biomass_t_per_km2"), BIOMASS_DENSITY, ())
+    low, high, _ = range_of(species, "biomass_t_per_km2")
+    density = _Value(biomass_t / area_km2, Range(low / OTHER_AREA_FACTOR, high), BIOMASS_DENSITY, ())
     if _is_implausible(given_ratio):
         warning_log.warn(IMPLAUSIBLE(finding=_finding(given_ratio), sources=CHECK_SETTINGS(names=["sex_ratio"])))
     elif _is_implausible(density):

@@ -6,8 +6,8 @@ import numpy as np
 
 from epmsite.text import gettext_lazy, message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag, Severity
-from surveys.domain.plausibility.ranges import range_of
-from surveys.domain.plausibility.records import FloatArray, where
+from surveys.domain.plausibility.ranges import Range, range_of
+from surveys.domain.plausibility.records import BoolArray, FloatArray, where
 from surveys.domain.plausibility.robust import is_outlying_ratio, median, rounded
 from surveys.domain.plausibility.survey import Survey
 
@@ -16,6 +16,8 @@ MIN_BATCH = 20
 # A female's eggs per gram are an outlier only beyond this factor from the median, and with at least this many batches.
 MIN_OUTLIER_FACTOR = 3.5
 MIN_BATCHES = 6
+# A pelagic egg of 0.5 to 3 mm weighs 0.07 to 14 mg, so any species has about this many in a gram of ripe ovary.
+EGGS_PER_G_OF_OVARY = Range(40, 20_000)
 # Balances round, so the samples of an ovary may add up to this much more than its weight.
 WEIGHING_TOLERANCE = 1.05
 # The samples of one ovary disagree if their oocytes per gram differ by this factor, and the count is not mere chance.
@@ -52,6 +54,16 @@ COLUMN_EGGS_PER_G = message_type(
     "batch.column",
     "{column} gives a typical batch of {batch:,.10g} eggs, or {eggs_per_g:,.10g} eggs for each gram of “Weight” "
     "(weight_g). The plausible range is {low:,.10g} to {high:,.10g} eggs/g.",
+)
+AGAINST_OVARIES = message_type(
+    "batch.against_ovaries",
+    "A typical batch has {per_g:,.10g} eggs for each gram of ovary, but {low:,.10g} to {high:,.10g} is plausible for "
+    "pelagic eggs.",
+)
+CHECK_BATCHES = message_type(
+    "batch.check_batches",
+    "“Batch fecundity” (batch_fecundity) must be all the eggs of one batch, and “Gonad weight” (gonad_weight_g) must "
+    "be in grams.",
 )
 IN_THOUSANDS = message_type(
     "batch.in_thousands",
@@ -156,8 +168,17 @@ def _implausible_batches(survey: Survey) -> Iterator[Flag]:
     is_out = plausible.excludes(eggs_per_g)
     is_tiny = batches < MIN_BATCH
     if survey.is_most(is_out | is_tiny, np.isfinite(batches)) and np.isfinite(eggs_per_g).any():
-        yield _column_of_batches(survey, batches, is_from_samples=not is_given[is_out | is_tiny].any())
+        yield _column_of_batches(survey, batches, is_out | is_tiny)
         return
+    per_g_of_ovary = median(batches / fish["gonad_weight_g"], MIN_BATCHES)
+    if survey.is_whole and EGGS_PER_G_OF_OVARY.excludes(per_g_of_ovary):
+        message = AGAINST_OVARIES(
+            per_g=rounded(per_g_of_ovary), low=EGGS_PER_G_OF_OVARY.low, high=EGGS_PER_G_OF_OVARY.high
+        )
+        if is_given.any():
+            yield fish.column_flag(["batch_fecundity", "gonad_weight_g"], sentences(message, CHECK_BATCHES()))
+        else:
+            yield survey.ovary_samples.column_flag(_SAMPLE_COLUMNS, sentences(message, CHECK_SAMPLES()))
 
     usual = median(eggs_per_g, MIN_BATCHES)
     is_unusual = is_outlying_ratio(eggs_per_g / usual, MIN_OUTLIER_FACTOR)
@@ -179,14 +200,15 @@ def _implausible_batches(survey: Survey) -> Iterator[Flag]:
             yield survey.ovary_samples.flag(samples[0], _SAMPLE_COLUMNS, message, values=values)
 
 
-def _column_of_batches(survey: Survey, batches: FloatArray, is_from_samples: bool) -> Flag:
+def _column_of_batches(survey: Survey, batches: FloatArray, is_faulty: BoolArray) -> Flag:
+    is_from_samples = np.isnan(survey.fish["batch_fecundity"][is_faulty]).all()
     plausible = range_of(survey.species, "eggs_per_g")
-    usual = median(batches / survey.fish["weight_g"])
+    usual = median((batches / survey.fish["weight_g"])[is_faulty])
     records = survey.ovary_samples if is_from_samples else survey.fish
     columns = _SAMPLE_COLUMNS[::-1] if is_from_samples else ("batch_fecundity", "weight_g")
     fact = COLUMN_EGGS_PER_G(
         column=records.label(columns[0]),
-        batch=rounded(median(batches)),
+        batch=rounded(median(batches[is_faulty])),
         eggs_per_g=rounded(usual),
         low=plausible.low,
         high=plausible.high,
@@ -195,7 +217,9 @@ def _column_of_batches(survey: Survey, batches: FloatArray, is_from_samples: boo
         cause = CHECK_SAMPLES
     else:
         cause = IN_THOUSANDS if usual < 1 and plausible.holds(1000 * usual) else CHECK_UNITS
-    return records.column_flag(columns, sentences(fact, cause()), spoils=True)
+    return records.column_flag(
+        columns, sentences(fact, survey.which_fish(is_faulty, np.isfinite(batches)), cause()), spoils=True
+    )
 
 
 SAMPLES = Check(

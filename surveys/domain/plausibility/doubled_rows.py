@@ -13,6 +13,7 @@ from surveys.domain.plausibility.survey import Survey
 
 # More doubled tows than this get one flag together.
 MAX_SINGLE_COPIES = 5
+MIN_STAGES = 3
 # A trawl's fish are copies if at least this many, and this share of them, are the same as an earlier fish.
 MIN_FISH_COPIES = 5
 MIN_COPIED_SHARE = 0.3
@@ -27,6 +28,13 @@ SAME_AS_TOW = message_type(
 DOUBLED_TOWS = message_type(
     "doubled_rows.tows",
     "{count:,} tows ({names}) have the same time, position and counts as another tow. The rows may be there twice.",
+)
+RETIMED_TOWS = plural_message_type(
+    "doubled_rows.retimed",
+    "{count:,} tow ({names}) has the same position and the same count of every stage as another tow. "
+    "The row may be there twice.",
+    "{count:,} tows ({names}) have the same position and the same count of every stage as another tow. "
+    "The rows may be there twice.",
 )
 DOUBLED_FISH = plural_message_type(
     "doubled_rows.fish",
@@ -56,8 +64,18 @@ def _doubled_tows(survey: Survey) -> Iterator[Flag]:
     # The two nets of a pair are often both empty, or have the same few eggs. Then most pairs differ.
     if is_copy.sum() <= (first != np.arange(len(tows))).sum() / 2 or not (survey.eggs[is_copy] > 0).any():
         is_copy &= survey.eggs >= MIN_RECORDS
+    # A copy whose time was changed still has the same counts, which two tows with several stages never have.
+    first_at_any_time = _first_alike([tows["latitude"], tows["longitude"], *survey.staged.T])
+    is_rich = tows.has_position & (survey.eggs >= MIN_RECORDS) & ((survey.staged > 0).sum(axis=1) >= MIN_STAGES)
+    is_retimed = is_rich & ~is_copy & (first_at_any_time != np.arange(len(tows))) & (first == np.arange(len(tows)))
+    if is_retimed.any():
+        yield tows.column_flag(
+            ["tow"], RETIMED_TOWS(count=is_retimed.sum(), names=listed(tows["tow"][is_retimed])), spoils=True
+        )
     if survey.is_whole and is_copy.sum() > MAX_SINGLE_COPIES:
-        yield tows.column_flag(["tow"], DOUBLED_TOWS(count=is_copy.sum(), names=listed(tows["tow"][is_copy])))
+        yield tows.column_flag(
+            ["tow"], DOUBLED_TOWS(count=is_copy.sum(), names=listed(tows["tow"][is_copy])), spoils=True
+        )
         return
     for index in where(is_copy):
         other = tows["tow"][first[index]]

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epmsite.text import Message, gettext_lazy, message_type
-from surveys.domain.counts import counts_differ
+from epmsite.text import Message, gettext_lazy, listed, message_type
+from surveys.domain.counts import counts_differ, is_beyond_miscount
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.ranges import range_of
 from surveys.domain.plausibility.records import FloatArray, IntArray, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, rounded
-from surveys.domain.plausibility.survey import Survey
+from surveys.domain.plausibility.survey import MIN_FOR_COLUMN, Survey
 
 # This many counts above 0 do not have a common factor by chance.
 MIN_COUNTS_FOR_FACTOR = 12
@@ -21,6 +21,10 @@ ROUNDING_EGGS = 0.05
 # The densest tow is doubtful if it is this many times the next, among at least this many tows with eggs.
 MAX_DENSITY_FACTOR = 15
 MIN_TOWS_WITH_EGGS = 20
+# In a large survey it is from this factor, if that one tow also holds this share of the eggs.
+DOMINANT_FACTOR = 5
+DOMINANT_SHARE = 0.4
+MIN_TOWS_FOR_DOMINANCE = 50
 # It is doubtful from a smaller factor if this many of its counts are above 0, and each of them ends in 0.
 MIN_ROUND_COUNTS = 2
 ROUND_DENSITY_FACTOR = 2.5
@@ -78,6 +82,11 @@ STRATA_INVERTED = message_type(
     "egg_count.strata_inverted",
     "Most of the eggs are in tows whose “Stratum” (stratum) is 0. Stratum 1 must be the spawning ground.",
 )
+FIRST_STAGE_BLANK = message_type(
+    "egg_count.first_stage_blank",
+    "{first} is blank in {count:,} tows ({names}), although {second} is counted there. The estimate uses only the "
+    "first stage. Check whether these two columns are swapped.",
+)
 MOSTLY_FAILED = message_type(
     "egg_count.mostly_failed",
     "{count:,} of the {total:,} tows are marked in “Failed” (failed). Yes and no may be swapped.",
@@ -90,14 +99,21 @@ def _unreconciled_counts(survey: Survey) -> Iterator[Flag]:
     is_blank = np.isnan(survey.staged)
     is_judged = ~is_blank.all(axis=1) & np.isfinite(sorted_eggs)
     differs = is_judged & counts_differ(survey.eggs, sorted_eggs, ~is_blank.any(axis=1))
+    is_serious = differs & is_beyond_miscount(survey.eggs, sorted_eggs)
     columns = ["total_eggs", *survey.stage_names, "disintegrated"]
     if differs.sum() >= MIN_RECORDS and survey.is_most(differs, is_judged & (survey.eggs + sorted_eggs > 0)):
         totals = {"staged_eggs": survey.eggs[differs].sum(), "sorted_eggs": sorted_eggs[differs].sum()}
-        yield tows.column_flag(columns, MOST_COUNTS_DIFFER(count=differs.sum(), **totals))
+        yield tows.column_flag(columns, MOST_COUNTS_DIFFER(count=differs.sum(), **totals), bool(is_serious.any()))
         return
     for index in where(differs):
         totals = {"staged_eggs": float(survey.eggs[index]), "sorted_eggs": float(sorted_eggs[index])}
-        yield tows.flag(index, columns, COUNTS_DIFFER(**totals), values=list(totals.values()))
+        yield tows.flag(
+            index,
+            columns,
+            COUNTS_DIFFER(**totals),
+            values=list(totals.values()),
+            affects_estimate=bool(is_serious[index]),
+        )
 
 
 def _doubtful_columns(survey: Survey) -> Iterator[Flag]:
@@ -108,6 +124,7 @@ def _doubtful_columns(survey: Survey) -> Iterator[Flag]:
     if not survey.is_whole:
         return
     yield from _raised_counts(survey)
+    yield from _first_stage_blank(survey)
     disintegrated = np.nansum(tows["disintegrated"])
     is_staged = np.nansum(survey.staged) > 0
     if (
@@ -120,6 +137,19 @@ def _doubtful_columns(survey: Survey) -> Iterator[Flag]:
     has_enough_tows = ((tows["stratum"] == 0) & (survey.eggs > 0)).sum() >= MIN_RECORDS // 2
     if has_enough_tows and eggs_outside > np.nansum(survey.eggs_per_m2) / 2:
         yield tows.column_flag(["stratum"], STRATA_INVERTED())
+
+
+def _first_stage_blank(survey: Survey) -> Iterator[Flag]:
+    """Flag tows that have only later stages. For a species with no daily peak, often only the first is counted."""
+    tows = survey.tows
+    if survey.species.has_daily_peak or len(survey.stage_names) < 2:
+        return
+    first, second = survey.stage_names[:2]
+    is_odd = np.isnan(tows[first]) & np.isfinite(tows[second])
+    if is_odd.sum() >= MIN_FOR_COLUMN:
+        labels = {"first": tows.label(first), "second": tows.label(second)}
+        message = FIRST_STAGE_BLANK(**labels, count=is_odd.sum(), names=listed(tows["tow"][is_odd]))
+        yield tows.column_flag([first, second], message)
 
 
 def _raised_counts(survey: Survey) -> Iterator[Flag]:
@@ -192,6 +222,9 @@ def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
         second, densest = np.argsort(np.nan_to_num(density))[-2:].tolist()
         factor = density[densest] / density[second]
         limit = ROUND_DENSITY_FACTOR if round_counts[densest] >= MIN_ROUND_COUNTS else MAX_DENSITY_FACTOR
+        is_dominant = density[densest] > DOMINANT_SHARE * np.nansum(density)
+        if survey.is_whole and is_dominant and np.isfinite(density).sum() >= MIN_TOWS_FOR_DOMINANCE:
+            limit = min(limit, DOMINANT_FACTOR)
         if factor > limit and not is_out[densest]:
             is_flagged[densest] = True
             column = survey.tows.label(_largest_count(survey, densest))

@@ -89,7 +89,8 @@ def _column_out_of_range(survey: Survey, name: str) -> Iterator[Flag]:
         return
     fish = survey.fish
     plausible = range_of(survey.species, name)
-    usual = median(fish[name])
+    is_out = plausible.excludes(fish[name])
+    usual = median(fish[name][is_out])
     causes = {1000: KILOGRAMS, 0.001: MILLIGRAMS} if name == "weight_g" else {10: CENTIMETRES}
     cause = next((cause for factor, cause in causes.items() if plausible.holds(usual * factor)), UNIT_OR_MARK)
     fact = OUT_OF_RANGE(
@@ -99,6 +100,7 @@ def _column_out_of_range(survey: Survey, name: str) -> Iterator[Flag]:
         low=plausible.low,
         high=plausible.high,
     )
+    fact = sentences(fact, survey.which_fish(is_out, np.isfinite(fish[name])))
     # Lengths are not used in an estimate.
     yield fish.column_flag([name], sentences(fact, cause()), affects_estimate=name == "weight_g", spoils=True)
 
@@ -106,10 +108,12 @@ def _column_out_of_range(survey: Survey, name: str) -> Iterator[Flag]:
 def _weights_against_lengths(survey: Survey) -> Iterator[Flag]:
     fish = survey.fish
     condition = condition_factors(survey)
-    if not survey.is_most(CONDITION.excludes(condition), np.isfinite(condition)):
+    is_out = CONDITION.excludes(condition)
+    if not survey.is_most(is_out, np.isfinite(condition)):
         return
-    weight_g = median(fish["weight_g"])
-    fact = WEIGHTS_AGAINST_LENGTHS(length_mm=rounded(median(fish["length_mm"])), weight_g=rounded(weight_g))
+    sizes = {name: rounded(median(fish[name][is_out])) for name in ("length_mm", "weight_g")}
+    fact = sentences(WEIGHTS_AGAINST_LENGTHS(**sizes), survey.which_fish(is_out, np.isfinite(condition)))
+    condition = condition[is_out]
     if CONDITION.holds(median(condition) * 1000):
         yield fish.column_flag(["weight_g", "length_mm"], sentences(fact, KILOGRAMS()), spoils=True)
     elif CONDITION.holds(median(condition) / 1000):

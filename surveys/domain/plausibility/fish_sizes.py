@@ -25,6 +25,8 @@ SERIOUS_WEIGHT_RATIO = 2
 # A slope is fitted only if the logarithms of the lengths span more than this, which is about 5%.
 MIN_LOG_LENGTH_SPAN = 0.05
 REFITS = 3
+# One fish within this factor of the species' range is more likely a rare fish than a slip.
+NEAR_LIMIT = 1.2
 # Even a hydrated ovary is less than this share of the body.
 MAX_GONAD_SHARE = 0.45
 
@@ -33,7 +35,7 @@ HEAVY_GONAD = message_type(
 )
 WEIGHT_OUTLIER = message_type(
     "quality.weight_outlier",
-    "The fish weighs {weight_g:g} g, but a fish of {length_mm:g} mm usually weighs {expected_g:,.1f} g.",
+    "The fish weighs {weight_g:g} g, but a fish of {length_mm:g} mm usually weighs {expected_g:,.10g} g.",
 )
 ODD_WEIGHTS = plural_message_type(
     "odd_weight",
@@ -87,7 +89,7 @@ def _length_weight_outliers(survey: Survey) -> Iterator[Flag]:
     is_outlier = np.abs(residuals) > max_residual
     for index, residual in zip(measured[is_outlier], residuals[is_outlier], strict=True):
         sizes = fish.row(index, ("length_mm", "weight_g"))
-        message = WEIGHT_OUTLIER(**sizes, expected_g=sizes["weight_g"] / np.exp(residual))
+        message = WEIGHT_OUTLIER(**sizes, expected_g=rounded(sizes["weight_g"] / np.exp(residual)))
         is_serious = bool(abs(residual) > np.log(SERIOUS_WEIGHT_RATIO))
         values = list(sizes.values())
         yield fish.flag(index, ["weight_g", "length_mm"], message, values=values, affects_estimate=is_serious)
@@ -129,7 +131,8 @@ def _size_flags(survey: Survey) -> Iterator[Flag]:
         for index in where(is_out):
             unit = fish.table[name].unit
             message = OUT_OF_RANGE(column=fish.label(name), value=fish[name][index], unit=unit, low=low, high=high)
-            yield fish.flag(index, [name], message, affects_estimate=name == "weight_g")
+            is_serious = name == "weight_g" and not low / NEAR_LIMIT <= fish[name][index] <= high * NEAR_LIMIT
+            yield fish.flag(index, [name], message, affects_estimate=is_serious)
 
     columns = ("weight_g", "length_mm")
     for index in where(CONDITION.excludes(condition_factors(survey)) & ~is_any_out):

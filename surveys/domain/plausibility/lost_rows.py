@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
-from surveys.domain.plausibility.records import BoolArray, Records, where
+from surveys.domain.plausibility.positions import split_by_sign
+from surveys.domain.plausibility.records import BoolArray, IntArray, Records, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, median
 from surveys.domain.plausibility.survey import Survey
 
@@ -16,7 +18,18 @@ MIN_CONSECUTIVE_SHARE = 0.5
 # Stations are often skipped, so fewer missing numbers than this, or than this share, say nothing.
 MIN_MISSING_NUMBERS = 2
 MIN_MISSING_SHARE = 0.02
+# Missing numbers affect an estimate if one gap is this share of the tows.
 WIDE_GAP_SHARE = 0.05
+# With given areas they also do if they are this share in all, or if runs of them would hold that share of the eggs.
+SERIOUS_MISSING_SHARE = 0.08
+MIN_RUN = 3
+SERIOUS_EGG_SHARE = 0.05
+# A catch below this share of the median is often not sampled.
+SMALL_CATCH_SHARE = 0.2
+# Fish are missing if this share of their numbers are. A larger step starts a new series, as of extra females.
+MIN_MISSING_FISH_SHARE = 0.1
+MAX_FISH_STEP = 6
+MIN_CONSECUTIVE_FISH_SHARE = 0.3
 # A trawl is outside the egg survey if it is further beyond the outermost tows than their spacing, and also this far.
 MIN_OUTSIDE_KM = 15
 # The outline of the tows is a convex polygon with this many sides.
@@ -33,6 +46,11 @@ TRAWLS_WITHOUT_FISH = plural_message_type(
     "lost_rows.fish",
     "{count:,} trawl ({names}) has a catch or a count of fish, but no fish. Rows of fish may be missing.",
     "{count:,} trawls ({names}) have a catch or a count of fish, but no fish. Rows of fish may be missing.",
+)
+MISSING_FISH = message_type(
+    "lost_rows.fish_numbers",
+    "The fish are numbered consecutively, but {count:,} numbers are missing in these trawls: {names}. Rows of fish may "
+    "be missing. Every fish of the random sample is needed, also the females that have no POFs.",
 )
 MISSING_NUMBERS = message_type(
     "lost_rows.numbers",
@@ -57,9 +75,10 @@ TOWS_START_LATE = message_type(
 
 def _lost_rows(survey: Survey) -> Iterator[Flag]:
     yield from _trawls_without_fish(survey)
-    yield from _missing_numbers(survey.tows)
+    yield from _missing_fish_numbers(survey.fish)
+    yield from _missing_numbers(survey)
     # With CUFES, the net is towed only where the eggs are dense.
-    if not len(survey.cufes):
+    if not len(survey.cufes) and not split_by_sign(survey, survey.tows):
         yield from _trawls_outside(survey) or _tows_cut_short(survey)
 
 
@@ -67,12 +86,31 @@ def _trawls_without_fish(survey: Survey) -> Iterator[Flag]:
     trawls = survey.trawls
     with_fish = set(survey.fish.of_every_record("trawl"))
     has_catch = (trawls["catch_kg"] > 0) | (trawls["females_counted"] > 0)
-    lacking = [trawl for trawl in trawls["trawl"][has_catch] if trawl not in with_fish]
-    if with_fish and lacking:
-        yield survey.fish.column_flag(["trawl"], TRAWLS_WITHOUT_FISH(count=len(lacking), names=listed(lacking)))
+    is_lacking = has_catch & np.array([trawl not in with_fish for trawl in trawls["trawl"]], bool)
+    if with_fish and is_lacking.any():
+        is_small = trawls["catch_kg"] < SMALL_CATCH_SHARE * median(trawls["catch_kg"][~is_lacking])
+        is_serious = bool((is_lacking & (~is_small | (trawls["females_counted"] >= MIN_RECORDS))).any())
+        message = TRAWLS_WITHOUT_FISH(count=is_lacking.sum(), names=listed(trawls["trawl"][is_lacking]))
+        yield survey.fish.column_flag(["trawl"], message, is_serious)
 
 
-def _missing_numbers(tows: Records) -> Iterator[Flag]:
+def _missing_fish_numbers(fish: Records) -> Iterator[Flag]:
+    # A laboratory that records only its females leaves the males' numbers out.
+    if not (fish["sex"] == "M").any():
+        return
+    trawls, codes = pd.factorize(fish.of_every_record("trawl"), use_na_sentinel=False)
+    order = np.lexsort((fish.numbers_of_every_record, trawls))
+    steps = np.diff(fish.numbers_of_every_record[order])
+    steps = np.where((np.diff(trawls[order]) == 0) & (steps <= MAX_FISH_STEP), steps, 0)
+    count = int((steps[steps > 1] - 1).sum())
+    is_consecutive = (steps == 1).sum() >= MIN_CONSECUTIVE_FISH_SHARE * len(steps)
+    if is_consecutive and count >= max(MIN_RECORDS, MIN_MISSING_FISH_SHARE * len(steps)):
+        names = listed(codes[np.unique(trawls[order][1:][steps > 1])])
+        yield fish.column_flag(["fish"], MISSING_FISH(count=count, names=names))
+
+
+def _missing_numbers(survey: Survey) -> Iterator[Flag]:
+    tows = survey.tows
     numbers = np.unique(tows.numbers_of_every_record)
     numbers = numbers[np.isfinite(numbers)].astype(np.int64)
     steps = np.diff(numbers)
@@ -88,7 +126,23 @@ def _missing_numbers(tows: Records) -> Iterator[Flag]:
         # Calculated areas stretch over a few missing stations, but given ones leave their sea out.
         has_areas = bool(np.isfinite(tows["station_area_km2"]).any())
         has_wide_gap = bool(steps[gaps].max() > WIDE_GAP_SHARE * len(numbers))
-        yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), has_areas or has_wide_gap)
+        has_many = count > SERIOUS_MISSING_SHARE * len(numbers)
+        loses_eggs = has_many or _share_of_eggs_in_runs(survey, numbers, gaps) > SERIOUS_EGG_SHARE
+        is_serious = has_wide_gap or (has_areas and loses_eggs)
+        yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), is_serious)
+
+
+def _share_of_eggs_in_runs(survey: Survey, numbers: IntArray, gaps: list[int]) -> float:
+    """Return the share of the eggs that runs of missing tows would hold, if they were like the tows around them."""
+    density = np.nan_to_num(survey.eggs_per_m2)
+    eggs = 0.0
+    for gap in gaps:
+        before, after = numbers[gap : gap + 2]
+        count = after - before - 1
+        is_near = (survey.tows.numbers > before - count) & (survey.tows.numbers < after + count)
+        if count >= MIN_RUN and is_near.any():
+            eggs += count * density[is_near].mean()
+    return float(eggs / density.sum())
 
 
 def _are_many(is_beyond: BoolArray) -> bool:

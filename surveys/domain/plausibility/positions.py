@@ -5,12 +5,12 @@ from datetime import UTC
 
 import numpy as np
 
-from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, sentences
+from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
 from surveys.domain.plausibility.records import FloatArray, Records, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, median
-from surveys.domain.plausibility.survey import Survey
+from surveys.domain.plausibility.survey import MIN_FOR_COLUMN, Survey
 from surveys.domain.positions import EARTH_RADIUS_KM, distance_km, sphere_km
 
 POSITION = ("latitude", "longitude")
@@ -27,6 +27,8 @@ MAX_RADIUS_FACTOR = 5
 MIN_ASTRAY_KM = 1000
 # A changed sign or a swap is named as the cause if it brings the haul this many times closer.
 MIN_IMPROVEMENT = 4
+# If this share of the hauls have the other sign, the middle of the survey cannot be trusted.
+MIN_SPLIT_SHARE = 0.2
 
 ON_LAND = message_type("quality.on_land", "The position {latitude:.4f}° N, {longitude:.4f}° E is on land.")
 FAR_FROM_TOW = message_type(
@@ -36,8 +38,13 @@ FAR_FROM_TRAWL = message_type(
     "quality.far_from_trawl",
     "This trawl is {distance_km:,.0f} km from trawl {code}, which was made {hours:.1f} h earlier.",
 )
-FAR_FROM_NEXT = message_type(
-    "position.far_from_next", "This haul is {distance_km:,.0f} km from haul {code}, which was made {hours:.1f} h later."
+FAR_FROM_NEXT_TOW = message_type(
+    "position.far_from_next_tow",
+    "This tow is {distance_km:,.0f} km from tow {code}, which was made {hours:.1f} h later.",
+)
+FAR_FROM_NEXT_TRAWL = message_type(
+    "position.far_from_next_trawl",
+    "This trawl is {distance_km:,.0f} km from trawl {code}, which was made {hours:.1f} h later.",
 )
 ISOLATED_TOWS = plural_message_type(
     "lonely_tow",
@@ -46,11 +53,19 @@ ISOLATED_TOWS = plural_message_type(
 )
 FAR_AWAY = message_type(
     "position.far_away",
-    "The latitude {latitude:.10g}° N and the longitude {longitude:.10g}° E are {distance_km:,.0f} km from the rest of "
+    "The position (latitude {latitude:.10g}, longitude {longitude:.10g}) is {distance_km:,.0f} km from the rest of "
     "the cruise.",
 )
 LATITUDE_SIGN = message_type("position.latitude_sign", "The sign of the latitude looks wrong. South is negative.")
 LONGITUDE_SIGN = message_type("position.longitude_sign", "The sign of the longitude looks wrong. West is negative.")
+BOTH_SIGNS = message_type(
+    "position.both_signs", "The signs of both the latitude and the longitude look wrong. South and west are negative."
+)
+TWO_SIGNS = message_type(
+    "position.two_signs",
+    "{column} has another sign in {count:,} records ({names}) than in the other {others:,}. "
+    "That puts the two groups {distance_km:,.0f} km apart.",
+)
 SWAPPED = message_type("position.swapped", "The latitude and the longitude look swapped.")
 TRAWLS_ELSEWHERE = message_type(
     "position.trawls_elsewhere",
@@ -98,8 +113,10 @@ def _impossible_steaming(survey: Survey) -> Iterator[Flag]:
 def _too_far(hauls: Records, index: int, other: int) -> Flag:
     start, end = ([*hauls.row(haul, POSITION).values()] for haul in (other, index))
     hours = hauls.hours[index] - hauls.hours[other]
-    far_from_previous = FAR_FROM_TOW if hauls.table.name == "tows" else FAR_FROM_TRAWL
-    declaration = FAR_FROM_NEXT if hours < 0 else far_from_previous
+    if hauls.table.name == "tows":
+        declaration = FAR_FROM_NEXT_TOW if hours < 0 else FAR_FROM_TOW
+    else:
+        declaration = FAR_FROM_NEXT_TRAWL if hours < 0 else FAR_FROM_TRAWL
     leg_km = distance_km((start[0], start[1]), (end[0], end[1]))
     message = declaration(distance_km=leg_km, code=hauls.keys[other][0], hours=abs(hours))
     start.append(str(hauls["time"][other].astimezone(UTC)))
@@ -139,6 +156,10 @@ def _stray_positions(survey: Survey) -> Iterator[Flag]:
         if len(points_km) < 3:
             continue
         middle_km = middles_km[hauls.table.name] = np.median(points_km, axis=0)
+        if split := split_by_sign(survey, hauls):
+            del middles_km[hauls.table.name]
+            yield split
+            continue
         radii_km = np.linalg.norm(hauls.points_km - middle_km, axis=1)
         for index in where(radii_km > max(MIN_ASTRAY_KM, MAX_RADIUS_FACTOR * median(radii_km))):
             yield _far_away(hauls, index, radii_km[index], middle_km)
@@ -149,6 +170,30 @@ def _stray_positions(survey: Survey) -> Iterator[Flag]:
             cause = _likely_cause(survey.trawls, where(survey.trawls.has_position)[0], middles_km["tows"])
             message = sentences(TRAWLS_ELSEWHERE(distance_km=_along_surface_km(np.array(gap_km))), cause)
             yield survey.trawls.column_flag(POSITION, message, spoils=True)
+
+
+def split_by_sign(survey: Survey, hauls: Records) -> Flag | None:
+    """Return a flag if a large part of the hauls lies far off, and would join the rest with the other sign."""
+    for name, cause in (("latitude", LATITUDE_SIGN), ("longitude", LONGITUDE_SIGN)):
+        signs = np.where(hauls.has_position, np.sign(hauls[name]), 0)
+        if min((signs > 0).sum(), (signs < 0).sum()) < max(MIN_FOR_COLUMN, MIN_SPLIT_SHARE * np.abs(signs).sum()):
+            continue
+        # The other tables show which sign is right. Without them it is the negative one, which is the one to get lost.
+        others = [np.sign(other[name]) for other in (survey.tows, survey.trawls, survey.cufes) if other is not hauls]
+        is_wrong = signs == (-1 if np.nansum(np.concatenate(others)) > 0 else 1)
+        right_km = hauls.points_km[(signs != 0) & ~is_wrong]
+        mirrored_km = sphere_km(*(hauls[each][is_wrong] * (-1 if each == name else 1) for each in POSITION))
+        gap_km, mirrored_gap_km = (nearest(km, right_km, 1)[0].min() for km in (hauls.points_km[is_wrong], mirrored_km))
+        if gap_km > max(MIN_ASTRAY_KM, MIN_IMPROVEMENT * mirrored_gap_km):
+            fact = TWO_SIGNS(
+                column=hauls.label(name),
+                count=is_wrong.sum(),
+                names=listed(hauls.keys[index][0] for index in where(is_wrong)),
+                others=len(right_km),
+                distance_km=float(_along_surface_km(np.array(gap_km))),
+            )
+            return hauls.column_flag([name], sentences(fact, cause()), spoils=True)
+    return None
 
 
 def _stray_entries(survey: Survey) -> Iterator[Flag]:
@@ -168,17 +213,21 @@ def _stray_entries(survey: Survey) -> Iterator[Flag]:
 
 def _far_away(hauls: Records, index: int, gap_km: float, expected_km: FloatArray) -> Flag:
     fact = FAR_AWAY(**hauls.row(index, POSITION), distance_km=_along_surface_km(np.array(gap_km)))
-    return hauls.flag(index, POSITION, sentences(fact, _likely_cause(hauls, index, expected_km)))
+    cause = _likely_cause(hauls, index, expected_km)
+    columns = POSITION[::-1] if cause == LONGITUDE_SIGN() else POSITION
+    return hauls.flag(index, columns, sentences(fact, cause), values=list(hauls.row(index, POSITION).values()))
 
 
 def _likely_cause(hauls: Records, index: int, expected_km: FloatArray) -> Message | None:
     """Return the slip whose correction would bring a haul much closer to where it is expected, if there is one."""
     latitude, longitude = hauls.row(index, POSITION).values()
-    corrections = sphere_km([latitude, -latitude, latitude, longitude], [longitude, longitude, -longitude, latitude])
+    corrections = sphere_km(
+        [latitude, -latitude, latitude, longitude, -latitude], [longitude, longitude, -longitude, latitude, -longitude]
+    )
     as_written_km, *corrected_km = np.linalg.norm(corrections - expected_km, axis=1)
     best = int(np.argmin(corrected_km))
     if corrected_km[best] * MIN_IMPROVEMENT < as_written_km:
-        return (LATITUDE_SIGN, LONGITUDE_SIGN, SWAPPED)[best]()
+        return (LATITUDE_SIGN, LONGITUDE_SIGN, SWAPPED, BOTH_SIGNS)[best]()
     return None
 
 
@@ -204,6 +253,7 @@ ISOLATED = Check(
     gettext_lazy("Tows far from all the others"),
     gettext_lazy("Some tows are far from all the others."),
     _isolated_tows,
+    at_entry=("tows",),
     released_warning=ISOLATED_TOWS,
     yields_to_earlier=False,
 )

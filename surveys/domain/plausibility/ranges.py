@@ -12,8 +12,12 @@ WIDE_RANGES: dict[str, tuple[float, float]] = {
     "eggs_per_g": (0.1, 5000),
     "eggs_per_m2": (0, 500_000),
     "spawning_fraction": (0.01, 1),
-    "daily_specific_fecundity": (0.1, 1000),
-    "biomass_t_per_km2": (0.001, 500),
+    "daily_specific_fecundity": (0.3, 500),
+    "biomass_t_per_km2": (0.02, 150),
+}
+# Our own limits for the other species of a genus whose fish are much alike. The density of their stocks is not.
+GENUS_RANGES: dict[str, dict[str, tuple[float, float]]] = {
+    "engraulis": {"weight_g": (0.5, 100), "length_mm": (30, 260), "eggs_per_g": (80, 2000)},
 }
 
 
@@ -35,8 +39,9 @@ class Range(NamedTuple):
 
 
 def range_of(species: Species, name: str) -> Range:
-    """Return the range that the profile states, or else that of the built-in species, or else the wide one."""
+    """Return the range that the profile states, or else that of the built-in species, or else a wider one."""
     built_in = built_in_ranges(species.key, species.scientific_name)
     stated = getattr(species.plausible, name) or getattr(built_in, name)
-    low, high = stated or WIDE_RANGES[name]
+    genus = species.scientific_name.casefold().strip().partition(" ")[0]
+    low, high = stated or GENUS_RANGES.get(genus, {}).get(name) or WIDE_RANGES[name]
     return Range(low, high, is_stated=bool(stated))

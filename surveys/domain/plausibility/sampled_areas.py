@@ -15,7 +15,8 @@ from surveys.domain.plausibility.survey import Survey
 # From a net of 15 cm hauled vertically, to a ring net of 2 m towed for a long time in shallow water.
 SAMPLED_AREA_M2 = Range(0.015, 2000)
 # An area that is the same in every tow is the mouth of a vertical net, or a standard such as 10 m².
-MAX_CONSTANT_AREA_M2 = 10
+MAX_VERTICAL_MOUTH_M2 = 1.5
+STANDARD_AREA_M2 = 10
 TOW_DEPTH_M = Range(1, 1000)
 MAX_USUAL_DEPTH_M = 400
 GEAR_RANGES = {
@@ -61,6 +62,11 @@ IMPLAUSIBLE_AREA = message_type(
     "sampled_area.implausible",
     "A sampled area of {area_m2:,.10g} m² is not plausible for a plankton net. "
     "Check the value and the unit of {columns}.",
+)
+WIDE_MOUTH = message_type(
+    "sampled_area.wide_mouth",
+    "“Sampled area” (sampled_area_m2) is {area_m2:,.10g} m² in most tows. An area that does not vary is the mouth of a "
+    "vertical net, but this is too large for one. It may be the volume filtered, or in another unit.",
 )
 AREA_AGAINST_GEAR = message_type(
     "sampled_area.against_gear",
@@ -162,7 +168,11 @@ def _implausible_areas(survey: Survey) -> Iterator[Flag]:
     is_known = np.isfinite(area_m2)
     is_out = SAMPLED_AREA_M2.excludes(area_m2)
     if survey.is_most(area_m2 == median(area_m2), is_known):
-        is_out |= area_m2 > MAX_CONSTANT_AREA_M2
+        is_out |= area_m2 > STANDARD_AREA_M2
+        is_given = np.isfinite(survey.tows["sampled_area_m2"])
+        is_too_wide = is_given & (area_m2 > MAX_VERTICAL_MOUTH_M2) & (area_m2 < STANDARD_AREA_M2)
+        if is_known.sum() >= MIN_RECORDS and survey.is_most(is_too_wide, is_known):
+            yield survey.tows.column_flag(["sampled_area_m2"], WIDE_MOUTH(area_m2=rounded(median(area_m2))))
     flags = []
     for index in where(is_out):
         message = IMPLAUSIBLE_AREA(area_m2=rounded(area_m2[index]), columns=_labels(survey, index))

@@ -7,7 +7,7 @@ import numpy as np
 from epmsite.text import gettext_lazy, message_type
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.ranges import Range
-from surveys.domain.plausibility.records import IntArray, where
+from surveys.domain.plausibility.records import FloatArray, IntArray, Records, where
 from surveys.domain.plausibility.robust import is_outlying_ratio, median
 from surveys.domain.plausibility.survey import Survey
 
@@ -24,6 +24,9 @@ MAX_SAMPLED_FACTOR = 4
 # They are of the same subsample if the two numbers of a sex are equal in this many trawls, and this share of them.
 MIN_EXACT_FITS = 3
 MIN_EXACT_SHARE = 0.2
+# The subsample has a fixed size if this share of the trawls are within this factor of the median size.
+FIXED_SIZE_SHARE = 0.8
+FIXED_SIZE_FACTOR = 1.03
 
 COUNTS_SWAPPED = message_type(
     "fish_state.counts_swapped",
@@ -34,6 +37,16 @@ ONE_SEX = message_type(
     "sex_counts.one_sex",
     "In a typical trawl, {share:.0%} of the fish that were counted are female. "
     "Check “Females counted” (females_counted) and “Males counted” (males_counted).",
+)
+IS_TOTAL = message_type(
+    "sex_counts.is_total",
+    "{column} is about {size:,.0f} in nearly every trawl, and never less than {other}. "
+    "It may be the number of all the fish that were counted.",
+)
+IS_PERCENT = message_type(
+    "sex_counts.is_percent",
+    "{column} looks like a percentage. Read as one, it gives about {size:,.0f} fish counted in nearly every trawl. "
+    "It must be the number of fish.",
 )
 FEWER_THAN_SAMPLED = message_type(
     "sex_counts.fewer",
@@ -50,12 +63,35 @@ def _sampled(survey: Survey, sex: str) -> IntArray:
     return np.bincount(survey.trawl_of_fish[is_sampled], minlength=len(survey.trawls))
 
 
+def _share_of_one_size(sizes: FloatArray) -> float:
+    return float((np.abs(np.log(sizes / median(sizes))) < np.log(FIXED_SIZE_FACTOR)).mean())
+
+
+def _misread_columns(trawls: Records) -> Iterator[Flag]:
+    """Flag a column that gives the subsamples a fixed size only if it is read as their total, or as a percentage."""
+    is_counted = sum(trawls[name] for name in COLUMNS) > 0
+    for name, other_name in (COLUMNS, COLUMNS[::-1]):
+        values = trawls[name][is_counted]
+        others = trawls[other_name][is_counted]
+        if len(values) < MIN_TRAWLS or _share_of_one_size(values + others) > 1 / 2:
+            return
+        sizes_if_percent = others / (1 - values / 100)
+        if _share_of_one_size(values) >= FIXED_SIZE_SHARE and (values >= others).all():
+            message = IS_TOTAL(column=trawls.label(name), other=trawls.label(other_name), size=median(values))
+            yield trawls.column_flag([name, other_name], message, spoils=True)
+        elif _share_of_one_size(sizes_if_percent) >= FIXED_SIZE_SHARE and np.ptp(others) > 0:
+            message = IS_PERCENT(column=trawls.label(name), size=median(sizes_if_percent))
+            yield trawls.column_flag([name, other_name], message, spoils=True)
+
+
 def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
     trawls = survey.trawls
     counted = np.column_stack([trawls[name] for name in COLUMNS])
     totals = counted.sum(axis=1)
     if np.isnan(totals).all():
         return
+    if survey.is_whole:
+        yield from _misread_columns(trawls)
     sampled = np.column_stack([_sampled(survey, sex) for sex in "FM"])
     is_misfit = (sampled > counted).any(axis=1)
     share = median(counted[:, 0] / totals, MIN_TRAWLS)

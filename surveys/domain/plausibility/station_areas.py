@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epmsite.text import gettext_lazy, listed, message_type, sentences
+from epmsite.text import Message, gettext_lazy, listed, message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
-from surveys.domain.plausibility.records import FloatArray, IntArray, where
+from surveys.domain.plausibility.records import BoolArray, FloatArray, IntArray, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, differs_by, median, robust_sd, rounded
 from surveys.domain.plausibility.survey import Survey
 from surveys.domain.positions import EARTH_RADIUS_KM, middle_longitude, unwrapped
@@ -20,18 +20,25 @@ MAX_LARGER_FACTOR = 3
 MAX_SMALLER_FACTOR = 6
 NEIGHBOURS = 6
 # A group of stations is doubtful if their areas are beyond this factor from both their spacing and the usual area.
-MAX_BLOCK_FACTOR = 2.5
+MAX_BLOCK_FACTOR = 2.2
 USUAL_SPACING_FACTOR = 1.5
 # Fewer may be stations that a coast cuts off.
 MIN_BLOCK_STATIONS = 4
 MIN_BLOCK_SHARE = 0.04
+# The usual area is that of the stations which fit their spacing, if at least this share of them do.
+MIN_FITTING_SHARE = 0.15
+# Tows at one position each have its whole area if together they have this many times more than a single tow.
+MIN_SHARED_FACTOR = 1.6
+MIN_SHARED_POSITIONS = 3
 # Each unit in km², and how far from it a ratio may be for that unit to be named.
-UNITS_KM2 = {"m²": 1e-6, "ha": 0.01, "nmi²": 1.852**2, "1,000 km²": 1000}
+UNITS_KM2 = {"m²": 1e-6, "ha": 0.01, "nmi²": 1.852**2, "mi²": 1.609344**2, "1,000 km²": 1000}
 UNIT_TOLERANCE = 1.4
 # The stations are a regular grid if the logarithms of their ratios scatter less than this.
 MAX_REGULAR_SD = 0.1
 # In a grid, a triangle between stations that is this many times their area spans a hole. It is normally half of it.
 HOLE_FACTOR = 1.4
+# Holes affect an estimate if the triangles that span them would hold this share of the eggs.
+SERIOUS_HOLE_SHARE = 0.08
 
 AREAS_AGAINST_SPACING = message_type(
     "station_area.column",
@@ -50,6 +57,12 @@ BLOCK_OF_AREAS = message_type(
     "station_area.block",
     "“Station area” (station_area_km2) is about {area_km2:,.10g} km² in {count:,} tows ({names}), but they are spaced "
     "like the others, which gives about {spaced_km2:,.10g} km². Check the unit and the decimal mark.",
+)
+SHARED_POSITIONS = message_type(
+    "station_area.shared",
+    "{count:,} tows ({names}) are at the same position as an earlier tow, and each has a whole “Station area” "
+    "(station_area_km2). That sea is counted twice. The rows may be there twice. If not, divide each station's area "
+    "among its tows.",
 )
 HOLE = message_type(
     "station_area.hole",
@@ -123,33 +136,66 @@ def _areas_against_spacing(survey: Survey) -> Iterator[Flag]:
     given_km2 = given_km2[located]
     ratios = mesh.station_areas_km2 / given_km2
     ratio = median(ratios, MIN_RECORDS // 2)
-    if differs_by(np.array(ratio), MAX_COLUMN_FACTOR):
-        usual_km2 = median(given_km2)
-        units = [unit for unit, km2 in UNITS_KM2.items() if not differs_by(np.array(ratio / km2), UNIT_TOLERANCE)]
-        fact = AREAS_AGAINST_SPACING(given_km2=rounded(usual_km2), spaced_km2=rounded(usual_km2 * ratio))
-        cause = OTHER_UNIT(unit=units[0]) if units else UNIT_OR_ROWS()
-        yield tows.column_flag(["station_area_km2"], sentences(fact, cause), spoils=True)
-        return
-
-    # Stations that are spaced as usual should have the usual area, even if their neighbours have the same slip.
-    is_spaced_as_usual = ~differs_by(mesh.station_areas_km2 / median(mesh.station_areas_km2), USUAL_SPACING_FACTOR)
-    is_odd = is_spaced_as_usual & differs_by(ratios, MAX_BLOCK_FACTOR)
-    is_odd &= differs_by(given_km2 / median(given_km2), MAX_BLOCK_FACTOR)
-    if is_odd.sum() >= max(MIN_BLOCK_STATIONS, MIN_BLOCK_SHARE * np.isfinite(ratios).sum()):
-        message = BLOCK_OF_AREAS(
+    codes = tows.of_every_record("tow")[located]
+    is_repeat = _repeats_with_whole_areas(mesh, latitude[located] + 1j * longitude[located], given_km2)
+    is_odd = _odd_block(mesh, given_km2)
+    if is_repeat.any():
+        message = SHARED_POSITIONS(count=is_repeat.sum(), names=listed(codes[is_repeat]))
+        yield tows.column_flag(["station_area_km2", "tow"], message)
+    if is_odd.any():
+        fact = BLOCK_OF_AREAS(
             count=is_odd.sum(),
-            names=listed(tows.of_every_record("tow")[located[is_odd]]),
+            names=listed(codes[is_odd]),
             area_km2=rounded(median(given_km2[is_odd])),
             spaced_km2=rounded(median(mesh.station_areas_km2[is_odd])),
         )
-        yield tows.column_flag(["station_area_km2"], message, spoils=True)
+        yield tows.column_flag(["station_area_km2"], sentences(fact, _other_unit(median(ratios[is_odd]))), spoils=True)
+    elif differs_by(np.array(ratio), MAX_COLUMN_FACTOR):
+        usual_km2 = median(given_km2)
+        fact = AREAS_AGAINST_SPACING(given_km2=rounded(usual_km2), spaced_km2=rounded(usual_km2 * ratio))
+        yield tows.column_flag(["station_area_km2"], sentences(fact, _other_unit(ratio) or UNIT_OR_ROWS()), spoils=True)
     elif robust_sd(np.log(ratios)) < MAX_REGULAR_SD:
-        for triangle in _holes(mesh, given_km2)[:1]:
+        holes = _holes(mesh, given_km2)
+        for triangle in holes[:1]:
             corners = located[mesh.corners[triangle]]
             centre = {"latitude": latitude[corners].mean(), "longitude": middle_longitude(longitude[corners])}
             if survey.on_land and survey.on_land(*(np.array([degrees]) for degrees in centre.values()))[0]:
                 continue
-            yield tows.column_flag(["station_area_km2"], HOLE(**centre, tow=tows.of_every_record("tow")[corners[0]]))
+            density_of = dict(zip(tows["tow"], np.nan_to_num(survey.eggs_per_m2), strict=True))
+            density = np.array([density_of.get(code, 0) for code in codes])
+            eggs_in_holes = mesh.areas_km2[holes] @ density[mesh.corners[holes]].mean(axis=1)
+            is_serious = bool(eggs_in_holes > SERIOUS_HOLE_SHARE * np.nansum(given_km2 * density))
+            message = HOLE(**centre, tow=tows.of_every_record("tow")[corners[0]])
+            yield tows.column_flag(["station_area_km2"], message, is_serious)
+
+
+def _other_unit(ratio: float) -> Message | None:
+    """Return the sentence that names the unit which would make the spacing this many times the given areas."""
+    unit = min(UNITS_KM2, key=lambda unit: abs(np.log(ratio / UNITS_KM2[unit])))
+    return None if differs_by(np.array(ratio / UNITS_KM2[unit]), UNIT_TOLERANCE) else OTHER_UNIT(unit=unit)
+
+
+def _repeats_with_whole_areas(mesh: _Mesh, positions: np.ndarray, given_km2: FloatArray) -> BoolArray:
+    """Return the tows that repeat a position, if the tows of such positions do not share its area."""
+    _, first_tows, station, tow_counts = np.unique(positions, True, True, True)
+    # The mesh gives a position's whole area to one of its tows.
+    spaced_km2 = np.bincount(station, np.nan_to_num(mesh.station_areas_km2))
+    cover = np.bincount(station, np.nan_to_num(given_km2)) / spaced_km2
+    usual_cover = np.nan_to_num(median(cover[tow_counts == 1], MIN_RECORDS), nan=1)
+    is_doubled = median(cover[tow_counts > 1], MIN_SHARED_POSITIONS) > MIN_SHARED_FACTOR * usual_cover
+    return is_doubled & (first_tows[station] != np.arange(len(positions))) & np.isfinite(given_km2)
+
+
+def _odd_block(mesh: _Mesh, given_km2: FloatArray) -> BoolArray:
+    """Return the stations that are spaced as usual but lack the usual area, if there are many. They may be half."""
+    ratios = mesh.station_areas_km2 / given_km2
+    is_known = np.isfinite(ratios)
+    is_judged = is_known & ~differs_by(mesh.station_areas_km2 / median(mesh.station_areas_km2), USUAL_SPACING_FACTOR)
+    is_fitting = is_judged & ~differs_by(ratios, USUAL_SPACING_FACTOR)
+    is_odd = is_judged & differs_by(ratios, MAX_BLOCK_FACTOR)
+    is_odd &= differs_by(given_km2 / median(given_km2[is_fitting]), MAX_BLOCK_FACTOR)
+    has_usual_area = is_fitting.sum() >= MIN_FITTING_SHARE * is_known.sum()
+    return is_odd & has_usual_area & (is_odd.sum() >= max(MIN_BLOCK_STATIONS, MIN_BLOCK_SHARE * is_known.sum()))
 
 
 def _holes(mesh: _Mesh, given_km2: FloatArray) -> IntArray:
@@ -170,4 +216,5 @@ STATION_AREAS = Check(
     gettext_lazy("Station areas that do not fit the positions"),
     gettext_lazy("The station areas do not agree with the spacing of the stations."),
     _doubtful_station_areas,
+    at_entry=("tows",),
 )

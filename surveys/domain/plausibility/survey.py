@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epmsite.text import message_type
+from epmsite.text import Message, listed, message_type
 from surveys.domain.columns import stage_names
 from surveys.domain.cruise import CruiseTables, Row, layout_for
 from surveys.domain.plausibility.flags import Flag
@@ -20,9 +20,13 @@ from surveys.domain.table_types import RecordKey
 
 # With fewer faulty records, each has its own flag.
 MIN_FOR_COLUMN = 4
+NEARLY_ALL = 0.9
 
 _IN_MOST_RECORDS = message_type(
     "plausibility.most_records", "{count:,} records have the same fault. This is the first of them. {record}: {fault}"
+)
+_IN_SOME_FISH = message_type(
+    "plausibility.some_fish", "This describes {count:,} of the {total:,} fish, in these trawls: {names}."
 )
 
 # Takes latitudes and longitudes, and returns whether each position is on land.
@@ -89,6 +93,13 @@ class Survey:
         first = flags[0]
         message = _IN_MOST_RECORDS(count=len(flags), record=first.subject, fault=first.message)
         return [self.tables[first.table].column_flag(first.columns, message, first.affects_estimate, spoils=True)]
+
+    def which_fish(self, is_faulty: BoolArray, is_judged: BoolArray) -> Message | None:
+        """Return a sentence that says where the faulty fish are, unless they are nearly all of those judged."""
+        if is_faulty.sum() >= NEARLY_ALL * is_judged.sum():
+            return None
+        names = listed(dict.fromkeys(self.fish["trawl"][is_faulty]))
+        return _IN_SOME_FISH(count=is_faulty.sum(), total=is_judged.sum(), names=names)
 
     def _is_most(self, faulty_count: int, judged_count: int) -> bool:
         return self.is_whole and faulty_count >= MIN_FOR_COLUMN and faulty_count > judged_count / 2

@@ -61,6 +61,9 @@ def _doubtful_times(survey: Survey) -> Iterator[Flag]:
     if not survey.species.has_daily_peak:
         return
     tows = survey.tows
+    if not survey.is_whole:
+        yield from _times_out_of_order(survey)
+        return
     minutes = _minutes_of_day(survey)
     known = minutes[minutes >= 0]
     hours = set((known // 60).tolist())
@@ -104,4 +107,5 @@ TIMES_OF_DAY = Check(
     gettext_lazy("Doubtful times of day"),
     gettext_lazy("The times of some tows are doubtful, so their eggs may have been aged wrongly."),
     _doubtful_times,
+    at_entry=("tows",),
 )

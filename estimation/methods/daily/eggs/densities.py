@@ -10,7 +10,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.columns import stage_names
-from surveys.domain.counts import counts_differ
+from surveys.domain.counts import counts_differ, is_beyond_miscount
 from surveys.domain.cruise import CruiseTables, rows_of
 from surveys.domain.nets import area_from_gear_m2
 
@@ -24,6 +24,13 @@ COUNTS_DIFFER = plural_message_type(
     "The staged and disintegrated eggs do not add up to total_eggs in {count:,} tow ({names}). "
     "EPM used the stage counts.",
     "The staged and disintegrated eggs do not add up to total_eggs in {count:,} tows ({names}). "
+    "EPM used the stage counts.",
+)
+COUNTS_DIFFER_SLIGHTLY = plural_message_type(
+    "counts_differ_slightly",
+    "The staged and disintegrated eggs differ slightly from total_eggs in {count:,} tow ({names}). "
+    "EPM used the stage counts.",
+    "The staged and disintegrated eggs differ slightly from total_eggs in {count:,} tows ({names}). "
     "EPM used the stage counts.",
 )
 
@@ -85,7 +92,8 @@ def _warn_of_differing_totals(
     has_every_stage = ~np.isnan(staged).any(axis=1)
     stagers_total = np.nansum(staged, axis=1) + np.where(has_every_stage, disintegrated, 0)
     totals_differ = counts_differ(stagers_total, tows.total_eggs.to_numpy(), has_every_stage)
-    warning_log.warn_about(COUNTS_DIFFER, tows.tow[totals_differ])
+    is_serious = (totals_differ & is_beyond_miscount(stagers_total, tows.total_eggs.to_numpy())).any()
+    warning_log.warn_about(COUNTS_DIFFER if is_serious else COUNTS_DIFFER_SLIGHTLY, tows.tow[totals_differ])
 
 
 def _net_retention(cruise: CruiseTables, settings: Settings) -> float | pd.Series:
