@@ -73,7 +73,7 @@ def _misread_columns(trawls: Records) -> Iterator[Flag]:
     for name, other_name in (COLUMNS, COLUMNS[::-1]):
         values = trawls[name][is_counted]
         others = trawls[other_name][is_counted]
-        if len(values) < MIN_TRAWLS or _share_of_one_size(values + others) > 1 / 2:
+        if len(values) < MIN_TRAWLS or _share_of_one_size(values + others) >= FIXED_SIZE_SHARE:
             return
         sizes_if_percent = others / (1 - values / 100)
         if _share_of_one_size(values) >= FIXED_SIZE_SHARE and (values >= others).all():
