@@ -23,7 +23,9 @@ def cruise(seed=1):
 
 
 def checks(result):
-    return {warning["code"]: warning["message"] for warning in result["warnings"] if warning["is_check"]}
+    found = [warning for warning in result["warnings"] if warning["is_check"]]
+    codes = {warning["code"] for warning in found}
+    return {code: " ".join(warning["message"] for warning in found if warning["code"] == code) for code in codes}
 
 
 def with_columns(cruise, table, **columns):
@@ -75,6 +77,7 @@ def test_a_flag_is_given_once_and_only_if_its_table_is_used():
     ("table", "column", "factor", "words"),
     [
         ("fish", "batch_fecundity", 0.001, "eggs per gram of female"),
+        ("fish", "batch_fecundity", 0.001, "t per km²"),
         ("trawls", "males_counted", 10, "The sex ratio is 0.09"),
         ("tows", "sampled_area_m2", 1000, "t per km²"),
     ],

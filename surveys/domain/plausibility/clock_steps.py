@@ -52,7 +52,7 @@ def _clock_steps(survey: Survey) -> Iterator[Flag]:
     is_step = is_too_fast & STEP_H.holds(saved_h) & (legs_km < MAX_LENGTH_FACTOR * median(legs_km))
     ships = tows["ship"][order]
     for leg in where(is_step & (ships[1:] == ships[:-1])):
-        if _is_lasting(saved_h, leg, needs_other_end=legs_h[leg] > 0):
+        if _is_lasting(saved_h, legs_h, leg):
             before, after = order[leg : leg + 2]
             message = CLOCK_STEP(
                 hours=round(saved_h[leg]),
@@ -65,11 +65,12 @@ def _clock_steps(survey: Survey) -> Iterator[Flag]:
             yield tows.column_flag(["time"], message)
 
 
-def _is_lasting(saved_h: FloatArray, leg: int, needs_other_end: bool) -> bool:
+def _is_lasting(saved_h: FloatArray, legs_h: FloatArray, leg: int) -> bool:
     """Whether the time that a leg saves is not lost again in the legs beside it, as it is for one odd tow."""
-    is_other_end = np.abs(saved_h + saved_h[leg]) < MATCH_SHARE * saved_h[leg]
-    is_undone = saved_h[max(leg - 1, 0) : leg + 2].sum() < saved_h[leg] / 2
-    return not is_undone and bool(is_other_end.any() or not needs_other_end)
+    is_undone = (median(legs_h) - legs_h[max(leg - 1, 0) : leg + 2]).sum() < saved_h[leg] / 2
+    # A ship may merely have hurried, unless time ran backwards or a leg elsewhere loses as much.
+    has_other_end = (np.abs(saved_h + saved_h[leg]) < MATCH_SHARE * saved_h[leg]).any()
+    return not is_undone and bool(has_other_end or legs_h[leg] <= 0)
 
 
 CLOCK_STEPS = Check(

@@ -9,7 +9,7 @@ from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
 from surveys.domain.plausibility.positions import split_by_sign
-from surveys.domain.plausibility.records import BoolArray, IntArray, Records, where
+from surveys.domain.plausibility.records import BoolArray, Records, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, median
 from surveys.domain.plausibility.survey import Survey
 
@@ -132,7 +132,7 @@ def _missing_numbers(survey: Survey) -> Iterator[Flag]:
         yield tows.column_flag(["tow"], MISSING_NUMBERS(count=count, names=names), is_serious)
 
 
-def _share_of_eggs_in_runs(survey: Survey, numbers: IntArray, gaps: list[int]) -> float:
+def _share_of_eggs_in_runs(survey: Survey, numbers: np.ndarray, gaps: list[int]) -> float:
     """Return the share of the eggs that runs of missing tows would hold, if they were like the tows around them."""
     density = np.nan_to_num(survey.eggs_per_m2)
     eggs = 0.0

@@ -38,7 +38,7 @@ MAX_REGULAR_SD = 0.1
 # In a grid, a triangle between stations that is this many times their area spans a hole. It is normally half of it.
 HOLE_FACTOR = 1.4
 # Holes affect an estimate if the triangles that span them would hold this share of the eggs.
-SERIOUS_HOLE_SHARE = 0.08
+SERIOUS_HOLE_SHARE = 0.05
 
 AREAS_AGAINST_SPACING = message_type(
     "station_area.column",

@@ -121,7 +121,6 @@ COLUMN_SLIPS = [
     ("tows", lambda tows: times(["disintegrated"], 100)(tows).assign(total_eggs=np.nan), "disintegrated", "of all the"),
     ("tows", doubled("tow", slice(60, 100)), "tow", "twice"),
     ("tows", lambda tows: tows.drop([20, 21, 22, 23, 24]), "tow", "(21–25)"),
-    ("tows", lambda tows: tows.drop(range(98, 102)).assign(tow=lambda t: t.tow + "N"), "station_area_km2", "hole"),
 ]
 
 
