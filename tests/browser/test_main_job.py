@@ -29,7 +29,11 @@ def test_upload_the_mackerel_cruise_estimate_it_and_download_the_pdf(page, asser
     assert_accessible()
     page.get_by_label("The files").set_input_files(files)
     page.get_by_role("button", name="Import").click()
+    # Some of these fish weigh less than their ovaries, so the import waits at its preview.
+    page.get_by_label("I have read this list").check()
+    page.get_by_role("button", name="Import everything").click()
     expect(page.get_by_text("6,050 fish").first).to_be_visible()
+    expect(page.get_by_role("link", name="Correct or accept these values")).to_be_visible()
     assert_accessible()
 
     page.get_by_role("link", name="Estimate biomass").click()

@@ -1,18 +1,21 @@
 from playwright.sync_api import expect
 
 from epmsite.accounts.roles import Role
-from tests.browser.support import sign_in
+from tests.browser.support import keep_picture, sign_in
 from tests.support import shared
 from tests.web.support import person
 
 
-def import_files(page, *paths):
+def import_files(page, *paths, has_doubts=False):
     person("admin", *Role.values)
     sign_in(page, "admin")
     page.goto("/cruises/import/")
     page.get_by_label("The files").set_input_files(paths)
     page.get_by_role("button", name="Import").click()
     page.get_by_role("button", name="Preview").first.click()
+    if has_doubts:
+        page.get_by_label("I have read this list").check()
+        keep_picture(page)
     page.get_by_role("button", name="Import everything").click()
 
 
@@ -39,7 +42,7 @@ def test_a_real_track_is_continued_at_sea_and_analysed(page, assert_accessible):
 
 
 def test_the_real_periods_become_a_season(page, assert_accessible):
-    import_files(page, shared("data/raw/megs2019_eggs.csv"), shared("data/raw/grid_western.csv"))
+    import_files(page, shared("data/raw/megs2019_eggs.csv"), shared("data/raw/grid_western.csv"), has_doubts=True)
     expect(page.get_by_role("link", name="MEGS-2019-W7")).to_be_visible()
     page.get_by_role("link", name="Seasons and series").click()
     page.get_by_role("link", name="New season").click()

@@ -155,7 +155,8 @@ def test_planned_stations_prefill_tow_entry(biologist):
     biologist.post(reverse("use-study", args=[study.pk]), {"cruise": cruise.pk})
 
     def entered(query="", **values):
-        Screen(biologist, "new-tow", cruise.pk, query=query).save(time="2027-03-01 12:00", **values)
+        time = f"2027-03-{cruise.tows.count() + 1:02} 12:00"
+        Screen(biologist, "new-tow", cruise.pk, query=query).save(time=time, **values)
         return (tow := cruise.tows.last()).code, tow.latitude, tow.longitude
 
     def planned(number, suffix=""):
