@@ -67,6 +67,10 @@ export class Queries {
     for (const hint of this.panel.querySelectorAll("[data-query-keys]")) {
       hint.hidden = false;
     }
+    const list = this.panel.querySelector("[data-query-text]");
+    const counter = this.panel.querySelector("[data-queries-below]");
+    list.addEventListener("scroll", () => countQueriesBelow(list, counter));
+    new ResizeObserver(() => countQueriesBelow(list, counter)).observe(list);
     const button = this.panel.querySelector("button");
     // The keyboard has F8, so a run of Tab and Enter need never reach the button.
     button.tabIndex = -1;
@@ -107,6 +111,15 @@ export class Queries {
       field.focus();
     }
   }
+}
+
+/** Show how many queries the list has no room for, because F8 confirms those too. */
+function countQueriesBelow(list, counter) {
+  // Scrolling stops at a whole pixel, and a line may not.
+  const bottom = list.getBoundingClientRect().bottom + 1;
+  const below = [...list.querySelectorAll("li")].filter((query) => query.getBoundingClientRect().bottom > bottom);
+  counter.querySelector("span").textContent = below.length;
+  counter.hidden = list.scrollHeight <= list.clientHeight;
 }
 
 /** Say whether a key is one that enters data. Shift+Tab is not, so it still leaves the query. */

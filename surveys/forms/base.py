@@ -172,9 +172,9 @@ class EntryForm(forms.Form):
             for name in query.field_names:
                 self.fields[name].widget.attrs["data-queried"] = True
 
-    def shown_queries(self) -> list[tuple[forms.BoundField, Message]]:
-        """Return the field and the words of each query, for the page."""
-        return [(self[query.field_names[0]], query.flag.message) for query in self.queries]
+    def shown_queries(self) -> list[tuple[forms.BoundField, Flag]]:
+        """Return the first field and the flag of each query, for the page."""
+        return [(self[query.field_names[0]], query.flag) for query in self.queries]
 
     def last_change(self) -> ChangeSet | None:
         """Return the latest entry in the history of the form's subject."""

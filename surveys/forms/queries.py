@@ -7,9 +7,11 @@ in the way of other work. A confirmation is for the history alone: the quality p
 import hashlib
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 from epmsite.text import Message, message_type, plural_message_type, sentences
 from surveys.domain.plausibility.flags import Flag, Severity
+from surveys.domain.plausibility.survey import MIN_FOR_COLUMN
 from surveys.forms.base import EntryForm, Query
 from surveys.history.log import Edit
 from surveys.quality.entered import EnteredRecords
@@ -24,6 +26,9 @@ _CONFIRMED_VALUES = plural_message_type(
     "Confirmed {count:,} queries about doubtful values.",
 )
 _CONFIRMED_QUERY = message_type("entry.confirmed_query", "{record}: {query}")
+_OF_MANY_FISH = plural_message_type(
+    "entry.of_many_fish", "This query is about {count:,} fish.", "This query is about {count:,} fish."
+)
 
 
 class QueriedError(Exception):
@@ -47,6 +52,9 @@ def check_saved_values(form: EntryForm, edit: Edit) -> Message | None:
     queries = [query for flag in records.flags() if (query := _query_of(form, flag))]
     if not queries:
         return None
+    if len(queries) >= MIN_FOR_COLUMN:
+        for column_flag in records.column_flags():
+            queries = _merged(form, queries, column_flag)
     digest = _digest_of(form, queries)
     if any(query.is_refusal for query in queries) or form.posted.get(CONFIRMED) != digest:
         raise QueriedError(queries, digest)
@@ -67,6 +75,23 @@ def _query_of(form: EntryForm, flag: Flag) -> Query | None:
     return Query(flag, changed_names, is_refusal=flag.severity == Severity.IMPOSSIBLE and can_be_corrected_here)
 
 
+def _merged(form: EntryForm, queries: list[Query], column_flag: Flag) -> list[Query]:
+    """Return the queries with one for a whole column in place of those that its fault explains. Refusals stay."""
+    explained = [
+        query
+        for query in queries
+        if query.flag.key and query.flag.table == column_flag.table and {*query.flag.columns} & {*column_flag.columns}
+    ]
+    keys = {query.flag.key for query in explained}
+    if len(keys) < MIN_FOR_COLUMN:
+        return queries
+    likeliest_names = [name for query in explained for name in form.fields_of(query.flag, column_flag.columns[0])]
+    names = dict.fromkeys([*likeliest_names, *(name for query in explained for name in query.field_names)])
+    flag = replace(column_flag, message=sentences(column_flag.message, _OF_MANY_FISH(count=len(keys))))
+    merged = Query(flag, list(names), is_refusal=any(query.is_refusal for query in explained))
+    return [merged, *(query for query in queries if query.is_refusal or query not in explained)]
+
+
 def _digest_of(form: EntryForm, queries: Sequence[Query]) -> str:
     """Return a digest that changes with any of the queried values, and with the record that they belong to."""
     identities = []
@@ -81,5 +106,8 @@ def _confirmation(form: EntryForm, queries: Sequence[Query]) -> Message:
     if form.shows_stages:
         # Anyone may read a summary, and so it must not tell a vial's first reading.
         return count
-    flags = [query.flag for query in queries[:MAX_QUERIES_IN_HISTORY]]
-    return sentences(count, *(_CONFIRMED_QUERY(record=flag.subject, query=flag.message) for flag in flags))
+    wordings = []
+    for query in queries[:MAX_QUERIES_IN_HISTORY]:
+        flag = query.flag
+        wordings.append(_CONFIRMED_QUERY(record=flag.subject, query=flag.message) if flag.key else flag.message)
+    return sentences(count, *wordings)

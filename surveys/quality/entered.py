@@ -1,24 +1,21 @@
-"""The plausibility checks of the records that one save has written, judged beside a few of their neighbours.
-
-The rest of the cruise is not read, so that a save takes no longer in a large cruise than in a small one.
-"""
+"""The plausibility checks of the records that one save has written, judged beside a sample of the others."""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
 from surveys.domain.columns import reading_names, stage_names
 from surveys.domain.cruise import Row, layout_for
 from surveys.domain.plausibility.checking import check_entry
 from surveys.domain.plausibility.flags import Flag
 from surveys.domain.shoreline import on_land
-from surveys.models import Change, Cruise, EggCount, OvarySample, SecondReading
+from surveys.models import Change, Cruise, EggCount, Fish, OvarySample, SecondReading
+from surveys.quality import comparisons
+from surveys.quality.common_causes import faulty_fish_columns, without_effects
+from surveys.quality.comparisons import LOCATED_TABLES, NEIGHBOUR_COUNTS, Jar
 from surveys.stored_tables import STORAGE, stored_rows
 
-# A record is judged beside this many that were entered before it, and as many that were entered after it.
-NEIGHBOUR_COUNTS = {"tows": 12, "trawls": 12, "cufes": 12, "fish": 100}
-# The tables whose records have a time and a position.
-LOCATED_TABLES = ("tows", "trawls", "cufes")
+# The checks that say that a jar is beyond every other, which a sample of the others cannot show.
+_CHECKS_OF_EXTREMES = ("egg_count", "fraction_sorted")
 
 _TABLE_BY_MODEL = {storage.model._meta.label_lower: name for name, storage in STORAGE.items()}
 
@@ -50,17 +47,23 @@ class EnteredRecords:
             rows = self._entered_rows(name, pks)
             if not rows:
                 continue
-            is_located = name in LOCATED_TABLES and name in self.changed_tables
-            flags += check_entry(
-                self.species,
-                name,
-                rows,
-                self._context(name, rows),
-                self.cruise.start_date,
-                self.cruise.end_date,
-                on_land if is_located else None,
-            )
-        return flags
+            context = self._context(name, rows)
+            found = self._judge(name, rows, context)
+            if name == "tows" and any(flag.check in _CHECKS_OF_EXTREMES for flag in found):
+                context[name] = self._with_jars(context.get(name, []), comparisons.extreme_jars(self.cruise))
+                found = self._judge(name, rows, context)
+            flags += found
+        return without_effects(flags)
+
+    def column_flags(self) -> list[Flag]:
+        """Return the flags on whole columns of the fish that were saved together."""
+        fish = self._rows("fish", self.pks.get("fish", ()))
+        return faulty_fish_columns(self.species, fish) if fish else []
+
+    def _judge(self, name: str, rows: list[Row], context: dict[str, list[Row]]) -> list[Flag]:
+        is_located = name in LOCATED_TABLES and name in self.changed_tables
+        days = (self.cruise.start_date, self.cruise.end_date)
+        return check_entry(self.species, name, rows, context, *days, on_land if is_located else None)
 
     def _note(self, change: Change) -> None:
         """Note the rows of the cruise's tables that a change is part of."""
@@ -102,31 +105,24 @@ class EnteredRecords:
             sample_pks = OvarySample.objects.filter(fish__in=pks).values_list("pk", flat=True)
             context["ovary_samples"] = self._rows("ovary_samples", sample_pks)
         if name in NEIGHBOUR_COUNTS and (name == "fish" or name in self.changed_tables):
-            context[name] = self._rows(name, self._neighbour_pks(name, rows))
+            context[name] = self._rows(name, comparisons.neighbour_pks(self.cruise, name, rows[0]))
         if name in LOCATED_TABLES and name in self.changed_tables and len(context[name]) < NEIGHBOUR_COUNTS[name]:
             # While there are few of one kind, the other kinds show where and when the cruise was.
             for other_name in set(LOCATED_TABLES) - {name}:
-                latest_pks = self._records(other_name).order_by("-pk")[: NEIGHBOUR_COUNTS[other_name]]
+                latest_pks = comparisons.pks_of(self.cruise, other_name).order_by("-pk")[: NEIGHBOUR_COUNTS[other_name]]
                 context[other_name] = self._rows(other_name, latest_pks)
+        if name == "tows" and any(row[count] for row in rows for count in ("total_eggs", *self.count_names)):
+            context[name] = self._with_jars(context.get(name, []), comparisons.latest_jars_with_eggs(self.cruise))
+        if name == "trawls" and Fish.objects.filter(trawl__in=pks).exists():
+            # The other trawls show whether this laboratory samples its fish from those that it counts.
+            context["fish"] = comparisons.sexed_fish([*pks, *(row["pk"] for row in context[name])])
         return context
 
-    def _neighbour_pks(self, name: str, rows: list[Row]) -> set[int]:
-        """Return the records that were entered around these, and the ship's hauls just before and after in time."""
-        records = self._records(name)
-        count = NEIGHBOUR_COUNTS[name]
-        first = rows[0]
-        pks = set(records.filter(pk__lt=first["pk"]).order_by("-pk")[:count])
-        pks.update(records.filter(pk__gt=first["pk"]).order_by("pk")[:count])
-        if name in LOCATED_TABLES and first["time"]:
-            track = records.filter(ship=first["ship"], latitude__isnull=False).exclude(pk=first["pk"])
-            pks.update(track.filter(time_utc__lte=first["time"]).order_by("-time_utc")[:1])
-            pks.update(track.filter(time_utc__gt=first["time"]).order_by("time_utc")[:1])
-        return pks
-
-    def _records(self, name: str) -> Any:
-        """Return a query for the primary keys of a table's records."""
-        storage = STORAGE[name]
-        return storage.model.objects.filter(**{storage.cruise_lookup: self.cruise}).values_list("pk", flat=True)
+    def _with_jars(self, tows: list[Row], jars: list[Jar]) -> list[Row]:
+        """Return these tows and those of some jars. A jar gives its total, and never its stages."""
+        eggs_by_pk = {jar.tow_pk: jar.eggs for jar in jars}
+        more_tows = self._rows("tows", eggs_by_pk.keys() - {tow["pk"] for tow in tows})
+        return [tow | {"total_eggs": eggs_by_pk.get(tow["pk"], tow["total_eggs"])} for tow in (*tows, *more_tows)]
 
     def _rows(self, name: str, pks: Iterable[int], with_stages: bool = False) -> list[Row]:
         wanted_pks = list(pks)

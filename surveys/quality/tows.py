@@ -16,6 +16,7 @@ NO_SECOND_READING = message_type("quality.no_second_reading", "The vial is waiti
 NOT_RESOLVED = message_type("quality.not_resolved", "The vial's two readings have not been resolved.")
 NO_FRACTION_SORTED = message_type("quality.no_fraction_sorted", "The fraction sorted is blank.")
 NO_TEMPERATURE = message_type("quality.no_temperature", "The temperature is blank.")
+NO_TIME = message_type("quality.no_time", "The time is blank, so the eggs cannot be aged.")
 NO_SAMPLED_AREA = message_type(
     "quality.no_sampled_area", "The sampled area cannot be calculated from the tow's readings or from its gear."
 )
@@ -44,6 +45,7 @@ def unfinished_tows(records: Records) -> Iterator[Finding]:
     """Find the work that is still to be done on each tow, and the values that an estimate needs but that are blank."""
     second_readings = SecondReading.objects.filter(egg_count__tow__cruise=records.cruise)
     is_resolved_by_count = dict(second_readings.values_list("egg_count", "is_settled"))
+    needs_times = records.cruise.profile.as_species().has_daily_peak
     for tow in records.tows:
         count = tow.counts[0]
         has_second_reading = count.pk in is_resolved_by_count
@@ -59,6 +61,8 @@ def unfinished_tows(records: Records) -> Iterator[Finding]:
             yield unfinished_finding(tow, "sort", NO_FRACTION_SORTED())
         if tow.temperature_c is None:
             yield unfinished_finding(tow, "tow", NO_TEMPERATURE())
+        if needs_times and tow.time_utc is None:
+            yield unfinished_finding(tow, "tow", NO_TIME())
         if not _has_sampled_area(tow):
             yield unfinished_finding(tow, "tow", NO_SAMPLED_AREA())
 

@@ -5,7 +5,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from surveys.models import Trawl
-from tests.browser.support import enter, paste, ready, sign_in, status, type_row
+from tests.browser.support import enter, keep_picture, paste, ready, sign_in, status, type_row
 from tests.web.support import client_of, new_cruise
 
 
@@ -28,7 +28,7 @@ def test_only_f8_confirms_a_query(page, cruise, assert_accessible):
     ready(page)
     type_row(page, "4", "1984-02-03 20:00", "-33", "-21")
     page.keyboard.press("Enter")
-    read_query(page, "km from tow 3")
+    read_query(page, "km from the rest")
     # The typist has not looked up, and goes on with the next tow.
     type_row(page, "5", "1984-02-03 21:00", "33", "-121")
     page.keyboard.press("Enter")
@@ -57,3 +57,17 @@ def test_only_f8_confirms_a_query(page, cruise, assert_accessible):
     expect(status(page)).to_contain_text("Saved at")
     expect(page.locator("[data-queries], [data-queried]")).to_have_count(0)
     assert [fish.weight_g for fish in trawl.fish.order_by("pk")] == [14, 0.012]
+
+    # F8 confirms every query, so those that the box has no room for are counted.
+    trawl = Trawl.objects.create(cruise=cruise, code="B")
+    page.goto(reverse("fish-grid", args=[trawl.pk]))
+    ready(page)
+    paste(page, "F\t\t14\nF\t\t15\nM\t\t0.012\n" * 14)
+    page.keyboard.press("Enter")
+    read_query(page, "There are 14 queries")
+    below = page.locator("[data-queries-below] span")
+    expect(below).to_be_visible()
+    assert 0 < int(below.inner_text()) < 14
+    keep_picture(page)
+    page.locator("[data-queries] li").last.scroll_into_view_if_needed()
+    expect(below).to_have_text("0")

@@ -16,13 +16,14 @@ def objections(screen, changes=None, **more):
     """Send a form that must not be saved, and return the fields that are refused or queried."""
     screen.refused(changes, **more)
     form = screen.response.context["form"]
-    return set(form.errors) | {field.name for field, _message in form.shown_queries()}
+    return set(form.errors) | {field.name for field, _flag in form.shown_queries()}
 
 
 def test_a_far_tow_is_saved_only_once_those_very_values_are_confirmed(biologist, cruise):
     screen = Screen(biologist, "new-tow", cruise.pk)
     confirmation = queried(screen, FAR_TOW)
-    assert "km from tow 3" in screen.text
+    assert "km from the rest" in screen.text
+    assert len(screen.response.context["form"].queries) == 1
     assert FAR_TOW.items() <= screen.values.items()
     assert queried(screen) == confirmation
     other_confirmation = queried(screen, latitude="-34", confirmed=confirmation)
@@ -31,7 +32,7 @@ def test_a_far_tow_is_saved_only_once_those_very_values_are_confirmed(biologist,
     screen.save()
 
     assert cruise.tows.get(code="4").latitude == -34
-    assert re.search("Confirmed .* km from tow 3", str(ChangeSet.objects.latest("pk").message))
+    assert re.search("Confirmed .* km from the rest", str(ChangeSet.objects.latest("pk").message))
     assert "steaming" in [group.key for group in open_findings(cruise)]
     assert_history_is_whole()
     Screen(biologist, "tow", cruise.tows.get(code="4").pk).save(depth_m="70")
@@ -61,9 +62,6 @@ def test_an_impossible_value_cannot_be_confirmed_but_a_stored_one_blocks_nothing
 def test_each_screen_objects_beside_the_field_at_fault(biologist, cruise, trawl, tow, eggs):
     pasted = {"fish-2": "7", "sex-2": "M", "weight_g-2": "13", "fish-3": "8", "sex-3": "F", "weight_g-3": "0.012"}
     assert objections(Screen(biologist, "fish-grid", trawl.pk), pasted) == {"weight_g-3"}
-    in_kg = {f"fish-{row}": row + 1 for row in range(2, 30)}
-    in_kg |= {f"weight_g-{row}": row / 1000 for row in range(2, 30)}
-    assert {f"weight_g-{row}" for row in range(2, 30)} == objections(Screen(biologist, "fish-grid", trawl.pk), in_kg)
     assert objections(Screen(biologist, "sort", tow.pk), {eggs: "9999"}) == {eggs}
     assert objections(Screen(biologist, "stage", tow.pk), stage_3="9999") == {"stage_3"}
     swapped = {"flowmeter_start": "5260", "flowmeter_end": "5000", "note": "Calm sea"}
@@ -88,6 +86,23 @@ def test_each_screen_objects_beside_the_field_at_fault(biologist, cruise, trawl,
 
     Screen(biologist, "ovary", second.pk).save(batch_fecundity="6000")
     assert objections(Screen(biologist, "slide", second.pk), oocyte_class="yolked", pof="1") == {"oocyte_class"}
+
+
+def test_a_paste_in_kilograms_is_one_query(biologist, trawl):
+    rows = range(2, 22)
+    in_kg = {f"fish-{row}": row + 1 for row in rows} | {f"weight_g-{row}": row / 1000 for row in rows}
+    screen = Screen(biologist, "fish-grid", trawl.pk)
+    confirmation = queried(screen, in_kg)
+    (query,) = screen.response.context["form"].queries
+    assert query.field_names == [f"weight_g-{row}" for row in rows]
+    assert re.search("look like kilograms.* about 20 fish", screen.text)
+    screen.save(confirmed=queried(screen, {"weight_g-21": "0.02"}, confirmed=confirmation))
+    assert "kilograms" in str(ChangeSet.objects.latest("pk").message)
+
+    with_gonads = {f"fish-{row + 20}": row + 21 for row in rows} | {f"weight_g-{row + 20}": 0.02 for row in rows}
+    text = Screen(biologist, "fish-grid", trawl.pk).refused(with_gonads, **{"gonad_weight_g-30": "0.6"})
+    assert "kilograms" in text
+    assert 'name="confirmed"' not in text
 
 
 def test_no_query_or_confirmation_tells_a_first_reading(biologist, tow, eggs):
