@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from epmsite.text import Text, gettext_lazy, listed, ngettext
+from epmsite.text import Text, gettext_lazy, listed
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
 from estimation.reports.blocks import (
@@ -101,7 +101,7 @@ def identity_table(result: MethodResult, status: ReviewStatus) -> TextTable:
     """Return the facts that tie a report to its cruises, its run and the program."""
     cruises = result.survey.cruises
     rows = [
-        (ngettext("Cruise", "Cruises", len(cruises)), listed(cruises, MAX_CRUISES_LISTED)),
+        (_("Cruise") if len(cruises) == 1 else _("Cruises"), listed(cruises, MAX_CRUISES_LISTED)),
         *status.identity,
         (_("Program"), _program_text(result)),
     ]

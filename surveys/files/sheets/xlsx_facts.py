@@ -16,11 +16,11 @@ _MIN_COLUMN_WIDTH = 0.2
 # A cell as the usual programs write it, with no style that matters: empty, or with a value or a formula's result.
 _PLAIN_CELL = rb"""
     <c\ r="(?:
-        [A-Z]{1,3}+\d{1,7}+"(?:\ s="\d++")?+\ ?/>
-        | ([A-Z]{1,3}+)([1-9]\d{0,6}+)"(?:\ s="(?!(?:%(styles)b)")\d++")?+(?:
+        [A-Z]{1,3}+\d{1,7}+"(?:\ s="\d++")?\ ?/>
+        | ([A-Z]{1,3}+)([1-9]\d{0,6}+)"(?:\ s="(?!(?:%(styles)b)")\d++")?(?:
             \ t="s"><v>(\d{1,9}+)</v>
             | \ t="inlineStr"><is><t>([^<]{0,1000}+)</t></is>
-            | (?:\ t="n")?+>(?:<f>[^<]{1,1000}+</f>%(result)b)?+<v>[-+.\dEe]{1,30}+</v>
+            | (?:\ t="n")?>(?:<f>[^<]{1,1000}+</f>%(result)b)?<v>[-+.\dEe]{1,30}+</v>
         )</c>
     )
 """
