@@ -38,7 +38,7 @@ MAX_DEPTH = 20
 _MAX_REASON_LENGTH = 200
 # A key starts a line or a table's heading, or is in an inline table. Each of its parts is bare or quoted.
 _KEY_OF_TOO_MANY_PARTS = re.compile(
-    rf"""(?:^|[\[{{,]) (?:[ \t]*+ (?:[\w-]++ | "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+') [ \t]*+ \.){{{MAX_DEPTH}}}""",
+    rf"""(?:^|[\[{{,]) (?:[ \t]*+ (?:[\w-]++ | "(?:[^"\\\n]|\\.)*" | '[^'\n]*+') [ \t]*+ \.){{{MAX_DEPTH}}}""",
     re.VERBOSE | re.MULTILINE,
 )
 _PLACE_OF_FAULT = re.compile(r"\(at line (\d+), column \d+\)$")
