@@ -25,8 +25,10 @@ def until(page, script):
 
 
 def tab_to(page, target):
+    # A locator would search the page again after every key.
+    element = target.element_handle()
     for _ in range(250):
-        if target.evaluate("element => element === document.activeElement"):
+        if element.evaluate("element => element === document.activeElement"):
             return
         page.keyboard.press("Tab")
     raise AssertionError(f"Tab never reaches {target}")

@@ -38,8 +38,24 @@ pytestmark = pytest.mark.django_db(transaction=True)
 RELEASED = Path(__file__).parent / "released"
 
 
+@pytest.fixture(scope="module")
+def start_ashore(tmp_path_factory):
+    """Replace the database with one that has other people and another cruise. Only the first call has to type them."""
+    backup = tmp_path_factory.mktemp("ashore") / "start.zip"
+
+    def start():
+        if backup.exists():
+            restore(backup, verify_backup(backup))
+        else:
+            call_command("flush", interactive=False)
+            typed_cruise(client_of("ashore", *Role.values), client_of("second", *Role.values), code="Other")
+            write_backup(backup)
+
+    return start
+
+
 @pytest.fixture
-def go_over(tmp_path):
+def go_over(tmp_path, start_ashore):
     """To the other installation, with this one's cruise. Ashore, records have other keys."""
     paths = [tmp_path / "here.zip", tmp_path / "there.zip"]
 
@@ -50,8 +66,7 @@ def go_over(tmp_path):
         if paths[0].exists():
             restore(paths[0], verify_backup(paths[0]))
         else:
-            call_command("flush", interactive=False)
-            typed_cruise(client_of("ashore", *Role.values), client_of("second", *Role.values), code="Other")
+            start_ashore()
         (client := Client()).force_login(User.objects.order_by("pk").first())
         return file, client
 
