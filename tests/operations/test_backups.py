@@ -123,6 +123,7 @@ def test_rows_that_the_database_refuses_change_nothing(tmp_path):
     assert (Cruise.objects.get(), cruise.gears.count(), User.objects.count()) == (cruise, 1, 1)
 
 
+@pytest.mark.both_databases
 def test_the_commands_move_everything_between_databases(site, laptop):
     (laptop.folder / "cut.zip").write_bytes(RELEASED[-1].read_bytes()[:-100])
     assert "nothing was changed" in laptop.epm("restore", "cut.zip", status=1)
@@ -138,6 +139,7 @@ def test_the_commands_move_everything_between_databases(site, laptop):
     assert [row["username"] for row in rows_in(replaced)["accounts_user"]] == ["p0"]
 
 
+@pytest.mark.both_databases
 def test_an_older_database_is_copied_before_its_upgrade_and_its_backup_restores(site, laptop):
     laptop.epm("restore", RELEASED[-1])
     laptop.run(sys.executable, "-m", "django", "migrate", "surveys", "0004")
