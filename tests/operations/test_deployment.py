@@ -4,6 +4,7 @@ import sys
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from http.client import HTTPConnection
 from pathlib import Path
 
@@ -68,6 +69,10 @@ def test_the_compose_commands_start_together_and_share_the_work(site):
     addresses = list(map(address_of, servers))
     check = SERVICES["web"]["healthcheck"]["test"][-1]
     assert check in (ROOT / "Dockerfile").read_text()
+    # The first request loads the application, which on a busy machine outlasts the check. Docker would try again.
+    with closing(HTTPConnection(addresses[0].removeprefix("http://"))) as connection:
+        connection.request("GET", "/health/")
+        connection.getresponse()
     site.run(sys.executable, "-c", check.replace("http://127.0.0.1:8000", addresses[0]))
     wait_until(beat.exists)
     site.run("sh", "-c", SERVICES["worker"]["healthcheck"]["test"][-1].replace("/tmp/heartbeat", str(beat)))

@@ -136,7 +136,8 @@ def test_the_import_of_a_workbook_in_two_formats_with_a_bad_row():
         f"{USERS_TEXT} 2": [hauls, "E,7,50,-11"],
     }
     content = workbook_of({name: [line.split(",") for line in lines] for name, lines in sheets.items()})
-    headings = sorted({*egg_columns.split(","), *hauls.split(",")}, key=len, reverse=True)
+    # A note names the layout's column MacFactor, which this workbook lacks.
+    headings = sorted({*egg_columns.split(","), *hauls.split(","), "MacFactor"}, key=len, reverse=True)
     client = client_of(USERS_TEXT, *Role.values)
     Screen(client, "import").save(uploads=SimpleUploadedFile(f"{USERS_TEXT}.xlsx", content))
     record = Import.objects.get()
