@@ -119,7 +119,7 @@ function countQueriesBelow(list, counter) {
   const bottom = list.getBoundingClientRect().bottom + 1;
   const below = [...list.querySelectorAll("li")].filter((query) => query.getBoundingClientRect().bottom > bottom);
   counter.querySelector("span").textContent = below.length;
-  counter.hidden = list.scrollHeight <= list.clientHeight;
+  counter.hidden = below.length === 0;
 }
 
 /** Say whether a key is one that enters data. Shift+Tab is not, so it still leaves the query. */

@@ -63,6 +63,10 @@ CHECK_EGG_COLUMNS = message_type(
     "implausible_estimate.egg_columns",
     "Check that the stage columns hold counts, and check these columns and their units: {names}.",
 )
+OR_UNUSUAL_STOCK = message_type(
+    "implausible_estimate.unusual_stock",
+    "If they are right, the stock is unusually sparse or dense. Then widen the range of biomass in its profile.",
+)
 
 # The columns that each measured parameter comes from.
 _COLUMNS = {
@@ -132,10 +136,12 @@ def warn_of_implausible_production(
         value = _Value(p0_per_m2.value / daily_fecundity, biomass_range, BIOMASS_DENSITY, ())
     else:
         fecundity_range = range_of(species, "daily_specific_fecundity")
-        p0_range = Range(biomass_range.low * fecundity_range.low, biomass_range.high * fecundity_range.high)
+        # A cruise without adults is often one of a season's, and so may be far from the peak of spawning.
+        lowest_p0 = biomass_range.low * fecundity_range.low / OTHER_AREA_FACTOR
+        p0_range = Range(lowest_p0, biomass_range.high * fecundity_range.high)
         value = _Value(p0_per_m2.value, p0_range, PRODUCTION, ())
     if _is_implausible(value):
-        sources = CHECK_EGG_COLUMNS(names=_EGG_COLUMNS)
+        sources = sentences(CHECK_EGG_COLUMNS(names=_EGG_COLUMNS), OR_UNUSUAL_STOCK())
         warning_log.warn(IMPLAUSIBLE(finding=_finding(value), sources=sources), region)
     elif daily_fecundity:
         density = _Value(p0_per_m2.value / daily_fecundity, biomass_range, BIOMASS_DENSITY, ())
