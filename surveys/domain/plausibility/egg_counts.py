@@ -184,7 +184,8 @@ def _look_like_densities(survey: Survey, counts: FloatArray) -> bool:
     eggs = (counts * survey.sampled_areas_m2 * survey.tows["fraction_sorted"])[is_fractional]
     if len(eggs) < MIN_COUNTS_FOR_FACTOR or not survey.is_most(is_fractional, counts > 0):
         return False
-    return bool(np.median(np.abs(eggs - eggs.round())) < ROUNDING_EGGS)
+    # A density above 0 comes from at least one egg.
+    return bool(np.median(np.abs(eggs - np.maximum(eggs.round(), 1))) < ROUNDING_EGGS)
 
 
 def _longest_round_run(counts: FloatArray) -> IntArray:

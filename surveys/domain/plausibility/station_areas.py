@@ -9,9 +9,10 @@ from epmsite.text import Message, gettext_lazy, listed, message_type, sentences
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.neighbours import nearest
 from surveys.domain.plausibility.records import BoolArray, FloatArray, IntArray, where
+from surveys.domain.plausibility.repeated_stations import repeats_of_excluded
 from surveys.domain.plausibility.robust import MIN_RECORDS, differs_by, median, robust_sd, rounded
 from surveys.domain.plausibility.survey import Survey
-from surveys.domain.positions import EARTH_RADIUS_KM, middle_longitude, unwrapped
+from surveys.domain.positions import EARTH_RADIUS_KM, middle_longitude, sphere_km, unwrapped
 
 # The areas disagree with the spacing if the median ratio of the two is beyond this factor.
 MAX_COLUMN_FACTOR = 1.8
@@ -64,6 +65,12 @@ SHARED_POSITIONS = message_type(
     "(station_area_km2). That sea is counted twice. The rows may be there twice. If not, divide each station's area "
     "among its tows.",
 )
+REPEATS_EXCLUDED = message_type(
+    "station_area.repeats_excluded",
+    "It is at the station of tow {excluded}, which is excluded, and each has the whole “Station area” "
+    "(station_area_km2). An excluded tow keeps its area, so that sea is counted twice. Mark tow {excluded} as "
+    "“Failed” (failed), and only tow {repeat} will count.",
+)
 HOLE = message_type(
     "station_area.hole",
     "The grid of stations has a hole near {latitude:.2f}° N, {longitude:.2f}° E, beside tow {tow}. No “Station area” "
@@ -107,6 +114,8 @@ def _mesh(latitude: FloatArray, longitude: FloatArray) -> _Mesh | None:
 
 def _doubtful_station_areas(survey: Survey) -> Iterator[Flag]:
     tows = survey.tows
+    if survey.is_whole:
+        yield from _repeats_of_excluded_tows(survey)
     has_area = tows.has_position & np.isfinite(tows["station_area_km2"])
     if has_area.sum() < MIN_RECORDS:
         return
@@ -125,6 +134,21 @@ def _doubtful_station_areas(survey: Survey) -> Iterator[Flag]:
         yield tows.flag(indices[place], ["station_area_km2"], message)
 
 
+def _repeats_of_excluded_tows(survey: Survey) -> Iterator[Flag]:
+    tows = survey.tows
+    has_not_failed = tows.of_every_record("failed") != 1
+    codes, latitude, longitude, areas_km2, left_out = (
+        tows.of_every_record(name)[has_not_failed]
+        for name in ("tow", "latitude", "longitude", "station_area_km2", "left_out")
+    )
+    is_excluded = left_out.astype(bool)
+    index_among_judged = np.cumsum(~is_excluded) - 1
+    for excluded, repeat in repeats_of_excluded(sphere_km(latitude, longitude), areas_km2, is_excluded).items():
+        message = REPEATS_EXCLUDED(excluded=codes[excluded], repeat=codes[repeat])
+        values = [codes[excluded], float(areas_km2[excluded])]
+        yield tows.flag(index_among_judged[repeat], ["station_area_km2", "failed"], message, values=values)
+
+
 def _areas_against_spacing(survey: Survey) -> Iterator[Flag]:
     tows = survey.tows
     # An excluded or failed tow still marks its station.
@@ -137,7 +161,10 @@ def _areas_against_spacing(survey: Survey) -> Iterator[Flag]:
     ratios = mesh.station_areas_km2 / given_km2
     ratio = median(ratios, MIN_RECORDS // 2)
     codes = tows.of_every_record("tow")[located]
-    is_repeat = _repeats_with_whole_areas(mesh, latitude[located] + 1j * longitude[located], given_km2)
+    # A failed tow brings no area, and an excluded one that is repeated has a flag of its own.
+    is_used = (tows.of_every_record("failed") != 1) & ~tows.of_every_record("left_out").astype(bool)
+    used_km2 = np.where(is_used[located], given_km2, np.nan)
+    is_repeat = _repeats_with_whole_areas(mesh, latitude[located] + 1j * longitude[located], used_km2)
     is_odd = _odd_block(mesh, given_km2)
     if is_repeat.any():
         message = SHARED_POSITIONS(count=is_repeat.sum(), names=listed(codes[is_repeat]))

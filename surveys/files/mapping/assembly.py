@@ -14,6 +14,7 @@ from surveys.files.mapping.blank_counts import resolve_blank_fractions
 from surveys.files.mapping.checks import INCOMPLETE_POSITION, DraftChecker
 from surveys.files.mapping.counts import SPECIES_WITHOUT_LETTERS, UNKNOWN_LIFE_STAGE, CountSorter
 from surveys.files.mapping.drafts import Draft, Origin, StoredKeys
+from surveys.files.mapping.failed_tows import fail_repeated_tows
 from surveys.files.mapping.layouts import TRAWL_PREFIX
 from surveys.files.mapping.records import CountId, FieldError, RecordBuilder, RecordId
 from surveys.files.mapping.result import Reading
@@ -185,6 +186,7 @@ class _Attempt:
             reading.notes += unlisted_block_notes(reading.values)
         resolve_blank_fractions(reading.values, reading.drafts, self.answers, findings)
         for draft in reading.drafts:
+            reading.notes += fail_repeated_tows(reading.values, draft)
             finishing.drop_false_flags(draft)
             if draft.code == self.template.code:
                 reading.notes += adult_year_notes(reading.values, draft.code, years_of_tows(draft))
