@@ -14,6 +14,7 @@ from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
 from surveys.files.mapping.layouts import Layout, layouts_for
 from surveys.files.mapping.matching import known_headings
+from surveys.files.mapping.other_tables import is_other_table
 from surveys.files.mapping.preparing.editing import rule_columns
 from surveys.files.mapping.preparing.stated_species import without_other_species
 from surveys.files.mapping.rows import MappedSheet
@@ -121,6 +122,8 @@ class TableFinder:
             part = exact_part(sheet, layout, self.species)
         except CruiseFileError:
             part = suggested_part(sheet, self.species, layout.name)
+        if is_other_table(sheet, part):
+            return set()
         return {name for name, rule in part.rules.items() if rule_columns(rule, sheet)}
 
     def _fits(self, layout: Layout, fields: set[str], *, is_hinted: bool) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from surveys.domain import vocabulary
 from surveys.domain.table_types import normalised_heading
 from surveys.domain.units import is_unit, unit_named
-from surveys.domain.vocabulary import folded
+from surveys.domain.vocabulary import folded, without_accents
 from surveys.files.mapping.sheet_words import DATA_CELL, words_of
 from surveys.files.mapping.stages import ROMAN_NUMERALS
 
@@ -16,7 +16,11 @@ _STAGE_NUMERAL = re.compile(r"(?:st(?:age)?[ ._]*)?(?P<numeral>[IVX]+|\d\d?)[AB]
 _NAME_AND_UNIT = re.compile(r"(?P<name>.*?)\s*(?P<brackets>[(\[][^()\[\]]+[)\]])?", re.DOTALL)
 # Words such as "per", or a sign, by which a heading over the stages says that they are not plain counts.
 _NOT_A_COUNT = re.compile(r"\b(per|por|par|densi[td]\w+|percent\w*|porcent\w+|pourcent\w+)\b|[/%]|m ?[-⁻]?[23²³]", re.I)
-_BY_STAGE = re.compile(r"(per|por|par|/)\s*(stage|estad|est[aá]gio|stade|fase|tow|sample)\w*", re.IGNORECASE)
+# This is for text in lower case and without accents.
+_BY_STAGE = re.compile(
+    r"(per|por|par|/)\s*(cada |chaque |each )?(development\w* |egg )?"
+    r"(stage|estad|estagio|stade|fase|phase|etapa|tow|haul|lance|trait|sample|muestra|amostra|echantillon|jar|frasco)\w*"
+)
 # Numbered columns under one of these are not the stages of eggs.
 _NOT_EGG_STAGES = re.compile(r"larv|length|talla|taille|compriment|matur|madur|replic|oocyt|ovocit|ovocyt|net\b", re.I)
 _CLOCK = re.compile(r"\b(UTC|GMT|UT|TU|[A-Z]{2,4}T)\b")
@@ -155,7 +159,7 @@ def _name_stage(header: Header, index: int, wide_heading: str, numeral: str) -> 
         return
     header.cells[index] = numeral
     brackets = _name_and_brackets(wide_heading)[1].strip("()[] ")
-    if _NOT_A_COUNT.search(brackets) or unit_named(brackets):
+    if not _is_by_stage(brackets) or unit_named(brackets):
         header.units[index] = brackets
     elif _NOT_A_COUNT.search(wide_heading) and not _is_by_stage(wide_heading):
         header.units[index] = wide_heading
@@ -165,7 +169,7 @@ def _name_stage(header: Header, index: int, wide_heading: str, numeral: str) -> 
 
 def _is_by_stage(text: str) -> bool:
     """Return whether a heading such as "Eggs per stage" has no other sign of a density than that."""
-    return not _NOT_A_COUNT.search(_BY_STAGE.sub("", text))
+    return not _NOT_A_COUNT.search(_BY_STAGE.sub("", without_accents(text)))
 
 
 def _needs(heading: str, wide_heading: str, known_headings: Collection[str]) -> bool:

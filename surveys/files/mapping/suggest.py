@@ -13,6 +13,7 @@ from surveys.files.mapping.headings import Sheet, without_repeat_suffix
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, SKIP, TRAWL_PREFIX, Layout, layouts_for
 from surveys.files.mapping.matching import Certainty, Match, match_field, parse_headings
 from surveys.files.mapping.model import Part, Rule
+from surveys.files.mapping.other_tables import is_other_table
 from surveys.files.mapping.split_columns import time_and_position_rules
 from surveys.files.mapping.stage_headings import match_stages
 
@@ -45,7 +46,7 @@ def suggested_part(sheet: Sheet, species: Species, holds: str | None = None) -> 
         return _likely_part(sheet, layouts[holds], species)
     parts = [_likely_part(sheet, layout, species) for layout in layouts.values()]
     best_part = max(parts, key=lambda part: _fit(part, sheet))
-    if len(best_part.rules) > 1 or not sheet.header_row:
+    if not sheet.header_row or (len(best_part.rules) > 1 and not is_other_table(sheet, best_part)):
         return best_part
     return Part(SKIP)
 

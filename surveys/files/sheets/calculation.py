@@ -1,7 +1,7 @@
 """Calculate the simple formulas of a sheet whose file holds no results for them.
 
 Whatever is not certain to give what a spreadsheet would is left uncalculated. So is arithmetic on a blank cell, which a
-spreadsheet would take for zero.
+spreadsheet would take for zero. But a SUM of blank cells is 0, as it is in every file that a spreadsheet has saved.
 """
 
 import math
@@ -114,7 +114,7 @@ class _Calculator:
             return self._chosen(term.arguments, shift)
         if term.name in _SUMMARIES:
             numbers = [number for argument in term.arguments for number in self._numbers(argument, shift)]
-            if not numbers:
+            if not numbers and term.name != "SUM":
                 raise ValueError
             return _SUMMARIES[term.name](numbers)
         values = [self._value(argument, shift) for argument in term.arguments]

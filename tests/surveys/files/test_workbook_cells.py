@@ -135,6 +135,7 @@ def test_simple_formulas_are_calculated_as_a_spreadsheet_would():
         "0.1+0.2": "0.3",
         "A1-2": "0",
         "SUM(A1:C1,4)": "9",
+        "SUM(C1:C1)": "0",
         "average(A1:C1)": "2.5",
         "ROUND(2.5,0)+ROUND(1.005,2)": "4.01",
         'IF(C1="","",1/C1)': "",
@@ -143,7 +144,17 @@ def test_simple_formulas_are_calculated_as_a_spreadsheet_would():
         "A2*4": "1",
     }
     # Each needs a blank, a text, another sheet or an unknown function, or has no finite result, or refers to itself.
-    unknown = ["C1*2", "SUM(C1:C1)", "D1+1", "SUM(A1:D1)", "Other!A1", "COUNTIF(A1:B1,2)", "1/0", "10^400", "SUM(A:A)"]
+    unknown = [
+        "C1*2",
+        "AVERAGE(C1:C1)",
+        "D1+1",
+        "SUM(A1:D1)",
+        "Other!A1",
+        "COUNTIF(A1:B1,2)",
+        "1/0",
+        "10^400",
+        "SUM(A:A)",
+    ]
     unknown += ["SUM(A2:A99)", "1 2", "(" * 400 + "1" + ")" * 400, "SUM(B1:XFD1048576)"]
     with new_workbook() as book:
         sheet = book.add_worksheet()

@@ -194,6 +194,10 @@ class TimeNotation:
             if text := next((text for (hour, _), text in self._unmarked_times.items() if hour), ""):
                 yield SOME_WITHOUT_AM_PM(text=quoted(text))
             return
+        # UTC is kept on a 24-hour clock, and a night in the Pacific is its morning.
+        zone_names = {parts.clock["zone_name"] for parts in self._parts_of.values()}
+        if self._whole.unit == units.UTC or not zone_names.isdisjoint(_NAMES_OF_UTC):
+            return
         passes_twelve = bool(hours & _HOURS_BEFORE_TWELVE and hours & _HOURS_AFTER_TWELVE)
         # The plausibility checks judge this many tows, and know whether their times of day matter.
         is_many = self._whole.texts.total() >= MIN_TOWS_FOR_CLOCK and len(hours) >= MIN_DIFFERENT_HOURS

@@ -11,6 +11,7 @@ from surveys.domain.problems import Findings, Problem
 from surveys.domain.questions.numbers import ALL_STAGES, column_setting
 from surveys.domain.species import Species
 from surveys.files.mapping.preparing.editing import SheetEditor, rule_headings
+from surveys.files.mapping.preparing.legs import Leg, are_legs
 from surveys.files.mapping.preparing.stated_species import text_of_other_species
 from surveys.files.mapping.rows import MappedSheet, SheetRows
 from surveys.files.mapping.sheet_words import telling_words, words_of
@@ -102,6 +103,11 @@ class _Candidate:
         """The cells that are read from each row."""
         return set(self._cells(sorted(self.fields)))
 
+    def as_leg(self, shared_words: frozenset[str]) -> Leg:
+        """Return what shows whether a sheet of hauls is a leg. `shared_words` are in the names of all the sheets."""
+        name_words = telling_words(self.sheet.grid.stem) - shared_words
+        return Leg(name_words, [key[-1] for key in self.keys], self._cells(["latitude", "longitude"]))
+
     def has_headings_of(self, other: "_Candidate") -> bool:
         """Return whether two sheets say the same things about their records, and do not complete each other."""
         shared = self.fields & other.fields
@@ -125,19 +131,31 @@ def choose_sheets(
     groups = defaultdict(list)
     for editor in editors:
         groups[editor.layout.table.name].append(_Candidate(editor, lookups))
-    chosen = {name: _Chooser(species, findings).choose(group) for name, group in groups.items()}
+    leg_words = _names_of_legs(groups.get("tows", [])) | _names_of_legs(groups.get("trawls", []))
+    chosen = {name: _Chooser(species, leg_words, findings).choose(group) for name, group in groups.items()}
     _number_apart(chosen, findings)
     chosen_editors = [candidate.editor for group in chosen.values() for candidate in group]
     return [editor for editor in editors if editor in chosen_editors]
 
 
+def _names_of_legs(group: Sequence[_Candidate]) -> set[str]:
+    """Return the words that name some sheets of hauls, if their cells show them to be the legs of one survey."""
+    visible = [one for one in group if not one.sheet.grid.is_hidden and "latitude" in one.fields]
+    if len(visible) < 2 or any(one.sheet.is_certain or len(one.editor.key_fields) > 1 for one in visible):
+        return set()
+    shared_words = frozenset.intersection(*(telling_words(one.sheet.grid.stem) for one in visible))
+    legs = [one.as_leg(shared_words) for one in visible]
+    return {word for leg in legs for word in leg.name_words} if are_legs(legs) else set()
+
+
 class _Chooser:
     """Goes through the sheets of one table, the most certain first, and keeps those that are to be read."""
 
-    def __init__(self, species: Species, findings: Findings) -> None:
+    def __init__(self, species: Species, leg_words: set[str], findings: Findings) -> None:
         self.findings = findings
         self.kept: list[_Candidate] = []
         self._species = species
+        self._leg_words = leg_words
         self._species_words = set(words_of(f"{species.key} {species.name} {species.scientific_name}"))
 
     def choose(self, group: list[_Candidate]) -> list[_Candidate]:
@@ -172,7 +190,7 @@ class _Chooser:
         is_told_apart_by_cells = not candidate.fields.isdisjoint(("cruise", "species"))
         if candidate.sheet.is_certain or is_told_apart_by_cells:
             return frozenset()
-        return telling_words(candidate.sheet.grid.stem) - self._species_words
+        return telling_words(candidate.sheet.grid.stem) - self._species_words - self._leg_words
 
     def _is_read(self, candidate: _Candidate, *, is_odd: bool) -> bool:
         table = candidate.editor.layout.table.name

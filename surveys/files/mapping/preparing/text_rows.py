@@ -6,6 +6,7 @@ from itertools import islice
 from epmsite.text import message_type, plural_message_type, quoted
 from surveys.files.mapping.headings import FOOTNOTE_MARKS
 from surveys.files.mapping.preparing.editing import SheetEditor, row_numbers
+from surveys.files.mapping.preparing.legends import legend_rows
 from surveys.files.mapping.sheet_words import DATA_CELL, telling_words
 
 TEXT_ROWS_SKIPPED = plural_message_type(
@@ -47,8 +48,10 @@ def drop_text_rows(editor: SheetEditor) -> None:
         return
     key_columns = editor.columns_of(*editor.key_fields)
     key_shapes = _shapes_of_keys(editor, key_columns)
-    for index, row in short_rows.items():
-        if _is_text_row(row, key_columns, key_shapes):
+    legend = legend_rows(editor, lambda row: _may_be_record(row, key_columns, key_shapes))
+    for index in sorted({*short_rows, *legend}):
+        row = editor.rows[index]
+        if index in legend or _is_text_row(row, key_columns, key_shapes):
             editor.text_rows[index] = " ".join(dict.fromkeys(filter(None, row)))[:_MAX_TEXT_LENGTH]
     if not editor.text_rows:
         return
@@ -80,6 +83,12 @@ def _shapes_of_keys(editor: SheetEditor, key_columns: list[int]) -> set[str]:
 def _shape(text: str) -> str:
     """Return a text with "a" for each word and "9" for each number: "Leg 12" gives "a 9"."""
     return re.sub(r"[^\W\d_]+", "a", re.sub(r"\d+", "9", text[:_MAX_TEXT_LENGTH]))
+
+
+def _may_be_record(row: list[str], key_columns: list[int], key_shapes: set[str]) -> bool:
+    """Return whether a short row has a number, or something like the identifiers of the other rows."""
+    keys = [row[column] for column in key_columns if column < len(row) and row[column]]
+    return not key_shapes or any(map(DATA_CELL.fullmatch, row)) or any(_shape(key) in key_shapes for key in keys[:1])
 
 
 def _is_text_row(row: list[str], key_columns: list[int], key_shapes: set[str]) -> bool:
