@@ -48,7 +48,9 @@ def _is_adult_length_frequency(sheet: Sheet, part: Part) -> bool:
     name_words = words_of(str(sheet.name))
     if any(word.startswith("larv") for word in (*name_words, *words_of(" ".join([*sheet.headings, *sheet.remarks])))):
         return False
-    if any(word.startswith("adult") or vocabulary.meanings("tables").get(word) == "fish" for word in name_words):
+    named_tables = {vocabulary.meanings("tables").get(word, word) for word in name_words}
+    is_named_for_adults = "fish" in named_tables or any(word.startswith("adult") for word in name_words)
+    if is_named_for_adults and named_tables.isdisjoint(("tows", "counts", "eggs", "plankton")):
         return True
     cells = [cell.replace(",", ".") for cell in _cells(sheet, part, "length_mm")]
     lengths = [float(cell) for cell in cells if NUMBER.fullmatch(cell)]

@@ -177,7 +177,7 @@ def test_an_ambiguous_number_is_refused_with_its_setting(changes, setting, colum
     ("changes", "expected"),
     [
         ({"tows": PLACES, "eggs": BY_ROW + "1,1,4\n"}, "row 12, column count: This count of tow “1” is also in row 2"),
-        ({"tows": PLACES, "eggs": BY_ROW + "3,1,4\n"}, "row 12, column latitude"),
+        ({"tows": PLACES, "eggs": BY_ROW + "3,1,4\n"}, "row 12, column tow: There is no tow"),
         (
             {"tows": "tow,lat,lon,stage,count\n1,50,-12,1,4\n1,51,-12,2,4\n"},
             "row 3, column lat: Tow 1 has a different value, “50”, in row 2",
