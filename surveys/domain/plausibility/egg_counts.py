@@ -25,6 +25,9 @@ MIN_TOWS_WITH_EGGS = 20
 DOMINANT_FACTOR = 5
 DOMINANT_SHARE = 0.4
 MIN_TOWS_FOR_DOMINANCE = 50
+# One slip made two or three times must not hide itself. In a large survey, such tows must hold this share together.
+MAX_DENSE_GROUP = 3
+DOMINANT_GROUP_SHARE = 0.6
 # It is doubtful from a smaller factor if this many of its counts are above 0, and each of them ends in 0.
 MIN_ROUND_COUNTS = 2
 ROUND_DENSITY_FACTOR = 2.5
@@ -51,6 +54,11 @@ DENSEST = message_type(
     "egg_count.densest",
     "The tow has {density:,.10g} eggs/m², which is {factor:,.10g} times as many as any other tow. "
     "Check {column}, the fraction sorted and the sampled area.",
+)
+DENSEST_GROUP = message_type(
+    "egg_count.densest_group",
+    "The tow has {density:,.10g} eggs/m². It is one of {count:,} tows that have at least {factor:,.10g} times as many "
+    "as any other. Check {column}, the fraction sorted and the sampled area.",
 )
 ROUND_COUNTS = message_type(
     "egg_count.round", "Every count of this tow ends in 0. Check that they were not multiplied by 10."
@@ -231,9 +239,30 @@ def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
             column = survey.tows.label(_largest_count(survey, densest))
             message = DENSEST(density=rounded(density[densest]), factor=round(factor, 1), column=column)
             yield _count_flag(survey, densest, message)
+    group, factor = _densest_group(survey, density)
+    for index in group[~is_flagged[group]].tolist():
+        is_flagged[index] = True
+        column = survey.tows.label(_largest_count(survey, index))
+        message = DENSEST_GROUP(density=rounded(density[index]), count=len(group), factor=factor, column=column)
+        yield _count_flag(survey, index, message)
     if survey.is_whole:
         for index in where((round_counts >= MANY_ROUND_COUNTS) & ~is_flagged):
             yield _count_flag(survey, index, ROUND_COUNTS())
+
+
+def _densest_group(survey: Survey, density: FloatArray) -> tuple[IntArray, float]:
+    """Return the two or three tows that are far denser than all the others, if any are, and by what factor."""
+    positive = np.flatnonzero(np.isfinite(density))
+    order = positive[np.argsort(-density[positive])]
+    for size in range(2, MAX_DENSE_GROUP + 1):
+        if len(order) < MIN_TOWS_WITH_EGGS + size - 1:
+            break
+        factor = float(density[order[size - 1]] / density[order[size]])
+        holds_most = density[order[:size]].sum() > DOMINANT_GROUP_SHARE * density[order].sum()
+        is_dominant = holds_most and survey.is_whole and len(order) >= MIN_TOWS_FOR_DOMINANCE
+        if factor > (DOMINANT_FACTOR if is_dominant else MAX_DENSITY_FACTOR):
+            return order[:size], int(factor)
+    return order[:0], 1
 
 
 def _largest_count(survey: Survey, index: int) -> str:

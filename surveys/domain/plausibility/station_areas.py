@@ -48,7 +48,8 @@ AREAS_AGAINST_SPACING = message_type(
 )
 OTHER_UNIT = message_type("station_area.unit", "The areas look like {unit}. They must be in km².")
 UNIT_OR_ROWS = message_type(
-    "station_area.unit_or_rows", "Check the unit, the decimal mark and the positions, and that no tows are missing."
+    "station_area.unit_or_rows",
+    "Check the unit, the decimal mark and the positions, and that no tows are missing or there twice.",
 )
 UNUSUAL_AREA = message_type(
     "station_area.unusual",
