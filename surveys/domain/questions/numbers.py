@@ -40,6 +40,8 @@ _IS_MATURE = message_type("question.mature", "Is a fish with {cell} in the colum
 _IS_HYDRATED = message_type("question.hydrated", "Is a fish with {cell} in the column {heading} hydrated?")
 _IS_POSITIVE = message_type("question.stratum", "Is a tow with {cell} in the column {heading} in stratum 1, with eggs?")
 _WHICH_GRAM = message_type("question.per_gram", "The column {heading} gives eggs for each gram of what?")
+_IS_SEXED = message_type("question.sexed", "Is the column {heading} the number of females and males together?")
+_IS_ADDED = message_type("question.add", "Should {heading}, and any columns like it, be added to their stages?")
 
 RANDOM = "random"
 READ = "read"
@@ -80,6 +82,7 @@ _SAMPLING_CHOICES = {RANDOM: gettext_lazy("At random"), "picked": gettext_lazy("
 _FLAG_CHOICES = {"include": gettext_lazy("Include them"), EXCLUDE: gettext_lazy("Exclude them from estimates")}
 _YES_OR_NO = {"yes": gettext_lazy("Yes"), "no": gettext_lazy("No")}
 _RAISE_CHOICES = {READ: gettext_lazy("Yes, raise the counts"), IGNORE: gettext_lazy("No")}
+_ADD_CHOICES = {READ: gettext_lazy("Yes, these are further eggs")} | _DO_NOT_READ
 _GRAM_CHOICES = {
     "whole": gettext_lazy("The whole female"),
     "ovary_free": gettext_lazy("The female without her ovaries"),
@@ -91,6 +94,8 @@ _ABOUT_COLUMN = {
     "split": (_WHAT_SPLIT, _SPLIT_CHOICES),
     "point": (_WHICH_POINT, _POINT_CHOICES),
     "per_gram": (_WHICH_GRAM, _GRAM_CHOICES),
+    "sexed": (_IS_SEXED, _COLUMN_CHOICES),
+    "add": (_IS_ADDED, _ADD_CHOICES),
 }
 _ABOUT_FIELD = {"column": (_IS_FIELD, _COLUMN_CHOICES), "joins": (_COMPLETES_FIELD, _JOIN_CHOICES)}
 _ABOUT_CELL = {

@@ -48,6 +48,12 @@ def headings(table: str, field: str) -> frozenset[str]:
 
 
 @cache
+def usual_headings(table: str, field: str) -> frozenset[str]:
+    """Return the headings that mean a field, unless the other columns or the values speak against it."""
+    return _phrases("usual_headings", _ANY_TABLE, field) | _phrases("usual_headings", table, field)
+
+
+@cache
 def likely_headings(table: str, field: str) -> frozenset[str]:
     """Return the headings that often mean a field, but may mean something else. They name no unit."""
     return _phrases("likely_headings", _ANY_TABLE, field) | _phrases("likely_headings", table, field)

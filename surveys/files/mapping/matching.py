@@ -44,6 +44,14 @@ _SHORT_NAMES = {
 }
 # Such a column may be the depth of the sea bed, so any other heading for the depth of the tow comes before it.
 BARE_DEPTH_NAMES = ("depth", "profundidad", "profundidade", "profondeur", "prof")
+# A depth that says whose it is, in any of the languages and perhaps cut short: "Max. net depth" or "Prof. muestreo".
+_DEEPEST = r"(max(imum|ima|imale)?)?"
+_OF_TOW = (
+    r"(net|gear|tow|haul|sampl(e|ed|ing)|red|lance|arrastre|muestreo|rede|lanco|arrasto|amostragem|col(h?ei|e)ta|filet"
+    r"|trait|prelevement|echantillonnage)"
+)
+_DEPTH = rf"({'|'.join(BARE_DEPTH_NAMES)})"
+_TOW_DEPTH = re.compile(rf"{_DEEPEST}({_OF_TOW}{_DEEPEST}{_DEPTH}|{_DEPTH}{_DEEPEST}(of|d[aeou]?|dela?)?{_OF_TOW})")
 # For each field, the headings that are likely enough to suggest to a person, but not certain enough to read a cruise
 # folder by. The certain ones are the `aliases` in `surveys.domain.columns`.
 _LIKELY_HEADINGS = {
@@ -221,13 +229,20 @@ def match_field(
         named = [heading for heading in headings if _is_general_name(field, heading)]
     else:
         names = synonyms(field, layout) | (likely_names(field, layout) if certainty == Certainty.LIKELY else set())
-        named = [heading for heading in headings if heading.name in names]
+        named = [heading for heading in headings if heading.name in names or _is_tow_depth(field, heading)]
+    # A heading is compared without its signs, but "% females" is no count.
+    if field.unit in ("fish", units.EGGS):
+        named = [heading for heading in named if "%" not in heading.text]
     # A person may be shown "Temp 20 m" as a temperature, but "Lat min" is not a latitude.
     if certainty != Certainty.EXACT and (certainty != Certainty.LIKELY or field.kind == "degrees"):
         named = [heading for heading in named if may_have_unit(field, heading.unit)]
     for heading in named:
         _check_units_agree(field, heading, sheet)
     return [Match(heading.text, unit_for(field, heading)) for heading in named]
+
+
+def _is_tow_depth(field: Column, heading: Heading) -> bool:
+    return field.name == "depth_m" and bool(_TOW_DEPTH.fullmatch(heading.name))
 
 
 def _is_general_name(field: Column, heading: Heading) -> bool:

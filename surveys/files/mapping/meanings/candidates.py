@@ -72,7 +72,7 @@ def _as_eggs(heading: Heading, review: ColumnReview) -> Iterator[str]:
     if review.layout.name != "tows" or not stages or {"total_eggs", "disintegrated"} <= review.rules.keys():
         return
     numbers = review.numbers(heading.text)
-    if not any(numbers) or _is_of_other_animals(heading, review):
+    if not any(numbers) or is_of_other_animals(heading, review):
         return
     staged = review.sums(stages)
     counted = review.sums([*stages, "disintegrated"])
@@ -97,7 +97,8 @@ def _as_eggs(heading: Heading, review: ColumnReview) -> Iterator[str]:
         yield "disintegrated"
 
 
-def _is_of_other_animals(heading: Heading, review: ColumnReview) -> bool:
+def is_of_other_animals(heading: Heading, review: ColumnReview) -> bool:
+    """Return whether a heading names another species, larvae, or a unit that no count has."""
     words = heading_words(heading.text)
     species = review.layout.species
     names_other_species = species and any(is_species(species, word) is False for word in words if len(word) > 3)

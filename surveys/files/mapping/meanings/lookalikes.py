@@ -130,7 +130,7 @@ def read_chosen_columns(review: ColumnReview) -> None:
         if replaced_heading := review.heading_of(field.name):
             review.claimed.add(replaced_heading)
             # A column of corrections may be filled in only where something was corrected.
-            if review.rules[field.name].unit == unit and _is_correction(chosen[0]):
+            if review.rules[field.name].unit == unit and is_correction(chosen[0]):
                 source += f" | [{replaced_heading}]"
         review.rules[field.name] = Rule(source, unit)
         review.chosen_fields.add(field.name)
@@ -149,17 +149,18 @@ def _ask(heading: Heading, field: Column, review: ColumnReview) -> None:
         return
     rival = review.heading_of(field.name)
     is_same_name = heading.name in synonyms(field, review.layout) and field.name not in review.layout.table.key
-    # "Lat min" is a part of a latitude, and no rival to it.
-    is_same_name = is_same_name and may_have_unit(field, heading.unit)
+    # "Lat min" is a part of a latitude, and no rival to it. Nor is "% stage 1" to stage 1.
+    is_same_name = is_same_name and may_have_unit(field, heading.unit) and "%" not in heading.text
     if not rival or not _differ(heading, rival, review):
         return
-    if is_same_name or _is_correction(heading) or _says_more_than(heading, rival, field, review):
+    if is_same_name or is_correction(heading) or _says_more_than(heading, rival, field, review):
         review.ask(setting, heading.text, COMPETING_COLUMN(label=field.label_message, other=quoted(rival)))
 
 
 def _says_more_than(heading: Heading, rival: str, field: Column, review: ColumnReview) -> bool:
     """Return whether a column such as "Live weight" stands beside a bare "Weight", with values of the same size."""
-    if rival == field.name or review.headings[rival].name not in _BARE_NAMES.get(field.name, ()):
+    bare_names = {*_BARE_NAMES.get(field.name, ()), *_usual_names(field, review)}
+    if rival == field.name or field.name not in _BARE_NAMES or review.headings[rival].name not in bare_names:
         return False
     if OVARY_FREE.search(vocabulary.without_accents(heading.text)):
         return False
@@ -187,12 +188,18 @@ def has_other_meaning(heading: Heading) -> bool:
     return any(map(_OTHER_MEANING.fullmatch, heading_words(heading.text)))
 
 
-def _is_correction(heading: Heading) -> bool:
+def is_correction(heading: Heading) -> bool:
+    """Return whether a heading has a word such as "corrected" or "recount"."""
     return any(map(_CORRECTION.fullmatch, heading_words(heading.text)))
 
 
 def _names_of(field: Column, review: ColumnReview) -> set[str]:
-    return {*synonyms(field, review.layout), *likely_names(field, review.layout), *_HINTS.get(field.name, "").split()}
+    hints = {*_HINTS.get(field.name, "").split(), *_usual_names(field, review)}
+    return {*synonyms(field, review.layout), *likely_names(field, review.layout), *hints}
+
+
+def _usual_names(field: Column, review: ColumnReview) -> frozenset[str]:
+    return vocabulary.usual_headings(review.layout.table.name, field.name)
 
 
 def _similarity(text: str, name: str) -> float:

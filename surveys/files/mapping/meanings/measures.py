@@ -1,9 +1,8 @@
-"""Ask about a column that is read, but whose heading leaves open what it measures or in which unit."""
+"""Ask about a column that is read, but whose heading leaves open its unit."""
 
 import re
 from dataclasses import replace
-from math import log
-from statistics import median, pstdev
+from statistics import median
 
 from epmsite.text import message_type, quoted
 from surveys.domain import units
@@ -11,16 +10,9 @@ from surveys.domain.columns import Column
 from surveys.domain.numbers import NUMBER
 from surveys.domain.questions.numbers import ALL_STAGES, IGNORE, READ, units_by_answer
 from surveys.files.mapping.headings import without_repeat_suffix
-from surveys.files.mapping.matching import is_bare_depth
 from surveys.files.mapping.meanings.review import ColumnReview
 from surveys.files.mapping.stages import is_stage_field
 
-MAYBE_SEA_BED = message_type(
-    "ambiguous.depth", "These values, of up to {deepest:,.0f} m, may be the depth of the sea bed and not of the tow."
-)
-READ_AS_TOW_DEPTH = message_type(
-    "import.read_as_tow_depth", "This column was read as the depth of the tow, and not of the sea bed."
-)
 UNIT_NOT_STATED = message_type("ambiguous.unit_not_stated", "This column has no unit, and more than one is usual.")
 UNIT_OF_OTHER_COUNTS = message_type(
     "ambiguous.unit_of_other_counts", "This column has no unit, but other counts in the file are in {unit}."
@@ -30,11 +22,7 @@ UNIT_NOT_UNDERSTOOD = message_type(
 )
 UNIT_ASSUMED = message_type("import.unit_assumed", "This column has no unit, and was read as {unit}.")
 
-# These thresholds are our own. Few egg tows go deeper than this.
-_MAX_USUAL_TOW_DEPTH_M = 400
-# Deeper tows filter more water. Depths that vary by this much, in logarithms, while the volume does not, are suspect.
-_MIN_SPREAD_OF_SEA_BED = 0.25
-# A fish that is shorter than this is probably measured in cm.
+# A fish that is shorter than this is probably measured in cm. The threshold is our own.
 _MIN_LENGTH_MM = 60
 # The depth at which a temperature was taken, or the number of a net.
 _NOT_A_UNIT = re.compile(r"\d+ ?m|(net|red|rede|filet) ?\w", re.IGNORECASE)
@@ -66,10 +54,9 @@ def _unit_setting(name: str, heading: str, review: ColumnReview) -> str:
 
 
 def question_measures(review: ColumnReview) -> None:
-    """Ask about the depth and the units that a sheet leaves open."""
+    """Ask about the units that a sheet leaves open."""
     if not review.is_guessed:
         return
-    _question_depth(review)
     units_of_counts = [rule.unit for name, rule in review.rules.items() if rule.unit and units.is_jar_count(name)]
     for name in list(review.rules):
         field = review.layout.field(name)
@@ -122,34 +109,3 @@ def _question_unit(field: Column, heading: str, units_of_counts: list[str], revi
 def _positive_number(cell: str) -> float | None:
     text = cell.replace(",", ".")
     return float(text) if NUMBER.fullmatch(text) and 0 < float(text) < float("inf") else None
-
-
-def _question_depth(review: ColumnReview) -> None:
-    heading = review.heading_of("depth_m")
-    if not heading or not is_bare_depth(review.headings[heading]):
-        return
-    setting = review.setting("column", heading, "depth_m")
-    depths = list(map(_positive_number, review.rows.peek(heading)))
-    convert = units.converter(review.layout.table["depth_m"], review.rules["depth_m"].unit) or float
-    deepest_m = convert(max(filter(None, depths), default=0))
-    is_like_sea_bed = deepest_m > _MAX_USUAL_TOW_DEPTH_M or _is_unrelated_to_volume(depths, review)
-    if setting in review.answers or not is_like_sea_bed:
-        review.note(heading, READ_AS_TOW_DEPTH())
-    elif "sampled_area_m2" in review.rules and all(review.rows.peek(review.heading_of("sampled_area_m2") or heading)):
-        # No result needs the depth, so it is not worth a question. It is noted among the unread columns.
-        del review.rules["depth_m"]
-        review.claimed.add(heading)
-    else:
-        review.ask(setting, heading, MAYBE_SEA_BED(deepest=deepest_m))
-
-
-def _is_unrelated_to_volume(depths: list[float | None], review: ColumnReview) -> bool:
-    """Return whether the depths vary widely, and dividing by them spreads the volumes more than it evens them."""
-    volume_heading = review.heading_of("volume_m3")
-    if not volume_heading:
-        return False
-    volumes = map(_positive_number, review.rows.peek(volume_heading))
-    pairs = [(log(depth), log(volume)) for depth, volume in zip(depths, volumes, strict=True) if depth and volume]
-    if not pairs or pstdev(depth for depth, _volume in pairs) < _MIN_SPREAD_OF_SEA_BED:
-        return False
-    return pstdev(volume - depth for depth, volume in pairs) > pstdev(volume for _depth, volume in pairs)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from itertools import filterfalse
+from itertools import filterfalse, islice
 
 from epmsite.text import plural_message_type, quoted
 from surveys.domain import units
@@ -11,13 +11,18 @@ from surveys.domain.columns import NOTE_LENGTH
 from surveys.domain.numbers import NUMBER, written_share
 from surveys.domain.questions.numbers import EXCLUDE, IGNORE, READ
 from surveys.domain.vocabulary import without_accents
-from surveys.files.mapping.meanings.flags import FLAGGED_ROWS_EXCLUDED, MAYBE_INVALID
+from surveys.files.mapping.meanings.flags import FLAGGED_ROWS_EXCLUDED
 from surveys.files.mapping.meanings.review import ColumnReview
 
+MAYBE_INVALID_IN_REMARK = plural_message_type(
+    "ambiguous.flag_in_remark",
+    "{count:,} row has {cell} here, which may mean that it is not to be used. Its note is {remarks}.",
+    "{count:,} rows have {cell} here, which may mean that they are not to be used. Their notes include {remarks}.",
+)
 MAYBE_SPLIT_IN_REMARK = plural_message_type(
     "ambiguous.split_in_remark",
-    "{count:,} row has {cell} here, which may be the part of its jar that was sorted.",
-    "{count:,} rows have {cell} here, which may be the part of their jars that was sorted.",
+    "{count:,} row may say here that {cell} of its jar was sorted. Its note is {remarks}.",
+    "{count:,} rows may say here that {cell} of their jars was sorted. Their notes include {remarks}.",
 )
 SPLIT_FROM_REMARK = plural_message_type(
     "import.split_from_note",
@@ -26,19 +31,46 @@ SPLIT_FROM_REMARK = plural_message_type(
 )
 
 _NOTE_FIELDS = ("note", "sorting_note", "staging_note")
+_REMARKS_QUOTED = 3
 # The patterns are for text in lower case and without accents.
 _DO_NOT_USE = re.compile(
     r"\b(invalid[oae]?|not valid|(?:do not|don'?t) use|not (?:to be )?used|unusable|discard(?:ed)?|exclude[d]?|aborted"
     r"|rejected|foul (?:haul|tow)|(?:no|nao) (?:valid[oa]|usar|utilizar)|anulad[oa]|descarta(?:r|d[oa])|nul[oa]"
     r"|excluir|non valide|ne pas utiliser|annulee?|a exclure)\b"
 )
+# No estimate needs these, so it does not matter that one is "not used".
+_OTHER_THING = (
+    r"(?:ctd|xbt|adcp|rosett?[ae]|niskin|secchi|otolith?[eo]?s?|age|age?ing|edad|idade|scales?|escamas?|ecailles?"
+    r"|stomachs?|estomagos?|estomacs?|photos?|fotos?|geneti\w+|dna|adn|isotop\w+|chlorophyll?e?|clorofila)"
+)
+# "Tow and CTD aborted" and "do not use for age or weight" are about the record too.
+_OTHER_THING_BEFORE = re.compile(
+    rf"(?:^|[,.;:(] ?)(?:(?:the|el|la|le|o|a) )?{_OTHER_THING}(?: (?:cast|data|sample|was|were|is|fue|foi))* $"
+)
+_OTHER_THING_AFTER = re.compile(rf" (?:(?:for|para|pour|the|el|la|le|o|a) |l')*{_OTHER_THING} ?(?:[.;)]|$)")
 # A fraction that is no part of a date or of a longer number.
 _FRACTION = re.compile(r"(?<![\d/.,-])(?<!\d )1 ?/ ?(?:[2-58]|10|16|32|64)(?![\d/])")
 _PERCENTAGE = re.compile(r"(?<![\d.,])[1-9]\d?(?:\.\d+)? ?%")
-_HALF_OR_QUARTER = re.compile(r"\b(?:(?P<half>half|mitad|metade|moitie)|quarter|cuarto|quarto|quart)\b")
-_SORTING = re.compile(
-    r"split|sorted|ali[qc]uot|sub-? ?(sampl|muestr|amostr)|frac|folsom|motoda|anali[sz]|revis|\btri[ea]"
+# The words for a part of a whole, by its denominator. A bare "third" is more often an ordinal.
+_PART_WORDS = {
+    2: "half|mitad|metade|moitie",
+    3: "(?<=one[ -])third|third(?= of)|thirds|tercios?|tercos?|tiers|(?:tercera|terca) parte",
+    4: "quarters?|[cq]uartos?|quarts?|[cq]uartas? partes?",
+    8: "eighths?|octavos?|oitavos?|huitiemes?|(?:octava|oitava) parte",
+    16: "sixteenths?|dieciseisavos?|seiziemes?",
+}
+_NUMERATORS = {"two": 2, "dos": 2, "dois": 2, "deux": 2, "2": 2, "three": 3, "tres": 3, "trois": 3, "3": 3}
+_SHARE_IN_WORDS = re.compile(
+    rf"\b(?:(?P<numerator>{'|'.join(_NUMERATORS)})[ -])?"
+    rf"(?:{'|'.join(f'(?P<of_{denominator}>{words})' for denominator, words in _PART_WORDS.items())})\b"
 )
+_SORTING = re.compile(
+    r"split|sorted|ali[qc]uot|sub-? ?(sampl|muestr|amostr)|sous.?echant|frac|folsom|motoda|anal[iy][sz]|revis|\btri[ea]"
+    r"|counted|\bcont(o|ou|ad[oa]s?|aron|amos|eo|agem)\b|recuento|\bcompt[ea]|examin|proces|separ|picked|staged"
+)
+# A share in words needs no verb beside one of these, or with only such small words.
+_JAR = re.compile(r"\b(jar|sample|frasco|muestra|amostra|flacon|bocal|echantillon)\b")
+_ONLY_SMALL_WORDS = re.compile(r"(\W|\b(only|one|a|solo|so|apenas|seulement|la|una?|um|uma)\b)*")
 # Cloud is given in eighths.
 _EIGHTHS = re.compile(r"[02-8]/8")
 
@@ -71,19 +103,31 @@ def _phrases_by_row(
 
 
 def _warning_in(remark: str) -> str | None:
-    found = _DO_NOT_USE.search(remark)
-    return found[0] if found else None
+    for found in _DO_NOT_USE.finditer(remark):
+        if not (_OTHER_THING_BEFORE.search(remark[: found.start()]) or _OTHER_THING_AFTER.match(remark, found.end())):
+            return found[0]
+    return None
 
 
 def _share_in(remark: str) -> str | None:
     if found := _FRACTION.search(remark):
         return found[0].replace(" ", "")
-    if not _SORTING.search(remark):
-        return None
-    if found := _HALF_OR_QUARTER.search(remark):
-        return "1/2" if found["half"] else "1/4"
+    if found := _SHARE_IN_WORDS.search(remark):
+        rest = remark.replace(found[0], "")
+        numerator = _NUMERATORS.get(found["numerator"], 1)
+        denominator = next(denominator for denominator in _PART_WORDS if found[f"of_{denominator}"])
+        is_about_jar = _SORTING.search(rest) or _JAR.search(rest) or _ONLY_SMALL_WORDS.fullmatch(rest)
+        if is_about_jar and numerator < denominator:
+            return f"{numerator}/{denominator}"
     found = _PERCENTAGE.search(remark)
-    return found[0].replace(" ", "") if found else None
+    return found[0].replace(" ", "") if found and _SORTING.search(remark) else None
+
+
+def _remarks_with(phrase: str, phrases: dict[int, str], heading: str, review: ColumnReview) -> list[str]:
+    """Return the first few different remarks in which a phrase was found, for a question to quote."""
+    rows = zip(review.rows.row_numbers, review.rows.peek(heading), strict=True)
+    remarks = dict.fromkeys(cell for number, cell in rows if phrases.get(number) == phrase)
+    return [quoted(remark) for remark in islice(remarks, _REMARKS_QUOTED)]
 
 
 def _question_validity(heading: str, review: ColumnReview) -> None:
@@ -93,7 +137,8 @@ def _question_validity(heading: str, review: ColumnReview) -> None:
     for phrase, count in Counter(phrases.values()).items():
         setting = review.setting("flag", heading, phrase)
         if setting not in review.answers:
-            review.ask(setting, heading, MAYBE_INVALID(count=count, cell=quoted(phrase)))
+            remarks = _remarks_with(phrase, phrases, heading, review)
+            review.ask(setting, heading, MAYBE_INVALID_IN_REMARK(count=count, cell=quoted(phrase), remarks=remarks))
         elif review.answers[setting] == EXCLUDE:
             for number, cell in zip(review.rows.row_numbers, review.rows.column(heading), strict=True):
                 if phrases.get(number) == phrase:
@@ -110,7 +155,8 @@ def _question_splits(heading: str, review: ColumnReview) -> None:
     for share, count in Counter(shares.values()).items():
         setting = review.setting("sorted", heading, share)
         if setting not in review.answers:
-            review.ask(setting, heading, MAYBE_SPLIT_IN_REMARK(count=count, cell=quoted(share)))
+            remarks = _remarks_with(share, shares, heading, review)
+            review.ask(setting, heading, MAYBE_SPLIT_IN_REMARK(count=count, cell=quoted(share), remarks=remarks))
         elif review.answers[setting] == READ:
             review.rows.column(heading)
             whole_jars = dict.fromkeys(() if has_own_column else review.rows.row_numbers, 1.0)

@@ -93,7 +93,7 @@ class ColumnReview:
 
     def headings_of(self, name: str) -> list[str]:
         """Return the headings of this sheet that a field's rule names."""
-        return list(filter(None, map(self.sheet.find, _headings_in(self.rules[name].source))))
+        return list(dict.fromkeys(filter(None, map(self.sheet.find, _headings_in(self.rules[name].source)))))
 
     def heading_of(self, name: str) -> str | None:
         """Return the heading that a field is read from, if its rule is one column of this sheet and nothing more."""

@@ -3,6 +3,7 @@
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.meanings.candidates import question_candidates
+from surveys.files.mapping.meanings.depths import question_depth
 from surveys.files.mapping.meanings.derived import derive_fields
 from surveys.files.mapping.meanings.flags import exclude_flagged_rows
 from surveys.files.mapping.meanings.lookalikes import question_lookalikes, read_chosen_columns
@@ -12,11 +13,13 @@ from surveys.files.mapping.meanings.remarks import question_remarks
 from surveys.files.mapping.meanings.review import ColumnReview
 from surveys.files.mapping.meanings.sampling import settle_sampling
 from surveys.files.mapping.meanings.scales import settle_scales
-from surveys.files.mapping.meanings.sex_counts import read_sex_counts, warn_of_sex_ratio
+from surveys.files.mapping.meanings.sex_counts import settle_sex_counts
 from surveys.files.mapping.meanings.sorted_volumes import settle_sorted_volumes
 from surveys.files.mapping.meanings.species import choose_rows_of_species
 from surveys.files.mapping.meanings.splits import settle_splits
+from surveys.files.mapping.meanings.stage_parts import settle_stage_parts
 from surveys.files.mapping.meanings.stage_series import settle_stage_series
+from surveys.files.mapping.meanings.usual import read_usual_headings
 from surveys.files.mapping.model import Part
 from surveys.files.mapping.rows import SheetRows
 
@@ -30,8 +33,10 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     derive_fields(review)
     read_chosen_columns(review)
     settle_stage_series(review)
-    read_sex_counts(review)
+    settle_sex_counts(review)
+    read_usual_headings(review)
     apply_unit_answers(review)
+    settle_stage_parts(review)
     settle_scales(review)
     join_pieces(review)
     exclude_flagged_rows(review)
@@ -41,6 +46,6 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     question_lookalikes(review)
     question_candidates(review)
     question_remarks(review)
-    warn_of_sex_ratio(review)
+    question_depth(review)
     question_measures(review)
     return review
