@@ -21,6 +21,7 @@ from epmsite.text import Message, message_type
 from surveys.domain.cells import parse_text
 from surveys.domain.problems import Problem
 from surveys.domain.questions import Question, question_for, valid_answer
+from surveys.domain.questions.catches import catch_question
 from surveys.domain.questions.numbers import column_question
 from surveys.domain.questions.sheets import sheet_question
 from surveys.files.mapping.formats import reusable, shown_description
@@ -167,8 +168,14 @@ def _shown_questions(preview: Preview | None, answers: dict[str, str]) -> list[S
     return [
         ShownQuestion(setting, question, open_problems.get(setting), answers.get(setting, ""))
         for setting in dict.fromkeys([*open_problems, *answers])
-        if (question := column_question(setting, texts) or sheet_question(setting, texts) or question_for(setting))
+        if (question := _question_with_names(setting, texts))
     ]
+
+
+def _question_with_names(setting: str, texts: list[str]) -> Question | None:
+    """Return a setting's question, which names its sheet or column as that is written in `texts`."""
+    about_one_place = column_question(setting, texts) or sheet_question(setting, texts)
+    return about_one_place or catch_question(setting, texts) or question_for(setting)
 
 
 def _texts_in(findings: list[Message]) -> list[str]:

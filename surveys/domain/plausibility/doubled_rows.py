@@ -7,6 +7,7 @@ import pandas as pd
 
 from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from surveys.domain.plausibility.flags import Check, Flag
+from surveys.domain.plausibility.neighbours import nearest
 from surveys.domain.plausibility.records import BoolArray, FloatArray, IntArray, where
 from surveys.domain.plausibility.robust import MIN_RECORDS
 from surveys.domain.plausibility.survey import Survey
@@ -14,6 +15,10 @@ from surveys.domain.plausibility.survey import Survey
 # More doubled tows than this get one flag together.
 MAX_SINGLE_COPIES = 5
 MIN_STAGES = 3
+# A copy whose position was rounded or converted is within this distance. Counts of fewer stages agree by chance,
+# so they show copying only in this many tows, and in most of those that have so close a neighbour.
+MAX_COPY_DISTANCE_KM = 2
+MIN_MOVED_COPIES = 3
 # A trawl's fish are copies if at least this many, and this share of them, are the same as an earlier fish.
 MIN_FISH_COPIES = 5
 MIN_COPIED_SHARE = 0.3
@@ -34,6 +39,13 @@ RETIMED_TOWS = plural_message_type(
     "{count:,} tow ({names}) has the same position and the same count of every stage as another tow. "
     "The row may be there twice.",
     "{count:,} tows ({names}) have the same position and the same count of every stage as another tow. "
+    "The rows may be there twice.",
+)
+MOVED_TOWS = plural_message_type(
+    "doubled_rows.moved",
+    "{count:,} tow ({names}) has the same count of every stage as another tow within {distance_km:,} km. "
+    "The row may be there twice.",
+    "{count:,} tows ({names}) have the same count of every stage as another tow within {distance_km:,} km. "
     "The rows may be there twice.",
 )
 DOUBLED_FISH = plural_message_type(
@@ -72,6 +84,10 @@ def _doubled_tows(survey: Survey) -> Iterator[Flag]:
         yield tows.column_flag(
             ["tow"], RETIMED_TOWS(count=is_retimed.sum(), names=listed(tows["tow"][is_retimed])), spoils=True
         )
+    moved = _moved_copies(survey, is_rich)
+    if len(moved):
+        message = MOVED_TOWS(count=len(moved), names=listed(tows["tow"][moved]), distance_km=MAX_COPY_DISTANCE_KM)
+        yield tows.column_flag(["tow"], message, spoils=True)
     if survey.is_whole and is_copy.sum() > MAX_SINGLE_COPIES:
         yield tows.column_flag(
             ["tow"], DOUBLED_TOWS(count=is_copy.sum(), names=listed(tows["tow"][is_copy])), spoils=True
@@ -80,6 +96,23 @@ def _doubled_tows(survey: Survey) -> Iterator[Flag]:
     for index in where(is_copy):
         other = tows["tow"][first[index]]
         yield tows.flag(index, ["tow"], SAME_AS_TOW(other=other), values=[other])
+
+
+def _moved_copies(survey: Survey, is_rich: BoolArray) -> IntArray:
+    """Return the indices of the tows that have the counts of an earlier tow which is close by, but not at one spot."""
+    judged = np.flatnonzero(survey.tows.has_position & (survey.eggs >= MIN_RECORDS))
+    if len(judged) < 2:
+        return judged[:0]
+    points_km = survey.tows.points_km[judged]
+    distances_km, indices = nearest(points_km, points_km, 2)
+    distance_km = distances_km[:, 1]
+    neighbour = indices[:, 1]
+    is_close = (distance_km > 0) & (distance_km <= MAX_COPY_DISTANCE_KM) & (neighbour < np.arange(len(judged)))
+    kinds = _first_alike([survey.eggs[judged], *survey.staged[judged].T])
+    is_copy = is_close & (kinds == kinds[neighbour])
+    if is_copy.sum() < MIN_MOVED_COPIES or is_copy.sum() <= is_close.sum() / 2:
+        is_copy &= is_rich[judged]
+    return judged[is_copy]
 
 
 def _doubled_fish(survey: Survey) -> Iterator[Flag]:

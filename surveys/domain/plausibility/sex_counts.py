@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epmsite.text import gettext_lazy, message_type
+from epmsite.text import gettext_lazy, listed, message_type
 from surveys.domain.plausibility.flags import Check, Flag
 from surveys.domain.plausibility.ranges import Range
 from surveys.domain.plausibility.records import FloatArray, IntArray, Records, where
-from surveys.domain.plausibility.robust import is_outlying_ratio, median
+from surveys.domain.plausibility.robust import differs_by, is_outlying_ratio, median
 from surveys.domain.plausibility.survey import Survey
 
 COLUMNS = ("females_counted", "males_counted")
@@ -27,6 +27,9 @@ MIN_EXACT_SHARE = 0.2
 # The subsample has a fixed size if this share of the trawls are within this factor of the median size.
 FIXED_SIZE_SHARE = 0.8
 FIXED_SIZE_FACTOR = 1.03
+# A column holds that size by mistake if it does in this many trawls, and in this share of those of another size.
+MIN_TRAWLS_WITH_TOTAL = 2
+MIN_SHARE_WITH_TOTAL = 0.5
 
 COUNTS_SWAPPED = message_type(
     "fish_state.counts_swapped",
@@ -42,6 +45,11 @@ IS_TOTAL = message_type(
     "sex_counts.is_total",
     "{column} is about {size:,.0f} in nearly every trawl, and never less than {other}. "
     "It may be the number of all the fish that were counted.",
+)
+IS_TOTAL_IN_SOME = message_type(
+    "sex_counts.is_total_in_some",
+    "{column} is {size:,.0f} in {count:,} trawls ({names}). In most other trawls, {size:,.0f} is the number of females "
+    "and males together. In these it may be the number of all the fish that were counted.",
 )
 IS_PERCENT = message_type(
     "sex_counts.is_percent",
@@ -84,6 +92,25 @@ def _misread_columns(trawls: Records) -> Iterator[Flag]:
             yield trawls.column_flag([name, other_name], message, spoils=True)
 
 
+def _totals_in_some_trawls(trawls: Records) -> Iterator[Flag]:
+    """Flag the trawls in which one sex alone has the number of fish that the other trawls have in all."""
+    totals = trawls[COLUMNS[0]] + trawls[COLUMNS[1]]
+    counted_count = (totals > 0).sum()
+    sizes, frequencies = np.unique(totals[totals > 0], return_counts=True)
+    for size in sizes[frequencies >= MIN_EXACT_FITS]:
+        fits = (totals > 0) & ~differs_by(totals / size, FIXED_SIZE_FACTOR)
+        for name, other_name in (COLUMNS, COLUMNS[::-1]):
+            is_total = (trawls[name] == size) & (trawls[other_name] <= size) & ~fits
+            # Twice the size, evenly divided, may be a larger subsample.
+            is_telling = is_total & (trawls[other_name] < size)
+            is_fixed = (fits | is_total).sum() >= FIXED_SIZE_SHARE * counted_count
+            min_count = max(MIN_TRAWLS_WITH_TOTAL, MIN_SHARE_WITH_TOTAL * (counted_count - fits.sum()))
+            if is_fixed and is_telling.sum() >= min_count:
+                names = listed(trawls["trawl"][is_total])
+                message = IS_TOTAL_IN_SOME(column=trawls.label(name), size=size, count=is_total.sum(), names=names)
+                yield trawls.column_flag([name, other_name], message, spoils=True)
+
+
 def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
     trawls = survey.trawls
     counted = np.column_stack([trawls[name] for name in COLUMNS])
@@ -92,6 +119,7 @@ def _doubtful_counts(survey: Survey) -> Iterator[Flag]:
         return
     if survey.is_whole:
         yield from _misread_columns(trawls)
+        yield from _totals_in_some_trawls(trawls)
     sampled = np.column_stack([_sampled(survey, sex) for sex in "FM"])
     is_misfit = (sampled > counted).any(axis=1)
     share = median(counted[:, 0] / totals, MIN_TRAWLS)

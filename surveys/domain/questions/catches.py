@@ -4,18 +4,35 @@ Each is asked about one sheet, and its setting is named as those of `questions.s
 """
 
 import re
+from collections.abc import Collection
 
 from epmsite.text import LazyMessage, gettext_lazy, message_type
 from surveys.domain.questions.question import Question
+from surveys.domain.questions.sheets import sheet_setting
 
 _ABOUT_LIST = message_type("question.about_list", "{question} ({place})")
 
 QUESTIONS: dict[str, Question] = {
     "repeated_rows": Question(
-        gettext_lazy("Some rows of counts are exact copies of others. How should they be read?"),
+        gettext_lazy("Some rows of counts are copies of others. How should they be read?"),
         {
             "once": gettext_lazy("Read them once: they were copied by mistake"),
             "add": gettext_lazy("Add them up: they are different counts"),
+        },
+    ),
+    "recounted_rows": Question(
+        gettext_lazy("Some tows have more than one count of the same species and stage. How should they be read?"),
+        {
+            "last": gettext_lazy("Read only the last: it corrects the others"),
+            "first": gettext_lazy("Read only the first"),
+            "add": gettext_lazy("Add them up: they are different parts of the catch"),
+        },
+    ),
+    "percent_factors": Question(
+        gettext_lazy("What is a raising factor such as 25, 50 or 100?"),
+        {
+            "percent": gettext_lazy("The percentage that was sorted: 100 is the whole jar"),
+            "factor": gettext_lazy("A real factor: multiply the count by it"),
         },
     ),
     "small_factors": Question(
@@ -49,10 +66,15 @@ QUESTIONS: dict[str, Question] = {
 _SETTING = re.compile(r"(?P<topic>[a-z_]+)\.(?P<place>\w+)")
 
 
-def catch_question(setting: str) -> Question | None:
-    """Return the question that a setting such as `repeated_rows.em_csv` answers, or None if it is no such setting."""
+def catch_question(setting: str, texts: Collection[str] = ()) -> Question | None:
+    """Return the question that a setting such as `repeated_rows.em_csv` answers, or None if it is no such setting.
+
+    `texts` are the names of sheets as they were written, for the question to quote.
+    """
     parts = _SETTING.fullmatch(setting)
     question = QUESTIONS.get(parts["topic"]) if parts else None
     if not parts or not question:
         return None
-    return Question(LazyMessage.of(_ABOUT_LIST(question=question.text, place=parts["place"])), question.choices)
+    sheet_names = (text for text in texts if sheet_setting(parts["topic"], text) == setting)
+    place = next(sheet_names, parts["place"])
+    return Question(LazyMessage.of(_ABOUT_LIST(question=question.text, place=place)), question.choices)

@@ -5,7 +5,7 @@ Where a mapping adds up the rows of a tow, no repeated identifier gives such a r
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from math import gcd
 from typing import cast
 
@@ -16,6 +16,7 @@ from surveys.domain.problems import Findings, Problem
 from surveys.domain.questions.sheets import sheet_setting
 from surveys.domain.species import Species
 from surveys.files.mapping.answers import Answers
+from surveys.files.mapping.catch_keys import PART_OF_STAGE, CatchKey, catch_keys, rows_as_read
 from surveys.files.mapping.counts import EGG_WORDS, is_cruise_species
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.model import ADD_COUNTS
@@ -25,8 +26,18 @@ from surveys.files.mapping.values import SheetValues
 
 ROWS_REPEATED = plural_message_type(
     "ambiguous.repeated_rows",
-    "Row {rows} is an exact copy of an earlier row, so its count would be added twice.",
-    "Rows {rows} are exact copies of earlier rows, so their counts would be added twice.",
+    "Row {rows} is a copy of an earlier row, so its count would be added twice.",
+    "Rows {rows} are copies of earlier rows, so their counts would be added twice.",
+)
+ROWS_RECOUNTED = plural_message_type(
+    "ambiguous.recounted_rows",
+    "Row {rows} has the same tow, species, stage and length as an earlier row. It may be a second count.",
+    "Rows {rows} have the same tow, species, stage and length as earlier rows. They may be second counts.",
+)
+PERCENT_FACTORS = plural_message_type(
+    "ambiguous.percent_factors",
+    "In row {rows}, {heading} is a number such as 25, 50 or 100. It may be the percentage that was sorted.",
+    "In rows {rows}, {heading} has numbers such as 25, 50 or 100. It may be the percentage that was sorted.",
 )
 SMALL_FACTORS = plural_message_type(
     "ambiguous.small_factors",
@@ -62,8 +73,12 @@ TOWS_NOT_STAGED = plural_message_type(
 # Two larvae of one length may each have a row. But chance hardly repeats every one of this many different rows.
 _MIN_ROWS_OF_COPY = 3
 _COUNT_TIMES_FACTOR = re.compile(r"\[[^\[\]]+\] \* \[[^\[\]]+\]")
-# Such as 1A or Ib.
-_PART_OF_STAGE = re.compile(r"(?P<stage>.+?)[ -]?[a-c]", re.IGNORECASE)
+# A jar may be counted in two parts, or raised by 50. In this many tows, that is more likely to be a slip.
+_MIN_TOWS_OF_PATTERN = 3
+# What is sorted of a jar that is halved again and again. These must be this share of the factors above 1.
+_USUAL_PERCENTAGES = (100, 50, 25, 12.5, 6.25)
+_MIN_SHARE_OF_PERCENTAGES = 0.25
+_MIN_PERCENTAGE = 5
 
 
 class CatchRows:
@@ -121,13 +136,34 @@ class CatchRows:
 
     def _resolve_copies(self, *, is_built_in: bool) -> None:
         values = self.values
-        rows = [tuple(values.sheet.grid.rows[number - 1]) for number in values.row_numbers]
+        if not is_built_in:
+            # A column that is not read, such as the net of a pair, may be all that tells two counts apart.
+            rows = [tuple(values.sheet.grid.rows[number - 1]) for number in values.row_numbers]
+            self._ask_about_copies(self._copies(rows, is_built_in=False))
+            return
+        keys = catch_keys(values, self.species)
+        if len(set(keys)) == len(keys):
+            return
+        copies = self._copies(rows_as_read(values, keys), is_built_in=True)
+        answer = self._ask_about_copies(copies)
+        if answer == "once":
+            self._resolve_recounts(catch_keys(values, self.species), settled=set())
+        elif answer or not copies:
+            self._resolve_recounts(keys, settled=set(copies))
+
+    def _ask_about_copies(self, copies: list[int]) -> str | None:
+        answer = self._answer("repeated_rows", copies, ROWS_REPEATED(**self._rows(copies)))
+        if answer == "once":
+            self._drop(copies)
+        return answer
+
+    def _copies(self, rows: Sequence[Hashable], *, is_built_in: bool) -> list[int]:
         times_listed = Counter(rows)
         if len(times_listed) == len(rows):
-            return
+            return []
         tows = self._tows()
         copies_by_tow = _copies_by_tow(dict(zip(rows, tows, strict=True)), times_listed)
-        times_seen: Counter[tuple[str, ...]] = Counter()
+        times_seen: Counter[Hashable] = Counter()
         copies = []
         columns = zip(rows, tows, self._cells("count"), self._column("length_mm"), strict=True)
         for index, (row, tow, count_cell, length_mm) in enumerate(columns):
@@ -136,12 +172,32 @@ class CatchRows:
             is_bulk_count = is_built_in and length_mm is None and (number_in(count_cell) or 0) > 1
             if times_seen[row] > (1 if is_bulk_count else times_listed[row] // copies_by_tow[tow]):
                 copies.append(index)
-        if self._answer("repeated_rows", copies, ROWS_REPEATED(**self._rows(copies))) == "once":
-            self._drop(copies)
+        return copies
+
+    def _resolve_recounts(self, keys: list[CatchKey], settled: set[int]) -> None:
+        """Ask if several tows have more than one count of the same thing."""
+        indices_by_key = defaultdict(list)
+        for index, key in enumerate(keys):
+            if index not in settled:
+                indices_by_key[key].append(index)
+        is_several = [(number_in(cell) or 0) > 1 for cell in self._cells("count")]
+        repeated = {key: indices for key, indices in indices_by_key.items() if len(indices) > 1}
+        # Single specimens may each have a row, beside one count of the rest.
+        recounted = {key for key, indices in repeated.items() if sum(is_several[index] for index in indices) > 1}
+        tows = {(key.cruise, key.tow) for key in recounted}
+        if len(tows) < _MIN_TOWS_OF_PATTERN:
+            return
+        groups = [indices for key, indices in repeated.items() if key in recounted or len(indices) == 2]
+        later = sorted(index for indices in groups for index in indices[1:])
+        answer = self._answer("recounted_rows", later, ROWS_RECOUNTED(**self._rows(later)))
+        if answer == "first":
+            self._drop(later)
+        elif answer == "last":
+            self._drop([index for indices in groups for index in indices[:-1]])
 
     def _resolve_subtotals(self) -> None:
         cells = self._cells("stage")
-        parts = {cell: _PART_OF_STAGE.fullmatch(cell) for cell in set(cells)}
+        parts = {cell: PART_OF_STAGE.fullmatch(cell) for cell in set(cells)}
         stage_of_part = {cell: stage_number(part["stage"], self.species) for cell, part in parts.items() if part}
         stage_of_whole = {cell: stage_number(cell, self.species) for cell in parts}
         # A profile may have 1A and 1B as stages of its own.
@@ -172,6 +228,11 @@ class CatchRows:
             for index, (count, number) in enumerate(zip(counts, numbers, strict=True))
             if count is not None and count < number
         }
+        percentages = self._percentages(formulas[0].columns[1])
+        doubt = PERCENT_FACTORS(heading=heading, **self._rows(list(percentages)))
+        if self._answer("percent_factors", list(percentages), doubt) == "percent":
+            for index, percentage in percentages.items():
+                counts[index] = float(format(100 * numbers[index] / percentage, CALCULATED_FORMAT))
         small = [index for index, factor in factors.items() if factor]
         if self._answer("small_factors", small, SMALL_FACTORS(heading=heading, **self._rows(small))) == "fraction":
             for index in small:
@@ -180,6 +241,19 @@ class CatchRows:
         if answer := self._answer("zero_factors", zeros, ZERO_FACTORS(heading=heading, **self._rows(zeros))):
             for index in zeros:
                 counts[index] = numbers[index] if answer == "whole" else None
+
+    def _percentages(self, heading: str) -> dict[int, float]:
+        """Return the raising factors that look like the percentage that was sorted, by their index."""
+        cells = cells_under(self.values, heading)
+        numbers = {cell: number_in(cell) or 0 for cell in set(cells)}
+        counts = self._column("count")
+        factors = {index: numbers[cell] for index, cell in enumerate(cells) if numbers[cell] > 1 and counts[index]}
+        usual = [index for index, factor in factors.items() if factor in _USUAL_PERCENTAGES]
+        tows = self._tows()
+        is_pattern = len({tows[index] for index in usual}) >= _MIN_TOWS_OF_PATTERN
+        if not is_pattern or len(usual) < _MIN_SHARE_OF_PERCENTAGES * len(factors):
+            return {}
+        return {index: factor for index, factor in factors.items() if _MIN_PERCENTAGE <= factor <= 100}
 
     def _resolve_unstaged_eggs(self) -> None:
         names = self._column("species")
@@ -212,7 +286,7 @@ class CatchRows:
 
 
 def _copies_by_tow(
-    tow_of_row: dict[tuple[str, ...], tuple[Value, Value]], times_listed: Counter[tuple[str, ...]]
+    tow_of_row: dict[Hashable, tuple[Value, Value]], times_listed: Counter[Hashable]
 ) -> dict[tuple[Value, Value], int]:
     """Return how many times each tow's whole set of rows is listed. A tow with few rows goes by the whole sheet."""
     times_by_tow = defaultdict(list)

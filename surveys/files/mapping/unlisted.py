@@ -4,8 +4,8 @@ A list of catches omits the zeros, but so does a list that is unfinished. Only t
 """
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence, Set
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from surveys.files.mapping.counts import is_cruise_species, life_stage_of
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.missing_codes import is_count_field
 from surveys.files.mapping.records import CountId, RecordId
+from surveys.files.mapping.unlisted_blocks import unlisted_stage_notes
 from surveys.files.mapping.values import SheetValues
 
 COUNT_NOT_LISTED = message_type("ambiguous.unlisted", "There is no row for {column} of tow {tow}.")
@@ -51,6 +52,11 @@ NAME_LIKE_SPECIES = message_type(
     "doubtful_reading.name_like_species",
     "The rows of {name} were read as another species. If that is a misspelling of {species}, correct it.",
 )
+NAME_OF_GROUP = message_type(
+    "doubtful_reading.name_of_group",
+    "The rows of {name} were read as another species, but that name includes {species}. They count {count:,.0f}, "
+    "and the rows of {species} count {own_count:,.0f}. If they are {species}, replace the name.",
+)
 STORED_TOWS_NOT_LISTED = plural_message_type(
     "doubtful_reading.stored_tows_not_listed",
     "{count:,} stored tow has no row in this list of catches, and was not set to zero. "
@@ -64,6 +70,13 @@ _MISSPELLING_SIMILARITY = 0.88
 # Such as an AphiaID.
 _BARE_NUMBER = re.compile(r"\d+(\.0)?")
 _MAX_NUMBERS_SHOWN = 20
+# A genus or a family, as in "Scomber sp." or "Scombridae".
+_GROUP_NAME = re.compile(r"(?P<group>[a-z]+)(?:[ _]+(?:spp?|species|indet|unid))?\.?")
+_FAMILY_ENDING = re.compile(r"i[dn]ae$")
+# A family's name starts as its type genus does, apart from this many last letters: Scomber, Scombr-idae.
+_GENUS_ENDING_LENGTH = 2
+# A few specimens are always left unidentified. From this share of the species' own count, they could matter.
+_MIN_GROUP_SHARE = 0.05
 
 
 def resolve_absent_species(
@@ -73,12 +86,14 @@ def resolve_absent_species(
     tow_sheets = [values for values in all_values if values.layout.name == "tows"]
     count_sheets = [values for values in tow_sheets if any(map(is_count_field, values.columns))]
     names: Counter[str] = Counter()
+    totals: dict[str, float] = defaultdict(float)
     for values in count_sheets:
         count_columns = [column for field, column in values.columns.items() if is_count_field(field)]
         row_species = values.columns.get("species", [None] * len(values.row_numbers))
         for name, *counts in zip(row_species, *count_columns, strict=True):
             if name is not None:
                 names[str(name)] += 1
+                totals[str(name)] += sum(count for count in counts if isinstance(count, int | float))
             elif any(count is not None for count in counts):
                 return True
     if not names:
@@ -86,6 +101,7 @@ def resolve_absent_species(
     file = next(values.sheet.name for values in count_sheets if "species" in values.columns)
     if any(is_cruise_species(species, name) for name in names):
         findings.notes += [Problem(file, note) for note in _notes_about_names(species, names)]
+        findings.notes += [Problem(file, note) for note in _notes_about_groups(species, totals)]
         return True
 
     details = {"species": species.name, "names": listed(quoted(name) for name, _ in names.most_common())}
@@ -113,6 +129,26 @@ def _notes_about_names(species: Species, names: Collection[str]) -> Iterator[Mes
             yield NAME_LIKE_SPECIES(name=quoted(name), species=species.name)
 
 
+def _notes_about_groups(species: Species, totals: Mapping[str, float]) -> Iterator[Message]:
+    """Yield a note for each name of the species' genus or family that has enough of the catch to matter."""
+    own_names = {name for name in totals if is_cruise_species(species, name)}
+    own_count = sum(totals[name] for name in own_names)
+    for name, count in totals.items():
+        if name not in own_names and count > _MIN_GROUP_SHARE * own_count and _is_group_of(species, name):
+            yield NAME_OF_GROUP(name=quoted(name), species=species.name, count=count, own_count=own_count)
+
+
+def _is_group_of(species: Species, name: str) -> bool:
+    genus = (species.scientific_name or species.name).lower().partition(" ")[0]
+    parts = _GROUP_NAME.fullmatch(name.lower())
+    if not parts:
+        return False
+    stem, is_family = _FAMILY_ENDING.subn("", parts["group"])
+    if not is_family:
+        return stem == genus
+    return stem.startswith(genus[:-_GENUS_ENDING_LENGTH]) and len(stem) <= len(genus)
+
+
 class _UnlistedCount(NamedTuple):
     draft: Draft
     tow: Row
@@ -138,6 +174,7 @@ class UnlistedCounts:
         column_groups = self._listed_columns(values)
         if column_groups and answers.get("unlisted") == "zero":
             findings.notes += self._stored_tow_notes(values)
+            findings.notes += unlisted_stage_notes(values, self.drafts, self.species)
         unlisted = [count for columns in column_groups for count in self._find(columns)]
         if not unlisted:
             return

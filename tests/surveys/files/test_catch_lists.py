@@ -3,6 +3,7 @@
 import pytest
 
 from surveys.domain.questions import is_about_one_file
+from surveys.domain.questions.catches import catch_question
 from tests.surveys.files.test_applied_formats import EH_HEADER, EM_HEADER, catch, doubts_of, haul, reading_of, tows_of
 
 HAULS = [haul("A"), haul("B")]
@@ -98,3 +99,57 @@ def test_an_answer_about_one_file_is_not_saved_with_a_mapping():
     settings = ["hidden_rows.tows_xlsx", "merged_amounts", "error_cells", "repeated_rows.em_csv", "layout_species"]
     assert all(map(is_about_one_file, settings))
     assert not any(map(is_about_one_file, ["date_order", "split.tows.aliquot"]))
+
+
+def in_three_hauls(*rows):
+    return [catch(tow, number, **cells) for number, cells in rows for tow in "ABC"]
+
+
+@pytest.mark.parametrize(
+    ("second_row", "topic", "expected"),
+    [
+        ((6, {"DevStage": "1A", "Notes": "checked"}), "repeated_rows", {"once": 6, "add": 12}),
+        ((6, {"DevStage": "ia", "Species": 127023}), "repeated_rows", {"once": 6, "add": 12}),
+        ((7, {"DevStage": "1A"}), "recounted_rows", {"first": 6, "last": 7, "add": 13}),
+        ((7, {"DevStage": "1B", "SubFactor": 25}), "percent_factors", {"percent": 34, "factor": 181}),
+    ],
+)
+def test_a_slip_in_several_hauls_is_asked_about(second_row, topic, expected):
+    files = in_three_hauls((6, {"DevStage": "1A"}), second_row), [haul(tow) for tow in "ABC"]
+    assert [problem.setting for problem in read(*files).problems] == [f"{topic}.1_csv"]
+    assert {answer: tows_of(read(*files, **{topic: answer}))["C"]["stage_1"] for answer in expected} == expected
+
+
+def test_single_eggs_beside_a_count_of_the_rest_are_added():
+    rows = [(1, {"DevStage": 1, "IndividualNumber": number}) for number in (1, 2)]
+    reading = read(in_three_hauls(*rows, (9, {"DevStage": 1})), [haul(tow) for tow in "ABC"])
+    assert (reading.problems, tows_of(reading)["A"]["stage_1"]) == ([], 11)
+
+
+@pytest.mark.parametrize(
+    ("lost", "lost_stages", "expected"),
+    [
+        (range(30), ("1A", "1B"), ["31 tows from “0” to “30”"]),
+        ([*range(10, 30), *range(50, 70)], ("1A", "1B"), ["from “9” to “30”", "from “50” to “69”"]),
+        (range(40, 80), ("1A",), ["none has a row for stage 1A"]),
+        (range(40, 52), ("1A", "1B"), []),
+    ],
+)
+def test_a_run_of_lost_rows_is_doubtful_anywhere(lost, lost_stages, expected):
+    rows = [(tow, stage) for stage in ("1A", "1B") for tow in range(100) if tow % 3]
+    catches = [catch(tow, 3, DevStage=stage) for tow, stage in rows if not (tow in lost and stage in lost_stages)]
+    doubts = doubts_of(read(catches, [haul(tow) for tow in range(100)]))
+    assert all(text in doubt for text, doubt in zip(expected, doubts, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "is_doubtful"),
+    [("Scomber sp.", 50, True), ("Scombridae", 50, True), ("Scomber spp", 2, False), ("Scomber colias", 50, False)],
+)
+def test_many_eggs_named_only_to_the_genus_are_doubtful(name, count, is_doubtful):
+    doubts = doubts_of(read([catch("A", 100, DevStage=1), catch("B", count, DevStage=1, Species=name)]))
+    assert ["that name includes" in doubt for doubt in doubts] == [True] * is_doubtful
+
+
+def test_a_question_names_its_file_as_it_is_written():
+    assert str(catch_question("repeated_rows.em_csv", ["EH.csv", "EM.csv"]).text).endswith("(EM.csv)")
