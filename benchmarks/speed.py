@@ -158,10 +158,10 @@ def wait_if_job(person: Person, path: str) -> None:
 
 def peak_memory_mb(process_id: int) -> float:
     """Return the most memory that a running process has held, plus the same for each of its children."""
-    folder = Path(f"/proc/{process_id}")
-    (peak_kb,) = re.findall(r"VmHWM:\s+(\d+)", (folder / "status").read_text())
-    children = [int(child) for path in folder.glob("task/*/children") for child in path.read_text().split()]
-    return int(peak_kb) / KB_PER_MB + sum(map(peak_memory_mb, children))
+    status = Path(f"/proc/{process_id}/status").read_text()
+    (peak_kb,) = re.findall(r"VmHWM:\s+(\d+)", status)
+    children = subprocess.run(["pgrep", "--parent", str(process_id)], capture_output=True, check=False).stdout.split()
+    return int(peak_kb) / KB_PER_MB + sum(peak_memory_mb(int(child)) for child in children)
 
 
 def time_server(site: Installation, tows: int, repeats: int) -> None:
