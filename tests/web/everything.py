@@ -88,7 +88,7 @@ def fill(text="Made up"):
 
     run = saved(imported, client.user, given_sex_ratio=0.5, given_sex_ratio_cv=0.1, given_source=text)
     review.submit(run, client.user, text, imported.start_date, text)
-    review.approve(Run.objects.get(pk=run.pk), User.objects.get(pk=other.user.pk), text)
+    review.approve(Run.objects.get(pk=run.pk), User.objects.get(pk=other.user.pk), f"{text} {text}")
     Screen(client, "new-published", Run.objects.get().review.stock_id).save(
         survey_date="2001-01-01", biomass_t="1000", source=text
     )

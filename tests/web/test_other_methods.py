@@ -114,7 +114,7 @@ def test_a_series_is_made_run_again_and_compared(biologist, cruise, years):
     assert before.settings["regions"] == settings["regions"]
     assert "have changed" not in Screen(biologist, "run", before.pk).text
 
-    Screen(biologist, "measure", first.tows.first().pk).save(total="999")
+    Screen(biologist, "measure", first.tows.first().pk).save(total="150")
     assert "in 1 place" in Screen(biologist, "run", before.pk).text
     Screen(biologist, "edit-set", found.pk).save({f"cruise-{second.pk}": "yes"})
     assert "in 2 places" in Screen(biologist, "run", before.pk).text
