@@ -1,6 +1,6 @@
 """How often one slip in a cruise's files moves biomass by over 10% with no Check that names its column or record.
 
-    python -m benchmarks.slips --cruises 100 --slips 24 --first-seed 10000 --list
+    python -m benchmarks.slips --cruises 100 --slips 24 --first-seed 20000 --list
 
 Each clean cruise is simulated, saved as files, and read and estimated as a user's would be. Then each slip is made
 in a fresh copy. The clean cruises also give the rate of false Checks.
@@ -30,7 +30,7 @@ PLAUSIBILITY_CODES = {*DATA_WARNINGS, "implausible_estimate"}
 GENERAL_CODES = {"negative_z", "steep_z", "imprecise", "hatching_within_age_limits"}
 # The words that name a column, besides its heading. Each is a regular expression.
 WORDS_FOR_COLUMN = {
-    "time": r"column time|time zone|time of (day|every)",
+    "time": r"column time|\(time\)|time zone|time of (day|every)",
     "latitude": r"latitude|position",
     "longitude": r"longitude|position",
     "temperature_c": r"temperature",
@@ -182,7 +182,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--cruises", type=int, default=100, help="the number of clean cruises")
     parser.add_argument("--slips", type=int, default=3 * len(KINDS), help="the number of slips in each; may be 0")
-    parser.add_argument("--first-seed", type=int, default=10_000, help="seeds below 10,000 were used for tuning")
+    parser.add_argument("--first-seed", type=int, default=20_000, help="seeds below 20,000 were used for tuning")
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--list", action="store_true", help="describe each missed slip")
     arguments = parser.parse_args()

@@ -29,7 +29,8 @@ ONE_CLOCK_TIME = message_type(
 )
 TWELVE_HOUR_CLOCK = message_type(
     "time_of_day.twelve_hours",
-    "No tow has a “Time” (time) from 13:00 to 23:59. The times may be on a 12-hour clock, without AM and PM.",
+    "No tow has a “Time” (time) from 13:00 to 23:59. The times may be on a 12-hour clock, without AM and PM. "
+    "The ages of the eggs depend on the time of day, so write the times on a 24-hour clock.",
 )
 MANY_MIDNIGHTS = message_type(
     "time_of_day.midnights",
