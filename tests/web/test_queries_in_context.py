@@ -40,7 +40,7 @@ def test_a_jar_is_compared_with_the_other_jars(cruise, counts, eggs, has_totals)
 
 
 def test_a_jar_is_not_queried_if_one_outside_the_sample_is_like_it(biologist, cruise, counts, eggs):
-    counts.update(total_eggs=3)
+    counts.update(total_eggs=30)
     counts.filter(pk=counts.earliest("tow").pk).update(total_eggs=200, fraction_sorted=0.5)
     screen = Screen(biologist, "sort", counts.latest("tow").tow_id)
     screen.save({eggs: "101"}, fraction_sorted="0.125", sorting_note="Counted again")
