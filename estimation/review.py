@@ -114,7 +114,7 @@ def needs_reason(run: Run, findings: Sequence[FindingSummary]) -> bool:
 
 
 def is_written_reason(text: str) -> bool:
-    """Return whether a text has any words. A full stop or "ok", typed to get past the form, is no reason."""
+    """Return whether a text has enough letters to be a reason. A full stop or "ok" has too few."""
     return sum(map(str.isalpha, text)) >= MIN_REASON_LETTERS
 
 
@@ -158,7 +158,7 @@ def approve(
 ) -> None:
     """Approve a submitted run, and store its report in every form. Raises ReviewError.
 
-    If the run has Checks, `text` is the reason for approving over them, and is required.
+    If the run has Checks, `text` is the reason for approving over them, and is required if `asks_reason`.
     The report is written before the cruise is locked, because that takes seconds and people may be typing.
     """
     _refuse_unless(run.status, Status.SUBMITTED)
@@ -181,7 +181,7 @@ def approve(
     review.approved_at = note.at
     review.approval_reason = reason
     review.open_findings = [summary.to_stored() for summary in findings]
-    status = review_status_of(run, review, [*earlier_notes, note], findings, despite_changes=despite_changes)
+    status = review_status_of(run, review, [*earlier_notes, note], findings, data_have_changed=despite_changes)
 
     files = []
     for done, (kind, write) in enumerate(WRITERS.items()):
@@ -220,6 +220,6 @@ def report_file(run: Run, kind: str) -> bytes:
     notes = list(run.notes.select_related("by"))
     is_stale = run.has_later_changes and bool(changes_since(run))
     status = review_status_of(
-        run, getattr(run, "review", None), notes, findings_open_now(run), despite_changes=is_stale
+        run, getattr(run, "review", None), notes, findings_open_now(run), data_have_changed=is_stale
     )
     return WRITERS[kind](complete_result(run), status)

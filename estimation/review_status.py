@@ -45,19 +45,18 @@ def review_status_of(
     notes: Sequence[ReviewNote],
     findings: Sequence[FindingSummary],
     *,
-    despite_changes: bool = False,
+    data_have_changed: bool = False,
 ) -> ReviewStatus:
     """Return what a run's report prints about its review.
 
     The review and the notes are passed in, because an approved report is written before they are saved.
-    `despite_changes` says that the data have changed since the run.
     """
     is_approved = review is not None and review.status == Status.APPROVED
     about_changes = APPROVED_DESPITE_CHANGES if is_approved else _DRAFT_OF_OLDER_DATA
     statement = sentences(
         statement_of(run, review),
         _replacement_sentence(run) if is_approved else None,
-        str(about_changes) if despite_changes else None,
+        str(about_changes) if data_have_changed else None,
     )
     run_name = _("Estimate {number}, run by {person} on {day:%Y-%m-%d}").format(
         number=run.pk, person=run.created_by, day=run.created_at

@@ -29,7 +29,6 @@ from surveys.files.writing import GUIDE_SHEET
 NOT_A_FOLDER = message_type("folder.not_a_folder", "Give the cruise's folder, a zip of it, or a workbook.")
 FILE_MISSING = message_type("folder.file_missing", "This file is missing.")
 NO_TOWS = message_type("folder.no_tows", "This file has no tows.")
-REPEATED_TABLE = message_type("folder.repeated_table", "Another file holds the same table. Keep only one of them.")
 UNREADABLE_TABLE = message_type(
     "doubtful_reading.unreadable_table",
     "By its name this may hold {table}, but it does not have their headings. It was not read.",

@@ -36,12 +36,14 @@ def show_readings(user: User, tow_ids: Collection[int]) -> set[int]:
 
     This covers readings that were undone or deleted too, since a vial can be read again after that.
     """
-    tows = Tow.objects.filter(pk__in=tow_ids)
-    is_biologist = user.has_role("biologist")
-    if not is_biologist:
+    if user.has_role("biologist"):
+        shown_ids = set(tow_ids)
+    else:
         was_seen = Q(pk__in=Sighting.objects.filter(user=user).values("tow_id"))
-        tows = tows.filter(was_seen | Q(egg_counts__staged_by=user) | Q(egg_counts__second_reading__isnull=False))
-    shown_ids = set(tow_ids if is_biologist else tows.values_list("pk", flat=True))
+        is_own_reading = Q(egg_counts__staged_by=user)
+        was_read_twice = Q(egg_counts__second_reading__isnull=False)
+        tows = Tow.objects.filter(was_seen | is_own_reading | was_read_twice, pk__in=tow_ids)
+        shown_ids = set(tows.values_list("pk", flat=True))
     Sighting.objects.bulk_create([Sighting(user=user, tow_id=tow_id) for tow_id in shown_ids], ignore_conflicts=True)
     return shown_ids
 

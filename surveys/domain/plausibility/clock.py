@@ -242,7 +242,13 @@ def _flag_of_fit(tows: _StagedTows, best: Fit) -> Flag:
     shifted = clock.best_fit(max_age_factor=MAX_ORDINARY_AGE_FACTOR)
     needs_speed = t_statistic(best.scores - shifted.scores) > MIN_T or abs(shifted.shift_h) <= MAX_ORDINARY_SHIFT_H
     needs_shift = not needs_speed or t_statistic(best.scores - clock.best_fit(MAX_ORDINARY_SHIFT_H).scores) > MIN_T
-    columns = ["time"] * needs_shift + ["temperature_c"] * needs_speed + (names if moved else [])
+    columns = []
+    if needs_shift:
+        columns.append("time")
+    if needs_speed:
+        columns.append("temperature_c")
+    if moved:
+        columns += names
     return tows.flag(
         columns,
         sentences(WHOLE_SURVEY(), tows.shift_sentences(best.shift_h)) if needs_shift else None,

@@ -105,10 +105,6 @@ def _clipped(blocks: Iterable[CellRange], rows: list[list[Any]]) -> tuple[CellRa
     )
 
 
-def _is_error_of_blanks(cell: str) -> bool:
-    return isinstance(cell, ErrorCell) and cell in _ERRORS_OF_BLANKS
-
-
 def file_stem(name: str) -> str:
     """Return a file's name without its ending, in lower case."""
     return name.lower().rpartition(".")[0]
