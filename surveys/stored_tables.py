@@ -9,7 +9,20 @@ from epmsite.databases import consistent_snapshot
 from epmsite.text import Message
 from surveys.domain.columns import COUNT_COLUMNS, Table, reading_names, stage_names
 from surveys.domain.cruise import HEADER_FIELDS, CruiseTables, Row, frames_of, layout_for
-from surveys.models import Cruise, CufesSample, EggCount, Fish, Gear, LarvaCount, OvarySample, SecondReading, Tow, Trawl
+from surveys.models import (
+    Cruise,
+    CufesSample,
+    EggCount,
+    FecundityFemale,
+    Fish,
+    Gear,
+    GridCell,
+    LarvaCount,
+    OvarySample,
+    SecondReading,
+    Tow,
+    Trawl,
+)
 from surveys.models.observations import local_time
 
 
@@ -41,6 +54,8 @@ STORAGE = {
     "ovary_samples": Storage(
         OvarySample, "fish__trawl__cruise", {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"}
     ),
+    "fecundity_females": Storage(FecundityFemale, "cruise", {"female": "code"}),
+    "grid": Storage(GridCell, "cruise", {"cell": "code"}),
 }
 # The columns of the table of tows that are stored in the tow's EggCount, beside its stages.
 COUNT_NAMES = [column.name for column in COUNT_COLUMNS]

@@ -158,6 +158,8 @@ def with_every_column():
         larvae="tow,species,length_mm,larvae\n007,,2.5,3\n007,Hake,2.5,1\n",
         second_readings="tow\n007\n",
         cufes="sample,lat,lon,duration_min\n1,50,-12,30\n",
+        fecundity_females="female,weight_g\nA1,400\n",
+        grid="cell,west,east,south,north\nwhole,-20,0,40,60\n",
     )
 
     def fill(table):

@@ -37,6 +37,8 @@ _MODELS_ESTIMATED_FROM = [
     "surveys.trawl",
     "surveys.fish",
     "surveys.ovarysample",
+    "surveys.fecundityfemale",
+    "surveys.gridcell",
 ]
 _MAX_CHANGES_LISTED = 3
 _MAX_CHANGE_LENGTH = 50

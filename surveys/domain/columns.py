@@ -5,11 +5,11 @@ from functools import cache
 
 from epmsite.text import LazyMessage, gettext_lazy, message_type
 from surveys.domain.table_types import IDENTIFIER_LENGTH as IDENTIFIER_LENGTH
+from surveys.domain.table_types import NOTE_LENGTH as NOTE_LENGTH
 from surveys.domain.table_types import Column, Table
 from surveys.domain.table_types import Kind as Kind
 from surveys.domain.table_types import species_key as species_key
 
-NOTE_LENGTH = 500
 MAX_EGGS = 1e9
 # As files and the database hold them, least advanced first.
 OOCYTE_CLASSES = ("unyolked", "partially yolked", "yolked", "hydrated")
@@ -246,6 +246,7 @@ TRAWLS = Table(
         Column("females_counted", gettext_lazy("Females counted"), "whole", unit="fish", high=1e6),
         Column("males_counted", gettext_lazy("Males counted"), "whole", unit="fish", high=1e6),
         _positive("size_measure", gettext_lazy("Measure of size"), unit="", high=1e12),
+        Column("haul_weight", gettext_lazy("Statistical weight of the haul"), high=1e12),
         SHIP,
         NOTE,
         LEFT_OUT,
@@ -271,6 +272,10 @@ FISH = Table(
         ),
         Column("atretic_state", gettext_lazy("Atretic state"), "whole", high=3),
         Column("batch_fecundity", gettext_lazy("Batch fecundity"), unit="eggs", high=MAX_EGGS),
+        Column("maturity_stage", gettext_lazy("Stage on the maturity scale"), "text"),
+        Column("follicle_stage", gettext_lazy("Stage on the follicle scale"), "text"),
+        Column("otolith", gettext_lazy("Otolith number"), "text"),
+        Column("age_years", gettext_lazy("Age of the fish"), "whole", unit="years", high=150),
         NOTE,
         LEFT_OUT,
     ),

@@ -23,6 +23,8 @@ from surveys.domain.columns import (
     second_readings_table,
     tows_table,
 )
+from surveys.domain.fecundity_columns import FECUNDITY_FEMALES
+from surveys.domain.grid_columns import GRID
 from surveys.domain.species import Species
 
 # One record, by the names of its table's columns.
@@ -34,6 +36,9 @@ HEADER_FIELDS = (
     "timezone",
     "start_date",
     "end_date",
+    "component",
+    "season_start",
+    "season_end",
     "weights",
     "cufes_threshold_per_min",
     "settings",
@@ -73,6 +78,12 @@ class CruiseTables:
     truth: dict[str, float] = field(default_factory=dict)
     # What the file reader skipped or had to assume. Plain text is turned into messages.
     notes: tuple[Message, ...] = ()
+    grid: pd.DataFrame = field(default_factory=lambda: frame_of(GRID, ()))
+    fecundity_females: pd.DataFrame = field(default_factory=lambda: frame_of(FECUNDITY_FEMALES, ()))
+    # The part of the stock that the cruise surveyed, and the first and the last day of that part's spawning.
+    component: str = ""
+    season_start: date | None = None
+    season_end: date | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(map(as_message, self.notes)))
@@ -100,6 +111,8 @@ def layout_for(species: Species) -> tuple[Table, ...]:
         TRAWLS,
         FISH,
         OVARY_SAMPLES,
+        FECUNDITY_FEMALES,
+        GRID,
     )
 
 

@@ -18,6 +18,9 @@ HEADER_LABELS = {
     "weights": gettext_lazy("Weights"),
     "start_date": gettext_lazy("First day"),
     "end_date": gettext_lazy("Last day"),
+    "component": gettext_lazy("Component"),
+    "season_start": gettext_lazy("First day of spawning"),
+    "season_end": gettext_lazy("Last day of spawning"),
     THRESHOLD.name: THRESHOLD.heading,
 }
 

@@ -15,6 +15,7 @@ Kind = Literal["text", "number", "whole", "degrees", "time", "yes_no", "sex", "p
 RecordKey: TypeAlias = tuple[Any, ...]
 
 IDENTIFIER_LENGTH = 64
+NOTE_LENGTH = 500
 
 _HEADING = message_type("column.heading", "{label} ({unit})")
 _RANGE = message_type("column.range", "from {low} to {high}")
@@ -26,6 +27,7 @@ _UNIT_LABELS = {
     "eggs": gettext_lazy("eggs"),
     "eggs/min": gettext_lazy("eggs/min"),
     "fish": gettext_lazy("fish"),
+    "years": gettext_lazy("years"),
 }
 
 

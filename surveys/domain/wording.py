@@ -19,6 +19,8 @@ _TITLES_BY_TABLE = {
     "second_readings": message_type("record_title.second_reading", "Second reading of tow {code}"),
     "cufes": message_type("record_title.cufes_sample", "CUFES sample {code}"),
     "trawls": message_type("record_title.trawl", "Trawl {code}"),
+    "grid": message_type("record_title.grid_cell", "Grid cell {code}"),
+    "fecundity_females": message_type("record_title.fecundity_female", "Female {code}"),
 }
 
 _ALTERNATIVES = message_type("list.alternatives", "{items} or {last}")

@@ -61,6 +61,9 @@ class _HeaderDocument(TomlModel):
     timezone: Annotated[str, TextUpTo()]
     start_date: Day | None = None
     end_date: Day | None = None
+    component: Annotated[str, TextUpTo()] = ""
+    season_start: Day | None = None
+    season_end: Day | None = None
     species: Annotated[str, TextUpTo(_MAX_NAME_LENGTH)]
     weights: Annotated[str, OneOf(("live", "preserved"))] = "live"
     cufes_threshold_per_min: Annotated[float | None, NumberBetween(THRESHOLD.low, THRESHOLD.high)] = None
@@ -120,6 +123,9 @@ class _HeaderDocument(TomlModel):
             timezone=self.timezone,
             start_date=self.start_date,
             end_date=self.end_date,
+            component=self.component,
+            season_start=self.season_start,
+            season_end=self.season_end,
             weights=self.weights,
             cufes_threshold_per_min=self.cufes_threshold_per_min,
             simulated=self.simulated,

@@ -7,9 +7,11 @@ from epmsite.text import Message, as_message
 from epmsite.text import gettext_lazy as _
 from surveys.domain.columns import FISH, GEARS, OVARY_SAMPLES, TRAWLS, cufes_table, tows_table
 from surveys.domain.cufes import THRESHOLD
+from surveys.domain.fecundity_columns import FECUNDITY_FEMALES
+from surveys.domain.grid_columns import GRID
 
 # A field that is a column of the cruise's files has that column's heading.
-_TABLES = (cufes_table(0), tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
+_TABLES = (GRID, FECUNDITY_FEMALES, cufes_table(0), tows_table(0), TRAWLS, FISH, OVARY_SAMPLES, GEARS)
 _COLUMNS = {column.name: column for table in _TABLES for column in (*table.columns, THRESHOLD)}
 
 _OTHER_LABELS = {
@@ -46,6 +48,9 @@ _OTHER_LABELS = {
     "weights": _("Weights"),
     "start_date": _("Start date"),
     "end_date": _("End date"),
+    "component": _("Component"),
+    "season_start": _("First day of spawning"),
+    "season_end": _("Last day of spawning"),
     "locked": _("Locked"),
     "simulated": _("Simulated"),
     "truth": _("True values of the simulation"),

@@ -29,6 +29,8 @@ CRUISE_LOOKUPS = {
     "surveys.tow": "cruise",
     "surveys.trawl": "cruise",
     "surveys.cufessample": "cruise",
+    "surveys.gridcell": "cruise",
+    "surveys.fecundityfemale": "cruise",
     "surveys.plannedstation": "cruise",
     "surveys.acceptance": "cruise",
     "surveys.eggcount": "tow__cruise",

@@ -18,7 +18,7 @@ from surveys.stored_tables import STORAGE, records_of, stored_rows
 # Stored rows are compared this many at a time, to bound the memory.
 ROWS_PER_COMPARISON = 5000
 # The tables whose records the rows of other tables refer to.
-_PARENT_TABLES = ("gears", "tows", "cufes", "trawls", "fish")
+_PARENT_TABLES = ("gears", "tows", "cufes", "trawls", "fish", "fecundity_females", "grid")
 _TIME_COLUMNS = ("time", "stop_time")
 
 # In the order in which previews and summaries list the tables.
@@ -32,6 +32,8 @@ TABLE_TITLES = {
     "other_counts": gettext_lazy("Counts of other species"),
     "second_readings": gettext_lazy("Second readings"),
     "gears": gettext_lazy("Gears"),
+    "fecundity_females": gettext_lazy("Females for realised fecundity"),
+    "grid": gettext_lazy("Grid cells"),
 }
 _ROW_COUNTS = {
     "tows": plural_message_type("import.tows", "{count:,} tow", "{count:,} tows"),
@@ -49,6 +51,12 @@ _ROW_COUNTS = {
         "import.second_readings", "{count:,} second reading", "{count:,} second readings"
     ),
     "gears": plural_message_type("import.gears", "{count:,} gear", "{count:,} gears"),
+    "fecundity_females": plural_message_type(
+        "import.fecundity_females",
+        "{count:,} female for realised fecundity",
+        "{count:,} females for realised fecundity",
+    ),
+    "grid": plural_message_type("import.grid", "{count:,} grid cell", "{count:,} grid cells"),
 }
 
 IMPORTED_CRUISE = message_type("import.new_cruise", "Imported cruise {cruise}.")

@@ -1,6 +1,8 @@
 """The models of what was observed, and of its history."""
 
 from surveys.models.cruises import Cruise, Gear, PlannedStation, Region
+from surveys.models.fecundity import FecundityFemale
+from surveys.models.grids import GridCell
 from surveys.models.history import Change, ChangeSet, Receipt
 from surveys.models.imports import Import, ImportFile, SavedMapping
 from surveys.models.laboratory import Acceptance, Claim, SecondReading, Sighting
@@ -15,8 +17,10 @@ __all__ = [
     "Cruise",
     "CufesSample",
     "EggCount",
+    "FecundityFemale",
     "Fish",
     "Gear",
+    "GridCell",
     "Import",
     "ImportFile",
     "LarvaCount",

@@ -16,10 +16,10 @@ class CruiseManager(models.Manager["Cruise"]):
     def withdrawn(self) -> models.QuerySet["Cruise"]:
         """Return the cruises whose import was undone, and that have stayed empty since."""
         # Imported here, because these models refer to the cruise.
-        from surveys.models import ChangeSet, CufesSample, Tow, Trawl
+        from surveys.models import ChangeSet, CufesSample, FecundityFemale, Tow, Trawl
 
         cruises = self.filter(change_sets__undoes__kind=ChangeSet.Kind.NEW_CRUISE_IMPORT)
-        for model in (Tow, Trawl, CufesSample, Gear):
+        for model in (Tow, Trawl, CufesSample, FecundityFemale, Gear):
             records = model._default_manager.filter(cruise=models.OuterRef("pk"))
             cruises = cruises.filter(~models.Exists(records))
         return cruises
@@ -42,6 +42,11 @@ class Cruise(models.Model):
     weights = models.CharField(max_length=16, choices={"live": _("Live"), "preserved": _("Preserved")}, default="live")
     start_date = models.DateField(null=True, blank=True)
     end_date = models.DateField(null=True, blank=True)
+    # The part of the stock that it surveyed. A season adds up its components.
+    component = models.CharField(max_length=IDENTIFIER_LENGTH, blank=True)
+    # The first and the last day of spawning of that component.
+    season_start = models.DateField(null=True, blank=True)
+    season_end = models.DateField(null=True, blank=True)
     cufes_threshold_per_min = measurement()
     # A locked cruise refuses every change until a biologist unlocks it.
     locked = models.BooleanField(default=False)

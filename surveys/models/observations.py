@@ -227,6 +227,7 @@ class Trawl(Haul):
     females_counted = models.PositiveIntegerField(null=True, blank=True)
     males_counted = models.PositiveIntegerField(null=True, blank=True)
     size_measure = measurement()
+    haul_weight = measurement()
 
     class Meta:
         verbose_name = _("trawl")
@@ -251,6 +252,10 @@ class Fish(models.Model):
     oocyte_class = optional_text(16)
     atretic_state = models.PositiveSmallIntegerField(null=True, blank=True)
     batch_fecundity = measurement()
+    maturity_stage = optional_text(IDENTIFIER_LENGTH)
+    follicle_stage = optional_text(IDENTIFIER_LENGTH)
+    otolith = optional_text(IDENTIFIER_LENGTH)
+    age_years = models.PositiveSmallIntegerField(null=True, blank=True)
     note = optional_text()
     # A biologist's justification for excluding the record from estimates. NULL if it is included.
     left_out = optional_text()

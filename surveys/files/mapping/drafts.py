@@ -35,6 +35,9 @@ class CruiseDetails(TypedDict, total=False):
     timezone: str
     start_date: date | None
     end_date: date | None
+    component: str
+    season_start: date | None
+    season_end: date | None
     weights: str
     cufes_threshold_per_min: float | None
     settings: dict[str, Any]

@@ -24,6 +24,8 @@ _LAYOUT_TITLES: dict[str, str] = {
     "other_counts": gettext_lazy("Counts of other species"),
     "second_readings": gettext_lazy("Second readings"),
     "gears": gettext_lazy("Gears"),
+    "fecundity_females": gettext_lazy("Females for realised fecundity"),
+    "grid": gettext_lazy("Cells of a survey grid"),
 }
 HOLDS_CHOICES = _LAYOUT_TITLES | {
     LOOKUP: gettext_lazy("A table to look values up in"),
@@ -60,6 +62,7 @@ _TRAWL_FIELD_LABELS = {
     "females_counted": gettext_lazy("Trawl's females counted"),
     "males_counted": gettext_lazy("Trawl's males counted"),
     "size_measure": gettext_lazy("Trawl's measure of size"),
+    "haul_weight": gettext_lazy("Trawl's statistical weight"),
     "ship": gettext_lazy("Trawl's ship"),
 }
 _STAGE_FIELD_NAME = re.compile(r"stage_[1-9]\d?")
