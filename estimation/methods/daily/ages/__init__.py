@@ -1,0 +1,1 @@
+"""The spawning stock by age, by length and by weight class."""
