@@ -47,7 +47,7 @@ def estimate(
 
     Args:
         cruise: From `read_cruise` or `simulate`.
-        preset: "recommended" or "classic". By default it is the cruise's own, or else "recommended".
+        preset: "recommended", "classic" or "wgmegs". By default it is the cruise's own, or else "recommended".
         settings: Values by setting name. They overrule the preset and the cruise's own settings.
         sensitivity: Whether to add the biomass under each reasonable alternative, which takes several times as long.
 
@@ -72,6 +72,7 @@ def analyse(
     cruises: Sequence[CruiseTables],
     settings: Mapping[str, Any] | None = None,
     *,
+    preset: str | None = None,
     name: str = "",
     tell: Callable[[float, str], None] | None = None,
 ) -> dict[str, Any]:
@@ -80,7 +81,8 @@ def analyse(
     Args:
         method: "cufes", which takes one cruise, or "historical" or "season", which take several.
         cruises: From `read_cruise`, `read_analysis` or `simulate_for`.
-        settings: Values by setting name. They overrule the method's defaults.
+        settings: Values by setting name. They overrule the preset. Those of `read_analysis` may name a preset.
+        preset: One of the method's presets, if it has any, such as "wgmegs" for "season".
         name: The report's title. By default the cruises' codes make one.
         tell: A function that is called with the share of the work done, and with what is being done.
 
@@ -95,7 +97,8 @@ def analyse(
         >>> analyse("season", cruises, settings, name="Spring")["name"]
         'Spring'
     """
-    result = calculation.calculate(method, cruises, settings, name=name, on_progress=tell or ignore_progress)
+    on_progress = tell or ignore_progress
+    result = calculation.calculate(method, cruises, settings, preset=preset, name=name, on_progress=on_progress)
     return result.to_record()
 
 

@@ -16,10 +16,12 @@ from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import DAILY, METHODS, method_named
+from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.method_report import method_report_of
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
+from surveys.domain.setting_keys import PRESET, SAVED_RUN
 from surveys.domain.shoreline import land_within
 
 SIMULATED_SPECIES = "northern-anchovy"
@@ -62,8 +64,8 @@ def calculate(
     Args:
         method_key: A key of the registry.
         cruises: One cruise, or several if the method is of a set of cruises.
-        changes: Settings that differ from the preset. Values may be text.
-        preset: The preset to start from. None stands for the method's default.
+        changes: Settings that differ from the preset, or the [settings] of a file. Values may be text.
+        preset: The preset to start from. None stands for the one that `changes` names, or else the method's default.
         name: The report's title. If it is empty, the cruises' codes make one.
         with_sensitivity: Whether to add the result under other reasonable settings, if the method can.
         on_progress: Is told the share done, and what is being done.
@@ -72,7 +74,8 @@ def calculate(
         EstimateError: If the settings or the data allow no result.
     """
     method = method_named(method_key)
-    settings = method.settings_from(changes or {}, preset)
+    preset, changes = resolve_settings(method_key, changes or {}, preset)
+    settings = method.settings_from(changes, preset)
     check_cruises_belong_together(cruises)
     if len(cruises) > 1 and not method.is_of_cruise_set:
         raise EstimateError(NEEDS_ONE_CRUISE(method=method.title, count=len(cruises)))
@@ -147,13 +150,14 @@ def estimate_with_cruise_settings(
     """
     method = METHODS[DAILY]
     changes = dict(changes or {})
-    cruise_settings = dict(cruise.settings)
-    cruise_preset = str(cruise_settings.pop("preset", method.default_preset))
+    preset = preset or str(changes.pop(PRESET, "")) or None
+    stated = cruise.settings | ({SAVED_RUN: changes.pop(SAVED_RUN)} if SAVED_RUN in changes else {})
+    if preset:
+        method.preset_settings(preset)
     # The cruise's own values are checked first, so that an error says where they stand.
     try:
-        if preset is None:
-            method.preset_settings(cruise_preset)
-            preset = cruise_preset
+        preset, cruise_settings = resolve_settings(DAILY, stated, preset)
+        method.preset_settings(preset)
         for name, value in cruise_settings.items():
             if name not in changes:
                 changes[name] = parse_option(method.options, name, value)

@@ -11,7 +11,8 @@ from dataclasses import replace
 from django.db.models import Max, Q, QuerySet
 
 from estimation.methods.common.results import MethodResult
-from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.registry import DAILY
+from estimation.methods.stated_settings import settings_of_run
 from estimation.models import Run
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.differences import Difference, differences, differences_of_sets
@@ -29,15 +30,11 @@ _ZIP_NAME = "inputs.zip"
 
 def inputs_zip(cruises: Sequence[CruiseTables], result: MethodResult, name: str) -> bytes:
     """Return the zip from which a command gives this result again. `name` is that of the set of cruises, if any."""
-    method = METHODS[result.method]
+    settings = settings_of_run(result)
     if result.method != DAILY:
-        changes = result.settings.changes_from(method.default_settings)
-        return bundle_zip(Bundle(list(cruises), result.method, name, changes))
-    changes = result.settings.changes_from(method.preset_settings(result.preset_name))
-    # TOML has no null.
-    toml_settings = {setting: "" if value is None else value for setting, value in changes.items()}
+        return bundle_zip(Bundle(list(cruises), result.method, name, settings))
     (cruise,) = cruises
-    return zipped(run_input_files(replace(cruise, settings={"preset": result.preset_name, **toml_settings})))
+    return zipped(run_input_files(replace(cruise, settings=settings)))
 
 
 def inputs_of(run: Run, only: Collection[str] | None = None) -> list[CruiseTables]:

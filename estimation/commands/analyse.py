@@ -14,6 +14,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
 from estimation.methods.daily.settings import AdultSettings
 from estimation.methods.registry import METHODS
+from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
 from surveys.domain.built_in_species import built_in_species
@@ -48,7 +49,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--species", help=_("the species to read from tables: a built-in profile's key, or a profile file"))
     add("--name", default="", help=_("the report's title"))
-    parser.set_defaults(take=None)
+    parser.set_defaults(take=None, preset=None)
+    if method.presets:
+        preset_help = _("default: the one in analysis.toml, or {preset}").format(preset=method.default_preset)
+        add("--preset", choices=list(method.presets), help=preset_help)
     if isinstance(method.default_settings, AdultSettings):
         add_take(parser)
     add_outputs(parser, method.options, json_help=_("print the result as JSON"))
@@ -94,7 +98,10 @@ def _read_and_calculate(method_key: str, arguments: Namespace) -> tuple[Bundle, 
     borrowed = borrowed_by(arguments.take, given.reading)
     for cruise in bundle.cruises:
         borrowed.check_species(cruise)
-    settings = {**bundle.settings, **borrowed.settings, **given.method}
+    preset, own_settings = resolve_settings(method_key, bundle.settings, arguments.preset)
+    settings = {**own_settings, **borrowed.settings, **given.method}
     name = arguments.name or bundle.name
     with progress_line() as on_progress:
-        return bundle, calculate(method_key, bundle.cruises, settings, name=name, on_progress=on_progress)
+        return bundle, calculate(
+            method_key, bundle.cruises, settings, preset=preset, name=name, on_progress=on_progress
+        )

@@ -11,6 +11,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import tomli_w
@@ -20,9 +21,11 @@ from surveys.domain.cruise import layout_for
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.domain.questions import QUESTIONS
 from surveys.domain.questions.blanks import codes_questions
+from surveys.domain.setting_keys import PRESET, SAVED_RUN
 from surveys.domain.species import Species
 from surveys.domain.table_types import Table
 from surveys.files.documents import read_key_sheet, read_toml
+from surveys.files.mapping.drafts import Draft
 from surveys.files.sheets.grids import Grid
 from surveys.files.sheets.uploads import is_table
 
@@ -42,6 +45,7 @@ _RELEASE_1_KEYS = (
     "settings",
     "truth",
 )
+_RELEASE_1_PRESETS = ("recommended", "classic")
 # A table's header is far shorter than this.
 _MAX_HEADER_BYTES = 20_000
 _STAGE_NUMBER = re.compile(r"stage_\d+$")
@@ -61,12 +65,26 @@ def answers_for_run_inputs(files: Mapping[str, bytes], *, is_in_bundle: bool = F
     """
     header = _header_of(files)
     settings = header.get("settings")
-    has_preset = isinstance(settings, dict) and "preset" in settings
+    has_preset = isinstance(settings, dict) and PRESET in settings
     is_export = "format" in header or "reading" in header
     has_run_header = header.get("species") == PROFILE_FILE and not is_export and (has_preset or is_in_bundle)
     if has_run_header and all(_is_written_table(name, files[name]) for name in files if is_table(name)):
         return as_written_answers()
     return {}
+
+
+def marked_if_saved_run(draft: Draft, files: Mapping[str, bytes]) -> Draft:
+    """Return a folder's cruise, with `saved_run` among its settings if it is the inputs of a daily run of release 1.
+
+    Those inputs name a preset and the changes from it, and mean the preset as it was then. Later ones are marked.
+    """
+    settings = draft.header.get("settings", {})
+    if settings.get(PRESET) not in _RELEASE_1_PRESETS or SAVED_RUN in settings:
+        return draft
+    header = {key: value for key, value in _header_of(files).items() if key != "doubtful_readings"}
+    if not (_is_release_1_header(header) and answers_for_run_inputs(files)):
+        return draft
+    return replace(draft, header=draft.header | {"settings": {**settings, SAVED_RUN: True}})
 
 
 def answers_for_written_files(files: Mapping[str, bytes], workbook: Sequence[Grid], species: Species) -> dict[str, str]:

@@ -17,6 +17,7 @@ from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.key_rules import Scalars, TextsUpTo, TextUpTo
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.setting_keys import PRESET, SAVED_RUN
 from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, validate_document
 from surveys.files.as_written import answers_for_run_inputs
@@ -45,6 +46,7 @@ ANALYSIS_FILE = "analysis.toml"
 MAX_CRUISES = 2000
 # How `bundle_zip` begins the name of each cruise.
 _NUMBERED_MEMBER = re.compile(r"\d{3,}-")
+_RELEASE_1_KEYS = ["method", "name", "cruises", "settings"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Bundle:
     # The rest is empty if the cruises came without an analysis.toml.
     method: str = ""
     name: str = ""
-    # Not yet checked, because each method has settings of its own.
+    # Not yet checked, because each method has settings of its own. They may include the keys in `setting_keys`.
     settings: dict[str, Any] = field(default_factory=dict)
 
 
@@ -64,6 +66,8 @@ class _AnalysisDocument(TomlModel):
 
     method: Annotated[str, TextUpTo()]
     name: Annotated[str, TextUpTo(300)] = ""
+    # It may also stand under [settings], as in cruise.toml.
+    preset: Annotated[str, TextUpTo()] = ""
     # The name of the folder, zip or workbook of each cruise.
     cruises: Annotated[tuple[str, ...], TextsUpTo(200)] = Field(default=(), validate_default=True)
     settings: Scalars
@@ -167,7 +171,16 @@ def _read_bundle(analysis_content: bytes, read_one: Callable[[str], CruiseTables
             raise _error_within(member, error) from None
         if cruise:
             cruises.append(cruise)
-    return Bundle(cruises, analysis.method, analysis.name, analysis.settings)
+    settings: dict[str, Any] = {PRESET: analysis.preset} if analysis.preset else {}
+    if _is_release_1_analysis(document, analysis):
+        settings[SAVED_RUN] = True
+    return Bundle(cruises, analysis.method, analysis.name, settings | analysis.settings)
+
+
+def _is_release_1_analysis(document: Mapping[str, object], analysis: _AnalysisDocument) -> bool:
+    """Return whether an analysis.toml is that of a run of release 1, which did not say so and had no presets."""
+    is_numbered = all(member.startswith(f"{number:03}-") for number, member in enumerate(analysis.cruises, 1))
+    return is_numbered and list(document) == _RELEASE_1_KEYS and PRESET not in analysis.settings
 
 
 def _error_within(member: str, error: CruiseFileError) -> CruiseFileError:

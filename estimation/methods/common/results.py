@@ -70,6 +70,8 @@ class RecordKind(StrEnum):
     TOW = "tow"
     TRAWL = "trawl"
     FISH = "fish"
+    # A female that was sampled for realised fecundity.
+    FEMALE = "female"
     CUFES_SAMPLE = "sample"
     # The eggs of one night of spawning in one tow.
     EGG_DAY = "egg day"
@@ -153,6 +155,13 @@ class MethodResult(ResultModel):
     left_out: list[UnusedRecords]
     exclusions: list[Exclusion]
     missing: list[MissingInput]
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _with_former_values(cls, stored: object) -> object:
+        """A run that is older than a setting was not calculated with that setting's default."""
+        settings_class: Any = cls.model_fields["settings"].annotation
+        return settings_class.former_values() | stored if isinstance(stored, dict) else stored
 
     @property
     def preset_name(self) -> str:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import date
 from functools import cache
+from types import EllipsisType
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
@@ -95,9 +96,13 @@ class Option:
         return f"{value:,.10g}"
 
 
-def setting(default: SettingValue, option: Option) -> Any:
-    """Declare a field of a `MethodSettings` dataclass."""
-    return field(default=default, metadata={"option": option})
+def setting(default: SettingValue, option: Option, *, formerly: SettingValue | EllipsisType = ...) -> Any:
+    """Declare a field of a `MethodSettings` dataclass.
+
+    A setting that is added to a released method needs `formerly`: the value under which the method calculates as it
+    did without the setting. Runs that were saved before then get that value, whatever the default is.
+    """
+    return field(default=default, metadata={"option": option} | ({} if formerly is ... else {"formerly": formerly}))
 
 
 class MethodSettings:
@@ -114,6 +119,13 @@ class MethodSettings:
     def options(cls) -> dict[str, Option]:
         """Return the declaration of each setting, by its name, in the order of the form."""
         return {declared.name: declared.metadata["option"] for declared in fields(cls)}
+
+    @classmethod
+    def former_values(cls) -> dict[str, SettingValue]:
+        """Return what each setting that is newer than its method stands at in the runs that do not have it."""
+        return {
+            declared.name: declared.metadata["formerly"] for declared in fields(cls) if "formerly" in declared.metadata
+        }
 
     def as_dict(self) -> dict[str, SettingValue]:
         """Return the value of each setting, by its name."""
