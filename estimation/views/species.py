@@ -25,6 +25,7 @@ from estimation.views.studies import studies_page
 from surveys.domain.development import mean_stage_ages_h
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.profile_document import species_document
+from surveys.domain.profile_scales import hours_text
 from surveys.domain.species import Species
 from surveys.domain.table_types import IDENTIFIER_LENGTH
 from surveys.files.header import read_profile
@@ -43,8 +44,8 @@ from surveys.views.downloads import download
 TEMPERATURES_SHOWN = 3
 # A longer age can come only from a mistyped curve, and is rounded to a few digits.
 MAX_HOURS_WITH_DECIMAL = 1e6
-# The values of a profile that its page gives in the heading or in the table of stages, and so not among the facts.
-_SHOWN_ELSEWHERE = ("name", "scientific_name", "stages", "stage_key", "stage_age_sd_h")
+# The values of a profile that its page gives in the heading or in a table, and so not among the facts.
+_SHOWN_ELSEWHERE = ("name", "scientific_name", "stages", "stage_key", "stage_age_sd_h", "follicles.table")
 
 KEY_OF_OTHER_SPECIES = message_type(
     "species.key_of_other_species",
@@ -130,6 +131,7 @@ def profile(request: HttpRequest, key: str) -> HttpResponse:
         "current_version": current_version,
         "facts": _biology_facts(species),
         "table": _stages_table(species),
+        "spawning_days": _spawning_days_table(species),
         "versions": versions,
         "tools": [(reverse("new-study", args=[key, name]), tool) for name, tool in WORKBENCH.items()],
         "page": studies_page(request, profile__species__key=key),
@@ -153,6 +155,28 @@ def _stages_table(species: Species) -> TextTable:
         headings=[column.heading for column in columns],
         rows=list(zip(*(column.cells for column in columns), strict=True)),
         align="".join(column.align for column in columns),
+    )
+
+
+def _spawning_days_table(species: Species) -> TextTable | None:
+    """Return the table that turns follicle stages into spawning days, or None if the profile has none."""
+    if not species.follicles.table:
+        return None
+    return TextTable(
+        title=_("Probability of each spawning day"),
+        headings=[
+            _("Follicle stage"),
+            _("Hours of capture"),
+            _("Day 0"),
+            _("Day 1"),
+            _("Day 2"),
+            _("Earlier or never"),
+        ],
+        rows=[
+            [row.stage, hours_text(row), *(f"{probability:.3f}" for probability in row.probabilities)]
+            for row in species.follicles.table
+        ],
+        align="llrrrr",
     )
 
 

@@ -17,6 +17,7 @@ from surveys.domain.built_in_ranges import built_in_ranges
 from surveys.domain.by_length import growth_points
 from surveys.domain.key_rules import EMPTY_TABLE_IF_FALSE, NumberBetween, NumbersBetween, OneOf, TextsUpTo, TextUpTo
 from surveys.domain.profile_ranges import PlausibleTable, ranges_document
+from surveys.domain.profile_scales import FolliclesTable, MaturityTable, scale_document
 from surveys.domain.species import (
     CLOCKS,
     COLDEST_SEA_C,
@@ -184,6 +185,8 @@ class _Profile(TomlModel):
     follicle_classes: _Descriptions = ()
     larvae: Annotated[_LarvaeTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
     plausible: Annotated[PlausibleTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
+    maturity: Annotated[MaturityTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
+    follicles: Annotated[FolliclesTable, EMPTY_TABLE_IF_FALSE, Field(default_factory=dict)]
 
     @field_validator("key")
     @classmethod
@@ -226,8 +229,14 @@ class _Profile(TomlModel):
         )
         plain_fields = {name: value for name, value in self if not isinstance(value, TomlModel)}
         plausible = self.plausible.differing_from(built_in_ranges(self.key, self.scientific_name))
-        larvae = Larvae(**dict(self.larvae))
-        return Species(**plain_fields, development=development, larvae=larvae, plausible=plausible)
+        return Species(
+            **plain_fields,
+            development=development,
+            larvae=Larvae(**dict(self.larvae)),
+            plausible=plausible,
+            maturity=self.maturity.to_scale(),
+            follicles=self.follicles.to_scale(),
+        )
 
 
 class _StageAgeProfile(_Profile):
@@ -299,6 +308,8 @@ def species_document(species: Species) -> dict[str, Any]:
     }
     document["larvae"] = {name: value for name, value in asdict(species.larvae).items() if value is not None}
     document["plausible"] = ranges_document(species.plausible)
+    document["maturity"] = scale_document(species.maturity)
+    document["follicles"] = scale_document(species.follicles)
     if species.spawning_clock == "standard":
         del document["spawning_clock"]
     return {name: value for name, value in document.items() if value not in (None, [], {})}

@@ -15,6 +15,7 @@ from pydantic.dataclasses import dataclass
 from typing_extensions import TypedDict
 
 from epmsite.text import gettext_lazy, message_type
+from surveys.domain.ovary_scales import FollicleScale, MaturityScale
 from surveys.domain.table_types import IDENTIFIER_LENGTH, species_key
 
 # The names of the coefficients of each form of curve. The formulas are in `development`.
@@ -130,6 +131,8 @@ class Species:
     follicle_classes: tuple[str, ...] = ()
     # Only the ranges that differ from the built-in ones. `plausibility.ranges.range_of` gives those that apply.
     plausible: Plausible = field(default_factory=Plausible)
+    maturity: MaturityScale = field(default_factory=MaturityScale)
+    follicles: FollicleScale = field(default_factory=FollicleScale)
 
     @property
     def has_daily_peak(self) -> bool:

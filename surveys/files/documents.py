@@ -45,9 +45,9 @@ _PLACE_OF_FAULT = re.compile(r"\(at line (\d+), column \d+\)$")
 _DATE_ENTRY = re.compile(r"\s*+(?P<key>\w{0,30}date)\s*=\s*(?P<date>[^\s\"'#][^#]{0,40}?)\s*(?:#.*)?")
 
 # In a sheet, these keys hold a list even if they have only one value.
-_LIST_KEYS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes")
+_LIST_KEYS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes", "mature", "hydrated", "table")
 # These hold text even if the spreadsheet has made it a number, as it does with the code 8402.
-_TEXT_KEYS = ("code", "name", "stages", "stage_key", "follicle_classes")
+_TEXT_KEYS = ("code", "name", "stages", "stage_key", "follicle_classes", "mature", "hydrated")
 
 
 class Document(NamedTuple):

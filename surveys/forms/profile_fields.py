@@ -18,6 +18,7 @@ from surveys.domain.columns import Column
 from surveys.domain.plausibility.ranges import WIDE_RANGES, range_of
 from surveys.domain.profile_document import species_document
 from surveys.domain.profile_ranges import ranges_document
+from surveys.domain.profile_scales import MAX_ROW_LENGTH
 from surveys.domain.species import CLOCKS, Plausible, Species
 from surveys.forms.fields import Label, ParsedField, column_field, parse_typed_cell, text_field
 
@@ -55,6 +56,8 @@ def profile_sections(species: Species | None = None) -> dict[str, Fields]:
         _("Spawning"): _spawning_fields(),
         _("Egg development"): _development_fields(),
         _("Adults"): _adult_fields(),
+        _("Maturity scale (if maturity is recorded as stages)"): _maturity_fields(),
+        _("Follicle scale (if POFs are recorded as stages)"): _follicle_fields(),
         _("Plausible ranges (for warnings only)"): _range_fields(species),
         _("Larvae (not needed for the daily method)"): _larval_fields(),
         _("This version"): {"note": text_field(_("What changed, and why"), MAX_DESCRIPTION_LENGTH)},
@@ -100,13 +103,8 @@ def _species_fields() -> Fields:
     return {
         "name": text_field(_("Name"), MAX_NAME_LENGTH, required=True),
         "scientific_name": text_field(_("Scientific name"), MAX_NAME_LENGTH),
-        "stages": _list_field(
-            _parse_stage_name,
-            separator_pattern=",",
-            shown_separator=", ",
-            label=_("Egg stages"),
-            help_text=_("List the stages from youngest to oldest, for example I, II, III."),
-            required=True,
+        "stages": _stages_field(
+            _("Egg stages"), _("List the stages from youngest to oldest, for example I, II, III."), required=True
         ),
         "stage_key": _descriptions_field(
             _("Stage key"),
@@ -178,6 +176,44 @@ def _adult_fields() -> Fields:
     }
 
 
+def _maturity_fields() -> Fields:
+    return {
+        "maturity.stages": _stages_field(_("Maturity stages"), _("List the whole scale, for example 1, 2, 3, 4.")),
+        "maturity.mature": _stages_field(_("Mature stages"), _("List those at which a fish counts as mature.")),
+        "maturity.hydrated": _stages_field(
+            _("Hydrated stages"), _("List those at which a female is hydrated. Leave this blank if no stage shows it.")
+        ),
+        "maturity.source": text_field(_("Source of the maturity scale"), MAX_NAME_LENGTH),
+    }
+
+
+def _follicle_fields() -> Fields:
+    clocks = {clock: str(label) for clock, label in CLOCKS.items()}
+    return {
+        "follicles.stages": _stages_field(
+            _("Follicle stages"),
+            _("List the whole scale, for example I, II, III. A female without POFs can always be recorded as “none”."),
+        ),
+        "follicles.clock": forms.ChoiceField(
+            label=_("Clock of the hours of capture"), choices={"": _("Not stated"), **clocks}, required=False
+        ),
+        "follicles.source": text_field(_("Source of the table"), MAX_NAME_LENGTH),
+        "follicles.table": _list_field(
+            # Rows that are pasted from a spreadsheet have tabs between their cells.
+            lambda line: parse_text(" ".join(line.split()), MAX_ROW_LENGTH),
+            separator_pattern=r"\s*\n\s*",
+            shown_separator="\n",
+            label=_("Table of spawning days"),
+            help_text=_(
+                "On each line, write a stage, the hours of capture, and the probabilities that the female spawned on "
+                "day 0, on day 1, on day 2, and earlier or never. The form is: II 18:00-06:00 0.8 0.2 0 0. "
+                "The lines of each stage must cover the whole day."
+            ),
+            widget=forms.Textarea({"rows": 8}),
+        ),
+    }
+
+
 def _range_fields(species: Species | None) -> Fields:
     labels = {
         "weight_g": _("Plausible weight of a fish (g)"),
@@ -240,6 +276,18 @@ def _list_field(
         return shown_separator.join(format_value(item) for item in items or ())
 
     return ParsedField(parse, show, **options)
+
+
+def _stages_field(label: str, help_text: str, required: bool = False) -> ParsedField:
+    """Return a field with the names of stages, and commas between them."""
+    return _list_field(
+        _parse_stage_name,
+        separator_pattern=",",
+        shown_separator=", ",
+        label=label,
+        help_text=help_text,
+        required=required,
+    )
 
 
 def _descriptions_field(label: str, help_text: str, rows: int) -> ParsedField:

@@ -99,12 +99,12 @@ class SpeciesForm(EntryForm):
     def _document(self, species_key: str) -> dict[str, Any]:
         """Return the typed values in the shape of a profile's TOML file."""
         curve = self.cleaned_data[CURVE_FIELD]
-        document: dict[str, Any] = {"key": species_key, "development": {}, "larvae": {}, "plausible": {}}
+        document: dict[str, Any] = {"key": species_key}
         for name, value in self.cleaned_data.items():
             if value is None or name == "note" or not _applies_to_curve(name, curve):
                 continue
             table_name, _dot, key = name.rpartition(".")
-            table = document[table_name] if table_name else document
+            table = document.setdefault(table_name, {}) if table_name else document
             table[key] = value
         if curve == "none":
             document["development"] |= ANY_TEMPERATURE

@@ -6,6 +6,7 @@ from django.utils.translation import pgettext_lazy
 
 from surveys.domain import species as profiles
 from surveys.domain.columns import IDENTIFIER_LENGTH
+from surveys.domain.ovary_scales import FollicleScale, MaturityScale
 from surveys.models.fields import measurement, person, unique
 
 
@@ -45,6 +46,8 @@ class SpeciesProfile(models.Model):
     spawning_clock = models.CharField(max_length=16, default="standard")
     follicle_classes = models.JSONField(default=list, blank=True)
     plausible = models.JSONField(default=dict, blank=True)
+    maturity = models.JSONField(default=dict, blank=True)
+    follicles = models.JSONField(default=dict, blank=True)
     # Who made this version, when and why. Blank if it came with EPM or with a cruise.
     created_by = person()
     created_at = models.DateTimeField(null=True, blank=True)
@@ -74,4 +77,6 @@ class SpeciesProfile(models.Model):
             spawning_clock=self.spawning_clock,
             follicle_classes=tuple(self.follicle_classes),
             plausible=profiles.Plausible(**self.plausible),
+            maturity=MaturityScale(**self.maturity),
+            follicles=FollicleScale(**self.follicles),
         )
