@@ -8,16 +8,26 @@ from pathlib import Path
 PACKAGE_DIR = Path(__file__).resolve().parent
 # Whether EPM runs from a clone of its repository, and not from an installed wheel.
 IS_CHECKOUT = (PACKAGE_DIR.parent / "manage.py").exists()
+SQLITE_FILE = "epm.sqlite3"
 OWNER_ONLY = 0o700
 SECRET_KEY_RANDOM_BYTES = 50
 
 
 def data_folder() -> Path:
     """Return the folder that EPM_DATA_DIR names, or else the default one. It is made if it does not exist."""
-    default = PACKAGE_DIR.parent / "data" if IS_CHECKOUT else Path.home() / "epm-data"
-    folder = Path(os.environ.get("EPM_DATA_DIR") or default).expanduser().resolve()
+    folder = _data_folder_path()
     folder.mkdir(mode=OWNER_ONLY, parents=True, exist_ok=True)
     return folder
+
+
+def _data_folder_path() -> Path:
+    default = PACKAGE_DIR.parent / "data" if IS_CHECKOUT else Path.home() / "epm-data"
+    return Path(os.environ.get("EPM_DATA_DIR") or default).expanduser().resolve()
+
+
+def has_database() -> bool:
+    """Return whether DATABASE_URL names a database, or the data folder holds one. Nothing is made."""
+    return bool(os.environ.get("DATABASE_URL")) or (_data_folder_path() / SQLITE_FILE).is_file()
 
 
 def secret_key(folder: Path) -> str:

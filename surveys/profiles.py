@@ -43,6 +43,15 @@ def latest_species() -> dict[str, Species]:
     return latest
 
 
+def stored_profile(name: str) -> Species | None:
+    """Return the profile that a key names, which is the current one, or the version that "key/2" names."""
+    key, slash, version = name.partition("/")
+    if not slash:
+        return latest_species().get(key)
+    versions = SpeciesProfile.objects.filter(species__key=key).select_related("species")
+    return next((stored.as_species() for stored in versions if str(stored.version) == version), None)
+
+
 @transaction.atomic
 def new_version(species: Species, user: User, note: str) -> SpeciesProfile:
     """Store this as the species' current profile. Earlier versions stay, with the cruises and runs that use them."""
