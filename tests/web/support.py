@@ -20,6 +20,8 @@ PASSWORD = "eggs-per-m2-a-day"
 LOGGED = (
     "cruise",
     "region",
+    "gridcell",
+    "fecundityfemale",
     "gear",
     "tow",
     "eggcount",
@@ -169,6 +171,8 @@ def assert_history_is_whole():
         key = change.model, change.record_id
         if change.before is None:
             state[key] = dict.fromkeys(f.attname for f in apps.get_model(change.model)._meta.concrete_fields if f.null)
+            # The log of release 1 lacks this field.
+            state[key] |= {"component": ""} if change.model == "surveys.cruise" else {}
         assert (change.before or {}).items() <= state.get(key, {}).items()
         if change.after is None:
             del state[key]
