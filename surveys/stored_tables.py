@@ -1,6 +1,7 @@
 """A stored cruise as the same tables that its files give."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.db.models import Prefetch, QuerySet
@@ -24,6 +25,7 @@ from surveys.models import (
     Trawl,
 )
 from surveys.models.observations import local_time
+from surveys.species_parts import SPECIES_PARTS, part_values
 
 
 class Storage(NamedTuple):
@@ -35,6 +37,8 @@ class Storage(NamedTuple):
     cruise_lookup: str
     # The lookup for each column that is not a field of the same name. "parent_pk" is the record that owns the row.
     column_lookups: dict[str, str]
+    # If each record is of one of the cruise's species, the lookup that leads to its `further_species`.
+    species_lookup: str = ""
 
 
 # By the name of the table.
@@ -47,12 +51,12 @@ STORAGE = {
     "larvae": Storage(
         LarvaCount, "tow__cruise", {"tow": "tow__code", "species": "species__name", "parent_pk": "tow_id"}
     ),
-    "second_readings": Storage(SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}),
+    "second_readings": Storage(SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}, "egg_count__further_species"),
     "cufes": Storage(CufesSample, "cruise", {"sample": "code"}),
     "trawls": Storage(Trawl, "cruise", {"trawl": "code", "region": "region__code"}),
-    "fish": Storage(Fish, "trawl__cruise", {"trawl": "trawl__code", "fish": "code"}),
+    "fish": Storage(Fish, "trawl__cruise", {"trawl": "trawl__code", "fish": "code"}, "further_species"),
     "ovary_samples": Storage(
-        OvarySample, "fish__trawl__cruise", {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"}
+        OvarySample, "fish__trawl__cruise", {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"}, "fish__further_species"
     ),
     "fecundity_females": Storage(FecundityFemale, "cruise", {"female": "code"}),
     "grid": Storage(GridCell, "cruise", {"cell": "code"}),
@@ -72,7 +76,7 @@ class _TimeFields(NamedTuple):
 
 
 def cruise_tables(cruise: Cruise) -> CruiseTables:
-    """Return a stored cruise as plain tables, all read at one moment."""
+    """Return a stored cruise as the plain tables of its one species, all read at one moment."""
     species = cruise.profile.as_species()
     with consistent_snapshot():
         rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
@@ -81,23 +85,39 @@ def cruise_tables(cruise: Cruise) -> CruiseTables:
     return CruiseTables(code=cruise.code, species=species, notes=notes, **header, **frames_of(species, rows))
 
 
+def whole_cruise_tables(cruise: Cruise) -> CruiseTables:
+    """Return the tables of a stored cruise's first species, with those of each further one."""
+    with consistent_snapshot():
+        first, *further = map(cruise_tables, cruise.each_species())
+    return replace(first, further=tuple(further))
+
+
 def records_of(cruise: Cruise, name: str) -> QuerySet[Any]:
     """Return the records behind the table of this name, in the order that they were entered.
 
+    They are those that all species share, or those of the cruise's own species and no other that it stages.
     Each tow has `counts`, a list that holds the EggCount of the cruise's own species.
     """
     storage = STORAGE[name]
     records = storage.model.objects.filter(**{storage.cruise_lookup: cruise}).order_by("pk")
+    if storage.species_lookup:
+        records = records.filter(**{storage.species_lookup: cruise.further_species})
     if name == "tows":
         counts = Prefetch("egg_counts", EggCount.objects.filter(species=cruise.profile.species_id), to_attr="counts")
         return records.select_related("region", "gear", "repeat_of").prefetch_related(counts)
     if name == "other_counts":
-        return records.exclude(species=cruise.profile.species_id)
+        return records.exclude(species__key__in=[*_other_species_keys(cruise), cruise.species_key])
+    if name == "larvae":
+        return records.exclude(species__key__in=_other_species_keys(cruise))
     if name == "trawls":
         return records.select_related("region")
     if name == "fish":
         return records.select_related("trawl")
     return records
+
+
+def _other_species_keys(cruise: Cruise) -> list[str]:
+    return [other.species_key for other in cruise.each_species() if other.further_species != cruise.further_species]
 
 
 def lists_of(name: str, stages: int) -> dict[str, list[str]]:
@@ -122,6 +142,10 @@ def stored_rows(cruise: Cruise, table: Table, pks: Sequence[int] | None = None) 
     rows = _field_values(cruise, table, field_names, pks)
     if table.name == "tows":
         _add_egg_counts(rows, cruise, pks)
+    model = STORAGE[table.name].model
+    if cruise.further_species and model in SPECIES_PARTS:
+        values_by_pk = part_values(cruise, model, [row["pk"] for row in rows])
+        rows = [row | values_by_pk[row["pk"]] for row in rows]
 
     flags = [name for name in FLAGS if name in table.names]
     for row in rows:
@@ -161,8 +185,10 @@ def _add_egg_counts(tows: list[Row], cruise: Cruise, pks: Sequence[int] | None) 
     rows = counts.values_list("tow_id", "pk", "stages", *COUNT_NAMES)
     values_by_tow = {row[0]: row[1:] for row in rows}
     names = ("count_pk", "stages", *COUNT_NAMES)
+    # A species that is about to be added to the cruise has no counts yet.
+    blanks = [None] * len(names)
     for tow in tows:
-        tow.update(zip(names, values_by_tow[tow["pk"]], strict=True))
+        tow.update(zip(names, values_by_tow.get(tow["pk"], blanks), strict=True))
 
 
 def _blank_the_cruises_species(larvae: list[Row], cruise: Cruise) -> None:

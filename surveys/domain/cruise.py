@@ -1,7 +1,7 @@
 """A cruise as plain tables: what files and the database both give to the estimators."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from operator import itemgetter
@@ -45,6 +45,8 @@ HEADER_FIELDS = (
     "simulated",
     "truth",
 )
+# Those of them that each species of a cruise has for itself.
+SPECIES_HEADER_FIELDS = ("weights", "component", "season_start", "season_end", "settings", "truth")
 # The dtype for each kind of column. Other kinds are held as objects.
 _DTYPES = {"number": "float64", "whole": "float64", "degrees": "float64", "yes_no": "boolean"}
 
@@ -78,6 +80,8 @@ class CruiseTables:
     truth: dict[str, float] = field(default_factory=dict)
     # What the file reader skipped or had to assume. Plain text is turned into messages.
     notes: tuple[Message, ...] = ()
+    # The same cruise for each of its further species. They are for writing files and storing, and no method reads them.
+    further: tuple["CruiseTables", ...] = ()
     grid: pd.DataFrame = field(default_factory=lambda: frame_of(GRID, ()))
     fecundity_females: pd.DataFrame = field(default_factory=lambda: frame_of(FECUNDITY_FEMALES, ()))
     # The part of the stock that the cruise surveyed, and the first and the last day of that part's spawning.
@@ -92,6 +96,18 @@ class CruiseTables:
     def layout(self) -> tuple[Table, ...]:
         """The declarations of its tables."""
         return layout_for(self.species)
+
+    @property
+    def species_keys(self) -> list[str]:
+        """The keys of its own species and of the further ones."""
+        return [cruise.species.key for cruise in (self, *self.further)]
+
+    def of_species(self, key: str) -> "CruiseTables":
+        """Return the tables of the species with this key alone. Raises LookupError if the cruise does not have it."""
+        for cruise in (self, *self.further):
+            if cruise.species.key == key:
+                return replace(cruise, further=())
+        raise LookupError(f"Cruise {self.code} has no species {key}.")
 
     def rows(self, table: Table) -> list[Row]:
         """Return the records of one of its tables, with None for what is missing."""

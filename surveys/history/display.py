@@ -28,6 +28,8 @@ _NEVER_SHOWN = {
     "fish_id",
     "egg_count_id",
     "species_id",
+    "further_species",
+    "sample_id",
     "finding",
     "coded_subject",
 }

@@ -24,6 +24,8 @@ _OTHER_LABELS = {
     "stop_utc_offset_s": _("Clock's offset from UTC at the stop (s)"),
     # Counts and readings.
     "species": _("Species"),
+    "further_species": _("Further species"),
+    "key": _("Species"),
     "stages": _("Stages"),
     "sorted_by": _("Sorted by"),
     "staged_by": _("Staged by"),

@@ -19,7 +19,7 @@ from epmsite.refusals import RefusalError
 from epmsite.text import Text, message_type, plural_message_type
 from surveys.history.bulk import BulkWriter
 from surveys.history.queries import BATCH_SIZE, Record, batches, dependants_of
-from surveys.models import Change, ChangeSet, Cruise, EggCount, Fish, LarvaCount, OvarySample, SecondReading
+from surveys.models import Catch, Change, ChangeSet, Cruise, CufesCount, FurtherSpecies, EggCount, Fish, LarvaCount, OvarySample, SecondReading
 from surveys.models.titles import Identifiers, identifiers_of, record_title
 
 # The values of a record's fields, by attribute name. A foreign key's attribute ends in "_id".
@@ -73,8 +73,12 @@ def owner_of(record: models.Model) -> str:
         return owner_of(record.fish)
     if isinstance(record, EggCount | LarvaCount):
         return f"tow:{record.tow_id}"
-    if isinstance(record, Fish):
+    if isinstance(record, Fish | Catch):
         return f"trawl:{record.trawl_id}"
+    if isinstance(record, CufesCount):
+        return f"cufessample:{record.sample_id}"
+    if isinstance(record, FurtherSpecies):
+        return f"cruise:{record.cruise_id}"
     return f"{record._meta.model_name}:{record.pk}"
 
 

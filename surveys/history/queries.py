@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 from django.db import models
 
-from surveys.models import EggCount, Fish, LarvaCount, OvarySample, SecondReading
+from surveys.models import Catch, CufesCount, EggCount, Fish, LarvaCount, OvarySample, SecondReading
 
 Record = TypeVar("Record", bound=models.Model)
 Item = TypeVar("Item")
@@ -17,6 +17,8 @@ _SELECT_RELATED: dict[type[models.Model], list[str]] = {
     EggCount: ["tow", "species"],
     LarvaCount: ["tow", "species"],
     SecondReading: ["egg_count__tow"],
+    CufesCount: ["sample"],
+    Catch: ["trawl"],
     Fish: ["trawl"],
     OvarySample: ["fish__trawl"],
 }

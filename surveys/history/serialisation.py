@@ -24,6 +24,7 @@ CRUISE_MODEL = "surveys.cruise"
 # Every model that is logged with a cruise, and the lookup that leads from it to that cruise.
 CRUISE_LOOKUPS = {
     CRUISE_MODEL: "pk",
+    "surveys.furtherspecies": "cruise",
     "surveys.region": "cruise",
     "surveys.gear": "cruise",
     "surveys.tow": "cruise",
@@ -36,6 +37,8 @@ CRUISE_LOOKUPS = {
     "surveys.eggcount": "tow__cruise",
     "surveys.larvacount": "tow__cruise",
     "surveys.secondreading": "egg_count__tow__cruise",
+    "surveys.cufescount": "sample__cruise",
+    "surveys.catch": "trawl__cruise",
     "surveys.fish": "trawl__cruise",
     "surveys.ovarysample": "fish__trawl__cruise",
 }
@@ -111,13 +114,13 @@ class LoggedChangeSet(BaseModel):
         for change in self.changes:
             if change.model not in CRUISE_LOOKUPS:
                 raise ValueError("A change is of a model that does not belong to a cruise.")
-            if isinstance(change.name, list) and len(change.name) != len(TITLE_FORMATS[change.model].paths):
+            if isinstance(change.name, list) and not TITLE_FORMATS[change.model].fits(change.name):
                 raise ValueError("A change has the wrong number of identifiers.")
         return self
 
     def _messages_in_fields(self) -> Iterator[StoredMessage]:
         for change in self.changes:
-            if change.model == CRUISE_MODEL:
+            if change.model in (CRUISE_MODEL, "surveys.furtherspecies"):
                 yield from (change.before or {}).get("import_notes", [])
                 yield from (change.after or {}).get("import_notes", [])
             elif change.model == "surveys.acceptance":

@@ -1,13 +1,26 @@
 """A cruise, and what is set up for it before any sample is taken."""
 
+from copy import copy
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from epmsite.text import Message
 from surveys.domain.columns import IDENTIFIER_LENGTH
+from surveys.domain.cruise import SPECIES_HEADER_FIELDS
 from surveys.models.fields import identifier, measurement, optional_text, person, unique
 from surveys.models.species import SpeciesProfile
+
+if TYPE_CHECKING:
+    from surveys.models.observations import Fish
+
+# The fields that a cruise has for its first species, and that `FurtherSpecies` has for each of the others.
+SPECIES_FIELDS = ("profile", "import_notes", *SPECIES_HEADER_FIELDS)
+_WEIGHTS = {"live": _("Live"), "preserved": _("Preserved")}
 
 
 class CruiseManager(models.Manager["Cruise"]):
@@ -28,9 +41,19 @@ class CruiseManager(models.Manager["Cruise"]):
         """Return the cruises that lists should show, which are all but the withdrawn ones."""
         return self.exclude(pk__in=self.withdrawn())
 
+    def with_species(self, key: str) -> models.QuerySet["Cruise"]:
+        """Return the listed cruises that have the species with this key, as their first or as a further one."""
+        as_further = FurtherSpecies.objects.filter(key=key).values("cruise")
+        return self.listed().filter(models.Q(profile__species__key=key) | models.Q(pk__in=as_further))
+
 
 class Cruise(models.Model):
-    """One survey of one species. Every observation belongs to a cruise."""
+    """One survey. Every observation belongs to a cruise.
+
+    An instance is the cruise as one of its species sees it. As it is loaded, that is the first species. `of_species`
+    gives a copy for a further one, in which `profile` and the other SPECIES_FIELDS are that species' own. Whatever
+    takes a cruise then reads and writes the counts, the catches and the fish of that species alone.
+    """
 
     code = models.CharField(max_length=IDENTIFIER_LENGTH, unique=True)
     name = models.CharField(max_length=200, blank=True)
@@ -39,7 +62,7 @@ class Cruise(models.Model):
     # The time zone of the ship's clock.
     timezone = models.CharField(max_length=IDENTIFIER_LENGTH)
     # Whether the fish were weighed fresh or after preservation.
-    weights = models.CharField(max_length=16, choices={"live": _("Live"), "preserved": _("Preserved")}, default="live")
+    weights = models.CharField(max_length=16, choices=_WEIGHTS, default="live")
     start_date = models.DateField(null=True, blank=True)
     end_date = models.DateField(null=True, blank=True)
     # The part of the stock that it surveyed. A season adds up its components.
@@ -60,6 +83,11 @@ class Cruise(models.Model):
     # The settings of the estimate that came with the cruise's folder.
     settings = models.JSONField(default=dict, blank=True)
 
+    # The key of the further species that this instance is of. It is blank for the first species.
+    further_species = ""
+    # In the copy for a further species, the instance that it was made from.
+    _of_first_species: "Cruise | None" = None
+
     objects = CruiseManager()
 
     class Meta:
@@ -68,14 +96,122 @@ class Cruise(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.further_species:
+            raise ValueError("Saving the copy for a further species would overwrite the first species' values.")
+        super().save(*args, **kwargs)
+
     def get_absolute_url(self) -> str:
         """Return the address of the cruise's overview page."""
-        return reverse("cruise", args=[self.pk])
+        return self.url("cruise", self.pk)
+
+    def url(self, route: str, *arguments: object, **query: object) -> str:
+        """Return the address of a page, as it is for this instance's species."""
+        if self.further_species:
+            query["species"] = self.further_species
+        return reverse(route, args=arguments) + (f"?{urlencode(query)}" if query else "")
+
+    @property
+    def species_query(self) -> str:
+        """What a template adds to an address that has no query, so that the page is of this instance's species."""
+        return f"?{urlencode({'species': self.further_species})}" if self.further_species else ""
+
+    @property
+    def species_parameter(self) -> str:
+        """The same as `species_query`, for an address that has a query already."""
+        return self.species_query.replace("?", "&")
+
+    @property
+    def species_key(self) -> str:
+        """The key of this instance's species."""
+        return self.further_species or self.profile.species.key
+
+    @cached_property
+    def further(self) -> list["FurtherSpecies"]:
+        """The further species, in the order in which they were added."""
+        if self._of_first_species:
+            return self._of_first_species.further
+        if self.pk is None:
+            return []
+        return sorted(self.further_records.all(), key=lambda record: record.pk)
+
+    @property
+    def label(self) -> str:
+        """The code, with this instance's species if the cruise has several."""
+        if self.further_species or self.further:
+            return _("{cruise} ({species})").format(cruise=self.code, species=self.profile.name)
+        return self.code
+
+    def has_species(self, key: str) -> bool:
+        """Return whether the species with this key is the first or a further one."""
+        return any(cruise.species_key == key for cruise in self.each_species())
+
+    def each_species(self) -> list["Cruise"]:
+        """Return the cruise as each of its species sees it, starting with the first."""
+        return [self.of_species(""), *map(self.as_further_species, self.further)]
+
+    def of_species(self, key: str) -> "Cruise":
+        """Return the cruise as a species sees it. A blank key is the first species. Raises LookupError."""
+        first = self._of_first_species or self
+        if not key or key == first.species_key:
+            return first
+        for record in self.further:
+            if record.key == key:
+                return self.as_further_species(record)
+        raise LookupError(f"Cruise {self.code} has no species {key}.")
+
+    def of_species_or_empty(self, key: str) -> "Cruise":
+        """Like `of_species`, but a species that the cruise no longer has gives a cruise with no counts and no fish."""
+        try:
+            return self.of_species(key)
+        except LookupError:
+            profile = SpeciesProfile.objects.filter(species__key=key).latest("version")
+            return self.as_further_species(FurtherSpecies(key=key, profile=profile))
+
+    def as_further_species(self, record: "FurtherSpecies") -> "Cruise":
+        """Return the copy for a further species, which need not have been saved yet."""
+        first = self.of_species("")
+        cruise = copy(first)
+        cruise._of_first_species = first
+        cruise.further_species = record.key
+        for name in SPECIES_FIELDS:
+            setattr(cruise, name, getattr(record, name))
+        return cruise
+
+    def fish(self) -> models.QuerySet["Fish"]:
+        """Return the fish of this instance's species."""
+        # Imported here, because this model refers to the cruise.
+        from surveys.models.observations import Fish
+
+        return Fish.objects.filter(trawl__cruise=self, further_species=self.further_species)
 
     @property
     def import_messages(self) -> list[Message]:
         """What was skipped, assumed or set aside when the cruise was imported."""
         return [Message.from_stored(note) for note in self.import_notes]
+
+
+class FurtherSpecies(models.Model):
+    """A species that a cruise samples beside its first. `Cruise` describes the fields that they have in common."""
+
+    cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="further_records")
+    # The key of the profile's species. The records of this species hold it as `further_species`.
+    key = identifier()
+    profile = models.ForeignKey(SpeciesProfile, models.PROTECT, related_name="+")
+    weights = models.CharField(max_length=16, choices=_WEIGHTS, default="live")
+    component = models.CharField(max_length=IDENTIFIER_LENGTH, blank=True)
+    season_start = models.DateField(null=True, blank=True)
+    season_end = models.DateField(null=True, blank=True)
+    settings = models.JSONField(default=dict, blank=True)
+    truth = models.JSONField(default=dict, blank=True)
+    import_notes = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        verbose_name = _("further species")
+        constraints = unique("further_species", "cruise", "key")
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Region(models.Model):

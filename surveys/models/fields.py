@@ -27,6 +27,11 @@ def optional_text(max_length: int = NOTE_LENGTH) -> "models.CharField[str | None
     return models.CharField(max_length=max_length, null=True, blank=True)
 
 
+def further_species_key() -> "models.CharField[str, str]":
+    """Return the field that says which species of its cruise a record is of: blank for the first, or else its key."""
+    return models.CharField(max_length=IDENTIFIER_LENGTH, blank=True, default="")
+
+
 def transferable_uid() -> "models.UUIDField[UUID | str, UUID]":
     """Return the field that identifies a record in every installation that it is moved to."""
     return models.UUIDField(default=uuid4, unique=True, editable=False)

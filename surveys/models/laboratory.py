@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from epmsite.text import Message
 from surveys.domain.columns import NOTE_LENGTH
 from surveys.models.cruises import Cruise
-from surveys.models.fields import optional_text, person, unique
+from surveys.models.fields import further_species_key, optional_text, person, unique
 from surveys.models.observations import EggCount
 
 
@@ -80,9 +80,10 @@ class Sighting(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     # It is not a foreign key, so that it remains if the tow is deleted and then restored.
     tow_id = models.BigIntegerField()
+    further_species = further_species_key()
 
     class Meta:
-        constraints = unique("sighting", "user", "tow_id")
+        constraints = unique("sighting", "user", "tow_id", "further_species")
 
     def __str__(self) -> str:
         return f"tow {self.tow_id}"

@@ -15,7 +15,7 @@ from django.utils.translation import pgettext_lazy
 
 from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.models.cruises import Cruise, Gear, Region
-from surveys.models.fields import identifier, measurement, optional_text, person, unique
+from surveys.models.fields import further_species_key, identifier, measurement, optional_text, person, unique
 from surveys.models.species import Species, SpeciesProfile
 
 
@@ -113,15 +113,18 @@ class Progress(models.TextChoices):
     TO_SORT = "to_sort", _("To sort")
     TO_STAGE = "to_stage", _("To stage")
     DONE = "done", _("Done")
-    # The count is not of the cruise's species, so it is in no queue.
+    # The count is not of any of the cruise's species, so it is in no queue.
     OTHER_SPECIES = "other", _("Other species")
 
 
 class EggCount(models.Model):
-    """The eggs and larvae of one species in one tow. Every tow has one for its cruise's species."""
+    """The eggs and larvae of one species in one tow. Every tow has one for each of its cruise's species."""
 
     tow = models.ForeignKey(Tow, models.CASCADE, related_name="egg_counts")
     species = models.ForeignKey(Species, models.PROTECT, related_name="+")
+    further_species = further_species_key()
+    # For a further species, whether the tow is in its spawning area. That of the first species is the tow's own.
+    stratum = models.PositiveSmallIntegerField(null=True, blank=True)
     fraction_sorted = measurement()
     total_eggs = measurement()
     # A count or null for each stage, youngest first. The stages are read, saved and corrected together.
@@ -145,8 +148,13 @@ class EggCount(models.Model):
     def __str__(self) -> str:
         return f"{self.species} in tow {self.tow}"
 
+    @property
+    def cruise(self) -> Cruise:
+        """The tow's cruise, as this count's species sees it."""
+        return self.tow.cruise.of_species(self.further_species)
+
     def update_progress(self, profile: SpeciesProfile) -> None:
-        """Set `progress` from the counts. Call this before saving a count of the cruise's own species."""
+        """Set `progress` from the counts. Call this before saving a count of one of the cruise's species."""
         # Without a daily spawning hour, the estimate uses only the first stage.
         needed_stages = self.stages[:1] if profile.spawning_hour is None else self.stages
         has_needed_stages = bool(needed_stages) and None not in needed_stages
@@ -187,7 +195,7 @@ class LarvaCount(models.Model):
 class CufesSample(Station):
     """One interval of the continuous underway fish egg sampler (CUFES).
 
-    Its `time` and its position are those of the start. The counts are of the cruise's species.
+    Its `time` and its position are those of the start. The counts are of the cruise's first species.
     """
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="cufes")
@@ -219,8 +227,26 @@ class CufesSample(Station):
         self.stop_utc_offset_s = utc_offset_s_of(time)
 
 
+class CufesCount(models.Model):
+    """What one CUFES sample held of a further species. The sample itself has these fields for the first species."""
+
+    sample = models.ForeignKey(CufesSample, models.CASCADE, related_name="further_counts")
+    further_species = further_species_key()
+    stratum = models.PositiveSmallIntegerField(null=True, blank=True)
+    eggs_at_sea = measurement()
+    total_eggs = measurement()
+    stages = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        verbose_name = _("CUFES count")
+        constraints = unique("cufes_count", "sample", "further_species")
+
+    def __str__(self) -> str:
+        return f"{self.further_species} in CUFES sample {self.sample}"
+
+
 class Trawl(Haul):
-    """One haul for adult fish."""
+    """One haul for adult fish. The catch is that of the cruise's first species."""
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="trawls")
     catch_kg = measurement()
@@ -234,10 +260,30 @@ class Trawl(Haul):
         constraints = unique("trawl", "cruise", "code")
 
 
+class Catch(models.Model):
+    """What one trawl caught of a further species. The trawl itself has these fields for the first species."""
+
+    trawl = models.ForeignKey(Trawl, models.CASCADE, related_name="further_catches")
+    further_species = further_species_key()
+    catch_kg = measurement()
+    females_counted = models.PositiveIntegerField(null=True, blank=True)
+    males_counted = models.PositiveIntegerField(null=True, blank=True)
+    size_measure = measurement()
+    haul_weight = measurement()
+
+    class Meta:
+        verbose_name = _("catch")
+        constraints = unique("catch", "trawl", "further_species")
+
+    def __str__(self) -> str:
+        return f"{self.further_species} in trawl {self.trawl}"
+
+
 class Fish(models.Model):
     """One adult fish from a trawl, with the reading of its ovary's slide."""
 
     trawl = models.ForeignKey(Trawl, models.CASCADE, related_name="fish")
+    further_species = further_species_key()
     code = identifier()
     sex = models.CharField(max_length=1, choices={"F": _("Female"), "M": _("Male")}, null=True, blank=True)  # noqa: DJ001
     # False for a fish that was picked on purpose, such as a hydrated female for its batch fecundity.
@@ -263,10 +309,15 @@ class Fish(models.Model):
     class Meta:
         verbose_name = _("fish")
         verbose_name_plural = pgettext_lazy("plural", "fish")
-        constraints = unique("fish", "trawl", "code")
+        constraints = unique("fish", "trawl", "further_species", "code")
 
     def __str__(self) -> str:
         return f"{self.trawl}/{self.code}"
+
+    @property
+    def cruise(self) -> Cruise:
+        """The trawl's cruise, as this fish's species sees it."""
+        return self.trawl.cruise.of_species(self.further_species)
 
 
 class OvarySample(models.Model):

@@ -25,6 +25,13 @@ class TitleFormat:
     # For each placeholder of the words, the path of attributes that leads from a record to its value.
     # The log stores the values in this order, so the order must not change.
     paths: dict[str, str]
+    # The path to the key of a record's further species. If it has one, that follows its other identifiers.
+    species_path: str = ""
+
+    def fits(self, identifiers: Identifiers) -> bool:
+        """Return whether a record of this model can have so many identifiers."""
+        extra_count = len(identifiers) - len(self.paths)
+        return extra_count == 0 or (extra_count == 1 and bool(self.species_path))
 
 
 _CODE = {"code": "code"}
@@ -33,10 +40,16 @@ _LARVA_COUNT = message_type("title.larva_count", "Larva count of {species} at {l
 _SECOND_READING = message_type("title.second_reading", "Second reading of tow {tow}")
 _OVARY_SAMPLE = message_type("title.ovary_sample", "Ovary sample of {weight_g} g from trawl {trawl}, fish {fish}")
 ACCEPTANCE_TITLE = message_type("title.acceptance", "Accepted finding: {subject}")
+_CATCH = message_type("title.catch", "Catch of trawl {code}")
+_CUFES_COUNT = message_type("title.cufes_count", "Counts of CUFES sample {code}")
+_OF_FURTHER_SPECIES = message_type("title.of_further_species", "{title} ({species})")
 _OTHER_RECORD = message_type("title.other", "{name} ({kind})")
 
 TITLE_FORMATS = {
     "surveys.cruise": TitleFormat(message_type("title.cruise", "Cruise {code}"), _CODE),
+    "surveys.furtherspecies": TitleFormat(message_type("title.further_species", "Species {key}"), {"key": "key"}),
+    "surveys.catch": TitleFormat(_CATCH, {"code": "trawl.code"}, "further_species"),
+    "surveys.cufescount": TitleFormat(_CUFES_COUNT, {"code": "sample.code"}, "further_species"),
     "surveys.region": TitleFormat(message_type("title.region", "Region {code}"), _CODE),
     "surveys.gear": TitleFormat(message_type("title.gear", "Gear {code}"), _CODE),
     "surveys.gridcell": TitleFormat(message_type("title.grid_cell", "Grid cell {code}"), _CODE),
@@ -49,10 +62,10 @@ TITLE_FORMATS = {
     "surveys.larvacount": TitleFormat(
         _LARVA_COUNT, {"species": "species.name", "length_mm": "length_mm", "tow": "tow.code"}
     ),
-    "surveys.secondreading": TitleFormat(_SECOND_READING, {"tow": "egg_count.tow.code"}),
-    "surveys.fish": TitleFormat(FISH_TITLE, {"trawl": "trawl.code", "fish": "code"}),
+    "surveys.secondreading": TitleFormat(_SECOND_READING, {"tow": "egg_count.tow.code"}, "egg_count.further_species"),
+    "surveys.fish": TitleFormat(FISH_TITLE, {"trawl": "trawl.code", "fish": "code"}, "further_species"),
     "surveys.ovarysample": TitleFormat(
-        _OVARY_SAMPLE, {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"}
+        _OVARY_SAMPLE, {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"}, "fish.further_species"
     ),
     "surveys.acceptance": TitleFormat(ACCEPTANCE_TITLE, {"subject": "subject"}),
 }
@@ -68,7 +81,9 @@ def identifiers_of(record: models.Model) -> Identifiers:
     title_format = TITLE_FORMATS.get(record._meta.label_lower)
     if title_format is None:
         return [str(record)]
-    return [_follow(record, path) for path in title_format.paths.values()]
+    identifiers = [_follow(record, path) for path in title_format.paths.values()]
+    further_species = _follow(record, title_format.species_path) if title_format.species_path else ""
+    return [*identifiers, further_species] if further_species else identifiers
 
 
 def title_from_identifiers(model_label: str, identifiers: Identifiers) -> Message:
@@ -80,6 +95,9 @@ def title_from_identifiers(model_label: str, identifiers: Identifiers) -> Messag
     if title_format is None:
         (name,) = identifiers
         return _OTHER_RECORD(name=name, kind=apps.get_model(model_label)._meta.verbose_name)
+    if title_format.species_path and len(identifiers) == len(title_format.paths) + 1:
+        title = title_from_identifiers(model_label, identifiers[:-1])
+        return _OF_FURTHER_SPECIES(title=title, species=identifiers[-1])
     return title_format.words(**dict(zip(title_format.paths, identifiers, strict=True)))
 
 
