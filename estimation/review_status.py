@@ -106,7 +106,7 @@ def _notes_table(notes: Sequence[ReviewNote]) -> TextTable:
 def _series_at_approval(run: Run, review: Review) -> Figure | None:
     """Return the stock's series with this run in it, unless the run would be alone or has no biomass."""
     of_stock = current_approved_runs().filter(review__stock=review.stock)
-    of_other_surveys = of_stock.exclude(pk__in=run.subject.runs.values("pk"))
+    of_other_surveys = of_stock.exclude(pk__in=run.same_subject_runs().values("pk"))
     points = series_of([*of_other_surveys, run], review.stock.published.all()).get(review.stock_id, [])
     if len(points) < 2 or not run.biomass_t:
         return None

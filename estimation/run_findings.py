@@ -48,8 +48,9 @@ def findings_open_now(run: Run) -> list[FindingSummary]:
     newest_first = ChangeSet.objects.filter(cruise=OuterRef("pk")).order_by("-pk")
     cruises = cruises_of(run).annotate(last_change_uid=Subquery(newest_first.values("uid")[:1]))
     summaries_by_key = defaultdict(list)
+    species_key = run.subject.profile.species.key
     for cruise_id, code, last_change_uid in cruises.values_list("pk", "code", "last_change_uid"):
-        for summary in _summaries_of_cruise(cruise_id, last_change_uid):
+        for summary in _summaries_of_cruise(cruise_id, species_key, last_change_uid):
             if run.cruise_set_id:
                 summary = summary.model_copy(update={"example": IN_CRUISE(cruise=code, message=summary.example)})
             summaries_by_key[summary.key].append(summary)
@@ -58,10 +59,10 @@ def findings_open_now(run: Run) -> list[FindingSummary]:
 
 
 @lru_cache(maxsize=_MAX_CRUISES_REMEMBERED)
-def _summaries_of_cruise(cruise_id: int, last_change_uid: UUID) -> tuple[FindingSummary, ...]:
-    """Run the checks on one cruise. Every edit and acceptance is a change set, so the answer holds until the next."""
+def _summaries_of_cruise(cruise_id: int, species_key: str, last_change_uid: UUID) -> tuple[FindingSummary, ...]:
+    """Check one species of a cruise. Every edit and acceptance is a change set, so the answer holds until the next."""
     summaries = []
-    for group in open_findings(Cruise.objects.get(pk=cruise_id)):
+    for group in open_findings(Cruise.objects.get(pk=cruise_id).of_species_or_empty(species_key)):
         first = group.findings[0]
         summary = FindingSummary(
             key=group.key,

@@ -5,7 +5,7 @@ analysis: `analysis.toml` beside its cruises, which that method's command reads.
 """
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from django.db.models import Max, Q, QuerySet
@@ -55,6 +55,12 @@ def cruises_of(run: Run) -> QuerySet[Cruise]:
     return cruises.select_related("profile__species").order_by("code")
 
 
+def of_run_species(run: Run, cruises: Iterable[Cruise]) -> list[Cruise]:
+    """Return some of a run's cruises as its species sees them."""
+    key = run.cruise_set.profile.species.key if run.cruise_set else run.further_species
+    return [cruise.of_species_or_empty(key) for cruise in cruises]
+
+
 def last_change_set(run: Run) -> int:
     """Return the number of the latest change to any of the run's cruises, or 0 if there is none."""
     return ChangeSet.objects.filter(cruise__in=cruises_of(run)).aggregate(last=Max("pk", default=0))["last"]
@@ -73,8 +79,8 @@ def changes_between(first: Run, second: Run) -> list[Difference]:
 
 def changes_since(run: Run) -> list[Difference]:
     """Return what differs between the run's data and the data now."""
-    if run.cruise:
-        return differences(inputs_of(run)[0], _as_read_from_files(run.cruise))
+    if isinstance(run.subject, Cruise):
+        return differences(inputs_of(run)[0], _as_read_from_files(run.subject))
     # A series can have hundreds of cruises, so only those that were edited, added or removed are read.
     cruises_now = cruises_of(run)
     codes_then = set(run.typed_result.survey.cruises)
@@ -84,7 +90,7 @@ def changes_since(run: Run) -> list[Difference]:
     untouched_codes = set(cruises_now.exclude(pk__in=touched).values_list("code", flat=True))
     cruises_then = inputs_of(run, only=codes_then - untouched_codes)
     touched_then = [cruise for cruise in cruises_then if cruise.code not in untouched_codes]
-    return differences_of_sets(touched_then, map(_as_read_from_files, touched))
+    return differences_of_sets(touched_then, map(_as_read_from_files, of_run_species(run, touched)))
 
 
 def _as_read_from_files(cruise: Cruise) -> CruiseTables:

@@ -19,7 +19,7 @@ from estimation.methods.common.results import MethodResult
 from estimation.methods.registry import DAILY, METHODS
 from estimation.models import Run, Subject
 from estimation.models.runs import SENSITIVITY_DUE
-from estimation.run_inputs import cruises_of, inputs_of, inputs_zip, last_change_set
+from estimation.run_inputs import cruises_of, inputs_of, inputs_zip, last_change_set, of_run_species
 from surveys.domain.cruise import CruiseTables
 from surveys.models import Cruise, Receipt
 from surveys.stored_tables import cruise_tables
@@ -58,7 +58,7 @@ def save_run(
     """Estimate a cruise or a set of cruises as it is now, and save the run.
 
     Args:
-        subject: What to estimate.
+        subject: What to estimate. A cruise is estimated for the species that it is seen as.
         user: The run's author.
         recipe: The name of a `Recipe`.
         settings: The settings that differ from the preset.
@@ -92,12 +92,14 @@ def _calculated_run(
     """Return a run that is complete, but not yet saved."""
     run = Run(method=recipe.method, created_by=user, read_at=timezone.now())
     if isinstance(subject, Cruise):
-        run.cruise = subject
+        run.cruise = subject.of_species("")
+        run.further_species = subject.further_species
     else:
         run.cruise_set = subject
     # This comes before the data are read, so that a change meanwhile counts as a later one.
     run.last_change_set = last_change_set(run)
-    subject.refresh_from_db()
+    if run.cruise_set:
+        run.cruise_set.refresh_from_db()
     cruises = _read_cruises(run, on_progress)
     name = run.cruise_set.name if run.cruise_set else ""
 
@@ -115,7 +117,7 @@ def _calculated_run(
 
 
 def _read_cruises(run: Run, on_progress: OnProgress) -> list[CruiseTables]:
-    cruises = list(cruises_of(run))
+    cruises = of_run_species(run, cruises_of(run))
     tables = []
     for done, cruise in enumerate(cruises):
         on_progress(_SHARE_READ * done / len(cruises), _("Reading cruise {cruise}").format(cruise=cruise))
@@ -146,10 +148,22 @@ def _set_result(run: Run, result: MethodResult) -> None:
 
 @task
 def run_job(
-    on_progress: OnProgress, user: User, kind: str, pk: int, recipe: str, settings: dict[str, object], digest: str
+    on_progress: OnProgress,
+    user: User,
+    kind: str,
+    pk: int,
+    recipe: str,
+    settings: dict[str, object],
+    digest: str,
+    species: str = "",
 ) -> str:
-    """Save a run of the record with this `pk` in the model named `kind`. See `save_run`."""
+    """Save a run of the record with this `pk` in the model named `kind`. See `save_run`.
+
+    `species` is the key of a cruise's further species, or is blank.
+    """
     subject = apps.get_model(kind).objects.get(pk=pk)
+    if species:
+        subject = subject.of_species_or_empty(species)
     try:
         return save_run(subject, user, recipe, settings, digest, on_progress)
     except EstimateError as error:

@@ -51,12 +51,17 @@ STORAGE = {
     "larvae": Storage(
         LarvaCount, "tow__cruise", {"tow": "tow__code", "species": "species__name", "parent_pk": "tow_id"}
     ),
-    "second_readings": Storage(SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}, "egg_count__further_species"),
+    "second_readings": Storage(
+        SecondReading, "egg_count__tow__cruise", {"tow": "egg_count__tow__code"}, "egg_count__further_species"
+    ),
     "cufes": Storage(CufesSample, "cruise", {"sample": "code"}),
     "trawls": Storage(Trawl, "cruise", {"trawl": "code", "region": "region__code"}),
     "fish": Storage(Fish, "trawl__cruise", {"trawl": "trawl__code", "fish": "code"}, "further_species"),
     "ovary_samples": Storage(
-        OvarySample, "fish__trawl__cruise", {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"}, "fish__further_species"
+        OvarySample,
+        "fish__trawl__cruise",
+        {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"},
+        "fish__further_species",
     ),
     "fecundity_females": Storage(FecundityFemale, "cruise", {"female": "code"}),
     "grid": Storage(GridCell, "cruise", {"cell": "code"}),
@@ -77,9 +82,13 @@ class _TimeFields(NamedTuple):
 
 def cruise_tables(cruise: Cruise) -> CruiseTables:
     """Return a stored cruise as the plain tables of its one species, all read at one moment."""
-    species = cruise.profile.as_species()
     with consistent_snapshot():
-        rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
+        return _tables_of(cruise)
+
+
+def _tables_of(cruise: Cruise) -> CruiseTables:
+    species = cruise.profile.as_species()
+    rows = {table.name: stored_rows(cruise, table) for table in layout_for(species)}
     header = {name: getattr(cruise, name) for name in HEADER_FIELDS}
     notes = tuple(map(Message.from_stored, cruise.import_notes))
     return CruiseTables(code=cruise.code, species=species, notes=notes, **header, **frames_of(species, rows))
@@ -88,7 +97,7 @@ def cruise_tables(cruise: Cruise) -> CruiseTables:
 def whole_cruise_tables(cruise: Cruise) -> CruiseTables:
     """Return the tables of a stored cruise's first species, with those of each further one."""
     with consistent_snapshot():
-        first, *further = map(cruise_tables, cruise.each_species())
+        first, *further = map(_tables_of, cruise.each_species())
     return replace(first, further=tuple(further))
 
 

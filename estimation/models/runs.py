@@ -5,7 +5,7 @@ from typing import Any
 
 from django.apps import apps
 from django.db import models
-from django.db.models import Case, Exists, F, OuterRef, Q, When
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -17,29 +17,15 @@ from estimation.methods.common.settings import SettingValue
 from estimation.methods.registry import DAILY, METHODS
 from estimation.models.base import Permanent, author
 from estimation.models.cruise_sets import CruiseSet, Subject
+from estimation.models.later_changes import has_later_changes, species_key_of_run
 from estimation.models.status import Status
 from estimation.reports.numbers import MISSING, percent, rounded
 from estimation.reports.quantities import interval_text
-from surveys.domain.differences import HEADER_LABELS
-from surveys.models import Change, Cruise
-from surveys.models.fields import measurement, transferable_uid
+from surveys.models import Cruise
+from surveys.models.fields import further_species_key, measurement, transferable_uid
 
 # A key in a stored result, beside the result's own. It says that the sensitivity table has yet to be added.
 SENSITIVITY_DUE = "sensitivity_due"
-# A change to a record of one of these models may change an estimate.
-_MODELS_ESTIMATED_FROM = [
-    "surveys.region",
-    "surveys.gear",
-    "surveys.tow",
-    "surveys.eggcount",
-    "surveys.larvacount",
-    "surveys.cufessample",
-    "surveys.trawl",
-    "surveys.fish",
-    "surveys.ovarysample",
-    "surveys.fecundityfemale",
-    "surveys.gridcell",
-]
 _MAX_CHANGES_LISTED = 3
 _MAX_CHANGE_LENGTH = 50
 
@@ -52,46 +38,36 @@ class RunManager(models.Manager["Run"]):
 
     def with_status(self) -> models.QuerySet["Run"]:
         """Return the runs with `has_later_changes` and `is_superseded` filled in."""
-        flags = {"has_later_changes": _has_later_changes(), "is_superseded": _is_superseded()}
-        return self.annotate(**flags)
+        flags = {"has_later_changes": has_later_changes(), "is_superseded": _is_superseded()}
+        runs = self.annotate(species_key=species_key_of_run()).annotate(**flags)
+        return runs.prefetch_related("cruise__further_records")
 
     def approved(self) -> models.QuerySet["Run"]:
         """Return the approved runs, also those that a later approval has superseded."""
         return self.with_status().filter(review__status=Status.APPROVED).select_related("cruise", "review__approved_by")
 
     def current_approved(self) -> models.QuerySet["Run"]:
-        """Return the latest approved run of each cruise and of each set of cruises."""
+        """Return the latest approved run of each species of each cruise, and of each set of cruises."""
         return self.approved().filter(~_is_superseded())
-
-
-def _has_later_changes() -> Case:
-    """Return the SQL for whether anything that a run was estimated from has been edited since."""
-    changes_observation = Q(model__in=_MODELS_ESTIMATED_FROM)
-    changes_cruise_header = Q(model="surveys.cruise", after__has_any_keys=[*HEADER_LABELS, "profile_id"])
-    later = Change.objects.filter(
-        changes_observation | changes_cruise_header, change_set__gt=OuterRef("last_change_set")
-    )
-    return Case(
-        When(cruise__isnull=False, then=Exists(later.filter(change_set__cruise=OuterRef("cruise")))),
-        When(cruise_set__changed_at__gt=F("read_at"), then=True),
-        default=Exists(later.filter(change_set__cruise__sets=OuterRef("cruise_set"))),
-    )
 
 
 def _is_superseded() -> Exists:
     """Return the SQL for whether another run of the same subject was approved later."""
     # By name, because the module of reviews imports this one.
     reviews = apps.get_model("estimation", "Review").objects
-    same_subject = Q(run__cruise=OuterRef("cruise")) | Q(run__cruise_set=OuterRef("cruise_set"))
+    same_cruise = Q(run__cruise=OuterRef("cruise"), run__further_species=OuterRef("further_species"))
+    same_subject = same_cruise | Q(run__cruise_set=OuterRef("cruise_set"))
     return Exists(reviews.filter(same_subject, approved_at__gt=OuterRef("review__approved_at")))
 
 
 class Run(Permanent):
-    """A saved estimate of one cruise, or of one set of cruises. It holds its own inputs, and never changes."""
+    """A saved estimate of one species of a cruise, or of a set of cruises. It holds its inputs, and never changes."""
 
     uid = transferable_uid()
     cruise = models.ForeignKey(Cruise, models.PROTECT, null=True, blank=True, related_name="runs")
     cruise_set = models.ForeignKey(CruiseSet, models.PROTECT, null=True, blank=True, related_name="runs")
+    # Blank for a cruise's first species, and for a set of cruises, which has a species of its own.
+    further_species = further_species_key()
     # A key of the registry of methods.
     method = models.CharField(max_length=16, default=DAILY)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -153,12 +129,22 @@ class Run(Permanent):
         """Whether the sensitivity table can still be added. Only the version of EPM that made the run may add it."""
         return bool(self.result.get(SENSITIVITY_DUE)) and self.program_version == program_version()
 
-    @property
+    @cached_property
     def subject(self) -> Subject:
-        """The cruise or the set of cruises that the run is of."""
-        subject = self.cruise or self.cruise_set
-        assert subject
-        return subject
+        """What the run is of: a cruise as the run's species sees it, or a set of cruises."""
+        if self.cruise:
+            return self.cruise.of_species_or_empty(self.further_species)
+        assert self.cruise_set
+        return self.cruise_set
+
+    @property
+    def subject_label(self) -> str:
+        """The name of the run's subject, with its species if that is one of several of a cruise."""
+        return self.subject.label if isinstance(self.subject, Cruise) else str(self.subject)
+
+    def same_subject_runs(self) -> models.QuerySet["Run"]:
+        """Return the runs of the same species of the same cruise, or of the same set of cruises. This is one."""
+        return runs_of(self.subject)
 
     @property
     def status(self) -> Status:
@@ -172,25 +158,24 @@ class Run(Permanent):
     @property
     def again_url(self) -> str:
         """The address of the form for a new run, filled in with this run's settings."""
-        if self.cruise_set_id:
-            form_url = reverse("new-set-run", args=[self.cruise_set_id])
-        else:
-            form_url = reverse("new-method-run", args=[self.cruise_id, self.method])
-        return f"{form_url}?from={self.pk}"
+        if isinstance(self.subject, Cruise):
+            return self.subject.url("new-method-run", self.cruise_id, self.method, **{"from": self.pk})
+        return f"{reverse('new-set-run', args=[self.cruise_set_id])}?from={self.pk}"
 
     @property
     def changes(self) -> dict[str, SettingValue]:
         """The settings that differ from the preset, or from the method's defaults."""
         usual = self.declared_method.preset_settings(self.preset or None).as_dict()
-        # A setting that is newer than the run is not stored with it.
-        stored = {name: self.settings[name] for name in usual if name in self.settings}
+        # A setting that is newer than the run is not stored with it, and had its former value.
+        saved = self.declared_method.default_settings.former_values() | self.settings
+        stored = {name: saved[name] for name in usual if name in saved}
         return {name: value for name, value in stored.items() if value != usual[name]}
 
     @property
     def subject_text(self) -> str:
         """What the run is of and by which method, such as "Cruise 8402, CUFES survey"."""
         pattern = _("Cruise {subject}, {method}") if self.cruise_id else _("{subject}, {method}")
-        return pattern.format(subject=self.subject, method=self.declared_method.title)
+        return pattern.format(subject=self.subject_label, method=self.declared_method.title)
 
     @property
     def recipe_text(self) -> str:
@@ -216,3 +201,11 @@ class Run(Permanent):
     @property
     def cv_text(self) -> str:
         return percent(self.biomass_cv)
+
+
+def runs_of(subject: Subject) -> models.QuerySet[Run]:
+    """Return the runs of a set of cruises, or those of a cruise's own species, with their status."""
+    runs = Run.objects.with_status()
+    if isinstance(subject, Cruise):
+        return runs.filter(cruise=subject, further_species=subject.further_species)
+    return runs.filter(cruise_set=subject)

@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from django import template
-from django.urls import reverse
+from django.db.models import QuerySet
 
 from estimation.methods.registry import METHODS
+from estimation.models import Run, Status
+from estimation.models.runs import runs_of
 from surveys.models import Cruise
 
 register = template.Library()
@@ -26,9 +28,16 @@ def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
     for key, method in METHODS.items():
         if method.is_of_cruise_set:
             continue
-        offer = OfferedMethod(str(method.start_label or method.title), reverse("new-method-run", args=[cruise.pk, key]))
+        offer = OfferedMethod(str(method.start_label or method.title), cruise.url("new-method-run", cruise.pk, key))
         if not method.required_table:
             general.append(offer)
         elif getattr(cruise, method.required_table).exists():
             special.append(offer)
     return special + general
+
+
+@register.simple_tag
+def runs_of_cruise(cruise: Cruise, only_approved: bool = False) -> QuerySet[Run]:
+    """Return the runs of the species that the cruise is seen as."""
+    runs = runs_of(cruise)
+    return runs.filter(review__status=Status.APPROVED) if only_approved else runs

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from estimation.models import Run
+from estimation.models.later_changes import species_key_of_run
 from estimation.reports.comparison import results_compared, settings_compared
 from estimation.run_inputs import changes_between, changes_since
 from estimation.views.runs import find_run
@@ -48,9 +49,9 @@ def compare(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _comparable_runs(run: Run) -> list[Run]:
     """Return the other runs of the same species and the same kind of subject, with those of its own subject first."""
-    species_id = run.subject.profile.species_id
+    runs = Run.objects.alias(species_key=species_key_of_run()).filter(species_key=run.subject.profile.species.key)
     if run.cruise:
-        runs = Run.objects.filter(cruise__profile__species=species_id).select_related("cruise")
+        runs = runs.exclude(cruise=None).select_related("cruise")
     else:
-        runs = Run.objects.filter(method=run.method, cruise_set__profile__species=species_id)
+        runs = runs.filter(method=run.method, cruise=None)
     return sorted(runs.exclude(pk=run.pk), key=lambda other: other.subject != run.subject)

@@ -9,17 +9,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from epmsite.accounts.roles import BIOLOGY, allow
 from epmsite.jobs.views import start, unfinished_arguments
-from epmsite.text import Message, message_type, quoted
+from epmsite.text import Message, as_message, message_type, quoted
 from estimation.examples import load
 from estimation.forms.settings import SettingsForm
+from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import UNKNOWN_PRESET
 from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.stated_settings import resolve_settings
 from estimation.models import CruiseSet, Subject
+from estimation.models.runs import runs_of
 from estimation.runs import Recipe, run_job
 from surveys.forms.saving import submission_digest
 from surveys.laboratory.labels import record_number
 from surveys.models import Cruise
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import species_in_view
 
 ESTIMATING = message_type("job.estimating", "Estimating {subject}")
 LOADING_EXAMPLE = message_type("job.loading_example", "Loading the simulated example")
@@ -40,7 +44,7 @@ def new_run(request: HttpRequest, pk: int, method: str = DAILY) -> HttpResponse:
     """Show the settings for a new run of one cruise, and start it."""
     if method not in METHODS or METHODS[method].is_of_cruise_set:
         raise Http404
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     # The page belongs under the tab of the table that its method needs, if it needs a special one.
     tab = METHODS[method].required_table or "estimate"
     return _settings_page(request, cruise, method, {"cruise": cruise, "tab": tab})
@@ -57,20 +61,24 @@ def _starting_point(request: HttpRequest, subject: Subject, method: str) -> _Sta
     """Start from the run that the address names. Without one, start from cruise.toml or from the last run."""
     run_number = record_number(request.GET.get("from", ""))
     if run_number:
-        named_run = get_object_or_404(subject.runs, pk=run_number, method=method)
+        named_run = get_object_or_404(runs_of(subject), pk=run_number, method=method)
         return _StartingPoint(named_run.preset, named_run.changes)
     if method == DAILY and isinstance(subject, Cruise):
         return _from_cruise_file(subject)
     # The other methods' settings hold inputs, such as a growth curve, which nobody should have to type twice.
-    last_run = subject.runs.filter(method=method).first()
+    last_run = runs_of(subject).filter(method=method).first()
     return _StartingPoint(last_run.preset, last_run.changes) if last_run else _StartingPoint()
 
 
 def _from_cruise_file(cruise: Cruise) -> _StartingPoint:
     """Return the preset and the settings of the daily method that came in the cruise's cruise.toml."""
     presets = METHODS[DAILY].presets
-    changes = dict(cruise.settings)
-    preset = str(changes.pop("preset", METHODS[DAILY].default_preset))
+    try:
+        stated_preset, changes = resolve_settings(DAILY, cruise.settings)
+    except EstimateError as error:
+        other_settings = {name: value for name, value in cruise.settings.items() if name != "preset"}
+        return _StartingPoint("", other_settings, [as_message(error)])
+    preset = str(stated_preset or METHODS[DAILY].default_preset)
     if preset not in presets:
         return _StartingPoint("", changes, [UNKNOWN_PRESET(name=quoted(preset), choices=list(presets))])
     return _StartingPoint(preset, changes)
@@ -87,7 +95,7 @@ def _settings_page(
     recipe = Recipe(method_key, preset)
 
     # After a job that failed or was cancelled, the form shows again what was typed for it.
-    newest_run = subject.runs.first()
+    newest_run = runs_of(subject).first()
     unfinished = unfinished_arguments(request, newest_run.created_at if newest_run else None)
     changes = unfinished.get("settings", starting_point.changes)
     form = SettingsForm(request.POST if request.method == "POST" else None, subject, recipe, changes)
@@ -103,11 +111,12 @@ def _settings_page(
         return page()
     return start(
         request,
-        ESTIMATING(subject=subject),
+        ESTIMATING(subject=subject.label if isinstance(subject, Cruise) else subject),
         run_job,
         refused=page,
         kind=subject._meta.label,
         pk=subject.pk,
+        species=subject.further_species if isinstance(subject, Cruise) else "",
         recipe=recipe.name,
         settings=form.settings,
         digest=submission_digest(request),

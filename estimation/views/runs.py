@@ -129,7 +129,7 @@ def _render_run(
         "statement": statement_of(run, getattr(run, "review", None)),
         "changes": change_count,
         "other_approved_run": run_that_it_replaces(run),
-        "latest_other_run": run.subject.runs.filter(method=run.method).exclude(pk=run.pk).first(),
+        "latest_other_run": run.same_subject_runs().filter(method=run.method).exclude(pk=run.pk).first(),
         "fingerprint": fingerprint(run),
         "notes": notes,
         "form": form,
@@ -192,14 +192,15 @@ def run_record(request: HttpRequest, pk: int) -> HttpResponse:
         RecordKind.FISH.value: "fish",
         RecordKind.CUFES_SAMPLE.value: "cufessample",
     }
-    if run.cruise is None or kind not in routes:
+    cruise = run.subject
+    if not isinstance(cruise, Cruise) or kind not in routes:
         raise Http404
-    record = _record_with_code(run.cruise, RecordKind(kind), code)
+    record = _record_with_code(cruise, RecordKind(kind), code)
     if record is None:
         warning = _("The cruise no longer has the record “{record}”. It has been renamed or deleted.")
         messages.warning(request, warning.format(record=record_name(RecordKind(kind), code)))
         return redirect(run)
-    return redirect(routes[kind], record.pk)
+    return redirect(cruise.url(routes[kind], record.pk))
 
 
 def _record_with_code(cruise: Cruise, kind: RecordKind, code: str) -> models.Model | None:
@@ -210,7 +211,9 @@ def _record_with_code(cruise: Cruise, kind: RecordKind, code: str) -> models.Mod
     if kind == RecordKind.CUFES_SAMPLE:
         return cruise.cufes.filter(code=code).first()
     candidates = fish_labelled(BARCODE_PREFIX + code, cruise)
-    return next((fish for fish in candidates if fish.trawl.cruise_id == cruise.pk), None)
+    return next(
+        (fish for fish in candidates if fish.cruise == cruise and fish.further_species == cruise.further_species), None
+    )
 
 
 @allow(REPORTS)
@@ -228,7 +231,7 @@ def run_file(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
 def _file(pk: int, kind: str) -> Download:
     """Make one of a run's files. Queued jobs know this function by its name."""
     run = find_run(pk)
-    names = {"subject": run.subject, "number": run.pk}
+    names = {"subject": run.subject_label, "number": run.pk}
     title = _("{subject} estimate {number}").format(**names)
     if kind == "inputs":
         return Download(bytes(run.inputs), title, "-inputs.zip")

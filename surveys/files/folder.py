@@ -10,7 +10,7 @@ from surveys.domain.cruise import CruiseTables, frames_of, layout_for
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
-from surveys.files.as_written import answers_for_written_files
+from surveys.files.as_written import answers_for_written_files, marked_if_saved_run
 from surveys.files.documents import Document, read_key_sheet, read_toml
 from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder, is_result_table
 from surveys.files.header import HEADER_FILE, read_header
@@ -117,7 +117,7 @@ def read_folder(
     findings = Findings()
     folder = _Folder(files, findings)
     header = read_header(folder.take_document, findings, stored_species or {})
-    template = replace(header.draft, code=code or header.draft.code)
+    template = replace(marked_if_saved_run(header.draft, files), code=code or header.draft.code)
     answers = {**answers_for_written_files(files, folder.grids, template.species), **header.answers, **answers}
     sheets = folder.take_sheets(template.species)
     has_sheet_of_samples = any(part.holds in ("tows", "cufes") and not _lists_counts(sheet) for sheet, part in sheets)

@@ -19,7 +19,19 @@ from epmsite.refusals import RefusalError
 from epmsite.text import Text, message_type, plural_message_type
 from surveys.history.bulk import BulkWriter
 from surveys.history.queries import BATCH_SIZE, Record, batches, dependants_of
-from surveys.models import Catch, Change, ChangeSet, Cruise, CufesCount, FurtherSpecies, EggCount, Fish, LarvaCount, OvarySample, SecondReading
+from surveys.models import (
+    Catch,
+    Change,
+    ChangeSet,
+    Cruise,
+    CufesCount,
+    EggCount,
+    Fish,
+    FurtherSpecies,
+    LarvaCount,
+    OvarySample,
+    SecondReading,
+)
 from surveys.models.titles import Identifiers, identifiers_of, record_title
 
 # The values of a record's fields, by attribute name. A foreign key's attribute ends in "_id".

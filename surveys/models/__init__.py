@@ -6,7 +6,18 @@ from surveys.models.grids import GridCell
 from surveys.models.history import Change, ChangeSet, Receipt
 from surveys.models.imports import Import, ImportFile, SavedMapping
 from surveys.models.laboratory import Acceptance, Claim, SecondReading, Sighting
-from surveys.models.observations import Catch, CufesCount, CufesSample, EggCount, Fish, LarvaCount, OvarySample, Progress, Tow, Trawl
+from surveys.models.observations import (
+    Catch,
+    CufesCount,
+    CufesSample,
+    EggCount,
+    Fish,
+    LarvaCount,
+    OvarySample,
+    Progress,
+    Tow,
+    Trawl,
+)
 from surveys.models.species import Species, SpeciesProfile
 
 __all__ = [

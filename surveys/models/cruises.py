@@ -105,6 +105,12 @@ class Cruise(models.Model):
         """Return the address of the cruise's overview page."""
         return self.url("cruise", self.pk)
 
+    def refresh_from_db(self, *args: Any, **kwargs: Any) -> None:
+        if self.further_species:
+            raise ValueError("Reloading the copy for a further species would give it the first species' values.")
+        super().refresh_from_db(*args, **kwargs)
+        vars(self).pop("further", None)
+
     def url(self, route: str, *arguments: object, **query: object) -> str:
         """Return the address of a page, as it is for this instance's species."""
         if self.further_species:

@@ -65,7 +65,9 @@ TITLE_FORMATS = {
     "surveys.secondreading": TitleFormat(_SECOND_READING, {"tow": "egg_count.tow.code"}, "egg_count.further_species"),
     "surveys.fish": TitleFormat(FISH_TITLE, {"trawl": "trawl.code", "fish": "code"}, "further_species"),
     "surveys.ovarysample": TitleFormat(
-        _OVARY_SAMPLE, {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"}, "fish.further_species"
+        _OVARY_SAMPLE,
+        {"weight_g": "sample_weight_g", "trawl": "fish.trawl.code", "fish": "fish.code"},
+        "fish.further_species",
     ),
     "surveys.acceptance": TitleFormat(ACCEPTANCE_TITLE, {"subject": "subject"}),
 }
