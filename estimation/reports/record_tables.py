@@ -27,6 +27,7 @@ RECORD_LABELS = {
     RecordKind.TRAWL: gettext_lazy("Trawl"),
     RecordKind.FISH: gettext_lazy("Fish"),
     RecordKind.CUFES_SAMPLE: gettext_lazy("CUFES sample"),
+    RecordKind.FEMALE: gettext_lazy("Female"),
 }
 
 
@@ -37,6 +38,7 @@ def counted_records(record: RecordKind, count: int) -> str:
         RecordKind.TRAWL: ngettext("{count:,} trawl", "{count:,} trawls", count),
         RecordKind.FISH: ngettext("{count:,} fish", "{count:,} fish", count),
         RecordKind.CUFES_SAMPLE: ngettext("{count:,} CUFES sample", "{count:,} CUFES samples", count),
+        RecordKind.FEMALE: ngettext("{count:,} female", "{count:,} females", count),
         RecordKind.EGG_DAY: ngettext("{count:,} egg day", "{count:,} egg days", count),
         RecordKind.HALF_DAY: ngettext("{count:,} half day", "{count:,} half days", count),
         RecordKind.TRANSECT: ngettext("{count:,} transect", "{count:,} transects", count),

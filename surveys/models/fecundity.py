@@ -3,6 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from surveys.domain.table_types import IDENTIFIER_LENGTH
 from surveys.models.cruises import Cruise
 from surveys.models.fields import identifier, measurement, optional_text, unique
 
@@ -12,6 +13,8 @@ class FecundityFemale(models.Model):
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="fecundity_females")
     code = identifier()
+    haul = optional_text(IDENTIFIER_LENGTH)
+    year = models.PositiveSmallIntegerField(null=True, blank=True)
     length_mm = measurement()
     weight_g = measurement()
     gonad_weight_g = measurement()

@@ -26,6 +26,7 @@ def exclusions_of(cruise: CruiseTables, with_cufes: bool = False) -> list[Exclus
         *_exclusions_in(cruise.tows, RecordKind.TOW, ["tow"]),
         *_exclusions_in(cruise.trawls, RecordKind.TRAWL, ["trawl"]),
         *_exclusions_in(cruise.fish, RecordKind.FISH, ["trawl", "fish"]),
+        *_exclusions_in(cruise.fecundity_females, RecordKind.FEMALE, ["female"]),
     ]
     if with_cufes:
         exclusions += _exclusions_in(cruise.cufes, RecordKind.CUFES_SAMPLE, ["sample"])
