@@ -17,6 +17,7 @@ FOLDERS = {
     "cufes": "cufes",
     "historical": "historical",
     "season": "seasonal",
+    "fecundity": "fecundity",
 }
 
 UNKNOWN_METHOD = message_type("method.unknown", "There is no method {name}. Choose from: {choices}.")
