@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from epmsite.text import LazyMessage, gettext_lazy, listed, message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
@@ -10,7 +12,9 @@ from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.folder import cruises_of
+from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, StoredKeys
+from surveys.files.mapping.filters import widened_filter
 from surveys.files.mapping.formats import (
     built_in_formats,
     default_species,
@@ -21,18 +25,21 @@ from surveys.files.mapping.formats import (
     sheet_for,
     without_absent_columns,
 )
+from surveys.files.mapping.formulas import parse_codes
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.ices_records import split_record_types
-from surveys.files.mapping.layouts import LOOKUP, SKIP
+from surveys.files.mapping.layouts import CRUISE_DATES, GRID_EDGES, LOOKUP, SKIP
 from surveys.files.mapping.model import FileMapping, Part
 from surveys.files.mapping.preparing.editing import rule_headings
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
+from surveys.files.mapping.species_columns import for_species
 from surveys.files.mapping.suggest import suggested_part
 from surveys.files.mapping.values import OnProgress
 from surveys.files.sheets.grids import Grid, GridReader
 from surveys.files.sheets.uploads import is_table
+from surveys.files.unfitted import unfitted_table_notes
 
 NOT_A_TABLE = message_type("mapped.not_a_table", "This file is not a table, so it was not read.")
 NO_TABLES = message_type("mapped.no_tables", "There is no table here. Give CSV files or spreadsheets.")
@@ -61,6 +68,9 @@ SIMILAR_SHEET_SKIPPED = message_type(
     "doubtful_reading.similar_sheet",
     "This was not read. It has most of the headings of {other}, but not {headings}. Its records may be missing.",
 )
+NO_SPECIES = message_type("mapped.no_species", "The mapping names no species that has a profile. Give --species.")
+NO_TIME_ZONE = message_type("mapped.no_time_zone", "The mapping names no time zone. Give --timezone.")
+NO_CELLS = message_type("mapped.no_cells", "This file has no cells.")
 THE_CRUISE = gettext_lazy("The cruise")
 THE_MAPPING = gettext_lazy("The mapping")
 
@@ -99,6 +109,9 @@ def mapping_for(
         suggest: Whether to guess from its headings the part of a grid that no format fits. Otherwise it is skipped.
     """
     matches = match_formats(grids, mappings)
+    if not all(matches) and all(match.part.holds == "grid" for match in matches if match):
+        # A grid fits anyone's tows, so it says nothing about the species or the clock of the other files.
+        matches = [None] * len(grids)
     formats_by_identity = {id(match.mapping): match.mapping for match in matches if match}
     mapping = _combined_without_parts(list(formats_by_identity.values()))
     species = offered.get(mapping.species) or default_species()
@@ -111,11 +124,25 @@ def mapping_for(
         elif match:
             part = match.part
         elif suggest:
-            part = suggested_part(detect_sheet(grid), species)
+            part = _built_in_grid_part(grid) or suggested_part(detect_sheet(grid), species)
         else:
-            part = Part(SKIP)
+            part = (_certain_grid_part(grid) if any(matches) else None) or Part(SKIP)
         mapping.parts.append(part)
     return mapping
+
+
+def _built_in_grid_part(grid: Grid) -> Part | None:
+    """Return the part of a built-in format that reads a table as a survey grid, if there is one."""
+    [match] = match_formats([grid], built_in_formats().values())
+    if not match or match.part.holds != "grid":
+        return None
+    return without_absent_columns(match.part, [detect_sheet(grid)])
+
+
+def _certain_grid_part(grid: Grid) -> Part | None:
+    """Return the part that reads a table as a survey grid, if its headings leave no doubt that it is one."""
+    part = _built_in_grid_part(grid) or suggested_part(detect_sheet(grid), default_species(), "grid")
+    return part if part.recognise or part.rules.keys() >= set(GRID_EDGES) else None
 
 
 def _combined_without_parts(formats: list[FileMapping]) -> FileMapping:
@@ -132,14 +159,23 @@ def _combined_without_parts(formats: list[FileMapping]) -> FileMapping:
 def keep_only(mapping: FileMapping, grids: Sequence[Grid], filters: Filters) -> None:
     """Add each filter to the parts whose grids have its heading. Raises CruiseFileError if no grid has it."""
     for heading, filter_text in filters:
-        is_used = False
-        for grid, part in zip(grids, mapping.parts, strict=True):
-            sheet_heading = detect_sheet(grid, part.header_row).find(heading)
-            if sheet_heading:
-                part.keep[sheet_heading] = filter_text
-                is_used = True
-        if not is_used:
+        found = [
+            (part, sheet_heading)
+            for grid, part in zip(grids, mapping.parts, strict=True)
+            if (sheet_heading := detect_sheet(grid, part.header_row).find(heading))
+        ]
+        if not found:
             raise CruiseFileError([Problem("--keep", NO_FILTER_COLUMN(heading=heading))])
+        for part, sheet_heading in found:
+            part.keep[sheet_heading] = widened_filter(filter_text, _codes_of_season(part, sheet_heading))
+
+
+def _codes_of_season(part: Part, heading: str) -> list[str]:
+    """Return the cells under a heading that mark the row of a whole season. Choosing periods must not lose that row."""
+    rule = part.rules.get("is_season")
+    if not rule or normalised_heading(rule.source) != normalised_heading(heading):
+        return []
+    return [code.removesuffix(".0") for code, meaning in parse_codes(rule.codes).items() if meaning == "yes"]
 
 
 def read_mapped(
@@ -150,13 +186,15 @@ def read_mapped(
     findings: Findings,
     stored_keys: StoredKeys | None = None,
     on_progress: OnProgress | None = None,
+    destinations: Destinations | None = None,
 ) -> Reading:
     """Read grids by a mapping that has one part for each of them. `reading.read_parts` describes the other parameters.
 
     `into` is an empty draft. If it has a code, that overrules any column that names the cruises. If it has none, every
-    file must have such a column, or CruiseFileError is raised.
+    file of records must have such a column, or `destinations` a default code, or CruiseFileError is raised.
     """
-    sheets = [MappedSheet(sheet_for(grid, part), part) for grid, part in zip(grids, mapping.parts, strict=True)]
+    parts = [for_species(part, into.species) for part in mapping.parts]
+    sheets = [MappedSheet(sheet_for(grid, part), part) for grid, part in zip(grids, parts, strict=True)]
     for sheet, _part in sheets:
         # A file was chosen by the person who imports it, but a workbook's sheet may just have come with the others.
         sheet.is_certain = not isinstance(sheet.name, LazyMessage) or len(_siblings(sheet, sheets)) < 2
@@ -164,19 +202,19 @@ def read_mapped(
     if into.code:
         for sheet, part in sheets:
             # With a filter, the user has probably chosen the rows of one cruise.
-            if "cruise" in part.rules and not part.keep:
+            if "cruise" in part.rules and not part.keep and part.holds != CRUISE_DATES:
                 findings.notes.append(Problem(sheet.name, CRUISE_COLUMN_IGNORED(code=into.code)))
         sheets = [MappedSheet(sheet, _without_cruise_rule(part)) for sheet, part in sheets]
-    elif not _names_its_cruises(mapping):
-        lacking = [sheet.name for sheet, part in sheets if part.has_records and "cruise" not in part.rules]
-        do_some_name_it = any("cruise" in part.rules for part in mapping.parts)
+    elif not (_names_its_cruises(mapping) or (destinations and destinations.default_code)):
+        lacking = [sheet.name for sheet, part in sheets if part.needs_a_cruise and "cruise" not in part.rules]
+        do_some_name_it = any("cruise" in part.rules for part in mapping.parts if part.needs_a_cruise)
         message = SOME_NAME_NO_CRUISE(files=listed(lacking)) if do_some_name_it else NO_CRUISE_CODE()
         raise CruiseFileError([Problem(THE_CRUISE, message)])
 
     saved_answers = [f"{name}={answer}" for name, answer in mapping.reading.items() if name not in answers]
     if saved_answers:
         findings.notes.append(Problem(THE_MAPPING, ANSWERS_FROM_MAPPING(settings=saved_answers)))
-    return read_parts(sheets, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress)
+    return read_parts(sheets, into, {**mapping.reading, **answers}, findings, stored_keys, on_progress, destinations)
 
 
 def _siblings(sheet: Sheet, sheets: Sequence[MappedSheet]) -> list[MappedSheet]:
@@ -203,11 +241,13 @@ def _notes_on_similar_sheets(sheets: Sequence[MappedSheet]) -> Iterator[Problem]
 
 
 def _without_cruise_rule(part: Part) -> Part:
+    if part.holds == CRUISE_DATES:
+        return part
     return replace(part, rules={name: rule for name, rule in part.rules.items() if name != "cruise"})
 
 
 def _names_its_cruises(mapping: FileMapping) -> bool:
-    return all("cruise" in part.rules for part in mapping.parts if part.has_records)
+    return all("cruise" in part.rules for part in mapping.parts if part.needs_a_cruise)
 
 
 def read_known_layout(
@@ -217,14 +257,70 @@ def read_known_layout(
 
     Without `species`, the format must name the species too.
     """
+    return read_tables(files, answers, filters, species)
+
+
+def read_tables(
+    files: Mapping[str, bytes],
+    answers: Mapping[str, object],
+    filters: Filters,
+    species: Species | None = None,
+    *,
+    chosen: FileMapping | None = None,
+    mappings: Iterable[FileMapping] | None = None,
+    offered: Mapping[str, Species] | None = None,
+    code: str = "",
+    default_code: str = "",
+    timezone: str = "",
+) -> list[CruiseTables]:
+    """Return the cruises in loose tables, without storing them. Raises CruiseFileError.
+
+    Args:
+        files: The content of each file, by its name.
+        answers: The reading settings.
+        filters: They choose the rows of each file that has their heading.
+        species: The species to read, in place of the mapping's own.
+        chosen: The mapping to read by. Without it, each file is read by the first of `mappings` that fits it.
+        mappings: By default, the built-in formats.
+        offered: The species that a mapping may name, by their keys. By default, the built-in ones.
+        code: The one cruise that every row goes into, whichever it names.
+        default_code: The cruise of the files that name none. If the others name exactly one, they join that.
+        timezone: The time zone, in place of the mapping's own.
+    """
     findings = Findings()
-    known_species = built_in_species()
+    offered = offered or built_in_species()
     grids = grids_of(files, findings)
-    mapping = mapping_for(grids, built_in_formats().values(), known_species, suggest=False)
+    candidates = [chosen] if chosen else mappings or built_in_formats().values()
+    mapping = mapping_for(grids, candidates, offered, suggest=False)
+    species = species or offered.get(mapping.species)
+    timezone = timezone or mapping.timezone
     is_recognised = any(part.has_records for part in mapping.parts)
-    species = species or known_species.get(mapping.species)
-    if not (is_recognised and species and _names_its_cruises(mapping)):
+    if not is_recognised or not (code or default_code or (species and _names_its_cruises(mapping))):
         raise CruiseFileError([Problem(_file_list(files), UNKNOWN_LAYOUT())])
+    if not (species and timezone):
+        raise CruiseFileError([Problem(THE_MAPPING, NO_TIME_ZONE() if species else NO_SPECIES())])
     keep_only(mapping, grids, filters)
-    template = Draft(code="", species=species, header={"timezone": mapping.timezone})
-    return cruises_of(read_mapped(grids, mapping, template, answers, findings))
+    findings.notes += unfitted_table_notes(grids, mapping, chosen, species)
+    template = Draft(code=code, species=species, header={"timezone": timezone})
+    reading = read_mapped(
+        grids, mapping, template, answers, findings, destinations=Destinations(default_code=default_code)
+    )
+    return [
+        replace(cruise, notes=tuple(note.to_message() for note in reading.notes_for(cruise.code)))
+        for cruise in cruises_of(reading)
+    ]
+
+
+def read_grid(name: str, content: bytes) -> tuple[pd.DataFrame, list[Problem]]:
+    """Return the table of cells in one grid file, and the notes of reading it. Raises CruiseFileError."""
+    findings = Findings()
+    grids = grids_of({name: content}, findings)
+    species = default_species()
+    sheet = detect_sheet(next(grid for grid in grids if any(grid.rows)))
+    part = _built_in_grid_part(sheet.grid) or suggested_part(sheet, species, "grid")
+    template = Draft(name, species, {"timezone": "UTC"})
+    reading = read_parts([MappedSheet(sheet, part)], template, {}, findings)
+    cruises = cruises_of(reading)
+    if not cruises:
+        raise CruiseFileError([Problem(name, NO_CELLS())])
+    return cruises[0].grid, reading.notes

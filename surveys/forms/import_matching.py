@@ -12,8 +12,9 @@ from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
 from surveys.files.mapping.formats import sheet_for
-from surveys.files.mapping.layouts import LOOKUP, SKIP
+from surveys.files.mapping.layouts import LOOKUP
 from surveys.files.mapping.model import FileMapping
+from surveys.files.mapping.species_columns import for_species
 from surveys.files.sheets.grids import Grid
 from surveys.forms.fields import ParsedField, text_field
 from surveys.forms.import_sheets import RELOADS_PAGE, SheetFields, add_field
@@ -36,9 +37,9 @@ class MatchForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, grids: list[Grid], mapping: FileMapping, choices: Choices) -> None:
         super().__init__(data)
-        self.mapping = mapping
         self.choices = choices
         self.species = _species_for(choices)
+        self.mapping = mapping = replace(mapping, parts=[for_species(part, self.species) for part in mapping.parts])
         self.needs_other_fields = False
         self.cruise_fields = self._add_cruise_fields(choices)
 
@@ -87,9 +88,9 @@ class MatchForm(forms.Form):
         self.choices = self._typed_choices()
         species = _species_for(self.choices)
         parts = [fields.typed_part(species, self.is_only_reloading) for fields in self.sheet_fields]
-        self.mapping = replace(self.mapping, parts=parts)
-        has_other_stages = species.stages != self.species.stages
-        self.needs_other_fields = has_other_stages or any(fields.is_outdated for fields in self.sheet_fields)
+        self.mapping = replace(self.mapping, parts=[for_species(part, species) for part in parts])
+        has_other_columns = species.stages != self.species.stages or self.mapping.parts != parts
+        self.needs_other_fields = has_other_columns or any(fields.is_outdated for fields in self.sheet_fields)
         if not (self.needs_other_fields or self.is_only_reloading):
             self._check_cruise()
 
@@ -109,7 +110,7 @@ class MatchForm(forms.Form):
         )
 
     def _check_cruise(self) -> None:
-        parts_with_records = [part for part in self.mapping.parts if part.holds not in (LOOKUP, SKIP)]
+        parts_with_records = [part for part in self.mapping.parts if part.needs_a_cruise]
         rows_name_their_cruise = all("cruise" in part.rules for part in parts_with_records)
         if not (self.choices.code or rows_name_their_cruise):
             self.add_error("code", _("Give the cruise's code, or match a column to the cruise."))

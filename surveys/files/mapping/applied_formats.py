@@ -7,11 +7,10 @@ headings and the columns that the rules read, and not from the mapping's name.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from epmsite.text import LazyText, message_type, plural_message_type, quoted
+from epmsite.text import LazyText, listed, message_type, plural_message_type, quoted
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
-from surveys.domain.species_names import is_species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.formats import built_in_formats, fits
@@ -19,7 +18,9 @@ from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS
 from surveys.files.mapping.missing_codes import is_count_field
 from surveys.files.mapping.model import FileMapping, Part
+from surveys.files.mapping.preparing.editing import rule_headings
 from surveys.files.mapping.source_cells import headings_of
+from surveys.files.mapping.species_columns import for_species, is_key_of, key_of_species
 from surveys.files.mapping.values import SheetValues
 
 FORMAT_APPLIED = message_type(
@@ -29,6 +30,10 @@ COLUMN_OF_OTHER_SPECIES = message_type(
     "import.column_of_other_species",
     "In the built-in layout “{layout}”, the column {heading} is of {layout_species}. It cannot be stored as {species}. "
     "Choose a cruise or a profile of {layout_species}, or match the columns of {species} on the Import page.",
+)
+NO_COLUMNS_FOR_SPECIES = message_type(
+    "import.no_columns_for_species",
+    "The mapping has columns for {keys}, but none for {species}. Choose one of those, or add a table by_species.{key}.",
 )
 FORMAT_OF_OTHER_SPECIES = message_type(
     "ambiguous.layout_species",
@@ -71,7 +76,8 @@ class AppliedFormat(NamedTuple):
 def applied_format(values: SheetValues) -> AppliedFormat | None:
     """Return the built-in format whose headings a sheet has, or None."""
     for mapping in built_in_formats().values():
-        for part in mapping.parts:
+        for listed_part in mapping.parts:
+            part = for_species(listed_part, values.layout.species) if values.layout.species else listed_part
             if part.holds == values.part.holds and part.width == values.part.width and _fits(part, values):
                 same_rules = sum(_is_rule_of(part, field, values) for field in values.columns)
                 return AppliedFormat(mapping, part, is_followed=2 * same_rules > len(values.columns))
@@ -129,18 +135,23 @@ def species_problem(
     if not layout_species:
         return None
 
-    is_same = _is_same_species(layout_species, species)
-    read_headings = [heading for field in values.columns for heading in headings_of(values, field)]
-    named_headings = [
-        name for name in applied.part.species_columns if _normalised([name]) <= _normalised(read_headings)
-    ]
-    if named_headings and is_same is False:
-        refusal = COLUMN_OF_OTHER_SPECIES(
-            heading=quoted(named_headings[0]), layout_species=layout_species.name, **names
-        )
-        return Problem(file, refusal, is_fatal=True)
+    is_same = is_key_of(applied.mapping.species, species)
+    read_headings = _normalised(heading for field in values.columns for heading in headings_of(values, field))
+    named_columns = _named_columns(applied)
+    is_bound = applied.is_followed and not any(named_columns.values())
+    for key, headings in named_columns.items():
+        named_heading = next((heading for heading in headings if normalised_heading(heading) in read_headings), None)
+        if named_heading is None:
+            continue
+        is_bound = True
+        layout_species = built_in_species()[key]
+        is_same = is_key_of(key, species)
+        if is_same is False:
+            refusal = COLUMN_OF_OTHER_SPECIES(
+                heading=quoted(named_heading), layout_species=layout_species.name, **names
+            )
+            return Problem(file, refusal, is_fatal=True)
 
-    is_bound = bool(named_headings) if applied.part.species_columns else applied.is_followed
     if not is_bound or "layout_species" in answers:
         return None
     if not is_same:
@@ -149,10 +160,20 @@ def species_problem(
     return Problem(file, SPECIES_IN_DOUBT(**names), setting="layout_species") if has_odd_values else None
 
 
-def _is_same_species(layout_species: Species, species: Species) -> bool | None:
-    """Return whether a profile is of a format's species, or None if its names do not tell."""
-    if species.scientific_name:
-        # What follows the genus and the species, such as the author, does not matter.
-        return species.scientific_name.lower().split()[:2] == layout_species.scientific_name.lower().split()[:2]
-    verdict = is_species(layout_species, species.name)
-    return True if verdict is None and species.key.startswith(layout_species.key) else verdict
+def _named_columns(applied: AppliedFormat) -> dict[str, list[str]]:
+    """Return the headings of a format that name a species, by that species' key."""
+    if not applied.part.by_species:
+        return {applied.mapping.species: applied.part.species_columns}
+    return {
+        key: [heading for rule in rules.values() for heading in rule_headings(rule)]
+        for key, rules in applied.part.by_species.items()
+    }
+
+
+def unlisted_species_problem(values: SheetValues, species: Species) -> Problem | None:
+    """Return a refusal if a mapping has columns by species, and none of those is the cruise's."""
+    part = values.part
+    if not part.species_in_rules or key_of_species(part.by_species, species):
+        return None
+    refusal = NO_COLUMNS_FOR_SPECIES(keys=listed(part.by_species), species=species.name, key=species.key)
+    return Problem(values.sheet.name, refusal, is_fatal=True)

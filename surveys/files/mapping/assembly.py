@@ -3,6 +3,7 @@
 A row with a fault is excluded, and so is every row that depends on it.
 """
 
+from collections import Counter, defaultdict
 from functools import cached_property
 
 from epmsite.text import Message, as_message, gettext_lazy, listed, message_type, quoted, sentences
@@ -13,9 +14,12 @@ from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.blank_counts import resolve_blank_fractions
 from surveys.files.mapping.checks import INCOMPLETE_POSITION, DraftChecker
 from surveys.files.mapping.counts import SPECIES_WITHOUT_LETTERS, UNKNOWN_LIFE_STAGE, CountSorter
+from surveys.files.mapping.cruise_dates import CruiseDates
+from surveys.files.mapping.destinations import CruiseNote, Destinations
 from surveys.files.mapping.drafts import Draft, Origin, StoredKeys
 from surveys.files.mapping.failed_tows import fail_repeated_tows
-from surveys.files.mapping.layouts import TRAWL_PREFIX
+from surveys.files.mapping.grid_sharing import GridSharing
+from surveys.files.mapping.layouts import CRUISE_DATES, TRAWL_PREFIX
 from surveys.files.mapping.records import CountId, FieldError, RecordBuilder, RecordId
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.reviewing import review_values
@@ -29,10 +33,16 @@ TOW_HAS_FAULT = message_type("import.tow_has_fault", "Another row of tow {tow} h
 PARENT_HAS_FAULT = message_type("import.parent_has_fault", "{record} has a fault.")
 TOW_NOT_DESCRIBED = message_type("import.tow_not_described", "There is no tow {tow} in {files}.")
 TOW_IN_OTHER_CASE = message_type("import.tow_in_other_case", "There is a tow {tow}, but capital letters must agree.")
+SEVERAL_COMPONENTS = message_type(
+    "import.several_components", "The rows of cruise {code} name several components, so it has none: {components}."
+)
+THE_TOWS = gettext_lazy("The tows")
 THE_COUNTS = gettext_lazy("The counts")
 
 
-def assemble(reading: Reading, template: Draft, answers: Answers, stored_keys: StoredKeys | None) -> None:
+def assemble(
+    reading: Reading, template: Draft, answers: Answers, stored_keys: StoredKeys | None, destinations: Destinations
+) -> None:
     """Fill in the drafts of a reading from its values, and add to its problems, dependants and notes.
 
     Each draft has the species and the header of `template`, whose code is used for rows that name no cruise.
@@ -45,7 +55,7 @@ def assemble(reading: Reading, template: Draft, answers: Answers, stored_keys: S
     # Excluding one row can leave others without their parent, so start again until no new fault is found.
     while True:
         faults_before = len(reading.problems) + len(reading.dependants)
-        attempt = _Attempt(reading, template, answers)
+        attempt = _Attempt(reading, template, answers, destinations)
         attempt.add_rows()
         attempt.check_records(stored_keys)
         if len(reading.problems) + len(reading.dependants) == faults_before:
@@ -56,13 +66,20 @@ def assemble(reading: Reading, template: Draft, answers: Answers, stored_keys: S
 class _Attempt:
     """One pass over the rows that have no known fault. It adds the faults that it finds to the reading."""
 
-    def __init__(self, reading: Reading, template: Draft, answers: Answers) -> None:
+    def __init__(self, reading: Reading, template: Draft, answers: Answers, destinations: Destinations) -> None:
         self.reading = reading
+        self.destinations = destinations
         self.template = template
         self.answers = answers
         self.bad_rows = reading.bad_rows
         self.faulty_records = self._records_of_bad_rows()
         self.drafts: dict[str, Draft] = {}
+        # The cells of each grid that names no cruise, by its file.
+        self.grids: dict[str, Draft] = {}
+        # The components that the rows of each cruise name.
+        self.components: dict[str, Counter[str]] = defaultdict(Counter)
+        # The cruise of the rows that name none.
+        self.default_code = template.code
         self.sorter = CountSorter(template.species, answers)
         self.count_origins: dict[CountId, Origin] = {}
         self.notes: list[Problem] = []
@@ -80,27 +97,41 @@ class _Attempt:
 
     def add_rows(self) -> None:
         """Add every row that has no known fault to the draft of its cruise."""
-        for values in self.reading.values:
+        sheets = [values for values in self.reading.values if values.layout.name != CRUISE_DATES]
+        # The sheets that name their cruises come first, because the others join a cruise that is the only one.
+        for values in sorted(sheets, key=lambda values: not self.template.code and "cruise" not in values.columns):
             file = values.sheet.name
             builder = RecordBuilder(values, self.sorter, self.count_origins)
-            default_code = "" if "cruise" in values.columns else self.template.code
             for number, row in values.rows():
                 origin = Origin(file, number)
                 if origin in self.bad_rows:
                     continue
                 try:
-                    draft = self._draft(row.pop("cruise", default_code))
+                    draft = self._draft_for(row, values)
                     self._add_row(builder, draft, row, origin)
                 except ValueError as error:
                     column = _column_at_fault(error, values)
                     self.reading.problems.append(Problem(file, error, number, column, setting=setting_of(error)))
             self.notes += [Problem(file, note) for note in builder.notes()]
 
+    def _draft_for(self, row: Row, values: SheetValues) -> Draft:
+        """Return the draft that a row belongs in, and take the details of its cruise out of the row."""
+        if "cruise" in values.columns:
+            code = row.pop("cruise", "")
+        elif values.layout.name == "grid":
+            return self.grids.setdefault(values.sheet.name, Draft("", self.template.species, {}))
+        else:
+            only_code = next(iter(self.drafts)) if len(self.drafts) == 1 else ""
+            code = self.default_code = self.default_code or only_code or self.destinations.default_code
+        if component := row.pop("component", None):
+            self.components[code][component] += 1
+        return self._draft(code)
+
     def _draft(self, code: str) -> Draft:
         if not code:
             raise FieldError("cruise", NO_CRUISE())
         if code not in self.drafts:
-            self.drafts[code] = Draft(code, self.template.species, self.template.header)
+            self.drafts[code] = Draft(code, self.template.species, self.template.header.copy())
         return self.drafts[code]
 
     def _add_row(self, builder: RecordBuilder, draft: Draft, row: Row, origin: Origin) -> None:
@@ -165,8 +196,9 @@ class _Attempt:
     def finish(self, stored_keys: StoredKeys | None) -> None:
         """Do what needs every row to be in place, and give the drafts and the notes to the reading."""
         reading = self.reading
-        reading.drafts = list(self.drafts.values())
         findings = Findings(reading.problems, reading.notes)
+        self._add_details_of_cruises(findings)
+        reading.drafts = list(self.drafts.values())
         species = self.template.species
         may_be_zeros = resolve_absent_species(reading.values, species, self.answers, findings)
         unlisted_counts = UnlistedCounts(
@@ -188,11 +220,33 @@ class _Attempt:
         for draft in reading.drafts:
             reading.notes += fail_repeated_tows(reading.values, draft)
             finishing.drop_false_flags(draft)
-            if draft.code == self.template.code:
+            if draft.code == self.default_code:
                 reading.notes += adult_year_notes(reading.values, draft.code, years_of_tows(draft))
         reading.notes += self.notes
         reading.notes += [Problem(THE_COUNTS, note) for note in self.sorter.notes()]
         reading.notes += finishing.uncounted_stage_notes(reading.values, species)
+
+    def _add_details_of_cruises(self, findings: Findings) -> None:
+        """Give the drafts their components, dates and grids. That may add drafts for stored cruises."""
+        for code, components in self.components.items():
+            if len(set(map(str.casefold, components))) == 1:
+                self.drafts[code].header["component"] = components.most_common(1)[0][0]
+            else:
+                note = SEVERAL_COMPONENTS(code=code, components=listed(components))
+                findings.notes.append(CruiseNote(THE_TOWS, note, [code]))
+        named_code = self.template.code
+        if date_sheets := [values for values in self.reading.values if values.layout.name == CRUISE_DATES]:
+            dates = CruiseDates(date_sheets, findings)
+            if named_code:
+                dates.apply_to_named_cruise(self._draft(named_code))
+            else:
+                dates.apply_to(self.drafts, self.destinations)
+        if self.grids:
+            grids = GridSharing(self.grids, self.destinations, findings)
+            if named_code:
+                grids.give_to_named_cruise(self._draft(named_code))
+            else:
+                grids.share_among(self.drafts, self.template.species)
 
 
 def _has_positions(values: SheetValues) -> bool:

@@ -38,3 +38,8 @@ def compile_filter(text: str) -> Callable[[str], bool]:
         return bool(NUMBER.fullmatch(cell)) and any(low <= float(cell) <= high for low, high in ranges)
 
     return lambda cell: is_listed(cell) != is_negated
+
+
+def widened_filter(text: str, values: list[str]) -> str:
+    """Return a filter that also passes some values. One that begins with "not" is left as it is."""
+    return text if text.lower().startswith(_NEGATION) else ", ".join([text, *values])

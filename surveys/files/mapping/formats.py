@@ -4,7 +4,7 @@ Every TOML file in `surveys/files/formats` is a built-in format. `scripts/extrac
 note for translation.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
@@ -22,9 +22,9 @@ from surveys.files.documents import read_toml
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, numbered_heading, sheet_of
 from surveys.files.mapping.ices_records import sheet_of_records
-from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.layouts import LOOKUP, RAISED_STAGE_1, SKIP, layouts_for
 from surveys.files.mapping.matching import known_headings
-from surveys.files.mapping.model import FileMapping, Part, parse_mapping
+from surveys.files.mapping.model import FileMapping, Part, Rule, parse_mapping
 from surveys.files.sheets.grids import Grid
 
 # It stands between the names of formats that are used together. It is stored, so it is a sign and not a word.
@@ -62,7 +62,7 @@ def built_in_formats() -> dict[str, FileMapping]:
 def _read_format(file: str) -> FileMapping:
     mapping = parse_mapping(read_toml((_FORMATS_FOLDER / file).read_bytes(), file, Findings()), file)
     for part in mapping.parts:
-        for field, rule in part.rules.items():
+        for field, rule in (entry for rules in (part.rules, *part.by_species.values()) for entry in rules.items()):
             try:
                 formulas_of(rule.source)
             except ValueError as error:
@@ -185,12 +185,18 @@ def without_absent_columns(part: Part, sheets: Sequence[Sheet]) -> Part:
     def is_present(heading: str) -> bool:
         return any(sheet.find(heading) for sheet in sheets)
 
-    rules = {}
-    for name, rule in part.rules.items():
-        usable_formulas = [
-            formula.text for formula in formulas_of(rule.source) if all(map(is_present, formula.columns))
-        ]
-        if usable_formulas:
-            rules[name] = replace(rule, source=" | ".join(usable_formulas))
+    def usable(rules: Mapping[str, Rule]) -> dict[str, Rule]:
+        usable_rules = {}
+        for name, rule in rules.items():
+            formulas = formulas_of(rule.source)
+            usable_formulas = [formula for formula in formulas if all(map(is_present, formula.columns))]
+            # The 0 of "[Raised] | 0" says what a blank means, and not what an absent column does.
+            has_lost_its_columns = name == RAISED_STAGE_1 and not any(formula.columns for formula in usable_formulas)
+            if usable_formulas and not has_lost_its_columns:
+                usable_rules[name] = replace(rule, source=" | ".join(formula.text for formula in usable_formulas))
+        return usable_rules
+
+    rules = usable(part.rules)
+    by_species = {key: usable(own_rules) for key, own_rules in part.by_species.items() if usable(own_rules)}
     share_by = part.share_by if "station_area_km2" in rules else ""
-    return replace(part, rules=rules, share_by=share_by)
+    return replace(part, rules=rules, by_species=by_species, share_by=share_by)

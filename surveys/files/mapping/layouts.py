@@ -4,12 +4,14 @@ import re
 from dataclasses import dataclass, replace
 
 from epmsite.text import gettext_lazy
-from surveys.domain.columns import FISH, MAX_EGGS, SPECIES, TRAWLS, Column, Table, stage_column
+from surveys.domain.columns import FISH, LATITUDE, LONGITUDE, MAX_EGGS, SPECIES, TRAWLS, Column, Table, stage_column
 from surveys.domain.cruise import layout_for
+from surveys.domain.grid_columns import GRID
 from surveys.domain.species import Species
 
 # The values of `Part.holds` that are not the name of one of a cruise's tables.
 FISH_AND_TRAWLS = "fish_and_trawls"
+CRUISE_DATES = "cruise_dates"
 LOOKUP = "lookup"
 SKIP = "skip"
 
@@ -26,6 +28,7 @@ _LAYOUT_TITLES: dict[str, str] = {
     "gears": gettext_lazy("Gears"),
     "fecundity_females": gettext_lazy("Females for realised fecundity"),
     "grid": gettext_lazy("Cells of a survey grid"),
+    CRUISE_DATES: gettext_lazy("Dates of cruises"),
 }
 HOLDS_CHOICES = _LAYOUT_TITLES | {
     LOOKUP: gettext_lazy("A table to look values up in"),
@@ -33,6 +36,9 @@ HOLDS_CHOICES = _LAYOUT_TITLES | {
 }
 
 CRUISE_FIELD = Column("cruise", gettext_lazy("Cruise, if the file holds several"), "text")
+COMPONENT_FIELD = Column("component", gettext_lazy("Component of the stock"), "text")
+RAISED_STAGE_1 = "raised_stage_1"
+_RAISED_FIELD = Column(RAISED_STAGE_1, gettext_lazy("Raised stage 1, to fill blanks from"), high=MAX_EGGS)
 # The fields of a file in long format, in which a tow has one row for each species, stage or length.
 LONG_FORMAT_FIELDS = (
     SPECIES,
@@ -65,6 +71,30 @@ _TRAWL_FIELD_LABELS = {
     "haul_weight": gettext_lazy("Trawl's statistical weight"),
     "ship": gettext_lazy("Trawl's ship"),
 }
+
+GRID_EDGES = ("west", "east", "south", "north")
+# A grid file may describe its cells in these terms. They are turned into edges and a share of sea.
+_OTHER_GRID_FIELDS = (
+    replace(LATITUDE, label=gettext_lazy("Latitude of the centre")),
+    replace(LONGITUDE, label=gettext_lazy("Longitude of the centre")),
+    Column("width_deg", gettext_lazy("Cell width"), unit="°", high=180, above_low=True),
+    Column("height_deg", gettext_lazy("Cell height"), unit="°", high=180, above_low=True),
+    Column("sea_area_km2", gettext_lazy("Area of sea"), unit="km²", high=1e6),
+)
+# Its rows are not records, but details of cruises.
+_DATES_TABLE = Table(
+    CRUISE_DATES,
+    (
+        replace(CRUISE_FIELD, label=gettext_lazy("Cruise")),
+        COMPONENT_FIELD,
+        Column("start_date", gettext_lazy("First day"), "time", required=True),
+        Column("end_date", gettext_lazy("Last day"), "time", required=True),
+        Column("is_season", gettext_lazy("The row is of the whole season"), "yes_no"),
+        Column("season_start", gettext_lazy("First day of the season"), "time"),
+        Column("season_end", gettext_lazy("Last day of the season"), "time"),
+    ),
+    key=("cruise",),
+)
 _STAGE_FIELD_NAME = re.compile(r"stage_[1-9]\d?")
 
 
@@ -94,7 +124,11 @@ def layouts_for(species: Species) -> dict[str, Layout]:
         table.name: Layout(table.name, table, (*table.columns, CRUISE_FIELD), species) for table in layout_for(species)
     }
     tows = layouts["tows"]
-    layouts["tows"] = replace(tows, fields=(*tows.fields, *LONG_FORMAT_FIELDS))
+    layouts["tows"] = replace(tows, fields=(*tows.fields, COMPONENT_FIELD, _RAISED_FIELD, *LONG_FORMAT_FIELDS))
+    # Which of these a grid needs depends on which others it has.
+    cell_fields = [replace(column, required=False) for column in GRID.columns]
+    layouts[GRID.name] = Layout(GRID.name, GRID, (*cell_fields, *_OTHER_GRID_FIELDS, CRUISE_FIELD), species)
+    layouts[CRUISE_DATES] = Layout(CRUISE_DATES, _DATES_TABLE, _DATES_TABLE.columns, species)
     trawl_fields = [_trawl_field(column) for column in TRAWLS.columns if column.name not in FISH.names]
     layouts[FISH_AND_TRAWLS] = Layout(FISH_AND_TRAWLS, FISH, (*FISH.columns, *trawl_fields, CRUISE_FIELD), species)
     return {name: layouts[name] for name in _LAYOUT_TITLES}

@@ -25,7 +25,7 @@ from surveys.domain.key_rules import (
 )
 from surveys.domain.validation import REQUIRED, KeyFault, TomlModel, validate_document
 from surveys.files.mapping.answers import validate_answers
-from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP
+from surveys.files.mapping.layouts import CRUISE_DATES, HOLDS_CHOICES, LOOKUP, SKIP
 
 MAX_RULE_LENGTH = 500
 _MAX_ROW_OR_COLUMN = 10_000
@@ -94,6 +94,27 @@ class Part:
     # Whether to ask about an unread column that may be a needed one. A part that EPM made from the headings does.
     # One that a person wrote leaves its columns out on purpose.
     ask_about_unread: bool = False
+    # For a file that has columns for several species, the rules of each, by the species' key. `rules` includes those
+    # of one of them. See `species_columns.for_species`.
+    by_species: dict[str, dict[str, Rule]] = field(default_factory=dict)
+    # The order of day and month in this file, unless a reading setting gives another.
+    date_order: str = ""
+
+    @property
+    def species_in_rules(self) -> str | None:
+        """The key in `by_species` that has most of its rules in use, or None if no one key has."""
+        counts = {
+            key: sum(self.rules.get(name) == rule for name, rule in rules.items())
+            for key, rules in self.by_species.items()
+        }
+        most = max(counts.values(), default=0)
+        keys = [key for key, count in counts.items() if count == most]
+        return keys[0] if most and len(keys) == 1 else None
+
+    @property
+    def needs_a_cruise(self) -> bool:
+        """Whether its rows make a cruise. A grid and a list of dates only add to the cruises of other files."""
+        return self.has_records and self.holds not in ("grid", CRUISE_DATES)
 
     @property
     def has_records(self) -> bool:
@@ -105,7 +126,8 @@ class Part:
         table = asdict(self)
         del table["rules"]
         table["ask_about_unread"] = self.ask_about_unread or None
-        table["columns"] = {name: rule.document() for name, rule in self.rules.items()}
+        table["columns"] = _rules_document(self.rules)
+        table["by_species"] = {key: _rules_document(rules) for key, rules in self.by_species.items()}
         return _without_empty_values(table)
 
 
@@ -132,6 +154,10 @@ class FileMapping:
     def toml(self) -> str:
         """Return the text of a mapping file."""
         return tomli_w.dumps(self.document())
+
+
+def _rules_document(rules: Mapping[str, Rule]) -> dict[str, Any]:
+    return {name: rule.document() for name, rule in rules.items()}
 
 
 def _without_empty_values(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -165,6 +191,10 @@ def _expand_short_rule(rule: object) -> object:
 _RuleOrSource = Annotated[_RuleTable, BeforeValidator(_expand_short_rule)]
 
 
+def _rules_of(columns: Mapping[str, _RuleTable]) -> dict[str, Rule]:
+    return {name: Rule(rule.source, rule.unit, rule.codes) for name, rule in columns.items()}
+
+
 class _FileTable(TomlModel):
     """One [[file]] table. `Part` describes its keys."""
 
@@ -180,12 +210,20 @@ class _FileTable(TomlModel):
     width: _Position = None
     species_columns: Annotated[tuple[str, ...], TextsUpTo(MAX_RULE_LENGTH)] = ()
     ask_about_unread: Flag = False
+    by_species: dict[str, dict[str, _RuleOrSource]] = Field(default_factory=dict)
+    date_order: Annotated[str, OneOf(("day_first", "month_first"))] = ""
 
-    def to_part(self) -> Part:
-        """Return the part that this table describes."""
+    def to_part(self, species_key: str) -> Part:
+        """Return the part that this table describes. If `columns` has no species' fields, it gets this species'."""
+        rules = _rules_of(self.columns)
+        by_species = {key: _rules_of(columns) for key, columns in self.by_species.items()}
+        if by_species and all(rules.keys().isdisjoint(own_rules) for own_rules in by_species.values()):
+            rules |= by_species.get(species_key) or next(iter(by_species.values()))
         return Part(
             holds=self.holds,
-            rules={name: Rule(rule.source, rule.unit, rule.codes) for name, rule in self.columns.items()},
+            rules=rules,
+            by_species=by_species,
+            date_order=self.date_order,
             keep={heading: str(values) for heading, values in self.keep.items()},
             repeats=self.repeats,
             share_by=self.share_by,
@@ -221,6 +259,6 @@ def parse_mapping(document: Mapping[str, Any], file: str) -> FileMapping:
         note=valid.note,
         species=valid.species,
         timezone=valid.timezone,
-        parts=[table.to_part() for table in valid.file],
+        parts=[table.to_part(valid.species) for table in valid.file],
         reading={name: str(answer) for name, answer in valid.reading.items()},
     )

@@ -13,6 +13,7 @@ from surveys.domain.species import Species
 from surveys.files.mapping.answers import checked_answers
 from surveys.files.mapping.assembly import assemble
 from surveys.files.mapping.checks import TIME_REQUIRED
+from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.midnight import move_stops_past_midnight
@@ -45,6 +46,7 @@ def read_parts(
     findings: Findings,
     stored_keys: StoredKeys | None = None,
     on_progress: OnProgress | None = None,
+    destinations: Destinations | None = None,
 ) -> Reading:
     """Return the cruises in some sheets, with every problem and note.
 
@@ -55,6 +57,7 @@ def read_parts(
         findings: The problems and notes so far, which the result includes.
         stored_keys: Gives the records that a cruise already has, which the files may refer to or add to.
         on_progress: Is told how far the reading has come.
+        destinations: Where the rows that make no cruise of their own may go, if the template has no code.
     """
     on_progress = on_progress or (lambda share, text: None)
     lookups = [mapped for mapped in sheets if mapped.part.holds == LOOKUP]
@@ -74,7 +77,7 @@ def read_parts(
     reading = Reading(drafts=[], problems=findings.problems, dependants=[], notes=list(findings.notes), values=values)
     if not any(problem.is_fatal or problem.row is None for problem in reading.problems):
         on_progress(_SHARE_FOR_CELLS, _("Checking the records"))
-        assemble(reading, template, context.answers, stored_keys)
+        assemble(reading, template, context.answers, stored_keys, destinations or Destinations())
     reading.problems = _in_order(reading.problems)
     return reading
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from surveys.domain.problems import Problem
+from surveys.files.mapping.destinations import CruiseNote
 from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.values import SheetValues
 
@@ -19,6 +20,10 @@ class Reading:
     dependants: list[Problem]
     notes: list[Problem]
     values: list[SheetValues] = field(repr=False)
+
+    def notes_for(self, code: str) -> list[Problem]:
+        """Return the notes, without those that concern only other cruises than the one with this code."""
+        return [note for note in self.notes if not isinstance(note, CruiseNote) or note.concerns(code)]
 
     @property
     def is_blocked(self) -> bool:

@@ -10,7 +10,17 @@ from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
-from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, SKIP, TRAWL_PREFIX, Layout, layouts_for
+from surveys.files.mapping.layouts import (
+    COMPONENT_FIELD,
+    CRUISE_DATES,
+    FISH_AND_TRAWLS,
+    LONG_FORMAT_NAMES,
+    RAISED_STAGE_1,
+    SKIP,
+    TRAWL_PREFIX,
+    Layout,
+    layouts_for,
+)
 from surveys.files.mapping.matching import Certainty, Match, match_field, parse_headings
 from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.other_tables import is_other_table
@@ -109,8 +119,7 @@ class _PartBuilder:
 
     def _match_fields(self, certainty: Certainty) -> None:
         for field in self.layout.fields:
-            # Splitting a file into several cruises is never guessed.
-            if field.name == "cruise" or (field.name in self.rules and certainty != Certainty.EXACT):
+            if self._is_never_guessed(field) or (field.name in self.rules and certainty != Certainty.EXACT):
                 continue
             matches = self._unused_matches(field, certainty)
             if matches and field.name not in self.rules:
@@ -123,6 +132,10 @@ class _PartBuilder:
             for repeat in matches if certainty == Certainty.EXACT else ():
                 message = REPEATED_COLUMN(heading=quoted(without_repeat_suffix(repeat.heading)))
                 self.repeated_columns.append(Problem(self.sheet.name, message, self.sheet.header_row, field.name))
+
+    def _is_never_guessed(self, field: Column) -> bool:
+        # Splitting a file into several cruises is for a person to decide, but a list of dates is about cruises.
+        return self.layout.name != CRUISE_DATES and field.name in ("cruise", COMPONENT_FIELD.name, RAISED_STAGE_1)
 
     def _is_one_column(self, name: str) -> bool:
         return name in self.rules and all(formula.is_one_column for formula in formulas_of(self.rules[name].source))

@@ -1,11 +1,12 @@
 """Read the values of every field in a sheet, and place each fault by its row and column."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 from epmsite.text import Message, message_type, plural_message_type, quoted
-from surveys.domain.cells import Value
+from surveys.domain.cells import Value, is_missing
 from surveys.domain.cruise import Row
 from surveys.domain.problems import AmbiguousError, Findings, Problem
 from surveys.domain.units import unit_label
@@ -32,6 +33,11 @@ CODES_READ_AS_BLANK = plural_message_type(
     "import.codes_read_as_blank",
     "In {count:,} row, a code for a missing value was read as a blank.",
     "In {count:,} rows, a code for a missing value was read as a blank.",
+)
+SECOND_CHOICE = plural_message_type(
+    "import.second_choice",
+    "In {count:,} row, {heading} is blank, so {other_heading} was read.",
+    "In {count:,} rows, {heading} is blank, so {other_heading} was read.",
 )
 CONVERTED = message_type("import.converted", "This column was converted from {unit}.")
 
@@ -85,6 +91,8 @@ def read_values(
     on_share_done: Callable[[float], None] | None = None,
 ) -> SheetValues:
     """Read a sheet by its part of a mapping. Problems and notes go to `context.findings`, and nothing is raised."""
+    if part.date_order:
+        context = replace(context, answers={"date_order": part.date_order, **context.answers})
     findings = context.findings
     findings.notes += sheet.notes
     rows = SheetRows(sheet, context.lookups, findings, context.answers)
@@ -210,3 +218,18 @@ def _assumptions(reader: FieldReader, rows: list[Cells], blanked: set[Cells]) ->
         yield CODES_READ_AS_BLANK(count=sum(cells in coded for cells in rows))
     if reader.convert:
         yield CONVERTED(unit=unit_label(reader.rule.unit))
+    if reader.column.kind == "number" and len(reader.formulas) > 1:
+        yield from _second_choice_notes(reader, rows)
+
+
+def _second_choice_notes(reader: FieldReader, rows: list[Cells]) -> Iterator[Message]:
+    """Yield a note for each column that stood in for the first one of a rule such as "[Temp20m] | [Temp5m]"."""
+    if not all(formula.is_one_column for formula in reader.formulas):
+        return
+    used_indexes = Counter(
+        next((index for index, cell in enumerate(cells) if not is_missing(cell, reader.column)), 0) for cells in rows
+    )
+    headings = [quoted(heading) for heading in reader.headings]
+    for index, count in sorted(used_indexes.items()):
+        if index:
+            yield SECOND_CHOICE(count=count, heading=headings[0], other_heading=headings[index])

@@ -7,7 +7,8 @@ from surveys.domain.cells import is_missing
 from surveys.domain.vocabulary import without_accents
 from surveys.files.mapping.fields import Cells, FieldReader
 from surveys.files.mapping.headings import Sheet, without_repeat_suffix
-from surveys.files.mapping.layouts import FISH_AND_TRAWLS, Layout
+from surveys.files.mapping.layouts import CRUISE_DATES, FISH_AND_TRAWLS, Layout
+from surveys.files.mapping.notations.days import DayNotation
 from surveys.files.mapping.notations.notation import WholeColumn
 from surveys.files.mapping.notations.positions import position_notations
 from surveys.files.mapping.notations.times import TimeNotation
@@ -24,9 +25,11 @@ _POSITIONS_SAMPLED = 2000
 def choose_notations(rows_by_reader: Mapping[FieldReader, list[Cells]], sheet: Sheet, layout: Layout) -> None:
     """Set the `notation` of each reader, given its cells in every row."""
     coordinates = {}
-    for reader, rows in rows_by_reader.items():
-        whole = _whole_column(reader, rows, sheet, layout)
-        if reader.column.kind == "time":
+    wholes = {reader: _whole_column(reader, rows, sheet, layout) for reader, rows in rows_by_reader.items()}
+    for reader, whole in wholes.items():
+        if reader.column.kind == "time" and layout.name == CRUISE_DATES:
+            reader.notation = DayNotation(whole, [text for other in wholes.values() for text in other.texts])
+        elif reader.column.kind == "time":
             reader.notation = TimeNotation(whole, reader.zone)
         elif reader.column.kind == "sex":
             reader.notation = SexNotation(whole)

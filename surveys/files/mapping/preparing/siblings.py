@@ -130,7 +130,10 @@ def choose_sheets(
     """Return the sheets that are to be read, in order. A sheet about which a question is open is left out."""
     groups = defaultdict(list)
     for editor in editors:
-        groups[editor.layout.table.name].append(_Candidate(editor, lookups))
+        # Grids are alternatives and not parts of one table, so `grid_sharing` chooses among the visible ones.
+        is_alternative = editor.layout.name == "grid" and not editor.sheet.grid.is_hidden
+        group_name = f"grid {len(groups)}" if is_alternative else editor.layout.table.name
+        groups[group_name].append(_Candidate(editor, lookups))
     leg_words = _names_of_legs(groups.get("tows", [])) | _names_of_legs(groups.get("trawls", []))
     chosen = {name: _Chooser(species, leg_words, findings).choose(group) for name, group in groups.items()}
     _number_apart(chosen, findings)

@@ -1,0 +1,180 @@
+"""Give cruises their stated dates, and the limits of their season, from a file that lists them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from epmsite.text import listed, message_type, plural_message_type
+from surveys.domain.cruise import Row
+from surveys.domain.problems import Findings, Problem
+from surveys.files.mapping.destinations import CruiseNote, Destinations
+from surveys.files.mapping.drafts import Draft, Origin
+from surveys.files.mapping.values import SheetValues
+
+ENDS_BEFORE_START = message_type("import.ends_before_start", "The last day, {last}, is before the first, {first}.")
+HALF_A_SEASON = message_type("import.half_a_season", "A season needs both its first and its last day.")
+DATED_TWICE = message_type("import.dated_twice", "Cruise {code} has other dates in row {row} of {file}.")
+SEASON_TWICE = message_type("import.season_twice", "The same season has other limits in row {row} of {file}.")
+NAMES_NO_CRUISE = message_type("import.dates_name_no_cruise", "The row names no cruise, and is not that of a season.")
+WHICH_DATES = message_type(
+    "import.which_dates",
+    "This file has the dates of {count:,} cruises, and none is called {code}. Filter it to the rows of that cruise.",
+)
+NOTHING_TO_DATE = message_type(
+    "import.nothing_to_date",
+    "None of the cruises in this file has tows here or is stored. Give this file together with their tows.",
+)
+DATES_WITHOUT_TOWS = plural_message_type(
+    "doubtful_reading.dates_without_tows",
+    "This file has dates for {codes}, but no tows of that cruise were read. A season will lack it.",
+    "This file has dates for {codes}, but no tows of those cruises were read. A season will lack them.",
+)
+TOWS_WITHOUT_DATES = plural_message_type(
+    "doubtful_reading.tows_without_dates",
+    "This file has no dates for {codes}, so it lasts from its first tow to its last.",
+    "This file has no dates for {codes}, so each lasts from its first tow to its last.",
+)
+NO_SEASON = message_type("import.no_season_limits", "This file gives no limits for the season of {codes}.")
+
+# A cruise that is further than this from a season belongs to that of another year. The threshold is EPM's own.
+_MAX_DAYS_FROM_SEASON = 90
+
+
+class _Span(NamedTuple):
+    """Some days, with both ends included."""
+
+    first: date
+    last: date
+
+    def days_from(self, other: "_Span") -> int:
+        """Return the number of days between two spans, which is 0 if they overlap."""
+        return max((self.first - other.last).days, (other.first - self.last).days, 0)
+
+
+class _DatesRow(NamedTuple):
+    """One row of a file of dates."""
+
+    origin: Origin
+    code: str
+    component: str
+    # None in a row that gives only the limits of a season.
+    days: _Span | None
+    season: _Span | None
+
+
+class CruiseDates:
+    """The rows of all the files of dates. Making one adds the faults of those rows to `findings`."""
+
+    def __init__(self, sheets: Sequence[SheetValues], findings: Findings) -> None:
+        self._findings = findings
+        self._file = sheets[0].sheet.name
+        self._cruises: dict[str, _DatesRow] = {}
+        self._seasons: list[_DatesRow] = []
+        faulty_rows = {(problem.file, problem.row) for problem in findings.problems}
+        for values in sheets:
+            for number, row in values.rows():
+                origin = Origin(values.sheet.name, number)
+                try:
+                    if origin not in faulty_rows:
+                        self._add(_dates_row(origin, row))
+                except ValueError as error:
+                    findings.problems.append(Problem(origin.file, error, number))
+
+    def _add(self, row: _DatesRow) -> None:
+        if row.days:
+            first = self._cruises.setdefault(row.code.casefold(), row)
+            if (first.days, first.season) != (row.days, row.season):
+                raise ValueError(
+                    DATED_TWICE(code=row.code, **first.origin._asdict()) if row.code else NAMES_NO_CRUISE()
+                )
+            return
+        assert row.season
+        for other in self._seasons_of(row.component):
+            if other.season != row.season and other.season and not other.season.days_from(row.season):
+                raise ValueError(SEASON_TWICE(**other.origin._asdict()))
+        self._seasons.append(row)
+
+    def _seasons_of(self, component: str) -> list[_DatesRow]:
+        return [row for row in self._seasons if row.component.casefold() in ("", component.casefold())]
+
+    def apply_to_named_cruise(self, draft: Draft) -> None:
+        """Date the one cruise that the user has named. Its row need not have its code, if it is the only row."""
+        row = self._cruises.get(draft.code.casefold())
+        if not row and len(self._cruises) > 1:
+            self._findings.problems.append(Problem(self._file, WHICH_DATES(count=len(self._cruises), code=draft.code)))
+            return
+        self._apply(draft, row or next(iter(self._cruises.values()), None))
+
+    def apply_to(self, drafts: dict[str, Draft], destinations: Destinations) -> None:
+        """Date the drafts, and add one for each stored cruise that a row names. No new cruise is made."""
+        drafted_codes = set(map(str.casefold, drafts))
+        unused_rows = []
+        for key, row in self._cruises.items():
+            if key in drafted_codes:
+                continue
+            if not row.code:
+                self._findings.problems.append(Problem(row.origin.file, NAMES_NO_CRUISE(), row.origin.row))
+            elif stored := destinations.stored_cruise(row.code):
+                drafts[row.code] = stored.empty_draft()
+            else:
+                unused_rows.append(row)
+        if not drafts:
+            self._findings.problems.append(Problem(self._file, NOTHING_TO_DATE()))
+            return
+        dated = [draft for draft in drafts.values() if draft.tables["tows"] or draft.code.casefold() in self._cruises]
+        for draft in dated:
+            self._apply(draft, self._cruises.get(draft.code.casefold()))
+        self._findings.notes += self._notes(dated, unused_rows)
+
+    def _apply(self, draft: Draft, row: _DatesRow | None) -> None:
+        if row and row.days:
+            draft.header["start_date"], draft.header["end_date"] = row.days
+        if row and row.component:
+            draft.header.setdefault("component", row.component)
+        days = row.days if row else _days_of_tows(draft)
+        if season := (row and row.season) or self._season_near(days, draft.header.get("component", "")):
+            draft.header["season_start"], draft.header["season_end"] = season
+
+    def _season_near(self, days: _Span | None, component: str) -> _Span | None:
+        # A component's own limits come before those that are given for all components.
+        rows = sorted(self._seasons_of(component), key=lambda row: not row.component)
+        seasons = [row.season for row in rows if row.season]
+        if not days:
+            return seasons[0] if len(set(seasons)) == 1 else None
+        near_seasons = [season for season in seasons if season.days_from(days) <= _MAX_DAYS_FROM_SEASON]
+        return min(near_seasons, key=days.days_from, default=None)
+
+    def _notes(self, drafts: Sequence[Draft], unused_rows: Sequence[_DatesRow]) -> Iterator[Problem]:
+        for component in dict.fromkeys(row.component for row in unused_rows):
+            codes = [row.code for row in unused_rows if row.component == component]
+            concerned = [draft.code for draft in drafts if component in ("", draft.header.get("component"))]
+            yield CruiseNote(self._file, DATES_WITHOUT_TOWS(count=len(codes), codes=listed(codes)), concerned)
+        if self._cruises and (codes := [draft.code for draft in drafts if "start_date" not in draft.header]):
+            yield CruiseNote(self._file, TOWS_WITHOUT_DATES(count=len(codes), codes=listed(codes)), codes)
+        if codes := [draft.code for draft in drafts if "season_start" not in draft.header]:
+            yield CruiseNote(self._file, NO_SEASON(codes=listed(codes)), codes)
+
+
+def _dates_row(origin: Origin, row: Row) -> _DatesRow:
+    """Return what a row says. Raises ValueError."""
+    days = _span(row, "start_date", "end_date")
+    if row.get("is_season"):
+        return _DatesRow(origin, "", row.get("component", ""), None, days)
+    season = _span(row, "season_start", "season_end")
+    return _DatesRow(origin, row.get("cruise", ""), row.get("component", ""), days, season)
+
+
+def _span(row: Row, first_field: str, last_field: str) -> _Span | None:
+    if (first_field in row) != (last_field in row):
+        raise ValueError(HALF_A_SEASON())
+    if first_field not in row:
+        return None
+    span = _Span(row[first_field].date(), row[last_field].date())
+    if span.last < span.first:
+        raise ValueError(ENDS_BEFORE_START(first=span.first.isoformat(), last=span.last.isoformat()))
+    return span
+
+
+def _days_of_tows(draft: Draft) -> _Span | None:
+    days = [tow["time"].date() for tow in draft.tables["tows"].values() if "time" in tow]
+    return _Span(min(days), max(days)) if days else None
