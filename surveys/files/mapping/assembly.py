@@ -241,8 +241,8 @@ class _Attempt:
                 dates.apply_to_named_cruise(self._draft(named_code))
             else:
                 dates.apply_to(self.drafts, self.destinations)
-        if self.grids:
-            grids = GridSharing(self.grids, self.destinations, findings)
+        if filled_grids := {file: draft for file, draft in self.grids.items() if draft.tables["grid"]}:
+            grids = GridSharing(filled_grids, self.destinations, findings)
             if named_code:
                 grids.give_to_named_cruise(self._draft(named_code))
             else:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epmsite.text import message_type, plural_message_type
+from surveys.domain.grid_cells import cell_areas_km2
 from surveys.domain.problems import Findings, Problem
 from surveys.files.mapping.layouts import GRID_EDGES
 from surveys.files.mapping.values import SheetValues
@@ -36,7 +37,6 @@ EDGES_INFERRED = plural_message_type(
 
 _Numbers = NDArray[np.float64]
 
-_EARTH_RADIUS_KM = 6371.0
 _DECIMALS = 6
 # Centres such as 43.17 and 43.33 are rounded, so they may be off their lattice by this share of a cell.
 _LATTICE_TOLERANCE = 0.05
@@ -50,21 +50,12 @@ def complete_cells(values: SheetValues, findings: Findings) -> None:
     file = values.sheet.name
     columns = values.columns
     try:
-        if columns.keys() >= set(GRID_EDGES):
-            edges = [_numbers(values, name) for name in GRID_EDGES]
-        elif columns.keys() >= {"latitude", "longitude"}:
-            edges = _edges_around_centres(values, findings)
-        else:
-            raise ValueError(NO_EDGES())
+        if not columns.keys() >= set(GRID_EDGES):
+            _infer_edges(values, findings)
     except ValueError as error:
         findings.problems.append(Problem(file, error, is_fatal=True))
         return
-    west, east, south, north = edges
-    # Longitudes from 0 to 360 become signed. A cell that crosses the 180th meridian ends beyond 180.
-    west = np.where(west >= 180, west - 360, west)
-    east = np.where(east - west > 360, east - 360, np.where(west - east > 180, east + 360, east))
-    for name, numbers in zip(GRID_EDGES, (west, east, south, north), strict=True):
-        _set_column(values, name, numbers)
+    west, east, south, north = (_numbers(values, name) for name in GRID_EDGES)
     # A cell with no name is called after its centre.
     centres = zip((south + north) / 2, (west + east) / 2, strict=True)
     names = zip(columns.get("cell", [None] * len(west)), centres, strict=True)
@@ -86,6 +77,17 @@ def _set_column(values: SheetValues, field: str, numbers: _Numbers) -> None:
     values.columns[field] = [None if np.isnan(number) else number for number in numbers.round(_DECIMALS).tolist()]
 
 
+def _infer_edges(values: SheetValues, findings: Findings) -> None:
+    """Give the cells edges around their centres. Raises ValueError if they have no centres, or no certain size."""
+    if not values.columns.keys() >= {"latitude", "longitude"}:
+        raise ValueError(NO_EDGES())
+    west, east, south, north = _edges_around_centres(values, findings)
+    # A cell that is centred on 180° W begins on the other side of that meridian.
+    turn = np.where(west < -180, 360, np.where(east > 360, -360, 0))
+    for name, numbers in zip(GRID_EDGES, (west + turn, east + turn, south.clip(-90), north.clip(max=90)), strict=True):
+        _set_column(values, name, numbers)
+
+
 def _edges_around_centres(values: SheetValues, findings: Findings) -> list[_Numbers]:
     """Return the western, eastern, southern and northern edges. Raises ValueError if the cells' size is in doubt."""
     longitude = _numbers(values, "longitude")
@@ -99,7 +101,7 @@ def _edges_around_centres(values: SheetValues, findings: Findings) -> list[_Numb
     latitude, height = _on_lattice(latitude)
     edges = _edges(longitude, latitude, width, height)
     areas_km2 = _numbers(values, "area_km2")
-    expected_km2 = _areas_km2(*edges)
+    expected_km2 = cell_areas_km2(*edges)
     for index in np.flatnonzero(np.abs(areas_km2 / expected_km2 - 1) > _AREA_TOLERANCE)[:1]:
         fault = AREAS_DO_NOT_FIT(
             width=width, height=height, expected_km2=float(expected_km2[index]), area_km2=float(areas_km2[index])
@@ -132,15 +134,11 @@ def _on_lattice(centres: _Numbers) -> tuple[_Numbers, float]:
     return snapped, step
 
 
-def _areas_km2(west: _Numbers, east: _Numbers, south: _Numbers, north: _Numbers) -> _Numbers:
-    height = np.sin(np.radians(north)) - np.sin(np.radians(south))
-    areas_km2: _Numbers = _EARTH_RADIUS_KM**2 * np.radians(east - west) * height
-    return areas_km2
-
-
 def _set_sea_ratio(values: SheetValues) -> None:
     given_km2 = _numbers(values, "area_km2")
-    areas_km2 = np.where(np.isnan(given_km2), _areas_km2(*(_numbers(values, name) for name in GRID_EDGES)), given_km2)
+    areas_km2 = np.where(
+        np.isnan(given_km2), cell_areas_km2(*(_numbers(values, name) for name in GRID_EDGES)), given_km2
+    )
     sea_km2 = _numbers(values, "sea_area_km2")
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = sea_km2 / areas_km2
@@ -155,7 +153,7 @@ def _faults(values: SheetValues) -> Iterator[Problem]:
     for number, cell in values.rows():
         if not cell.keys() >= set(GRID_EDGES):
             yield Problem(file, INCOMPLETE_CELL(), number)
-        elif cell["east"] <= cell["west"] or cell["north"] <= cell["south"]:
+        elif not 0 < (cell["east"] - cell["west"]) % 360 <= 180 or cell["north"] <= cell["south"]:
             yield Problem(file, REVERSED_EDGES(), number)
         elif "sea_area_km2" in cell and cell.get("sea_ratio", 0) > 1 + _AREA_TOLERANCE:
             yield Problem(file, MORE_SEA_THAN_CELL(), number, values.source_headings["sea_area_km2"])

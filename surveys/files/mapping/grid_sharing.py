@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epmsite.text import listed, message_type
+from surveys.domain.grid_cells import EDGE_TOLERANCE_DEGREES, continuous_edges
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
 from surveys.files.mapping.destinations import CruiseNote, Destinations, Position
@@ -39,8 +40,6 @@ NO_CRUISE_FOR_GRID = message_type(
 _MIN_SHARE_TO_FIT = 0.5
 # With less than this share, a person should look.
 _MIN_SHARE_WITHOUT_DOUBT = 0.9
-# Edges that were rounded may overlap by this much.
-_OVERLAP_TOLERANCE_DEG = 1e-4
 
 
 class _GridFile:
@@ -50,7 +49,8 @@ class _GridFile:
         self.file = file
         self.draft = draft
         cells = list(draft.tables["grid"].values())
-        self.west, self.east, self.south, self.north = (np.array([cell[edge] for cell in cells]) for edge in GRID_EDGES)
+        west, east, self.south, self.north = (np.array([cell[edge] for cell in cells]) for edge in GRID_EDGES)
+        self.west, self.east = continuous_edges(west, east)
 
     def holds(self, positions: Sequence[Position]) -> NDArray[np.bool_]:
         """Return for each position whether it is in a cell, or on its edge."""
@@ -68,7 +68,7 @@ class _GridFile:
         for west, east, south, north in zip(self.west, self.east, self.south, self.north, strict=True):
             shared_widths = np.minimum(east, other.east) - np.maximum(west, other.west)
             shared_heights = np.minimum(north, other.north) - np.maximum(south, other.south)
-            if (np.minimum(shared_widths, shared_heights) > _OVERLAP_TOLERANCE_DEG).any():
+            if (np.minimum(shared_widths, shared_heights) > EDGE_TOLERANCE_DEGREES).any():
                 return True
         return False
 

@@ -75,7 +75,9 @@ def test_a_layout_says_that_it_was_applied_and_to_which_species(species):
     assert any(f"“WGMEGS egg sheet”, for the species {species.name}." in str(note) for note in cruise.notes)
 
 
-@pytest.mark.parametrize(("text", "heading"), [(egg_sheet((2019, 4)), "Mac"), (CUFES, "anchovy_eggs")])
+@pytest.mark.parametrize(
+    ("text", "heading"), [(egg_sheet((2019, 4)).replace("Hom", "Other"), "Mac"), (CUFES, "anchovy_eggs")]
+)
 def test_a_column_that_names_its_species_is_never_stored_as_another(text, heading):
     reading = reading_of(text, species=HORSE_MACKEREL, layout_species="same")
     assert reading.is_blocked
