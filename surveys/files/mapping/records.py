@@ -13,6 +13,7 @@ from surveys.domain.species import Species
 from surveys.files.mapping.checks import describe_key
 from surveys.files.mapping.counts import Count, CountSorter, is_cruise_species
 from surveys.files.mapping.drafts import Draft, Key, Origin
+from surveys.files.mapping.female_rows import reconcile_female
 from surveys.files.mapping.layouts import FISH_AND_TRAWLS, LONG_FORMAT_NAMES, TRAWL_PREFIX
 from surveys.files.mapping.model import ADD_COUNTS, KEEP_FIRST, NUMBER_REPEATS
 from surveys.files.mapping.stages import is_stage_field
@@ -99,6 +100,7 @@ class RecordBuilder:
         # The counts that have a row with no number, and the tows in which other rows of such a count have one.
         self._blank_counts: set[CountId] = set()
         self._partly_blank_tows: dict[str, None] = {}
+        self._reconciliations: list[Message] = []
         self._numbered_rows = 0
         self._skipped_rows = 0
         self._ignored_values: Counter[_ColumnReference] = Counter()
@@ -118,6 +120,7 @@ class RecordBuilder:
         for (table_name, column), rows in self._ignored_values.items():
             table = self._tables[table_name]
             yield FIRST_VALUE_KEPT(count=rows, label=table[column].label_message, table=table.name)
+        yield from self._reconciliations
         if tows := self._partly_blank_tows:
             yield PARTLY_BLANK(count=len(tows), tows=listed(map(quoted, tows)))
         if self._numbered_rows:
@@ -147,6 +150,8 @@ class RecordBuilder:
             key += origin
         first_origin = draft.origins[table.name].get(key)
         if first_origin is None or first_origin.file != origin.file:
+            if first_origin and table.name == "fecundity_females":
+                self._reconciliations += reconcile_female(draft.tables[table.name][key], row, first_origin, origin)
             self._merge(draft, table, key, row, origin)
         elif self.repeats == NUMBER_REPEATS and table.key[-1] not in _DESCRIPTIVE_KEY_COLUMNS:
             numbered_key = _numbered_key(key, taken_keys=draft.origins[table.name])
