@@ -21,7 +21,8 @@ GRID = Table(
         _latitude("south", gettext_lazy("Southern edge"), "lat_min"),
         _latitude("north", gettext_lazy("Northern edge"), "lat_max"),
         Column("area_km2", gettext_lazy("Area with land"), unit="km²", high=1e6, above_low=True),
-        Column("sea_ratio", gettext_lazy("Share of sea"), high=1),
+        # A ratio of two calculated areas can be a little above 1, through rounding.
+        Column("sea_ratio", gettext_lazy("Share of sea"), high=1.0001),
     ),
     key=("cell",),
     label=gettext_lazy("Grid cell"),

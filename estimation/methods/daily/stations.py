@@ -8,14 +8,17 @@ import shapely
 
 from epmsite.text import listed, message_type, plural_message_type
 from estimation.methods.common.errors import EstimateError
+from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.eggs.densities import Counts
+from estimation.methods.daily.eggs.densities import Counts, mapped_eggs_per_m2
+from estimation.methods.daily.grid.placing import grid_in_use, place_in_grid
 from estimation.methods.daily.regions import assign_regions
 from estimation.methods.daily.settings import Settings
+from estimation.methods.geometry.grid_filling import FilledGrid
 from estimation.methods.geometry.layout import Layout, station_layout
 from estimation.methods.geometry.polygons import LandSource, StationPolygons, station_polygons
 from estimation.methods.geometry.strata import spawning_ground
-from estimation.methods.statistics.estimates import BoolArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.positions import middle_longitude, unwrapped
 
@@ -26,6 +29,8 @@ MAX_SHARE_ON_LAND = 0.5
 MIN_SHARE_OF_SPAN = 0.25
 MAX_GIVEN_TO_CALCULATED_RATIO = 3
 MAX_MULTIPLE_OF_MEDIAN_AREA = 20
+# Given areas leave gaps if they cover less than this share of their polygons, both by area and by eggs.
+MIN_SHARE_COVERED = 0.9
 
 FAR_TOWS = plural_message_type(
     "far_position.tow",
@@ -80,6 +85,12 @@ AREAS_DIFFER = message_type(
     "The given station areas add up to {given_km2:,.0f} km², but the polygons of those stations add up to "
     "{calculated_km2:,.0f} km². EPM used the given areas. Check that they are in km².",
 )
+AREAS_LEAVE_GAPS = message_type(
+    "areas_leave_gaps",
+    "The given station areas leave {area_share:.0%} of the sea between the stations uncovered, and it counts as having "
+    "no eggs. With the eggs of the nearest stations, it would add about {egg_share:.0%}. To fill the gaps, give the "
+    "cruise a survey grid, or let EPM calculate the station areas ({setting}).",
+)
 LARGE_AREAS = plural_message_type(
     "large_station_area",
     "The calculated area of {count:,} tow ({names}) is more than {multiple} times the median area. "
@@ -102,6 +113,18 @@ class Stations:
     polygons: StationPolygons | None
     # For each tow, whether it is among those that `polygons` were drawn for.
     has_polygon: BoolArray
+    # The grid that the station areas come from, if any. Its tows are those that have a polygon.
+    grid: FilledGrid | None = None
+    # The size of its cells, if the settings generated it.
+    generated_cell_degrees: float | None = None
+
+    @property
+    def is_outside_grid(self) -> BoolArray:
+        """For each tow, whether it would stand for an area, but lies outside the grid."""
+        is_outside = np.zeros(len(self.tows), bool)
+        if self.grid:
+            is_outside[self.has_polygon] = self.grid.is_outside
+        return is_outside
 
     @property
     def centre_longitude(self) -> float:
@@ -125,17 +148,20 @@ def place_stations(
 ) -> Stations:
     """Return the cruise's stations. An area, stratum or region that the cruise lacks is calculated.
 
+    With a grid, each tow's area is its part of its own cell and of the cells that it fills. A tow that has no polygon,
+    or lies outside the grid, then has an area of zero.
+
     Args:
         cruise: It has at least one tow, and no failed tow.
         counts: The tows' eggs, which decide the strata.
         has_polygon: For each tow, whether it stands for an area of sea.
-        settings: They say whether to use the areas, strata and regions that the cruise gives.
+        settings: They say whether to use the grid, areas, strata and regions that the cruise gives.
         land_within: The source of the shoreline.
         warning_log: It is told what was calculated, and what looks wrong.
         earlier: The same tows placed under other settings. Their geometry is reused, because it is slow to draw.
 
     Raises:
-        EstimateError: If a position is impossible, or if a blank area cannot be calculated.
+        EstimateError: If a position is impossible, if a blank area cannot be calculated, or if the grid is unusable.
     """
     tows = cruise.tows.copy()
     refuse_far_places(tows, "tow")
@@ -149,9 +175,19 @@ def place_stations(
         is_on_land = polygons.on_land[polygons.layout.station_of_tow]
         warning_log.warn_about(TOWS_ON_LAND, tows.tow[has_polygon][is_on_land])
 
-    if settings.station_areas == "computed":
-        tows["station_area_km2"] = np.nan
-    tows.loc[has_polygon, "station_area_km2"] = _station_areas_km2(tows[has_polygon], polygons, warning_log)
+    grid = grid_in_use(cruise, settings, land_within, warning_log)
+    eggs_per_m2 = mapped_eggs_per_m2(cruise, counts)
+    filled = place_in_grid(grid, tows, has_polygon, eggs_per_m2, warning_log) if grid else None
+    if filled:
+        tows["station_area_km2"] = 0.0
+        tows.loc[has_polygon, "station_area_km2"] = filled.tow_own_km2() + filled.tow_lent_km2()
+    else:
+        if settings.station_areas == "computed":
+            tows["station_area_km2"] = np.nan
+        tows.loc[has_polygon, "station_area_km2"] = _station_areas_km2(tows[has_polygon], polygons, warning_log)
+        if polygons:
+            areas_km2 = tows.station_area_km2.to_numpy()
+            _warn_of_gaps(areas_km2[has_polygon], polygons, eggs_per_m2[has_polygon], warning_log)
 
     if settings.strata == "computed":
         tows["stratum"] = np.nan
@@ -160,7 +196,7 @@ def place_stations(
 
     trawls = cruise.trawls.copy()
     assign_regions(tows, trawls, layout.map, settings, warning_log)
-    return Stations(tows, trawls.region, layout, polygons, has_polygon)
+    return Stations(tows, trawls.region, layout, polygons, has_polygon, filled, settings.grid_cell_degrees)
 
 
 def refuse_far_places(places: pd.DataFrame, identifier_column: str) -> None:
@@ -229,3 +265,20 @@ def _compare_total_areas(given_km2: float, calculated_km2: float, warning_log: W
     ratio = given_km2 / calculated_km2
     if not 1 / MAX_GIVEN_TO_CALCULATED_RATIO < ratio < MAX_GIVEN_TO_CALCULATED_RATIO:
         warning_log.warn(AREAS_DIFFER(given_km2=given_km2, calculated_km2=calculated_km2))
+
+
+def _warn_of_gaps(
+    areas_km2: FloatArray, polygons: StationPolygons, eggs_per_m2: FloatArray, warning_log: WarningLog
+) -> None:
+    """Warn if the areas in use leave much of the surveyed sea uncovered, where there are eggs."""
+    eggs_per_m2 = np.nan_to_num(eggs_per_m2)
+    counted_eggs = areas_km2 @ eggs_per_m2
+    polygon_eggs = polygons.tow_areas_km2 @ eggs_per_m2
+    if not 0 < counted_eggs < MIN_SHARE_COVERED * polygon_eggs:
+        return
+    covered_share = areas_km2.sum() / polygons.tow_areas_km2.sum()
+    # Areas that are smaller still have the warning about their unit.
+    if 1 / MAX_GIVEN_TO_CALCULATED_RATIO < covered_share < MIN_SHARE_COVERED:
+        egg_share = polygon_eggs / counted_eggs - 1
+        setting = setting_name("station_areas")
+        warning_log.warn(AREAS_LEAVE_GAPS(area_share=1 - covered_share, egg_share=egg_share, setting=setting))

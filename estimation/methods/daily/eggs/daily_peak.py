@@ -28,9 +28,10 @@ from estimation.methods.daily.eggs.mortality import (
 )
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, AgeLimits, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
+from estimation.methods.daily.grid.coverage import report_coverage
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations
-from estimation.methods.statistics.estimates import Estimate
+from estimation.methods.statistics.estimates import Estimate, FloatArray
 from estimation.methods.statistics.regression import FitError
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.species import Species
@@ -108,7 +109,7 @@ def production_from_mortality(
         EstimateError: If stratum 1 has no usable tow, or no staged egg.
     """
     tows = stations.tows
-    days, by_stage = egg_observations(cruise, tows, counts, settings, warning_log)
+    days, by_stage = egg_observations(cruise, tows, counts, settings, warning_log, stations.is_outside_grid)
     ages_h = _age_limits(days, cruise.species, settings)
     regions = {
         name: _region_before_fit(name, region_tows, days[days.region == name], counts, ages_h, warning_log)
@@ -126,7 +127,15 @@ def production_from_mortality(
             regions[name] = replace(
                 region, p0_per_m2=p0_per_m2, eggs_per_day=eggs_per_day, curve=curve, group=group, z=curve.z
             )
-    return Production(regions, mapped_eggs_per_m2(cruise, counts), observations=days, by_stage=by_stage, ages_h=ages_h)
+    eggs_per_m2 = mapped_eggs_per_m2(cruise, counts)
+    grid = report_coverage(stations, _p0_at_each_tow(tows, regions), warning_log, densities=eggs_per_m2)
+    return Production(regions, eggs_per_m2, observations=days, by_stage=by_stage, ages_h=ages_h, grid=grid)
+
+
+def _p0_at_each_tow(tows: pd.DataFrame, regions: dict[str, RegionEggs]) -> FloatArray:
+    """Return the eggs spawned per m² and day in each tow's area: its region's P₀ in stratum 1, and otherwise zero."""
+    p0_by_region = {name: region.p0_per_m2.value for name, region in regions.items() if region.p0_per_m2}
+    return np.where(tows.stratum == 1, tows.region.map(p0_by_region).astype(float), 0)
 
 
 def stratified_production(

@@ -108,7 +108,12 @@ class EggObservations(NamedTuple):
 
 
 def egg_observations(
-    cruise: CruiseTables, tows: pd.DataFrame, counts: Counts, settings: Settings, warning_log: WarningLog
+    cruise: CruiseTables,
+    tows: pd.DataFrame,
+    counts: Counts,
+    settings: Settings,
+    warning_log: WarningLog,
+    is_outside_grid: BoolArray | None = None,
 ) -> EggObservations:
     """Age the eggs of a species that spawns at one time of day.
 
@@ -118,12 +123,14 @@ def egg_observations(
         counts: Their eggs.
         settings: They choose the way of ageing, and the age limits.
         warning_log: It is told of each tow and egg day that is not used.
+        is_outside_grid: The tows that lie outside the survey grid, which are logged already.
 
     Raises:
         EstimateError: If stratum 1 has no usable tow, or no staged egg.
     """
     species = cruise.species
-    is_used = _tows_to_fit(species, tows, counts, warning_log)
+    is_in_survey = np.ones(len(tows), bool) if is_outside_grid is None else ~is_outside_grid
+    is_used = _tows_to_fit(species, tows, counts, is_in_survey, warning_log)
     warn_of_extrapolation(tows[is_used], species, warning_log)
     eggs_per_m2 = _eggs_per_m2_by_stage(tows, counts, is_used)
     clock_h = spawning_clock_h(cruise, tows, warning_log)
@@ -174,16 +181,19 @@ def egg_day_identifiers(days: pd.DataFrame) -> list[str]:
     ]
 
 
-def _tows_to_fit(species: Species, tows: pd.DataFrame, counts: Counts, warning_log: WarningLog) -> BoolArray:
+def _tows_to_fit(
+    species: Species, tows: pd.DataFrame, counts: Counts, is_in_survey: BoolArray, warning_log: WarningLog
+) -> BoolArray:
     """Return which tows are fitted: the usable ones of stratum 1. The others are logged."""
-    in_stratum_1 = (tows.stratum == 1).to_numpy()
-    stray_tows = tows.tow[~in_stratum_1 & counts.has_eggs]
+    in_stratum_1 = (tows.stratum == 1).to_numpy() & is_in_survey
+    in_stratum_0 = ~in_stratum_1 & is_in_survey
+    stray_tows = tows.tow[in_stratum_0 & counts.has_eggs]
     if not (in_stratum_1 & counts.has_eggs).any():
         raise EstimateError(EGGS_ONLY_IN_STRATUM_0(count=len(stray_tows), setting=setting_name("strata")))
     warning_log.exclude(RecordKind.TOW, stray_tows, EGG_PRODUCTION, HAS_EGGS_IN_STRATUM_0())
     warning_log.warn_about(EGGS_IN_STRATUM_0, stray_tows)
 
-    empty_tows = tows.tow[~in_stratum_1 & ~counts.has_eggs & ~counts.is_excluded]
+    empty_tows = tows.tow[in_stratum_0 & ~counts.has_eggs & ~counts.is_excluded]
     warning_log.exclude(RecordKind.TOW, empty_tows, MORTALITY_CURVE, OFF_SPAWNING_GROUND())
     has_sea = (tows.station_area_km2 > 0).to_numpy()
     warning_log.exclude(RecordKind.TOW, tows.tow[in_stratum_1 & ~has_sea], EGG_PRODUCTION, POLYGON_ON_LAND())

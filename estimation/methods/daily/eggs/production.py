@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.daily.eggs.mortality import MortalityCurve
 from estimation.methods.statistics.estimates import Estimate, FloatArray, sum_of
 
@@ -59,6 +60,8 @@ class Production:
     # A row for each stage of the same tows. None if the species spawns round the clock.
     by_stage: pd.DataFrame | None = field(default=None, repr=False)
     ages_h: AgeLimits = AgeLimits(0.0, 0.0)  # noqa: RUF009
+    # None if the station areas do not come from a grid.
+    grid: GridSummary | None = field(default=None, repr=False)
 
     @property
     def total(self) -> Estimate | None:

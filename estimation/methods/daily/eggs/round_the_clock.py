@@ -19,6 +19,7 @@ from estimation.methods.daily.eggs.densities import Counts
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import stated_z
 from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation, warn_of_unusable_tows
+from estimation.methods.daily.grid.coverage import report_coverage
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations
 from estimation.methods.statistics.estimates import (
@@ -105,7 +106,7 @@ def production_from_first_stage(
     `stations` must have polygons for just the `tows_with_a_rate`.
     """
     tows = stations.tows
-    has_rate = stations.has_polygon
+    has_rate = stations.has_polygon & ~stations.is_outside_grid
     z = stated_z(settings)
     eggs_per_m2 = counts.staged[:, 0] / counts.effective_area_m2
     duration_days = first_stage_duration_h(species, tows.temperature_c.to_numpy()) / 24
@@ -116,7 +117,7 @@ def production_from_first_stage(
     with_disintegrated = tows.tow[has_rate & (counts.disintegrated > 0)]
     warning_log.exclude(RecordKind.TOW, with_disintegrated, EGG_PRODUCTION_IN_PART, DISINTEGRATED_NOT_USED())
     # Excluding a tow says nothing about its sea, so that area stays, and takes the mean rate of the other tows.
-    keeps_area = has_rate | counts.is_excluded
+    keeps_area = stations.has_polygon | counts.is_excluded
     lost_km2 = tows.station_area_km2[~keeps_area].sum()
     warning = TOWS_AND_SEA_EXCLUDED if lost_km2 else TOWS_EXCLUDED
     warn_of_unusable_tows(warning, species, tows, counts, ~keeps_area, warning_log, area_km2=lost_km2)
@@ -125,7 +126,8 @@ def production_from_first_stage(
     for name in stations.regions:
         area_km2 = float(tows.station_area_km2[keeps_area & (tows.region == name)].sum())
         regions[name] = _region_eggs(name, used_tows[used_tows.region == name], area_km2, z, warning_log)
-    return Production(regions, eggs_per_m2, observations=used_tows[OBSERVATION_COLUMNS])
+    grid = report_coverage(stations, daily_rate, warning_log)
+    return Production(regions, eggs_per_m2, observations=used_tows[OBSERVATION_COLUMNS], grid=grid)
 
 
 def rates_at(tows: pd.DataFrame, z: Estimate | None, other_z_per_day: FloatArray) -> FloatArray:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
+from shapely.affinity import translate
 
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.map_data import MapTows, MapTrawls, StratumOutline, SurveyMap, rings_of
@@ -12,6 +14,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import Counts, mapped_eggs_per_m2, tow_counts
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations, place_stations
+from estimation.methods.geometry.grid_filling import FilledGrid
 from estimation.methods.geometry.layout import station_layout
 from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import FloatArray
@@ -43,12 +46,29 @@ def _with_continuous_longitudes(places: pd.DataFrame, stations: Stations) -> pd.
 
 
 def _stratum_outlines(stations: Stations) -> list[StratumOutline]:
+    if stations.grid:
+        return _outlines_of_cells(stations.grid, stations)
     if stations.polygons is None:
         return []
     tows = stations.tows[stations.has_polygon]
     outlines = []
     for (region, stratum), members in tows.groupby(["region", "stratum"]):
         shape = stations.polygons.outline(tows.index.isin(members.index))
+        outlines.append(StratumOutline(region=region, stratum=int(stratum), polygons=rings_of(shape)))
+    return outlines
+
+
+def _outlines_of_cells(filled: FilledGrid, stations: Stations) -> list[StratumOutline]:
+    """Return the strata as grid cells. A cell that strata share is drawn in the one that has most of it."""
+    tows = stations.tows[stations.has_polygon]
+    strata = list(tows.groupby(["region", "stratum"]))
+    shares = [filled.cell_rates(tows.index.isin(members.index).astype(float)) for _key, members in strata]
+    stratum_of_cell = np.argmax(shares, axis=0)
+    shift_degrees = unwrapped(filled.grid.centre_longitude, stations.centre_longitude) - filled.grid.centre_longitude
+    outlines = []
+    for number, ((region, stratum), _members) in enumerate(strata):
+        cells = filled.grid.boxes[(stratum_of_cell == number) & ~filled.is_empty]
+        shape = translate(shapely.union_all(cells).simplify(0), shift_degrees)
         outlines.append(StratumOutline(region=region, stratum=int(stratum), polygons=rings_of(shape)))
     return outlines
 

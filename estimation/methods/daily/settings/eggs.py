@@ -39,6 +39,34 @@ class AreaSettings(MethodSettings):
             _GIVEN_OR_CALCULATED,
         ),
     )
+    grid: Literal["use", "ignore"] = setting(
+        "use",
+        Option(
+            AREA,
+            _("Survey grid"),
+            _(
+                "If the cruise has a grid, the tows take their areas from its cells and not from their given station "
+                "areas, and unsampled cells are filled from their neighbours. "
+                "The grid is not used if station areas are calculated for every tow."
+            ),
+            {"use": _("Used, if the cruise has one"), "ignore": _("Not used")},
+        ),
+        # The cruises of release 1 have no grid.
+        formerly="use",
+    )
+    grid_cell_degrees: float | None = setting(
+        None,
+        Option(
+            AREA,
+            _("Generate a grid with cells of (°)"),
+            _("A grid with cells of this size is generated around the tows. It replaces any other grid or areas."),
+            low=0.01,
+            high=10,
+            blank=_("None is generated"),
+            is_reported_when_blank=False,
+        ),
+        formerly=None,
+    )
     strata: Literal["given", "computed"] = setting(
         "given",
         Option(
@@ -80,6 +108,15 @@ class AreaSettings(MethodSettings):
             needs_daily_peak=True,
         ),
     )
+
+    @property
+    def setting_that_overrides_grid(self) -> str | None:
+        """The name of the setting that keeps a cruise's own grid from being used, if one does."""
+        if self.grid_cell_degrees:
+            return "grid_cell_degrees"
+        if self.grid == "ignore":
+            return "grid"
+        return "station_areas" if self.station_areas == "computed" else None
 
 
 @dataclass(frozen=True)
