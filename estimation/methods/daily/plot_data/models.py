@@ -100,8 +100,8 @@ class HydratedFemales(ColumnTable):
 class FecundityPlot(ResultModel):
     """The batch fecundity regression, as eggs against ovary-free weight in grams."""
 
-    form: Literal["linear", "weighted", "power", "exponential"]
-    # a and b, in a + b·w, a·w^b or a·exp(b·w).
+    form: Literal["linear", "weighted", "power", "exponential", "gamma", "gamma_power", "negative_binomial"]
+    # a and b, in a + b·w, a·w^b, a·exp(b·w), exp(a + b·w) or exp(a + b·ln w).
     coefficients: list[float]
     females: HydratedFemales
     curve: FittedCurve
