@@ -4,6 +4,7 @@ import { startCufes } from "./cufes.js";
 import { textOf } from "./dom.js";
 import { showOtherDrafts } from "./drafts.js";
 import { startEntry } from "./entry.js";
+import { startFemale } from "./fecundity.js";
 import { startGrid } from "./grid.js";
 import { gettext } from "./i18n.js";
 import { startOvary } from "./ovary.js";
@@ -20,6 +21,7 @@ function startForm() {
   startGrid(form);
   startSorting(form);
   startOvary(form);
+  startFemale(form);
   startCufes(form);
   startReading(form);
   // After the others, because they may claim the Enter key, and must see a draft being restored.
