@@ -4,7 +4,7 @@ from functools import cache, partial
 
 from surveys.domain.species import Species
 from surveys.files.mapping.destinations import Destinations, Position, StoredCruise
-from surveys.importing.plans import is_withdrawn
+from surveys.importing.plans import is_withdrawn, stored_keys
 from surveys.models import Cruise, GridCell, Tow
 
 
@@ -18,11 +18,19 @@ def _stored_cruise(species: Species, code: str) -> StoredCruise | None:
     if cruise is None or is_withdrawn(cruise):
         return None
     positions = Tow.objects.filter(cruise=cruise).values_list("latitude", "longitude")
-    return StoredCruise(code, cruise.profile.as_species(), cruise.timezone, [Position(*pair) for pair in positions])
+    # Each species of a cruise has a season of its own.
+    in_view = cruise.of_species(species.key) if cruise.has_species(species.key) else cruise
+    return StoredCruise(
+        code=code,
+        species=in_view.profile.as_species(),
+        timezone=cruise.timezone,
+        tow_positions=[Position(*pair) for pair in positions],
+        cells=stored_keys(code).get("grid", set()),
+    )
 
 
 def _codes_without_grid(species: Species) -> list[str]:
-    cruises = Cruise.objects.filter(locked=False, profile__species__key=species.key)
+    cruises = Cruise.objects.with_species(species.key).filter(locked=False)
     return list(
         cruises.exclude(pk__in=GridCell.objects.values("cruise")).order_by("code").values_list("code", flat=True)
     )

@@ -1,13 +1,13 @@
 """The cruises that a reading can add to, apart from those that its own rows make."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from epmsite.text import Message
 from surveys.domain.problems import Problem
 from surveys.domain.species import Species
-from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.drafts import Draft, Key
 
 
 class Position(NamedTuple):
@@ -24,6 +24,8 @@ class StoredCruise(NamedTuple):
     species: Species
     timezone: str
     tow_positions: Sequence[Position]
+    # The keys of the cells of its grid.
+    cells: Set[Key]
 
     def empty_draft(self) -> Draft:
         """Return a draft that would add nothing to the cruise."""

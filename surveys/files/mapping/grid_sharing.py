@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from epmsite.text import listed, message_type
+from epmsite.text import listed, message_type, plural_message_type
 from surveys.domain.grid_cells import EDGE_TOLERANCE_DEGREES, continuous_edges
 from surveys.domain.problems import Findings, Problem
 from surveys.domain.species import Species
@@ -29,6 +29,13 @@ GRID_FITS_NOTHING = message_type(
 )
 GRID_NOT_NEEDED = message_type(
     "import.grid_not_needed", "This grid was not used, because the other grids fit the cruises as well or better."
+)
+OTHER_CELLS_KEPT = plural_message_type(
+    "doubtful_reading.other_cells_kept",
+    "Cruise {code} has {count:,} cell that is not in this grid. It is kept. "
+    "To replace a grid, remove the old one first.",
+    "Cruise {code} has {count:,} cells that are not in this grid. They are kept. "
+    "To replace a grid, remove the old one first.",
 )
 NO_CRUISE_FOR_GRID = message_type(
     "import.no_cruise_for_grid",
@@ -154,6 +161,10 @@ class GridSharing:
         for draft in drafts:
             for grid in fit.grids:
                 grid.add_to(draft)
+            stored = self._destinations.stored_cruise(draft.code)
+            if other_cells := stored and stored.cells - draft.tables["grid"].keys():
+                kept = OTHER_CELLS_KEPT(count=len(other_cells), code=draft.code)
+                self._findings.notes.append(CruiseNote(fit.grids[0].file, kept, [draft.code]))
         codes = sorted(draft.code for draft in drafts)
         if fit.share < _MIN_SHARE_WITHOUT_DOUBT:
             note = TOWS_OUTSIDE(codes=listed(codes), **fit.counts)
