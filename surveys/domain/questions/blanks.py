@@ -19,7 +19,7 @@ CODES_CHOICES = {
     "values": gettext_lazy("Real values"),
 }
 # Any number is an ordinary value of these.
-_COLUMNS_WITHOUT_CODES = ("flowmeter_start", "flowmeter_end", "calcofi_line", "calcofi_station")
+_COLUMNS_WITHOUT_CODES = ("age_years", "flowmeter_start", "flowmeter_end", "calcofi_line", "calcofi_station")
 
 QUESTIONS: dict[str, Question] = {
     "missing_codes": Question(

@@ -72,6 +72,12 @@ _TRAWL_FIELD_LABELS = {
     "ship": gettext_lazy("Trawl's ship"),
 }
 
+# These only describe a record, or back up another field. No column is theirs at the cost of another field.
+SECONDARY_FIELDS = frozenset(
+    {"age_years", "otolith", "maturity_stage", "follicle_stage", "haul_weight", "trawl_haul_weight"}
+    | {COMPONENT_FIELD.name, RAISED_STAGE_1}
+)
+
 GRID_EDGES = ("west", "east", "south", "north")
 # A grid file may describe its cells in these terms. They are turned into edges and a share of sea.
 _OTHER_GRID_FIELDS = (

@@ -20,6 +20,7 @@ from surveys.files.mapping.midnight import move_stops_past_midnight
 from surveys.files.mapping.preparing.steps import prepared_sheets
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
+from surveys.files.mapping.unread_ages import set_aside_unread_ages
 from surveys.files.mapping.values import OnProgress, ReadingContext, SheetValues, read_values
 from surveys.files.mapping.weighing import weighing_notes
 
@@ -97,6 +98,7 @@ def _read_sheets(
     for mapped in sheets:
         layout = layouts[mapped.part.holds]
         values.append(read_values(mapped.sheet, mapped.part, layout, context, partial(report, mapped, rows_before)))
+        set_aside_unread_ages(values[-1], context.findings)
         move_stops_past_midnight(values[-1], context.findings)
         rows_before += len(mapped.sheet.grid.rows)
     return values

@@ -14,8 +14,10 @@ from surveys.files.mapping.layouts import (
     COMPONENT_FIELD,
     CRUISE_DATES,
     FISH_AND_TRAWLS,
+    GRID_EDGES,
     LONG_FORMAT_NAMES,
     RAISED_STAGE_1,
+    SECONDARY_FIELDS,
     SKIP,
     TRAWL_PREFIX,
     Layout,
@@ -43,7 +45,12 @@ def exact_part(sheet: Sheet, layout: Layout, species: Species) -> Part:
     part = builder.build(accept_likely=False)
     if builder.repeated_columns:
         raise CruiseFileError(builder.repeated_columns)
-    return part
+    return Part(SKIP) if layout.name == "grid" and not _describes_cells(part) else part
+
+
+def _describes_cells(part: Part) -> bool:
+    """Return whether a sheet that is called a grid is one of cells, and not, say, the plan of the stations."""
+    return not part.rules.keys().isdisjoint((*GRID_EDGES, "cell", "sea_ratio", "width_deg"))
 
 
 def suggested_part(sheet: Sheet, species: Species, holds: str | None = None) -> Part:
@@ -108,17 +115,19 @@ class _PartBuilder:
         for rule in self.rules.values():
             self.used_headings.update(heading for formula in formulas_of(rule.source) for heading in formula.columns)
         # The more certain matches come first, so that a less certain one cannot take their column.
-        for certainty in Certainty:
-            if accept_likely or certainty != Certainty.LIKELY:
-                self._match_fields(certainty)
+        certainties = [certainty for certainty in Certainty if accept_likely or certainty != Certainty.LIKELY]
+        for is_secondary in (False, True):
+            fields = [field for field in self.layout.fields if (field.name in SECONDARY_FIELDS) == is_secondary]
+            for certainty in certainties:
+                self._match_fields(fields, certainty)
         self._settle_station()
         self._match_stages_beyond_scale()
         if self.layout.name == "tows" and not self._is_long_format():
             self._drop_long_format_fields(accept_likely=accept_likely)
         return Part(self.layout.name, self.rules, ask_about_unread=True)
 
-    def _match_fields(self, certainty: Certainty) -> None:
-        for field in self.layout.fields:
+    def _match_fields(self, fields: list[Column], certainty: Certainty) -> None:
+        for field in fields:
             if self._is_never_guessed(field) or (field.name in self.rules and certainty != Certainty.EXACT):
                 continue
             matches = self._unused_matches(field, certainty)
@@ -129,7 +138,7 @@ class _PartBuilder:
             elif not self._is_one_column(field.name):
                 continue
             # Any other column that competes for a field is asked about when the sheet is read.
-            for repeat in matches if certainty == Certainty.EXACT else ():
+            for repeat in matches if certainty == Certainty.EXACT and field.name not in SECONDARY_FIELDS else ():
                 message = REPEATED_COLUMN(heading=quoted(without_repeat_suffix(repeat.heading)))
                 self.repeated_columns.append(Problem(self.sheet.name, message, self.sheet.header_row, field.name))
 

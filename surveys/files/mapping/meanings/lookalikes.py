@@ -13,6 +13,7 @@ from surveys.domain.cells import parse_cell
 from surveys.domain.columns import Column
 from surveys.domain.problems import Problem
 from surveys.domain.questions.numbers import READ
+from surveys.files.mapping.layouts import SECONDARY_FIELDS
 from surveys.files.mapping.matching import BARE_DEPTH_NAMES, Heading, likely_names, may_have_unit, synonyms, unit_for
 from surveys.files.mapping.meanings.derived import OVARY_FREE
 from surveys.files.mapping.meanings.review import READ_AS_FIELD, ColumnReview, heading_words
@@ -98,7 +99,8 @@ def question_lookalikes(review: ColumnReview) -> None:
     unread_headings = list(review.unread()) if review.is_guessed else []
     if not unread_headings:
         return
-    names_by_field = {field: _names_of(field, review) for field in review.layout.fields}
+    fields = [field for field in review.layout.fields if field.name not in SECONDARY_FIELDS]
+    names_by_field = {field: _names_of(field, review) for field in fields}
     for heading in unread_headings:
         field = _stage_in(heading, review) or _most_alike(heading, names_by_field, review)
         if field and bears_on_result(field, review) and _cells_suit(field, heading, review):

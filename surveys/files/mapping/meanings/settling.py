@@ -5,6 +5,7 @@ from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.meanings.candidates import question_candidates
 from surveys.files.mapping.meanings.depths import question_depth
 from surveys.files.mapping.meanings.derived import derive_fields
+from surveys.files.mapping.meanings.descriptions import restore_descriptions, withhold_descriptions
 from surveys.files.mapping.meanings.flags import exclude_flagged_rows
 from surveys.files.mapping.meanings.lookalikes import question_lookalikes, read_chosen_columns
 from surveys.files.mapping.meanings.measures import apply_unit_answers, question_measures
@@ -27,6 +28,7 @@ from surveys.files.mapping.rows import SheetRows
 def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers) -> ColumnReview:
     """Return the review of a sheet, whose `part` is the one to read it by. Some of the rows may be dropped."""
     review = ColumnReview(rows, part, layout, answers)
+    withheld_rules = withhold_descriptions(review)
     # The rows of other species go first, so that their values settle nothing.
     choose_rows_of_species(review)
     # These read a confirmed column in their own way, so they come before the plain reading of one.
@@ -48,4 +50,5 @@ def settle_columns(rows: SheetRows, part: Part, layout: Layout, answers: Answers
     question_remarks(review)
     question_depth(review)
     question_measures(review)
+    restore_descriptions(review, withheld_rules)
     return review
