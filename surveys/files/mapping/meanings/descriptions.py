@@ -34,7 +34,8 @@ def _may_hold_needed_field(name: str, review: ColumnReview) -> bool:
     if review.answers.get(review.setting("column", heading, needed)) == READ:
         return True
     species = review.layout.species
-    scales = {"maturity_stage": species.maturity, "follicle_stage": species.follicles} if species else {}
+    assert species
+    scales = {"maturity_stage": species.maturity.stages, "follicle_stage": species.follicles.stages}
     if needed in review.rules or scales.get(name):
         return False
     # Under EPM's own heading, an age or a weight means what it says. A stage says nothing without a scale.
