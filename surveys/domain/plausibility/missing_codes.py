@@ -13,7 +13,7 @@ from surveys.domain.plausibility.survey import Survey
 SHORT_CODES = (-9, -9.9, -99, -99.9, -99.99, 99, 99.9, 99.99)
 LONG_CODES = (999, 999.9, 999.99, 8888, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999)
 _CODES = np.array(SHORT_CODES + LONG_CODES)
-_TABLES = ("tows", "other_counts", "larvae", "cufes", "trawls", "fish", "ovary_samples")
+_TABLES = ("tows", "other_counts", "larvae", "cufes", "trawls", "fish", "ovary_samples", "fecundity_females")
 # Any reading of these is as likely as any other.
 _UNJUDGED_COLUMNS = ("flowmeter_start", "flowmeter_end", "calcofi_line", "calcofi_station")
 _LONG_TAILED_COLUMNS = (
@@ -102,7 +102,7 @@ def _is_zero_code(survey: Survey, records: Records, name: str) -> BoolArray:
     is_zero = records[name] == 0
     if name == "latitude":
         return is_zero & (records["longitude"] == 0)
-    if name == "gonad_weight_g":
+    if name == "gonad_weight_g" and records is survey.fish:
         # An immature gonad can weigh less than the balance shows.
         return is_zero & survey.is_female & (records["mature"] == 1)
     if name in ("females_counted", "catch_kg") and is_zero.any():
