@@ -6,6 +6,7 @@ from surveys.laboratory import queues
 from surveys.views import (
     cruises,
     deleting,
+    fecundity,
     fish,
     history,
     imports,
@@ -71,6 +72,12 @@ urlpatterns = [
     path("fish/<int:pk>/", fish.edit_fish, name="fish"),
     path("fish/<int:pk>/slide/", fish.read_slide, name="slide"),
     path("fish/<int:pk>/ovary/", fish.count_ovary, name="ovary"),
+    # The females of realised fecundity.
+    path("cruises/<int:pk>/fecundity/", fecundity.female_list, name="fecundity-females"),
+    path("cruises/<int:cruise_pk>/fecundity/new/", fecundity.add_female, name="new-fecundityfemale"),
+    path("females/<int:pk>/", fecundity.edit_female, name="fecundityfemale"),
+    path("females/<int:pk>/oocytes/", fecundity.count_oocytes, name="oocyte-count"),
+    path("females/<int:pk>/atresia/", fecundity.read_atresia, name="atresia"),
     # People.
     path("", people.home, name="home"),
     path("setup/<str:token>/", people.create_first_administrator, name="setup"),
