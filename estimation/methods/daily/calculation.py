@@ -92,6 +92,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         regions=[_region(analysis, errors, name) for name in analysis.production.regions],
         given=list(given_parameters(settings)),
         stated_z=_stated_z(settings),
+        grid=analysis.production.grid,
         bootstrap=bootstrap,
         diagnostics=diagnose(analysis, influence),
         sensitivity=sensitivity_of(analysis, influence, inputs.land_within) if inputs.with_sensitivity else None,

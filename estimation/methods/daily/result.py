@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 from pydantic import model_validator
 
 from epmsite.text import Message
+from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.common.results import MethodResult, Quantity, ResultModel, SurveyFacts, Total
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceSource
@@ -222,6 +223,8 @@ class DailyResult(MethodResult):
     given: list[Parameter]
     # What was known of Z before the survey.
     stated_z: Quantity | None
+    # None if the station areas do not come from a grid.
+    grid: GridSummary | None = None
     bootstrap: BootstrapSummary | None
     diagnostics: list[Diagnostic]
     # None unless it was asked for.

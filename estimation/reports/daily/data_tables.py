@@ -21,6 +21,8 @@ def data_tables(result: DailyResult) -> dict[str, DataTable]:
         "stations": DataTable.from_columns(result.evidence.map.tows.to_record()),
         "egg_observations": DataTable.from_columns(result.evidence.egg_observations.to_record()),
     }
+    if result.grid:
+        tables["grid_cells"] = DataTable.from_columns(result.grid.map.cells.to_record())
     if result.sensitivity:
         tables["sensitivity"] = DataTable(_SENSITIVITY_COLUMNS, list(map(_sensitivity_row, result.sensitivity)))
     return tables

@@ -113,11 +113,17 @@ class DailyReport(MethodReport[DailyResult]):
         return [text.format(titles=", ".join(titles))]
 
     def exclusions_note(self) -> Text:
+        if self.result.grid and not self.result.survey.has_daily_peak:
+            return _(
+                "The grid cell of an excluded tow counts only if another tow samples it, or if its neighbours fill it."
+            )
         return _("The area of an excluded tow still counts.")
 
     def setting_has_effect(self, name: str) -> bool:
         settings = self.result.settings
         if settings.options()[name].needs_daily_peak and not self.result.survey.has_daily_peak:
+            return False
+        if name == "station_areas" and self.result.grid:
             return False
         if name in _SETTINGS_OF_NIGHTS and settings.mortality_fit == "stage_density":
             return False

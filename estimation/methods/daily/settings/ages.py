@@ -33,6 +33,7 @@ class AgeSettings(MethodSettings):
                 "direct": _("From the aged fish directly"),
             },
         ),
+        formerly="automatic",
     )
     plus_group: int | None = setting(
         None,
@@ -49,6 +50,7 @@ class AgeSettings(MethodSettings):
             kind=int,
             is_reported_when_blank=False,
         ),
+        formerly=None,
     )
     length_class_mm: float | None = setting(
         None,
@@ -61,6 +63,7 @@ class AgeSettings(MethodSettings):
             blank=_AUTOMATIC,
             is_reported_when_blank=False,
         ),
+        formerly=None,
     )
     weight_class_g: float | None = setting(
         None,
@@ -73,4 +76,5 @@ class AgeSettings(MethodSettings):
             blank=_AUTOMATIC,
             is_reported_when_blank=False,
         ),
+        formerly=None,
     )
