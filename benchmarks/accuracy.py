@@ -11,7 +11,6 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from estimation.api import EstimateError, estimate, simulate
-from estimation.methods.daily.settings import PRESETS
 from surveys.domain.cruise import CruiseTables
 
 
@@ -34,6 +33,8 @@ class Outcome(NamedTuple):
     interval_holds_truth: bool
 
 
+# The wgmegs preset has rules for mackerel, so it is not tried on anchovy.
+PRESETS = ("recommended", "classic")
 WORLDS = {
     "15 °C, 900 tows, 70 trawls": World(),
     "18 °C, the same effort": World(temperature_c=18),

@@ -18,7 +18,7 @@ def _data_used(settings: CufesSettings) -> DataUsed:
 METHOD = Method(
     title=_("CUFES survey"),
     description=_("Estimates spawning biomass from an adaptive survey with the continuous underway fish egg sampler."),
-    default_settings=CufesSettings(),
+    default_settings=CufesSettings(fecundity_line="automatic"),
     start_label=_("Analyse the CUFES survey"),
     required_table="cufes",
     result_model=CufesResult,

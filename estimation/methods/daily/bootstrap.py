@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from estimation.methods.daily.adults.fecundity import fit_fecundity
-from estimation.methods.daily.adults.fish import Adults, corrected_weights
+from estimation.methods.daily.adults.fish import corrected_weights, predicted_batches
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.adults.trawl_values import TrawlSamples, TrawlValues, ratio, trawl_values
+from estimation.methods.daily.adults.samples import TrawlSamples, ratio
+from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_values
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
 from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, Refits
@@ -27,7 +27,7 @@ from estimation.methods.daily.eggs.stated_z import stated_z
 from estimation.methods.daily.parameters import BIOMASS, P0, D, F, P, Parameter, R, S, W, Z
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import FloatArray
-from estimation.methods.statistics.regression import FitError, weighted_lines
+from estimation.methods.statistics.regression import FitError
 
 # For each region's name and parameter, the value in each replicate. It is NaN in a replicate that failed.
 Replicates: TypeAlias = dict[tuple[str | None, Parameter], FloatArray]
@@ -184,7 +184,7 @@ def adult_replicates(analysis: Analysis, count: int, random: Generator, effort: 
     trawl_times = _times_drawn(trawl_regions, count, random, effort)
     fish_times = trawl_times[:, pd.Index(trawls.trawl).get_indexer(adults.fish.trawl)]
     weights = corrected_weights(adults.fish, fish_times)
-    batch = _predicted_batches(adults, weights.ovary_free_g, fish_times[:, adults.batches.index])
+    batch = predicted_batches(adults, weights.ovary_free_g, fish_times)
     # Sums by trawl read a fish's replicates together, and would otherwise copy the arrays each time.
     weight_g = np.asfortranarray(weights.weight_g)
     if batch is not None:
@@ -203,25 +203,6 @@ def _mean_of_each_replicate(by_trawl: TrawlValues) -> FloatArray:
     contributes = np.isfinite(by_trawl.values) & (by_trawl.sizes > 0)
     sizes = np.where(contributes, by_trawl.sizes, 0)
     return ratio((sizes * np.nan_to_num(by_trawl.values)).sum(axis=1), sizes.sum(axis=1))
-
-
-def _predicted_batches(adults: Adults, ovary_free_g: FloatArray, times_drawn: FloatArray) -> FloatArray | None:
-    """Return each fish's batch in each replicate, by the regression on the hydrated females of the trawls drawn."""
-    if adults.fecundity is None:
-        return None
-    hydrated_g = adults.batches.ovary_free_g.to_numpy()
-    hydrated_batch = adults.batches.batch_fecundity.to_numpy()
-    if adults.fecundity.form == "linear":
-        intercept, slope = weighted_lines(hydrated_g, hydrated_batch, times_drawn)
-        return intercept + slope * ovary_free_g
-    batches = np.full(ovary_free_g.shape, np.nan)
-    for replicate, repeats in enumerate(times_drawn.astype(np.intp)):
-        with suppress(FitError):
-            regression = fit_fecundity(
-                adults.fecundity.form, hydrated_g.repeat(repeats), hydrated_batch.repeat(repeats)
-            )
-            batches[replicate], _ = regression.at(ovary_free_g[replicate])
-    return batches
 
 
 def _given_replicates(settings: Settings, count: int, random: Generator) -> dict[Parameter, FloatArray]:

@@ -19,7 +19,10 @@ METHOD = Method(
     description=_("Estimates spawning biomass from the net tows and the trawls of one cruise."),
     default_settings=PRESETS[DEFAULT_PRESET],
     presets=PRESETS,
-    presets_help=_("The classic preset is the method of Lasker (1985)."),
+    presets_help=_(
+        "The classic preset is the method of Lasker (1985). "
+        "The wgmegs preset has the rules for adults of the ICES mackerel egg survey."
+    ),
     start_label=_("Estimate biomass"),
     result_model=DailyResult,
     calculate=estimate_cruise,

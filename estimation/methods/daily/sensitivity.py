@@ -10,7 +10,9 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import Quantity
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
+from estimation.methods.daily.adults.rule_choices import defensible_rules
 from estimation.methods.daily.analysis import Analysis, reanalyse, why_no_biomass
 from estimation.methods.daily.parameters import F, S
 from estimation.methods.daily.result import SensitivityRow
@@ -33,6 +35,7 @@ OLDEST_AGE_STEP_H = 12
 # An alternative Z is rounded, so that a user can type it to repeat the alternative.
 Z_DECIMALS = 3
 
+_FECUNDITY_FORMS = ("linear", "weighted", "power", "gamma_power")
 _Z_OF_SURVEY: dict[str, SettingValue] = {
     "z_source": "fitted",
     "z_per_day": None,
@@ -47,6 +50,7 @@ _PRESET_SETTINGS = [
 ]
 
 OTHER_CHOICE = message_type("alternative.choice", "{setting}: {choice}")
+OTHER_RULE = message_type("alternative.rule_for_s", "Spawning fraction by {rule}")
 WITHOUT_TOW = message_type("alternative.without_tow", "Without tow {tow}, the most influential")
 Z_FROM_SURVEY = message_type("alternative.z_from_survey", "Z from this survey alone")
 NO_DEATHS_IN_STAGE_1 = message_type("alternative.no_deaths", "No deaths within stage 1")
@@ -130,8 +134,8 @@ def _egg_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
     if settings.z_source != "fitted" and not uses_stage_densities:
         yield _Alternative(Z_FROM_SURVEY() if has_daily_peak else NO_DEATHS_IN_STAGE_1(), _Z_OF_SURVEY)
     if has_daily_peak:
-        for name, preset in PRESETS.items():
-            changes = {setting: getattr(preset, setting) for setting in _PRESET_SETTINGS}
+        for name in ("recommended", "classic"):
+            changes = {setting: getattr(PRESETS[name], setting) for setting in _PRESET_SETTINGS}
             yield _Alternative(AS_IN_PRESET(preset=name), changes)
     if has_daily_peak and not uses_stage_densities:
         yield from _each_choice("ageing")
@@ -207,13 +211,24 @@ def _adult_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
     yield from _each_choice("trawl_weighting", "subsample", "equal")
     if cruise.trawls.catch_kg.any():
         yield from _each_choice("trawl_weighting", "catch")
+    if cruise.trawls.haul_weight.any():
+        yield from _each_choice("trawl_weighting", "given")
     if S not in given:
-        yield from _each_choice("spawning_fraction", "day_1")
-        if (cruise.fish.pof == "2").any():
-            yield from _each_choice("spawning_fraction", "days_1_2")
-        if analysis.settings.spawning_fraction != "day_0":
-            yield from _each_choice("day_0_correction")
-    if F not in given:
-        yield from _each_choice("fecundity_line", "linear", "weighted", "power")
+        yield from _spawning_fraction_alternatives(analysis, analysis.adults)
+    if F not in given and analysis.adults.fecundity:
+        forms = [form for form in _FECUNDITY_FORMS if form != analysis.adults.fecundity.form]
+        yield from _each_choice("fecundity_line", *forms)
+    if cruise.species.maturity.stages and cruise.fish.maturity_stage.notna().any():
+        yield from _each_choice("maturity_from")
     if cruise.fish.atretic_state.notna().any():
         yield from _each_choice("mature_atretic_states", "recorded", "0-2")
+
+
+def _spawning_fraction_alternatives(analysis: Analysis, adults: Adults) -> Iterator[_Alternative]:
+    cruise = analysis.cruise
+    for rule in defensible_rules(adults, cruise.trawls, analysis.settings):
+        yield _Alternative(OTHER_RULE(rule=rule.name), rule.changes)
+    if analysis.settings.spawning_fraction in ("day_1", "days_1_2"):
+        yield from _each_choice("day_0_correction")
+    if cruise.species.follicles.table and (cruise.fish.follicle_stage.notna() & cruise.fish.pof.notna()).any():
+        yield from _each_choice("spawning_day_from")

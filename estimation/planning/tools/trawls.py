@@ -13,7 +13,8 @@ from estimation.methods.common.exclusions import records_in_use
 from estimation.methods.common.settings import MethodSettings, Option, setting
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.fish import prepare_adults
-from estimation.methods.daily.adults.trawl_values import TrawlSamples
+from estimation.methods.daily.adults.samples import TrawlSamples
+from estimation.methods.daily.adults.spawning_fraction import spawning_females
 from estimation.methods.daily.settings import Settings
 from estimation.planning.trawls import MIN_PLANNED_TRAWLS, Sampling, SamplingCosts, TrawlPlan, observed_sampling
 from estimation.reports.blocks import KeyFigure, Paragraph, TextTable, numbers_table
@@ -175,11 +176,8 @@ def _sampling_of(cruise: CruiseTables) -> Sampling:
     if cruise.fish.empty:
         raise EstimateError(NO_FISH(cruise=cruise.code))
     fish = prepare_adults(cruise, Settings(), WarningLog()).fish
-    samples = TrawlSamples(cruise.trawls, fish)
-    has_day_1_pofs = fish.pof == "1"
-    day_1_females = samples.total(fish.read & has_day_1_pofs)
-    # Trawls catch too many day-0 females, so their number is replaced by the number of day-1 females.
-    females = day_1_females + samples.total(fish.read & (has_day_1_pofs | ~fish.day_0))
+    # The default rule counts day 1, and corrects for the day-0 females, of which trawls catch too many.
+    day_1_females, females = spawning_females(TrawlSamples(cruise.trawls, fish), Settings())
     return observed_sampling(day_1_females, females)
 
 

@@ -1,7 +1,10 @@
-"""The notices of what an estimate took from elsewhere, and did not measure."""
+"""The notices of what an estimate took from elsewhere, and of the choices that it depends on most."""
 
 from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
+from estimation.methods.common.results import MethodResult
+from estimation.methods.daily.adults.rule_choices import RULES_DIFFER
+from estimation.methods.daily.choices import other_choices_that_differ
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS, AdultSettings
 from estimation.reports.numbers import percent, rounded
@@ -28,6 +31,18 @@ def given_parameters_notices(settings: AdultSettings) -> list[Text]:
         _("The estimate is valid only if the fish of this survey were similar to those."),
     )
     return [notice]
+
+
+def rule_notices(result: MethodResult) -> list[Text]:
+    """Return a notice that the rules for the spawning fraction give very different biomasses, if they do."""
+    return [warning.message for warning in result.warnings if RULES_DIFFER.matches(warning.message)]
+
+
+def choice_notices(result: DailyResult) -> list[Text]:
+    """Return the notices that defensible choices differ by more than the half width of the interval."""
+    # A saved run gains its sensitivity table after its warnings are stored, so the table itself is read here.
+    other_choices = other_choices_that_differ(result.total.biomass_t, result.sensitivity)
+    return [*rule_notices(result), *([other_choices] if other_choices else [])]
 
 
 def source_sentence(source: str | None) -> str:

@@ -19,6 +19,9 @@ _FECUNDITY_FORMULAS = {
     "weighted": "{a} {sign_of_b} {size_of_b}·w",
     "power": "{a}·w^{b}",
     "exponential": "{a}·exp({b}·w)",
+    "gamma": "exp({a} {sign_of_b} {size_of_b}·w)",
+    "negative_binomial": "exp({a} {sign_of_b} {size_of_b}·w)",
+    "gamma_power": "exp({a} {sign_of_b} {size_of_b}·ln w)",
 }
 _P0_METHOD_LABELS = {
     "count": gettext_lazy("Count model"),

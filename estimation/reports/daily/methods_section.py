@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from epmsite.text import Text, gettext_lazy, ngettext, sentences
 from epmsite.text import gettext as _
+from estimation.methods.daily.adults.spawning_fraction import allows_for_day_0
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, R, S, W
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import Settings
@@ -20,6 +21,14 @@ _TRAWL_WEIGHTING = {
     "subsample": gettext_lazy(
         "Trawls are weighted by the size of their subsample (Picquelle and Stauffer 1985, Eq. 5)."
     ),
+    "mature_females": gettext_lazy(
+        "Trawls are weighted by the mature females sampled, and for the sex ratio by the mature fish of both sexes."
+    ),
+    "given": gettext_lazy("Each trawl has the statistical weight that was given with it."),
+    "given_biomass": gettext_lazy(
+        "Trawls are weighted by the biomass that was given with them: for the sex ratio as it stands, and otherwise "
+        "divided by their mean fish weight."
+    ),
 }
 _FECUNDITY_REGRESSIONS = {
     "linear": gettext_lazy("Each mature female's batch was predicted from her ovary-free weight by a straight line."),
@@ -30,11 +39,30 @@ _FECUNDITY_REGRESSIONS = {
     "exponential": gettext_lazy(
         "Each mature female's batch was predicted from her ovary-free weight by an exponential curve."
     ),
+    "gamma": gettext_lazy(
+        "Each mature female's batch was predicted from her ovary-free weight by a gamma regression with a log link."
+    ),
+    "gamma_power": gettext_lazy(
+        "Each mature female's batch was predicted from the logarithm of her ovary-free weight by a gamma regression "
+        "with a log link."
+    ),
+    "negative_binomial": gettext_lazy(
+        "Each mature female's batch was predicted from her ovary-free weight by a negative binomial regression with a "
+        "log link."
+    ),
 }
 _SPAWNING_FRACTIONS = {
     "day_0": gettext_lazy("The spawning fraction is the share of mature females that were hydrated or had new POFs."),
     "day_1": gettext_lazy("The spawning fraction is the share of mature females with day-1 POFs."),
     "days_1_2": gettext_lazy("The spawning fraction is half of the share of mature females with day-1 or day-2 POFs."),
+    "days_0_1": gettext_lazy(
+        "The spawning fraction is the mean of two shares of the mature females: those that were hydrated or had new "
+        "POFs, and those with day-1 POFs."
+    ),
+    "wgmegs": gettext_lazy(
+        "The spawning fraction follows the rule of the ICES working group WGMEGS. It is half of the share of females "
+        "with day-1 or day-2 POFs, among the mature females that were not hydrated."
+    ),
 }
 
 
@@ -114,19 +142,45 @@ def _measured_adult_sentences(result: DailyResult) -> Iterator[Text]:
     else:
         yield _("The adult parameters are means over trawls.")
     yield _TRAWL_WEIGHTING[settings.trawl_weighting]
-    if W not in result.given:
+    yield from _least_number_sentences(settings)
+    if W not in result.given and settings.predicted_weights == "all":
+        yield _("The weights of all mature females were predicted from their ovary-free weights.")
+    elif W not in result.given:
         yield _("The weights of hydrated females were predicted from their ovary-free weights.")
     if F not in result.given:
-        yield _FECUNDITY_REGRESSIONS[settings.fecundity_line]
+        yield from _fecundity_sentences(result)
     if S not in result.given:
         yield _SPAWNING_FRACTIONS[settings.spawning_fraction]
-        if settings.day_0_correction and settings.spawning_fraction != "day_0":
+        if allows_for_day_0(settings):
             yield _("It is corrected for the oversampling of day-0 females.")
     if R not in result.given:
         yield _("The sex ratio is by weight.")
     yield from _maturity_sentences(settings)
     if result.survey.weights == "preserved":
         yield _("Preserved weights were converted to live weight.")
+
+
+def _least_number_sentences(settings: Settings) -> Iterator[Text]:
+    if settings.min_fish_per_trawl:
+        text = _("The least number of mature fish in a trawl's random sample was {minimum:,}.")
+        yield text.format(minimum=settings.min_fish_per_trawl)
+    if settings.min_females_per_trawl:
+        text = _("For the female weight, the least number of mature females was {minimum:,}.")
+        yield text.format(minimum=settings.min_females_per_trawl)
+
+
+def _fecundity_sentences(result: DailyResult) -> Iterator[Text]:
+    settings = result.settings
+    plot = result.evidence.fecundity
+    form = plot.form if plot else settings.fecundity_line
+    if form == "automatic":
+        # No regression could be fitted, so none was chosen.
+        return
+    yield _FECUNDITY_REGRESSIONS[form]
+    if settings.fecundity_line == "automatic" and form != "linear":
+        yield _("It was chosen because a straight line was not above zero for every female.")
+    if settings.fecundity_females == "all":
+        yield _("The regression includes the females with day-0 POFs.")
 
 
 def _maturity_sentences(settings: Settings) -> Iterator[Text]:

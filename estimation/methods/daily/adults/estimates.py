@@ -12,7 +12,9 @@ from estimation.methods.daily.adults import faults
 from estimation.methods.daily.adults.fecundity import FecundityRegression
 from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.adults.trawl_values import TrawlSamples, TrawlValues, trawl_values
+from estimation.methods.daily.adults.samples import TrawlSamples
+from estimation.methods.daily.adults.spawning_fraction import RULES_WITH_DAY_2, DayCounts, day_counts
+from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_values
 from estimation.methods.daily.adults.wording import warn_about_fish
 from estimation.methods.daily.biomass import Covariances, daily_fecundity
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, W
@@ -28,9 +30,9 @@ MIN_CV_FOR_CORRELATION = 1e-9
 NEGATIVE_BATCHES = plural_message_type(
     "negative_batches",
     "The batch fecundity regression is below zero at the weight of {count:,} female ({names}). "
-    "The negative value was used. A power regression is never below zero.",
+    "The negative value was used. The automatic regression is never below zero.",
     "The batch fecundity regression is below zero at the weights of {count:,} females ({names}). "
-    "The negative values were used. A power regression is never below zero.",
+    "The negative values were used. The automatic regression is never below zero.",
 )
 
 
@@ -117,21 +119,21 @@ def adult_parameters(
         return parameters
     fish = adults.fish
     samples = TrawlSamples(trawls, fish)
-    is_mature = samples.is_sampled & fish.mature.to_numpy()
     batch = None
     if adults.fecundity:
         batch, _ = adults.fecundity.at(fish.ovary_free_g.to_numpy())
-        has_batch = is_mature & fish.weight_g.notna().to_numpy() & np.isfinite(batch)
+        has_batch = samples.is_sampled & (fish.in_w_and_f & fish.weight_g.notna()).to_numpy() & np.isfinite(batch)
         warn_about_fish(warning_log, NEGATIVE_BATCHES, fish, has_batch & (batch < 0))
-    pof_ages = fish.pof[is_mature].dropna()
-    if settings.spawning_fraction == "days_1_2":
-        faults.warn_if_days_differ(pof_ages, region, warning_log)
+    days = day_counts(samples)
+    if settings.spawning_fraction in RULES_WITH_DAY_2:
+        faults.warn_if_days_differ(days, region, warning_log)
     faults.check_catches(trawls, settings, warning_log)
+    faults.log_small_trawls(samples, settings, warning_log)
 
     by_trawl = trawl_values(samples, fish.weight_g.to_numpy(), batch, settings, times_drawn=np.ones(len(trawls)))
     for parameter in ADULT_PARAMETERS:
         if parameter in by_trawl and parameter not in parameters.given:
-            mean = _usable_mean(parameter, by_trawl[parameter], pof_ages, region, settings, warning_log)
+            mean = _usable_mean(parameter, by_trawl[parameter], days, region, settings, warning_log)
             if mean:
                 parameters.means[parameter] = mean
     if adults.fecundity and F in parameters.means:
@@ -142,7 +144,7 @@ def adult_parameters(
 def _usable_mean(
     parameter: Parameter,
     by_trawl: TrawlValues,
-    pof_ages: pd.Series,
+    days: DayCounts,
     region: str,
     settings: Settings,
     warning_log: WarningLog,
@@ -152,7 +154,7 @@ def _usable_mean(
         contributing = int((np.isfinite(by_trawl.values) & (by_trawl.sizes > 0)).sum())
         warning_log.warn(faults.TOO_FEW_TRAWLS_FOR[parameter](count=contributing), region)
         return None
-    fault = faults.why_unusable(parameter, mean.value, settings, pof_ages)
+    fault = faults.why_unusable(parameter, mean.value, settings, days)
     if fault:
         warning_log.warn(fault, region)
         return None

@@ -8,7 +8,9 @@ from epmsite.text import Message, message_type, plural_message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.adults.trawl_values import CATCH_COLUMNS
+from estimation.methods.daily.adults.samples import TrawlSamples
+from estimation.methods.daily.adults.spawning_fraction import RULES_WITH_DAY_2, DayCounts
+from estimation.methods.daily.adults.trawl_values import WEIGHTING_COLUMNS
 from estimation.methods.daily.adults.wording import ADULT_ESTIMATES
 from estimation.methods.daily.parameters import F, Parameter, R, S, W
 from estimation.methods.daily.settings import Settings
@@ -68,7 +70,24 @@ NO_SPAWNING_FEMALES = {
         "The POF ages of {count:,} mature females were read, and none is a day-1 or day-2 female. "
         "Neither the spawning fraction nor biomass can be estimated.",
     ),
+    "days_0_1": plural_message_type(
+        "no_spawning_females.days_0_1",
+        "The POF age of {count:,} mature female was read, and she is not a day-0 or day-1 female. "
+        "Neither the spawning fraction nor biomass can be estimated.",
+        "The POF ages of {count:,} mature females were read, and none is a day-0 or day-1 female. "
+        "Neither the spawning fraction nor biomass can be estimated.",
+    ),
+    "wgmegs": message_type(
+        "no_spawning_females.wgmegs",
+        "Apart from hydrated females, none of the {count:,} that were read is a day-1 or day-2 female. "
+        "Neither the spawning fraction nor biomass can be estimated.",
+    ),
 }
+DAY_0_OR_1_ABSENT = message_type(
+    "no_spawning_females.day_0_or_1",
+    "There is no day-{day} female, so days 0 and 1 cannot be averaged. "
+    "Neither the spawning fraction nor biomass can be estimated.",
+)
 ONE_DAY_ABSENT = message_type(
     "no_spawning_females.one_day",
     "No female has day-{day} POFs, so days 1 and 2 cannot be averaged. "
@@ -101,19 +120,30 @@ TRAWLS_WITHOUT_CATCH = plural_message_type(
     "The trawl weighting needs {column}, so it excludes {count:,} trawl ({names}).",
     "The trawl weighting needs {column}, so it excludes {count:,} trawls ({names}).",
 )
+FEW_FISH = message_type("unused.few_fish", "Its random sample has fewer than {minimum:,} mature fish.")
+FEW_FEMALES = message_type("unused.few_females", "Its random sample has fewer than {minimum:,} mature females.")
+TRAWLS_WITH_FEW_FISH = plural_message_type(
+    "small_trawls.fish",
+    "The adult parameters exclude {count:,} trawl ({names}) with fewer than {minimum:,} mature fish.",
+    "The adult parameters exclude {count:,} trawls ({names}) with fewer than {minimum:,} mature fish.",
+)
+TRAWLS_WITH_FEW_FEMALES = plural_message_type(
+    "small_trawls.females",
+    "The female weight excludes {count:,} trawl ({names}) with enough fish, but fewer than {minimum:,} mature females.",
+    "The female weight excludes {count:,} trawls ({names}) with enough fish, but fewer than {minimum:,} mature "
+    "females.",
+)
 
 
-def why_unusable(parameter: Parameter, mean: float, settings: Settings, pof_ages: pd.Series) -> Message | None:
-    """Return the warning that says why a parameter's mean cannot be used, or None if it can.
-
-    `pof_ages` are those of the region's mature females that were read.
-    """
+def why_unusable(parameter: Parameter, mean: float, settings: Settings, days: DayCounts) -> Message | None:
+    """Return the warning that says why a parameter's mean cannot be used, or None if it can."""
+    rule = settings.spawning_fraction
     if parameter == S and mean <= 0:
-        return NO_SPAWNING_FEMALES[settings.spawning_fraction](count=len(pof_ages))
-    if parameter == S and settings.spawning_fraction == "days_1_2":
-        for day in ("1", "2"):
-            if not (pof_ages == day).any():
-                return ONE_DAY_ABSENT(day=day)
+        return NO_SPAWNING_FEMALES[rule](count=days.read)
+    if parameter == S and rule in RULES_WITH_DAY_2 and not (days.day_1 and days.day_2):
+        return ONE_DAY_ABSENT(day="2" if days.day_1 else "1")
+    if parameter == S and rule == "days_0_1" and not (days.day_0 and days.day_1):
+        return DAY_0_OR_1_ABSENT(day="1" if days.day_0 else "0")
     if parameter == R and not 0 < mean < 1 - SEX_RATIO_TOLERANCE:
         return NO_MALES() if mean > 0 else NO_FEMALES()
     if mean <= 0:
@@ -121,17 +151,32 @@ def why_unusable(parameter: Parameter, mean: float, settings: Settings, pof_ages
     return None
 
 
-def warn_if_days_differ(pof_ages: pd.Series, region: str, warning_log: WarningLog) -> None:
+def warn_if_days_differ(days: DayCounts, region: str, warning_log: WarningLog) -> None:
     """Warn if there are females of both day 1 and day 2, but in numbers too different to average."""
-    day_1 = int((pof_ages == "1").sum())
-    day_2 = int((pof_ages == "2").sum())
+    day_1 = round(days.day_1)
+    day_2 = round(days.day_2)
     if day_1 and day_2 and abs(day_1 - day_2) > MAX_DAY_DIFFERENCE_IN_SE * math.sqrt(day_1 + day_2):
         warning_log.warn(DAYS_DIFFER(day_1=day_1, day_2=day_2), region)
 
 
+def log_small_trawls(samples: TrawlSamples, settings: Settings, warning_log: WarningLog) -> None:
+    """Name the trawls that have fewer fish, or fewer females, than the settings ask for."""
+    is_large_enough = samples.is_large_enough(settings)
+    small_trawls = samples.trawls.trawl[~is_large_enough]
+    minimum = settings.min_fish_per_trawl
+    if minimum:
+        warning_log.exclude(RecordKind.TRAWL, small_trawls, ADULT_ESTIMATES, FEW_FISH(minimum=minimum))
+        warning_log.warn_about(TRAWLS_WITH_FEW_FISH, small_trawls, minimum=minimum)
+    small_trawls = samples.trawls.trawl[is_large_enough & ~samples.has_enough_females(settings)]
+    minimum = settings.min_females_per_trawl
+    if minimum:
+        warning_log.exclude(RecordKind.TRAWL, small_trawls, W.symbol, FEW_FEMALES(minimum=minimum))
+        warning_log.warn_about(TRAWLS_WITH_FEW_FEMALES, small_trawls, minimum=minimum)
+
+
 def check_catches(trawls: pd.DataFrame, settings: Settings, warning_log: WarningLog) -> None:
     """Log the trawls that lack a value which the trawl weighting needs. Raises EstimateError if all of them do."""
-    for column in CATCH_COLUMNS.get(settings.trawl_weighting, ()):
+    for column in WEIGHTING_COLUMNS.get(settings.trawl_weighting, ()):
         is_unknown = ~(trawls[column] > 0)
         if is_unknown.all():
             raise EstimateError(WEIGHTING_NEEDS_COLUMN(weighting=settings.trawl_weighting, column=column))

@@ -1,22 +1,38 @@
 """The regression of batch fecundity on ovary-free weight (Hunter, Lo and Leong 1985)."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from epmsite.text import message_type
 from estimation.methods.statistics.estimates import FloatArray, IntArray
-from estimation.methods.statistics.regression import Fit, FitError, fit_linear, fit_nonlinear
+from estimation.methods.statistics.log_link import Family, fit_log_link, log_link_lines
+from estimation.methods.statistics.regression import Fit, FitError, fit_linear, fit_nonlinear, weighted_lines
 
 # With fewer trawls, the jackknife's covariance is itself too uncertain to use.
 MIN_JACKKNIFE_TRAWLS = 5
 # Keeps a trial step of the nonlinear fit from overflowing.
 MAX_EXPONENT = 100
+# The forms that are fitted with a log link, and the distribution of the batches in each.
+LOG_LINK_FORMS: dict[str, Family] = {
+    "gamma": "gamma",
+    "gamma_power": "gamma",
+    "negative_binomial": "negative_binomial",
+}
+# What `automatic` uses if the straight line is not above zero. docs/method.md compares the candidates.
+POSITIVE_FORM = "gamma_power"
+_POWER_FORMS = ("power", "gamma_power")
+
+WEIGHT_NOT_POSITIVE = message_type(
+    "fit.weight_not_positive", "An ovary-free weight is not above 0, so it has no logarithm."
+)
 
 
 @dataclass(frozen=True)
 class FecundityRegression:
-    """A fitted regression. `form` is a value of the setting `fecundity_line`."""
+    """A fitted regression. `form` is a value of the setting `fecundity_line`, but never "automatic"."""
 
     form: str
     fit: Fit
@@ -35,17 +51,22 @@ def batches_from_samples(fish: pd.DataFrame, ovary_samples: pd.DataFrame) -> pd.
 
 
 def fit_fecundity(form: str, weight_g: FloatArray, batch: FloatArray) -> FecundityRegression:
-    """Fit batch fecundity to ovary-free weight, w. Every form has additive errors.
+    """Fit batch fecundity to ovary-free weight, w.
 
     Args:
         form: "linear" is a + b·w, and "weighted" is the same with a variance that changes with weight.
-            "power" is a·w^b, and "exponential" is a·exp(b·w).
+            "power" is a·w^b, and "exponential" is a·exp(b·w). These four have additive errors.
+            "gamma" and "negative_binomial" are exp(a + b·w), and "gamma_power" is exp(a + b·ln w).
         weight_g: The ovary-free weight of each hydrated female.
         batch: The eggs in her batch.
 
     Raises:
         FitError: If the females are too few or too alike, or if the fit does not converge.
     """
+    if form in _POWER_FORMS and (weight_g <= 0).any():
+        raise FitError(WEIGHT_NOT_POSITIVE())
+    if form in LOG_LINK_FORMS:
+        return FecundityRegression(form, fit_log_link(LOG_LINK_FORMS[form], _predictor(form, weight_g), batch))
     design = _straight_line_design(weight_g)
     straight_line = fit_linear(design, batch)
     if form == "linear":
@@ -93,6 +114,39 @@ def with_errors_by_trawl(
     return replace(regression, fit=replace(regression.fit, covariance=covariance))
 
 
+def refitted_batches(
+    form: str, weight_g: FloatArray, batch: FloatArray, times_drawn: FloatArray, at_g: FloatArray
+) -> FloatArray:
+    """Fit the regression once for each bootstrap replicate, and return its batches. A failed fit gives NaN.
+
+    Args:
+        form: As in `fit_fecundity`.
+        weight_g: The ovary-free weight of each hydrated female.
+        batch: The eggs in her batch.
+        times_drawn: How often she (a column) counts in each replicate (a row).
+        at_g: The ovary-free weights to predict at, with a row for each replicate.
+    """
+    if form == "linear":
+        intercept, slope = weighted_lines(weight_g, batch, times_drawn)
+        return intercept + slope * at_g
+    if form in LOG_LINK_FORMS:
+        intercept, slope = log_link_lines(LOG_LINK_FORMS[form], _predictor(form, weight_g), batch, times_drawn)
+        return np.exp(np.minimum(intercept + slope * _predictor(form, at_g), MAX_EXPONENT))
+    batches = np.full(at_g.shape, np.nan)
+    for replicate, repeats in enumerate(times_drawn.astype(np.intp)):
+        with suppress(FitError):
+            regression = fit_fecundity(form, weight_g.repeat(repeats), batch.repeat(repeats))
+            batches[replicate], _ = regression.at(at_g[replicate])
+    return batches
+
+
+def _predictor(form: str, weight_g: FloatArray) -> FloatArray:
+    """Return what the logarithm of a curve is linear in: weight, or for a power curve its logarithm."""
+    if form in _POWER_FORMS:
+        return np.log(np.where(weight_g > 0, weight_g, np.nan))
+    return weight_g
+
+
 def _straight_line_design(weight_g: FloatArray) -> FloatArray:
     return np.column_stack([np.ones(len(weight_g)), weight_g])
 
@@ -101,9 +155,9 @@ def _curve(form: str, coefficients: FloatArray, weight_g: FloatArray) -> tuple[F
     a, b = coefficients
     if form in ("linear", "weighted"):
         return a + b * weight_g, _straight_line_design(weight_g)
-    # Both curves are a·exp(b·x). For the power curve, x is the logarithm of weight.
-    x = weight_g
-    if form == "power":
-        x = np.log(np.where(weight_g > 0, weight_g, np.nan))
+    x = _predictor(form, weight_g)
+    if form in LOG_LINK_FORMS:
+        batch = np.exp(np.minimum(a + b * x, MAX_EXPONENT))
+        return batch, np.column_stack([batch, batch * x])
     growth = np.exp(np.minimum(b * x, MAX_EXPONENT))
     return a * growth, np.column_stack([growth, a * growth * x])

@@ -7,20 +7,17 @@ import numpy as np
 import pandas as pd
 
 from epmsite.text import message_type, plural_message_type
-from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.adults.fecundity import (
-    FecundityRegression,
-    batches_from_samples,
-    fit_fecundity,
-    with_errors_by_trawl,
-)
+from estimation.methods.daily.adults.batches import counted_females, fit_regression, is_predicted
+from estimation.methods.daily.adults.fecundity import POSITIVE_FORM, FecundityRegression, refitted_batches
 from estimation.methods.daily.adults.maturity import maturity_of
+from estimation.methods.daily.adults.maturity_stages import with_staged_maturity
+from estimation.methods.daily.adults.spawning_days import spawning_days_of
 from estimation.methods.daily.adults.unused_fish import log_unused_fish, warn_of_inconsistent_females
-from estimation.methods.daily.adults.wording import FECUNDITY_REGRESSION, warn_about_fish
+from estimation.methods.daily.adults.wording import warn_about_fish
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import FloatArray
-from estimation.methods.statistics.regression import FitError, weighted_lines
+from estimation.methods.statistics.regression import weighted_lines
 from surveys.domain.cruise import CruiseTables
 
 # Body weight must rise with ovary-free weight, or the regression between them cannot be inverted.
@@ -32,24 +29,18 @@ GONAD_TOO_HEAVY = plural_message_type(
     "The gonad weighs as much as the body, or more, in {count:,} fish ({names}). "
     "Their gonad weights are taken as unknown.",
 )
+GONAD_TOO_HEAVY_BUT_USED = plural_message_type(
+    "gonad_not_below_body_weight.used",
+    "The gonad weighs as much as the body, or more, in {count:,} fish ({names}). The settings use its weights as "
+    "recorded, which can distort the batch fecundity regression. Correct them, or exclude the fish.",
+    "The gonad weighs as much as the body, or more, in {count:,} fish ({names}). The settings use their weights as "
+    "recorded, which can distort the batch fecundity regression. Correct them, or exclude the fish.",
+)
 NO_WEIGHT_REGRESSION = message_type(
     "no_weight_line",
     "Body weight cannot be related to ovary-free weight, because too few mature females that are not hydrated have a "
     "gonad weight. So the weights of hydrated females are not corrected, and blank gonad weights are not estimated.",
 )
-NO_HYDRATED_FEMALES = message_type(
-    "no_hydrated_females",
-    "No hydrated female has a usable batch fecundity, so neither fecundity nor biomass can be estimated. "
-    "Give batch_fecundity or ovary samples, with body and gonad weight, for at least 3 hydrated females.",
-)
-FECUNDITY_FIT_FAILED = message_type(
-    "fecundity_fit_failed",
-    "The batch fecundity regression failed. {cause} Neither fecundity nor biomass can be estimated. "
-    "Count the batches of more hydrated females, over a range of weights.",
-)
-NOT_FEMALE = message_type("unused.not_female", "It is not recorded as female.")
-PARTLY_SPAWNED = message_type("unused.partly_spawned", "She has day-0 POFs, so she may have spawned part of the batch.")
-WEIGHTS_UNKNOWN = message_type("unused.weights_unknown", "Her body weight or gonad weight is unknown.")
 
 
 @dataclass(frozen=True)
@@ -60,16 +51,22 @@ class Adults:
         fish: A row for each fish. Its columns are:
             `trawl`, `fish`, and `label`, which is "trawl/fish";
             `female`, `male`, `random` (sampled at random), `mature` (a mature female) and `hydrated`;
-            `pof`, the POF age; `read`, for a mature female that has one; `day_0`, if hydrated or with day-0 POFs;
+            `immature`, if known to be; `adult`, for a mature female or for a male that is not known to be immature;
+            `in_w_and_f`, for a mature female that the settings allow in W and F; `weight_is_predicted`;
+            `read`, for a mature female whose day of spawning is known from her POF age or her follicle stage;
+            `day_0_pofs`, `day_1` and `day_2`, the probabilities that her POFs are of those days, or 0 if not read;
+            `day_0`, which is 1 for a hydrated female, and otherwise `day_0_pofs`;
             `measured_g` and `measured_free_g`, the live body weight and ovary-free weight;
             `weight_g` and `ovary_free_g`, the same two after `corrected_weights`.
         fecundity: The batch fecundity regression. None if it failed, or if F is taken from elsewhere.
         batches: The females for that regression: `trawl`, `label`, `ovary_free_g` and `batch_fecundity`.
+        is_form_automatic: Whether the form of that regression was chosen from the data.
     """
 
     fish: pd.DataFrame
     fecundity: FecundityRegression | None
     batches: pd.DataFrame
+    is_form_automatic: bool = False
 
 
 class CorrectedWeights(NamedTuple):
@@ -85,20 +82,26 @@ class CorrectedWeights(NamedTuple):
 
 def prepare_adults(cruise: CruiseTables, settings: Settings, warning_log: WarningLog) -> Adults:
     """Classify and weigh a cruise's fish, and fit the batch fecundity regression. Unused fish are logged."""
-    records = _without_impossible_gonads(cruise.fish, warning_log)
+    records = _with_gonads_checked(cruise.fish, settings, warning_log)
+    records = with_staged_maturity(records, cruise.species.maturity, settings, warning_log)
     maturity = maturity_of(records, settings, warning_log)
-    fish = _classified(records, maturity, _preservation_gain(cruise))
-    batches = _females_for_regression(_with_batches(fish, records, cruise.ovary_samples), warning_log)
+    fish = _classified(records, maturity, _preservation_gain(cruise), settings)
+    fish = _with_spawning_days(fish, spawning_days_of(cruise, fish.mature, settings, warning_log))
+    batches = counted_females(fish, records, cruise.ovary_samples, settings, warning_log)
     _correct_weights(fish, warning_log)
     warn_of_inconsistent_females(fish, records, warning_log)
-    log_unused_fish(fish, maturity, warning_log)
+    log_unused_fish(fish, records, maturity, warning_log)
     if settings.given_batch_fecundity:
         return Adults(fish, fecundity=None, batches=batches)
-    return Adults(fish, _fit_regression(batches, settings, warning_log), batches)
+    regression = fit_regression(batches, fish, settings, warning_log)
+    return Adults(fish, regression, batches, is_form_automatic=settings.fecundity_line == "automatic")
 
 
-def _without_impossible_gonads(records: pd.DataFrame, warning_log: WarningLog) -> pd.DataFrame:
+def _with_gonads_checked(records: pd.DataFrame, settings: Settings, warning_log: WarningLog) -> pd.DataFrame:
     is_impossible = records.gonad_weight_g >= records.weight_g
+    if settings.impossible_gonads == "recorded":
+        warn_about_fish(warning_log, GONAD_TOO_HEAVY_BUT_USED, records, is_impossible)
+        return records
     warn_about_fish(warning_log, GONAD_TOO_HEAVY, records, is_impossible)
     return records.assign(gonad_weight_g=records.gonad_weight_g.mask(is_impossible))
 
@@ -110,13 +113,18 @@ def _preservation_gain(cruise: CruiseTables) -> float:
     return 1.0
 
 
-def _classified(records: pd.DataFrame, maturity: pd.Series, preservation_gain: float) -> pd.DataFrame:
-    """Return the columns of `Adults.fish`, with the weights not yet corrected."""
+def _classified(
+    records: pd.DataFrame, maturity: pd.Series, preservation_gain: float, settings: Settings
+) -> pd.DataFrame:
+    """Return the columns of `Adults.fish` but those of spawning days, with the weights not yet corrected."""
     is_female = records.sex == "F"
     is_mature = is_female & maturity.fillna(False).astype(bool)
     is_hydrated = is_female & records.hydrated.fillna(False).astype(bool)
     weight_g = records.weight_g / preservation_gain
     ovary_free_g = (records.weight_g - records.gonad_weight_g) / preservation_gain
+    is_immature = ~maturity.fillna(True).astype(bool)
+    predicts_all_weights = settings.predicted_weights == "all"
+    in_w_and_f = is_mature & ovary_free_g.notna() if predicts_all_weights else is_mature
     return pd.DataFrame(
         {
             "trawl": records.trawl,
@@ -127,9 +135,10 @@ def _classified(records: pd.DataFrame, maturity: pd.Series, preservation_gain: f
             "random": records.random_sample.fillna(True).astype(bool),
             "mature": is_mature,
             "hydrated": is_hydrated,
-            "pof": records.pof,
-            "read": is_mature & records.pof.notna(),
-            "day_0": is_hydrated | (records.pof == "0"),
+            "immature": is_immature,
+            "adult": is_mature | ((records.sex == "M") & ~is_immature),
+            "in_w_and_f": in_w_and_f,
+            "weight_is_predicted": is_hydrated | (in_w_and_f & predicts_all_weights),
             "measured_g": weight_g,
             "measured_free_g": ovary_free_g,
             "weight_g": weight_g,
@@ -138,46 +147,37 @@ def _classified(records: pd.DataFrame, maturity: pd.Series, preservation_gain: f
     )
 
 
-def _with_batches(fish: pd.DataFrame, records: pd.DataFrame, ovary_samples: pd.DataFrame) -> pd.DataFrame:
-    """Return the fish that have a batch fecundity or ovary samples, with their batches."""
-    batch_fecundity = records.batch_fecundity
-    was_counted = batch_fecundity.notna()
-    if len(ovary_samples):
-        # The ovary and its samples were weighed in the same state, so no preservation gain applies.
-        batch_fecundity = batch_fecundity.fillna(batches_from_samples(records, ovary_samples))
-        sampled_fish = ovary_samples.set_index(["trawl", "fish"]).index
-        was_counted |= pd.MultiIndex.from_frame(records[["trawl", "fish"]]).isin(sampled_fish)
-    return fish.assign(batch_fecundity=batch_fecundity)[was_counted]
+def _with_spawning_days(fish: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
+    known_days = days.fillna(0.0)
+    return fish.assign(
+        read=fish.mature & days.day_0.notna(),
+        day_0_pofs=known_days.day_0,
+        day_0=known_days.day_0.mask(fish.hydrated, 1.0),
+        day_1=known_days.day_1,
+        day_2=known_days.day_2,
+    )
 
 
-def _females_for_regression(candidates: pd.DataFrame, warning_log: WarningLog) -> pd.DataFrame:
-    requirements = {
-        NOT_FEMALE: candidates.female,
-        PARTLY_SPAWNED: candidates.pof != "0",
-        WEIGHTS_UNKNOWN: candidates.ovary_free_g.notna(),
-    }
-    is_usable = pd.Series(True, candidates.index)
-    for reason, is_met in requirements.items():
-        warning_log.exclude(RecordKind.FISH, candidates.label[is_usable & ~is_met], FECUNDITY_REGRESSION, reason())
-        is_usable &= is_met
-    return candidates.loc[is_usable, ["trawl", "label", "ovary_free_g", "batch_fecundity"]]
+def predicted_batches(adults: Adults, ovary_free_g: FloatArray, fish_times: FloatArray) -> FloatArray | None:
+    """Return each fish's batch in each bootstrap replicate, or None if there is no regression.
 
-
-def _fit_regression(batches: pd.DataFrame, settings: Settings, warning_log: WarningLog) -> FecundityRegression | None:
-    if batches.empty:
-        warning_log.warn(NO_HYDRATED_FEMALES())
+    Both arrays have a row for each replicate, and a column for each fish. `fish_times` is how often she was drawn.
+    An automatic choice of regression is made again in each replicate.
+    """
+    if adults.fecundity is None:
         return None
-    weight_g = batches.ovary_free_g.to_numpy()
-    batch = batches.batch_fecundity.to_numpy()
-    try:
-        regression = fit_fecundity(settings.fecundity_line, weight_g, batch)
-    except FitError as error:
-        warning_log.warn(FECUNDITY_FIT_FAILED(cause=error))
-        return None
-    if settings.fecundity_variance == "by_trawl":
-        trawl_number, _ = pd.factorize(batches.trawl)
-        return with_errors_by_trawl(regression, weight_g, batch, trawl_number)
-    return regression
+    weight_g = adults.batches.ovary_free_g.to_numpy()
+    batch = adults.batches.batch_fecundity.to_numpy()
+    times_drawn = fish_times[:, adults.batches.index]
+    if not adults.is_form_automatic:
+        return refitted_batches(adults.fecundity.form, weight_g, batch, times_drawn, ovary_free_g)
+    predicted = refitted_batches("linear", weight_g, batch, times_drawn, ovary_free_g)
+    must_be_positive = is_predicted(adults.fish, adults.batches).to_numpy()
+    has_no_eggs = ((predicted <= 0) & must_be_positive).any(axis=1)
+    predicted[has_no_eggs] = refitted_batches(
+        POSITIVE_FORM, weight_g, batch, times_drawn[has_no_eggs], ovary_free_g[has_no_eggs]
+    )
+    return predicted
 
 
 def corrected_weights(fish: pd.DataFrame, times_drawn: FloatArray) -> CorrectedWeights:
@@ -191,7 +191,7 @@ def corrected_weights(fish: pd.DataFrame, times_drawn: FloatArray) -> CorrectedW
     is_fitted = (fish.mature & ~fish.hydrated).to_numpy() & np.isfinite(measured_free_g)
     intercept_g, slope = weighted_lines(measured_free_g[is_fitted], measured_g[is_fitted], times_drawn[..., is_fitted])
     slope = np.where(slope > MIN_WEIGHT_SLOPE, slope, np.nan)
-    weight_g = np.where(fish.hydrated.to_numpy(), intercept_g + slope * measured_free_g, measured_g)
+    weight_g = np.where(fish.weight_is_predicted.to_numpy(), intercept_g + slope * measured_free_g, measured_g)
     ovary_free_g = np.where(np.isnan(measured_free_g), (weight_g - intercept_g) / slope, measured_free_g)
     return CorrectedWeights(weight_g, ovary_free_g, slope)
 

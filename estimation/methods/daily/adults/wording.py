@@ -16,6 +16,7 @@ FECUNDITY_REGRESSION = _("the batch fecundity regression")
 W_F_S_AND_R = _("W, F, S and R")
 W_F_AND_S = _("W, F and S")
 W_F_AND_R = _("W, F and R")
+W_AND_F = _("W and F")
 
 MAX_FISH_NAMED = 5
 

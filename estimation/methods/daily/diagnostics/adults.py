@@ -8,8 +8,10 @@ import pandas as pd
 
 from epmsite.text import gettext_lazy as _
 from epmsite.text import message_type, plural_message_type, sentences
+from estimation.methods.daily.adults.batches import MAX_DAY_0_PROBABILITY
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.adults.trawl_values import TrawlSamples
+from estimation.methods.daily.adults.samples import TrawlSamples
+from estimation.methods.daily.adults.spawning_fraction import RULES_WITH_DAY_2, allows_for_day_0, day_counts
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.diagnostics.by_hour import HourComparison, compare_hours
 from estimation.methods.daily.diagnostics.verdict import SIGNIFICANCE_LEVEL, Details, Outcome, p_value, two_decimals
@@ -113,9 +115,12 @@ def _trawl_samples(analysis: Analysis) -> TrawlSamples:
     return TrawlSamples(analysis.cruise.trawls, analysis.adults.fish)
 
 
-def _paired_test(samples: TrawlSamples, is_first: pd.Series, is_second: pd.Series) -> _PairedTest | None:
-    """Compare two classes' shares of the females read in each trawl (Alheit 1985). None if the trawls are too few."""
-    differences = samples.mean(samples.fish.read, is_first.astype(float) - is_second.astype(float))
+def _paired_test(samples: TrawlSamples, first: pd.Series, second: pd.Series) -> _PairedTest | None:
+    """Compare two classes' shares of the females read in each trawl (Alheit 1985). None if the trawls are too few.
+
+    `first` and `second` are each fish's probability of belonging to the class.
+    """
+    differences = samples.mean(samples.fish.read, first - second)
     differences = differences[np.isfinite(differences)]
     if len(differences) < MIN_PAIRED_TRAWLS:
         return None
@@ -136,7 +141,7 @@ def check_hydrated_females(analysis: Analysis) -> Outcome:
     if len(batches) >= MIN_HYDRATED_FEMALES:
         return Outcome(Verdict.PASS, finding, details=details)
 
-    has_whole_batch = fish.hydrated & (fish.pof != "0")
+    has_whole_batch = fish.hydrated & (fish.day_0_pofs <= MAX_DAY_0_PROBABILITY)
     uncounted = int(has_whole_batch.drop(batches.index).sum())
     finding = sentences(finding, FEMALES_RECOMMENDED(minimum=MIN_HYDRATED_FEMALES))
     return Outcome(Verdict.CHECK, finding, COUNT_OR_BORROW(count=uncounted) if uncounted else BORROW(), details)
@@ -147,14 +152,15 @@ def check_day_0_oversampling(analysis: Analysis) -> Outcome:
     if not _is_measured(analysis, S):
         return _not_measured(analysis, S)
     samples = _trawl_samples(analysis)
-    is_day_1 = samples.fish.pof == "1"
-    is_day_0 = samples.fish.day_0 & ~is_day_1
-    paired = _paired_test(samples, is_day_0, is_day_1)
+    day_1 = samples.fish.day_1
+    # A hydrated female with day-1 POFs counts as day 1 alone.
+    day_0 = samples.fish.day_0.clip(upper=1 - day_1)
+    paired = _paired_test(samples, day_0, day_1)
     if paired is None:
         return Outcome(Verdict.UNTESTED, TOO_FEW_READ(minimum=MIN_PAIRED_TRAWLS), READ_MORE())
 
-    classes = (is_day_0, is_day_1, ~is_day_0 & ~is_day_1)
-    counts = np.column_stack([samples.total(samples.fish.read & is_in_class) for is_in_class in classes])
+    classes = (day_0, day_1, 1 - day_1 - day_0)
+    counts = np.column_stack([samples.total(samples.fish.read, probability) for probability in classes])
     hours = compare_hours(analysis.cruise, counts, [_("Day 0"), _("Day 1"), _("Other")], _("Share of day 0"))
     if hours is None:
         hours = HourComparison(NO_TEST_BY_HOUR(), p_value=None, details=Details())
@@ -165,7 +171,7 @@ def check_day_0_oversampling(analysis: Analysis) -> Outcome:
     differs_by_hour = hours.p_value is not None and hours.p_value < SIGNIFICANCE_LEVEL
     if paired.p_value >= SIGNIFICANCE_LEVEL and not differs_by_hour:
         return Outcome(Verdict.PASS, finding, details=details)
-    if analysis.settings.day_0_correction and analysis.settings.spawning_fraction != "day_0":
+    if allows_for_day_0(analysis.settings):
         return Outcome(Verdict.PASS, finding, ALREADY_CORRECTED(), details)
     return Outcome(Verdict.CHECK, finding, USE_DAY_1(), details)
 
@@ -194,19 +200,17 @@ def check_day_1_against_day_2(analysis: Analysis) -> Outcome:
     if not _is_measured(analysis, S):
         return _not_measured(analysis, S)
     samples = _trawl_samples(analysis)
-    is_day_1 = samples.fish.read & (samples.fish.pof == "1")
-    is_day_2 = samples.fish.read & (samples.fish.pof == "2")
-    day_2_count = samples.total(is_day_2).sum()
-    paired = _paired_test(samples, is_day_1, is_day_2)
-    if not day_2_count or paired is None:
+    days = day_counts(samples)
+    paired = _paired_test(samples, samples.fish.day_1, samples.fish.day_2)
+    if not days.day_2 or paired is None:
         return Outcome(Verdict.UNTESTED, NEEDS_DAY_2(minimum=MIN_PAIRED_TRAWLS), FINE_WITH_DAY_1())
 
     finding = sentences(
-        DAY_1_AND_DAY_2(day_1=samples.total(is_day_1).sum(), day_2=day_2_count),
+        DAY_1_AND_DAY_2(day_1=days.day_1, day_2=days.day_2),
         PAIRED_TEST(count=paired.trawls, t=two_decimals(paired.t), p=p_value(paired.p_value)),
     )
     details = Details({"t": paired.t, "freedom": paired.trawls - 1, "p": paired.p_value})
-    if analysis.settings.spawning_fraction == "days_1_2":
+    if analysis.settings.spawning_fraction in RULES_WITH_DAY_2:
         if paired.p_value < COMBINING_LEVEL:
             return Outcome(Verdict.CHECK, finding, USE_DAY_1_ALONE(), details)
         return Outcome(Verdict.PASS, finding, details=details)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, Refits
 from estimation.methods.daily.eggs.egg_days import eggs_at_age

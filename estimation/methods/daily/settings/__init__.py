@@ -1,6 +1,7 @@
 """The choices that the daily method leaves open. Each is declared once, with its explanation and its rules."""
 
 from estimation.methods.daily.settings.adults import ADULTS, GIVEN, GIVEN_SETTINGS, AdultSettings, GivenAdultSettings
+from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.daily.settings.eggs import AREA, EGGS, AreaSettings, EggSettings
 from estimation.methods.daily.settings.mortality import MORTALITY, MortalitySettings
 from estimation.methods.daily.settings.presets import DEFAULT_PRESET, OPTIONS, PRESETS, Settings
@@ -18,6 +19,7 @@ __all__ = [
     "OPTIONS",
     "PRESETS",
     "AdultSettings",
+    "AgeSettings",
     "AreaSettings",
     "EggSettings",
     "GivenAdultSettings",

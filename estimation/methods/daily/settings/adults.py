@@ -1,6 +1,6 @@
 """The settings of the adult parameters: how they are estimated, and which are taken from elsewhere."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from pydantic.dataclasses import dataclass
 
@@ -14,6 +14,14 @@ ADULTS = _("Adults")
 GIVEN = _("Adult values from elsewhere")
 
 MAX_GIVEN_CV = 2
+MAX_FISH_PER_TRAWL = 10_000
+
+TrawlWeighting: TypeAlias = Literal[
+    "equal", "catch", "catch_over_size", "subsample", "mature_females", "given", "given_biomass"
+]
+FecundityForm: TypeAlias = Literal[
+    "automatic", "linear", "weighted", "power", "exponential", "gamma", "gamma_power", "negative_binomial"
+]
 
 VALUE_NEEDS_CV = message_type(
     "setting.value_needs_cv", "Setting {setting} is needed with {other}, because a value and its CV are given together."
@@ -42,37 +50,67 @@ GIVEN_SETTINGS: dict[Parameter, GivenSettingNames] = {
 }
 
 
+def _least_number(label: str, help_text: str) -> int | None:
+    """Declare how many fish a trawl needs."""
+    option = Option(
+        ADULTS, label, help_text, low=1, high=MAX_FISH_PER_TRAWL, blank=_("No limit"), zero_is_blank=True, kind=int
+    )
+    return setting(None, option, formerly=None)
+
+
 @dataclass(frozen=True)
 class MeasuredAdultSettings(MethodSettings):
     """How the adult parameters are estimated from the cruise's own fish."""
 
-    trawl_weighting: Literal["equal", "catch", "catch_over_size", "subsample"] = setting(
+    trawl_weighting: TrawlWeighting = setting(
         "subsample",
         Option(
             ADULTS,
             _("Trawl weighting"),
             _(
                 "The equations are those of Picquelle and Stauffer (1985). Eqs. 3 and 4 need the catch of each trawl. "
-                "Eq. 4 also needs the measure of size that was used to choose the trawl's position."
+                "Eq. 4 also needs the measure of size that was used to choose the trawl's position. "
+                "The last two choices need each trawl's statistical weight (haul_weight). If that is a biomass, such "
+                "as an acoustic one, the last choice turns it into a number of fish."
             ),
             {
                 "equal": _("Equal (Picquelle's Eq. 2)"),
                 "catch": _("By catch (Picquelle's Eq. 3)"),
                 "catch_over_size": _("By catch over measure of size (Picquelle's Eq. 4)"),
                 "subsample": _("By subsample size (Picquelle's Eq. 5)"),
+                "mature_females": _("By the mature females sampled"),
+                "given": _("By the given weight, as it stands"),
+                "given_biomass": _("By the given weight, as a biomass"),
             },
         ),
     )
-    spawning_fraction: Literal["day_0", "day_1", "days_1_2"] = setting(
+    min_fish_per_trawl: int | None = _least_number(
+        _("Least mature fish in a trawl"),
+        _(
+            "A trawl with fewer in its random sample is excluded from W, F, S and R, but still serves the regressions. "
+            "A male counts unless he is recorded as immature."
+        ),
+    )
+    min_females_per_trawl: int | None = _least_number(
+        _("Least mature females in a trawl, for W"), _("A trawl with fewer in its random sample is excluded from W.")
+    )
+    spawning_fraction: Literal["day_0", "day_1", "days_0_1", "days_1_2", "wgmegs"] = setting(
         "day_1",
         Option(
             ADULTS,
             _("Spawning fraction"),
             _(
                 "Trawls tend to oversample day-0 females. "
-                "These are the females that are hydrated or have new postovulatory follicles (POFs)."
+                "These are the females that are hydrated or have new postovulatory follicles (POFs). "
+                "The WGMEGS rule takes days 1 and 2 with the day-0 correction, and excludes all hydrated females."
             ),
-            {"day_0": _("From day-0 females"), "day_1": _("From day-1 females"), "days_1_2": _("From days 1 and 2")},
+            {
+                "day_0": _("From day-0 females"),
+                "day_1": _("From day-1 females"),
+                "days_0_1": _("From days 0 and 1"),
+                "days_1_2": _("From days 1 and 2"),
+                "wgmegs": _("By the WGMEGS rule"),
+            },
         ),
     )
     day_0_correction: bool = setting(
@@ -82,27 +120,83 @@ class MeasuredAdultSettings(MethodSettings):
             _("Day-0 correction"),
             _(
                 "This replaces the number of day-0 females by the number of an older day. "
-                "It does not apply if the spawning fraction is from day-0 females."
+                "It does not apply if the spawning fraction counts day-0 females, and the WGMEGS rule always has it."
             ),
             YES_NO,
         ),
     )
-    fecundity_line: Literal["linear", "weighted", "power", "exponential"] = setting(
+    spawning_day_from: Literal["stages", "recorded"] = setting(
+        "stages",
+        Option(
+            ADULTS,
+            _("If a female has a follicle stage and a POF age"),
+            _("A stage needs the table of spawning days in the species profile."),
+            {"stages": _("Use the stage"), "recorded": _("Use the POF age")},
+        ),
+        formerly="stages",
+    )
+    predicted_weights: Literal["hydrated", "all"] = setting(
+        "hydrated",
+        Option(
+            ADULTS,
+            _("Weights predicted from ovary-free weight"),
+            _("If all are predicted, a female without a gonad weight is excluded from W and F."),
+            {"hydrated": _("Those of hydrated females"), "all": _("Those of all mature females")},
+        ),
+        formerly="hydrated",
+    )
+    fecundity_line: FecundityForm = setting(
         "linear",
         Option(
             ADULTS,
             _("Batch fecundity regression"),
             _(
                 "This relates batch fecundity to ovary-free weight. "
-                "The weighted regression lets the variance grow with weight."
+                "The weighted regression lets the variance grow with weight. "
+                "A regression with a log link never predicts a negative batch. The automatic choice is linear if that "
+                "gives every female some eggs, and otherwise gamma on the logarithm of weight."
             ),
             {
+                "automatic": _("Automatic, never negative"),
                 "linear": _("Linear"),
                 "weighted": _("Linear, weighted"),
                 "power": _("Power"),
                 "exponential": _("Exponential"),
+                "gamma": _("Gamma, log link"),
+                "gamma_power": _("Gamma, log link, on the logarithm of weight"),
+                "negative_binomial": _("Negative binomial, log link"),
             },
         ),
+    )
+    fecundity_females: Literal["whole_batch", "all"] = setting(
+        "whole_batch",
+        Option(
+            ADULTS,
+            _("Females in that regression"),
+            _("A female with day-0 POFs may have spawned part of her batch."),
+            {"whole_batch": _("Those without day-0 POFs"), "all": _("All whose batch was counted")},
+        ),
+        formerly="whole_batch",
+    )
+    impossible_gonads: Literal["unknown", "recorded"] = setting(
+        "unknown",
+        Option(
+            ADULTS,
+            _("A gonad as heavy as its fish"),
+            _("Use such weights only to reproduce an analysis that did. EPM warns of them either way."),
+            {"unknown": _("Take its weight as unknown"), "recorded": _("Use the weights as recorded")},
+        ),
+        formerly="unknown",
+    )
+    maturity_from: Literal["recorded", "stages"] = setting(
+        "recorded",
+        Option(
+            ADULTS,
+            _("If a fish has a maturity stage and a recorded maturity"),
+            _("This applies to hydration too. A stage needs the maturity scale in the species profile."),
+            {"recorded": _("Use the recorded value"), "stages": _("Use the stage")},
+        ),
+        formerly="recorded",
     )
     small_ovary_rule: bool = setting(
         False,

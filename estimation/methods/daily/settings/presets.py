@@ -1,10 +1,13 @@
-"""All the settings of the daily method together, and its two presets."""
+"""All the settings of the daily method together, and its presets."""
+
+from dataclasses import replace
 
 from pydantic.dataclasses import dataclass
 
 from epmsite.text import as_message
 from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.daily.settings.adults import AdultSettings
+from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.daily.settings.eggs import AreaSettings, EggSettings
 from estimation.methods.daily.settings.mortality import MortalitySettings
 from estimation.methods.daily.settings.uncertainty import UncertaintySettings
@@ -12,7 +15,7 @@ from estimation.methods.daily.settings.uncertainty import UncertaintySettings
 
 # A dataclass takes the fields of its last base first, so the form shows these groups from right to left.
 @dataclass(frozen=True)
-class Settings(UncertaintySettings, AdultSettings, MortalitySettings, EggSettings, AreaSettings):
+class Settings(UncertaintySettings, AgeSettings, AdultSettings, MortalitySettings, EggSettings, AreaSettings):
     """The settings of the daily method. The defaults are the `classic` preset."""
 
     def check(self) -> None:
@@ -34,18 +37,33 @@ class Settings(UncertaintySettings, AdultSettings, MortalitySettings, EggSetting
 
 OPTIONS = Settings.options()
 
+# For new assessments. It allows for hatching at each tow's temperature, and for patchy eggs.
+_RECOMMENDED = Settings(
+    ageing="probability",
+    min_age_h=None,
+    max_age_h=None,
+    max_hatched_share=0.1,
+    mortality_fit="count",
+    fecundity_line="automatic",
+    fecundity_variance="by_trawl",
+    intervals="skewed",
+)
+
 PRESETS = {
-    # For new assessments. It allows for hatching at each tow's temperature, and for patchy eggs.
-    "recommended": Settings(
-        ageing="probability",
-        min_age_h=None,
-        max_age_h=None,
-        max_hatched_share=0.1,
-        mortality_fit="count",
-        fecundity_variance="by_trawl",
-        intervals="skewed",
-    ),
+    "recommended": _RECOMMENDED,
     # The method of Picquelle and Stauffer (1985), for comparison with old reports.
     "classic": Settings(),
+    # The rules for adults of the ICES working group on the mackerel and horse mackerel egg surveys.
+    "wgmegs": replace(
+        _RECOMMENDED,
+        trawl_weighting="mature_females",
+        min_fish_per_trawl=20,
+        min_females_per_trawl=20,
+        spawning_fraction="wgmegs",
+        predicted_weights="all",
+        fecundity_line="negative_binomial",
+        fecundity_females="all",
+        impossible_gonads="recorded",
+    ),
 }
 DEFAULT_PRESET = "recommended"
