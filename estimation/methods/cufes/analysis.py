@@ -22,8 +22,10 @@ from estimation.methods.cufes.summaries import summarise_age_groups, summarise_s
 from estimation.methods.cufes.tows import pair_tows_with_samples, transects_of_tows
 from estimation.methods.cufes.track import Track, build_track
 from estimation.methods.daily.adults.estimates import AdultParameters
+from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import NO_ADULTS, adults_of
+from estimation.methods.daily.adults.rule_choices import RegionSamples, warn_if_rules_differ
 from estimation.methods.daily.analysis import region_biomass
 from estimation.methods.daily.derived_checks import (
     warn_of_implausible_adults,
@@ -83,7 +85,11 @@ def analyse_cufes(inputs: MethodInput[CufesSettings]) -> CufesResult:
     inputs.on_progress(0.3, _("Fitting the mortality curve"))
     eggs = _estimate_eggs(survey, settings, warning_log)
     estimates = eggs.production.estimates
-    adults = _estimate_adults(cruise, settings, warning_log)
+    prepared_fish, adults = _estimate_adults(cruise, settings, warning_log)
+    total = _total(eggs.eggs_per_day, adults)
+    if eggs.eggs_per_day:
+        regions = [RegionSamples(eggs.eggs_per_day.value, cruise.trawls)]
+        warn_if_rules_differ(total.biomass_t, prepared_fish, regions, settings.daily_settings(), warning_log)
     warn_of_implausible_adults(cruise.species, adults, WHOLE_SURVEY, warning_log)
     warn_of_implausible_production(
         cruise.species, estimates.get("p0_high_per_m2"), adults, warning_log, is_densest_part=True
@@ -96,7 +102,7 @@ def analyse_cufes(inputs: MethodInput[CufesSettings]) -> CufesResult:
     return CufesResult(
         settings=settings,
         cruise=cruise.code,
-        total=_total(eggs.eggs_per_day, adults),
+        total=total,
         p0_per_m2=skewed_quantity(estimates.get("p0_per_m2")),
         p0_high_per_m2=skewed_quantity(estimates.get("p0_high_per_m2")),
         p0_low_per_m2=skewed_quantity(estimates.get("p0_low_per_m2")),
@@ -158,7 +164,9 @@ def _estimate_eggs(survey: _Survey, settings: CufesSettings, warning_log: Warnin
     )
 
 
-def _estimate_adults(cruise: CruiseTables, settings: CufesSettings, warning_log: WarningLog) -> AdultParameters:
+def _estimate_adults(
+    cruise: CruiseTables, settings: CufesSettings, warning_log: WarningLog
+) -> tuple[Adults | None, AdultParameters]:
     """Estimate the adult parameters as the daily method does, with all the trawls in one region."""
     region_of_trawl = pd.Series(WHOLE_SURVEY, cruise.trawls.index)
     regional_adults = adults_of(cruise, region_of_trawl, [WHOLE_SURVEY], settings.daily_settings(), warning_log)
@@ -167,7 +175,7 @@ def _estimate_adults(cruise: CruiseTables, settings: CufesSettings, warning_log:
     warning_log.warnings = [warning for warning in warning_log.warnings if not NO_ADULTS.matches(warning.message)]
     if adults.estimate(Parameter.DAILY_FECUNDITY) is None:
         warning_log.add_missing_input(FECUNDITY_INPUT, NO_BIOMASS(), ENTER_FISH())
-    return adults
+    return regional_adults.adults, adults
 
 
 def _total(eggs_per_day: Estimate | None, adults: AdultParameters) -> CufesTotal:

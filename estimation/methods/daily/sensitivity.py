@@ -193,6 +193,8 @@ def _area_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
     has_daily_peak = analysis.cruise.species.has_daily_peak
     if tows.station_area_km2.notna().any():
         yield from _each_choice("station_areas")
+    if not analysis.cruise.grid.empty and not analysis.settings.grid_cell_degrees:
+        yield from _each_choice("grid")
     if has_daily_peak and tows.stratum.notna().any():
         yield from _each_choice("strata")
     if tows.region.nunique() > 1:
@@ -226,9 +228,12 @@ def _adult_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
 
 def _spawning_fraction_alternatives(analysis: Analysis, adults: Adults) -> Iterator[_Alternative]:
     cruise = analysis.cruise
-    for rule in defensible_rules(adults, cruise.trawls, analysis.settings):
-        yield _Alternative(OTHER_RULE(rule=rule.name), rule.changes)
+    yield from _each_choice("spawning_fraction", "day_1")
+    if adults.fish.day_2.any():
+        yield from _each_choice("spawning_fraction", "days_1_2")
     if analysis.settings.spawning_fraction in ("day_1", "days_1_2"):
         yield from _each_choice("day_0_correction")
+    for rule in defensible_rules(adults, cruise.trawls, analysis.settings):
+        yield _Alternative(OTHER_RULE(rule=rule.name), rule.changes)
     if cruise.species.follicles.table and (cruise.fish.follicle_stage.notna() & cruise.fish.pof.notna()).any():
         yield from _each_choice("spawning_day_from")

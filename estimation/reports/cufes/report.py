@@ -12,7 +12,7 @@ from estimation.reports.cufes.labels import PARAMETER_LABELS
 from estimation.reports.cufes.methods_section import methods_section
 from estimation.reports.cufes.summary import headline
 from estimation.reports.cufes.track_map import strata_figure
-from estimation.reports.daily.assumptions import given_parameters_notices
+from estimation.reports.daily.assumptions import given_parameters_notices, rule_notices
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable
 from estimation.reports.method_report import Headline, MethodReport
@@ -53,7 +53,7 @@ class CufesReport(MethodReport[CufesResult]):
         ]
 
     def assumptions(self) -> list[Text]:
-        return given_parameters_notices(self.result.settings)
+        return [*given_parameters_notices(self.result.settings), *rule_notices(self.result)]
 
     def totals(self) -> list[NamedQuantity]:
         total = self.result.total

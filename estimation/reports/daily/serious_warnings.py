@@ -5,8 +5,11 @@ The other methods reuse the daily method's estimators, so their reports add to t
 
 from epmsite.text import gettext_lazy as _
 from estimation.reports.data_warnings import DATA_WARNINGS
+from estimation.reports.grid_text import GRID_WARNINGS
 
-SERIOUS_WARNINGS: dict[str, str] = DATA_WARNINGS | {
+SERIOUS_WARNINGS: dict[str, str] = {
+    **DATA_WARNINGS,
+    **GRID_WARNINGS,
     "implausible_estimate": _("An estimated value is not plausible for this species."),
     "negative_z": _("Egg mortality is negative."),
     "steep_z": _("Egg mortality is too high to be plausible."),

@@ -52,7 +52,9 @@ EXTRAPOLATED = plural_message_type(
 NOT_FEMALE = message_type("unused.not_female", "It is not recorded as female.")
 PARTLY_SPAWNED = message_type("unused.partly_spawned", "She has day-0 POFs, so she may have spawned part of the batch.")
 WEIGHTS_UNKNOWN = message_type("unused.weights_unknown", "Her body weight or gonad weight is unknown.")
-NO_LOGARITHM = message_type("unused.no_logarithm", "Her ovary-free weight is not above 0, so it has no logarithm.")
+NO_LOGARITHM = message_type(
+    "unused.weight_not_positive", "Her ovary-free weight is not above 0, so it has no logarithm."
+)
 
 
 def counted_females(
@@ -110,18 +112,14 @@ def fit_regression(
     return regression
 
 
-def is_predicted(fish: pd.DataFrame, batches: pd.DataFrame) -> pd.Series:
-    """Return whether the regression must hold for each fish: the females behind F, and those it is fitted to."""
-    return (fish.in_w_and_f & fish.random) | fish.index.isin(batches.index)
-
-
 def _line_if_positive(batches: pd.DataFrame, fish: pd.DataFrame, warning_log: WarningLog) -> FecundityRegression:
     """Return the straight line if it gives every female some eggs, and otherwise a curve that always does."""
     weight_g = batches.ovary_free_g.to_numpy()
     batch = batches.batch_fecundity.to_numpy()
     line = fit_fecundity("linear", weight_g, batch)
     predicted, _ = line.at(fish.ovary_free_g.to_numpy())
-    has_no_eggs = is_predicted(fish, batches) & (predicted <= 0)
+    is_predicted = (fish.in_w_and_f & fish.random) | fish.index.isin(batches.index)
+    has_no_eggs = is_predicted & (predicted <= 0)
     if not has_no_eggs.any():
         return line
     curve = fit_fecundity(POSITIVE_FORM, weight_g, batch)

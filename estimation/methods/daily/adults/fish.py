@@ -8,8 +8,8 @@ import pandas as pd
 
 from epmsite.text import message_type, plural_message_type
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.adults.batches import counted_females, fit_regression, is_predicted
-from estimation.methods.daily.adults.fecundity import POSITIVE_FORM, FecundityRegression, refitted_batches
+from estimation.methods.daily.adults.batches import counted_females, fit_regression
+from estimation.methods.daily.adults.fecundity import FecundityRegression, refitted_batches
 from estimation.methods.daily.adults.maturity import maturity_of
 from estimation.methods.daily.adults.maturity_stages import with_staged_maturity
 from estimation.methods.daily.adults.spawning_days import spawning_days_of
@@ -162,22 +162,15 @@ def predicted_batches(adults: Adults, ovary_free_g: FloatArray, fish_times: Floa
     """Return each fish's batch in each bootstrap replicate, or None if there is no regression.
 
     Both arrays have a row for each replicate, and a column for each fish. `fish_times` is how often she was drawn.
-    An automatic choice of regression is made again in each replicate.
     """
     if adults.fecundity is None:
         return None
     weight_g = adults.batches.ovary_free_g.to_numpy()
     batch = adults.batches.batch_fecundity.to_numpy()
     times_drawn = fish_times[:, adults.batches.index]
-    if not adults.is_form_automatic:
-        return refitted_batches(adults.fecundity.form, weight_g, batch, times_drawn, ovary_free_g)
-    predicted = refitted_batches("linear", weight_g, batch, times_drawn, ovary_free_g)
-    must_be_positive = is_predicted(adults.fish, adults.batches).to_numpy()
-    has_no_eggs = ((predicted <= 0) & must_be_positive).any(axis=1)
-    predicted[has_no_eggs] = refitted_batches(
-        POSITIVE_FORM, weight_g, batch, times_drawn[has_no_eggs], ovary_free_g[has_no_eggs]
-    )
-    return predicted
+    predicted = refitted_batches(adults.fecundity.form, weight_g, batch, times_drawn, ovary_free_g)
+    # An automatic line is cut off at zero. A curve in its place would be wild in a replicate that drew few females.
+    return np.maximum(predicted, 0) if adults.is_form_automatic else predicted
 
 
 def corrected_weights(fish: pd.DataFrame, times_drawn: FloatArray) -> CorrectedWeights:
