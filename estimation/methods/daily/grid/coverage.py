@@ -116,7 +116,11 @@ def warn_of_coverage(summary: GridSummary, warning_log: WarningLog) -> None:
         )
         is_much = summary.interpolated_production_share > MAX_INTERPOLATED_SHARE
         warning_log.warn((MUCH_INTERPOLATED if is_much else LITTLE_INTERPOLATED)(details=interpolated))
+    warn_of_empty_cells(summary, warning_log)
 
+
+def warn_of_empty_cells(summary: GridSummary, warning_log: WarningLog) -> None:
+    """Say what the empty cells beside the eggs could add."""
     beside_eggs = BESIDE_EGGS(count=summary.empty_cells_beside_eggs, share=summary.share_beside_eggs)
     if summary.share_beside_eggs > MAX_SHARE_BESIDE_EGGS:
         warning_log.warn(MUCH_BESIDE_EGGS(details=sentences(beside_eggs, SEE_THE_MAP())))
