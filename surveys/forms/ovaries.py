@@ -1,5 +1,6 @@
 """Forms for one female's ovary: its histology slide, and its tissue samples."""
 
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -10,7 +11,9 @@ from django.utils.translation import gettext_lazy
 
 from epmsite.text import Message, message_type
 from surveys.domain.columns import FISH, OVARY_SAMPLES
+from surveys.domain.ovary_scales import NO_FOLLICLES, NOT_LATELY
 from surveys.domain.plausibility.flags import Flag
+from surveys.domain.species import Species
 from surveys.domain.value_labels import NO_POF, VALUE_LABELS
 from surveys.forms.base import EntryForm, RecordForm
 from surveys.forms.fields import Label, column_field, menu_of
@@ -22,11 +25,15 @@ from surveys.models import Fish, OvarySample
 SLIDE_READ = message_type("entry.slide_read", "Read the slide of trawl {trawl}, fish {fish}.")
 OVARY_COUNTED = message_type("entry.ovary_counted", "Counted the ovary samples of trawl {trawl}, fish {fish}.")
 
-SLIDE_FIELDS = ("oocyte_class", "pof", "atretic_state", "hydrated", "mature", "note")
+SLIDE_FIELDS = ("oocyte_class", "follicle_stage", "pof", "atretic_state", "hydrated", "mature", "note")
 SLIDE_HELP: dict[str, Label] = {
     "pof": gettext_lazy(
         "Choose “none” if the slide shows no postovulatory follicles (POFs). "
         "If you leave this blank, the slide counts as not read."
+    ),
+    "follicle_stage": gettext_lazy(
+        "Choose “none” if the slide shows no postovulatory follicles (POFs). "
+        "The species profile turns a stage and the hour of the trawl into the day of spawning."
     ),
     "hydrated": gettext_lazy("If you leave this blank, EPM fills it in from the most advanced oocytes."),
     "mature": gettext_lazy(
@@ -55,12 +62,37 @@ class SlideForm(RecordForm):
     is_checked = True
 
     def build(self) -> dict[str, forms.Field]:
-        special_menus = {"pof": self._pof_menu(), "atretic_state": ATRETIC_STATES}
+        special_menus = {
+            "follicle_stage": self._follicle_stage_menu(),
+            "pof": self._pof_menu(),
+            "atretic_state": ATRETIC_STATES,
+        }
         fields: dict[str, forms.Field] = {}
-        for name in SLIDE_FIELDS:
+        for name in filter(self._is_shown, SLIDE_FIELDS):
             menu = special_menus.get(name) or menu_of(FISH[name])
             fields[name] = column_field(FISH[name], menu=menu, help_text=SLIDE_HELP.get(name, ""))
         return fields
+
+    @cached_property
+    def species(self) -> Species:
+        """The profile of the fish's species."""
+        return self.record.cruise.profile.as_species()
+
+    def _is_shown(self, name: str) -> bool:
+        """Whether the slide has this field. With a table of spawning days, a stage is read in place of a POF age."""
+        if name == "follicle_stage":
+            return bool(self.species.follicles.stages or self.record.follicle_stage)
+        if name == "pof":
+            return bool(not self.species.follicles.table or self.record.pof)
+        return True
+
+    def _follicle_stage_menu(self) -> dict[str, Label]:
+        menu: dict[str, Label] = {NO_FOLLICLES: VALUE_LABELS["pof"][NO_POF]}
+        menu |= {stage: stage for stage in self.species.follicles.stages}
+        if self.record.follicle_stage:
+            # An imported stage may not be on the scale.
+            menu.setdefault(self.record.follicle_stage, self.record.follicle_stage)
+        return menu
 
     def fields_of(self, flag: Flag, column: str) -> list[str]:
         if column in ("hydrated", "mature") and not self.data[column]:
@@ -71,7 +103,7 @@ class SlideForm(RecordForm):
     def _pof_menu(self) -> dict[str, Label]:
         """Return the POF ages that the species' profile describes, or else the usual ones."""
         menu: dict[str, Label] = dict(VALUE_LABELS["pof"])
-        descriptions = self.record.trawl.cruise.profile.follicle_classes
+        descriptions = self.species.follicle_classes
         if descriptions:
             menu = {NO_POF: menu[NO_POF]}
             for day, description in enumerate(descriptions):
@@ -115,10 +147,14 @@ class SlideForm(RecordForm):
     def _maturity_on_slide(self) -> bool | None:
         """Return whether the slide shows a mature female, or None if it does not decide that."""
         values = self.cleaned_data
-        has_pofs = values["pof"] not in (None, NO_POF)
+        has_pofs = values.get("pof") not in (None, NO_POF) or self._stage_shows_pofs(values.get("follicle_stage"))
         if has_pofs or values["atretic_state"]:
             return True
         return IS_MATURE_BY_OOCYTE_CLASS.get(values["oocyte_class"])
+
+    def _stage_shows_pofs(self, stage: str | None) -> bool:
+        """Whether the profile's table says that a female at this stage may have spawned in the last days."""
+        return any(row.stage == stage and row.days != NOT_LATELY for row in self.species.follicles.table)
 
     def summary(self) -> Message:
         return SLIDE_READ(trawl=self.record.trawl.code, fish=self.record.code)

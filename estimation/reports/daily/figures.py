@@ -8,6 +8,7 @@ from estimation.methods.common.results import RecordKind
 from estimation.methods.daily.plot_data.models import EggDays, FecundityPlot, P0ByZ, TowProductions
 from estimation.methods.daily.result import DailyResult
 from estimation.reports.daily.mortality_figures import mortality_figures, residual_figure
+from estimation.reports.figures.grid_map import grid_map_figure
 from estimation.reports.figures.parts import band
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Layer, Line, Points
 from estimation.reports.figures.survey_map import survey_map_figure
@@ -36,6 +37,8 @@ def result_figures(result: DailyResult) -> list[Figure]:
     plot_data = result.evidence
     observations = plot_data.egg_observations
     figures = [survey_map_figure(plot_data.map, result.survey.trawls, has_daily_peak=result.survey.has_daily_peak)]
+    if result.grid:
+        figures.append(grid_map_figure(result.grid))
     if isinstance(observations, EggDays):
         figures += mortality_figures(result, observations)
         if observations.fitted_per_m2 is not None:

@@ -11,6 +11,7 @@ from estimation.methods.daily.settings import Settings
 from estimation.reports.blocks import Paragraph
 from estimation.reports.daily.assumptions import source_sentence
 from estimation.reports.daily.egg_methods import egg_sentences
+from estimation.reports.grid_text import grid_method, interpolated_shares
 
 _TRAWL_WEIGHTING = {
     "equal": gettext_lazy("All trawls have the same weight (Picquelle and Stauffer 1985, Eq. 2)."),
@@ -84,7 +85,11 @@ def methods_section(result: DailyResult) -> list[Paragraph]:
 def _area_sentences(result: DailyResult) -> Iterator[Text]:
     settings = result.settings
     survey = result.survey
-    yield _station_areas_sentence(0 if settings.station_areas == "computed" else survey.given_station_areas)
+    if result.grid:
+        yield grid_method(result.grid.generated_cell_degrees)
+        yield interpolated_shares(result.grid)
+    else:
+        yield _station_areas_sentence(0 if settings.station_areas == "computed" else survey.given_station_areas)
     if survey.has_daily_peak:
         yield _strata_sentence(0 if settings.strata == "computed" else survey.given_strata)
     regions = len(result.regions)
