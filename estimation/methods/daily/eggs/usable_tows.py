@@ -14,6 +14,9 @@ from estimation.methods.daily.eggs.densities import Counts
 from estimation.methods.statistics.estimates import BoolArray
 from surveys.domain.species import Species
 
+# A curve's range is stated to a tenth of a degree, so a reading that rounds to its limit is within it.
+TEMPERATURE_ROUNDING_C = 0.05
+
 STAGE_NOT_COUNTED = message_type("unused.stage_not_counted", "A stage that the estimate needs was not counted.")
 NO_FRACTION_SORTED = message_type("unused.no_fraction_sorted", "The fraction sorted is blank.")
 NO_SAMPLED_AREA = message_type(
@@ -147,7 +150,9 @@ def warn_of_extrapolation(tows: pd.DataFrame, species: Species, warning_log: War
     """Warn of the tows whose temperature is outside the valid temperature range of the development curve."""
     low_c = species.development.min_temperature_c
     high_c = species.development.max_temperature_c
-    outside = tows[(tows.temperature_c < low_c) | (tows.temperature_c > high_c)]
+    is_too_cold = tows.temperature_c < low_c - TEMPERATURE_ROUNDING_C
+    is_too_warm = tows.temperature_c > high_c + TEMPERATURE_ROUNDING_C
+    outside = tows[is_too_cold | is_too_warm]
     names = [
         TOW_AT_TEMPERATURE(tow=tow, temperature_c=temperature_c)
         for tow, temperature_c in zip(outside.tow, outside.temperature_c, strict=True)

@@ -19,7 +19,7 @@ from surveys.domain.cruise import CruiseTables
 from surveys.domain.grid_faults import doubtful_areas, grid_faults
 
 # If the tows outside the grid hold more than this share of the eggs, the warning is a Check.
-MAX_SHARE_OUTSIDE = 0.02
+MAX_SHARE_OUTSIDE = 0.05
 
 GRID_NOT_USED = message_type(
     "grid_not_used", "The cruise has a survey grid, but this estimate does not use it, because of setting {setting}."
