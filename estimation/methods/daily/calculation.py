@@ -13,6 +13,8 @@ from estimation.methods.common.results import Quantity
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.given import given_parameters
+from estimation.methods.daily.ages.by_weight import stock_by_weight_class
+from estimation.methods.daily.ages.structure import stock_structure
 from estimation.methods.daily.analysis import Analysis, analyse
 from estimation.methods.daily.bootstrap import TOTAL, Replicates, replicates_of
 from estimation.methods.daily.diagnostics import diagnose
@@ -76,6 +78,9 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
     total = _total(analysis, errors, warning_log)
     bootstrap = _bootstrap_summary(analysis, replicates, warning_log)
     influence = tow_influence(analysis)
+    regions = [_region(analysis, errors, name) for name in analysis.production.regions]
+    regions_t = {region.name: region.biomass_t for region in regions}
+    structure = stock_structure(analysis, total.biomass_t, regions_t, warning_log)
     return DailyResult(
         method=inputs.method,
         name=inputs.name,
@@ -89,13 +94,16 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         missing=[],
         cruise=cruise.code,
         preset=inputs.preset,
-        regions=[_region(analysis, errors, name) for name in analysis.production.regions],
+        regions=regions,
         given=list(given_parameters(settings)),
         stated_z=_stated_z(settings),
         grid=analysis.production.grid,
         bootstrap=bootstrap,
         diagnostics=diagnose(analysis, influence),
         sensitivity=sensitivity_of(analysis, influence, inputs.land_within) if inputs.with_sensitivity else None,
+        at_age=structure.at_age,
+        at_length=structure.at_length,
+        by_weight_class=stock_by_weight_class(analysis),
         evidence=_plot_data(analysis),
     )
 

@@ -12,6 +12,7 @@ from epmsite.text import Message
 from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.common.results import MethodResult, Quantity, ResultModel, SurveyFacts, Total
 from estimation.methods.common.settings import SettingValue
+from estimation.methods.daily.ages.result import StockAtAge, StockAtLength, StockByWeightClass
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceSource
 from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
@@ -229,6 +230,10 @@ class DailyResult(MethodResult):
     diagnostics: list[Diagnostic]
     # None unless it was asked for.
     sensitivity: list[SensitivityRow] | None
+    # Each is None if the data do not give it, and in a run that was saved before results had it.
+    at_age: StockAtAge | None = None
+    at_length: StockAtLength | None = None
+    by_weight_class: StockByWeightClass | None = None
     evidence: PlotData
 
     @model_validator(mode="before")
@@ -247,8 +252,8 @@ class DailyResult(MethodResult):
 
     @property
     def random_seed(self) -> int | None:
-        """The seed of the bootstrap, or None if there was no bootstrap."""
-        return self.settings.seed if self.settings.bootstrap else None
+        """The seed of the bootstrap, or None if there was none: of the biomass, the ages or the lengths."""
+        return self.settings.seed if self.settings.bootstrap or self.at_age or self.at_length else None
 
     @property
     def survey_z_per_day(self) -> Quantity | None:

@@ -8,6 +8,7 @@ from epmsite.text import message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import SimulatedExample
 from estimation.methods.daily.simulation.adults import simulated_adults
+from estimation.methods.daily.simulation.ages import add_lengths_and_ages, true_values_at_age
 from estimation.methods.daily.simulation.tows import simulated_tows
 from estimation.methods.daily.simulation.world import CRUISE_DAYS, OUT_OF_RANGE, START, World, true_values
 from estimation.methods.geometry.polygons import LandSource
@@ -40,6 +41,11 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
     random = np.random.default_rng(seed)
     tows = simulated_tows(species, world, random, land_within)
     trawls, fish = simulated_adults(world, random)
+    truth = true_values(world)
+    if fish and world.aged_share:
+        # These draws come last, so that they change no other value.
+        add_lengths_and_ages(fish, world, random)
+        truth |= true_values_at_age(truth["biomass_t"])
     return CruiseTables(
         code=f"simulated-{seed}",
         name=_cruise_name(species),
@@ -48,7 +54,7 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
         start_date=START.date(),
         end_date=START.date() + timedelta(days=CRUISE_DAYS),
         simulated=True,
-        truth=true_values(world),
+        truth=truth,
         **frames_of(species, {"tows": tows, "trawls": trawls, "fish": fish}),
     )
 

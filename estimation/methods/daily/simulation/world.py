@@ -46,6 +46,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "z_per_day": (0, 3),
     "development_speed": (0.5, 2),
     "development_cv": (0, 0.3),
+    "aged_share": (0, 1),
 }
 
 OUT_OF_RANGE = message_type("simulation.out_of_range", "{name} should be from {low:,g} to {high:,g}, not {value:g}.")
@@ -65,6 +66,10 @@ class World:
     # The eggs' speed relative to the species' curve, and how much they differ in it. The estimators are told neither.
     development_speed: float = 1.0
     development_cv: float = 0.07
+    # The share of each trawl's weighed fish that are aged. At 0, no fish has an age or a length.
+    aged_share: float = 0.4
+    # Whether the fish to be aged are picked evenly from the length classes, and not at random.
+    ageing_by_length: bool = False
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():

@@ -1,0 +1,73 @@
+"""From the composition of each region to the parts of the whole stock, with their errors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.ages.composition import PerTonne
+from estimation.methods.daily.ages.errors import ResampledStock
+from estimation.methods.daily.ages.result import MeanWeight, StockPart
+from estimation.methods.daily.biomass import GRAMS_PER_TONNE
+from estimation.methods.common.results import Quantity
+from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity
+
+
+class StockParts(NamedTuple):
+    """Each group of the stock, and their sum."""
+
+    groups: list[StockPart]
+    total: StockPart
+
+
+def stock_parts(stock: ResampledStock, composition: PerTonne, fish_counts: FloatArray) -> StockParts:
+    """Return the groups of the stock.
+
+    Args:
+        stock: The regions' biomasses.
+        composition: Its arrays have an axis of replicates, then of regions, then of groups.
+        fish_counts: The fish behind each group (columns) in each trawl (rows).
+    """
+    numbers_per_tonne, tonnes_per_tonne, fish_counts = map(_with_sum, (*composition, fish_counts))
+    trawls_of_group = np.count_nonzero(fish_counts, axis=0)
+    # A trawl without a fish of some group still says how rare the group is.
+    trawl_counts = np.full(len(trawls_of_group), trawls_of_group[-1])
+    numbers = stock.estimates(numbers_per_tonne, trawl_counts)
+    tonnes = stock.estimates(tonnes_per_tonne, trawl_counts)
+
+    replicate_numbers = stock.amounts(numbers_per_tonne)
+    shares = ratio(replicate_numbers, replicate_numbers[:, -1:])
+    weights_g = GRAMS_PER_TONNE * ratio(stock.amounts(tonnes_per_tonne), replicate_numbers)
+    *groups, total = (
+        StockPart(
+            numbers=with_interval(numbers[group]),
+            share=with_interval(_from_replicates(shares[:, group], trawl_counts[group]), ceiling=1),
+            biomass_t=with_interval(tonnes[group]),
+            mean_weight_g=_mean_weight(weights_g[:, group], trawls_of_group[group]),
+            fish=int(fish_counts[:, group].sum()),
+        )
+        for group in range(len(numbers))
+    )
+    return StockParts(groups, total)
+
+
+def with_interval(estimate: Estimate, ceiling: float = np.inf) -> Quantity:
+    """Return an estimate with a skewed interval, because a rare group's error is far from symmetric."""
+    return quantity(estimate, confidence_interval(estimate, skewed=True, ceiling=ceiling))
+
+
+def _with_sum(groups: FloatArray) -> FloatArray:
+    return np.concatenate([groups, groups.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def _from_replicates(values: FloatArray, trawl_count: int) -> Estimate:
+    """Return the first value, with the variance of the others."""
+    return Estimate(float(values[0]), float(np.nanvar(values[1:], ddof=1)), max(trawl_count - 1, 1))
+
+
+def _mean_weight(weights_g: FloatArray, trawl_count: int) -> MeanWeight | None:
+    if np.isnan(weights_g[0]):
+        return None
+    if trawl_count < 2:
+        return MeanWeight(estimate=weights_g[0])
+    return MeanWeight(**dict(with_interval(_from_replicates(weights_g, trawl_count))))
