@@ -7,7 +7,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from estimation.methods.statistics.estimates import Estimate, confidence_interval
+from estimation.methods.daily.ages.result import StockAtAge
 from estimation.models import PublishedEstimate, Review, Run, Stock
+from estimation.reports.annual_series import AnnualSeries, SeriesChoices, SurveyValue, annual_series
 from estimation.reports.figures.series import SeriesPoint
 
 
@@ -76,3 +78,18 @@ def series_of(runs: Iterable[Run], published: Iterable[PublishedEstimate]) -> di
         if not value.withdrawn:
             points[value.stock_id].append(published_point(value))
     return {stock_id: sorted(series, key=lambda point: point.day) for stock_id, series in points.items()}
+
+
+def annual_series_of(stock: Stock, choices: SeriesChoices) -> AnnualSeries:
+    """Return a stock's series with one row a year. Raises EstimateError if the choices do not fit it."""
+    values = []
+    for published in stock.published.filter(withdrawn=False).order_by("survey_date", "pk"):
+        values.append(SurveyValue(published_point(published)))
+    runs = current_approved_runs().filter(review__stock=stock)
+    # Only this part of each result is loaded, because a whole one is large.
+    stored_ages = dict(runs.values_list("pk", "result__at_age"))
+    for run in runs.order_by("review__approved_at"):
+        if run.biomass_t is not None:
+            at_age = StockAtAge.from_stored(stored_ages[run.pk]) if stored_ages[run.pk] else None
+            values.append(SurveyValue(_run_point(run, run.biomass_t), at_age, run.settings.get("plus_group")))
+    return annual_series(values, choices, is_simulated=stock.simulated)

@@ -1,22 +1,28 @@
-"""The routes under /api/v1/estimates and /api/v1/series.
+"""The routes under /api/v1/estimates, /api/v1/series and /api/v1/stocks.
 
 A route's docstring goes into the OpenAPI document. Generated clients name their functions by the operation ids, so
 those stay as they were released.
 """
 
+from http import HTTPStatus
+from typing import Any
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Query, Router
+from ninja.errors import HttpError
 
 from epmsite.accounts.models import User
 from epmsite.accounts.roles import BIOLOGY
 from epmsite.api.authentication import ApiRequest
 from epmsite.api.paging import Page, PageData, Paging, paginate
+from estimation.methods.common.errors import EstimateError
 from estimation.models import PublishedEstimate, Run, Stock
-from estimation.read_api.schemas import EstimateInFull, EstimateOut, SeriesOut
+from estimation.read_api.schemas import AnnualSeriesQuery, EstimateInFull, EstimateOut, SeriesOut, StockOut
+from estimation.reports.annual_series import SeriesChoices
 from estimation.reports.figures.series import SeriesPoint
 from estimation.runs import complete_result
-from estimation.stocks import current_approved_runs, series_of
+from estimation.stocks import annual_series_of, current_approved_runs, series_of
 
 router = Router()
 
@@ -51,6 +57,37 @@ def series(request: ApiRequest, paging: Query[Paging]) -> PageData[SeriesOut]:
     return paginate(request, paging, items, list)
 
 
+@router.get("/stocks", response=Page[StockOut], tags=["Estimates"], operation_id="stocks")
+def stocks(request: ApiRequest, paging: Query[Paging], name: str | None = None) -> PageData[StockOut]:
+    """List the stocks, or find the one that has a name."""
+    found = Stock.objects.select_related("species")
+    if name is not None:
+        found = found.filter(name=name)
+    return paginate(request, paging, found, _stocks_out, filter_names=["name"])
+
+
+@router.get("/stocks/{int:id}/series", response=Page[dict[str, Any]], tags=["Estimates"], operation_id="annual_series")
+def annual_series(
+    request: ApiRequest, id: int, paging: Query[Paging], choices: Query[AnnualSeriesQuery]
+) -> PageData[dict[str, Any]]:
+    """List a stock's series with one row a year: biomass, CV, log-scale SE, and numbers and weights at age.
+
+    The keys are the columns that `epm series` writes. A row's `note` names any other value of its year.
+    """
+    stock = get_object_or_404(Stock, pk=id)
+    try:
+        found = annual_series_of(stock, SeriesChoices(choices.plus_group, choices.use, choices.approved_only))
+    except EstimateError as error:
+        raise HttpError(HTTPStatus.UNPROCESSABLE_ENTITY, str(error)) from None
+    return paginate(request, paging, list(found.data_table().rows), list, filter_names=AnnualSeriesQuery.model_fields)
+
+
+def _stocks_out(found: list[Stock]) -> list[StockOut]:
+    return [
+        StockOut(id=stock.pk, name=stock.name, species=stock.species.key, simulated=stock.simulated) for stock in found
+    ]
+
+
 def _readable_runs(user: User) -> QuerySet[Run]:
     runs = Run.objects.with_status() if user.has_role(*BIOLOGY) else Run.objects.approved()
     return runs.select_related("cruise").order_by("pk")
@@ -81,6 +118,7 @@ def _estimate_out(run: Run) -> EstimateOut:
 def _series_out(stock: Stock, point: SeriesPoint) -> SeriesOut:
     return SeriesOut(
         stock=stock.name,
+        stock_id=stock.pk,
         simulated=stock.simulated,
         survey_date=point.day,
         biomass_t=point.biomass_t,

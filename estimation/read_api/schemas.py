@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
+from ninja import Schema
 from pydantic import BaseModel, ConfigDict, Field
 
 from estimation.methods.registry import METHODS
@@ -40,6 +41,7 @@ class SeriesOut(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
     stock: str
+    stock_id: int
     simulated: bool
     survey_date: date
     biomass_t: float
@@ -48,3 +50,24 @@ class SeriesOut(BaseModel):
     high_t: float | None
     source: str
     estimate_id: int | None = Field(description="Null for a published value")
+
+
+class StockOut(BaseModel):
+    """A population whose estimates make one series."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    id: int
+    name: str
+    species: str = Field(description="The species' key")
+    simulated: bool
+
+
+class AnnualSeriesQuery(Schema):
+    """The query parameters that shape a series with one row a year."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    plus_group: int | None = Field(None, description="The age from which fish make one group")
+    use: list[int] = Field([], description="The id of the estimate to use in a year that has several. May be repeated")
+    approved_only: bool = Field(False, description="Whether to omit the published values")

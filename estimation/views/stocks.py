@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import REPORTS, allow
+from estimation.forms.annual_series import SeriesChoicesForm
 from estimation.forms.published import PublishedForm, StockForm
 from estimation.models import PublishedEstimate, Run, Stock
 from estimation.reports.document import SIMULATED_MARK
@@ -19,6 +20,7 @@ from estimation.reports.figures.shapes import Figure
 from estimation.reports.numbers import MISSING, percent
 from estimation.reports.quantities import interval_text
 from estimation.reports.renderers.plotly_figure import PlotlyJson, plotly_figure
+from estimation.reports.renderers.series_files import FILE_WRITERS
 from estimation.stocks import current_approved_runs, published_point, series_of
 from estimation.views.locking import get_locked_on_post
 from surveys.files.sheets.workbooks import write_workbook
@@ -115,7 +117,23 @@ def reports(request: HttpRequest) -> HttpResponse:
 def stock_page(request: HttpRequest, pk: int) -> HttpResponse:
     """Show one stock's whole series."""
     (shown,) = _shown_series([get_object_or_404(Stock, pk=pk)], with_outdated=True)
-    return render(request, "estimation/stock.html", {"shown": shown})
+    form = SeriesChoicesForm(request.GET, shown.stock)
+    context: dict[str, object] = {"shown": shown, "form": form}
+    if form.is_valid():
+        context |= {"annual": form.series, "annual_table": form.series.text_table()}
+    return render(request, "estimation/stock.html", context)
+
+
+@allow(REPORTS)
+@require_safe
+def annual_series_file(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
+    """Download a stock's series with one row a year, as "csv" or "xlsx"."""
+    stock = get_object_or_404(Stock, pk=pk)
+    form = SeriesChoicesForm(request.GET, stock)
+    if not form.is_valid():
+        # The stock's page says what is wrong with the choices.
+        return redirect(f"{stock.get_absolute_url()}?{request.GET.urlencode()}#annual")
+    return download(FILE_WRITERS[kind](form.series), _("{stock} by year").format(stock=stock), f".{kind}")
 
 
 @allow(REPORTS)

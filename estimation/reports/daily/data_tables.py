@@ -1,10 +1,12 @@
 """The daily method's unrounded tables, for `--tables` and the workbook."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from estimation.methods.daily.ages.result import StockPart
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.daily.result import DailyResult, ProductionAndBiomass, SensitivityRow
-from estimation.reports.data_tables import DataRow, DataTable, quantity_cells
+from estimation.reports.data_tables import DataRow, DataTable, flat_row, flat_rows, quantity_cells
 
 _PARAMETER_COLUMNS = ["region", "parameter", "unit", "estimate", "se", "cv", "low", "high"]
 _DIAGNOSTIC_COLUMNS = ["title", "verdict", "finding", "next_step"]
@@ -25,7 +27,26 @@ def data_tables(result: DailyResult) -> dict[str, DataTable]:
         tables["grid_cells"] = DataTable.from_columns(result.grid.map.cells.to_record())
     if result.sensitivity:
         tables["sensitivity"] = DataTable(_SENSITIVITY_COLUMNS, list(map(_sensitivity_row, result.sensitivity)))
+    return tables | _structure_tables(result)
+
+
+def _structure_tables(result: DailyResult) -> dict[str, DataTable]:
+    tables = {}
+    if result.at_age:
+        tables["at_age"] = _table_of_parts(result.at_age.groups, ["age_years", "is_plus_group"])
+    if result.at_length:
+        tables["at_length"] = _table_of_parts(result.at_length.classes, ["from_mm", "to_mm"])
+    if by_weight := result.by_weight_class:
+        # As in the table of parameters, the row that names no class is the total.
+        total = flat_row(by_weight.model_dump(include={"females", "biomass_t"}))
+        tables["weight_classes"] = DataTable.from_rows([*flat_rows(by_weight.classes), total])
     return tables
+
+
+def _table_of_parts(parts: Sequence[StockPart], first_columns: list[str]) -> DataTable:
+    errors = ("", "_se", "_cv", "_low", "_high")
+    estimates = [name + error for name in ("numbers", "mean_weight_g", "biomass_t", "share") for error in errors]
+    return DataTable([*first_columns, "fish", *estimates], flat_rows(parts))
 
 
 def _parameter_rows(region_name: str | None, part: ProductionAndBiomass) -> list[DataRow]:

@@ -8,7 +8,8 @@ from estimation.methods.common.results import RecordKind
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter
 from estimation.methods.daily.result import DailyResult, Region, Verdict
 from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, PendingSensitivity
-from estimation.reports.daily import data_tables, headline, review_tables, tables
+from estimation.reports.daily import ages, data_tables, headline, review_tables, tables
+from estimation.reports.daily.age_methods import age_methods
 from estimation.reports.daily.assumptions import given_parameters_notices, stated_z_notices
 from estimation.reports.daily.figures import result_figures
 from estimation.reports.daily.methods_section import methods_section
@@ -26,7 +27,7 @@ class DailyReport(MethodReport[DailyResult]):
     """The words, tables and figures of one cruise's estimate."""
 
     subtitle = gettext_lazy("Spawning biomass by the daily egg production method")
-    serious_warnings = SERIOUS_WARNINGS
+    serious_warnings = SERIOUS_WARNINGS | ages.SERIOUS_WARNINGS
 
     def headline(self) -> Headline:
         return headline.headline_of(self.result)
@@ -82,6 +83,7 @@ class DailyReport(MethodReport[DailyResult]):
             *tables.parameter_tables(result),
             Heading(_("Figures")),
             *result_figures(result),
+            *ages.structure_blocks(result),
             Heading(_("How reliable the estimate is")),
             Diagnostics(review_tables.shown_diagnostics(result)) if result.diagnostics else None,
             review_tables.sensitivity_table(result) or PendingSensitivity(),
@@ -91,7 +93,7 @@ class DailyReport(MethodReport[DailyResult]):
         return [block for block in blocks if block]
 
     def methods_section(self) -> list[Paragraph]:
-        return methods_section(self.result)
+        return [*methods_section(self.result), *age_methods(self.result)]
 
     def assumptions(self) -> list[Text]:
         return [*given_parameters_notices(self.result.settings), *stated_z_notices(self.result)]
@@ -127,7 +129,9 @@ class DailyReport(MethodReport[DailyResult]):
             return False
         if name in _SETTINGS_OF_NIGHTS and settings.mortality_fit == "stage_density":
             return False
-        if name == "seed" and not settings.bootstrap:
+        if name == "seed" and self.result.random_seed is None:
+            return False
+        if name == "age_method" and self.result.at_age is None:
             return False
         return super().setting_has_effect(name)
 

@@ -71,7 +71,7 @@ def resampled_stock(
     for rows in trawls.groupby("region").indices.values():
         count = len(rows)
         if count > 1:
-            # Drawing n − 1 of n removes the bootstrap's bias in the variance (Rao and Wu 1988).
+            # Drawing n − 1 of n removes the bootstrap's bias in the variance.
             draws = random.multinomial(count - 1, np.full(count, 1 / count), REPLICATES)
             times_drawn[1:, rows] = draws * count / (count - 1)
 

@@ -96,7 +96,8 @@ def spawners_of(analysis: Analysis) -> Spawners:
     length_class = class_numbers(length_mm, width_mm)
     measured_g = fish.weight_g.to_numpy()
     weight_g = np.where(np.isnan(measured_g), _weights_from_lengths(length_mm, measured_g), measured_g)
-    maturity = _maturity(fish, length_class, age_years)
+    is_recorded_mature = cruise.fish.mature.fillna(False).to_numpy(bool)[is_kept]
+    maturity = _maturity(fish, is_recorded_mature, length_class, age_years)
     samples = TrawlSamples(trawls, fish)
     trawl_weights = _trawl_weights(samples, weight_g, maturity, settings)
     has_weight = samples.is_large_enough(settings) if trawl_weights is None else trawl_weights > 0
@@ -136,10 +137,11 @@ def _weights_from_lengths(length_mm: FloatArray, weight_g: FloatArray) -> FloatA
     return powers * weight_g[is_fitted].sum() / powers[is_fitted].sum()
 
 
-def _maturity(fish: pd.DataFrame, length_class: FloatArray, age_years: FloatArray) -> FloatArray:
+def _maturity(fish: pd.DataFrame, is_recorded_mature: BoolArray, length_class: FloatArray, age_years: FloatArray) -> FloatArray:
     """Return the probability that each fish is mature: as known, or else that of the females of its length or age."""
-    is_mature = fish.known_mature.to_numpy(bool)
-    is_known = is_mature | fish.immature.to_numpy(bool)
+    is_immature = fish.immature.to_numpy(bool)
+    is_mature = (fish.mature.to_numpy(bool) | is_recorded_mature) & ~is_immature
+    is_known = is_mature | is_immature
     maturity = np.where(is_known, is_mature, np.nan)
     is_reference = is_known & (fish.female & fish.random).to_numpy(bool)
     for size in (length_class, age_years):
