@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from estimation.methods.statistics.estimates import Estimate, confidence_interval
 from estimation.methods.daily.ages.result import StockAtAge
+from estimation.methods.statistics.estimates import Estimate, confidence_interval
 from estimation.models import PublishedEstimate, Review, Run, Stock
 from estimation.reports.annual_series import AnnualSeries, SeriesChoices, SurveyValue, annual_series
 from estimation.reports.figures.series import SeriesPoint
@@ -20,7 +20,9 @@ def current_approved_runs() -> QuerySet[Run]:
 
 def run_that_it_replaces(run: Run) -> Run | None:
     """Return the current approved run of the same cruise or set, unless that is this run."""
-    of_same_subject = current_approved_runs().filter(cruise=run.cruise_id, cruise_set=run.cruise_set_id)
+    of_same_subject = current_approved_runs().filter(
+        cruise=run.cruise_id, cruise_set=run.cruise_set_id, further_species=run.further_species
+    )
     return of_same_subject.exclude(pk=run.pk).first()
 
 

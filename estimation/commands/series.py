@@ -39,7 +39,9 @@ def run(arguments: Namespace) -> int:
     if kind not in FILE_WRITERS:
         raise CommandError(_("{path} should end in .csv or .xlsx.").format(path=out))
     if out and out.exists():
-        raise CommandError(_("{path} already exists. Name a new file, so that nothing is overwritten.").format(path=out))
+        raise CommandError(
+            _("{path} already exists. Name a new file, so that nothing is overwritten.").format(path=out)
+        )
     series = _series(arguments.stock, SeriesChoices(arguments.plus_group, arguments.use, arguments.approved_only))
     if not series.years:
         raise CommandError(_("The stock has no approved biomass yet. Approve an estimate on its page."))

@@ -15,7 +15,11 @@ class SeriesChoicesForm(forms.Form):
 
     series: AnnualSeries
 
-    plus_group = forms.IntegerField(label=_("Plus group (years)"), required=False)
+    plus_group = forms.IntegerField(
+        label=_("Plus group (years)"),
+        help_text=_("If you leave this blank, it is the youngest among the estimates."),
+        required=False,
+    )
     approved_only = forms.BooleanField(label=_("Omit published values"), required=False)
 
     def __init__(self, data: QueryDict, stock: Stock) -> None:

@@ -102,6 +102,7 @@ def _estimate_out(run: Run) -> EstimateOut:
         id=run.pk,
         cruise_id=run.cruise_id,
         cruise=str(run.subject),
+        species=run.subject.profile.species.key,
         method=run.method,
         status=run.status.value,
         superseded=run.is_superseded,

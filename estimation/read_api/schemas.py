@@ -17,6 +17,7 @@ class EstimateOut(BaseModel):
     id: int
     cruise_id: int | None = Field(description="Null for a season or a historical series")
     cruise: str = Field(description="The cruise's code, or the name of the season or series")
+    species: str = Field(description="The key of the species that was estimated")
     method: str = Field(description=f"One of: {', '.join(METHODS)}")
     status: str
     superseded: bool

@@ -73,6 +73,11 @@ class Year:
         return self.used.point.day.year
 
     @property
+    def estimates(self) -> list[SeriesPoint]:
+        """The year's approved estimates, the one that is used first."""
+        return [value.point for value in (self.used, *self.others) if value.point.run]
+
+    @property
     def log_se(self) -> float | None:
         """The standard error of the logarithm of biomass, for a lognormal error with the biomass's CV."""
         cv = self.used.point.cv

@@ -83,13 +83,19 @@ export function growToFit(form, names) {
 }
 
 /**
- * Move the cursor to the next row, adding one if needed. It skips the first column, which numbers itself.
+ * Move the cursor to the next row. In a growing grid it adds one if needed, and skips the first column, which numbers
+ * itself. In any other grid it stays in its column.
  *
  * @param {HTMLInputElement} input The input that has the cursor.
  */
 export function moveToNextRow(input) {
-  const nextRow = input.closest("tr").nextElementSibling ?? addRow(input.closest("table"));
-  focusAndSelect(inputsIn(nextRow)[1]);
+  const row = input.closest("tr");
+  const grid = input.closest("table");
+  if ("grows" in grid.dataset) {
+    focusAndSelect(inputsIn(row.nextElementSibling ?? addRow(grid))[1]);
+  } else if (row.nextElementSibling) {
+    focusAndSelect(inputsIn(row.nextElementSibling)[inputsIn(row).indexOf(input)]);
+  }
 }
 
 // Numbering

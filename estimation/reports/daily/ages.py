@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from epmsite.text import Text, gettext_lazy, sentences
 from epmsite.text import gettext as _
-from estimation.methods.daily.ages.result import AgeGroup, StockAtAge, StockAtLength, StockByWeightClass, StockPart, WeightClass
+from estimation.methods.daily.ages.result import (
+    AgeGroup,
+    StockAtAge,
+    StockAtLength,
+    StockByWeightClass,
+    StockPart,
+    WeightClass,
+)
 from estimation.methods.daily.result import DailyResult
 from estimation.reports.blocks import Block, Heading, TextTable, numbers_table
 from estimation.reports.figures.parts import from_zero, with_intervals
@@ -145,10 +152,15 @@ def _bars(parts: Sequence[StockPart], places: Sequence[float], step: float, scal
     rings = []
     for place, part in zip(places, parts, strict=True):
         top = part.numbers.estimate / scale.divisor
-        rings.append([(place - half_width, 0), (place + half_width, 0), (place + half_width, top), (place - half_width, top)])
+        rings.append(
+            [(place - half_width, 0), (place + half_width, 0), (place + half_width, top), (place - half_width, top)]
+        )
     estimates = [(place, part.numbers) for place, part in zip(places, parts, strict=True)]
     name = _("Estimate")
-    return [Area(name, rings, PALE_BLUE, in_legend=False), *with_intervals(name, estimates, BLUE, divisor=scale.divisor)]
+    return [
+        Area(name, rings, PALE_BLUE, in_legend=False),
+        *with_intervals(name, estimates, BLUE, divisor=scale.divisor),
+    ]
 
 
 def _age_figure(at_age: StockAtAge, truth: Mapping[str, float]) -> Figure:

@@ -31,9 +31,7 @@ ISOLATED_AGE = message_type(
 AGE_FOR_LENGTH = message_type(
     "age.for_length", "The fish is {length_mm:,.10g} mm long, but a fish of age {age:g} is usually {usual_mm:,.10g} mm."
 )
-REPEATED_OTOLITH = message_type(
-    "age.repeated_otolith", "Otolith {otolith} is also that of trawl {trawl}, fish {fish}."
-)
+REPEATED_OTOLITH = message_type("age.repeated_otolith", "Otolith {otolith} is also that of trawl {trawl}, fish {fish}.")
 
 
 def _isolated_ages(survey: Survey) -> Iterator[Flag]:

@@ -137,7 +137,9 @@ def _weights_from_lengths(length_mm: FloatArray, weight_g: FloatArray) -> FloatA
     return powers * weight_g[is_fitted].sum() / powers[is_fitted].sum()
 
 
-def _maturity(fish: pd.DataFrame, is_recorded_mature: BoolArray, length_class: FloatArray, age_years: FloatArray) -> FloatArray:
+def _maturity(
+    fish: pd.DataFrame, is_recorded_mature: BoolArray, length_class: FloatArray, age_years: FloatArray
+) -> FloatArray:
     """Return the probability that each fish is mature: as known, or else that of the females of its length or age."""
     is_immature = fish.immature.to_numpy(bool)
     is_mature = (fish.mature.to_numpy(bool) | is_recorded_mature) & ~is_immature
