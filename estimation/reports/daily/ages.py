@@ -152,9 +152,9 @@ def _bars(parts: Sequence[StockPart], places: Sequence[float], step: float, scal
     rings = []
     for place, part in zip(places, parts, strict=True):
         top = part.numbers.estimate / scale.divisor
-        rings.append(
-            [(place - half_width, 0), (place + half_width, 0), (place + half_width, top), (place - half_width, top)]
-        )
+        left = place - half_width
+        right = place + half_width
+        rings.append([(left, 0), (right, 0), (right, top), (left, top)])
     estimates = [(place, part.numbers) for place, part in zip(places, parts, strict=True)]
     name = _("Estimate")
     return [

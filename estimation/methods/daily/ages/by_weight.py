@@ -88,9 +88,10 @@ def _round_width_g(weight_g: FloatArray) -> float:
 
 def _regional_females(eggs_per_day: Estimate | None, adults: AdultParameters, counts: FloatArray) -> RegionalFemales:
     """Return a region's class shares, weighted as W is, with their covariances from the same trawls as S and R."""
-    spawning_fraction = adults.estimate(S)
-    sex_ratio = adults.estimate(R)
-    assert eggs_per_day and spawning_fraction and sex_ratio
+    estimates = adults.all_four()
+    # The region has a biomass, so it has these.
+    assert eggs_per_day
+    assert estimates
     weighting = adults.means[W]
     by_trawl = np.nan_to_num(ratio(counts, counts.sum(axis=1, keepdims=True)))
     shares = weighting.shares @ by_trawl
@@ -100,8 +101,8 @@ def _regional_females(eggs_per_day: Estimate | None, adults: AdultParameters, co
     of_s_and_r = np.array([adults.means[name].residuals if name in adults.means else no_residuals for name in (S, R)])
     return RegionalFemales(
         eggs_per_day=eggs_per_day,
-        spawning_fraction=spawning_fraction,
-        sex_ratio=sex_ratio,
+        spawning_fraction=estimates[S],
+        sex_ratio=estimates[R],
         shares=shares,
         share_covariance=residuals.T @ residuals,
         covariance_with_shares=of_s_and_r @ residuals,

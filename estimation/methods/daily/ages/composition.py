@@ -82,7 +82,7 @@ class AgeLengthKey:
         return PerTonne(at_age[:, 0], at_age[:, 1])
 
     def _shares(self, times_drawn: FloatArray, in_region: BoolArray) -> FloatArray:
-        """Return each age's share of each length class: in the region, or else the cruise, or else the nearest class."""
+        """Return each age's share of each length class: in the region, or else the cruise, or else next to it."""
         counts = np.tensordot(times_drawn, self.counts, axes=1)
         if not in_region.all():
             # A key holds only for the stock that it was made from, and regions differ in their ages.
