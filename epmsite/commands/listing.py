@@ -18,6 +18,7 @@ OTHER_COMMANDS = (
         _("Stores a cruise folder, or tables in another layout, in the database."),
     ),
     Command("export", "estimation.commands.export", _("Writes a cruise, or a blank template, in another format.")),
+    Command("series", "estimation.commands.series", _("Writes a stock's biomass and ages, with one row a year.")),
     Command("serve", "epmsite.commands.serve", _("Runs the web application.")),
     Command("worker", "epmsite.commands.worker", _("Runs the web application's jobs in a separate process.")),
     Command("backup", "epmsite.commands.backup", _("Writes all the stored data to one file.")),

@@ -25,7 +25,7 @@ MIN_FISH_FOR_EXPONENT = 30
 # A fitted exponent outside this range comes from too narrow a range of lengths, or from mistakes.
 PLAUSIBLE_EXPONENTS = (2.0, 4.0)
 # These give a trawl a weight that stands for all its fish, so the immature ones must be taken off.
-_WEIGHTINGS_BY_ABUNDANCE = ("catch", "catch_over_size", "given")
+_WEIGHTINGS_BY_ABUNDANCE = ("catch", "catch_over_size", "given_biomass")
 
 
 @dataclass(frozen=True)
