@@ -51,8 +51,8 @@ def rscript(*arguments):
 
 
 @cache
-def simulated(seed=1, tows=200, trawls=20, **world):
-    return simulate(seed, tows=tows, trawls=trawls, **world)
+def simulated(seed=1, tows=200, trawls=20, aged_share=0, **world):
+    return simulate(seed, tows=tows, trawls=trawls, aged_share=aged_share, **world)
 
 
 def edited(cruise, **edits):

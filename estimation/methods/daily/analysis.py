@@ -14,6 +14,7 @@ from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
+from estimation.methods.daily.adults.without_eggs import adults_without_eggs
 from estimation.methods.daily.biomass import COVARIANCES, ZERO_BIOMASS, Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily.data_checks import warn_of_doubtful_given
 from estimation.methods.daily.derived_checks import (
@@ -113,7 +114,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     if cruise.species.development.form == "none":
         raise EstimateError(NO_DEVELOPMENT_CURVE(species=cruise.species.name))
     if cruise.tows.empty:
-        raise EstimateError(NO_TOWS())
+        raise EstimateError(sentences(NO_TOWS(), adults_without_eggs(cruise, settings)))
     warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = _analyse_eggs(cruise, settings, land_within, warning_log)

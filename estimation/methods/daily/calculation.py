@@ -17,6 +17,7 @@ from estimation.methods.daily.ages.by_weight import stock_by_weight_class
 from estimation.methods.daily.ages.structure import stock_structure
 from estimation.methods.daily.analysis import Analysis, analyse
 from estimation.methods.daily.bootstrap import TOTAL, Replicates, replicates_of
+from estimation.methods.daily.choices import warn_if_choices_differ
 from estimation.methods.daily.diagnostics import diagnose
 from estimation.methods.daily.diagnostics.influence import tow_influence
 from estimation.methods.daily.eggs.production import RegionEggs
@@ -78,6 +79,8 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
     total = _total(analysis, errors, warning_log)
     bootstrap = _bootstrap_summary(analysis, replicates, warning_log)
     influence = tow_influence(analysis)
+    sensitivity = sensitivity_of(analysis, influence, inputs.land_within) if inputs.with_sensitivity else None
+    warn_if_choices_differ(analysis, total.biomass_t, sensitivity, warning_log)
     regions = [_region(analysis, errors, name) for name in analysis.production.regions]
     regions_t = {region.name: region.biomass_t for region in regions}
     structure = stock_structure(analysis, total.biomass_t, regions_t, warning_log)
@@ -100,7 +103,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         grid=analysis.production.grid,
         bootstrap=bootstrap,
         diagnostics=diagnose(analysis, influence),
-        sensitivity=sensitivity_of(analysis, influence, inputs.land_within) if inputs.with_sensitivity else None,
+        sensitivity=sensitivity,
         at_age=structure.at_age,
         at_length=structure.at_length,
         by_weight_class=stock_by_weight_class(analysis),

@@ -139,10 +139,12 @@ def _weight_class_table(by_weight: StockByWeightClass, biomass_t: float) -> Text
         for part in by_weight.classes
     ]
     rows.append([_("Total"), f"{sum(part.fish for part in by_weight.classes):,}", "", *estimates(by_weight)])
-    note = _(
+    note: Text = _(
         "A class's biomass is the weight of its females over R, so it includes males. Each female is taken at the "
         "middle of her class. The total is a check on the spawning biomass, from which it differs by {change}."
     ).format(change=relative_change(by_weight.biomass_t.estimate, biomass_t))
+    if any(part.batch_fecundity < 0 for part in by_weight.classes):
+        note = sentences(note, _("The batch fecundity regression is below zero in some classes, and is used so."))
     return numbers_table(_("Females and biomass by weight class (DEPMWt)"), headings, rows, note, with_total=True)
 
 

@@ -10,7 +10,7 @@ from estimation.methods.daily.result import DailyResult, Region, Verdict
 from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, PendingSensitivity
 from estimation.reports.daily import ages, data_tables, headline, review_tables, tables
 from estimation.reports.daily.age_methods import age_methods
-from estimation.reports.daily.assumptions import given_parameters_notices, stated_z_notices
+from estimation.reports.daily.assumptions import choice_notices, given_parameters_notices, stated_z_notices
 from estimation.reports.daily.figures import result_figures
 from estimation.reports.daily.methods_section import methods_section
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
@@ -96,7 +96,8 @@ class DailyReport(MethodReport[DailyResult]):
         return [*methods_section(self.result), *age_methods(self.result)]
 
     def assumptions(self) -> list[Text]:
-        return [*given_parameters_notices(self.result.settings), *stated_z_notices(self.result)]
+        result = self.result
+        return [*given_parameters_notices(result.settings), *stated_z_notices(result), *choice_notices(result)]
 
     def diagnostic_checks(self) -> list[Text]:
         return [

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.methods.daily.adults.estimates import AdultParameters
-from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import class_edges, class_numbers, sums_by
 from estimation.methods.daily.ages.depmwt import RegionalFemales, WeightClasses, by_weight_class
 from estimation.methods.daily.ages.parts import with_interval

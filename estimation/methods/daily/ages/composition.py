@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import sums_by
 from estimation.methods.daily.ages.spawners import Spawners
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE

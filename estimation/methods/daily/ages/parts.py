@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.methods.common.results import Quantity
-from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.composition import PerTonne
 from estimation.methods.daily.ages.errors import ResampledStock
 from estimation.methods.daily.ages.result import MeanWeight, StockPart

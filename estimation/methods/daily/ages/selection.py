@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from estimation.methods.daily.adults.trawl_values import ratio
+from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import sums_by
 from estimation.methods.daily.ages.spawners import Spawners
 

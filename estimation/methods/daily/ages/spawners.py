@@ -4,14 +4,15 @@ The biomass is that of the mature females over R, so it is of the mature fish of
 be immature is no part of it. One of unknown maturity counts by the share of the females of its size that are mature.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.fish import prepare_adults
-from estimation.methods.daily.adults.trawl_values import TrawlSamples, ratio, trawl_values
+from estimation.methods.daily.adults.samples import TrawlSamples, ratio
+from estimation.methods.daily.adults.trawl_values import trawl_values
 from estimation.methods.daily.ages.classes import class_numbers
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.parameters import W
@@ -158,10 +159,12 @@ def _maturity(
 def _trawl_weights(
     samples: TrawlSamples, weight_g: FloatArray, maturity: FloatArray, settings: Settings
 ) -> FloatArray | None:
-    """Return the weights that the trawls have in the mean weight of the females, unless those are subsample sizes."""
+    """Return the weights that the adult settings give the trawls, unless those are the sizes of the subsamples."""
     if settings.trawl_weighting == "subsample":
         return None
-    weights = trawl_values(samples, weight_g, None, settings, np.ones(len(samples.trawls)))[W].sizes
+    # The least number of females is a rule for W alone.
+    for_both_sexes = replace(settings, min_females_per_trawl=None)
+    weights = trawl_values(samples, weight_g, None, for_both_sexes, np.ones(len(samples.trawls)))[W].sizes
     if settings.trawl_weighting in _WEIGHTINGS_BY_ABUNDANCE:
         weights = weights * samples.mean(True, maturity)
     return np.nan_to_num(weights)
