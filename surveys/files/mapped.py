@@ -12,6 +12,7 @@ from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.folder import cruises_of
+from surveys.files.mapping.companions import built_in_grid_part, codes_of_season, companion_part
 from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.filters import widened_filter
@@ -25,10 +26,9 @@ from surveys.files.mapping.formats import (
     sheet_for,
     without_absent_columns,
 )
-from surveys.files.mapping.formulas import parse_codes
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.ices_records import split_record_types
-from surveys.files.mapping.layouts import CRUISE_DATES, GRID_EDGES, LOOKUP, SKIP
+from surveys.files.mapping.layouts import CRUISE_DATES, LOOKUP, SKIP
 from surveys.files.mapping.model import FileMapping, Part
 from surveys.files.mapping.preparing.editing import rule_headings
 from surveys.files.mapping.reading import read_parts
@@ -124,25 +124,11 @@ def mapping_for(
         elif match:
             part = match.part
         elif suggest:
-            part = _built_in_grid_part(grid) or suggested_part(detect_sheet(grid), species)
+            part = built_in_grid_part(grid) or suggested_part(detect_sheet(grid), species)
         else:
-            part = (_certain_grid_part(grid) if any(matches) else None) or Part(SKIP)
+            part = (companion_part(grid) if any(matches) else None) or Part(SKIP)
         mapping.parts.append(part)
     return mapping
-
-
-def _built_in_grid_part(grid: Grid) -> Part | None:
-    """Return the part of a built-in format that reads a table as a survey grid, if there is one."""
-    [match] = match_formats([grid], built_in_formats().values())
-    if not match or match.part.holds != "grid":
-        return None
-    return without_absent_columns(match.part, [detect_sheet(grid)])
-
-
-def _certain_grid_part(grid: Grid) -> Part | None:
-    """Return the part that reads a table as a survey grid, if its headings leave no doubt that it is one."""
-    part = _built_in_grid_part(grid) or suggested_part(detect_sheet(grid), default_species(), "grid")
-    return part if part.recognise or part.rules.keys() >= set(GRID_EDGES) else None
 
 
 def _combined_without_parts(formats: list[FileMapping]) -> FileMapping:
@@ -167,15 +153,8 @@ def keep_only(mapping: FileMapping, grids: Sequence[Grid], filters: Filters) -> 
         if not found:
             raise CruiseFileError([Problem("--keep", NO_FILTER_COLUMN(heading=heading))])
         for part, sheet_heading in found:
-            part.keep[sheet_heading] = widened_filter(filter_text, _codes_of_season(part, sheet_heading))
-
-
-def _codes_of_season(part: Part, heading: str) -> list[str]:
-    """Return the cells under a heading that mark the row of a whole season. Choosing periods must not lose that row."""
-    rule = part.rules.get("is_season")
-    if not rule or normalised_heading(rule.source) != normalised_heading(heading):
-        return []
-    return [code.removesuffix(".0") for code, meaning in parse_codes(rule.codes).items() if meaning == "yes"]
+            # Choosing some periods must not lose the limits of their season.
+            part.keep[sheet_heading] = widened_filter(filter_text, codes_of_season(part, sheet_heading))
 
 
 def read_mapped(
@@ -317,7 +296,7 @@ def read_grid(name: str, content: bytes) -> tuple[pd.DataFrame, list[Problem]]:
     grids = grids_of({name: content}, findings)
     species = default_species()
     sheet = detect_sheet(next(grid for grid in grids if any(grid.rows)))
-    part = _built_in_grid_part(sheet.grid) or suggested_part(sheet, species, "grid")
+    part = built_in_grid_part(sheet.grid) or suggested_part(sheet, species, "grid")
     template = Draft(name, species, {"timezone": "UTC"})
     reading = read_parts([MappedSheet(sheet, part)], template, {}, findings)
     cruises = cruises_of(reading)

@@ -6,9 +6,9 @@ from epmsite.text import listed, message_type, quoted
 from surveys.domain.problems import Problem
 from surveys.domain.species import Species
 from surveys.files.folder_tables import TableFinder
-from surveys.files.mapping.formats import detect_sheet
+from surveys.files.mapping.formats import built_in_formats, detect_sheet
 from surveys.files.mapping.layouts import SKIP
-from surveys.files.mapping.model import FileMapping
+from surveys.files.mapping.model import FileMapping, Part
 from surveys.files.mapping.preparing.editing import rule_headings
 from surveys.files.sheets.grids import Grid
 
@@ -34,20 +34,27 @@ def unfitted_table_notes(
     `applied` has a part for each grid. `chosen` is the mapping that the user named, if there is one.
     """
     finder = TableFinder(species)
+    expected_parts = chosen.parts if chosen else _companion_parts(applied)
     for grid, part in zip(grids, applied.parts, strict=True):
         is_skipped_by_name = bool(part.recognise)
         if part.holds != SKIP or is_skipped_by_name or grid.is_hidden or not any(grid.rows):
             continue
-        if lacking := _lacking_headings(grid, chosen) if chosen else []:
+        if lacking := _lacking_headings(grid, expected_parts):
             yield Problem(grid.name, LACKS_HEADINGS(headings=listed(map(quoted, lacking))))
         elif finder.table_by_headings(grid, [grid.stem]):
             yield Problem(grid.name, TABLE_NOT_MAPPED())
 
 
-def _lacking_headings(grid: Grid, mapping: FileMapping) -> list[str]:
+def _companion_parts(applied: FileMapping) -> list[Part]:
+    """Return the parts for grids and dates of the built-in formats that were applied."""
+    formats = [mapping for mapping in built_in_formats().values() if mapping.name in applied.name]
+    return [part for mapping in formats for part in mapping.parts if not part.needs_a_cruise]
+
+
+def _lacking_headings(grid: Grid, parts: Sequence[Part]) -> list[str]:
     """Return the headings that a grid lacks of the part that it fits best, or none if it is unlike every part."""
     candidates = []
-    for part in mapping.parts:
+    for part in parts:
         if part.has_records and not part.width:
             sheet = detect_sheet(grid, part.header_row)
             headings = part.recognise or [heading for rule in part.rules.values() for heading in rule_headings(rule)]

@@ -12,7 +12,7 @@ from surveys.files.mapping.drafts import Draft, Origin
 from surveys.files.mapping.values import SheetValues
 
 ENDS_BEFORE_START = message_type("import.ends_before_start", "The last day, {last}, is before the first, {first}.")
-HALF_A_SEASON = message_type("import.half_a_season", "A season needs both its first and its last day.")
+ONE_DAY_LACKING = message_type("import.one_day_lacking", "Give both the first and the last day.")
 DATED_TWICE = message_type("import.dated_twice", "Cruise {code} has other dates in row {row} of {file}.")
 SEASON_TWICE = message_type("import.season_twice", "The same season has other limits in row {row} of {file}.")
 NAMES_NO_CRUISE = message_type("import.dates_name_no_cruise", "The row names no cruise, and is not that of a season.")
@@ -166,7 +166,7 @@ def _dates_row(origin: Origin, row: Row) -> _DatesRow:
 
 def _span(row: Row, first_field: str, last_field: str) -> _Span | None:
     if (first_field in row) != (last_field in row):
-        raise ValueError(HALF_A_SEASON())
+        raise ValueError(ONE_DAY_LACKING())
     if first_field not in row:
         return None
     span = _Span(row[first_field].date(), row[last_field].date())

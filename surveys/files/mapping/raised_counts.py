@@ -32,14 +32,22 @@ EGGS_WITHOUT_FACTOR = plural_message_type(
     "They were read as the counts of whole jars.",
 )
 RAISED_DIFFERS = plural_message_type(
+    "import.raised_count_differs",
+    "In row {rows}, the raised count is not quite stage 1 times its raising factor. The raised count was not used.",
+    "In rows {rows}, the raised count is not quite stage 1 times its raising factor. The raised count was not used.",
+)
+RAISED_IS_FAR = plural_message_type(
     "doubtful_reading.raised_count_differs",
-    "In row {rows}, the raised count is not stage 1 times its raising factor. The raised count was not used.",
-    "In rows {rows}, the raised count is not stage 1 times its raising factor. The raised count was not used.",
+    "In row {rows}, the raised count is far from stage 1 times its raising factor. The raised count was not used.",
+    "In rows {rows}, the raised count is far from stage 1 times its raising factor. The raised count was not used.",
 )
 
 # A raised count is often rounded to whole eggs, and a factor to a few digits.
 _ROUNDING_EGGS = 0.51
 _ROUNDING_SHARE = 0.005
+# A gap of more than both of these could change an estimate. The thresholds are EPM's own.
+_HARMLESS_EGGS = 5
+_HARMLESS_SHARE = 0.1
 
 _Numbers = list[float | None]
 
@@ -73,8 +81,12 @@ def resolve_raised_counts(values: SheetValues, answers: Answers, findings: Findi
         elif count and fraction is None:
             fractions[index] = count / max(raised, count)
             indexes_by_note[COUNT_FROM_RAISED if raised >= count else EGGS_WITHOUT_FACTOR].append(index)
-        elif count is not None and abs(count / (fraction or 1) - raised) > _ROUNDING_EGGS + _ROUNDING_SHARE * raised:
-            indexes_by_note[RAISED_DIFFERS].append(index)
+        elif count is not None:
+            gap = abs(count / (fraction or 1) - raised)
+            if gap > max(_HARMLESS_EGGS, _HARMLESS_SHARE * raised):
+                indexes_by_note[RAISED_IS_FAR].append(index)
+            elif gap > _ROUNDING_EGGS + _ROUNDING_SHARE * raised:
+                indexes_by_note[RAISED_DIFFERS].append(index)
 
     for declaration, indexes in indexes_by_note.items():
         rows = listed(str(values.row_numbers[index]) for index in indexes)
