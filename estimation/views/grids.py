@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -62,11 +62,11 @@ def set_grid_page(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(BIOLOGY)
 @require_safe
 def download_grid(request: HttpRequest, pk: int) -> HttpResponseBase:
-    """Download a cruise's grid, as the grid.csv of a cruise folder."""
+    """Download a cruise's grid as a grid.csv. Without a grid, go to the page that adds one."""
     cruise = find_cruise(pk)
     table = stored_grid(cruise)
     if table.empty:
-        raise Http404
+        return redirect("grid", cruise.pk)
     return download(write_frame(table), f"{cruise.code}-grid", ".csv")
 
 
