@@ -34,6 +34,7 @@ urlpatterns = [
     path("sets/new/<str:method>/", cruise_sets.edit_cruise_set, name="new-set"),
     path("sets/<int:pk>/", cruise_sets.cruise_set_page, name="set"),
     path("sets/<int:pk>/edit/", cruise_sets.edit_cruise_set, name="edit-set"),
+    path("sets/<int:pk>/dates/", cruise_sets.edit_season_dates, name="season-dates"),
     path("sets/<int:pk>/delete/", cruise_sets.delete_cruise_set, name="delete-set"),
     path("sets/<int:pk>/estimate/", running.new_set_run, name="new-set-run"),
     path("planning/", studies.planning, name="planning"),

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.db.models import Count, Min, QuerySet
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -36,24 +37,46 @@ class CruiseSetForm(RecordForm):
 
     record: CruiseSet
 
+    def __init__(self, request: HttpRequest, record: CruiseSet) -> None:
+        # A link may name cruises that a new set starts with.
+        self.suggested_ids = set(request.GET.getlist("cruise"))
+        super().__init__(request, None, record)
+
     def build(self) -> dict[str, forms.Field]:
         self.member_ids = set() if self.is_new else set(self.record.cruises.values_list("pk", flat=True))
         cruises = self._offered_cruises().annotate(first_tow=Min("tows__time_utc"), tow_count=Count("tows"))
-        in_order = cruises.select_related("profile").order_by("profile__name", "first_tow", "code")
+        cruises = cruises.select_related("profile__species").prefetch_related("further_records__profile")
+        in_order = cruises.order_by("profile__name", "first_tow", "code")
         self.cruises_by_field = {f"cruise-{cruise.pk}": cruise for cruise in in_order}
         fields: dict[str, forms.Field] = {"name": text_field(_("Name"), 200, required=True)}
+        if self.is_new and any(cruise.further for cruise in self.cruises_by_field.values()):
+            fields["species"] = self._species_field()
         return fields | {name: flag_field(cruise.code) for name, cruise in self.cruises_by_field.items()}
+
+    def _species_field(self) -> forms.ChoiceField:
+        names_by_key = {
+            seen.species_key: seen.profile.name
+            for cruise in self.cruises_by_field.values()
+            for seen in cruise.each_species()
+        }
+        return forms.ChoiceField(
+            label=_("Species"),
+            choices={"": _("The first species of the cruises"), **names_by_key},
+            required=False,
+            help_text=_("Some cruises have several species. You cannot change this later."),
+        )
 
     def _offered_cruises(self) -> QuerySet[Cruise]:
         """Return every cruise for a new set. For a stored set, return its members and the cruises of their kind."""
-        cruises = Cruise.objects.listed()
         if self.is_new:
-            return cruises
-        of_same_kind = cruises.filter(profile__species=self.record.profile.species_id, simulated=self.record.simulated)
+            return Cruise.objects.listed()
+        of_same_species = Cruise.objects.with_species(self.record.profile.species.key)
+        of_same_kind = of_same_species.filter(simulated=self.record.simulated)
         return Cruise.objects.filter(pk__in={*of_same_kind.values_list("pk", flat=True), *self.member_ids})
 
     def stored(self) -> dict[str, Any]:
-        ticks = {name: cruise.pk in self.member_ids for name, cruise in self.cruises_by_field.items()}
+        ticked_ids = self.suggested_ids if self.is_new else set(map(str, self.member_ids))
+        ticks = {name: str(cruise.pk) in ticked_ids for name, cruise in self.cruises_by_field.items()}
         return {"name": self.record.name, **ticks}
 
     def rows(self) -> list[CruiseRow]:
@@ -75,22 +98,34 @@ class CruiseSetForm(RecordForm):
         if ticked:
             self._refuse_mixed(ticked)
 
+    def _species_key(self, first_cruise: Cruise) -> str:
+        """Return the key of the set's species: the stored one, or the chosen one, or else that of its first cruise."""
+        if not self.is_new:
+            return self.record.profile.species.key
+        return self.cleaned_data.get("species") or first_cruise.species_key
+
     def _refuse_mixed(self, cruises: list[Cruise]) -> None:
         first = cruises[0]
+        species_key = self._species_key(first)
+        is_species_fixed = not self.is_new or self.cleaned_data.get("species")
         for cruise in cruises:
-            if cruise.profile.species_id != first.profile.species_id or cruise.simulated != first.simulated:
+            if is_species_fixed and not cruise.has_species(species_key):
+                error = _("Cruise {cruise} does not have this species. Untick it, or add the species to it.")
+            elif not cruise.has_species(species_key) or cruise.simulated != first.simulated:
                 error = _(
-                    "Cruises {first} and {other} differ in species, or only one is simulated. Untick one of them."
+                    "Cruises {first} and {cruise} differ in species, or only one is simulated. Untick one of them."
                 )
-                self.add_error(None, error.format(first=first, other=cruise))
-                return
+            else:
+                continue
+            self.add_error(None, error.format(first=first, cruise=cruise))
+            return
 
     def save(self, edit: Edit) -> Message:
         ticked = self._ticked_cruises()
         ticked_ids = {cruise.pk for cruise in ticked}
         cruise_set = self.record
         cruise_set.name = self.cleaned_data["name"]
-        cruise_set.profile = ticked[0].profile
+        cruise_set.profile = ticked[0].of_species(self._species_key(ticked[0])).profile
         cruise_set.simulated = ticked[0].simulated
         if ticked_ids != self.member_ids:
             cruise_set.changed_at = timezone.now()

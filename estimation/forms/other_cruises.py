@@ -22,14 +22,16 @@ class OtherCruises:
     """The other cruises of one cruise's species. A real cruise is offered no simulated one."""
 
     def __init__(self, cruise: Cruise) -> None:
-        others = Cruise.objects.listed().filter(profile__species=cruise.profile.species_id).exclude(pk=cruise.pk)
+        others = Cruise.objects.with_species(cruise.species_key).exclude(pk=cruise.pk)
         if not cruise.simulated:
             others = others.filter(simulated=False)
-        self.by_key = {str(other.pk): other for other in others}
+        self.by_key = {str(other.pk): other.of_species(cruise.species_key) for other in others}
         self.approved_runs: dict[int | None, Run] = {}
         if self.by_key:
             approved = current_approved_runs().filter(cruise__in=others, method=DAILY)
-            self.approved_runs = {run.cruise_id: run for run in approved}
+            self.approved_runs = {
+                run.cruise_id: run for run in approved if run.subject.profile.species_id == cruise.profile.species_id
+            }
 
     def earlier_z_choices(self) -> list[tuple[str, str]]:
         """Return each approved Z as an entry for the setting `earlier_z`, with its label."""

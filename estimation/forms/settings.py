@@ -11,6 +11,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from epmsite.text import Message, as_message
+from estimation.forms.fecundity_runs import FecundityRuns
 from estimation.forms.option_fields import option_field
 from estimation.forms.other_cruises import OtherCruises
 from estimation.methods.common.errors import EstimateError, SettingError
@@ -18,14 +19,19 @@ from estimation.methods.common.settings import SettingValue, parse_option, with_
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from estimation.methods.registry import METHODS
-from estimation.models import Subject
+from estimation.models import CruiseSet, Subject
 from estimation.runs import Recipe
 from surveys.models import Cruise
 
 # The first of the settings that hold adult values from elsewhere.
 _FIRST_GIVEN_SETTING = "given_female_weight_g"
-# The form's own fields, which fill in settings from other cruises. Each stands before the setting that it names.
-_SETTING_AFTER = {"earlier_runs": "earlier_z", "donor": _FIRST_GIVEN_SETTING, "take": _FIRST_GIVEN_SETTING}
+# The form's own fields, which fill in settings from elsewhere. Each stands before the setting that it names.
+_SETTING_AFTER = {
+    "earlier_runs": "earlier_z",
+    "donor": _FIRST_GIVEN_SETTING,
+    "take": _FIRST_GIVEN_SETTING,
+    "fecundity_run": "annual_fecundity_per_g",
+}
 _LINE_BREAK = re.compile(r"[;\s]*\n\s*")
 
 
@@ -61,11 +67,14 @@ class SettingsForm(forms.Form):
         self.settings: dict[str, SettingValue] = {}
         self.unusable: list[Message] = []
         self.other_cruises = OtherCruises(subject) if isinstance(subject, Cruise) else None
+        self.fecundity_runs = FecundityRuns(subject) if isinstance(subject, CruiseSet) and subject.is_season else None
         self._add_fields(has_daily_peak=subject.profile.spawning_hour is not None)
         self.initial = self._starting_values(start_from)
 
     def _add_fields(self, *, has_daily_peak: bool) -> None:
         own_fields = _fields_for_other_cruises(self.other_cruises) if self.other_cruises else {}
+        if self.fecundity_runs:
+            own_fields |= _field_for_fecundity_runs(self.fecundity_runs)
         for name, option in self.options.items():
             if option.needs_daily_peak and not has_daily_peak:
                 continue
@@ -103,6 +112,8 @@ class SettingsForm(forms.Form):
         try:
             if donor_key and self.other_cruises:
                 changes |= self.other_cruises.borrowed_settings(donor_key, taken, changes)
+            if self.fecundity_runs and self.cleaned_data.get("fecundity_run"):
+                changes |= self.fecundity_runs.settings_from(self.cleaned_data["fecundity_run"])
             self.settings = self.method.settings_from(changes, self.recipe.preset or None).as_dict()
         except SettingError as error:
             field_name = error.name if error.name in self.fields else None
@@ -122,6 +133,19 @@ class SettingsForm(forms.Form):
             typed_entries = [entry.strip() for entry in typed.get("earlier_z", "").split(";") if entry.strip()]
             typed["earlier_z"] = "; ".join(dict.fromkeys([*typed_entries, *ticked_entries]))
         return typed
+
+
+def _field_for_fecundity_runs(fecundity_runs: FecundityRuns) -> dict[str, forms.Field]:
+    choices = fecundity_runs.choices()
+    if not choices:
+        return {}
+    field = forms.ChoiceField(
+        label=_("Take F from an estimate"),
+        help_text=_("This replaces the fecundity, its CV and the source that are typed below."),
+        choices=[("", "–"), *choices],
+        required=False,
+    )
+    return {"fecundity_run": field}
 
 
 def _fields_for_other_cruises(other_cruises: OtherCruises) -> dict[str, forms.Field]:

@@ -3,12 +3,15 @@
 from typing import Any, TypeAlias
 
 from django.db import models
+from django.db.models import Count, F, Max, Min
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from estimation.methods.common.method import Method
 from estimation.methods.registry import METHODS
 from surveys.models import Cruise, SpeciesProfile
+
+SEASON = "season"
 
 
 def cruise_set_methods() -> dict[str, Method[Any, Any]]:
@@ -43,6 +46,27 @@ class CruiseSet(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("set", args=[self.pk])
+
+    @property
+    def is_season(self) -> bool:
+        """Whether its cruises are the periods of one spawning season."""
+        return self.method == SEASON
+
+    def members(self) -> list[Cruise]:
+        """Return its cruises by time, as its species sees them, with `first_tow`, `last_tow` and `tow_count`."""
+        cruises = self.cruises.select_related("profile__species").prefetch_related("further_records__profile")
+        with_tows = cruises.annotate(
+            first_tow=Min("tows__time_utc"), last_tow=Max("tows__time_utc"), tow_count=Count("tows")
+        )
+        in_order = with_tows.order_by(F("first_tow").asc(nulls_last=True), "start_date", "code")
+        return [cruise.of_species_or_empty(self.profile.species.key) for cruise in in_order]
+
+    def cruises_by_component(self) -> dict[str, list[Cruise]]:
+        """Return the `members` under the names of their components, which may be blank."""
+        groups: dict[str, list[Cruise]] = {}
+        for cruise in sorted(self.members(), key=lambda cruise: cruise.component):
+            groups.setdefault(cruise.component, []).append(cruise)
+        return groups
 
 
 # What a run is of.

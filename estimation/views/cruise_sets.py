@@ -1,7 +1,7 @@
 """Pages for sets of cruises, such as seasons and historical series."""
 
 from django.contrib import messages
-from django.db.models import Count, Max, Min
+from django.db.models import Count
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -11,9 +11,10 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, REPORTS, allow
 from estimation.forms.cruise_sets import CruiseSetForm
+from estimation.forms.season_dates import SeasonDatesForm
 from estimation.methods.registry import METHODS
 from estimation.models import CruiseSet
-from estimation.models.cruise_sets import cruise_set_methods
+from estimation.models.cruise_sets import SEASON, cruise_set_methods
 from estimation.views.locking import get_locked_on_post
 from surveys.forms.saving import entry_page, entry_view
 
@@ -38,12 +39,12 @@ def cruise_set_list(request: HttpRequest) -> HttpResponse:
 def cruise_set_page(request: HttpRequest, pk: int) -> HttpResponse:
     """Show a set's runs and cruises. A manager sees only the approved runs."""
     cruise_set = get_object_or_404(CruiseSet, pk=pk)
-    cruises = cruise_set.cruises.annotate(
-        first_tow=Min("tows__time_utc"), last_tow=Max("tows__time_utc"), tow_count=Count("tows")
-    )
+    cruises = cruise_set.members()
+    if cruise_set.is_season:
+        cruises.sort(key=lambda cruise: cruise.component)
     is_biologist = signed_in_user(request).has_role(*BIOLOGY)
     runs = cruise_set.runs.with_status() if is_biologist else cruise_set.runs.approved()
-    context = {"set": cruise_set, "cruises": cruises.order_by("first_tow"), "runs": runs}
+    context = {"set": cruise_set, "cruises": cruises, "runs": runs}
     return render(request, "estimation/cruise_set.html", context)
 
 
@@ -67,7 +68,16 @@ def edit_cruise_set(request: HttpRequest, pk: int | None = None, method: str = "
         cruise_set = CruiseSet(method=method, changed_at=timezone.now())
     else:
         raise Http404
-    form = CruiseSetForm(request, None, cruise_set)
+    form = CruiseSetForm(request, cruise_set)
     return entry_page(
         request, form, "estimation/cruise_set_form.html", set=cruise_set, method=METHODS[cruise_set.method]
     )
+
+
+@entry_view(BIOLOGY)
+def edit_season_dates(request: HttpRequest, pk: int) -> HttpResponse:
+    """Edit the components, the periods and the limits of spawning of a season's cruises."""
+    season = get_locked_on_post(request, CruiseSet, pk)
+    if season.method != SEASON:
+        raise Http404
+    return entry_page(request, SeasonDatesForm(request, season), "estimation/season_dates.html", set=season)

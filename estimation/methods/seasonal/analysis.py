@@ -1,7 +1,6 @@
 """The steps of a season's total in their order, from its cruises to the result (Sette and Ahlstrom 1948)."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import pandas as pd
 
@@ -9,29 +8,33 @@ from epmsite.text import gettext as _
 from epmsite.text import gettext_lazy, message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import MethodInput
-from estimation.methods.common.results import Quantity
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import IN_CRUISE, WarningLog
 from estimation.methods.daily.derived_checks import warn_of_implausible_annual_biomass
 from estimation.methods.daily.eggs.production import M2_PER_KM2
+from estimation.methods.fecundity.for_season import has_females
+from estimation.methods.seasonal.biomass import annual_adults
+from estimation.methods.seasonal.breakdown import component_results, cruise_results, with_interval
+from estimation.methods.seasonal.components import stock_of
+from estimation.methods.seasonal.coverage import warn_of_coverage
 from estimation.methods.seasonal.cruise import SeasonCruise, analyse_cruise
 from estimation.methods.seasonal.isolines import IsolineMap, isoline_map
 from estimation.methods.seasonal.measures import note_missing_measures, totals_by_measure
 from estimation.methods.seasonal.reliability import alternates, haul_error
-from estimation.methods.seasonal.result import (
-    CruiseResult,
-    EggTotals,
-    PlotData,
-    SeasonalResult,
-    SeasonalTotal,
-    StationTable,
-)
-from estimation.methods.seasonal.season import Season, season_of
-from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.result import EggTotals, PlotData, SeasonalResult, SeasonalTotal, StationTable
+from estimation.methods.seasonal.season import Season
+from estimation.methods.seasonal.settings import WGMEGS, SeasonalSettings, has_mackerel_curve
 from estimation.methods.seasonal.spawning import shortcut_per_m2
-from estimation.methods.seasonal.total import annual_biomass_t, daily_productions, season_eggs
-from estimation.methods.statistics.estimates import Estimate, confidence_interval, quantity, skewed_quantity
+from estimation.methods.seasonal.total import (
+    component_eggs,
+    eggs_by_other_gap_rule,
+    interpolated_shares,
+    stock_eggs,
+    variance_in_use,
+)
+from estimation.methods.seasonal.wgmegs import warn_of_lacking_inputs
+from estimation.methods.statistics.estimates import Estimate, skewed_quantity
 from surveys.domain.positions import unwrapped
 
 # If the first or last cruise has more than this share of the peak's production, the season went on beyond it.
@@ -65,52 +68,70 @@ def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
     """Calculate the eggs of a season by every measure that its cruises allow.
 
     Raises:
-        EstimateError: If the cruises are not one season, or give no eggs by the measure in use.
+        EstimateError: If the cruises of a component are not one season, or give no eggs by the measure in use.
     """
     settings = inputs.settings
+    species = inputs.cruises[0].species
     warning_log = WarningLog()
-    season = season_of(_analysed_cruises(inputs, warning_log), settings, warning_log)
+    stock = stock_of(_analysed_cruises(inputs, warning_log), settings, warning_log)
+    season = stock.whole
     estimates = totals_by_measure(season)
     note_missing_measures(season, estimates, settings, warning_log)
     if settings.z_per_day is None:
         remedy = GIVE_MORTALITY(setting=setting_name("z_per_day"))
         warning_log.add_missing_input(EGG_MORTALITY, DEAD_EGGS_NOT_COUNTED(), remedy)
+    if inputs.preset == WGMEGS:
+        warn_of_lacking_inputs(list(stock.components.values()), warning_log)
 
-    productions = daily_productions(season, settings)
-    if not any(production.value for production in productions):
+    eggs_by_component = {name: component_eggs(part, settings) for name, part in stock.components.items()}
+    eggs = stock_eggs(list(eggs_by_component.values()))
+    if not eggs.sampled.value:
         raise EstimateError(NO_EGGS())
-    if settings.outside == "none":
-        _warn_of_open_ends(season.cruises, productions, warning_log)
-    eggs = season_eggs(season, productions, settings)
+    if settings.outside != "shares":
+        for name, part in stock.components.items():
+            _warn_of_open_ends(part, eggs_by_component[name].productions, warning_log)
+    warn_of_coverage(season, eggs, warning_log)
+    variance = variance_in_use(eggs, settings, warning_log)
 
     inputs.on_progress(_PROGRESS_BEFORE_ISOLINES, _("Drawing the isolines"))
     surface_map = isoline_map(season, settings.measure, warning_log)
-    biomass_t = annual_biomass_t(eggs, settings, warning_log)
+    egg_years = {day.year for cruise in season.cruises for day in (cruise.first_day, cruise.last_day)}
+    adults = annual_adults(inputs.cruises, egg_years, settings, warning_log)
+    biomass_t = adults.biomass_t(eggs.estimate(variance))
     if biomass_t and settings.sex_ratio:
-        area_km2 = float(season.areas_m2.max() / M2_PER_KM2)
-        species = inputs.cruises[0].species
+        area_km2 = float(sum(part.areas_m2.max() for part in stock.components.values()) / M2_PER_KM2)
         warn_of_implausible_annual_biomass(species, biomass_t.value, area_km2, settings.sex_ratio, warning_log)
     return SeasonalResult(
+        preset=inputs.preset,
         settings=settings,
-        total=SeasonalTotal(season_eggs=_with_interval(eggs), biomass_t=skewed_quantity(biomass_t)),
-        survey_eggs=float(season.days @ [production.value for production in productions]),
-        cruises=_cruise_results(season, productions),
+        total=SeasonalTotal(season_eggs=with_interval(eggs.estimate(variance)), biomass_t=skewed_quantity(biomass_t)),
+        survey_eggs=float(season.days @ [production.value for production in eggs.productions]),
+        cruises=cruise_results(season, eggs, variance),
+        components=component_results(stock, eggs_by_component, adults, variance),
+        interpolated=interpolated_shares(season, eggs),
+        standard_errors=eggs.standard_errors,
+        variance_in_use=variance,
+        measured_fecundity_per_g=skewed_quantity(adults.fecundity_per_g) if adults.is_fecundity_measured else None,
         estimates=estimates,
         shortcut=_shortcut(season, settings),
-        at_mean_area=_eggs_at_mean_area(season, settings),
+        at_mean_area=sum(_eggs_at_mean_area(part, settings) for part in stock.components.values()),
+        by_other_gap_rule=eggs_by_other_gap_rule(stock, eggs, settings),
         isolines=surface_map.isolines if surface_map else None,
         haul_error=haul_error(season, settings, warning_log),
         alternates=alternates(season, settings),
-        has_daily_peak=inputs.cruises[0].species.has_daily_peak,
+        has_daily_peak=species.has_daily_peak,
+        has_mackerel_curve=has_mackerel_curve(species),
         evidence=_plot_data(season.cruises, surface_map),
         **common_fields(inputs, warning_log),
     )
 
 
 def _analysed_cruises(inputs: MethodInput[SeasonalSettings], warning_log: WarningLog) -> list[SeasonCruise]:
-    """Analyse each cruise on its own. Its warnings and errors are given its code."""
+    """Analyse each cruise on its own, but for one that holds only females. Warnings and errors are given its code."""
     analysed = []
     for number, cruise in enumerate(inputs.cruises):
+        if cruise.tows.empty and has_females([cruise]):
+            continue
         share_done = _PROGRESS_AFTER_CRUISES * number / len(inputs.cruises)
         inputs.on_progress(share_done, _("Cruise {code}").format(code=cruise.code))
         cruise_log = WarningLog()
@@ -122,41 +143,14 @@ def _analysed_cruises(inputs: MethodInput[SeasonalSettings], warning_log: Warnin
     return analysed
 
 
-def _warn_of_open_ends(
-    cruises: Sequence[SeasonCruise], productions: Sequence[Estimate], warning_log: WarningLog
-) -> None:
-    """Warn if spawning was still strong on the first or the last cruise."""
+def _warn_of_open_ends(season: Season, productions: Sequence[Estimate], warning_log: WarningLog) -> None:
+    """Warn if spawning was still strong on a component's first or last cruise, and has no limit on that side."""
     peak = max(production.value for production in productions)
-    for index, warning in ((0, OPEN_START), (-1, OPEN_END)):
+    for index, warning, limit in ((0, OPEN_START, season.limits.first_day), (-1, OPEN_END, season.limits.last_day)):
         production = productions[index].value
-        if production > MAX_SHARE_OF_PEAK_AT_END * peak:
-            message = warning(cruise=cruises[index].code, share=production / peak, setting=setting_name("outside"))
-            warning_log.warn(message)
-
-
-def _with_interval(estimate: Estimate) -> Quantity:
-    return quantity(estimate, confidence_interval(estimate, skewed=True))
-
-
-def _cruise_results(season: Season, productions: Sequence[Estimate]) -> list[CruiseResult]:
-    new_year = date(season.cruises[0].first_day.year, 1, 1).toordinal()
-    results = []
-    for index, cruise in enumerate(season.cruises):
-        days = float(season.days[index])
-        result = CruiseResult(
-            cruise=cruise.code,
-            first_day=cruise.first_day.isoformat(),
-            last_day=cruise.last_day.isoformat(),
-            from_day=float(season.period_starts[index] - new_year),
-            days=days,
-            tows=len(cruise.tables.tows),
-            area_km2=cruise.area_km2,
-            area_factor=float(season.areas_m2[index] / M2_PER_KM2 / cruise.area_km2),
-            daily_egg_production=_with_interval(productions[index]),
-            eggs=productions[index].value * days,
-        )
-        results.append(result)
-    return results
+        if limit is None and production > MAX_SHARE_OF_PEAK_AT_END * peak:
+            code = season.cruises[index].code
+            warning_log.warn(warning(cruise=code, share=production / peak, setting=setting_name("outside")))
 
 
 def _shortcut(season: Season, settings: SeasonalSettings) -> EggTotals | None:

@@ -2,23 +2,30 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type, sentences
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import records_in_use
+from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.usable_tows import warn_of_extrapolation
+from estimation.methods.daily.grid.coverage import report_coverage
 from estimation.methods.daily.settings import Settings as DailySettings
-from estimation.methods.daily.stations import Stations, place_stations
+from estimation.methods.daily.stations import Stations
+from estimation.methods.geometry.grid_filling import FilledGrid
 from estimation.methods.geometry.polygons import LandSource
+from estimation.methods.seasonal.areas import outline_of, season_stations, within_grid
 from estimation.methods.seasonal.settings import Measure, SeasonalSettings, Weights
 from estimation.methods.seasonal.spawning import daily_spawning, with_gaps_filled
+from estimation.methods.statistics.estimates import BoolArray
 from estimation.methods.statistics.sampling import UnitMean, weighted_mean
 from surveys.domain.cruise import CruiseTables
 
@@ -55,6 +62,12 @@ UNCOUNTED_TOWS = plural_message_type(
     "There is no count for {count:,} tow ({names}). Its area takes the mean of the other tows.",
     "There is no count for {count:,} tows ({names}). Their areas take the mean of the other tows.",
 )
+UNCOUNTED_IN_GRID = plural_message_type(
+    "tows_left_out.season_grid",
+    "There is no rate for {count:,} tow ({names}). Its cell counts as unsampled, unless it has another tow.",
+    "There is no rate for {count:,} tows ({names}). Their cells count as unsampled, unless they have other tows.",
+)
+NO_RATE = message_type("season.tow_without_rate", "It has eggs, but lacks what its daily spawning needs.")
 INFERRED_TOWS = plural_message_type(
     "season.inferred_tows",
     "Daily spawning was inferred for {count:,} tow ({names}), from its eggs and those of the other tows. "
@@ -101,6 +114,23 @@ class SeasonCruise:
     spawning: pd.DataFrame
     # Says what the tows with eggs lack. It is empty, and so false, if they lack nothing.
     gaps: Message
+    # How its tows cover its survey grid. None if it uses no grid.
+    coverage: GridSummary | None = None
+
+    @property
+    def grid(self) -> FilledGrid | None:
+        """The survey grid that gives its tows their areas, if any. It holds the tows with `stations.has_polygon`."""
+        return self.stations.grid
+
+    @property
+    def has_stated_dates(self) -> bool:
+        """Whether its first and last day are stated, and not taken from its tows."""
+        return bool(self.tables.start_date and self.tables.end_date)
+
+    @cached_property
+    def sea(self) -> shapely.Geometry:
+        """The outline of the sea that it stands for, in degrees."""
+        return outline_of(self.stations)
 
     @property
     def code(self) -> str:
@@ -130,7 +160,8 @@ class SeasonCruise:
     def with_mortality(self, z_per_day: float, settings: SeasonalSettings) -> "SeasonCruise":
         """Return this cruise with its daily spawning calculated for another egg mortality."""
         measured = daily_spawning(self.tables, self.counts, settings, z_per_day, WarningLog())
-        return replace(self, spawning=with_gaps_filled(measured, self.tables, self.counts))
+        spawning = _completed(measured, self.tables, self.counts, settings)
+        return replace(self, spawning=within_grid(spawning, self.stations))
 
 
 class _Dates(NamedTuple):
@@ -147,12 +178,18 @@ def analyse_cruise(
         EstimateError: If it has too few tows, or no dates or areas. The message does not name the cruise.
     """
     cruise = _tows_in_use(cruise, settings, warning_log)
-    daily_settings = DailySettings(station_areas=settings.station_areas, regions="pooled")
+    daily_settings = DailySettings(
+        station_areas=settings.station_areas,
+        grid=settings.grid,
+        grid_cell_degrees=settings.grid_cell_degrees,
+        regions="pooled",
+    )
     counts = tow_counts(cruise, daily_settings, warning_log)
-    every_tow = np.ones(len(cruise.tows), bool)
-    stations = place_stations(cruise, counts, every_tow, daily_settings, land_within, warning_log)
-
     measured = daily_spawning(cruise, counts, settings, settings.z_per_day or 0, warning_log)
+    spawning = _completed(measured, cruise, counts, settings)
+    has_rate = _tows_with_rate(spawning[settings.measure])
+    stations = season_stations(cruise, counts, has_rate, daily_settings, land_within, warning_log)
+
     if cruise.species.development.form != "none":
         warn_of_extrapolation(cruise.tows[counts.has_eggs], cruise.species, warning_log)
     dates = _dates_of(cruise)
@@ -162,11 +199,28 @@ def analyse_cruise(
         last_day=dates.last_day,
         stations=stations,
         counts=counts,
-        spawning=with_gaps_filled(measured, cruise, counts),
+        spawning=within_grid(spawning, stations),
         gaps=_gaps(cruise, counts),
+        # The season warns of its grids as a whole, so a period with hardly any eggs raises no Check of its own.
+        coverage=report_coverage(stations, spawning[settings.measure].to_numpy(), WarningLog()),
     )
-    _warn_of_gaps(analysed, measured[settings.measure], analysed.spawning[settings.measure], warning_log)
+    _warn_of_gaps(analysed, measured[settings.measure], spawning[settings.measure], warning_log)
     return analysed
+
+
+def _completed(
+    measured: pd.DataFrame, cruise: CruiseTables, counts: Counts, settings: SeasonalSettings
+) -> pd.DataFrame:
+    """Return the table of `daily_spawning`, with what the settings let EPM infer. An empty jar is always zero."""
+    filled = with_gaps_filled(measured, cruise, counts)
+    if settings.incomplete_tows == "infer":
+        return filled
+    return measured.mask(filled == 0, 0.0)
+
+
+def _tows_with_rate(rates: pd.Series) -> BoolArray:
+    """Return which tows have a rate. If too few do, all count, and the analysis then says what the measure needs."""
+    return rates.notna().to_numpy() if rates.count() >= MIN_TOWS else np.ones(len(rates), bool)
 
 
 def _tows_in_use(cruise: CruiseTables, settings: SeasonalSettings, warning_log: WarningLog) -> CruiseTables:
@@ -209,9 +263,10 @@ def _warn_of_gaps(cruise: SeasonCruise, measured: pd.Series, filled: pd.Series, 
         # The analysis will stop with an error that says what the measure needs.
         return
     tow_codes = cruise.tables.tows.tow
-    uncounted = tow_codes[filled.isna() & ~cruise.counts.is_excluded]
-    warning_log.exclude(RecordKind.TOW, uncounted, THE_TOTAL, NOT_COUNTED())
-    warning_log.warn_about(UNCOUNTED_TOWS, uncounted)
+    lacks_rate = filled.isna() & ~cruise.counts.is_excluded
+    warning_log.exclude(RecordKind.TOW, tow_codes[lacks_rate & ~cruise.counts.has_eggs], THE_TOTAL, NOT_COUNTED())
+    warning_log.exclude(RecordKind.TOW, tow_codes[lacks_rate & cruise.counts.has_eggs], THE_TOTAL, NO_RATE())
+    warning_log.warn_about(UNCOUNTED_IN_GRID if cruise.grid else UNCOUNTED_TOWS, tow_codes[lacks_rate])
 
     is_inferred = measured.isna() & (filled > 0)
     if not is_inferred.any():

@@ -54,7 +54,7 @@ class _CruiseLayer(NamedTuple):
     positions: FloatArray
     # At each of those tows, during the days that the cruise stands for.
     eggs_per_m2: FloatArray
-    # The outline of its station polygons, in degrees.
+    # The outline of its station polygons or grid cells, in degrees.
     sea: shapely.Geometry
 
 
@@ -74,7 +74,7 @@ class _Surface(NamedTuple):
 def isoline_map(season: Season, measure: Measure, warning_log: WarningLog) -> IsolineMap | None:
     """Return the map of the surveyed period's eggs. None if a cruise has no area, or if no cell of the grid has eggs.
 
-    Each cruise is interpolated linearly between its stations, and counts only within its own station polygons.
+    Each cruise is interpolated linearly between its stations, and counts only within its own polygons or cells.
     """
     layers = _cruise_layers(season, measure, warning_log)
     if layers is None:
@@ -93,9 +93,8 @@ def _cruise_layers(season: Season, measure: Measure, warning_log: WarningLog) ->
     layers = []
     for cruise, days, area_m2 in zip(season.cruises, season.days, season.areas_m2, strict=True):
         tows = cruise.stations.tows
-        polygons = cruise.stations.polygons
-        sea = polygons.outline(np.ones(len(tows), bool)) if polygons else None
-        if sea is None or sea.is_empty:
+        sea = cruise.sea
+        if sea.is_empty:
             warning_log.add_missing_input(STATIONS_WITH_AREA(cruise=cruise.code), NO_MAP(), NEEDS_TWO_LINES())
             return None
         spawning = cruise.spawning[measure]

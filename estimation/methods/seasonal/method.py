@@ -4,8 +4,9 @@ from epmsite.text import gettext_lazy as _
 from estimation.methods.common.data_warnings import TOW_TABLES, DataUsed
 from estimation.methods.common.method import Method
 from estimation.methods.seasonal.analysis import analyse_season
+from estimation.methods.seasonal.components import MIN_CRUISES
 from estimation.methods.seasonal.result import SeasonalResult
-from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.settings import PRESETS, SeasonalSettings
 from estimation.methods.seasonal.simulation import simulate_season
 
 METHOD = Method(
@@ -14,11 +15,12 @@ METHOD = Method(
     default_settings=SeasonalSettings(),
     result_model=SeasonalResult,
     calculate=analyse_season,
+    presets=PRESETS,
+    presets_help=_("“wgmegs” follows the ICES mackerel egg survey. It needs a grid, period dates and season limits."),
     start_label=_("New season"),
     is_of_cruise_set=True,
-    cruises_help=_("Tick the cruises that followed each other through one season."),
-    # One cruise cannot show how spawning rose and fell.
-    min_cruises=2,
+    cruises_help=_("Tick the cruises of one season. Any components that they name are integrated apart, and summed."),
+    min_cruises=MIN_CRUISES,
     data_used=lambda _settings: DataUsed(TOW_TABLES, unused_columns=("larvae",)),
     simulate=simulate_season,
 )

@@ -1,6 +1,7 @@
-"""The days that each cruise stands for, and the spawning outside them.
+"""The days that each cruise stands for, and the spawning between and outside them.
 
-Time is in days, numbered as `date.toordinal` does. Day n runs from the time n to the time n + 1.
+Time is in days, numbered as `date.toordinal` does. Day n runs from the time n to the time n + 1. Under either rule for
+the gaps, the season's eggs are a weighted sum of the cruises' daily productions, so a rule only gives the weights.
 """
 
 from datetime import date
@@ -10,7 +11,6 @@ import numpy as np
 
 from epmsite.text import message_type
 from estimation.methods.common.errors import EstimateError
-from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.statistics.estimates import FloatArray
 
 SEASON_TOO_SHORT = message_type(
@@ -19,61 +19,79 @@ SEASON_TOO_SHORT = message_type(
 )
 
 
-class _TimeSpan(NamedTuple):
-    start: int
-    end: int
+class Limits(NamedTuple):
+    """The first and the last day of spawning. Nothing is counted beyond the cruises on a side that has none."""
+
+    first_day: date | None = None
+    last_day: date | None = None
+
+    @property
+    def start(self) -> int | None:
+        """The time at which spawning begins."""
+        return self.first_day.toordinal() if self.first_day else None
+
+    @property
+    def end(self) -> int | None:
+        """The time at which spawning ends."""
+        return self.last_day.toordinal() + 1 if self.last_day else None
 
 
-def period_boundaries(first_days: FloatArray, last_days: FloatArray, settings: SeasonalSettings) -> FloatArray:
-    """Return the time at which each cruise's period starts, and then the time at which the last period ends.
+NO_LIMITS = Limits()
 
-    A cruise stands for its own days and half of each gap beside it. The first and last cruises take as much on their
-    outer side as on their inner side, but no time outside the season's stated dates.
 
-    Raises:
-        EstimateError: If the season's stated dates do not enclose the cruises.
+class Gap(NamedTuple):
+    """Days of the season that no cruise stands for."""
+
+    start: float
+    # Negative where two cruises overlap.
+    days: float
+    # Its daily production is the sum of the cruises' productions, each multiplied by its weight.
+    weights: FloatArray
+
+
+class Periods(NamedTuple):
+    """How a season's days are divided. Each array has an entry for each cruise."""
+
+    starts: FloatArray
+    days: FloatArray
+    # What the cruise's daily production is multiplied by, so that the sum is the whole season's eggs.
+    season_days: FloatArray
+    # Empty unless the rule treats the gaps apart from the cruises.
+    gaps: list[Gap]
+
+
+def check_limits(starts: FloatArray, ends: FloatArray, limits: Limits) -> None:
+    """Raise EstimateError unless the limits enclose the cruises, which start and end at these times."""
+    starts_late = limits.start is not None and limits.start > starts[0]
+    ends_early = limits.end is not None and limits.end < ends[-1]
+    if starts_late or ends_early:
+        first_day = date.fromordinal(int(starts[0]))
+        last_day = date.fromordinal(int(ends[-1]) - 1)
+        raise EstimateError(SEASON_TOO_SHORT(first_day=first_day, last_day=last_day))
+
+
+def periods_with_half_gaps(starts: FloatArray, ends: FloatArray, limits: Limits) -> Periods:
+    """Give each cruise its own days and half of each gap beside it, as Sette and Ahlstrom (1948) do.
+
+    The first and last cruises take as much on their outer side as on their inner side, but no time beyond the limits.
     """
-    cruise_ends = last_days + 1
     # A gap is negative where two cruises overlap.
-    half_gaps = (first_days[1:] - cruise_ends[:-1]) / 2
-    start = first_days[0] - max(half_gaps[0], 0)
-    end = cruise_ends[-1] + max(half_gaps[-1], 0)
-    if settings.outside == "dates":
-        season = _stated_season(settings)
-        if season.start > first_days[0] or season.end < cruise_ends[-1]:
-            first_day = date.fromordinal(int(first_days[0]))
-            last_day = date.fromordinal(int(last_days[-1]))
-            raise EstimateError(SEASON_TOO_SHORT(first_day=first_day, last_day=last_day))
-        start = max(start, season.start)
-        end = min(end, season.end)
-    inner_boundaries = first_days[1:] - half_gaps
-    return np.array([start, *inner_boundaries, end])
+    half_gaps = (starts[1:] - ends[:-1]) / 2
+    start = starts[0] - max(half_gaps[0], 0)
+    end = ends[-1] + max(half_gaps[-1], 0)
+    if limits.start is not None:
+        start = max(start, limits.start)
+    if limits.end is not None:
+        end = min(end, limits.end)
+    boundaries = np.array([start, *(starts[1:] - half_gaps), end])
 
-
-def _stated_season(settings: SeasonalSettings) -> _TimeSpan:
-    assert settings.season_start is not None
-    assert settings.season_end is not None
-    first_day = date.fromisoformat(settings.season_start)
-    last_day = date.fromisoformat(settings.season_end)
-    return _TimeSpan(start=first_day.toordinal(), end=last_day.toordinal() + 1)
-
-
-def season_days(boundaries: FloatArray, middles: FloatArray, settings: SeasonalSettings) -> FloatArray:
-    """Return the days that each cruise's daily production is multiplied by, so that the sum is the whole season's eggs.
-
-    Args:
-        boundaries: What `period_boundaries` gave.
-        middles: The time at the middle of each cruise.
-        settings: They say how to allow for the spawning outside the surveyed period.
-    """
-    days = np.diff(boundaries)
-    if settings.outside == "shares":
-        return whole_season(days, settings.share_outside)
-    if settings.outside == "dates":
-        season = _stated_season(settings)
-        days[0] += _days_in_tail(season.start, boundaries[0], middles[0])
-        days[-1] += _days_in_tail(season.end, boundaries[-1], middles[-1])
-    return days
+    middles = (starts + ends) / 2
+    season_days = np.diff(boundaries)
+    if limits.start is not None:
+        season_days[0] += _days_in_tail(limits.start, start, middles[0])
+    if limits.end is not None:
+        season_days[-1] += _days_in_tail(limits.end, end, middles[-1])
+    return Periods(boundaries[:-1], np.diff(boundaries), season_days, gaps=[])
 
 
 def _days_in_tail(season_limit: float, period_limit: float, cruise_middle: float) -> float:
@@ -85,6 +103,33 @@ def _days_in_tail(season_limit: float, period_limit: float, cruise_middle: float
     tail_days = abs(period_limit - season_limit)
     slope_days = abs(cruise_middle - season_limit)
     return tail_days**2 / (2 * slope_days)
+
+
+def periods_with_midpoint_lines(starts: FloatArray, ends: FloatArray, limits: Limits) -> Periods:
+    """Give each cruise its own days only, and interpolate the gaps, as WGMEGS does.
+
+    Straight lines join the cruises' midpoints, and fall to zero at the limits. A gap takes the value at its midpoint.
+    """
+    knot_times = list((starts + ends) / 2)
+    # For each knot, the weight of each cruise's production in the line's value there.
+    knot_weights = list(np.eye(len(starts)))
+    spans = list(zip(ends[:-1], starts[1:], strict=True))
+    if limits.start is not None:
+        knot_times.insert(0, limits.start)
+        knot_weights.insert(0, np.zeros(len(starts)))
+        spans.insert(0, (limits.start, starts[0]))
+    if limits.end is not None:
+        knot_times.append(limits.end)
+        knot_weights.append(np.zeros(len(starts)))
+        spans.append((ends[-1], limits.end))
+
+    gaps = []
+    for start, end in spans:
+        if end != start:
+            weights = [np.interp((start + end) / 2, knot_times, line) for line in np.transpose(knot_weights)]
+            gaps.append(Gap(float(start), float(end - start), np.array(weights)))
+    days = ends - starts
+    return Periods(starts, days, days + sum(gap.days * gap.weights for gap in gaps), gaps)
 
 
 def whole_season(surveyed: FloatArray, share_outside: float) -> FloatArray:

@@ -4,12 +4,16 @@ from estimation.methods.seasonal.result import EggTotals, SeasonalResult
 from estimation.methods.seasonal.settings import MEASURES
 from estimation.reports.data_tables import DataRow, DataTable, flat_rows
 from estimation.reports.seasonal.labels import alternates_columns
+from estimation.reports.seasonal.parts import date_at
 
 
 def data_tables(result: SeasonalResult) -> dict[str, DataTable]:
     """Return the tables by the names of their CSV files. A column or a table that has no values is omitted."""
     rows_by_name = {
         "cruises": _cruise_rows(result),
+        "components": flat_rows(result.components),
+        "gaps": _gap_rows(result),
+        "cells": _cell_rows(result),
         "measures": _measure_rows(result),
         "alternates": _alternates_rows(result),
         "isolines": flat_rows(result.isolines.bands) if result.isolines else [],
@@ -23,6 +27,34 @@ def _cruise_rows(result: SeasonalResult) -> list[DataRow]:
     for row in rows:
         # Only the figure needs it.
         del row["from_day"]
+        row.pop("grid_map_measure", None)
+        row["component"] = row["component"] or None
+    return rows
+
+
+def _gap_rows(result: SeasonalResult) -> list[DataRow]:
+    return [
+        {
+            "component": component.component or None,
+            "first_day": date_at(result, min(gap.from_day, gap.from_day + gap.days)).isoformat(),
+            "days": gap.days,
+            "daily_egg_production": gap.daily_egg_production,
+            "eggs": gap.eggs,
+        }
+        for component in result.components
+        for gap in component.gaps
+    ]
+
+
+def _cell_rows(result: SeasonalResult) -> list[DataRow]:
+    """Return a row for each sampled or filled cell of each cruise's grid."""
+    rows = []
+    for cruise in result.cruises:
+        if cruise.grid:
+            columns = cruise.grid.map.cells.to_record()
+            columns["eggs_per_m2_day"] = columns.pop("value")
+            cells = DataTable.from_columns(columns).rows
+            rows += [{"cruise": cruise.cruise, **cell} for cell in cells if cell["status"] != "empty"]
     return rows
 
 

@@ -1,11 +1,13 @@
-"""The figures of a season: its production curve, and its isoline map."""
+"""The figures of a season: its production curves, its grids, and its isoline map."""
 
+from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
 from epmsite.text import gettext as _
 from epmsite.text import gettext_lazy, sentences
-from estimation.methods.seasonal.result import CruiseResult, Isolines, PlotData, SeasonalResult
+from estimation.methods.seasonal.result import CruiseResult, GapResult, Isolines, PlotData, SeasonalResult
+from estimation.reports.figures.grid_map import grid_map_figure
 from estimation.reports.figures.map import frame_around, map_figure
 from estimation.reports.figures.parts import from_zero, with_intervals
 from estimation.reports.figures.shapes import (
@@ -22,10 +24,12 @@ from estimation.reports.figures.shapes import (
     Points,
 )
 from estimation.reports.seasonal.labels import EGGS_PER_DAY
+from estimation.reports.seasonal.parts import Part, first_year
 from estimation.reports.seasonal.tables import production_scale
 
 # From the lowest density to the highest.
 _BAND_COLOURS = ("#eef1f3", "#fdebd3", "#fbd3a3", "#f6b06a", "#e5873a", "#c25f14", "#853a06")
+_PALE_ORANGE = "#fdebd3"
 _MARGIN_DAYS = 2
 _FIRST_DAYS_OF_MONTHS = (
     gettext_lazy("1 Jan"),
@@ -43,39 +47,47 @@ _FIRST_DAYS_OF_MONTHS = (
 )
 
 
-def curve_figure(result: SeasonalResult) -> Figure:
-    """Return each cruise's daily production over time. The x axis is in days after 1 January of the first cruise."""
-    cruises = result.cruises
-    settings = result.settings
-    year = date.fromisoformat(cruises[0].first_day).year
+def curve_figure(result: SeasonalResult, part: Part, number: int) -> Figure:
+    """Return one component's daily production over time. `number` counts the components from 0."""
+    year = first_year(result)
     scale = production_scale(result)
-    productions = [cruise.daily_egg_production for cruise in cruises]
+    productions = [cruise.daily_egg_production for cruise in part.cruises]
     heights = [production.estimate / scale.divisor for production in productions]
-    middles = [_middle_of(cruise, year) for cruise in cruises]
+    middles = [_middle_of(cruise, year) for cruise in part.cruises]
+    first_knots = [(_days_into(year, part.season_start), 0.0)] if part.season_start else []
+    last_knots = [(_days_into(year, part.season_end) + 1, 0.0)] if part.season_end else []
+    knots = list(zip(middles, heights, strict=True))
 
-    rectangles = [_rectangle(cruise, height) for cruise, height in zip(cruises, heights, strict=True)]
+    rectangles = [_rectangle(cruise, height) for cruise, height in zip(part.cruises, heights, strict=True)]
     layers: list[Layer] = [Area(_("The days that a cruise represents"), rectangles, PALE_BLUE, GREY)]
-    start = cruises[0].from_day
-    end = cruises[-1].from_day + cruises[-1].days
-    if settings.season_start and settings.season_end:
-        start = _days_into(year, settings.season_start)
-        end = _days_into(year, settings.season_end) + 1
-        tail_x = [start, middles[0], None, middles[-1], end]
-        tail_y = [0, heights[0], None, heights[-1], 0]
-        layers.append(Line(_("To the season's dates"), tail_x, tail_y, ORANGE, dashed=True))
+    caption = _("The shaded area is the total for the surveyed period. Bars are 95% intervals.")
+    if result.settings.gaps == "midpoints":
+        gaps = [_rectangle(gap, gap.daily_egg_production / scale.divisor) for gap in part.gaps if gap.days > 0]
+        layers.append(Area(_("Interpolated days"), gaps, _PALE_ORANGE, GREY))
+        layers.append(_dashed_line(_("Lines between midpoints"), [*first_knots, *knots, *last_knots]))
+        caption = _("The shaded areas add up to the total. Bars are 95% intervals.")
+    elif first_knots or last_knots:
+        tails = [*first_knots, knots[0], (None, None), knots[-1], *last_knots]
+        layers.append(_dashed_line(_("To the season's dates"), tails))
     layers += with_intervals(_("Cruise"), list(zip(middles, productions, strict=True)), BLUE, divisor=scale.divisor)
 
+    start = first_knots[0][0] if first_knots else part.cruises[0].from_day
+    end = last_knots[0][0] if last_knots else part.cruises[-1].from_day + part.cruises[-1].days
     y_title = _("Production ({unit})").format(unit=scale.unit(EGGS_PER_DAY))
     y_axis, cut_note = from_zero(y_title, productions, scale.divisor)
-    caption = _("The shaded area is the total for the surveyed period. Bars are 95% intervals.")
+    title = _("Production curve of component {component}") if part.name else _("Production curve")
     return Figure(
-        key="curve",
-        title=_("Production curve"),
+        key=f"curve-{number + 1}" if number else "curve",
+        title=title.format(component=part.name),
         caption=sentences(caption, cut_note),
         x=_date_axis(year, start, end),
         y=y_axis,
         layers=layers,
     )
+
+
+def _dashed_line(name: str, points: Sequence[tuple[float | None, float | None]]) -> Line:
+    return Line(name, [x for x, _y in points], [y for _x, y in points], ORANGE, dashed=True)
 
 
 def _days_into(year: int, iso_date: str) -> float:
@@ -89,9 +101,9 @@ def _middle_of(cruise: CruiseResult, year: int) -> float:
     return (start + end) / 2
 
 
-def _rectangle(cruise: CruiseResult, height: float) -> list[tuple[float, float]]:
-    start = cruise.from_day
-    end = cruise.from_day + cruise.days
+def _rectangle(period: CruiseResult | GapResult, height: float) -> list[tuple[float, float]]:
+    start = period.from_day
+    end = period.from_day + period.days
     return [(start, 0), (start, height), (end, height), (end, 0), (start, 0)]
 
 
@@ -105,6 +117,17 @@ def _date_axis(year: int, start: float, end: float) -> Axis:
             if start <= position <= end:
                 ticks[position] = str(label)
     return Axis(_("Date in {year}").format(year=year), (start - _MARGIN_DAYS, end + _MARGIN_DAYS), ticks)
+
+
+def grid_figures(result: SeasonalResult) -> list[Figure]:
+    """Return the map of each cruise's grid. Those of one component have the same frame and colours."""
+    figures = []
+    for number, cruise in enumerate(result.cruises, start=1):
+        if cruise.grid:
+            among = [other.grid for other in result.cruises_of(cruise.component) if other.grid]
+            title = _("Grid of cruise {cruise}").format(cruise=cruise.cruise)
+            figures.append(grid_map_figure(cruise.grid, key=f"grid-{number}", title=title, among=among))
+    return figures
 
 
 def isoline_figure(isolines: Isolines, plot_data: PlotData) -> Figure:

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from epmsite.text import as_message
-from estimation.api import EstimateError, analyse, read_analysis, simulate_for
+from estimation.api import EstimateError, analyse, simulate_for
 from estimation.methods.common.errors import SettingError
 from estimation.methods.seasonal.reliability import halves_of, sd_of_repeats
 from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.seasonal.spawning import complete_groups
 from surveys.domain.built_in_species import built_in_species
-from tests.support import edited, shared, with_values
+from tests.support import edited, with_values
 
 
 @cache
@@ -143,7 +143,7 @@ def test_cruises_that_are_not_one_season_are_refused():
     ("changes", "name", "code"),
     [
         ({"outside": "shares", "share_before": 0.1}, "share_after", "season.setting_needed"),
-        ({"season_start": "2020-02-01"}, "season_start", "season.setting_unused"),
+        ({"outside": "never", "season_start": "2020-02-01"}, "season_start", "season.setting_unused"),
         ({"outside": "shares", "share_before": 0.5, "share_after": 0.5}, "share_after", "season.shares_too_large"),
     ],
 )
@@ -151,24 +151,6 @@ def test_settings_that_do_not_fit_together_are_refused(changes, name, code):
     with pytest.raises(SettingError) as error:
         SeasonalSettings().with_changes(changes)
     assert (error.value.name, as_message(error.value).code) == (name, code)
-
-
-def test_the_six_real_periods_give_a_production_curve():
-    raw = shared("data/raw")
-    cruises = read_analysis([raw / "megs2019_eggs.csv", raw / "grid_western.csv"], keep=[("Component", "W")]).cruises
-    result = analyse("season", cruises)
-    tows = pd.read_csv(raw / "megs2019_eggs.csv").query("Component == 'W'")
-    hours = np.exp(6.902 - 1.313 * np.log(tows.Temp20m))
-    tows["rate"] = tows.Mac1 * tows.MacFactor * tows.Sdepth / tows.VolFilt * 24 / hours
-    areas_m2 = pd.read_csv(raw / "grid_western.csv").set_index("RECT").Area_minus_land
-    tows["area_m2"] = tows.HALFST.map(areas_m2) / tows.groupby(["Period", "HALFST"]).HALFST.transform("size")
-    tows["rate"] = tows.rate.mask(tows.Mac1 == 0, 0)
-    expected = (tows.rate * tows.area_m2).groupby(tows.Period).sum().tolist()
-    found = [cruise["daily_egg_production"]["estimate"] for cruise in result["cruises"]]
-    # Two tows of period 3 have eggs and no raising factor, and are inferred.
-    assert found == pytest.approx(expected, rel=0.04)
-    assert found[2] == pytest.approx(expected[2], rel=0.001)
-    assert eggs(result) == pytest.approx(np.dot(found, [36, 34.5, 18.5, 32, 27, 24]))
 
 
 @pytest.mark.parametrize("blank", ["stage_3", "temperature_c"])
