@@ -13,6 +13,7 @@ from estimation.methods.common.results import Quantity
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.given import given_parameters
+from estimation.methods.daily.adults.scale_sources import follicle_table_source, maturity_scale_source
 from estimation.methods.daily.ages.by_weight import stock_by_weight_class
 from estimation.methods.daily.ages.structure import stock_structure
 from estimation.methods.daily.analysis import Analysis, analyse
@@ -131,6 +132,8 @@ def survey_facts(cruise: CruiseTables) -> DailySurveyFacts:
         given_strata=float(cruise.tows.stratum.notna().mean()),
         trawls=len(cruise.trawls),
         fish=len(cruise.fish),
+        maturity_scale_source=maturity_scale_source(cruise),
+        follicle_table_source=follicle_table_source(cruise),
     )
 
 

@@ -38,6 +38,9 @@ class DailySurveyFacts(SurveyFacts):
     given_strata: float
     trawls: int
     fish: int
+    # The source of each scale of the profile for the fish's stages. Empty if it states none, and None if not used.
+    maturity_scale_source: str | None = None
+    follicle_table_source: str | None = None
 
 
 class ProductionAndBiomass(ResultModel):

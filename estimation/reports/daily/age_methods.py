@@ -35,7 +35,10 @@ def _source_of_ages(result: DailyResult) -> Text:
         return ""
     if result.at_age.method == "direct":
         return _("The shares and mean weights at age are those of the aged fish of the random samples.")
-    return _(
+    key = _(
         "The numbers and the weight of each length class were shared among the ages by the aged fish of that class, "
         "whether or not those were sampled at random. They were the region's own, if it had any."
     )
+    if result.at_age.is_key_raised:
+        return sentences(key, _("Each counted for all the measured fish of its class in its trawl."))
+    return key

@@ -132,7 +132,7 @@ class DailyReport(MethodReport[DailyResult]):
             return False
         if name == "seed" and self.result.random_seed is None:
             return False
-        if name == "age_method" and self.result.at_age is None:
+        if name in ("age_method", "age_key") and self.result.at_age is None:
             return False
         return super().setting_has_effect(name)
 

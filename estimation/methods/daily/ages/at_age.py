@@ -9,8 +9,9 @@ from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.ages import messages
 from estimation.methods.daily.ages.classes import class_edges
-from estimation.methods.daily.ages.composition import AgeLengthKey, PerTonne
+from estimation.methods.daily.ages.composition import PerTonne
 from estimation.methods.daily.ages.errors import REPLICATES
+from estimation.methods.daily.ages.key import AgeLengthKey
 from estimation.methods.daily.ages.parts import stock_parts
 from estimation.methods.daily.ages.result import AgeGroup, SingleAge, StockAtAge
 from estimation.methods.daily.ages.sample import MIN_TRAWLS, ClassedSample, fish_counts, stacked, trawls_with
@@ -36,13 +37,15 @@ class _SingleAges(NamedTuple):
     composition: PerTonne
     notes: list[Message]
     share_without_key: float = 0.0
+    is_key_raised: bool = False
 
 
 def stock_at_age(lengths: ClassedSample, settings: AgeSettings, warning_log: WarningLog) -> StockAtAge | None:
     """Return the numbers, biomass and mean weight at age. If there are none, a warning says why."""
     fish = lengths.fish
     stock = lengths.stock
-    found = _through_key(lengths, warning_log) if _uses_key(lengths, settings) else _direct(lengths, warning_log)
+    uses_key = _uses_key(lengths, settings)
+    found = _through_key(lengths, settings, warning_log) if uses_key else _direct(lengths, warning_log)
     if found is None:
         return None
     trawl_count = int(trawls_with(fish, found.is_aged).sum())
@@ -69,6 +72,7 @@ def stock_at_age(lengths: ClassedSample, settings: AgeSettings, warning_log: War
         ],
         trawls=trawl_count,
         share_without_key=found.share_without_key,
+        is_key_raised=found.is_key_raised,
         replicates=REPLICATES,
         notes=found.notes,
     )
@@ -104,7 +108,7 @@ def _direct(lengths: ClassedSample, warning_log: WarningLog) -> _SingleAges | No
     return _SingleAges("direct", sample.is_used, sample.classes, composition, sample.notes())
 
 
-def _through_key(lengths: ClassedSample, warning_log: WarningLog) -> _SingleAges | None:
+def _through_key(lengths: ClassedSample, settings: AgeSettings, warning_log: WarningLog) -> _SingleAges | None:
     fish = lengths.fish
     stock = lengths.stock
     # A key is of age given length, so a fish serves it however it was picked.
@@ -117,9 +121,10 @@ def _through_key(lengths: ClassedSample, warning_log: WarningLog) -> _SingleAges
     aged_regions = set(fish.trawls.region[has_ages]) - set(lengths.borrowing_regions)
     warning_log.warn_about(messages.REGIONS_WITHOUT_AGES, [name for name in stock.regions if name not in aged_regions])
 
-    length_classes = np.union1d(lengths.classes, fish.length_class[is_aged])
-    ages = np.unique(fish.age_years[is_aged])
-    key = AgeLengthKey.of(fish, is_aged, length_classes, ages)
+    # A fixed number of otoliths from each class of each trawl gives a plain key too many of each trawl's rare sizes.
+    is_raised = is_ageing_by_length(fish) if settings.age_key == "automatic" else settings.age_key == "raised"
+    key = AgeLengthKey.of(lengths, is_aged, is_raised=is_raised)
+    length_classes = key.length_classes
     at_length = lengths.by_region(length_classes)
     at_age = [
         key.at_age(composition, stock.times_drawn, lengths.trawls_of(name))
@@ -137,7 +142,7 @@ def _through_key(lengths: ClassedSample, warning_log: WarningLog) -> _SingleAges
         notes.append(messages.KEY_GAPS(count=len(starts), names=listed(starts), share=gap_share))
     if gap_share > MAX_SHARE_WITHOUT_KEY:
         warning_log.warn(messages.LARGE_KEY_GAPS(share=gap_share))
-    return _SingleAges("key", is_aged, ages, stacked(at_age), notes, gap_share)
+    return _SingleAges("key", is_aged, key.ages, stacked(at_age), notes, gap_share, is_raised)
 
 
 def _log_unused_ages(fish: Spawners, requirements: dict[MessageType, BoolArray], warning_log: WarningLog) -> None:

@@ -64,6 +64,8 @@ class StockAtAge(ResultModel):
     trawls: int
     # The share of the numbers whose length class has no aged fish, and took the ages of the nearest that has.
     share_without_key: float
+    # Whether each aged fish counted for all the measured fish of its length class in its trawl.
+    is_key_raised: bool = False
     replicates: int
     notes: list[Message]
 

@@ -56,9 +56,13 @@ class ClassedSample:
         """Return whether each trawl serves this region."""
         return (self.fish.trawls.region == region).to_numpy(bool) | (region in self.borrowing_regions)
 
+    def catches(self, classes: FloatArray) -> TrawlCatches:
+        """Return what each trawl has in these classes, which include the sample's own."""
+        return TrawlCatches.of(self.fish, self.is_used, self.class_of_fish, classes)
+
     def by_region(self, classes: FloatArray) -> list[PerTonne]:
         """Return each region's composition in these classes, which include the sample's own."""
-        catches = TrawlCatches.of(self.fish, self.is_used, self.class_of_fish, classes)
+        catches = self.catches(classes)
         return [catches.per_tonne(self.stock.times_drawn * self.trawls_of(name)) for name in self.stock.regions]
 
     def notes(self) -> list[Message]:

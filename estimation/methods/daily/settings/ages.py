@@ -35,6 +35,20 @@ class AgeSettings(MethodSettings):
         ),
         formerly="automatic",
     )
+    age_key: Literal["automatic", "plain", "raised"] = setting(
+        "automatic",
+        Option(
+            AGES,
+            _("Age-length key"),
+            _(
+                "In a plain key, every aged fish counts as one. In a raised key, it counts for all the measured fish "
+                "of its length class in its trawl. That removes the bias of ageing a fixed number per class."
+            ),
+            {"automatic": _("Raised, if fish were picked by length"), "plain": _("Plain"), "raised": _("Raised")},
+            only_if=("age_method", ("automatic", "key")),
+        ),
+        formerly="automatic",
+    )
     plus_group: int | None = setting(
         None,
         Option(
