@@ -87,8 +87,8 @@ AREAS_DIFFER = message_type(
 )
 AREAS_LEAVE_GAPS = message_type(
     "areas_leave_gaps",
-    "The given station areas leave {area_share:.0%} of the sea between the stations uncovered, and it counts as having "
-    "no eggs. With the eggs of the nearest stations, it would add about {egg_share:.0%}. To fill the gaps, give the "
+    "The given station areas leave about {area_share:.0%} of the sea between the stations uncovered, which counts as "
+    "empty. With the eggs of the nearest stations, it would add about {egg_share:.0%}. To fill the gaps, give the "
     "cruise a survey grid, or let EPM calculate the station areas ({setting}).",
 )
 LARGE_AREAS = plural_message_type(

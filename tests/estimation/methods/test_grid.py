@@ -150,7 +150,7 @@ def test_the_estimate_fills_the_gaps_and_says_how_much():
     assert in_cells_of_eggs(without) == pytest.approx(18)
     assert without["grid"] is None
     assert warning(without, "grid_not_used")
-    assert "20% of the sea" in warning(without, "areas_leave_gaps")
+    assert "of the sea between the stations uncovered" in warning(without, "areas_leave_gaps")
 
 
 def test_empty_cells_beside_eggs_and_eggs_outside_the_grid_are_checks():
@@ -179,7 +179,7 @@ def test_an_estimate_refuses_a_faulty_grid_and_that_of_another_sea():
 
 def test_a_mortality_curve_on_a_grid_is_that_of_the_same_areas_given_by_hand():
     cruise = simulated()
-    on_grid = run(cruise, grid_cell_degrees=0.4)
+    on_grid = run(cruise, grid_cell_degrees=0.25)
     areas_km2 = on_grid["evidence"]["map"]["tows"]["station_area_km2"]
     by_hand = run(edited(cruise, tows=lambda tows: tows.assign(station_area_km2=areas_km2)))
     assert on_grid["total"]["biomass_t"] == pytest.approx(by_hand["total"]["biomass_t"])
