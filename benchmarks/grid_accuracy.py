@@ -18,9 +18,9 @@ from estimation.methods.daily.settings import PRESETS
 from estimation.methods.geometry.grid import Grid
 from estimation.methods.geometry.grid_generation import CellSize, Limits, generate_grid
 from estimation.methods.statistics.estimates import confidence_interval
+from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.development import first_stage_duration_h
-from surveys.domain.species import built_in_species
 
 SURVEYS = 100
 CELL_LOG_SD = 0.7
