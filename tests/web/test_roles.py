@@ -22,7 +22,7 @@ ACCESS = {
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
     "records:larvae delete:cufessample new-cufes-run new-method-run:daily "
-    "sets new-set:season edit-set season-dates delete-set new-set-run",
+    "grid grid-file set-grid sets new-set:season edit-set season-dates delete-set new-set-run",
     " b": "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
     "profile-file profile-simulated new-study:manly send-cruise receive-cruise",
     "so b": (
@@ -61,7 +61,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     records = {
         "cufessample": cruise.cufes.get(),
         "import-preview import-match import-bad-rows import-mapping": unfinished,
-        "set edit-set season-dates delete-set new-set-run": cruise_set("season", cruise),
+        "set set-grid edit-set season-dates delete-set new-set-run": cruise_set("season", cruise),
         "tow sort measure stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),
