@@ -160,7 +160,7 @@ class SlideForm(RecordForm):
         return SLIDE_READ(trawl=self.record.trawl.code, fish=self.record.code)
 
     def next_url(self) -> str:
-        return queues.SLIDES.next_url(self.user, self.record.trawl.cruise, after=self.record.pk)
+        return queues.SLIDES.next_url(self.user, self.record.cruise, after=self.record.pk)
 
 
 class OvarySamplesForm(EntryForm):
@@ -172,7 +172,7 @@ class OvarySamplesForm(EntryForm):
         self.fish = fish
         self.samples = list(fish.ovary_samples.order_by("pk"))
         self.focus = cell_name("sample_weight_g", 0) if fish.gonad_weight_g else "gonad_weight_g"
-        super().__init__(request, fish.trawl.cruise)
+        super().__init__(request, fish.cruise)
 
     def build(self) -> dict[str, forms.Field]:
         self.row_count = count_rows(
@@ -244,7 +244,7 @@ class OvarySamplesForm(EntryForm):
             edit.delete([sample])
 
     def next_url(self) -> str:
-        return queues.OVARIES.next_url(self.user, self.fish.trawl.cruise, after=self.fish.pk)
+        return queues.OVARIES.next_url(self.user, self.fish.cruise, after=self.fish.pk)
 
 
 def _sample_cells(row: int) -> list[str]:
