@@ -35,7 +35,7 @@ def given_parameters_notices(settings: AdultSettings) -> list[Text]:
 
 def rule_notices(result: MethodResult) -> list[Text]:
     """Return a notice that the rules for the spawning fraction give very different biomasses, if they do."""
-    return [warning.message for warning in result.warnings if RULES_DIFFER.matches(warning.message)]
+    return [warning.message for warning in result.warnings if warning.code == RULES_DIFFER.code]
 
 
 def choice_notices(result: DailyResult) -> list[Text]:

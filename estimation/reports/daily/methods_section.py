@@ -160,6 +160,7 @@ def _measured_adult_sentences(result: DailyResult) -> Iterator[Text]:
             yield _("It is corrected for the oversampling of day-0 females.")
     if R not in result.given:
         yield _("The sex ratio is by weight.")
+    yield from _stage_sentences(result)
     yield from _maturity_sentences(settings)
     if result.survey.weights == "preserved":
         yield _("Preserved weights were converted to live weight.")
@@ -186,6 +187,19 @@ def _fecundity_sentences(result: DailyResult) -> Iterator[Text]:
         yield _("It was chosen because a straight line was not above zero for every female.")
     if settings.fecundity_females == "all":
         yield _("The regression includes the females with day-0 POFs.")
+
+
+def _stage_sentences(result: DailyResult) -> Iterator[Text]:
+    survey = result.survey
+    if survey.follicle_table_source is not None and S not in result.given:
+        yield _(
+            "A table in the species profile turned each follicle stage and the hour of capture into the probability "
+            "of each spawning day. The error of that table is not in the intervals."
+        )
+        yield source_sentence(survey.follicle_table_source)
+    if survey.maturity_scale_source is not None:
+        yield _("Maturity stages were interpreted by the scale in the species profile.")
+        yield source_sentence(survey.maturity_scale_source)
 
 
 def _maturity_sentences(settings: Settings) -> Iterator[Text]:

@@ -1,6 +1,7 @@
 """The list of plausibility checks."""
 
 from surveys.domain.plausibility import (
+    ages,
     batches,
     clock,
     clock_steps,
@@ -56,6 +57,9 @@ _IN_ORDER = (
     fish_sizes.VERY_HEAVY,
     fish_sizes.LENGTH_WEIGHT,
     fish_sizes.SIZES,
+    ages.ISOLATED_AGES,
+    ages.AGES_FOR_LENGTHS,
+    ages.OTOLITHS,
     fish_states.STATES,
     fish_states.BLANK_POFS,
     pof_ages.POF_AGES,

@@ -96,20 +96,16 @@ def with_errors_by_trawl(
     if trawl_count < MIN_JACKKNIFE_TRAWLS:
         return regression
     fitted, gradient = regression.at(weight_g)
-    fitted_changes = []
-    for omitted_trawl in range(trawl_count):
-        is_kept = trawl_number != omitted_trawl
-        try:
-            refit = fit_fecundity(regression.form, weight_g[is_kept], batch[is_kept])
-        except FitError:
-            return regression
-        refitted, _ = refit.at(weight_g)
-        fitted_changes.append(refitted - fitted)
+    is_kept = trawl_number != np.arange(trawl_count)[:, None]
+    at_g = np.broadcast_to(weight_g, is_kept.shape)
+    fitted_changes = refitted_batches(regression.form, weight_g, batch, is_kept.astype(float), at_g) - fitted
+    if np.isnan(fitted_changes).any():
+        return regression
 
     # A curve's coefficients can swing widely while the curve hardly moves. So each refit is expressed as the change in
     # the coefficients that would move the fitted values as far, if the curve were linear in them.
     scale = np.linalg.norm(gradient, axis=0)
-    coefficient_changes = np.linalg.lstsq(gradient / scale, np.column_stack(fitted_changes))[0] / scale[:, None]
+    coefficient_changes = np.linalg.lstsq(gradient / scale, fitted_changes.T)[0] / scale[:, None]
     covariance = (trawl_count - 1) * np.cov(coefficient_changes, bias=True)
     return replace(regression, fit=replace(regression.fit, covariance=covariance))
 
@@ -117,7 +113,9 @@ def with_errors_by_trawl(
 def refitted_batches(
     form: str, weight_g: FloatArray, batch: FloatArray, times_drawn: FloatArray, at_g: FloatArray
 ) -> FloatArray:
-    """Fit the regression once for each bootstrap replicate, and return its batches. A failed fit gives NaN.
+    """Fit the regression once for each replicate of a bootstrap or a jackknife, and return its batches.
+
+    A failed fit gives NaN.
 
     Args:
         form: As in `fit_fecundity`.

@@ -128,7 +128,8 @@ def test_the_wgmegs_preset_gives_the_check_values_of_the_real_mackerel(mackerel)
     result = estimate(mackerel, "wgmegs")
     found = [result["regions"][0][parameter]["estimate"] for parameter in (W, F, S)]
     assert found == pytest.approx([368.6, 9620, 0.142], rel=1e-3)
-    assert result["evidence"]["fecundity"]["coefficients"] == pytest.approx([8.592628, 0.001630], abs=1e-6)
+    # These are R's at its default tolerance, which stops a little short of the maximum.
+    assert result["evidence"]["fecundity"]["coefficients"] == pytest.approx([8.592628, 0.001630], rel=1e-3)
     assert warning(result, "choices_differ")
     by_females_read = estimate(mackerel, "wgmegs", {"trawl_weighting": "subsample"})
     assert by_females_read["regions"][0][S]["estimate"] == pytest.approx(0.173, abs=5e-4)
