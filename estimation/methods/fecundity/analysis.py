@@ -95,15 +95,15 @@ def analyse_fecundity(inputs: MethodInput[FecunditySettings]) -> FecundityResult
     warning_log = WarningLog()
     settings = inputs.settings
     fit = fit_fecundity(inputs.cruises, settings, warning_log, inputs.on_progress)
-    estimates = fit.estimates
+    quantities = quantities_of(fit.estimates)
     return FecundityResult(
         settings=settings,
         total=Total(biomass_t=None),
-        potential_fecundity_per_g=_quantity(estimates.get("potential_fecundity_per_g")),
-        atresia_prevalence=_quantity(estimates.get("atresia_prevalence"), ceiling=1),
-        atresia_intensity_per_g=_quantity(estimates.get("atresia_intensity_per_g")),
-        atretic_loss_per_g=_quantity(estimates.get("atretic_loss_per_g")),
-        realised_fecundity_per_g=_quantity(estimates.get("realised_fecundity_per_g")),
+        potential_fecundity_per_g=quantities.get("potential_fecundity_per_g"),
+        atresia_prevalence=quantities.get("atresia_prevalence"),
+        atresia_intensity_per_g=quantities.get("atresia_intensity_per_g"),
+        atretic_loss_per_g=quantities.get("atretic_loss_per_g"),
+        realised_fecundity_per_g=quantities.get("realised_fecundity_per_g"),
         females=fit.counts,
         years=fit.years,
         resampled=Resampled(
@@ -113,6 +113,15 @@ def analyse_fecundity(inputs: MethodInput[FecunditySettings]) -> FecundityResult
         evidence=_female_values(fit),
         **common_fields(inputs, warning_log),
     )
+
+
+def quantities_of(estimates: dict[str, Estimate]) -> dict[str, Quantity]:
+    """Return each estimate with its 95% interval."""
+    quantities = {}
+    for name, estimate in estimates.items():
+        ceiling = 1 if name == "atresia_prevalence" else math.inf
+        quantities[name] = quantity(estimate, confidence_interval(estimate, skewed=True, ceiling=ceiling))
+    return quantities
 
 
 def _unless_too_few(values: FloatArray) -> FloatArray:
@@ -131,12 +140,6 @@ def _counts(females: pd.DataFrame, sample: FemaleSample) -> FemaleCounts:
         zero_intensity=int((sample.intensity_per_g == 0).sum()),
         hauls=len(used_for_potential[["cruise", "haul"]].dropna().drop_duplicates()),
     )
-
-
-def _quantity(estimate: Estimate | None, ceiling: float = math.inf) -> Quantity | None:
-    if estimate is None:
-        return None
-    return quantity(estimate, confidence_interval(estimate, skewed=True, ceiling=ceiling))
 
 
 def _leading_cv(estimates: dict[str, Estimate]) -> float | None:

@@ -110,7 +110,7 @@ def alternatives_table(result: FecundityResult) -> TextTable:
         _("Change"),
     ]
     note = sentences(
-        _("One choice is changed at a time."), _("A biomass rises in the same proportion as realised fecundity falls.")
+        _("One choice is changed at a time."), _("A biomass is inversely proportional to realised fecundity.")
     )
     return numbers_table(_("Other ways of averaging"), headings, rows, note)
 

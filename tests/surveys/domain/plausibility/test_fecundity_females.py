@@ -1,0 +1,52 @@
+"""One slip among simulated females gives one flag, which names its column."""
+
+from dataclasses import replace
+
+import pytest
+
+from estimation.methods.fecundity.simulation import Population, simulated_females
+from surveys.domain.plausibility.checking import check_cruise
+
+CRUISE = simulated_females(Population(hauls=8), seed=1)
+
+
+def flags_after(column, factor, every_row=False):
+    females = CRUISE.fecundity_females.copy()
+    rows = females.index[females[column] > 0]
+    females.loc[rows if every_row else rows[0], column] *= factor
+    return check_cruise(replace(CRUISE, fecundity_females=females))
+
+
+def test_clean_females_have_no_flag():
+    assert check_cruise(CRUISE) == []
+
+
+@pytest.mark.parametrize("every_row", [False, True])
+@pytest.mark.parametrize(
+    ("column", "factor"),
+    [
+        ("weight_g", 1000),
+        ("length_mm", 0.1),
+        ("gonad_weight_g", 0.001),
+        ("oocyte_diameter_p95_um", 0.001),
+        ("tissue_weight_mg", 0.001),
+        ("field_area_cm2", 100),
+    ],
+)
+def test_a_wrong_unit_is_flagged_once(column, factor, every_row):
+    [flag] = flags_after(column, factor, every_row)
+    assert (flag.columns[0], flag.key is None, flag.affects_estimate) == (column, every_row, True)
+
+
+@pytest.mark.parametrize(
+    ("column", "factor", "code"),
+    [
+        ("gonad_weight_g", 1000, "female.heavy_ovary"),
+        ("oocytes", 10, "female.unusual_potential"),
+        ("yv_points", 1000, "female.too_many_points"),
+        ("yv_points", 0, "female.no_points"),
+        ("yv_profiles", 20, "female.more_profiles"),
+    ],
+)
+def test_other_slips(column, factor, code):
+    assert [flag.message.code for flag in flags_after(column, factor)] == [code]

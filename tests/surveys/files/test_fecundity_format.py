@@ -1,0 +1,53 @@
+"""The three sheets of WGMEGS for realised fecundity, with made-up rows."""
+
+from itertools import permutations
+
+from surveys.domain.cruise import rows_of
+from surveys.domain.problems import is_doubtful_reading
+from surveys.files.mapped import read_tables
+
+SHEETS = {
+    "counts.csv": (
+        "Sample_ref,Fec_s_weight,FishLength,FishWeight,Ooc_no,OvaryWeight,p95_dia,Fecundity_H,Fecundity_W\n"
+        "Z1,26,35,330,500,20,600,yes,\n"
+    ),
+    "atresia.csv": (
+        "Sample_ref,Field_area,Fish_weight,FishLength,No_grid,No_pictures,OvaryWeight,YG,YG_P,YV,YV_P,YV_YG,YV_YG_P\n"
+        "Z2,0.25,400.12,38,1500,2,15,0,0,30,4,20,3\n"
+    ),
+    "histology.csv": (
+        "Sample_ref,Fecundity_H,Spawning_H,Spawn_atretic_H,CalendarDay,FishLength,FishWeight,OvaryWeight,"
+        "StartLatitude,StartLongitude\n"
+        "Z1,yes,no,no,70,35,303,20,50.5,-9\n"
+        "Z2,no,yes,yes,70,38,400.1234,15,50.5,-9\n"
+    ),
+}
+
+
+def read(names):
+    [cruise] = read_tables({name: SHEETS[name].encode() for name in names}, {}, [], default_code="F")
+    females = {row["female"]: row for row in rows_of(cruise.fecundity_females)}
+    return females, [note for note in cruise.notes if "was kept" in str(note)]
+
+
+def test_the_sheets_are_joined_alike_in_any_order():
+    females, notes = read(SHEETS)
+    first, second = females["Z1"], females["Z2"]
+    assert (first["length_mm"], first["oocytes"], first["passed_whole_mount"], first["spawning"]) == (
+        350,
+        500,
+        None,
+        False,
+    )
+    assert (second["yv_points"], second["yv_profiles"], second["yg_points"], second["oocytes"]) == (30, 4, 0, None)
+    assert first["haul"] == second["haul"] == "Day 70 at 50.5, -9"
+    # Each keeps the weight on the sheet of her own analysis. Only a real difference is a doubt.
+    assert (first["weight_g"], second["weight_g"]) == (330, 400.12)
+    assert {"“Z1”" in str(note): is_doubtful_reading(note) for note in notes} == {True: True, False: False}
+    for names in permutations(SHEETS):
+        assert read(names)[0] == females
+
+
+def test_one_sheet_leaves_the_rest_blank():
+    females, notes = read(["atresia.csv"])
+    assert (females["Z2"]["usable_points"], females["Z2"]["spawning"], notes) == (1500, None, [])
