@@ -34,6 +34,8 @@ ACCESS = {
     "so st b": "history:tow",
     "f b": "fish-work find-slide find-ovary new-trawl trawl fish-grid fish slide ovary records:trawls records:fish "
     "records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
+    "f b  ": "fecundity-females new-fecundityfemale fecundityfemale oocyte-count atresia "
+    "delete:fecundityfemale history:fecundityfemale",
     "so st f b": "print sheet:sorting cruise-history",
     "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
     "new-published published tokens set verify",
@@ -57,6 +59,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     run = approved(store_cruise(small_cruise()), biologist.user, admin_user)
     published = run.review.stock.published.create(survey_date="2001-01-01", biomass_t=1, source="Made up")
     Screen(biologist, "new-cufessample", cruise.pk).save(code="1", latitude="33", longitude="-120", duration_min="30")
+    Screen(biologist, "new-fecundityfemale", cruise.pk).save(code="A1")
     unfinished = Import.objects.create(mapping={"name": "None"}, choices={"answers": {}, "code": "X"}, bad_rows=b"x")
     records = {
         "cufessample": cruise.cufes.get(),
@@ -65,6 +68,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         "tow sort measure stage second-reading settle": vial,
         "trawl fish-grid": trawl,
         "fish slide ovary": trawl.fish.first(),
+        "fecundityfemale oocyte-count atresia": cruise.fecundity_females.get(),
         "gear": cruise.gears.get(),
         "region": cruise.regions.get(),
         "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record run-sensitivity": run,
