@@ -1,0 +1,40 @@
+"""The otolith reader's screens."""
+
+import pytest
+from django.urls import reverse
+
+from surveys.models import Fish
+from tests.web.confirming import queried
+from tests.web.support import Screen, assert_history_is_whole, client_of
+
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
+
+
+def test_otoliths_are_numbered_found_and_aged(trawl):
+    reader = client_of("fish")
+    first, second = trawl.fish.order_by("pk")
+    grid = Screen(reader, "age-grid", trawl.pk)
+    assert "year of birth" in grid.refused({f"age_years-{first.pk}": "1982"})
+    numbers = {f"otolith-{first.pk}": "007", f"otolith-{second.pk}": "007", f"age_years-{first.pk}": "0"}
+    queried(grid, numbers)
+    assert "is also that of trawl A" in grid.text
+    grid.save({f"otolith-{second.pk}": "K8"})
+    assert list(trawl.fish.order_by("pk").values_list("otolith", "age_years")) == [("007", 0), ("K8", None)]
+    assert Screen(reader, "age-grid", trawl.pk).values[f"age_years-{first.pk}"] == "0"
+
+    def find(label):
+        return reader.get(reverse("otoliths"), {"cruise": trawl.cruise_id, "label": label})
+
+    grid_url = reverse("age-grid", args=[trawl.pk])
+    assert [find(label).url for label in ("k8", "", "A/2")] == 3 * [f"{grid_url}?fish={second.pk}"]
+    assert "No fish of this cruise has the otolith number 7" in find("7").text
+    assert_history_is_whole()
+
+
+def test_a_fish_that_is_deleted_meanwhile_moves_no_age(biologist, trawl):
+    first, second = trawl.fish.order_by("pk")
+    grid = Screen(biologist, "age-grid", trawl.pk)
+    Screen(biologist, "fish-grid", trawl.pk).save({"fish-0": "", "sex-0": "", "weight_g-0": ""})
+    assert "has just deleted a fish" in grid.refused({f"age_years-{first.pk}": "1", f"age_years-{second.pk}": "2"})
+    grid.save()
+    assert list(Fish.objects.values_list("code", "age_years")) == [("2", 2)]
