@@ -71,6 +71,8 @@ urlpatterns = [
     path("stocks/<int:pk>/", stocks.stock_page, name="stock"),
     path("stocks/<int:pk>/edit/", stocks.edit_stock, name="edit-stock"),
     path("stocks/<int:pk>/series.xlsx", stocks.stock_workbook, name="stock-xlsx"),
+    path("stocks/<int:pk>/annual.csv", stocks.annual_series_file, {"kind": "csv"}, name="stock-annual-csv"),
+    path("stocks/<int:pk>/annual.xlsx", stocks.annual_series_file, {"kind": "xlsx"}, name="stock-annual-xlsx"),
     path("stocks/<int:stock_pk>/published/new/", stocks.edit_published, name="new-published"),
     path("published/<int:pk>/", stocks.edit_published, name="published"),
 ]

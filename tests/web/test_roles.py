@@ -38,7 +38,7 @@ ACCESS = {
     "delete:fecundityfemale history:fecundityfemale",
     "so st f b": "print sheet:sorting cruise-history",
     "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
-    "new-published published tokens set verify",
+    "stock-annual-csv stock-annual-xlsx new-published published tokens set verify",
     "a": "people new-person person reset-password history:user",
 }
 # A job is its owner's alone, and the API goes by tokens. Both have their own tests.
@@ -72,7 +72,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         "gear": cruise.gears.get(),
         "region": cruise.regions.get(),
         "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record run-sensitivity": run,
-        "stock edit-stock stock-xlsx new-published": run.review.stock,
+        "stock edit-stock stock-xlsx stock-annual-csv stock-annual-xlsx new-published": run.review.stock,
         "published": published,
         "study use-study study-file": studied(biologist, "stations", grid="calcofi", last_line="80"),
         "person reset-password user": User.objects.get(username="new"),
