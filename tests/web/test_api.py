@@ -31,11 +31,12 @@ def test_a_token_reads_what_its_owner_may_and_no_longer_than_that(biologist):
     secret = token_of(biologist)
     ours, theirs = reader(secret), reader(token_of(manager))
     assert secret not in str(list(Token.objects.values()))
+    pks = {"cruises": cruise.pk, "estimates": final.pk, "stocks": final.review.stock_id}
     paths = [
-        path.replace("{id}", str(final.pk if "estimates" in path else cruise.pk))
+        path.replace("{id}", str(pks.get(path.split("/")[3])))
         for path in Client().get("/api/v1/openapi.json").json()["paths"]
     ]
-    assert len(paths) == 14
+    assert len(paths) == 18
     for path in paths:
         statuses = [client.get(path).status_code for client in (ours, theirs, biologist, reader("epm_guess"))]
         assert statuses == [200, 403 if re.search(r"cruises/\d+/", path) else 200, 401, 401], path

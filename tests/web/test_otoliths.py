@@ -11,7 +11,7 @@ pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
 def test_otoliths_are_numbered_found_and_aged(trawl):
-    reader = client_of("fish")
+    reader = client_of("fish_technician")
     first, second = trawl.fish.order_by("pk")
     grid = Screen(reader, "age-grid", trawl.pk)
     assert "year of birth" in grid.refused({f"age_years-{first.pk}": "1982"})

@@ -18,7 +18,7 @@ ACCESS = {
     "so st f b m a": "home password cruises cruise progress-map",
     "b": "new-cruise import example edit-cruise lock unlock regions new-region region new-gear gear new-tow tow "
     "quality review new-run areas areas-map compare run-record run-sensitivity records:tows records:gears "
-    "delete:tow delete:gear delete:region "
+    "delete:tow delete:gear delete:region new-furtherspecies furtherspecies "
     "history:gear history:region history:cruise change",
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
     "records:larvae delete:cufessample new-cufes-run new-method-run:daily "
@@ -33,7 +33,7 @@ ACCESS = {
     "st": "second-reading",
     "so st b": "history:tow",
     "f b": "fish-work find-slide find-ovary new-trawl trawl fish-grid fish slide ovary records:trawls records:fish "
-    "records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
+    "otoliths age-grid records:ovary_samples delete:trawl delete:fish history:trawl history:fish",
     "f b  ": "fecundity-females new-fecundityfemale fecundityfemale oocyte-count atresia "
     "delete:fecundityfemale history:fecundityfemale",
     "so st f b": "print sheet:sorting cruise-history",
@@ -61,12 +61,14 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     Screen(biologist, "new-cufessample", cruise.pk).save(code="1", latitude="33", longitude="-120", duration_min="30")
     Screen(biologist, "new-fecundityfemale", cruise.pk).save(code="A1")
     unfinished = Import.objects.create(mapping={"name": "None"}, choices={"answers": {}, "code": "X"}, bad_rows=b"x")
+    Screen(biologist, "new-furtherspecies", cruise.pk).save(species="horse-mackerel")
     records = {
+        "furtherspecies": cruise.further_records.get(),
         "cufessample": cruise.cufes.get(),
         "import-preview import-match import-bad-rows import-mapping": unfinished,
         "set set-grid edit-set season-dates delete-set new-set-run": cruise_set("season", cruise),
         "tow sort measure stage second-reading settle": vial,
-        "trawl fish-grid": trawl,
+        "trawl fish-grid age-grid": trawl,
         "fish slide ovary": trawl.fish.first(),
         "fecundityfemale oocyte-count atresia": cruise.fecundity_females.get(),
         "gear": cruise.gears.get(),
