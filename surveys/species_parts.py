@@ -47,3 +47,8 @@ def part_values(cruise: Cruise, model: type[models.Model], pks: Iterable[int]) -
         for pk, *values in parts.filter(**{f"{part.parent}__in": batch}).values_list(part.parent, *part.fields):
             values_by_pk[pk] = dict(zip(part.fields, values, strict=True))
     return values_by_pk
+
+
+def has_any_value(values: Iterable[Any]) -> bool:
+    """Return whether any of some fields' values is not blank. A list of stages is blank if all of them are."""
+    return any(has_any_value(value) if isinstance(value, list) else value is not None for value in values)

@@ -42,6 +42,8 @@ class SentSighting(NamedTuple):
 
     user_id: int
     tow_id: int
+    # Earlier releases did not send this.
+    further_species: str = ""
 
 
 class SentRun(BaseModel):

@@ -20,6 +20,7 @@ from estimation.transfer.runs import RunReceiver
 from surveys.domain.profile_document import parse_species
 from surveys.files.sheets import limits
 from surveys.files.sheets.archives import read_member
+from surveys.further_species import complete_counts, refuse_records_without_species
 from surveys.history.log import editing
 from surveys.history.replay import Replay
 from surveys.history.serialisation import RecordKey
@@ -56,6 +57,7 @@ DELETED_BUT_USED = message_type(
 DAMAGED = message_type("transfer.damaged", "The file is damaged, or it was not made by “Move to another EPM”.")
 
 ADDED_PERSON = message_type("transfer.added_person", "Added {person}, who is named in a received cruise.")
+ADDED_COUNTS = message_type("transfer.added_counts", "Put the jars of the new tows in the queue of every species.")
 RECEIVED = message_type("transfer.received", "Received from another EPM: {counts}.")
 _CHANGES = plural_message_type("transfer.changes", "{count:,} change", "{count:,} changes")
 _RUNS = plural_message_type("transfer.runs", "{count:,} run", "{count:,} runs")
@@ -119,6 +121,7 @@ def _store(
     replay = Replay(index.history, our_keys)
     cruise = replay.run(on_progress)
     _store_sightings(index, our_keys)
+    _reconcile_species(cruise, user)
 
     run_receiver = RunReceiver(archive, cruise, replay)
     for sent_run in index.runs:
@@ -163,9 +166,20 @@ def _match_species(index: TransferIndex, our_keys: dict[RecordKey, int]) -> None
         our_keys["surveys.speciesprofile", sent_profile.pk] = profile.pk
 
 
+def _reconcile_species(cruise: Cruise, user: User | None) -> None:
+    """One place may have added or taken back a species while the other added tows or fish."""
+    refuse_records_without_species(cruise)
+    with editing(cruise, user, ADDED_COUNTS(), even_if_locked=True) as edit:
+        complete_counts(edit, cruise)
+
+
 def _store_sightings(index: TransferIndex, our_keys: dict[RecordKey, int]) -> None:
     sightings = [
-        Sighting(user_id=our_keys["accounts.user", sent.user_id], tow_id=our_keys["surveys.tow", sent.tow_id])
+        Sighting(
+            user_id=our_keys["accounts.user", sent.user_id],
+            tow_id=our_keys["surveys.tow", sent.tow_id],
+            further_species=sent.further_species,
+        )
         for sent in index.sightings
     ]
     Sighting.objects.bulk_create(sightings, ignore_conflicts=True)

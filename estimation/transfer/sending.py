@@ -53,7 +53,7 @@ def transfer_file(cruise: Cruise) -> bytes:
 
 def _index(cruise: Cruise, history: list[LoggedChangeSet], sent_runs: list[SentRun]) -> TransferIndex:
     stored_sightings = Sighting.objects.filter(tow_id__in=cruise.tows.values("pk"))
-    sightings = [SentSighting(*row) for row in stored_sightings.values_list("user_id", "tow_id")]
+    sightings = [SentSighting(*row) for row in stored_sightings.values_list("user_id", "tow_id", "further_species")]
 
     user_ids = _ids_referred_to(history, "accounts.user") | _user_ids_of_runs(sent_runs)
     user_ids |= {change_set.user_id for change_set in history}

@@ -14,6 +14,7 @@ from surveys.forms.hauls import next_code
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
 from surveys.laboratory.cufes_track import TrackSample, next_sample, signal_of, threshold_per_min, track_of
 from surveys.views.cruises import CRUISES, find_cruise
+from surveys.views.species_choice import species_in_view
 
 MAX_SAMPLES_LISTED = 8
 
@@ -21,7 +22,7 @@ MAX_SAMPLES_LISTED = 8
 @entry_view(SORTING)
 def at_sea(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the form for the next sample, the signal for net tows, and the latest samples."""
-    cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
+    cruise = species_in_view(request, get_for_editing(request, CRUISES, "pk", pk=pk))
     track = track_of(cruise)
     threshold = threshold_per_min(cruise)
     if track:
@@ -44,7 +45,7 @@ def at_sea(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def track_map(request: HttpRequest, pk: int) -> JsonResponse:
     """Give the map of the samples and the net tows so far. It is empty before the first sample."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     track = track_of(cruise)
     if not track:
         return JsonResponse({})

@@ -13,9 +13,10 @@
 
 import { createElement } from "./dom.js";
 import { gettext, interpolate, interpolateNodes } from "./i18n.js";
+import { pageAddress } from "./page-address.js";
 
 const USER_PREFIX = `epm-draft:${document.body.dataset.user}:`;
-const PAGE_PREFIX = `${USER_PREFIX}${location.pathname}#`;
+const PAGE_PREFIX = `${USER_PREFIX}${pageAddress()}#`;
 const OWN_KEY = PAGE_PREFIX + crypto.getRandomValues(new Uint32Array(2)).join("");
 // In sessionStorage, which belongs to one tab and survives a reload.
 const LAST_DRAFT_KEY = "epm-last-draft";

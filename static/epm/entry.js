@@ -14,6 +14,7 @@ import { Outcome, postForm } from "./entry-request.js";
 import { areEqual, currentValues, dataFields, fillForm, initialValues } from "./form-values.js";
 import { moveToNextRow } from "./grid.js";
 import { gettext, interpolate, ngettext } from "./i18n.js";
+import { pageAddress } from "./page-address.js";
 import { Queries } from "./queries.js";
 
 const RETRY_MS = 5000;
@@ -32,7 +33,7 @@ function newToken() {
 }
 
 function reloadWithoutQuery() {
-  location.replace(location.pathname);
+  location.replace(pageAddress());
 }
 
 /** List the reasons that a refused form gives, as sentences. */
@@ -84,7 +85,7 @@ function failureMessage(outcome) {
 
 /** Make a link to the sign-in page, which then leads back to this form. */
 function signInLink() {
-  const next = encodeURIComponent(`${location.pathname}?unsaved`);
+  const next = encodeURIComponent(pageAddress("unsaved"));
   return createElement("a", {
     href: `${document.body.dataset.signIn}?next=${next}`,
     textContent: gettext("Sign in again"),

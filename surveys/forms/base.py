@@ -15,6 +15,7 @@ import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from itertools import groupby
 from typing import Any, NamedTuple, cast
 
@@ -30,6 +31,7 @@ from surveys.forms.fields import Label, ParsedField
 from surveys.history.log import Edit, owner_of
 from surveys.models import ChangeSet, Cruise
 from surveys.models.titles import record_title
+from surveys.species_parts import SPECIES_PARTS, has_any_value, part_of
 
 RECORD_ADDED = message_type("entry.record_added", "Added “{title}”.")
 RECORD_CHANGED = message_type("entry.record_changed", "Changed “{title}”.")
@@ -95,6 +97,8 @@ class EntryForm(forms.Form):
     is_checked = False
     # Whether the page has the stages of a vial, which some people may not see elsewhere.
     shows_stages = False
+    # Whether what it saves is of one species, which the history then names if the cruise has several.
+    is_of_one_species = True
 
     def __init__(self, request: HttpRequest, cruise: Cruise | None) -> None:
         super().__init__()
@@ -293,7 +297,17 @@ class RecordForm(EntryForm):
 
     def stored(self) -> dict[str, Any]:
         """Return the record's attribute for each field."""
-        return {name: getattr(self.record, name, None) for name in self.fields}
+        return {name: getattr(self.holder_of(name), name, None) for name in self.fields}
+
+    @cached_property
+    def species_part(self) -> Any:
+        """The record that holds the values of the cruise's species. But for a further species, it is `record`."""
+        return part_of(self.record, self.cruise) if self.cruise else self.record
+
+    def holder_of(self, name: str) -> Any:
+        """Return the record that has the attribute of this name: `record`, or its part for a further species."""
+        part = SPECIES_PARTS.get(type(self.record))
+        return self.species_part if part and name in part.fields else self.record
 
     def subject(self) -> models.Model | None:
         """Return the record, unless it is new."""
@@ -308,7 +322,7 @@ class RecordForm(EntryForm):
             groups.append(FieldGroup(heading, fields))
         return groups
 
-    def refuse_taken_code(self, siblings: models.Manager[Any], error: str) -> None:
+    def refuse_taken_code(self, siblings: models.Manager[Any] | models.QuerySet[Any], error: str) -> None:
         """Add an error if one of `siblings` has the typed code. `error` has the placeholder {code}."""
         code = self.cleaned_data.get("code")
         if code and siblings.filter(code=code).exclude(pk=self.record.pk).exists():
@@ -317,9 +331,19 @@ class RecordForm(EntryForm):
     def save(self, edit: Edit) -> Message:
         """Copy the cleaned values to the record, save it, and return the summary for the history."""
         for name, value in self.cleaned_data.items():
-            setattr(self.record, name, value)
+            setattr(self.holder_of(name), name, value)
         edit.save(self.record)
+        self.save_species_part(edit)
         return self.summary()
+
+    def save_species_part(self, edit: Edit) -> None:
+        """Save the values of a further species. If all are blank, no record is added for them."""
+        part = self.species_part
+        if part is self.record:
+            return
+        values = [getattr(part, name) for name in SPECIES_PARTS[type(self.record)].fields]
+        if part.pk or has_any_value(values):
+            edit.save(part)
 
     def summary(self) -> Message:
         """Return the sentence that says that the record was added or changed."""

@@ -12,12 +12,11 @@ from epmsite.text import Message, message_type
 from surveys.domain.clock import zone_named
 from surveys.domain.columns import GEARS, IDENTIFIER_LENGTH
 from surveys.domain.cufes import THRESHOLD
-from surveys.domain.species import Species
 from surveys.forms.base import EntryForm, RecordForm
 from surveys.forms.fields import Label, ParsedField, column_field, date_field, menu_of, text_field
+from surveys.forms.further_species import SpeciesOfCruiseForm
 from surveys.history.log import Edit
-from surveys.models import Cruise, EggCount, Gear, Region
-from surveys.profiles import profile_for, species_on_offer
+from surveys.models import Cruise, Gear, Region
 
 CRUISE_LOCKED = message_type("entry.cruise_locked", "Locked cruise {cruise}.")
 CRUISE_LOCKED_WITH_NOTE = message_type("entry.cruise_locked_with_note", "Locked cruise {cruise}: {note}")
@@ -56,28 +55,15 @@ GEAR_HELP: dict[str, Label] = {
 }
 
 
-class CruiseForm(RecordForm):
-    """A cruise's code, species, time zone and dates."""
+class CruiseForm(SpeciesOfCruiseForm):
+    """A cruise's code, first species, time zone and dates."""
 
     record: Cruise
     added_summary = message_type("entry.cruise_added", "Added cruise {record}.")
     changed_summary = message_type("entry.cruise_changed", "Changed cruise {record}.")
 
     def __init__(self, request: HttpRequest, record: Cruise) -> None:
-        # The keys are those of `species_on_offer`: a built-in name, or "key/version".
-        self.species_by_key = species_on_offer()
-        self.stored_species_key = ""
-        if record.profile_id:
-            self._limit_species(record)
         super().__init__(request, record if record.pk else None, record)
-
-    def _limit_species(self, cruise: Cruise) -> None:
-        """Find the cruise's species among those offered. Once it has samples, offer only profiles that fit them."""
-        current = cruise.profile.as_species()
-        offered = self.species_by_key.items()
-        self.stored_species_key = next((key for key, species in offered if species == current), "")
-        if cruise.tows.exists() or cruise.cufes.exists():
-            self.species_by_key = {key: species for key, species in offered if _has_same_stages(species, current)}
 
     def build(self) -> dict[str, forms.Field]:
         return {
@@ -85,14 +71,7 @@ class CruiseForm(RecordForm):
                 _("Code"), IDENTIFIER_LENGTH, required=True, help_text=_("The code is printed on the labels.")
             ),
             "name": text_field(_("Name"), MAX_NAME_LENGTH),
-            "species": forms.ChoiceField(
-                label=_("Species"),
-                choices={key: _species_label(key, species) for key, species in self.species_by_key.items()},
-                help_text=_(
-                    "After the cruise has samples, you can only choose another version of this species "
-                    "that has the same egg stages."
-                ),
-            ),
+            "species": self.species_field(),
             "timezone": ParsedField(
                 _checked_zone_name,
                 label=_("Time zone"),
@@ -106,17 +85,12 @@ class CruiseForm(RecordForm):
             ),
             "start_date": date_field(_("First day")),
             "end_date": date_field(_("Last day")),
-            "weights": forms.ChoiceField(
-                label=_("Fish weights"), choices={"live": _("Live weights"), "preserved": _("Preserved weights")}
-            ),
+            **self.own_fields(),
             THRESHOLD.name: column_field(
                 THRESHOLD,
                 help_text=_("Net tows start when CUFES reaches this rate. If you leave this blank, EPM uses 2."),
             ),
         }
-
-    def stored(self) -> dict[str, Any]:
-        return super().stored() | {"species": self.stored_species_key}
 
     def clean(self) -> None:
         self.refuse_taken_code(Cruise.objects, _("There is already a cruise {code}."))
@@ -124,36 +98,14 @@ class CruiseForm(RecordForm):
         end_date = self.cleaned_data.get("end_date")
         if start_date and end_date and end_date < start_date:
             self.add_error("end_date", _("The last day is before the first day."))
-        species = self.species_by_key.get(self.cleaned_data.get("species", ""))
-        if species and self.cleaned_data.get("weights") == "preserved" and species.preservation_gain is None:
-            error = _(
-                "The profile of {species} has no preservation gain, "
-                "so EPM cannot convert preserved weights to live weights."
-            )
-            self.add_error("weights", error.format(species=species.name))
+        super().clean()
 
     def save(self, edit: Edit) -> Message:
-        species_key = self.cleaned_data.pop("species")
-        profile_changes = species_key != self.stored_species_key
-        if profile_changes:
-            self.record.profile = profile_for(self.species_by_key[species_key])
         self.cleaned_data["name"] = self.cleaned_data["name"] or ""
         if self.is_new:
             self.record.created_by = self.user
         edit.cruise = self.record
-        summary = super().save(edit)
-        if profile_changes and not self.is_new:
-            self._update_progress_of_vials(edit)
-        return summary
-
-    def _update_progress_of_vials(self, edit: Edit) -> None:
-        """Put each vial in the right queue, because the profile decides which stages it needs."""
-        profile = self.record.profile
-        for egg_count in EggCount.objects.filter(tow__cruise=self.record, species=profile.species_id):
-            old_progress = egg_count.progress
-            egg_count.update_progress(profile)
-            if egg_count.progress != old_progress:
-                edit.save(egg_count)
+        return super().save(edit)
 
     def next_url(self) -> str:
         return self.record.get_absolute_url()
@@ -165,19 +117,6 @@ def _checked_zone_name(name: str) -> str:
     return name
 
 
-def _has_same_stages(species: Species, other: Species) -> bool:
-    """Return whether two profiles are of one species, with the same egg stages."""
-    return species.key == other.key and species.stages == other.stages
-
-
-def _species_label(key: str, species: Species) -> str:
-    """Return a profile's name in the list of species, with its version unless it is built in."""
-    if "/" not in key:
-        return species.name
-    version = key.partition("/")[2]
-    return _("{species}, version {version}").format(species=species.name, version=version)
-
-
 class LockForm(EntryForm):
     """Locks a cruise if `lock` is true, and otherwise unlocks it.
 
@@ -186,6 +125,7 @@ class LockForm(EntryForm):
 
     is_new = True
     even_if_locked = True
+    is_of_one_species = False
     cruise: Cruise
 
     def __init__(self, request: HttpRequest, cruise: Cruise, *, lock: bool) -> None:
@@ -224,6 +164,7 @@ class RegionForm(RecordForm):
     """The name of one region of a cruise."""
 
     record: Region
+    is_of_one_species = False
     added_summary = message_type("entry.region_added", "Added region {record}.")
     changed_summary = message_type("entry.region_changed", "Changed region {record}.")
 
@@ -242,6 +183,7 @@ class GearForm(RecordForm):
     """One plankton net of a cruise. It has a field for every column of the gears table."""
 
     record: Gear
+    is_of_one_species = False
     is_checked = True
     added_summary = message_type("entry.gear_added", "Added gear {record}.")
     changed_summary = message_type("entry.gear_changed", "Changed gear {record}.")

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -17,7 +16,7 @@ from surveys.files.mapping.checks import fault_of_sample
 from surveys.forms.base import RecordForm
 from surveys.forms.fields import Label, column_field
 from surveys.history.log import Edit
-from surveys.models import CufesSample
+from surveys.models import Cruise, CufesSample
 
 START_FIELDS = ("time", "latitude", "longitude")
 STOP_FIELDS = ("stop_time", "stop_latitude", "stop_longitude")
@@ -47,6 +46,7 @@ AT_SEA_LABELS: dict[str, Label] = {
 class CufesForm(RecordForm):
     """Everything about one CUFES sample, from the count at sea to the stages in the laboratory."""
 
+    cruise: Cruise
     record: CufesSample
     is_checked = True
     added_summary = message_type("entry.cufes_sample_added", "Added CUFES sample {record}.")
@@ -65,7 +65,7 @@ class CufesForm(RecordForm):
         return sections
 
     def build(self) -> dict[str, forms.Field]:
-        cruise = self.record.cruise
+        cruise = self.cruise
         stages = cruise.profile.stages
         self.stage_by_field = dict(zip(stage_names(len(stages)), stages, strict=True))
         self.sections = self.layout()
@@ -85,7 +85,7 @@ class CufesForm(RecordForm):
 
     def stored(self) -> dict[str, Any]:
         # A sample that has not been staged has an empty list of stages.
-        eggs_by_field = dict(zip(self.stage_by_field, self.record.stages, strict=False))
+        eggs_by_field = dict(zip(self.stage_by_field, self.species_part.stages, strict=False))
         return super().stored() | eggs_by_field
 
     def clean(self) -> None:
@@ -132,14 +132,14 @@ class CufesForm(RecordForm):
 
     def save(self, edit: Edit) -> Message:
         values = self.cleaned_data
-        self.record.stages = [values.pop(name, None) for name in self.stage_by_field]
+        self.species_part.stages = [values.pop(name, None) for name in self.stage_by_field]
         for name in ("longitude", "stop_longitude"):
             if values[name]:
                 values[name] = signed_longitude(values[name])
         return super().save(edit)
 
     def next_url(self) -> str:
-        return reverse("at-sea", args=[self.record.cruise_id])
+        return self.cruise.url("at-sea", self.record.cruise_id)
 
 
 class AtSeaForm(CufesForm):

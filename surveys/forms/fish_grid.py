@@ -19,7 +19,7 @@ from surveys.forms.fields import column_field, menu_of
 from surveys.forms.grids import cell_name
 from surveys.history.log import Edit
 from surveys.laboratory import queues
-from surveys.models import Fish, Trawl
+from surveys.models import Cruise, Fish, Trawl
 
 ONE_FISH_ADDED = message_type("entry.fish_added", "Added trawl {trawl}, fish {fish}.")
 ONE_FISH_CHANGED = message_type("entry.fish_changed", "Changed trawl {trawl}, fish {fish}.")
@@ -39,7 +39,8 @@ NUMBER = "fish"
 # These help a technician to recognise a fish that someone else has entered.
 DESCRIPTIVE_MEASUREMENTS = ("sex", "length_mm", "weight_g", "gonad_weight_g")
 MEASUREMENTS = (*DESCRIPTIVE_MEASUREMENTS, "mature", "random_sample")
-COLUMNS = [FISH[name] for name in (NUMBER, *MEASUREMENTS)]
+# The grid also has this column if the species has a scale of maturity, or if a fish has a stage already.
+MATURITY_STAGE = "maturity_stage"
 NUMBER_CELL_PATTERN = re.compile(r"fish-(?P<row>[0-9]{1,4})")
 SPARE_ROWS = 10
 MAX_ROWS = 2500
@@ -55,12 +56,17 @@ class FishRow(NamedTuple):
 class FishGridForm(EntryForm):
     """The measurements of all the fish of one trawl. A row whose cells are all cleared deletes its fish."""
 
+    cruise: Cruise
     is_checked = True
 
-    def __init__(self, request: HttpRequest, trawl: Trawl) -> None:
+    def __init__(self, request: HttpRequest, cruise: Cruise, trawl: Trawl) -> None:
         self.trawl = trawl
-        self.fish_by_code = {fish.code: fish for fish in trawl.fish.order_by("pk")}
-        super().__init__(request, trawl.cruise)
+        self.fish_by_code = {fish.code: fish for fish in cruise.fish().filter(trawl=trawl).order_by("pk")}
+        has_stages = bool(cruise.profile.as_species().maturity.stages)
+        has_stages = has_stages or any(fish.maturity_stage for fish in self.fish_by_code.values())
+        self.measurements = (*MEASUREMENTS, MATURITY_STAGE) if has_stages else MEASUREMENTS
+        self.columns = [FISH[name] for name in (NUMBER, *self.measurements)]
+        super().__init__(request, cruise)
 
     def build(self) -> dict[str, forms.Field]:
         self.fish_by_row = self._match_rows_to_fish()
@@ -74,7 +80,7 @@ class FishGridForm(EntryForm):
         for row, fish in enumerate(self.fish_by_row):
             code = fish.code if fish else self.posted.get(cell_name(NUMBER, row))
             label_template = label_with_number if code else label_without_number
-            for column, heading in zip(COLUMNS, headings, strict=True):
+            for column, heading in zip(self.columns, headings, strict=True):
                 label = label_template.format(fish=code, row=row + 1, column=heading)
                 fields[cell_name(column.name, row)] = column_field(column, label=label, required=False)
         return fields
@@ -104,7 +110,7 @@ class FishGridForm(EntryForm):
         if fish is None:
             return None
         typed_values = {}
-        for name in MEASUREMENTS:
+        for name in self.measurements:
             try:
                 typed_values[name] = column_field(FISH[name]).to_python(self.posted.get(cell_name(name, row)))
             except forms.ValidationError:
@@ -119,7 +125,7 @@ class FishGridForm(EntryForm):
         for row, fish in enumerate(self.fish_by_row):
             if fish:
                 values[cell_name(NUMBER, row)] = fish.code
-                for name in MEASUREMENTS:
+                for name in self.measurements:
                     values[cell_name(name, row)] = getattr(fish, name)
         return values
 
@@ -137,7 +143,7 @@ class FishGridForm(EntryForm):
         return name.rpartition("-")[2]
 
     def fields_of(self, flag: Flag, column: str) -> list[str]:
-        if column not in MEASUREMENTS or flag.key is None:
+        if column not in self.measurements or flag.key is None:
             return []
         _trawl, code = flag.key
         return [cell_name(column, self.row_by_code[code])]
@@ -149,15 +155,18 @@ class FishGridForm(EntryForm):
 
     def headings(self) -> list[str]:
         """Return the heading of each column."""
-        return [str(column.heading) for column in COLUMNS]
+        return [str(column.heading) for column in self.columns]
 
     def rows(self) -> list[FishRow]:
         """Return the rows for the page."""
         rows = []
         for row, fish in enumerate(self.fish_by_row):
-            cells = [self[name] for name in _cell_names(row)]
+            cells = [self[name] for name in self._cell_names(row)]
             rows.append(FishRow(fish, cells))
         return rows
+
+    def _cell_names(self, row: int) -> list[str]:
+        return [cell_name(column.name, row) for column in self.columns]
 
     def clean(self) -> None:
         earlier_codes: set[str] = set()
@@ -175,10 +184,12 @@ class FishGridForm(EntryForm):
     def _error_of_missing_number(self, row: int, fish: Fish | None) -> str | None:
         """Return why a row cannot be saved without a valid fish number, if it cannot."""
         number_is_blank = cell_name(NUMBER, row) in self.cleaned_data
-        if number_is_blank and any(self.data[cell_name(name, row)].strip() for name in MEASUREMENTS):
+        if number_is_blank and any(self.data[cell_name(name, row)].strip() for name in self.measurements):
             return _("The fish needs a number.")
         if fish and _has_ovary_data(fish):
             return _("This fish has a slide reading or ovary samples. To delete it with them, open its own page.")
+        if fish and (fish.otolith or fish.age_years is not None):
+            return _("This fish has an otolith or an age. To delete it with them, open its own page.")
         return None
 
     def _error_of_taken_number(self, code: str, fish: Fish | None, earlier_codes: set[str]) -> str | None:
@@ -199,12 +210,12 @@ class FishGridForm(EntryForm):
         changed_codes = []
         deleted_codes = []
         for row, fish in enumerate(self.fish_by_row):
-            if not self.differs(_cell_names(row)):
+            if not self.differs(self._cell_names(row)):
                 continue
             code = self.cleaned_data[cell_name(NUMBER, row)]
             if fish is None:
                 added_codes.append(code)
-                self._save_row(edit, row, Fish(trawl=self.trawl))
+                self._save_row(edit, row, Fish(trawl=self.trawl, further_species=self.cruise.further_species))
             elif code is None:
                 deleted_codes.append(fish.code)
                 edit.delete([fish])
@@ -219,7 +230,7 @@ class FishGridForm(EntryForm):
 
     def _save_row(self, edit: Edit, row: int, fish: Fish) -> None:
         fish.code = self.cleaned_data[cell_name(NUMBER, row)]
-        for name in MEASUREMENTS:
+        for name in self.measurements:
             setattr(fish, name, self.cleaned_data[cell_name(name, row)])
         fish.random_sample = _is_random(fish.random_sample)
         edit.save(fish)
@@ -235,12 +246,8 @@ class FishGridForm(EntryForm):
     def next_url(self) -> str:
         next_trawl = self.trawl.cruise.trawls.filter(pk__gt=self.trawl.pk).order_by("pk").first()
         if next_trawl:
-            return reverse("fish-grid", args=[next_trawl.pk])
+            return self.cruise.url("fish-grid", next_trawl.pk)
         return queues.SLIDES.page_url(self.cruise)
-
-
-def _cell_names(row: int) -> list[str]:
-    return [cell_name(column.name, row) for column in COLUMNS]
 
 
 def _is_random(answer: bool | None) -> bool:
@@ -250,7 +257,8 @@ def _is_random(answer: bool | None) -> bool:
 
 def _has_ovary_data(fish: Fish) -> bool:
     """Return whether a fish has data that the grid does not show."""
-    return bool(fish.pof or fish.oocyte_class or fish.batch_fecundity or fish.ovary_samples.exists())
+    has_slide = fish.pof or fish.oocyte_class or fish.follicle_stage
+    return bool(has_slide or fish.batch_fecundity or fish.ovary_samples.exists())
 
 
 def _measurements_text(fish: Fish) -> str:
@@ -266,13 +274,14 @@ class FishForm(RecordForm):
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {"code": column_field(FISH[NUMBER])}
-        for name in (*MEASUREMENTS, "note"):
+        for name in (*MEASUREMENTS, MATURITY_STAGE, "otolith", "age_years", "note"):
             fields[name] = column_field(FISH[name], menu=menu_of(FISH[name]))
         fields["random_sample"].required = True
         return fields
 
     def clean(self) -> None:
-        self.refuse_taken_code(self.record.trawl.fish, _("There is already a fish {code} in this trawl."))
+        siblings = self.record.trawl.fish.filter(further_species=self.record.further_species)
+        self.refuse_taken_code(siblings, _("There is already a fish {code} in this trawl."))
 
     def summary(self) -> Message:
         return ONE_FISH_CHANGED(trawl=self.record.trawl.code, fish=self.record.code)

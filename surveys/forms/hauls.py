@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from django import forms
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -14,10 +13,11 @@ from surveys.domain.columns import TRAWLS, Table, tows_table
 from surveys.domain.nets import tow_faults
 from surveys.domain.plausibility.flags import Flag
 from surveys.domain.positions import calcofi_position, distance_km, signed_longitude
+from surveys.domain.species_columns import species_columns
 from surveys.forms.base import RecordForm
 from surveys.forms.fields import Label, column_field, flag_field, related_record_field
 from surveys.history.log import Edit
-from surveys.models import EggCount, Progress, Tow, Trawl
+from surveys.models import Cruise, EggCount, Progress, Tow, Trawl
 
 TOW_IS_FAILED = message_type("entry.tow_is_failed", "It is marked as failed.")
 
@@ -41,6 +41,9 @@ HELP_TEXTS: dict[str, Label] = {
     "stratum": gettext_lazy("If you leave this blank, EPM calculates it."),
     "station_area_km2": gettext_lazy("If you leave this blank, EPM calculates it."),
     "size_measure": gettext_lazy("Only equation 4 of Picquelle and Stauffer (1985) uses this."),
+    "haul_weight": gettext_lazy(
+        "For example, the acoustic biomass near the trawl. An estimate can weight hauls by it."
+    ),
 }
 
 
@@ -60,6 +63,7 @@ class HaulForm(RecordForm):
     To put another column of `table` on the page, add its name to the subclass's `sections`.
     """
 
+    cruise: Cruise
     table: Table
     needs_position: bool
     is_checked = True
@@ -69,6 +73,10 @@ class HaulForm(RecordForm):
         for names in self.sections.values():
             for name in names:
                 fields[name] = self._field(name)
+        if self.cruise.further:
+            for name in fields.keys() & set(species_columns(self.table)):
+                label = _("{label}, {species}")
+                fields[name].label = label.format(label=fields[name].label, species=self.cruise.profile.name)
         return fields
 
     def _field(self, name: str) -> forms.Field:
@@ -146,6 +154,7 @@ class TowForm(HaulForm):
     record: Tow
     table = tows_table(0)
     needs_position = True
+    is_of_one_species = False
     added_summary = message_type("entry.tow_added", "Added tow {record}.")
     changed_summary = message_type("entry.tow_changed", "Changed tow {record}.")
     sections = {
@@ -167,7 +176,7 @@ class TowForm(HaulForm):
     def build(self) -> dict[str, forms.Field]:
         fields = super().build()
         # The eggs of a species with a spawning hour are aged by the time of the tow.
-        fields["time"].required = self.record.cruise.profile.spawning_hour is not None
+        fields["time"].required = any(cruise.profile.spawning_hour is not None for cruise in self.cruise.each_species())
         return fields
 
     def stored(self) -> dict[str, Any]:
@@ -208,22 +217,29 @@ class TowForm(HaulForm):
 
     def save(self, edit: Edit) -> Message:
         summary = super().save(edit)
-        if self.is_new:
-            # This puts the tow's jar in the sorting queue.
-            species = self.record.cruise.profile.species
-            edit.save(EggCount(tow=self.record, species=species, progress=Progress.TO_SORT))
         if self.record.failed:
             return sentences(summary, TOW_IS_FAILED())
         return summary
 
+    def save_species_part(self, edit: Edit) -> None:
+        if not self.is_new:
+            super().save_species_part(edit)
+            return
+        # This puts the tow's jar in the sorting queue of each species.
+        for cruise in self.cruise.each_species():
+            count = EggCount(tow=self.record, species=cruise.profile.species, further_species=cruise.further_species)
+            count.progress = Progress.TO_SORT
+            if cruise.further_species and cruise.further_species == self.cruise.further_species:
+                count.stratum = self.cleaned_data["stratum"]
+            edit.save(count)
+
     def next_url(self) -> str:
         tow = self.record
         if not self.is_new:
-            return reverse("tow", args=[tow.pk])
-        new_tow_url = reverse("new-tow", args=[tow.cruise_id])
+            return self.cruise.url("tow", tow.pk)
         if tow.failed:
-            return f"{new_tow_url}?repeat={tow.pk}"
-        return new_tow_url
+            return self.cruise.url("new-tow", tow.cruise_id, repeat=tow.pk)
+        return self.cruise.url("new-tow", tow.cruise_id)
 
 
 class TrawlForm(HaulForm):
@@ -236,7 +252,7 @@ class TrawlForm(HaulForm):
     changed_summary = message_type("entry.trawl_changed", "Changed trawl {record}.")
     sections = {
         gettext_lazy("Station"): ("code", "time", *DEGREE_FIELDS, *CALCOFI_FIELDS, "region", "ship"),
-        gettext_lazy("Catch"): ("catch_kg", "females_counted", "males_counted", "size_measure", "note"),
+        gettext_lazy("Catch"): ("catch_kg", "females_counted", "males_counted", "size_measure", "haul_weight", "note"),
     }
 
     def clean(self) -> None:
@@ -244,4 +260,4 @@ class TrawlForm(HaulForm):
         self.check_position()
 
     def next_url(self) -> str:
-        return reverse("fish-grid", args=[self.record.pk])
+        return self.cruise.url("fish-grid", self.record.pk)

@@ -6,7 +6,6 @@ from django import forms
 from django.db import models
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from epmsite.text import Message, message_type
@@ -16,7 +15,7 @@ from surveys.forms.base import EntryForm
 from surveys.forms.fields import column_field
 from surveys.forms.grids import cell_name, count_rows
 from surveys.history.log import Edit
-from surveys.models import Cruise, EggCount, LarvaCount, Tow
+from surveys.models import Cruise, EggCount, LarvaCount
 
 # The number stands apart from the sentence, because it may be fractional and so has no plural form.
 LARVAE_MEASURED = message_type("entry.larvae_measured", "Measured the larvae of tow {tow}. Total: {larvae:,.10g}.")
@@ -39,17 +38,17 @@ def unmeasured_jars(cruise: Cruise) -> QuerySet[EggCount]:
 class LarvaeForm(EntryForm):
     """The number of larvae in one jar, and a grid with the number at each length."""
 
+    cruise: Cruise
     focus = cell_name("length_mm", 0)
     is_checked = True
 
-    def __init__(self, request: HttpRequest, tow: Tow) -> None:
-        species_id = tow.cruise.profile.species_id
-        self.tow = tow
-        self.jar = tow.egg_counts.get(species=species_id)
-        self.length_classes = list(tow.larva_counts.filter(species=species_id).order_by("length_mm"))
+    def __init__(self, request: HttpRequest, jar: EggCount) -> None:
+        self.tow = jar.tow
+        self.jar = jar
+        self.length_classes = list(jar.tow.larva_counts.filter(species=jar.species_id).order_by("length_mm"))
         # `clean` fills this from the grid.
         self.larvae_by_length_mm: dict[float, float] = {}
-        super().__init__(request, tow.cruise)
+        super().__init__(request, jar.cruise)
 
     def build(self) -> dict[str, forms.Field]:
         self.row_count = count_rows(
@@ -139,7 +138,7 @@ class LarvaeForm(EntryForm):
         return LARVAE_MEASURED(tow=self.tow.code, larvae=sum(self.larvae_by_length_mm.values()))
 
     def next_url(self) -> str:
-        next_jar = unmeasured_jars(self.tow.cruise).filter(tow__gt=self.tow.pk).first()
+        next_jar = unmeasured_jars(self.cruise).filter(tow__gt=self.tow.pk).first()
         if next_jar:
-            return reverse("measure", args=[next_jar.tow_id])
-        return reverse("larvae", args=[self.tow.cruise_id])
+            return self.cruise.url("measure", next_jar.tow_id)
+        return self.cruise.url("larvae", self.cruise.pk)

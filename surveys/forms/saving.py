@@ -24,7 +24,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from epmsite.accounts.roles import Role, allow
-from epmsite.text import as_message, sentences
+from epmsite.text import as_message, message_type, sentences
 from surveys.forms.base import EntryForm
 from surveys.forms.queries import CONFIRMED, QueriedError, check_saved_values
 from surveys.history.log import EditError, editing, lock_cruise_row
@@ -38,6 +38,8 @@ SCRIPT_HEADER = "X-Entry"
 STAYS_ON_PAGE = "stay"
 # The key in `request.META` under which `entry_view` hands the queries of an undone save to `entry_page`.
 _QUERIED = "epm.queried"
+
+OF_SPECIES = message_type("entry.of_species", "Species: {species}.")
 
 
 def entry_view(roles: tuple[Role, ...]) -> Callable[[ViewFunction], ViewFunction]:
@@ -130,6 +132,8 @@ def _save(request: HttpRequest, form: EntryForm, digest: str) -> HttpResponse:
         return _saved_response(request, form.next_url(), _("Nothing had changed, so there was nothing to save."))
     with editing(form.cruise, request.user, even_if_locked=form.even_if_locked) as edit:
         summary = as_message(form.save(edit))
+        if form.cruise and form.cruise.further and form.is_of_one_species:
+            summary = sentences(summary, OF_SPECIES(species=form.cruise.profile.name))
         edit.summary = sentences(summary, check_saved_values(form, edit))
         next_url = form.next_url()
         if digest:

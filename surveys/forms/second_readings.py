@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from django import forms
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
@@ -79,7 +78,7 @@ class SecondReadingForm(ReadingForm):
         return summary(tow=self.tow.code)
 
     def next_url(self) -> str:
-        return queues.SECOND_READING.next_url(self.user, self.tow.cruise, after=self.tow.pk)
+        return queues.SECOND_READING.next_url(self.user, self.cruise, after=self.tow.pk)
 
 
 class ResolvingForm(ReadingForm):
@@ -119,7 +118,7 @@ class ResolvingForm(ReadingForm):
         return READINGS_RESOLVED(tow=self.tow.code)
 
     def next_url(self) -> str:
-        return reverse("readings", args=[self.tow.cruise_id])
+        return self.cruise.url("readings", self.cruise.pk)
 
 
 def _compared_counts(reading: Reading, other_reading: Reading) -> list[ComparedCount]:

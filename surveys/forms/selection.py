@@ -8,7 +8,6 @@ from typing import Any, TypedDict
 from django import forms
 from django.db.models import Max, QuerySet
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -17,8 +16,9 @@ from surveys.domain.columns import IDENTIFIER_LENGTH
 from surveys.forms.base import EntryForm
 from surveys.forms.fields import text_field
 from surveys.history.log import Edit
-from surveys.models import Change, Cruise, Fish, Region, Tow, Trawl
+from surveys.models import Change, Cruise, EggCount, Fish, Region, Tow, Trawl
 from surveys.models.titles import record_title
+from surveys.species_parts import part_of
 
 ONE_RECORD_CHANGED = message_type("entry.selection_changed", "Changed “{title}”.")
 SEVERAL_RECORDS_CHANGED = plural_message_type(
@@ -74,7 +74,7 @@ class SelectionForm(EntryForm):
         self.records: dict[str, QuerySet[Any]] = {
             "tows": cruise.tows.all(),
             "trawls": cruise.trawls.all(),
-            "fish": Fish.objects.filter(trawl__cruise=cruise).select_related("trawl"),
+            "fish": cruise.fish().select_related("trawl"),
         }
         self.regions_by_choice = {f"region-{region.pk}": region for region in cruise.regions.order_by("pk")}
         # `clean` fills these two.
@@ -178,6 +178,12 @@ class SelectionForm(EntryForm):
             after__has_any_keys=logged_names,
         )
         selected_by_key = {(record._meta.label_lower, record.pk): record for record in self.selected}
+        if self.cruise.further_species:
+            tows = {record.pk: record for record in self.selected if isinstance(record, Tow)}
+            counts = EggCount.objects.filter(tow__cruise=self.cruise, further_species=self.cruise.further_species)
+            for count_id, tow_id in counts.values_list("pk", "tow"):
+                if tow_id in tows:
+                    selected_by_key[EggCount._meta.label_lower, count_id] = tows[tow_id]
         for change in later_changes:
             record = selected_by_key.get((change.model, change.record_id))
             if record:
@@ -195,13 +201,18 @@ class SelectionForm(EntryForm):
             edit.save(region)
         for record in self.selected:
             for name, value in self.new_values.items():
-                if name != "stratum" or isinstance(record, Tow):
+                if name != "stratum":
                     setattr(record, name, value)
+            if "stratum" in self.new_values and isinstance(record, Tow):
+                # Each species has its own strata.
+                part = part_of(record, self.cruise)
+                part.stratum = self.new_values["stratum"]
+                edit.save(part)
             edit.save(record)
         return sentences(_describe_selection(self.selected), *_describe_changes(self.new_values))
 
     def next_url(self) -> str:
-        return reverse("areas", args=[self.cruise.pk])
+        return self.cruise.url("areas", self.cruise.pk)
 
 
 def _codes_field(label: str, help_text: str = "") -> forms.Field:

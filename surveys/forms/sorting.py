@@ -16,7 +16,7 @@ from surveys.history.log import Edit
 from surveys.laboratory import queues
 from surveys.laboratory.blind_reading import is_blind_to, note_sighting
 from surveys.laboratory.labels import is_label_of
-from surveys.models import EggCount, Progress, Species, Tow
+from surveys.models import Cruise, EggCount, Progress, Species
 
 JAR_SORTED = message_type("entry.jar_sorted", "Sorted jar {tow}. Eggs of {species}: {eggs:,.10g}.")
 
@@ -33,20 +33,32 @@ class SpeciesRow(NamedTuple):
 
 
 class SortingForm(EntryForm):
-    """The counts of one jar. The target species is the one whose biomass the cruise estimates."""
+    """The counts of one jar. The target species is the one that the cruise is seen as, whose count is required."""
 
+    cruise: Cruise
     is_checked = True
+    is_of_one_species = False
 
-    def __init__(self, request: HttpRequest, tow: Tow) -> None:
-        self.tow = tow
+    def __init__(self, request: HttpRequest, target_count: EggCount) -> None:
+        self.tow = tow = target_count.tow
+        cruise = target_count.cruise
         egg_counts = tow.egg_counts.select_related("species", "sorted_by")
         self.counts_by_species_id = {egg_count.species_id: egg_count for egg_count in egg_counts}
-        self.target_count = self.counts_by_species_id[tow.cruise.profile.species_id]
+        self.target_count = self.counts_by_species_id[target_count.species_id]
+        # The cruise's other species. One that was sorted from another fraction of the jar has only its own page.
+        self.staged_species: dict[int, Cruise] = {cruise.profile.species_id: cruise}
+        self.species_sorted_apart: list[Cruise] = []
+        for of_species in cruise.each_species():
+            count = self.counts_by_species_id[of_species.profile.species_id]
+            if count.fraction_sorted in (None, self.target_count.fraction_sorted):
+                self.staged_species[count.species_id] = of_species
+            else:
+                self.species_sorted_apart.append(of_species)
         # Once a species has been found on the cruise, every jar has a row for it.
         other_counts = EggCount.objects.filter(tow__cruise=tow.cruise, progress=Progress.OTHER_SPECIES)
         other_species = Species.objects.filter(pk__in=other_counts.values("species")).order_by("name")
-        self.listed_species = [self.target_count.species, *other_species]
-        super().__init__(request, tow.cruise)
+        self.listed_species = [*(other.profile.species for other in self.staged_species.values()), *other_species]
+        super().__init__(request, cruise)
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
@@ -112,7 +124,8 @@ class SortingForm(EntryForm):
 
     def clean(self) -> None:
         self._check_inside_label()
-        self._check_against_staged_eggs()
+        for species_id in self.staged_species:
+            self._check_against_staged_eggs(self.counts_by_species_id[species_id])
         self._check_new_species()
 
     def _check_inside_label(self) -> None:
@@ -126,9 +139,8 @@ class SortingForm(EntryForm):
             error = _("The inside label is not that of jar {tow}. Describe in the note what you found.")
             self.add_error("sorting_note", error.format(tow=self.tow.code))
 
-    def _check_against_staged_eggs(self) -> None:
+    def _check_against_staged_eggs(self, target: EggCount) -> None:
         """Require a note for a new count of eggs that differs from the number that has been staged."""
-        target = self.target_count
         if not target.is_staged or self.cleaned_data.get("sorting_note"):
             return
         typed_eggs = self.cleaned_data.get(_eggs_cell(target.species_id))
@@ -161,7 +173,8 @@ class SortingForm(EntryForm):
 
     def _is_listed(self, name: str) -> bool:
         key = species_key(name)
-        return any(key in (species.key, species_key(species.name)) for species in self.listed_species)
+        all_species = [*self.listed_species, *(cruise.profile.species for cruise in self.species_sorted_apart)]
+        return any(key in (species.key, species_key(species.name)) for species in all_species)
 
     def _has_counts(self, row: RowKey) -> bool:
         eggs = self.cleaned_data.get(_eggs_cell(row))
@@ -186,6 +199,9 @@ class SortingForm(EntryForm):
             if not self._has_counts(row):
                 return
             egg_count = EggCount(tow=self.tow, species=species)
+        elif egg_count.progress == Progress.TO_SORT and not self._has_counts(row) and egg_count.larvae is None:
+            # This species is still to be sorted from the jar.
+            return
         egg_count.total_eggs = values[_eggs_cell(row)]
         egg_count.larvae = values[_larvae_cell(row)]
         egg_count.fraction_sorted = values["fraction_sorted"]
@@ -193,11 +209,14 @@ class SortingForm(EntryForm):
         if egg_count is self.target_count:
             egg_count.other_inside_label = values["other_inside_label"]
             egg_count.sorting_note = values["sorting_note"]
-            egg_count.update_progress(self.tow.cruise.profile)
+        elif species.pk in self.staged_species and self.differs([_eggs_cell(row)]):
+            egg_count.sorting_note = values["sorting_note"] or egg_count.sorting_note
+        if species.pk in self.staged_species:
+            egg_count.update_progress(self.staged_species[species.pk].profile)
         edit.save(egg_count)
 
     def next_url(self) -> str:
-        return queues.SORTING.next_url(self.user, self.tow.cruise, after=self.tow.pk)
+        return queues.SORTING.next_url(self.user, self.cruise, after=self.tow.pk)
 
 
 def _eggs_cell(row: RowKey) -> str:

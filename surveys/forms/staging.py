@@ -26,7 +26,7 @@ from surveys.forms.fields import EGGS, ParsedField, flag_field, parse_typed_cell
 from surveys.history.log import Edit
 from surveys.laboratory import queues
 from surveys.laboratory.blind_reading import note_sighting
-from surveys.models import EggCount
+from surveys.models import Cruise, EggCount
 
 VIAL_STAGED = message_type("entry.vial_staged", "Staged vial {tow}.")
 SECOND_READING_REQUESTED = message_type("entry.second_reading_requested", "Asked for a second reading of vial {tow}.")
@@ -81,6 +81,7 @@ def _stage_count_field(label: str) -> ParsedField:
 class ReadingForm(EntryForm):
     """One row of stages, which must add up to the sorter's count or be explained."""
 
+    cruise: Cruise
     saves_unchanged = True
     is_checked = True
     shows_stages = True
@@ -88,10 +89,11 @@ class ReadingForm(EntryForm):
     def __init__(self, request: HttpRequest, egg_count: EggCount) -> None:
         self.egg_count = egg_count
         self.tow = egg_count.tow
-        self.profile = self.tow.cruise.profile
+        cruise = egg_count.cruise
+        self.profile = cruise.profile
         self.stage_fields = stage_names(len(self.profile.stages))
         self.count_fields = [*self.stage_fields, "disintegrated"]
-        super().__init__(request, self.tow.cruise)
+        super().__init__(request, cruise)
 
     def build(self) -> dict[str, forms.Field]:
         fields: dict[str, forms.Field] = {}
@@ -247,4 +249,4 @@ class StagingForm(ReadingForm):
         return VIAL_STAGED(tow=self.tow.code)
 
     def next_url(self) -> str:
-        return queues.STAGING.next_url(self.user, self.tow.cruise, after=self.tow.pk)
+        return queues.STAGING.next_url(self.user, self.cruise, after=self.tow.pk)

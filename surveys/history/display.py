@@ -16,7 +16,7 @@ from surveys.domain.cells import format_value
 from surveys.domain.value_labels import shown_value
 from surveys.history.labels import field_label
 from surveys.history.log import FieldValues
-from surveys.laboratory.blind_reading import show_readings
+from surveys.laboratory.blind_reading import Vial, show_readings
 from surveys.models import Change
 
 # These fields are derived from others, or the record's title already tells them.
@@ -73,25 +73,41 @@ def shown_changes(changes: Iterable[Change], reader: User) -> list[ShownChange]:
     A first reading of stages is hidden from a reader who could still make the blind second reading, in any role.
     """
     changes = list(changes)
-    tow_ids = {tow_id for tow_id in map(_tow_of_reading, changes) if tow_id}
-    formatter = _ChangeFormatter(hidden_tow_ids=tow_ids - show_readings(reader, tow_ids))
+    vials = _vials_of([change for change in changes if _holds_reading(change)])
+    shown_vials = show_readings(reader, set(vials.values()))
+    formatter = _ChangeFormatter(hidden_change_ids={pk for pk, vial in vials.items() if vial not in shown_vials})
     return [ShownChange(change, formatter.fields_of(change)) for change in changes]
 
 
-def _tow_of_reading(change: Change) -> int | None:
-    """Return the tow whose reading of stages a change holds, or None if it holds no reading."""
+def _holds_reading(change: Change) -> bool:
+    """Return whether a change holds a reading of stages."""
     names = _READING_FIELDS.get(change.model, ())
     reading = [values.get(name) for values in (change.before or {}, change.after or {}) for name in names]
-    if all(value in _BLANK_VALUES for value in reading):
-        return None
-    return int(change.owner.removeprefix("tow:"))
+    return not all(value in _BLANK_VALUES for value in reading)
+
+
+def _vials_of(changes: list[Change]) -> dict[int, Vial]:
+    """Return the vial of each change of a reading, by the change's primary key. The vial may have been deleted."""
+    species_by_count: dict[int, str] = {}
+    of_counts = Change.objects.filter(model="surveys.eggcount", owner__in={change.owner for change in changes})
+    for count_id, values in of_counts.filter(after__has_key="further_species").values_list("record_id", "after"):
+        species_by_count[count_id] = values["further_species"] or species_by_count.get(count_id, "")
+    vials = {}
+    for change in changes:
+        if change.model == "surveys.eggcount":
+            further_species = species_by_count.get(change.record_id, "")
+        else:
+            # A second reading is named by its tow, and then by its species if that is a further one.
+            further_species = "".join((change.identifiers or [])[1:])
+        vials[change.pk] = Vial(int(change.owner.removeprefix("tow:")), further_species)
+    return vials
 
 
 class _ChangeFormatter:
     """Words the fields of changes. It looks up each record that they refer to only once."""
 
-    def __init__(self, hidden_tow_ids: set[int]) -> None:
-        self.hidden_tow_ids = hidden_tow_ids
+    def __init__(self, hidden_change_ids: set[int]) -> None:
+        self.hidden_change_ids = hidden_change_ids
         self.record_names: dict[tuple[type[models.Model], int], str] = {}
 
     def fields_of(self, change: Change) -> list[ShownField]:
@@ -112,7 +128,7 @@ class _ChangeFormatter:
         value = values.get(name)
         if value is None or value in _BLANK_VALUES:
             return ""
-        if name in _READING_FIELDS.get(change.model, ()) and _tow_of_reading(change) in self.hidden_tow_ids:
+        if name in _READING_FIELDS.get(change.model, ()) and change.pk in self.hidden_change_ids:
             return _("hidden until the second reading")
         if isinstance(field, models.ForeignKey):
             return self._record_name(field.target_field.model, value)

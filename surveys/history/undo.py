@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from epmsite.accounts.models import User
 from epmsite.jobs.running import task
 from epmsite.text import Message, message_type
+from surveys.further_species import complete_counts, refuse_records_without_species
 from surveys.history.labels import field_label
 from surveys.history.log import Edit, EditError, FieldValues, editing, snapshot
 from surveys.history.queries import BATCH_SIZE, dependants_of, fetch_records
-from surveys.models import Change, ChangeSet, Cruise, EggCount, Progress
+from surveys.models import Change, ChangeSet, Cruise, EggCount, FurtherSpecies, Progress
 from surveys.models.titles import record_title
 
 # An undo of more changes than this takes over about two seconds, so it runs as a job.
@@ -87,6 +88,10 @@ def undo(change_set: ChangeSet, user: User | None) -> ChangeSet:
                 raise EditError(reason)
             edit.undoes = change_set
             _reverse_changes(edit, change_set)
+            assert change_set.cruise
+            refuse_records_without_species(change_set.cruise)
+            # A tow that comes back may have been deleted before a species was added.
+            complete_counts(edit, change_set.cruise)
     except IntegrityError:
         raise EditError(IDENTIFIER_TAKEN()) from None
     assert edit.change_set
@@ -144,11 +149,15 @@ def _revert_changed(edit: Edit, model: type[models.Model], changes: list[Change]
         _check_foreign_keys(model, [record])
         if isinstance(record, Cruise) and "profile_id" in old_values and record.tows.exists():
             raise EditError(SPECIES_IS_FIXED())
+        if isinstance(record, FurtherSpecies) and "profile_id" in old_values and record.cruise.tows.exists():
+            raise EditError(SPECIES_IS_FIXED())
+        if isinstance(record, EggCount) and "further_species" in old_values and hasattr(record, "second_reading"):
+            raise EditError(READ_AGAIN_SINCE(record=change.title))
         if isinstance(record, EggCount) and record.progress != Progress.OTHER_SPECIES:
             removes_first_reading = "staged_by_id" in old_values and not record.is_staged
             if removes_first_reading and hasattr(record, "second_reading"):
                 raise EditError(READ_AGAIN_SINCE(record=change.title))
-            record.update_progress(record.tow.cruise.profile)
+            record.update_progress(record.tow.cruise.of_species_or_empty(record.further_species).profile)
         edit.save(record)
 
 

@@ -1,6 +1,6 @@
 """A cruise's CUFES samples as they are shown at sea, and whether they call for net tows."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 from typing import Literal
@@ -8,6 +8,7 @@ from typing import Literal
 from surveys.domain.clock import zone_named
 from surveys.domain.cufes import USUAL_THRESHOLD_PER_MIN, sample_minutes
 from surveys.models import Cruise, CufesSample
+from surveys.species_parts import part_values
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,16 @@ def track_of(cruise: Cruise) -> list[TrackSample]:
     lacks_a_time = cruise.cufes.filter(time_utc=None).exists()
     samples = cruise.cufes.order_by("pk") if lacks_a_time else cruise.cufes.order_by("time_utc", "pk")
     zone = zone_named(cruise.timezone)
+    if cruise.further_species:
+        _show_further_counts(samples, cruise)
     return [_track_sample(sample, zone) for sample in samples]
+
+
+def _show_further_counts(samples: Collection[CufesSample], cruise: Cruise) -> None:
+    """Give the samples the counts of the cruise's further species. They are only shown, and never saved."""
+    values_by_pk = part_values(cruise, CufesSample, [sample.pk for sample in samples])
+    for sample in samples:
+        vars(sample).update(values_by_pk[sample.pk])
 
 
 def _track_sample(sample: CufesSample, zone: tzinfo) -> TrackSample:

@@ -57,7 +57,7 @@ def is_label_of(text: str, tow: Tow) -> bool:
 
 
 def fish_labelled(text: str, cruise: Cruise | None) -> list[Fish]:
-    """Return the fish that is written as "TRAWL/FISH" in this cruise, or else those in any cruise."""
+    """Return the fish that is written as "TRAWL/FISH" in this cruise and of its species, or else any such fish."""
     text = _without_nulls(text.strip()).removeprefix(BARCODE_PREFIX)[:MAX_FISH_LABEL_LENGTH]
     # Either code may hold a slash of its own, so every slash is tried. With no slash, nothing matches.
     any_split = Q(pk=None)
@@ -65,7 +65,8 @@ def fish_labelled(text: str, cruise: Cruise | None) -> list[Fish]:
         if character == "/":
             any_split |= Q(trawl__code=text[:index].strip(), code=text[index + 1 :].strip())
     fish = Fish.objects.filter(any_split).select_related("trawl__cruise").order_by("-pk")
-    return list(fish.filter(trawl__cruise=cruise)) or list(fish)
+    further_species = cruise.further_species if cruise else ""
+    return list(fish.filter(trawl__cruise=cruise, further_species=further_species)) or list(fish)
 
 
 def _in_cruise(cruise_part: str) -> Q:

@@ -63,7 +63,7 @@ def _egg_steps(cruise: Cruise) -> list[Step]:
 
 def _fish_steps(cruise: Cruise) -> list[Step]:
     has_batch = Q(batch_fecundity__isnull=False) | Exists(OvarySample.objects.filter(fish=OuterRef("pk")))
-    counts = Fish.objects.filter(trawl__cruise=cruise).aggregate(
+    counts = cruise.fish().aggregate(
         slides=Count("pk", filter=NEEDS_SLIDE),
         read=Count("pk", filter=NEEDS_SLIDE & Q(pof__isnull=False)),
         ovaries=Count("pk", filter=GIVES_BATCH),
@@ -94,7 +94,7 @@ def _tow_places(cruise: Cruise) -> list[Place]:
 
 
 def _trawl_places(cruise: Cruise) -> list[Place]:
-    fish = Fish.objects.filter(trawl=OuterRef("pk"))
+    fish = Fish.objects.filter(trawl=OuterRef("pk"), further_species=cruise.further_species)
     has_work_left = ~Exists(fish) | Exists(fish.filter(NEEDS_SLIDE, pof=None))
     trawls = Trawl.objects.filter(cruise=cruise, latitude__isnull=False).annotate(is_open=has_work_left)
     places = []

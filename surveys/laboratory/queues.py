@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -43,13 +43,15 @@ class Queue:
     id_field: str = "tow_id"
 
     def of(self, user: User | None, cruise: Cruise) -> QuerySet[Any]:
-        """Return the records of one cruise that wait for this person, in the order of entry."""
-        return self.waiting(user).filter(**{self.cruise_lookup: cruise}).order_by(self.id_field)
+        """Return the records of a cruise's own species that wait for this person, in the order of entry."""
+        of_cruise = self.waiting(user).filter(**{self.cruise_lookup: cruise})
+        return of_cruise.filter(further_species=cruise.further_species).order_by(self.id_field)
 
-    def counts(self, user: User) -> dict[int, int]:
-        """Return how many samples wait in each cruise that is not locked, by the cruise's primary key."""
+    def counts(self, user: User) -> dict[tuple[int, str], int]:
+        """Return how many samples wait in each cruise that is not locked, by its primary key and its further species."""
         unlocked = self.waiting(user).filter(**{f"{self.cruise_lookup}__locked": False})
-        return dict(unlocked.values_list(self.cruise_lookup).annotate(Count("pk")))
+        rows = unlocked.values_list(self.cruise_lookup, "further_species").annotate(Count("pk"))
+        return {(cruise_id, further_species): count for cruise_id, further_species, count in rows}
 
     def in_order(self, user: User | None, cruise: Cruise, after: int) -> list[int]:
         """Return the samples that wait: those from the sample `after` on, and then those before it."""
@@ -58,8 +60,7 @@ class Queue:
 
     def page_url(self, cruise: Cruise | None) -> str:
         """Return the address of the page that lists the queue, for one cruise if one is given."""
-        url = reverse(self.page)
-        return f"{url}?cruise={cruise.pk}" if cruise else url
+        return cruise.url(self.page, cruise=cruise.pk) if cruise else reverse(self.page)
 
     def next_url(self, user: User, cruise: Cruise, after: int = 0) -> str:
         """Claim the next free sample and return its address. If none is free, return that of the queue's page.
@@ -72,7 +73,7 @@ class Queue:
             return self.page_url(cruise)
         sample, *planned = samples
         self._claim(user, sample, planned)
-        return reverse(self.route, args=[sample])
+        return cruise.url(self.route, sample)
 
     def note_opened(self, request: Any, pk: int) -> None:
         """Claim a sample that a person has opened by its label or by a link."""
@@ -129,8 +130,8 @@ def _unstaged_vials(user: User | None) -> QuerySet[EggCount]:
 
 def _vials_for_second_reading(user: User | None) -> QuerySet[EggCount]:
     requested = _jars(Progress.DONE).filter(wants_second_reading=True, second_reading__isnull=True)
-    seen_tows = Sighting.objects.filter(user=user).values("tow_id")
-    return requested.exclude(staged_by=user).exclude(tow__in=seen_tows)
+    sightings = Sighting.objects.filter(user=user, tow_id=OuterRef("tow"), further_species=OuterRef("further_species"))
+    return requested.exclude(staged_by=user).filter(~Exists(sightings))
 
 
 def _unread_slides(user: User | None) -> QuerySet[Fish]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
@@ -52,7 +52,10 @@ def _sorted_jars(jars: QuerySet[EggCount], cruise: Cruise) -> FloatArray:
     of_this_cruise = _jar_array(counted.filter(tow__cruise=cruise), "eggs")
     if len(of_this_cruise) >= MIN_SORTED_JARS:
         return of_this_cruise
-    comparable = Cruise.objects.filter(profile__species=cruise.profile.species_id, simulated=cruise.simulated)
+    comparable = Cruise.objects.filter(
+        Q(profile__species=cruise.profile.species_id) | Q(further_records__key=cruise.species_key),
+        simulated=cruise.simulated,
+    )
     previous_cruise = comparable.filter(pk__lt=cruise.pk).order_by("-pk").values("pk")[:1]
     of_previous_cruise = _jar_array(counted.filter(tow__cruise__in=previous_cruise), "eggs")
     return np.vstack([of_this_cruise, of_previous_cruise])

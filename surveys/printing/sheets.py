@@ -106,7 +106,7 @@ def _staging(cruise: Cruise) -> _Contents:
 
 def _fish(cruise: Cruise) -> _Contents:
     rows = [[str(number)] for number in range(1, FISH_PER_SHEET + 1)]
-    codes = [trawl.code for trawl in cruise.trawls.filter(fish=None).order_by("pk")]
+    codes = [trawl.code for trawl in cruise.trawls.exclude(pk__in=cruise.fish().values("trawl")).order_by("pk")]
     line_to_write_on = "__________"
     sections = [_Section(_("Trawl {code}").format(code=code), rows) for code in codes or [line_to_write_on]]
     return _Contents(

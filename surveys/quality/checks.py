@@ -4,13 +4,14 @@ They point at records, and change none.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from epmsite.text import gettext_lazy
 from surveys.domain.plausibility.registry import CHECKS
 from surveys.models import Cruise
 from surveys.quality import fish, tows
+from surveys.quality.digests import digest_for_species
 from surveys.quality.findings import Finding, Records
 from surveys.quality.flag_findings import FlagFindings
 
@@ -46,7 +47,8 @@ def findings_of(cruise: Cruise) -> dict[str, dict[str, Finding]]:
     records = Records(cruise)
     findings: dict[str, dict[str, Finding]] = {key: {} for key in TITLES}
     for finding in chain(FlagFindings(records), *(find(records) for find in _WORK_CHECKS)):
-        findings[finding.check][finding.digest] = finding
+        digest = digest_for_species(finding.digest, cruise.further_species)
+        findings[finding.check][digest] = replace(finding, digest=digest, species_query=cruise.species_query)
     return findings
 
 

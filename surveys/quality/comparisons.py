@@ -13,7 +13,7 @@ from django.db.models import F
 from django.db.models.functions import Abs, Least
 
 from surveys.domain.cruise import Row
-from surveys.models import Cruise, EggCount, Fish, Progress
+from surveys.models import Cruise, EggCount, Progress
 from surveys.stored_tables import STORAGE
 
 # A record is judged beside this many that were entered before it, and as many that were entered after it.
@@ -42,7 +42,10 @@ class Jar(NamedTuple):
 def pks_of(cruise: Cruise, name: str) -> Any:
     """Return a query for the primary keys of a table's records."""
     storage = STORAGE[name]
-    return storage.model.objects.filter(**{storage.cruise_lookup: cruise}).values_list("pk", flat=True)
+    records = storage.model.objects.filter(**{storage.cruise_lookup: cruise})
+    if storage.species_lookup:
+        records = records.filter(**{storage.species_lookup: cruise.further_species})
+    return records.values_list("pk", flat=True)
 
 
 def neighbour_pks(cruise: Cruise, name: str, row: Row) -> set[int]:
@@ -112,8 +115,8 @@ def _jars(counts: Any) -> Iterator[Jar]:
         yield Jar(tow_pk, total_eggs, fraction or 1, area_m2 or from_volume_m2)
 
 
-def sexed_fish(trawl_pks: Iterable[int]) -> list[Row]:
+def sexed_fish(cruise: Cruise, trawl_pks: Iterable[int]) -> list[Row]:
     """Return the fish of some trawls, with only the columns that the trawls' own values are checked against."""
     lookups = {"trawl": "trawl__code", "fish": "code"} | {name: name for name in ("sex", "random_sample", "left_out")}
-    rows = Fish.objects.filter(trawl__in=trawl_pks).values_list(*lookups.values())
+    rows = cruise.fish().filter(trawl__in=trawl_pks).values_list(*lookups.values())
     return [dict(zip(lookups, values, strict=True)) for values in rows]

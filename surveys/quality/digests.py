@@ -29,5 +29,10 @@ def digest_of_flag(flag: Flag) -> str:
     return _digest([flag.check, flag.table, flag.key, flag.columns[:1], flag.values])
 
 
+def digest_for_species(digest: str, further_species: str) -> str:
+    """Return the digest that a finding has for one species of a cruise, so that each accepts its own."""
+    return _digest([further_species, digest]) if further_species else digest
+
+
 def _digest(identity: list[object]) -> str:
     return hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()

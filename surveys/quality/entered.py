@@ -8,7 +8,7 @@ from surveys.domain.cruise import Row, layout_for
 from surveys.domain.plausibility.checking import check_entry
 from surveys.domain.plausibility.flags import Flag
 from surveys.domain.shoreline import on_land
-from surveys.models import Change, Cruise, EggCount, Fish, OvarySample, SecondReading
+from surveys.models import Change, Cruise, EggCount, OvarySample, SecondReading
 from surveys.quality import comparisons
 from surveys.quality.common_causes import faulty_fish_columns, without_effects
 from surveys.quality.comparisons import LOCATED_TABLES, NEIGHBOUR_COUNTS, Jar
@@ -18,6 +18,8 @@ from surveys.stored_tables import STORAGE, stored_rows
 _CHECKS_OF_EXTREMES = ("egg_count", "fraction_sorted")
 
 _TABLE_BY_MODEL = {storage.model._meta.label_lower: name for name, storage in STORAGE.items()}
+# A further species has its values of these tables in records of its own.
+_TABLE_BY_PART = {"surveys.catch": "trawls", "surveys.cufescount": "cufes"}
 
 
 class EnteredRecords:
@@ -67,6 +69,10 @@ class EnteredRecords:
 
     def _note(self, change: Change) -> None:
         """Note the rows of the cruise's tables that a change is part of."""
+        if shared_table := _TABLE_BY_PART.get(change.model):
+            self.pks[shared_table].add(int(change.owner.partition(":")[2]))
+            self.changed_tables.add(shared_table)
+            return
         name = _TABLE_BY_MODEL.get(change.model)
         if name is None:
             return
@@ -113,9 +119,9 @@ class EnteredRecords:
                 context[other_name] = self._rows(other_name, latest_pks)
         if name == "tows" and any(row[count] for row in rows for count in ("total_eggs", *self.count_names)):
             context[name] = self._with_jars(context.get(name, []), comparisons.latest_jars_with_eggs(self.cruise))
-        if name == "trawls" and Fish.objects.filter(trawl__in=pks).exists():
+        if name == "trawls" and self.cruise.fish().filter(trawl__in=pks).exists():
             # The other trawls show whether this laboratory samples its fish from those that it counts.
-            context["fish"] = comparisons.sexed_fish([*pks, *(row["pk"] for row in context[name])])
+            context["fish"] = comparisons.sexed_fish(self.cruise, [*pks, *(row["pk"] for row in context[name])])
         return context
 
     def _with_jars(self, tows: list[Row], jars: list[Jar]) -> list[Row]:

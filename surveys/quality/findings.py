@@ -48,11 +48,13 @@ class Finding:
     # Whether it doubts a value that an estimate uses. Unfinished work does not: an estimate reports what it lacks.
     bears_on_estimate: bool
     is_on_one_record: bool = True
+    # What makes that page be of the finding's species.
+    species_query: str = ""
 
     @property
     def url(self) -> str:
         """The address of the page where it can be corrected."""
-        return reverse(self.route, args=self.route_arguments)
+        return reverse(self.route, args=self.route_arguments) + self.species_query
 
 
 def record_finding(

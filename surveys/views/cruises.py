@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.db.models import Count, Min, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -16,11 +17,14 @@ from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import BIOLOGY, EVERYONE, allow
 from surveys.domain.species import CLOCKS
 from surveys.forms.cruise import CruiseForm, LockForm
+from surveys.forms.further_species import FurtherSpeciesForm
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
 from surveys.importing.previews import Preview, stored_preview
 from surveys.laboratory.labels import record_number
 from surveys.laboratory.progress import steps_of
-from surveys.models import ChangeSet, Cruise, Fish, Import, LarvaCount, SpeciesProfile, Tow, Trawl
+from surveys.models import ChangeSet, Cruise, FurtherSpecies, Import, SpeciesProfile, Tow, Trawl
+from surveys.stored_tables import records_of
+from surveys.views.species_choice import species_in_view
 
 # Nearly every page of a cruise needs its species.
 CRUISES = Cruise.objects.select_related("profile__species")
@@ -58,7 +62,7 @@ def cruise_list(request: HttpRequest) -> HttpResponse:
     tows = Tow.objects.filter(cruise=OuterRef("pk")).values("cruise")
     trawls = Trawl.objects.filter(cruise=OuterRef("pk")).values("cruise")
     cruises = Cruise.objects.listed().select_related("profile").order_by("-pk")
-    cruises = cruises.annotate(
+    cruises = cruises.prefetch_related("further_records__profile").annotate(
         tow_count=Subquery(tows.annotate(count=Count("pk")).values("count")),
         trawl_count=Subquery(trawls.annotate(count=Count("pk")).values("count")),
         first_tow=Subquery(tows.annotate(first=Min("time_utc")).values("first")),
@@ -70,7 +74,7 @@ def cruise_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
     """Show a cruise's progress, its map, its estimates and its species."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     if "received" in request.GET:
         _announce_transfer(request, cruise)
     user_may = signed_in_user(request).may
@@ -80,6 +84,7 @@ def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "cruise": cruise,
         "tab": "overview",
         "spawning_clock": CLOCKS[cruise.profile.spawning_clock],
+        "edit_species_url": _edit_species_url(cruise),
         "has_newer_profile": _has_newer_version(cruise.profile),
         "last_import": last_import,
         # The flags may tell a vial's first reading, so they are for biologists only.
@@ -89,6 +94,14 @@ def cruise_overview(request: HttpRequest, pk: int) -> HttpResponse:
         "dates": _date_range(cruise),
     }
     return render(request, "surveys/cruise.html", context)
+
+
+def _edit_species_url(cruise: Cruise) -> str:
+    """Return the address of the form on which the profile of the cruise's species is chosen."""
+    for record in cruise.further:
+        if record.key == cruise.further_species:
+            return reverse("furtherspecies", args=[record.pk])
+    return reverse("edit-cruise", args=[cruise.pk])
 
 
 def _doubtful_preview(cruise: Cruise, last_import: ChangeSet | None) -> Preview | None:
@@ -124,9 +137,9 @@ def _count_records(cruise: Cruise) -> RecordCounts:
         tows=cruise.tows.count(),
         failed_tows=cruise.tows.filter(failed=True).count(),
         cufes_samples=cruise.cufes.count(),
-        larva_counts=LarvaCount.objects.filter(tow__cruise=cruise).count(),
+        larva_counts=records_of(cruise, "larvae").count(),
         trawls=cruise.trawls.count(),
-        fish=Fish.objects.filter(trawl__cruise=cruise).count(),
+        fish=cruise.fish().count(),
     )
 
 
@@ -154,6 +167,18 @@ def edit_cruise(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         title = _("New cruise")
     form = CruiseForm(request, cruise)
     return entry_page(request, form, "surveys/cruise_form.html", title=title, zones=sorted(available_timezones()))
+
+
+@entry_view(BIOLOGY)
+def edit_further_species(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
+    """Edit a further species of a cruise, or add one to the cruise `cruise_pk`."""
+    if pk:
+        record = get_for_editing(request, FurtherSpecies.objects.all(), "cruise", pk=pk)
+        title = _("Edit the species")
+    else:
+        record = FurtherSpecies(cruise=get_for_editing(request, CRUISES, "pk", pk=cruise_pk))
+        title = _("Add a species")
+    return entry_page(request, FurtherSpeciesForm(request, record), "surveys/further_species_form.html", title=title)
 
 
 @entry_view(BIOLOGY)

@@ -16,7 +16,7 @@ from surveys.forms.fields import Label
 from surveys.forms.fish_grid import ONE_FISH_DELETED
 from surveys.forms.saving import entry_view, get_for_editing
 from surveys.history.log import EditError, editing, owner_of
-from surveys.models import Change, ChangeSet, Cruise, CufesSample, Fish, Gear, Region, Tow, Trawl
+from surveys.models import Change, ChangeSet, CufesSample, Fish, Gear, Region, Tow, Trawl
 from surveys.models.titles import record_title
 
 CHANGED_SINCE_OPENED = message_type(
@@ -93,11 +93,12 @@ def delete_record(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
             messages.success(request, str(change_set.message))
             return redirect(change_set)
     context = {
-        "cruise": _cruise_of(record),
+        "cruise": record.cruise,
         "title": record_title(record),
         "kind": kind,
         "record": record,
         "warning": deletion.warning,
+        "is_shared_by_species": isinstance(record, Tow | Trawl | CufesSample) and bool(record.cruise.further),
         "version": version,
         "refusal": refusal_text,
     }
@@ -106,14 +107,10 @@ def delete_record(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 
 def _delete(record: Deletable, user: User, summary: Message) -> ChangeSet:
     """Delete a record with all that belongs to it. Raise EditError if that is not allowed."""
-    with editing(_cruise_of(record), user, summary) as edit:
+    with editing(record.cruise, user, summary) as edit:
         edit.delete([record])
     assert edit.change_set
     return edit.change_set
-
-
-def _cruise_of(record: Deletable) -> Cruise:
-    return record.trawl.cruise if isinstance(record, Fish) else record.cruise
 
 
 def _version_of(record: Deletable) -> str:

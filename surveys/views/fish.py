@@ -1,6 +1,6 @@
 """The fish technician's pages: the queues, a trawl's grid of fish, slides and ovary samples."""
 
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -16,6 +16,7 @@ from surveys.laboratory.labels import fish_labelled
 from surveys.models import Cruise, Fish, Trawl
 from surveys.views.benches import MAX_LISTED, choose_cruise, open_sample_by_label
 from surveys.views.records import record_page
+from surveys.views.species_choice import species_in_view
 
 
 @allow(FISH_WORK)
@@ -39,7 +40,8 @@ def fish_queues(request: HttpRequest) -> HttpResponse:
 
 
 def _trawls_with_empty_ones_first(cruise: Cruise) -> list[Trawl]:
-    trawls = cruise.trawls.annotate(fish_count=Count("fish")).order_by("pk")
+    is_of_species = Q(fish__further_species=cruise.further_species)
+    trawls = cruise.trawls.annotate(fish_count=Count("fish", filter=is_of_species)).order_by("pk")
     return [*trawls.filter(fish_count=0), *trawls.filter(fish_count__gt=0)]
 
 
@@ -54,14 +56,15 @@ def find_fish(request: HttpRequest, queue: queues.Queue) -> HttpResponse:
 def fish_grid(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter the measurements of all the fish of one trawl."""
     trawl = get_for_editing(request, Trawl.objects.select_related("cruise"), "cruise", pk=pk)
-    return entry_page(request, FishGridForm(request, trawl), "surveys/fish_grid.html", trawl=trawl)
+    cruise = species_in_view(request, trawl.cruise)
+    return entry_page(request, FishGridForm(request, cruise, trawl), "surveys/fish_grid.html", trawl=trawl)
 
 
 @entry_view(FISH_WORK)
 def edit_fish(request: HttpRequest, pk: int) -> HttpResponse:
     """Correct the measurements of one fish."""
     fish = _get_fish_for_editing(request, pk)
-    return record_page(request, FishForm(request, fish.trawl.cruise, fish), tab="fish")
+    return record_page(request, FishForm(request, fish.cruise, fish), tab="fish")
 
 
 @entry_view(FISH_WORK)
@@ -69,7 +72,7 @@ def read_slide(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter what the slide of one fish's ovary shows."""
     fish = _get_fish_for_editing(request, pk)
     queues.SLIDES.note_opened(request, pk)
-    form = SlideForm(request, fish.trawl.cruise, fish)
+    form = SlideForm(request, fish.cruise, fish)
     title = _("Slide of trawl {trawl}, fish {fish}").format(trawl=fish.trawl.code, fish=fish.code)
     return entry_page(request, form, "surveys/slide.html", fish=fish, title=title)
 

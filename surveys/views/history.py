@@ -31,6 +31,7 @@ from surveys.history.log import EditError
 from surveys.history.undo import MAX_QUICK_CHANGES, undo, undo_job, why_not_undoable
 from surveys.models import Change, ChangeSet
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import species_in_view
 
 ROWS_PER_PAGE = 100
 # The largest number that a database takes as a primary key.
@@ -52,8 +53,10 @@ WRITER_ROLES = {
     "surveys.eggcount": (*SORTING, *STAGING),
     "surveys.larvacount": SORTING,
     "surveys.cufessample": SORTING,
+    "surveys.cufescount": SORTING,
     "surveys.secondreading": STAGING,
     "surveys.trawl": FISH_WORK,
+    "surveys.catch": FISH_WORK,
     "surveys.fish": FISH_WORK,
     "surveys.ovarysample": FISH_WORK,
 }
@@ -98,7 +101,7 @@ def record_history(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
 @require_safe
 def cruise_history(request: HttpRequest, pk: int) -> HttpResponse:
     """List a cruise's change sets: all of them for a biologist, and their own for anyone else."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     change_sets = cruise.change_sets.select_related("user", "undone_by").order_by("-pk")
     if not signed_in_user(request).has_role(*BIOLOGY):
         change_sets = change_sets.filter(user=signed_in_user(request))

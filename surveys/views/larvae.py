@@ -10,8 +10,9 @@ from epmsite.accounts.roles import SORTING, allow
 from surveys.forms.larvae import LarvaeForm, unmeasured_jars
 from surveys.forms.saving import entry_page, entry_view
 from surveys.models import Cruise, EggCount, LarvaCount
-from surveys.views.benches import get_tow_for_editing
+from surveys.views.benches import get_count_for_editing
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import species_in_view
 
 JARS_PER_PAGE = 100
 
@@ -20,7 +21,7 @@ JARS_PER_PAGE = 100
 @require_safe
 def jar_list(request: HttpRequest, pk: int) -> HttpResponse:
     """List a cruise's jars, with the number of larvae counted and measured in each."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     waiting_jars = unmeasured_jars(cruise)
     paginator = Paginator(_jars_with_measured_larvae(cruise), JARS_PER_PAGE)
     context = {
@@ -45,5 +46,5 @@ def _jars_with_measured_larvae(cruise: Cruise) -> QuerySet[EggCount]:
 @entry_view(SORTING)
 def measure_larvae(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter the lengths of one tow's larvae."""
-    tow = get_tow_for_editing(request, pk)
-    return entry_page(request, LarvaeForm(request, tow), "surveys/measure.html", tow=tow)
+    count = get_count_for_editing(request, pk)
+    return entry_page(request, LarvaeForm(request, count), "surveys/measure.html", tow=count.tow)

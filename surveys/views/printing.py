@@ -15,6 +15,7 @@ from surveys.printing.labels import labels_pdf
 from surveys.printing.sheets import SHEETS, sheet_pdf
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import download
+from surveys.views.species_choice import species_in_view
 
 MAX_JARS = 1200
 JARS_PER_PAGE = 8
@@ -31,7 +32,7 @@ class LabelsForm(forms.Form):
 @require_safe
 def printing(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Show the cruise's Print tab or, once its form is filled in, download the labels."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     first_tow = cruise.tows.first()
     initial = {
         "first": first_tow.code if first_tow else "1",
@@ -50,9 +51,9 @@ def sheet(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     """Download one of the cruise's bench sheets."""
     if kind not in SHEETS:
         raise Http404
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     bench_sheet = SHEETS[kind]
-    return download(sheet_pdf(cruise, bench_sheet), f"{cruise.code} {bench_sheet.title}", ".pdf")
+    return download(sheet_pdf(cruise, bench_sheet), f"{cruise.label} {bench_sheet.title}", ".pdf")
 
 
 def _tow_codes(cruise: Cruise, first_code: str, count: int) -> list[str]:

@@ -18,6 +18,7 @@ from surveys.models import Acceptance, Cruise
 from surveys.quality.checks import TITLES, FindingGroup, findings_of, grouped
 from surveys.quality.findings import Finding
 from surveys.views.cruises import CRUISES
+from surveys.views.species_choice import species_in_view
 
 FINDINGS_PER_PAGE = 100
 # The length of Acceptance.subject.
@@ -118,7 +119,7 @@ class AcceptanceForm(EntryForm):
 @entry_view(BIOLOGY)
 def quality(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the findings of every check, or of the one that the query names, and save acceptances."""
-    cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
+    cruise = species_in_view(request, get_for_editing(request, CRUISES, "pk", pk=pk))
     form = AcceptanceForm(request, cruise)
     open_groups = form.groups(accepted=False)
     accepted_groups = form.groups(accepted=True)

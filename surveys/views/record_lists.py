@@ -8,7 +8,6 @@ from django.core.paginator import Paginator
 from django.db.models import Count
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
@@ -18,9 +17,10 @@ from surveys.domain.columns import Column
 from surveys.domain.cruise import Row, layout_for
 from surveys.domain.value_labels import shown_value
 from surveys.forms.fields import Label
-from surveys.models import Region
+from surveys.models import Cruise, Region
 from surveys.stored_tables import records_of, stored_rows
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import species_in_view
 
 ROWS_PER_PAGE = 100
 MAX_DECIMALS = 6
@@ -140,7 +140,7 @@ class RegionRow(NamedTuple):
 @require_safe
 def record_list(request: HttpRequest, pk: int, name: str) -> HttpResponse:
     """List one page of the cruise's table `name`, with only the columns that have a value on that page."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     if name not in RECORD_LISTS:
         raise Http404
     listing = RECORD_LISTS[name]
@@ -162,7 +162,7 @@ def record_list(request: HttpRequest, pk: int, name: str) -> HttpResponse:
         "query": query,
         "page": page,
         "columns": columns,
-        "rows": [_listed_row(row, columns, listing.record_route) for row in rows],
+        "rows": [_listed_row(cruise, row, columns, listing.record_route) for row in rows],
     }
     return render(request, "surveys/records.html", context)
 
@@ -171,11 +171,11 @@ def _has_any_value(column: Column, rows: list[Row]) -> bool:
     return any(row[column.name] is not None for row in rows)
 
 
-def _listed_row(row: Row, columns: list[Column], route: str) -> ListedRow:
+def _listed_row(cruise: Cruise, row: Row, columns: list[Column], route: str) -> ListedRow:
     # An ovary sample is edited on its fish's page, and a count of larvae on its tow's.
     edited_pk = row.get("parent_pk", row["pk"])
     cells = [_cell_text(column, row[column.name]) for column in columns]
-    return ListedRow(reverse(route, args=[edited_pk]), cells)
+    return ListedRow(cruise.url(route, edited_pk), cells)
 
 
 def _cell_text(column: Column, value: str | float | datetime | None) -> str:
@@ -188,7 +188,7 @@ def _cell_text(column: Column, value: str | float | datetime | None) -> str:
 @require_safe
 def region_list(request: HttpRequest, pk: int) -> HttpResponse:
     """List a cruise's regions, with the number of tows and trawls in each."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     tows_by_region_id = dict(cruise.tows.values_list("region").annotate(Count("pk")))
     trawls_by_region_id = dict(cruise.trawls.values_list("region").annotate(Count("pk")))
     rows = [

@@ -22,6 +22,7 @@ from surveys.laboratory.planned_stations import Plan
 from surveys.models import CufesSample, Gear, Region, Tow, Trawl
 from surveys.models.titles import record_title
 from surveys.views.cruises import CRUISES
+from surveys.views.species_choice import species_in_view
 
 Record = TypeVar("Record", Tow, Trawl, CufesSample, Gear, Region)
 
@@ -50,10 +51,11 @@ COPIED_TO_REPEAT = (
 def edit_tow(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
     """Add or edit a tow."""
     tow = _stored_or_new(request, Tow, pk, cruise_pk)
+    cruise = species_in_view(request, tow.cruise)
     if pk:
-        return record_page(request, TowForm(request, tow.cruise, tow), tab="tows", repeats=tow.repeats.all())
+        return record_page(request, TowForm(request, cruise, tow), tab="tows", repeats=tow.repeats.all())
     plan = _prefill_tow(request, tow)
-    return record_page(request, TowForm(request, tow.cruise, tow), tab="tows", plan=plan)
+    return record_page(request, TowForm(request, cruise, tow), tab="tows", plan=plan)
 
 
 def _prefill_tow(request: HttpRequest, tow: Tow) -> Plan:
@@ -86,28 +88,28 @@ def edit_trawl(request: HttpRequest, pk: int | None = None, cruise_pk: int | Non
     previous_trawl = None if pk else trawl.cruise.trawls.last()
     if previous_trawl:
         _continue_from(previous_trawl, trawl)
-    return record_page(request, TrawlForm(request, trawl.cruise, trawl), tab="trawls")
+    return record_page(request, TrawlForm(request, species_in_view(request, trawl.cruise), trawl), tab="trawls")
 
 
 @entry_view(SORTING)
 def edit_cufes_sample(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
     """Add or edit a CUFES sample."""
     sample = _stored_or_new(request, CufesSample, pk, cruise_pk)
-    return record_page(request, CufesForm(request, sample.cruise, sample), tab="cufes")
+    return record_page(request, CufesForm(request, species_in_view(request, sample.cruise), sample), tab="cufes")
 
 
 @entry_view(BIOLOGY)
 def edit_gear(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
     """Add or edit a gear."""
     gear = _stored_or_new(request, Gear, pk, cruise_pk)
-    return record_page(request, GearForm(request, gear.cruise, gear), tab="gears")
+    return record_page(request, GearForm(request, species_in_view(request, gear.cruise), gear), tab="gears")
 
 
 @entry_view(BIOLOGY)
 def edit_region(request: HttpRequest, pk: int | None = None, cruise_pk: int | None = None) -> HttpResponse:
     """Add or rename a region."""
     region = _stored_or_new(request, Region, pk, cruise_pk)
-    return record_page(request, RegionForm(request, region.cruise, region), tab="regions")
+    return record_page(request, RegionForm(request, species_in_view(request, region.cruise), region), tab="regions")
 
 
 def record_page(request: HttpRequest, form: RecordForm, tab: str, **context: object) -> HttpResponse:
@@ -135,7 +137,12 @@ def _exclusion_url(form: RecordForm, kind: str) -> str | None:
         field_by_kind[kind]: typed_code(form.record),
         "use": Use.INCLUDE if form.record.left_out else Use.EXCLUDE,
     }
-    return reverse("areas", args=[form.cruise.pk]) + "?" + urlencode(query, quote_via=quote)
+    return (
+        reverse("areas", args=[form.cruise.pk])
+        + "?"
+        + urlencode(query, quote_via=quote)
+        + form.cruise.species_parameter
+    )
 
 
 def _stored_or_new(request: HttpRequest, model: type[Record], pk: int | None, cruise_pk: int | None) -> Record:

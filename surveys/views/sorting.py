@@ -14,7 +14,7 @@ from surveys.laboratory import queues
 from surveys.laboratory.labels import tows_labelled
 from surveys.laboratory.sorting_priority import expected_eggs
 from surveys.models import Tow
-from surveys.views.benches import MAX_LISTED, choose_cruise, get_tow_for_editing, open_sample_by_label
+from surveys.views.benches import MAX_LISTED, choose_cruise, get_count_for_editing, open_sample_by_label
 
 
 class WaitingJar(NamedTuple):
@@ -51,6 +51,6 @@ def find_jar(request: HttpRequest) -> HttpResponse:
 @entry_view(SORTING)
 def sort_jar(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter the eggs and larvae that were found in one tow's jar."""
-    tow = get_tow_for_editing(request, pk)
+    count = get_count_for_editing(request, pk)
     queues.SORTING.note_opened(request, pk)
-    return entry_page(request, SortingForm(request, tow), "surveys/sort.html", tow=tow)
+    return entry_page(request, SortingForm(request, count), "surveys/sort.html", tow=count.tow)

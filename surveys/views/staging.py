@@ -13,9 +13,10 @@ from surveys.forms.staging import ReadingForm, StagingForm
 from surveys.laboratory import agreement, queues
 from surveys.laboratory.blind_reading import is_blind_to, may_read_second, note_sighting
 from surveys.laboratory.labels import tows_labelled
-from surveys.models import Cruise, EggCount, SecondReading, Tow
-from surveys.views.benches import MAX_LISTED, choose_cruise, get_tow_for_editing, open_sample_by_label
+from surveys.models import Cruise, SecondReading, Tow
+from surveys.views.benches import MAX_LISTED, choose_cruise, count_of, get_count_for_editing, open_sample_by_label
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import CHOOSES_SPECIES, species_in_view
 
 
 @allow(STAGING)
@@ -41,8 +42,8 @@ def staging_queue(request: HttpRequest) -> HttpResponse:
 def find_vial(request: HttpRequest) -> HttpResponse:
     """Open the vial whose label was scanned or typed, or the next one in the queue."""
 
-    def route_of(tow: Tow) -> str:
-        egg_count = _egg_count_of(tow)
+    def route_of(tow: Tow, cruise: Cruise) -> str:
+        egg_count = count_of(tow, cruise)
         if egg_count.wants_second_reading and may_read_second(signed_in_user(request), egg_count):
             return "second-reading"
         return "stage"
@@ -54,11 +55,11 @@ def find_vial(request: HttpRequest) -> HttpResponse:
 def stage_vial(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter or correct the first reading of a vial. A stager who must not see it is sent to the second reading."""
     user = signed_in_user(request)
-    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    egg_count = get_count_for_editing(request, pk)
     is_saving = request.method == "POST"
     hides_reading = not is_saving and is_blind_to(user, egg_count)
     if hides_reading and not _has_unsaved_draft(request):
-        return redirect("second-reading", pk)
+        return redirect(egg_count.cruise.url("second-reading", pk))
     if egg_count.is_staged and not hides_reading:
         # That includes a stager who had the vial open before another one saved it, and is now shown both versions.
         note_sighting(user, egg_count)
@@ -72,20 +73,22 @@ def stage_vial(request: HttpRequest, pk: int) -> HttpResponse:
 @entry_view((Role.STAGER,))
 def second_reading(request: HttpRequest, pk: int) -> HttpResponse:
     """Enter the blind second reading of a vial. A stager who cannot make it is sent to the first reading."""
-    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    egg_count = get_count_for_editing(request, pk)
     has_typed_counts = request.method == "POST" or _has_unsaved_draft(request)
     if not has_typed_counts and not may_read_second(signed_in_user(request), egg_count):
-        return redirect("stage", pk)
+        return redirect(egg_count.cruise.url("stage", pk))
     return _reading_page(request, SecondReadingForm(request, egg_count), "surveys/second_reading.html")
 
 
 @entry_view(STAGING)
 def resolve_readings(request: HttpRequest, pk: int) -> HttpResponse:
     """Compare the two readings of a vial, and enter the counts that estimates will use."""
-    egg_count = _egg_count_of(get_tow_for_editing(request, pk))
+    egg_count = get_count_for_editing(request, pk)
     if not hasattr(egg_count, "second_reading"):
         raise Http404
     note_sighting(signed_in_user(request), egg_count)
+    # Another species' vial of this tow may have no second reading.
+    del request.META[CHOOSES_SPECIES]
     return _reading_page(request, ResolvingForm(request, egg_count), "surveys/resolve.html")
 
 
@@ -93,7 +96,7 @@ def resolve_readings(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def reading_agreement(request: HttpRequest, pk: int) -> HttpResponse:
     """Show how well a cruise's first and second readings agree, by stage and by reader."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     readings = list(_second_readings_of(cruise))
     context = {
         "cruise": cruise,
@@ -106,13 +109,10 @@ def reading_agreement(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "surveys/readings.html", context)
 
 
-def _egg_count_of(tow: Tow) -> EggCount:
-    """Return a tow's count of the cruise's species."""
-    return tow.egg_counts.select_related("staged_by", "second_reading").get(species=tow.cruise.profile.species_id)
-
-
 def _second_readings_of(cruise: Cruise) -> QuerySet[SecondReading]:
-    readings = SecondReading.objects.filter(egg_count__tow__cruise=cruise)
+    readings = SecondReading.objects.filter(
+        egg_count__tow__cruise=cruise, egg_count__further_species=cruise.further_species
+    )
     return readings.select_related("egg_count__tow", "first_reader", "second_reader").order_by("pk")
 
 

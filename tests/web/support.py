@@ -19,6 +19,9 @@ from surveys.models import Change, Cruise
 PASSWORD = "eggs-per-m2-a-day"
 LOGGED = (
     "cruise",
+    "furtherspecies",
+    "catch",
+    "cufescount",
     "region",
     "gridcell",
     "fecundityfemale",
@@ -91,6 +94,8 @@ class Screen:
         response = client.get(reverse(route, args=args) + query, follow=True)
         assert response.status_code == 200
         self.url = response.request["PATH_INFO"]
+        if species := response.wsgi_request.GET.get("species"):
+            self.url += f"?species={species}"
         self._show(response)
 
     def _show(self, response):
@@ -173,6 +178,7 @@ def assert_history_is_whole():
             state[key] = dict.fromkeys(f.attname for f in apps.get_model(change.model)._meta.concrete_fields if f.null)
             # The log of release 1 lacks this field.
             state[key] |= {"component": ""} if change.model == "surveys.cruise" else {}
+            state[key] |= {"further_species": ""} if change.model in ("surveys.eggcount", "surveys.fish") else {}
         assert (change.before or {}).items() <= state.get(key, {}).items()
         if change.after is None:
             del state[key]
