@@ -17,4 +17,6 @@ def store_cruise(tables: CruiseTables, user: User | None = None, code: str = "")
     change_set = write_plan(Plan(draft, None), user, tables.notes)
     assert change_set
     assert change_set.cruise
-    return change_set.cruise
+    for further in tables.further:
+        write_plan(Plan(draft_of(further, draft.code), None, is_folder=True, is_further=True), user, further.notes)
+    return Cruise.objects.get(pk=change_set.cruise.pk) if tables.further else change_set.cruise

@@ -63,7 +63,7 @@ STORAGE = {
         {"trawl": "fish__trawl__code", "fish": "fish__code", "parent_pk": "fish_id"},
         "fish__further_species",
     ),
-    "fecundity_females": Storage(FecundityFemale, "cruise", {"female": "code"}),
+    "fecundity_females": Storage(FecundityFemale, "cruise", {"female": "code"}, "further_species"),
     "grid": Storage(GridCell, "cruise", {"cell": "code"}),
 }
 # The columns of the table of tows that are stored in the tow's EggCount, beside its stages.

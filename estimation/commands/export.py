@@ -130,10 +130,10 @@ def _find_cruise(code_or_path: str) -> CruiseTables:
         return read_cruise(code_or_path)
     open_database()
     from surveys.models import Cruise
-    from surveys.stored_tables import cruise_tables
+    from surveys.stored_tables import whole_cruise_tables
 
     if stored_cruise := Cruise.objects.filter(code=code_or_path).first():
-        return cruise_tables(stored_cruise)
+        return whole_cruise_tables(stored_cruise)
     if not path.exists():
         raise CommandError(_("There is no stored cruise or folder {name}.").format(name=code_or_path))
     return read_cruise(code_or_path)

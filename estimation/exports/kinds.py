@@ -24,6 +24,8 @@ class Export:
     write: Callable[[CruiseTables, Publisher], bytes]
     # Whether it uses the Publisher. The export page then offers it with a form, and not with a link.
     needs_publisher: bool = False
+    # Whether it holds all of a cruise's species. Otherwise it holds the one that it is given first.
+    has_every_species: bool = False
     # Whether it is only for a species that spawns at one time of day.
     needs_daily_peak: bool = False
 
@@ -35,12 +37,14 @@ EXPORTS = {
         description=_("CSV files in a zip file. EPM can import it again with no change."),
         ending=".zip",
         write=lambda cruise, publisher: zipped(cruise_files(cruise)),
+        has_every_species=True,
     ),
     "xlsx": Export(
         title=_("Workbook"),
         description=_("A workbook with a sheet for each table. EPM can import it again with no change."),
         ending=".xlsx",
         write=lambda cruise, publisher: cruise_workbook(cruise),
+        has_every_species=True,
     ),
     "geojson": Export(
         title=_("GeoJSON"),

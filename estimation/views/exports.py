@@ -19,9 +19,10 @@ from surveys.files.writing import blank_cruise, cruise_files, cruise_workbook
 from surveys.forms.fields import text_field
 from surveys.models import Cruise
 from surveys.profiles import species_on_offer
-from surveys.stored_tables import cruise_tables
+from surveys.stored_tables import cruise_tables, whole_cruise_tables
 from surveys.views.cruises import find_cruise
 from surveys.views.downloads import Download, download, download_or_start_job, is_large
+from surveys.views.species_choice import species_in_view
 
 MAX_TEXT_LENGTH = 200
 DEFAULT_TEMPLATE_SPECIES = "northern-anchovy"
@@ -50,22 +51,24 @@ class _PublisherFields(TypedDict):
     aphia_id: int | None
 
 
-def _file(pk: int, kind: str, publisher: _PublisherFields) -> Download:
+def _file(pk: int, kind: str, publisher: _PublisherFields, species: str = "") -> Download:
     """Return a cruise's file in one format. Queued jobs store this function's name and the names of its arguments."""
-    cruise = find_cruise(pk)
     export_format = EXPORTS[kind]
+    cruise = find_cruise(pk).of_species_or_empty(species)
+    tables = whole_cruise_tables(cruise) if export_format.has_every_species else cruise_tables(cruise)
     try:
-        content = export_format.write(cruise_tables(cruise), Publisher(**publisher))
+        content = export_format.write(tables, Publisher(**publisher))
     except EstimateError as error:
         raise RefusalError(as_message(error)) from None
-    return Download(content, title=cruise.code, ending=export_format.ending)
+    title = cruise.code if export_format.has_every_species else cruise.label
+    return Download(content, title=title, ending=export_format.ending)
 
 
 @allow(BIOLOGY)
 @require_safe
 def export(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Show the formats that a cruise can be exported in. If the address names one as `kind`, send the file."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     kind = request.GET.get("kind", "")
     form = PublisherForm(request.GET if kind in EXPORTS else None)
     error = ""
@@ -74,7 +77,7 @@ def export(request: HttpRequest, pk: int) -> HttpResponseBase:
         title = EXPORT_JOB_TITLE(cruise=str(cruise))
         try:
             return download_or_start_job(
-                request, title, _file, is_slow=is_large(cruise), pk=pk, kind=kind, publisher=form.cleaned_data
+                request, title, _file, is_slow=is_large(cruise), pk=pk, kind=kind, publisher=form.cleaned_data, species=cruise.further_species
             )
         except RefusalError as refusal:
             error = str(refusal)

@@ -89,7 +89,8 @@ function draftNotice(key) {
   const draft = readDraft(key);
   const [path] = key.slice(USER_PREFIX.length).split("#");
   // "unsaved" reopens that very form, even if the sample has moved on to another step.
-  const link = createElement("a", { href: `${path}?unsaved`, textContent: draft.title });
+  const separator = path.includes("?") ? "&" : "?";
+  const link = createElement("a", { href: `${path}${separator}unsaved`, textContent: draft.title });
   const discardButton = createElement("button", { className: "plain", textContent: gettext("Discard") });
   const notice = createElement("p", { className: "notice warning" });
   discardButton.addEventListener("click", () => {

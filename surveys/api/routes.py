@@ -14,13 +14,14 @@ from ninja.errors import HttpError
 from epmsite.accounts.roles import BIOLOGY
 from epmsite.api.authentication import ApiRequest
 from epmsite.api.paging import Page, PageData, Paging, paginate
-from surveys.api.schemas import CruiseOut, row_schema
+from surveys.api.schemas import CruiseOut, FurtherSpeciesOut, row_schema
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.columns import Table
 from surveys.domain.cruise import Row, layout_for
 from surveys.models import Cruise
 from surveys.stored_tables import lists_of, records_of, stored_rows
 from surveys.views.cruises import find_cruise
+from surveys.views.species_choice import species_in_view
 
 router = Router()
 
@@ -29,6 +30,7 @@ router = Router()
 def cruises(request: ApiRequest, paging: Query[Paging], code: str | None = None) -> PageData[CruiseOut]:
     """List the cruises, or find the one that has a code."""
     listed_cruises = Cruise.objects.listed().select_related("profile__species").order_by("pk")
+    listed_cruises = listed_cruises.prefetch_related("further_records__profile")
     if code is not None:
         # PostgreSQL refuses text that holds a null character.
         listed_cruises = listed_cruises.filter(code=code.replace("\0", ""))
@@ -52,6 +54,10 @@ def _cruise_out(cruise: Cruise) -> CruiseOut:
         name=cruise.name,
         species=cruise.profile.species.key,
         stages=list(cruise.profile.stages),
+        further_species=[
+            FurtherSpeciesOut(species=further.key, stages=further.profile.stages, weights=further.weights)
+            for further in cruise.further
+        ],
         timezone=cruise.timezone,
         start_date=cruise.start_date,
         end_date=cruise.end_date,
@@ -71,7 +77,7 @@ def _page_of_rows(request: ApiRequest, paging: Paging, cruise: Cruise, table_nam
         return [{name: row[name] for name in column_names} for row in stored_rows(cruise, table, primary_keys)]
 
     all_primary_keys = records_of(cruise, table_name).prefetch_related(None).values_list("pk", flat=True)
-    return paginate(request, paging, all_primary_keys, rows_of)
+    return paginate(request, paging, all_primary_keys, rows_of, filter_names=["species"])
 
 
 def _add_table_route(table: Table) -> None:
@@ -87,11 +93,11 @@ def _add_table_route(table: Table) -> None:
         url_name=table.name,
         summary=table.name.replace("_", " ").capitalize(),
     )
-    def rows(request: ApiRequest, id: int, paging: Query[Paging]) -> PageData[Row]:
-        """List the rows of this table of a cruise. This needs a biologist's token."""
+    def rows(request: ApiRequest, id: int, paging: Query[Paging], species: str = "") -> PageData[Row]:
+        """List the rows of this table of a cruise, for its first species or the one named. This needs a biologist's token."""
         if not request.auth.has_role(*BIOLOGY):
             raise HttpError(HTTPStatus.FORBIDDEN, _("Only a biologist's token can read a cruise's records."))
-        return _page_of_rows(request, paging, find_cruise(id), table.name)
+        return _page_of_rows(request, paging, species_in_view(request, find_cruise(id)), table.name)
 
 
 def _add_table_routes() -> None:

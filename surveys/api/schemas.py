@@ -19,6 +19,16 @@ _ROW_DESCRIPTION = "A null means that the value was not measured."
 _STAGED_ROW_DESCRIPTION = f"{_ROW_DESCRIPTION} Each egg stage also has a column, starting from stage_1."
 
 
+class FurtherSpeciesOut(BaseModel):
+    """A further species of a cruise. Give its key as the parameter `species` to read its records."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    species: str
+    stages: list[str]
+    weights: str
+
+
 class CruiseOut(BaseModel):
     """A cruise, without its records."""
 
@@ -29,6 +39,7 @@ class CruiseOut(BaseModel):
     name: str
     species: str
     stages: list[str]
+    further_species: list[FurtherSpeciesOut] = Field(description="The species that it samples beside the first.")
     timezone: str
     start_date: date | None
     end_date: date | None

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +12,8 @@ from epmsite.commands import CommandError, write_files
 from epmsite.commands.progress import progress_line
 from epmsite.text import Text, sentences
 from surveys.commands.import_report import preview_lines
+from surveys.commands.lookups import species_named
+from surveys.domain.profile_document import species_document
 from surveys.domain.problems import CruiseFileError, Findings, is_doubtful_reading
 from surveys.files.documents import read_toml
 from surveys.files.folder import is_folder, read_loose_tables
@@ -25,9 +26,9 @@ from surveys.files.mapping.values import OnProgress
 from surveys.files.unfitted import unfitted_table_notes
 from surveys.importing.bad_rows import bad_rows_download, bad_rows_files
 from surveys.importing.notes import notes_about_stored_tows
-from surveys.importing.plans import Plan, stored_keys
+from surveys.importing.plans import Plan, stored_keys_of
 from surveys.importing.previews import Preview, build_preview
-from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
+from surveys.importing.sources import NO_PROFILE_PREFIX, Choices, known_mappings, plans_of, read_source
 from surveys.importing.steps import new_import, write_import
 from surveys.models import Import
 from surveys.profiles import species_on_offer
@@ -117,7 +118,7 @@ def _read_by_headings(
         raise _needs_matching(sentences(unknown_layout, advice))
     species, timezone = choices.species_and_timezone()
     template = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
-    reading = read_loose_tables(files, template, choices.answers, cache(stored_keys), on_progress)
+    reading = read_loose_tables(files, template, choices.answers, stored_keys_of(species), on_progress)
     if reading is None:
         raise _needs_matching(unknown_layout)
     reading.notes += notes_about_stored_tows(reading, choices.code)
@@ -144,7 +145,10 @@ def _named_mapping(name: str) -> FileMapping:
 def _choices_of(arguments: Namespace, mapping: FileMapping | None) -> Choices:
     choices = Choices(code=arguments.code.strip(), answers=dict(arguments.set), clear_blanks=arguments.clear_blanks)
     if mapping is not None:
-        choices.species = arguments.species or mapping.species
+        choices.species = arguments.species or ""
+        choices.suggest_species(mapping.species)
+        if choices.species and not choices.species.startswith(NO_PROFILE_PREFIX):
+            choices.profile = species_document(species_named(choices.species, is_database_open=True))
         choices.timezone = arguments.timezone or mapping.timezone
     return choices
 
@@ -163,7 +167,7 @@ def _refuse_problems(reading: Reading, plans: list[Plan], *, may_set_aside: bool
 
 def _stored_cruises_that_would_change(plans: list[Plan]) -> list[str]:
     """Return the codes of the cruises that already have records, and that the import would add to or change."""
-    return [plan.draft.code for plan in plans if plan.has_changes and any(plan.stored.values())]
+    return [plan.draft.code for plan in plans if plan.changes_stored_records]
 
 
 def _set_aside(reading: Reading, folder: Path, *, only_check: bool) -> None:

@@ -1,6 +1,7 @@
 """Read a cruise folder: its files, a zip of them, or a workbook with a sheet for each file."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,12 +10,14 @@ from epmsite.text import message_type, quoted
 from surveys.domain.cruise import CruiseTables, frames_of, layout_for
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
+from surveys.domain.species_columns import SPECIES_COLUMNS
 from surveys.domain.table_types import normalised_heading
 from surveys.files.as_written import answers_for_written_files, marked_if_saved_run
 from surveys.files.documents import Document, read_key_sheet, read_toml
 from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder, is_result_table
+from surveys.files.further_species import NO_FILES, REPEATED_SPECIES, FolderReading, complete_from_first, further_header, notes_of
 from surveys.files.header import HEADER_FILE, read_header
-from surveys.files.mapping.drafts import Draft, StoredKeys
+from surveys.files.mapping.drafts import Draft, Key, StoredKeys
 from surveys.files.mapping.headings import Sheet
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
@@ -41,10 +44,12 @@ _MAX_READ_ME_ROWS = 100
 _MIN_COLUMNS_OF_TABLE = 5
 _MAX_DIGITS = 10
 _TOWS_FILE = "tows.csv"
+# A folder needs one of these.
+_SAMPLE_TABLES = ("tows", "cufes", "fecundity_females")
 
 
 def read_cruise(path: str | PathLike[str], reading: Mapping[str, object] | None = None) -> CruiseTables:
-    """Return the cruise in a folder, a zip or a workbook.
+    """Return the cruise in a folder, a zip or a workbook. The tables of its further species are in `further`.
 
     Args:
         path: Where the cruise is.
@@ -72,13 +77,14 @@ def cruises_of(reading: Reading) -> list[CruiseTables]:
     """Return the cruises of a reading as tables. Raises CruiseFileError if the reading has any problem."""
     if reading.problems:
         raise CruiseFileError(reading.problems)
-    notes = tuple(note.to_message() for note in reading.notes)
-    cruises = []
+    species_by_code: dict[str, list[CruiseTables]] = defaultdict(list)
     for draft in reading.drafts:
+        notes = tuple(note.to_message() for note in notes_of(reading, draft))
         rows = {table.name: draft.new_rows(table) for table in layout_for(draft.species)}
         frames = frames_of(draft.species, rows)
-        cruises.append(CruiseTables(code=draft.code, species=draft.species, notes=notes, **draft.header, **frames))
-    return cruises
+        tables = CruiseTables(code=draft.code, species=draft.species, notes=notes, **draft.header, **frames)
+        species_by_code[draft.code].append(tables)
+    return [replace(first, further=tuple(further)) for first, *further in species_by_code.values()]
 
 
 def is_folder(files: Mapping[str, bytes]) -> bool:
@@ -100,7 +106,7 @@ def read_folder(
     files: Mapping[str, bytes],
     answers: Mapping[str, object],
     code: str = "",
-    stored_keys: StoredKeys | None = None,
+    stored_keys_of: Callable[[Species], StoredKeys] | None = None,
     on_progress: OnProgress | None = None,
     stored_species: Mapping[str, Species] | None = None,
 ) -> Reading:
@@ -110,7 +116,7 @@ def read_folder(
         files: The content of each file, by its name.
         answers: Reading settings, which overrule those in cruise.toml.
         code: The code to give the cruise, in place of the one in cruise.toml.
-        stored_keys: Gives the records that the cruise already has, which the files may refer to or add to.
+        stored_keys_of: Gives the records that the cruise has for a species, which the files may refer to or add to.
         on_progress: Is told how far the reading has come.
         stored_species: The species that cruise.toml may name, apart from the built-in ones.
     """
@@ -119,18 +125,61 @@ def read_folder(
     header = read_header(folder.take_document, findings, stored_species or {})
     template = replace(marked_if_saved_run(header.draft, files), code=code or header.draft.code)
     answers = {**answers_for_written_files(files, folder.grids, template.species), **header.answers, **answers}
+    further_folders = {name: folder.split_off(name) for name in header.further_species}
     sheets = folder.take_sheets(template.species)
-    has_sheet_of_samples = any(part.holds in ("tows", "cufes") and not _lists_counts(sheet) for sheet, part in sheets)
+    has_sheet_of_samples = any(part.holds in _SAMPLE_TABLES and not _lists_counts(sheet) for sheet, part in sheets)
     # If a file could not be read, it may be the tows, so they are not also reported as missing.
     if not has_sheet_of_samples and not findings.problems:
         findings.problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
     if findings.problems:
         raise CruiseFileError(findings.problems)
 
+    stored_keys = stored_keys_of(template.species) if stored_keys_of else None
     reading = read_parts(sheets, template, answers, findings, stored_keys, on_progress)
-    has_samples = any(draft.tables["tows"] or draft.tables["cufes"] for draft in reading.drafts)
+    has_samples = any(draft.tables[name] for draft in reading.drafts for name in _SAMPLE_TABLES)
     if not reading.problems and not has_samples:
         raise CruiseFileError([Problem(_TOWS_FILE, NO_TOWS())])
+    if not further_folders or not reading.drafts:
+        return reading
+
+    whole = FolderReading(drafts=[], problems=[], dependants=[], notes=[], values=[])
+    whole.add(reading)
+    for name, further_folder in further_folders.items():
+        further = _read_further_species(name, further_folder, whole, answers, stored_keys_of, stored_species or {})
+        whole.add(further)
+    return whole
+
+
+def _read_further_species(
+    name: str,
+    folder: "_Folder",
+    earlier: Reading,
+    answers: Mapping[str, object],
+    stored_keys_of: Callable[[Species], StoredKeys] | None,
+    stored_species: Mapping[str, Species],
+) -> Reading:
+    """Read the files of one further species, as additions to the tows, trawls and samples of the first."""
+    if not folder.unread_files and not folder.grids:
+        raise CruiseFileError([Problem(HEADER_FILE, NO_FILES(name=name))])
+    first = earlier.drafts[0]
+    document = further_header(name, folder.take_document("cruise"), first)
+    header = read_header(
+        lambda stem: document if stem == "cruise" else folder.take_document(stem), folder.findings, stored_species
+    )
+    template = header.draft
+    if any(draft.species.key == template.species.key for draft in earlier.drafts):
+        raise CruiseFileError([Problem(document.name, REPEATED_SPECIES(species=template.species.name))])
+    sheets = folder.take_sheets(template.species)
+    if folder.findings.problems:
+        raise CruiseFileError(folder.findings.problems)
+
+    known_keys: dict[str, Set[Key]] = dict(stored_keys_of(template.species)(first.code)) if stored_keys_of else {}
+    known_keys |= {table: first.tables[table].keys() for table in SPECIES_COLUMNS}
+    reading = Reading(drafts=[], problems=[], dependants=[], notes=folder.findings.notes, values=[])
+    if sheets:
+        reading = read_parts(sheets, template, {**answers, **header.answers}, folder.findings, lambda _code: known_keys)
+    reading.drafts = reading.drafts or [template]
+    reading.problems += complete_from_first(reading.drafts[0], first)
     return reading
 
 
@@ -164,17 +213,33 @@ class _Folder:
         self.read_me: list[str] = []
         self.undecided_grids: list[Grid] = []
         self.grids: list[Grid] = []
+        # For a further species, what the names of its files begin with.
+        self.prefix = ""
         workbook = None if _has_header_file(files) else _cruise_workbook(files)
         if workbook:
             self.grids = self.grid_reader.read(workbook, self.unread_files.pop(workbook))
 
+    def split_off(self, name: str) -> "_Folder":
+        """Take out the files and sheets of the further species of this name, and return them as a folder."""
+        further = _Folder({}, Findings())
+        further.prefix = f"{name.lower()}."
+        for file in [file for file in self.unread_files if file.lower().startswith(further.prefix)]:
+            further.unread_files[file] = self.unread_files.pop(file)
+        own_grids = [grid for grid in self.grids if grid.stem.startswith(further.prefix)]
+        further.grids = [replace(grid, stem=grid.stem.removeprefix(further.prefix)) for grid in own_grids]
+        self.grids = [grid for grid in self.grids if not grid.stem.startswith(further.prefix)]
+        return further
+
+    def _stem(self, name: str) -> str:
+        return file_stem(name).removeprefix(self.prefix)
+
     def take_document(self, stem: str) -> Document | None:
         """Return the TOML file of this name, or the sheet that stands for it, or None."""
         for name in self.unread_files:
-            if name.lower() == f"{stem}.toml":
+            if name.lower() == f"{self.prefix}{stem.removeprefix(self.prefix)}.toml":
                 return Document(read_toml(self.unread_files.pop(name), name, self.findings), name)
         for grid in self.grids:
-            if grid.stem == stem and stem in KEY_SHEETS:
+            if grid.stem == stem.removeprefix(self.prefix) and grid.stem in KEY_SHEETS:
                 return Document(read_key_sheet(grid), grid.name)
         return None
 
@@ -186,10 +251,10 @@ class _Folder:
             if grid.stem not in (*KEY_SHEETS, GUIDE_SHEET):
                 sheets += self._sheets_of([grid], grid.stem, finder)
         names = sorted(filter(is_table, self.unread_files), key=_natural_order)
-        for name in sorted(names, key=lambda name: not finder.table_named(file_stem(name))):
+        for name in sorted(names, key=lambda name: not finder.table_named(self._stem(name))):
             if grids := self._read_table_file(name, finder):
                 del self.unread_files[name]
-                sheets += self._sheets_of(grids, file_stem(name), finder)
+                sheets += self._sheets_of(grids, self._stem(name), finder)
         sheets += self._undecided_sheets(sheets, finder)
         self.findings.notes += [Problem(quoted(name), FILE_NOT_READ()) for name in self.unread_files]
         for sheet, _part in sheets:
@@ -200,7 +265,7 @@ class _Folder:
 
     def _read_table_file(self, name: str, finder: TableFinder) -> list[Grid]:
         """Return a file's grids. A fault in it is a problem only if its name suggests one of the cruise's tables."""
-        stem = file_stem(name)
+        stem = self._stem(name)
         content = self.unread_files[name]
         if finder.table_hinted(stem):
             try:

@@ -65,6 +65,8 @@ class _HeaderDocument(TomlModel):
     season_start: Day | None = None
     season_end: Day | None = None
     species: Annotated[str, TextUpTo(_MAX_NAME_LENGTH)]
+    # The names that begin the files of each further species.
+    further_species: Annotated[tuple[str, ...], TextsUpTo(_MAX_NAME_LENGTH), BeforeValidator(_as_list)] = ()
     weights: Annotated[str, OneOf(("live", "preserved"))] = "live"
     cufes_threshold_per_min: Annotated[float | None, NumberBetween(THRESHOLD.low, THRESHOLD.high)] = None
     simulated: Flag = False
@@ -142,6 +144,7 @@ class Header:
     draft: Draft
     # The reading settings.
     answers: Mapping[str, object]
+    further_species: tuple[str, ...] = ()
 
 
 def read_header(find_document: FindDocument, findings: Findings, stored_species: Mapping[str, Species]) -> Header:
@@ -157,7 +160,7 @@ def read_header(find_document: FindDocument, findings: Findings, stored_species:
     for key in unknown_keys(_HeaderDocument, document.content):
         findings.notes.append(Problem(document.name, KEY_NOT_READ(name=quoted(key))))
     findings.notes += [Problem(document.name, CARRIED_DOUBT(doubt=doubt)) for doubt in header.doubtful_readings]
-    return Header(Draft(header.code, known_species[header.species], header.details()), answers=header.reading)
+    return Header(Draft(header.code, known_species[header.species], header.details()), header.reading, header.further_species)
 
 
 def _species_in_folder(header: Document, find_document: FindDocument) -> dict[str, Species]:

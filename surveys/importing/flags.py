@@ -15,7 +15,7 @@ from surveys.domain.plausibility.registry import CHECKS
 from surveys.domain.shoreline import on_land
 from surveys.files.mapping.drafts import Origin
 from surveys.importing.plans import Plan
-from surveys.quality.digests import digest_of_flag
+from surveys.quality.digests import digest_for_species, digest_of_flag
 from surveys.stored_tables import stored_rows
 
 # For each check. After the import, the quality page has them all.
@@ -75,7 +75,8 @@ def _open_flags(plan: Plan) -> list[Flag]:
     accepted_digests = set(plan.cruise.acceptances.values_list("finding", flat=True)) if plan.cruise else set()
     if not accepted_digests:
         return flags
-    return [flag for flag in flags if digest_of_flag(flag) not in accepted_digests]
+    further_species = plan.cruise.further_species if plan.cruise else ""
+    return [flag for flag in flags if digest_for_species(digest_of_flag(flag), further_species) not in accepted_digests]
 
 
 def _cruise_after(plan: Plan) -> CruiseTables:
@@ -102,6 +103,8 @@ def _stored_rows_after(plan: Plan, table: Table) -> Iterator[Row]:
 
 def _shown_flag(plan: Plan, flag: Flag, names_cruise: bool) -> ShownFlag:
     parts: list[Text] = [_IN_CRUISE(cruise=plan.draft.code)] if names_cruise else []
+    if plan.is_further:
+        parts.append(plan.draft.species.name)
     origin = _origin_of(plan, flag)
     if flag.subject:
         parts.append(_RECORD_IN_ROW(record=flag.subject, file=origin.file, row=origin.row) if origin else flag.subject)

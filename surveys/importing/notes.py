@@ -9,6 +9,7 @@ from django.db.models import Max, Min
 from epmsite.text import LazyMessage, Message, Text, as_message, plural_message_type
 from epmsite.text.messages import MessageType, StoredMessage
 from surveys.domain.problems import IN_FILE, Problem, is_doubtful_reading
+from surveys.files.further_species import notes_of
 from surveys.files.mapping.assembly import Reading
 from surveys.files.mapping.drafts import Draft
 from surveys.files.mapping.reading import FILE_SKIPPED
@@ -29,13 +30,13 @@ ROWS_SET_ASIDE = plural_message_type(
 )
 
 
-def notes_after_import(reading: Reading, cruise: Cruise | None, is_folder: bool) -> list[Message]:
+def notes_after_import(reading: Reading, draft: Draft, cruise: Cruise | None, is_folder: bool) -> list[Message]:
     """Return all of the notes that a cruise is to have after this import.
 
     A folder is the whole cruise, so its notes replace the earlier ones. Mapped files replace only the earlier notes
     about files of the same names. The notes of reading them stay with the import, but for those of doubtful readings.
     """
-    notes = [note.to_message() for note in reading.notes]
+    notes = [note.to_message() for note in notes_of(reading, draft)]
     if not is_folder:
         earlier_notes = cruise.import_notes if cruise else []
         kept_notes = [Message.from_stored(note) for note in earlier_notes if not _is_replaced(note, reading)]
@@ -53,10 +54,10 @@ def notes_after_import(reading: Reading, cruise: Cruise | None, is_folder: bool)
     return notes
 
 
-def changes_doubts(reading: Reading, cruise: Cruise, is_folder: bool) -> bool:
+def changes_doubts(reading: Reading, draft: Draft, cruise: Cruise, is_folder: bool) -> bool:
     """Return whether an import would add a doubtful reading to a cruise's notes, or settle one."""
     before = _doubts(map(Message.from_stored, cruise.import_notes))
-    after = _doubts(notes_after_import(reading, cruise, is_folder))
+    after = _doubts(notes_after_import(reading, draft, cruise, is_folder))
     return {note.english for note in before} != {note.english for note in after}
 
 
@@ -74,8 +75,10 @@ def notes_about_stored_tows(reading: Reading, code: str) -> list[Problem]:
 
 
 def _notes_about_stored_fish(reading: Reading, draft: Draft) -> Iterator[Problem]:
-    stored_notes = Cruise.objects.filter(code=draft.code).values_list("import_notes", flat=True).first() or []
-    for stored_note in stored_notes:
+    cruise = Cruise.objects.filter(code=draft.code).first()
+    if cruise is None or not cruise.has_species(draft.species.key):
+        return
+    for stored_note in cruise.of_species(draft.species.key).import_notes:
         note = Message.from_stored(stored_note)
         if _says(ADULTS_WITHOUT_DATES, note) and not _is_replaced(stored_note, reading):
             fish_years = cast(tuple[int, ...], cast(Message, note.values["message"]).values["fish_years"])

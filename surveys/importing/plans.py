@@ -1,18 +1,23 @@
 """The plan of an import: what a draft would add to a stored cruise, and what it would change."""
 
 from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import NamedTuple
 
 from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, sentences
 from surveys.domain.cells import format_value
 from surveys.domain.columns import Table
-from surveys.domain.cruise import Row, layout_for
+from surveys.domain.cruise import SPECIES_HEADER_FIELDS, Row, layout_for
 from surveys.domain.differences import rows_by_key
-from surveys.files.mapping.drafts import Draft, Key
+from surveys.domain.species import Species
+from surveys.domain.species_columns import is_species_table, species_columns
+from surveys.files.mapping.drafts import Draft, Key, StoredKeys
 from surveys.history.log import CRUISE_IS_LOCKED, FieldValues
 from surveys.history.queries import batches
-from surveys.models import Cruise
+from surveys.models import Cruise, FurtherSpecies, SpeciesProfile
+from surveys.models import Species as StoredSpecies
 from surveys.stored_tables import STORAGE, records_of, stored_rows
 
 # Stored rows are compared this many at a time, to bound the memory.
@@ -20,6 +25,8 @@ ROWS_PER_COMPARISON = 5000
 # The tables whose records the rows of other tables refer to.
 _PARENT_TABLES = ("gears", "tows", "cufes", "trawls", "fish", "fecundity_females", "grid")
 _TIME_COLUMNS = ("time", "stop_time")
+# The values of a cruise itself that mapped files can give.
+_MAPPED_HEADER_FIELDS = ("start_date", "end_date", "component", "season_start", "season_end")
 
 # In the order in which previews and summaries list the tables.
 TABLE_TITLES = {
@@ -61,6 +68,8 @@ _ROW_COUNTS = {
 
 IMPORTED_CRUISE = message_type("import.new_cruise", "Imported cruise {cruise}.")
 IMPORTED_INTO_CRUISE = message_type("import.into_cruise", "Imported into cruise {cruise}.")
+ADDED_SPECIES = message_type("import.added_species", "Added {species} as a further species.")
+_OF_SPECIES = message_type("import.of_species", "Species: {species}.")
 _ADDED_RECORDS = message_type("import.added_records", "Added {counts}.")
 _CHANGED_VALUES = plural_message_type("import.changed_values", "Changed {count:,} value.", "Changed {count:,} values.")
 
@@ -71,6 +80,11 @@ OTHER_SPECIES = message_type(
 OTHER_PROFILE = message_type(
     "import.other_profile",
     "Cruise {cruise} is already stored, with another profile of {species}. Import this cruise under another code.",
+)
+STAGED_SPECIES = message_type(
+    "import.staged_species",
+    "The files count {species} as another species, but cruise {cruise} has it as one of its own. "
+    "Remove those rows, and import them for that species.",
 )
 OTHER_TIME_ZONE = message_type(
     "import.other_time_zone", "Cruise {cruise} is already stored, with the time zone {timezone}. Choose that time zone."
@@ -112,14 +126,18 @@ class Plan:
     """
 
     draft: Draft
-    # None if no cruise has the draft's code yet.
+    # None if no cruise has the draft's code yet. The plan replaces it with the cruise as the draft's species sees it.
     cruise: Cruise | None
     clear_blanks: bool = False
     # A cruise folder also gives the cruise's own values and its whole species profile. Mapped files do not.
     is_folder: bool = False
+    # Whether the draft is of a further species of a folder. An earlier plan then adds the records that it shares.
+    is_further: bool = False
 
     # Why the plan cannot be carried out, if it cannot.
     obstacle: Message | None = field(init=False, default=None)
+    # Whether the cruise would gain the draft's species as a further one.
+    adds_species: bool = field(init=False, default=False)
     # The next two are by table name.
     stored: dict[str, dict[Key, StoredRecord]] = field(init=False)
     new_rows: dict[str, list[Row]] = field(init=False, default_factory=dict)
@@ -140,7 +158,9 @@ class Plan:
     def __post_init__(self) -> None:
         self.tables = layout_for(self.draft.species)
         self.stored = {table.name: {} for table in self.tables}
+        self.adds_species = self._is_new_species()
         if self.cruise:
+            self.cruise = self._of_own_species(self.cruise)
             self._compare_with(self.cruise)
         for table in self.tables:
             keys_to_skip = set(self.stored[table.name])
@@ -155,6 +175,7 @@ class Plan:
         """Whether carrying out the plan would write anything."""
         return (
             self.cruise is None
+            or self.adds_species
             or self.changes_doubts
             or bool(self.cruise_updates or self.updates or self.new_row_count)
         )
@@ -162,36 +183,87 @@ class Plan:
     @property
     def new_row_count(self) -> int:
         """The number of rows that would be added, in all tables."""
-        return sum(len(rows) for rows in self.new_rows.values())
+        return sum(map(self.added_count, self.new_rows))
+
+    def added_count(self, table_name: str) -> int:
+        """Return the number of rows that this plan, and no earlier one, would add to a table."""
+        return len(self.new_rows[table_name]) if self.reports_on(table_name) else 0
+
+    def reports_on(self, table_name: str) -> bool:
+        """Return whether a table's rows are this plan's to count. Those that a folder's species share count once."""
+        table = next(table for table in self.tables if table.name == table_name)
+        return not self.is_further or is_species_table(table)
+
+    @property
+    def changes_stored_records(self) -> bool:
+        """Whether it would add to or change what a cruise with records has, other than by giving it a new species."""
+        if self.adds_species:
+            return bool(self.changed_values)
+        return self.has_changes and any(self.stored.values())
+
+    def made_again(self) -> "Plan":
+        """Return the plan of the same draft, compared with the database as it is now."""
+        cruise = Cruise.objects.filter(code=self.draft.code).first()
+        plan = Plan(self.draft, cruise, self.clear_blanks, self.is_folder, self.is_further)
+        plan.changes_doubts = self.changes_doubts
+        return plan
 
     @property
     def summary(self) -> Message:
         """What the history will say was done."""
         opening = IMPORTED_INTO_CRUISE if self.cruise else IMPORTED_CRUISE
-        parts = [opening(cruise=self.draft.code)]
-        counts = [_ROW_COUNTS[name](count=len(self.new_rows[name])) for name in TABLE_TITLES if self.new_rows[name]]
+        return sentences(opening(cruise=self.draft.code), *self._details())
+
+    @property
+    def further_summary(self) -> Message:
+        """The summary without its opening, to follow that of the same cruise's first species."""
+        return sentences(*self._details())
+
+    def _details(self) -> list[Message]:
+        parts = []
+        if self.adds_species:
+            parts.append(ADDED_SPECIES(species=self.draft.species.name))
+        elif self.cruise and self.cruise.further:
+            parts.append(_OF_SPECIES(species=self.draft.species.name))
+        counts = [_ROW_COUNTS[name](count=self.added_count(name)) for name in TABLE_TITLES if self.added_count(name)]
         if counts:
             parts.append(_ADDED_RECORDS(counts=counts))
         if self.changed_values:
             parts.append(_CHANGED_VALUES(count=len(self.changed_values)))
-        return sentences(*parts)
+        return parts
+
+    def _is_new_species(self) -> bool:
+        if self.cruise is None or is_withdrawn(self.cruise):
+            return self.is_further
+        # A whole folder of another species is more likely another cruise that happens to have the same code.
+        return not self.cruise.has_species(self.draft.species.key) and (self.is_further or not self.is_folder)
+
+    def _of_own_species(self, cruise: Cruise) -> Cruise:
+        species = self.draft.species
+        if not self.adds_species:
+            return cruise.of_species(species.key if cruise.has_species(species.key) else "")
+        # The stored tows are new to this species, so they get the same defaults as new tows.
+        tows = next(table for table in self.tables if table.name == "tows")
+        if any("fraction_sorted" in row for row in self.draft.new_rows(tows)):
+            self.draft.columns["tows"].add("fraction_sorted")
+        return _with_new_species(cruise, species, self.draft.header)
 
     def _compare_with(self, cruise: Cruise) -> None:
-        if is_withdrawn(cruise):
+        if is_withdrawn(cruise) and not self.is_further:
             # It is empty, so the draft takes its place whatever it was like.
             self._compare_cruise_values(cruise, clear_blanks=True)
             return
         self.obstacle = self._mismatch_with(cruise)
         if self.obstacle:
             return
-        if self.is_folder:
-            self._compare_cruise_values(cruise, clear_blanks=self.clear_blanks)
+        names = None if self.is_folder else _MAPPED_HEADER_FIELDS
+        self._compare_cruise_values(cruise, self.clear_blanks, SPECIES_HEADER_FIELDS if self.is_further else names)
         for table in self.tables:
             self._compare_table(cruise, table)
 
     def _mismatch_with(self, cruise: Cruise) -> Message | None:
         """Return why the draft cannot be added to this cruise, or None."""
-        stored_species = cruise.profile.as_species()
+        stored_species = self.draft.species if self.adds_species else cruise.profile.as_species()
         draft_species = self.draft.species
         if stored_species.key != draft_species.key:
             return OTHER_SPECIES(cruise=cruise.code, species=stored_species.name)
@@ -199,10 +271,16 @@ class Plan:
             return OTHER_PROFILE(cruise=cruise.code, species=stored_species.name)
         if not self.is_folder and cruise.timezone != self.draft.header["timezone"]:
             return OTHER_TIME_ZONE(cruise=cruise.code, timezone=cruise.timezone)
+        counted_keys = {key[1] for name in ("other_counts", "larvae") for key in self.draft.tables[name]}
+        for other in cruise.each_species():
+            if other.species_key in counted_keys - {draft_species.key}:
+                return STAGED_SPECIES(species=other.profile.name, cruise=cruise.code)
         return None
 
-    def _compare_cruise_values(self, cruise: Cruise, clear_blanks: bool) -> None:
+    def _compare_cruise_values(self, cruise: Cruise, clear_blanks: bool, only: Collection[str] | None = None) -> None:
         for name, value in self.draft.header.items():
+            if only is not None and name not in only:
+                continue
             stored_value = getattr(cruise, name)
             if value != stored_value and (value or clear_blanks):
                 self.cruise_updates[name] = value
@@ -264,7 +342,11 @@ class Plan:
 
     def _add_update(self, table: Table, key: Key, stored_row: Row, new_values: Row) -> None:
         self.changed_rows[table.name] += 1
+        own_names = species_columns(table) if self.adds_species else []
         for name, value in new_values.items():
+            if name in own_names and stored_row[name] is None:
+                # A species that is being added has nothing that could be overwritten.
+                continue
             changed = ChangedValue(table, key, name, format_value(stored_row[name]), format_value(value))
             self.changed_values.append(changed)
         if table.key:
@@ -273,18 +355,36 @@ class Plan:
             self.fish_with_new_samples.append(key)
 
 
+def _with_new_species(cruise: Cruise, species: Species, header: Mapping[str, object]) -> Cruise:
+    """Return a cruise as a species that it is yet to get would see it. Nothing is saved."""
+    stored_species = StoredSpecies.objects.filter(key=species.key).first() or StoredSpecies(pk=0, key=species.key)
+    profile = SpeciesProfile(species=stored_species, name=species.name, stages=list(species.stages))
+    own_values = {name: header[name] for name in SPECIES_HEADER_FIELDS if name in header}
+    return cruise.as_further_species(FurtherSpecies(key=species.key, profile=profile, **own_values))
+
+
 def is_withdrawn(cruise: Cruise) -> bool:
     """Whether a cruise's import was undone, and nothing has been added to it since."""
     return Cruise.objects.withdrawn().filter(pk=cruise.pk).exists()
 
 
-def stored_keys(code: str) -> dict[str, set[Key]]:
-    """Return the keys of the stored records that rows imported into this cruise may refer to, by table name."""
+def stored_keys_of(species: Species) -> StoredKeys:
+    """Return the function that gives `stored_keys` for an import of this species, and remembers them."""
+    return cache(partial(stored_keys, species=species))
+
+
+def stored_keys(code: str, species: Species | None = None) -> dict[str, set[Key]]:
+    """Return the keys of the stored records that rows imported into this cruise may refer to, by table name.
+
+    They are those of this species, or else of the cruise's first.
+    """
     cruise = Cruise.objects.filter(code=code).select_related("profile__species").first()
     if cruise is None or is_withdrawn(cruise):
         return {}
+    species = species or cruise.profile.as_species()
+    cruise = cruise.of_species(species.key) if cruise.has_species(species.key) else _with_new_species(cruise, species, {})
     keys = {}
-    for table in layout_for(cruise.profile.as_species()):
+    for table in layout_for(species):
         if table.name in _PARENT_TABLES:
             column_lookups = STORAGE[table.name].column_lookups
             records = records_of(cruise, table.name).prefetch_related(None)

@@ -1,14 +1,14 @@
 """The preview of an import: what it would do, for its page and for the terminal."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, GetPydanticSchema
 
-from epmsite.text import Message, as_message, gettext_lazy
+from epmsite.text import Message, as_message, gettext_lazy, listed, plural_message_type
 from surveys.domain.cells import Value
 from surveys.domain.problems import Problem, StoredProblem, is_doubtful_reading
 from surveys.domain.value_labels import value_label
@@ -27,6 +27,16 @@ SAMPLE_DECIMALS = 4
 # The place of a problem that is in no file.
 THE_CRUISE = gettext_lazy("The cruise")
 _CRUISE = gettext_lazy("Cruise")
+_NEW_SPECIES = plural_message_type(
+    "import.new_species_note",
+    "{species} becomes a further species of cruise {cruises}. The counts and the fish of its other species stay.",
+    "{species} becomes a further species of cruises {cruises}. The counts and the fish of their other species stay.",
+)
+_STORED_SPECIES = plural_message_type(
+    "import.stored_species_note",
+    "Cruise {cruises} has several species. These counts and fish are of {species}.",
+    "Cruises {cruises} have several species. These counts and fish are of {species}.",
+)
 # Makes pydantic check that a field is a list, without looking at its items.
 _ITEMS_UNCHECKED = GetPydanticSchema(lambda _type, schema_of: schema_of(list))
 
@@ -149,18 +159,29 @@ def build_preview(reading: Reading, plans: list[Plan]) -> Preview:
         problems=[problem.to_stored() for problem in listed_problems],
         problem_count=len(problems),
         bad_rows=len(reading.bad_rows),
-        notes=[note.to_message() for note in reading.notes],
+        notes=[*_species_notes(plans), *(note.to_message() for note in reading.notes)],
         # Files that are only partly read would give flags that are not true of them.
         flag_groups=[] if blocked else flag_groups(plans),
         files=_file_counts(reading),
-        new_cruises=[plan.draft.code for plan in plans if not plan.cruise],
-        stored_cruises=[plan.draft.code for plan in plans if plan.cruise],
+        new_cruises=[plan.draft.code for plan in plans if not plan.cruise and not plan.is_further],
+        stored_cruises=[plan.draft.code for plan in plans if plan.cruise and not plan.is_further],
         counts=_table_counts(plans),
         differences=list(islice(_differences(plans), MAX_STORED_DIFFERENCES)),
         difference_count=sum(len(plan.changed_values) for plan in plans),
         kept_values=sum(plan.kept_value_count for plan in plans),
         samples=_samples(plans[0]) if plans else [],
     )
+
+
+def _species_notes(plans: list[Plan]) -> Iterator[Message]:
+    """Say which species the records are of, for the cruises that have several."""
+    codes_by_note = defaultdict(list)
+    for plan in plans:
+        if plan.adds_species or (plan.cruise and plan.cruise.further):
+            codes_by_note[plan.adds_species, plan.draft.species.name].append(plan.draft.code)
+    for (is_new, species), codes in codes_by_note.items():
+        note = _NEW_SPECIES if is_new else _STORED_SPECIES
+        yield note(species=species, cruises=listed(codes), count=len(codes))
 
 
 def unreadable_preview(problems: Iterable[Problem]) -> Preview:
@@ -189,11 +210,12 @@ def digest_of(plans: list[Plan]) -> str:
             overwritten.append((plan.draft.code, table_name, value.key, value.column, value.stored, value.imported))
     added = [[title.english, _new_row_count(plans, name)] for name, title in TABLE_TITLES.items()]
     are_stored = [plan.cruise is not None for plan in plans]
-    return hashlib.sha256(repr((overwritten, added, are_stored)).encode()).hexdigest()
+    new_species = [(plan.draft.code, plan.draft.species.key) for plan in plans if plan.adds_species]
+    return hashlib.sha256(repr((overwritten, added, are_stored, *new_species)).encode()).hexdigest()
 
 
 def _new_row_count(plans: list[Plan], table_name: str) -> int:
-    return sum(len(plan.new_rows[table_name]) for plan in plans)
+    return sum(plan.added_count(table_name) for plan in plans)
 
 
 def _file_counts(reading: Reading) -> list[FileCounts]:
@@ -213,12 +235,13 @@ def _table_counts(plans: list[Plan]) -> list[TableCounts]:
     """Return the counts of each table that has any rows."""
     table_counts = []
     for name, title in TABLE_TITLES.items():
+        own_plans = [plan for plan in plans if plan.reports_on(name)]
         counts = TableCounts(
             title=as_message(title),
             new=_new_row_count(plans, name),
             changed=sum(plan.changed_rows[name] for plan in plans),
-            unchanged=sum(plan.unchanged_rows[name] for plan in plans),
-            only_stored=sum(plan.rows_not_in_files[name] for plan in plans),
+            unchanged=sum(plan.unchanged_rows[name] for plan in own_plans),
+            only_stored=sum(plan.rows_not_in_files[name] for plan in own_plans),
         )
         if counts.new or counts.changed or counts.unchanged or counts.only_stored:
             table_counts.append(counts)
@@ -228,7 +251,7 @@ def _table_counts(plans: list[Plan]) -> list[TableCounts]:
 def _differences(plans: list[Plan]) -> Iterator[Difference]:
     for plan in plans:
         for value in plan.changed_values:
-            yield _difference(plan.draft.code, value)
+            yield _difference(plan.cruise.label if plan.cruise else plan.draft.code, value)
 
 
 def _difference(cruise_code: str, value: ChangedValue) -> Difference:

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 from django.db import models
 
-from surveys.domain.columns import Table, species_key
+from surveys.domain.columns import Table, species_key, stage_names
 from surveys.domain.cruise import Row
 from surveys.files.mapping.drafts import Key
 from surveys.history.log import Edit, FieldValues, NewRow
 from surveys.history.queries import fetch_records
 from surveys.importing.plans import Plan, Update
-from surveys.models import Cruise, EggCount, OvarySample, Region, Species, Tow
+from surveys.models import Cruise, EggCount, OvarySample, Progress, Region, Species, Tow
 from surveys.models.observations import utc_offset_s_of
 from surveys.models.titles import Identifiers
+from surveys.species_parts import SPECIES_PARTS, has_any_value, part_of
 from surveys.stored_tables import COUNT_NAMES, FLAGS, STORAGE, lists_of
 
 # The fields of a tow's row that are stored in its egg count, and not in the tow.
@@ -62,19 +63,59 @@ class RowWriter:
     def add_rows(self, table: Table, rows: Sequence[Row]) -> None:
         """Add a record for each row. A tow also gets its egg count, but not yet its link to the tow it repeats."""
         keys = [table.key_of(row) for row in rows]
+        model = self.storage[table.name].model
+        further_species = self.cruise.further_species
+        part_fields = SPECIES_PARTS[model].fields if further_species and model in SPECIES_PARTS else ()
         new_rows = []
-        egg_counts = []
+        parts = []
         for row, key in zip(rows, keys, strict=True):
             values = self._field_values(table, row)
             if table.name == "tows":
                 values.pop("repeat_of_id", None)
-                egg_counts.append({name: values.pop(name) for name in _EGG_COUNT_FIELDS if name in values})
-            new_rows.append(NewRow(values, self._identifiers(table, row, key), self._owner(table, key)))
-        primary_keys = self.edit.insert(self.storage[table.name].model, new_rows)
+            if STORAGE[table.name].species_lookup == "further_species":
+                values["further_species"] = further_species
+            part_names = (*_EGG_COUNT_FIELDS, *part_fields) if table.name == "tows" else part_fields
+            parts.append({name: values.pop(name) for name in part_names if name in values})
+            identifiers = self._identifiers(table, row, key)
+            if further_species and STORAGE[table.name].species_lookup:
+                identifiers = (*identifiers, further_species)
+            new_rows.append(NewRow(values, identifiers, self._owner(table, key)))
+        primary_keys = self.edit.insert(model, new_rows)
         if table.name in _PARENT_TABLES:
             self.primary_keys[table.name].update(zip(keys, primary_keys, strict=True))
-        if egg_counts:
-            self._add_egg_counts(keys, egg_counts)
+        if table.name == "tows":
+            self._add_egg_counts(keys, parts)
+            self._add_counts_of_other_species(keys)
+        elif part_fields:
+            self._add_parts(model, keys, primary_keys, parts)
+
+    def _add_parts(
+        self, model: type[models.Model], keys: list[Key], primary_keys: list[int], parts: list[FieldValues]
+    ) -> None:
+        """Add a further species' values of some new trawls or CUFES samples."""
+        part = SPECIES_PARTS[model]
+        further_species = self.cruise.further_species
+        new_rows = []
+        for key, pk, values in zip(keys, primary_keys, parts, strict=True):
+            if has_any_value(values.values()):
+                values |= {f"{part.parent}_id": pk, "further_species": further_species}
+                new_rows.append(NewRow(values, (*key, further_species), f"{model._meta.model_name}:{pk}"))
+        self.edit.insert(part.model, new_rows)
+
+    def _add_counts_of_other_species(self, tow_keys: list[Key]) -> None:
+        """Put the jars of some new tows in the sorting queues of the cruise's other species."""
+        for other in self.cruise.each_species():
+            if other.further_species == self.cruise.further_species:
+                continue
+            species = other.profile.species
+            blank = {"species_id": species.pk, "further_species": other.further_species}
+            blank |= {"stages": [None] * len(other.profile.stages), "progress": str(Progress.TO_SORT)}
+            tow_ids = [self.primary_keys["tows"][key] for key in tow_keys]
+            new_rows = [
+                NewRow(blank | {"tow_id": tow_id}, (species.name, *key), f"tow:{tow_id}")
+                for key, tow_id in zip(tow_keys, tow_ids, strict=True)
+            ]
+            self.edit.insert(EggCount, new_rows)
 
     def link_repeated_tows(self, tow_rows: list[Row]) -> None:
         """Link each new tow to the tow that it repeats. All tows must have been added, since that may come later."""
@@ -95,11 +136,17 @@ class RowWriter:
         values.pop("cruise_id", None)
 
         (record,) = fetch_records(storage.model, [update.stored_row["pk"]])
+        part = part_of(record, self.cruise)
+        if part is not record:
+            part_values = {name: values.pop(name) for name in SPECIES_PARTS[storage.model].fields if name in values}
+            _set_own_fields(part, part_values)
+            if part.pk or has_any_value(part_values.values()):
+                self.edit.save(part)
         _set_own_fields(record, values)
         self.edit.save(record)
         if table.name == "tows":
             (egg_count,) = fetch_records(EggCount, [update.stored_row["count_pk"]])
-            _set_own_fields(egg_count, values)
+            _set_own_fields(egg_count, {name: values[name] for name in _EGG_COUNT_FIELDS if name in values})
             egg_count.update_progress(self.cruise.profile)
             self.edit.save(egg_count)
 
@@ -114,6 +161,7 @@ class RowWriter:
             calculator.update_progress(self.cruise.profile)
             tow_id = self.primary_keys["tows"][tow_key]
             values.update(tow_id=tow_id, species_id=species.pk, progress=str(calculator.progress))
+            values["further_species"] = self.cruise.further_species
             new_rows.append(NewRow(values, identifiers=(species.name, *tow_key), owner=f"tow:{tow_id}"))
         self.egg_count_ids.update(zip(tow_keys, self.edit.insert(EggCount, new_rows), strict=True))
 
@@ -186,6 +234,13 @@ class RowWriter:
             species, _created = Species.objects.get_or_create(key=species_key(name), defaults={"name": name})
             self.species[name] = species
         return self.species[name]
+
+
+def count_values(update: Update, stage_count: int) -> FieldValues:
+    """Return the values that an update of a tow gives to its egg count of a further species."""
+    row = update.stored_row | update.new_values
+    values = {name: value for name, value in update.new_values.items() if name in (*COUNT_NAMES, "stratum")}
+    return values | {"stages": [row[name] for name in stage_names(stage_count)]}
 
 
 def _storage_of(table: Table, stage_count: int) -> _Storage:

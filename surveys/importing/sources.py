@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from typing import Any
 
 from epmsite.text import message_type
 from surveys.domain.clock import zone_named
 from surveys.domain.problems import CruiseFileError, Findings, Problem
+from surveys.domain.profile_document import parse_species
 from surveys.domain.species import Species, species_without_curve
 from surveys.files.folder import read_folder
 from surveys.files.mapped import grids_of, read_mapped
@@ -16,8 +17,9 @@ from surveys.files.mapping.formats import built_in_formats
 from surveys.files.mapping.model import FileMapping, parse_mapping
 from surveys.files.mapping.values import OnProgress
 from surveys.importing.notes import changes_doubts, notes_about_stored_tows
-from surveys.importing.plans import Plan, is_withdrawn, stored_keys
+from surveys.importing.plans import Plan, is_withdrawn, stored_keys_of
 from surveys.importing.previews import THE_CRUISE
+from surveys.importing.stored_cruises import stored_destinations
 from surveys.models import Cruise, SavedMapping
 from surveys.profiles import latest_species, species_on_offer
 
@@ -38,6 +40,7 @@ class Choices:
     # With a cruise folder, a blank code means the folder's own code.
     code: str = ""
     # The next three describe a new cruise. A cruise folder does not use them.
+    # For a stored cruise, a blank species is its first, and one that it does not have is added to it.
     name: str = ""
     species: str = ""
     timezone: str = ""
@@ -47,24 +50,46 @@ class Choices:
     clear_blanks: bool = False
     # Whether a new cruise folder waits at its preview if some values or readings are doubtful.
     pauses_for_doubts: bool = False
+    # The document of the profile that `species` names, if a command has found it already.
+    profile: dict[str, Any] | None = None
+
+    def suggest_species(self, key: str) -> None:
+        """Take a mapping's species if none is chosen. Only a person's own choice adds a species to a named cruise."""
+        cruise = self._stored_cruise()
+        if not self.species and (cruise is None or cruise.has_species(key.partition("/")[0])):
+            self.species = key
+
+    def _stored_cruise(self) -> Cruise | None:
+        cruise = Cruise.objects.filter(code=self.code).first()
+        return None if cruise is None or is_withdrawn(cruise) else cruise
+
+    def _chosen_species(self) -> Species | None:
+        if self.profile:
+            return parse_species(self.profile, self.species)
+        if self.species.startswith(NO_PROFILE_PREFIX):
+            return species_without_curve(self.species.removeprefix(NO_PROFILE_PREFIX))
+        return species_on_offer().get(self.species)
 
     def species_and_timezone(self) -> tuple[Species, str]:
-        """Return those of the stored cruise if the code names one, and otherwise the chosen ones.
+        """Return the chosen ones. But a stored cruise keeps its time zone, and its profile of a species that it has.
 
         Raises CruiseFileError if either is needed, and is missing or unknown.
         """
-        cruise = Cruise.objects.filter(code=self.code).first()
-        if cruise and not is_withdrawn(cruise):
+        cruise = self._stored_cruise()
+        if cruise and not self.species:
             return cruise.profile.as_species(), cruise.timezone
-        offered = species_on_offer()
         try:
-            if self.species not in offered and not self.species.startswith(NO_PROFILE_PREFIX):
-                raise ValueError(SPECIES_NEEDED(offered=list(offered), prefix=NO_PROFILE_PREFIX))
+            species = self._chosen_species()
+            if species is None:
+                raise ValueError(SPECIES_NEEDED(offered=list(species_on_offer()), prefix=NO_PROFILE_PREFIX))
+            if cruise and cruise.has_species(species.key):
+                species = cruise.of_species(species.key).profile.as_species()
+            if cruise:
+                return species, cruise.timezone
             if not self.timezone:
                 raise ValueError(TIME_ZONE_NEEDED())
             # This raises ValueError for an unknown time zone.
             zone_named(self.timezone)
-            species = offered.get(self.species) or species_without_curve(self.species.removeprefix(NO_PROFILE_PREFIX))
         except ValueError as error:
             raise CruiseFileError([Problem(THE_CRUISE, error)]) from None
         return species, self.timezone
@@ -88,15 +113,14 @@ def read_source(
 
     Problems in single rows are listed in the result. Raises CruiseFileError if the files cannot be read at all.
     """
-    cached_stored_keys = cache(stored_keys)
     if mapping is None:
         known_species = latest_species() | species_on_offer()
-        return read_folder(files, choices.answers, choices.code, cached_stored_keys, on_progress, known_species)
+        return read_folder(files, choices.answers, choices.code, stored_keys_of, on_progress, known_species)
     species, timezone = choices.species_and_timezone()
     findings = Findings()
     grids = grids_of(files, findings)
     empty_draft = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
-    reading = read_mapped(grids, mapping, empty_draft, choices.answers, findings, cached_stored_keys, on_progress)
+    reading = read_mapped(grids, mapping, empty_draft, choices.answers, findings, stored_keys_of(species), on_progress, stored_destinations(species))
     reading.notes += notes_about_stored_tows(reading, choices.code)
     return reading
 
@@ -107,8 +131,9 @@ def plans_of(reading: Reading, choices: Choices, is_folder: bool) -> list[Plan]:
     plans = []
     for draft in reading.drafts:
         stored_cruise = cruises.filter(code=draft.code).first()
-        plan = Plan(draft, stored_cruise, clear_blanks=choices.clear_blanks, is_folder=is_folder)
-        if stored_cruise and not stored_cruise.locked:
-            plan.changes_doubts = changes_doubts(reading, stored_cruise, is_folder)
+        is_further = is_folder and draft is not reading.drafts[0]
+        plan = Plan(draft, stored_cruise, choices.clear_blanks, is_folder=is_folder, is_further=is_further)
+        if plan.cruise and not plan.cruise.locked:
+            plan.changes_doubts = changes_doubts(reading, draft, plan.cruise, is_folder)
         plans.append(plan)
     return plans

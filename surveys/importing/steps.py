@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from epmsite.accounts.models import User
 from epmsite.jobs.running import task
-from epmsite.text import Message, gettext_lazy, message_type, plural_message_type
+from epmsite.text import Message, gettext_lazy, message_type, plural_message_type, sentences
 from surveys.domain.problems import CruiseFileError, Findings
 from surveys.files.folder import is_folder
 from surveys.files.mapped import grids_of, mapping_for
@@ -28,7 +28,7 @@ from surveys.history.log import lock_cruise_row
 from surveys.history.undo import undo, why_not_undoable
 from surveys.importing.bad_rows import bad_rows_download
 from surveys.importing.notes import notes_after_import
-from surveys.importing.plans import Plan
+from surveys.importing.plans import ADDED_SPECIES, Plan
 from surveys.importing.previews import build_preview, digest_of, is_blocked, stored_preview, unreadable_preview
 from surveys.importing.sources import Choices, known_mappings, plans_of, read_source
 from surveys.importing.writing import write_plan
@@ -111,7 +111,8 @@ def look_at(on_progress: OnProgress, user: User, pk: int, mapping: dict[str, Any
     record.samples = [without_other_records(grid).to_stored(SAMPLE_ROW_COUNT) for grid in grids]
     # A saved mapping's answers become the import's own, so that they are shown and can be changed.
     record.mapping = replace(fitted, reading={}).document()
-    choices = replace(choices_of(record), answers=fitted.reading, species=fitted.species, timezone=fitted.timezone)
+    choices = replace(choices_of(record), answers=fitted.reading, timezone=fitted.timezone)
+    choices.suggest_species(fitted.species)
     record.choices = asdict(choices)
     record.save()
     return reverse("import-match", args=[pk])
@@ -191,7 +192,7 @@ def write_import(record: Import, reading: Reading, user: User | None, on_progres
     progress = _WritingProgress(plans, on_progress)
     change_sets = []
     for plan in plans_with_changes:
-        notes = notes_after_import(reading, plan.cruise, record.is_folder)
+        notes = notes_after_import(reading, plan.draft, plan.cruise, record.is_folder)
         change_sets.append(write_plan(plan, user, notes, progress.add))
     record.change_sets.set(change_set for change_set in change_sets if change_set)
     record.message = _summary(plans_with_changes, progress.total)
@@ -212,7 +213,7 @@ class _WritingProgress:
 
     def add(self, record_count: int) -> None:
         self.written += record_count
-        share = READING_SHARE_OF_IMPORT + (1 - READING_SHARE_OF_IMPORT) * self.written / self.total
+        share = READING_SHARE_OF_IMPORT + (1 - READING_SHARE_OF_IMPORT) * min(self.written / max(self.total, 1), 1)
         text = ngettext("Stored {written:,} of {total:,} record", "Stored {written:,} of {total:,} records", self.total)
         self.on_progress(share, text.format(written=self.written, total=self.total))
 
@@ -220,9 +221,12 @@ class _WritingProgress:
 def _summary(plans: list[Plan], record_count: int) -> Message:
     if not plans:
         return NOTHING_CHANGED()
-    if len(plans) == 1:
-        return plans[0].summary
-    return IMPORTED_SEVERAL(count=len(plans), records=record_count)
+    if len({plan.draft.code for plan in plans}) == 1:
+        first, *further = plans
+        return sentences(first.summary, *(plan.further_summary for plan in further)) if further else first.summary
+    summary = IMPORTED_SEVERAL(count=len(plans), records=record_count)
+    new_species = next((plan.draft.species for plan in plans if plan.adds_species), None)
+    return sentences(summary, ADDED_SPECIES(species=new_species.name)) if new_species else summary
 
 
 @task

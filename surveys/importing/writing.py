@@ -8,12 +8,15 @@ from epmsite.accounts.models import User
 from epmsite.text import Text, as_message, gettext_lazy, message_type, quoted
 from epmsite.text.messages import StoredMessage
 from surveys.domain.cells import parse_text
+from surveys.domain.cruise import SPECIES_HEADER_FIELDS
+from surveys.further_species import add_species
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.history.log import Edit, editing
 from surveys.history.queries import batches
 from surveys.importing.plans import Plan
-from surveys.importing.row_writer import RowWriter
-from surveys.models import ChangeSet, Cruise
+from surveys.importing.row_writer import RowWriter, count_values
+from surveys.models import ChangeSet, Cruise, FurtherSpecies
+from surveys.models.cruises import SPECIES_FIELDS
 from surveys.profiles import profile_for
 from surveys.stored_tables import STORAGE
 
@@ -41,8 +44,17 @@ def write_plan(
     Raises:
         CruiseFileError: If the code of a new cruise is not valid, or has been taken.
     """
+    if plan.is_further:
+        # The plan of the first species has been written since this one was made.
+        plan = plan.made_again()
     stored_notes = [as_message(note).to_stored() for note in notes]
     with editing(plan.cruise, user, plan.summary) as edit:
+        if plan.cruise and plan.adds_species:
+            edit.kind = ChangeSet.Kind.FURTHER_IMPORT
+            _add_species(edit, plan, plan.cruise, stored_notes)
+            # The tows' counts are stored now, so what remains is an import into a species that the cruise has.
+            on_written(len(plan.updates))
+            plan = plan.made_again()
         if plan.cruise:
             edit.kind = ChangeSet.Kind.FURTHER_IMPORT
             edit.cruise = _update_cruise(edit, plan, plan.cruise, stored_notes)
@@ -68,13 +80,30 @@ def _add_cruise(edit: Edit, plan: Plan, notes: list[StoredMessage]) -> Cruise:
 
 
 def _update_cruise(edit: Edit, plan: Plan, cruise: Cruise, notes: list[StoredMessage]) -> Cruise:
-    for name, value in plan.cruise_updates.items():
-        setattr(cruise, name, value)
-    cruise.import_notes = notes
+    """Save the values of the cruise itself, and return it as the plan's species sees it."""
+    # An earlier plan of the same import may have changed it.
+    first = Cruise.objects.get(pk=cruise.pk)
+    own = next((record for record in first.further if record.key == cruise.further_species), first)
+    values = {**plan.cruise_updates, "import_notes": notes}
     has_records = any(plan.stored.values())
     if not has_records:
-        cruise.profile = profile_for(plan.draft.species)
-    return edit.save(cruise)
+        values["profile"] = profile_for(plan.draft.species)
+    for name, value in values.items():
+        setattr(own if name in SPECIES_FIELDS else first, name, value)
+    edit.save(first)
+    if own is not first:
+        edit.save(own)
+    return first.of_species(cruise.further_species)
+
+
+def _add_species(edit: Edit, plan: Plan, cruise: Cruise, notes: list[StoredMessage]) -> None:
+    """Add the plan's species to a stored cruise, with its counts of the stored tows."""
+    own_values = {name: getattr(cruise, name) for name in SPECIES_HEADER_FIELDS}
+    profile = profile_for(plan.draft.species)
+    record = FurtherSpecies(cruise=cruise.of_species(""), profile=profile, import_notes=notes, **own_values)
+    tow_updates = [update for update in plan.updates if update.table.name == "tows"]
+    counts = {update.stored_row["pk"]: count_values(update, len(profile.stages)) for update in tow_updates}
+    add_species(edit, record, counts)
 
 
 def _write_rows(writer: RowWriter, plan: Plan, on_written: Callable[[int], None]) -> None:

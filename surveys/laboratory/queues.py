@@ -48,7 +48,7 @@ class Queue:
         return of_cruise.filter(further_species=cruise.further_species).order_by(self.id_field)
 
     def counts(self, user: User) -> dict[tuple[int, str], int]:
-        """Return how many samples wait in each cruise that is not locked, by its primary key and its further species."""
+        """Return how many samples wait in each cruise that is not locked, by its primary key and further species."""
         unlocked = self.waiting(user).filter(**{f"{self.cruise_lookup}__locked": False})
         rows = unlocked.values_list(self.cruise_lookup, "further_species").annotate(Count("pk"))
         return {(cruise_id, further_species): count for cruise_id, further_species, count in rows}

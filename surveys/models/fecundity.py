@@ -5,13 +5,14 @@ from django.utils.translation import gettext_lazy as _
 
 from surveys.domain.table_types import IDENTIFIER_LENGTH
 from surveys.models.cruises import Cruise
-from surveys.models.fields import identifier, measurement, optional_text, unique
+from surveys.models.fields import further_species_key, identifier, measurement, optional_text, unique
 
 
 class FecundityFemale(models.Model):
     """One female, with her screenings, her count of oocytes and her reading of atresia. She needs no trawl."""
 
     cruise = models.ForeignKey(Cruise, models.CASCADE, related_name="fecundity_females")
+    further_species = further_species_key()
     code = identifier()
     haul = optional_text(IDENTIFIER_LENGTH)
     year = models.PositiveSmallIntegerField(null=True, blank=True)
@@ -39,7 +40,7 @@ class FecundityFemale(models.Model):
 
     class Meta:
         verbose_name = _("fecundity female")
-        constraints = unique("fecundity_female", "cruise", "code")
+        constraints = unique("fecundity_female", "cruise", "further_species", "code")
 
     def __str__(self) -> str:
         return self.code

@@ -16,6 +16,8 @@ from surveys.stored_tables import STORAGE, stored_rows
 
 # The checks that say that a jar is beyond every other, which a sample of the others cannot show.
 _CHECKS_OF_EXTREMES = ("egg_count", "fraction_sorted")
+# A female's count of oocytes is judged beside those of this many of the latest.
+_FEMALES_COMPARED = 50
 
 _TABLE_BY_MODEL = {storage.model._meta.label_lower: name for name, storage in STORAGE.items()}
 # A further species has its values of these tables in records of its own.
@@ -110,6 +112,9 @@ class EnteredRecords:
         if name == "fish":
             sample_pks = OvarySample.objects.filter(fish__in=pks).values_list("pk", flat=True)
             context["ovary_samples"] = self._rows("ovary_samples", sample_pks)
+        if name == "fecundity_females":
+            counted_pks = comparisons.pks_of(self.cruise, name).exclude(oocytes=None).order_by("-pk")
+            context[name] = self._rows(name, counted_pks[:_FEMALES_COMPARED])
         if name in NEIGHBOUR_COUNTS and (name == "fish" or name in self.changed_tables):
             context[name] = self._rows(name, comparisons.neighbour_pks(self.cruise, name, rows[0]))
         if name in LOCATED_TABLES and name in self.changed_tables and len(context[name]) < NEIGHBOUR_COUNTS[name]:

@@ -5,12 +5,13 @@ from functools import cached_property
 from typing import Any
 
 from epmsite.text import Message, as_message, gettext_lazy, message_type, sentences
+from surveys.domain.fecundity_columns import COUNT_COLUMNS, STEREOLOGY_COLUMNS
 from surveys.domain.plausibility.checking import check_cruise
 from surveys.domain.plausibility.flags import Flag
 from surveys.domain.shoreline import on_land
 from surveys.quality.digests import digest_of_flag
 from surveys.quality.findings import Finding, Records
-from surveys.stored_tables import cruise_tables
+from surveys.stored_tables import cruise_tables, records_of
 
 STAGERS_NOTE = message_type("quality.stagers_note", "Stager's note: {note}")
 TOW_NOTE = message_type("quality.tow_note", "Note: {note}")
@@ -37,10 +38,13 @@ _ROUTES = {
     "trawls": "trawl",
     "fish": "fish",
     "ovary_samples": "ovary",
+    "fecundity_females": "fecundityfemale",
 }
 _COLUMN_ROUTES = {
     "tows": {"fraction_sorted": "sort", "total_eggs": "sort", "larvae": "sort", "disintegrated": "stage"},
     "fish": dict.fromkeys(("oocyte_class", "hydrated", "pof", "atretic_state"), "slide") | {"batch_fecundity": "ovary"},
+    "fecundity_females": dict.fromkeys((*COUNT_COLUMNS, "oocyte_diameter_p95_um"), "oocyte-count")
+    | dict.fromkeys(STEREOLOGY_COLUMNS, "atresia"),
 }
 
 
@@ -97,6 +101,7 @@ class FlagFindings:
             "tows": {tow.code: tow for tow in self.records.all_tows},
             "trawls": {trawl.code: trawl for trawl in self.records.trawls},
             "fish": {(fish.trawl.code, fish.code): fish for fish in self.records.fish},
+            "fecundity_females": {female.code: female for female in records_of(self.cruise, "fecundity_females")},
             "gears": {gear.code: gear for gear in self.cruise.gears.all()},
             "cufes": {sample.code: sample for sample in self.cruise.cufes.only("code", "cruise")},
         }

@@ -16,7 +16,7 @@ from surveys.forms.fields import Label
 from surveys.forms.fish_grid import ONE_FISH_DELETED
 from surveys.forms.saving import entry_view, get_for_editing
 from surveys.history.log import EditError, editing, owner_of
-from surveys.models import Change, ChangeSet, CufesSample, Fish, Gear, Region, Tow, Trawl
+from surveys.models import Change, ChangeSet, CufesSample, FecundityFemale, Fish, Gear, Region, Tow, Trawl
 from surveys.models.titles import record_title
 
 CHANGED_SINCE_OPENED = message_type(
@@ -24,7 +24,7 @@ CHANGED_SINCE_OPENED = message_type(
     "Someone has changed this record since you opened this page. Read its history before you delete it.",
 )
 
-Deletable = Tow | CufesSample | Gear | Region | Trawl | Fish
+Deletable = Tow | CufesSample | Gear | Region | Trawl | Fish | FecundityFemale
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,9 @@ DELETIONS = {
         summary=message_type("entry.trawl_deleted", "Deleted trawl {record}."),
         warning=_("Its fish will be deleted too."),
     ),
+    "fecundityfemale": Deletion(
+        FecundityFemale, roles=FISH_WORK, summary=message_type("entry.female_deleted", "Deleted female {record}.")
+    ),
     "fish": Deletion(
         Fish,
         roles=FISH_WORK,
@@ -93,7 +96,7 @@ def delete_record(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
             messages.success(request, str(change_set.message))
             return redirect(change_set)
     context = {
-        "cruise": record.cruise,
+        "cruise": record.cruise.of_species(getattr(record, "further_species", "")),
         "title": record_title(record),
         "kind": kind,
         "record": record,

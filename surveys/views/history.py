@@ -42,6 +42,7 @@ READER_ROLES = {
     "tow": (Role.SORTER, *STAGING),
     "trawl": FISH_WORK,
     "fish": FISH_WORK,
+    "fecundityfemale": FISH_WORK,
     "cufessample": SORTING,
     "gear": BIOLOGY,
     "region": BIOLOGY,
@@ -58,6 +59,7 @@ WRITER_ROLES = {
     "surveys.trawl": FISH_WORK,
     "surveys.catch": FISH_WORK,
     "surveys.fish": FISH_WORK,
+    "surveys.fecundityfemale": FISH_WORK,
     "surveys.ovarysample": FISH_WORK,
 }
 

@@ -147,7 +147,8 @@ class GridReader:
         facts = worksheet.facts
         cells = SheetCells(worksheet)
         rows: list[list[Any]]
-        if stem in KEY_SHEETS:
+        # A further species' sheets have its name and a full stop before the usual one.
+        if stem.rpartition(".")[2] in KEY_SHEETS:
             rows = list(cells.typed_rows())
         else:
             rows = self._collect_rows(name, cells.text_rows())
