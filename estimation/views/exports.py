@@ -77,7 +77,14 @@ def export(request: HttpRequest, pk: int) -> HttpResponseBase:
         title = EXPORT_JOB_TITLE(cruise=str(cruise))
         try:
             return download_or_start_job(
-                request, title, _file, is_slow=is_large(cruise), pk=pk, kind=kind, publisher=form.cleaned_data, species=cruise.further_species
+                request,
+                title,
+                _file,
+                is_slow=is_large(cruise),
+                pk=pk,
+                kind=kind,
+                publisher=form.cleaned_data,
+                species=cruise.further_species,
             )
         except RefusalError as refusal:
             error = str(refusal)

@@ -94,7 +94,7 @@ def _add_table_route(table: Table) -> None:
         summary=table.name.replace("_", " ").capitalize(),
     )
     def rows(request: ApiRequest, id: int, paging: Query[Paging], species: str = "") -> PageData[Row]:
-        """List the rows of this table of a cruise, for its first species or the one named. This needs a biologist's token."""
+        """List this table of a cruise, for its first species or the one named. This needs a biologist's token."""
         if not request.auth.has_role(*BIOLOGY):
             raise HttpError(HTTPStatus.FORBIDDEN, _("Only a biologist's token can read a cruise's records."))
         return _page_of_rows(request, paging, species_in_view(request, find_cruise(id)), table.name)

@@ -13,8 +13,8 @@ from epmsite.commands.progress import progress_line
 from epmsite.text import Text, sentences
 from surveys.commands.import_report import preview_lines
 from surveys.commands.lookups import species_named
-from surveys.domain.profile_document import species_document
 from surveys.domain.problems import CruiseFileError, Findings, is_doubtful_reading
+from surveys.domain.profile_document import species_document
 from surveys.files.documents import read_toml
 from surveys.files.folder import is_folder, read_loose_tables
 from surveys.files.mapped import grids_of, keep_only, mapping_for

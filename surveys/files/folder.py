@@ -15,7 +15,14 @@ from surveys.domain.table_types import normalised_heading
 from surveys.files.as_written import answers_for_written_files, marked_if_saved_run
 from surveys.files.documents import Document, read_key_sheet, read_toml
 from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableFinder, is_result_table
-from surveys.files.further_species import NO_FILES, REPEATED_SPECIES, FolderReading, complete_from_first, further_header, notes_of
+from surveys.files.further_species import (
+    NO_FILES,
+    REPEATED_SPECIES,
+    FolderReading,
+    complete_from_first,
+    further_header,
+    notes_of,
+)
 from surveys.files.header import HEADER_FILE, read_header
 from surveys.files.mapping.drafts import Draft, Key, StoredKeys
 from surveys.files.mapping.headings import Sheet

@@ -160,7 +160,9 @@ def read_header(find_document: FindDocument, findings: Findings, stored_species:
     for key in unknown_keys(_HeaderDocument, document.content):
         findings.notes.append(Problem(document.name, KEY_NOT_READ(name=quoted(key))))
     findings.notes += [Problem(document.name, CARRIED_DOUBT(doubt=doubt)) for doubt in header.doubtful_readings]
-    return Header(Draft(header.code, known_species[header.species], header.details()), header.reading, header.further_species)
+    return Header(
+        Draft(header.code, known_species[header.species], header.details()), header.reading, header.further_species
+    )
 
 
 def _species_in_folder(header: Document, find_document: FindDocument) -> dict[str, Species]:

@@ -16,9 +16,9 @@ from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.profile_document import species_document
 from surveys.domain.species import Species
 from surveys.domain.species_columns import species_columns
-from surveys.files.further_species import OWN_KEYS
 from surveys.files.as_written import PROFILE_FILE
 from surveys.files.carried_doubts import doubt_texts
+from surveys.files.further_species import OWN_KEYS
 from surveys.files.sheets.delimited import write_frame
 from surveys.files.sheets.workbooks import Rows, key_rows, write_workbook
 
@@ -124,7 +124,12 @@ def _further_header(name: str, part: CruiseTables) -> dict[str, Any]:
 
 
 def _files(
-    cruise: CruiseTables, header: dict[str, Any], *, with_profile: bool = True, is_template: bool = False, is_further: bool = False
+    cruise: CruiseTables,
+    header: dict[str, Any],
+    *,
+    with_profile: bool = True,
+    is_template: bool = False,
+    is_further: bool = False,
 ) -> dict[str, bytes]:
     files = {"cruise.toml": tomli_w.dumps(header).encode()}
     if with_profile:

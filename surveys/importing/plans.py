@@ -382,7 +382,9 @@ def stored_keys(code: str, species: Species | None = None) -> dict[str, set[Key]
     if cruise is None or is_withdrawn(cruise):
         return {}
     species = species or cruise.profile.as_species()
-    cruise = cruise.of_species(species.key) if cruise.has_species(species.key) else _with_new_species(cruise, species, {})
+    cruise = (
+        cruise.of_species(species.key) if cruise.has_species(species.key) else _with_new_species(cruise, species, {})
+    )
     keys = {}
     for table in layout_for(species):
         if table.name in _PARENT_TABLES:

@@ -120,7 +120,16 @@ def read_source(
     findings = Findings()
     grids = grids_of(files, findings)
     empty_draft = Draft(choices.code, species, {"name": choices.name, "timezone": timezone})
-    reading = read_mapped(grids, mapping, empty_draft, choices.answers, findings, stored_keys_of(species), on_progress, stored_destinations(species))
+    reading = read_mapped(
+        grids,
+        mapping,
+        empty_draft,
+        choices.answers,
+        findings,
+        stored_keys_of(species),
+        on_progress,
+        stored_destinations(species),
+    )
     reading.notes += notes_about_stored_tows(reading, choices.code)
     return reading
 

@@ -9,8 +9,8 @@ from epmsite.text import Text, as_message, gettext_lazy, message_type, quoted
 from epmsite.text.messages import StoredMessage
 from surveys.domain.cells import parse_text
 from surveys.domain.cruise import SPECIES_HEADER_FIELDS
-from surveys.further_species import add_species
 from surveys.domain.problems import CruiseFileError, Problem
+from surveys.further_species import add_species
 from surveys.history.log import Edit, editing
 from surveys.history.queries import batches
 from surveys.importing.plans import Plan

@@ -6,7 +6,7 @@ from typing import TypedDict
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from surveys.laboratory.queues import GIVES_BATCH, NEEDS_SLIDE
+from surveys.laboratory.queues import GIVES_BATCH, NEEDS_SLIDE, SLIDE_IS_READ
 from surveys.models import Cruise, EggCount, Fish, OvarySample, Progress, Trawl
 
 
@@ -65,7 +65,7 @@ def _fish_steps(cruise: Cruise) -> list[Step]:
     has_batch = Q(batch_fecundity__isnull=False) | Exists(OvarySample.objects.filter(fish=OuterRef("pk")))
     counts = cruise.fish().aggregate(
         slides=Count("pk", filter=NEEDS_SLIDE),
-        read=Count("pk", filter=NEEDS_SLIDE & Q(pof__isnull=False)),
+        read=Count("pk", filter=NEEDS_SLIDE & SLIDE_IS_READ),
         ovaries=Count("pk", filter=GIVES_BATCH),
         counted=Count("pk", filter=GIVES_BATCH & has_batch),
         trawls=Count("trawl", distinct=True),
@@ -95,7 +95,7 @@ def _tow_places(cruise: Cruise) -> list[Place]:
 
 def _trawl_places(cruise: Cruise) -> list[Place]:
     fish = Fish.objects.filter(trawl=OuterRef("pk"), further_species=cruise.further_species)
-    has_work_left = ~Exists(fish) | Exists(fish.filter(NEEDS_SLIDE, pof=None))
+    has_work_left = ~Exists(fish) | Exists(fish.filter(NEEDS_SLIDE, ~SLIDE_IS_READ))
     trawls = Trawl.objects.filter(cruise=cruise, latitude__isnull=False).annotate(is_open=has_work_left)
     places = []
     for trawl in trawls:

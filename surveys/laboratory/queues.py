@@ -23,6 +23,7 @@ CLAIM_DURATION = timedelta(minutes=30)
 WAITING_PER_PLANNED = 200
 
 NEEDS_SLIDE = Q(sex="F") & ~Q(mature=False)
+SLIDE_IS_READ = Q(pof__isnull=False) | Q(follicle_stage__isnull=False)
 # A female with day-0 POFs has begun to spawn, and her batch is no longer whole.
 GIVES_BATCH = Q(sex="F", hydrated=True) & ~Q(pof="0")
 
@@ -135,7 +136,7 @@ def _vials_for_second_reading(user: User | None) -> QuerySet[EggCount]:
 
 
 def _unread_slides(user: User | None) -> QuerySet[Fish]:
-    return Fish.objects.filter(NEEDS_SLIDE, pof=None)
+    return Fish.objects.filter(NEEDS_SLIDE, ~SLIDE_IS_READ)
 
 
 def _uncounted_ovaries(user: User | None) -> QuerySet[Fish]:

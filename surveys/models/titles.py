@@ -53,7 +53,9 @@ TITLE_FORMATS = {
     "surveys.region": TitleFormat(message_type("title.region", "Region {code}"), _CODE),
     "surveys.gear": TitleFormat(message_type("title.gear", "Gear {code}"), _CODE),
     "surveys.gridcell": TitleFormat(message_type("title.grid_cell", "Grid cell {code}"), _CODE),
-    "surveys.fecundityfemale": TitleFormat(message_type("title.fecundity_female", "Female {code}"), _CODE, "further_species"),
+    "surveys.fecundityfemale": TitleFormat(
+        message_type("title.fecundity_female", "Female {code}"), _CODE, "further_species"
+    ),
     "surveys.plannedstation": TitleFormat(message_type("title.planned_station", "Planned station {code}"), _CODE),
     "surveys.tow": TitleFormat(message_type("title.tow", "Tow {code}"), _CODE),
     "surveys.cufessample": TitleFormat(message_type("title.cufes_sample", "CUFES sample {code}"), _CODE),

@@ -54,6 +54,10 @@ def neighbour_pks(cruise: Cruise, name: str, row: Row) -> set[int]:
     count = NEIGHBOUR_COUNTS[name]
     pks = set(records.filter(pk__lt=row["pk"]).order_by("-pk")[:count])
     pks.update(records.filter(pk__gt=row["pk"]).order_by("pk")[:count])
+    if name == "fish" and row["otolith"]:
+        pks.update(records.filter(otolith=row["otolith"])[:count])
+    if name == "fish" and row["age_years"] is not None:
+        pks.update(records.exclude(age_years=None).order_by("-pk")[:count])
     if name not in LOCATED_TABLES:
         return pks
     located = records.filter(latitude__isnull=False, longitude__isnull=False).exclude(pk=row["pk"])

@@ -27,7 +27,8 @@ def unfinished_fish(records: Records) -> Iterator[Finding]:
             yield unfinished_finding(fish, "fish", NO_SEX_OR_WEIGHT())
         if fish.pk in unread_slides:
             yield unfinished_finding(fish, "slide", SLIDE_NOT_READ())
-        if fish.sex == "F" and fish.pof is not None and fish.mature is None:
+        is_slide_read = fish.pof or fish.follicle_stage
+        if fish.sex == "F" and is_slide_read and fish.mature is None and not fish.maturity_stage:
             yield unfinished_finding(fish, "slide", NO_MATURITY())
         if fish.pk in uncounted_ovaries:
             yield unfinished_finding(fish, "ovary", OVARY_NOT_COUNTED())

@@ -42,7 +42,8 @@ _ROUTES = {
 }
 _COLUMN_ROUTES = {
     "tows": {"fraction_sorted": "sort", "total_eggs": "sort", "larvae": "sort", "disintegrated": "stage"},
-    "fish": dict.fromkeys(("oocyte_class", "hydrated", "pof", "atretic_state"), "slide") | {"batch_fecundity": "ovary"},
+    "fish": dict.fromkeys(("oocyte_class", "hydrated", "pof", "follicle_stage", "atretic_state"), "slide")
+    | {"batch_fecundity": "ovary"},
     "fecundity_females": dict.fromkeys((*COUNT_COLUMNS, "oocyte_diameter_p95_um"), "oocyte-count")
     | dict.fromkeys(STEREOLOGY_COLUMNS, "atresia"),
 }
