@@ -17,13 +17,12 @@ from surveys.history.undo import undo
 from surveys.importing.sources import Choices, plans_of, read_source
 from surveys.importing.writing import write_plan
 from surveys.laboratory import queues
-from surveys.models import Cruise, Fish
+from surveys.models import Cruise, Fish, Import
 from surveys.quality.checks import open_findings
 from surveys.store import store_cruise
 from surveys.stored_tables import cruise_tables, whole_cruise_tables
 from tests.support import edited, simulated
 from tests.surveys.files.test_further_species import FILES, assert_same, two_species, values
-from tests.web.confirming import save_confirmed
 from tests.web.support import Screen, assert_history_is_whole, client_of, cruise_set, saved
 
 KEY = "horse-mackerel"
@@ -51,7 +50,7 @@ def test_each_species_is_sorted_staged_and_read_again_by_itself(biologist, cruis
     first_species.save({eggs: "11"})
 
     first, second = client_of("first", "stager"), client_of("second", "stager")
-    save_confirmed(Screen(first, "stage", vial.pk), stage_3="11")
+    Screen(first, "stage", vial.pk).save(stage_3="11")
     staging = Screen(second, "stage", vial.pk, query=OF_HORSE)
     assert horse.profile.name in re.search(r"<h1>.*?</h1>", staging.text, re.S)[0]
     assert staging.save(stage_1="6", wants_second_reading="on") == reverse("stage", args=[other_tow.pk]) + OF_HORSE
@@ -107,6 +106,9 @@ def test_catches_fish_strata_and_cufes_counts_are_of_one_species(biologist, crui
 def test_a_folder_is_stored_exported_moved_and_undone_with_every_species(biologist):
     upload = SimpleUploadedFile("C2.zip", zipped({name: text.encode() for name, text in FILES.items()}))
     Screen(biologist, "import").save(uploads=upload)
+    preview = Screen(biologist, "import-preview", Import.objects.get().pk)
+    assert "becomes a further species of cruise C2" in preview.text
+    preview.save(action="import")
     cruise = Cruise.objects.get()
     assert_same(two_species(), whole_cruise_tables(cruise))
     assert transfer_file(cruise)
