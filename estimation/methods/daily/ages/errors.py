@@ -15,7 +15,12 @@ import pandas as pd
 
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.parameters import W
-from estimation.methods.statistics.estimates import Estimate, FloatArray, degrees_of_freedom_of_sum
+from estimation.methods.statistics.estimates import (
+    Estimate,
+    FloatArray,
+    degrees_of_freedom_of_residuals,
+    degrees_of_freedom_of_sum,
+)
 
 REPLICATES = 1000
 # Keeps these draws apart from those of the bootstrap of the biomass, which has the same seed.
@@ -39,19 +44,26 @@ class ResampledStock:
         """Return the sum over the regions. `per_tonne` has an axis of replicates, then of regions, then of groups."""
         return np.einsum("br,brg->bg", self.tonnes, per_tonne)
 
-    def estimates(self, per_tonne: FloatArray, trawl_counts: FloatArray) -> list[Estimate]:
-        """Return each group's amount in the whole stock. `trawl_counts` says how many trawls each group rests on."""
+    def spread(self, values: FloatArray, trawl_count: int) -> Estimate:
+        """Return the survey's value with the variance of the replicates that have one. It rests on so many trawls."""
+        has_value = np.isfinite(values[1:])
+        replicates = values[1:][has_value]
+        # If a few trawls make most of the variance, as they do for a rare age, the variance is itself poorly known.
+        trawl_effects = (replicates - replicates.mean()) @ self.times_drawn[1:][has_value]
+        degrees_of_freedom = min(degrees_of_freedom_of_residuals(trawl_effects), trawl_count - 1)
+        return Estimate(float(values[0]), float(replicates.var(ddof=1)), max(degrees_of_freedom, 1))
+
+    def estimates(self, per_tonne: FloatArray, trawl_count: int) -> list[Estimate]:
+        """Return each group's amount in the whole stock, with all its errors."""
         amounts = self.amounts(per_tonne)
-        is_complete = np.isfinite(amounts).all(axis=1)
-        from_trawls = amounts[1:][is_complete[1:]].var(axis=0, ddof=1)
-        complete = per_tonne[is_complete]
-        from_others = (complete * (self.other_covariance @ complete)).sum(axis=1).mean(axis=0)
+        complete = per_tonne[np.isfinite(amounts).all(axis=1)]
+        other_variances = (complete * (self.other_covariance @ complete)).sum(axis=1).mean(axis=0)
         estimates = []
-        for value, of_trawls, of_others, count in zip(amounts[0], from_trawls, from_others, trawl_counts, strict=True):
-            parts = [(of_trawls, max(count - 1, 1)), (of_others, self.total.degrees_of_freedom)]
-            estimates.append(
-                Estimate(value, of_trawls + of_others, degrees_of_freedom_of_sum(parts), self.total.correction)
-            )
+        for values, other_variance in zip(amounts.T, other_variances, strict=True):
+            own = self.spread(values, trawl_count)
+            parts = [(own.variance, own.degrees_of_freedom), (other_variance, self.total.degrees_of_freedom)]
+            variance = own.variance + other_variance
+            estimates.append(Estimate(own.value, variance, degrees_of_freedom_of_sum(parts), self.total.correction))
         return estimates
 
 

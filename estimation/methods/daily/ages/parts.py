@@ -31,9 +31,9 @@ def stock_parts(stock: ResampledStock, composition: PerTonne, fish_counts: Float
     numbers_per_tonne, tonnes_per_tonne, fish_counts = map(_with_sum, (*composition, fish_counts))
     trawls_of_group = np.count_nonzero(fish_counts, axis=0)
     # A trawl without a fish of some group still says how rare the group is.
-    trawl_counts = np.full(len(trawls_of_group), trawls_of_group[-1])
-    numbers = stock.estimates(numbers_per_tonne, trawl_counts)
-    tonnes = stock.estimates(tonnes_per_tonne, trawl_counts)
+    trawl_count = trawls_of_group[-1]
+    numbers = stock.estimates(numbers_per_tonne, trawl_count)
+    tonnes = stock.estimates(tonnes_per_tonne, trawl_count)
 
     replicate_numbers = stock.amounts(numbers_per_tonne)
     shares = ratio(replicate_numbers, replicate_numbers[:, -1:])
@@ -41,9 +41,9 @@ def stock_parts(stock: ResampledStock, composition: PerTonne, fish_counts: Float
     *groups, total = (
         StockPart(
             numbers=with_interval(numbers[group]),
-            share=with_interval(_from_replicates(shares[:, group], trawl_counts[group]), ceiling=1),
+            share=with_interval(stock.spread(shares[:, group], trawl_count), ceiling=1),
             biomass_t=with_interval(tonnes[group]),
-            mean_weight_g=_mean_weight(weights_g[:, group], trawls_of_group[group]),
+            mean_weight_g=_mean_weight(stock, weights_g[:, group], trawls_of_group[group]),
             fish=int(fish_counts[:, group].sum()),
         )
         for group in range(len(numbers))
@@ -60,14 +60,9 @@ def _with_sum(groups: FloatArray) -> FloatArray:
     return np.concatenate([groups, groups.sum(axis=-1, keepdims=True)], axis=-1)
 
 
-def _from_replicates(values: FloatArray, trawl_count: int) -> Estimate:
-    """Return the first value, with the variance of the others."""
-    return Estimate(float(values[0]), float(np.nanvar(values[1:], ddof=1)), max(trawl_count - 1, 1))
-
-
-def _mean_weight(weights_g: FloatArray, trawl_count: int) -> MeanWeight | None:
+def _mean_weight(stock: ResampledStock, weights_g: FloatArray, trawl_count: int) -> MeanWeight | None:
     if np.isnan(weights_g[0]):
         return None
     if trawl_count < 2:
         return MeanWeight(estimate=weights_g[0])
-    return MeanWeight(**dict(with_interval(_from_replicates(weights_g, trawl_count))))
+    return MeanWeight(**dict(with_interval(stock.spread(weights_g, trawl_count))))
