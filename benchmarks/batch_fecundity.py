@@ -24,7 +24,7 @@ from surveys.domain.columns import FISH, TRAWLS
 from surveys.domain.cruise import CruiseTables, frame_of
 
 FORMS = ("linear", "automatic", "gamma_power", "gamma", "negative_binomial")
-TRAWL_COUNTS = (70, 20, 8)
+TRAWL_COUNTS = (70, 20)
 DEFAULT_SURVEYS = 150
 
 

@@ -185,7 +185,7 @@ def _fecundity_sentences(result: DailyResult) -> Iterator[Text]:
     yield _FECUNDITY_REGRESSIONS[form]
     if settings.fecundity_line == "automatic" and form != "linear":
         yield _("It was chosen because a straight line was not above zero for every female.")
-    if settings.fecundity_females == "all":
+    if settings.batch_females == "all":
         yield _("The regression includes the females with day-0 POFs.")
 
 

@@ -65,7 +65,7 @@ def counted_females(
     is_partly_spawned = candidates.day_0_pofs > MAX_DAY_0_PROBABILITY
     requirements = {
         NOT_FEMALE: candidates.female,
-        PARTLY_SPAWNED: ~is_partly_spawned | (settings.fecundity_females == "all"),
+        PARTLY_SPAWNED: ~is_partly_spawned | (settings.batch_females == "all"),
         WEIGHTS_UNKNOWN: candidates.measured_free_g.notna(),
     }
     is_usable = pd.Series(True, candidates.index)

@@ -24,11 +24,11 @@ from estimation.methods.daily.settings import Settings
 # Day 0 may be counted only if its number is within this many Poisson standard errors of that of day 1.
 MAX_DAY_0_DIFFERENCE_IN_SE = 2
 
-DAY_1 = message_type("rule.day_1", "day 1")
+DAY_1 = message_type("rule.day_1", "the day-1 rule")
 DAYS_0_1 = message_type("rule.days_0_1", "days 0 and 1")
 DAYS_1_2 = message_type("rule.days_1_2", "days 1 and 2")
 WGMEGS = message_type("rule.wgmegs", "the WGMEGS rule")
-DAY_1_BY_SUBSAMPLE = message_type("rule.day_1_by_subsample", "day 1, with trawls weighted by subsample size")
+DAY_1_BY_SUBSAMPLE = message_type("rule.day_1_by_subsample", "the day-1 rule, with trawls weighted by subsample size")
 WGMEGS_BY_FEMALES = message_type("rule.wgmegs_by_females", "the WGMEGS rule, with trawls weighted by mature females")
 
 RULES_DIFFER = message_type(

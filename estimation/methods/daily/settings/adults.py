@@ -168,7 +168,7 @@ class MeasuredAdultSettings(MethodSettings):
             },
         ),
     )
-    fecundity_females: Literal["whole_batch", "all"] = setting(
+    batch_females: Literal["whole_batch", "all"] = setting(
         "whole_batch",
         Option(
             ADULTS,

@@ -62,7 +62,7 @@ PRESETS = {
         spawning_fraction="wgmegs",
         predicted_weights="all",
         fecundity_line="negative_binomial",
-        fecundity_females="all",
+        batch_females="all",
         impossible_gonads="recorded",
     ),
 }
