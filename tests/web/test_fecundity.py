@@ -89,7 +89,7 @@ def test_a_run_without_biomass_is_reviewed_and_approved(biologist, admin_user, m
     save_run(females, biologist.user, "fecundity", {"bootstrap": 50})
     run = females.runs.get()
     review.submit(run, biologist.user, "Mackerel", date(2020, 3, 1))
-    assert "Mackerel" in Screen(biologist, "review").text
+    assert run.get_absolute_url() in Screen(biologist, "review").text
     review.approve(Run.objects.get(pk=run.pk), admin_user, REASON)
     assert "Potential fecundity of each female" in Screen(biologist, "run", run.pk).text
     assert "Mackerel" in Screen(biologist, "stock", Run.objects.get(pk=run.pk).review.stock_id).text

@@ -8,6 +8,7 @@ from surveys.domain.plausibility import (
     dates,
     doubled_rows,
     egg_counts,
+    fecundity_females,
     fish_columns,
     fish_sizes,
     fish_stages,
@@ -68,5 +69,6 @@ _IN_ORDER = (
     batches.SAMPLES,
     batches.UNCOUNTED_BATCHES,
     batches.BATCHES,
+    fecundity_females.FEMALES,
 )
 CHECKS: dict[str, Check] = {check.key: check for check in _IN_ORDER}
