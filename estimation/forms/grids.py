@@ -127,8 +127,8 @@ class GenerateGridForm(GridForm):
     """A regular grid from a cell size and limits."""
 
     action = "generate"
-    width = column_field(_CELL_SIDE, label=gettext_lazy("Cell width (° of longitude)"), initial=SUGGESTED_SIZE.width)
-    height = column_field(_CELL_SIDE, label=gettext_lazy("Cell height (° of latitude)"), initial=SUGGESTED_SIZE.height)
+    width = column_field(_CELL_SIDE, label=gettext_lazy("Cell width (°)"), initial=SUGGESTED_SIZE.width)
+    height = column_field(_CELL_SIDE, label=gettext_lazy("Cell height (°)"), initial=SUGGESTED_SIZE.height)
     west = column_field(GRID["west"], label=gettext_lazy("Western limit (°E)"), required=False)
     east = column_field(GRID["east"], label=gettext_lazy("Eastern limit (°E)"), required=False)
     south = column_field(GRID["south"], label=gettext_lazy("Southern limit (°N)"), required=False)

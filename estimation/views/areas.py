@@ -18,6 +18,7 @@ from surveys.laboratory.progress import places_of
 from surveys.models.titles import record_title
 from surveys.stored_tables import cruise_tables
 from surveys.views.cruises import CRUISES, find_cruise
+from surveys.views.species_choice import species_in_view
 
 
 class ExcludedRow(NamedTuple):
@@ -36,7 +37,7 @@ def progress_map(request: HttpRequest, pk: int) -> JsonResponse:
     """Give the map of how far a cruise's samples have come. It is empty if no sample has a position."""
     places = [
         Place(place["name"], place["latitude"], place["longitude"], place["state"])
-        for place in places_of(find_cruise(pk))
+        for place in places_of(species_in_view(request, find_cruise(pk)))
         if place["latitude"] is not None and place["longitude"] is not None
     ]
     return JsonResponse(plotly_figure(progress_figure(places)) if places else {})
@@ -46,7 +47,7 @@ def progress_map(request: HttpRequest, pk: int) -> JsonResponse:
 @require_safe
 def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
     """Give the map of a cruise's strata and regions, as an estimate would have them."""
-    cruise = find_cruise(pk)
+    cruise = species_in_view(request, find_cruise(pk))
     if not cruise.tows.filter(failed=False).exists():
         return JsonResponse({})
     tables = cruise_tables(cruise)
@@ -58,7 +59,7 @@ def areas_map(request: HttpRequest, pk: int) -> JsonResponse:
 @entry_view(BIOLOGY)
 def areas(request: HttpRequest, pk: int) -> HttpResponse:
     """Show the map on which a biologist selects records, to set their stratum or region or to exclude them."""
-    cruise = get_for_editing(request, CRUISES, "pk", pk=pk)
+    cruise = species_in_view(request, get_for_editing(request, CRUISES, "pk", pk=pk))
     form = SelectionForm(request, cruise)
     excluded = []
     for field_name, route in ROUTE_BY_FIELD.items():

@@ -20,6 +20,8 @@ _NO_EGGS = "#dbe6ee"
 _CLASS_COLOURS = ("#fdebc8", "#f8c471", "#e5832e", "#a8430c")
 _CELL_EDGE = "#ffffff"
 _OUTSIDE = "#b3261e"
+# With more rows of cells than this in the frame, marks of the usual size would hide the colours.
+_MAX_ROWS_WITH_LARGE_MARKS = 35
 
 
 def grid_map_figure(
@@ -37,13 +39,15 @@ def grid_map_figure(
     grid_map = summary.map
     maps = [grid_map, *(other.map for other in among)]
     frame = _frame(maps, whole)
+    cell_height = grid_map.cells.north[0] - grid_map.cells.south[0]
+    mark_scale = 1 if (frame.north - frame.south) / cell_height < _MAX_ROWS_WITH_LARGE_MARKS else 0.7
     return map_figure(
         frame,
         key=key,
         title=title or _("Survey grid"),
         caption=_caption(summary),
         below_land=[_empty_cells(grid_map.cells, frame), *_coloured_cells(grid_map, _class_limits(maps))],
-        above_land=[_filled_marks(grid_map), *_tow_marks(grid_map)],
+        above_land=[_filled_marks(grid_map, mark_scale), *_tow_marks(grid_map, mark_scale)],
     )
 
 
@@ -130,7 +134,7 @@ def _value_text(grid_map: GridMap, row: int) -> str:
     return _("not counted") if value is None else f"{rounded(value)} {_unit(grid_map)}"
 
 
-def _filled_marks(grid_map: GridMap) -> Points:
+def _filled_marks(grid_map: GridMap, scale: float) -> Points:
     cells = grid_map.cells
     rows = [row for row, status in enumerate(cells.status) if status == "filled"]
     hover = _("Cell {cell}, filled: {value}")
@@ -139,13 +143,13 @@ def _filled_marks(grid_map: GridMap) -> Points:
         x=[(cells.west[row] + cells.east[row]) / 2 for row in rows],
         y=[(cells.south[row] + cells.north[row]) / 2 for row in rows],
         colour=BLUE,
-        size=3.5,
+        size=4 * scale,
         marker="cross",
         hover=[hover.format(cell=cells.cell[row], value=_value_text(grid_map, row)) for row in rows],
     )
 
 
-def _tow_marks(grid_map: GridMap) -> list[Points]:
+def _tow_marks(grid_map: GridMap, scale: float) -> list[Points]:
     tows = grid_map.tows
     row_of_cell = {cell: row for row, cell in enumerate(grid_map.cells.cell)}
 
@@ -175,4 +179,7 @@ def _tow_marks(grid_map: GridMap) -> list[Points]:
 
     inside = [row for row, cell in enumerate(tows.cell) if cell is not None]
     outside = [row for row, cell in enumerate(tows.cell) if cell is None]
-    return [marks(_("Tow in a sampled cell"), inside, INK, 2.2), marks(_("Tow outside the grid"), outside, _OUTSIDE, 6)]
+    return [
+        marks(_("Tow in a sampled cell"), inside, INK, 2.2 * scale),
+        marks(_("Tow outside the grid"), outside, _OUTSIDE, 6),
+    ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -104,12 +105,14 @@ def drawing_board(x: tuple[float, float] = (-180, 180), y: tuple[float, float] =
     return Figure("area", "", "", x_axis, y_axis, [_land_layer(frame)], aspect=1)
 
 
+# The maps of a season share one frame, and cutting out a long coast takes a second or more.
+@lru_cache(maxsize=8)
 def _land_layer(frame: Frame) -> Area:
     margin = (frame.north - frame.south) / 20
     # GSHHG's crude, low and intermediate resolutions. A wide map needs less detail.
     if margin > 4:
         resolution = "c"
-    elif margin > 1.5:
+    elif margin > 0.9:
         resolution = "l"
     else:
         resolution = "i"

@@ -169,6 +169,11 @@ def test_the_cell_of_an_excluded_tow_is_filled_or_reported():
     assert "(6)" in warning(result, "grid_cells_lost")
 
 
+def test_an_empty_tow_with_no_fraction_sorted_is_not_filled_from_its_neighbours():
+    cruise = edited(mackerel("303", "333"), tows=with_values([1], fraction_sorted=None))
+    assert in_cells_of_eggs(run(cruise)) == pytest.approx(15)
+
+
 def test_an_estimate_refuses_a_faulty_grid_and_that_of_another_sea():
     cruise = mackerel("12", "34")
     with pytest.raises(EstimateError, match="No usable tow lies in the survey grid"):

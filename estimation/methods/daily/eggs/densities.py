@@ -50,6 +50,8 @@ class Counts:
     is_counted: BoolArray
     # Whether a biologist excluded the tow. It is then treated as one that was never counted.
     is_excluded: BoolArray
+    # Whether the tow counts as having no stage 1 eggs, even if its fraction sorted or its sampled area is blank.
+    needs_no_area: BoolArray
 
 
 def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog) -> Counts:
@@ -75,6 +77,8 @@ def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog
     _warn_of_differing_totals(tows, staged, disintegrated, warning_log)
 
     effective_area_m2 = sampled_areas_m2(cruise) * tows.fraction_sorted * _net_retention(cruise, settings)
+    # On a grid, the cell of an empty tow that was dropped would be filled with its neighbours' eggs.
+    keeps_empty_tows = settings.uses_grid(cruise) and not cruise.species.has_daily_peak
     return Counts(
         staged=staged,
         disintegrated=disintegrated,
@@ -82,6 +86,7 @@ def tow_counts(cruise: CruiseTables, settings: Settings, warning_log: WarningLog
         has_eggs=has_eggs,
         is_counted=is_counted,
         is_excluded=is_excluded,
+        needs_no_area=keeps_empty_tows & (staged[:, 0] == 0),
     )
 
 
@@ -127,10 +132,15 @@ def eggs_of_all_stages(cruise: CruiseTables) -> FloatArray:
     return np.where(np.isnan(staged_total), tows.total_eggs, staged_total + np.nan_to_num(tows.disintegrated))
 
 
+def stage_1_per_m2(counts: Counts) -> FloatArray:
+    """Return each tow's density of stage 1 eggs."""
+    return np.where(counts.needs_no_area, 0, counts.staged[:, 0] / counts.effective_area_m2)
+
+
 def mapped_eggs_per_m2(cruise: CruiseTables, counts: Counts) -> FloatArray:
     """Return the density that a map shows for each tow: all eggs, or stage 1 if the species spawns round the clock."""
     if not cruise.species.has_daily_peak:
-        return counts.staged[:, 0] / counts.effective_area_m2
+        return stage_1_per_m2(counts)
     stagers_total = counts.staged.sum(axis=1) + counts.disintegrated
     eggs = np.where(counts.is_counted, stagers_total, cruise.tows.total_eggs)
     return eggs / counts.effective_area_m2

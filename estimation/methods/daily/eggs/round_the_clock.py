@@ -15,7 +15,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import EGG_PRODUCTION
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.eggs.densities import Counts
+from estimation.methods.daily.eggs.densities import Counts, stage_1_per_m2
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import stated_z
 from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation, warn_of_unusable_tows
@@ -108,7 +108,7 @@ def production_from_first_stage(
     tows = stations.tows
     has_rate = stations.has_polygon & ~stations.is_outside_grid
     z = stated_z(settings)
-    eggs_per_m2 = counts.staged[:, 0] / counts.effective_area_m2
+    eggs_per_m2 = stage_1_per_m2(counts)
     duration_days = first_stage_duration_h(species, tows.temperature_c.to_numpy()) / 24
     daily_rate = eggs_per_m2 / duration_days * spawned_per_surviving_egg(z.value if z else 0, duration_days)
     used_tows = tows.assign(eggs_per_m2_per_day=daily_rate, stage_1_days=duration_days)[has_rate]

@@ -128,10 +128,11 @@ def _unmet_requirements(
     species: Species, tows: pd.DataFrame, counts: Counts, is_judged: BoolArray
 ) -> list[_Requirement]:
     """Return the requirements that some of these tows do not meet. A tow is lacking only in the first that it fails."""
+    needs_area = ~counts.needs_no_area
     requirements = [
         _Requirement(~counts.is_counted, STAGE_NOT_COUNTED, TOWS_NOT_COUNTED),
-        _Requirement(tows.fraction_sorted.isna().to_numpy(), NO_FRACTION_SORTED, TOWS_WITHOUT_FRACTION),
-        _Requirement(np.isnan(counts.effective_area_m2), NO_SAMPLED_AREA, TOWS_WITHOUT_AREA),
+        _Requirement(needs_area & tows.fraction_sorted.isna().to_numpy(), NO_FRACTION_SORTED, TOWS_WITHOUT_FRACTION),
+        _Requirement(needs_area & np.isnan(counts.effective_area_m2), NO_SAMPLED_AREA, TOWS_WITHOUT_AREA),
         _Requirement(tows.temperature_c.isna().to_numpy(), NO_TEMPERATURE, TOWS_WITHOUT_TEMPERATURE),
     ]
     if species.has_daily_peak:

@@ -8,11 +8,12 @@ from epmsite.text import Message, as_message
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import records_in_use
 from estimation.methods.common.grid_data import GridSummary
+from estimation.methods.common.settings import with_labels
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.densities import mapped_eggs_per_m2, tow_counts
 from estimation.methods.daily.grid.coverage import summarise_grid, warn_of_empty_cells
 from estimation.methods.daily.grid.placing import grid_in_use, place_in_grid
-from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.settings import OPTIONS, Settings
 from estimation.methods.geometry.grid_filling import fill_grid
 from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import FloatArray
@@ -57,7 +58,7 @@ def preview_grid(cruise: CruiseTables, land_within: LandSource) -> GridPreview:
         except EstimateError as error:
             warning_log.warn(as_message(error))
     warn_of_empty_cells(summary, warning_log)
-    return GridPreview(summary, [warning.message for warning in warning_log.warnings])
+    return GridPreview(summary, [with_labels(warning.message, OPTIONS) for warning in warning_log.warnings])
 
 
 def _tow_values(cruise: CruiseTables, as_rates: bool) -> FloatArray:

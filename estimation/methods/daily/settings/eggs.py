@@ -8,6 +8,7 @@ from epmsite.text import gettext_lazy as _
 from epmsite.text import message_type
 from estimation.methods.common.errors import SettingError
 from estimation.methods.common.settings import MethodSettings, Option, setting, setting_name
+from surveys.domain.cruise import CruiseTables
 
 AREA = _("Area and regions")
 EGGS = _("Eggs")
@@ -117,6 +118,10 @@ class AreaSettings(MethodSettings):
         if self.grid == "ignore":
             return "grid"
         return "station_areas" if self.station_areas == "computed" else None
+
+    def uses_grid(self, cruise: CruiseTables) -> bool:
+        """Whether this cruise's station areas come from a grid, its own or a generated one."""
+        return bool(self.grid_cell_degrees) or not (cruise.grid.empty or self.setting_that_overrides_grid)
 
 
 @dataclass(frozen=True)
