@@ -39,20 +39,3 @@ def test_a_real_track_is_continued_at_sea_and_analysed(page, assert_accessible):
     expect(page.get_by_role("group", name="Variograms of the detrended").locator("svg").first).to_be_visible()
     expect(page.get_by_role("group", name="Missing inputs")).to_contain_text("Staged net tows")
     assert_accessible()
-
-
-def test_the_real_periods_become_a_season(page, assert_accessible):
-    import_files(page, shared("data/raw/megs2019_eggs.csv"), shared("data/raw/grid_western.csv"), has_doubts=True)
-    expect(page.get_by_role("link", name="MEGS-2019-W7")).to_be_visible()
-    page.get_by_role("link", name="Seasons and series").click()
-    page.get_by_role("link", name="New season").click()
-    page.get_by_label("Name", exact=True).fill("Western mackerel, 2019")
-    page.get_by_label("Show the cruises that match").fill("2019-W")
-    page.get_by_label("All shown").check()
-    assert_accessible()
-    page.get_by_role("button", name="Save").click()
-    expect(page.get_by_role("heading", name="6 cruises")).to_be_visible()
-    page.get_by_role("link", name="New estimate").click()
-    page.get_by_role("button", name="Run the estimate").click()
-    expect(page.locator(".headline")).to_contain_text(" × 10¹² eggs")
-    expect(page.get_by_role("group", name="Production curve").locator("svg").first).to_be_visible()

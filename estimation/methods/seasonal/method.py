@@ -9,6 +9,13 @@ from estimation.methods.seasonal.result import SeasonalResult
 from estimation.methods.seasonal.settings import PRESETS, SeasonalSettings
 from estimation.methods.seasonal.simulation import simulate_season
 
+
+def _data_used(settings: SeasonalSettings) -> DataUsed:
+    """A season uses its tows, and its females unless the settings state a fecundity."""
+    females = ("fecundity_females",) if settings.annual_fecundity_per_g is None else ()
+    return DataUsed((*TOW_TABLES, *females), unused_columns=("larvae",))
+
+
 METHOD = Method(
     title=_("Season"),
     description=_("Sums the eggs of several cruises over one spawning season."),
@@ -21,6 +28,6 @@ METHOD = Method(
     is_of_cruise_set=True,
     cruises_help=_("Tick the cruises of one season. Any components that they name are integrated apart, and summed."),
     min_cruises=MIN_CRUISES,
-    data_used=lambda _settings: DataUsed(TOW_TABLES, unused_columns=("larvae",)),
+    data_used=_data_used,
     simulate=simulate_season,
 )
