@@ -94,7 +94,7 @@ def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
     variance = variance_in_use(eggs, settings, warning_log)
 
     inputs.on_progress(_PROGRESS_BEFORE_ISOLINES, _("Drawing the isolines"))
-    surface_map = isoline_map(season, settings.measure, warning_log)
+    surface_map = isoline_map(season, settings.measure, inputs.land_within, warning_log)
     egg_years = {day.year for cruise in season.cruises for day in (cruise.first_day, cruise.last_day)}
     adults = annual_adults(inputs.cruises, egg_years, settings, warning_log)
     biomass_t = adults.biomass_t(eggs.estimate(variance))

@@ -14,6 +14,7 @@ from epmsite.text import message_type
 from estimation.methods.common.map_data import Polygons, rings_of
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.production import M2_PER_KM2
+from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.seasonal.result import IsolineBand, Isolines
 from estimation.methods.seasonal.season import Season
@@ -71,7 +72,9 @@ class _Surface(NamedTuple):
     sea: shapely.Geometry
 
 
-def isoline_map(season: Season, measure: Measure, warning_log: WarningLog) -> IsolineMap | None:
+def isoline_map(
+    season: Season, measure: Measure, land_within: LandSource, warning_log: WarningLog
+) -> IsolineMap | None:
     """Return the map of the surveyed period's eggs. None if a cruise has no area, or if no cell of the grid has eggs.
 
     Each cruise is interpolated linearly between its stations, and counts only within its own polygons or cells.
@@ -82,6 +85,10 @@ def isoline_map(season: Season, measure: Measure, warning_log: WarningLog) -> Is
     positions = np.vstack([layer.positions for layer in layers])
     projection = EqualAreaMap(latitude=positions[:, 1], longitude=positions[:, 0])
     surface = _surface(layers, projection)
+    if any(cruise.grid for cruise in season.cruises):
+        # Station polygons stop at the shore, but a grid's cells do not.
+        land = land_within(*shapely.total_bounds([layer.sea for layer in layers]))
+        surface = _without_land(surface, land, projection)
     if not surface.eggs_per_m2.any():
         return None
     top = np.quantile(surface.eggs_per_m2[surface.eggs_per_m2 > 0], TOP_QUANTILE)
@@ -121,6 +128,12 @@ def _surface(layers: Sequence[_CruiseLayer], projection: EqualAreaMap) -> _Surfa
         eggs_per_m2[is_inside] += _interpolated(projection.to_km(layer.positions), layer.eggs_per_m2, cells_km)
         is_covered |= is_inside
     return _Surface(x_km, y_km, eggs_per_m2, is_covered, cell_km, shapely.union_all(seas))
+
+
+def _without_land(surface: _Surface, land: shapely.Geometry, projection: EqualAreaMap) -> _Surface:
+    """Return the surface with no eggs on land, which is in degrees."""
+    is_at_sea = ~shapely.contains_xy(shapely.transform(land, projection.to_km), surface.x_km, surface.y_km)
+    return surface._replace(eggs_per_m2=surface.eggs_per_m2 * is_at_sea, is_covered=surface.is_covered & is_at_sea)
 
 
 def _interpolated(tows_km: FloatArray, values: FloatArray, cells_km: FloatArray) -> FloatArray:

@@ -138,7 +138,10 @@ class _SeasonSettings(MethodSettings):
         None, replace(_AREA_OPTIONS["grid_cell_degrees"], group=AREA), formerly=None
     )
     weights: Weights = setting(
-        "polygon", Option(AREA, _("Weights to use"), _("The report shows the total with both weights."), WEIGHTS)
+        "polygon",
+        Option(
+            AREA, _("Weights to use"), _("On a survey grid, a tow's part of the cells stands for its polygon."), WEIGHTS
+        ),
     )
     station_areas: Literal["given", "computed"] = setting("given", replace(_AREA_OPTIONS["station_areas"], group=AREA))
     common_area: Literal["own", "mean", "stated"] = setting(

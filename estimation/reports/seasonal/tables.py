@@ -165,7 +165,7 @@ def isolines_table(isolines: Isolines, scale: Scale, *, is_on_grid: bool) -> Tex
         "Its integral can therefore exceed a total that uses the given station areas."
     )
     if is_on_grid:
-        note = _("The map covers the sampled and filled cells, with any land in them.")
+        note = _("The map covers the sea in the sampled and filled cells, and is interpolated between the tows.")
     headings = [_("From (eggs/m²)"), _("Area (km²)"), scale.unit(EGGS)]
     return numbers_table(ISOLINE_INTEGRAL, headings, rows, note, with_total=True)
 
