@@ -1,7 +1,10 @@
 """The command of each method but the daily one, such as `epm cufes`. The command's name is the method's key."""
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from epmsite.commands import CommandError, name_and_value, write_files
@@ -9,6 +12,7 @@ from epmsite.commands.progress import progress_line
 from epmsite.text import gettext as _
 from estimation.calculation import calculate, failure_record
 from estimation.commands.outputs import add_outputs, json_line, split_settings, write_reports
+from estimation.commands.sources import NOT_FOUND, Sources, add_source_flags, may_be_stored
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
@@ -17,20 +21,19 @@ from estimation.methods.registry import METHODS
 from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
-from surveys.domain.built_in_species import built_in_species
-from surveys.domain.problems import CruiseFileError
-from surveys.domain.species import Species
-from surveys.files.bundles import Bundle, bundle_zip, read_analysis
-from surveys.files.header import read_profile
-from surveys.files.sheets.uploads import files_at
+from surveys.domain.problems import CruiseFileError, Problem
+from surveys.files.bundles import Bundle, bundle_at, bundle_zip, error_within
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     # argparse names a subcommand's parser "epm KEY".
     method = METHODS[parser.prog.split()[-1]]
     add = parser.add_argument
-    paths_help = _("cruise folders, zips or workbooks; tables in a built-in layout; or one analysis, as a run's inputs")
-    add("paths", nargs="+", type=Path, metavar="PATH", help=paths_help)
+    paths_help = _(
+        "cruise folders, zips or workbooks; loose tables; stored cruises' codes; "
+        "or one analysis, which is a run's inputs or the name of a stored season or series"
+    )
+    add("paths", nargs="+", metavar="PATH", help=paths_help)
     add(
         "--set",
         action="append",
@@ -39,15 +42,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help=_("change a setting; see below"),
     )
-    add(
-        "--keep",
-        action="append",
-        default=[],
-        type=name_and_value,
-        metavar="COLUMN=VALUES",
-        help=_("read only these rows"),
-    )
-    add("--species", help=_("the species to read from tables: a built-in profile's key, or a profile file"))
     add("--name", default="", help=_("the report's title"))
     parser.set_defaults(take=None, preset=None)
     if method.presets:
@@ -55,6 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         add("--preset", choices=list(method.presets), help=preset_help)
     if isinstance(method.default_settings, AdultSettings):
         add_take(parser)
+    add_source_flags(parser)
     add_outputs(parser, method.options, json_help=_("print the result as JSON"))
 
 
@@ -75,27 +70,51 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _species_named(name: str | None) -> Species | None:
-    """Return the profile that --species names, if it was given. Raises CommandError or CruiseFileError."""
-    if not name:
-        return None
-    known_species = built_in_species()
-    if name in known_species:
-        return known_species[name]
-    if not Path(name).is_file():
-        error = _("--species should be a profile file, or one of: {choices}.")
-        raise CommandError(error.format(choices=", ".join(known_species)))
-    [(file, content)] = files_at([Path(name)])
-    return read_profile(file, content)
+def _read(method_key: str, names: Sequence[str], sources: Sources, answers: Mapping[str, object]) -> Bundle:
+    """Return the cruises, with the settings that come with them. Raises CommandError or CruiseFileError."""
+    if len(names) == 1:
+        if may_be_stored(names[0]):
+            sources.refuse_flags_for_tables()
+            return _read_stored(method_key, names[0], sources)
+        if bundle := bundle_at(Path(names[0]), answers):
+            sources.refuse_flags_for_tables()
+            return replace(bundle, cruises=[sources.of_chosen_species(cruise) for cruise in bundle.cruises])
+    cruises = []
+    for source in sources.named(names):
+        try:
+            cruises += source.read()
+        except CruiseFileError as error:
+            raise (error_within(source.name, error) if source.is_folder else error) from None
+    return Bundle(cruises)
+
+
+def _read_stored(method_key: str, name: str, sources: Sources) -> Bundle:
+    # Models can be imported only after Django has started.
+    from estimation.commands.stored import stored_cruise, stored_set, with_last_settings
+
+    is_of_set = METHODS[method_key].is_of_cruise_set
+    stored = stored_set(name, method_key) if is_of_set else None
+    if stored is None:
+        cruise = stored_cruise(name)
+        if cruise is None:
+            raise CruiseFileError([Problem(name, NOT_FOUND())])
+        stored = with_last_settings(sources.of_chosen_species(cruise), method_key)
+        bundle = stored.bundle
+    else:
+        bundle = replace(stored.bundle, cruises=[sources.of_chosen_species(each) for each in stored.bundle.cruises])
+    if stored.last_run:
+        note = _("Starting from the settings of estimate {number}, as the browser does.")
+        print(note.format(number=stored.last_run), file=sys.stderr)
+    return bundle
 
 
 def _read_and_calculate(method_key: str, arguments: Namespace) -> tuple[Bundle, MethodResult]:
     given = split_settings(arguments.set)
-    bundle = read_analysis(arguments.paths, given.reading, arguments.keep, _species_named(arguments.species))
+    bundle = _read(method_key, arguments.paths, Sources(arguments, given.reading), given.reading)
     if bundle.method not in ("", method_key):
         error = _("Its analysis.toml is for epm {method}. Run that command, or name the cruises themselves.")
         raise CommandError(error.format(method=bundle.method))
-    borrowed = borrowed_by(arguments.take, given.reading)
+    borrowed = borrowed_by(arguments.take, given.reading, arguments.species)
     for cruise in bundle.cruises:
         borrowed.check_species(cruise)
     preset, own_settings = resolve_settings(method_key, bundle.settings, arguments.preset)

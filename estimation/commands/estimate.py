@@ -4,12 +4,13 @@ import json
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from pathlib import Path
+from itertools import count
 
 from epmsite.commands import CommandError, write_files
 from epmsite.text import gettext as _
 from estimation.calculation import estimate_with_cruise_settings, failure_record
 from estimation.commands.outputs import add_outputs, json_line, reports_asked_for, split_settings, write_reports
+from estimation.commands.sources import Sources, add_source_flags
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
@@ -18,14 +19,14 @@ from estimation.methods.daily.method import METHOD
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.questions import question_for
-from surveys.files.folder import read_cruise
 from surveys.files.sheets.archives import zipped
 from surveys.files.writing import cruise_files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("cruises", nargs="+", type=Path, metavar="CRUISE", help=_("a cruise folder, zip or workbook"))
+    cruises_help = _("a cruise folder, zip or workbook; a stored cruise's code; or loose tables, which go together")
+    add("cruises", nargs="+", metavar="CRUISE", help=cruises_help)
     preset_help = _("default: the cruise's own, or {preset}").format(preset=METHOD.default_preset)
     add("--preset", choices=list(METHOD.presets), help=preset_help)
     set_help = _("change a setting; see below")
@@ -37,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--seed", dest="set", action="append", type=_parse_seed, metavar="N", help=seed_help)
     add_take(parser)
     add("--sensitivity", action="store_true", help=_("add the biomass under each alternative; a report always has it"))
+    add_source_flags(parser)
     add_outputs(parser, METHOD.options, json_help=_("print one line of JSON for each cruise"))
 
 
@@ -63,31 +65,43 @@ def _parse_seed(text: str) -> tuple[str, object]:
 
 def run(arguments: Namespace) -> int:
     """Estimate each cruise. One cruise's failure does not stop the others, but makes the exit status 1."""
-    reports = reports_asked_for(arguments)
-    if reports and len(arguments.cruises) > 1:
-        raise CommandError(_("--{flag} writes one file, so it takes one cruise.").format(flag=next(iter(reports))))
     given = split_settings(arguments.set)
-    borrowed = borrowed_by(arguments.take, given.reading)
+    sources = Sources(arguments, given.reading).named(arguments.cruises)
+    _check_one_report(arguments, len(sources))
+    borrowed = borrowed_by(arguments.take, given.reading, arguments.species)
     settings = {**borrowed.settings, **given.method}
-    with_sensitivity = arguments.sensitivity or bool(reports)
+    with_sensitivity = arguments.sensitivity or bool(reports_asked_for(arguments))
 
     exit_status = 0
-    for number, path in enumerate(arguments.cruises, start=1):
-        # Until the files are read, the cruise is known only by its folder.
-        code = path.resolve().name
+    numbers = count(1)
+    for source in sources:
         try:
-            cruise = read_cruise(path, given.reading)
-            code = cruise.code
-            borrowed.check_species(cruise)
-            result = estimate_with_cruise_settings(
-                cruise, arguments.preset, settings, with_sensitivity=with_sensitivity
-            )
-        except (CruiseFileError, EstimateError) as error:
-            _print_failure(arguments, code, error)
+            cruises = source.read()
+        except CruiseFileError as error:
+            _print_failure(arguments, source.name, error)
+            next(numbers)
             exit_status = 1
-        else:
-            _write_outputs(arguments, number, cruise, result)
+            continue
+        _check_one_report(arguments, len(cruises))
+        is_only_one = len(sources) == len(cruises) == 1
+        for cruise, number in zip(cruises, numbers, strict=False):
+            try:
+                borrowed.check_species(cruise)
+                result = estimate_with_cruise_settings(
+                    cruise, arguments.preset, settings, with_sensitivity=with_sensitivity
+                )
+            except EstimateError as error:
+                _print_failure(arguments, cruise.code, error)
+                exit_status = 1
+            else:
+                _write_outputs(arguments, None if is_only_one else number, cruise, result)
     return exit_status
+
+
+def _check_one_report(arguments: Namespace, cruise_count: int) -> None:
+    reports = reports_asked_for(arguments)
+    if reports and cruise_count > 1:
+        raise CommandError(_("--{flag} writes one file, so it takes one cruise.").format(flag=next(iter(reports))))
 
 
 def _print_failure(arguments: Namespace, code: str, error: Exception) -> None:
@@ -97,8 +111,11 @@ def _print_failure(arguments: Namespace, code: str, error: Exception) -> None:
         print(_("Cruise {code} cannot be estimated.").format(code=code), f"{error}\n", sep="\n", file=sys.stderr)
 
 
-def _write_outputs(arguments: Namespace, number: int, cruise: CruiseTables, result: MethodResult) -> None:
-    """Print a result, and write its files. The reports are imported only when needed, so that `--json` is quick."""
+def _write_outputs(arguments: Namespace, number: int | None, cruise: CruiseTables, result: MethodResult) -> None:
+    """Print a result, and write its files. `number` is its place among several cruises.
+
+    The reports are imported only when needed, so that `--json` is quick.
+    """
     if arguments.json:
         print(json_line(result), flush=True)
     else:
@@ -109,7 +126,7 @@ def _write_outputs(arguments: Namespace, number: int, cruise: CruiseTables, resu
         from estimation.reports.renderers.csv_tables import result_tables
 
         folder = arguments.tables
-        if len(arguments.cruises) > 1:
+        if number:
             folder /= re.sub(r"[^\w-]+", "-", f"{number}-{cruise.code}")
         write_files(folder, result_tables(result))
     write_reports(arguments, result, lambda: zipped(cruise_files(cruise)))

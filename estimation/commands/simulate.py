@@ -23,6 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--trawls", type=int, default=World.trawls, help=with_default)
     add("--temperature", dest="temperature_c", type=float, default=World.temperature_c, help=with_default)
     add("--z", dest="z_per_day", type=float, default=World.z_per_day, help=with_default)
+    aged_help = _("the share of the fish that are aged; 0 gives no lengths either; default: %(default)s")
+    add("--aged-share", type=float, default=World.aged_share, help=aged_help)
+    add("--ageing-by-length", action="store_true", help=_("choose the fish to age by length, for an age-length key"))
     add("--method", choices=command_names(), help=_("write an example for that command; it takes only --seed"))
     add("--very-patchy", action="store_true", help=_("gather the eggs into fewer, denser patches"))
 
@@ -41,6 +44,8 @@ def run(arguments: Namespace) -> int:
         temperature_c=arguments.temperature_c,
         z_per_day=arguments.z_per_day,
         very_patchy=arguments.very_patchy,
+        aged_share=arguments.aged_share,
+        ageing_by_length=arguments.ageing_by_length,
     )
     if arguments.method and world != World():
         raise CommandError(_("With --method, only --seed can be chosen."))

@@ -2,12 +2,12 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from epmsite.commands import CommandError
 from epmsite.text import gettext as _
 from estimation.calculation import settings_borrowed_from
+from estimation.commands.sources import one_cruise
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import Parameter
@@ -15,14 +15,14 @@ from estimation.methods.daily.settings import GIVEN_SETTINGS
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
-from surveys.files.folder import read_cruise
 
 
 class Take(NamedTuple):
     """The value of the flag: what to take, and from which cruise."""
 
     parameters: list[Parameter]
-    path: Path
+    # A path, or a stored cruise's code.
+    cruise: str
 
 
 class Borrowed(NamedTuple):
@@ -51,15 +51,17 @@ def _parse_take(text: str) -> Take:
     if not path or not letters or not set(letters) <= set(parameters_by_letter):
         error = _("{text} should read LETTERS=CRUISE, with letters from {letters}")
         raise ArgumentTypeError(error.format(text=text, letters=", ".join(parameters_by_letter)))
-    return Take([parameters_by_letter[letter] for letter in letters], Path(path))
+    return Take([parameters_by_letter[letter] for letter in letters], path)
 
 
-def borrowed_by(take: Take | None, reading: Mapping[str, object]) -> Borrowed:
-    """Read and estimate the other cruise. Raises CommandError."""
+def borrowed_by(take: Take | None, reading: Mapping[str, object], species_key: str | None) -> Borrowed:
+    """Read and estimate the other cruise, for this species if it has it. Raises CommandError."""
     if take is None:
         return Borrowed({}, None)
     try:
-        donor = read_cruise(take.path, reading)
+        donor = one_cruise(take.cruise, reading)
+        if species_key in donor.species_keys:
+            donor = donor.of_species(str(species_key))
         return Borrowed(settings_borrowed_from(donor, take.parameters), donor.species)
     except (CruiseFileError, EstimateError) as error:
         raise CommandError(f"--take: {error}") from None

@@ -16,16 +16,18 @@ from pydantic import Field, field_validator
 from epmsite.text import LazyMessage, message_type, quoted
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.key_rules import Scalars, TextsUpTo, TextUpTo
+from surveys.domain.other_profile import with_profile
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.setting_keys import PRESET, SAVED_RUN
 from surveys.domain.species import Species
 from surveys.domain.validation import KeyFault, TomlModel, validate_document
 from surveys.files.as_written import answers_for_run_inputs
 from surveys.files.documents import read_toml
-from surveys.files.folder import cruises_of, is_folder, read_cruise, read_folder
-from surveys.files.mapped import Filters, read_known_layout
+from surveys.files.folder import cruises_of, read_cruise, read_folder
+from surveys.files.loose_tables import TableOptions, is_loose_table, read_loose
+from surveys.files.mapped import Filters
 from surveys.files.sheets.archives import check_unpacked_size, open_zip, read_member, zipped
-from surveys.files.sheets.uploads import NamedContent, files_at, is_table, unpacked
+from surveys.files.sheets.uploads import NamedContent, files_at, unpacked
 from surveys.files.writing import run_input_files
 
 _FILE_WITHIN = message_type("bundle.file_within", "{member}, {file}")
@@ -36,10 +38,6 @@ WRONG_CRUISE_COUNT = message_type(
 MEMBER_MISSING = message_type("bundle.member_missing", "This file names {member}, which is not beside it.")
 NOTHING_TO_FILTER = message_type(
     "bundle.nothing_to_filter", "This option filters tables in a built-in layout. It does not filter cruise folders."
-)
-SPECIES_ONLY_FOR_TABLES = message_type(
-    "bundle.species_only_for_tables",
-    "This option is for tables in a built-in layout. A cruise folder names its species.",
 )
 
 ANALYSIS_FILE = "analysis.toml"
@@ -168,7 +166,7 @@ def _read_bundle(analysis_content: bytes, read_one: Callable[[str], CruiseTables
         try:
             cruise = read_one(member)
         except CruiseFileError as error:
-            raise _error_within(member, error) from None
+            raise error_within(member, error) from None
         if cruise:
             cruises.append(cruise)
     settings: dict[str, Any] = {PRESET: analysis.preset} if analysis.preset else {}
@@ -183,7 +181,7 @@ def _is_release_1_analysis(document: Mapping[str, object], analysis: _AnalysisDo
     return is_numbered and list(document) == _RELEASE_1_KEYS and PRESET not in analysis.settings
 
 
-def _error_within(member: str, error: CruiseFileError) -> CruiseFileError:
+def error_within(member: str, error: CruiseFileError) -> CruiseFileError:
     """Return an error whose problems also name the cruise that they are in, since every cruise has a tows.csv."""
     problems = []
     for problem in error.problems:
@@ -206,7 +204,8 @@ def read_analysis(
             folders and of tables in a built-in format.
         reading: Reading settings for every cruise.
         keep: Pairs of a heading and a filter, which choose the rows of the tables in a built-in format.
-        species: The species to read from the tables in a built-in format, in place of the format's own.
+        species: The species to read from the tables in a built-in format, in place of the format's own. Of a cruise
+            folder, it picks the species, and replaces that species' profile.
 
     Raises:
         CruiseFileError: With the faults of the first cruise that has any.
@@ -215,14 +214,17 @@ def read_analysis(
         bundle = read_analysis(["megs2019_eggs.csv"], keep=[("Component", "W")])
     """
     all_paths = [Path(path) for path in paths]
-    first_path, *other_paths = all_paths
-    if not other_paths and not keep and not species:
-        folder = first_path.parent if first_path.name == ANALYSIS_FILE else first_path
-        if (folder / ANALYSIS_FILE).is_file():
-            return _read_bundle(_content(folder / ANALYSIS_FILE), partial(_read_cruise_in, folder, reading))
-        if _is_bundle_zip(first_path):
-            return read_bundle_zip(_content(first_path), first_path.name, reading)
-    return Bundle(_read_cruises(all_paths, reading or {}, keep, species))
+    if len(all_paths) == 1 and not keep and not species and (bundle := bundle_at(all_paths[0], reading)):
+        return bundle
+    return Bundle(_read_cruises(all_paths, reading or {}, TableOptions(species, keep=list(keep))))
+
+
+def bundle_at(path: Path, answers: Mapping[str, object] | None) -> Bundle | None:
+    """Return the bundle at a path, or None if that is no analysis.toml and has none. Raises CruiseFileError."""
+    folder = path.parent if path.name == ANALYSIS_FILE else path
+    if (folder / ANALYSIS_FILE).is_file():
+        return _read_bundle(_content(folder / ANALYSIS_FILE), partial(_read_cruise_in, folder, answers))
+    return read_bundle_zip(_content(path), path.name, answers) if _is_bundle_zip(path) else None
 
 
 def _content(path: Path) -> bytes:
@@ -239,24 +241,21 @@ def _is_bundle_zip(path: Path) -> bool:
         return False
 
 
-def _read_cruises(
-    paths: list[Path], answers: Mapping[str, object], filters: Filters, species: Species | None
-) -> list[CruiseTables]:
+def _read_cruises(paths: list[Path], answers: Mapping[str, object], options: TableOptions) -> list[CruiseTables]:
     """Read each cruise folder by itself, and then all the loose tables together."""
     cruises = []
     table_paths = []
     for path in paths:
         try:
-            if path.is_file() and is_table(path.name) and not is_folder(unpacked(files_at([path]))):
+            if is_loose_table(path):
                 table_paths.append(path)
             else:
-                cruises.append(read_cruise(path, answers))
+                cruise = read_cruise(path, answers)
+                cruises.append(with_profile(cruise, options.species) if options.species else cruise)
         except CruiseFileError as error:
-            raise _error_within(path.name, error) from None
+            raise error_within(path.name, error) from None
     if table_paths:
-        cruises += read_known_layout(unpacked(files_at(table_paths)), answers, filters, species)
-    elif filters:
+        cruises += read_loose(table_paths, answers, options)
+    elif options.keep:
         raise CruiseFileError([Problem("--keep", NOTHING_TO_FILTER())])
-    elif species:
-        raise CruiseFileError([Problem("--species", SPECIES_ONLY_FOR_TABLES())])
     return cruises

@@ -1,0 +1,53 @@
+"""Read a stored cruise or set of cruises for a command, as the browser starts from it. Django must have started."""
+
+from typing import NamedTuple
+
+from epmsite.commands import CommandError
+from epmsite.text import gettext as _
+from estimation.models import CruiseSet, Run
+from estimation.run_inputs import cruises_of, of_run_species
+from surveys.domain.cruise import CruiseTables
+from surveys.domain.setting_keys import PRESET
+from surveys.files.bundles import Bundle
+from surveys.models import Cruise
+from surveys.stored_tables import cruise_tables, whole_cruise_tables
+
+
+class StoredAnalysis(NamedTuple):
+    """Stored cruises with the settings of their last run, which the form for a new run is also filled in with."""
+
+    bundle: Bundle
+    # The number of that run, if there is one.
+    last_run: int | None
+
+
+def stored_cruise(code: str) -> CruiseTables | None:
+    """Return the cruise with this code, with all its species, if there is one."""
+    cruise = Cruise.objects.listed().filter(code=code).first()
+    return whole_cruise_tables(cruise) if cruise else None
+
+
+def stored_set(name: str, method_key: str) -> StoredAnalysis | None:
+    """Return the season or series of this name, if there is one. Raises CommandError if it is of another method."""
+    cruise_set = CruiseSet.objects.filter(name=name).first()
+    if cruise_set is None:
+        return None
+    if cruise_set.method != method_key:
+        raise CommandError(_("{name} is stored for epm {method}.").format(name=name, method=cruise_set.method))
+    run = Run(cruise_set=cruise_set)
+    cruises = [cruise_tables(cruise) for cruise in of_run_species(run, cruises_of(run))]
+    return _with_settings_of(cruise_set.runs.filter(method=method_key).first(), Bundle(cruises, method_key, name))
+
+
+def with_last_settings(cruise: CruiseTables, method_key: str) -> StoredAnalysis:
+    """Return a stored cruise's tables with the settings of its last run by this method, for the same species."""
+    runs = Run.objects.filter(cruise__code=cruise.code, method=method_key)
+    last_run = next((run for run in runs if run.subject.profile.species.key == cruise.species.key), None)
+    return _with_settings_of(last_run, Bundle([cruise], method_key))
+
+
+def _with_settings_of(run: Run | None, bundle: Bundle) -> StoredAnalysis:
+    if run is None:
+        return StoredAnalysis(bundle, None)
+    settings = {PRESET: run.preset, **run.changes}
+    return StoredAnalysis(Bundle(bundle.cruises, bundle.method, bundle.name, settings), run.pk)
