@@ -15,6 +15,7 @@ from estimation import calculation
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import ignore_progress
 from estimation.methods.daily.simulation import World, simulate_cruise
+from estimation.summaries.tables import TableSource, biomass_of_tables, mortality_of_table
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
@@ -27,8 +28,10 @@ __all__ = [
     "CruiseFileError",
     "EstimateError",
     "analyse",
+    "biomass",
     "borrow",
     "estimate",
+    "mortality",
     "read_analysis",
     "read_cruise",
     "simulate",
@@ -102,6 +105,44 @@ def analyse(
     return result.to_record()
 
 
+def biomass(*tables: TableSource, **settings: Any) -> dict[str, Any]:
+    """Calculate spawning biomass from a stated P₀ and area, with the adults' means or the means of hauls.
+
+    Args:
+        *tables: A table with a row for each region, one of haul means, or both. Each is the path of a CSV file or a
+            workbook, a data frame, or a list with a dictionary for each row.
+        **settings: Values that serve every region, and settings. docs/summaries.md lists them and the columns.
+
+    Returns:
+        The record that `epm biomass --json` prints.
+
+    Raises:
+        CruiseFileError: If a table cannot be read.
+        EstimateError: If a value is missing, out of range or given twice.
+
+    Example:
+        >>> row = {"P0": 100, "P0_cv": 0.3, "area_km2": 30000, "D": 30, "D_cv": 0.4}
+        >>> tonnes = biomass([row])["total"]["biomass_t"]
+        >>> round(tonnes["estimate"]), round(tonnes["cv"], 2)
+        (100000, 0.5)
+    """
+    return biomass_of_tables(tables, settings).to_record()
+
+
+def mortality(table: TableSource, **settings: Any) -> dict[str, Any]:
+    """Fit P₀ and Z to a table of egg densities at age. It takes a table as `biomass` does, and raises the same errors.
+
+    Returns:
+        The record that `epm mortality --json` prints.
+
+    Example:
+        >>> rows = [{"age_days": age, "eggs_per_m2": eggs} for age, eggs in [(1, 51), (2, 24), (3, 13)]]
+        >>> round(mortality(rows)["regions"][0]["z_per_day"]["estimate"], 1)
+        0.7
+    """
+    return mortality_of_table(table, settings).result.to_record()
+
+
 def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
     """Return the settings that take adult parameters from another cruise.
 
@@ -127,8 +168,8 @@ def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> 
     Args:
         seed: The same seed gives the same cruise.
         species: Another cruise's `species`. By default it is northern anchovy.
-        **world: Any of `tows`, `trawls`, `temperature_c`, `z_per_day`, `very_patchy`, `development_speed` and
-            `development_cv`.
+        **world: Any of `tows`, `trawls`, `temperature_c`, `z_per_day`, `very_patchy`, `development_speed`,
+            `development_cv`, `aged_share` and `ageing_by_length`.
 
     Example:
         >>> cruise = simulate(seed=3, tows=200, z_per_day=0.4)

@@ -6,10 +6,16 @@ from typing import Protocol, cast
 from epmsite.commands import Command
 from epmsite.text import gettext_lazy as _
 
-ESTIMATE = Command("estimate", "estimation.commands.estimate", _("Estimates spawning biomass from cruise folders."))
+ESTIMATE = Command("estimate", "estimation.commands.estimate", _("Estimates spawning biomass from tows and trawls."))
 # The module that supplies a command for each of the other methods.
 METHOD_CATALOGUE = "estimation.commands.catalogue"
 OTHER_COMMANDS = (
+    Command(
+        "biomass",
+        "estimation.commands.summaries",
+        _("Calculates spawning biomass from a stated egg production and the adults' means."),
+    ),
+    Command("mortality", "estimation.commands.summaries", _("Fits egg production and mortality to densities at age.")),
     Command("verify", "estimation.commands.verify", _("Checks EPM's calculations against known results.")),
     Command("simulate", "estimation.commands.simulate", _("Writes a simulated cruise whose true values are known.")),
     Command(

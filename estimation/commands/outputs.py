@@ -14,9 +14,10 @@ from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import Option
 from surveys.domain.questions import QUESTIONS, question_for
 from surveys.domain.questions.blanks import CODES_CHOICES, CODES_PREFIX
+from surveys.domain.table_types import Table
 
 REPORT_KINDS = ("pdf", "docx", "xlsx")
-_NAME_COLUMN_WIDTH = 29
+_NAME_COLUMN_WIDTH = 28
 
 
 def add_outputs(parser: ArgumentParser, options: Mapping[str, Option], json_help: str) -> None:
@@ -28,9 +29,7 @@ def add_outputs(parser: ArgumentParser, options: Mapping[str, Option], json_help
     parser.add_argument(
         "--xlsx", type=Path, metavar="FILE", help=_("write the tables of a single result as a workbook")
     )
-    lines = [_("settings:")]
-    lines += [_help_line(name, _allowed_values(option)) for name, option in options.items()]
-    lines += ["", _("settings for ambiguous files:")]
+    lines = [*_setting_lines(options), "", _("settings for ambiguous files:")]
     lines += [
         _help_line(name, " | ".join(question.choices) or _("numbers, or none")) for name, question in QUESTIONS.items()
     ]
@@ -39,8 +38,19 @@ def add_outputs(parser: ArgumentParser, options: Mapping[str, Option], json_help
     parser.epilog = "\n".join(lines)
 
 
+def list_settings(parser: ArgumentParser, options: Mapping[str, Option], table: Table) -> None:
+    """List the settings, and the columns of a command's table, under its help."""
+    column_lines = [_help_line(column.name, str(column.heading)) for column in table.columns]
+    parser.formatter_class = RawDescriptionHelpFormatter
+    parser.epilog = "\n".join([*_setting_lines(options), "", _("columns:"), *column_lines])
+
+
+def _setting_lines(options: Mapping[str, Option]) -> list[str]:
+    return [_("settings:"), *(_help_line(name, _allowed_values(option)) for name, option in options.items())]
+
+
 def _help_line(name: str, values: str) -> str:
-    return f"  {name:<{_NAME_COLUMN_WIDTH}}{values}"
+    return f"  {name:<{_NAME_COLUMN_WIDTH}} {values}"
 
 
 def _allowed_values(option: Option) -> str:

@@ -3,12 +3,13 @@
 import pandas as pd
 
 from epmsite.text import gettext_lazy as _
-from epmsite.text import message_type
+from epmsite.text import message_type, sentences
 from estimation.methods.common.errors import EstimateError
-from estimation.methods.common.survey import FILE_NOTE
+from estimation.methods.common.survey import DOUBTFUL_NOTE, FILE_NOTE
 from estimation.methods.common.warnings import WarningLog
 from estimation.studies.exclusions import EXCLUDED_ROWS
 from surveys.domain.columns import Column, Table
+from surveys.domain.problems import is_doubtful_reading
 from surveys.domain.species import Species
 from surveys.files.plain_tables import read_table
 from surveys.files.sheets.delimited import write_csv
@@ -50,13 +51,20 @@ def included_rows(text: str, table: Table, species: Species, warning_log: Warnin
     # The title's line stays as a blank one, so that the rows keep their numbers.
     rows, notes = read_table(text.removeprefix(SIMULATED_TITLE), table, species)
     for note in notes:
-        warning_log.warn(FILE_NOTE(note=note))
+        warning = DOUBTFUL_NOTE if is_doubtful_reading(note) else FILE_NOTE
+        warning_log.warn(warning(note=note))
     for justification, excluded in rows.groupby("left_out"):
         warning_log.warn_about(EXCLUDED_ROWS, map(str, excluded.index.unique()), reason=justification)
     included = rows[rows.left_out.isna()]
     if included.empty:
         raise EstimateError(ALL_ROWS_EXCLUDED())
     return included
+
+
+def with_reading_notes(error: EstimateError, warning_log: WarningLog) -> EstimateError:
+    """Return the error with the notes on how the table was read, because a misspelt heading shows only there."""
+    notes = warning_log.messages_with_code("file_note", "doubtful_reading")
+    return EstimateError(sentences(error.reason, *notes)) if notes else error
 
 
 def example_text(rows: pd.DataFrame, *, is_simulated: bool) -> str:

@@ -33,3 +33,5 @@ class Outcome:
     # The keys of the species profile's TOML document that this result can replace, with their values.
     profile: Mapping[str, Any] = field(default_factory=dict)
     warnings: Sequence[Text] = ()
+    # Those of the warnings that put the result itself in doubt.
+    checks: Sequence[Text] = ()

@@ -30,14 +30,16 @@ class StudyReport:
     @property
     def summary(self) -> Summary:
         notice = _("These data are simulated. Nothing was measured.") if self.is_simulated else ""
-        return Summary(self.basis, self.outcome.figures, self.outcome.points, simulation_notice=notice)
+        outcome = self.outcome
+        return Summary(self.basis, outcome.figures, outcome.points, simulation_notice=notice, checks=outcome.checks)
 
     @property
     def blocks(self) -> list[Block]:
         """The warnings, the outcome's own blocks, and then the settings."""
         blocks: list[Block] = []
         if self.outcome.warnings:
-            blocks.append(WarningList([ShownWarning(warning) for warning in self.outcome.warnings]))
+            checks = set(map(str, self.outcome.checks))
+            blocks.append(WarningList([ShownWarning(text, str(text) in checks) for text in self.outcome.warnings]))
         blocks += self.outcome.blocks
         settings_rows = self._settings_rows()
         if settings_rows:
@@ -78,6 +80,7 @@ class StudyReport:
         """Return the label and the value of each setting that applied. Free text is shown by the outcome itself."""
         rows: list[list[Text]] = []
         for name, option in self.tool.options.items():
-            if name in self.settings and option.applies(self.settings) and option.kind is not str:
+            is_listed = self.settings.get(name) is not None or option.is_reported_when_blank
+            if name in self.settings and is_listed and option.applies(self.settings) and option.kind is not str:
                 rows.append([option.label, option.text_of(self.settings[name])])
         return rows

@@ -31,6 +31,7 @@ def outcome_to_stored(outcome: Outcome) -> Json:
         "data": _stored_data(outcome.data),
         "profile": dict(outcome.profile),
         "warnings": _stored_texts(outcome.warnings),
+        **({"checks": _stored_texts(outcome.checks)} if outcome.checks else {}),
     }
 
 
@@ -43,6 +44,7 @@ def outcome_from_stored(stored: Json) -> Outcome:
         data={name: _read_rows(columns, rows) for name, columns, rows in stored["data"]},
         profile=stored["profile"],
         warnings=_read_texts(stored["warnings"]),
+        checks=_read_texts(stored.get("checks", ())),
     )
 
 

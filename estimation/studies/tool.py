@@ -1,7 +1,7 @@
-"""How a tool of the planner or of the species workbench is declared and run.
+"""How a tool of the planner, of the species workbench or for summaries is declared and run.
 
-To add one, declare a `Tool` in `planning/tools/` or `workbench/tools/`, and list it in `registry.py`. Its form, its
-page, its PDF and its workbook all follow from that.
+To add one, declare a `Tool` in the `tools/` of `planning`, `workbench` or `summaries`, and list it in `registry.py`.
+Its form, its page, its PDF and its workbook all follow from that.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +17,7 @@ from estimation.methods.common.method import OnProgress, ignore_progress
 from estimation.methods.common.settings import MethodSettings, Option, SettingValue
 from estimation.methods.common.survey import check_cruises_belong_together
 from estimation.methods.common.warnings import WarningLog
-from estimation.studies.input_tables import included_rows
+from estimation.studies.input_tables import included_rows, with_reading_notes
 from estimation.studies.outcome import Outcome
 from surveys.domain.columns import Table
 from surveys.domain.cruise import CruiseTables
@@ -74,6 +74,8 @@ class Tool(Generic[SettingsT]):
     # The columns of the table that it takes, if it takes one.
     table: Table | None = None
     table_help: str = ""
+    # Gives the columns to read, if the settings change them or if `table` lists only the usual ones.
+    table_to_read: Callable[[SettingsT], Table] | None = None
     # How many cruises it can take in place of a table or of typed values.
     max_cruises: int = 0
     # False if its settings alone can be enough.
@@ -134,8 +136,12 @@ class Tool(Generic[SettingsT]):
         warning_log = WarningLog()
         rows = None
         if table_text and self.table:
-            rows = included_rows(table_text, self.table, species, warning_log)
-        outcome = self.calculate(Inputs(species, rows, cruises, settings, warning_log, on_progress))
+            table = self.table_to_read(settings) if self.table_to_read else self.table
+            rows = included_rows(table_text, table, species, warning_log)
+        try:
+            outcome = self.calculate(Inputs(species, rows, cruises, settings, warning_log, on_progress))
+        except EstimateError as error:
+            raise with_reading_notes(error, warning_log) from None
         return replace(outcome, warnings=[warning.message for warning in warning_log.warnings])
 
     def _check_sources(self, table_text: str, cruises: Sequence[CruiseTables]) -> None:

@@ -1,4 +1,4 @@
-"""The pages of the planner's and the workbench's tools, and of the studies that they save."""
+"""The pages of the tools for planning, species and summaries, and of the studies that they save."""
 
 import secrets
 from typing import Any, NamedTuple
@@ -22,12 +22,13 @@ from estimation.forms.studies import StudyForm
 from estimation.models import Study
 from estimation.planning.gpx import plan_gpx
 from estimation.reports.blocks import KeyFigure
+from estimation.reports.checks_notice import checks_notice
 from estimation.reports.figures.map import drawing_board
 from estimation.reports.renderers.plotly_figure import plotly_figure
 from estimation.reports.renderers.screen import sections_of
 from estimation.saved_studies import ProfileUpdate, profile_update, report_of, source_note, study_job
 from estimation.studies.outcome import Outcome
-from estimation.studies.registry import EXAMPLE_SPECIES, PLANNING, TOOLS, WORKBENCH
+from estimation.studies.registry import EXAMPLE_SPECIES, PLANNING, SUMMARIES, TOOLS, WORKBENCH
 from estimation.studies.serialisation import key_figure_from_stored, outcome_from_stored
 from surveys.domain.species import Species
 from surveys.files.sheets.delimited import write_csv
@@ -76,7 +77,17 @@ def studies_page(request: HttpRequest, **lookup: Any) -> Page[Any]:
 def planning(request: HttpRequest) -> HttpResponse:
     """List the planner's tools and the saved plans."""
     tools = [(reverse("new-plan", args=[key]), tool) for key, tool in PLANNING.items()]
-    return render(request, "estimation/planning.html", {"tools": tools, "page": studies_page(request, profile=None)})
+    page = studies_page(request, tool__in=PLANNING)
+    return render(request, "estimation/planning.html", {"tools": tools, "page": page})
+
+
+@allow(BIOLOGY)
+@require_safe
+def summaries(request: HttpRequest) -> HttpResponse:
+    """List the tools that start from summaries, and what was saved with them."""
+    tools = [(reverse("new-summary", args=[key]), tool) for key, tool in SUMMARIES.items()]
+    page = studies_page(request, tool__in=SUMMARIES)
+    return render(request, "estimation/summaries.html", {"tools": tools, "page": page})
 
 
 @allow(BIOLOGY)
@@ -100,6 +111,18 @@ def new_study(request: HttpRequest, tool: str, key: str = "") -> HttpResponse:
     is_known = (species is not None and tool in WORKBENCH) if key else tool in PLANNING
     if not is_known:
         raise Http404
+    return _study_form(request, tool, species)
+
+
+@allow(BIOLOGY)
+def new_summary(request: HttpRequest, tool: str) -> HttpResponse:
+    """Show the form of a tool that starts from summaries, and start the study."""
+    if tool not in SUMMARIES:
+        raise Http404
+    return _study_form(request, tool, None)
+
+
+def _study_form(request: HttpRequest, tool: str, species: Species | None) -> HttpResponse:
     form = StudyForm(request, TOOLS[tool], species, _initial_values(request, tool))
 
     def form_page(error: str = "") -> HttpResponse:
@@ -125,6 +148,7 @@ def _form_page(request: HttpRequest, form: StudyForm, tool_key: str, species: Sp
         "form": form,
         "tool": form.tool,
         "species": species,
+        "is_summary": tool_key in SUMMARIES,
         "example_url": reverse("new-study", args=[EXAMPLE_SPECIES, tool_key]) if species else request.path,
         "example_is_of_other_species": species is not None and species.key != EXAMPLE_SPECIES,
         "token": secrets.token_hex(16),
@@ -162,6 +186,8 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         "study": saved,
         "tool": report.tool,
         "summary": report.summary,
+        "is_summary": saved.tool in SUMMARIES,
+        "checks": checks_notice(report.summary.checks),
         "sections": sections_of(report.blocks),
         "change_inputs_url": f"{_form_url(saved)}?from={pk}",
         "has_profile_values": bool(report.outcome.profile),
@@ -179,7 +205,7 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
 def _form_url(saved: Study) -> str:
     if saved.profile:
         return reverse("new-study", args=[saved.profile.species.key, saved.tool])
-    return reverse("new-plan", args=[saved.tool])
+    return reverse("new-summary" if saved.tool in SUMMARIES else "new-plan", args=[saved.tool])
 
 
 def _profile_changes(update: ProfileUpdate) -> list[ProfileChange]:

@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from estimation.models import Run, Study
 from estimation.run_inputs import inputs_of
-from estimation.studies.registry import TOOLS
+from estimation.studies.registry import SUMMARIES, TOOLS
 from surveys.history.undo import undo
 from surveys.profiles import latest_species
 from surveys.store import store_cruise
@@ -37,7 +37,7 @@ def fetched(client, route, *args):
     return client.get(reverse(route, args=args)).getvalue()
 
 
-@pytest.mark.parametrize("key", [key for key, tool in TOOLS.items() if tool.example])
+@pytest.mark.parametrize("key", [key for key, tool in TOOLS.items() if tool.example and key not in SUMMARIES])
 def test_each_example_gives_a_page_and_its_files(biologist, key):
     study = studied(biologist, key, query="?example")
     assert study.simulated == (key not in REAL_EXAMPLES)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from epmsite.text import Text, ngettext, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
-from estimation.reports.blocks import Block, Diagnostics, ShownDiagnostic, ShownWarning, TextTable, WarningList
+from estimation.reports.blocks import Block, Diagnostics, ShownDiagnostic, ShownWarning, Summary, TextTable, WarningList
 from estimation.reports.pipeline import report_of, settings_in_effect
 
 WIDTH = 110
@@ -30,6 +30,18 @@ def result_text(result: MethodResult) -> str:
         _checks_line(len(summary.checks)),
         _bullets(_("Changed settings"), changed_settings),
         *map(_block_text, report.blocks),
+    ]
+    return "\n\n".join(part for part in parts if part)
+
+
+def study_text(title: Text, summary: Summary, blocks: Iterable[Block]) -> str:
+    """Return a study's summary, warnings and tables."""
+    parts = [
+        "\n".join(map(str, [title, summary.survey, *summary.notices])),
+        "   ".join(f"{label}: {value}" for label, value in summary.figures),
+        _checks_line(len(summary.checks)),
+        "\n".join(textwrap.fill(f"{lead}. {text}", WIDTH) for lead, text in summary.points),
+        *map(_block_text, blocks),
     ]
     return "\n\n".join(part for part in parts if part)
 

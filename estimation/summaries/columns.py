@@ -1,0 +1,127 @@
+"""The columns of a table of regions or of haul means. A typed setting has the same name as its column."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from epmsite.text import LazyMessage, message_type, quoted
+from epmsite.text import gettext_lazy as _
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, P0, D, F, P, Parameter, R, S, W
+from estimation.studies.input_tables import input_table, positive_column
+from surveys.domain.table_types import Column, Table, normalised_heading
+
+_SE_OF = message_type("summaries.se_of", "Standard error of {symbol}")
+_CV_OF = message_type("summaries.cv_of", "CV of {symbol}, as a fraction")
+_VARIANCE_OF = message_type("summaries.variance_of", "Variance of the estimate of {symbol}")
+_WITH_SYMBOL = message_type("summaries.with_symbol", "{label}, {symbol}")
+NOT_A_COLUMN_CHOICE = message_type(
+    "summaries.not_a_column_choice", "{text} should read NAME=HEADING, such as p0_se=SE at Z 0.4."
+)
+UNKNOWN_COLUMN = message_type("summaries.unknown_column", "There is no column {name}. Choose from: {choices}.")
+
+# A larger one is a percentage, or is too large for the delta method to mean anything.
+MAX_CV = 3.0
+# About three times the Mediterranean. A larger number is an area in m².
+MAX_AREA_KM2 = 1e7
+
+
+class ParameterColumns(NamedTuple):
+    """The column of a parameter's value, and those of the three ways to state its error."""
+
+    value: Column
+    se: Column
+    cv: Column
+    variance: Column
+
+    @property
+    def errors(self) -> tuple[Column, ...]:
+        """The three columns of its error."""
+        return self.se, self.cv, self.variance
+
+
+def _columns_of(
+    parameter: Parameter, stem: str, high: float, unit: str = "", aliases: tuple[str, ...] = ()
+) -> ParameterColumns:
+    symbol = parameter.symbol
+    spellings = tuple(dict.fromkeys((stem, parameter.value, symbol.replace("₀", "0"), *aliases)))
+
+    def error_aliases(*words: str) -> tuple[str, ...]:
+        return tuple(text for name in spellings for word in words for text in (f"{name}_{word}", f"{word}_{name}"))
+
+    label = LazyMessage.of(_WITH_SYMBOL(label=parameter.label, symbol=symbol))
+    se_label, cv_label, variance_label = (
+        LazyMessage.of(text(symbol=symbol)) for text in (_SE_OF, _CV_OF, _VARIANCE_OF)
+    )
+    return ParameterColumns(
+        # A region may have no eggs, and a haul no spawners or no females.
+        Column(parameter.value, label, unit=unit, high=high, above_low=parameter in (W, F, D), aliases=spellings),
+        Column(f"{stem}_se", se_label, unit=unit, high=high, aliases=error_aliases("se")),
+        Column(f"{stem}_cv", cv_label, high=MAX_CV, aliases=error_aliases("cv")),
+        Column(f"{stem}_variance", variance_label, high=high**2, aliases=error_aliases("var", "variance")),
+    )
+
+
+PARAMETER_COLUMNS = {
+    P0: _columns_of(P0, "p0", 1e6),
+    W: _columns_of(W, "female_weight", 1e6, "g", aliases=("W_g",)),
+    F: _columns_of(F, "batch_fecundity", 1e9, aliases=("fecundity",)),
+    S: _columns_of(S, "spawning_fraction", 1),
+    R: _columns_of(R, "sex_ratio", 1),
+    P: _columns_of(P, "daily_egg_production", 1e18, aliases=("Ptot",)),
+    D: _columns_of(D, "daily_fecundity", 1e4, aliases=("DF",)),
+}
+REGION = Column("region", _("Region"), "text", aliases=("stratum",))
+AREA = positive_column(
+    "area_km2", _("Spawning area"), "km²", MAX_AREA_KM2, required=False, aliases=("area", "A", "spawning_area_km2")
+)
+HAUL = Column("haul", _("Haul"), "text", aliases=("trawl", "haul_id", "trawl_id", "haul_no"))
+MATURE_FEMALES = Column(
+    "mature_females", _("Mature females sampled"), "whole", high=1e6, aliases=("n", "n_females", "m")
+)
+SAMPLE_WEIGHT = Column("sample_weight_g", _("Weight of the fish that gave R"), unit="g")
+HAUL_WEIGHT = Column("haul_weight", _("Given weight of the haul, such as its acoustic biomass"), high=1e15)
+
+_HAUL_COLUMNS = (MATURE_FEMALES, SAMPLE_WEIGHT, HAUL_WEIGHT)
+_STATED_COLUMNS = tuple(column for columns in PARAMETER_COLUMNS.values() for column in columns)
+# What is read. A row with a haul holds that haul's means, and any other row holds a region's.
+ANY_ROWS = input_table(REGION, HAUL, *_HAUL_COLUMNS, AREA, *_STATED_COLUMNS)
+# What each form lists.
+REGION_ROWS = input_table(REGION, AREA, *_STATED_COLUMNS)
+HAUL_ROWS = input_table(
+    replace(HAUL, required=True),
+    *_HAUL_COLUMNS,
+    *(PARAMETER_COLUMNS[parameter].value for parameter in ADULT_PARAMETERS),
+    REGION,
+    AREA,
+    *PARAMETER_COLUMNS[P0],
+)
+
+
+def chosen_headings(text: str, table: Table) -> dict[str, str]:
+    """Return the heading for each column's name, from a text such as "p0=P0 at Z 0.4; W=Mass". Raises ValueError."""
+    names = {
+        normalised_heading(spelling): column.name
+        for column in table.columns
+        for spelling in (*column.aliases, column.name)
+    }
+    headings = {}
+    for choice in filter(str.strip, text.split(";")):
+        name, _equals, heading = (part.strip() for part in choice.partition("="))
+        if not heading:
+            raise ValueError(NOT_A_COLUMN_CHOICE(text=quoted(choice.strip())))
+        if normalised_heading(name) not in names:
+            raise ValueError(UNKNOWN_COLUMN(name=quoted(name), choices=table.names))
+        headings[names[normalised_heading(name)]] = heading
+    return headings
+
+
+def with_headings(table: Table, text: str | None) -> Table:
+    """Return a table whose columns also go by the headings that a user chose for them."""
+    headings = chosen_headings(text or "", table)
+    taken = set(map(normalised_heading, headings.values()))
+
+    def aliases_of(column: Column) -> tuple[str, ...]:
+        if column.name in headings:
+            return (headings[column.name],)
+        return tuple(alias for alias in column.aliases if normalised_heading(alias) not in taken)
+
+    return replace(table, columns=tuple(replace(column, aliases=aliases_of(column)) for column in table.columns))

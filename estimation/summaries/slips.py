@@ -1,0 +1,71 @@
+"""Warn of stated values that look like a slip of units. The limits are our own, and are wide enough for any fish."""
+
+from epmsite.text import message_type
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.parameters import F, R, S, W
+from estimation.summaries.regions import RegionValues
+
+LARGE_AREA = message_type(
+    "summary_slip.large_area",
+    "The area is {area:,.0f} km², which is larger than nearly any spawning ground. If it is in m², head its column "
+    "area_m2, or divide it by a million.",
+)
+SMALL_AREA = message_type("summary_slip.small_area", "The area is only {area:.2g} km². Check its unit.")
+EGGS_PER_GRAM = message_type(
+    "summary_slip.eggs_per_gram",
+    "F and W give {eggs_per_g:,.4g} eggs for each gram of female. W should be in grams, and F in eggs for each female.",
+)
+UNUSUAL_SHARE = message_type(
+    "summary_slip.unusual_share", "{symbol} is {value:g}, where it is usually from {low:g} to {high:g}."
+)
+LARGE_ERROR = message_type(
+    "summary_slip.large_error",
+    "The CV of {symbol} is {cv:,.0%}. Its variance may have been given as a standard error, or a percentage as a CV.",
+)
+SMALL_ERROR = message_type(
+    "summary_slip.small_error",
+    "The CV of {symbol} is only {cv:.2%}. A standard error and a variance may have been confused, or the error may be "
+    "in another unit than the value.",
+)
+UNUSUAL_DENSITY = message_type(
+    "summary_slip.unusual_density",
+    "The biomass is {t_per_km2:,.3g} t for each km². Check the units of the area and of the egg production.",
+)
+
+_AREA_KM2 = (1.0, 2e6)
+# The ICES mackerel has about 25, and anchovies have up to about 700.
+_EGGS_PER_G = (3.0, 3000.0)
+_USUAL_SHARES = {S: (0.02, 1.0), R: (0.2, 0.85)}
+_CV = (0.005, 1.0)
+# The snapper of South Australia has about 0.03, and anchovies and mackerel up to tens.
+_BIOMASS_T_PER_KM2 = (0.001, 500.0)
+
+
+def warn_of_slips(region: RegionValues, biomass_t: float, warning_log: WarningLog) -> None:
+    """Add a Check for each of a region's values that is unlikely in the unit that it was taken to be in."""
+    estimates = region.estimates
+    slips = []
+    if region.area_km2 and region.area_km2 > _AREA_KM2[1]:
+        slips.append(LARGE_AREA(area=region.area_km2))
+    elif region.area_km2 and region.area_km2 < _AREA_KM2[0]:
+        slips.append(SMALL_AREA(area=region.area_km2))
+    if F in estimates and W in estimates:
+        eggs_per_g = estimates[F].value / estimates[W].value
+        if not _is_within(eggs_per_g, _EGGS_PER_G):
+            slips.append(EGGS_PER_GRAM(eggs_per_g=eggs_per_g))
+    for parameter, (low, high) in _USUAL_SHARES.items():
+        if parameter in estimates and not low <= estimates[parameter].value <= high:
+            slips.append(UNUSUAL_SHARE(symbol=parameter.symbol, value=estimates[parameter].value, low=low, high=high))
+    for parameter, estimate in estimates.items():
+        has_stated_error = estimate.value and estimate.variance and parameter not in region.from_hauls
+        if has_stated_error and not _is_within(estimate.cv, _CV):
+            slip = LARGE_ERROR if estimate.cv > _CV[1] else SMALL_ERROR
+            slips.append(slip(symbol=parameter.symbol, cv=estimate.cv))
+    if biomass_t and region.area_km2 and not _is_within(biomass_t / region.area_km2, _BIOMASS_T_PER_KM2):
+        slips.append(UNUSUAL_DENSITY(t_per_km2=biomass_t / region.area_km2))
+    for message in slips:
+        warning_log.warn(message, region.name)
+
+
+def _is_within(value: float, limits: tuple[float, float]) -> bool:
+    return limits[0] <= value <= limits[1]

@@ -1,0 +1,1 @@
+"""The two calculations as tools, with their words, tables and figures."""
