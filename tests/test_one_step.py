@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import tomli_w
@@ -81,8 +82,7 @@ def database(db, monkeypatch):
 
 
 def write_profile(path, species, **changes):
-    with open(path, "wb") as file:
-        tomli_w.dump(species_document(replace(species, **changes)), file)
+    Path(path).write_text(tomli_w.dumps(species_document(replace(species, **changes))), encoding="utf-8")
 
 
 TABLES = ["survey/tows.csv", "survey/trawls.csv", "survey/fish.csv"]
@@ -150,8 +150,7 @@ def test_stored_species_mappings_and_seasons_go_by_their_names(epm, database, ad
     epm("import", "lab.csv", "--mapping", "Harbour", "--species", "third.toml", "--code", "file")
     assert Cruise.objects.get(code="file").profile.as_species().name == "Third"
     for code, day in [("May", "05"), ("June", "06")]:
-        with open("lab.csv", "w") as file:
-            file.write(LAB_TOWS.replace("-05-", f"-{day}-"))
+        Path("lab.csv").write_text(LAB_TOWS.replace("-05-", f"-{day}-"))
         epm("import", "lab.csv", "--mapping", "Harbour", "--species", "our-fish", "--code", code)
     cruises = Cruise.objects.exclude(code="file")
     first = cruises.first()

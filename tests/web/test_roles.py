@@ -23,7 +23,8 @@ ACCESS = {
     "b ": "export template import-preview import-match import-bad-rows import-mapping "
     "records:larvae delete:cufessample new-cufes-run new-method-run:daily "
     "grid grid-file set-grid sets new-set:season edit-set season-dates delete-set new-set-run",
-    " b": "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
+    " b": "summaries new-summary:means "
+    "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
     "profile-file profile-simulated new-study:manly send-cruise receive-cruise",
     "so b": (
         "sorting find-jar sort at-sea track-map records:cufes new-cufessample cufessample "
