@@ -8,6 +8,8 @@ import re
 
 # Rounding can leave this much of a number that is zero in theory.
 ABSOLUTE_TOLERANCE = 1e-12
+# A bootstrap's bias is a small difference between fitted values, so it magnifies what differs between processors.
+BIAS_TOLERANCE_FACTOR = 100
 
 # A pattern is matched against the end of a path, in which each list index is written as [].
 PROSE = re.compile(
@@ -60,6 +62,8 @@ def assert_same(stored, actual, tolerance, path="result"):
 
 def _same_value(stored, actual, tolerance, path):
     if _is_number(stored) and _is_number(actual):
+        if path.endswith(".bias"):
+            tolerance *= BIAS_TOLERANCE_FACTOR
         return math.isclose(stored, actual, rel_tol=tolerance, abs_tol=ABSOLUTE_TOLERANCE)
     if isinstance(stored, str) and isinstance(actual, str):
         return stored == actual or _is_rewording(stored, actual, path)

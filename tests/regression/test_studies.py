@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 
 from epmsite.text import LazyText, Message
-from estimation.studies.registry import TOOLS
+from estimation.studies.registry import SUMMARIES, TOOLS
 from estimation.studies.serialisation import outcome_from_stored, outcome_to_stored
 from tests.regression.cases import ITERATIVE
 from tests.regression.comparison import assert_same
@@ -54,7 +54,8 @@ def plain_strings(part):
 
 
 def test_every_tool_has_a_case():
-    assert {case.tool for case in STUDY_CASES.values()} == set(TOOLS)
+    # Release 1 had no tools for summaries.
+    assert {case.tool for case in STUDY_CASES.values()} == TOOLS.keys() - SUMMARIES.keys()
 
 
 @pytest.mark.parametrize("name", STUDY_CASES)
