@@ -74,7 +74,7 @@ QUESTIONS: dict[str, Question] = {
     ),
     "pof_scale": Question(
         gettext_lazy("What are the numbers in the column of POF ages?"),
-        {"days": gettext_lazy("Ages in days"), "stages": gettext_lazy("Stages of follicles, which EPM does not read")},
+        {"days": gettext_lazy("Ages in days"), "stages": gettext_lazy("Stages of follicles")},
     ),
     "stray_years": Question(
         gettext_lazy("What should EPM do with a few rows whose year is not that of the others?"),

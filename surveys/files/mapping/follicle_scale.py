@@ -1,6 +1,8 @@
 """Tell follicle stages from days, in a built-in format whose column POFage holds days."""
 
 from epmsite.text import listed, message_type, quoted
+from surveys.domain.cells import Value, is_missing
+from surveys.domain.columns import FISH, IDENTIFIER_LENGTH
 from surveys.domain.problems import Findings, Problem
 from surveys.files.mapping.answers import Answers
 from surveys.files.mapping.source_cells import cells_under, headings_of, number_in
@@ -11,9 +13,10 @@ MAYBE_STAGES = message_type(
     "ambiguous.pof_scale",
     "The layout has ages of 0 to {last_day} days here, but this file has {cells}. These may be stages of follicles.",
 )
-STAGES_NOT_READ = message_type(
+READ_AS_STAGES = message_type(
     "doubtful_reading.follicle_stages",
-    "This column holds stages of follicles and not days, so it was not read. No spawning fraction follows from it.",
+    "This column holds stages of follicles and not days, so it was read as those. "
+    "A spawning fraction follows from it only if the species' profile has a table for the stages.",
 )
 
 # The ages in the working group's file of 2022 run from 0 to 3 days, and nearly half of them are 0.
@@ -23,7 +26,7 @@ _EXAMPLES_SHOWN = 10
 
 
 def resolve_follicle_scale(values: SheetValues, answers: Answers, findings: Findings) -> bool:
-    """Ask whether POF ages that do not look like days are stages, and blank them if so. Return whether they do not."""
+    """Ask whether POF ages that do not look like days are stages, and move them if so. Return whether they do not."""
     if "pof" not in values.columns:
         return False
     cells = [cell for heading in headings_of(values, "pof") for cell in cells_under(values, heading)]
@@ -36,7 +39,10 @@ def resolve_follicle_scale(values: SheetValues, answers: Answers, findings: Find
     heading = values.source_headings["pof"]
     answer = answers.get("pof_scale")
     if answer == "stages":
-        findings.notes.append(Problem(file, STAGES_NOT_READ(), column=heading))
+        values.columns["follicle_stage"] = _stages(values)
+        values.source_headings["follicle_stage"] = heading
+        values.part.rules["follicle_stage"] = values.part.rules["pof"]
+        findings.notes.append(Problem(file, READ_AS_STAGES(), column=heading))
     elif are_odd and not answer:
         examples = listed(map(quoted, sorted(set(readings))), _EXAMPLES_SHOWN)
         question = MAYBE_STAGES(last_day=_LAST_DAY, cells=examples)
@@ -48,6 +54,15 @@ def resolve_follicle_scale(values: SheetValues, answers: Answers, findings: Find
         fault for fault in findings.problems if not (fault.row and (fault.file, fault.column) == (file, heading))
     ]
     return are_odd
+
+
+def _stages(values: SheetValues) -> list[Value]:
+    """Return the cells of the POF ages as stages. The code for a female with no follicles keeps its meaning."""
+    cells = cells_under(values, headings_of(values, "pof")[0])
+    return [
+        age if age == "none" else None if is_missing(cell, FISH["pof"]) else cell[:IDENTIFIER_LENGTH]
+        for age, cell in zip(values.columns["pof"], cells, strict=True)
+    ]
 
 
 def _age(cell: str) -> float:

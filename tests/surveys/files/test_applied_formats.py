@@ -106,6 +106,7 @@ def test_follicle_stages_are_not_taken_for_days_of_mackerel(stages):
     reading = reading_of(adults(*stages), code="C", pof_scale="stages", layout_species="same")
     assert not reading.problems
     assert ["pof" in fish for fish in reading.drafts[0].tables["fish"].values()] == [False] * len(stages)
+    assert [fish["follicle_stage"] for fish in reading.drafts[0].tables["fish"].values()] == list(map(str, stages))
     assert "stages of follicles" in doubts_of(reading)[0]
 
 
