@@ -36,6 +36,7 @@ TOW_IN_OTHER_CASE = message_type("import.tow_in_other_case", "There is a tow {to
 SEVERAL_COMPONENTS = message_type(
     "import.several_components", "The rows of cruise {code} name several components, so it has none: {components}."
 )
+NO_ROWS = message_type("import.no_rows_under_headings", "This file has no rows under its headings.")
 THE_TOWS = gettext_lazy("The tows")
 THE_COUNTS = gettext_lazy("The counts")
 
@@ -235,6 +236,10 @@ class _Attempt:
                 note = SEVERAL_COMPONENTS(code=code, components=listed(components))
                 findings.notes.append(CruiseNote(THE_TOWS, note, [code]))
         named_code = self.template.code
+        for values in self.reading.values:
+            # A cruise folder may have an empty table, but a file that was added to others should say something.
+            if not (named_code or values.part.needs_a_cruise or values.row_numbers):
+                findings.problems.append(Problem(values.sheet.name, NO_ROWS()))
         if date_sheets := [values for values in self.reading.values if values.layout.name == CRUISE_DATES]:
             dates = CruiseDates(date_sheets, findings)
             if named_code:

@@ -33,7 +33,8 @@ def companion_part(grid: Grid) -> Part | None:
     cells = suggested_part(sheet, default_species(), "grid")
     is_called_grid = any(vocabulary.meanings("tables").get(word, word) == "grid" for word in words_of(grid.stem))
     has_centres = cells.rules.keys() >= {"cell", "latitude", "longitude"}
-    if cells.rules.keys() >= set(GRID_EDGES) or (has_centres and (is_called_grid or "sea_ratio" in cells.rules)):
+    is_like_grid = is_called_grid or "sea_ratio" in cells.rules or len(cells.rules) == len(sheet.headings)
+    if cells.rules.keys() >= set(GRID_EDGES) or (has_centres and is_like_grid):
         return cells
     dates = suggested_part(sheet, default_species(), CRUISE_DATES)
     has_little_else = 2 * len(dates.rules) >= len(sheet.headings)

@@ -1,5 +1,6 @@
 """Give cruises their stated dates, and the limits of their season, from a file that lists them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -82,7 +83,7 @@ class CruiseDates:
 
     def _add(self, row: _DatesRow) -> None:
         if row.days:
-            first = self._cruises.setdefault(row.code.casefold(), row)
+            first = self._cruises.setdefault(_key(row.code), row)
             if (first.days, first.season) != (row.days, row.season):
                 raise ValueError(
                     DATED_TWICE(code=row.code, **first.origin._asdict()) if row.code else NAMES_NO_CRUISE()
@@ -99,7 +100,7 @@ class CruiseDates:
 
     def apply_to_named_cruise(self, draft: Draft) -> None:
         """Date the one cruise that the user has named. Its row need not have its code, if it is the only row."""
-        row = self._cruises.get(draft.code.casefold())
+        row = self._cruises.get(_key(draft.code))
         if not row and len(self._cruises) > 1:
             self._findings.problems.append(Problem(self._file, WHICH_DATES(count=len(self._cruises), code=draft.code)))
             return
@@ -107,7 +108,7 @@ class CruiseDates:
 
     def apply_to(self, drafts: dict[str, Draft], destinations: Destinations) -> None:
         """Date the drafts, and add one for each stored cruise that a row names. No new cruise is made."""
-        drafted_codes = set(map(str.casefold, drafts))
+        drafted_codes = set(map(_key, drafts))
         unused_rows = []
         for key, row in self._cruises.items():
             if key in drafted_codes:
@@ -121,9 +122,9 @@ class CruiseDates:
         if not drafts:
             self._findings.problems.append(Problem(self._file, NOTHING_TO_DATE()))
             return
-        dated = [draft for draft in drafts.values() if draft.tables["tows"] or draft.code.casefold() in self._cruises]
+        dated = [draft for draft in drafts.values() if draft.tables["tows"] or _key(draft.code) in self._cruises]
         for draft in dated:
-            self._apply(draft, self._cruises.get(draft.code.casefold()))
+            self._apply(draft, self._cruises.get(_key(draft.code)))
         self._findings.notes += self._notes(dated, unused_rows)
 
     def _apply(self, draft: Draft, row: _DatesRow | None) -> None:
@@ -153,6 +154,11 @@ class CruiseDates:
             yield CruiseNote(self._file, TOWS_WITHOUT_DATES(count=len(codes), codes=listed(codes)), codes)
         if codes := [draft.code for draft in drafts if "season_start" not in draft.header]:
             yield CruiseNote(self._file, NO_SEASON(codes=listed(codes)), codes)
+
+
+def _key(code: str) -> str:
+    """Return the form in which codes are compared. A program may have written the period 4 as 4.0 in one file."""
+    return re.sub(r"(?<=\d)\.0(?!\d)", "", code).casefold()
 
 
 def _dates_row(origin: Origin, row: Row) -> _DatesRow:

@@ -168,6 +168,16 @@ def test_a_fault_in_the_dates_names_its_row(row, error):
         read(egg_sheet({}), DATES + row)
 
 
+def test_a_period_matches_though_a_program_gave_it_a_decimal_point():
+    [cruise] = read(egg_sheet({"Period": "4.0"}), DATES).values()
+    assert cruise.start_date == date(2019, 5, 3)
+
+
+def test_a_grid_with_no_rows_is_refused():
+    with pytest.raises(CruiseFileError, match="no rows under its headings"):
+        read(egg_sheet({}), grid("w"))
+
+
 def test_dates_under_other_headings_are_read_or_missed_aloud():
     [cruise] = read(egg_sheet({}), "Campaña,Fecha de inicio,Fecha de fin\nMEGS-2019-W4,2/5/2019,13/5/2019").values()
     assert cruise.start_date == date(2019, 5, 2)
