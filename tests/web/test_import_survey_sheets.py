@@ -3,8 +3,10 @@
 from datetime import date
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
-from surveys.models import Cruise, GridCell
+from surveys.models import Cruise, GridCell, Import
 from surveys.stored_tables import cruise_tables
 from tests.surveys.files.test_survey_sheets import DATES, SOUTHERN_TOW, egg_sheet, grid
 from tests.web.support import Screen, assert_history_is_whole
@@ -36,6 +38,16 @@ def test_the_chosen_species_is_read_from_its_own_columns(biologist):
     assert (cruise.component, cruise.season_end, cruise.grid.cell.tolist()) == ("W", date(2019, 8, 7), ["w50"])
     assert "is not used there" not in " ".join(map(str, cruise.notes))
     assert "is not used there" in " ".join(map(str, cruise_tables(Cruise.objects.get(code="MEGS-2019-S4")).notes))
+
+
+def test_a_link_can_choose_the_species_that_is_added_to_stored_cruises(biologist):
+    import_files(biologist, {"eggs.csv": EGGS})
+    uploads = [SimpleUploadedFile("eggs.csv", EGGS.encode())]
+    biologist.post(reverse("import") + "?species=horse-mackerel", {"uploads": uploads})
+    Screen(biologist, "import-match", Import.objects.last().pk).save()
+    act(biologist, Import.objects.last(), action="import")
+    cruise = Cruise.objects.get(code="MEGS-2019-W4")
+    assert [cruise_tables(view).tows.stage_1[0] for view in cruise.each_species()] == [7, 3]
 
 
 def test_dates_and_grids_can_follow_the_tows(biologist):

@@ -24,8 +24,11 @@ def test_a_stated_range_overrules_the_built_in_one_which_overrules_the_wide_one(
     assert range_of(anchovy_with(key="other", scientific_name=""), "weight_g") == (*WIDE_RANGES["weight_g"], False)
 
 
-def test_every_built_in_profile_has_every_range():
-    assert all(range_of(species, name).is_stated for species in built_in_species().values() for name in WIDE_RANGES)
+def test_every_built_in_profile_has_the_ranges_that_data_could_give():
+    profiles = dict(built_in_species())
+    # Only its eggs were at hand to set a range by.
+    assert range_of(profiles.pop("horse-mackerel"), "eggs_per_m2").is_stated
+    assert all(range_of(species, name).is_stated for species in profiles.values() for name in WIDE_RANGES)
 
 
 def test_only_ranges_that_differ_make_another_profile():
