@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from django import forms
 from django.db import models
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from epmsite.text import Message, message_type, plural_message_type
@@ -137,7 +136,7 @@ class AgeGridForm(EntryForm):
         later_fish = self.cruise.fish().filter(trawl__gt=self.trawl.pk).order_by("trawl_id").first()
         if later_fish:
             return self.cruise.url("age-grid", later_fish.trawl_id)
-        return f"{reverse('otoliths')}?cruise={self.cruise.pk}"
+        return self.cruise.url("otoliths", cruise=self.cruise.pk)
 
 
 def _cell_names(fish: Fish) -> list[str]:

@@ -10,20 +10,27 @@ from django.views.decorators.http import require_safe
 from epmsite.accounts.roles import FISH_WORK, allow
 from surveys.forms.otoliths import AgeGridForm
 from surveys.forms.saving import entry_page, entry_view, get_for_editing
-from surveys.laboratory import queues
 from surveys.laboratory.labels import fish_labelled, record_number
+from surveys.laboratory.queues import Queue
 from surveys.models import Cruise, Fish, Trawl
 from surveys.views.benches import MAX_LISTED, choose_cruise
 from surveys.views.species_choice import species_in_view
 
 _IS_UNREAD = Q(otolith__gt="", age_years=None)
+# It only counts each cruise's work. Otoliths are read by the trawl, so nobody claims a single one.
+_OTOLITHS = Queue(
+    route="age-grid",
+    page="otoliths",
+    waiting=lambda _user: Fish.objects.filter(_IS_UNREAD),
+    cruise_lookup="trawl__cruise",
+    id_field="pk",
+)
 
 
 class TrawlProgress(NamedTuple):
     """How many of a trawl's fish of one species have been aged."""
 
     code: str
-    species: str
     url: str
     fish: int
     aged: int
@@ -42,7 +49,7 @@ class Match(NamedTuple):
 @require_safe
 def otoliths(request: HttpRequest) -> HttpResponse:
     """List a cruise's trawls with their aged fish. With the parameter `label`, open the fish that has it."""
-    choice = choose_cruise(request, queues.SLIDES, queues.OVARIES)
+    choice = choose_cruise(request, _OTOLITHS)
     context: dict[str, object] = {"cruise": choice.cruise, "backlogs": choice.backlogs}
     if choice.cruise:
         if "label" in request.GET:
@@ -51,8 +58,7 @@ def otoliths(request: HttpRequest) -> HttpResponse:
             if len(matches) == 1:
                 return redirect(matches[0].url)
             context |= {"has_searched": True, "label": label, "matches": matches}
-        trawls = _progress(choice.cruise)
-        context |= {"trawls": trawls, "has_several_species": len({trawl.species for trawl in trawls}) > 1}
+        context["trawls"] = _progress(choice.cruise)
     return render(request, "surveys/otoliths.html", context)
 
 
@@ -60,7 +66,9 @@ def _fish_found(label: str, cruise: Cruise) -> list[Fish]:
     """Return the cruise's fish that have this otolith number or this label. With no label, the next to be read."""
     every_fish = Fish.objects.filter(trawl__cruise=cruise).select_related("trawl__cruise").order_by("pk")
     if not label:
-        return list(every_fish.filter(_IS_UNREAD)[:1])
+        # An otolith that could not be read has a note, and must not come up again before the others.
+        unread = every_fish.filter(_IS_UNREAD, further_species=cruise.further_species)
+        return list(unread.filter(note="")[:1] or unread[:1])
     if not label.isprintable():
         return []
     with_number = list(every_fish.filter(otolith__iexact=label)[:MAX_LISTED])
@@ -68,19 +76,13 @@ def _fish_found(label: str, cruise: Cruise) -> list[Fish]:
 
 
 def _row_url(fish: Fish) -> str:
-    grid_url = fish.cruise.url("age-grid", fish.trawl_id)
-    return f"{grid_url}{'&' if '?' in grid_url else '?'}fish={fish.pk}"
+    return fish.cruise.url("age-grid", fish.trawl_id, fish=fish.pk)
 
 
 def _progress(cruise: Cruise) -> list[TrawlProgress]:
-    trawls = []
-    for of_species in cruise.each_species():
-        by_trawl = of_species.fish().values_list("trawl_id", "trawl__code").order_by("trawl_id")
-        for pk, code, *counts in by_trawl.annotate(
-            Count("pk"), Count("age_years"), unread=Count("pk", filter=_IS_UNREAD)
-        ):
-            trawls.append(TrawlProgress(code, of_species.profile.name, of_species.url("age-grid", pk), *counts))
-    return trawls
+    by_trawl = cruise.fish().values_list("trawl_id", "trawl__code").order_by("trawl_id")
+    counted = by_trawl.annotate(Count("pk"), Count("age_years"), unread=Count("pk", filter=_IS_UNREAD))
+    return [TrawlProgress(code, cruise.url("age-grid", pk), *counts) for pk, code, *counts in counted]
 
 
 @entry_view(FISH_WORK)

@@ -16,7 +16,7 @@ from estimation.methods.daily.result import DailyResult
 from estimation.reports.blocks import Block, Heading, TextTable, numbers_table
 from estimation.reports.figures.parts import from_zero, with_intervals
 from estimation.reports.figures.shapes import BLUE, ORANGE, PALE_BLUE, Area, Axis, Figure, Layer, Points
-from estimation.reports.numbers import MISSING, Scale, formatted, percent, power_of_ten, relative_change, rounded
+from estimation.reports.numbers import MISSING, Scale, formatted, percent, power_of_ten, rounded
 from estimation.reports.quantities import estimate_cells, interval_text
 
 SERIOUS_WARNINGS: dict[str, str] = {
@@ -55,13 +55,13 @@ def _numbers_heading(scale: Scale) -> str:
 
 
 def _range_text(low: float, high: float) -> str:
-    return _("{low} to {high}").format(low=f"{low:,.10g}", high=f"{high:,.10g}")
+    return f"{low:,.10g}–{high:,.10g}"
 
 
 def _part_headings(scale: Scale) -> list[Text]:
     return [
         *(_numbers_heading(scale), _("CV"), _("95% interval"), _("Share")),
-        *(_("Mean weight (g)"), _("CV"), _("Biomass (t)"), _("CV")),
+        *(_("Mean (g)"), _("CV"), _("Biomass (t)"), _("CV")),
     ]
 
 
@@ -95,20 +95,26 @@ def _true_numbers(group: AgeGroup, truth: Mapping[str, float]) -> float | None:
 
 def _age_table(at_age: StockAtAge, truth: Mapping[str, float]) -> TextTable:
     scale = _scale_of(at_age.groups)
-    headings = [_("Age (years)"), _("Fish aged"), *_part_headings(scale)]
+    headings = [_("Age (years)"), _("Aged"), *_part_headings(scale)]
     labels = [age_label(group.age_years, is_plus_group=group.is_plus_group) for group in at_age.groups]
     named_parts = zip([*labels, _("Total")], [*at_age.groups, at_age.total], strict=True)
     rows = [[label, f"{part.fish:,}", *_part_cells(part, scale)] for label, part in named_parts]
     true_numbers = [numbers for group in at_age.groups if (numbers := _true_numbers(group, truth)) is not None]
     if true_numbers:
-        headings.append(_("Simulated true numbers"))
+        headings.append(_("True"))
         for row, numbers in zip(rows, [*true_numbers, sum(true_numbers)], strict=True):
             row.append(rounded(numbers / scale.divisor))
-    if at_age.method == "key":
+    if at_age.is_key_raised:
+        source = _(
+            "These are the mature fish of both sexes, by an age-length key from {count:,} trawls. The key is raised: "
+            "an aged fish counts for all the measured fish of its length class in its trawl."
+        )
+    elif at_age.method == "key":
         source = _("These are the mature fish of both sexes, by an age-length key from {count:,} trawls.")
     else:
         source = _("These are the mature fish of both sexes, by the direct ages of {count:,} trawls.")
-    note = sentences(source.format(count=at_age.trawls), *at_age.notes)
+    truth_note = _("The last column has the simulated truth of the numbers.") if true_numbers else ""
+    note = sentences(source.format(count=at_age.trawls), *at_age.notes, truth_note)
     return numbers_table(_("Spawning stock by age"), headings, rows, note, with_total=True)
 
 
@@ -119,14 +125,14 @@ def _length_table(at_length: StockAtLength) -> TextTable:
     rows = [[label, f"{part.fish:,}", *_part_cells(part, scale)] for label, part in named_parts]
     source = _("These are the mature fish of both sexes, from {count:,} trawls. A class includes its lower edge.")
     note = sentences(source.format(count=at_length.trawls), *at_length.notes)
-    headings = [_("Length (mm)"), _("Fish measured"), *_part_headings(scale)]
+    headings = [_("Length (mm)"), _("Measured"), *_part_headings(scale)]
     return numbers_table(_("Spawning stock by length"), headings, rows, note, with_total=True)
 
 
 def _weight_class_table(by_weight: StockByWeightClass, biomass_t: float) -> TextTable:
     scale = power_of_ten(max(part.females.estimate for part in by_weight.classes))
     females_heading = _("Mature females ({unit})").format(unit=scale.unit(_("fish")))
-    headings = [_("Weight (g)"), _("Females weighed"), _("Batch (eggs)"), females_heading, _("CV")]
+    headings = [_("Weight (g)"), _("Weighed"), _("Batch (eggs)"), females_heading, _("CV")]
     headings += [_("Biomass (t)"), _("CV"), _("95% interval (t)")]
 
     def estimates(part: WeightClass | StockByWeightClass) -> list[str]:
@@ -142,7 +148,7 @@ def _weight_class_table(by_weight: StockByWeightClass, biomass_t: float) -> Text
     note: Text = _(
         "A class's biomass is the weight of its females over R, so it includes males. Each female is taken at the "
         "middle of her class. The total is a check on the spawning biomass, from which it differs by {change}."
-    ).format(change=relative_change(by_weight.biomass_t.estimate, biomass_t))
+    ).format(change=formatted(abs(by_weight.biomass_t.estimate / biomass_t - 1), ".1%"))
     if any(part.batch_fecundity < 0 for part in by_weight.classes):
         note = sentences(note, _("The batch fecundity regression is below zero in some classes, and is used so."))
     return numbers_table(_("Females and biomass by weight class (DEPMWt)"), headings, rows, note, with_total=True)

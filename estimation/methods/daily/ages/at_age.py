@@ -121,8 +121,7 @@ def _through_key(lengths: ClassedSample, settings: AgeSettings, warning_log: War
     aged_regions = set(fish.trawls.region[has_ages]) - set(lengths.borrowing_regions)
     warning_log.warn_about(messages.REGIONS_WITHOUT_AGES, [name for name in stock.regions if name not in aged_regions])
 
-    # A fixed number of otoliths from each class of each trawl gives a plain key too many of each trawl's rare sizes.
-    is_raised = is_ageing_by_length(fish) if settings.age_key == "automatic" else settings.age_key == "raised"
+    is_raised = settings.age_key == "raised"
     key = AgeLengthKey.of(lengths, is_aged, is_raised=is_raised)
     length_classes = key.length_classes
     at_length = lengths.by_region(length_classes)

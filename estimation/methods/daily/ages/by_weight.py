@@ -5,6 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
+from epmsite.text import message_type
+from estimation.methods.common.errors import SettingError
+from estimation.methods.common.settings import setting_name
 from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import class_edges, class_numbers, sums_by
@@ -20,6 +23,13 @@ MIN_CLASSES = 8
 # The usual weights lie between these percentiles, so that one mistyped weight does not widen the classes.
 USUAL_PERCENTILES = (1, 99)
 _ROUND_DIGITS = (5, 2, 1)
+# The time for the covariances grows with the cube of this.
+MAX_CLASSES = 300
+
+TOO_MANY_CLASSES = message_type(
+    "setting.too_many_weight_classes",
+    "Setting {setting} makes {count:,} weight classes, but there can be at most {limit}. Choose a wider class.",
+)
 
 
 def stock_by_weight_class(analysis: Analysis) -> StockByWeightClass | None:
@@ -44,6 +54,9 @@ def stock_by_weight_class(analysis: Analysis) -> StockByWeightClass | None:
 
     width_g = analysis.settings.weight_class_g or _round_width_g(weight_g)
     numbers, class_of_fish = np.unique(class_numbers(weight_g, width_g), return_inverse=True)
+    if analysis.settings.weight_class_g and len(numbers) > MAX_CLASSES:
+        name = "weight_class_g"
+        raise SettingError(name, TOO_MANY_CLASSES(setting=setting_name(name), count=len(numbers), limit=MAX_CLASSES))
     counts = sums_by(trawl_row[is_used], class_of_fish, np.ones(len(weight_g)), (len(trawls), len(numbers)))
     mid_weight_g = (numbers + 0.5) * width_g
     # The regression is on ovary-free weight, but the classes are of whole weight.

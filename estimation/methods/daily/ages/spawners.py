@@ -166,5 +166,5 @@ def _trawl_weights(
     for_both_sexes = replace(settings, min_females_per_trawl=None)
     weights = trawl_values(samples, weight_g, None, for_both_sexes, np.ones(len(samples.trawls)))[W].sizes
     if settings.trawl_weighting in _WEIGHTINGS_BY_ABUNDANCE:
-        weights = weights * samples.mean(True, maturity)
+        weights = weights * samples.mean(samples.is_sampled, maturity)
     return np.nan_to_num(weights)

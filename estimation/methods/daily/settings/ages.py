@@ -35,19 +35,19 @@ class AgeSettings(MethodSettings):
         ),
         formerly="automatic",
     )
-    age_key: Literal["automatic", "plain", "raised"] = setting(
-        "automatic",
+    age_key: Literal["plain", "raised"] = setting(
+        "plain",
         Option(
             AGES,
             _("Age-length key"),
             _(
                 "In a plain key, every aged fish counts as one. In a raised key, it counts for all the measured fish "
-                "of its length class in its trawl. That removes the bias of ageing a fixed number per class."
+                "of its length class in its trawl. Then the key follows the weights of the trawls."
             ),
-            {"automatic": _("Raised, if fish were picked by length"), "plain": _("Plain"), "raised": _("Raised")},
+            {"plain": _("Plain"), "raised": _("Raised")},
             only_if=("age_method", ("automatic", "key")),
         ),
-        formerly="automatic",
+        formerly="plain",
     )
     plus_group: int | None = setting(
         None,

@@ -76,6 +76,8 @@ def test_direct_ages_worked_by_hand():
     [
         ("trawl\nA\nB\nC\n", {"trawl_weighting": "equal"}, [2 / 3, 2 / 9, 1 / 9]),
         ("trawl,haul_weight\nA,3\nB,6\nC,1\n", {"trawl_weighting": "given"}, [0.5, 0.3, 0.2]),
+        # The catches are of 10, 10 and 5 fish, and a quarter of A's are immature.
+        ("trawl,catch_kg\nA,1.075\nB,2.666666667\nC,0.5\n", {"trawl_weighting": "catch"}, [16 / 27, 7 / 27, 4 / 27]),
         ("trawl\nA\nB\nC\n", {"min_fish_per_trawl": 2}, [1 / 2, 1 / 3, 1 / 6]),
         # Two thirds of A's 9 females are mature, so its 3 mature fish are half of 200 mm and half of 210 mm.
         ("trawl,females_counted,males_counted\nA,9,6\nB,,\nC,,\n", {}, [3.5 / 7, 2.5 / 7, 1 / 7]),
@@ -128,7 +130,6 @@ def test_a_region_without_ages_takes_those_of_the_others_and_says_so():
 def test_ageing_by_length_is_noticed():
     by_length = simulated(aged_share=0.4, ageing_by_length=True)
     assert "biased" in warning(run(by_length, age_method="direct"), "aged_by_length")
-    assert run(by_length)["at_age"]["is_key_raised"]
     assert not warning(run(simulated(aged_share=0.4), age_method="direct"), "aged_by_length")
 
 
@@ -187,7 +188,7 @@ def test_the_real_mackerel_readings_against_pandas():
     by_key = at_length @ key.reindex(at_length.index, method="nearest")
     direct = sampled.groupby("age").Wt.agg(["size", "mean"])
 
-    result = run(cruise, plus_group=12, age_key="plain")
+    result = run(cruise, plus_group=12)
     total = biomass(result)["estimate"] * 1e6 / sampled.Wt.mean()
     assert estimates(result["at_age"]["groups"], "numbers") == pytest.approx((total * by_key).tolist())
     groups = run(cruise, plus_group=12, age_method="direct")["at_age"]["groups"]
