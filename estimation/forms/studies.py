@@ -150,9 +150,13 @@ class StudyForm(forms.Form):
 
 def _cruise_choices(species: Species | None) -> list[tuple[str, str]]:
     """Return the cruises that a tool can use: any for a plan, and otherwise those with the species' stages."""
-    cruises = Cruise.objects.listed().order_by("-pk")
     if species:
-        cruises = cruises.filter(profile__species__key=species.key, profile__stages=list(species.stages))
+        of_species = (
+            cruise.of_species(species.key) for cruise in Cruise.objects.with_species(species.key).order_by("-pk")
+        )
+        cruises = [cruise for cruise in of_species if cruise.profile.stages == list(species.stages)]
+    else:
+        cruises = list(Cruise.objects.listed().order_by("-pk"))
     return [(cruise.code, _cruise_label(cruise)) for cruise in cruises]
 
 

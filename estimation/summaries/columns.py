@@ -14,7 +14,7 @@ _CV_OF = message_type("summaries.cv_of", "CV of {symbol}, as a fraction")
 _VARIANCE_OF = message_type("summaries.variance_of", "Variance of the estimate of {symbol}")
 _WITH_SYMBOL = message_type("summaries.with_symbol", "{label}, {symbol}")
 NOT_A_COLUMN_CHOICE = message_type(
-    "summaries.not_a_column_choice", "{text} should read NAME=HEADING, such as p0_se=SE at Z 0.4."
+    "summaries.not_a_column_choice", "{text} should read NAME=HEADING, with a semicolon before the next."
 )
 UNKNOWN_COLUMN = message_type("summaries.unknown_column", "There is no column {name}. Choose from: {choices}.")
 
@@ -106,7 +106,7 @@ def chosen_headings(text: str, table: Table) -> dict[str, str]:
     headings = {}
     for choice in filter(str.strip, text.split(";")):
         name, _equals, heading = (part.strip() for part in choice.partition("="))
-        if not heading:
+        if not heading or "=" in heading:
             raise ValueError(NOT_A_COLUMN_CHOICE(text=quoted(choice.strip())))
         if normalised_heading(name) not in names:
             raise ValueError(UNKNOWN_COLUMN(name=quoted(name), choices=table.names))

@@ -27,8 +27,8 @@ from estimation.summaries.settings import columns_setting, unit_area_setting
 from estimation.summaries.warnings import marked_warnings
 from surveys.domain.table_types import Column
 
-ONE_AGE_NEEDED = plural_message_type(
-    "summaries.one_age_needed",
+AGE_NEEDED = plural_message_type(
+    "summaries.age_needed",
     "Row {rows} needs an age, under either age_days or age_h.",
     "Rows {rows} each need an age, under either age_days or age_h.",
 )
@@ -154,7 +154,7 @@ def mortality_from(rows: pd.DataFrame, settings: MortalityFitSettings, warning_l
 def _checked_rows(rows: pd.DataFrame, unit_area_m2: float, warning_log: WarningLog) -> pd.DataFrame:
     """Return the rows with every age in days, every density per m², and a weight."""
     if faulty := list(map(str, rows.index[rows.age_days.isna() & rows.age_h.isna()])):
-        raise EstimateError(ONE_AGE_NEEDED(count=len(faulty), rows=listed(faulty)))
+        raise EstimateError(AGE_NEEDED(count=len(faulty), rows=listed(faulty)))
     for name in ("tow", "weight"):
         is_blank = rows[name].isna()
         if is_blank.any() and not is_blank.all():

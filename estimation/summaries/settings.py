@@ -75,7 +75,7 @@ class BiomassSettings(MethodSettings):
             is_reported_when_blank=False,
         ),
     )
-    p0_per_m2: float | None = _value(P0, _("P₀ (eggs/m² per day)"))
+    p0_per_m2: float | None = _value(P0, _("P₀ (eggs/m²/day)"))
     p0_se: float | None = _error(P0, "se")
     p0_cv: float | None = _error(P0, "cv")
     p0_variance: float | None = _error(P0, "variance")

@@ -31,7 +31,7 @@ _FIT_SENTENCES = {
     "log_linear": _("A line was fitted to the logarithms, and P₀ was scaled for the densities that are 0."),
 }
 Z_WAS_STATED = _("Z was stated, so only P₀ was fitted. Its error is from a jackknife, and includes that of Z.")
-NEXT_STEP = _("For a biomass, multiply P₀ by the area that these densities are the mean of, in “Biomass from means”.")
+NEXT_STEP = _("For a biomass, enter P₀ in “Biomass from means”, with the area that these densities are the mean of.")
 
 _CURVE_POINTS = 50
 _MAX_REGIONS_IN_SUMMARY = 3
