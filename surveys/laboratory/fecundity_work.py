@@ -18,6 +18,8 @@ class Task:
     """One kind of work on a female."""
 
     label: str
+    # Says how many females need it, with the placeholder {count}.
+    backlog_text: str
     # The URL name of the page on which it is entered.
     route: str
     # Selects the females who still need it.
@@ -40,18 +42,27 @@ def _lacks_any(names: Iterable[str]) -> Q:
 _MAY_BE_COUNTED = Q(passed_histology=True) & ~Q(passed_whole_mount=False)
 _IS_ATRETIC = Q(spawning=True, early_alpha_atresia=True)
 
-SIZE = Task(_("Size"), "fecundityfemale", _lacks_any(("length_mm", "weight_g", "gonad_weight_g")))
+SIZE = Task(
+    _("Size"),
+    _("Sizes to enter: {count:,}"),
+    "fecundityfemale",
+    _lacks_any(("length_mm", "weight_g", "gonad_weight_g")),
+)
 HISTOLOGY = Task(
     _("Histology"),
+    _("Slides to read: {count:,}"),
     "fecundityfemale",
     _lacks_any(("passed_histology", "spawning")) | Q(spawning=True, early_alpha_atresia=None),
 )
 OOCYTE_COUNT = Task(
     _("Oocyte count"),
+    _("Ovaries to count: {count:,}"),
     "oocyte-count",
     _MAY_BE_COUNTED & _lacks_any(("passed_whole_mount", "oocyte_diameter_p95_um", *COUNT_COLUMNS)),
 )
-STEREOLOGY = Task(_("Stereology"), "atresia", _IS_ATRETIC & _lacks_any(STEREOLOGY_COLUMNS))
+STEREOLOGY = Task(
+    _("Stereology"), _("Without stereology: {count:,}"), "atresia", _IS_ATRETIC & _lacks_any(STEREOLOGY_COLUMNS)
+)
 # By their names in the address of the list.
 TASKS = {"size": SIZE, "histology": HISTOLOGY, "count": OOCYTE_COUNT, "stereology": STEREOLOGY}
 

@@ -52,11 +52,14 @@ def female_list(request: HttpRequest, pk: int) -> HttpResponseBase:
         females = females.filter(code__istartswith=query)
     page = Paginator(females, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     waiting = {name: set(each.waiting(cruise).values_list("pk", flat=True)) for name, each in TASKS.items()}
+    total = females_of(cruise).count()
+    filters = [("", _("All females: {count:,}").format(count=total))]
+    filters += [(name, each.backlog_text.format(count=len(waiting[name]))) for name, each in TASKS.items()]
     context = {
         "cruise": cruise,
         "tab": "fecundity",
-        "total": females_of(cruise).count(),
-        "backlogs": [(name, each.label, len(waiting[name])) for name, each in TASKS.items()],
+        "total": total,
+        "filters": filters,
         "needs": needs if task else "",
         "query": query,
         "page": page,

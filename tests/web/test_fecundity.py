@@ -40,7 +40,7 @@ def test_a_technician_counts_one_female_after_another(technician, mackerel):
     assert "already a female N09" in adding.refused(SIZE, code="N09")
     assert "not less than the whole fish" in adding.refused(SIZE, code="N10", gonad_weight_g="40000")
     second = add(technician, mackerel, "N10", passed_histology="yes", spawning="no")
-    assert "Oocyte count to enter: 2" in Screen(technician, "fecundity-females", mackerel.pk).text
+    assert "Ovaries to count: 2" in Screen(technician, "fecundity-females", mackerel.pk).text
 
     counting = Screen(technician, "oocyte-count", first.pk)
     count = {"passed_whole_mount": "yes", "oocyte_diameter_p95_um": "600", "oocytes": "617"}
