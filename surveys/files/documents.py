@@ -47,7 +47,8 @@ _DATE_ENTRY = re.compile(r"\s*+(?P<key>\w{0,30}date)\s*=\s*(?P<date>[^\s\"'#][^#
 # In a sheet, these keys hold a list even if they have only one value.
 _LIST_KEYS = ("stages", "stage_key", "stage_age_sd_h", "follicle_classes", "mature", "hydrated", "table")
 # These hold text even if the spreadsheet has made it a number, as it does with the code 8402.
-_TEXT_KEYS = ("code", "name", "stages", "stage_key", "follicle_classes", "mature", "hydrated")
+_TEXT_KEYS = ("code", "name", "component", "stages", "stage_key", "follicle_classes", "mature", "hydrated")
+_DATE_KEY_ENDINGS = ("_date", "season_start", "season_end")
 
 
 class Document(NamedTuple):
@@ -170,7 +171,7 @@ def _value_of_key(key: str, cells: list[TypedCell]) -> object:
     if key in _LIST_KEYS or len(cells) > 1:
         return cells
     value = cells[0] if cells else ""
-    if key.endswith("_date") and isinstance(value, str):
+    if key.endswith(_DATE_KEY_ENDINGS) and isinstance(value, str):
         with suppress(ValueError):
             return date.fromisoformat(value)
     return value
