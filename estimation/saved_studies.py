@@ -72,7 +72,7 @@ def study_job(on_progress: OnProgress, user: User, digest: str, **study_fields: 
 def _calculate(study: Study, on_progress: OnProgress) -> None:
     """Fill in the study's result, without saving it."""
     tool = TOOLS[study.tool]
-    cruises = _read_cruises(study.cruise_codes, on_progress)
+    cruises = _read_cruises(study, on_progress)
     # A plan's table has no stages, so it can be read with any species.
     species = study.profile.as_species() if study.profile else built_in_species()[EXAMPLE_SPECIES]
     try:
@@ -85,11 +85,13 @@ def _calculate(study: Study, on_progress: OnProgress) -> None:
     study.headline = f"{as_message(label).english}: {as_message(value).english}"
 
 
-def _read_cruises(codes: list[str], on_progress: OnProgress) -> list[CruiseTables]:
+def _read_cruises(study: Study, on_progress: OnProgress) -> list[CruiseTables]:
+    """Return a study's cruises: for the study's species if they have it, and otherwise for their first."""
+    key = study.profile.species.key if study.profile else ""
     cruises = []
-    for cruise in Cruise.objects.filter(code__in=codes).select_related("profile__species").order_by("pk"):
+    for cruise in Cruise.objects.filter(code__in=study.cruise_codes).select_related("profile__species").order_by("pk"):
         on_progress(0, _("Reading cruise {cruise}").format(cruise=cruise))
-        cruises.append(cruise_tables(cruise))
+        cruises.append(cruise_tables(cruise.of_species(key) if cruise.has_species(key) else cruise))
     return cruises
 
 

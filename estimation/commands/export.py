@@ -39,6 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--organisation", default="", help=_("The organisation that publishes a dwca archive."))
     parser.add_argument("--licence", default="", help=_("The licence of a dwca archive."))
+    parser.add_argument("--species", metavar="KEY", help=_("Write only this one of the cruise's species."))
     parser.add_argument("--aphia-id", type=int, metavar="N", help=_("The species' AphiaID in WoRMS, for dwca."))
 
 
@@ -58,7 +59,7 @@ def run(arguments: Namespace) -> int:
             _write_template(_blank_cruise_of(arguments.cruise), format_name, out)
         else:
             publisher = Publisher(arguments.organisation, arguments.licence, arguments.aphia_id)
-            _write_cruise(_find_cruise(arguments.cruise), format_name, out, publisher)
+            _write_cruise(_of_species(_find_cruise(arguments.cruise), arguments.species), format_name, out, publisher)
     except (CruiseFileError, EstimateError) as error:
         raise CommandError(str(error)) from None
     print(_("Wrote {path}.").format(path=out))
@@ -120,6 +121,16 @@ def _blank_cruise_of(species_key: str) -> CruiseTables:
         error = _("There is no species {key}. Choose from: {choices}.")
         raise CommandError(error.format(key=species_key, choices=", ".join(species_by_key)))
     return blank_cruise(species_by_key[species_key])
+
+
+def _of_species(cruise: CruiseTables, key: str | None) -> CruiseTables:
+    """Return one species of a cruise, or all of them if none is named."""
+    if not key:
+        return cruise
+    if key not in cruise.species_keys:
+        error = _("Cruise {code} has no species {key}. Choose from: {choices}.")
+        raise CommandError(error.format(code=cruise.code, key=key, choices=", ".join(cruise.species_keys)))
+    return cruise.of_species(key)
 
 
 def _find_cruise(code_or_path: str) -> CruiseTables:

@@ -8,7 +8,7 @@ from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, NullIf
 
 from surveys.domain.differences import HEADER_LABELS
-from surveys.models import Catch, Change, CufesCount, EggCount, Fish, FurtherSpecies
+from surveys.models import Catch, Change, CufesCount, EggCount, FecundityFemale, Fish, FurtherSpecies
 from surveys.species_parts import SPECIES_PARTS
 
 # A change to a record of one of these models may change an estimate.
@@ -28,7 +28,12 @@ _MODELS_ESTIMATED_FROM = [
     "surveys.gridcell",
 ]
 # The models whose records are each of one species, and the lookup that leads from a record to its cruise.
-_CRUISE_LOOKUPS = {EggCount: "tow__cruise", Catch: "trawl__cruise", CufesCount: "sample__cruise"}
+_CRUISE_LOOKUPS = {
+    EggCount: "tow__cruise",
+    Catch: "trawl__cruise",
+    CufesCount: "sample__cruise",
+    FecundityFemale: "cruise",
+}
 
 
 def has_later_changes() -> Case:

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from epmsite.text import message_type, quoted
+from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables, frames_of, layout_for
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
@@ -18,6 +19,7 @@ from surveys.files.folder_tables import COUNT_LIST_STEMS, TOWS_OR_TRAWLS, TableF
 from surveys.files.further_species import (
     NO_FILES,
     REPEATED_SPECIES,
+    UNLISTED_SPECIES,
     FolderReading,
     complete_from_first,
     further_header,
@@ -133,6 +135,7 @@ def read_folder(
     template = replace(marked_if_saved_run(header.draft, files), code=code or header.draft.code)
     answers = {**answers_for_written_files(files, folder.grids, template.species), **header.answers, **answers}
     further_folders = {name: folder.split_off(name) for name in header.further_species}
+    folder.refuse_other_species({*built_in_species(), *(stored_species or ())} - {template.species.key})
     sheets = folder.take_sheets(template.species)
     has_sheet_of_samples = any(part.holds in _SAMPLE_TABLES and not _lists_counts(sheet) for sheet, part in sheets)
     # If a file could not be read, it may be the tows, so they are not also reported as missing.
@@ -236,6 +239,14 @@ class _Folder:
         further.grids = [replace(grid, stem=grid.stem.removeprefix(further.prefix)) for grid in own_grids]
         self.grids = [grid for grid in self.grids if not grid.stem.startswith(further.prefix)]
         return further
+
+    def refuse_other_species(self, other_keys: Set[str]) -> None:
+        """Raise CruiseFileError if a table is named as a further species' is. It would be taken for the first's."""
+        stems = {name: file_stem(name) for name in self.unread_files} | {grid.name: grid.stem for grid in self.grids}
+        for name, stem in stems.items():
+            prefix, _, rest = stem.partition(".")
+            if rest and (prefix in other_keys or f"{prefix}.cruise" in stems.values()):
+                raise CruiseFileError([Problem(name, UNLISTED_SPECIES(name=prefix))])
 
     def _stem(self, name: str) -> str:
         return file_stem(name).removeprefix(self.prefix)

@@ -29,6 +29,10 @@ REPEATED_SPECIES = message_type("folder.repeated_species", "The cruise has the s
 NO_FILES = message_type(
     "folder.no_files_of_species", "further_species lists {name}, but no file or sheet has a name like {name}.tows."
 )
+UNLISTED_SPECIES = message_type(
+    "folder.unlisted_species",
+    'By its name this is of another species. Add further_species = ["{name}"] to cruise.toml, or remove it.',
+)
 
 
 @dataclass

@@ -13,8 +13,7 @@ from surveys.domain.columns import TRAWLS, Table, tows_table
 from surveys.domain.nets import tow_faults
 from surveys.domain.plausibility.flags import Flag
 from surveys.domain.positions import calcofi_position, distance_km, signed_longitude
-from surveys.domain.species_columns import species_columns
-from surveys.forms.base import RecordForm
+from surveys.forms.base import FieldGroup, RecordForm
 from surveys.forms.fields import Label, column_field, flag_field, related_record_field
 from surveys.history.log import Edit
 from surveys.models import Cruise, EggCount, Progress, Tow, Trawl
@@ -41,9 +40,7 @@ HELP_TEXTS: dict[str, Label] = {
     "stratum": gettext_lazy("If you leave this blank, EPM calculates it."),
     "station_area_km2": gettext_lazy("If you leave this blank, EPM calculates it."),
     "size_measure": gettext_lazy("Only equation 4 of Picquelle and Stauffer (1985) uses this."),
-    "haul_weight": gettext_lazy(
-        "For example, the acoustic biomass near the trawl. An estimate can weight hauls by it."
-    ),
+    "haul_weight": gettext_lazy("For example, the acoustic biomass nearby."),
 }
 
 
@@ -73,10 +70,6 @@ class HaulForm(RecordForm):
         for names in self.sections.values():
             for name in names:
                 fields[name] = self._field(name)
-        if self.cruise.further:
-            for name in fields.keys() & set(species_columns(self.table)):
-                label = _("{label}, {species}")
-                fields[name].label = label.format(label=fields[name].label, species=self.cruise.profile.name)
         return fields
 
     def _field(self, name: str) -> forms.Field:
@@ -177,6 +170,8 @@ class TowForm(HaulForm):
         fields = super().build()
         # The eggs of a species with a spawning hour are aged by the time of the tow.
         fields["time"].required = any(cruise.profile.spawning_hour is not None for cruise in self.cruise.each_species())
+        if self.cruise.further:
+            fields["stratum"].label = _("Stratum for {species}").format(species=self.cruise.profile.name)
         return fields
 
     def stored(self) -> dict[str, Any]:
@@ -254,6 +249,12 @@ class TrawlForm(HaulForm):
         gettext_lazy("Station"): ("code", "time", *DEGREE_FIELDS, *CALCOFI_FIELDS, "region", "ship"),
         gettext_lazy("Catch"): ("catch_kg", "females_counted", "males_counted", "size_measure", "haul_weight", "note"),
     }
+
+    def groups(self) -> list[FieldGroup]:
+        station, catch = super().groups()
+        if self.cruise.further:
+            catch = catch._replace(heading=_("Catch of {species}").format(species=self.cruise.profile.name))
+        return [station, catch]
 
     def clean(self) -> None:
         self.refuse_taken_code(self.record.cruise.trawls, _("There is already a trawl {code}."))

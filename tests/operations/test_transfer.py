@@ -25,10 +25,11 @@ from surveys.files.sheets.archives import zipped
 from surveys.files.sheets.limits import TRANSFER_INDEX
 from surveys.files.writing import cruise_files
 from surveys.history.undo import undo
+from surveys.laboratory import queues
 from surveys.models import Acceptance, ChangeSet, Cruise, Sighting, Tow
 from surveys.quality.checks import findings_of
 from surveys.store import store_cruise
-from surveys.stored_tables import cruise_tables
+from surveys.stored_tables import whole_cruise_tables
 from tests.support import small_cruise
 from tests.web.confirming import save_even_if_queried
 from tests.web.everything import typed_cruise
@@ -80,7 +81,7 @@ def told(code):
         (s.at, s.user.username, s.message, s.kind, str(s.undoes), [c.title for c in s.changes.order_by("pk")])
         for s in sets
     ]
-    return cruise_files(cruise_tables(cruise)), history
+    return cruise_files(whole_cruise_tables(cruise)), history
 
 
 def edit_tow(client, code, /, **values):
@@ -107,12 +108,21 @@ def test_work_on_both_sides_is_joined_in_both_directions(go_over):
     file, ashore = go_over()
     receive(file, None)
     edit_tow(ashore, "1", note="Ashore")
+    cruise = Cruise.objects.get(code="C1")
+    Screen(ashore, "new-furtherspecies", cruise.pk).save(species="horse-mackerel")
+    Screen(ashore, "new-trawl", cruise.pk, query="?species=horse-mackerel").save(code="A", catch_kg="7")
+    fish = {"fish-0": "1", "sex-0": "f", "weight_g-0": "200"}
+    Screen(ashore, "fish-grid", cruise.trawls.get().pk, query="?species=horse-mackerel").save(fish)
     file, at_sea = go_over()
     edit_tow(at_sea, "1", temperature_c="12")
     for old, new in (("2", "x"), ("3", "2"), ("x", "3")):
         edit_tow(at_sea, old, code=new)
+    place = {"latitude": "33", "longitude": "-121.3", "time": "1984-02-04 18:00"}
+    Screen(at_sea, "new-tow", Cruise.objects.get(code="C1").pk).save(place)
     receive(file, None)
+    assert queues.SORTING.of(None, Cruise.objects.get(code="C1").of_species("horse-mackerel")).count() == 4
     joined = told("C1")[0]
+    assert "horse-mackerel.fish.csv" in joined
     receive(go_over()[0], None)
     assert told("C1")[0] == joined
     assert Tow.objects.filter(cruise__code="C1", note="Ashore", temperature_c=12).exists()

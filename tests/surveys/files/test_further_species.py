@@ -76,6 +76,7 @@ def test_an_export_reads_back_with_every_species_and_a_runs_inputs_have_one():
         ({"horse-mackerel.cruise.toml": 'timezone = "UTC"'}, "Give it in cruise.toml"),
         ({"horse-mackerel.cruise.toml": 'species = "atlantic-mackerel"'}, "twice"),
         ({name: "" for name in FILES if name.startswith("horse")}, "no file or sheet"),
+        ({"cruise.toml": FILES["cruise.toml"].replace("further_species", "#")}, "Add further_species"),
     ],
 )
 def test_a_fault_of_a_further_species_is_named(changes, expected):
