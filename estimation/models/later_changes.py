@@ -64,7 +64,7 @@ def _is_of_other_species() -> Q:
     fish = Fish.objects.filter(pk=OuterRef("fish_id")).alias(key=_species_key("trawl__cruise"))
     condition = Q(Exists(fish.filter(~Q(key=run_species))))
     records_by_model = {
-        model: model.objects.alias(key=_species_key(lookup)) for model, lookup in _CRUISE_LOOKUPS.items()
+        model: model._default_manager.alias(key=_species_key(lookup)) for model, lookup in _CRUISE_LOOKUPS.items()
     }
     for model, records in {**records_by_model, FurtherSpecies: FurtherSpecies.objects.all()}.items():
         of_other_species = records.filter(~Q(key=run_species), pk=OuterRef("record_id"))

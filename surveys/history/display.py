@@ -91,7 +91,7 @@ def _vials_of(changes: list[Change]) -> dict[int, Vial]:
     species_by_count: dict[int, str] = {}
     of_counts = Change.objects.filter(model="surveys.eggcount", owner__in={change.owner for change in changes})
     for count_id, values in of_counts.filter(after__has_key="further_species").values_list("record_id", "after"):
-        species_by_count[count_id] = values["further_species"] or species_by_count.get(count_id, "")
+        species_by_count[count_id] = (values or {}).get("further_species") or species_by_count.get(count_id, "")
     vials = {}
     for change in changes:
         if change.model == "surveys.eggcount":

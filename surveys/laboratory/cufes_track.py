@@ -39,7 +39,7 @@ def threshold_per_min(cruise: Cruise) -> float:
 def track_of(cruise: Cruise) -> list[TrackSample]:
     """Return the cruise's samples, oldest first. If any sample has no time, they are in the order of entry."""
     lacks_a_time = cruise.cufes.filter(time_utc=None).exists()
-    samples = cruise.cufes.order_by("pk") if lacks_a_time else cruise.cufes.order_by("time_utc", "pk")
+    samples = list(cruise.cufes.order_by("pk") if lacks_a_time else cruise.cufes.order_by("time_utc", "pk"))
     zone = zone_named(cruise.timezone)
     if cruise.further_species:
         _show_further_counts(samples, cruise)
