@@ -23,7 +23,7 @@ OOCYTES_COUNTED = message_type("entry.oocytes_counted", "Counted the oocytes of 
 ATRESIA_READ = message_type("entry.atresia_read", "Read the atresia of female {record}.")
 
 _HELP: dict[str, Label] = {
-    "haul": gettext_lazy("Any name. It matters for the error."),
+    "haul": gettext_lazy("Give all females of a haul the same name."),
     "passed_histology": gettext_lazy("Yes if her slide shows that she is maturing, and has not begun to spawn."),
     "early_alpha_atresia": gettext_lazy("If you leave this blank, she does not count towards the prevalence."),
     "passed_whole_mount": gettext_lazy("Yes if the sample shows no sign that she has begun to spawn."),

@@ -101,18 +101,11 @@ def alternatives_table(result: FecundityResult) -> TextTable:
             other.realised_fecundity_per_g,
         )
         rows.append([*cells, formatted(other.realised_fecundity_per_g / realised - 1, "+.1%")])
-    headings = [
-        _("Choice"),
-        _("Potential (oocytes/g)"),
-        _("Intensity (oocytes/g)"),
-        _("Loss (oocytes/g)"),
-        _("Realised (eggs/g)"),
-        _("Change"),
-    ]
+    headings = [_("Choice"), _("Potential"), _("Intensity"), _("Loss"), _("Realised"), _("Change")]
     note = sentences(
         _("One choice is changed at a time."), _("A biomass is inversely proportional to realised fecundity.")
     )
-    return numbers_table(_("Other ways of averaging"), headings, rows, note)
+    return numbers_table(_("Other ways of averaging (oocytes or eggs/g)"), headings, rows, note)
 
 
 def alternative_name(alternative: Alternative) -> str:
