@@ -1,5 +1,7 @@
 """The columns of the females that are sampled for realised fecundity."""
 
+from collections.abc import Collection
+
 from epmsite.text import gettext_lazy
 from surveys.domain.table_types import NOTE_LENGTH, Column, Table
 
@@ -14,6 +16,14 @@ COUNT_COLUMNS = ("tissue_weight_mg", "oocytes")
 # What was counted on the slide. A reading of intensity needs all of these, even where they are 0.
 STEREOLOGY_COUNTS = tuple(f"{name}_{count}" for name in ATRESIA_CLASSES for count in ("points", "profiles"))
 STEREOLOGY_COLUMNS = ("field_area_cm2", "pictures", "usable_points", *STEREOLOGY_COUNTS)
+# No other table has anything like these.
+_DISTINCTIVE_COLUMNS = ("passed_whole_mount", "oocyte_diameter_p95_um", "early_alpha_atresia", *STEREOLOGY_COUNTS)
+
+
+def are_fecundity_columns(names: Collection[str]) -> bool:
+    """Whether these columns show a table of females for realised fecundity, and not one of fish or of ovary samples."""
+    has_whole_count = all(name in names for name in ("weight_g", *COUNT_COLUMNS))
+    return has_whole_count or any(name in names for name in _DISTINCTIVE_COLUMNS)
 
 
 def _positive(name: str, label: str, unit: str, high: float, *aliases: str) -> Column:
