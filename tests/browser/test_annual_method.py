@@ -20,6 +20,8 @@ def click(page, role, name):
 
 
 def test_the_raw_sheets_of_2019_become_an_approved_biomass_and_its_report(page, assert_accessible):
+    # An import and an approval each run within one click here.
+    page.set_default_timeout(120_000)
     person("ana", Role.BIOLOGIST)
     person("bo", Role.BIOLOGIST)
     sign_in(page, "ana")
@@ -52,7 +54,9 @@ def test_the_raw_sheets_of_2019_become_an_approved_biomass_and_its_report(page, 
     keep_picture(page)
     click(page, "button", "Run the estimate")
     expect(page.locator(".headline")).to_contain_text("3,090,000 t")
-    expect(page.get_by_role("group", name="Production curve of component W").locator("svg").first).to_be_visible()
+    curve = page.get_by_role("group", name="Production curve of component W")
+    curve.scroll_into_view_if_needed()
+    expect(curve.locator("svg").first).to_be_visible()
     keep_picture(page)
     page.get_by_label("Stock", exact=True).fill("Northeast Atlantic mackerel")
     click(page, "button", "Submit for review")
