@@ -27,8 +27,8 @@ NOT_LATELY = SpawningDays(0.0, 0.0, 0.0, 1.0)
 
 def days_of_pof_age(pof: str) -> SpawningDays:
     """Return the certainty that a recorded POF age, or "none", stands for."""
-    recent = [float(pof == day) for day in ("0", "1", "2")]
-    return SpawningDays(*recent, earlier=1 - sum(recent))
+    day_0, day_1, day_2 = (float(pof == day) for day in ("0", "1", "2"))
+    return SpawningDays(day_0, day_1, day_2, earlier=1 - day_0 - day_1 - day_2)
 
 
 def stage_among(stages: tuple[str, ...], text: str) -> str | None:

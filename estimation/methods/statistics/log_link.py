@@ -59,7 +59,7 @@ def fit_log_link(family: Family, x: FloatArray, y: FloatArray) -> Fit:
     else:
         dispersion = 1.0
         information = mean / (1 + mean / theta.item())
-    covariance = dispersion * np.linalg.inv(design.T @ (design * information[:, None]))
+    covariance = dispersion * np.linalg.inv(design.T @ (design * information[:, None])).astype(float)
     return Fit(coefficients, covariance, dispersion, degrees_of_freedom)
 
 

@@ -7,8 +7,9 @@ from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
 from estimation.methods.daily.adults.estimates import adult_parameters
 from estimation.methods.daily.adults.fish import prepare_adults
 from estimation.methods.daily.adults.given import without_given_values
-from estimation.methods.daily.parameters import F, R, S, W
+from estimation.methods.daily.parameters import F, Parameter, R, S, W
 from estimation.methods.daily.settings import Settings
+from estimation.methods.statistics.estimates import Estimate
 from surveys.domain.cruise import CruiseTables
 
 FISH_ALONE = message_type(
@@ -19,8 +20,8 @@ FISH_ALONE = message_type(
 ADD_TOWS = message_type("adults.add_tows", "Add the tows to see the errors and the warnings of these values.")
 
 
-def adults_without_eggs(cruise: CruiseTables, settings: Settings) -> Message | None:
-    """Return the sentences that give W, F, S and R of all the trawls together, or None if any is lacking."""
+def estimates_without_eggs(cruise: CruiseTables, settings: Settings) -> dict[Parameter, Estimate] | None:
+    """Return W, F, S and R of all the trawls together, or None if any is lacking."""
     if cruise.fish.empty:
         return None
     unread_log = WarningLog()
@@ -28,9 +29,14 @@ def adults_without_eggs(cruise: CruiseTables, settings: Settings) -> Message | N
     settings = without_given_values(settings)
     try:
         adults = prepare_adults(cruise, settings, unread_log)
-        estimates = adult_parameters(adults, cruise.trawls, WHOLE_SURVEY, settings, unread_log).all_four()
+        return adult_parameters(adults, cruise.trawls, WHOLE_SURVEY, settings, unread_log).all_four()
     except EstimateError:
         return None
+
+
+def adults_without_eggs(cruise: CruiseTables, settings: Settings) -> Message | None:
+    """Return the sentences that give those four, or None if any is lacking."""
+    estimates = estimates_without_eggs(cruise, settings)
     if estimates is None:
         return None
     values = FISH_ALONE(
