@@ -16,7 +16,7 @@ from surveys.files.mapping.fields import FieldReader
 from surveys.files.mapping.formats import sheet_for
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet
-from surveys.files.mapping.layouts import HOLDS_CHOICES, LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.layouts import CRUISE_DATES, GRID_EDGES, HOLDS_CHOICES, LOOKUP, SKIP, layouts_for
 from surveys.files.mapping.model import MAX_RULE_LENGTH, REPEATS_CHOICES, Part, Rule
 from surveys.files.mapping.suggest import suggested_part
 from surveys.forms.fields import ParsedField, text_field
@@ -48,6 +48,8 @@ _USUAL_FIELDS = {
     "hydrated",
     "pof",
     "batch_fecundity",
+    *GRID_EDGES,
+    "sea_ratio",
 }
 
 
@@ -185,7 +187,7 @@ class SheetFields:
             matches_label = _("Matching column of the other files")
             options.append(self._add_menu("key", _("Column of this file"), self.own_headings, part.key))
             options.append(self._add_menu("matches", matches_label, _NO_COLUMN | other_headings, part.matches))
-        elif part.holds != SKIP:
+        elif part.holds not in (SKIP, CRUISE_DATES):
             options.append(self._add_menu("repeats", _("If an identifier repeats"), REPEATS_CHOICES, part.repeats))
         if part.holds == "tows":
             options.append(self._add_menu("share_by", _("Share station areas by"), self.all_headings, part.share_by))
@@ -230,7 +232,8 @@ class SheetFields:
 
     def _add_unit_menu(self, column: Column, initial: str) -> forms.BoundField | None:
         units = {unit: unit_label(unit) for unit in other_units(column)}
-        if not units:
+        # A day has no clock to choose.
+        if not units or self.part.holds == CRUISE_DATES:
             return None
         default_unit = _("Local") if column.kind == "time" else unit_label(own_unit(column))
         label = _("{field}: unit").format(field=column.label)

@@ -47,12 +47,11 @@ def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
     page.get_by_role("button", name="Run the estimate").click()
     expect(page.locator(".headline")).to_contain_text(",000 t")
 
-    reference, total = json.loads(shared("reference/megs-mackerel.json").read_text()), Run.objects.get().result["total"]
-    eggs_per_day = total["daily_egg_production"]["estimate"]
+    reference, result = json.loads(shared("reference/megs-mackerel.json").read_text()), Run.objects.get().result
     # The working group's figure for this period, with the grid's gaps filled. The reference leaves them empty.
-    assert eggs_per_day == pytest.approx(17.624e12, rel=0.06)
-    tonnes_per_egg = reference["biomass_t"]["estimate"] / reference["daily_egg_production"]["estimate"]
-    assert total["biomass_t"]["estimate"] == pytest.approx(eggs_per_day * tonnes_per_egg, rel=0.01)
+    assert result["total"]["daily_egg_production"]["estimate"] == pytest.approx(17.624e12, rel=0.06)
+    for key in ("female_weight_g", "spawning_fraction", "sex_ratio"):
+        assert result["regions"][0][key]["estimate"] == pytest.approx(reference[key]["estimate"], rel=0.01)
 
     page.goto("/api/v1/docs")
     expect(page.get_by_text("/api/v1/cruises/{id}/tows")).to_be_visible()

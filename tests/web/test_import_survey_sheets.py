@@ -63,4 +63,4 @@ def test_dates_and_grids_can_follow_the_tows(biologist):
 
     act(biologist, dates, action="undo")
     assert not Cruise.objects.exclude(start_date=None).exists()
-    assert_history_is_whole(cruise)
+    assert_history_is_whole()

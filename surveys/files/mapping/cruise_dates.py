@@ -1,6 +1,7 @@
 """Give cruises their stated dates, and the limits of their season, from a file that lists them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -35,6 +36,8 @@ TOWS_WITHOUT_DATES = plural_message_type(
     "This file has no dates for {codes}, so it lasts from its first tow to its last.",
     "This file has no dates for {codes}, so each lasts from its first tow to its last.",
 )
+DATED = message_type("import.cruise_dated", "Cruise {code} lasts from {first} to {last}.")
+SEASON_DATED = message_type("import.season_dated", "The season of {codes} lasts from {first} to {last}.")
 NO_SEASON = message_type("import.no_season_limits", "This file gives no limits for the season of {codes}.")
 
 # A cruise that is further than this from a season belongs to that of another year. The threshold is EPM's own.
@@ -105,6 +108,7 @@ class CruiseDates:
             self._findings.problems.append(Problem(self._file, WHICH_DATES(count=len(self._cruises), code=draft.code)))
             return
         self._apply(draft, row or next(iter(self._cruises.values()), None))
+        self._findings.notes += self._notes_of_dates([draft])
 
     def apply_to(self, drafts: dict[str, Draft], destinations: Destinations) -> None:
         """Date the drafts, and add one for each stored cruise that a row names. No new cruise is made."""
@@ -125,7 +129,8 @@ class CruiseDates:
         dated = [draft for draft in drafts.values() if draft.tables["tows"] or _key(draft.code) in self._cruises]
         for draft in dated:
             self._apply(draft, self._cruises.get(_key(draft.code)))
-        self._findings.notes += self._notes(dated, unused_rows)
+        self._findings.notes += self._notes_of_dates(dated)
+        self._findings.notes += self._notes_of_gaps(dated, unused_rows)
 
     def _apply(self, draft: Draft, row: _DatesRow | None) -> None:
         if row and row.days:
@@ -145,7 +150,20 @@ class CruiseDates:
         near_seasons = [season for season in seasons if season.days_from(days) <= _MAX_DAYS_FROM_SEASON]
         return min(near_seasons, key=days.days_from, default=None)
 
-    def _notes(self, drafts: Sequence[Draft], unused_rows: Sequence[_DatesRow]) -> Iterator[Problem]:
+    def _notes_of_dates(self, drafts: Sequence[Draft]) -> Iterator[Problem]:
+        """Say how the dates were read, so that a person can see a day and a month that have changed places."""
+        codes_by_season = defaultdict(list)
+        for draft in sorted(drafts, key=lambda draft: draft.code):
+            header = draft.header
+            if header.get("start_date"):
+                note = DATED(code=draft.code, first=str(header["start_date"]), last=str(header["end_date"]))
+                yield CruiseNote(self._file, note, [draft.code])
+            if header.get("season_start"):
+                codes_by_season[str(header["season_start"]), str(header["season_end"])].append(draft.code)
+        for (first, last), codes in codes_by_season.items():
+            yield CruiseNote(self._file, SEASON_DATED(codes=listed(codes), first=first, last=last), codes)
+
+    def _notes_of_gaps(self, drafts: Sequence[Draft], unused_rows: Sequence[_DatesRow]) -> Iterator[Problem]:
         for component in dict.fromkeys(row.component for row in unused_rows):
             codes = [row.code for row in unused_rows if row.component == component]
             concerned = [draft.code for draft in drafts if component in ("", draft.header.get("component"))]

@@ -20,9 +20,9 @@ COUNT_FROM_RAISED = plural_message_type(
 BLANK_AS_NO_EGGS = plural_message_type(
     "doubtful_reading.blank_as_no_eggs",
     "In row {rows}, stage 1 and its raised count are both blank. The layout takes that as no eggs. "
-    "If the jar was not examined, set blank_counts to uncounted.",
+    "If the jar was not examined, take “| 0” out of the formula, or set blank_counts to uncounted.",
     "In {count:,} rows, stage 1 and its raised count are both blank: {rows}. The layout takes that as no eggs. "
-    "If the jars were not examined, set blank_counts to uncounted.",
+    "If the jars were not examined, take “| 0” out of the formula, or set blank_counts to uncounted.",
 )
 EGGS_WITHOUT_FACTOR = plural_message_type(
     "doubtful_reading.eggs_without_factor",
