@@ -24,7 +24,7 @@ def _stored_cruise(species: Species, code: str) -> StoredCruise | None:
         code=code,
         species=in_view.profile.as_species(),
         timezone=cruise.timezone,
-        tow_positions=[Position(*pair) for pair in positions],
+        tow_positions=[Position(north, east) for north, east in positions if north is not None and east is not None],
         cells=stored_keys(code).get("grid", set()),
     )
 

@@ -128,7 +128,7 @@ def choose_sheets(
     editors: Sequence[SheetEditor], lookups: Sequence[MappedSheet], species: Species, findings: Findings
 ) -> list[SheetEditor]:
     """Return the sheets that are to be read, in order. A sheet about which a question is open is left out."""
-    groups = defaultdict(list)
+    groups: dict[str, list[_Candidate]] = defaultdict(list)
     for editor in editors:
         # Grids are alternatives and not parts of one table, so `grid_sharing` chooses among the visible ones.
         is_alternative = editor.layout.name == "grid" and not editor.sheet.grid.is_hidden
