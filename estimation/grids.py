@@ -10,7 +10,7 @@ from epmsite.accounts.models import User
 from epmsite.text import listed, message_type, plural_message_type, sentences
 from estimation.methods.geometry.grid import OUTSIDE, Grid
 from estimation.methods.statistics.estimates import FloatArray
-from surveys.domain.cruise import frame_of, rows_of
+from surveys.domain.cruise import Row, frame_of, rows_of
 from surveys.domain.grid_columns import GRID
 from surveys.domain.grid_faults import grid_faults
 from surveys.history.log import EditError, editing
@@ -69,7 +69,7 @@ def set_grid(cruises: Sequence[Cruise], table: pd.DataFrame, user: User) -> list
     return change_sets
 
 
-def _cell_record(cruise: Cruise, row: dict[str, object]) -> GridCell:
+def _cell_record(cruise: Cruise, row: Row) -> GridCell:
     return GridCell(cruise=cruise, code=row.pop("cell"), **row)
 
 

@@ -130,4 +130,4 @@ def _same_within_tolerance(degrees: FloatArray) -> IntArray:
     """Return a number for each value, which is the same for values that differ only by rounding."""
     distinct, position = np.unique(degrees, return_inverse=True)
     starts_group = np.diff(distinct, prepend=distinct[0]) > EDGE_TOLERANCE_DEGREES
-    return np.cumsum(starts_group)[position]
+    return np.cumsum(starts_group.astype(np.intp))[position]

@@ -98,7 +98,8 @@ def generate_grid(limits: Limits, size: CellSize, land_within: LandSource) -> pd
 
 def _edges(start: float, span: float, step: float) -> FloatArray:
     count = max(math.ceil(round(span / step, 3)), 1)
-    return (start + step * np.arange(count + 1)).round(EDGE_DECIMALS) + 0
+    edges: FloatArray = start + step * np.arange(count + 1, dtype=np.float64)
+    return edges.round(EDGE_DECIMALS) + 0
 
 
 def _name(south: float, west: float) -> str:

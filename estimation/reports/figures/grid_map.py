@@ -80,7 +80,10 @@ def _frame(maps: Sequence[GridMap], whole: bool) -> Frame:
 
 
 def _ring(cells: GridCells, row: int) -> list[tuple[float, float]]:
-    west, east, south, north = cells.west[row], cells.east[row], cells.south[row], cells.north[row]
+    west = cells.west[row]
+    east = cells.east[row]
+    south = cells.south[row]
+    north = cells.north[row]
     return [(west, south), (east, south), (east, north), (west, north), (west, south)]
 
 

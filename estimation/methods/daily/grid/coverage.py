@@ -9,6 +9,7 @@ from epmsite.text import message_type, plural_message_type, sentences
 from estimation.methods.common.grid_data import GridCells, GridMap, GridSummary, GridTows
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.stations import Stations
+from estimation.methods.geometry.grid import OUTSIDE
 from estimation.methods.geometry.grid_filling import FilledGrid
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.positions import unwrapped
@@ -100,7 +101,7 @@ def summarise_grid(
         interpolated_area_share=_share(sea_km2[filled.is_filled].sum(), sea_km2[~filled.is_empty].sum()),
         interpolated_production_share=_share(cell_eggs[filled.is_filled].sum(), cell_eggs.sum()),
         empty_cells_beside_eggs=int(np.count_nonzero(hidden_eggs)),
-        share_beside_eggs=_share(hidden_eggs.sum(), known_values @ sea_km2),
+        share_beside_eggs=_share(hidden_eggs.sum(), float(known_values @ sea_km2)),
         tows_outside=int(filled.is_outside.sum()),
         map=_map(filled, tows, cell_values, "rate" if densities is None else "density"),
     )
@@ -165,6 +166,6 @@ def _map(
     )
     placed_tows = tows[["tow", "latitude"]].assign(
         longitude=unwrapped(tows.longitude, grid.centre_longitude),
-        cell=np.where(filled.is_outside, None, np.array(grid.names, object)[filled.cell_of_tow]),
+        cell=[None if cell == OUTSIDE else grid.names[cell] for cell in filled.cell_of_tow],
     )
     return GridMap(measure=measure, cells=GridCells.from_frame(cells), tows=GridTows.from_frame(placed_tows))
