@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from epmsite.text import message_type, quoted
 from surveys.domain.columns import Column
+from surveys.domain.fecundity_columns import are_fecundity_columns
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
@@ -62,6 +63,8 @@ def suggested_part(sheet: Sheet, species: Species, holds: str | None = None) -> 
     if holds:
         return _likely_part(sheet, layouts[holds], species)
     parts = [_likely_part(sheet, layout, species) for layout in layouts.values()]
+    # Any sheet of fish has the sizes of such females, so those alone do not show that it lists them.
+    parts = [part for part in parts if part.holds != "fecundity_females" or are_fecundity_columns(part.rules)]
     best_part = max(parts, key=lambda part: _fit(part, sheet))
     if not sheet.header_row or (len(best_part.rules) > 1 and not is_other_table(sheet, best_part)):
         return best_part

@@ -2,7 +2,8 @@
 
 import pytest
 
-from surveys.files.mapped import read_tables
+from surveys.domain.problems import Findings
+from surveys.files.mapped import grids_of, mapping_for, read_tables
 from tests.support import shared
 from tests.surveys.files.columns_support import notes_of, questions, read
 
@@ -45,6 +46,12 @@ def test_a_stage_can_still_say_who_is_mature():
 def test_a_stage_that_is_read_as_days_is_not_also_a_stage():
     fish = read(fish={"POF stage": [0, 1, 2, 1]}, answers={"column.fish.pof_stage.pof": "read"}).fish
     assert (fish.pof.tolist(), fish.follicle_stage.isna().all()) == (list("0121"), True)
+
+
+def test_an_ordinary_sheet_of_fish_is_suggested_as_fish():
+    text = b"Haul,Fish ID,Year,Total length,Total weight,Gonad weight,Sex\n1,1,2022,350,400,30,F\n"
+    [part] = mapping_for(grids_of({"sheet.csv": text}, Findings()), [], {}).parts
+    assert part.holds == "fish"
 
 
 def test_a_plan_of_stations_is_not_a_grid():
