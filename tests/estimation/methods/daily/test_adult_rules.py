@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from estimation.api import EstimateError, estimate
+from estimation.methods.daily.adults.without_eggs import estimates_without_eggs
 from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.settings import PRESETS
 from estimation.reports.pipeline import summary_of
 from surveys.files.folder import read_cruise
 from tests.support import (
@@ -131,8 +133,8 @@ def test_the_wgmegs_preset_gives_the_check_values_of_the_real_mackerel(mackerel)
     # These are R's at its default tolerance, which stops a little short of the maximum.
     assert result["evidence"]["fecundity"]["coefficients"] == pytest.approx([8.592628, 0.001630], rel=1e-3)
     assert warning(result, "choices_differ")
-    by_females_read = estimate(mackerel, "wgmegs", {"trawl_weighting": "subsample"})
-    assert by_females_read["regions"][0][S]["estimate"] == pytest.approx(0.173, abs=5e-4)
+    by_females_read = PRESETS["wgmegs"].with_changes({"trawl_weighting": "subsample"})
+    assert estimates_without_eggs(mackerel, by_females_read)[S].value == pytest.approx(0.173, abs=5e-4)
 
 
 def test_recommended_predicts_no_negative_batch_for_the_real_mackerel(mackerel):

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 from estimation.methods.daily import bootstrap
+from estimation.methods.daily.adults.fecundity import refitted_batches
 from estimation.methods.daily.eggs.count_model import fit_count_model
 from estimation.methods.statistics.estimates import Estimate
 from tests.estimation.methods.daily.test_count_model import eggs_of_two_ages
@@ -38,9 +39,8 @@ def test_a_curved_fecundity_line_is_refitted_to_the_females_drawn(form, curve, s
     drawn = batches.iloc[[0, 0, 2, 3, 4, 4]]
     coefficients, _ = curve_fit(curve, drawn.ovary_free_g, drawn.batch_fecundity, start)
 
-    adults = SimpleNamespace(fecundity=SimpleNamespace(form=form), batches=batches)
     weight_g = np.array([[12.0, 28]])
-    predicted = bootstrap._predicted_batches(adults, weight_g, times_drawn=np.array([[2.0, 0, 1, 1, 2]]))
+    predicted = refitted_batches(form, *batches.to_numpy().T, times_drawn=np.array([[2.0, 0, 1, 1, 2]]), at_g=weight_g)
     assert predicted == pytest.approx(curve(weight_g, *coefficients), rel=1e-4)
 
 
