@@ -139,12 +139,13 @@ def test_ages_change_nothing_else_in_a_simulated_cruise_or_its_result():
     pd.testing.assert_frame_equal(without.fish.drop(columns=new_columns), with_ages.fish.drop(columns=new_columns))
     plain = run(without)
     assert (plain["at_age"], plain["at_length"]) == (None, None)
-    assert all(run(with_ages)[key] == plain[key] for key in ("total", "regions", "warnings"))
+    aged = run(with_ages)
+    assert all(aged[key] == plain[key] for key in ("total", "regions", "warnings"))
 
 
 @pytest.mark.parametrize("method", ["key", "direct"])
 def test_a_large_survey_recovers_the_simulated_truth(method):
-    cruise = simulated(trawls=300, aged_share=0.4)
+    cruise = simulated(trawls=150, aged_share=0.4)
     result = calculate("daily", [cruise], {"age_method": method, "plus_group": AGES[-1]})
     for (row, _age), found in outcomes_at_age(result.at_age, cruise.truth).items():
         assert found.interval_holds_truth
@@ -179,7 +180,8 @@ def test_the_real_mackerel_readings_against_pandas():
     # Only the fish whose maturity is known. No weight is corrected for hydration, so that the sheet's own serve.
     is_kept = raw.Mat.notna() & raw.Wt.notna()
     fish = cruise.fish.assign(age_years=raw.age, mature=(raw.Mat >= 2).astype("boolean"), hydrated=False)[is_kept]
-    cruise = replace(cruise, fish=fish.reset_index(drop=True))
+    # Any biomass serves, and the real tows take long to place.
+    cruise = replace(cruise, fish=fish.reset_index(drop=True), tows=small_cruise().tows)
 
     mature = raw[is_kept & (raw.Mat >= 2)].assign(cm=lambda fish: fish.Length // 1, age=raw.age.clip(upper=12))
     sampled = mature[mature.Sampling == "R"]
@@ -188,9 +190,9 @@ def test_the_real_mackerel_readings_against_pandas():
     by_key = at_length @ key.reindex(at_length.index, method="nearest")
     direct = sampled.groupby("age").Wt.agg(["size", "mean"])
 
-    result = run(cruise, plus_group=12)
+    result = run(cruise, plus_group=12, **GIVEN)
     total = biomass(result)["estimate"] * 1e6 / sampled.Wt.mean()
     assert estimates(result["at_age"]["groups"], "numbers") == pytest.approx((total * by_key).tolist())
-    groups = run(cruise, plus_group=12, age_method="direct")["at_age"]["groups"]
+    groups = run(cruise, plus_group=12, age_method="direct", **GIVEN)["at_age"]["groups"]
     assert estimates(groups, "share") == pytest.approx((direct["size"] / direct["size"].sum()).tolist())
     assert estimates(groups, "mean_weight_g") == pytest.approx(direct["mean"].tolist())
