@@ -12,6 +12,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.fecundity.analysis import fit_fecundity, quantities_of
 from estimation.methods.fecundity.settings import FecunditySettings
 from estimation.methods.fecundity.simulation import Population, simulated_females
+from surveys.domain.built_in_species import built_in_species
 
 
 def main() -> None:
@@ -21,12 +22,13 @@ def main() -> None:
     parser.add_argument("--hauls", type=int, default=Population.hauls)
     parser.add_argument("--replicates", type=int, default=200)
     arguments = parser.parse_args()
+    mackerel = built_in_species()["atlantic-mackerel"]
     population = Population(hauls=arguments.hauls)
     settings = FecunditySettings(bootstrap=arguments.replicates)
 
     outcomes = defaultdict(list)
     for seed in range(arguments.surveys):
-        fit = fit_fecundity([simulated_females(population, seed)], settings, WarningLog())
+        fit = fit_fecundity([simulated_females(mackerel, population, seed)], settings, WarningLog())
         for resampling, estimates in (("hauls", fit.estimates), ("females", fit.bootstrap.by_female)):
             for name, quantity in quantities_of(estimates).items():
                 outcomes[name, resampling].append(quantity)

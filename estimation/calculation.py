@@ -183,8 +183,8 @@ def settings_borrowed_from(donor: CruiseTables, parameters: Iterable[str]) -> di
 
 
 def simulated_example(method_key: str, seed: int = 1) -> SimulatedExample:
-    """Return a method's simulated cruises of anchovy, and the settings that they need. Raises EstimateError."""
+    """Return a method's simulated cruises, and the settings that they need. Raises EstimateError."""
     method = method_named(method_key)
     if method.simulate is None:
         raise EstimateError(NO_EXAMPLE(method=method.title))
-    return method.simulate(built_in_species()[SIMULATED_SPECIES], seed, land_within)
+    return method.simulate(built_in_species()[method.example_species or SIMULATED_SPECIES], seed, land_within)

@@ -171,7 +171,7 @@ def with_every_column():
                         "oocyte_class": "yolked",
                         "text": "Gulf",
                         "time": simulated().tows.time[number],
-                        "whole": min(number, column.high),
+                        "whole": min(max(number, column.low), column.high),
                     }
                     value = f"2.5: 0.{number}; 4: 1" if column.by_length else made_up.get(column.kind, 1 / (number + 1))
                     frame[column.name] = [value] * len(frame)

@@ -22,6 +22,8 @@ from surveys.views.cruises import CRUISES, find_cruise
 from surveys.views.species_choice import species_in_view
 
 ROWS_PER_PAGE = 100
+# The key in TASKS of the work on each screen, so that its search box opens the same screen of another female.
+_WORK_OF_SCREEN = {"count": "count", "atresia": "stereology"}
 _ANSWERS = ("passed_histology", "passed_whole_mount", "spawning", "early_alpha_atresia")
 
 
@@ -131,6 +133,7 @@ def _page(request: HttpRequest, form: RecordForm, screen: str, title: str) -> Ht
         f"surveys/fecundity/{screen}.html",
         female=form.record,
         screen=screen,
+        work=_WORK_OF_SCREEN.get(screen, ""),
         title=title,
         coefficient=fecundity.MACKEREL_STEREOLOGY_COEFFICIENT,
     )

@@ -9,6 +9,7 @@ from estimation import review
 from estimation.methods.fecundity.simulation import Population, simulated_females
 from estimation.models import Run
 from estimation.runs import save_run
+from surveys.domain.built_in_species import built_in_species
 from surveys.models import ChangeSet
 from surveys.store import store_cruise
 from tests.web.support import REASON, Screen, assert_history_is_whole, client_of, cruise_set
@@ -20,7 +21,7 @@ PICTURES = {"field_area_cm2": "0.25", "pictures": "2", "usable_points": "1000"}
 
 @pytest.fixture
 def mackerel():
-    return store_cruise(simulated_females(Population(hauls=4), seed=1))
+    return store_cruise(simulated_females(built_in_species()["atlantic-mackerel"], Population(hauls=4), seed=1))
 
 
 @pytest.fixture

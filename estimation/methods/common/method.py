@@ -89,6 +89,8 @@ class Method(Generic[SettingsT, ResultT]):
     data_used: Callable[[SettingsT], DataUsed] = lambda _settings: DataUsed()
     # Makes the example that `epm simulate` and the browser offer, from a species, a seed and the shoreline.
     simulate: Callable[[Species, int, LandSource], SimulatedExample] | None = None
+    # The built-in profile that the example is of, if anchovy does not suit the method.
+    example_species: str = ""
 
     @property
     def options(self) -> dict[str, Option]:

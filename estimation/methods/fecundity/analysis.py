@@ -148,7 +148,8 @@ def _leading_cv(estimates: dict[str, Estimate]) -> float | None:
 
 
 def _female_values(fit: FecundityFit) -> FemaleValues:
-    females, sample = fit.females, fit.sample
+    females = fit.females
+    sample = fit.sample
     return FemaleValues(
         female=females.identifier.tolist(),
         haul=[None if pd.isna(haul) else haul for haul in females.haul],

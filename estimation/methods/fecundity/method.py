@@ -20,4 +20,5 @@ METHOD = Method(
     cruises_help=_("Tick the cruises that have the females of one season. One cruise is enough."),
     data_used=lambda _settings: DataUsed(("fecundity_females",)),
     simulate=simulate_fecundity,
+    example_species="atlantic-mackerel",
 )

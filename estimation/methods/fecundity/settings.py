@@ -144,6 +144,7 @@ class FecunditySettings(MethodSettings):
             ("min_gonad_index_percent", "max_gonad_index_percent"),
             ("atresia_days", "spawning_days"),
         ):
-            low, high = getattr(self, low_name), getattr(self, high_name)
+            low = getattr(self, low_name)
+            high = getattr(self, high_name)
             if low is not None and high is not None and low >= high:
                 raise SettingError(low_name, LIMITS_CROSS(low=setting_name(low_name), high=setting_name(high_name)))

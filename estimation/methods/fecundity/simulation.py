@@ -8,7 +8,6 @@ import numpy as np
 from estimation.methods.common.method import SimulatedExample
 from estimation.methods.fecundity.settings import FecunditySettings
 from estimation.methods.geometry.polygons import LandSource
-from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables, Row, frames_of
 from surveys.domain.fecundity_columns import ATRESIA_CLASSES
 from surveys.domain.species import Species
@@ -57,12 +56,12 @@ class Population:
         }
 
 
-def simulate_fecundity(_species: Species, seed: int, _land_within: LandSource) -> SimulatedExample:
-    """Return the example. It is always of mackerel, because the method is for a species of determinate fecundity."""
-    return SimulatedExample([simulated_females(Population(), seed)], {})
+def simulate_fecundity(species: Species, seed: int, _land_within: LandSource) -> SimulatedExample:
+    """Return the example, which needs no settings."""
+    return SimulatedExample([simulated_females(species, Population(), seed)], {})
 
 
-def simulated_females(population: Population, seed: int) -> CruiseTables:
+def simulated_females(species: Species, population: Population, seed: int) -> CruiseTables:
     """Return a cruise that has only females."""
     random = np.random.default_rng(seed)
     rows: list[Row] = []
@@ -75,7 +74,6 @@ def simulated_females(population: Population, seed: int) -> CruiseTables:
         for _female in range(female_count):
             row = _female_row(population, median_per_g, prevalence, random)
             rows.append({"female": f"F{len(rows) + 1:04}", "haul": str(haul), "year": YEAR, **row})
-    species = built_in_species()["atlantic-mackerel"]
     return CruiseTables(
         code=f"simulated-fecundity-{seed}",
         name="Simulated females",

@@ -84,7 +84,7 @@ def screening_table(result: FecundityResult) -> TextTable:
 def alternatives_table(result: FecundityResult) -> TextTable:
     """Return realised fecundity as it was estimated, and under each other choice. The result must have one."""
     potential, _prevalence, intensity, loss, realised = (
-        named.quantity and named.quantity.estimate for named in named_quantities(result)
+        named.quantity.estimate if named.quantity else None for named in named_quantities(result)
     )
     assert realised
 

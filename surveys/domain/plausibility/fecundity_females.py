@@ -11,6 +11,7 @@ from surveys.domain.plausibility.ranges import Range, range_of
 from surveys.domain.plausibility.records import FloatArray, Records, where
 from surveys.domain.plausibility.robust import MIN_RECORDS, differs_by, median, rounded
 from surveys.domain.plausibility.survey import Survey
+from surveys.domain.table_types import RecordKey
 
 # A female's potential fecundity is unusual beyond this factor from the median.
 MAX_POTENTIAL_FACTOR = 4
@@ -98,7 +99,7 @@ def _implausible_females(survey: Survey) -> Iterator[Flag]:
     females = survey.tables["fecundity_females"]
     if not len(females):
         return
-    flagged_cells = set()
+    flagged_cells: set[tuple[RecordKey | None, str]] = set()
     flags = (
         *_heavy_ovaries(females),
         *_sizes(survey, females),
@@ -115,7 +116,8 @@ def _implausible_females(survey: Survey) -> Iterator[Flag]:
 
 
 def _heavy_ovaries(females: Records) -> Iterator[Flag]:
-    ovary_g, weight_g = females["gonad_weight_g"], females["weight_g"]
+    ovary_g = females["gonad_weight_g"]
+    weight_g = females["weight_g"]
     for index in where(ovary_g >= weight_g):
         message = HEAVY_OVARY(ovary_g=ovary_g[index], weight_g=weight_g[index])
         yield females.flag(index, ("gonad_weight_g", "weight_g"), message, Severity.IMPOSSIBLE)
@@ -154,13 +156,15 @@ def _unusual_potentials(females: Records) -> Iterator[Flag]:
 
 
 def _stereology(females: Records) -> Iterator[Flag]:
-    hit, usable = fecundity.points_hit(females), females["usable_points"]
+    hit = fecundity.points_hit(females)
+    usable = females["usable_points"]
     for index in where(hit > usable):
         columns = ("usable_points", *(f"{name}_points" for name in ATRESIA_CLASSES))
         yield females.flag(index, columns, TOO_MANY_POINTS(hit=hit[index], usable=usable[index]), Severity.IMPOSSIBLE)
     for name, label in ATRESIA_CLASSES.items():
         pair = (f"{name}_points", f"{name}_profiles")
-        points, profiles = females[pair[0]], females[pair[1]]
+        points = females[pair[0]]
+        profiles = females[pair[1]]
         for index in where((points == 0) & (profiles > 0)):
             yield females.flag(index, pair, NO_POINTS(name=label))
         for index in where((points > 0) & (profiles > MAX_PROFILES_PER_POINT * points)):

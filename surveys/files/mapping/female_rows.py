@@ -34,15 +34,18 @@ def reconcile_female(record: Row, row: Row, first_origin: Origin, origin: Origin
     The one that holds her count or her stereology prevails, so that the order of the files does not matter. If both or
     neither do, the record prevails.
     """
-    kept, kept_origin, other, other_origin = record, first_origin, row, origin
     if _is_analysis(row) and not _is_analysis(record):
-        kept, kept_origin, other, other_origin = row, origin, record, first_origin
+        return _overruled(row, origin, record, first_origin)
+    return _overruled(record, first_origin, row, origin)
+
+
+def _overruled(kept: Row, kept_origin: Origin, other: Row, other_origin: Origin) -> list[Message]:
     notes = []
     for name in [name for name in kept if name in other and kept[name] != other[name]]:
         note = ROUNDED_DIFFERENTLY if _is_rounding(kept[name], other[name]) else VALUES_DIFFER
         notes.append(
             note(
-                female=quoted(record["female"]),
+                female=quoted(kept["female"]),
                 label=FECUNDITY_FEMALES[name].heading_message,
                 kept=quoted(format_value(kept[name])),
                 kept_file=kept_origin.file,

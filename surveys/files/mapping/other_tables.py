@@ -4,6 +4,7 @@ from collections import defaultdict
 from statistics import median
 
 from surveys.domain import vocabulary
+from surveys.domain.fecundity_columns import are_fecundity_columns
 from surveys.domain.numbers import NUMBER
 from surveys.files.mapping.formulas import formulas_of
 from surveys.files.mapping.headings import Sheet
@@ -21,6 +22,8 @@ _MM_PER_UNIT = {"": 1, "mm": 1, "cm": 10}
 
 def is_other_table(sheet: Sheet, part: Part) -> bool:
     """Return whether the cells of a sheet show that it is not the table that its headings were matched to."""
+    if part.holds == "fecundity_females":
+        return not are_fecundity_columns(part.rules)
     return _is_depth_profiles(sheet, part) or _is_adult_length_frequency(sheet, part)
 
 

@@ -215,7 +215,7 @@ def test_a_season_is_told_when_the_females_are_of_another_year():
 
 
 def test_the_bootstrap_is_seeded_and_agrees_with_the_formulas():
-    cruise = simulated_females(Population(), seed=1)
+    cruise = simulated_females(built_in_species()["atlantic-mackerel"], Population(), seed=1)
     result = estimate(cruise, bootstrap=400, resampling="females")
     prevalence = result.atresia_prevalence
     binomial_se = math.sqrt(prevalence.estimate * (1 - prevalence.estimate) / result.females.spawning)

@@ -2,9 +2,13 @@
 
 from itertools import permutations
 
+import pytest
+
 from surveys.domain.cruise import rows_of
-from surveys.domain.problems import is_doubtful_reading
-from surveys.files.mapped import read_tables
+from surveys.domain.problems import Findings, is_doubtful_reading
+from surveys.files.mapped import grids_of, read_tables
+from surveys.files.mapping.formats import default_species, detect_sheet
+from surveys.files.mapping.suggest import suggested_part
 
 SHEETS = {
     "counts.csv": (
@@ -51,3 +55,15 @@ def test_the_sheets_are_joined_alike_in_any_order():
 def test_one_sheet_leaves_the_rest_blank():
     females, notes = read(["atresia.csv"])
     assert (females["Z2"]["usable_points"], females["Z2"]["spawning"], notes) == (1500, None, [])
+
+
+@pytest.mark.parametrize(
+    ("headings", "holds"),
+    [
+        ("Fish ID,Haul,Total weight (g),Ovary weight (g),Tissue weight (g),Oocyte count", "fecundity_females"),
+        ("Fish ID,Haul,Total weight (g),Gonad weight (g),Year,Total length (cm)", "fish"),
+    ],
+)
+def test_another_laboratorys_sheet_is_told_from_one_of_fish(headings, holds):
+    [grid] = grids_of({"sheet.csv": f"{headings}\n1,1,300,20,1,35\n".encode()}, Findings())
+    assert suggested_part(detect_sheet(grid), default_species()).holds == holds

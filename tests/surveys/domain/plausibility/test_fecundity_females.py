@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 from estimation.methods.fecundity.simulation import Population, simulated_females
+from surveys.domain.built_in_species import built_in_species
 from surveys.domain.plausibility.checking import check_cruise
 
-CRUISE = simulated_females(Population(hauls=8), seed=1)
+CRUISE = simulated_females(built_in_species()["atlantic-mackerel"], Population(hauls=8), seed=1)
 
 
 def flags_after(column, factor, every_row=False):
