@@ -20,7 +20,7 @@ SEX_RATIO_CV = gettext_lazy("CV of the sex ratio")
 NO_BIOMASS = message_type("season.no_biomass", "There is no biomass.")
 GIVE_WITH_CV = message_type("season.give_with_cv", "Give it in the settings, with its CV.")
 INTERVAL_TOO_NARROW = message_type(
-    "season.interval_too_narrow", "The interval of the biomass leaves out this error, so it is too narrow."
+    "season.interval_too_narrow", "The interval of the biomass omits this error, so it is too narrow."
 )
 GIVE_CV = message_type("season.give_cv", "Give it in the settings ({setting}).")
 FEMALES_NOT_USED = message_type(

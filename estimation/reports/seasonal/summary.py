@@ -33,14 +33,14 @@ def _lacks_a_cv(result: SeasonalResult) -> bool:
 
 
 def _missing_cv_sentences(result: SeasonalResult) -> list[str]:
-    """Return a sentence for each error that the interval of the biomass leaves out."""
+    """Return a sentence for each error that the interval of the biomass omits."""
     if result.total.biomass_t is None:
         return []
     lacks = []
     if result.settings.annual_fecundity_cv is None and result.measured_fecundity_per_g is None:
-        lacks.append(_("No CV was given for fecundity, so the interval leaves out its error and is too narrow."))
+        lacks.append(_("No CV was given for fecundity, so the interval omits its error and is too narrow."))
     if result.settings.sex_ratio_cv is None:
-        lacks.append(_("No CV was given for the sex ratio, so the interval leaves out its error and is too narrow."))
+        lacks.append(_("No CV was given for the sex ratio, so the interval omits its error and is too narrow."))
     return lacks
 
 
