@@ -1,6 +1,7 @@
 """The ICES mackerel egg survey of 2019, from its sheets as they are to an approved biomass of the stock."""
 
 import io
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -13,6 +14,8 @@ from tests.support import shared
 from tests.web.support import person
 
 SHEETS = ("megs2019_eggs", "grid_western_bounds", "grid_southern_bounds", "megs2019_period_dates")
+# An import and an approval each run within one click here.
+TIMEOUT_MS = 120_000
 
 
 def click(page, role, name):
@@ -20,8 +23,7 @@ def click(page, role, name):
 
 
 def test_the_raw_sheets_of_2019_become_an_approved_biomass_and_its_report(page, assert_accessible):
-    # An import and an approval each run within one click here.
-    page.set_default_timeout(120_000)
+    page.set_default_timeout(TIMEOUT_MS)
     person("ana", Role.BIOLOGIST)
     person("bo", Role.BIOLOGIST)
     sign_in(page, "ana")
@@ -56,8 +58,10 @@ def test_the_raw_sheets_of_2019_become_an_approved_biomass_and_its_report(page, 
     expect(page.locator(".headline")).to_contain_text("3,090,000 t")
     curve = page.get_by_role("group", name="Production curve of component W")
     curve.scroll_into_view_if_needed()
-    expect(curve.locator("svg").first).to_be_visible()
+    expect(curve.locator("svg").first).to_be_visible(timeout=TIMEOUT_MS)
     keep_picture(page)
+    # The page opens three more times, and drawing its 13 figures again would take much of the test's time.
+    page.route(re.compile(r"/(plotly\.min|figures)\b.*js"), lambda route: route.abort())
     page.get_by_label("Stock", exact=True).fill("Northeast Atlantic mackerel")
     click(page, "button", "Submit for review")
 

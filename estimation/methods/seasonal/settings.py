@@ -11,7 +11,7 @@ from estimation.methods.common.errors import SettingError
 from estimation.methods.common.larval_settings import IncubationSettings
 from estimation.methods.common.settings import MethodSettings, Option, read_date, setting, setting_name
 from estimation.methods.daily.settings import ERRORS, AreaSettings
-from surveys.domain.species import Species
+from surveys.domain.species import Coefficients, Species
 
 # A way to find the eggs spawned in one day from the eggs in a tow. `spawning.py` calculates them.
 Measure: TypeAlias = Literal["youngest", "second", "complete", "all_eggs"]
@@ -31,7 +31,7 @@ SARDINE_NET_SD_LOG10 = 0.176
 MAX_SHARE_OUTSIDE = 0.9
 # The curve of Mendiola et al. (2006) for mackerel, and the same with the digits that the scripts of WGMEGS keep.
 _MACKEREL_CURVE = {"intercept": 6.902, "log_temperature_slope": -1.313}
-_ROUNDED_MACKEREL_CURVE = {"intercept": 6.90, "log_temperature_slope": -1.31}
+_ROUNDED_MACKEREL_CURVE = Coefficients({"intercept": 6.90, "log_temperature_slope": -1.31})
 
 SPAWNING = _("Daily spawning")
 AREA = _("Area")
