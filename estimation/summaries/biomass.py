@@ -93,7 +93,7 @@ def _females_in_millions(region: RegionValues) -> Biomass:
 
 def _shared_errors(regions: Sequence[RegionValues], warning_log: WarningLog) -> dict[Parameter, FloatArray]:
     """Return the relative covariances between the regions, for each parameter that some of them have in common."""
-    shared = {}
+    shared: dict[Parameter, FloatArray] = {}
     for parameter in (P0, *ADULT_PARAMETERS, D):
         numbers_by_estimate: dict[Estimate, list[int]] = {}
         for number, region in enumerate(regions):

@@ -74,7 +74,7 @@ DENSITY_ROWS = input_table(
     positive_column("weight", _("Weight of the row, such as its station's area"), "", 1e15, required=False),
     REGION,
 )
-FITS = {
+FITS: dict[str, str] = {
     "auto": _("The count model if the rows name their tows, or else least squares"),
     "count": _("Count model"),
     "nonlinear": _("Nonlinear least squares"),
