@@ -1,5 +1,6 @@
 """Run a method on cruises, and give its typed result. The browser, the commands and `estimation.api` all come here."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,15 +9,18 @@ from epmsite.version import program_version
 from estimation.methods.common.data_warnings import flag_warnings
 from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
-from estimation.methods.common.results import MethodResult, ResultWarning
+from estimation.methods.common.results import MethodResult, Quantity, ResultWarning
 from estimation.methods.common.settings import SettingValue, parse_option
 from estimation.methods.common.survey import check_cruises_belong_together, cruise_title, warn_of_reading_notes
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import settings_that_borrow
+from estimation.methods.daily.adults.without_eggs import estimates_without_eggs
+from estimation.methods.daily.parameters import R, S
 from estimation.methods.daily.result import DailyResult
-from estimation.methods.daily.settings import GIVEN_SETTINGS
+from estimation.methods.daily.settings import GIVEN_SETTINGS, Settings
 from estimation.methods.registry import DAILY, METHODS, method_named
 from estimation.methods.stated_settings import resolve_settings
+from estimation.methods.statistics.estimates import confidence_interval, quantity
 from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.method_report import method_report_of
 from surveys.domain.built_in_species import built_in_species
@@ -127,10 +131,15 @@ def failure_record(error: Exception) -> dict[str, Any]:
     """Return what the commands print as JSON when they cannot read or estimate a cruise."""
     if not isinstance(error, EstimateError):
         return {"error": str(error)}
-    return {"error": str(error), "warnings": [warning.to_record() for warning in error.warnings]}
+    record: dict[str, Any] = {"error": str(error), "warnings": [warning.to_record() for warning in error.warnings]}
+    if error.adults:
+        record["adults"] = {key: value.to_record() for key, value in error.adults.items()}
+    return record
 
 
 def _title_of(cruises: Sequence[CruiseTables]) -> Message:
+    # Beside the cruises of a season, one may hold nothing but fish.
+    cruises = [cruise for cruise in cruises if len(cruise.tows)] or cruises
     codes = [cruise.code for cruise in cruises]
     if len(codes) > 1:
         return SEVERAL_CRUISES(first_code=min(codes), last_code=max(codes))
@@ -163,9 +172,24 @@ def estimate_with_cruise_settings(
                 changes[name] = parse_option(method.options, name, value)
     except EstimateError as error:
         raise EstimateError(IN_CRUISE_SETTINGS(error=error)) from None
-    result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
+    settings = method.settings_from(changes, preset)
+    try:
+        result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
+    except EstimateError as error:
+        if cruise.tows.empty:
+            error.adults = _adults_alone(cruise, settings)
+        raise
     assert isinstance(result, DailyResult)
     return result
+
+
+def _adults_alone(cruise: CruiseTables, settings: Settings) -> dict[str, Quantity]:
+    quantities = {}
+    for parameter, estimate in (estimates_without_eggs(cruise, settings) or {}).items():
+        ceiling = 1.0 if parameter in (S, R) else math.inf
+        interval = confidence_interval(estimate, skewed=settings.intervals == "skewed", ceiling=ceiling)
+        quantities[parameter.value] = quantity(estimate, interval)
+    return quantities
 
 
 def settings_borrowed_from(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, SettingValue]:

@@ -218,7 +218,8 @@ def _curve(eggs: EggsAtAge, fit: str, settings: MortalityFitSettings) -> Mortali
 
 
 def _region_result(region: FittedRegion) -> MortalityRegion:
-    p0, z = region.curve.p0(region.group), region.curve.z
+    p0 = region.curve.p0(region.group)
+    z = region.curve.z
     return MortalityRegion(
         name=region.name,
         p0_per_m2=quantity(p0, confidence_interval(p0, skewed=True)),
