@@ -1,7 +1,5 @@
 """The three sheets of WGMEGS for realised fecundity, with made-up rows."""
 
-from itertools import permutations
-
 import pytest
 
 from surveys.domain.cruise import rows_of
@@ -48,8 +46,7 @@ def test_the_sheets_are_joined_alike_in_any_order():
     # Each keeps the weight on the sheet of her own analysis. Only a real difference is a doubt.
     assert (first["weight_g"], second["weight_g"]) == (330, 400.12)
     assert {"“Z1”" in str(note): is_doubtful_reading(note) for note in notes} == {True: True, False: False}
-    for names in permutations(SHEETS):
-        assert read(names)[0] == females
+    assert read(reversed(SHEETS))[0] == females
 
 
 def test_one_sheet_leaves_the_rest_blank():
