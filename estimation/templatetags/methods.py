@@ -9,6 +9,7 @@ from estimation.methods.registry import METHODS
 from estimation.models import Run, Status
 from estimation.models.runs import runs_of
 from surveys.models import Cruise
+from surveys.stored_tables import records_of
 
 register = template.Library()
 
@@ -27,6 +28,9 @@ def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
     general = []
     for key, method in METHODS.items():
         if method.is_of_cruise_set:
+            if method.required_table and records_of(cruise, method.required_table).exists():
+                label = str(method.start_label or method.title)
+                special.append(OfferedMethod(label, cruise.url("new-set", key, cruise=cruise.pk)))
             continue
         offer = OfferedMethod(str(method.start_label or method.title), cruise.url("new-method-run", cruise.pk, key))
         if not method.required_table:

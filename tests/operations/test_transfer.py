@@ -118,7 +118,7 @@ def test_work_on_both_sides_is_joined_in_both_directions(go_over):
     for old, new in (("2", "x"), ("3", "2"), ("x", "3")):
         edit_tow(at_sea, old, code=new)
     place = {"latitude": "33", "longitude": "-121.3", "time": "1984-02-04 18:00"}
-    Screen(at_sea, "new-tow", Cruise.objects.get(code="C1").pk).save(place)
+    Screen(at_sea, "new-tow", Cruise.objects.get(code="C1").pk).save(place, code="4")
     receive(file, None)
     assert queues.SORTING.of(None, Cruise.objects.get(code="C1").of_species("horse-mackerel")).count() == 4
     joined = told("C1")[0]
