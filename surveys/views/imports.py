@@ -73,6 +73,8 @@ def upload(request: HttpRequest) -> HttpResponseBase:
         # The Import button on the page of a cruise's further species names that species.
         if (species_key := request.GET.get("species", "")) in species_on_offer():
             choices.species = species_key
+        # The Import button on the pages of a further species names that species.
+        choices.species = request.GET.get("species", "") if choices.code else ""
         record = steps.new_import(form.files_by_name, signed_in_user(request), choices)
         document = form.chosen_mapping.document() if form.chosen_mapping else None
         return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)
