@@ -78,7 +78,14 @@ def told(code):
     cruise = Cruise.objects.get(code=code)
     sets = cruise.change_sets.exclude(changes=None).order_by("pk")
     history = [
-        (s.at, s.user and s.user.username, s.message, s.kind, str(s.undoes), [c.title for c in s.changes.order_by("pk")])
+        (
+            s.at,
+            s.user and s.user.username,
+            s.message,
+            s.kind,
+            str(s.undoes),
+            [c.title for c in s.changes.order_by("pk")],
+        )
         for s in sets
     ]
     return cruise_files(whole_cruise_tables(cruise)), history
