@@ -184,7 +184,7 @@ def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[s
     """Return simulated cruises for a method, and the settings that they need.
 
     Args:
-        method: "cufes", "historical" or "season".
+        method: "cufes", "historical", "season" or "fecundity".
         seed: The same seed gives the same cruises.
 
     Example:

@@ -44,10 +44,11 @@ class Daily:
 
     @property
     def tolerance(self):
-        """Least squares is iterative. It fits the classic mortality curve and the curved fecundity regressions."""
+        """The fits of the classic mortality curve and of the curved fecundity regressions are iterative."""
         fits_by_least_squares = self.preset == "classic" and "mortality_fit" not in self.settings
         curved_fecundity = self.settings.get("fecundity_line") in ("power", "exponential")
-        if fits_by_least_squares or curved_fecundity or self.sensitivity:
+        log_link = self.preset == "wgmegs" or self.settings.get("fecundity_line") == "gamma"
+        if fits_by_least_squares or curved_fecundity or log_link or self.sensitivity:
             return ITERATIVE
         return CLOSED_FORM
 
@@ -128,6 +129,7 @@ CASES = {
     "recommended-power-fecundity": Daily(
         "one-region", "recommended", {"fecundity_line": "power", "small_ovary_rule": True, "day_0_correction": False}
     ),
+    "recommended-gamma-bootstrap": Daily("one-region", "recommended", BOOTSTRAP | {"fecundity_line": "gamma"}),
     "classic": Daily("one-region", "classic", sensitivity=True),
     "classic-two-regions": Daily("two-regions", "classic"),
     "classic-separate-z": Daily("two-regions", "classic", {"regional_z": "separate", "intervals": "skewed"}),
@@ -155,6 +157,8 @@ CASES = {
     "mackerel-recommended": Daily("mackerel", "recommended", sensitivity=True),
     "mackerel-classic": Daily("mackerel", "classic"),
     "mackerel-fixed-z-bootstrap": Daily("mackerel", "recommended", FIXED_Z | BOOTSTRAP),
+    "mackerel-wgmegs": Daily("mackerel", "wgmegs"),
+    "mackerel-grid": Daily("mackerel", "recommended", {"grid_cell_degrees": 0.5}),
     "cufes": Analysis("cufes"),
     "cufes-gaps": Analysis("cufes-gaps"),
     "cufes-as-published": Analysis(
@@ -176,6 +180,7 @@ CASES = {
             **GIVEN_DAILY_FECUNDITY,
         },
     ),
+    "fecundity": Analysis("fecundity", {"bootstrap": 50}),
     "historical": Analysis("historical"),
     "historical-gaps": Analysis("historical-gaps"),
     "historical-other-settings": Analysis(
@@ -196,6 +201,7 @@ CASES = {
     "historical-no-growth-curve": Analysis("historical", {"growth": None, "regions": None}),
     "season": Analysis("season"),
     "season-gaps": Analysis("season-gaps"),
+    "season-grid": Analysis("season", {"grid_cell_degrees": 0.5, "gaps": "midpoints"}),
     "season-shares": Analysis(
         "season",
         {
