@@ -109,7 +109,7 @@ def biomass(*tables: TableSource, **settings: Any) -> dict[str, Any]:
     """Calculate spawning biomass from a stated P₀ and area, with the adults' means or the means of hauls.
 
     Args:
-        *tables: A table with a row for each region, one of haul means, or both. Each is the path of a CSV file or a
+        *tables: Tables of regions, of haul means or of weight classes. Each is the path of a CSV file or a
             workbook, a data frame, or a list with a dictionary for each row.
         **settings: Values that serve every region, and settings. docs/summaries.md lists them and the columns.
 

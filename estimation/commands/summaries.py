@@ -18,9 +18,9 @@ from estimation.studies.report import StudyReport
 from estimation.studies.tool import Tool
 from estimation.summaries.columns import ANY_ROWS
 from estimation.summaries.mortality import DENSITY_ROWS
-from estimation.summaries.result import SummaryResult
+from estimation.summaries.result import BiomassResult, SummaryResult
 from estimation.summaries.tables import biomass_of_tables, mortality_of_table, text_of
-from estimation.summaries.tools.biomass import FROM_MEANS, biomass_outcome
+from estimation.summaries.tools.biomass import FROM_CLASSES, FROM_HAULS, FROM_MEANS, biomass_outcome
 from estimation.summaries.tools.mortality import FROM_DENSITIES, mortality_outcome
 from surveys.domain.problems import CruiseFileError
 
@@ -36,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     command = parser.prog.split()[-1]
     add = parser.add_argument
     if command == BIOMASS:
-        tables_help = _("a table with a row for each region, a table of haul means, or both; or none, with --set")
+        tables_help = _("tables of regions, of haul means or of weight classes; or none, with --set")
         add("tables", nargs="*", type=Path, metavar="TABLE", help=tables_help)
     else:
         add("tables", nargs=1, type=Path, metavar="TABLE", help=_("a table of egg densities at age"))
@@ -59,6 +59,11 @@ def run(arguments: Namespace) -> int:
         print(json.dumps({"method": arguments.command, **failure_record(error)}))
         return 1
     tool = _tool_of(arguments.command)
+    if isinstance(result, BiomassResult):
+        if any(region.weight_classes for region in result.regions):
+            tool = FROM_CLASSES
+        elif any(region.hauls for region in result.regions):
+            tool = FROM_HAULS
     files = ", ".join(path.name for path in arguments.tables)
     report = StudyReport(
         tool=tool,

@@ -1,9 +1,11 @@
 """The table that a user gives to a tool: how its columns are declared, and how it is read."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
+from epmsite.text import Message, message_type, sentences
 from epmsite.text import gettext_lazy as _
-from epmsite.text import message_type, sentences
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.survey import DOUBTFUL_NOTE, FILE_NOTE
 from estimation.methods.common.warnings import WarningLog
@@ -50,6 +52,11 @@ def included_rows(text: str, table: Table, species: Species, warning_log: Warnin
     """
     # The title's line stays as a blank one, so that the rows keep their numbers.
     rows, notes = read_table(text.removeprefix(SIMULATED_TITLE), table, species)
+    return without_excluded(rows, notes, warning_log)
+
+
+def without_excluded(rows: pd.DataFrame, notes: Iterable[Message], warning_log: WarningLog) -> pd.DataFrame:
+    """Log the notes on reading and the excluded rows, and return the others. Raises EstimateError if there are none."""
     for note in notes:
         warning = DOUBTFUL_NOTE if is_doubtful_reading(note) else FILE_NOTE
         warning_log.warn(warning(note=note))

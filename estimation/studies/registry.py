@@ -6,7 +6,7 @@ from estimation.planning.tools.effort import EFFORT
 from estimation.planning.tools.stations import STATIONS
 from estimation.planning.tools.trawls import TRAWLS
 from estimation.studies.tool import Tool
-from estimation.summaries.tools.biomass import FROM_HAULS, FROM_MEANS
+from estimation.summaries.tools.biomass import FROM_CLASSES, FROM_HAULS, FROM_MEANS
 from estimation.summaries.tools.mortality import FROM_DENSITIES
 from estimation.workbench.tools.durations import DURATIONS
 from estimation.workbench.tools.fecundity import FECUNDITY
@@ -34,7 +34,12 @@ WORKBENCH: dict[str, Tool[Any]] = {
     "maturity": MATURITY,
 }
 # These start from a report's figures, and need no species.
-SUMMARIES: dict[str, Tool[Any]] = {"means": FROM_MEANS, "haul-means": FROM_HAULS, "densities": FROM_DENSITIES}
+SUMMARIES: dict[str, Tool[Any]] = {
+    "means": FROM_MEANS,
+    "haul-means": FROM_HAULS,
+    "weight-classes": FROM_CLASSES,
+    "densities": FROM_DENSITIES,
+}
 TOOLS = PLANNING | WORKBENCH | SUMMARIES
 # The species that the tools' examples describe.
 EXAMPLE_SPECIES = "northern-anchovy"

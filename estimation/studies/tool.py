@@ -74,8 +74,8 @@ class Tool(Generic[SettingsT]):
     # The columns of the table that it takes, if it takes one.
     table: Table | None = None
     table_help: str = ""
-    # Gives the columns to read, if the settings change them or if `table` lists only the usual ones.
-    table_to_read: Callable[[SettingsT], Table] | None = None
+    # Gives the included rows of a table's text, if the settings say how to read it or `table` lists only some columns.
+    read_rows: Callable[[str, SettingsT, WarningLog], pd.DataFrame | None] | None = None
     # How many cruises it can take in place of a table or of typed values.
     max_cruises: int = 0
     # False if its settings alone can be enough.
@@ -135,9 +135,10 @@ class Tool(Generic[SettingsT]):
         self._check_sources(table_text, cruises)
         warning_log = WarningLog()
         rows = None
-        if table_text and self.table:
-            table = self.table_to_read(settings) if self.table_to_read else self.table
-            rows = included_rows(table_text, table, species, warning_log)
+        if table_text and self.read_rows:
+            rows = self.read_rows(table_text, settings, warning_log)
+        elif table_text and self.table:
+            rows = included_rows(table_text, self.table, species, warning_log)
         try:
             outcome = self.calculate(Inputs(species, rows, cruises, settings, warning_log, on_progress))
         except EstimateError as error:

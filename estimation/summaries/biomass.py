@@ -11,6 +11,7 @@ from epmsite.version import program_version
 from estimation.methods.common.results import Quantity
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.biomass import (
+    COVARIANCES,
     GRAMS_PER_TONNE,
     ZERO_BIOMASS,
     Biomass,
@@ -21,9 +22,9 @@ from estimation.methods.daily.biomass import (
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, P0, D, F, P, Parameter, R, S, VarianceSource
 from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity, sum_of
 from estimation.summaries.regions import RegionValues, regions_of
-from estimation.summaries.result import BareValue, BiomassRegion, BiomassResult, BiomassTotal
+from estimation.summaries.result import BareValue, BiomassRegion, BiomassResult, BiomassTotal, WeightClass
 from estimation.summaries.settings import BiomassSettings
-from estimation.summaries.slips import warn_of_slips
+from estimation.summaries.slips import warn_of_slips, warn_of_total
 from estimation.summaries.warnings import marked_warnings
 
 NO_ERROR = message_type(
@@ -59,6 +60,7 @@ class _Shown(NamedTuple):
 def biomass_from(rows: pd.DataFrame | None, settings: BiomassSettings, warning_log: WarningLog) -> BiomassResult:
     """Return each region's biomass and their total, from the rows of `columns.ANY_ROWS`. Raises EstimateError."""
     regions = regions_of(rows, settings, warning_log)
+    warn_of_total(regions, warning_log)
     for region in regions:
         warn_of_slips(region, _biomass(region).tonnes, warning_log)
         if symbols := [parameter.symbol for parameter in region.estimates if parameter in region.without_error]:
@@ -116,7 +118,10 @@ def _total(shown: _Shown, shared: dict[Parameter, FloatArray]) -> BiomassTotal:
 
     def summed(of_region: Callable[[RegionValues], Biomass], sources: Collection[Parameter]) -> Biomass:
         shared_sources: dict[VarianceSource, FloatArray] = {key: shared[key] for key in sources if key in shared}
-        return total_biomass([of_region(region) for region in regions], shared_sources)
+        parts = [of_region(region) for region in regions]
+        if shared_sources:
+            shared_sources[COVARIANCES] = _shared_covariances(regions, parts)
+        return total_biomass(parts, shared_sources)
 
     biomass = summed(_biomass, list(Parameter))
     females = None
@@ -132,12 +137,37 @@ def _total(shown: _Shown, shared: dict[Parameter, FloatArray]) -> BiomassTotal:
     )
 
 
+def _shared_covariances(regions: Sequence[RegionValues], parts: Sequence[Biomass]) -> FloatArray:
+    """Return what the adults' covariances add between regions that have the same hauls or the same weight classes."""
+    relative = np.zeros((len(regions), len(regions)))
+    for row, (region, part) in enumerate(zip(regions, parts, strict=True)):
+        for column, other in enumerate(regions):
+            if part.tonnes and region.covariances == other.covariances:
+                relative[row, column] = part.variance_parts[COVARIANCES] / part.tonnes**2
+    return relative
+
+
 def _total_production(regions: Sequence[RegionValues], relative_covariance: FloatArray | None) -> Estimate:
     productions = [region.eggs_per_day for region in regions]
     values = np.array([production.value for production in productions])
     covariance = np.outer(values, values) * (0 if relative_covariance is None else relative_covariance)
     np.fill_diagonal(covariance, [production.variance for production in productions])
     return sum_of(productions, float(covariance.sum()))
+
+
+def _weight_classes(region: RegionValues, shown: _Shown) -> list[WeightClass]:
+    if region.classes is None or not region.eggs_per_day.value:
+        return []
+    return [
+        WeightClass(
+            weight_g=each.weight_g,
+            share=each.share,
+            batch_fecundity=each.batch_fecundity,
+            females=shown(each.females, (P0, P, *_PER_FEMALE)),
+            biomass_t=shown(each.biomass_t, list(Parameter)),
+        )
+        for each in region.classes.estimates(region.eggs_per_day, region.adults)
+    ]
 
 
 def _region_result(region: RegionValues, is_skewed: bool) -> BiomassRegion:
@@ -153,6 +183,7 @@ def _region_result(region: RegionValues, is_skewed: bool) -> BiomassRegion:
         name=region.name,
         spawning_area_km2=region.area_km2,
         hauls=region.hauls,
+        weight_classes=_weight_classes(region, shown),
         **parameters,
         **dict(_total(shown, shared={})),
     )

@@ -8,10 +8,11 @@ import pandas as pd
 from epmsite.text import listed, message_type, plural_message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, Parameter, R
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, F, Parameter, R, W
 from estimation.methods.statistics.estimates import Estimate, FloatArray
 from estimation.methods.statistics.sampling import weighted_mean
 from estimation.summaries.columns import HAUL_WEIGHT, MATURE_FEMALES, PARAMETER_COLUMNS, SAMPLE_WEIGHT
+from estimation.summaries.grouping import refuse_totals
 
 REPEATED_HAULS = plural_message_type(
     "summaries.repeated_hauls", "Haul {names} has more than one row.", "Hauls {names} each have more than one row."
@@ -39,6 +40,15 @@ HAUL_COLUMNS_NOT_USED = message_type(
     "summary_unused.haul_errors",
     "These columns were not used for the hauls, because the errors come from the differences between hauls: {names}.",
 )
+FAR_FROM_OTHERS = message_type(
+    "summary_slip.haul_far_from_others",
+    "Haul {haul} has {name} = {value:,.6g}, where the median haul has {median:,.6g}. Check it for a slip.",
+)
+
+# By what factor a haul may differ from the median haul. These limits are our own.
+_MAX_RATIOS = {W.value: 5.0, F.value: 5.0, "F/W": 3.0}
+_MAX_WEIGHT_RATIO = 10.0
+_MIN_HAULS_TO_COMPARE = 3
 
 
 def haul_means(
@@ -48,7 +58,9 @@ def haul_means(
     repeated = hauls.haul[hauls.haul.duplicated()].unique()
     if len(repeated):
         raise EstimateError(REPEATED_HAULS(count=len(repeated), names=listed(repeated)))
+    refuse_totals(hauls.haul)
     _warn_of_weights_and_errors(hauls, region, warning_log)
+    _warn_of_far_values(hauls, region, warning_log)
     means = {}
     for parameter in ADULT_PARAMETERS:
         values = hauls[parameter.value].to_numpy(float)
@@ -67,6 +79,24 @@ def haul_means(
         for first, second in combinations(means, 2)
     }
     return {parameter: mean.estimate for parameter, mean in means.items()}, covariances
+
+
+def _warn_of_far_values(hauls: pd.DataFrame, region: str, warning_log: WarningLog) -> None:
+    """Add a Check for each haul that has a value far from the others', as a slip of one digit gives."""
+    values = hauls.set_index("haul")
+    values["F/W"] = values[F.value] / values[W.value]
+    limits = {name: (1 / ratio, ratio) for name, ratio in _MAX_RATIOS.items()}
+    # A haul may well have few fish, and it then counts for little.
+    limits |= dict.fromkeys((MATURE_FEMALES.name, SAMPLE_WEIGHT.name), (0, _MAX_WEIGHT_RATIO))
+    named = set()
+    for name, (low, high) in limits.items():
+        given = values[name].dropna().astype(float)
+        if len(given) < _MIN_HAULS_TO_COMPARE or not (median := float(given.median())):
+            continue
+        for haul, value in given[~given.between(low * median, high * median)].items():
+            if haul not in named:
+                named.add(haul)
+                warning_log.warn(FAR_FROM_OTHERS(haul=str(haul), name=name, value=value, median=median), region)
 
 
 def _weight_column(hauls: pd.DataFrame, parameter: Parameter) -> str | None:

@@ -20,10 +20,10 @@ from estimation.methods.statistics.estimates import Estimate, confidence_interva
 from estimation.methods.statistics.regression import FitError
 from estimation.studies.input_tables import input_table, positive_column
 from estimation.studies.tool import SETTINGS
-from estimation.summaries.columns import REGION
-from estimation.summaries.regions import in_region, rows_by_region
+from estimation.summaries.columns import DENSITY, REGION
+from estimation.summaries.grouping import in_region, refuse_totals, rows_by_region
 from estimation.summaries.result import MortalityRegion, MortalityResult
-from estimation.summaries.settings import columns_setting, unit_area_setting
+from estimation.summaries.settings import columns_setting, decimal_mark_setting, unit_area_setting
 from estimation.summaries.warnings import marked_warnings
 from surveys.domain.table_types import Column
 
@@ -31,6 +31,16 @@ AGE_NEEDED = plural_message_type(
     "summaries.age_needed",
     "Row {rows} needs an age, under either age_days or age_h.",
     "Rows {rows} each need an age, under either age_days or age_h.",
+)
+AGES_DIFFER = message_type("summaries.ages_differ", "age_days and age_h are not the same age in some rows ({rows}).")
+CLOSE_AGES = message_type(
+    "summary_fit.close_ages",
+    "Some rows ({rows}) have nearly the age of another row of their tow. A row should hold all the eggs of one day, "
+    "once. If they are stages of the same day, add them up, or P₀ is too low.",
+)
+FAR_ABOVE_DATA = message_type(
+    "summary_fit.far_above_data",
+    "P₀ is {times:,.0f} times the highest density, so it rests on the steepness of the curve. Check the youngest rows.",
 )
 PARTLY_BLANK = message_type(
     "summaries.partly_blank", "{name} is blank in some rows ({rows}). Fill them in, or clear that column."
@@ -63,13 +73,18 @@ HOURS_PER_DAY = 24
 # Few pelagic eggs take longer to hatch, and none hatch sooner.
 _MAX_USUAL_AGE_DAYS = 15.0
 _MIN_USUAL_AGE_H = 10.0
+# An age in days may be rounded to one decimal.
+_AGE_ROUNDING_DAYS = 0.07
+# The eggs of successive days differ in age by about a day.
+_MIN_DAYS_BETWEEN_ROWS = 0.4
+_MAX_P0_OVER_HIGHEST = 5.0
 # Among this many rows of single tows, patchy eggs leave some empty.
 _MIN_ROWS_WITH_A_ZERO = 50
 
 DENSITY_ROWS = input_table(
     Column("age_days", _("Age in days"), unit="days", high=200, aliases=("age_d", "days")),
     Column("age_h", _("Age in hours"), unit="h", high=5000, aliases=("age_hours", "hours")),
-    Column("eggs_per_m2", _("Density of one day's eggs"), required=True, aliases=("density", "eggs", "eggs_m2")),
+    DENSITY,
     Column("tow", _("Tow"), "text", aliases=("station", "site")),
     positive_column("weight", _("Weight of the row, such as its station's area"), "", 1e15, required=False),
     REGION,
@@ -98,6 +113,7 @@ class MortalityFitSettings(MethodSettings):
         None, Option(SETTINGS, _("Standard error of the stated Z (per day)"), high=5, blank=_("Not given"))
     )
     unit_area_m2: float = unit_area_setting(SETTINGS)
+    decimal_mark: Literal["auto", "point", "comma"] = decimal_mark_setting()
     columns: str | None = columns_setting(
         DENSITY_ROWS, _("If the table has its own headings, write for example: age_days=t; density=Pt")
     )
@@ -159,7 +175,15 @@ def _checked_rows(rows: pd.DataFrame, unit_area_m2: float, warning_log: WarningL
         is_blank = rows[name].isna()
         if is_blank.any() and not is_blank.all():
             raise EstimateError(PARTLY_BLANK(name=name, rows=listed(map(str, rows.index[is_blank]))))
+    refuse_totals(rows.tow)
+    differs = (rows.age_days - rows.age_h / HOURS_PER_DAY).abs() > _AGE_ROUNDING_DAYS
+    if differs.any():
+        raise EstimateError(AGES_DIFFER(rows=listed(map(str, rows.index[differs]))))
     age_days = rows.age_days.fillna(rows.age_h / HOURS_PER_DAY)
+    by_age = rows.assign(age_days=age_days, region=rows.region.fillna("")).sort_values("age_days", kind="stable")
+    gaps = by_age.groupby(["region", "tow"]).age_days.diff()
+    if close := sorted(gaps.index[gaps < _MIN_DAYS_BETWEEN_ROWS]):
+        warning_log.warn(CLOSE_AGES(rows=listed(map(str, close))))
     if age_days.max() > _MAX_USUAL_AGE_DAYS:
         warning_log.warn(OLD_EGGS(days=float(age_days.max())))
     elif age_days.max() * HOURS_PER_DAY < _MIN_USUAL_AGE_H:
@@ -188,6 +212,10 @@ def _fit_together(
         warning_log.warn(NEGATIVE_Z(z=curve.z_per_day), place)
     elif settings.z_per_day is None and confidence_interval(curve.z, skewed=True, floor=-np.inf).low < 0:
         warning_log.warn(Z_UNCERTAIN(), place)
+    for group, (name, rows) in enumerate(groups.items()):
+        times = curve.p0(group).value / float(rows.eggs_per_m2.max())
+        if times > _MAX_P0_OVER_HIGHEST:
+            warning_log.warn(FAR_ABOVE_DATA(times=times), name)
     return [FittedRegion(name, rows, curve, group) for group, (name, rows) in enumerate(groups.items())]
 
 

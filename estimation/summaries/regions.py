@@ -6,21 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from epmsite.text import Message, as_message, listed, message_type, quoted
+from epmsite.text import as_message, listed, message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import setting_name
-from estimation.methods.common.warnings import IN_REGION, WHOLE_SURVEY, WarningLog
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, P0, D, P, Parameter, R, S
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, P0, D, F, P, Parameter, R, S
 from estimation.methods.statistics.estimates import Estimate
-from estimation.summaries.columns import ANY_ROWS, AREA, PARAMETER_COLUMNS
+from estimation.summaries.columns import ANY_ROWS, AREA, CLASS_WEIGHT, PARAMETER_COLUMNS, TABLE_NUMBER
+from estimation.summaries.grouping import in_region, rows_by_region, serves_every_region, warn_of_years
 from estimation.summaries.hauls import haul_means
 from estimation.summaries.settings import BiomassSettings
-from surveys.domain.table_types import normalised_heading
+from estimation.summaries.weight_classes import WeightClasses, weight_classes_of
 
-ROW_HAS_NO_REGION = message_type("summaries.no_region", "Row {row} names no region, although other rows do.")
-TOTAL_ROW = message_type(
-    "summaries.total_row", "Row {row} is called {name}, so it would count the other rows twice. Remove it."
-)
 REPEATED_REGION = message_type(
     "summaries.repeated_region",
     "Rows {rows} are for the same region. Name each one in a column headed region. "
@@ -31,8 +28,14 @@ GIVEN_TWICE = message_type("summaries.given_twice", "{name} is both typed and in
 STATED_AND_HAULS = message_type(
     "summaries.stated_and_hauls", "{name} is stated, but the hauls give it too. Give it in one place."
 )
+STATED_AND_CLASSES = message_type(
+    "summaries.stated_and_classes", "{name} follows from the weight classes, so it cannot be given as well."
+)
+HAULS_AND_CLASSES = message_type(
+    "summaries.hauls_and_classes", "Row {row} has both a haul and a weight class. Add up each class over the hauls."
+)
 AREA_FOR_SEVERAL = message_type(
-    "summaries.area_for_several", "There are several regions, so each needs its own area_km2 in the table."
+    "summaries.area_for_several", "There are several regions, so each needs its own area_km2 or daily_egg_production."
 )
 ERROR_WITHOUT_VALUE = message_type("summaries.error_without_value", "{error} is given without {name}.")
 ERRORS_DISAGREE = message_type(
@@ -63,7 +66,6 @@ DERIVED_DIFFERS = message_type(
 M2_PER_KM2 = 1e6
 # Printed values are rounded, so two statements of one thing may differ by this share.
 ROUNDING_TOLERANCE = 0.1
-_TOTAL_NAMES = ("total", "totals", "all", "sum", "overall", "allregions", "combined")
 
 
 @dataclass
@@ -79,6 +81,8 @@ class RegionValues:
     # Those that are means of hauls, with the number of hauls.
     from_hauls: set[Parameter] = field(default_factory=set)
     hauls: int = 0
+    # They give W and F.
+    classes: WeightClasses | None = None
 
     @property
     def eggs_per_day(self) -> Estimate:
@@ -94,29 +98,15 @@ class RegionValues:
         return {parameter: estimate for parameter, estimate in self.estimates.items() if parameter not in (P0, P)}
 
 
-def in_region(name: str, message: Message) -> Message:
-    """Return a message that names its region, unless the survey is not divided."""
-    return message if name == WHOLE_SURVEY else IN_REGION(region=name, message=message)
-
-
-def rows_by_region(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the rows of each region, in the table's order. Raises EstimateError."""
-    if rows.region.isna().all():
-        return {WHOLE_SURVEY: rows}
-    if rows.region.isna().any():
-        raise EstimateError(ROW_HAS_NO_REGION(row=int(rows.index[rows.region.isna()][0])))
-    groups = {str(name): group for name, group in rows.groupby("region", sort=False)}
-    for name, group in groups.items():
-        if len(groups) > 1 and normalised_heading(name) in _TOTAL_NAMES:
-            raise EstimateError(TOTAL_ROW(row=int(group.index[0]), name=quoted(name)))
-    return groups
-
-
 def regions_of(rows: pd.DataFrame | None, settings: BiomassSettings, warning_log: WarningLog) -> list[RegionValues]:
     """Return the values of each region. Raises EstimateError if any is missing, or is given twice."""
     typed = {name: value for name, value in settings.as_dict().items() if name in ANY_ROWS.names and value is not None}
-    groups = rows_by_region(pd.DataFrame(columns=ANY_ROWS.names) if rows is None else rows)
-    if AREA.name in typed and len(groups) > 1:
+    if rows is None:
+        rows = pd.DataFrame(columns=[*ANY_ROWS.names, TABLE_NUMBER])
+    groups = rows_by_region(rows)
+    warn_of_years(rows, warning_log)
+    common_amounts = rows.loc[serves_every_region(rows), [AREA.name, P.value]]
+    if len(groups) > 1 and (AREA.name in typed or common_amounts.notna().any(axis=None)):
         raise EstimateError(AREA_FOR_SEVERAL())
     regions = []
     for name, group in groups.items():
@@ -148,19 +138,41 @@ def _region(
         region.estimates |= means
         region.from_hauls = set(means)
         region.hauls = len(hauls)
+    _add_classes(region, rows[rows[CLASS_WEIGHT.name].notna()])
     _choose_egg_production(region, warning_log)
     _choose_adults(region, warning_log)
     return region
 
 
+def _add_classes(region: RegionValues, rows: pd.DataFrame) -> None:
+    if rows.empty:
+        return
+    for row in rows.index[rows.haul.notna()]:
+        raise EstimateError(HAULS_AND_CLASSES(row=int(row)))
+    region.classes = weight_classes_of(rows)
+    means, covariances = region.classes.means()
+    for parameter in sorted({*means, D} & region.estimates.keys()):
+        raise EstimateError(STATED_AND_CLASSES(name=parameter.value))
+    region.estimates |= means
+    region.covariances |= covariances
+    if region.classes.curve_se is None:
+        region.without_error.add(F)
+
+
 def _stated_in_rows(rows: pd.DataFrame) -> dict[str, float]:
-    """Return what a region's own row states. Its egg production and area may also stand beside its hauls."""
-    own_rows = rows[rows.haul.isna()]
-    if len(own_rows) > 1:
-        raise EstimateError(REPEATED_REGION(rows=listed(map(str, own_rows.index))))
+    """Return what a region's own row in each table states.
+
+    Its egg production and area may also stand beside its hauls or its weight classes, and S and R beside the classes.
+    """
+    other_than_hauls = rows[rows.haul.isna()]
+    own_rows = other_than_hauls[other_than_hauls[CLASS_WEIGHT.name].isna()]
+    repeated = own_rows.index[own_rows[TABLE_NUMBER].duplicated(keep=False)]
+    if len(repeated):
+        raise EstimateError(REPEATED_REGION(rows=listed(map(str, repeated))))
+    sources = {P0: rows, P: rows, S: other_than_hauls, R: other_than_hauls}
     columns = {AREA.name: rows[AREA.name]}
     for parameter, parameter_columns in PARAMETER_COLUMNS.items():
-        source = rows if parameter in (P0, P) else own_rows
+        source = sources.get(parameter, own_rows)
         columns |= {column.name: source[column.name] for column in parameter_columns}
     stated = {}
     for name, cells in columns.items():

@@ -25,6 +25,16 @@ class BiomassTotal(ResultModel):
     variance_shares: dict[VarianceSource, float] | None
 
 
+class WeightClass(ResultModel):
+    """The mature females of one weight class, and the biomass of both sexes that they stand for."""
+
+    weight_g: float
+    share: float
+    batch_fecundity: float
+    females: Quantity | BareValue
+    biomass_t: Quantity | BareValue
+
+
 class BiomassRegion(BiomassTotal):
     """One region, with what its biomass was calculated from."""
 
@@ -38,6 +48,8 @@ class BiomassRegion(BiomassTotal):
     daily_fecundity_per_g: Quantity | BareValue | None = None
     # The rows of haul means. It is 0 if the adults' means were stated.
     hauls: int
+    # The classes that have females. Empty unless the table gave weight classes.
+    weight_classes: list[WeightClass]
 
 
 class SummaryResult(ResultModel):

@@ -53,6 +53,12 @@ def unit_area_setting(group: str) -> Any:
     return setting(1.0, Option(group, _("Eggs are given per (m²)"), help_text, low=0.001, high=1000))
 
 
+def decimal_mark_setting() -> Any:
+    """Declare the decimal mark of a table whose numbers do not show it."""
+    choices = {"auto": _("As the table shows"), "point": _("A point: 1,250.5"), "comma": _("A comma: 1.250,5")}
+    return setting("auto", Option(SETTINGS, _("Decimal mark"), choices=choices))
+
+
 def columns_setting(table: Table, help_text: str) -> Any:
     """Declare the user's own headings for a table's columns."""
     reader = partial(chosen_headings, table=table)
@@ -109,6 +115,7 @@ class BiomassSettings(MethodSettings):
         "skewed",
         Option(SETTINGS, _("Intervals"), choices={"skewed": _("Log-normal"), "normal": _("± 1.96 standard errors")}),
     )
+    decimal_mark: Literal["auto", "point", "comma"] = decimal_mark_setting()
     columns: str | None = columns_setting(
         ANY_ROWS, _("If the table has its own headings, write for example: p0=p0_z04; p0_se=p0_se_z04")
     )

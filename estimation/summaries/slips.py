@@ -1,5 +1,8 @@
 """Warn of stated values that look like a slip of units. The limits are our own, and are wide enough for any fish."""
 
+import math
+from collections.abc import Sequence
+
 from epmsite.text import message_type
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.parameters import F, R, S, W
@@ -31,7 +34,14 @@ UNUSUAL_DENSITY = message_type(
     "summary_slip.unusual_density",
     "The biomass is {t_per_km2:,.3g} t for each km². Check the units of the area and of the egg production.",
 )
+MAY_BE_TOTAL = message_type(
+    "summary_slip.may_be_total",
+    "Its egg production or its area is the sum of the other regions'. If it is their total, remove it, because the "
+    "biomass counts it as one more region.",
+)
 
+# A printed total differs from the sum of its rounded parts by less than this share.
+_SUM_TOLERANCE = 0.005
 _AREA_KM2 = (1.0, 2e6)
 # The ICES mackerel has about 25, and anchovies have up to about 700.
 _EGGS_PER_G = (3.0, 3000.0)
@@ -57,7 +67,8 @@ def warn_of_slips(region: RegionValues, biomass_t: float, warning_log: WarningLo
         if parameter in estimates and not low <= estimates[parameter].value <= high:
             slips.append(UNUSUAL_SHARE(symbol=parameter.symbol, value=estimates[parameter].value, low=low, high=high))
     for parameter, estimate in estimates.items():
-        has_stated_error = estimate.value and estimate.variance and parameter not in region.from_hauls
+        is_calculated = parameter in region.from_hauls or (region.classes and parameter in (W, F))
+        has_stated_error = estimate.value and estimate.variance and not is_calculated
         if has_stated_error and not _is_within(estimate.cv, _CV):
             slip = LARGE_ERROR if estimate.cv > _CV[1] else SMALL_ERROR
             slips.append(slip(symbol=parameter.symbol, cv=estimate.cv))
@@ -65,6 +76,16 @@ def warn_of_slips(region: RegionValues, biomass_t: float, warning_log: WarningLo
         slips.append(UNUSUAL_DENSITY(t_per_km2=biomass_t / region.area_km2))
     for message in slips:
         warning_log.warn(message, region.name)
+
+
+def warn_of_total(regions: Sequence[RegionValues], warning_log: WarningLog) -> None:
+    """Add a Check for a region that looks like the total of the others, whatever it is called."""
+    for amounts in ([region.area_km2 for region in regions], [region.eggs_per_day.value for region in regions]):
+        known = [amount for amount in amounts if amount]
+        for region, amount in zip(regions, amounts, strict=True):
+            if amount and len(known) > 2 and math.isclose(amount, sum(known) - amount, rel_tol=_SUM_TOLERANCE):
+                warning_log.warn(MAY_BE_TOTAL(), region.name)
+                return
 
 
 def _is_within(value: float, limits: tuple[float, float]) -> bool:

@@ -7,34 +7,32 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from epmsite.text import message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.warnings import WarningLog
-from estimation.studies.input_tables import example_text, included_rows, with_reading_notes
+from estimation.studies.input_tables import example_text, with_reading_notes
 from estimation.summaries.biomass import biomass_from
-from estimation.summaries.columns import ANY_ROWS, with_headings
+from estimation.summaries.columns import ANY_ROWS, column_named
 from estimation.summaries.mortality import DENSITY_ROWS, FittedMortality, MortalityFitSettings, mortality_from
+from estimation.summaries.reading import summary_rows
 from estimation.summaries.result import BiomassResult
 from estimation.summaries.settings import BiomassSettings
-from surveys.domain.built_in_species import built_in_species
-from surveys.domain.table_types import Table
 from surveys.files.plain_tables import text_of_file
 from surveys.files.sheets.uploads import files_at
 
 # The path of a CSV file or a workbook, a data frame, or a dictionary for each row.
 TableSource: TypeAlias = str | PathLike[str] | pd.DataFrame | Sequence[Mapping[str, Any]]
 
-# The reader asks for a species, whose stages these tables do not have.
-_ANY_SPECIES = "northern-anchovy"
+TYPED_TWICE = message_type("summaries.typed_twice", "{name} is given under two of its names. Give it once.")
 
 
 def biomass_of_tables(tables: Iterable[TableSource], changes: Mapping[str, object]) -> BiomassResult:
     """Return the biomass from tables of regions and of hauls. Raises CruiseFileError or EstimateError."""
-    settings = BiomassSettings().with_changes(changes)
+    settings = BiomassSettings().with_changes(_with_long_names(changes))
     warning_log = WarningLog()
-    layout = with_headings(ANY_ROWS, settings.columns)
-    frames = [_rows_of(table, layout, warning_log) for table in tables]
+    rows = summary_rows([text_of(table) for table in tables], ANY_ROWS, settings, warning_log)
     try:
-        return biomass_from(pd.concat(frames) if frames else None, settings, warning_log)
+        return biomass_from(rows, settings, warning_log)
     except EstimateError as error:
         raise with_reading_notes(error, warning_log) from None
 
@@ -43,15 +41,24 @@ def mortality_of_table(table: TableSource, changes: Mapping[str, object]) -> Fit
     """Return the curve for a table of densities at age. Raises CruiseFileError or EstimateError."""
     settings = MortalityFitSettings().with_changes(changes)
     warning_log = WarningLog()
-    rows = _rows_of(table, with_headings(DENSITY_ROWS, settings.columns), warning_log)
+    rows = summary_rows([text_of(table)], DENSITY_ROWS, settings, warning_log)
+    assert rows is not None
     try:
         return mortality_from(rows, settings, warning_log)
     except EstimateError as error:
         raise with_reading_notes(error, warning_log) from None
 
 
-def _rows_of(table: TableSource, layout: Table, warning_log: WarningLog) -> pd.DataFrame:
-    return included_rows(text_of(table), layout, built_in_species()[_ANY_SPECIES], warning_log)
+def _with_long_names(changes: Mapping[str, object]) -> dict[str, object]:
+    """Return the settings with each heading of a column, such as W_se, replaced by that column's name."""
+    renamed: dict[str, object] = {}
+    for key, value in changes.items():
+        column = column_named(key, ANY_ROWS)
+        name = column.name if column else key
+        if name in renamed:
+            raise EstimateError(TYPED_TWICE(name=name))
+        renamed[name] = value
+    return renamed
 
 
 def text_of(table: TableSource) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from surveys.domain.key_rules import is_number
 from surveys.domain.problems import CruiseFileError, Findings, Problem
 from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
-from surveys.files.mapping.headings import sheet_of
+from surveys.files.mapping.headings import Sheet, sheet_of
 from surveys.files.mapping.layouts import Layout
 from surveys.files.mapping.matching import known_headings
 from surveys.files.mapping.preparing.editing import SheetEditor
@@ -29,7 +29,7 @@ from surveys.files.mapping.values import ReadingContext, SheetValues, read_value
 from surveys.files.sheets import limits
 from surveys.files.sheets.delimited import write_unguarded
 from surveys.files.sheets.encodings import decode
-from surveys.files.sheets.grids import GridReader
+from surveys.files.sheets.grids import Grid, GridReader
 from surveys.files.sheets.uploads import is_table
 
 NOT_A_TABLE = message_type("plain_table.not_a_table", "Give a CSV file or a spreadsheet.")
@@ -118,9 +118,27 @@ def read_table(text: str, table: Table, species: Species) -> PlainTable:
     `stage` and `eggs`, the text may instead have a column for each stage, and each of its rows then gives several.
     """
     findings = Findings()
-    layout = _layout_of(table, species)
+    sheet = sheet_with_header(grid_of_text(text, findings), table, species)
+    return read_sheet(sheet, table, species, findings, answers={})
+
+
+def grid_of_text(text: str, findings: Findings) -> Grid:
+    """Return the cells of some delimited text. Raises CruiseFileError."""
     (grid,) = GridReader(findings).read("table.csv", text.encode(errors="replace"))
-    sheet = sheet_of(replace(grid, name=THE_TABLE), known_headings([layout]), must_match=layout)
+    return replace(grid, name=THE_TABLE)
+
+
+def sheet_with_header(grid: Grid, table: Table, species: Species, heading_names: Iterable[str] = ()) -> Sheet:
+    """Find the row that names a table's columns, or that has any of these other headings. Raises CruiseFileError."""
+    layout = _layout_of(table, species)
+    return sheet_of(grid, known_headings([layout]) | set(map(normalised_heading, heading_names)), must_match=layout)
+
+
+def read_sheet(
+    sheet: Sheet, table: Table, species: Species, findings: Findings, answers: Mapping[str, str]
+) -> PlainTable:
+    """Read a sheet as `read_table` does, with these reading settings. Raises CruiseFileError."""
+    layout = _layout_of(table, species)
     part = exact_part(sheet, layout, species)
 
     has_stage_columns = any(name in part.rules for name in stage_names(len(species.stages)))
@@ -136,8 +154,10 @@ def read_table(text: str, table: Table, species: Species) -> PlainTable:
     apply_stated_units(editor)
     findings.problems += editor.findings.problems
     findings.notes += editor.findings.notes
-    values = read_values(editor.sheet, editor.part, layout, ReadingContext(zone=UTC, answers={}, findings=findings))
-    # There are no reading settings here, so an ambiguous cell is simply a fault.
+    values = read_values(
+        editor.sheet, editor.part, layout, ReadingContext(zone=UTC, answers=answers, findings=findings)
+    )
+    # A user cannot give a cruise's reading settings here, so an ambiguous cell is simply a fault.
     problems = [replace(problem, setting="") for problem in findings.problems]
     frame = _frame(values, table, species, problems, is_wide=is_wide)
     return PlainTable(frame, [note.to_message() for note in findings.notes])

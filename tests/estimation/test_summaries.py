@@ -17,6 +17,7 @@ ROW |= {"S": 0.1, "S_cv": 0.1, "R": 0.5, "R_se": 0}
 HAULS = {"haul": list("abcd"), "n": [10, 20, 30, 40], "W": [10, 14, 16, 20], "F": [4800, 7100, 7900, 10300]}
 HAULS |= {"S": [0.2, 0.0, 0.1, 0.15], "R": [0.4, 0.6, 0.5, 0.45]}
 EGGS = {"p0_per_m2": 100, "p0_cv": 0.2, "area_km2": 1e4}
+CLASSES = {"mid_weight": [10, 20, 30], "n": [20, 50, 30], "F": [4000, 10000, 18000], "F_cv": 0.05}
 
 
 def checks(result):
@@ -113,6 +114,17 @@ def test_a_slip_of_units_is_a_check(slip, check):
         ([without(ROW, "S", "S_cv") | {"Spawners": 0.1}], "spawning_fraction must be given.*not read: “Spawners”"),
         ([ROW, ROW | {"W": 12}], "Rows 2, 3 are for the same region"),
         ([ROW | {"region": "A"}, ROW | {"region": "Total"}], "count the other rows twice"),
+        ([ROW | {"region": "A"}, ROW | {"region": "Grand total"}], "count the other rows twice"),
+        ([ROW | {"region": "A"}, ROW | {"region": "Whole survey"}], "count the other rows twice"),
+        ([ROW | {"region": "A"}, ROW | {"region": "a"}], "Rows 2, 3 are for the same region"),
+        (pd.DataFrame(HAULS | EGGS | {"haul": ["1", "2", "3", "Mean"]}), "Row 5 is called “Mean”"),
+        ([without(ROW, "F") | {"F (eggs/g)": 500}], "cannot convert this column from “eggs/g”"),
+        ([without(ROW, "P0") | {"P0 (eggs/m3)": 2}], "cannot convert this column from “eggs/m3”"),
+        ([without(ROW, "W_se") | {"W SE (%)": 5}], "cannot convert this column from “%”"),
+        (pd.DataFrame(CLASSES | EGGS | {"W": 16}), "female_weight_g does not belong"),
+        (pd.DataFrame(CLASSES | EGGS | {"n": [20, None, 30]}), "row 3 has no mature_females"),
+        (pd.DataFrame(CLASSES | EGGS | {"F_cv": [0.1, None, 0.1]}), "row 3 has no batch_fecundity_se"),
+        (pd.DataFrame(CLASSES | EGGS | {"mid_weight": [10, 10, 30]}), "same weight class"),
         (pd.DataFrame(HAULS | EGGS | {"n": [10, None, 30, 40]}), "Haul b has no mature_females"),
         (pd.DataFrame(HAULS | EGGS | {"area_km2": [1e4, 2e4, None, None]}), "area_km2 has more than one value"),
     ],
@@ -120,6 +132,118 @@ def test_a_slip_of_units_is_a_check(slip, check):
 def test_what_cannot_be_right_is_refused(rows, error):
     with pytest.raises((api.EstimateError, api.CruiseFileError), match=error):
         api.biomass(rows)
+
+
+def table_file(tmp_path, text):
+    (tmp_path / "table.csv").write_text(text)
+    return tmp_path / "table.csv"
+
+
+@pytest.mark.parametrize(
+    ("replaced", "cells"),
+    [
+        ("P0", {"P0 (eggs/0.05 m²/day)": 5}),
+        ("P0", {"P0 (eggs 10 m-2 d-1)": 1000}),
+        ("P0 area_km2 P0_cv", {"P (10¹² eggs/day)": 1, "P_se": 0.2}),
+        ("P0_cv", {"P0 CV (%)": 20}),
+        ("P0_cv S", {"P0_cv": "20%", "S": "10 %"}),
+        ("area_km2", {"Spawning area (10^3 km2)": 10}),
+        ("W W_se", {"W (kg)": 0.016, "SE(W)": 0.0008}),
+        ("W W_se", {"W (kg)": 0.016, "W_se (g)": 0.8}),
+        ("F F_var", {"F (thousands)": 8, "F_var": 0.64}),
+        ("S S_cv", {"S (%)": 10, "S_se": 1}),
+    ],
+)
+def test_the_units_of_a_report_are_converted(replaced, cells):
+    result = api.biomass([without(ROW, *replaced.split()) | cells])
+    assert (result["total"]["biomass_t"]["estimate"], result["total"]["biomass_t"]["cv"]) == pytest.approx((4e4, 0.25))
+    assert not checks(result)
+
+
+def test_a_unit_area_in_a_heading_and_in_the_setting_is_applied_once():
+    rows = [without(ROW, "P0") | {"P0 (eggs/0.05 m2)": 5}]
+    assert api.biomass(rows, unit_area_m2=0.05)["total"]["biomass_t"]["estimate"] == pytest.approx(4e4)
+    with pytest.raises(api.CruiseFileError, match="but the setting unit_area_m2 is 10"):
+        api.biomass(rows, unit_area_m2=10)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Table 2\nParameter,Unit,Estimate,CV (%)\nP0,eggs/10 m2,1000,15\nArea,km2,10000,\nD,eggs/g/day,25,20\n",
+        "Parameter,West\nP0,100\nP0 CV,0.15\nArea (km2),10000\nD,25\nD SE,5\n",
+        "P,P_cv,D,D_cv\n10^9 eggs/day,%,eggs/g,%\n1000,15,25,20\n",
+    ],
+)
+def test_a_table_may_be_either_way_round_and_have_its_units_apart(tmp_path, text):
+    total = api.biomass(table_file(tmp_path, text))["total"]["biomass_t"]
+    assert (total["estimate"], total["cv"]) == pytest.approx((4e4, 0.25))
+
+
+def test_separators_of_thousands_are_settled_by_the_decimal_mark(tmp_path):
+    path = table_file(tmp_path, 'area_km2,P0,D\n"10,000",100,25\n')
+    with pytest.raises(api.CruiseFileError, match="setting decimal_mark"):
+        api.biomass(path)
+    assert api.biomass(path, decimal_mark="point")["total"]["biomass_t"]["estimate"] == 4e4
+    path = table_file(tmp_path, "area_km2;P0;D\n10.000;100,0;25\n")
+    assert "could separate thousands" in checks(api.biomass(path))
+    assert api.biomass(path, decimal_mark="comma")["total"]["biomass_t"]["estimate"] == 4e4
+
+
+def test_a_chosen_heading_replaces_the_usual_one_and_must_exist():
+    rows = [ROW | {"revised": 50}]
+    assert api.biomass(rows, columns="P0=revised")["total"]["biomass_t"]["estimate"] == 2e4
+    with pytest.raises(api.EstimateError, match="no column has that heading"):
+        api.biomass(rows, columns="P0=revized")
+
+
+def test_typed_values_go_by_their_symbols():
+    assert api.biomass(**ROW)["total"] == api.biomass([ROW])["total"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "check"),
+    [
+        ([ROW | {"region": "A"}, ROW | {"region": "B"}, ROW | {"region": "A+B", "area_km2": 2e4}], "Region A+B: Its"),
+        ([ROW | {"region": "2018"}, ROW | {"region": "2019"}], "several years (2018, 2019)"),
+        (pd.DataFrame(HAULS | EGGS | {"year": [2018, 2018, 2019, 2019]}), "several years (2018, 2019)"),
+        (pd.DataFrame(HAULS | EGGS | {"W": [10, 140, 16, 20]}), "Haul b has female_weight_g = 140"),
+        (pd.DataFrame(HAULS | EGGS | {"F": [4800, 7100, 7.9, 10300]}), "Haul c has batch_fecundity = 7.9"),
+        (pd.DataFrame(HAULS | EGGS | {"n": [10, 2000, 30, 40]}), "Haul b has mature_females = 2,000"),
+    ],
+)
+def test_a_row_that_does_not_belong_with_the_others_is_a_check(rows, check):
+    assert check in checks(api.biomass(rows))
+
+
+def test_regions_may_share_their_hauls_and_take_their_values_from_several_tables():
+    whole = api.biomass(pd.DataFrame(HAULS), **EGGS | {"p0_cv": 0})["total"]
+    eggs = [{"region": "A", "P0": 100, "P0_cv": 0}, {"region": "B", "P0": 100, "P0_cv": 0}]
+    areas = [{"region": "a", "area_km2": 3000}, {"region": "b", "area_km2": 7000}]
+    divided = api.biomass(eggs, areas, pd.DataFrame(HAULS))["total"]
+    for name in ("biomass_t", "females"):
+        for part in ("estimate", "se"):
+            assert divided[name][part] == pytest.approx(whole[name][part])
+    with pytest.raises(api.EstimateError, match="each needs its own area_km2"):
+        api.biomass(eggs, [{"area_km2": 1e4, "D": 25}])
+
+
+def test_weight_classes_give_females_and_biomass_with_the_errors_of_a_simulation():
+    cvs = {"S": 0.1, "S_cv": 0.04, "R": 0.5, "R_cv": 0.03}
+    (region,) = api.biomass(pd.DataFrame(CLASSES), **EGGS | {"p0_cv": 0.05}, **cvs)["regions"]
+    # Σpf is 11,200 eggs and Σpw is 21 g.
+    assert region["females"]["estimate"] == pytest.approx(1e12 / (0.1 * 11200))
+    assert region["biomass_t"]["estimate"] == pytest.approx(1e6 * 21 / (0.1 * 11200 * 0.5))
+    random = np.random.default_rng(1)
+    shares = random.multinomial(100, [0.2, 0.5, 0.3], 50000) / 100
+    eggs, curve, fraction, ratio = random.normal(1, [0.05, 0.05, 0.04, 0.03], (50000, 4)).T
+    females = shares * (1e12 * eggs / (0.1 * fraction * curve * (shares @ CLASSES["F"])))[:, None]
+    tonnes = females * CLASSES["mid_weight"] / (0.5e6 * ratio[:, None])
+    for name, draws in (("females", females), ("biomass_t", tonnes)):
+        classes = pd.DataFrame([each[name] for each in region["weight_classes"]])
+        assert classes.estimate.sum() == pytest.approx(region[name]["estimate"])
+        assert list(classes.se) == pytest.approx(draws.std(axis=0), rel=0.04)
+        assert region[name]["se"] == pytest.approx(draws.sum(axis=1).std(), rel=0.04)
 
 
 def test_a_value_is_not_both_typed_and_in_the_table():
@@ -186,6 +310,26 @@ def test_a_curve_that_rises_is_a_check_until_z_is_stated():
         rows.density @ survival / (survival @ survival)
     )
     assert not checks(result)
+
+
+@pytest.mark.parametrize(
+    ("columns", "error"),
+    [
+        ({"age": [4, 8, 12]}, "could be in days or in hours"),
+        ({"age_days": [1, 2, 3], "age_h": [24, 48, 27]}, "not the same age"),
+        ({"age_days": [1, 2, 3], "tow": ["1", "2", "Total"]}, "Row 4 is called “Total”"),
+    ],
+)
+def test_ages_that_are_in_doubt_are_refused(columns, error):
+    with pytest.raises((api.EstimateError, api.CruiseFileError), match=error):
+        api.mortality(pd.DataFrame(columns | {"density": [9, 6, 5]}))
+
+
+def test_densities_of_stages_and_a_curve_that_one_row_decides_are_checks():
+    stages = {"tow": list("aaabbb"), "age_days": [0.3, 0.5, 1.4] * 2, "density": [9, 8, 5, 7, 9, 6]}
+    assert "Some rows (3, 6) have nearly the age" in checks(api.mortality(pd.DataFrame(stages)))
+    slipped = {"age_h": [10, 22, 34, 46], "Density (eggs/0.05 m2)": [934, 9.22, 6.34, 4.71]}
+    assert "times the highest density" in checks(api.mortality(pd.DataFrame(slipped)))
 
 
 def test_hours_given_as_days_are_a_check():

@@ -11,7 +11,12 @@ pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 @pytest.mark.parametrize(
     ("tool", "headline"),
-    [("means", "Spawning biomass: "), ("haul-means", "Spawning biomass: "), ("densities", "P₀: 229 eggs/m² per day")],
+    [
+        ("means", "Spawning biomass: "),
+        ("haul-means", "Spawning biomass: "),
+        ("weight-classes", "Spawning biomass: 293 t"),
+        ("densities", "P₀: 229 eggs/m² per day"),
+    ],
 )
 def test_each_example_is_saved_and_listed_apart_from_the_plans(biologist, tool, headline):
     Screen(biologist, "new-summary", tool, query="?example").save()

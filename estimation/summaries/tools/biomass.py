@@ -1,4 +1,4 @@
-"""The tools that give a biomass from stated means, or from the means of hauls."""
+"""The tools that give a biomass from stated means, from the means of hauls, or from weight classes."""
 
 from dataclasses import replace
 
@@ -19,10 +19,12 @@ from estimation.studies.input_tables import example_text
 from estimation.studies.outcome import WHAT_IT_MEANS, Outcome
 from estimation.studies.tool import SIMULATED_EXAMPLE, Inputs, Tool
 from estimation.summaries.biomass import biomass_from
-from estimation.summaries.columns import ANY_ROWS, HAUL_ROWS, REGION_ROWS, with_headings
+from estimation.summaries.columns import ANY_ROWS, CLASS_ROWS, HAUL_ROWS, REGION_ROWS
+from estimation.summaries.reading import summary_rows
 from estimation.summaries.result import BareValue, BiomassResult, BiomassTotal
 from estimation.summaries.settings import BiomassSettings
 from estimation.summaries.tools.parts import WITH_UNIT, checks_among, region_label, value_cells, value_row
+from estimation.summaries.tools.weight_classes import CLASSES_ASSUMED, class_blocks, class_rows, classes_example
 
 _NAMED = message_type("summaries.named", "{label}, {symbol}")
 _SCALED_UNIT = message_type("summaries.scaled_unit", "{prefix}{unit}")
@@ -44,14 +46,16 @@ def biomass_outcome(result: BiomassResult) -> Outcome:
     if isinstance(result.total.biomass_t, Quantity):
         figures += [KeyFigure(_("95% interval"), WITH_UNIT(number=interval, unit=BIOMASS.unit)), KeyFigure(_("CV"), cv)]
     has_hauls = any(region.hauls for region in result.regions)
+    classes = class_rows(result)
+    assumed = sentences(CLASSES_ASSUMED if classes else None, HAUL_MEANS if has_hauls else STATED_MEANS, NOT_CHECKED)
     return Outcome(
         figures=figures,
         points=[
             Paragraph(WHAT_IT_MEANS, sentences(FORMULA, _largest_source(result.total))),
-            Paragraph(_("What is assumed"), sentences(HAUL_MEANS if has_hauls else STATED_MEANS, NOT_CHECKED)),
+            Paragraph(_("What is assumed"), assumed),
         ],
-        blocks=[_biomass_table(result), _figure(result), _parameters_table(result)],
-        data={"estimates": _data_rows(result)},
+        blocks=[_biomass_table(result), _figure(result), _parameters_table(result), *class_blocks(result)],
+        data={"estimates": _data_rows(result), **({"weight_classes": classes} if classes else {})},
         checks=checks_among(result.warnings),
     )
 
@@ -171,7 +175,7 @@ FROM_MEANS = Tool(
     calculate=_calculate,
     settings_class=BiomassSettings,
     table=REGION_ROWS,
-    table_to_read=lambda settings: with_headings(ANY_ROWS, settings.columns),
+    read_rows=lambda text, settings, warning_log: summary_rows([text], ANY_ROWS, settings, warning_log),
     table_help=_(
         "For one region, leave this empty and type the values. For several, give a row for each. "
         "The headings may be symbols, such as P0, W, W_se, F_cv and S_var."
@@ -192,4 +196,25 @@ FROM_HAULS = replace(
     needs_data=True,
     example=_hauls_example,
     example_settings={"p0_per_m2": 110, "p0_cv": 0.2, "area_km2": 100000},
+)
+FROM_CLASSES = replace(
+    FROM_MEANS,
+    title=_("Biomass from weight classes"),
+    about=_("Calculates the females and the biomass of each weight class (DEPMWt), from a stated P₀, area, S and R."),
+    table=CLASS_ROWS,
+    table_help=_(
+        "Give a row for each weight class, with its mid-weight, the mature females sampled and their batch fecundity. "
+        "Type P₀, the area, S and R. For several regions, give those beside any of a region's classes."
+    ),
+    needs_data=True,
+    example=classes_example,
+    example_settings={
+        "p0_per_m2": 2,
+        "p0_cv": 0.2,
+        "area_km2": 3000,
+        "spawning_fraction": 0.7,
+        "spawning_fraction_cv": 0.08,
+        "sex_ratio": 0.45,
+        "sex_ratio_cv": 0.1,
+    },
 )

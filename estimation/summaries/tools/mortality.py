@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epmsite.text import Text, message_type, sentences
+from epmsite.text import Text, sentences
 from epmsite.text import gettext_lazy as _
 from estimation.methods.daily.parameters import P0, Z
 from estimation.reports.blocks import KeyFigure, Paragraph, TextTable
@@ -12,7 +12,6 @@ from estimation.reports.quantities import ESTIMATE_HEADINGS
 from estimation.studies.input_tables import example_text
 from estimation.studies.outcome import WHAT_IT_MEANS, Outcome
 from estimation.studies.tool import Inputs, Tool
-from estimation.summaries.columns import with_headings
 from estimation.summaries.mortality import (
     DENSITY_ROWS,
     FittedMortality,
@@ -20,10 +19,10 @@ from estimation.summaries.mortality import (
     MortalityFitSettings,
     mortality_from,
 )
+from estimation.summaries.reading import summary_rows
 from estimation.summaries.result import MortalityResult
-from estimation.summaries.tools.parts import WITH_UNIT, checks_among, region_label, value_cells, value_row
+from estimation.summaries.tools.parts import OF_REGION, WITH_UNIT, checks_among, region_label, value_cells, value_row
 
-OF_REGION = message_type("summaries.of_region", "{text}, {region}")
 CURVE = _("The eggs of one day have the density P₀·exp(−Z·t) at the age t, so P₀ is the curve's value at spawning.")
 _FIT_SENTENCES = {
     "count": _("The curve was fitted by the count model, with errors from a jackknife."),
@@ -117,7 +116,7 @@ FROM_DENSITIES = Tool(
     calculate=_calculate,
     settings_class=MortalityFitSettings,
     table=DENSITY_ROWS,
-    table_to_read=lambda settings: with_headings(DENSITY_ROWS, settings.columns),
+    read_rows=lambda text, settings, warning_log: summary_rows([text], DENSITY_ROWS, settings, warning_log),
     table_help=_(
         "Give the mean density at each age, or each tow's density of each day's eggs, with the zeros. "
         "A density is of the eggs that were spawned in one day."

@@ -11,6 +11,7 @@ from estimation.reports.numbers import MISSING, percent, rounded
 from estimation.summaries.result import BareValue
 
 INTERVAL = message_type("summaries.interval", "{low} to {high}")
+OF_REGION = message_type("summaries.of_region", "{text}, {region}")
 WITH_UNIT = message_type("summaries.with_unit", "{number} {unit}")
 
 

@@ -182,6 +182,11 @@ def _number(cell: str) -> float | None:
     return float(text) if NUMBER.fullmatch(text) else None
 
 
+def names_total_or_mean(name: str) -> bool:
+    """Return whether a record's name is a word such as "Total" or "Weighted mean", in any of the languages."""
+    return _is_label(name)
+
+
 def _is_label(cell: str) -> bool:
     return len(cell) <= _MAX_LABEL_LENGTH and bool(_LABEL.fullmatch(without_accents(cell)))
 
