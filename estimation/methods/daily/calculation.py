@@ -38,6 +38,12 @@ from estimation.methods.daily.result import (
 )
 from estimation.methods.daily.sensitivity import sensitivity_of
 from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.wild_replicates import (
+    INTERVAL_PERCENTILES,
+    central_se,
+    parameters_by_percentiles,
+    warn_of_wild_replicates,
+)
 from estimation.methods.statistics.estimates import Z_95, Estimate, FloatArray, confidence_interval, quantity
 from surveys.domain.cruise import CruiseTables
 
@@ -46,7 +52,6 @@ MAX_PRECISE_CV = 1 / Z_95
 MIN_REPLICATES = 200
 # Of the bootstrap's replicates.
 MAX_FAILED_SHARE = 0.05
-INTERVAL_PERCENTILES = [2.5, 97.5]
 # The values that a parameter can take. Any other parameter can take any value from zero up.
 _POSSIBLE_RANGES = {Z: (-math.inf, math.inf), S: (0, 1), R: (0, 1)}
 
@@ -76,7 +81,8 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
     warning_log = WarningLog()
     analysis = analyse(cruise, settings, inputs.land_within, warning_log)
     replicates = replicates_of(analysis) if settings.bootstrap else {}
-    errors = _Errors(settings, replicates)
+    errors = _Errors(settings, replicates, parameters_by_percentiles(analysis))
+    warn_of_wild_replicates(analysis, replicates, warning_log)
     total = _total(analysis, errors, warning_log)
     bootstrap = _bootstrap_summary(analysis, replicates, warning_log)
     influence = tow_influence(analysis)
@@ -140,9 +146,10 @@ def survey_facts(cruise: CruiseTables) -> DailySurveyFacts:
 class _Errors:
     """Gives each estimate its standard error and interval: by formula, or from the bootstrap's replicates."""
 
-    def __init__(self, settings: Settings, replicates: Replicates) -> None:
+    def __init__(self, settings: Settings, replicates: Replicates, by_percentiles: set[Parameter]) -> None:
         self.is_skewed = settings.intervals == "skewed"
         self.replicates = replicates
+        self.by_percentiles = by_percentiles
         # These keep the errors that they were stated with, even in a bootstrap.
         self.stated_parameters = set(given_parameters(settings))
         if is_z_fixed(settings):
@@ -159,7 +166,10 @@ class _Errors:
                 estimate, confidence_interval(estimate, skewed=self.is_skewed, floor=floor, ceiling=ceiling)
             )
 
-        estimate = replace(estimate, variance=float(draws.var(ddof=1)))
+        if parameter in self.by_percentiles:
+            estimate = replace(estimate, variance=central_se(estimate.value, draws) ** 2)
+        else:
+            estimate = replace(estimate, variance=float(draws.var(ddof=1)))
         if self.is_skewed:
             low, high = confidence_interval(estimate, skewed=True, floor=floor, ceiling=ceiling)
         else:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from epmsite.text import Text, gettext_lazy, ngettext, sentences
 from epmsite.text import gettext as _
+from estimation.methods.daily.adults.fecundity import LOG_LINK_FORMS
 from estimation.methods.daily.adults.spawning_fraction import allows_for_day_0
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, R, S, W
 from estimation.methods.daily.result import DailyResult
@@ -215,6 +216,11 @@ def _maturity_sentences(settings: Settings) -> Iterator[Text]:
 def _error_sentences(result: DailyResult) -> Iterator[Text]:
     if result.bootstrap:
         yield from _bootstrap_sentences(result.bootstrap.replicates, result.bootstrap.seed, result.bootstrap.failed)
+        if result.evidence.fecundity and result.evidence.fecundity.form in LOG_LINK_FORMS:
+            yield _(
+                "The errors of F and D come from the width of the central 95% of the replicates, because a few "
+                "replicates can have a far too steep batch fecundity curve."
+            )
     else:
         yield from _formula_sentences(result)
     if result.settings.intervals == "skewed":

@@ -15,6 +15,7 @@ from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.samples import TrawlSamples
 from estimation.methods.daily.adults.spawning_fraction import RULES_WITH_DAY_2, DayCounts, day_counts
 from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_values
+from estimation.methods.daily.adults.weighting_checks import warn_of_poor_weights
 from estimation.methods.daily.adults.wording import warn_about_fish
 from estimation.methods.daily.biomass import Covariances, daily_fecundity
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, W
@@ -136,6 +137,7 @@ def adult_parameters(
             mean = _usable_mean(parameter, by_trawl[parameter], days, region, settings, warning_log)
             if mean:
                 parameters.means[parameter] = mean
+    warn_of_poor_weights(trawls, parameters.means.values(), region, settings, warning_log)
     if adults.fecundity and F in parameters.means:
         _add_regression_error(parameters, adults.fecundity, samples, has_batch, settings)
     return parameters

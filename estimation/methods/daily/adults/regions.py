@@ -11,6 +11,7 @@ from estimation.methods.daily.adults.estimates import AdultParameters, adult_par
 from estimation.methods.daily.adults.fish import Adults, prepare_adults
 from estimation.methods.daily.adults.given import given_parameters, parameters_to_measure
 from estimation.methods.daily.adults.trawl_values import has_sex_counts
+from estimation.methods.daily.adults.weighting_checks import warn_if_weights_unused
 from estimation.methods.daily.adults.wording import ADULT_ESTIMATES, W_F_AND_S, W_F_S_AND_R
 from estimation.methods.daily.parameters import F, W
 from estimation.methods.daily.settings import Settings
@@ -72,6 +73,7 @@ def adults_of(
 
     adults = prepare_adults(cruise, settings, warning_log)
     _log_incomplete_trawls(cruise.trawls, adults, warning_log)
+    warn_if_weights_unused(cruise.trawls, settings, warning_log)
     parameters = {
         region: adult_parameters(adults, cruise.trawls[trawl_regions == region], region, settings, warning_log)
         for region in regions

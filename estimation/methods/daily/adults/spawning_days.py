@@ -18,6 +18,8 @@ DAY_COLUMNS = list(SpawningDays._fields)
 MIN_AGREEING_PROBABILITY = 0.01
 # Fewer females may all have POFs by chance.
 MIN_STAGED_FEMALES = 10
+# Fewer trawls may be at exactly midnight by chance.
+MIN_MIDNIGHT_TRAWLS = 3
 
 UNKNOWN_STAGE = plural_message_type(
     "unknown_stage.follicles",
@@ -66,6 +68,13 @@ ALL_HAVE_FOLLICLES = message_type(
     "Every female with a follicle stage has POFs, and a blank stage means that the slide was not read. Write “none” "
     "if a slide shows no POFs. Otherwise the spawning fraction is far too high, and the biomass too low.",
 )
+AT_MIDNIGHT = plural_message_type(
+    "trawls_at_midnight",
+    "The time of {count:,} trawl ({names}) is exactly 00:00, which is how a spreadsheet stores a date alone. "
+    "The table of spawning days was read at that hour. Check the time.",
+    "The times of {count:,} trawls ({names}) are exactly 00:00, which is how a spreadsheet stores a date alone. "
+    "The table of spawning days was read at that hour. Check the times.",
+)
 
 
 def spawning_days_of(
@@ -93,6 +102,7 @@ def spawning_days_of(
     agreement = (from_age * from_stage).sum(axis=1, skipna=False)
     warn_about_fish(warning_log, DISAGREES[settings.spawning_day_from], fish, agreement < MIN_AGREEING_PROBABILITY)
     _warn_if_all_have_follicles(scale, stages[is_mature], fish.pof[is_mature], warning_log)
+    _warn_of_midnight_trawls(cruise, stages, warning_log)
 
     days = from_stage.fillna(from_age) if settings.spawning_day_from == "stages" else from_age.fillna(from_stage)
     # Females without POFs need neither a table nor an hour. If they stayed in such a trawl, its S would be too low.
@@ -131,6 +141,19 @@ def _hours_of_capture(cruise: CruiseTables) -> dict[str, float]:
         trawl: hour_on(clock, time, standard_offset(zone, time), longitude)
         for trawl, time, longitude in zip(trawls.trawl, trawls.time, trawls.longitude, strict=True)
     }
+
+
+def _warn_of_midnight_trawls(cruise: CruiseTables, stages: pd.Series, warning_log: WarningLog) -> None:
+    """Warn if the trawls whose stages depend on the hour seem to have dates without times."""
+    scale = cruise.species.follicles
+    needs_hour = stages.isin([stage for stage in scale.stages if scale.spawning_days(stage, hour=None) is None])
+    trawls = cruise.trawls[cruise.trawls.trawl.isin(cruise.fish.trawl[needs_hour])].dropna(subset=["time"])
+    at_midnight = [
+        trawl for trawl, time in zip(trawls.trawl, trawls.time, strict=True) if time.hour == time.minute == 0
+    ]
+    # Times that are rounded to the hour put some trawls of a night at midnight, but not half of them.
+    if scale.table and len(at_midnight) >= max(MIN_MIDNIGHT_TRAWLS, len(trawls) / 2):
+        warning_log.warn_about(AT_MIDNIGHT, at_midnight)
 
 
 def _warn_if_all_have_follicles(

@@ -38,6 +38,9 @@ def _may_hold_needed_field(name: str, review: ColumnReview) -> bool:
     scales = {"maturity_stage": species.maturity.stages, "follicle_stage": species.follicles.stages}
     if needed in review.rules or scales.get(name):
         return False
+    if name.endswith("haul_weight") and not heading.casefold().startswith("haul"):
+        # Its other headings, such as "Acoustic biomass", cannot mean the catch.
+        return False
     # Under EPM's own heading, an age or a weight means what it says. A stage says nothing without a scale.
     return name in scales or heading != name.removeprefix(TRAWL_PREFIX)
 
