@@ -1,26 +1,24 @@
 """Run a method on cruises, and give its typed result. The browser, the commands and `estimation.api` all come here."""
 
-import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from epmsite.text import Message, as_message, message_type, plural_message_type, quoted
 from epmsite.version import program_version
+from estimation.methods.adults.result import AdultsResult
+from estimation.methods.adults.settings import AdultsSettings
 from estimation.methods.common.data_warnings import flag_warnings
 from estimation.methods.common.errors import EstimateError, SettingError
 from estimation.methods.common.method import MethodInput, OnProgress, SimulatedExample, ignore_progress
-from estimation.methods.common.results import MethodResult, Quantity, ResultWarning
+from estimation.methods.common.results import MethodResult, ResultWarning
 from estimation.methods.common.settings import SettingValue, parse_option
 from estimation.methods.common.survey import check_cruises_belong_together, cruise_title, warn_of_reading_notes
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import settings_that_borrow
-from estimation.methods.daily.adults.without_eggs import estimates_without_eggs
-from estimation.methods.daily.parameters import R, S
 from estimation.methods.daily.result import DailyResult
-from estimation.methods.daily.settings import GIVEN_SETTINGS, Settings
-from estimation.methods.registry import DAILY, METHODS, method_named
+from estimation.methods.daily.settings import GIVEN_SETTINGS, WGMEGS_PRESET
+from estimation.methods.registry import ADULTS, DAILY, METHODS, method_named
 from estimation.methods.stated_settings import resolve_settings
-from estimation.methods.statistics.estimates import confidence_interval, quantity
 from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.method_report import method_report_of
 from surveys.domain.built_in_species import built_in_species
@@ -45,6 +43,12 @@ UNKNOWN_PARAMETER = message_type(
     "borrow.unknown_parameter", "There is no adult parameter {name}. Choose from: {choices}."
 )
 CANNOT_BORROW = message_type("borrow.failed", "Nothing can be taken from cruise {code}. {error}")
+BY_PRESET = message_type("borrow.by_preset", "{source}, by the {preset} preset")
+WITH_CHECKS = plural_message_type(
+    "borrow.with_checks",
+    "{source} (its own estimate has {count:,} Check)",
+    "{source} (its own estimate has {count:,} Checks)",
+)
 ERROR_AND_CHECK = message_type("failure.and_check", "{error}\nCheck: {warning}")
 ERROR_AND_NOTE = message_type("failure.and_note", "{error}\nNote: {warning}")
 ERROR_AND_MORE = plural_message_type(
@@ -131,10 +135,7 @@ def failure_record(error: Exception) -> dict[str, Any]:
     """Return what the commands print as JSON when they cannot read or estimate a cruise."""
     if not isinstance(error, EstimateError):
         return {"error": str(error)}
-    record: dict[str, Any] = {"error": str(error), "warnings": [warning.to_record() for warning in error.warnings]}
-    if error.adults:
-        record["adults"] = {key: value.to_record() for key, value in error.adults.items()}
-    return record
+    return {"error": str(error), "warnings": [warning.to_record() for warning in error.warnings]}
 
 
 def _title_of(cruises: Sequence[CruiseTables]) -> Message:
@@ -157,6 +158,32 @@ def estimate_with_cruise_settings(
 
     The arguments overrule the cruise's own preset and settings. Raises EstimateError.
     """
+    preset, changes = _with_cruise_settings(cruise, preset, changes)
+    result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
+    assert isinstance(result, DailyResult)
+    return result
+
+
+def adults_with_cruise_settings(
+    cruise: CruiseTables, preset: str | None = None, changes: Mapping[str, object] | None = None
+) -> AdultsResult:
+    """Estimate the adults alone, as `estimate_with_cruise_settings` would. Its other settings do not apply."""
+    preset, changes = _with_cruise_settings(cruise, preset, changes)
+    adult_changes = {name: value for name, value in changes.items() if name in AdultsSettings.options()}
+    result = calculate(ADULTS, [cruise], adult_changes, preset=preset)
+    assert isinstance(result, AdultsResult)
+    return result
+
+
+def has_only_fish(cruise: CruiseTables) -> bool:
+    """Return whether a cruise has fish but no tows, so that the daily method could give only its adults."""
+    return cruise.tows.empty and not cruise.fish.empty
+
+
+def _with_cruise_settings(
+    cruise: CruiseTables, preset: str | None, changes: Mapping[str, object] | None
+) -> tuple[str | None, dict[str, object]]:
+    """Return the daily method's preset and changes, with the cruise's own filled in where these state none."""
     method = METHODS[DAILY]
     changes = dict(changes or {})
     preset = preset or str(changes.pop(PRESET, "")) or None
@@ -172,38 +199,36 @@ def estimate_with_cruise_settings(
                 changes[name] = parse_option(method.options, name, value)
     except EstimateError as error:
         raise EstimateError(IN_CRUISE_SETTINGS(error=error)) from None
-    settings = method.settings_from(changes, preset)
-    try:
-        result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
-    except EstimateError as error:
-        if cruise.tows.empty:
-            error.adults = _adults_alone(cruise, settings)
-        raise
-    assert isinstance(result, DailyResult)
-    return result
+    return preset, changes
 
 
-def _adults_alone(cruise: CruiseTables, settings: Settings) -> dict[str, Quantity]:
-    quantities = {}
-    for parameter, estimate in (estimates_without_eggs(cruise, settings) or {}).items():
-        ceiling = 1.0 if parameter in (S, R) else math.inf
-        interval = confidence_interval(estimate, skewed=settings.intervals == "skewed", ceiling=ceiling)
-        quantities[parameter.value] = quantity(estimate, interval)
-    return quantities
+def settings_borrowed_from(
+    donor: CruiseTables, parameters: Iterable[str], preset: str | None = None
+) -> dict[str, SettingValue]:
+    """Return the settings that take these adult parameters from another cruise. Raises EstimateError.
 
-
-def settings_borrowed_from(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, SettingValue]:
-    """Return the settings that take these adult parameters from another cruise. Raises EstimateError."""
+    `preset` is that of the estimate which takes them. The donor is estimated by its own settings. But `wgmegs` consists
+    of rules for adults, and would otherwise mean nothing, so it also applies to a donor that names no preset.
+    """
     parameters = list(parameters)
     for parameter in parameters:
         if parameter not in GIVEN_SETTINGS:
             raise EstimateError(UNKNOWN_PARAMETER(name=quoted(parameter), choices=list(GIVEN_SETTINGS)))
+    donor_preset = preset if preset == WGMEGS_PRESET and PRESET not in donor.settings else None
+    estimate = adults_with_cruise_settings if has_only_fish(donor) else estimate_with_cruise_settings
     try:
-        result = estimate_with_cruise_settings(donor, changes={"regions": "pooled"})
+        result = estimate(donor, donor_preset, {"regions": "pooled"})
     except EstimateError as error:
         raise EstimateError(CANNOT_BORROW(code=donor.code, error=error)) from None
+    source = cruise_title(donor.code)
+    if donor_preset:
+        source = BY_PRESET(source=source, preset=donor_preset)
+    check_count = sum(bool(warning.is_check) for warning in result.warnings)
+    if check_count and has_only_fish(donor):
+        # Such a cruise may never have been looked at by itself, and its warnings do not come with its values.
+        source = WITH_CHECKS(source=source, count=check_count)
     # The source becomes the value of a setting, which is text that the user may edit.
-    return settings_that_borrow(result, parameters, str(cruise_title(donor.code)))
+    return settings_that_borrow(result, parameters, str(source))
 
 
 def simulated_example(method_key: str, seed: int = 1) -> SimulatedExample:

@@ -94,13 +94,12 @@ def test_loose_tables_give_one_estimate_and_folders_one_each(epm):
     assert loose["cruise"] == "survey"
 
 
-def test_fish_without_tows_give_their_parameters(epm, cruise, capsys):
-    assert main(["estimate", *TABLES[1:], "--species", "northern-anchovy", *ZONE, "--json"]) == 1
-    adults = json.loads(capsys.readouterr().out)["adults"]
+def test_fish_without_tows_give_their_parameters(epm, cruise):
+    (result,) = epm("estimate", *TABLES[1:], "--species", "northern-anchovy", *ZONE)
+    assert (result["method"], result["total"]["biomass_t"]) == ("adults", None)
     (region,) = api.estimate(cruise)["regions"]
-    assert list(adults) == ["female_weight_g", "batch_fecundity", "spawning_fraction", "sex_ratio"]
-    for key, value in adults.items():
-        assert value == pytest.approx(region[key])
+    for key in ("female_weight_g", "batch_fecundity", "spawning_fraction", "sex_ratio"):
+        assert result["regions"][0][key] == pytest.approx(region[key])
 
 
 def test_a_mapping_file_goes_straight_to_an_estimate(epm):

@@ -4,18 +4,25 @@ import json
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Mapping
 from itertools import count
 
 from epmsite.commands import CommandError, write_files
 from epmsite.text import gettext as _
-from estimation.calculation import estimate_with_cruise_settings, failure_record
+from estimation.calculation import (
+    adults_with_cruise_settings,
+    estimate_with_cruise_settings,
+    failure_record,
+    has_only_fish,
+)
 from estimation.commands.outputs import add_outputs, json_line, reports_asked_for, split_settings, write_reports
-from estimation.commands.sources import Sources, add_source_flags
+from estimation.commands.sources import Source, Sources, add_source_flags
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import parse_option
 from estimation.methods.daily.method import METHOD
+from estimation.methods.registry import ADULTS, METHODS
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.questions import question_for
@@ -68,7 +75,7 @@ def run(arguments: Namespace) -> int:
     given = split_settings(arguments.set)
     sources = Sources(arguments, given.reading).named(arguments.cruises)
     _check_one_report(arguments, len(sources))
-    borrowed = borrowed_by(arguments.take, given.reading, arguments.species)
+    borrowed = borrowed_by(arguments.take, given.reading, arguments.species, arguments.preset)
     settings = {**borrowed.settings, **given.method}
     with_sensitivity = arguments.sensitivity or bool(reports_asked_for(arguments))
 
@@ -87,15 +94,25 @@ def run(arguments: Namespace) -> int:
         for cruise, number in zip(cruises, numbers, strict=False):
             try:
                 borrowed.check_species(cruise)
-                result = estimate_with_cruise_settings(
-                    cruise, arguments.preset, settings, with_sensitivity=with_sensitivity
-                )
+                result = _result(source, cruise, arguments.preset, settings, with_sensitivity=with_sensitivity)
             except EstimateError as error:
                 _print_failure(arguments, cruise.code, error)
                 exit_status = 1
             else:
                 _write_outputs(arguments, None if is_only_one else number, cruise, result)
     return exit_status
+
+
+def _result(
+    source: Source, cruise: CruiseTables, preset: str | None, settings: Mapping[str, object], *, with_sensitivity: bool
+) -> MethodResult:
+    """Return a cruise's estimate. Loose tables of fish alone give their adult parameters.
+
+    A whole cruise without tows is a failure, because its tows may have been lost. So is a setting that needs them.
+    """
+    if has_only_fish(cruise) and not source.is_folder and set(settings) <= set(METHODS[ADULTS].options):
+        return adults_with_cruise_settings(cruise, preset, settings)
+    return estimate_with_cruise_settings(cruise, preset, settings, with_sensitivity=with_sensitivity)
 
 
 def _check_one_report(arguments: Namespace, cruise_count: int) -> None:

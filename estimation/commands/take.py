@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from epmsite.commands import CommandError
@@ -15,6 +16,7 @@ from estimation.methods.daily.settings import GIVEN_SETTINGS
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
+from surveys.files.loose_tables import TableOptions, is_loose_table, read_loose
 
 
 class Take(NamedTuple):
@@ -54,14 +56,30 @@ def _parse_take(text: str) -> Take:
     return Take([parameters_by_letter[letter] for letter in letters], path)
 
 
-def borrowed_by(take: Take | None, reading: Mapping[str, object], species_key: str | None) -> Borrowed:
-    """Read and estimate the other cruise, for this species if it has it. Raises CommandError."""
+def borrowed_by(
+    take: Take | None, reading: Mapping[str, object], species_key: str | None, preset: str | None = None
+) -> Borrowed:
+    """Read and estimate the other cruise, for this species if it has it. Raises CommandError.
+
+    `preset` is that of the estimate which takes the values.
+    """
     if take is None:
         return Borrowed({}, None)
     try:
-        donor = one_cruise(take.cruise, reading)
+        donor = _donor(take.cruise, reading)
         if species_key in donor.species_keys:
             donor = donor.of_species(str(species_key))
-        return Borrowed(settings_borrowed_from(donor, take.parameters), donor.species)
+        return Borrowed(settings_borrowed_from(donor, take.parameters, preset), donor.species)
     except (CruiseFileError, EstimateError) as error:
         raise CommandError(f"--take: {error}") from None
+
+
+def _donor(name: str, reading: Mapping[str, object]) -> CruiseTables:
+    """Return a cruise folder, a stored cruise, or the one cruise of a table in a built-in layout."""
+    if not is_loose_table(Path(name)):
+        return one_cruise(name, reading)
+    cruises = read_loose([Path(name)], reading, TableOptions())
+    if len(cruises) != 1:
+        error = _("--take needs one cruise, but the number of cruises in {name} is {count}.")
+        raise CommandError(error.format(name=name, count=len(cruises)))
+    return cruises[0]

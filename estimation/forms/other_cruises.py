@@ -5,11 +5,14 @@ from collections.abc import Mapping, Sequence
 from django.utils.translation import gettext as _
 
 from estimation.calculation import settings_borrowed_from
+from estimation.methods.adults.result import AdultsResult
 from estimation.methods.common.settings import SettingValue
+from estimation.methods.common.survey import cruise_title
+from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.eggs.stated_z import survey_entry
 from estimation.methods.daily.parameters import D, F, Parameter, W
 from estimation.methods.daily.settings import GIVEN_SETTINGS
-from estimation.methods.registry import DAILY
+from estimation.methods.registry import ADULTS, DAILY
 from estimation.methods.statistics.estimates import Estimate
 from estimation.models import Run
 from estimation.run_inputs import inputs_of
@@ -28,9 +31,11 @@ class OtherCruises:
         self.by_key = {str(other.pk): other.of_species(cruise.species_key) for other in others}
         self.approved_runs: dict[int | None, Run] = {}
         if self.by_key:
-            approved = current_approved_runs().filter(cruise__in=others, method=DAILY)
+            approved = current_approved_runs().filter(cruise__in=others, method__in=(ADULTS, DAILY))
+            # A cruise's whole estimate comes last, and so replaces one of its adults alone.
+            whole_last = sorted(approved, key=lambda run: run.method == DAILY)
             self.approved_runs = {
-                run.cruise_id: run for run in approved if run.subject.profile.species_id == cruise.profile.species_id
+                run.cruise_id: run for run in whole_last if run.subject.profile.species_id == cruise.profile.species_id
             }
 
     def earlier_z_choices(self) -> list[tuple[str, str]]:
@@ -52,12 +57,15 @@ class OtherCruises:
         return choices
 
     def borrowed_settings(
-        self, donor_key: str, parameters: Sequence[Parameter], typed: Mapping[str, SettingValue]
+        self, donor_key: str, parameters: Sequence[Parameter], typed: Mapping[str, SettingValue], preset: str
     ) -> dict[str, SettingValue]:
         """Return the settings that take parameters from a cruise, and that clear the typed values which conflict."""
         donor = self.by_key[donor_key]
         run = self.approved_runs.get(donor.pk)
-        borrowed = settings_borrowed_from(inputs_of(run)[0] if run else cruise_tables(donor), parameters)
+        if run and isinstance(run.typed_result, AdultsResult):
+            borrowed = settings_that_borrow(run.typed_result, parameters, str(cruise_title(donor.code)))
+        else:
+            borrowed = settings_borrowed_from(inputs_of(run)[0] if run else cruise_tables(donor), parameters, preset)
         if run:
             source = _("{source} (approved estimate {number})").format(source=borrowed["given_source"], number=run.pk)
         else:

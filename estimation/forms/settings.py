@@ -111,7 +111,7 @@ class SettingsForm(forms.Form):
         changes = self._typed_settings()
         try:
             if donor_key and self.other_cruises:
-                changes |= self.other_cruises.borrowed_settings(donor_key, taken, changes)
+                changes |= self.other_cruises.borrowed_settings(donor_key, taken, changes, self.recipe.preset)
             if self.fecundity_runs and self.cleaned_data.get("fecundity_run"):
                 changes |= self.fecundity_runs.settings_from(self.cleaned_data["fecundity_run"])
             self.settings = self.method.settings_from(changes, self.recipe.preset or None).as_dict()

@@ -9,6 +9,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import Method
 
 DAILY = "daily"
+ADULTS = "adults"
 
 # Each method's key, with the name of its two folders: estimation/methods/NAME and estimation/reports/NAME.
 # Saved runs store the key, so it never changes.
@@ -18,6 +19,7 @@ FOLDERS = {
     "historical": "historical",
     "season": "seasonal",
     "fecundity": "fecundity",
+    ADULTS: "adults",
 }
 
 UNKNOWN_METHOD = message_type("method.unknown", "There is no method {name}. Choose from: {choices}.")

@@ -14,7 +14,7 @@ from epmsite.version import program_version
 from estimation.methods.common.method import Method
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.registry import ADULTS, DAILY, METHODS
 from estimation.models.base import Permanent, author
 from estimation.models.cruise_sets import CruiseSet, Subject
 from estimation.models.later_changes import has_later_changes, species_key_of_run
@@ -57,7 +57,9 @@ def _is_superseded() -> Exists:
     reviews = apps.get_model("estimation", "Review").objects
     same_cruise = Q(run__cruise=OuterRef("cruise"), run__further_species=OuterRef("further_species"))
     same_subject = same_cruise | Q(run__cruise_set=OuterRef("cruise_set"))
-    return Exists(reviews.filter(same_subject, approved_at__gt=OuterRef("review__approved_at")))
+    # A run of the adults alone has no biomass, so it must not take another run's out of a stock's series.
+    can_replace = ~Q(run__method=ADULTS) | Q(run__method=OuterRef("method"))
+    return Exists(reviews.filter(same_subject, can_replace, approved_at__gt=OuterRef("review__approved_at")))
 
 
 class Run(Permanent):

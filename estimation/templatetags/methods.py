@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django import template
 from django.db.models import QuerySet
 
-from estimation.methods.registry import METHODS
+from estimation.methods.registry import ADULTS, METHODS
 from estimation.models import Run, Status
 from estimation.models.runs import runs_of
 from surveys.models import Cruise
@@ -33,7 +33,11 @@ def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
                 special.append(OfferedMethod(label, cruise.url("new-set", key, cruise=cruise.pk)))
             continue
         offer = OfferedMethod(str(method.start_label or method.title), cruise.url("new-method-run", cruise.pk, key))
-        if not method.required_table:
+        if key == ADULTS:
+            # Nearly every cruise has fish, so this leads only where it is all that can be estimated.
+            if records_of(cruise, "fish").exists():
+                (general if records_of(cruise, "tows").exists() else special).append(offer)
+        elif not method.required_table:
             general.append(offer)
         elif getattr(cruise, method.required_table).exists():
             special.append(offer)

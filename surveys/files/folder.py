@@ -137,7 +137,8 @@ def read_folder(
     further_folders = {name: folder.split_off(name) for name in header.further_species}
     folder.refuse_other_species({*built_in_species(), *(stored_species or ())} - {template.species.key})
     sheets = folder.take_sheets(template.species)
-    has_sheet_of_samples = any(part.holds in _SAMPLE_TABLES and not _lists_counts(sheet) for sheet, part in sheets)
+    sample_tables = (*_SAMPLE_TABLES, "fish") if header.is_fish_only else _SAMPLE_TABLES
+    has_sheet_of_samples = any(part.holds in sample_tables and not _lists_counts(sheet) for sheet, part in sheets)
     # If a file could not be read, it may be the tows, so they are not also reported as missing.
     if not has_sheet_of_samples and not findings.problems:
         findings.problems.append(Problem(_TOWS_FILE, FILE_MISSING()))
@@ -146,7 +147,7 @@ def read_folder(
 
     stored_keys = stored_keys_of(template.species) if stored_keys_of else None
     reading = read_parts(sheets, template, answers, findings, stored_keys, on_progress)
-    has_samples = any(draft.tables[name] for draft in reading.drafts for name in _SAMPLE_TABLES)
+    has_samples = any(draft.tables[name] for draft in reading.drafts for name in sample_tables)
     if not reading.problems and not has_samples:
         raise CruiseFileError([Problem(_TOWS_FILE, NO_TOWS())])
     if not further_folders or not reading.drafts:

@@ -70,6 +70,7 @@ class _HeaderDocument(TomlModel):
     weights: Annotated[str, OneOf(("live", "preserved"))] = "live"
     cufes_threshold_per_min: Annotated[float | None, NumberBetween(THRESHOLD.low, THRESHOLD.high)] = None
     simulated: Flag = False
+    fish_only: Flag = False
     # An export has it, which tells it from one of release 1.
     format: object = None
     doubtful_readings: Annotated[tuple[str, ...], TextsUpTo(MAX_DOUBT_LENGTH), BeforeValidator(_as_list)] = ()
@@ -145,6 +146,8 @@ class Header:
     # The reading settings.
     answers: Mapping[str, object]
     further_species: tuple[str, ...] = ()
+    # Whether the folder is meant to have fish but no tows. Otherwise that is taken for a lost file.
+    is_fish_only: bool = False
 
 
 def read_header(find_document: FindDocument, findings: Findings, stored_species: Mapping[str, Species]) -> Header:
@@ -161,7 +164,10 @@ def read_header(find_document: FindDocument, findings: Findings, stored_species:
         findings.notes.append(Problem(document.name, KEY_NOT_READ(name=quoted(key))))
     findings.notes += [Problem(document.name, CARRIED_DOUBT(doubt=doubt)) for doubt in header.doubtful_readings]
     return Header(
-        Draft(header.code, known_species[header.species], header.details()), header.reading, header.further_species
+        Draft(header.code, known_species[header.species], header.details()),
+        header.reading,
+        header.further_species,
+        header.fish_only,
     )
 
 

@@ -183,6 +183,7 @@ def _header_document(cruise: CruiseTables, *, with_profile: bool, is_template: b
         "weights": cruise.weights,
         "cufes_threshold_per_min": cruise.cufes_threshold_per_min,
         "simulated": cruise.simulated,
+        "fish_only": len(cruise.fish) > 0 and cruise.tows.empty and cruise.cufes.empty,
         "doubtful_readings": doubt_texts(cruise.notes),
         "settings": cruise.settings,
         "truth": cruise.truth,

@@ -1,12 +1,12 @@
 """The errors that stop an estimate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from epmsite.text import Message, Text, as_message
 
 if TYPE_CHECKING:
-    from estimation.methods.common.results import Quantity, ResultWarning
+    from estimation.methods.common.results import ResultWarning
 
 
 class EstimateError(ValueError):
@@ -15,11 +15,9 @@ class EstimateError(ValueError):
     Attributes:
         warnings: What was noted when the cruises were read and checked, because the real cause is often there.
             The message ends with them.
-        adults: What the fish alone give, by the parameter's key, if the daily method had fish but no tows.
     """
 
     warnings: "Sequence[ResultWarning]" = ()
-    adults: "Mapping[str, Quantity] | None" = None
     _reason: Message | None = None
 
     @property

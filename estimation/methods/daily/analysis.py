@@ -14,7 +14,6 @@ from estimation.methods.daily.adults.estimates import AdultParameters
 from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
-from estimation.methods.daily.adults.without_eggs import adults_without_eggs
 from estimation.methods.daily.biomass import COVARIANCES, ZERO_BIOMASS, Biomass, spawning_biomass, total_biomass
 from estimation.methods.daily.data_checks import warn_of_doubtful_given
 from estimation.methods.daily.derived_checks import (
@@ -57,6 +56,10 @@ NO_DEVELOPMENT_CURVE = message_type(
     "daily.no_development_curve", "{species} has no development curve, so its eggs cannot be aged."
 )
 NO_TOWS = message_type("daily.no_tows", "The cruise has no tows, so there is no egg production to estimate.")
+FISH_ALONE = message_type(
+    "daily.fish_alone",
+    "For W, F, S and R from its fish, choose “Estimate the adults alone” on the cruise's page, or run epm adults.",
+)
 NO_EGGS = plural_message_type(
     "daily.no_eggs",
     "No tow has an egg, out of {count:,} tow, so there is no egg production to estimate.",
@@ -114,7 +117,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
     if cruise.species.development.form == "none":
         raise EstimateError(NO_DEVELOPMENT_CURVE(species=cruise.species.name))
     if cruise.tows.empty:
-        raise EstimateError(sentences(NO_TOWS(), adults_without_eggs(cruise, settings)))
+        raise EstimateError(sentences(NO_TOWS(), None if cruise.fish.empty else FISH_ALONE()))
     warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = _analyse_eggs(cruise, settings, land_within, warning_log)

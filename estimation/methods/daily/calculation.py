@@ -226,7 +226,7 @@ def _region(analysis: Analysis, errors: _Errors, name: str) -> Region:
         fitted_z_per_day=_fitted_z(eggs, errors, name),
         stated_z_weight=_stated_z_weight(eggs),
         p0_correction=eggs.p0_per_m2.correction if eggs.p0_per_m2 else None,
-        covariances=_covariances(adults),
+        covariances=adult_covariances(adults),
         tows=len(tows),
         tows_used=eggs.tows_used,
         trawls=int((stations.trawl_regions == name).sum()),
@@ -253,7 +253,8 @@ def _stated_z_weight(eggs: RegionEggs) -> float:
     return 1.0 if eggs.z else 0.0
 
 
-def _covariances(adults: AdultParameters) -> list[AdultCovariance]:
+def adult_covariances(adults: AdultParameters) -> list[AdultCovariance]:
+    """Return the covariance of each pair among those of W, F, S and R that have an estimate."""
     estimated = [parameter for parameter in ADULT_PARAMETERS if adults.estimate(parameter)]
     return [
         AdultCovariance(between=pair, covariance=adults.covariance(*pair), correlation=adults.correlation(*pair))

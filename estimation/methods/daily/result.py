@@ -22,7 +22,19 @@ from estimation.methods.daily.settings import Settings
 Cell: TypeAlias = str | int | float | Message | None
 
 
-class DailySurveyFacts(SurveyFacts):
+class AdultSurveyFacts(SurveyFacts):
+    """What one cruise sampled of the adults."""
+
+    # Whether the fish were weighed "live" or "preserved".
+    weights: str
+    trawls: int
+    fish: int
+    # The source of each scale of the profile for the fish's stages. Empty if it states none, and None if not used.
+    maturity_scale_source: str | None = None
+    follicle_table_source: str | None = None
+
+
+class DailySurveyFacts(AdultSurveyFacts):
     """What one cruise sampled."""
 
     # The cruise's name. It may be empty.
@@ -31,16 +43,9 @@ class DailySurveyFacts(SurveyFacts):
     # Whether the species spawns at one time of day, so that a mortality curve can be fitted.
     has_daily_peak: bool
     development_source: str
-    # Whether the fish were weighed "live" or "preserved".
-    weights: str
     # The shares of the tows that came with a station area, and with a stratum.
     given_station_areas: float
     given_strata: float
-    trawls: int
-    fish: int
-    # The source of each scale of the profile for the fish's stages. Empty if it states none, and None if not used.
-    maturity_scale_source: str | None = None
-    follicle_table_source: str | None = None
 
 
 class ProductionAndBiomass(ResultModel):

@@ -48,7 +48,7 @@ def result_figures(result: DailyResult) -> list[Figure]:
     if plot_data.p0_by_z:
         figures.append(_p0_by_z_figure(plot_data.p0_by_z))
     if plot_data.fecundity:
-        figures.append(_fecundity_figure(plot_data.fecundity))
+        figures.append(fecundity_figure(plot_data.fecundity))
     return figures
 
 
@@ -112,7 +112,8 @@ def _concentration_figure(tows: TowProductions) -> Figure:
     )
 
 
-def _fecundity_figure(plot: FecundityPlot) -> Figure:
+def fecundity_figure(plot: FecundityPlot) -> Figure:
+    """Return the batch fecundity regression, with the females that it was fitted to."""
     females = plot.females
     a, b = plot.coefficients
     formula = _FECUNDITY_FORMULAS[plot.form].format(

@@ -233,8 +233,10 @@ def match_field(
     # A heading is compared without its signs, but "% females" is no count.
     if field.unit in ("fish", units.EGGS):
         named = [heading for heading in named if "%" not in heading.text]
+    # Only the ratios of the trawls' weights matter, so "Acoustic biomass (t)" needs no conversion.
+    has_any_unit = field.name.endswith("haul_weight")
     # A person may be shown "Temp 20 m" as a temperature, but "Lat min" is not a latitude.
-    if certainty != Certainty.EXACT and (certainty != Certainty.LIKELY or field.kind == "degrees"):
+    if not has_any_unit and certainty != Certainty.EXACT and (certainty != Certainty.LIKELY or field.kind == "degrees"):
         named = [heading for heading in named if may_have_unit(field, heading.unit)]
     for heading in named:
         _check_units_agree(field, heading, sheet)

@@ -4,7 +4,7 @@ import pytest
 
 from surveys.domain.problems import Findings
 from surveys.files.mapped import grids_of, mapping_for, read_tables
-from tests.support import shared
+from tests.support import shared, small_cruise
 from tests.surveys.files.columns_support import notes_of, questions, read
 
 
@@ -58,6 +58,12 @@ def test_a_plan_of_stations_is_not_a_grid():
     cruise = read(grid_csv=b"station,lat,lon\n1,50,-12\n2,51,-11\n")
     assert cruise.grid.empty
     assert "grid.csv: This file was not read." in notes_of(cruise)
+
+
+def test_an_acoustic_biomass_is_the_given_weight_and_not_the_catch():
+    cruise = small_cruise(trawls="trawl,Acoustic biomass (t)\nA,30\nB,28\nC,100\n")
+    assert cruise.trawls.haul_weight.tolist() == [30, 28, 100]
+    assert cruise.trawls.catch_kg.isna().all()
 
 
 def test_every_real_reading_is_an_age_or_is_named():

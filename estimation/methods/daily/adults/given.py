@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from epmsite.text import gettext as _
 from epmsite.text import message_type
@@ -12,6 +13,9 @@ from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Paramete
 from estimation.methods.daily.result import DailyResult, Region
 from estimation.methods.daily.settings import GIVEN_SETTINGS, GivenAdultSettings, Settings
 from estimation.methods.statistics.estimates import Estimate
+
+if TYPE_CHECKING:
+    from estimation.methods.adults.result import AdultRegion, AdultsResult
 
 NOTHING_TO_BORROW = message_type(
     "borrow.not_estimated", "Cruise {cruise} has no estimate of “{parameter}”, so it cannot be taken from there."
@@ -44,7 +48,9 @@ def without_given_values(settings: Settings) -> Settings:
     return replace(settings, **dict.fromkeys(GivenAdultSettings.options()))  # type: ignore[arg-type]
 
 
-def settings_that_borrow(donor: DailyResult, keys: Iterable[str], source: str) -> dict[str, SettingValue]:
+def settings_that_borrow(
+    donor: "DailyResult | AdultsResult", keys: Iterable[str], source: str
+) -> dict[str, SettingValue]:
     """Return the settings that take some adult parameters from another cruise.
 
     Args:
@@ -79,5 +85,5 @@ def _to_six_digits(value: float) -> float:
     return float(f"{value:.6g}")
 
 
-def _correlation_of_w_and_f(region: Region) -> float | None:
+def _correlation_of_w_and_f(region: "Region | AdultRegion") -> float | None:
     return next((pair.correlation for pair in region.covariances if set(pair.between) == {W, F}), None)

@@ -4,7 +4,7 @@ from estimation.methods.daily.settings.adults import ADULTS, GIVEN, GIVEN_SETTIN
 from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.daily.settings.eggs import AREA, EGGS, AreaSettings, EggSettings
 from estimation.methods.daily.settings.mortality import MORTALITY, MortalitySettings
-from estimation.methods.daily.settings.presets import DEFAULT_PRESET, OPTIONS, PRESETS, Settings
+from estimation.methods.daily.settings.presets import DEFAULT_PRESET, OPTIONS, PRESETS, WGMEGS_PRESET, Settings
 from estimation.methods.daily.settings.uncertainty import ERRORS, UncertaintySettings
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "MORTALITY",
     "OPTIONS",
     "PRESETS",
+    "WGMEGS_PRESET",
     "AdultSettings",
     "AgeSettings",
     "AreaSettings",

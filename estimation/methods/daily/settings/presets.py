@@ -49,12 +49,13 @@ _RECOMMENDED = Settings(
     intervals="skewed",
 )
 
+WGMEGS_PRESET = "wgmegs"
 PRESETS = {
     "recommended": _RECOMMENDED,
     # The method of Picquelle and Stauffer (1985), for comparison with old reports.
     "classic": Settings(),
     # The rules for adults of the ICES working group on the mackerel and horse mackerel egg surveys.
-    "wgmegs": replace(
+    WGMEGS_PRESET: replace(
         _RECOMMENDED,
         trawl_weighting="mature_females",
         min_fish_per_trawl=20,

@@ -1,14 +1,10 @@
 """The weighting of trawls, the rules for S and the wgmegs preset. The small cruise is described in `test_adults`."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
-from estimation.api import EstimateError, estimate
-from estimation.methods.daily.adults.without_eggs import estimates_without_eggs
+from estimation.api import EstimateError, analyse, estimate
 from estimation.methods.daily.result import DailyResult
-from estimation.methods.daily.settings import PRESETS
 from estimation.reports.pipeline import summary_of
 from surveys.files.folder import read_cruise
 from tests.support import (
@@ -88,10 +84,27 @@ def test_predicting_all_weights_excludes_a_female_without_a_gonad_weight_from_w_
     assert result["regions"][0][R]["estimate"] == pytest.approx(2980 / 4000)
 
 
-def test_a_cruise_without_tows_still_gives_its_adult_parameters():
-    cruise = small_cruise()
-    with pytest.raises(EstimateError, match=r"no tows.*W, of 220\.0 g.*S, of 0\.286"):
-        run(replace(cruise, tows=cruise.tows[:0]))
+def weighted(weights):
+    return edited(simulated(), trawls=lambda trawls: trawls.assign(haul_weight=weights))
+
+
+def test_a_trawl_with_nearly_all_the_weight_is_a_check():
+    weights = np.linspace(50, 500, 20)
+    assert not warning(run(weighted(weights), trawl_weighting="given"), "uneven_trawl_weights")
+    weights[3] *= 1000
+    result = run(weighted(weights), trawl_weighting="given")
+    assert "Trawl 4 has 96% of the weight" in warning(result, "uneven_trawl_weights")
+    assert [entry["is_check"] for entry in result["warnings"] if entry["code"] == "uneven_trawl_weights"] == [True]
+
+
+def test_many_blank_weights_are_a_check_but_weights_of_zero_are_not():
+    assert "25%" in warning(run(weighted([1, 1, 1, np.nan] * 5), trawl_weighting="given"), "trawl_weights_blank")
+    assert not warning(run(weighted([1, 1, 1, 0.0] * 5), trawl_weighting="given"), "trawl_weights_blank")
+
+
+def test_given_weights_are_not_ignored_in_silence():
+    assert warning(run(small_cruise(trawls=WEIGHTED)), "given_weights_not_used")
+    assert not warning(run(small_cruise(trawls=WEIGHTED), trawl_weighting="given"), "given_weights_not_used")
 
 
 def test_rules_that_differ_by_more_than_the_half_width_are_in_the_summary():
@@ -133,8 +146,8 @@ def test_the_wgmegs_preset_gives_the_check_values_of_the_real_mackerel(mackerel)
     # These are R's at its default tolerance, which stops a little short of the maximum.
     assert result["evidence"]["fecundity"]["coefficients"] == pytest.approx([8.592628, 0.001630], rel=1e-3)
     assert warning(result, "choices_differ")
-    by_females_read = PRESETS["wgmegs"].with_changes({"trawl_weighting": "subsample"})
-    assert estimates_without_eggs(mackerel, by_females_read)[S].value == pytest.approx(0.173, abs=5e-4)
+    by_females_read = analyse("adults", [mackerel], {"trawl_weighting": "subsample"}, preset="wgmegs")
+    assert by_females_read["regions"][0][S]["estimate"] == pytest.approx(0.173, abs=5e-4)
 
 
 def test_recommended_predicts_no_negative_batch_for_the_real_mackerel(mackerel):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from estimation.methods.daily.adults.fecundity import LOG_LINK_FORMS, fit_fecundity, refitted_batches
+from estimation.methods.daily.wild_replicates import central_se
 from estimation.methods.statistics.regression import FitError
 from tests.support import (
     DATA,
@@ -100,3 +101,33 @@ def test_a_curve_that_rests_on_one_giant_is_a_check():
     cruise = edited(small_cruise(), fish=with_values([1], weight_g=2200))
     assert "trawl A, fish 2" in warning(run(cruise, fecundity_line="gamma"), "extrapolated_batches")
     assert not warning(run(small_cruise(), fecundity_line="gamma"), "extrapolated_batches")
+
+
+def with_scattered_batches(count, seed):
+    """A simulated cruise with only so many counted females, whose batches vary as widely as a real mackerel's."""
+
+    def thinned(fish):
+        counted = fish.batch_fecundity.dropna()
+        counted = counted[:: len(counted) // count][:count]
+        return fish.assign(batch_fecundity=counted * np.random.default_rng(seed).gamma(1, 1, count))
+
+    return edited(simulated(), fish=thinned)
+
+
+def test_a_few_wild_replicates_do_not_decide_the_error_of_f():
+    cruise = with_scattered_batches(20, seed=1)
+    first, second = (region(cruise, fecundity_line="gamma", bootstrap=500, seed=seed)[F]["cv"] for seed in (1, 2))
+    assert first == pytest.approx(second, rel=0.15)
+    # The replicates' standard deviation is over 50 times the estimate.
+    assert first < 0.5
+
+
+def test_the_central_error_of_lognormal_replicates_is_their_spread():
+    draws = 100 * np.exp(0.2 * np.random.default_rng(1).normal(size=20_000))
+    draws[:20] = 1e9
+    assert central_se(100, draws) == pytest.approx(20, rel=0.02)
+
+
+def test_an_additive_curve_keeps_its_standard_deviation_with_a_check():
+    cruise = with_scattered_batches(10, seed=2)
+    assert "central 95%" in warning(run(cruise, fecundity_line="exponential", bootstrap=100), "wild_replicates")

@@ -47,6 +47,15 @@ def test_the_hour_is_on_the_clock_of_the_table():
     assert region(staged(FOLLICLES | {"clock": "solar"}))[S]["estimate"] == pytest.approx(1.5 / (1.5 + 4.5))
 
 
+def test_trawls_that_have_only_dates_are_a_check():
+    def all_at_stage_b(fish):
+        return fish.assign(follicle_stage=fish.follicle_stage.replace("C", "B"))
+
+    dates_alone = TIMED.replace("05:59", "00:00").replace("06:00", "00:00").replace("23:00", "00:00")
+    assert "(A, B, C)" in warning(run(edited(staged(trawls=dates_alone), fish=all_at_stage_b)), "trawls_at_midnight")
+    assert not warning(run(edited(staged(), fish=all_at_stage_b)), "trawls_at_midnight")
+
+
 def test_a_trawl_without_a_time_is_excluded_whole():
     result = run(staged(trawls=TIMED.replace("2020-05-01 05:59", "")))
     assert "hour of capture" in warning(result, "stages_unusable")
