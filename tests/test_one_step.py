@@ -108,6 +108,18 @@ def test_a_mapping_file_goes_straight_to_an_estimate(epm):
     assert result["survey"]["species"] == "Atlantic mackerel"
 
 
+def test_a_mapping_may_spell_its_units_plainly_and_is_checked_for_a_copied_line(epm):
+    (before,) = epm("estimate", "lab.csv", "--mapping", "lab.toml")
+    (table,) = LAB_MAPPING["file"]
+    columns = table["columns"] | {"station_area_km2": {"source": "[Area]", "unit": "m2"}, "stage_2": "[Eggs1]"}
+    columns["longitude"] = {"source": "[Lon]", "unit": "W"}
+    Path("lab.toml").write_text(tomli_w.dumps(LAB_MAPPING | {"file": [table | {"columns": columns}]}))
+    (result,) = epm("estimate", "lab.csv", "--mapping", "lab.toml")
+    eggs_per_day = [each["total"]["daily_egg_production"]["estimate"] for each in (result, before)]
+    assert eggs_per_day[0] == pytest.approx(eggs_per_day[1] / 1e6)
+    assert any(each["is_check"] and "both stage_1 and stage_2" in each["message"] for each in result["warnings"])
+
+
 @pytest.mark.parametrize(
     ("words", "error"),
     [
@@ -142,7 +154,15 @@ def test_a_stored_cruise_gives_the_number_of_the_browser(epm, database, admin_us
     save_run(Cruise.objects.get(code="8402"), admin_user, "daily", {})
     (result,) = epm("estimate", "8402")
     assert biomass(result)["estimate"] == Run.objects.get().biomass_t
-    assert "no file, folder or stored cruise" in epm("estimate", "8403", fails=True)
+    assert "stored cruise of this name. These are stored: 8402." in epm("estimate", "8403", fails=True)
+
+
+def test_another_profile_keeps_the_settings_of_the_last_run(epm, database, admin_user, cruise):
+    epm("import", "survey", "--code", "8402")
+    save_run(Cruise.objects.get(code="8402"), admin_user, "adults", {"spawning_fraction": "days_1_2"})
+    write_profile("ours.toml", cruise.species, key="our-anchovy")
+    (result,) = epm("adults", "8402", "--species", "ours.toml")
+    assert result["settings"]["spawning_fraction"] == "days_1_2"
 
 
 def test_stored_species_mappings_and_seasons_go_by_their_names(epm, database, admin_user):

@@ -12,7 +12,7 @@ from epmsite.commands.progress import progress_line
 from epmsite.text import gettext as _
 from estimation.calculation import calculate, failure_record
 from estimation.commands.outputs import add_outputs, json_line, split_settings, write_reports
-from estimation.commands.sources import NOT_FOUND, Sources, add_source_flags, may_be_stored
+from estimation.commands.sources import Sources, add_source_flags, may_be_stored
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
@@ -21,7 +21,7 @@ from estimation.methods.registry import METHODS
 from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
-from surveys.domain.problems import CruiseFileError, Problem
+from surveys.domain.problems import CruiseFileError
 from surveys.files.bundles import Bundle, bundle_at, bundle_zip, error_within
 
 
@@ -90,15 +90,15 @@ def _read(method_key: str, names: Sequence[str], sources: Sources, answers: Mapp
 
 def _read_stored(method_key: str, name: str, sources: Sources) -> Bundle:
     # Models can be imported only after Django has started.
-    from estimation.commands.stored import stored_cruise, stored_set, with_last_settings
+    from estimation.commands.stored import not_found, stored_cruise, stored_set, with_last_settings
 
     is_of_set = METHODS[method_key].is_of_cruise_set
     stored = stored_set(name, method_key) if is_of_set else None
     if stored is None:
         cruise = stored_cruise(name)
         if cruise is None:
-            raise CruiseFileError([Problem(name, NOT_FOUND())])
-        stored = with_last_settings(sources.of_chosen_species(cruise), method_key)
+            raise not_found(name)
+        stored = with_last_settings(sources.of_chosen_species(cruise), method_key, sources.own_species_key(cruise))
         bundle = stored.bundle
     else:
         bundle = replace(stored.bundle, cruises=[sources.of_chosen_species(each) for each in stored.bundle.cruises])

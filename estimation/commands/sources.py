@@ -11,17 +11,14 @@ from typing import NamedTuple
 
 from epmsite.commands import CommandError, name_and_value
 from epmsite.text import gettext as _
-from epmsite.text import message_type
 from surveys.commands.lookups import mapping_named, open_existing_database, species_named
 from surveys.domain.cruise import CruiseTables
-from surveys.domain.other_profile import with_profile
-from surveys.domain.problems import CruiseFileError, Problem
+from surveys.domain.other_profile import replaced_by, with_profile
+from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
 from surveys.files.folder import is_folder, read_cruise
 from surveys.files.loose_tables import TableOptions, is_loose_table, name_of, read_loose
 from surveys.files.sheets.uploads import files_at, is_table, unpacked
-
-NOT_FOUND = message_type("sources.not_found", "There is no file, folder or stored cruise of this name.")
 
 # These have no meaning for a cruise folder or a stored cruise.
 _FLAGS_FOR_TABLES = ("mapping", "keep", "timezone", "code")
@@ -62,11 +59,11 @@ def may_be_stored(name: str) -> bool:
 def one_cruise(name: str, answers: Mapping[str, object]) -> CruiseTables:
     """Return the cruise folder, or else the stored cruise, of this name. Raises CruiseFileError."""
     if may_be_stored(name):
-        from estimation.commands.stored import stored_cruise
+        from estimation.commands.stored import not_found, stored_cruise
 
         if cruise := stored_cruise(name):
             return cruise
-        raise CruiseFileError([Problem(name, NOT_FOUND())])
+        raise not_found(name)
     return read_cruise(name, answers)
 
 
@@ -102,6 +99,11 @@ class Sources:
         if name in cruise.species_keys:
             return cruise.of_species(name)
         return with_profile(cruise, self._profile)
+
+    def own_species_key(self, cruise: CruiseTables) -> str:
+        """Return the key under which a cruise has the species that --species asks for. Raises CruiseFileError."""
+        name = self._arguments.species or cruise.species.key
+        return name if name in cruise.species_keys else replaced_by(cruise, self._profile).species.key
 
     @cached_property
     def _profile(self) -> Species:

@@ -1,16 +1,21 @@
 """Read a stored cruise or set of cruises for a command, as the browser starts from it. Django must have started."""
 
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from epmsite.commands import CommandError
 from epmsite.text import gettext as _
+from epmsite.text import message_type, sentences
 from estimation.models import CruiseSet, Run
 from estimation.run_inputs import cruises_of, of_run_species
 from surveys.domain.cruise import CruiseTables
+from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.setting_keys import PRESET
 from surveys.files.bundles import Bundle
 from surveys.models import Cruise
 from surveys.stored_tables import cruise_tables, whole_cruise_tables
+
+NOT_FOUND = message_type("sources.not_found", "There is no file, folder or stored cruise of this name.")
 
 
 class StoredAnalysis(NamedTuple):
@@ -27,6 +32,21 @@ def stored_cruise(code: str) -> CruiseTables | None:
     return whole_cruise_tables(cruise) if cruise else None
 
 
+def _stored_as(name: str) -> str:
+    """Return a sentence on what a name that is no cruise's code may mean, or ""."""
+    if cruise_set := CruiseSet.objects.filter(name=name).first():
+        return _("{name} is stored for epm {method}.").format(name=name, method=cruise_set.method)
+    codes = Cruise.objects.listed().values_list("code", flat=True)
+    by_lower_case = {known.lower(): known for known in (*codes, *CruiseSet.objects.values_list("name", flat=True))}
+    similar = [by_lower_case[key] for key in get_close_matches(name.lower(), by_lower_case)]
+    return _("These are stored: {names}.").format(names=", ".join(similar)) if similar else ""
+
+
+def not_found(name: str) -> CruiseFileError:
+    """Return the error for a name that is neither a path nor a stored cruise's code."""
+    return CruiseFileError([Problem(name, sentences(NOT_FOUND(), _stored_as(name) or None))])
+
+
 def stored_set(name: str, method_key: str) -> StoredAnalysis | None:
     """Return the season or series of this name, if there is one. Raises CommandError if it is of another method."""
     cruise_set = CruiseSet.objects.filter(name=name).first()
@@ -39,10 +59,13 @@ def stored_set(name: str, method_key: str) -> StoredAnalysis | None:
     return _with_settings_of(cruise_set.runs.filter(method=method_key).first(), Bundle(cruises, method_key, name))
 
 
-def with_last_settings(cruise: CruiseTables, method_key: str) -> StoredAnalysis:
-    """Return a stored cruise's tables with the settings of its last run by this method, for the same species."""
+def with_last_settings(cruise: CruiseTables, method_key: str, species_key: str) -> StoredAnalysis:
+    """Return a stored cruise's tables with the settings of its last run by this method.
+
+    `species_key` is the species as the cruise stores it. The tables may have been given another profile of it.
+    """
     runs = Run.objects.filter(cruise__code=cruise.code, method=method_key)
-    last_run = next((run for run in runs if run.subject.profile.species.key == cruise.species.key), None)
+    last_run = next((run for run in runs if run.subject.profile.species.key == species_key), None)
     return _with_settings_of(last_run, Bundle([cruise], method_key))
 
 

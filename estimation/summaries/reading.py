@@ -34,6 +34,7 @@ HEADING_NOT_FOUND = message_type(
     "summaries.heading_not_found",
     "The setting {setting} reads {name} from under {heading}, but no column has that heading.",
 )
+READ_AS = message_type("summaries.read_as", "It was read as {name}.")
 COLUMN_REPLACED = message_type("summaries.column_replaced", "It was not read, because {heading} was chosen instead.")
 TURNED = message_type("summaries.turned", "It has a row for each parameter, so its rows were read as its columns.")
 CONVERTED = message_type("summaries.converted", "It was converted from {unit}.")
@@ -182,6 +183,8 @@ class _Reader:
             self._note(COLUMN_REPLACED(heading=quoted(chosen)), heading)
             self._blank(index)
             return
+        if chosen and self.sheet.find(chosen) == heading:
+            self._note(READ_AS(name=column.name), heading)
         found = self._found.setdefault(column.name, _Found(index, heading))
         if column.kind != "text":
             self._settle_points(index, column)

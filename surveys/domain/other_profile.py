@@ -26,15 +26,20 @@ PROFILE_REPLACED = message_type(
 _PLACE = "--species"
 
 
-def with_profile(cruise: CruiseTables, profile: Species) -> CruiseTables:
-    """Return the cruise's tables of the profile's species, with that profile. Raises CruiseFileError."""
+def replaced_by(cruise: CruiseTables, profile: Species) -> CruiseTables:
+    """Return the cruise's tables of the profile's species, with their own profile. Raises CruiseFileError."""
     candidates = [cruise.of_species(key) for key in cruise.species_keys]
     same_key = [tables for tables in candidates if tables.species.key == profile.key]
     same_name = [tables for tables in candidates if _have_a_name_in_common(tables.species, profile)]
     if not same_key and not same_name:
         message = OTHER_SPECIES(code=cruise.code, species=profile.name, keys=listed(cruise.species_keys))
         raise CruiseFileError([Problem(_PLACE, message)])
-    tables = (same_key or same_name)[0]
+    return (same_key or same_name)[0]
+
+
+def with_profile(cruise: CruiseTables, profile: Species) -> CruiseTables:
+    """Return the cruise's tables of the profile's species, with that profile. Raises CruiseFileError."""
+    tables = replaced_by(cruise, profile)
     if tables.species == profile:
         return tables
     if tables.species.stages != profile.stages:

@@ -46,6 +46,7 @@ def biomass_outcome(result: BiomassResult) -> Outcome:
     if isinstance(result.total.biomass_t, Quantity):
         figures += [KeyFigure(_("95% interval"), WITH_UNIT(number=interval, unit=BIOMASS.unit)), KeyFigure(_("CV"), cv)]
     has_hauls = any(region.hauls for region in result.regions)
+    by_region = [_figure(result)] if len(result.regions) > 1 else []
     classes = class_rows(result)
     assumed = sentences(CLASSES_ASSUMED if classes else None, HAUL_MEANS if has_hauls else STATED_MEANS, NOT_CHECKED)
     return Outcome(
@@ -54,7 +55,7 @@ def biomass_outcome(result: BiomassResult) -> Outcome:
             Paragraph(WHAT_IT_MEANS, sentences(FORMULA, _largest_source(result.total))),
             Paragraph(_("What is assumed"), assumed),
         ],
-        blocks=[_biomass_table(result), _figure(result), _parameters_table(result), *class_blocks(result)],
+        blocks=[_biomass_table(result), *by_region, _parameters_table(result), *class_blocks(result)],
         data={"estimates": _data_rows(result), **({"weight_classes": classes} if classes else {})},
         checks=checks_among(result.warnings),
     )

@@ -23,6 +23,7 @@ from surveys.domain.key_rules import (
     TextsUpTo,
     TextUpTo,
 )
+from surveys.domain.units import unit_named
 from surveys.domain.validation import REQUIRED, KeyFault, TomlModel, validate_document
 from surveys.files.mapping.answers import validate_answers
 from surveys.files.mapping.layouts import CRUISE_DATES, HOLDS_CHOICES, LOOKUP, SKIP
@@ -192,7 +193,8 @@ _RuleOrSource = Annotated[_RuleTable, BeforeValidator(_expand_short_rule)]
 
 
 def _rules_of(columns: Mapping[str, _RuleTable]) -> dict[str, Rule]:
-    return {name: Rule(rule.source, rule.unit, rule.codes) for name, rule in columns.items()}
+    """Return the rules. A unit may be spelt as in a heading: "m2" is m²."""
+    return {name: Rule(rule.source, unit_named(rule.unit) or rule.unit, rule.codes) for name, rule in columns.items()}
 
 
 class _FileTable(TomlModel):

@@ -21,12 +21,17 @@ from surveys.files.mapping.meanings.settling import settle_columns
 from surveys.files.mapping.model import Part, Rule
 from surveys.files.mapping.notations.choosing import NOTATION_KINDS, choose_notations
 from surveys.files.mapping.rows import MappedSheet, SheetRows
+from surveys.files.mapping.stages import is_stage_field
 from surveys.files.mapping.thousands import choose_separators
 
 NO_SUCH_FIELD = message_type("rule.no_such_field", "A file that holds {layout} has no field of this name.")
 NO_SUCH_COLUMN = message_type("rule.no_such_column", "There is no column {heading}.")
 REQUIRED_COLUMN = message_type("import.required_column", "This required column is missing.")
 NO_SHARING_COLUMN = message_type("import.no_sharing_column", "There is no column {heading} to share areas by.")
+STAGES_OF_ONE_COLUMN = message_type(
+    "doubtful_reading.stages_of_one_column",
+    "The mapping reads both {first} and {second} from this column, so its eggs are counted twice.",
+)
 
 NA_READ_AS_BLANK = message_type("import.na_read_as_blank", "NA was read as a blank. If it is a name, write it as 'NA.")
 CODES_READ_AS_BLANK = plural_message_type(
@@ -155,9 +160,20 @@ def _field_readers(review: ColumnReview, context: ReadingContext) -> list[FieldR
         if column.required and column.name not in part.rules:
             faults[column.name] = REQUIRED_COLUMN()
     header_row = rows.sheet.header_row or None
+    _note_stages_of_one_column(readers, rows.sheet, context.findings)
     for name, fault in faults.items():
         context.findings.problems.append(Problem(rows.sheet.name, fault, header_row, name, is_fatal=True))
     return readers
+
+
+def _note_stages_of_one_column(readers: Sequence[FieldReader], sheet: Sheet, findings: Findings) -> None:
+    """Add a Check for each stage that has the rule of another, as a line of a mapping does when it is copied."""
+    first_stages: dict[Rule, str] = {}
+    for reader in readers:
+        name = reader.column.name
+        if is_stage_field(name) and reader.headings and (first := first_stages.setdefault(reader.rule, name)) != name:
+            message = STAGES_OF_ONE_COLUMN(first=first, second=name)
+            findings.notes.append(Problem(sheet.name, message, column=reader.headings[0]))
 
 
 def _field_reader(name: str, rule: Rule, review: ColumnReview, context: ReadingContext) -> FieldReader:
