@@ -38,3 +38,11 @@ def test_a_fish_that_is_deleted_meanwhile_moves_no_age(biologist, trawl):
     assert "has just deleted a fish" in grid.refused({f"age_years-{first.pk}": "1", f"age_years-{second.pk}": "2"})
     grid.save()
     assert list(Fish.objects.values_list("code", "age_years")) == [("2", 2)]
+
+
+def test_an_age_in_a_row_without_an_otolith_is_queried(biologist, trawl):
+    first, second = trawl.fish.order_by("pk")
+    Screen(biologist, "age-grid", trawl.pk).save({f"otolith-{second.pk}": "K8"})
+    grid = Screen(biologist, "age-grid", trawl.pk)
+    queried(grid, {f"age_years-{first.pk}": "2"})
+    assert "otolith K8 of its trawl has no age" in grid.text

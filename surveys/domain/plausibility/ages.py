@@ -22,6 +22,8 @@ MIN_FISH_OF_AGE = 5
 MIN_LENGTH_RATIO = 1.35
 # If more of the otolith numbers than this occur in several trawls, each trawl has its own numbering.
 MAX_SHARE_REPEATED = 0.2
+# If more of the aged fish than this may have another fish's age, the numbers at age are in doubt.
+MAX_SHARE_MISPLACED = 0.05
 
 ISOLATED_AGE = message_type(
     "age.isolated",
@@ -30,6 +32,11 @@ ISOLATED_AGE = message_type(
 )
 AGE_FOR_LENGTH = message_type(
     "age.for_length", "The fish is {length_mm:,.10g} mm long, but a fish of age {age:g} is usually {usual_mm:,.10g} mm."
+)
+WITHOUT_OTOLITH = message_type(
+    "age.without_otolith",
+    "The fish has an age but no otolith number, while otolith {otolith} of its trawl has no age. "
+    "The age may be in the wrong row.",
 )
 REPEATED_OTOLITH = message_type("age.repeated_otolith", "Otolith {otolith} is also that of trawl {trawl}, fish {fish}.")
 
@@ -42,6 +49,20 @@ def _isolated_ages(survey: Survey) -> Iterator[Flag]:
         limit = ages[is_after_gap.argmax()]
         for index in where(age > limit):
             yield survey.fish.flag(index, ["age_years"], ISOLATED_AGE(age=age[index], limit=limit))
+
+
+def _ages_without_otoliths(survey: Survey) -> Iterator[Flag]:
+    """Flag each aged fish that has no otolith number, if a numbered otolith of its trawl still waits for its age."""
+    fish = survey.fish
+    is_aged = np.isfinite(fish["age_years"])
+    is_numbered = fish["otolith"].astype(bool)
+    # Reversed, so that each trawl keeps its first.
+    waiting = {fish["trawl"][index]: fish["otolith"][index] for index in where(is_numbered & ~is_aged)[::-1]}
+    misplaced = [index for index in where(is_aged & ~is_numbered) if fish["trawl"][index] in waiting]
+    are_many = bool(len(misplaced) > MAX_SHARE_MISPLACED * is_aged.sum())
+    for index in misplaced:
+        message = WITHOUT_OTOLITH(otolith=waiting[fish["trawl"][index]])
+        yield fish.flag(index, ["age_years", "otolith"], message, affects_estimate=are_many)
 
 
 def _ages_unlike_lengths(survey: Survey) -> Iterator[Flag]:
@@ -92,6 +113,13 @@ ISOLATED_AGES = Check(
     gettext_lazy("Ages far above the others"),
     gettext_lazy("Some ages are far above the others, which puts the numbers at age in doubt."),
     _isolated_ages,
+    at_entry=("fish",),
+)
+AGES_WITHOUT_OTOLITHS = Check(
+    "age_without_otolith",
+    gettext_lazy("Ages of fish that have no otolith number"),
+    gettext_lazy("Some ages may be beside the wrong fish, which puts the numbers at age in doubt."),
+    _ages_without_otoliths,
     at_entry=("fish",),
 )
 AGES_FOR_LENGTHS = Check(
