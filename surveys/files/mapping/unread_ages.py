@@ -26,11 +26,19 @@ YEARS_OF_BIRTH = plural_message_type(
     "Rows {rows} have {cells}, which look like years of birth. Those {count:,} fish were read as not aged. "
     "Write their ages instead.",
 )
+PLUS_GROUPS = plural_message_type(
+    "doubtful_reading.plus_groups",
+    "Row {rows} has {cells}. That fish was read as not aged, so too few fish seem that old. "
+    "Write the age without the plus. If it means that age or older, make it the plus group of the estimate.",
+    "Rows {rows} have {cells}. Those {count:,} fish were read as not aged, so too few fish seem that old. "
+    "Write the ages without the plus. If it means that age or older, make it the plus group of the estimate.",
+)
 
 _AGE = "age_years"
 # A code such as -9 or 999, or words such as "no reading".
 _NO_READING = re.compile(r"[-−]\d+([.,]0*)?|99+([.,]0*)?|\D+")
 _ROMAN_NUMERAL = re.compile(r"[IVX]+\+?", re.IGNORECASE)
+_PLUS_GROUP = re.compile(r"\d+\s*\+")
 _YEAR = re.compile(r"(19|20)\d\d([.,]0*)?")
 # Few stocks reach this age, so above it 99 is a code unless other fish are as old.
 _OLD_AGE_YEARS = 50
@@ -61,6 +69,8 @@ def set_aside_unread_ages(values: SheetValues, findings: Findings) -> None:
         ages[index] = None
         if _NO_READING.fullmatch(cell) and not _ROMAN_NUMERAL.fullmatch(cell):
             cells_by_note[NOT_AGED][number] = cell
+        elif _PLUS_GROUP.fullmatch(cell):
+            cells_by_note[PLUS_GROUPS][number] = cell
         else:
             cells_by_note[YEARS_OF_BIRTH if _YEAR.fullmatch(cell) else AGES_NOT_READ][number] = cell
 

@@ -24,10 +24,11 @@ def test_they_are_read_in_four_languages(headings):
 
 
 def test_a_cell_that_is_no_age_is_named_and_keeps_its_fish():
-    cruise = read(fish={"Age": ["3+", -9, 2018, 4]})
-    assert cruise.fish.age_years.fillna(-1).tolist() == [-1, -1, -1, 4]
+    cruise = read(fish={"Age": ["3+", -9, 2018, "IV"]})
+    assert cruise.fish.age_years.isna().tolist() == 4 * [True]
     for words in (
-        "Row 2 has “3+”, which is not an age",
+        "Row 2 has “3+”. That fish was read as not aged, so too few fish seem that old",
+        "Row 5 has “IV”, which is not an age",
         "1 fish has “-9”",
         "Row 4 has “2018”, which looks like a year",
     ):
