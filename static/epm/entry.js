@@ -194,8 +194,8 @@ class EntryForm {
       return;
     }
     if (field.closest("[data-stay]") && !isControlHeld(event)) {
-      moveToNextRow(field);
-      this.send({ stay: true });
+      // After the last row the form is left, because the next value would be typed onto the end of this one.
+      this.send({ stay: moveToNextRow(field) });
       return;
     }
     // After resolving a conflict in a grid, the user goes back to that grid.

@@ -2,7 +2,8 @@
  * Tables of inputs: arrow keys, pasted blocks, and rows that appear as they are needed.
  *
  * The table is marked `data-grid`. With `data-grows` it always ends in an empty row, and each input's name ends in
- * its row's index. With `data-numbered` the first column is filled with the next free number.
+ * its row's index. With `data-numbered` the first column is filled with the next free number. With `data-keyed` the
+ * first column holds a label that some rows have, such as an otolith number, and the other columns describe that label.
  */
 
 import { createElement, dispatchInput, focusAndSelect, textOf } from "./dom.js";
@@ -82,20 +83,38 @@ export function growToFit(form, names) {
   }
 }
 
+function keyOf(row) {
+  return inputsIn(row)[0].value.trim().toLowerCase();
+}
+
+/** Give the row after that of an input, if any. From a row with a key, that is the next with a key. */
+function rowAfter(grid, input) {
+  const row = input.closest("tr");
+  const rows = inputRows(grid);
+  const laterRows = rows.slice(rows.indexOf(row) + 1);
+  const followsKeys = "keyed" in grid.dataset && keyOf(row) && input !== inputsIn(row)[0];
+  return (followsKeys && laterRows.find(keyOf)) || laterRows[0];
+}
+
 /**
  * Move the cursor to the next row. In a growing grid it adds one if needed, and skips the first column, which numbers
  * itself. In any other grid it stays in its column.
  *
  * @param {HTMLInputElement} input The input that has the cursor.
+ * @returns {boolean} False if there is no next row.
  */
 export function moveToNextRow(input) {
   const row = input.closest("tr");
   const grid = input.closest("table");
   if ("grows" in grid.dataset) {
     focusAndSelect(inputsIn(row.nextElementSibling ?? addRow(grid))[1]);
-  } else if (row.nextElementSibling) {
-    focusAndSelect(inputsIn(row.nextElementSibling)[inputsIn(row).indexOf(input)]);
+    return true;
   }
+  const nextRow = rowAfter(grid, input);
+  if (nextRow) {
+    focusAndSelect(inputsIn(nextRow)[inputsIn(row).indexOf(input)]);
+  }
+  return Boolean(nextRow);
 }
 
 // Numbering
@@ -167,16 +186,55 @@ function writeBlock(grid, block, top, left) {
   }
 }
 
-function showPasteRefusal(grid, block) {
+/** Write a block from a cell on. Returns why it was refused, or "" if it was written. */
+function pasteByPosition(grid, block, top, left) {
+  if (blockFits(grid, block, top, left)) {
+    writeBlock(grid, block, top, left);
+    return "";
+  }
   const message = gettext(
     "Nothing was pasted. A block of size %(rows)s × %(columns)s does not fit if it starts at the cursor.",
   );
-  const size = { rows: block.length, columns: Math.max(...block.map((line) => line.length)) };
-  const notice = createElement("p", {
-    className: "notice error",
-    role: "alert",
-    textContent: interpolate(message, size),
-  });
+  return interpolate(message, { rows: block.length, columns: Math.max(...block.map((line) => line.length)) });
+}
+
+function pastedKey(line) {
+  return line[0].trim().toLowerCase();
+}
+
+/** Say whether a block has keys and values, and would replace a key or move one if it were pasted by position. */
+function needsMatching(grid, block, top) {
+  const keys = inputRows(grid).map(keyOf);
+  const hasValues = block.some((line) => line.length > 1);
+  const isOutOfPlace = (line, offset) => {
+    const key = pastedKey(line);
+    const keyInPlace = keys[top + offset];
+    return key !== keyInPlace && Boolean(keyInPlace || (key && keys.includes(key)));
+  };
+  return hasValues && block.some(isOutOfPlace);
+}
+
+/** Write each line of a block to the row that has its key. Returns why it was refused, or "" if it was written. */
+function pasteByKey(grid, block) {
+  const keys = inputRows(grid).map(keyOf);
+  const lines = block.filter((line) => line.some((cell) => cell.trim()));
+  const pastedKeys = lines.map(pastedKey);
+  const occursOnce = (key, list) => list.filter((other) => other === key).length === 1;
+  const unmatched = pastedKeys.findIndex((key) => !key || !occursOnce(key, keys) || !occursOnce(key, pastedKeys));
+  if (unmatched >= 0) {
+    const message = gettext(
+      "Nothing was pasted. Each line must begin with a number that is here once, and that is pasted once. " +
+        "This line does not: %(line)s",
+    );
+    return interpolate(message, { line: lines[unmatched].join(" ") });
+  }
+  // The rows keep their keys as they were typed.
+  const ordered = keys.map((key) => lines[pastedKeys.indexOf(key)]?.slice(1) ?? []);
+  return pasteByPosition(grid, ordered, 0, 1);
+}
+
+function showPasteRefusal(grid, reason) {
+  const notice = createElement("p", { className: "notice error", role: "alert", textContent: reason });
   notice.dataset.pasteRefused = "";
   grid.before(notice);
 }
@@ -201,11 +259,12 @@ function onPaste(grid, event) {
   const left = inputsIn(row).indexOf(event.target);
 
   grid.parentElement.querySelector("[data-paste-refused]")?.remove();
-  if (blockFits(grid, block, top, left)) {
-    writeBlock(grid, block, top, left);
-    dispatchInput(event.target);
+  const isByKey = "keyed" in grid.dataset && left === 0 && needsMatching(grid, block, top);
+  const refusal = isByKey ? pasteByKey(grid, block) : pasteByPosition(grid, block, top, left);
+  if (refusal) {
+    showPasteRefusal(grid, refusal);
   } else {
-    showPasteRefusal(grid, block);
+    dispatchInput(event.target);
   }
 }
 
