@@ -21,6 +21,7 @@ from estimation.reports.quantities import estimate_cells, interval_text
 
 SERIOUS_WARNINGS: dict[str, str] = {
     "aged_by_length": gettext_lazy("The numbers at age are biased, because fish were picked for ageing by length."),
+    "ages_unlike_sample": gettext_lazy("The fish that give the numbers at age are not of the usual weight."),
     "large_key_gaps": gettext_lazy("Many fish have lengths at which none was aged."),
     "regions_without_ages": gettext_lazy("Some regions take their ages from other regions."),
 }

@@ -8,6 +8,7 @@ from epmsite.text import Message, MessageType, listed
 from estimation.methods.common.results import RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.ages import messages
+from estimation.methods.daily.ages.at_length import notes_on_lengths
 from estimation.methods.daily.ages.classes import class_edges
 from estimation.methods.daily.ages.composition import PerTonne
 from estimation.methods.daily.ages.errors import REPLICATES
@@ -17,6 +18,7 @@ from estimation.methods.daily.ages.result import AgeGroup, SingleAge, StockAtAge
 from estimation.methods.daily.ages.sample import MIN_TRAWLS, ClassedSample, fish_counts, stacked, trawls_with
 from estimation.methods.daily.ages.selection import is_ageing_by_length
 from estimation.methods.daily.ages.spawners import Spawners
+from estimation.methods.daily.biomass import GRAMS_PER_TONNE
 from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 
@@ -26,6 +28,8 @@ MIN_FISH_IN_PLUS_GROUP = 10
 MIN_TRAWLS_FOR_ERRORS = 5
 # Of the stock's numbers. If more than this have lengths at which no fish was aged, that is a Check.
 MAX_SHARE_WITHOUT_KEY = 0.05
+# If the fish that are used differ in mean weight from all the sampled ones by more than this, that is a Check.
+MAX_WEIGHT_DIFFERENCE = 0.05
 
 
 class _SingleAges(NamedTuple):
@@ -58,6 +62,7 @@ def stock_at_age(lengths: ClassedSample, settings: AgeSettings, warning_log: War
     grouped = PerTonne(*(array @ is_in_group for array in found.composition))
     parts = stock_parts(stock, grouped, fish_counts(fish, found.is_aged, fish.age_years, found.ages) @ is_in_group)
     numbers, tonnes = (stock.amounts(array)[0] for array in found.composition)
+    _warn_if_unlike_sample(lengths, float(numbers.sum()), warning_log)
     return StockAtAge(
         method=found.method,
         plus_group=plus_group,
@@ -76,6 +81,16 @@ def stock_at_age(lengths: ClassedSample, settings: AgeSettings, warning_log: War
         replicates=REPLICATES,
         notes=found.notes,
     )
+
+
+def _warn_if_unlike_sample(lengths: ClassedSample, numbers: float, warning_log: WarningLog) -> None:
+    """Warn if the fish that have a length, or an age, are lighter or heavier than the whole of the random samples."""
+    stock = lengths.stock
+    whole = ClassedSample(lengths.fish, stock, np.zeros_like(lengths.class_of_fish))
+    whole_numbers = stock.amounts(stacked(whole.by_region(whole.classes)).numbers)[0, 0]
+    if abs(whole_numbers / numbers - 1) > MAX_WEIGHT_DIFFERENCE:
+        grams = GRAMS_PER_TONNE * stock.tonnes[0].sum()
+        warning_log.warn(messages.UNLIKE_THE_SAMPLE(used_g=grams / numbers, sampled_g=grams / whole_numbers))
 
 
 def _uses_key(lengths: ClassedSample, settings: AgeSettings) -> bool:
@@ -130,7 +145,7 @@ def _through_key(lengths: ClassedSample, settings: AgeSettings, warning_log: War
         for name, composition in zip(stock.regions, at_length, strict=True)
     ]
 
-    notes = lengths.notes()
+    notes = notes_on_lengths(lengths)
     if names := fish.trawls.trawl[lengths.has_fish & ~has_ages].tolist():
         notes.append(messages.TRAWLS_THROUGH_KEY(count=len(names), names=listed(names)))
     numbers_at_length = stock.amounts(stacked(at_length).numbers)[0]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from epmsite.text import Message
 from estimation.methods.daily.ages import messages
 from estimation.methods.daily.ages.classes import class_edges
 from estimation.methods.daily.ages.errors import REPLICATES
@@ -21,14 +22,20 @@ def stock_at_length(lengths: ClassedSample) -> StockAtLength | None:
     for number, part in zip(lengths.classes, parts.groups, strict=True):
         from_mm, to_mm = class_edges(number, fish.class_width_mm)
         classes.append(LengthClass(from_mm=from_mm, to_mm=to_mm, **dict(part)))
-    notes = lengths.notes()
-    if count := int((fish.is_sampled & (fish.maturity > 0) & np.isnan(fish.length_class)).sum()):
-        notes.append(messages.WITHOUT_LENGTH(count=count))
     return StockAtLength(
         class_width_mm=fish.class_width_mm,
         classes=classes,
         total=parts.total,
         trawls=int(lengths.has_fish.sum()),
         replicates=REPLICATES,
-        notes=notes,
+        notes=notes_on_lengths(lengths),
     )
+
+
+def notes_on_lengths(lengths: ClassedSample) -> list[Message]:
+    """Return what a reader should know of the measured fish, which also serve an age-length key."""
+    fish = lengths.fish
+    notes = lengths.notes()
+    if count := int((fish.is_sampled & (fish.maturity > 0) & np.isnan(fish.length_class)).sum()):
+        notes.append(messages.WITHOUT_LENGTH(count=count))
+    return notes

@@ -44,14 +44,23 @@ class ResampledStock:
         """Return the sum over the regions. `per_tonne` has an axis of replicates, then of regions, then of groups."""
         return np.einsum("br,brg->bg", self.tonnes, per_tonne)
 
-    def spread(self, values: FloatArray, trawl_count: int) -> Estimate:
-        """Return the survey's value with the variance of the replicates that have one. It rests on so many trawls."""
+    def spread(self, values: FloatArray, trawl_count: int, leverages: FloatArray | None = None) -> Estimate:
+        """Return the survey's value with the variance of the replicates that have one.
+
+        Args:
+            values: That of the survey, and then those of the replicates.
+            trawl_count: The number of trawls that it rests on.
+            leverages: For the mean of a group, each trawl's share of its fish. All are below 1.
+        """
         has_value = np.isfinite(values[1:])
         replicates = values[1:][has_value]
         # If a few trawls make most of the variance, as they do for a rare age, the variance is itself poorly known.
         trawl_effects = (replicates - replicates.mean()) @ self.times_drawn[1:][has_value]
         degrees_of_freedom = min(degrees_of_freedom_of_residuals(trawl_effects), trawl_count - 1)
-        return Estimate(float(values[0]), float(replicates.var(ddof=1)), max(degrees_of_freedom, 1))
+        variance = float(replicates.var(ddof=1))
+        if leverages is not None:
+            variance *= _leverage_factor(trawl_effects, leverages)
+        return Estimate(float(values[0]), variance, max(degrees_of_freedom, 1))
 
     def estimates(self, per_tonne: FloatArray, trawl_count: int) -> list[Estimate]:
         """Return each group's amount in the whole stock, with all its errors."""
@@ -97,6 +106,18 @@ def resampled_stock(
     other_sds = np.sqrt(np.maximum(variances - tonnes[1:].var(axis=0, ddof=1), 0))
     other_covariance = _covariance(other_sds, between_regions=total.variance - variances.sum())
     return ResampledStock(list(biomasses), times_drawn, tonnes, other_covariance, total)
+
+
+def _leverage_factor(trawl_effects: FloatArray, leverages: FloatArray) -> float:
+    """Return the factor by which the replicates understate the variance of a mean that a few trawls dominate.
+
+    Such a trawl draws the mean toward itself, which hides its own deviation. Each effect is therefore divided by
+    1 − leverage, as in a jackknife. The factor is 1 if all trawls count alike, since the draws allow for that case.
+    """
+    squares = trawl_effects**2
+    if not squares.any():
+        return 1.0
+    return max(float(squares @ ((1 - leverages.mean()) / (1 - leverages)) ** 2 / squares.sum()), 1.0)
 
 
 def _trawl_effects(analysis: Analysis, region: str, trawl_count: int) -> FloatArray:

@@ -20,6 +20,12 @@ AGED_BY_LENGTH = message_type(
     "Within the trawls, some lengths were aged more often than others, so direct ages are biased. "
     "Use an age-length key (age_method=key).",
 )
+UNLIKE_THE_SAMPLE = message_type(
+    "ages_unlike_sample",
+    "The numbers at age rest on fish that weigh {used_g:,.1f} g on average, but the mature fish of the random samples "
+    "weigh {sampled_g:,.1f} g. So the numbers at age may be biased. Enter the lengths of the whole random samples, "
+    "and use an age-length key.",
+)
 KEY_GAPS = plural_message_type(
     "key_gaps",
     "No fish was aged in {count:,} length class (from {names} mm), which holds {share:.2%} of the stock's numbers. "

@@ -29,9 +29,8 @@ def stock_parts(stock: ResampledStock, composition: PerTonne, fish_counts: Float
         fish_counts: The fish behind each group (columns) in each trawl (rows).
     """
     numbers_per_tonne, tonnes_per_tonne, fish_counts = map(_with_sum, (*composition, fish_counts))
-    trawls_of_group = np.count_nonzero(fish_counts, axis=0)
     # A trawl without a fish of some group still says how rare the group is.
-    trawl_count = trawls_of_group[-1]
+    trawl_count = int(np.count_nonzero(fish_counts[:, -1]))
     numbers = stock.estimates(numbers_per_tonne, trawl_count)
     tonnes = stock.estimates(tonnes_per_tonne, trawl_count)
 
@@ -43,7 +42,7 @@ def stock_parts(stock: ResampledStock, composition: PerTonne, fish_counts: Float
             numbers=with_interval(numbers[group]),
             share=with_interval(stock.spread(shares[:, group], trawl_count), ceiling=1),
             biomass_t=with_interval(tonnes[group]),
-            mean_weight_g=_mean_weight(stock, weights_g[:, group], trawls_of_group[group]),
+            mean_weight_g=_mean_weight(stock, weights_g[:, group], fish_counts[:, group]),
             fish=int(fish_counts[:, group].sum()),
         )
         for group in range(len(numbers))
@@ -60,9 +59,11 @@ def _with_sum(groups: FloatArray) -> FloatArray:
     return np.concatenate([groups, groups.sum(axis=-1, keepdims=True)], axis=-1)
 
 
-def _mean_weight(stock: ResampledStock, weights_g: FloatArray, trawl_count: int) -> MeanWeight | None:
+def _mean_weight(stock: ResampledStock, weights_g: FloatArray, fish_by_trawl: FloatArray) -> MeanWeight | None:
+    trawl_count = int(np.count_nonzero(fish_by_trawl))
     if np.isnan(weights_g[0]):
         return None
     if trawl_count < 2:
         return MeanWeight(estimate=weights_g[0])
-    return MeanWeight(**dict(with_interval(stock.spread(weights_g, trawl_count))))
+    leverages = fish_by_trawl / fish_by_trawl.sum()
+    return MeanWeight(**dict(with_interval(stock.spread(weights_g, trawl_count, leverages))))

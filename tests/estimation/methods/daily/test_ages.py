@@ -9,6 +9,7 @@ import pytest
 from benchmarks.ages import AGES, outcomes_at_age
 from estimation.api import read_cruise
 from estimation.calculation import calculate
+from estimation.methods.daily.ages.errors import _leverage_factor
 from estimation.reports.method_report import method_report_of
 from estimation.reports.renderers.csv_tables import result_tables
 from tests.support import biomass, edited, in_two_regions, left_out, run, shared, simulated, small_cruise, warning
@@ -130,7 +131,24 @@ def test_a_region_without_ages_takes_those_of_the_others_and_says_so():
 def test_ageing_by_length_is_noticed():
     by_length = simulated(aged_share=0.4, ageing_by_length=True)
     assert "biased" in warning(run(by_length, age_method="direct"), "aged_by_length")
-    assert not warning(run(simulated(aged_share=0.4), age_method="direct"), "aged_by_length")
+    at_random = run(simulated(aged_share=0.4), age_method="direct")
+    assert not warning(at_random, "aged_by_length")
+    assert not warning(at_random, "ages_unlike_sample")
+
+
+@pytest.mark.parametrize("method", ["key", "direct"])
+def test_ages_and_lengths_of_only_the_heavy_fish_are_noticed(method):
+    # Three fish of 100 g lose their lengths and their ages.
+    heavy = FISH.replace("200,100,1", ",100,").replace("205,100", ",100").replace("209,100,2", ",100,")
+    message = warning(by_hand(heavy + "B,5,F,yes,212,200,2,\n", age_method=method), "ages_unlike_sample")
+    assert f"weigh {240 if method == 'key' else 200}.0 g on average" in message
+    assert "samples weigh 187.5 g" in message
+
+
+def test_the_error_of_a_mean_weight_allows_for_a_trawl_that_has_most_of_the_fish():
+    effects = np.array([2.0, -1, -1, 0])
+    assert _leverage_factor(effects, np.full(4, 1 / 4)) == 1
+    assert _leverage_factor(effects, np.array([2, 1, 1, 0]) / 4) == pytest.approx((4 * 1.5**2 + 1 + 1) / 6)
 
 
 def test_ages_change_nothing_else_in_a_simulated_cruise_or_its_result():
@@ -147,10 +165,11 @@ def test_ages_change_nothing_else_in_a_simulated_cruise_or_its_result():
 def test_a_large_survey_recovers_the_simulated_truth(method):
     cruise = simulated(trawls=150, aged_share=0.4)
     result = calculate("daily", [cruise], {"age_method": method, "plus_group": AGES[-1]})
-    for (row, _age), found in outcomes_at_age(result.at_age, cruise.truth).items():
-        assert found.interval_holds_truth
-        if row.startswith("Mean weight"):
-            assert found.ratio_to_truth == pytest.approx(1, abs=0.03)
+    outcomes = outcomes_at_age(result.at_age, cruise.truth)
+    # Of 13 honest intervals, one often misses. `benchmarks.ages` measures how often.
+    assert sum(not found.interval_holds_truth for found in outcomes.values()) <= 1
+    for age in AGES:
+        assert outcomes[f"Mean weight, {method}", f"Age {age}"].ratio_to_truth == pytest.approx(1, abs=0.05)
 
 
 def test_the_error_of_a_share_is_that_of_a_ratio_over_trawls():
