@@ -19,6 +19,7 @@ from surveys.files.sheets.grids import Grid
 from surveys.forms.fields import ParsedField, text_field
 from surveys.forms.import_sheets import RELOADS_PAGE, SheetFields, add_field
 from surveys.importing.sources import NO_PROFILE_PREFIX, Choices
+from surveys.models import Cruise
 from surveys.profiles import species_on_offer
 
 MAX_NAME_LENGTH = 200
@@ -120,7 +121,9 @@ class MatchForm(forms.Form):
             has_species = bool(self.choices.species.removeprefix(NO_PROFILE_PREFIX))
             missing_field = "timezone" if has_species and not self.choices.timezone else "species"
             if missing_field not in self.errors:
-                self.add_error(missing_field, _("A new cruise needs this."))
+                is_stored = Cruise.objects.listed().filter(code=self.choices.code).exists()
+                which_species = _("Choose the species that these files are of.")
+                self.add_error(missing_field, which_species if is_stored else _("A new cruise needs this."))
 
 
 def _species_for(choices: Choices) -> Species:

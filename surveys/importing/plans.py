@@ -75,7 +75,8 @@ _CHANGED_VALUES = plural_message_type("import.changed_values", "Changed {count:,
 
 OTHER_SPECIES = message_type(
     "import.other_species",
-    "Cruise {cruise} is already stored, with the species {species}. Import this cruise under another code.",
+    "Cruise {cruise} is already stored, with the species {species}. Import this cruise under another code. "
+    "To become a further species of it, a folder must have the same tows, at the same positions.",
 )
 OTHER_PROFILE = message_type(
     "import.other_profile",
@@ -235,8 +236,16 @@ class Plan:
     def _is_new_species(self) -> bool:
         if self.cruise is None or is_withdrawn(self.cruise):
             return self.is_further
-        # A whole folder of another species is more likely another cruise that happens to have the same code.
-        return not self.cruise.has_species(self.draft.species.key) and (self.is_further or not self.is_folder)
+        if self.cruise.has_species(self.draft.species.key):
+            return False
+        # Without the same tows, a whole folder of another species is another cruise that has the same code.
+        return self.is_further or not self.is_folder or self._has_tows_of(self.cruise)
+
+    def _has_tows_of(self, cruise: Cruise) -> bool:
+        """Return whether most of the draft's tows are stored in a cruise, with the same identifiers and positions."""
+        stored_tows = set(cruise.tows.values_list("code", "latitude", "longitude"))
+        tows = [(row["tow"], row.get("latitude"), row.get("longitude")) for row in self.draft.tables["tows"].values()]
+        return sum(tow in stored_tows for tow in tows) > len(tows) / 2
 
     def _of_own_species(self, cruise: Cruise) -> Cruise:
         species = self.draft.species

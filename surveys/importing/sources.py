@@ -30,6 +30,11 @@ SPECIES_NEEDED = message_type(
     "import.species_needed",
     "Choose the species (--species) from: {offered}. For a species that has no profile, write {prefix}NAME.",
 )
+WHICH_SPECIES = message_type(
+    "import.which_species",
+    "Cruise {cruise} has several species: {species}. Choose the one that these files are of (--species). "
+    "For records that they all share, such as a grid, choose any.",
+)
 TIME_ZONE_NEEDED = message_type("import.time_zone_needed", "Give the time zone of the cruise (--timezone).")
 
 
@@ -40,7 +45,7 @@ class Choices:
     # With a cruise folder, a blank code means the folder's own code.
     code: str = ""
     # The next three describe a new cruise. A cruise folder does not use them.
-    # For a stored cruise, a blank species is its first, and one that it does not have is added to it.
+    # For a stored cruise, a blank species is its only one, and one that it does not have is added to it.
     name: str = ""
     species: str = ""
     timezone: str = ""
@@ -58,6 +63,13 @@ class Choices:
         cruise = self._stored_cruise()
         if not self.species and (cruise is None or cruise.has_species(key.partition("/")[0])):
             self.species = key
+
+    def choose_species_of_cruise(self, key: str) -> None:
+        """Choose the named cruise's own profile of one of its species, if it has that species."""
+        cruise = self._stored_cruise()
+        if key and cruise and cruise.has_species(key):
+            profile = cruise.of_species(key).profile.as_species()
+            self.species = next(name for name, offered in species_on_offer().items() if offered == profile)
 
     def _stored_cruise(self) -> Cruise | None:
         cruise = Cruise.objects.filter(code=self.code).first()
@@ -77,6 +89,9 @@ class Choices:
         """
         cruise = self._stored_cruise()
         if cruise and not self.species:
+            if cruise.further:
+                keys = [one.species_key for one in cruise.each_species()]
+                raise CruiseFileError([Problem(THE_CRUISE, WHICH_SPECIES(cruise=cruise.code, species=keys))])
             return cruise.profile.as_species(), cruise.timezone
         try:
             species = self._chosen_species()

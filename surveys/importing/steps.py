@@ -212,8 +212,9 @@ class _WritingProgress:
         self.written = 0
 
     def add(self, record_count: int) -> None:
-        self.written += record_count
-        share = READING_SHARE_OF_IMPORT + (1 - READING_SHARE_OF_IMPORT) * min(self.written / max(self.total, 1), 1)
+        # A species that is being added writes its counts in two steps.
+        self.written = min(self.written + record_count, self.total)
+        share = READING_SHARE_OF_IMPORT + (1 - READING_SHARE_OF_IMPORT) * self.written / max(self.total, 1)
         text = ngettext("Stored {written:,} of {total:,} record", "Stored {written:,} of {total:,} records", self.total)
         self.on_progress(share, text.format(written=self.written, total=self.total))
 

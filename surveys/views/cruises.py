@@ -40,6 +40,7 @@ class RecordCounts:
     larva_counts: int
     trawls: int
     fish: int
+    fecundity_females: int
 
 
 class DateRange(NamedTuple):
@@ -140,6 +141,7 @@ def _count_records(cruise: Cruise) -> RecordCounts:
         larva_counts=records_of(cruise, "larvae").count(),
         trawls=cruise.trawls.count(),
         fish=cruise.fish().count(),
+        fecundity_females=records_of(cruise, "fecundity_females").count(),
     )
 
 

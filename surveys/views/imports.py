@@ -70,11 +70,8 @@ def upload(request: HttpRequest) -> HttpResponseBase:
         form = UploadForm(initial=request.GET.dict())
     if form.is_valid():
         choices = Choices(code=form.cleaned_data["code"] or "", pauses_for_doubts="pause_for_doubts" in request.POST)
-        # The Import button on the page of a cruise's further species names that species.
-        if (species_key := request.GET.get("species", "")) in species_on_offer():
-            choices.species = species_key
-        # The Import button on the pages of a further species names that species.
-        choices.species = request.GET.get("species", "") if choices.code else ""
+        # The Import button of a cruise with several species names the one in view.
+        choices.choose_species_of_cruise(request.GET.get("species", ""))
         record = steps.new_import(form.files_by_name, signed_in_user(request), choices)
         document = form.chosen_mapping.document() if form.chosen_mapping else None
         return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)

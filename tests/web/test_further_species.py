@@ -11,6 +11,7 @@ from estimation.models import Review, Run, Status, Stock
 from estimation.run_inputs import changes_since, inputs_of
 from estimation.transfer.sending import transfer_file
 from surveys.domain.built_in_species import built_in_species
+from surveys.domain.problems import CruiseFileError
 from surveys.files.sheets.archives import zipped
 from surveys.history.log import EditError, editing
 from surveys.history.undo import undo
@@ -169,3 +170,43 @@ def test_runs_of_one_species_leave_those_of_another_alone(biologist):
     with editing(first, None) as edit:
         edit.save(trawl)
     assert stale() == [True, True, True]
+
+
+def files_of_species(key):
+    """Return the made-up tows and fish as a whole folder of one species."""
+    header = f'code = "C2"\nspecies = "{key}"\ntimezone = "UTC"\n'
+    return {"cruise.toml": header, **{name: FILES[name] for name in ("tows.csv", "trawls.csv", "fish.csv")}}
+
+
+def plan_of(files):
+    reading = read_source({name: text.encode() for name, text in files.items()}, None, Choices())
+    return plans_of(reading, Choices(), True)[0]
+
+
+@pytest.mark.one_database
+def test_a_folder_with_the_same_tows_becomes_a_further_species(db):
+    write_plan(plan_of(files_of_species("atlantic-mackerel")), None, [])
+    horse = files_of_species(KEY) | {"fish.csv": "trawl,fish,sex,weight_g\nA,1,F,210\n"}
+    assert plan_of(horse | {"tows.csv": horse["tows.csv"].replace("-11", "-12")}).obstacle
+
+    plan = plan_of(horse | {"tows.csv": horse["tows.csv"].replace(",40", ",7")})
+    assert not plan.changes_stored_records
+    write_plan(plan, None, [])
+    stored = [cruise_tables(cruise) for cruise in Cruise.objects.get().each_species()]
+    assert [values(one.tows.stage_1) for one in stored] == [[40, 0, 9], [7, 0, 9]]
+    assert [values(one.fish.weight_g) for one in stored] == [[400, 380], [210]]
+
+
+@pytest.mark.one_database
+def test_loose_files_are_never_taken_for_the_first_of_several_species(biologist):
+    mackerel = two_species()
+    scad = replace(mackerel.of_species(KEY).species, key="scad", name="Scad")
+    cruise = store_cruise(replace(mackerel, further=(replace(mackerel.of_species(KEY), species=scad),)))
+    with pytest.raises(CruiseFileError, match="has several species"):
+        Choices(code=cruise.code).species_and_timezone()
+
+    for key, offered_as in (("atlantic-mackerel", "atlantic-mackerel"), ("scad", "scad/1")):
+        assert f"?code=C2&amp;species={key}" in biologist.get(cruise.of_species(key).get_absolute_url()).text
+        choices = Choices(code=cruise.code)
+        choices.choose_species_of_cruise(key)
+        assert (choices.species, choices.species_and_timezone()[0].key) == (offered_as, key)
