@@ -309,7 +309,10 @@ class _Folder:
         """Return the tables among the grids of one file, whose name without its ending is `stem`."""
         named_table = finder.table_named(stem)
         if named_table and len(grids) == 1:
-            tables: list[str | None] = [named_table]
+            # A file called counts lists egg counts, unless its headings show that they are counts of oocytes.
+            may_be_females = normalised_heading(stem) in COUNT_LIST_STEMS
+            is_of_females = may_be_females and finder.table_by_headings(grids[0], []) == "fecundity_females"
+            tables: list[str | None] = ["fecundity_females" if is_of_females else named_table]
         else:
             tables = [
                 None if grid.stem in KEY_SHEETS else finder.table_by_headings(grid, [grid.stem, stem]) for grid in grids

@@ -4,6 +4,7 @@ import pytest
 
 from surveys.domain.cruise import rows_of
 from surveys.domain.problems import Findings, is_doubtful_reading
+from surveys.files.folder import read_files
 from surveys.files.mapped import grids_of, read_tables
 from surveys.files.mapping.formats import default_species, detect_sheet
 from surveys.files.mapping.suggest import suggested_part
@@ -64,3 +65,16 @@ def test_one_sheet_leaves_the_rest_blank():
 def test_another_laboratorys_sheet_is_told_from_one_of_fish(headings, holds):
     [grid] = grids_of({"sheet.csv": f"{headings}\n1,1,300,20,1,35\n".encode()}, Findings())
     assert suggested_part(detect_sheet(grid), default_species()).holds == holds
+
+
+def test_a_laboratorys_own_sheets_are_joined_without_questions():
+    sheets = {
+        "cruise.toml": 'code = "F"\nspecies = "atlantic-mackerel"\ntimezone = "UTC"\n',
+        "histology.csv": "Female,Haul,Weight (g),Spawning,Early alpha\nZ1,4,330,no,no\nZ2,4,400,yes,yes\n",
+        "counts.csv": "Female,Whole mount,Tissue weight (mg),Oocytes\nZ1,yes,26,500\n",
+        "atresia.csv": "Female,Pictures,YV points,YV profiles\nZ2,2,30,4\n",
+    }
+    first, second = rows_of(read_files([(name, text.encode()) for name, text in sheets.items()]).fecundity_females)
+    by_name = {row["female"]: row for row in (first, second)}
+    assert [by_name["Z1"][name] for name in ("haul", "weight_g", "tissue_weight_mg", "oocytes")] == ["4", 330, 26, 500]
+    assert [by_name["Z2"][name] for name in ("early_alpha_atresia", "yv_points", "oocytes")] == [True, 30, None]

@@ -62,6 +62,10 @@ _MIN_SHARED_FIELDS = 0.6
 # A hidden sheet is an old copy if the visible ones have this share of its records.
 _MIN_SHARE_IN_COPY = 0.8
 _MAX_NAMES_SHOWN = 20
+# In the name of a sheet of females for realised fecundity, these say only which analysis it holds.
+_FECUNDITY_WORDS = frozenset(
+    {"atresia", "counts", "fecundity", "females", "histology", "oocyte", "oocytes", "sizes", "stereology"}
+)
 # If one part of a table has such a field, an estimate needs it from the other parts too.
 _NEEDED_FIELD = re.compile(r"fraction_sorted|stage_\d+|disintegrated|temperature_c|station_area_km2|sex|weight_g|pof")
 
@@ -193,7 +197,8 @@ class _Chooser:
         is_told_apart_by_cells = not candidate.fields.isdisjoint(("cruise", "species"))
         if candidate.sheet.is_certain or is_told_apart_by_cells:
             return frozenset()
-        return telling_words(candidate.sheet.grid.stem) - self._species_words - self._leg_words
+        words = telling_words(candidate.sheet.grid.stem) - self._species_words - self._leg_words
+        return words - _FECUNDITY_WORDS if candidate.editor.layout.name == "fecundity_females" else words
 
     def _is_read(self, candidate: _Candidate, *, is_odd: bool) -> bool:
         table = candidate.editor.layout.table.name
@@ -215,7 +220,10 @@ class _Chooser:
             if candidate.keys and not has_new_fields and not candidate.keys_not_in(self.kept):
                 self._note(candidate, COPY_SKIPPED(others=_names(self.kept)))
                 return False
-            is_odd = is_odd or candidate.editor.key_fields == self.kept[0].editor.key_fields
+            # Each analysis of the females for realised fecundity usually has a sheet of its own.
+            is_another_analysis = table == "fecundity_females" and has_new_fields
+            has_same_key = candidate.editor.key_fields == self.kept[0].editor.key_fields
+            is_odd = is_odd or (has_same_key and not is_another_analysis)
         return not is_odd or self._answer(candidate, "other_sheets", MAY_NOT_BELONG(table=table)) == "read"
 
     def _is_hidden_copy(self, candidate: _Candidate, overlapping: list[_Candidate]) -> bool:
