@@ -114,6 +114,8 @@ class SettingsForm(forms.Form):
                 changes |= self.other_cruises.borrowed_settings(donor_key, taken, changes, self.recipe.preset)
             if self.fecundity_runs and self.cleaned_data.get("fecundity_run"):
                 changes |= self.fecundity_runs.settings_from(self.cleaned_data["fecundity_run"])
+            elif self.fecundity_runs and self.fecundity_runs.is_misattributed(changes):
+                self.add_error("fecundity_source", _("F is no longer that of this estimate. Change this text too."))
             self.settings = self.method.settings_from(changes, self.recipe.preset or None).as_dict()
         except SettingError as error:
             field_name = error.name if error.name in self.fields else None
@@ -141,7 +143,7 @@ def _field_for_fecundity_runs(fecundity_runs: FecundityRuns) -> dict[str, forms.
         return {}
     field = forms.ChoiceField(
         label=_("Take F from an estimate"),
-        help_text=_("This replaces the fecundity, its CV and the source that are typed below."),
+        help_text=_("This replaces the fecundity, its CV, its source and its doubts that are typed below."),
         choices=[("", "–"), *choices],
         required=False,
     )

@@ -6,10 +6,12 @@ from datetime import date
 import pytest
 
 from estimation.api import simulate_for
+from estimation.forms.fecundity_runs import FecundityRuns
 from estimation.models import CruiseSet
 from estimation.runs import save_run
 from surveys.domain.built_in_species import built_in_species
-from surveys.models import Cruise, FurtherSpecies
+from surveys.history.log import editing
+from surveys.models import Cruise, FecundityFemale, FurtherSpecies
 from surveys.profiles import profile_for
 from surveys.store import store_cruise
 from tests.estimation.methods.test_season_on_a_grid import blank_cruise, periods
@@ -70,4 +72,14 @@ def test_fecundity_is_taken_from_a_saved_run_with_its_cv(biologist, season):
     assert run.preset == "wgmegs"
     taken = (run.settings["annual_fecundity_per_g"], run.settings["annual_fecundity_cv"])
     assert taken == pytest.approx((realised.estimate, realised.cv), rel=0.01)
-    assert run.settings["fecundity_source"] == f"A fecundity (estimate {donor.pk}, not approved)"
+    assert run.settings["fecundity_source"] == f"F is from A fecundity (estimate {donor.pk}, not approved)"
+    assert run.settings["fecundity_doubts"] is None
+
+    offered = FecundityRuns(season)
+    assert not offered.is_misattributed(run.settings)
+    assert offered.is_misattributed(run.settings | {"annual_fecundity_per_g": 900})
+    female = FecundityFemale.objects.first()
+    female.weight_g += 1
+    with editing(female.cruise, None) as edit:
+        edit.save(female)
+    assert "data have changed" in offered.settings_from(str(donor.pk))["fecundity_doubts"]

@@ -37,8 +37,8 @@ NOTHING_USABLE = message_type(
 )
 NOT_USED = plural_message_type(
     "fecundity.not_used",
-    "{count:,} female was not used for the {part}. {reason}",
-    "{count:,} females were not used for the {part}. {reason}",
+    "{count:,} female was excluded from {part}. {reason}",
+    "{count:,} females were excluded from {part}. {reason}",
 )
 ALL_LOST = message_type(
     "fecundity.all_lost",
@@ -86,6 +86,8 @@ def fit_fecundity(
     data_checks.note_missing_parts(averages, warning_log)
     data_checks.warn_of_borrowed_constants(cruises[0].species, settings, warning_log)
     data_checks.warn_of_weak_sample(counts, averages, years, warning_log)
+    data_checks.warn_of_unusual_averages(cruises[0].species, averages, warning_log)
+    data_checks.warn_of_blank_hauls(females.haul[~np.isnan(sample.potential_per_g)], warning_log)
     resampled = bootstrap(females, sample, settings, on_progress)
     return FecundityFit(females, sample, counts, years, resampled, resampled.chosen(settings))
 

@@ -2,12 +2,15 @@
 
 import math
 
+import pandas as pd
+
 from epmsite.text import gettext_lazy, listed, message_type, plural_message_type
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.fecundity.averages import Averages
 from estimation.methods.fecundity.result import FemaleCounts
 from estimation.methods.fecundity.screening import INTENSITY, POTENTIAL, PREVALENCE
 from estimation.methods.fecundity.settings import SPECIES_CONSTANTS, FecunditySettings
+from surveys.domain.plausibility.ranges import Range
 from surveys.domain.species import Species
 
 # A part needs this many females to have an error at all.
@@ -17,6 +20,11 @@ FEW_FEMALES = 20
 FEW_HAULS = 8
 # A loss of more than this share of the potential fecundity more often shows a wrong unit.
 MAX_USUAL_LOSS = 0.5
+# For Atlantic mackerel. The limits are our own: about 2 and 10 times either side of the 2022 values of WGMEGS.
+MACKEREL_FECUNDITY_PER_G = Range(600, 2600)
+MACKEREL_INTENSITY_PER_G = Range(2, 200)
+# If more than this share of the counted females have no haul, the error between hauls is not to be trusted.
+MAX_SHARE_WITHOUT_HAUL = 0.2
 
 # The codes of the warnings that put the estimate in doubt, each with its sentence for a summary.
 SERIOUS_WARNINGS = {
@@ -29,6 +37,8 @@ SERIOUS_WARNINGS = {
     "no_atretic_female": gettext_lazy("No atresia was found, so no loss was subtracted."),
     "all_atretic": gettext_lazy("Every spawning female is recorded as atretic."),
     "large_atretic_loss": gettext_lazy("The loss to atresia is unusually large."),
+    "unusual_fecundity": gettext_lazy("The fecundity or the atresia is not plausible for this species."),
+    "fecundity_doubted": gettext_lazy("The fecundity that was given is in doubt."),
     "female_years": gettext_lazy("The females are not all of the survey's year."),
     "fecundity_incomplete": gettext_lazy("The data do not give realised fecundity."),
 }
@@ -53,6 +63,21 @@ NO_HAULS = message_type(
     "female_hauls_unknown",
     "No haul is recorded for the counted females, so they were resampled one by one. If the females of a haul are "
     "alike, the errors are too small.",
+)
+SOME_WITHOUT_HAUL = message_type(
+    "female_hauls_unknown.some",
+    "No haul is recorded for {count:,} of the {total:,} females of the potential fecundity, so each was resampled as a "
+    "haul of her own. If the females of a haul are alike, the errors are too small.",
+)
+UNUSUAL_POTENTIAL = message_type(
+    "unusual_fecundity.potential",
+    "The potential fecundity is {value:,.0f} oocytes/g, but {low:,g} to {high:,g} is plausible for Atlantic mackerel. "
+    "Check the weights of the tissue, and that the counts are of all of it.",
+)
+UNUSUAL_INTENSITY = message_type(
+    "unusual_fecundity.intensity",
+    "The intensity of atresia is {value:,.2f} oocytes/g, but {low:,g} to {high:,g} is plausible for Atlantic mackerel. "
+    "Check the area of a picture and the number of pictures.",
 )
 NONE_ATRETIC = message_type(
     "no_atretic_female",
@@ -106,6 +131,25 @@ def warn_of_weak_sample(counts: FemaleCounts, averages: Averages, years: list[in
         warning_log.warn(LARGE_LOSS(share=averages.atretic_loss_per_g / averages.potential_fecundity_per_g))
     if len(years) > 1:
         warning_log.warn(SEVERAL_YEARS(years=listed(map(str, years))))
+
+
+def warn_of_unusual_averages(species: Species, averages: Averages, warning_log: WarningLog) -> None:
+    """Warn of an average that mackerel do not have. A slip that all females share makes none of them stand out."""
+    if not is_mackerel(species):
+        return
+    for value, limits, message in (
+        (averages.potential_fecundity_per_g, MACKEREL_FECUNDITY_PER_G, UNUSUAL_POTENTIAL),
+        (averages.atresia_intensity_per_g, MACKEREL_INTENSITY_PER_G, UNUSUAL_INTENSITY),
+    ):
+        if value < limits.low or value > limits.high:
+            warning_log.warn(message(value=value, low=limits.low, high=limits.high))
+
+
+def warn_of_blank_hauls(hauls: pd.Series, warning_log: WarningLog) -> None:
+    """Warn if many, but not all, of the hauls of the females of the potential fecundity are blank."""
+    blank_count = int(hauls.isna().sum())
+    if MAX_SHARE_WITHOUT_HAUL * len(hauls) < blank_count < len(hauls):
+        warning_log.warn(SOME_WITHOUT_HAUL(count=blank_count, total=len(hauls)))
 
 
 def note_missing_parts(averages: Averages, warning_log: WarningLog) -> None:

@@ -8,7 +8,7 @@ from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.biomass import spawning_biomass
 from estimation.methods.daily.parameters import F, P, R
-from estimation.methods.fecundity.for_season import has_females, realised_fecundity
+from estimation.methods.fecundity.for_season import has_females, realised_fecundity, warn_of_stated_fecundity
 from estimation.methods.seasonal.settings import SeasonalSettings
 from estimation.methods.statistics.estimates import Estimate
 from surveys.domain.cruise import CruiseTables
@@ -56,8 +56,10 @@ def annual_adults(
         fecundity = realised_fecundity(cruises, warning_log, egg_years)
     elif fecundity is None:
         warning_log.add_missing_input(ANNUAL_FECUNDITY, NO_BIOMASS(), GIVE_WITH_CV())
-    elif has_females(cruises):
-        warning_log.warn(FEMALES_NOT_USED(setting=setting_name("annual_fecundity_per_g")))
+    else:
+        warn_of_stated_fecundity(cruises[0].species, fecundity.value, settings.fecundity_doubts, warning_log)
+        if has_females(cruises):
+            warning_log.warn(FEMALES_NOT_USED(setting=setting_name("annual_fecundity_per_g")))
 
     sex_ratio = _stated(settings.sex_ratio, settings.sex_ratio_cv)
     if sex_ratio is None:

@@ -262,6 +262,11 @@ class _SeasonSettings(MethodSettings):
         None,
         Option(BIOMASS, _("Where the values come from"), _("The report prints this."), blank=_("Not stated"), kind=str),
     )
+    fecundity_doubts: str | None = setting(
+        None,
+        Option(BIOMASS, _("Reasons to doubt F"), _("The estimate has a Check with this text."), blank=_NONE, kind=str),
+        formerly=None,
+    )
     variance: Variance = setting(
         "stations",
         Option(

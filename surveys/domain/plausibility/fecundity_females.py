@@ -1,9 +1,10 @@
 """Checks of the females that are sampled for realised fecundity. Most look for a value in the wrong unit."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from epmsite.text import MessageType, gettext_lazy, message_type
+from epmsite.text import MessageType, gettext_lazy, message_type, quoted
 from surveys.domain import fecundity
 from surveys.domain.fecundity_columns import ATRESIA_CLASSES
 from surveys.domain.plausibility.flags import Check, Flag, Severity
@@ -15,8 +16,13 @@ from surveys.domain.table_types import RecordKey
 
 # A female's potential fecundity is unusual beyond this factor from the median.
 MAX_POTENTIAL_FACTOR = 4
+# Such females bear on the estimate, which is a median, only if together they move it by over this share.
+MAX_MEDIAN_SHIFT = 0.02
 # A grid is finer than an oocyte, so a profile usually covers several points.
 MAX_PROFILES_PER_POINT = 2
+# Two sheets may round one female's weight differently, by up to this share.
+SAME_WEIGHT_TOLERANCE = 0.01
+_PART_OF_NAME = re.compile(r"\d+|[^\W\d_]+")
 
 OUTSIDE_RANGE = message_type(
     "female.size", "{column} is {value:,.10g} {unit}. The plausible range is {low:,.10g} to {high:,.10g} {unit}."
@@ -50,6 +56,10 @@ AREA = message_type(
 UNUSUAL_POTENTIAL = message_type(
     "female.unusual_potential",
     "The count gives {value:,.10g} oocytes/g of female. The median of the females is {median:,.10g} oocytes/g.",
+)
+SAME_NAME = message_type(
+    "female.same_name",
+    "She may be female {other} with her name written differently. Sheets are joined only where the names are the same.",
 )
 TOO_MANY_POINTS = message_type(
     "female.too_many_points", "{hit:,.10g} grid points were hit, but only {usable:,.10g} were usable."
@@ -106,6 +116,7 @@ def _implausible_females(survey: Survey) -> Iterator[Flag]:
         *_out_of_bounds(survey, females),
         *_unusual_potentials(females),
         *_stereology(females),
+        *_split_females(females),
     )
     # One wrong value spoils everything that is calculated from it, and the first flag names the cause.
     for flag in flags:
@@ -148,11 +159,24 @@ def _out_of_bounds(survey: Survey, females: Records) -> Iterator[Flag]:
 def _unusual_potentials(females: Records) -> Iterator[Flag]:
     per_g = fecundity.potential_fecundity_per_g(females)
     usual_per_g = median(per_g, MIN_RECORDS)
-    for index in where(differs_by(per_g / usual_per_g, MAX_POTENTIAL_FACTOR)):
+    is_unusual = differs_by(per_g / usual_per_g, MAX_POTENTIAL_FACTOR)
+    moves_median = abs(median(per_g[~is_unusual], 1) / usual_per_g - 1) > MAX_MEDIAN_SHIFT if usual_per_g else False
+    for index in where(is_unusual):
         message = UNUSUAL_POTENTIAL(value=rounded(per_g[index]), median=rounded(usual_per_g))
-        # The estimate is a median, which a few such females do not move.
         columns = ("oocytes", "tissue_weight_mg", "gonad_weight_g", "weight_g")
-        yield females.flag(index, columns, message, affects_estimate=False)
+        yield females.flag(index, columns, message, affects_estimate=moves_median)
+
+
+def _split_females(females: Records) -> Iterator[Flag]:
+    """Flag a name that is another's but for case, punctuation or leading zeros, unless the two weights differ."""
+    weight_g = females["weight_g"]
+    first_by_name: dict[tuple[str, ...], int] = {}
+    for index, name in enumerate(females["female"]):
+        plain_name = tuple(part.lstrip("0") for part in _PART_OF_NAME.findall(name.casefold()))
+        first = first_by_name.setdefault(plain_name, index)
+        differs_in_weight = abs(weight_g[index] / weight_g[first] - 1) > SAME_WEIGHT_TOLERANCE
+        if first != index and not differs_in_weight:
+            yield females.flag(index, ("female",), SAME_NAME(other=quoted(females["female"][first])))
 
 
 def _stereology(females: Records) -> Iterator[Flag]:

@@ -9,7 +9,7 @@ import pytest
 from estimation.calculation import calculate
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.fecundity.for_season import realised_fecundity, season_settings
+from estimation.methods.fecundity.for_season import realised_fecundity, season_settings, warn_of_stated_fecundity
 from estimation.methods.fecundity.simulation import Population, simulated_females
 from estimation.reports.pipeline import data_tables_of, report_of
 from surveys.domain.built_in_species import built_in_species
@@ -140,7 +140,7 @@ def test_each_female_who_is_not_used_has_her_reason():
 
 def test_a_laboratory_that_does_less_can_turn_the_screening_off():
     rows = [row | {"passed_whole_mount": None, "length_mm": None, "oocyte_diameter_p95_um": None} for row in COUNTS]
-    with pytest.raises(EstimateError, match=r"3 females were not used .* whole-mount screening is blank"):
+    with pytest.raises(EstimateError, match=r"3 females were excluded .* whole-mount screening is blank"):
         estimate(rows)
     result = estimate(rows, screenings="histology", min_fulton_k="", max_fulton_k="", min_oocyte_diameter_um="")
     assert result.females.potential == 3
@@ -249,3 +249,33 @@ def test_the_2022_mackerel_give_the_working_groups_figures():
     assert (counts.potential, counts.atretic, counts.spawning, counts.intensity) == (396, 243, 867, 74)
     assert round(result.alternatives[2].atresia_intensity_per_g, 1) == 29.5
     assert checks(result) == set()
+
+
+def test_a_slip_that_all_the_mackerel_share_is_a_check():
+    assert "unusual_fecundity" not in checks(estimate(ALL))
+    for slip in ({"tissue_weight_mg": 250}, {"field_area_cm2": 2.5}):
+        rows = [row | {name: value for name, value in slip.items() if name in row} for row in ALL]
+        assert "unusual_fecundity" in checks(estimate(rows))
+        assert "unusual_fecundity" not in checks(estimate(cruise_of(rows, species="horse-mackerel")))
+
+
+def test_hauls_that_are_partly_blank_are_noted():
+    result = estimate([COUNTS[0] | {"haul": "1"}, *ALL[1:]])
+    assert any("for 2 of the 3 females" in str(warning.message) for warning in result.warnings)
+
+
+def test_a_season_inherits_the_doubts_of_the_run_whose_fecundity_it_takes():
+    result = estimate([row | {"year": 2022} for row in ALL])
+    doubts = season_settings(result, "Run 1", egg_years={2019})["fecundity_doubts"]
+    assert "Checks" in doubts
+    assert "are of 2022, but the eggs are of 2019" in doubts
+
+    mackerel = built_in_species()["atlantic-mackerel"]
+    for per_g, text, codes in (
+        (1268, None, []),
+        (1268, doubts, ["fecundity_doubted"]),
+        (1.268, None, ["unusual_fecundity"]),
+    ):
+        warning_log = WarningLog()
+        warn_of_stated_fecundity(mackerel, per_g, text, warning_log)
+        assert [warning.code for warning in warning_log.warnings] == codes

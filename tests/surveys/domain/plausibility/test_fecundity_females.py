@@ -51,3 +51,20 @@ def test_a_wrong_unit_is_flagged_once(column, factor, every_row):
 )
 def test_other_slips(column, factor, code):
     assert [flag.message.code for flag in flags_after(column, factor)] == [code]
+
+
+@pytest.mark.parametrize(("step", "affects_estimate"), [(1000, False), (5, True)])
+def test_unusual_counts_bear_on_the_estimate_if_they_move_the_median(step, affects_estimate):
+    females = CRUISE.fecundity_females.copy()
+    females.loc[females.index[females.oocytes > 0][::step], "tissue_weight_mg"] *= 8
+    flags = check_cruise(replace(CRUISE, fecundity_females=females))
+    assert {flag.affects_estimate for flag in flags} == {affects_estimate}
+
+
+@pytest.mark.parametrize(("name", "weight_factor", "flag_count"), [("f-1", 1, 1), ("F1", 1.1, 0), ("F0-1", 1, 0)])
+def test_a_female_whose_name_is_written_in_two_ways_is_flagged(name, weight_factor, flag_count):
+    females = CRUISE.fecundity_females.copy()
+    females.loc[1] = females.loc[0]
+    females.loc[1, ["female", "weight_g"]] = [name, females.weight_g[0] * weight_factor]
+    flags = check_cruise(replace(CRUISE, fecundity_females=females))
+    assert [flag.message.code for flag in flags] == ["female.same_name"] * flag_count
