@@ -55,14 +55,15 @@ class FecundityRuns:
             doubts.append(_("A later estimate has superseded the one that it was taken from."))
         if changes_since(run):
             doubts.append(_("The data have changed since the estimate that it was taken from."))
-        times = Tow.objects.filter(cruise__in=self.season.members()).datetimes("time", "year")
+        times = Tow.objects.filter(cruise__in=self.season.members()).datetimes("time_utc", "year")
         return season_settings(run.typed_result, _source(run), {time.year for time in times}, doubts)
 
     def is_misattributed(self, settings: Mapping[str, object]) -> bool:
         """Return whether the source in some settings names one of the runs, whose fecundity they no longer have."""
         stated_per_g = settings.get("annual_fecundity_per_g")
         for run in self.by_key.values():
-            if settings.get("fecundity_source") in (_source_as(run, is_approved=flag) for flag in (True, False)):
+            sources = (_source_as(run, is_approved=True), _source_as(run, is_approved=False))
+            if settings.get("fecundity_source") in sources:
                 fecundity = _realised_fecundity(run)
                 assert fecundity is not None
                 return not isinstance(stated_per_g, int | float) or not math.isclose(

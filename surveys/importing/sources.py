@@ -64,12 +64,14 @@ class Choices:
         if not self.species and (cruise is None or cruise.has_species(key.partition("/")[0])):
             self.species = key
 
-    def choose_species_of_cruise(self, key: str) -> None:
-        """Choose the named cruise's own profile of one of its species, if it has that species."""
+    def choose_linked_species(self, key: str) -> None:
+        """Choose the species that a link names: the named cruise's own profile of it, or else a built-in one."""
         cruise = self._stored_cruise()
         if key and cruise and cruise.has_species(key):
             profile = cruise.of_species(key).profile.as_species()
             self.species = next(name for name, offered in species_on_offer().items() if offered == profile)
+        elif key in species_on_offer():
+            self.species = key
 
     def _stored_cruise(self) -> Cruise | None:
         cruise = Cruise.objects.filter(code=self.code).first()

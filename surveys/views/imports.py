@@ -71,7 +71,7 @@ def upload(request: HttpRequest) -> HttpResponseBase:
     if form.is_valid():
         choices = Choices(code=form.cleaned_data["code"] or "", pauses_for_doubts="pause_for_doubts" in request.POST)
         # The Import button of a cruise with several species names the one in view.
-        choices.choose_species_of_cruise(request.GET.get("species", ""))
+        choices.choose_linked_species(request.GET.get("species", ""))
         record = steps.new_import(form.files_by_name, signed_in_user(request), choices)
         document = form.chosen_mapping.document() if form.chosen_mapping else None
         return start(request, READING_JOB(files=record.title), steps.look_at, pk=record.pk, mapping=document)

@@ -208,5 +208,5 @@ def test_loose_files_are_never_taken_for_the_first_of_several_species(biologist)
     for key, offered_as in (("atlantic-mackerel", "atlantic-mackerel"), ("scad", "scad/1")):
         assert f"?code=C2&amp;species={key}" in biologist.get(cruise.of_species(key).get_absolute_url()).text
         choices = Choices(code=cruise.code)
-        choices.choose_species_of_cruise(key)
+        choices.choose_linked_species(key)
         assert (choices.species, choices.species_and_timezone()[0].key) == (offered_as, key)
