@@ -10,6 +10,8 @@ GRID_WARNINGS: dict[str, str] = {
     "grid_much_interpolated": gettext_lazy("Much of the egg production is interpolated."),
     "grid_many_empty_cells": gettext_lazy("Unsampled grid cells beside the eggs count as empty."),
     "grid_areas_differ": gettext_lazy("The areas of some grid cells do not agree with their edges."),
+    "grid_eggs_without_sea": gettext_lazy("Eggs were caught in grid cells that have no sea."),
+    "grid_cells_apart": gettext_lazy("The cells of the survey grid do not touch, so none was filled."),
     "areas_leave_gaps": gettext_lazy("Unsampled sea between the stations counts as empty."),
 }
 

@@ -28,7 +28,7 @@ THOUSANDS = "thousands"
 MILLIONS = "millions"
 RAISED = "raised"
 
-_SHARE_FIELDS = ("fraction_sorted", "egg_retention")
+_SHARE_FIELDS = ("fraction_sorted", "egg_retention", "sea_ratio", "land_ratio")
 # These are counts too, though their columns declare no unit.
 _COUNT_FIELDS = ("count", "larvae", "hydrated_oocytes")
 _JAR_COUNT_FIELD = re.compile(r"stage_\d+|disintegrated|total_eggs|larvae|count")

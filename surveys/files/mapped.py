@@ -13,6 +13,7 @@ from surveys.domain.species import Species
 from surveys.domain.table_types import normalised_heading
 from surveys.files.folder import cruises_of
 from surveys.files.mapping.companions import built_in_grid_part, codes_of_season, companion_part
+from surveys.files.mapping.date_lists import with_date_order
 from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, StoredKeys
 from surveys.files.mapping.filters import widened_filter
@@ -127,7 +128,9 @@ def mapping_for(
             part = built_in_grid_part(grid) or suggested_part(detect_sheet(grid), species)
         else:
             part = (companion_part(grid) if any(matches) else None) or Part(SKIP)
-        mapping.parts.append(part)
+        # A mapping that a person saved keeps the order of day and month that it states.
+        is_users_own = match and not is_built_in(match.mapping)
+        mapping.parts.append(part if is_users_own else with_date_order(part, grid))
     return mapping
 
 
@@ -146,15 +149,15 @@ def keep_only(mapping: FileMapping, grids: Sequence[Grid], filters: Filters) -> 
     """Add each filter to the parts whose grids have its heading. Raises CruiseFileError if no grid has it."""
     for heading, filter_text in filters:
         found = [
-            (part, sheet_heading)
+            (part, sheet, sheet_heading)
             for grid, part in zip(grids, mapping.parts, strict=True)
-            if (sheet_heading := detect_sheet(grid, part.header_row).find(heading))
+            if (sheet_heading := (sheet := detect_sheet(grid, part.header_row)).find(heading))
         ]
         if not found:
             raise CruiseFileError([Problem("--keep", NO_FILTER_COLUMN(heading=heading))])
-        for part, sheet_heading in found:
+        for part, sheet, sheet_heading in found:
             # Choosing some periods must not lose the limits of their season.
-            part.keep[sheet_heading] = widened_filter(filter_text, codes_of_season(part, sheet_heading))
+            part.keep[sheet_heading] = widened_filter(filter_text, codes_of_season(part, sheet, sheet_heading))
 
 
 def read_mapped(

@@ -1,13 +1,15 @@
 """The steps of a season's total in their order, from its cruises to the result (Sette and Ahlstrom 1948)."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import pandas as pd
 
+from epmsite.text import Message, gettext_lazy, listed, message_type, plural_message_type
 from epmsite.text import gettext as _
-from epmsite.text import gettext_lazy, message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import MethodInput
+from estimation.methods.common.results import ResultWarning
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import IN_CRUISE, WarningLog
@@ -40,6 +42,8 @@ from surveys.domain.positions import unwrapped
 # If the first or last cruise has more than this share of the peak's production, the season went on beyond it.
 MAX_SHARE_OF_PEAK_AT_END = 0.2
 # The shares of the work that are done after the last cruise, and before the isolines.
+# The cruises of a season mostly have copies of one grid, so each of these is said once.
+_WARNINGS_OF_A_GRID = ("grid_areas_differ", "grid_cells_apart", "grid_sea_computed")
 _PROGRESS_AFTER_CRUISES = 0.8
 _PROGRESS_BEFORE_ISOLINES = 0.85
 
@@ -59,6 +63,7 @@ DEAD_EGGS_NOT_COUNTED = message_type(
     "season.dead_eggs_not_counted",
     "Eggs that died before they were caught are not counted, as in Sette and Ahlstrom (1948).",
 )
+IN_CRUISES = plural_message_type("season.in_cruises", "Cruise {codes}: {message}", "Cruises {codes}: {message}")
 GIVE_MORTALITY = message_type(
     "season.give_mortality", "Give it in the settings ({setting}), for example from a daily estimate of the same stock."
 )
@@ -129,6 +134,7 @@ def analyse_season(inputs: MethodInput[SeasonalSettings]) -> SeasonalResult:
 def _analysed_cruises(inputs: MethodInput[SeasonalSettings], warning_log: WarningLog) -> list[SeasonCruise]:
     """Analyse each cruise on its own, but for one that holds only females. Warnings and errors are given its code."""
     analysed = []
+    codes_by_grid_warning: dict[tuple[str, Message], list[str]] = defaultdict(list)
     for number, cruise in enumerate(inputs.cruises):
         if cruise.tows.empty and has_females([cruise]):
             continue
@@ -139,7 +145,14 @@ def _analysed_cruises(inputs: MethodInput[SeasonalSettings], warning_log: Warnin
             analysed.append(analyse_cruise(cruise, inputs.settings, inputs.land_within, cruise_log))
         except EstimateError as error:
             raise EstimateError(IN_CRUISE(cruise=cruise.code, message=error)) from None
+        for warning in cruise_log.warnings:
+            if warning.code in _WARNINGS_OF_A_GRID:
+                codes_by_grid_warning[warning.code, warning.message].append(cruise.code)
+        cruise_log.warnings = [warning for warning in cruise_log.warnings if warning.code not in _WARNINGS_OF_A_GRID]
         warning_log.add_cruise(cruise.code, cruise_log)
+    for (code, message), codes in codes_by_grid_warning.items():
+        in_cruises = IN_CRUISES(count=len(codes), codes=listed(codes), message=message)
+        warning_log.warnings.append(ResultWarning(code=code, message=in_cruises))
     return analysed
 
 

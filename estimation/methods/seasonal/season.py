@@ -25,6 +25,7 @@ from estimation.methods.seasonal.periods import (
 )
 from estimation.methods.seasonal.result import EggTotals
 from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.stated_dates import warn_of_doubtful_dates
 from estimation.methods.statistics.estimates import FloatArray
 from estimation.methods.statistics.sampling import UnitMean
 
@@ -115,6 +116,7 @@ def season_of(cruises: Sequence[SeasonCruise], settings: SeasonalSettings, warni
     for earlier, later in pairwise(cruises):
         _check_overlap(earlier, later, warning_log)
     limits = limits_of([cruise.tables for cruise in cruises], settings, warning_log)
+    warn_of_doubtful_dates(cruises, limits, warning_log)
     periods = _periods(cruises, limits, settings)
     return Season(
         cruises=cruises,

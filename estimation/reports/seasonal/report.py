@@ -26,6 +26,7 @@ _SERIOUS_WARNINGS = {
     "grid_lacking": gettext_lazy("Only some of the cruises use a survey grid."),
     "components_overlap": gettext_lazy("Two components cover the same sea."),
     "long_season": gettext_lazy("The spawning season is longer than a year."),
+    "doubtful_dates": gettext_lazy("The stated dates of a cruise or of the season may be wrong."),
     "much_inferred": gettext_lazy("Much of a cruise's spawning was inferred from tows with incomplete data."),
     "open_end": gettext_lazy("Spawning began before the first cruise, or continued after the last."),
     "areas_uneven": gettext_lazy("The cruises cover different areas."),

@@ -247,7 +247,8 @@ class _Attempt:
             else:
                 dates.apply_to(self.drafts, self.destinations)
         if filled_grids := {file: draft for file, draft in self.grids.items() if draft.tables["grid"]}:
-            grids = GridSharing(filled_grids, self.destinations, findings)
+            by_centres = {values.sheet.name for values in self.reading.values if "west" not in values.part.rules}
+            grids = GridSharing(filled_grids, by_centres, self.destinations, findings)
             if named_code:
                 grids.give_to_named_cruise(self._draft(named_code))
             else:

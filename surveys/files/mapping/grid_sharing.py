@@ -1,7 +1,7 @@
 """Give each cruise the grid that holds its tows. A grid file names no cruise, and each component has its own."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,11 @@ OTHER_CELLS_KEPT = plural_message_type(
     "Cruise {code} has {count:,} cells that are not in this grid. They are kept. "
     "To replace a grid, remove the old one first.",
 )
+TOWS_AT_CORNERS = message_type(
+    "doubtful_reading.tows_at_corners",
+    "The positions in this grid were read as the cells' centres, but then {share:.0%} of the tows lie at corners of "
+    "cells. If the positions are corners, give the four edges of each cell.",
+)
 NO_CRUISE_FOR_GRID = message_type(
     "import.no_cruise_for_grid",
     "A grid names no cruise, and this one fits no stored cruise that lacks a grid. "
@@ -47,13 +52,17 @@ NO_CRUISE_FOR_GRID = message_type(
 _MIN_SHARE_TO_FIT = 0.5
 # With less than this share, a person should look.
 _MIN_SHARE_WITHOUT_DOUBT = 0.9
+# A tow is at a corner within this share of both sides. Chance puts 4% of tows there.
+_CORNER_SHARE_OF_SIDE = 0.1
+_MAX_SHARE_AT_CORNERS = 0.5
 
 
 class _GridFile:
     """The cells of one file, which `draft` holds."""
 
-    def __init__(self, file: str, draft: Draft) -> None:
+    def __init__(self, file: str, draft: Draft, *, is_by_centres: bool) -> None:
         self.file = file
+        self.is_by_centres = is_by_centres
         self.draft = draft
         cells = list(draft.tables["grid"].values())
         west, east, self.south, self.north = (np.array([cell[edge] for cell in cells]) for edge in GRID_EDGES)
@@ -67,6 +76,13 @@ class _GridFile:
             for latitude, longitude in positions
         ]
         return np.array(is_held, bool)
+
+    def share_at_corners(self, positions: Sequence[Position]) -> float:
+        """Return the share of some positions that are at the corners of the lattice of the first cell."""
+        origin = np.array([self.south[0], self.west[0]])
+        steps = (np.reshape(positions, (-1, 2)) - origin) / ([self.north[0], self.east[0]] - origin)
+        is_at_corner = (np.abs(steps - steps.round()) < _CORNER_SHARE_OF_SIDE).all(axis=1)
+        return float(is_at_corner.mean()) if positions else 0.0
 
     def clashes_with(self, other: "_GridFile") -> bool:
         """Return whether two grids share a cell's name or any area, so that they cannot be parts of one."""
@@ -103,10 +119,21 @@ class _Fit:
 
 
 class GridSharing:
-    """Shares out the grids of a reading. `drafts_by_file` has a draft with the cells of each file."""
+    """Shares out the grids of a reading.
 
-    def __init__(self, drafts_by_file: Mapping[str, Draft], destinations: Destinations, findings: Findings) -> None:
-        self._grids = [_GridFile(file, draft) for file, draft in drafts_by_file.items()]
+    `drafts_by_file` has a draft with the cells of each file. `files_by_centres` names those that give no edges.
+    """
+
+    def __init__(
+        self,
+        drafts_by_file: Mapping[str, Draft],
+        files_by_centres: Container[str],
+        destinations: Destinations,
+        findings: Findings,
+    ) -> None:
+        self._grids = [
+            _GridFile(file, draft, is_by_centres=file in files_by_centres) for file, draft in drafts_by_file.items()
+        ]
         self._destinations = destinations
         self._findings = findings
 
@@ -166,6 +193,10 @@ class GridSharing:
                 kept = OTHER_CELLS_KEPT(count=len(other_cells), code=draft.code)
                 self._findings.notes.append(CruiseNote(fit.grids[0].file, kept, [draft.code]))
         codes = sorted(draft.code for draft in drafts)
+        positions = [position for draft in drafts for position in self._positions(draft)]
+        for grid in fit.grids:
+            if grid.is_by_centres and (share := grid.share_at_corners(positions)) > _MAX_SHARE_AT_CORNERS:
+                self._findings.notes.append(CruiseNote(grid.file, TOWS_AT_CORNERS(share=share), codes))
         if fit.share < _MIN_SHARE_WITHOUT_DOUBT:
             note = TOWS_OUTSIDE(codes=listed(codes), **fit.counts)
         elif len(drafts) > 1 or len(self._grids) > 1:

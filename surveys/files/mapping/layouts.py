@@ -79,19 +79,25 @@ SECONDARY_FIELDS = frozenset(
 )
 
 GRID_EDGES = ("west", "east", "south", "north")
+_MAX_AREA_M2 = 1e12
+_MAX_PERCENT = 100.01
 # A grid file may describe its cells in these terms. They are turned into edges and a share of sea.
 _OTHER_GRID_FIELDS = (
     replace(LATITUDE, label=gettext_lazy("Latitude of the centre")),
     replace(LONGITUDE, label=gettext_lazy("Longitude of the centre")),
     Column("width_deg", gettext_lazy("Cell width"), unit="°", high=180, above_low=True),
     Column("height_deg", gettext_lazy("Cell height"), unit="°", high=180, above_low=True),
-    Column("sea_area_km2", gettext_lazy("Area of sea"), unit="km²", high=1e6),
+    Column("sea_area_km2", gettext_lazy("Area of sea"), unit="km²", high=_MAX_AREA_M2),
+    Column("land_ratio", gettext_lazy("Share of land"), high=_MAX_PERCENT),
 )
+# An area or a share may be in a unit that only the whole column shows, so their true limits are applied after that.
+_LIMITS_AS_WRITTEN = {"area_km2": _MAX_AREA_M2, "sea_ratio": _MAX_PERCENT}
 # Its rows are not records, but details of cruises.
 _DATES_TABLE = Table(
     CRUISE_DATES,
     (
         replace(CRUISE_FIELD, label=gettext_lazy("Cruise")),
+        Column("period", gettext_lazy("Period"), "text"),
         COMPONENT_FIELD,
         Column("start_date", gettext_lazy("First day"), "time", required=True),
         Column("end_date", gettext_lazy("Last day"), "time", required=True),
@@ -132,7 +138,10 @@ def layouts_for(species: Species) -> dict[str, Layout]:
     tows = layouts["tows"]
     layouts["tows"] = replace(tows, fields=(*tows.fields, COMPONENT_FIELD, _RAISED_FIELD, *LONG_FORMAT_FIELDS))
     # Which of these a grid needs depends on which others it has.
-    cell_fields = [replace(column, required=False) for column in GRID.columns]
+    cell_fields = [
+        replace(column, required=False, high=_LIMITS_AS_WRITTEN.get(column.name, column.high))
+        for column in GRID.columns
+    ]
     layouts[GRID.name] = Layout(GRID.name, GRID, (*cell_fields, *_OTHER_GRID_FIELDS, CRUISE_FIELD), species)
     layouts[CRUISE_DATES] = Layout(CRUISE_DATES, _DATES_TABLE, _DATES_TABLE.columns, species)
     trawl_fields = [_trawl_field(column) for column in TRAWLS.columns if column.name not in FISH.names]

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cache
 
 import numpy as np
@@ -189,3 +189,35 @@ def test_a_cruise_of_females_gives_the_fecundity_with_its_error():
     assert total["biomass_t"]["estimate"] == pytest.approx(eggs(result) / fecundity["estimate"] * 2.16e-6)
     assert total["biomass_t"]["cv"] == pytest.approx(np.hypot(total["season_eggs"]["cv"], fecundity["cv"]))
     assert warning(wgmegs(cruises, annual_fecundity_per_g=1000), "females_not_used")
+
+
+def towed_on(cruise, day):
+    return replace(cruise, tows=cruise.tows.assign(time=datetime(2020, *day, 12, tzinfo=UTC)))
+
+
+@pytest.mark.parametrize(
+    ("tow_day", "header", "words"),
+    [
+        ((4, 25), {}, ""),
+        ((4, 17), {}, "100% of its tows are outside"),
+        ((4, 21), {"end_date": date(2020, 5, 30)}, "but its tows are from 2020-04-21"),
+        ((4, 25), {"start_date": date(2020, 4, 12)}, "overlap by 4 days"),
+        ((4, 25), {"season_end": date(2020, 10, 5)}, "158 days from its nearest cruise, B"),
+    ],
+)
+def test_stated_dates_that_the_tows_contradict_are_a_check(tow_day, header, words):
+    first = towed_on(period("A", (5, 15), season_end=None), (4, 7))
+    second = towed_on(period("B", (21, 30), **({"season_end": None} | header)), tow_day)
+    doubts = [entry for entry in wgmegs([first, second])["warnings"] if entry["code"] == "doubtful_dates"]
+    assert [entry["is_check"] and words in entry["message"] for entry in doubts] == [True] * bool(words)
+
+
+def test_eggs_in_a_cell_without_sea_are_a_check():
+    first, second = periods()
+    result = wgmegs([replace(first, grid=first.grid.assign(sea_ratio=1 - first.grid.sea_ratio)), second])
+    assert "They are 83% of the eggs" in warning(result, "grid_eggs_without_sea")
+
+
+def test_cells_that_do_not_touch_are_one_check_for_all_their_cruises():
+    cruises = [replace(cruise, grid=cruise.grid.assign(east=cruise.grid.east - 0.01)) for cruise in periods()]
+    assert warning(wgmegs(cruises), "grid_cells_apart").startswith("Cruises A, B: No two cells")

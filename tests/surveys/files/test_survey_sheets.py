@@ -128,6 +128,10 @@ def test_an_area_of_sea_becomes_a_share():
         ("lat,lon,area_km2\n0,0,3090\n1,1,3090", "row 2, column area_km2: The centres suggest cells of 1° by 1°"),
         ("west,east,south,north\n2,1,50,51", "row 2: The eastern edge must be east"),
         ("west,east,south,north\n1,2,50,51\n2,,50,51", "row 3: The position of this cell is incomplete"),
+        (
+            "west,east,south,north,sea_ratio\n1,2,0,1,1\n2,3,0,1,85",
+            "row 3, column sea_ratio: A share cannot be above 1",
+        ),
         ("cell,west,east\na,1,2", "A grid needs the columns"),
     ],
 )
@@ -157,7 +161,7 @@ def test_choosing_a_period_keeps_the_limits_of_its_season(code):
     ("row", "error"),
     [
         ("2019,6,W,09/06/2019,08/06/2019", "row 8: The last day, 2019-06-08, is before the first"),
-        ("2019,4,W,02/05/2019,06/05/2019", "row 8: Cruise MEGS-2019-W4 has other dates in row 4"),
+        ("2019,4,W,02/05/2019,06/05/2019", "row 8: There are other dates for MEGS-2019-W4 in row 4"),
         ("2019,0,W,06/02/2019,07/08/2019", "row 8: The same season has other limits in row 2"),
         ("2019,6,W,soon,08/06/2019", "row 8, column dates: “soon” is not a date"),
         ("2019,,W,01/06/2019,08/06/2019", "row 8: The row names no cruise"),
@@ -181,8 +185,66 @@ def test_a_grid_with_no_rows_is_refused():
 def test_dates_under_other_headings_are_read_or_missed_aloud():
     [cruise] = read(egg_sheet({}), "Campaña,Fecha de inicio,Fecha de fin\nMEGS-2019-W4,2/5/2019,13/5/2019").values()
     assert cruise.start_date == date(2019, 5, 2)
-    [cruise] = read(egg_sheet({}), DATES.replace("datee", "until")).values()
+    [cruise] = read(egg_sheet({}), DATES.replace("datee", "closing")).values()
     assert "does not have “datee”" in doubts(cruise)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Period,Area,From,To\nSeason,Western,05/02/2019,31/07/2019\nP4,Western,03/05/2019,06/05/2019",
+        "Period,Start,End\n0,2019-02-05,2019-07-31\n4,2016-05-01,2016-05-09\n4,2019-05-03,2019-05-06",
+        "Year,period,Component,dates,datee\n2019,P0,W,02/05/2019,07/31/2019\n2019,P4,W,05/03/2019,05/06/2019",
+    ],
+)
+def test_a_period_finds_its_cruise_by_its_number_component_and_year(text):
+    [cruise] = read(egg_sheet({}), text).values()
+    assert (cruise.start_date, cruise.end_date) == (date(2019, 5, 3), date(2019, 5, 6))
+    assert (cruise.component, cruise.season_start, doubts(cruise)) == ("W", date(2019, 2, 5), "")
+
+
+def test_a_period_of_two_components_is_not_guessed():
+    dates = "Period,Start,End\n0,2019-02-05,2019-07-31\n4,2019-05-03,2019-05-06"
+    with pytest.raises(CruiseFileError, match="row 3: Period 4 could be that of MEGS-2019-S4, MEGS-2019-W4"):
+        read(egg_sheet({}, SOUTHERN_TOW), dates)
+    [cruise] = read(egg_sheet({}, SOUTHERN_TOW), dates, keep=[("Component", "W"), ("Period", "4")]).values()
+    assert (cruise.start_date, cruise.season_end) == (date(2019, 5, 3), date(2019, 7, 31))
+
+
+# On the equator, a cell of one degree has 12,364 km².
+@pytest.mark.parametrize(
+    ("headings", "whole_cell", "coastal_cell"),
+    [
+        ("Sea %", "100", "25"),
+        ("sea_ratio", "100", "25"),
+        ("land_fraction", "0", "0.75"),
+        ("Area", "12364", "3091"),
+        ("Area,prop_water", "12364e6,1", "3091e6,0.25"),
+        ("Area,sea_frac", "1236400,1", "1236400,0.25"),
+        ("Area_minus_land", "12364e6", "3091e6"),
+    ],
+)
+def test_the_sea_of_a_cell_is_the_same_however_it_is_given(headings, whole_cell, coastal_cell):
+    text = f"xmin,xmax,ymin,ymax,{headings}\n0,1,-0.5,0.5,{whole_cell}\n1,2,-0.5,0.5,{coastal_cell}"
+    cells, _notes = read_grid("own.csv", text.encode())
+    assert (cells.area_km2.fillna(12364) * cells.sea_ratio).tolist() == pytest.approx([12364, 3091], rel=0.001)
+    assert cells.sea_ratio.tolist() == pytest.approx([1, 0.25], rel=0.001)
+
+
+def test_an_area_under_epms_own_heading_is_read_as_it_stands():
+    cells, _notes = read_grid("grid.csv", b"west,east,south,north,area_km2\n0,1,-0.5,0.5,12364\n1,2,-0.5,0.5,3091")
+    assert (cells.area_km2.tolist(), cells.sea_ratio.count()) == ([12364, 3091], 0)
+
+
+def test_an_unread_column_about_the_sea_is_a_check():
+    [cruise] = read(egg_sheet({}), "west,east,south,north,WetPart\n-9,-8,50,51,0.5").values()
+    assert "it may say how much of each cell is sea" in doubts(cruise)
+
+
+@pytest.mark.parametrize(("position", "is_doubted"), [({"declat": 50.5, "declon": -8.51}, True), ({}, False)])
+def test_corners_that_pass_for_centres_are_a_check(position, is_doubted):
+    [cruise] = read(egg_sheet(position), "cell,lat,lon\na,50,-9\nb,50,-8\nc,51,-9").values()
+    assert ("lie at corners" in doubts(cruise)) == is_doubted
 
 
 def test_the_real_files_are_read_unedited():

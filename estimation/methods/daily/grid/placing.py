@@ -20,6 +20,8 @@ from surveys.domain.grid_faults import doubtful_areas, grid_faults
 
 # If the tows outside the grid hold more than this share of the eggs, the warning is a Check.
 MAX_SHARE_OUTSIDE = 0.05
+# A filled cell has two sampled neighbours.
+MIN_CELLS_TO_FILL = 3
 
 GRID_NOT_USED = message_type(
     "grid_not_used", "The cruise has a survey grid, but this estimate does not use it, because of setting {setting}."
@@ -64,6 +66,18 @@ CELLS_LEFT_EMPTY = plural_message_type(
     "The grid cells of {count:,} excluded or unusable tows ({names}) cannot be filled, so they count as having no "
     "eggs.",
 )
+EGGS_WITHOUT_SEA = plural_message_type(
+    "grid_eggs_without_sea",
+    "{count:,} tow with eggs ({names}) lies in a grid cell that has no sea, so its eggs stand for no area there. "
+    "They are {share:.0%} of the eggs per m² in all the tows. Check that the grid gives shares of sea, not of land.",
+    "{count:,} tows with eggs ({names}) lie in grid cells that have no sea, so their eggs stand for no area there. "
+    "They are {share:.0%} of the eggs per m² in all the tows. Check that the grid gives shares of sea, not of land.",
+)
+CELLS_APART = message_type(
+    "grid_cells_apart",
+    "No two cells of the grid share an edge, so none can be filled, and the unsampled ones count as empty. "
+    "Give neighbours the same edge: 0.5 for both, not 0.49 and 0.5.",
+)
 OUTSIDE_GRID = message_type("unused.outside_grid", "It lies outside the survey grid.")
 
 
@@ -92,7 +106,10 @@ def grid_in_use(
     warning_log.warn_about(SEA_FROM_SHORELINE, cruise.grid.cell[cruise.grid.sea_ratio.isna()])
     if cruise.tows.station_area_km2.notna().any():
         warning_log.warn(GIVEN_AREAS_NOT_USED(setting=setting_name("grid")))
-    return Grid.from_table(cruise.grid, land_within)
+    grid = Grid.from_table(cruise.grid, land_within)
+    if len(grid) >= MIN_CELLS_TO_FILL and not grid.neighbours.by_edge.count_nonzero():
+        warning_log.warn(CELLS_APART())
+    return grid
 
 
 def place_in_grid(
@@ -119,6 +136,10 @@ def place_in_grid(
         details = EGGS_OUTSIDE(count=len(outside_with_eggs), names=listed(outside_with_eggs), share=share)
         warning_log.warn((MANY_EGGS_OUTSIDE if share > MAX_SHARE_OUTSIDE else FEW_EGGS_OUTSIDE)(details=details))
     warning_log.warn_about(TOWS_OUTSIDE, usable.tow[filled.is_outside & ~has_eggs])
+    lacks_sea = has_eggs & ~filled.is_outside & (grid.sea_ratio[filled.cell_of_tow] == 0)
+    if eggs_per_m2[lacks_sea].sum() > MAX_SHARE_OUTSIDE * eggs_per_m2.sum():
+        share = eggs_per_m2[lacks_sea].sum() / eggs_per_m2.sum()
+        warning_log.warn_about(EGGS_WITHOUT_SEA, usable.tow[lacks_sea], share=float(share))
 
     unusable = tows[~is_usable]
     cells = grid.cells_at(unusable.latitude.to_numpy(), unusable.longitude.to_numpy())

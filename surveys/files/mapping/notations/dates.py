@@ -46,7 +46,7 @@ class Dates:
     def __init__(self, dates: Sequence[re.Match[str]], answers: Answers) -> None:
         self.answers = answers
         # DAY_FIRST or MONTH_FIRST, if the user has not said which and the dates themselves show it.
-        self.detected_order = "" if "date_order" in answers else _detect_date_order(dates)
+        self.detected_order = "" if "date_order" in answers else detect_date_order(dates)
 
     def notes(self) -> Iterator[Message]:
         """Yield the order of day and month, if it was inferred."""
@@ -90,7 +90,7 @@ class Dates:
         raise AmbiguousError("date_order", UNKNOWN_DATE_ORDER(text=quoted(text)))
 
 
-def _detect_date_order(dates: Sequence[re.Match[str]]) -> str:
+def detect_date_order(dates: Sequence[re.Match[str]]) -> str:
     """Return the order that the dates show by a number above 12, or "" if they show no order or both."""
     orders = set()
     for date in dates:
