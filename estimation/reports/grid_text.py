@@ -12,6 +12,7 @@ GRID_WARNINGS: dict[str, str] = {
     "grid_areas_differ": gettext_lazy("The areas of some grid cells do not agree with their edges."),
     "grid_eggs_without_sea": gettext_lazy("Eggs were caught in grid cells that have no sea."),
     "grid_cells_apart": gettext_lazy("The cells of the survey grid do not touch, so none was filled."),
+    "grid_cells_large": gettext_lazy("The generated grid cells are large for this survey."),
     "areas_leave_gaps": gettext_lazy("Unsampled sea between the stations counts as empty."),
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from epmsite.text import listed, message_type, quoted
+from epmsite.text import LazyMessage, listed, message_type, quoted
 from surveys.domain.problems import Problem
 from surveys.domain.species import Species
 from surveys.files.folder_tables import TableFinder
@@ -16,6 +16,7 @@ LACKS_HEADINGS = message_type(
     "doubtful_reading.lacks_mapped_headings",
     "This was not read, because it does not have {headings}, which the mapping expects. Its records are missing.",
 )
+EMPTY_FILE = message_type("doubtful_reading.empty_file", "This file is empty, so whatever it should add is missing.")
 TABLE_NOT_MAPPED = message_type(
     "doubtful_reading.table_not_mapped",
     "This has the headings of a cruise's table, but it does not fit the mapping, so it was not read. "
@@ -37,9 +38,13 @@ def unfitted_table_notes(
     expected_parts = chosen.parts if chosen else _companion_parts(applied)
     for grid, part in zip(grids, applied.parts, strict=True):
         is_skipped_by_name = bool(part.recognise)
-        if part.holds != SKIP or is_skipped_by_name or grid.is_hidden or not any(grid.rows):
+        if part.holds != SKIP or is_skipped_by_name or grid.is_hidden:
             continue
-        if lacking := _lacking_headings(grid, expected_parts):
+        if not any(grid.rows):
+            # A workbook often has a blank sheet, but a file was named because it should hold something.
+            if not isinstance(grid.name, LazyMessage):
+                yield Problem(grid.name, EMPTY_FILE())
+        elif lacking := _lacking_headings(grid, expected_parts):
             yield Problem(grid.name, LACKS_HEADINGS(headings=listed(map(quoted, lacking))))
         elif finder.table_by_headings(grid, [grid.stem]):
             yield Problem(grid.name, TABLE_NOT_MAPPED())

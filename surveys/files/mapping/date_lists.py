@@ -9,8 +9,8 @@ from surveys.files.mapping.model import Part
 from surveys.files.mapping.notations.dates import detect_date_order
 from surveys.files.sheets.grids import Grid
 
-# The number that a period or a cruise's code ends in. A program may have written 4 as 4.0.
-_LAST_NUMBER = re.compile(r"(\d+)(?:\.0)?$")
+# A program may have written 4 as 4.0, or as 4.0E+00.
+_LAST_NUMBER = re.compile(r"\d+(\.\d+([eE][+-]\d+)?)?$")
 _DATE = re.compile(r"(?P<first>\d{1,2})[-/. ]+(?P<second>\d{1,2})[-/. ]+\d{2,4}\b")
 
 
@@ -25,10 +25,10 @@ def with_date_order(part: Part, grid: Grid) -> Part:
     return replace(part, date_order=detect_date_order(dates) or part.date_order)
 
 
-def last_number(text: str) -> int | None:
+def last_number(text: str) -> float | None:
     """Return the number that a period, such as "P4", or a cruise's code ends in."""
     number = _LAST_NUMBER.search(text)
-    return int(number[1]) if number else None
+    return float(number[0]) if number else None
 
 
 def is_whole_season(period: str) -> bool:

@@ -221,3 +221,7 @@ def test_eggs_in_a_cell_without_sea_are_a_check():
 def test_cells_that_do_not_touch_are_one_check_for_all_their_cruises():
     cruises = [replace(cruise, grid=cruise.grid.assign(east=cruise.grid.east - 0.01)) for cruise in periods()]
     assert warning(wgmegs(cruises), "grid_cells_apart").startswith("Cruises A, B: No two cells")
+
+
+def test_generated_cells_that_dwarf_the_spacing_of_the_stations_are_a_check():
+    assert "typically holds 5 tows" in warning(wgmegs(periods(), grid_cell_degrees=5), "grid_cells_large")

@@ -180,6 +180,7 @@ def test_a_period_matches_though_a_program_gave_it_a_decimal_point():
 def test_a_grid_with_no_rows_is_refused():
     with pytest.raises(CruiseFileError, match="no rows under its headings"):
         read(egg_sheet({}), grid("w"))
+    assert "This file is empty" in doubts(read(egg_sheet({}), "")["MEGS-2019-W4"])
 
 
 def test_dates_under_other_headings_are_read_or_missed_aloud():
@@ -193,7 +194,7 @@ def test_dates_under_other_headings_are_read_or_missed_aloud():
     "text",
     [
         "Period,Area,From,To\nSeason,Western,05/02/2019,31/07/2019\nP4,Western,03/05/2019,06/05/2019",
-        "Period,Start,End\n0,2019-02-05,2019-07-31\n4,2016-05-01,2016-05-09\n4,2019-05-03,2019-05-06",
+        "Period,Start,End\n0,2019-02-05,2019-07-31\n4,2016-05-01,2016-05-09\n4.00E+00,2019-05-03,2019-05-06",
         "Year,period,Component,dates,datee\n2019,P0,W,02/05/2019,07/31/2019\n2019,P4,W,05/03/2019,05/06/2019",
     ],
 )

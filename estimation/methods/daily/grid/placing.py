@@ -22,6 +22,8 @@ from surveys.domain.grid_faults import doubtful_areas, grid_faults
 MAX_SHARE_OUTSIDE = 0.05
 # A filled cell has two sampled neighbours.
 MIN_CELLS_TO_FILL = 3
+# With more in the median sampled cell, a cell is over twice as wide as the spacing of the stations.
+MAX_TOWS_IN_GENERATED_CELL = 4
 
 GRID_NOT_USED = message_type(
     "grid_not_used", "The cruise has a survey grid, but this estimate does not use it, because of setting {setting}."
@@ -73,6 +75,11 @@ EGGS_WITHOUT_SEA = plural_message_type(
     "{count:,} tows with eggs ({names}) lie in grid cells that have no sea, so their eggs stand for no area there. "
     "They are {share:.0%} of the eggs per m² in all the tows. Check that the grid gives shares of sea, not of land.",
 )
+CELLS_LARGE = message_type(
+    "grid_cells_large",
+    "A generated cell typically holds {tows:.0f} tows, so the outer cells may spread their eggs over sea that was not "
+    "surveyed. Make the cells about as large as the spacing of the stations ({setting}).",
+)
 CELLS_APART = message_type(
     "grid_cells_apart",
     "No two cells of the grid share an edge, so none can be filled, and the unsampled ones count as empty. "
@@ -95,7 +102,9 @@ def grid_in_use(
     if settings.grid_cell_degrees:
         size = CellSize(settings.grid_cell_degrees, settings.grid_cell_degrees)
         limits = limits_around(cruise.tows.latitude.to_numpy(), cruise.tows.longitude.to_numpy(), size)
-        return Grid.from_table(generate_grid(limits, size, land_within))
+        grid = Grid.from_table(generate_grid(limits, size, land_within))
+        _warn_of_large_cells(grid, cruise.tows, warning_log)
+        return grid
     if overriding_setting or cruise.grid.empty:
         return None
 
@@ -110,6 +119,13 @@ def grid_in_use(
     if len(grid) >= MIN_CELLS_TO_FILL and not grid.neighbours.by_edge.count_nonzero():
         warning_log.warn(CELLS_APART())
     return grid
+
+
+def _warn_of_large_cells(grid: Grid, tows: pd.DataFrame, warning_log: WarningLog) -> None:
+    cells = grid.cells_at(tows.latitude.to_numpy(), tows.longitude.to_numpy())
+    _cells, tow_counts = np.unique(cells[cells != OUTSIDE], return_counts=True)
+    if len(tow_counts) and np.median(tow_counts) > MAX_TOWS_IN_GENERATED_CELL:
+        warning_log.warn(CELLS_LARGE(tows=float(np.median(tow_counts)), setting=setting_name("grid_cell_degrees")))
 
 
 def place_in_grid(
