@@ -47,11 +47,13 @@ def warn_of_doubtful_dates(cruises: Sequence[SeasonCruise], limits: Limits, warn
             _compare_with_tows(cruise, tow_days[cruise.code], warning_log)
     for earlier, later in pairwise(cruises):
         overlap_days = (earlier.last_day - later.first_day).days + 1
-        earlier_tows, later_tows = tow_days[earlier.code], tow_days[later.code]
+        earlier_tows = tow_days[earlier.code]
+        later_tows = tow_days[later.code]
         if overlap_days > GRACE_DAYS and earlier_tows and later_tows and max(earlier_tows) < min(later_tows):
             warning_log.warn(PERIODS_OVERLAP(earlier=earlier.code, later=later.code, days=overlap_days))
 
-    first, last = cruises[0], cruises[-1]
+    first = cruises[0]
+    last = cruises[-1]
     for limit, cruise, day in ((limits.first_day, first, first.first_day), (limits.last_day, last, last.last_day)):
         if limit and (days := abs((limit - day).days)) > MAX_DAYS_TO_LIMIT:
             warning_log.warn(LIMIT_FAR(day=limit, days=days, code=cruise.code))
