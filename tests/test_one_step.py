@@ -120,6 +120,15 @@ def test_a_mapping_may_spell_its_units_plainly_and_is_checked_for_a_copied_line(
     assert any(each["is_check"] and "both stage_1 and stage_2" in each["message"] for each in result["warnings"])
 
 
+def test_a_column_of_cruises_splits_tables_that_have_epms_own_headings(epm):
+    headings = "cruise,tow,time,latitude,longitude,volume_m3,depth_m,temperature_c,station_area_km2,stage_1"
+    rows = LAB_TOWS.splitlines()[1:]
+    lines = [headings, *(f"May,{row}" for row in rows), *(f"June,{row.replace('-05-', '-06-')}" for row in rows[:3])]
+    Path("tows.csv").write_text("\n".join(lines))
+    results = epm("estimate", "tows.csv", "--species", "atlantic-mackerel", "--timezone", "UTC")
+    assert {result["cruise"]: result["survey"]["tows"] for result in results} == {"May": 4, "June": 3}
+
+
 @pytest.mark.parametrize(
     ("words", "error"),
     [
@@ -140,6 +149,7 @@ def test_what_cannot_be_read_says_why(epm, words, error):
 def test_a_profile_file_replaces_only_a_profile_of_the_same_species(epm, cruise):
     write_profile("later.toml", cruise.species, key="our-anchovy", spawning_hour=23.0)
     (result,) = epm("estimate", "survey", "--species", "later.toml")
+    assert epm("estimate", "survey", "--species", "later.toml", "--take", "S=survey")[0]["given"]
     expected = api.estimate(replace(cruise, species=replace(cruise.species, spawning_hour=23.0)))
     assert biomass(result) == pytest.approx(biomass(expected))
     assert biomass(result) != pytest.approx(biomass(api.estimate(cruise)))

@@ -14,6 +14,7 @@ from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.daily.settings import GIVEN_SETTINGS
 from surveys.domain.cruise import CruiseTables
+from surveys.domain.other_profile import are_of_one_species
 from surveys.domain.problems import CruiseFileError
 from surveys.domain.species import Species
 from surveys.files.loose_tables import TableOptions, is_loose_table, read_loose
@@ -35,7 +36,7 @@ class Borrowed(NamedTuple):
 
     def check_species(self, cruise: CruiseTables) -> None:
         """Raise EstimateError if the adults are of another species than this cruise."""
-        if self.species and self.species.key != cruise.species.key:
+        if self.species and not are_of_one_species(self.species, cruise.species):
             error = _("--take: that cruise is of {species}, so its adults cannot be taken.")
             raise EstimateError(error.format(species=self.species.name))
 

@@ -24,7 +24,7 @@ from estimation.methods.statistics.estimates import Estimate, FloatArray, confid
 from estimation.summaries.regions import RegionValues, regions_of
 from estimation.summaries.result import BareValue, BiomassRegion, BiomassResult, BiomassTotal, WeightClass
 from estimation.summaries.settings import BiomassSettings
-from estimation.summaries.slips import warn_of_slips, warn_of_total
+from estimation.summaries.slips import warn_of_alternatives, warn_of_slips, warn_of_total
 from estimation.summaries.warnings import marked_warnings
 
 NO_ERROR = message_type(
@@ -61,6 +61,7 @@ def biomass_from(rows: pd.DataFrame | None, settings: BiomassSettings, warning_l
     """Return each region's biomass and their total, from the rows of `columns.ANY_ROWS`. Raises EstimateError."""
     regions = regions_of(rows, settings, warning_log)
     warn_of_total(regions, warning_log)
+    warn_of_alternatives(regions, warning_log)
     for region in regions:
         warn_of_slips(region, _biomass(region).tonnes, warning_log)
         if symbols := [parameter.symbol for parameter in region.estimates if parameter in region.without_error]:

@@ -28,6 +28,7 @@ MAX_AREA_KM2 = 1e7
 # Rows that have been read get this column, which says which of several tables they are from.
 TABLE_NUMBER = "table_number"
 
+NAMES_AN_ERROR = re.compile(r"(?<![a-z])(cv|s\.?e|s\.?d|var|variance|ci|error|deviation)(?![a-z])", re.IGNORECASE)
 _UNIT_IN_BRACKETS = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 _WORD_GAP = re.compile(r"[\s_,]+|(?=/)")
 
@@ -130,6 +131,17 @@ def _columns_by_heading(table: Table) -> dict[str, Column]:
 def column_named(heading: str, table: Table) -> Column | None:
     """Return the column that a heading names, by its name or an alias and with no unit."""
     return _columns_by_heading(table).get(normalised_heading(heading))
+
+
+def symbol_or_heading(heading: str, table: Table) -> str:
+    """Return the symbol of a heading such as "Egg production (P0)", or else the heading itself."""
+    parts = _UNIT_IN_BRACKETS.fullmatch(heading)
+    symbol = column_named(parts[2], table) if parts else None
+    if not parts or symbol is None or symbol.kind != "number" or NAMES_AN_ERROR.search(parts[1]):
+        return heading
+    # In "Duration (s)" the brackets hold a unit, though S is a symbol.
+    is_symbol = parts[2][0].isupper() and column_named(parts[1], table) in (None, symbol) and len(parts[1].split()) > 1
+    return parts[2] if is_symbol and symbol in (AREA, *_STATED_COLUMNS) else heading
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:

@@ -19,6 +19,7 @@ from estimation.summaries.columns import (
     chosen_headings,
     column_named,
     name_and_unit,
+    symbol_or_heading,
     with_headings,
 )
 from estimation.summaries.heading_units import Scale, may_be_percent, scale_of
@@ -166,6 +167,8 @@ class _Reader:
 
     def _prepare_column(self, index: int) -> None:
         heading = self.sheet.headings[index]
+        if not self._is_chosen(heading):
+            heading = self.sheet.headings[index] = symbol_or_heading(heading, self._table)
         name, unit = name_and_unit(heading)
         column = column_named(heading, self._table)
         if column is None:

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from epmsite.text import message_type
+import numpy as np
+
+from epmsite.text import Message, listed, message_type
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.parameters import F, R, S, W
+from estimation.methods.daily.parameters import D, F, R, S, W
 from estimation.summaries.regions import RegionValues
+from estimation.summaries.weight_classes import WeightClasses
 
 LARGE_AREA = message_type(
     "summary_slip.large_area",
@@ -34,6 +37,23 @@ UNUSUAL_DENSITY = message_type(
     "summary_slip.unusual_density",
     "The biomass is {t_per_km2:,.3g} t for each km². Check the units of the area and of the egg production.",
 )
+TINY_BIOMASS = message_type(
+    "summary_slip.tiny_biomass",
+    "The biomass is only {tonnes:.2g} t. If P is in multiples, say so in its heading, as in P (10^12 eggs/day).",
+)
+UNUSUAL_DAILY_FECUNDITY = message_type(
+    "summary_slip.daily_fecundity", "D is {value:,.4g}. It should be the eggs that a gram of fish spawns in a day."
+)
+CLASS_FECUNDITY = message_type(
+    "summary_slip.class_fecundity",
+    "The class of {weight_g:,g} g has {eggs_per_g:,.4g} eggs for each gram, where the median class has {median:,.4g}. "
+    "Check it for a slip.",
+)
+SAME_AREA = message_type(
+    "summary_slip.same_area",
+    "Regions {names} have the same area and the same adults, and their biomasses were added. If they are "
+    "alternative estimates of one region, give each by itself.",
+)
 MAY_BE_TOTAL = message_type(
     "summary_slip.may_be_total",
     "Its egg production or its area is the sum of the other regions'. If it is their total, remove it, because the "
@@ -47,6 +67,10 @@ _AREA_KM2 = (1.0, 2e6)
 _EGGS_PER_G = (3.0, 3000.0)
 _USUAL_SHARES = {S: (0.02, 1.0), R: (0.2, 0.85)}
 _CV = (0.005, 1.0)
+_DAILY_EGGS_PER_G = (0.2, 1000.0)
+_MIN_BIOMASS_T = 1.0
+# By what factor a class's eggs for each gram may differ from the median class's.
+_MAX_CLASS_RATIO = 4.0
 # The snapper of South Australia has about 0.03, and anchovies and mackerel up to tens.
 _BIOMASS_T_PER_KM2 = (0.001, 500.0)
 
@@ -74,8 +98,35 @@ def warn_of_slips(region: RegionValues, biomass_t: float, warning_log: WarningLo
             slips.append(slip(symbol=parameter.symbol, cv=estimate.cv))
     if biomass_t and region.area_km2 and not _is_within(biomass_t / region.area_km2, _BIOMASS_T_PER_KM2):
         slips.append(UNUSUAL_DENSITY(t_per_km2=biomass_t / region.area_km2))
+    if not region.area_km2 and 0 < biomass_t < _MIN_BIOMASS_T:
+        slips.append(TINY_BIOMASS(tonnes=biomass_t))
+    if D in estimates and not _is_within(estimates[D].value, _DAILY_EGGS_PER_G):
+        slips.append(UNUSUAL_DAILY_FECUNDITY(value=estimates[D].value))
+    if region.classes:
+        slips += _class_slips(region.classes)
     for message in slips:
         warning_log.warn(message, region.name)
+
+
+def _class_slips(classes: WeightClasses) -> list[Message]:
+    eggs_per_g = classes.batch_fecundity / classes.weight_g
+    median = float(np.median(eggs_per_g))
+    return [
+        CLASS_FECUNDITY(weight_g=float(weight_g), eggs_per_g=float(value), median=median)
+        for weight_g, value in zip(classes.weight_g, eggs_per_g, strict=True)
+        if not _is_within(value, (median / _MAX_CLASS_RATIO, median * _MAX_CLASS_RATIO))
+    ]
+
+
+def warn_of_alternatives(regions: Sequence[RegionValues], warning_log: WarningLog) -> None:
+    """Add a Check for regions that differ only in their eggs, as one region does under several values of Z."""
+    names_by_values: dict[object, list[str]] = {}
+    for region in regions:
+        if region.area_km2:
+            names_by_values.setdefault((region.area_km2, *region.adults.values()), []).append(region.name)
+    for names in names_by_values.values():
+        if len(names) > 1:
+            warning_log.warn(SAME_AREA(names=listed(names)))
 
 
 def warn_of_total(regions: Sequence[RegionValues], warning_log: WarningLog) -> None:

@@ -1,16 +1,15 @@
 """Turn a table that has a row for each parameter, as reports print them, into one with a column for each."""
 
-import re
 from collections.abc import Sequence
 
-from estimation.summaries.columns import REGION, column_named, name_and_unit
+from estimation.summaries.columns import NAMES_AN_ERROR, REGION, column_named, name_and_unit, symbol_or_heading
 from surveys.domain.table_types import Table, normalised_heading
 
 _MIN_PARAMETERS = 2
 _VALUE_WORDS = ("estimate", "value", "mean")
 _UNIT_WORDS = ("unit", "units")
+_NOT_VALUES = (*_UNIT_WORDS, "symbol", "description")
 _ERROR_WORDS = {"se": "se", "standarderror": "se", "cv": "cv", "var": "var", "variance": "var"}
-_NAMES_AN_ERROR = re.compile(r"(?<![a-z])(cv|s\.?e|s\.?d|var|variance|ci|error)(?![a-z])", re.IGNORECASE)
 
 
 def turned(rows: Sequence[list[str]], table: Table) -> list[list[str]] | None:
@@ -24,21 +23,26 @@ def turned(rows: Sequence[list[str]], table: Table) -> list[list[str]] | None:
         return bool(column and column.kind == "number")
 
     # A title or a footnote has one cell.
-    filled = [row for row in rows if any(row[1:])]
+    filled = [[symbol_or_heading(row[0], table), *row[1:]] for row in rows if any(row[1:])]
     if not filled or sum(map(names_column, filled[0])) >= _MIN_PARAMETERS:
         return None
+    if names_column(filled[0][0]):
+        # With no header, only a single column of values has a plain meaning.
+        filled.insert(0, ["", _VALUE_WORDS[0]])
     header, *body = filled
     if sum(names_column(row[0]) for row in body) < _MIN_PARAMETERS or any(any(row[len(header) :]) for row in body):
         return None
     body = [[*row, *[""] * (len(header) - len(row))] for row in body]
     columns = [(title, [row[index] for row in body]) for index, title in enumerate(header) if index]
     unit_cells = next((cells for title, cells in columns if normalised_heading(title) in _UNIT_WORDS), [""] * len(body))
-    columns = [(title, cells) for title, cells in columns if any(cells) and cells is not unit_cells]
+    columns = [
+        (title, cells) for title, cells in columns if any(cells) and normalised_heading(title) not in _NOT_VALUES
+    ]
     headings = [f"{row[0]} ({unit})" if unit else row[0] for row, unit in zip(body, unit_cells, strict=True)]
     if any(normalised_heading(title) in _VALUE_WORDS for title, _cells in columns[:1]):
         return _of_one_region(headings, columns)
     # Beside regions, a column of errors would be taken for another region.
-    if any(_NAMES_AN_ERROR.search(title) for title, _cells in columns):
+    if any(NAMES_AN_ERROR.search(title) for title, _cells in columns):
         return None
     return [[REGION.name, *headings], *([title, *cells] for title, cells in columns)]
 

@@ -30,7 +30,7 @@ def replaced_by(cruise: CruiseTables, profile: Species) -> CruiseTables:
     """Return the cruise's tables of the profile's species, with their own profile. Raises CruiseFileError."""
     candidates = [cruise.of_species(key) for key in cruise.species_keys]
     same_key = [tables for tables in candidates if tables.species.key == profile.key]
-    same_name = [tables for tables in candidates if _have_a_name_in_common(tables.species, profile)]
+    same_name = [tables for tables in candidates if are_of_one_species(tables.species, profile)]
     if not same_key and not same_name:
         message = OTHER_SPECIES(code=cruise.code, species=profile.name, keys=listed(cruise.species_keys))
         raise CruiseFileError([Problem(_PLACE, message)])
@@ -50,5 +50,6 @@ def with_profile(cruise: CruiseTables, profile: Species) -> CruiseTables:
     return replace(tables, species=profile, notes=(*tables.notes, PROFILE_REPLACED(species=profile.name)))
 
 
-def _have_a_name_in_common(own: Species, other: Species) -> bool:
+def are_of_one_species(own: Species, other: Species) -> bool:
+    """Return whether two profiles share a key, a name or a scientific name."""
     return any(own.is_called(name) for name in (other.key, other.name, other.scientific_name))

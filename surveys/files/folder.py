@@ -26,8 +26,11 @@ from surveys.files.further_species import (
     notes_of,
 )
 from surveys.files.header import HEADER_FILE, read_header
+from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, Key, StoredKeys
 from surveys.files.mapping.headings import Sheet
+from surveys.files.mapping.layouts import CRUISE_FIELD
+from surveys.files.mapping.model import Rule
 from surveys.files.mapping.reading import read_parts
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
@@ -200,16 +203,36 @@ def read_loose_tables(
     answers: Mapping[str, object],
     stored_keys: StoredKeys | None = None,
     on_progress: OnProgress | None = None,
+    *,
+    may_split: bool = False,
 ) -> Reading | None:
     """Read some of a cruise folder's tables, with an empty draft in place of its cruise.toml.
 
-    Returns None if no file holds such a table. Otherwise it is like `read_folder`.
+    Returns None if no file holds such a table. Otherwise it is like `read_folder`. With `may_split`, a column `cruise`
+    that names several cruises divides the rows among them.
     """
     findings = Findings()
     sheets = _Folder(files, findings).take_sheets(template.species)
     if findings.problems:
         raise CruiseFileError(findings.problems)
-    return read_parts(sheets, template, answers, findings, stored_keys, on_progress) if sheets else None
+    if not sheets:
+        return None
+    destinations = None
+    if may_split and any(_names_several_cruises(sheet) for sheet, _part in sheets):
+        for sheet, part in sheets:
+            if heading := sheet.find(CRUISE_FIELD.name):
+                part.rules[CRUISE_FIELD.name] = Rule.for_column(heading)
+        destinations = Destinations(default_code=template.code)
+        template = replace(template, code="")
+    return read_parts(sheets, template, answers, findings, stored_keys, on_progress, destinations)
+
+
+def _names_several_cruises(sheet: Sheet) -> bool:
+    heading = sheet.find(CRUISE_FIELD.name)
+    if heading is None:
+        return False
+    index = sheet.headings.index(heading)
+    return len({row[index] for row in sheet.data_rows if index < len(row)} - {"", heading}) > 1
 
 
 class _Folder:

@@ -107,7 +107,8 @@ def _read_by_headings(
         raise CruiseFileError([Problem(names, NEEDS_OPTIONS())])
     if options.keep:
         raise CruiseFileError([Problem("--keep", KEEP_NEEDS_MAPPING())])
-    reading = read_loose_tables(files, Draft(code, options.species, {"timezone": options.timezone}), answers)
+    template = Draft(code, options.species, {"timezone": options.timezone})
+    reading = read_loose_tables(files, template, answers, may_split=not options.code)
     if reading is None:
         raise CruiseFileError([Problem(names, UNKNOWN_HEADINGS())])
     return cruises_of(reading)

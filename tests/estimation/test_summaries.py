@@ -151,6 +151,7 @@ def table_file(tmp_path, text):
         ("W W_se", {"W (kg)": 0.016, "SE(W)": 0.0008}),
         ("W W_se", {"W (kg)": 0.016, "W_se (g)": 0.8}),
         ("F F_var", {"F (thousands)": 8, "F_var": 0.64}),
+        ("W", {"Mean female weight (W)": 16}),
         ("S S_cv", {"S (%)": 10, "S_se": 1}),
     ],
 )
@@ -171,6 +172,7 @@ def test_a_unit_area_in_a_heading_and_in_the_setting_is_applied_once():
     "text",
     [
         "Table 2\nParameter,Unit,Estimate,CV (%)\nP0,eggs/10 m2,1000,15\nArea,km2,10000,\nD,eggs/g/day,25,20\n",
+        "Egg production (P0),100\nP0 CV,0.15\nSpawning area (A),10000\nD,25\nD SE,5\n",
         "Parameter,West\nP0,100\nP0 CV,0.15\nArea (km2),10000\nD,25\nD SE,5\n",
         "P,P_cv,D,D_cv\n10^9 eggs/day,%,eggs/g,%\n1000,15,25,20\n",
     ],
@@ -205,6 +207,10 @@ def test_typed_values_go_by_their_symbols():
     ("rows", "check"),
     [
         ([ROW | {"region": "A"}, ROW | {"region": "B"}, ROW | {"region": "A+B", "area_km2": 2e4}], "Region A+B: Its"),
+        ([ROW | {"region": "Z 0.2"}, ROW | {"region": "Z 0.4", "P0": 120}], "alternative estimates of one region"),
+        ([{"P": 1.2, "D": 25}], "If P is in multiples"),
+        ([{"P": 1e12, "D": 2500}], "D is 2,500"),
+        (pd.DataFrame(CLASSES | EGGS | {"F": [4000, 1e5, 18000], "S": 0.1, "R": 0.5}), "The class of 20 g"),
         ([ROW | {"region": "2018"}, ROW | {"region": "2019"}], "several years (2018, 2019)"),
         (pd.DataFrame(HAULS | EGGS | {"year": [2018, 2018, 2019, 2019]}), "several years (2018, 2019)"),
         (pd.DataFrame(HAULS | EGGS | {"W": [10, 140, 16, 20]}), "Haul b has female_weight_g = 140"),
@@ -212,7 +218,7 @@ def test_typed_values_go_by_their_symbols():
         (pd.DataFrame(HAULS | EGGS | {"n": [10, 2000, 30, 40]}), "Haul b has mature_females = 2,000"),
     ],
 )
-def test_a_row_that_does_not_belong_with_the_others_is_a_check(rows, check):
+def test_rows_that_are_unlikely_to_be_what_they_seem_are_a_check(rows, check):
     assert check in checks(api.biomass(rows))
 
 
