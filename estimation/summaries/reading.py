@@ -175,7 +175,8 @@ class _Reader:
             column = column_named(name, self._table)
         elif normalised_heading(heading) == column.name.replace("_", "") and "_" in heading:
             # EPM's own name, such as p0_per_m2, leaves the unit area to the setting.
-            name, unit = heading, ""
+            name = heading
+            unit = ""
         unit = unit or self.sheet.units[index].strip("()[] -")
         if column is None:
             if normalised_heading(heading) == "age" and not unit and "age_h" in self._table.names:
