@@ -55,7 +55,11 @@ def unit_area_setting(group: str) -> Any:
 
 def decimal_mark_setting() -> Any:
     """Declare the decimal mark of a table whose numbers do not show it."""
-    choices: dict[str, str] = {"auto": _("As the table shows"), "point": _("A point: 1,250.5"), "comma": _("A comma: 1.250,5")}
+    choices: dict[str, str] = {
+        "auto": _("As the table shows"),
+        "point": _("A point: 1,250.5"),
+        "comma": _("A comma: 1.250,5"),
+    }
     return setting("auto", Option(SETTINGS, _("Decimal mark"), choices=choices))
 
 
