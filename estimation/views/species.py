@@ -22,6 +22,7 @@ from estimation.reports.blocks import TextTable
 from estimation.reports.numbers import rounded
 from estimation.studies.registry import WORKBENCH
 from estimation.views.studies import studies_page
+from surveys.domain.built_in_species import built_in_species
 from surveys.domain.development import mean_stage_ages_h
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.profile_document import species_document
@@ -127,6 +128,7 @@ def profile(request: HttpRequest, key: str) -> HttpResponse:
     current_version = next((version for version in versions if version.as_species() == current_species), None)
     context = {
         "species": species,
+        "name_in_files": _name_in_files(species, current_species, versions),
         "is_current": species == current_species,
         "current_version": current_version,
         "facts": _biology_facts(species),
@@ -137,6 +139,13 @@ def profile(request: HttpRequest, key: str) -> HttpResponse:
         "page": studies_page(request, profile__species__key=key),
     }
     return render(request, "estimation/profile.html", context)
+
+
+def _name_in_files(species: Species, current_species: Species, versions: list[SpeciesProfile]) -> str:
+    """Return what cruise.toml calls a profile. A built-in key means the built-in profile, even after an edit."""
+    if species == built_in_species().get(species.key, current_species):
+        return species.key
+    return next((f"{species.key}/{one.version}" for one in versions if one.as_species() == species), species.key)
 
 
 def _biology_facts(species: Species) -> list[ProfileFact]:

@@ -22,12 +22,16 @@ def test_a_scale_goes_from_the_form_to_the_slide(biologist, cruise, trawl):
     form = Screen(biologist, "edit-profile", "northern-anchovy")
     assert "“Clock of the hours of capture” is needed" in form.refused(SCALE | {"follicles.clock": ""})
     form.save(SCALE)
-    assert "18:00-06:00" in Screen(biologist, "profile", "northern-anchovy").text
+    page = Screen(biologist, "profile", "northern-anchovy").text
+    assert "18:00-06:00" in page
+    # The key alone would give the built-in profile, which has no scale.
+    assert "northern-anchovy/2" in page
     assert Screen(biologist, "edit-profile", "northern-anchovy").values["follicles.table"].count("II ") == 2
 
     Cruise.objects.update(profile=SpeciesProfile.objects.latest("version"))
     slide = Screen(biologist, "slide", fish.pk)
     assert "pof" not in slide.values
+    assert "Day-1 POF" not in slide.text
     slide.save(oocyte_class="unyolked", follicle_stage="II")
     fish.refresh_from_db()
     assert (fish.follicle_stage, fish.mature) == ("II", True)

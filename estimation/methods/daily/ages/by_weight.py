@@ -63,6 +63,10 @@ def stock_by_weight_class(analysis: Analysis) -> StockByWeightClass | None:
     ovary_free_g = fish.ovary_free_g.to_numpy()[is_used]
     ovary_free_share = np.nansum(ovary_free_g) / weight_g[np.isfinite(ovary_free_g)].sum()
     batch, gradient = adults.fecundity.at(ovary_free_share * mid_weight_g)
+    if adults.is_form_automatic:
+        # Its line is above zero for every female, but the middle of the first class can be lighter than them all.
+        gradient = gradient * (batch > 0)[:, None]
+        batch = np.maximum(batch, 0)
     classes = WeightClasses(mid_weight_g, batch, gradient @ adults.fecundity.fit.covariance @ gradient.T)
 
     females = [

@@ -131,3 +131,15 @@ def test_the_central_error_of_lognormal_replicates_is_their_spread():
 def test_an_additive_curve_keeps_its_standard_deviation_with_a_check():
     cruise = with_scattered_batches(10, seed=2)
     assert "central 95%" in warning(run(cruise, fecundity_line="exponential", bootstrap=100), "wild_replicates")
+
+
+def test_no_weight_class_has_a_negative_batch():
+    def steep(fish):
+        counted = fish.batch_fecundity.notna()
+        ovary_free_g = fish.weight_g - fish.gonad_weight_g
+        return fish.assign(batch_fecundity=(10 * (ovary_free_g - 90)).where(counted))
+
+    # The line is zero at 90 g, between the middle of the first class and the lightest female.
+    result = recommended(edited(small_cruise(), fish=steep), weight_class_g=150)
+    assert result["evidence"]["fecundity"]["form"] == "linear"
+    assert result["by_weight_class"]["classes"][0][F] == 0
