@@ -24,8 +24,8 @@ class OfferedMethod(NamedTuple):
 @register.simple_tag
 def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
     """Return the methods that can run on this cruise. One that is made for its special data comes first."""
-    special = []
-    general = []
+    special: list[OfferedMethod] = []
+    general: list[OfferedMethod] = []
     for key, method in METHODS.items():
         if method.is_of_cruise_set:
             if method.required_table and records_of(cruise, method.required_table).exists():

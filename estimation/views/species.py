@@ -1,5 +1,6 @@
 """Pages that list, show, edit, import and export species profiles."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -141,7 +142,7 @@ def profile(request: HttpRequest, key: str) -> HttpResponse:
     return render(request, "estimation/profile.html", context)
 
 
-def _name_in_files(species: Species, current_species: Species, versions: list[SpeciesProfile]) -> str:
+def _name_in_files(species: Species, current_species: Species, versions: Sequence[SpeciesProfile]) -> str:
     """Return what cruise.toml calls a profile. A built-in key means the built-in profile, even after an edit."""
     if species == built_in_species().get(species.key, current_species):
         return species.key
