@@ -26,7 +26,7 @@ _SHORTENED_WORD = re.compile(r"\b\w{1,3}…")
 _ROMAN_NUMERAL = re.compile(r"[IVX]+")
 UNITS = {"kg", "mg", "cm", "ml", "min", "nmi", "kn", "ft", "ha", "rev", "CV", "SE", "ln", "exp"}
 # The keys by which users name the presets, on the command line too, and the names of formats.
-KEYS = {"recommended", "classic", "GeoJSON", "STAGEAGE"}
+KEYS = {"recommended", "classic", "wgmegs", "GeoJSON", "STAGEAGE"}
 # The accounts, the species and the gear that the tests' fixtures store.
 STORED_NAMES = {"first", "second", "Own", "own", "CalVET"}
 

@@ -61,7 +61,9 @@ def test_the_batch_of_a_male_or_of_a_female_that_has_begun_to_spawn_is_not_used(
 
 def test_a_blank_ovary_free_weight_is_read_from_the_line():
     fish = pd.DataFrame({"measured_g": [17.0, 29, 41], "measured_free_g": [10, 20, np.nan]})
-    weights = corrected_weights(fish.assign(mature=True, hydrated=False), times_drawn=np.ones(3))
+    weights = corrected_weights(
+        fish.assign(mature=True, hydrated=False, weight_is_predicted=False), times_drawn=np.ones(3)
+    )
     # Body weight is 5 + 1.2 × ovary-free weight.
     assert weights.ovary_free_g == pytest.approx([10, 20, 30])
 
