@@ -23,6 +23,8 @@ MAX_STORED_PROBLEMS = 20_000
 MAX_STORED_DIFFERENCES = 2000
 SAMPLE_ROW_COUNT = 5
 SAMPLE_DECIMALS = 4
+# A digest names these only if they gain rows, so that it can equal the one that release 1 gave.
+_TABLES_AFTER_RELEASE_1 = ("fecundity_females", "grid")
 
 # The place of a problem that is in no file.
 THE_CRUISE = gettext_lazy("The cruise")
@@ -208,7 +210,11 @@ def digest_of(plans: list[Plan]) -> str:
         for value in plan.changed_values:
             table_name = value.table.name if value.table else ""
             overwritten.append((plan.draft.code, table_name, value.key, value.column, value.stored, value.imported))
-    added = [[title.english, _new_row_count(plans, name)] for name, title in TABLE_TITLES.items()]
+    added = [
+        [title.english, _new_row_count(plans, name)]
+        for name, title in TABLE_TITLES.items()
+        if name not in _TABLES_AFTER_RELEASE_1 or _new_row_count(plans, name)
+    ]
     are_stored = [plan.cruise is not None for plan in plans]
     new_species = [(plan.draft.code, plan.draft.species.key) for plan in plans if plan.adds_species]
     return hashlib.sha256(repr((overwritten, added, are_stored, *new_species)).encode()).hexdigest()
