@@ -12,11 +12,13 @@ import random
 import shutil
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 from itertools import count
 from pathlib import Path
 from statistics import median
+from threading import Event
 from urllib.error import HTTPError
 
 from benchmarks.installation import Installation, Person, installation
@@ -51,13 +53,16 @@ Job.objects.update(state="failed")
 """
 
 
-def type_tows(person: Person, code_prefix: str, deadline: float | None) -> dict[str, float]:
+def type_tows(
+    person: Person, code_prefix: str, deadline: float | None, on_saved: Callable[[], None] = lambda: None
+) -> dict[str, float]:
     """Add tows without a pause. Return the seconds that each acknowledged save took, with its page, by tow code.
 
     Args:
         person: Who types.
         code_prefix: It makes this person's codes unique.
         deadline: When to stop, on the clock of `time.monotonic`. With None, typing stops when the server dies.
+        on_saved: Is called after each save that the server acknowledges.
     """
     seconds_by_code = {}
     for number in count():
@@ -73,6 +78,7 @@ def type_tows(person: Person, code_prefix: str, deadline: float | None) -> dict[
                 raise
             break
         seconds_by_code[code] = time.monotonic() - started
+        on_saved()
     return seconds_by_code
 
 
@@ -114,9 +120,13 @@ def kill_during_entry(site: Installation, kills: int) -> int:
         # The first request loads the application, and would take up most of the time before the kill.
         crew[0].open(NEW_TOW_PATH)
         with ThreadPoolExecutor(len(crew)) as pool:
+            has_saved = Event()
             typists = [
-                pool.submit(type_tows, person, f"k{turn}-{number}", deadline=None) for number, person in enumerate(crew)
+                pool.submit(type_tows, person, f"k{turn}-{number}", deadline=None, on_saved=has_saved.set)
+                for number, person in enumerate(crew)
             ]
+            # On a busy machine the first save can take longer than the pause.
+            has_saved.wait(timeout=60)
             time.sleep(random.Random(turn).uniform(0.5, 1))
             server.process.kill()
         for typist in typists:

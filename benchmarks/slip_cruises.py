@@ -67,6 +67,8 @@ def clean_cruise(seed: int) -> SavedCruise:
     tows, trawls, fish = (
         table.dropna(axis=1, how="all") for table in (simulated.tows, simulated.trawls, simulated.fish)
     )
+    # Many cruises measure no lengths, so `_fish_tables` gives them to only some.
+    fish = fish.drop(columns=["length_mm", "otolith", "age_years"])
     if is_mackerel:
         tows, fish = _as_mackerel(tows, fish)
     if random.random() < 0.5:

@@ -159,7 +159,7 @@ def with_every_column():
         second_readings="tow\n007\n",
         cufes="sample,lat,lon,duration_min\n1,50,-12,30\n",
         fecundity_females="female,weight_g\nA1,400\n",
-        grid="cell,west,east,south,north,area_km2\nwhole,-20,0,40,60,3162940\n",
+        grid="cell,west,east,south,north,area_km2\nwhole,-16,-8,47,55,497000\n",
     )
 
     def fill(table):

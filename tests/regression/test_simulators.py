@@ -9,14 +9,16 @@ from tests.regression.cases import stored_analysis, stored_cruise
 pytestmark = pytest.mark.one_database
 
 TABLES = ("gears", "tows", "larvae", "cufes", "trawls", "fish")
+# The simulator of release 1, which wrote the stored cruises, left these blank.
+ADDED_COLUMNS = {"fish": ["length_mm", "otolith", "age_years"]}
 
 
 def assert_same_cruise(stored, simulated):
     assert simulated.code == stored.code
-    assert dict(simulated.truth) == pytest.approx(dict(stored.truth), rel=1e-9)
+    assert {key: simulated.truth[key] for key in stored.truth} == pytest.approx(dict(stored.truth), rel=1e-9)
     for name in TABLES:
-        stored_table = getattr(stored, name)
-        simulated_table = getattr(simulated, name)
+        stored_table = getattr(stored, name).drop(columns=ADDED_COLUMNS.get(name, []))
+        simulated_table = getattr(simulated, name).drop(columns=ADDED_COLUMNS.get(name, []))
         pd.testing.assert_frame_equal(simulated_table, stored_table, rtol=1e-9, obj=f"{stored.code}, {name}")
 
 

@@ -18,6 +18,8 @@ pytestmark = pytest.mark.one_database
 
 # These maximise a likelihood with numerical derivatives, so they stop less exactly than least squares does.
 TOLERANCES = {"incubation-counts": 1e-4, "oocyte-sizes": 1e-4, "manly": 1e-4}
+# Release 1 let the smallest simulated surveys predict negative batches. Those are now cut off at zero.
+TOLERANCES["effort"] = 3e-3
 # The fields of a figure or a table that hold names for programs, or the user's own words.
 NOT_SHOWN_AS_WORDS = {"key", "colour", "edge", "marker", "align", "ticks"}
 WORDS_OF_USERS_AND_SYMBOLS = {"Ana", "III", "VII", "VIII", "exp"}

@@ -61,7 +61,8 @@ def test_importing_a_file_again_replaces_only_the_notes_about_that_file():
 
     other_notes = [set_aside("other.csv"), "other.csv: Text of release 1."]
     cruise = Cruise(import_notes=[set_aside("tows.csv"), "fish.csv: Text of release 1.", *other_notes])
-    notes = notes_after_import(read_mackerel(), cruise, is_folder=False)
+    reading = read_mackerel()
+    notes = notes_after_import(reading, reading.drafts[0], cruise, is_folder=False)
     assert notes == [Message.from_stored(note) for note in other_notes]
 
 

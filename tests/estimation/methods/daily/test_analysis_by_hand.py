@@ -13,6 +13,7 @@ from estimation.methods.daily import analysis
 from estimation.methods.daily.adults import fish
 from estimation.methods.daily.eggs.production import RegionEggs
 from estimation.methods.daily.eggs.spawning_clock import spawning_clock_h
+from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import Estimate
 from tests.support import run, small_cruise
 
@@ -35,14 +36,15 @@ def test_a_cruise_in_which_no_region_has_egg_production_has_no_estimate(monkeypa
 
 def test_preserved_fish_are_lighter_by_the_gain_with_and_without_their_ovaries():
     records = small_cruise().fish.assign(weight_g=121.0, gonad_weight_g=11.0)
-    classified = fish._classified(records, records.mature, preservation_gain=1.1)
+    classified = fish._classified(records, records.mature, preservation_gain=1.1, settings=Settings())
     assert classified.measured_g.to_numpy() == pytest.approx(110)
     assert classified.measured_free_g.to_numpy() == pytest.approx(100)
 
 
 def test_a_fish_is_in_the_random_sample_unless_it_is_marked_otherwise():
     records = small_cruise().fish[:3].assign(random_sample=pd.array([True, None, False], dtype="boolean"))
-    assert fish._classified(records, records.mature, preservation_gain=1)["random"].tolist() == [True, True, False]
+    classified = fish._classified(records, records.mature, preservation_gain=1, settings=Settings())
+    assert classified["random"].tolist() == [True, True, False]
 
 
 @pytest.mark.parametrize(("times", "expected_h"), [(["2020-04-01 06:30", None], [6.5, np.nan]), ([None], [np.nan])])
