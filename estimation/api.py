@@ -14,7 +14,7 @@ from typing import Any
 from estimation import calculation
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import ignore_progress
-from estimation.methods.daily.simulation import World, simulate_cruise
+from estimation.methods.daily.simulation import FieldWorld, World, simulate_cruise, simulate_field_cruise
 from estimation.summaries.tables import TableSource, biomass_of_tables, mortality_of_table
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
@@ -162,14 +162,15 @@ def borrow(donor: CruiseTables, parameters: Iterable[str]) -> dict[str, Any]:
     return calculation.settings_borrowed_from(donor, parameters)
 
 
-def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> CruiseTables:
+def simulate(seed: int = 1, *, species: Species | None = None, field: bool = False, **world: Any) -> CruiseTables:
     """Return a simulated cruise off California. Its `truth` holds the true values.
 
     Args:
         seed: The same seed gives the same cruise.
         species: Another cruise's `species`. By default it is northern anchovy.
+        field: Whether the stock is a random field, whose tows have no strata or areas. By default it is a smooth dome.
         **world: Any of `tows`, `trawls`, `temperature_c`, `z_per_day`, `very_patchy`, `development_speed`,
-            `development_cv`, `aged_share` and `ageing_by_length`.
+            `development_cv`, `aged_share` and `ageing_by_length`. docs/simulator.md lists those that a field adds.
 
     Example:
         >>> cruise = simulate(seed=3, tows=200, z_per_day=0.4)
@@ -177,6 +178,8 @@ def simulate(seed: int = 1, *, species: Species | None = None, **world: Any) -> 
         (200, 0.4)
     """
     species = species or built_in_species()[calculation.SIMULATED_SPECIES]
+    if field:
+        return simulate_field_cruise(species, FieldWorld(**world), seed)
     return simulate_cruise(species, World(**world), seed, land_within)
 
 

@@ -3,13 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from epmsite.commands import CommandError, write_files
 from epmsite.text import gettext as _
 from estimation.api import EstimateError, simulate
 from estimation.calculation import simulated_example
 from estimation.commands.catalogue import command_names
-from estimation.methods.daily.simulation import World
+from estimation.methods.daily.simulation import FEATURES, FieldWorld, World
 from surveys.files.bundles import ANALYSIS_FILE, Bundle, analysis_file
 from surveys.files.writing import cruise_files
 
@@ -19,15 +20,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     with_default = _("default: %(default)s")
     add("folder", type=Path, metavar="DIR", help=_("a new or empty folder"))
     add("--seed", type=int, default=1, help=with_default)
-    add("--tows", type=int, default=World.tows, help=with_default)
-    add("--trawls", type=int, default=World.trawls, help=with_default)
+    by_sea = _("default: {dome}, or {field} for a field")
+    add("--tows", type=int, help=by_sea.format(dome=World.tows, field=FieldWorld.tows))
+    add("--trawls", type=int, help=by_sea.format(dome=World.trawls, field=FieldWorld.trawls))
     add("--temperature", dest="temperature_c", type=float, default=World.temperature_c, help=with_default)
     add("--z", dest="z_per_day", type=float, default=World.z_per_day, help=with_default)
-    aged_help = _("the share of the fish that are aged; 0 gives no lengths either; default: %(default)s")
-    add("--aged-share", type=float, default=World.aged_share, help=aged_help)
+    aged_help = _("the share of the fish that are aged; 0 gives no lengths either")
+    aged_default = by_sea.format(dome=World.aged_share, field=FieldWorld.aged_share)
+    add("--aged-share", type=float, help=f"{aged_help}; {aged_default}")
     add("--ageing-by-length", action="store_true", help=_("choose the fish to age by length, for an age-length key"))
     add("--method", choices=command_names(), help=_("write an example for that command; it takes only --seed"))
     add("--very-patchy", action="store_true", help=_("gather the eggs into fewer, denser patches"))
+    add("--field", action="store_true", help=_("make the stock a random field, and leave strata and areas blank"))
+    feature_help = _("give the survey a feature of real ones; it implies --field, and can be repeated")
+    add("--with", dest="features", action="append", default=[], choices=FEATURES, help=feature_help)
 
 
 def run(arguments: Namespace) -> int:
@@ -38,15 +44,7 @@ def run(arguments: Namespace) -> int:
         raise CommandError(error.format(folder=folder))
     if arguments.seed < 0:
         raise CommandError(_("--seed should be 0 or more."))
-    world = World(
-        tows=arguments.tows,
-        trawls=arguments.trawls,
-        temperature_c=arguments.temperature_c,
-        z_per_day=arguments.z_per_day,
-        very_patchy=arguments.very_patchy,
-        aged_share=arguments.aged_share,
-        ageing_by_length=arguments.ageing_by_length,
-    )
+    world = _world_of(arguments)
     if arguments.method and world != World():
         raise CommandError(_("With --method, only --seed can be chosen."))
     try:
@@ -59,8 +57,16 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _world_of(arguments: Namespace) -> World:
+    names = ("tows", "trawls", "temperature_c", "z_per_day", "very_patchy", "aged_share", "ageing_by_length")
+    chosen: dict[str, Any] = {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+    for feature in arguments.features:
+        chosen |= FEATURES[feature]
+    return FieldWorld(**chosen) if arguments.field or arguments.features else World(**chosen)
+
+
 def _write_cruise(folder: Path, world: World, seed: int) -> None:
-    cruise = simulate(seed, **asdict(world))
+    cruise = simulate(seed, field=isinstance(world, FieldWorld), **asdict(world))
     write_files(folder, cruise_files(cruise, with_profile=False))
     written = _("Wrote a simulated cruise to {folder}. Tows: {tows:,}. Trawls: {trawls:,}.")
     print(written.format(folder=folder, tows=len(cruise.tows), trawls=len(cruise.trawls)))

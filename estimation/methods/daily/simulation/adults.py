@@ -1,6 +1,7 @@
 """The trawls of a simulated cruise, and the fish that are sampled from them. Each trawl catches one school."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,13 +51,29 @@ HYDRATED_OVARY_MULTIPLE = 3
 POF_AGES = ("0", "1", "2", "none")
 
 
+class School(NamedTuple):
+    """Where a school is trawled, and the means of the fish in that part of the sea."""
+
+    position: Row
+    ovary_free_g: float = MEAN_OVARY_FREE_G
+    spawning_fraction: float = SPAWNING_FRACTION
+
+
 def simulated_adults(world: World, random: np.random.Generator) -> tuple[list[Row], list[Row]]:
     """Return the rows of a simulated cruise's table of trawls, and those of its table of fish."""
+    schools = [School(position) for position in positions_at(_trawl_positions_km(world.trawls, random))]
+    return sampled_schools(schools, START, CRUISE_DAYS, random)
+
+
+def sampled_schools(
+    schools: list[School], start: datetime, days: int, random: np.random.Generator
+) -> tuple[list[Row], list[Row]]:
+    """Trawl the schools in their order over some days. Return the rows of the trawls, and those of the fish."""
     trawls = []
     fish = []
-    for index, position in enumerate(positions_at(_trawl_positions_km(world.trawls, random))):
+    for index, school in enumerate(schools):
         trawl = str(index + 1)
-        day = index * CRUISE_DAYS // world.trawls
+        day = index * days // len(schools)
         hour = FIRST_TRAWL_HOUR + TRAWLING_HOURS * random.random()
         share_female = random.beta(SEX_RATIO_CONCENTRATION / 2, SEX_RATIO_CONCENTRATION / 2)
         females = int(random.binomial(FISH_SEXED, share_female))
@@ -65,14 +82,14 @@ def simulated_adults(world: World, random: np.random.Generator) -> tuple[list[Ro
         trawls.append(
             {
                 "trawl": trawl,
-                "time": START + timedelta(days=day, minutes=round(60 * hour)),
-                **position,
+                "time": start + timedelta(days=day, minutes=round(60 * hour)),
+                **school.position,
                 "catch_kg": round(catch_kg, 1),
                 "females_counted": females,
                 "males_counted": males,
             }
         )
-        for number, cells in enumerate(_weighed_fish(females, males, hour, random), start=1):
+        for number, cells in enumerate(_weighed_fish(school, females, males, hour, random), start=1):
             fish.append({"trawl": trawl, "fish": str(number), "random_sample": True, **cells})
     return trawls, fish
 
@@ -85,11 +102,11 @@ def _trawl_positions_km(trawl_count: int, random: np.random.Generator) -> FloatA
     return xy_km[np.argsort(xy_km[:, 1])]
 
 
-def _weighed_fish(females: int, males: int, hour: float, random: np.random.Generator) -> list[Row]:
+def _weighed_fish(school: School, females: int, males: int, hour: float, random: np.random.Generator) -> list[Row]:
     """Return the weighed fish of one school, of which this many females and males were counted."""
-    school_ovary_free_g = MEAN_OVARY_FREE_G * _factor_around_one(SCHOOL_WEIGHT_SD, random)
+    school_ovary_free_g = school.ovary_free_g * _factor_around_one(SCHOOL_WEIGHT_SD, random)
     spawning_fraction = random.beta(
-        SPAWNING_CONCENTRATION * SPAWNING_FRACTION, SPAWNING_CONCENTRATION * (1 - SPAWNING_FRACTION)
+        SPAWNING_CONCENTRATION * school.spawning_fraction, SPAWNING_CONCENTRATION * (1 - school.spawning_fraction)
     )
     weighed_females = [
         _female(school_ovary_free_g, spawning_fraction, hour, random) for _ in range(min(females, FEMALES_WEIGHED))

@@ -16,6 +16,7 @@ from surveys.domain.cruise import CruiseTables, frames_of
 from surveys.domain.species import Species
 
 MAX_NAME_LENGTH = 200
+TIMEZONE = "America/Los_Angeles"
 
 NO_DAILY_PEAK = message_type(
     "simulation.no_daily_peak",
@@ -31,13 +32,7 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
         EstimateError: If the species has no daily peak of spawning, or if the world's temperature is outside the valid
             temperature range of its development curve.
     """
-    if not species.has_daily_peak:
-        raise EstimateError(NO_DAILY_PEAK(species=species.name))
-    low_c = species.development.min_temperature_c
-    high_c = species.development.max_temperature_c
-    if not low_c <= world.temperature_c <= high_c:
-        raise EstimateError(OUT_OF_RANGE(name="temperature_c", low=low_c, high=high_c, value=world.temperature_c))
-
+    check_species(species, world)
     random = np.random.default_rng(seed)
     tows = simulated_tows(species, world, random, land_within)
     trawls, fish = simulated_adults(world, random)
@@ -48,9 +43,9 @@ def simulate_cruise(species: Species, world: World, seed: int, land_within: Land
         truth |= true_values_at_age(truth["biomass_t"])
     return CruiseTables(
         code=f"simulated-{seed}",
-        name=_cruise_name(species),
+        name=cruise_name(species),
         species=species,
-        timezone="America/Los_Angeles",
+        timezone=TIMEZONE,
         start_date=START.date(),
         end_date=START.date() + timedelta(days=CRUISE_DAYS),
         simulated=True,
@@ -64,7 +59,17 @@ def simulate_example(species: Species, seed: int, land_within: LandSource) -> Si
     return SimulatedExample(cruises=[simulate_cruise(species, World(), seed, land_within)], settings={})
 
 
-def _cruise_name(species: Species) -> str:
+def check_species(species: Species, world: World) -> None:
+    """Raise EstimateError unless the species' eggs can be simulated in this world."""
+    if not species.has_daily_peak:
+        raise EstimateError(NO_DAILY_PEAK(species=species.name))
+    low_c = species.development.min_temperature_c
+    high_c = species.development.max_temperature_c
+    if not low_c <= world.temperature_c <= high_c:
+        raise EstimateError(OUT_OF_RANGE(name="temperature_c", low=low_c, high=high_c, value=world.temperature_c))
+
+
+def cruise_name(species: Species) -> str:
     """Return the cruise's name. It is stored as the cruise's own data, so it is not translated."""
     species_name = "anchovy" if species.key == "northern-anchovy" else species.name
     return f"Simulated {species_name} survey off California"[:MAX_NAME_LENGTH]

@@ -20,6 +20,9 @@ NIGHT_GAMMA_SHAPE = 0.45
 TOW_LOG_SD = 0.7
 VERY_PATCHY_NIGHT_GAMMA_SHAPE = 0.2
 VERY_PATCHY_TOW_LOG_SD = 1.0
+# Where young eggs are patchier, the gamma shape is this multiple of the usual one at these ages.
+PATCHY_YOUNG_AGES_H = (0, 24, 60)
+PATCHY_YOUNG_SHAPE_MULTIPLES = (0.15, 0.6, 4)
 
 
 def eggs_caught(
@@ -29,6 +32,8 @@ def eggs_caught(
     temperature_c: FloatArray,
     clock_h: FloatArray,
     random: np.random.Generator,
+    *,
+    patchy_young: bool = False,
 ) -> FloatArray:
     """Return the counts of each tow (rows): a column for each stage, and then one for the disintegrated eggs.
 
@@ -39,19 +44,23 @@ def eggs_caught(
         temperature_c: For each tow.
         clock_h: The hour of each tow, on the clock of the species' spawning hour.
         random: The source of the random draws.
+        patchy_young: Whether the patches spread as the eggs grow older.
     """
     assert species.spawning_hour is not None
     stage_ends_h = _stage_ends_h(species, temperature_c) / world.development_speed
     # Night 0 had the latest peak. Night −1 has the next one.
     nights = np.arange(-1, np.ceil(MAX_INCUBATION_MULTIPLE * stage_ends_h.max() / 24))
-    spawned = _eggs_spawned(world, p0_per_m2, len(nights), random)
+    since_peak_h = (clock_h[:, None] - species.spawning_hour) % 24 + 24 * nights
+    shape_multiple = np.ones_like(since_peak_h)
+    if patchy_young:
+        shape_multiple = np.interp(since_peak_h, PATCHY_YOUNG_AGES_H, PATCHY_YOUNG_SHAPE_MULTIPLES)
+    spawned = _eggs_spawned(world, p0_per_m2, shape_multiple, random)
 
     # From here on, each array has an entry for every egg.
     tow_and_night = np.repeat(np.arange(spawned.size), spawned.ravel())
     tow, night = np.divmod(tow_and_night, len(nights))
     egg_count = len(tow)
-    since_peak_h = (clock_h[tow] - species.spawning_hour) % 24 + 24 * nights[night]
-    age_h = since_peak_h - random.normal(0, SPAWNING_SD_H, egg_count)
+    age_h = since_peak_h[tow, night] - random.normal(0, SPAWNING_SD_H, egg_count)
     # An exponential draw exceeds Z·t with the probability exp(−Z·t).
     has_survived = random.exponential(size=egg_count) >= world.z_per_day * age_h / 24
     developmental_age_h = age_h * random.lognormal(0, world.development_cv, egg_count)
@@ -81,12 +90,17 @@ def _stage_ends_h(species: Species, temperature_c: FloatArray) -> FloatArray:
     return mean_age_h + np.column_stack([gaps_h, gaps_h[:, -1]]) / 2
 
 
-def _eggs_spawned(world: World, p0_per_m2: FloatArray, night_count: int, random: np.random.Generator) -> IntArray:
-    """Return the number of eggs that is spawned in the path of each tow (rows) on each night (columns)."""
-    gamma_shape = VERY_PATCHY_NIGHT_GAMMA_SHAPE if world.very_patchy else NIGHT_GAMMA_SHAPE
+def _eggs_spawned(
+    world: World, p0_per_m2: FloatArray, shape_multiple: FloatArray, random: np.random.Generator
+) -> IntArray:
+    """Return the number of eggs that is spawned in the path of each tow (rows) on each night (columns).
+
+    `shape_multiple` scales the gamma shape of each tow and night. The smaller it is, the patchier are those eggs.
+    """
+    gamma_shape = shape_multiple * (VERY_PATCHY_NIGHT_GAMMA_SHAPE if world.very_patchy else NIGHT_GAMMA_SHAPE)
     log_sd = VERY_PATCHY_TOW_LOG_SD if world.very_patchy else TOW_LOG_SD
     tow_count = len(p0_per_m2)
     # Both factors have a mean of 1.
-    night_factor = random.gamma(gamma_shape, 1 / gamma_shape, (tow_count, night_count))
+    night_factor = random.gamma(gamma_shape, 1 / gamma_shape)
     tow_factor = random.lognormal(-(log_sd**2) / 2, log_sd, (tow_count, 1))
     return random.poisson(NET_MOUTH_M2 * p0_per_m2[:, None] * (night_factor * tow_factor))

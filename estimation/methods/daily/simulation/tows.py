@@ -62,13 +62,13 @@ def simulated_tows(
     xy_km, area_km2 = _stations(world.tows, land_within)
     positions = positions_at(xy_km)
     minutes = _minutes_into_cruise(xy_km, days, random) + first_day * MINUTES_PER_DAY
-    temperature_c = _temperatures_c(species, world, random)
+    temperature_c = temperatures_c(species, world, world.tows, random)
 
     # The radius r is 1 at the edge of the ellipse. Spawning thins as 1 − r⁴, whose mean over the ellipse is 2/3.
     squared_radius = (((xy_km - GROUND_CENTRE_KM) / GROUND_RADII_KM) ** 2).sum(axis=1)
     central_p0_per_m2 = MEAN_P0_PER_M2 * 3 / 2
     p0_per_m2 = central_p0_per_m2 * np.maximum(1 - squared_radius**2, 0) * strength(minutes / 60 / 24)
-    clock_h = _spawning_clock_h(species, minutes, positions)
+    clock_h = spawning_clock_h(species, minutes, positions)
     counts = eggs_caught(species, world, p0_per_m2, temperature_c, clock_h, random)
     return [
         {
@@ -131,14 +131,14 @@ def _minutes_into_cruise(xy_km: FloatArray, days: int, random: np.random.Generat
     return (elapsed / elapsed[-1] * last_minute).round()
 
 
-def _temperatures_c(species: Species, world: World, random: np.random.Generator) -> FloatArray:
+def temperatures_c(species: Species, world: World, tow_count: int, random: np.random.Generator) -> FloatArray:
     """Return each tow's temperature, within the valid temperature range of the development curve."""
-    temperature_c = random.normal(world.temperature_c, TEMPERATURE_SD_C, world.tows)
+    temperature_c = random.normal(world.temperature_c, TEMPERATURE_SD_C, tow_count)
     curve = species.development
     return np.clip(temperature_c, curve.min_temperature_c, curve.max_temperature_c).round(1)
 
 
-def _spawning_clock_h(species: Species, minutes: FloatArray, positions: list[Row]) -> FloatArray:
+def spawning_clock_h(species: Species, minutes: FloatArray, positions: list[Row]) -> FloatArray:
     """Return the hour of each tow on the clock of the species' spawning hour. `minutes` count from START."""
     ahead_of_standard_h: float | FloatArray = 0
     if species.spawning_clock == "utc":

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
+from typing import TypeVar
 
 import numpy as np
 
@@ -49,6 +50,8 @@ RANGES: dict[str, tuple[float, float]] = {
     "aged_share": (0, 1),
 }
 
+_Weight = TypeVar("_Weight", float, FloatArray)
+
 OUT_OF_RANGE = message_type("simulation.out_of_range", "{name} should be from {low:,g} to {high:,g}, not {value:g}.")
 
 
@@ -95,7 +98,7 @@ def true_values(world: World) -> dict[str, float]:
     }
 
 
-def mean_batch_fecundity(ovary_free_g: float) -> float:
+def mean_batch_fecundity(ovary_free_g: _Weight) -> _Weight:
     """Return the mean number of eggs in the batch of a female that has this ovary-free weight."""
     return BATCH_INTERCEPT + BATCH_PER_G * ovary_free_g
 
