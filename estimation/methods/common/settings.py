@@ -71,6 +71,8 @@ class Option:
     only_if: tuple[str, tuple[str, ...]] | None = None
     # Reads a text that has a syntax of its own. It raises ValueError for any other text.
     reader: Callable[[str], object] | None = None
+    # The most characters that a text may have.
+    max_length: int = MAX_TEXT_LENGTH
     # Whether 0 is another way to leave it blank.
     zero_is_blank: bool = False
     # False for a number that is no amount, such as a year or a seed.
@@ -213,7 +215,7 @@ def _parse_choice(option: Option, name: str, text: str) -> Any:
 
 def _parse_text(option: Option, name: str, text: str) -> str:
     try:
-        checked = parse_text(text, MAX_TEXT_LENGTH)
+        checked = parse_text(text, option.max_length)
         if option.reader:
             option.reader(checked)
     except ValueError as error:

@@ -25,7 +25,7 @@ from estimation.methods.daily.eggs.daily_peak import production_from_mortality
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import Production, RegionEggs
 from estimation.methods.daily.eggs.round_the_clock import production_from_first_stage, tows_with_a_rate
-from estimation.methods.daily.parameters import D, F, P, VarianceSource, W
+from estimation.methods.daily.parameters import D, F, P, S, VarianceSource, W
 from estimation.methods.daily.settings import AdultSettings, AreaSettings, EggSettings, MortalitySettings, Settings
 from estimation.methods.daily.stations import Stations, place_stations
 from estimation.methods.geometry.polygons import LandSource
@@ -47,8 +47,14 @@ NO_BIOMASS_CODES = (
 )
 
 # The settings that each of the two halves of the analysis depends on.
-_SETTINGS_OF_EGGS = {*AreaSettings.options(), *EggSettings.options(), *MortalitySettings.options()}
-_SETTINGS_OF_ADULTS = {*AdultSettings.options(), "regions", "fecundity_variance"}
+_SETTINGS_OF_EGGS = {
+    *AreaSettings.options(),
+    *EggSettings.options(),
+    *MortalitySettings.options(),
+    "series_z",
+    "z_by_temperature",
+}
+_SETTINGS_OF_ADULTS = {*AdultSettings.options(), "regions", "fecundity_variance", "s_source", "series_s"}
 # Any justification excludes a tow. This one is never shown.
 _TRIAL_JUSTIFICATION = "trial"
 
@@ -249,6 +255,10 @@ def _covariances_between_regions(
     if settings.given_correlation:
         # W multiplies and F divides, so errors in the same direction cancel.
         shared[COVARIANCES] = -2 * settings.given_correlation * given[W].cv * given[F].cv * every_pair
+
+    borrowed_cvs = np.array([region.joint_s.borrowed_cv if region.joint_s else 0 for region in regions])
+    if borrowed_cvs.any():
+        shared[S] = np.outer(borrowed_cvs, borrowed_cvs)
 
     # One batch fecundity regression serves all the regions.
     if adults and adults.fecundity and F not in given:

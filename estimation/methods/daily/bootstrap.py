@@ -56,6 +56,7 @@ def replicates_of(analysis: Analysis) -> Replicates:
 
 def _one_pass(analysis: Analysis, count: int, random: Generator) -> Replicates:
     replicates = egg_replicates(analysis, count, random) | adult_replicates(analysis, count, random)
+    replicates |= _joint_s_replicates(analysis, replicates, count, random)
     regions = analysis.production.regions
     unknown = np.full(count, np.nan)
     for name, eggs in regions.items():
@@ -99,9 +100,13 @@ def egg_replicates(analysis: Analysis, count: int, random: Generator, effort: fl
     if not analysis.cruise.species.has_daily_peak:
         return _first_stage_replicates(analysis, count, random, effort)
     replicates: Replicates = {}
+    # Regions share the error of the other surveys.
+    series_errors = random.normal(size=count if analysis.settings.z_source == "series" else 0)
     for curve, names in analysis.production.curves:
         eggs = eggs_at_age(analysis.production.observations, names)
         stated_z_per_day = _stated_z_draws(analysis.settings, count, random)
+        if curve.series_z:
+            stated_z_per_day = curve.series_z.value + curve.series_z.se * series_errors
         refitted = _refitted_curves(analysis, curve, eggs, stated_z_per_day, random, effort)
         for group, name in enumerate(names):
             replicates[name, P0] = refitted.p0_per_m2[:, group]
@@ -197,6 +202,13 @@ def adult_replicates(analysis: Analysis, count: int, random: Generator, effort: 
         for parameter in parameters.means:
             replicates[name, parameter] = _mean_of_each_replicate(by_trawl[parameter])
     return replicates
+
+
+def _joint_s_replicates(analysis: Analysis, own: Replicates, count: int, random: Generator) -> Replicates:
+    """Return each S that is fitted jointly with other surveys. Regions share the error of those."""
+    joint_s = {name: adults.joint_s for name, adults in analysis.parameters.items() if adults.joint_s}
+    series_errors = random.normal(size=count if joint_s else 0)
+    return {(name, S): joint.replicates(own[name, S], series_errors) for name, joint in joint_s.items()}
 
 
 def _mean_of_each_replicate(by_trawl: TrawlValues) -> FloatArray:

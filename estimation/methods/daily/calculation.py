@@ -37,6 +37,8 @@ from estimation.methods.daily.result import (
     Region,
 )
 from estimation.methods.daily.sensitivity import sensitivity_of
+from estimation.methods.daily.series.borrowing import borrowed_by, own_values
+from estimation.methods.daily.series.result import Borrowed
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.wild_replicates import (
     INTERVAL_PERCENTILES,
@@ -91,6 +93,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
     regions = [_region(analysis, errors, name) for name in analysis.production.regions]
     regions_t = {region.name: region.biomass_t for region in regions}
     structure = stock_structure(analysis, total.biomass_t, regions_t, warning_log)
+    borrowed = borrowed_by(analysis, inputs.land_within, warning_log)
     return DailyResult(
         method=inputs.method,
         name=inputs.name,
@@ -106,7 +109,9 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         preset=inputs.preset,
         regions=regions,
         given=list(given_parameters(settings)),
-        stated_z=_stated_z(settings),
+        stated_z=_stated_z(settings, borrowed),
+        borrowed=borrowed,
+        own_values=own_values(analysis),
         grid=analysis.production.grid,
         bootstrap=bootstrap,
         diagnostics=diagnose(analysis, influence),
@@ -184,7 +189,9 @@ def _successful(draws: FloatArray) -> FloatArray:
     return draws[np.isfinite(draws)]
 
 
-def _stated_z(settings: Settings) -> Quantity | None:
+def _stated_z(settings: Settings, borrowed: Borrowed | None) -> Quantity | None:
+    if borrowed and borrowed.values[0].parameter == Z:
+        return borrowed.values[0].expected
     z = stated_z(settings)
     return quantity(z, confidence_interval(z, skewed=False, floor=-math.inf)) if z else None
 

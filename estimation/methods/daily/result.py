@@ -16,6 +16,7 @@ from estimation.methods.daily.ages.result import StockAtAge, StockAtLength, Stoc
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceSource
 from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
+from estimation.methods.daily.series.result import Borrowed, OwnValue
 from estimation.methods.daily.settings import Settings
 
 # A cell of a diagnostic's table. Text that is not a Message is an identifier or a range of numbers.
@@ -232,6 +233,10 @@ class DailyResult(MethodResult):
     given: list[Parameter]
     # What was known of Z before the survey.
     stated_z: Quantity | None
+    # None unless Z or S is fitted jointly with the stock's other surveys.
+    borrowed: Borrowed | None = None
+    # What other surveys can borrow from this one. None in a run that was saved before results had it.
+    own_values: list[OwnValue] | None = None
     # None if the station areas do not come from a grid.
     grid: GridSummary | None = None
     bootstrap: BootstrapSummary | None

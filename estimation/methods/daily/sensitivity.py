@@ -60,6 +60,7 @@ OLDEST_AGE = message_type("alternative.oldest_age", "Oldest age {age_h:g} h")
 HATCHED_SHARE = message_type("alternative.hatched_share", "Nights with up to {share:.0%} of their eggs hatched")
 FIXED_Z = message_type("alternative.fixed_z", "Z fixed at {z_per_day:g} per day")
 STAGE_DENSITIES = message_type("alternative.stage_densities", "Stage densities, with Z of {z_per_day:g} per day")
+S_FROM_SURVEY = message_type("alternative.s_from_survey", "S from this survey alone")
 MEASURED_ADULTS = message_type("alternative.measured_adults", "Adults from this cruise alone")
 NO_BIOMASS = message_type("alternative.no_biomass", "It gives no biomass.")
 
@@ -228,6 +229,8 @@ def _adult_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
 
 def _spawning_fraction_alternatives(analysis: Analysis, adults: Adults) -> Iterator[_Alternative]:
     cruise = analysis.cruise
+    if analysis.settings.s_source == "series":
+        yield _Alternative(S_FROM_SURVEY(), {"s_source": "measured"})
     yield from _each_choice("spawning_fraction", "day_1")
     if adults.fish.day_2.any():
         yield from _each_choice("spawning_fraction", "days_1_2")

@@ -59,7 +59,7 @@ def is_stated_z_a_prior(result: DailyResult) -> bool:
 
 def stated_z_notices(result: DailyResult) -> list[Text]:
     """Return a notice of the egg mortality that was fixed or taken as a prior, if there was one."""
-    if result.stated_z is None:
+    if result.stated_z is None or result.settings.z_source == "series":
         return []
     if is_stated_z_a_prior(result):
         text = _("Egg mortality was combined with a prior of {z} per day (standard error {se}).")

@@ -106,7 +106,7 @@ def _age_limit_sentences(settings: Settings) -> Iterator[Text]:
 
 
 def _stated_z_sentences(result: DailyResult, *, is_prior: bool) -> Iterator[Text]:
-    if result.stated_z is None:
+    if result.stated_z is None or result.settings.z_source == "series":
         return
     if is_prior:
         text = _(

@@ -41,7 +41,7 @@ def headline_of(result: DailyResult) -> Headline:
 
 def _meaning(result: DailyResult, biomass: Quantity) -> Text:
     weight = _("The mature fish of both sexes in the surveyed area weighed about {biomass} t during the survey.")
-    if result.given or result.stated_z:
+    if result.given or result.stated_z or result.borrowed:
         interval = _("Sampling error and the stated errors allow any value from {low} to {high} t.")
     else:
         interval = _("Sampling error alone allows any value from {low} to {high} t.")

@@ -103,7 +103,7 @@ def _error_sentences(result: DailyResult) -> Iterator[Text]:
         yield _("Intervals are the 2.5th and 97.5th percentiles of the replicates.")
     else:
         yield _("Intervals are ± 1.96 standard errors, cut at zero.")
-    if result.given or result.stated_z:
+    if result.given or result.stated_z or result.borrowed:
         yield _("They cover sampling error, and the stated errors of values from elsewhere.")
     else:
         yield _("They cover sampling error only.")

@@ -11,6 +11,7 @@ from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, Pe
 from estimation.reports.daily import ages, data_tables, headline, review_tables, tables
 from estimation.reports.daily.age_methods import age_methods
 from estimation.reports.daily.assumptions import choice_notices, given_parameters_notices, stated_z_notices
+from estimation.reports.daily.borrowed import borrowed_methods, borrowed_notices, borrowed_table
 from estimation.reports.daily.figures import result_figures
 from estimation.reports.daily.methods_section import methods_section
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
@@ -81,6 +82,7 @@ class DailyReport(MethodReport[DailyResult]):
         result = self.result
         blocks: list[Block | None] = [
             *tables.parameter_tables(result),
+            borrowed_table(result),
             Heading(_("Figures")),
             *result_figures(result),
             *ages.structure_blocks(result),
@@ -93,11 +95,16 @@ class DailyReport(MethodReport[DailyResult]):
         return [block for block in blocks if block]
 
     def methods_section(self) -> list[Paragraph]:
-        return [*methods_section(self.result), *age_methods(self.result)]
+        return [*methods_section(self.result), *borrowed_methods(self.result), *age_methods(self.result)]
 
     def assumptions(self) -> list[Text]:
         result = self.result
-        return [*given_parameters_notices(result.settings), *stated_z_notices(result), *choice_notices(result)]
+        return [
+            *given_parameters_notices(result.settings),
+            *stated_z_notices(result),
+            *borrowed_notices(result),
+            *choice_notices(result),
+        ]
 
     def diagnostic_checks(self) -> list[Text]:
         return [

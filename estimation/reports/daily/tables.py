@@ -95,6 +95,8 @@ def _basis(result: DailyResult, region: Region, parameter: Parameter) -> str:
         return ""
     if parameter in result.given:
         return _("elsewhere")
+    if result.borrowed and any(value.parameter == parameter for value in result.borrowed.values):
+        return _("the series")
     if parameter in ADULT_PARAMETERS:
         return counted_records(RecordKind.TRAWL, region.trawls_used[parameter])
     if parameter in (D, BIOMASS):

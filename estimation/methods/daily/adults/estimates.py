@@ -18,7 +18,8 @@ from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_valu
 from estimation.methods.daily.adults.weighting_checks import warn_of_poor_weights
 from estimation.methods.daily.adults.wording import warn_about_fish
 from estimation.methods.daily.biomass import Covariances, daily_fecundity
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, W
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, S, W
+from estimation.methods.daily.series.priors import JointS, least_root_variance, root_s_prediction
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray
 from estimation.methods.statistics.sampling import UnitMean, weighted_mean
@@ -50,6 +51,10 @@ class AdultParameters:
     regression_variance: float = 0.0
     # The derivatives of F by that regression's coefficients. Regions share the regression, and so share its error.
     regression_gradient: FloatArray = field(default_factory=lambda: np.zeros(2))
+    # The least variance of the square root of S that the number of females allows.
+    least_root_s_variance: float = 0.0
+    # None unless S is fitted jointly with the stock's other surveys. `means` keeps the region's own.
+    joint_s: JointS | None = None
 
     @classmethod
     def given_by(cls, settings: Settings) -> "AdultParameters":
@@ -65,6 +70,8 @@ class AdultParameters:
             return daily_fecundity(factors, self.covariances()) if factors else None
         if parameter not in self.means:
             return None
+        if parameter == S and self.joint_s:
+            return self.joint_s.estimate
         mean = self.means[parameter].estimate
         if parameter == F:
             return Estimate(mean.value, mean.variance + self.regression_variance, mean.degrees_of_freedom)
@@ -80,6 +87,10 @@ class AdultParameters:
             estimates[parameter] = estimate
         return estimates
 
+    def slope(self, parameter: Parameter) -> float:
+        """Return how far a measured parameter moves with the mean of the trawls. It is 1, but for a joint S."""
+        return self.joint_s.slope if parameter == S and self.joint_s else 1.0
+
     def covariances(self) -> Covariances:
         """Return the covariance of each pair among W, F, S and R."""
         return {pair: self.covariance(*pair) for pair in combinations(ADULT_PARAMETERS, 2)}
@@ -87,7 +98,11 @@ class AdultParameters:
     def covariance(self, first: Parameter, second: Parameter) -> float:
         """Return the covariance of two parameters. It is 0 if they come from different sources."""
         if first in self.means and second in self.means:
-            return float(self.means[first].residuals @ self.means[second].residuals)
+            return (
+                self.slope(first)
+                * self.slope(second)
+                * float(self.means[first].residuals @ self.means[second].residuals)
+            )
         if {first, second} == {W, F} and self.given_correlation:
             return self.given_correlation * self.given[W].se * self.given[F].se
         return 0.0
@@ -140,7 +155,16 @@ def adult_parameters(
     warn_of_poor_weights(trawls, parameters.means.values(), region, settings, warning_log)
     if adults.fecundity and F in parameters.means:
         _add_regression_error(parameters, adults.fecundity, samples, has_batch, settings)
+    if S in parameters.means:
+        _add_series(parameters, days, settings)
     return parameters
+
+
+def _add_series(parameters: AdultParameters, days: DayCounts, settings: Settings) -> None:
+    own = parameters.means[S].estimate
+    parameters.least_root_s_variance = least_root_variance(own.value, days.read, settings)
+    if settings.s_source == "series":
+        parameters.joint_s = JointS(own, parameters.least_root_s_variance, root_s_prediction(settings))
 
 
 def _usable_mean(

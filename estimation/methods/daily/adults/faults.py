@@ -138,6 +138,9 @@ TRAWLS_WITH_FEW_FEMALES = plural_message_type(
 def why_unusable(parameter: Parameter, mean: float, settings: Settings, days: DayCounts) -> Message | None:
     """Return the warning that says why a parameter's mean cannot be used, or None if it can."""
     rule = settings.spawning_fraction
+    if parameter == S and mean == 0 and settings.s_source == "series":
+        # With few females this happens by chance, and the other surveys then keep S above zero.
+        return None
     if parameter == S and mean <= 0:
         return NO_SPAWNING_FEMALES[rule](count=days.read)
     if parameter == S and rule in RULES_WITH_DAY_2 and not (days.day_1 and days.day_2):

@@ -116,6 +116,7 @@ def _regional_females(eggs_per_day: Estimate | None, adults: AdultParameters, co
     residuals = weighting.shares[:, None] * (by_trawl - shares) * math.sqrt(weighting.units / (weighting.units - 1))
     no_residuals = np.zeros(len(counts))
     of_s_and_r = np.array([adults.means[name].residuals if name in adults.means else no_residuals for name in (S, R)])
+    of_s_and_r[0] *= adults.slope(S)
     return RegionalFemales(
         eggs_per_day=eggs_per_day,
         spawning_fraction=estimates[S],

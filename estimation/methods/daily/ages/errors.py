@@ -123,9 +123,11 @@ def _leverage_factor(trawl_effects: FloatArray, leverages: FloatArray) -> float:
 def _trawl_effects(analysis: Analysis, region: str, trawl_count: int) -> FloatArray:
     """Return the relative change in a region's biomass if each of its trawls counted once more."""
     effects = np.zeros(trawl_count)
-    for parameter, mean in analysis.parameters[region].means.items():
+    adults = analysis.parameters[region]
+    for parameter, mean in adults.means.items():
+        used = adults.estimate(parameter) or mean
         exponent = 1 if parameter == W else -1
-        effects += exponent * mean.residuals / mean.value * math.sqrt(1 - 1 / trawl_count)
+        effects += exponent * adults.slope(parameter) * mean.residuals / used.value * math.sqrt(1 - 1 / trawl_count)
     return effects
 
 

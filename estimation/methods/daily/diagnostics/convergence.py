@@ -92,7 +92,7 @@ def _description_of_z(curve: MortalityCurve, stated: Estimate | None) -> Message
     wording = Z_AS_STATED if is_fixed else Z_CONVERGED
     used = wording(z=two_decimals(curve.z.value), se=curve.z.se)
     fitted = curve.fitted_z
-    if fitted is None or stated is None:
+    if fitted is None or (stated is None and curve.series_z is None):
         return used
     if is_fixed:
         return sentences(used, SURVEY_Z(z=two_decimals(fitted.value), se=fitted.se))

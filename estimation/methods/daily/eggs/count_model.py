@@ -73,6 +73,9 @@ A fixed Z has a = 1, and no stated Z has a = 0. P₀ follows from Eq. 3 at that 
 It reaches ln P₀ through the slope t̄ = d(ln P₀)/dZ, which is a mean age in days. The variance of Z comes to
 (1 − a)²·V_f + a²·V_s = 1 / (1/V_f + 1/V_s), as it should.
 
+A stock's other surveys predict a distribution of Z that is not normal. `Prediction.combined_with` gives the a, Z_s and
+V_s under which these formulas have the mean and the variance of the posterior.
+
 The correction of P₀
 --------------------
 An error e in Z multiplies P₀ by exp(t̄·e). That is convex: a Z that is too high raises P₀ by more than a Z that is too
@@ -80,7 +83,8 @@ low lowers it. If e has the mean 0 and the variance V, the factor is on average 
 
     1 + t̄²·V/2,                                                        (6)
 
-so P₀ is divided by this. V is the jackknife's variance of Z, without the error of a stated value.
+so P₀ is divided by this. V is the jackknife's variance of Z, without the error of a stated value. In a series it
+includes the other surveys' part, because the true Z of a survey does lie at random around theirs.
 """
 
 import math
@@ -104,6 +108,7 @@ from estimation.methods.statistics.estimates import (
     degrees_of_freedom_of_residuals,
     degrees_of_freedom_of_sum,
 )
+from estimation.methods.statistics.hierarchical import Prediction
 from estimation.methods.statistics.regression import NOT_CONVERGED, FitError
 
 # The power p of each `mortality_fit`. 0 is least squares, 1 is Poisson and 2 is gamma. Patchy counts lie between the
@@ -262,12 +267,14 @@ class _WeightedZ(NamedTuple):
     stated_weight: float = 0.0
     # What this survey alone gives, if it gives a Z.
     fitted: Estimate | None = None
+    # The value that has the weight a.
+    stated: Estimate | None = None
 
 
 def fit_count_model(
     eggs: EggsAtAge,
     variance_power: float,
-    stated_z: Estimate | None = None,
+    stated_z: Estimate | Prediction | None = None,
     *,
     is_z_fixed: bool = False,
     correct_p0: bool = False,
@@ -295,10 +302,12 @@ def fit_count_model(
     slopes = np.append(log_p0_slopes, 1)
     log_covariance = residuals.T @ residuals + np.outer(slopes, slopes) * z.se_from_stated**2
 
+    is_in_series = isinstance(stated_z, Prediction)
     corrections = np.ones(len(p0_per_m2))
     if correct_p0:
         z_residuals = residuals[:, -1]
-        corrections = p0_bias_factors(log_p0_slopes, z_variance=float(z_residuals @ z_residuals))
+        z_variance = log_covariance[-1, -1] if is_in_series else z_residuals @ z_residuals
+        corrections = p0_bias_factors(log_p0_slopes, float(z_variance))
     corrected_p0_per_m2 = p0_per_m2 / corrections
 
     # By the delta method, an error in ln P₀ multiplied by P₀ is the error in P₀.
@@ -311,6 +320,8 @@ def fit_count_model(
         corrections=corrections.tolist(),
         fitted_z=z.fitted,
         stated_z_weight=z.stated_weight,
+        series_z=z.stated if is_in_series else None,
+        log_p0_errors_from_series=(log_p0_slopes * z.se_from_stated).tolist() if is_in_series else (),
     )
 
 
@@ -326,7 +337,9 @@ def _require_two_tows_in_each_group(eggs: EggsAtAge) -> None:
             raise FitError(TOO_FEW_TOWS())
 
 
-def _weighted_z(eggs: EggsAtAge, variance_power: float, stated_z: Estimate | None, is_fixed: bool) -> _WeightedZ:
+def _weighted_z(
+    eggs: EggsAtAge, variance_power: float, stated_z: Estimate | Prediction | None, is_fixed: bool
+) -> _WeightedZ:
     """Return the fitted Z, the stated Z, or their weighted mean (Eq. 5)."""
     assert eggs.tow is not None
     try:
@@ -334,23 +347,28 @@ def _weighted_z(eggs: EggsAtAge, variance_power: float, stated_z: Estimate | Non
     except FitError:
         if stated_z is None:
             raise
-        return _WeightedZ(stated_z.value, np.zeros(eggs.tow.max() + 1), se_from_stated=stated_z.se, stated_weight=1.0)
+        stated = stated_z.expected if isinstance(stated_z, Prediction) else stated_z
+        return _WeightedZ(stated.value, np.zeros(eggs.tow.max() + 1), stated.se, stated_weight=1.0, stated=stated)
     if stated_z is None:
         return _WeightedZ(fitted_z.value, change_without_tow, fitted=fitted_z)
 
-    total_variance = fitted_z.variance + stated_z.variance
-    if is_fixed:
+    if isinstance(stated_z, Prediction):
+        combined = stated_z.combined_with(fitted_z)
+        stated_weight = combined.weight
+        stated_z = combined.prior
+    elif is_fixed:
         stated_weight = 1.0
-    elif total_variance == 0:
+    elif fitted_z.variance == 0:
         stated_weight = 0.0
     else:
-        stated_weight = fitted_z.variance / total_variance
+        stated_weight = fitted_z.variance / (fitted_z.variance + stated_z.variance)
     return _WeightedZ(
         per_day=stated_weight * stated_z.value + (1 - stated_weight) * fitted_z.value,
         change_without_tow=(1 - stated_weight) * change_without_tow,
         se_from_stated=stated_weight * stated_z.se,
         stated_weight=stated_weight,
         fitted=fitted_z,
+        stated=stated_z,
     )
 
 

@@ -29,6 +29,7 @@ from estimation.methods.daily.eggs.mortality import (
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, AgeLimits, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
 from estimation.methods.daily.grid.coverage import report_coverage
+from estimation.methods.daily.series.priors import egg_temperature_c, z_prediction
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.stations import Stations
 from estimation.methods.statistics.estimates import Estimate, FloatArray
@@ -151,8 +152,10 @@ def stratified_production(
     return replace(eggs_per_day, variance=eggs_per_day.variance * variance_factor)
 
 
-def fit_curve(eggs: EggsAtAge, ages_h: AgeLimits, settings: Settings) -> MortalityCurve:
-    """Fit the mortality curve in the way that the settings choose. Raises FitError."""
+def fit_curve(
+    eggs: EggsAtAge, ages_h: AgeLimits, settings: Settings, temperature_c: float | None = None
+) -> MortalityCurve:
+    """Fit the mortality curve as the settings choose. Only a series uses the temperature. Raises FitError."""
     fit = settings.mortality_fit
     if fit == "log_linear":
         return fit_log_linear(eggs, scale_for_zeros=settings.log_linear_zeros == "scale")
@@ -164,7 +167,7 @@ def fit_curve(eggs: EggsAtAge, ages_h: AgeLimits, settings: Settings) -> Mortali
     return fit_count_model(
         eggs,
         VARIANCE_POWERS[fit],
-        stated_z(settings),
+        z_prediction(settings, temperature_c) if settings.z_source == "series" else stated_z(settings),
         is_z_fixed=is_z_fixed(settings),
         correct_p0=fit == "count" and settings.p0_correction,
     )
@@ -215,7 +218,7 @@ def _fit_or_warn(
         _log_limits_of_half_day_fit(_half_day_means(eggs, ages_h), warning_log, place)
 
     try:
-        curve = fit_curve(eggs, ages_h, settings)
+        curve = fit_curve(eggs, ages_h, settings, egg_temperature_c(days) if settings.z_by_temperature else None)
     except FitError as error:
         could_share_z = place != WHOLE_SURVEY and settings.regional_z != "shared"
         warning_log.warn(_failure_message(error, days, could_share_z), place)

@@ -83,6 +83,10 @@ class MortalityCurve:
     fitted_z: Estimate | None = None
     # The weight of a stated Z in `z_per_day`, from 0 to 1.
     stated_z_weight: float = 0.0
+    # If Z is fitted jointly with other surveys: the value that has that weight, and how far one standard error of it
+    # moves each ln P₀.
+    series_z: Estimate | None = None
+    log_p0_errors_from_series: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         require_converged_z(self.z_per_day)

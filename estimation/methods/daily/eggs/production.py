@@ -102,8 +102,16 @@ class Production:
 
 
 def _p0_correlation(first: RegionEggs, second: RegionEggs) -> float:
-    """Return the correlation of two regions' P₀, which is zero unless one curve was fitted to both."""
+    """Return the correlation of two regions' P₀, which is zero unless they share a curve or a series."""
     curve = first.curve
     if curve is None or curve is not second.curve:
-        return 0.0
+        return _correlation_with_series(first) * _correlation_with_series(second)
     return curve.covariance[first.group, second.group] / (curve.p0(first.group).se * curve.p0(second.group).se)
+
+
+def _correlation_with_series(region: RegionEggs) -> float:
+    """Return the correlation of a region's P₀ with the error of the Z that the stock's other surveys predict."""
+    curve = region.curve
+    if curve is None or not curve.log_p0_errors_from_series:
+        return 0.0
+    return curve.log_p0_errors_from_series[region.group] / curve.p0(region.group).cv

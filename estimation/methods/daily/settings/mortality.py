@@ -88,7 +88,7 @@ class MortalitySettings(MethodSettings):
             only_if=("mortality_fit", ("count",)),
         ),
     )
-    z_source: Literal["fitted", "fixed", "prior", "earlier"] = setting(
+    z_source: Literal["fitted", "fixed", "prior", "earlier", "series"] = setting(
         "fitted",
         Option(
             MORTALITY,
@@ -103,6 +103,7 @@ class MortalitySettings(MethodSettings):
                 "fixed": _("Fixed at a stated value"),
                 "prior": _("Drawn toward a stated value"),
                 "earlier": _("Drawn toward earlier surveys"),
+                "series": _("Jointly with the stock's other surveys"),
             },
         ),
     )
@@ -140,7 +141,7 @@ class MortalitySettings(MethodSettings):
         z_source = setting_name("z_source")
         if self.z_source == "prior" and not self.z_se_per_day:
             raise SettingError("z_se_per_day", PRIOR_WITHOUT_ERROR(z_source=z_source))
-        if self.z_source == "fitted" and self.mortality_fit == "stage_density":
+        if self.z_source in ("fitted", "series") and self.mortality_fit == "stage_density":
             message = STAGE_DENSITY_NEEDS_Z(
                 z_source=z_source, z=setting_name("z_per_day"), z_se=setting_name("z_se_per_day")
             )

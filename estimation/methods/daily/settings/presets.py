@@ -10,12 +10,15 @@ from estimation.methods.daily.settings.adults import AdultSettings
 from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.daily.settings.eggs import AreaSettings, EggSettings
 from estimation.methods.daily.settings.mortality import MortalitySettings
+from estimation.methods.daily.settings.series import SeriesSettings
 from estimation.methods.daily.settings.uncertainty import UncertaintySettings
 
 
 # A dataclass takes the fields of its last base first, so the form shows these groups from right to left.
 @dataclass(frozen=True)
-class Settings(UncertaintySettings, AgeSettings, AdultSettings, MortalitySettings, EggSettings, AreaSettings):
+class Settings(
+    UncertaintySettings, AgeSettings, AdultSettings, SeriesSettings, MortalitySettings, EggSettings, AreaSettings
+):
     """The settings of the daily method. The defaults are the `classic` preset."""
 
     def check(self) -> None:
@@ -23,6 +26,7 @@ class Settings(UncertaintySettings, AgeSettings, AdultSettings, MortalitySetting
         self.check_age_limits()
         self.check_z_source()
         self._check_earlier_surveys()
+        self.check_series(self.z_source)
         self.check_given_values()
 
     def _check_earlier_surveys(self) -> None:
