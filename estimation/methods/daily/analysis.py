@@ -103,7 +103,9 @@ class Analysis:
     total: Biomass | None
 
 
-class _EggAnalysis(NamedTuple):
+class EggAnalysis(NamedTuple):
+    """What the steps for the eggs gave."""
+
     counts: Counts
     stations: Stations
     production: Production
@@ -126,7 +128,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
         raise EstimateError(sentences(NO_TOWS(), None if cruise.fish.empty else FISH_ALONE()))
     warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
-    counts, stations, production = _analyse_eggs(cruise, settings, land_within, warning_log)
+    counts, stations, production = analyse_eggs(cruise, settings, land_within, warning_log)
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
     warn_of_doubtful_given(cruise, settings, warning_log)
     biomasses, total = _biomasses(production, adults, parameters, settings, warning_log)
@@ -158,7 +160,7 @@ def reanalyse(
     analysis = replace(earlier, cruise=cruise, settings=settings)
 
     if without_tow is not None or changed_settings & _SETTINGS_OF_EGGS:
-        eggs = _analyse_eggs(cruise, settings, land_within, warning_log, earlier.stations)
+        eggs = analyse_eggs(cruise, settings, land_within, warning_log, earlier.stations)
         analysis = replace(analysis, counts=eggs.counts, stations=eggs.stations, production=eggs.production)
     if changed_settings & _SETTINGS_OF_ADULTS:
         stations = analysis.stations
@@ -173,13 +175,14 @@ def why_no_biomass(warning_log: WarningLog) -> list[Message]:
     return warning_log.messages_with_code(*NO_BIOMASS_CODES)
 
 
-def _analyse_eggs(
+def analyse_eggs(
     cruise: CruiseTables,
     settings: Settings,
     land_within: LandSource,
     warning_log: WarningLog,
     earlier_stations: Stations | None = None,
-) -> _EggAnalysis:
+) -> EggAnalysis:
+    """Estimate the egg production of a cruise's `records_in_use`. Raises EstimateError if there is none."""
     counts = tow_counts(cruise, settings, warning_log)
     _require_eggs(counts)
     if cruise.species.has_daily_peak:
@@ -194,7 +197,7 @@ def _analyse_eggs(
         production = production_from_first_stage(cruise.species, stations, counts, settings, warning_log)
     if not any(region.eggs_per_day and region.eggs_per_day.value > 0 for region in production.regions.values()):
         raise EstimateError(sentences(*warning_log.messages_with_code(*NO_PRODUCTION_CODES)))
-    return _EggAnalysis(counts, stations, production)
+    return EggAnalysis(counts, stations, production)
 
 
 def _require_eggs(counts: Counts) -> None:
