@@ -71,6 +71,8 @@ class Tool(Generic[SettingsT]):
     about: str
     calculate: Callable[[Inputs[SettingsT]], Outcome]
     settings_class: type[SettingsT]
+    # The settings that its form omits, because its table always gives their values.
+    omitted_settings: tuple[str, ...] = ()
     # The columns of the table that it takes, if it takes one.
     table: Table | None = None
     table_help: str = ""
@@ -99,7 +101,8 @@ class Tool(Generic[SettingsT]):
     @property
     def options(self) -> dict[str, Option]:
         """The declaration of each setting, by its name."""
-        return self.settings_class.options()
+        options = self.settings_class.options()
+        return {name: option for name, option in options.items() if name not in self.omitted_settings}
 
     @property
     def defaults(self) -> dict[str, SettingValue]:

@@ -95,7 +95,7 @@ CLASS_WEIGHT = positive_column(
     "g",
     1e6,
     required=False,
-    aliases=("class_weight", "mid_weight"),
+    aliases=("class_weight", "mid_weight", "weight_class", "class_midpoint"),
 )
 DENSITY = Column("eggs_per_m2", _("Density of one day's eggs"), required=True, aliases=("density", "eggs", "eggs_m2"))
 

@@ -16,7 +16,7 @@ from estimation.summaries.columns import ANY_ROWS, AREA, CLASS_WEIGHT, PARAMETER
 from estimation.summaries.grouping import in_region, rows_by_region, serves_every_region, warn_of_years
 from estimation.summaries.hauls import haul_means
 from estimation.summaries.settings import BiomassSettings
-from estimation.summaries.weight_classes import WeightClasses, weight_classes_of
+from estimation.summaries.weight_classes import WeightClasses, check_females_have_classes, weight_classes_of
 
 REPEATED_REGION = message_type(
     "summaries.repeated_region",
@@ -103,6 +103,7 @@ def regions_of(rows: pd.DataFrame | None, settings: BiomassSettings, warning_log
     typed = {name: value for name, value in settings.as_dict().items() if name in ANY_ROWS.names and value is not None}
     if rows is None:
         rows = pd.DataFrame(columns=[*ANY_ROWS.names, TABLE_NUMBER])
+    check_females_have_classes(rows)
     groups = rows_by_region(rows)
     warn_of_years(rows, warning_log)
     common_amounts = rows.loc[serves_every_region(rows), [AREA.name, P.value]]

@@ -49,6 +49,11 @@ CLASS_FECUNDITY = message_type(
     "The class of {weight_g:,g} g has {eggs_per_g:,.4g} eggs for each gram, where the median class has {median:,.4g}. "
     "Check it for a slip.",
 )
+MANY_FEMALES = message_type(
+    "summary_slip.many_females",
+    "The weight classes have {females:,} females. If those are raised to the catch or the stock, the errors are too "
+    "small. Give the numbers that were sampled.",
+)
 SAME_AREA = message_type(
     "summary_slip.same_area",
     "Regions {names} have the same area and the same adults, and their biomasses were added. If they are "
@@ -71,6 +76,8 @@ _DAILY_EGGS_PER_G = (0.2, 1000.0)
 _MIN_BIOMASS_T = 1.0
 # By what factor a class's eggs for each gram may differ from the median class's.
 _MAX_CLASS_RATIO = 4.0
+# The ICES mackerel survey samples about 3,000.
+_MAX_FEMALES_SAMPLED = 20_000
 # The snapper of South Australia has about 0.03, and anchovies and mackerel up to tens.
 _BIOMASS_T_PER_KM2 = (0.001, 500.0)
 
@@ -104,6 +111,8 @@ def warn_of_slips(region: RegionValues, biomass_t: float, warning_log: WarningLo
         slips.append(UNUSUAL_DAILY_FECUNDITY(value=estimates[D].value))
     if region.classes:
         slips += _class_slips(region.classes)
+        if region.classes.females_sampled > _MAX_FEMALES_SAMPLED:
+            slips.append(MANY_FEMALES(females=region.classes.females_sampled))
     for message in slips:
         warning_log.warn(message, region.name)
 

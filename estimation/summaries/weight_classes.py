@@ -11,7 +11,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
 from estimation.methods.daily.parameters import F, Parameter, R, S, W
 from estimation.methods.statistics.estimates import Estimate, FloatArray
-from estimation.summaries.columns import CLASS_WEIGHT, MATURE_FEMALES, PARAMETER_COLUMNS
+from estimation.summaries.columns import CLASS_WEIGHT, MATURE_FEMALES, PARAMETER_COLUMNS, TABLE_NUMBER
 
 CLASS_LACKS = plural_message_type(
     "summaries.class_lacks",
@@ -22,6 +22,14 @@ REPEATED_CLASS = message_type("summaries.repeated_class", "Rows {rows} are for t
 TOO_FEW_FEMALES = message_type("summaries.too_few_females", "The weight classes need at least 2 females in all.")
 NOT_OF_A_CLASS = message_type(
     "summaries.not_of_a_class", "{name} does not belong in the row of a weight class, where it is in row {row}."
+)
+NO_MID_WEIGHT = message_type(
+    "summaries.no_mid_weight",
+    "Row {row} has {females:,} females but no class_weight_g. Give its mid-weight, or remove it if it is a total.",
+)
+FEMALES_HEADING = message_type(
+    "summaries.females_heading",
+    "The weight classes need a column headed mature_females, with the number of mature females that were sampled.",
 )
 
 
@@ -86,6 +94,8 @@ def weight_classes_of(rows: pd.DataFrame) -> WeightClasses:
         raise EstimateError(REPEATED_CLASS(rows=listed(map(str, rows.index[is_repeated]))))
     for name in (column.name for column in PARAMETER_COLUMNS[W] if rows[column.name].notna().any()):
         raise EstimateError(NOT_OF_A_CLASS(name=name, row=int(rows.index[rows[name].notna()][0])))
+    if rows[MATURE_FEMALES.name].isna().all():
+        raise EstimateError(FEMALES_HEADING())
     _require(rows, rows[MATURE_FEMALES.name], MATURE_FEMALES.name)
     rows = rows[rows[MATURE_FEMALES.name] > 0].sort_values(CLASS_WEIGHT.name)
     counts = rows[MATURE_FEMALES.name].to_numpy(float)
@@ -107,6 +117,16 @@ def weight_classes_of(rows: pd.DataFrame) -> WeightClasses:
         curve_se = float(shares @ se)
     weight_g = rows[CLASS_WEIGHT.name].to_numpy(float)
     return WeightClasses(weight_g, shares, fecundity.to_numpy(float), int(counts.sum()), curve_se)
+
+
+def check_females_have_classes(rows: pd.DataFrame) -> None:
+    """Raise EstimateError if a table of classes counts females in a row that is neither a class nor a haul."""
+    has_class = rows[CLASS_WEIGHT.name].notna()
+    is_beside_classes = rows[TABLE_NUMBER].isin(rows[TABLE_NUMBER][has_class]) & ~has_class & rows.haul.isna()
+    counts = rows[MATURE_FEMALES.name][is_beside_classes].dropna()
+    for row, females in zip(counts.index, counts, strict=True):
+        if females:
+            raise EstimateError(NO_MID_WEIGHT(row=int(row), females=int(females)))
 
 
 def _require(rows: pd.DataFrame, values: pd.Series, name: str) -> None:

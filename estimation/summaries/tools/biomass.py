@@ -8,7 +8,7 @@ import pandas as pd
 from epmsite.text import Text, message_type, sentences
 from epmsite.text import gettext_lazy as _
 from estimation.methods.common.results import Quantity
-from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, P, Parameter
+from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, F, P, Parameter, W
 from estimation.reports.blocks import KeyFigure, Paragraph, TextTable, numbers_table
 from estimation.reports.data_tables import DataRow
 from estimation.reports.figures.parts import upright_bars
@@ -19,7 +19,7 @@ from estimation.studies.input_tables import example_text
 from estimation.studies.outcome import WHAT_IT_MEANS, Outcome
 from estimation.studies.tool import SIMULATED_EXAMPLE, Inputs, Tool
 from estimation.summaries.biomass import biomass_from
-from estimation.summaries.columns import ANY_ROWS, CLASS_ROWS, HAUL_ROWS, REGION_ROWS
+from estimation.summaries.columns import ANY_ROWS, CLASS_ROWS, HAUL_ROWS, PARAMETER_COLUMNS, REGION_ROWS
 from estimation.summaries.reading import summary_rows
 from estimation.summaries.result import BareValue, BiomassResult, BiomassTotal
 from estimation.summaries.settings import BiomassSettings
@@ -203,6 +203,7 @@ FROM_CLASSES = replace(
     title=_("Biomass from weight classes"),
     about=_("Calculates the females and the biomass of each weight class (DEPMWt), from a stated P₀, area, S and R."),
     table=CLASS_ROWS,
+    omitted_settings=tuple(column.name for parameter in (W, F) for column in PARAMETER_COLUMNS[parameter]),
     table_help=_(
         "Give a row for each weight class, with its mid-weight, the mature females sampled and their batch fecundity. "
         "Type P₀, the area, S and R. For several regions, give those beside any of a region's classes."
