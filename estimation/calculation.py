@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from epmsite.text import Message, as_message, message_type, plural_message_type, quoted
+from epmsite.text import Message, Text, as_message, message_type, plural_message_type, quoted
 from epmsite.version import program_version
+from estimation.methods.adults.lending import doubts_of, source_with_range
 from estimation.methods.adults.result import AdultsResult
 from estimation.methods.adults.settings import AdultsSettings
 from estimation.methods.common.data_warnings import flag_warnings
@@ -44,11 +45,6 @@ UNKNOWN_PARAMETER = message_type(
 )
 CANNOT_BORROW = message_type("borrow.failed", "Nothing can be taken from cruise {code}. {error}")
 BY_PRESET = message_type("borrow.by_preset", "{source}, by the {preset} preset")
-WITH_CHECKS = plural_message_type(
-    "borrow.with_checks",
-    "{source} (its own estimate has {count:,} Check)",
-    "{source} (its own estimate has {count:,} Checks)",
-)
 ERROR_AND_CHECK = message_type("failure.and_check", "{error}\nCheck: {warning}")
 ERROR_AND_NOTE = message_type("failure.and_note", "{error}\nNote: {warning}")
 ERROR_AND_MORE = plural_message_type(
@@ -223,12 +219,31 @@ def settings_borrowed_from(
     source = cruise_title(donor.code)
     if donor_preset:
         source = BY_PRESET(source=source, preset=donor_preset)
-    check_count = sum(bool(warning.is_check) for warning in result.warnings)
-    if check_count and has_only_fish(donor):
-        # Such a cruise may never have been looked at by itself, and its warnings do not come with its values.
-        source = WITH_CHECKS(source=source, count=check_count)
-    # The source becomes the value of a setting, which is text that the user may edit.
-    return settings_that_borrow(result, parameters, str(source))
+    adults = result if isinstance(result, AdultsResult) else _adults_if_any(donor, donor_preset)
+    return settings_that_take(result, adults, parameters, source)
+
+
+def settings_that_take(
+    result: DailyResult | AdultsResult, adults: AdultsResult | None, parameters: Collection[str], source: Text
+) -> dict[str, SettingValue]:
+    """Return the settings that take parameters from a result, with the doubts about its cruise's `adults`."""
+    # The donor may itself have taken its values from a third cruise.
+    doubts = [result.settings.given_doubts] if isinstance(result, DailyResult) else []
+    if adults:
+        source = source_with_range(source, adults, parameters)
+        doubts.append(doubts_of(adults))
+    # These become the values of settings, which are text that the user may edit.
+    return settings_that_borrow(result, parameters, str(source)) | {
+        "given_doubts": " ".join(filter(None, doubts)) or None
+    }
+
+
+def _adults_if_any(cruise: CruiseTables, preset: str | None) -> AdultsResult | None:
+    """Estimate the adults alone, whose Checks are free of those about the eggs. None if the fish give nothing."""
+    try:
+        return adults_with_cruise_settings(cruise, preset)
+    except EstimateError:
+        return None
 
 
 def simulated_example(method_key: str, seed: int = 1) -> SimulatedExample:

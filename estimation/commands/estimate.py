@@ -94,6 +94,8 @@ def run(arguments: Namespace) -> int:
         for cruise, number in zip(cruises, numbers, strict=False):
             try:
                 borrowed.check_species(cruise)
+                if arguments.sensitivity and has_only_fish(cruise):
+                    raise EstimateError(_("--sensitivity needs tows. For the adults alone, run epm adults."))
                 result = _result(source, cruise, arguments.preset, settings, with_sensitivity=with_sensitivity)
             except EstimateError as error:
                 _print_failure(arguments, cruise.code, error)

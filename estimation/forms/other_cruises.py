@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from django.utils.translation import gettext as _
 
-from estimation.calculation import settings_borrowed_from
+from estimation.calculation import settings_borrowed_from, settings_that_take
 from estimation.methods.adults.result import AdultsResult
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.common.survey import cruise_title
-from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.eggs.stated_z import survey_entry
 from estimation.methods.daily.parameters import D, F, Parameter, W
 from estimation.methods.daily.settings import GIVEN_SETTINGS
@@ -63,7 +62,7 @@ class OtherCruises:
         donor = self.by_key[donor_key]
         run = self.approved_runs.get(donor.pk)
         if run and isinstance(run.typed_result, AdultsResult):
-            borrowed = settings_that_borrow(run.typed_result, parameters, str(cruise_title(donor.code)))
+            borrowed = settings_that_take(run.typed_result, run.typed_result, parameters, cruise_title(donor.code))
         else:
             borrowed = settings_borrowed_from(inputs_of(run)[0] if run else cruise_tables(donor), parameters, preset)
         if run:
@@ -83,6 +82,8 @@ class OtherCruises:
         elif still_typed:
             typed_source = typed.get("given_source") or _("not stated")
             source = f"{_symbols(parameters)}: {source}; {_symbols(still_typed)}: {typed_source}"
+            doubts = dict.fromkeys(str(each["given_doubts"]) for each in (borrowed, typed) if each.get("given_doubts"))
+            borrowed["given_doubts"] = " ".join(doubts) or None
         if cleared or W in parameters or F in parameters:
             cleared.append("given_correlation")
         return {**dict.fromkeys(cleared), **borrowed, "given_source": source}

@@ -52,6 +52,20 @@ def test_another_cruise_can_take_them():
     }
 
 
+@pytest.mark.parametrize("donor", [fish_alone, small_cruise])
+def test_the_checks_of_the_adults_go_with_their_values(donor):
+    slipped = edited(
+        donor(), fish=lambda fish: fish.assign(gonad_weight_g=fish.gonad_weight_g.mask(fish.index == 0, 900))
+    )
+    taken = borrow(slipped, [R])
+    (doubt,) = (
+        each for each in estimate(small_cruise(), settings=taken)["warnings"] if each["code"] == "given_doubted"
+    )
+    assert doubt["is_check"]
+    assert f"The adults of cruise {slipped.code} have" in doubt["message"]
+    assert not warning(estimate(small_cruise(), settings={"given_doubts": "Of values that are gone."}), "given_doubted")
+
+
 def test_the_wgmegs_preset_applies_to_a_donor_that_names_none():
     donor = replace(fish_alone(), settings={"min_fish_per_trawl": 1, "min_females_per_trawl": 1})
     by_its_rules = analyse("adults", [donor], donor.settings, preset="wgmegs")["regions"][0][S]["estimate"]

@@ -22,6 +22,7 @@ WEIGHT_AND_FECUNDITY_APART = message_type(
     "Only one of female weight and batch fecundity is taken from elsewhere. Fecundity rises with weight, so the "
     "biomass is wrong unless the females there were the same size as those of this cruise. It is safer to give both.",
 )
+GIVEN_DOUBTED = message_type("given_doubted", "The adult values from elsewhere are in doubt. {doubts}")
 NO_ADULTS = message_type(
     "no_adults",
     "The cruise has no fish, so it gives egg production but no biomass. "
@@ -63,6 +64,8 @@ def adults_of(
     given = given_parameters(settings)
     if (W in given) != (F in given):
         warning_log.warn(WEIGHT_AND_FECUNDITY_APART())
+    if given and settings.given_doubts:
+        warning_log.warn(GIVEN_DOUBTED(doubts=settings.given_doubts))
     to_measure = parameters_to_measure(settings)
     if not to_measure:
         warning_log.exclude(RecordKind.TRAWL, cruise.trawls.trawl, ADULT_ESTIMATES, ALL_GIVEN())

@@ -14,6 +14,8 @@ from estimation.methods.statistics.sampling import UnitMean
 MIN_EFFECTIVE_TRAWLS = 5
 MIN_EFFECTIVE_SHARE = 1 / 3
 MAX_BLANK_SHARE = 0.1
+# Some trawls are made where the echo sounder shows nothing, but not most of them.
+MAX_ZERO_SHARE = 0.5
 
 UNEVEN = message_type(
     "uneven_trawl_weights",
@@ -25,6 +27,11 @@ MANY_BLANK = message_type(
     "trawl_weights_blank",
     "The trawl weighting needs {column}, which is blank in {share:.0%} of the trawls. The others may not represent "
     "the stock. Fill it in, or choose another trawl weighting.",
+)
+MOSTLY_ZERO = message_type(
+    "trawl_weights_zero",
+    "The trawl weighting uses {column}, which is 0 in {share:.0%} of the trawls, so their fish do not count in the "
+    "adult means. Check that 0 does not stand for an unknown value, and compare with another trawl weighting.",
 )
 WEIGHTS_NOT_USED = message_type(
     "given_weights_not_used",
@@ -42,6 +49,9 @@ def warn_of_poor_weights(
         blank_share = float(trawls[column].isna().mean())
         if blank_share > MAX_BLANK_SHARE:
             warning_log.warn(MANY_BLANK(column=column, share=blank_share), region)
+        zero_share = float((trawls[column] == 0).mean())
+        if zero_share > MAX_ZERO_SHARE:
+            warning_log.warn(MOSTLY_ZERO(column=column, share=zero_share), region)
 
     # A heavy trawl pulls the mean to its own value, so its residual vanishes, and the variance with it.
     mean = min(means, key=_effective_trawls, default=None)

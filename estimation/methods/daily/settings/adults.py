@@ -276,6 +276,18 @@ class GivenAdultSettings(MethodSettings):
             is_reported_when_blank=False,
         ),
     )
+    given_doubts: str | None = setting(
+        None,
+        Option(
+            GIVEN,
+            _("Reasons to doubt the values"),
+            _("The estimate has a Check with this text."),
+            blank=_("None"),
+            kind=str,
+            is_reported_when_blank=False,
+        ),
+        formerly=None,
+    )
 
     def check_given_values(self) -> None:
         """Raise SettingError unless each value has its CV, and the values can be used together."""

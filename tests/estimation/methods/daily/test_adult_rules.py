@@ -102,6 +102,11 @@ def test_many_blank_weights_are_a_check_but_weights_of_zero_are_not():
     assert not warning(run(weighted([1, 1, 1, 0.0] * 5), trawl_weighting="given"), "trawl_weights_blank")
 
 
+def test_weights_that_are_mostly_zero_are_a_check():
+    result = run(weighted([1, 0, 0, 0.0] * 5), trawl_weighting="given")
+    assert [entry["is_check"] for entry in result["warnings"] if entry["code"] == "trawl_weights_zero"] == [True]
+
+
 def test_given_weights_are_not_ignored_in_silence():
     assert warning(run(small_cruise(trawls=WEIGHTED)), "given_weights_not_used")
     assert not warning(run(small_cruise(trawls=WEIGHTED), trawl_weighting="given"), "given_weights_not_used")
