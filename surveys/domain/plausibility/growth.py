@@ -91,6 +91,18 @@ def _aged_fish(survey: Survey) -> pd.DataFrame:
     return fish[fish.groupby("age")["age"].transform("size") >= MIN_FISH_OF_AGE]
 
 
+def _outgrow_a_code(pairs: _Pairs) -> BoolArray:
+    """Return which ages have larger fish than the oldest age, if its fish are no larger than all the others together.
+
+    The fish under a code are of every age, and there may be too few of any one true age to show that by itself.
+    """
+    with_oldest = _Pairs(*(values[:-1, -1].sum() for values in pairs))
+    among_others = _Pairs(*(values[:-1, :-1] for values in pairs)).summed()
+    do_others_grow = among_others.larger > MIN_SHARE_WITH_GROWTH * among_others.total
+    are_larger = pairs.larger[:, -1] < MAX_SHARE_IF_INVERTED * pairs.total[:, -1]
+    return are_larger & (with_oldest.lack_growth() and do_others_grow)
+
+
 def _ages_out_of_order(survey: Survey) -> Iterator[Flag]:
     if np.isfinite(survey.fish["age_years"]).sum() < 2 * MIN_FISH_OF_AGE:
         return
@@ -102,6 +114,7 @@ def _ages_out_of_order(survey: Survey) -> Iterator[Flag]:
     is_inverted = np.triu(pairs.is_below(MAX_SHARE_IF_INVERTED, expected=0.5), k=1)
     if ages[0] == 0 and not pairs.summed(first_age=1).lack_growth():
         is_inverted[0, 1] |= pairs.is_below(MIN_SHARE_AFTER_AGE_0, USUAL_SHARE)[0, 1]
+    is_inverted[:, -1] |= _outgrow_a_code(pairs)
 
     # A code lies at one end of the ages. If both ends are wrong, the whole column is.
     is_youngest_odd = is_inverted[0].any()

@@ -35,6 +35,7 @@ def test_one_slip_gives_one_flag(values, check, words):
         (lambda age: age.mask(age.index % 2 == 0, 0), "of age 0 are no smaller than those of age 1"),
         (lambda age: age.mask(age.index % 12 == 0, 0), "of age 0 are no smaller than those of age 1"),
         (lambda age: age.mask(age.index % 4 == 0, 9), "of age 9 are smaller than"),
+        (lambda age: age.mask(age.index % 40 == 0, 8), "of age 8 are smaller than"),
         (lambda age: age.shift(1).fillna(1), "moved apart from their fish"),
         (lambda age: 20 - age, "year classes"),
     ],
