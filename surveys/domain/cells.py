@@ -39,6 +39,9 @@ _MEANINGS_OF_SIGNS = {
     "yes_no": {**dict.fromkeys(("1", "1.0", "✓", "✔"), "yes"), **dict.fromkeys(("0", "0.0"), "no")},
     "sex": {"♀": "F", "♂": "M", "?": UNSEXED, "-": UNSEXED},
 }
+# Only a screening is passed or failed. In a column such as "mature", these words could mean either.
+_SCREENINGS = ("passed_histology", "passed_whole_mount")
+_OUTCOMES = {"pass": "yes", "passed": "yes", "fail": "no", "failed": "no"}
 # Follows a sign such as ♀ to choose its style.
 _VARIATION_SELECTORS = "\ufe0e\ufe0f"
 
@@ -112,7 +115,9 @@ def parse_text(text: str, longest: int = IDENTIFIER_LENGTH) -> str:
 def word_meaning(text: str, column: Column) -> str | None:
     """Return what a word or a sign means in a column of sexes, of yes and no, or of oocyte classes, or None."""
     sign_meaning = _MEANINGS_OF_SIGNS.get(column.kind, {}).get(text.rstrip(_VARIATION_SELECTORS))
-    return sign_meaning or vocabulary.meanings(_VOCABULARY_GROUPS[column.kind]).get(vocabulary.folded_word(text))
+    word = vocabulary.folded_word(text)
+    outcome = _OUTCOMES.get(word) if column.name in _SCREENINGS else None
+    return sign_meaning or outcome or vocabulary.meanings(_VOCABULARY_GROUPS[column.kind]).get(word)
 
 
 def _parse_word(text: str, column: Column) -> str | bool:

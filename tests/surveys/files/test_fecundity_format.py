@@ -1,8 +1,12 @@
 """The three sheets of WGMEGS for realised fecundity, with made-up rows."""
 
+from datetime import UTC
+
 import pytest
 
+from surveys.domain.cells import parse_cell
 from surveys.domain.cruise import rows_of
+from surveys.domain.fecundity_columns import FECUNDITY_FEMALES
 from surveys.domain.problems import Findings, is_doubtful_reading
 from surveys.files.folder import read_files
 from surveys.files.mapped import grids_of, read_tables
@@ -78,3 +82,10 @@ def test_a_laboratorys_own_sheets_are_joined_without_questions():
     by_name = {row["female"]: row for row in (first, second)}
     assert [by_name["Z1"][name] for name in ("haul", "weight_g", "tissue_weight_mg", "oocytes")] == ["4", 330, 26, 500]
     assert [by_name["Z2"][name] for name in ("early_alpha_atresia", "yv_points", "oocytes")] == [True, 30, None]
+
+
+def test_only_a_screening_is_passed_or_failed():
+    screening = FECUNDITY_FEMALES["passed_whole_mount"]
+    assert [parse_cell(text, screening, UTC) for text in ("Pass", "FAILED", "yes")] == [True, False, True]
+    with pytest.raises(ValueError, match="should be yes or no"):
+        parse_cell("pass", FECUNDITY_FEMALES["spawning"], UTC)
