@@ -87,13 +87,20 @@ function keyOf(row) {
   return inputsIn(row)[0].value.trim().toLowerCase();
 }
 
-/** Give the row after that of an input, if any. From a row with a key, that is the next with a key. */
+/**
+ * Give the row after that of an input, if any. From a row with a key, that is the next with a key. After the last key
+ * there is none, unless that key has just been typed, because then the user is still giving the rows their keys.
+ */
 function rowAfter(grid, input) {
   const row = input.closest("tr");
   const rows = inputRows(grid);
   const laterRows = rows.slice(rows.indexOf(row) + 1);
   const followsKeys = "keyed" in grid.dataset && keyOf(row) && input !== inputsIn(row)[0];
-  return (followsKeys && laterRows.find(keyOf)) || laterRows[0];
+  if (!followsKeys) {
+    return laterRows[0];
+  }
+  const isKeyNew = !inputsIn(row)[0].defaultValue;
+  return laterRows.find(keyOf) ?? (isKeyNew ? laterRows[0] : undefined);
 }
 
 /**
