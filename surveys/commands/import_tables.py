@@ -20,9 +20,12 @@ from surveys.files.folder import is_folder, read_loose_tables
 from surveys.files.mapped import grids_of, keep_only, mapping_for
 from surveys.files.mapping.assembly import Reading
 from surveys.files.mapping.drafts import Draft
+from surveys.files.mapping.formats import default_species, detect_sheet
 from surveys.files.mapping.layouts import SKIP
 from surveys.files.mapping.model import FileMapping, parse_mapping
+from surveys.files.mapping.suggest import otolith_list_part
 from surveys.files.mapping.values import OnProgress
+from surveys.files.sheets.grids import Grid
 from surveys.files.unfitted import unfitted_table_notes
 from surveys.importing.bad_rows import bad_rows_download, bad_rows_files
 from surveys.importing.notes import notes_about_stored_tows
@@ -93,6 +96,8 @@ def _read(files: dict[str, bytes], arguments: Namespace, on_progress: OnProgress
     chosen = _named_mapping(arguments.mapping) if arguments.mapping else None
     grids = grids_of(files, Findings())
     mapping = mapping_for(grids, [chosen] if chosen else known_mappings().values(), species_on_offer(), suggest=False)
+    if not chosen and all(part.holds == SKIP for part in mapping.parts):
+        mapping = _mapping_of_otolith_lists(grids) or mapping
     choices = _choices_of(arguments, mapping)
     if all(part.holds == SKIP for part in mapping.parts):
         if chosen:
@@ -104,6 +109,12 @@ def _read(files: dict[str, bytes], arguments: Namespace, on_progress: OnProgress
     notes = unfitted_table_notes(grids, mapping, chosen, choices.species_and_timezone()[0])
     reading.notes += [note for note in notes if note.file not in warned_files]
     return _Source(reading, mapping, choices)
+
+
+def _mapping_of_otolith_lists(grids: list[Grid]) -> FileMapping | None:
+    """Return the mapping of some tables if each is an age reader's list, or else None."""
+    parts = [part for grid in grids if (part := otolith_list_part(detect_sheet(grid), default_species()))]
+    return FileMapping(parts=parts) if len(parts) == len(grids) else None
 
 
 def _read_by_headings(

@@ -14,6 +14,7 @@ from surveys.domain.differences import rows_by_key
 from surveys.domain.species import Species
 from surveys.domain.species_columns import is_species_table, species_columns
 from surveys.files.mapping.drafts import Draft, Key, StoredKeys
+from surveys.files.mapping.otolith_lists import STORED_OTOLITHS
 from surveys.history.log import CRUISE_IS_LOCKED, FieldValues
 from surveys.history.queries import batches
 from surveys.models import Cruise, FurtherSpecies, SpeciesProfile
@@ -400,4 +401,5 @@ def stored_keys(code: str, species: Species | None = None) -> dict[str, set[Key]
             column_lookups = STORAGE[table.name].column_lookups
             records = records_of(cruise, table.name).prefetch_related(None)
             keys[table.name] = set(records.values_list(*(column_lookups[name] for name in table.key)))
+    keys[STORED_OTOLITHS] = set(cruise.fish().filter(otolith__gt="").values_list("trawl__code", "code", "otolith"))
     return keys

@@ -12,6 +12,7 @@ from surveys.domain.species import Species
 # The values of `Part.holds` that are not the name of one of a cruise's tables.
 FISH_AND_TRAWLS = "fish_and_trawls"
 CRUISE_DATES = "cruise_dates"
+OTOLITH_AGES = "otolith_ages"
 LOOKUP = "lookup"
 SKIP = "skip"
 
@@ -29,6 +30,7 @@ _LAYOUT_TITLES: dict[str, str] = {
     "fecundity_females": gettext_lazy("Females for realised fecundity"),
     "grid": gettext_lazy("Cells of a survey grid"),
     CRUISE_DATES: gettext_lazy("Dates of cruises"),
+    OTOLITH_AGES: gettext_lazy("Ages of stored fish, by otolith number"),
 }
 HOLDS_CHOICES = _LAYOUT_TITLES | {
     LOOKUP: gettext_lazy("A table to look values up in"),
@@ -107,6 +109,13 @@ _DATES_TABLE = Table(
     ),
     key=("cruise",),
 )
+# Its rows become those of fish, once the otolith numbers have been found among the stored ones.
+# It has the name of their table, so that the same headings are known.
+_OTOLITHS_TABLE = Table(
+    FISH.name,
+    (replace(FISH["trawl"], required=False), replace(FISH["otolith"], required=True), FISH["age_years"], FISH["note"]),
+    key=("otolith",),
+)
 _STAGE_FIELD_NAME = re.compile(r"stage_[1-9]\d?")
 
 
@@ -144,6 +153,7 @@ def layouts_for(species: Species) -> dict[str, Layout]:
     ]
     layouts[GRID.name] = Layout(GRID.name, GRID, (*cell_fields, *_OTHER_GRID_FIELDS, CRUISE_FIELD), species)
     layouts[CRUISE_DATES] = Layout(CRUISE_DATES, _DATES_TABLE, _DATES_TABLE.columns, species)
+    layouts[OTOLITH_AGES] = Layout(OTOLITH_AGES, _OTOLITHS_TABLE, _OTOLITHS_TABLE.columns, species)
     trawl_fields = [_trawl_field(column) for column in TRAWLS.columns if column.name not in FISH.names]
     layouts[FISH_AND_TRAWLS] = Layout(FISH_AND_TRAWLS, FISH, (*FISH.columns, *trawl_fields, CRUISE_FIELD), species)
     return {name: layouts[name] for name in _LAYOUT_TITLES}

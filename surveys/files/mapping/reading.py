@@ -15,8 +15,9 @@ from surveys.files.mapping.assembly import assemble
 from surveys.files.mapping.checks import TIME_REQUIRED
 from surveys.files.mapping.destinations import Destinations
 from surveys.files.mapping.drafts import Draft, StoredKeys
-from surveys.files.mapping.layouts import LOOKUP, SKIP, layouts_for
+from surveys.files.mapping.layouts import LOOKUP, OTOLITH_AGES, SKIP, layouts_for
 from surveys.files.mapping.midnight import move_stops_past_midnight
+from surveys.files.mapping.otolith_lists import as_fish
 from surveys.files.mapping.preparing.steps import prepared_sheets
 from surveys.files.mapping.result import Reading
 from surveys.files.mapping.rows import MappedSheet
@@ -74,6 +75,10 @@ def read_parts(
     findings.notes += [Problem(sheet.name, FILE_SKIPPED()) for sheet, part in sheets if part.holds == SKIP]
     findings.notes += [note for sheet_values in values for note in weighing_notes(sheet_values, template)]
     findings.problems += _missing_tow_columns(values, template, stored_keys)
+    for index, sheet_values in enumerate(values):
+        if sheet_values.layout.name == OTOLITH_AGES:
+            stored = stored_keys(template.code) if stored_keys else {}
+            values[index] = as_fish(sheet_values, template.code, stored, findings)
 
     reading = Reading(drafts=[], problems=findings.problems, dependants=[], notes=list(findings.notes), values=values)
     if not any(problem.is_fatal or problem.row is None for problem in reading.problems):

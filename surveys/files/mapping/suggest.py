@@ -17,6 +17,7 @@ from surveys.files.mapping.layouts import (
     FISH_AND_TRAWLS,
     GRID_EDGES,
     LONG_FORMAT_NAMES,
+    OTOLITH_AGES,
     RAISED_STAGE_1,
     SECONDARY_FIELDS,
     SKIP,
@@ -62,13 +63,26 @@ def suggested_part(sheet: Sheet, species: Species, holds: str | None = None) -> 
     layouts = layouts_for(species)
     if holds:
         return _likely_part(sheet, layouts[holds], species)
-    parts = [_likely_part(sheet, layout, species) for layout in layouts.values()]
+    if otolith_list := otolith_list_part(sheet, species):
+        return otolith_list
+    parts = [_likely_part(sheet, layout, species) for layout in layouts.values() if layout.name != OTOLITH_AGES]
     # Any sheet of fish has the sizes of such females, so those alone do not show that it lists them.
     parts = [part for part in parts if part.holds != "fecundity_females" or are_fecundity_columns(part.rules)]
     best_part = max(parts, key=lambda part: _fit(part, sheet))
     if not sheet.header_row or (len(best_part.rules) > 1 and not is_other_table(sheet, best_part)):
         return best_part
     return Part(SKIP)
+
+
+def otolith_list_part(sheet: Sheet, species: Species) -> Part | None:
+    """Return the mapping of an age reader's list, or None if the sheet numbers its fish or is anything else."""
+    layouts = layouts_for(species)
+    part = _likely_part(sheet, layouts[OTOLITH_AGES], species)
+    if not {"otolith", "age_years"} <= part.rules.keys():
+        return None
+    # The ages of a whole sheet of fish must not be taken without the rest of it.
+    fish_fields = _likely_part(sheet, layouts["fish"], species).rules.keys()
+    return part if fish_fields.isdisjoint(("fish", "sex", "weight_g")) else None
 
 
 def _likely_part(sheet: Sheet, layout: Layout, species: Species) -> Part:
