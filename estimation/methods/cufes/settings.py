@@ -1,5 +1,6 @@
 """The settings of a CUFES analysis. Those for the adults are the daily method's."""
 
+from dataclasses import replace
 from typing import Literal
 
 from pydantic.dataclasses import dataclass
@@ -119,6 +120,12 @@ class _CurveSettings(MethodSettings):
             high=48,
         ),
     )
+    disintegrated_eggs: Literal["fragility", "proportion"] = setting(
+        "fragility", replace(daily.OPTIONS["disintegrated_eggs"], group=CURVE), formerly="proportion"
+    )
+    misread_stages: Literal["second_readings", "ignored"] = setting(
+        "second_readings", replace(daily.OPTIONS["misread_stages"], group=CURVE), formerly="ignored"
+    )
     yolk_sac_days: float | None = setting(
         None,
         Option(
@@ -197,7 +204,7 @@ class CufesSettings(daily.AdultSettings, _UncertaintySettings, _VariogramSetting
 
     def daily_settings(self) -> daily.Settings:
         """Return the daily method's settings with which the eggs are aged and the adults are estimated."""
-        shared_names = [*daily.AdultSettings.options(), "min_age_h"]
+        shared_names = [*daily.AdultSettings.options(), "min_age_h", "disintegrated_eggs", "misread_stages"]
         return daily.PRESETS["recommended"].with_changes({name: getattr(self, name) for name in shared_names})
 
     def check(self) -> None:

@@ -20,7 +20,9 @@ from estimation.methods.daily.analysis import Analysis, analyse
 from estimation.methods.daily.bootstrap import TOTAL, Replicates, replicates_of
 from estimation.methods.daily.choices import warn_if_choices_differ
 from estimation.methods.daily.diagnostics import diagnose
+from estimation.methods.daily.diagnostics.disintegrated import disintegrated_eggs
 from estimation.methods.daily.diagnostics.influence import tow_influence
+from estimation.methods.daily.diagnostics.misread import misread_stages
 from estimation.methods.daily.eggs.production import RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, F, P, Parameter, R, S, W, Z
@@ -119,6 +121,8 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         at_age=structure.at_age,
         at_length=structure.at_length,
         by_weight_class=stock_by_weight_class(analysis),
+        disintegrated_eggs=disintegrated_eggs(analysis),
+        misread_stages=misread_stages(analysis),
         evidence=_plot_data(analysis),
     )
 

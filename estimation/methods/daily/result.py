@@ -18,6 +18,7 @@ from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
 from estimation.methods.daily.series.result import Borrowed, OwnValue
 from estimation.methods.daily.settings import Settings
+from estimation.methods.daily.staging_result import DisintegratedEggs, MisreadStages
 
 # A cell of a diagnostic's table. Text that is not a Message is an identifier or a range of numbers.
 Cell: TypeAlias = str | int | float | Message | None
@@ -156,6 +157,8 @@ class DiagnosticCode(StrEnum):
     INFLUENTIAL_TOWS = "influential_tows"
     EGGS_AT_EDGE = "eggs_at_edge"
     DISPERSION = "dispersion"
+    DISINTEGRATED_EGGS = "disintegrated_eggs"
+    MISREAD_STAGES = "misread_stages"
     HYDRATED_FEMALES = "hydrated_females"
     DAY_0_OVERSAMPLING = "day_0_oversampling"
     SEX_RATIO_BY_HOUR = "sex_ratio_by_hour"
@@ -247,6 +250,9 @@ class DailyResult(MethodResult):
     at_age: StockAtAge | None = None
     at_length: StockAtLength | None = None
     by_weight_class: StockByWeightClass | None = None
+    # Each is None if the counts are too few for it, and in a run that was saved before results had it.
+    disintegrated_eggs: DisintegratedEggs | None = None
+    misread_stages: MisreadStages | None = None
     evidence: PlotData
 
     @model_validator(mode="before")

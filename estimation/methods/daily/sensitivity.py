@@ -142,7 +142,19 @@ def _egg_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
         yield from _each_choice("ageing")
         yield from _each_choice("mortality_fit", "count", "nonlinear")
         yield from _age_limit_alternatives(analysis)
+    yield from _staging_alternatives(analysis)
     yield from _z_alternatives(analysis)
+
+
+def _staging_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
+    """Yield the other ways to treat disintegrated and misread eggs, where the survey's counts make them differ."""
+    staging = analysis.production.staging
+    if staging is None:
+        return
+    if staging.fragility and staging.fragility.goes_with_stages:
+        yield from _each_choice("disintegrated_eggs")
+    if staging.confusion and analysis.settings.ageing == "probability":
+        yield from _each_choice("misread_stages")
 
 
 def _age_limit_alternatives(analysis: Analysis) -> Iterator[_Alternative]:

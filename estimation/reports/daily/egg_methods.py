@@ -7,6 +7,7 @@ from epmsite.text import gettext as _
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import Settings
 from estimation.reports.daily.assumptions import is_stated_z_a_prior
+from estimation.reports.daily.staging import staging_sentences
 from estimation.reports.numbers import rounded
 
 # A smaller correction of P₀ would be printed as 0.0%.
@@ -44,6 +45,7 @@ def egg_sentences(result: DailyResult) -> Iterator[Text]:
     if not result.survey.has_daily_peak:
         yield from _first_stage_sentences(result)
     else:
+        yield from staging_sentences(result)
         if result.settings.mortality_fit == "stage_density":
             yield from _stage_density_sentences(result)
         else:

@@ -8,6 +8,7 @@ from estimation.methods.common.results import RecordKind
 from estimation.methods.daily.plot_data.models import EggDays, FecundityPlot, P0ByZ, TowProductions
 from estimation.methods.daily.result import DailyResult
 from estimation.reports.daily.mortality_figures import mortality_figures, residual_figure
+from estimation.reports.daily.staging import fragility_figures
 from estimation.reports.figures.grid_map import grid_map_figure
 from estimation.reports.figures.parts import band
 from estimation.reports.figures.shapes import BLUE, GREY, INK, ORANGE, Axis, Figure, Layer, Line, Points
@@ -47,6 +48,7 @@ def result_figures(result: DailyResult) -> list[Figure]:
         figures.append(_concentration_figure(observations))
     if plot_data.p0_by_z:
         figures.append(_p0_by_z_figure(plot_data.p0_by_z))
+    figures += fragility_figures(result)
     if plot_data.fecundity:
         figures.append(fecundity_figure(plot_data.fecundity))
     return figures

@@ -5,7 +5,16 @@ import pandas as pd
 from epmsite.text import as_message
 from epmsite.text import gettext_lazy as _
 from estimation.methods.daily.analysis import Analysis
-from estimation.methods.daily.diagnostics import adults, convergence, dispersion, regions, residuals, tows
+from estimation.methods.daily.diagnostics import (
+    adults,
+    convergence,
+    disintegrated,
+    dispersion,
+    misread,
+    regions,
+    residuals,
+    tows,
+)
 from estimation.methods.daily.diagnostics.verdict import NONE_NEEDED, Outcome
 from estimation.methods.daily.result import Diagnostic, DiagnosticCode
 
@@ -15,6 +24,8 @@ TITLES = {
     DiagnosticCode.INFLUENTIAL_TOWS: _("The most influential tows"),
     DiagnosticCode.EGGS_AT_EDGE: _("Eggs at the edge of the survey"),
     DiagnosticCode.DISPERSION: _("Dispersion by egg age"),
+    DiagnosticCode.DISINTEGRATED_EGGS: _("Disintegrated eggs"),
+    DiagnosticCode.MISREAD_STAGES: _("Misread stages"),
     DiagnosticCode.HYDRATED_FEMALES: _("Number of hydrated females"),
     DiagnosticCode.DAY_0_OVERSAMPLING: _("Day-0 oversampling"),
     DiagnosticCode.SEX_RATIO_BY_HOUR: _("Sex ratio by hour"),
@@ -31,6 +42,8 @@ def diagnose(analysis: Analysis, influence: pd.Series) -> list[Diagnostic]:
         DiagnosticCode.INFLUENTIAL_TOWS: tows.check_influential_tows(analysis, influence),
         DiagnosticCode.EGGS_AT_EDGE: tows.check_eggs_at_edge(analysis),
         DiagnosticCode.DISPERSION: dispersion.check_dispersion(analysis),
+        DiagnosticCode.DISINTEGRATED_EGGS: disintegrated.check_disintegrated_eggs(analysis),
+        DiagnosticCode.MISREAD_STAGES: misread.check_misread_stages(analysis),
         DiagnosticCode.HYDRATED_FEMALES: adults.check_hydrated_females(analysis),
         DiagnosticCode.DAY_0_OVERSAMPLING: adults.check_day_0_oversampling(analysis),
         DiagnosticCode.SEX_RATIO_BY_HOUR: adults.check_sex_ratio_by_hour(analysis),

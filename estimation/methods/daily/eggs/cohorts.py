@@ -12,8 +12,14 @@ One night's eggs are a cohort. A tow holds several cohorts, and an egg's stage o
 4. The sum of P(stage | night) over the stages is the share of the cohort that is *present*: already spawned, and not
    yet hatched. The night's eggs are divided by it, so that hatching is not mistaken for death.
 
+Where second readings give the chance that stage s is read as stage r, step 3 uses P(read stage | night), which is
+Σ P(s | night)·P(r | s). Misread eggs make the nights overlap more. Equal chances beforehand would then move eggs from
+the fuller young nights to the older ones, and flatten the curve. So each night's chance beforehand is its survival.
+
 Arrays have the axes (tow, night, stage), or those of them that they need, in that order.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,6 +51,65 @@ MIN_LISTED_SHARE = 0.01
 MIN_AGE_H = 1e-9
 MIN_DURATION_H = 1e-6
 MIN_PRESENT = 1e-9
+
+# The rough Z that weights the nights beforehand is fitted to those with at least this share present, in these many
+# steps, and is kept between zero and this limit.
+ROUGH_Z_MIN_PRESENT = 0.9
+ROUGH_Z_STEPS = 8
+MAX_ROUGH_Z_PER_DAY = 1.5
+
+
+class Nights(NamedTuple):
+    """The nights of spawning that can have left eggs in each tow, and the stages that those eggs have reached."""
+
+    # Night 0 had the latest peak. Night −1 has the next one, and its spawning may have begun.
+    number: FloatArray
+    # The time since each night's peak.
+    age_h: FloatArray
+    stage_given_night: FloatArray
+    # The share of each night's eggs that was spawned before the tow.
+    spawned: FloatArray
+    # Shape (tow, stage).
+    mean_stage_age_h: FloatArray
+
+    @property
+    def present(self) -> FloatArray:
+        """The share of each night's eggs that is spawned and not yet hatched."""
+        return np.maximum(self.stage_given_night.sum(axis=2), MIN_PRESENT)
+
+    def survival(self, z_per_day: float) -> FloatArray:
+        """Return the share of each night's eggs that this mortality leaves."""
+        return np.exp(-z_per_day * np.maximum(self.age_h, 0) / 24)
+
+    def night_given_stage(self, z_per_day: float = 0) -> FloatArray:
+        """Return P(night | stage) by Bayes' rule (step 3). With a Z, nights are weighted by their survival."""
+        from_mean_age_h = self.age_h[..., None] - self.mean_stage_age_h[:, None, :]
+        misstaged = MISSTAGING_PROBABILITY * np.exp(-((from_mean_age_h / MISSTAGING_SD_H) ** 2) / 2)
+        likelihood = (self.stage_given_night + misstaged) * self.survival(z_per_day)[..., None]
+        probabilities = likelihood / likelihood.sum(axis=1, keepdims=True)
+        probabilities[probabilities < MIN_NIGHT_PROBABILITY] = 0
+        return probabilities / probabilities.sum(axis=1, keepdims=True)
+
+    def rough_z_per_day(self, eggs: FloatArray) -> float:
+        """Return the Z at which the eggs (tow, stage) of the whole nights have the mean age that survival expects."""
+        is_whole = (self.present > ROUGH_Z_MIN_PRESENT) & (self.age_h > 0)
+        age_days = self.age_h[is_whole] / 24
+        present = self.present[is_whole]
+        by_stage = self.night_given_stage()
+        z_per_day = 0.0
+        for _step in range(ROUGH_Z_STEPS):
+            survival = self.survival(z_per_day)
+            weighted = by_stage * survival[..., None]
+            caught = np.einsum("tns,ts->tn", weighted, eggs / weighted.sum(axis=1))[is_whole]
+            if not caught.any() or np.ptp(age_days) < 1 / 24:
+                break
+            expected = present * survival[is_whole]
+            expected_age = np.average(age_days, weights=expected)
+            age_variance = np.average((age_days - expected_age) ** 2, weights=expected)
+            # Newton's step: the expected mean age falls with Z at the rate of the ages' variance.
+            z_per_day += (expected_age - np.average(age_days, weights=caught)) / age_variance
+            z_per_day = float(np.clip(z_per_day, 0, MAX_ROUGH_Z_PER_DAY))
+        return z_per_day
 
 
 def stage_ends_h(species: Species, temperature_c: FloatArray) -> FloatArray:
@@ -96,8 +161,25 @@ def stage_probabilities(age_h: FloatArray, ends_h: FloatArray, cv: float) -> Flo
     return probabilities
 
 
+def nights_of(species: Species, temperature_c: FloatArray, clock_h: FloatArray) -> Nights:
+    """Return the nights of tows with these temperatures, and these hours on the clock of the species' spawning."""
+    assert species.spawning_hour is not None
+    ends_h = stage_ends_h(species, temperature_c)
+    cv = development_cv(species)
+    oldest_egg_h = ends_h.max() * np.exp(SLOWEST_EGG_SDS * cv)
+    night = np.arange(-1, np.ceil(oldest_egg_h / 24))
+    since_latest_peak_h = (clock_h - species.spawning_hour) % 24
+    age_h = since_latest_peak_h[:, None] + 24 * night
+    stage_given_night, spawned = _stage_given_night(species, age_h, ends_h, cv)
+    return Nights(night, age_h, stage_given_night, spawned, mean_stage_ages_h(species, temperature_c))
+
+
 def nights_by_probability(
-    species: Species, temperature_c: FloatArray, clock_h: FloatArray, eggs_per_m2: FloatArray
+    species: Species,
+    temperature_c: FloatArray,
+    clock_h: FloatArray,
+    eggs_per_m2: FloatArray,
+    read_as: FloatArray | None = None,
 ) -> pd.DataFrame:
     """Share each tow's eggs among the nights of spawning.
 
@@ -106,35 +188,31 @@ def nights_by_probability(
         temperature_c: For each tow.
         clock_h: The hour of each tow, on the clock of the species' spawning hour.
         eggs_per_m2: Shape (tow, stage).
+        read_as: The chance that each stage is read as each stage, in the shape (tow, stage, read stage), if known.
 
     Returns:
         A row for each tow and night that can have left eggs, with the columns of `ageing.egg_days` and two more.
         `present` is the share of that night's eggs that is spawned and not yet hatched, and `eggs_per_m2` has been
         divided by it. `hatched` is the share that has hatched.
     """
-    assert species.spawning_hour is not None
-    ends_h = stage_ends_h(species, temperature_c)
-    cv = development_cv(species)
-    oldest_egg_h = ends_h.max() * np.exp(SLOWEST_EGG_SDS * cv)
-    # Night 0 had the latest peak. Night −1 has the next one, and its spawning may have begun.
-    night = np.arange(-1, np.ceil(oldest_egg_h / 24))
-    since_latest_peak_h = (clock_h - species.spawning_hour) % 24
-    age_h = since_latest_peak_h[:, None] + 24 * night
-
-    stage_given_night, spawned = _stage_given_night(species, age_h, ends_h, cv)
-    night_given_stage = _night_given_stage(stage_given_night, age_h, mean_stage_ages_h(species, temperature_c))
-    caught_per_m2 = np.einsum("tns,ts->tn", night_given_stage, eggs_per_m2)
-    present = np.maximum(stage_given_night.sum(axis=2), MIN_PRESENT)
+    cohorts = nights_of(species, temperature_c, clock_h)
+    age_h = cohorts.age_h
+    present = cohorts.present
+    z_per_day = 0.0
+    if read_as is not None:
+        cohorts = cohorts._replace(stage_given_night=cohorts.stage_given_night @ read_as)
+        z_per_day = cohorts.rough_z_per_day(eggs_per_m2)
+    caught_per_m2 = np.einsum("tns,ts->tn", cohorts.night_given_stage(z_per_day), eggs_per_m2)
 
     tow_count, night_count = age_h.shape
     nights = pd.DataFrame(
         {
             "row": np.repeat(np.arange(tow_count), night_count),
-            "day": np.tile(night.astype(int), tow_count),
+            "day": np.tile(cohorts.number.astype(int), tow_count),
             "age_h": age_h.ravel().round(AGE_DECIMALS),
             "eggs_per_m2": (caught_per_m2 / present).ravel(),
             "present": present.ravel(),
-            "hatched": np.maximum(spawned - present, 0).ravel(),
+            "hatched": np.maximum(cohorts.spawned - present, 0).ravel(),
         }
     )
     can_have_eggs = present > MIN_LISTED_SHARE
@@ -161,16 +239,6 @@ def _stage_given_night(
         stage_given_night += share * stage_probabilities(peak_age_h - after_peak_h, ends_h, cv)
         spawned[peak_age_h >= after_peak_h] += share
     return stage_given_night, spawned
-
-
-def _night_given_stage(stage_given_night: FloatArray, peak_age_h: FloatArray, mean_age_h: FloatArray) -> FloatArray:
-    """Return P(night | stage) by Bayes' rule (step 3)."""
-    from_mean_age_h = peak_age_h[..., None] - mean_age_h[:, None, :]
-    misstaged = MISSTAGING_PROBABILITY * np.exp(-((from_mean_age_h / MISSTAGING_SD_H) ** 2) / 2)
-    likelihood = stage_given_night + misstaged
-    probabilities = likelihood / likelihood.sum(axis=1, keepdims=True)
-    probabilities[probabilities < MIN_NIGHT_PROBABILITY] = 0
-    return probabilities / probabilities.sum(axis=1, keepdims=True)
 
 
 def hatched_share(species: Species, temperature_c: FloatArray, age_h: FloatArray) -> FloatArray:

@@ -110,7 +110,7 @@ def production_from_mortality(
         EstimateError: If stratum 1 has no usable tow, or no staged egg.
     """
     tows = stations.tows
-    days, by_stage = egg_observations(cruise, tows, counts, settings, warning_log, stations.is_outside_grid)
+    days, by_stage, staging = egg_observations(cruise, tows, counts, settings, warning_log, stations.is_outside_grid)
     ages_h = _age_limits(days, cruise.species, settings)
     regions = {
         name: _region_before_fit(name, region_tows, days[days.region == name], counts, ages_h, warning_log)
@@ -130,7 +130,9 @@ def production_from_mortality(
             )
     eggs_per_m2 = mapped_eggs_per_m2(cruise, counts)
     grid = report_coverage(stations, _p0_at_each_tow(tows, regions), warning_log, densities=eggs_per_m2)
-    return Production(regions, eggs_per_m2, observations=days, by_stage=by_stage, ages_h=ages_h, grid=grid)
+    return Production(
+        regions, eggs_per_m2, observations=days, by_stage=by_stage, ages_h=ages_h, grid=grid, staging=staging
+    )
 
 
 def _p0_at_each_tow(tows: pd.DataFrame, regions: dict[str, RegionEggs]) -> FloatArray:

@@ -13,11 +13,12 @@ from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.ageing import AGEING_RULES, egg_days
 from estimation.methods.daily.eggs.cohorts import hatched_share, nights_by_probability, stage_densities
-from estimation.methods.daily.eggs.densities import Counts, with_disintegrated_shared
+from estimation.methods.daily.eggs.densities import Counts
 from estimation.methods.daily.eggs.mortality import EggsAtAge
 from estimation.methods.daily.eggs.spawning_clock import (
     spawning_clock_h,
 )
+from estimation.methods.daily.eggs.staging import Staging, staged_eggs
 from estimation.methods.daily.eggs.usable_tows import usable_tows, warn_of_extrapolation, warn_of_unusable_tows
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
@@ -105,6 +106,7 @@ class EggObservations(NamedTuple):
     to_fit: pd.DataFrame
     # A row for each tow and stage.
     by_stage: pd.DataFrame
+    staging: Staging
 
 
 def egg_observations(
@@ -132,22 +134,24 @@ def egg_observations(
     is_in_survey = np.ones(len(tows), bool) if is_outside_grid is None else ~is_outside_grid
     is_used = _tows_to_fit(species, tows, counts, is_in_survey, warning_log)
     warn_of_extrapolation(tows[is_used], species, warning_log)
-    eggs_per_m2 = _eggs_per_m2_by_stage(tows, counts, is_used)
+    stratum_total = _stratum_total(tows, counts)
     clock_h = spawning_clock_h(cruise, tows, warning_log)
+    eggs, read_as, staging = staged_eggs(cruise, counts, is_used, clock_h, stratum_total, settings, warning_log)
+    eggs_per_m2 = eggs / counts.effective_area_m2[is_used, None]
     used_tows = tows.assign(clock_h=clock_h, effective_area_m2=counts.effective_area_m2)[is_used]
     temperature_c = used_tows.temperature_c.to_numpy()
 
     by_stage = _with_tow_columns(stage_densities(species, temperature_c, eggs_per_m2), used_tows)
     if settings.mortality_fit == "stage_density":
-        return EggObservations(to_fit=by_stage, by_stage=by_stage)
+        return EggObservations(to_fit=by_stage, by_stage=by_stage, staging=staging)
     if settings.ageing == "probability":
-        days = nights_by_probability(species, temperature_c, clock_h[is_used], eggs_per_m2)
+        days = nights_by_probability(species, temperature_c, clock_h[is_used], eggs_per_m2, read_as)
     else:
         days = _days_by_los_rules(species, temperature_c, clock_h[is_used], eggs_per_m2, settings)
         _warn_of_unfinished_spawning(species, settings, warning_log)
         _warn_of_hatching(species, temperature_c, settings, warning_log)
     days = _within_age_limits(_with_tow_columns(days, used_tows), species, settings, warning_log)
-    return EggObservations(to_fit=days, by_stage=by_stage)
+    return EggObservations(to_fit=days, by_stage=by_stage, staging=staging)
 
 
 def youngest_age_h(species: Species, settings: Settings) -> float:
@@ -204,16 +208,15 @@ def _tows_to_fit(
     return is_usable
 
 
-def _eggs_per_m2_by_stage(tows: pd.DataFrame, counts: Counts, is_used: BoolArray) -> FloatArray:
-    """Return the density of each stage (columns) in each used tow (rows), including the disintegrated eggs."""
+def _stratum_total(tows: pd.DataFrame, counts: Counts) -> FloatArray:
+    """Return stratum 1's count of each stage. Raises EstimateError if it has no staged egg."""
     in_stratum_1 = (tows.stratum == 1).to_numpy()
     stratum_total = counts.staged[in_stratum_1 & counts.is_counted].sum(axis=0)
     if not stratum_total.any():
         uncounted = list(tows.tow[in_stratum_1 & ~counts.is_counted])
         advice = STAGES_BLANK(count=len(uncounted), names=listed(uncounted)) if uncounted else None
         raise EstimateError(sentences(NO_STAGED_EGGS(), advice))
-    eggs = with_disintegrated_shared(counts.staged[is_used], counts.disintegrated[is_used], stratum_total)
-    return eggs / counts.effective_area_m2[is_used, None]
+    return stratum_total
 
 
 def _days_by_los_rules(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.daily.eggs.mortality import MortalityCurve
+from estimation.methods.daily.eggs.staging import Staging
 from estimation.methods.statistics.estimates import Estimate, FloatArray, sum_of
 
 M2_PER_KM2 = 1e6
@@ -62,6 +63,8 @@ class Production:
     ages_h: AgeLimits = AgeLimits(0.0, 0.0)  # noqa: RUF009
     # None if the station areas do not come from a grid.
     grid: GridSummary | None = field(default=None, repr=False)
+    # None if the species spawns round the clock.
+    staging: Staging | None = field(default=None, repr=False)
 
     @property
     def total(self) -> Estimate | None:

@@ -146,6 +146,37 @@ class EggSettings(MethodSettings):
             needs_daily_peak=True,
         ),
     )
+    disintegrated_eggs: Literal["fragility", "proportion"] = setting(
+        "proportion",
+        Option(
+            EGGS,
+            _("Disintegrated eggs"),
+            _(
+                "They have no stage, so they are shared among the stages of their tow. Sharing them in proportion is "
+                "right only if all stages are equally fragile. EPM tests that for each survey."
+            ),
+            {
+                "fragility": _("Shared by fitted fragility, if the stages differ"),
+                "proportion": _("Shared in proportion"),
+            },
+            needs_daily_peak=True,
+        ),
+        formerly="proportion",
+    )
+    misread_stages: Literal["second_readings", "ignored"] = setting(
+        "ignored",
+        Option(
+            EGGS,
+            _("Misread stages"),
+            _(
+                "Second readings show how often an egg is read one stage off. "
+                "Only ageing by the probability of each night can allow for that."
+            ),
+            {"second_readings": _("Allowed for, if there are second readings"), "ignored": _("Not allowed for")},
+            needs_daily_peak=True,
+        ),
+        formerly="ignored",
+    )
     min_age_h: float | None = setting(
         4.0,
         Option(

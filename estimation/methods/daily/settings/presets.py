@@ -44,6 +44,8 @@ OPTIONS = Settings.options()
 # For new assessments. It allows for hatching at each tow's temperature, and for patchy eggs.
 _RECOMMENDED = Settings(
     ageing="probability",
+    disintegrated_eggs="fragility",
+    misread_stages="second_readings",
     min_age_h=None,
     max_age_h=None,
     max_hatched_share=0.1,
