@@ -10,7 +10,7 @@ from epmsite.text import message_type
 from estimation.methods.common.errors import SettingError
 from estimation.methods.common.larval_settings import IncubationSettings
 from estimation.methods.common.settings import MethodSettings, Option, read_date, setting, setting_name
-from estimation.methods.daily.settings import ERRORS, AreaSettings
+from estimation.methods.daily.settings import ERRORS, AreaSettings, EggSettings
 from surveys.domain.species import Coefficients, Species
 
 # A way to find the eggs spawned in one day from the eggs in a tow. `spawning.py` calculates them.
@@ -88,6 +88,9 @@ class _SeasonSettings(MethodSettings):
             high=1,
             needs_daily_peak=True,
         ),
+    )
+    disintegrated_eggs: Literal["fragility", "proportion"] = setting(
+        "fragility", replace(EggSettings.options()["disintegrated_eggs"], group=SPAWNING), formerly="proportion"
     )
     temperature_c: float | None = setting(
         None,

@@ -13,8 +13,9 @@ from scipy.special import exprel
 from estimation.methods.common.larvae import incubation_days
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.ageing import ages_by_night_h
-from estimation.methods.daily.eggs.densities import Counts, eggs_of_all_stages, with_disintegrated_shared
+from estimation.methods.daily.eggs.densities import Counts, eggs_of_all_stages
 from estimation.methods.daily.eggs.spawning_clock import spawning_clock_h
+from estimation.methods.daily.eggs.staging import with_disintegrated
 from estimation.methods.seasonal.settings import MEASURES, SeasonalSettings
 from estimation.methods.statistics.estimates import FloatArray
 from surveys.domain.cruise import CruiseTables
@@ -99,10 +100,13 @@ def daily_spawning(
     can_be_aged = counts.is_counted & np.isfinite(temperature_c + counts.effective_area_m2)
     can_be_aged &= cruise.tows.time.notna().to_numpy()
     if species.has_daily_peak and can_be_aged.any():
-        staged = counts.staged[can_be_aged]
-        eggs = with_disintegrated_shared(staged, counts.disintegrated[can_be_aged], staged.sum(axis=0) + _TINY_COUNT)
-        clock_h = spawning_clock_h(cruise, cruise.tows, warning_log)[can_be_aged]
-        groups = complete_groups(species, temperature_c[can_be_aged], clock_h, eggs, settings)
+        stage_totals = counts.staged[can_be_aged].sum(axis=0) + _TINY_COUNT
+        clock_h = spawning_clock_h(cruise, cruise.tows, warning_log)
+        by_fragility = settings.disintegrated_eggs == "fragility"
+        eggs, _fragility = with_disintegrated(
+            cruise, counts, can_be_aged, clock_h, stage_totals, warning_log, by_fragility=by_fragility
+        )
+        groups = complete_groups(species, temperature_c[can_be_aged], clock_h[can_be_aged], eggs, settings)
         eggs_spawned = groups.eggs * np.exp(z_per_day * groups.age_days)
         spawned_per_m2 = eggs_spawned / counts.effective_area_m2[can_be_aged, None]
         spawning.loc[can_be_aged, "youngest"] = spawned_per_m2[:, 0]

@@ -75,13 +75,11 @@ def staged_eggs(
 
     `clock_h` has an entry for each of the cruise's tows. `stratum_total` is the stratum's count of each stage.
     """
+    by_fragility = settings.disintegrated_eggs == "fragility"
     eggs, fragility = with_disintegrated(
-        cruise, counts, is_used, clock_h, stratum_total, by_fragility=settings.disintegrated_eggs == "fragility"
+        cruise, counts, is_used, clock_h, stratum_total, warning_log, by_fragility=by_fragility
     )
-    is_shared = settings.disintegrated_eggs == "fragility" and fragility is not None and fragility.goes_with_stages
-    if fragility and is_shared:
-        setting = setting_name("disintegrated_eggs")
-        warning_log.warn(SHARED_BY_FRAGILITY(share=fragility.disintegrated_share, setting=setting))
+    is_shared = by_fragility and fragility is not None and fragility.goes_with_stages
 
     confusion = fit_confusion(cruise)
     read_as = None
@@ -104,6 +102,7 @@ def with_disintegrated(
     is_used: BoolArray,
     clock_h: FloatArray,
     stratum_total: FloatArray,
+    warning_log: WarningLog,
     *,
     by_fragility: bool,
 ) -> tuple[FloatArray, Fragility | None]:
@@ -121,6 +120,8 @@ def with_disintegrated(
         is_recorded = tows.disintegrated.notna().to_numpy()
         fragility = fit_fragility(nights, clock_h[is_used], staged, disintegrated, is_recorded)
         if by_fragility and fragility and fragility.goes_with_stages:
+            setting = setting_name("disintegrated_eggs")
+            warning_log.warn(SHARED_BY_FRAGILITY(share=fragility.disintegrated_share, setting=setting))
             return staged + shared_by_fragility(fragility, nights, clock_h[is_used], staged, disintegrated), fragility
         if by_fragility and fragility and fragility.goes_with_hours:
             # A rough hour breaks all of a tow's stages alike. But the stratum's mix of stages is not that of this hour.
