@@ -141,6 +141,8 @@ def _egg_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
     if has_daily_peak and not uses_stage_densities:
         yield from _each_choice("ageing")
         yield from _each_choice("mortality_fit", "count", "nonlinear")
+        if settings.mortality_fit == "count":
+            yield from _each_choice("z_weighting")
         yield from _age_limit_alternatives(analysis)
     yield from _staging_alternatives(analysis)
     yield from _z_alternatives(analysis)

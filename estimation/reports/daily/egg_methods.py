@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from epmsite.text import Text, gettext_lazy
 from epmsite.text import gettext as _
+from estimation.methods.daily.eggs.z_weights import MIN_STATIONS
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import Settings
 from estimation.reports.daily.assumptions import is_stated_z_a_prior
@@ -85,6 +86,12 @@ def _mortality_curve_sentences(result: DailyResult) -> Iterator[Text]:
     yield from _age_limit_sentences(settings)
     yield _FITS[settings.mortality_fit]
     yield _("Tows were weighted by station area.")
+    if settings.mortality_fit == "count" and settings.z_weighting == "neighbours" and settings.z_source != "fixed":
+        text = _(
+            "For Z alone, each weight was also divided by the density that the neighbouring stations predict, in any "
+            "region with at least {count} stations in the fit."
+        )
+        yield text.format(count=MIN_STATIONS)
     if settings.mortality_fit == "log_linear" and settings.log_linear_zeros == "scale":
         yield _("P₀ was multiplied by the share of samples that have eggs.")
     elif settings.mortality_fit == "log_linear":

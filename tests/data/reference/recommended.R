@@ -68,14 +68,35 @@ family <- quasipoisson()
 family$variance <- function(mu) mu^1.5
 family$dev.resids <- function(y, mu, wt) 4 * wt * (sqrt(y) - sqrt(mu))^2 / sqrt(mu)
 
+# Each tow is a station of its own. Distances are on the ellipsoid's tangent plane, midway between the two stations.
+distances_km <- function(latitude, longitude) {
+  middle <- outer(latitude, latitude, "+") / 2 * pi / 180
+  flattening <- 1 - 0.00669438 * sin(middle)^2
+  north <- outer(latitude, latitude, "-") * (1 - 0.00669438) / flattening^1.5
+  east <- outer(longitude, longitude, "-") * cos(middle) / sqrt(flattening)
+  6378.137 * pi / 180 * sqrt(north^2 + east^2)
+}
+by_tow <- function(values) as.vector(tapply(values, factor(nights$tow, ground$tow), sum))
+density <- by_tow(nights$count / nights$effort_m2 * nights$present) / by_tow(nights$present)
+level <- log(density / mean(density) + 0.1)
+distance <- distances_km(ground$latitude, ground$longitude)
+diag(distance) <- Inf
+level_around <- apply(distance, 1, function(km) weighted.mean(level, pmax(1 - (km / sort(km)[13])^2, 0)))
+slope <- min(max(coef(lm(level ~ level_around))[2], 0), 1)
+nights$z_weight <- exp(-slope * level_around)[match(nights$tow, ground$tow)]
+
 # Returns ln P0, and then Z unless it is given.
 fit_counts <- function(nights, z = NULL) {
   formula <- if (is.null(z)) count ~ I(-age_days) + offset(log(effort_m2)) else count ~ offset(log(effort_m2) - z * age_days)
+  if (!is.null(z)) nights$z_weight <- 1
   model <- glm(
-    formula, family, nights, weights = station_area_km2 * present / sqrt(effort_m2),
+    formula, family, nights, weights = z_weight * station_area_km2 * present / sqrt(effort_m2),
     start = if (is.null(z)) c(5, 0.3) else 5, control = list(epsilon = 1e-14, maxit = 99)
   )
-  unname(coef(model))
+  if (!is.null(z)) return(unname(coef(model)))
+  # The weights for Z have no part in P0.
+  z <- unname(coef(model)[2])
+  c(fit_counts(nights, z), z)
 }
 
 # `refits` has a row for each unit that was excluded. Sums of products of the residuals are variances and covariances.

@@ -43,6 +43,12 @@ refit iterates or looks at an observation again, so thousands of them take one p
 The sums count age from its weighted mean t₀, which keeps the exponentials in range. This does not move the zero of the
 score. But O/E is then the density at the age t₀, so P₀ = (O/E)·exp(Z·t₀).
 
+Weights for Z alone
+-------------------
+A tow may have a further weight in Eq. 4, as `z_weights.py` explains. It multiplies that tow's part of all four sums.
+Eq. 3 must stay a mean by area, so O and E are then held a second time without that weight, which makes six sums. The
+weights stay as they are in every refit.
+
 The arrays
 ----------
     sums_by_tow   (tow, 4, grid)          each tow's part of O, E, Oₜ and Eₜ, at each Z of the grid
@@ -119,6 +125,8 @@ VARIANCE_POWERS = {"count": 1.5, "stage_density": 2.0, "nonlinear": 0.0}
 Z_OFFSETS = RUNAWAY_Z_PER_DAY * np.sinh(np.linspace(-4, 4, 65)) / np.sinh(4)
 # The places of O, E, Oₜ and Eₜ on the axis of the four sums.
 OBSERVED, EXPECTED, OBSERVED_AGE, EXPECTED_AGE = range(4)
+# Where tows have weights for Z, O and E follow again without them.
+OBSERVED_BY_AREA, EXPECTED_BY_AREA = 4, 5
 # A sum that a subtraction leaves below this share of its former value is only rounding error.
 ROUNDING_SHARE = 1e-12
 
@@ -160,6 +168,13 @@ class Refits:
         self.group_of_tow = eggs.group[first_observations]
         self._is_in_group = [self.group_of_tow == group for group in range(eggs.group.max() + 1)]
         self.sums_by_tow = self._sums_by_tow(eggs, tow_of_observation)
+        # The places of the O and the E that give P₀.
+        self._p0_sums = (OBSERVED, EXPECTED)
+        if eggs.z_weights is not None:
+            by_area = self.sums_by_tow
+            self.sums_by_tow = np.concatenate([by_area, by_area[:, [OBSERVED, EXPECTED]]], axis=1)
+            self.sums_by_tow[:, :OBSERVED_BY_AREA] *= eggs.z_weights[first_observations, np.newaxis, np.newaxis]
+            self._p0_sums = (OBSERVED_BY_AREA, EXPECTED_BY_AREA)
         sums_by_group = [self.sums_by_tow[is_member].sum(axis=0) for is_member in self._is_in_group]
         self.with_all_tows = np.stack(sums_by_group)[np.newaxis]
 
@@ -200,9 +215,9 @@ class Refits:
         sums = np.repeat(self.with_all_tows, tow_count, axis=0)
         sums[np.arange(tow_count), self.group_of_tow] -= self.sums_by_tow
         # Without the only tow that has eggs, O must be exactly zero. So must E without the only tow.
-        o_and_e = np.s_[:, :, OBSERVED : EXPECTED + 1]
-        is_rounding_error = sums[o_and_e] <= ROUNDING_SHARE * self.with_all_tows[o_and_e]
-        sums[o_and_e][is_rounding_error] = 0
+        for place in {OBSERVED, EXPECTED, *self._p0_sums}:
+            is_rounding_error = sums[:, :, place] <= ROUNDING_SHARE * self.with_all_tows[:, :, place]
+            sums[:, :, place][is_rounding_error] = 0
         return sums
 
     def fitted_z(self, sums: FloatArray) -> FloatArray:
@@ -226,7 +241,7 @@ class Refits:
 
     def _score(self, sums: FloatArray) -> FloatArray:
         """Return Eq. 4 in the shape (refit, grid). A group without eggs adds nothing to it."""
-        observed, expected, observed_age, expected_age = np.moveaxis(sums, 2, 0)
+        observed, expected, observed_age, expected_age = np.moveaxis(sums, 2, 0)[:OBSERVED_BY_AREA]
         with np.errstate(all="ignore"):
             group_weight = (observed / expected) ** (2 - self.variance_power)
             score_by_group = group_weight * (observed_age / observed * expected - expected_age)
@@ -247,8 +262,8 @@ class Refits:
 
         def density_at(grid_point: IntArray) -> FloatArray:
             """Return O/E, which is zero for a group that has no tow in a refit."""
-            expected = sums[refit, :, EXPECTED, grid_point]
-            return sums[refit, :, OBSERVED, grid_point] / np.where(expected > 0, expected, np.inf)
+            observed, expected = (sums[refit, :, place, grid_point] for place in self._p0_sums)
+            return observed / np.where(expected > 0, expected, np.inf)
 
         # The logarithm of O/E is nearly straight in Z, so the interpolation is geometric.
         at_mean_age = density_at(interval) ** (1 - fraction) * density_at(interval + 1) ** fraction

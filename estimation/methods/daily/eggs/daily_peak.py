@@ -28,6 +28,7 @@ from estimation.methods.daily.eggs.mortality import (
 )
 from estimation.methods.daily.eggs.production import M2_PER_KM2, ZERO_PRODUCTION, AgeLimits, Production, RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
+from estimation.methods.daily.eggs.z_weights import z_weights
 from estimation.methods.daily.grid.coverage import report_coverage
 from estimation.methods.daily.series.priors import egg_temperature_c, z_prediction
 from estimation.methods.daily.settings import Settings
@@ -111,6 +112,8 @@ def production_from_mortality(
     """
     tows = stations.tows
     days, by_stage, staging = egg_observations(cruise, tows, counts, settings, warning_log, stations.is_outside_grid)
+    if settings.mortality_fit == "count" and settings.z_weighting == "neighbours":
+        days = days.assign(z_weight=z_weights(days, tows, stations.layout))
     ages_h = _age_limits(days, cruise.species, settings)
     regions = {
         name: _region_before_fit(name, region_tows, days[days.region == name], counts, ages_h, warning_log)

@@ -174,6 +174,7 @@ def eggs_at_age(days: pd.DataFrame, regions: list[str]) -> EggsAtAge:
         weights=(days.station_area_km2 * days.present).to_numpy(),
         group=pd.Index(regions).get_indexer(days.region),
         tow=tow_numbers,
+        z_weights=days.z_weight.to_numpy() if "z_weight" in days else None,
     )
 
 

@@ -48,6 +48,8 @@ class EggsAtAge:
     group: IntArray
     # The tow of each observation, numbered from 0. Only the jackknife and the bootstrap need it.
     tow: IntArray | None = None
+    # A further weight in the count model's equation for Z, the same throughout a tow. None means that there is none.
+    z_weights: FloatArray | None = None
 
     def repeated(self, times_drawn: IntArray) -> "EggsAtAge":
         """Return a bootstrap sample, which has each tow's observations as many times as that tow was drawn."""
@@ -59,6 +61,7 @@ class EggsAtAge:
             weights=self.weights[rows],
             group=self.group[rows],
             tow=self.tow[rows],
+            z_weights=None if self.z_weights is None else self.z_weights[rows],
         )
 
     @property

@@ -74,6 +74,22 @@ class MortalitySettings(MethodSettings):
             only_if=("mortality_fit", ("log_linear",)),
         ),
     )
+    z_weighting: Literal["area", "neighbours"] = setting(
+        "area",
+        Option(
+            MORTALITY,
+            _("Weights of tows in Z"),
+            _(
+                "By area alone, the few richest tows decide Z. Dividing each tow by the density at the stations around "
+                "it gives a more precise Z, provided that eggs die as fast in rich water as in poor. P₀ is always "
+                "weighted by area."
+            ),
+            {"area": _("By area"), "neighbours": _("By area, over the density nearby")},
+            needs_daily_peak=True,
+            only_if=("mortality_fit", ("count",)),
+        ),
+        formerly="area",
+    )
     p0_correction: bool = setting(
         True,
         Option(

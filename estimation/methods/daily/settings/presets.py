@@ -50,6 +50,7 @@ _RECOMMENDED = Settings(
     max_age_h=None,
     max_hatched_share=0.1,
     mortality_fit="count",
+    z_weighting="neighbours",
     fecundity_line="automatic",
     fecundity_variance="by_trawl",
     intervals="skewed",
