@@ -116,8 +116,16 @@ class _Biomasses(NamedTuple):
     total: Biomass | None
 
 
-def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, warning_log: WarningLog) -> Analysis:
+def analyse(
+    cruise: CruiseTables,
+    settings: Settings,
+    land_within: LandSource,
+    warning_log: WarningLog,
+    earlier_stations: Stations | None = None,
+) -> Analysis:
     """Estimate a cruise's egg production, adult parameters and biomass, with their variances by formula.
+
+    `earlier_stations` are those of a cruise with the same positions in the same order. Their geometry is reused.
 
     Raises:
         EstimateError: If there is no egg production.
@@ -128,7 +136,7 @@ def analyse(cruise: CruiseTables, settings: Settings, land_within: LandSource, w
         raise EstimateError(sentences(NO_TOWS(), None if cruise.fish.empty else FISH_ALONE()))
     warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
-    counts, stations, production = analyse_eggs(cruise, settings, land_within, warning_log)
+    counts, stations, production = analyse_eggs(cruise, settings, land_within, warning_log, earlier_stations)
     adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
     warn_of_doubtful_given(cruise, settings, warning_log)
     biomasses, total = _biomasses(production, adults, parameters, settings, warning_log)
