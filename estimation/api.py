@@ -11,7 +11,7 @@ docs/command-line.md describes the keys of each result. These names and their ar
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from estimation import calculation
+from estimation import calculation, jointly
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import ignore_progress
 from estimation.methods.daily.simulation import FieldWorld, World, simulate_cruise, simulate_field_cruise
@@ -31,6 +31,7 @@ __all__ = [
     "biomass",
     "borrow",
     "estimate",
+    "estimate_jointly",
     "mortality",
     "read_analysis",
     "read_cruise",
@@ -68,6 +69,35 @@ def estimate(
     """
     result = calculation.estimate_with_cruise_settings(cruise, preset, settings, with_sensitivity=sensitivity)
     return result.to_record()
+
+
+def estimate_jointly(
+    cruises: Sequence[CruiseTables],
+    preset: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    sensitivity: bool = False,
+) -> list[dict[str, Any]]:
+    """Estimate the cruises of one stock, each drawing on the others for Z and S. The arguments are as in `estimate`.
+
+    Returns:
+        For each cruise in order, the record that `epm estimate --jointly --json` prints. That of a cruise which
+        cannot be estimated has `cruise`, `error` and `warnings`. A record's `settings` repeat it from its cruise alone.
+
+    Raises:
+        EstimateError: If there is no cruise, if the species differ, or if only some of the cruises are simulated.
+
+    Example:
+        >>> first, second = estimate_jointly([simulate(seed, tows=200, trawls=20) for seed in (1, 2)])
+        >>> [(value["parameter"], value["surveys"]) for value in first["borrowed"]["values"]]
+        [('z_per_day', ['simulated-2']), ('spawning_fraction', ['simulated-2'])]
+    """
+    return [
+        {"cruise": survey.cruise.code, **calculation.failure_record(survey.jointly)}
+        if isinstance(survey.jointly, EstimateError)
+        else survey.jointly.to_record()
+        for survey in jointly.estimate_jointly(cruises, preset, settings, with_sensitivity=sensitivity)
+    ]
 
 
 def analyse(

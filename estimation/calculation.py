@@ -17,7 +17,7 @@ from estimation.methods.common.survey import check_cruises_belong_together, crui
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
-from estimation.methods.daily.settings import GIVEN_SETTINGS, WGMEGS_PRESET
+from estimation.methods.daily.settings import GIVEN_SETTINGS, WGMEGS_PRESET, Settings
 from estimation.methods.registry import ADULTS, DAILY, METHODS, method_named
 from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.data_warnings import DATA_WARNINGS
@@ -158,6 +158,16 @@ def estimate_with_cruise_settings(
     result = calculate(DAILY, [cruise], changes, preset=preset, with_sensitivity=with_sensitivity)
     assert isinstance(result, DailyResult)
     return result
+
+
+def settings_of_cruise(
+    cruise: CruiseTables, preset: str | None = None, changes: Mapping[str, object] | None = None
+) -> Settings:
+    """Return the settings that `estimate_with_cruise_settings` would use. Raises EstimateError."""
+    preset, changes = _with_cruise_settings(cruise, preset, changes)
+    settings = METHODS[DAILY].settings_from(changes, preset)
+    assert isinstance(settings, Settings)
+    return settings
 
 
 def adults_with_cruise_settings(

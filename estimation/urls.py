@@ -12,6 +12,7 @@ from estimation.views import (
     running,
     runs,
     species,
+    stock_series,
     stocks,
     studies,
     transfer,
@@ -76,5 +77,8 @@ urlpatterns = [
     path("stocks/<int:pk>/annual.csv", stocks.annual_series_file, {"kind": "csv"}, name="stock-annual-csv"),
     path("stocks/<int:pk>/annual.xlsx", stocks.annual_series_file, {"kind": "xlsx"}, name="stock-annual-xlsx"),
     path("stocks/<int:stock_pk>/published/new/", stocks.edit_published, name="new-published"),
+    path("stocks/<int:pk>/jointly/", stock_series.new_joint_analysis, name="new-joint-analysis"),
+    path("joint-analyses/<int:pk>/", stock_series.joint_analysis, name="joint-analysis"),
+    path("joint-analyses/<int:pk>/download.<slug:kind>", stock_series.joint_analysis_file, name="joint-analysis-file"),
     path("published/<int:pk>/", stocks.edit_published, name="published"),
 ]

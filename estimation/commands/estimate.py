@@ -5,6 +5,7 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Mapping
+from functools import partial
 from itertools import count
 
 from epmsite.commands import CommandError, write_files
@@ -15,6 +16,7 @@ from estimation.calculation import (
     failure_record,
     has_only_fish,
 )
+from estimation.commands.jointly import Line, joint_lines, write_joint_reports
 from estimation.commands.outputs import add_outputs, json_line, reports_asked_for, split_settings, write_reports
 from estimation.commands.sources import Source, Sources, add_source_flags
 from estimation.commands.take import add_take, borrowed_by
@@ -44,6 +46,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     seed_help = _("the seed of the bootstrap; default: 1")
     add("--seed", dest="set", action="append", type=_parse_seed, metavar="N", help=seed_help)
     add_take(parser)
+    jointly_help = _("the cruises are of one stock: fit Z and S jointly; a report is then of the whole series")
+    add("--jointly", action="store_true", help=jointly_help)
     add("--sensitivity", action="store_true", help=_("add the biomass under each alternative; a report always has it"))
     add_source_flags(parser)
     add_outputs(parser, METHOD.options, json_help=_("print one line of JSON for each cruise"))
@@ -77,6 +81,11 @@ def run(arguments: Namespace) -> int:
     _check_one_report(arguments, len(sources))
     borrowed = borrowed_by(arguments.take, given.reading, arguments.species, arguments.preset)
     settings = {**borrowed.settings, **given.method}
+    if arguments.jointly:
+        lines, surveys = joint_lines(arguments, sources, settings, borrowed)
+        exit_status = _print_lines(arguments, lines)
+        write_joint_reports(arguments, surveys)
+        return exit_status
     with_sensitivity = arguments.sensitivity or bool(reports_asked_for(arguments))
 
     exit_status = 0
@@ -101,8 +110,23 @@ def run(arguments: Namespace) -> int:
                 _print_failure(arguments, cruise.code, error)
                 exit_status = 1
             else:
-                _write_outputs(arguments, None if is_only_one else number, cruise, result)
+                _write_outputs(arguments, None if is_only_one else number, result, cruise.code)
+                write_reports(arguments, result, partial(_data_zip, cruise))
     return exit_status
+
+
+def _print_lines(arguments: Namespace, lines: list[Line]) -> int:
+    """Print the results of a joint fit, and return the exit status."""
+    for number, (name, outcome) in enumerate(lines, start=1):
+        if isinstance(outcome, Exception):
+            _print_failure(arguments, name, outcome)
+        else:
+            _write_outputs(arguments, number if len(lines) > 1 else None, outcome, name)
+    return int(any(isinstance(line.outcome, Exception) for line in lines))
+
+
+def _data_zip(cruise: CruiseTables) -> bytes:
+    return zipped(cruise_files(cruise))
 
 
 def _result(
@@ -119,7 +143,7 @@ def _result(
 
 def _check_one_report(arguments: Namespace, cruise_count: int) -> None:
     reports = reports_asked_for(arguments)
-    if reports and cruise_count > 1:
+    if reports and cruise_count > 1 and not arguments.jointly:
         raise CommandError(_("--{flag} writes one file, so it takes one cruise.").format(flag=next(iter(reports))))
 
 
@@ -130,8 +154,8 @@ def _print_failure(arguments: Namespace, code: str, error: Exception) -> None:
         print(_("Cruise {code} cannot be estimated.").format(code=code), f"{error}\n", sep="\n", file=sys.stderr)
 
 
-def _write_outputs(arguments: Namespace, number: int | None, cruise: CruiseTables, result: MethodResult) -> None:
-    """Print a result, and write its files. `number` is its place among several cruises.
+def _write_outputs(arguments: Namespace, number: int | None, result: MethodResult, code: str) -> None:
+    """Print a result, and write its tables. `number` is its place among several cruises.
 
     The reports are imported only when needed, so that `--json` is quick.
     """
@@ -146,6 +170,5 @@ def _write_outputs(arguments: Namespace, number: int | None, cruise: CruiseTable
 
         folder = arguments.tables
         if number:
-            folder /= re.sub(r"[^\w-]+", "-", f"{number}-{cruise.code}")
+            folder /= re.sub(r"[^\w-]+", "-", f"{number}-{code}")
         write_files(folder, result_tables(result))
-    write_reports(arguments, result, lambda: zipped(cruise_files(cruise)))

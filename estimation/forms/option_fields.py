@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from estimation.methods.common.settings import Option
+from estimation.methods.common.settings import MAX_TEXT_LENGTH, Option
 
 
 def option_field(option: Option) -> forms.Field:
@@ -25,7 +25,7 @@ def _field_for_values(option: Option, **words: Any) -> forms.Field:
         # A field that the page has hidden is not sent.
         return forms.ChoiceField(choices=choices, required=not option.only_if, **words)
     if option.kind is str:
-        is_list = option.reader is not None and not option.only_if
+        is_list = option.reader is not None and (not option.only_if or option.max_length > MAX_TEXT_LENGTH)
         return forms.CharField(required=False, widget=forms.Textarea({"rows": 2}) if is_list else None, **words)
     if option.kind is int:
         return forms.IntegerField(

@@ -6,11 +6,14 @@ from django.urls import reverse
 from estimation.models.base import Permanent, author
 from surveys.models import SpeciesProfile
 
+# The `tool` of a stock's joint analysis, which has pages of its own. Its `settings` name the stock and its runs.
+JOINT_TOOL = "joint"
+
 
 class Study(Permanent):
     """A result of one of the planner's or the species workbench's tools, with what it was made from."""
 
-    # A key of `studies.registry.TOOLS`.
+    # A key of `studies.registry.TOOLS`, or JOINT_TOOL.
     tool = models.CharField(max_length=32)
     name = models.CharField(max_length=200)
     # NULL for a plan.
@@ -35,4 +38,4 @@ class Study(Permanent):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("study", args=[self.pk])
+        return reverse("joint-analysis" if self.tool == JOINT_TOOL else "study", args=[self.pk])

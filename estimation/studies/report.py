@@ -19,13 +19,16 @@ from surveys.files.sheets.workbooks import write_workbook
 class StudyReport:
     """A study's outcome, with what it was made from. It is built for one reader, and is not stored."""
 
-    tool: Tool[Any]
+    # None for an analysis that is no tool, and so has no settings to list.
+    tool: Tool[Any] | None
     outcome: Outcome
     # As they were saved, so an earlier release may have had other settings than the tool has now.
     settings: Mapping[str, SettingValue]
     # Names the study, its species and its cruises.
     basis: Text
     is_simulated: bool
+    # The title of such an analysis.
+    title: Text = ""
 
     @property
     def summary(self) -> Summary:
@@ -47,9 +50,13 @@ class StudyReport:
         return blocks
 
     def pdf(self, study_name: str, footer: Text) -> bytes:
-        """Return the study as a PDF. Its name is the subtitle, unless that would repeat the title."""
-        title = str(self.tool.pdf_title or self.tool.title)
-        document = Document(
+        """Return the study as a PDF."""
+        return document_pdf(self.document(study_name, footer))
+
+    def document(self, study_name: str, footer: Text) -> Document:
+        """Return the study for print. Its name is the subtitle, unless that would repeat the title."""
+        title = str(self.tool.pdf_title or self.tool.title if self.tool else self.title)
+        return Document(
             title=title,
             subtitle="" if study_name == title else study_name,
             summary=self.summary,
@@ -58,7 +65,6 @@ class StudyReport:
             footer=footer,
             blocks=printed_blocks(self.blocks),
         )
-        return document_pdf(document)
 
     def workbook(self) -> bytes:
         """Return the study as a workbook: a sheet with its summary, and then its unrounded data."""
@@ -72,14 +78,14 @@ class StudyReport:
         ]
         sheets: dict[str, list[list[Any]]] = {"summary": [[str(cell) for cell in row] for row in summary_rows]}
         for name, rows in self.outcome.data.items():
-            headings = list(rows[0])
-            sheets[name] = [headings, *(list(row.values()) for row in rows)]
+            if rows:
+                sheets[name] = [list(rows[0]), *(list(row.values()) for row in rows)]
         return write_workbook(sheets, mark=str(SIMULATED_MARK) if self.is_simulated else "")
 
     def _settings_rows(self) -> list[list[Text]]:
         """Return the label and the value of each setting that applied. Free text is shown by the outcome itself."""
         rows: list[list[Text]] = []
-        for name, option in self.tool.options.items():
+        for name, option in self.tool.options.items() if self.tool else ():
             is_listed = self.settings.get(name) is not None or option.is_reported_when_blank
             if name in self.settings and is_listed and option.applies(self.settings) and option.kind is not str:
                 rows.append([option.label, option.text_of(self.settings[name])])

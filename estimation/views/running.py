@@ -12,6 +12,7 @@ from epmsite.jobs.views import start, unfinished_arguments
 from epmsite.text import Message, as_message, message_type, quoted
 from estimation.examples import load
 from estimation.forms.settings import SettingsForm
+from estimation.forms.stock_prior import stock_prior
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import UNKNOWN_PRESET
 from estimation.methods.registry import DAILY, METHODS
@@ -98,6 +99,10 @@ def _settings_page(
     newest_run = runs_of(subject).first()
     unfinished = unfinished_arguments(request, newest_run.created_at if newest_run else None)
     changes = unfinished.get("settings", starting_point.changes)
+    if method_key == DAILY and isinstance(subject, Cruise):
+        prior = stock_prior(subject, preset, changes, request.GET)
+        changes = prior.changes
+        context = {**context, "prior": prior}
     form = SettingsForm(request.POST if request.method == "POST" else None, subject, recipe, changes)
     form.unusable += starting_point.unusable
 

@@ -1,5 +1,6 @@
 """The managers' pages: each stock's series, and its published values."""
 
+import secrets
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +22,7 @@ from estimation.reports.numbers import MISSING, percent
 from estimation.reports.quantities import interval_text
 from estimation.reports.renderers.plotly_figure import PlotlyJson, plotly_figure
 from estimation.reports.renderers.series_files import FILE_WRITERS
+from estimation.stock_series import MIN_SURVEYS, analyses_of, surveys_of
 from estimation.stocks import current_approved_runs, published_point, series_of
 from estimation.views.locking import get_locked_on_post
 from surveys.files.sheets.workbooks import write_workbook
@@ -118,7 +120,13 @@ def stock_page(request: HttpRequest, pk: int) -> HttpResponse:
     """Show one stock's whole series."""
     (shown,) = _shown_series([get_object_or_404(Stock, pk=pk)], with_outdated=True)
     form = SeriesChoicesForm(request.GET, shown.stock)
-    context: dict[str, object] = {"shown": shown, "form": form}
+    context: dict[str, object] = {
+        "shown": shown,
+        "form": form,
+        "analyses": analyses_of(shown.stock).defer("result"),
+        "can_fit_jointly": surveys_of(shown.stock).count() >= MIN_SURVEYS,
+        "token": secrets.token_hex(16),
+    }
     if form.is_valid():
         context |= {"annual": form.series, "annual_table": form.series.text_table()}
     return render(request, "estimation/stock.html", context)

@@ -180,11 +180,11 @@ def _initial_values(request: HttpRequest, tool_key: str) -> dict[str, Any]:
 @require_safe
 def study(request: HttpRequest, pk: int) -> HttpResponse:
     """Show a saved study, and offer to apply it to a cruise or to its species' profile."""
-    saved = get_object_or_404(Study, pk=pk)
+    saved = get_object_or_404(Study, pk=pk, tool__in=TOOLS)
     report = report_of(saved)
     context: dict[str, object] = {
         "study": saved,
-        "tool": report.tool,
+        "tool": TOOLS[saved.tool],
         "summary": report.summary,
         "is_summary": saved.tool in SUMMARIES,
         "checks": checks_notice(report.summary.checks),
@@ -192,7 +192,7 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         "change_inputs_url": f"{_form_url(saved)}?from={pk}",
         "has_profile_values": bool(report.outcome.profile),
     }
-    if report.tool.plans_stations:
+    if TOOLS[saved.tool].plans_stations:
         context["cruises"] = Cruise.objects.listed().filter(locked=False).order_by("-pk")
     elif report.outcome.profile:
         try:
@@ -221,7 +221,7 @@ def _profile_changes(update: ProfileUpdate) -> list[ProfileChange]:
 @allow(BIOLOGY)
 def use_study(request: HttpRequest, pk: int) -> HttpResponse:
     """Give a plan's stations to the chosen cruise, or save a fit in its species' profile."""
-    saved = get_object_or_404(Study, pk=pk)
+    saved = get_object_or_404(Study, pk=pk, tool__in=TOOLS)
     if request.method != "POST":
         return redirect(saved)
     outcome = outcome_from_stored(saved.result)
@@ -267,7 +267,7 @@ def _save_in_profile(request: HttpRequest, saved: Study, outcome: Outcome) -> Ht
 @require_safe
 def study_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
     """Download a study as "pdf" or "xlsx". A plan of stations also has "csv" and "gpx"."""
-    saved = get_object_or_404(Study, pk=pk)
+    saved = get_object_or_404(Study, pk=pk, tool__in=TOOLS)
     report = report_of(saved)
     data = report.outcome.data
     if kind == "pdf":
@@ -275,9 +275,9 @@ def study_file(request: HttpRequest, pk: int, kind: str) -> FileResponse:
         content = report.pdf(saved.name, footer)
     elif kind == "xlsx":
         content = report.workbook()
-    elif kind == "csv" and report.tool.plans_stations:
+    elif kind == "csv" and TOOLS[saved.tool].plans_stations:
         content = write_csv(list(data["stations"][0]), data["stations"])
-    elif kind == "gpx" and report.tool.plans_stations:
+    elif kind == "gpx" and TOOLS[saved.tool].plans_stations:
         content = plan_gpx(saved.name, data["stations"], data["track"])
     else:
         raise Http404

@@ -15,7 +15,7 @@ function updateVisibility(inputs) {
  * For example, `data-only-if="z_source fixed prior"` shows a setting only while `z_source` is "fixed" or "prior".
  */
 export function hideUnusedSettings() {
-  const inputs = [...document.querySelectorAll("input[data-only-if], select[data-only-if]")];
+  const inputs = [...document.querySelectorAll(":is(input, select, textarea)[data-only-if]")];
   if (inputs.length === 0) {
     return;
   }

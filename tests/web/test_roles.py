@@ -6,6 +6,9 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from epmsite.accounts.models import User
+from estimation.models import Study
+from estimation.studies.outcome import Outcome
+from estimation.studies.serialisation import outcome_to_stored
 from surveys.models import ChangeSet, Import
 from surveys.store import store_cruise
 from tests.support import small_cruise
@@ -25,7 +28,7 @@ ACCESS = {
     "grid grid-file set-grid sets new-set:season edit-set season-dates delete-set new-set-run",
     " b": "summaries new-summary:means "
     "planning coast new-plan:trawls study use-study study-file:csv species new-profile profile edit-profile "
-    "profile-file profile-simulated new-study:manly send-cruise receive-cruise",
+    "profile-file profile-simulated new-study:manly send-cruise receive-cruise new-joint-analysis",
     "so b": (
         "sorting find-jar sort at-sea track-map records:cufes new-cufessample cufessample "
         "history:cufessample larvae measure"
@@ -39,7 +42,8 @@ ACCESS = {
     "delete:fecundityfemale history:fecundityfemale",
     "so st f b": "print sheet:sorting cruise-history",
     "b m": "reports run run-pdf run-docx run-xlsx run-tables run-inputs new-stock stock edit-stock stock-xlsx "
-    "stock-annual-csv stock-annual-xlsx new-published published tokens set verify",
+    "stock-annual-csv stock-annual-xlsx new-published published tokens set verify "
+    "joint-analysis joint-analysis-file:xlsx",
     "a": "people new-person person reset-password history:user",
 }
 # A job is its owner's alone, and the API goes by tokens. Both have their own tests.
@@ -50,6 +54,11 @@ def routes(patterns=None):
     for pattern in patterns or get_resolver().url_patterns:
         if getattr(pattern, "namespace", None) != "api":
             yield from routes(pattern.url_patterns) if isinstance(pattern, URLResolver) else [pattern]
+
+
+def empty_joint_analysis(stock, user):
+    result = outcome_to_stored(Outcome([], [], [], {}))
+    return Study.objects.create(tool="joint", settings={"stock": stock.pk, "runs": []}, result=result, created_by=user)
 
 
 def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl, admin_client, admin_user):
@@ -77,6 +86,8 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         "run run-pdf run-docx run-xlsx run-tables run-inputs compare run-record run-sensitivity": run,
         "stock edit-stock stock-xlsx stock-annual-csv stock-annual-xlsx new-published": run.review.stock,
         "published": published,
+        "new-joint-analysis": run.review.stock,
+        "joint-analysis joint-analysis-file": empty_joint_analysis(run.review.stock, biologist.user),
         "study use-study study-file": studied(biologist, "stations", grid="calcofi", last_line="80"),
         "person reset-password user": User.objects.get(username="new"),
         "change": ChangeSet.objects.filter(cruise=cruise).last(),

@@ -43,7 +43,11 @@ _MAX_CELL_LETTERS = 90
 
 def report_docx(result: MethodResult, status: ReviewStatus | None = None) -> bytes:
     """Return a result's report as a Word file. Without a status it is marked as a draft."""
-    document = document_of(result, status or ReviewStatus())
+    return document_docx(document_of(result, status or ReviewStatus()))
+
+
+def document_docx(document: Document) -> bytes:
+    """Return any document as a Word file."""
     file = docx.Document()
     _set_properties(file, document)
     _define_styles(file)

@@ -1,0 +1,54 @@
+"""A stock's joint analysis, and the prior that it offers to a new survey."""
+
+import pytest
+from django.urls import reverse
+
+from estimation.api import estimate
+from estimation.models import Run, Study
+from estimation.run_inputs import inputs_of
+from estimation.stock_series import own_values_by_cruise, surveys_of
+from estimation.studies.serialisation import outcome_from_stored
+from surveys.store import store_cruise
+from tests.support import biomass, simulated
+from tests.web.support import Screen, approved, person
+
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
+
+
+def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkeypatch):
+    # Approval would otherwise spend seconds on each report's files.
+    monkeypatch.setattr("estimation.review.WRITERS", dict.fromkeys(("pdf", "docx", "xlsx"), lambda *_: b""))
+    first, second, new = (store_cruise(simulated(seed, tows=60, trawls=6)) for seed in (1, 2, 3))
+    approver = person("approver", "biologist")
+    runs = [approved(cruise, biologist.user, approver, year=2020 + n) for n, cruise in enumerate((first, second))]
+    stock = runs[0].review.stock
+
+    address = biologist.post(reverse("new-joint-analysis", args=[stock.pk]), {"token": "1"}).url
+    study = Study.objects.get()
+    assert address in biologist.get(stock.get_absolute_url()).text
+    assert "Spawning biomass, alone and jointly" in biologist.get(address).text
+    row = next(row for row in outcome_from_stored(study.result).data["biomass"] if row["cruise"] == first.code)
+    assert row["alone_t"] == pytest.approx(runs[0].biomass_t)
+
+    Screen(biologist, "new-run", first.pk, query=f"?from={runs[0].pk}&study={study.pk}").save()
+    revision = first.runs.first()
+    assert revision.biomass_t == pytest.approx(row["jointly_t"]) != runs[0].biomass_t
+    assert biomass(estimate(*inputs_of(revision)))["estimate"] == pytest.approx(revision.biomass_t)
+    assert "This survey alone gives" in biologist.get(revision.get_absolute_url()).text
+    assert list(surveys_of(stock)) == runs
+
+    offered = Screen(biologist, "new-run", new.pk)
+    assert "draws on 2 other approved surveys of A stock" in offered.text
+    offered.save()
+    assert new.runs.get().typed_result.borrowed.values[0].surveys == [first.code, second.code]
+    for query in ("?stock=none", "?preset=classic"):
+        declined = Screen(biologist, "new-run", new.pk, query=query).values
+        assert (declined["z_source"], declined["s_source"]) == ("fitted", "measured")
+    # A survey is never its own prior.
+    assert first.code not in Screen(biologist, "new-run", first.pk, query=f"?stock={stock.pk}").values["series_z"]
+
+    # A run that was saved before results listed their own values still lends them.
+    lent = own_values_by_cruise(surveys_of(stock))[first.code]
+    Run.objects.filter(pk=runs[0].pk).update(result={k: v for k, v in runs[0].result.items() if k != "own_values"})
+    from_older = own_values_by_cruise(surveys_of(stock))[first.code]
+    assert [value.estimate for value in from_older] == [value.estimate for value in lent]
