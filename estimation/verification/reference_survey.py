@@ -38,9 +38,11 @@ def reference_survey_checks() -> Iterator[Check]:
     """Yield the checks of each preset's estimates and standard errors, and of its interval for biomass."""
     cruise = read_cruise(REFERENCE_FOLDER / "survey")
     for preset, relative_tolerance in RELATIVE_TOLERANCES.items():
-        source = _("A simulated survey, {preset} preset, compared with R").format(preset=preset)
+        source = _("A simulated survey with trawls by subsample size, {preset} preset, compared with R").format(
+            preset=preset
+        )
         results_of_r = json.loads((REFERENCE_FOLDER / f"{preset}.json").read_text(encoding="utf-8"))
-        estimates = estimates_of(cruise, preset)
+        estimates = estimates_of(cruise, preset, trawl_weighting="subsample")
         for key, result_of_r in results_of_r.items():
             parameter = Parameter(key)
             for quantity, expected, calculated in _comparisons(parameter, result_of_r, estimates[parameter]):

@@ -13,10 +13,10 @@ from surveys.domain.cruise import CruiseTables
 NO_ESTIMATE = Quantity(estimate=math.nan, se=math.nan, cv=None, low=math.nan, high=math.nan)
 
 
-def estimates_of(cruise: CruiseTables, preset: str) -> dict[Parameter, Quantity]:
+def estimates_of(cruise: CruiseTables, preset: str, **changes: object) -> dict[Parameter, Quantity]:
     """Return every parameter of a cruise that has one region. Egg production and biomass are the survey's totals."""
     try:
-        result = estimate_with_cruise_settings(cruise, preset)
+        result = estimate_with_cruise_settings(cruise, preset, changes)
     except EstimateError:
         return dict.fromkeys(Parameter, NO_ESTIMATE)
     estimates = {}

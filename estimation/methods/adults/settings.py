@@ -19,7 +19,11 @@ class AdultsSettings(MeasuredAdultSettings):
     @classmethod
     def part_of(cls, settings: daily.Settings) -> "AdultsSettings":
         """Return those of the daily method's settings that apply to the adults alone."""
-        return cls(**{name: getattr(settings, name) for name in cls.options()})
+        values = {name: getattr(settings, name) for name in cls.options()}
+        if settings.trawl_weighting == "eggs":
+            # The adults alone have no eggs to be weighted by.
+            values["trawl_weighting"] = "subsample"
+        return cls(**values)
 
     def daily_settings(self) -> daily.Settings:
         """Return the daily method's settings that give the same adult parameters."""

@@ -25,6 +25,7 @@ from estimation.methods.daily.eggs.daily_peak import production_from_mortality
 from estimation.methods.daily.eggs.densities import Counts, tow_counts
 from estimation.methods.daily.eggs.production import Production, RegionEggs
 from estimation.methods.daily.eggs.round_the_clock import production_from_first_stage, tows_with_a_rate
+from estimation.methods.daily.local.places import grounds_of
 from estimation.methods.daily.parameters import D, F, P, S, VarianceSource, W
 from estimation.methods.daily.settings import AdultSettings, AreaSettings, EggSettings, MortalitySettings, Settings
 from estimation.methods.daily.stations import Stations, place_stations
@@ -137,7 +138,8 @@ def analyse(
     warn_of_reading_notes([cruise], warning_log)
     cruise = records_in_use(cruise, warning_log)
     counts, stations, production = analyse_eggs(cruise, settings, land_within, warning_log, earlier_stations)
-    adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
+    grounds = grounds_of(cruise.trawls, stations, production, settings)
+    adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log, grounds)
     warn_of_doubtful_given(cruise, settings, warning_log)
     biomasses, total = _biomasses(production, adults, parameters, settings, warning_log)
     for name, eggs in production.regions.items():
@@ -170,9 +172,11 @@ def reanalyse(
     if without_tow is not None or changed_settings & _SETTINGS_OF_EGGS:
         eggs = analyse_eggs(cruise, settings, land_within, warning_log, earlier.stations)
         analysis = replace(analysis, counts=eggs.counts, stations=eggs.stations, production=eggs.production)
-    if changed_settings & _SETTINGS_OF_ADULTS:
+    have_weights_changed = settings.trawl_weighting == "eggs" and analysis.production is not earlier.production
+    if have_weights_changed or changed_settings & _SETTINGS_OF_ADULTS:
         stations = analysis.stations
-        adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log)
+        grounds = grounds_of(cruise.trawls, stations, analysis.production, settings)
+        adults, parameters = adults_of(cruise, stations.trawl_regions, stations.regions, settings, warning_log, grounds)
         analysis = replace(analysis, adults=adults, parameters=parameters)
     biomasses, total = _biomasses(analysis.production, analysis.adults, analysis.parameters, settings, warning_log)
     return replace(analysis, biomasses=biomasses, total=total)

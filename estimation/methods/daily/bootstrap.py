@@ -201,6 +201,10 @@ def adult_replicates(analysis: Analysis, count: int, random: Generator, effort: 
         by_trawl = trawl_values(samples, weight_g, batch, analysis.settings, trawl_times[:, in_region])
         for parameter in parameters.means:
             replicates[name, parameter] = _mean_of_each_replicate(by_trawl[parameter])
+        if parameters.egg_weighting and parameters.egg_weighting.local:
+            factors = parameters.egg_weighting.local.replicate_factors(by_trawl, parameters.means, random)
+            for parameter, factor in factors.items():
+                replicates[name, parameter] = replicates[name, parameter] * factor
     return replicates
 
 

@@ -25,6 +25,7 @@ from estimation.methods.daily.diagnostics.influence import tow_influence
 from estimation.methods.daily.diagnostics.misread import misread_stages
 from estimation.methods.daily.eggs.production import RegionEggs
 from estimation.methods.daily.eggs.stated_z import is_z_fixed, stated_z
+from estimation.methods.daily.local.summary import egg_weighting_summary
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, BIOMASS, P0, D, F, P, Parameter, R, S, W, Z
 from estimation.methods.daily.plot_data import curves
 from estimation.methods.daily.plot_data.maps import survey_map
@@ -123,6 +124,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         by_weight_class=stock_by_weight_class(analysis),
         disintegrated_eggs=disintegrated_eggs(analysis),
         misread_stages=misread_stages(analysis),
+        egg_weighting=egg_weighting_summary(analysis, inputs.land_within),
         evidence=_plot_data(analysis),
     )
 

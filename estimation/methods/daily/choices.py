@@ -13,6 +13,7 @@ from estimation.methods.daily.adults.rule_choices import (
     warn_if_rules_differ,
 )
 from estimation.methods.daily.analysis import Analysis
+from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.result import SensitivityRow
 
 OTHER_CHOICES_DIFFER = message_type(
@@ -35,7 +36,7 @@ def warn_if_choices_differ(
     """Warn of the rules for S and, if there is a sensitivity table, of its other choices."""
     trawls = analysis.cruise.trawls
     regions = [
-        RegionSamples(eggs.eggs_per_day.value, trawls[analysis.stations.trawl_regions == name])
+        RegionSamples(eggs.eggs_per_day.value, trawls[analysis.stations.trawl_regions == name], _ground(analysis, name))
         for name, eggs in analysis.production.regions.items()
         if eggs.eggs_per_day
     ]
@@ -43,6 +44,11 @@ def warn_if_choices_differ(
     message = other_choices_that_differ(biomass_t, sensitivity)
     if message:
         warning_log.warn(message)
+
+
+def _ground(analysis: Analysis, region: str) -> Ground | None:
+    weighting = analysis.parameters[region].egg_weighting
+    return weighting.ground if weighting else None
 
 
 def other_choices_that_differ(

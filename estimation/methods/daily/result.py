@@ -13,6 +13,7 @@ from estimation.methods.common.grid_data import GridSummary
 from estimation.methods.common.results import MethodResult, Quantity, ResultModel, SurveyFacts, Total
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.ages.result import StockAtAge, StockAtLength, StockByWeightClass
+from estimation.methods.daily.local.result import EggWeightingSummary
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter, VarianceSource
 from estimation.methods.daily.plot_data.models import PlotData
 from estimation.methods.daily.release_1 import upgraded
@@ -253,6 +254,8 @@ class DailyResult(MethodResult):
     # Each is None if the counts are too few for it, and in a run that was saved before results had it.
     disintegrated_eggs: DisintegratedEggs | None = None
     misread_stages: MisreadStages | None = None
+    # None unless the eggs weighted the adults.
+    egg_weighting: EggWeightingSummary | None = None
     evidence: PlotData
 
     @model_validator(mode="before")

@@ -225,7 +225,7 @@ def _adult_alternatives(analysis: Analysis) -> Iterator[_Alternative]:
         yield _Alternative(MEASURED_ADULTS(), dict.fromkeys(GivenAdultSettings.options()))
     if analysis.adults is None or analysis.total is None:
         return
-    yield from _each_choice("trawl_weighting", "subsample", "equal")
+    yield from _each_choice("trawl_weighting", "eggs", "subsample", "equal")
     if cruise.trawls.catch_kg.any():
         yield from _each_choice("trawl_weighting", "catch")
     if cruise.trawls.haul_weight.any():

@@ -1,6 +1,6 @@
 """Means over sampling units, such as tows or trawls, with their variances and covariances."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,8 @@ class UnitMean:
     residuals: FloatArray
     # Each unit's share of the total weight.
     shares: FloatArray
+    # Like the residuals, but for the errors that do not come from these units. It is empty if there are none.
+    other_errors: FloatArray = field(default_factory=lambda: np.zeros(0))
 
     @property
     def units(self) -> int:
@@ -25,8 +27,14 @@ class UnitMean:
     @property
     def estimate(self) -> Estimate:
         """The mean with its variance."""
-        variance = float(self.residuals @ self.residuals)
-        return Estimate(self.value, variance, degrees_of_freedom=self.units - 1)
+        return Estimate(self.value, self.covariance_with(self), degrees_of_freedom=self.units - 1)
+
+    def covariance_with(self, other: "UnitMean") -> float:
+        """Return the covariance with another mean over the same units."""
+        covariance = float(self.residuals @ other.residuals)
+        if self.other_errors.size and other.other_errors.size:
+            covariance += float(self.other_errors @ other.other_errors)
+        return covariance
 
 
 def weighted_mean(values: FloatArray, sizes: FloatArray) -> UnitMean | None:

@@ -20,6 +20,7 @@ _TRAWL_WEIGHTING = {
     "subsample": gettext_lazy(
         "Trawls are weighted by the size of their subsample (Picquelle and Stauffer 1985, Eq. 5)."
     ),
+    "eggs": gettext_lazy("Trawls are weighted by the size of their subsample (Picquelle and Stauffer 1985, Eq. 5)."),
     "mature_females": gettext_lazy(
         "Trawls are weighted by the mature females sampled, and for the sex ratio by the mature fish of both sexes."
     ),

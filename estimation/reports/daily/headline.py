@@ -6,6 +6,7 @@ from estimation.methods.common.results import Quantity
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, P, Parameter, R, S, W
 from estimation.methods.daily.result import DailyResult, DiagnosticCode, Verdict
 from estimation.reports.blocks import KeyFigure, Paragraph
+from estimation.reports.daily.egg_weighting import trawl_weighted_sentence
 from estimation.reports.method_report import Headline
 from estimation.reports.numbers import large, percent, rounded
 from estimation.reports.quantities import interval_text
@@ -34,6 +35,7 @@ def headline_of(result: DailyResult) -> Headline:
     points = [
         Paragraph(_("What it means"), _meaning(result, biomass)),
         Paragraph(_("What limits it"), _largest_uncertainty(result)),
+        Paragraph(_("Weighted by trawls"), trawl_weighted_sentence(result)),
         Paragraph(_("Other choices"), _range_of_alternatives(result)),
     ]
     return Headline(figures, [point for point in points if point.text])

@@ -11,6 +11,7 @@ from estimation.reports.blocks import Paragraph
 from estimation.reports.daily.adult_methods import measured_adult_sentences, regression_error_sentence
 from estimation.reports.daily.assumptions import source_sentence
 from estimation.reports.daily.egg_methods import egg_sentences
+from estimation.reports.daily.egg_weighting import egg_weighting_sentences
 from estimation.reports.grid_text import grid_method, interpolated_shares
 
 
@@ -83,6 +84,7 @@ def _adult_sentences(result: DailyResult) -> Iterator[Text]:
     uses_own_fish = D not in result.given and result.survey.fish > 0
     if uses_own_fish and set(ADULT_PARAMETERS) - set(result.given):
         yield from measured_adult_sentences(result.settings, result.survey, result.evidence.fecundity, result.given)
+        yield from egg_weighting_sentences(result)
     elif not result.given:
         yield _("No adults were sampled.")
 

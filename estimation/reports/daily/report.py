@@ -12,6 +12,7 @@ from estimation.reports.daily import ages, data_tables, headline, review_tables,
 from estimation.reports.daily.age_methods import age_methods
 from estimation.reports.daily.assumptions import choice_notices, given_parameters_notices, stated_z_notices
 from estimation.reports.daily.borrowed import borrowed_methods, borrowed_notices, borrowed_table
+from estimation.reports.daily.egg_weighting import egg_weighting_blocks
 from estimation.reports.daily.figures import result_figures
 from estimation.reports.daily.methods_section import methods_section
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
@@ -85,6 +86,7 @@ class DailyReport(MethodReport[DailyResult]):
             borrowed_table(result),
             Heading(_("Figures")),
             *result_figures(result),
+            *egg_weighting_blocks(result),
             *ages.structure_blocks(result),
             Heading(_("How reliable the estimate is")),
             Diagnostics(review_tables.shown_diagnostics(result)) if result.diagnostics else None,

@@ -18,6 +18,8 @@ from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_valu
 from estimation.methods.daily.adults.weighting_checks import warn_of_poor_weights
 from estimation.methods.daily.adults.wording import warn_about_fish
 from estimation.methods.daily.biomass import Covariances, daily_fecundity
+from estimation.methods.daily.local.ground import Ground
+from estimation.methods.daily.local.weighting import EggWeighting, warn_of_egg_weighting, weighted_by_eggs
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, D, F, Parameter, S, W
 from estimation.methods.daily.series.priors import JointS, least_root_variance, root_s_prediction
 from estimation.methods.daily.settings import Settings
@@ -55,6 +57,8 @@ class AdultParameters:
     least_root_s_variance: float = 0.0
     # None unless S is fitted jointly with the stock's other surveys. `means` keeps the region's own.
     joint_s: JointS | None = None
+    # None unless the eggs were to weight the trawls.
+    egg_weighting: EggWeighting | None = None
 
     @classmethod
     def given_by(cls, settings: Settings) -> "AdultParameters":
@@ -98,11 +102,7 @@ class AdultParameters:
     def covariance(self, first: Parameter, second: Parameter) -> float:
         """Return the covariance of two parameters. It is 0 if they come from different sources."""
         if first in self.means and second in self.means:
-            return (
-                self.slope(first)
-                * self.slope(second)
-                * float(self.means[first].residuals @ self.means[second].residuals)
-            )
+            return self.slope(first) * self.slope(second) * self.means[first].covariance_with(self.means[second])
         if {first, second} == {W, F} and self.given_correlation:
             return self.given_correlation * self.given[W].se * self.given[F].se
         return 0.0
@@ -122,9 +122,16 @@ class AdultParameters:
 
 
 def adult_parameters(
-    adults: Adults, trawls: pd.DataFrame, region: str, settings: Settings, warning_log: WarningLog
+    adults: Adults,
+    trawls: pd.DataFrame,
+    region: str,
+    settings: Settings,
+    warning_log: WarningLog,
+    ground: Ground | None = None,
 ) -> AdultParameters:
     """Estimate the adult parameters from one region's trawls. A warning says why any of them is lacking.
+
+    With the `ground` of these trawls, and if the settings weight them by the eggs, W, F and S are the stock's.
 
     Raises:
         EstimateError: If the trawl weighting needs catches, and no trawl has one.
@@ -153,6 +160,10 @@ def adult_parameters(
             if mean:
                 parameters.means[parameter] = mean
     warn_of_poor_weights(trawls, parameters.means.values(), region, settings, warning_log)
+    if ground and settings.trawl_weighting == "eggs":
+        parameters.means, parameters.egg_weighting = weighted_by_eggs(parameters.means, by_trawl, ground)
+    if parameters.egg_weighting:
+        warn_of_egg_weighting(parameters.egg_weighting, parameters.means, trawls, region, warning_log)
     if adults.fecundity and F in parameters.means:
         _add_regression_error(parameters, adults.fecundity, samples, has_batch, settings)
     if S in parameters.means:

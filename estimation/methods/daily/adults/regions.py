@@ -1,5 +1,6 @@
 """The adult parameters of every region of a cruise, measured or taken from elsewhere."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
@@ -13,6 +14,7 @@ from estimation.methods.daily.adults.given import given_parameters, parameters_t
 from estimation.methods.daily.adults.trawl_values import has_sex_counts
 from estimation.methods.daily.adults.weighting_checks import warn_if_weights_unused
 from estimation.methods.daily.adults.wording import ADULT_ESTIMATES, W_F_AND_S, W_F_S_AND_R
+from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.parameters import F, W
 from estimation.methods.daily.settings import Settings
 from surveys.domain.cruise import CruiseTables
@@ -47,7 +49,12 @@ class RegionalAdults(NamedTuple):
 
 
 def adults_of(
-    cruise: CruiseTables, trawl_regions: pd.Series, regions: list[str], settings: Settings, warning_log: WarningLog
+    cruise: CruiseTables,
+    trawl_regions: pd.Series,
+    regions: list[str],
+    settings: Settings,
+    warning_log: WarningLog,
+    grounds: Mapping[str, Ground] | None = None,
 ) -> RegionalAdults:
     """Estimate the adult parameters of each region.
 
@@ -57,6 +64,7 @@ def adults_of(
         regions: The names of the regions that have tows.
         settings: They may take some parameters from elsewhere.
         warning_log: It is told why any parameter is lacking.
+        grounds: Where each region's eggs and trawls are, if the eggs are to weight the trawls.
 
     Raises:
         EstimateError: If the trawl weighting needs catches, and a region's trawls have none.
@@ -78,7 +86,9 @@ def adults_of(
     _log_incomplete_trawls(cruise.trawls, adults, warning_log)
     warn_if_weights_unused(cruise.trawls, settings, warning_log)
     parameters = {
-        region: adult_parameters(adults, cruise.trawls[trawl_regions == region], region, settings, warning_log)
+        region: adult_parameters(
+            adults, cruise.trawls[trawl_regions == region], region, settings, warning_log, (grounds or {}).get(region)
+        )
         for region in regions
     }
     return RegionalAdults(adults, parameters)

@@ -18,6 +18,7 @@ from estimation.methods.daily.adults.given import parameters_to_measure
 from estimation.methods.daily.adults.samples import TrawlSamples
 from estimation.methods.daily.adults.spawning_fraction import day_counts
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
+from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.parameters import D, S
 from estimation.methods.daily.settings import Settings
 
@@ -55,6 +56,8 @@ class RegionSamples(NamedTuple):
 
     eggs_per_day: float
     trawls: pd.DataFrame
+    # None unless the eggs weight the trawls.
+    ground: Ground | None = None
 
 
 def defensible_rules(adults: Adults, trawls: pd.DataFrame, settings: Settings) -> list[Rule]:
@@ -133,11 +136,11 @@ def joined(outcomes: Sequence[Message]) -> Message:
 def _biomass_t(adults: Adults, regions: Sequence[RegionSamples], settings: Settings) -> float | None:
     """Return the total biomass under other settings of S and of the weighting, or None if they give none."""
     tonnes = 0.0
-    for eggs_per_day, trawls in regions:
+    for eggs_per_day, trawls, ground in regions:
         if not eggs_per_day:
             continue
         try:
-            eggs_per_g = adult_parameters(adults, trawls, WHOLE_SURVEY, settings, WarningLog()).estimate(D)
+            eggs_per_g = adult_parameters(adults, trawls, WHOLE_SURVEY, settings, WarningLog(), ground).estimate(D)
         except EstimateError:
             return None
         if eggs_per_g is None:

@@ -15,6 +15,8 @@ from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 
 GRAMS_PER_KG = 1000
+# Weighting by the eggs starts from the means by subsample size.
+BY_SUBSAMPLE = ("subsample", "eggs")
 # The columns of the trawls that each weighting needs.
 WEIGHTING_COLUMNS = {
     "catch": ["catch_kg"],
@@ -71,7 +73,7 @@ def _sizes(
     """Return the weight of each trawl in the mean of each parameter."""
     weighting = settings.trawl_weighting
     trawls = samples.trawls
-    if weighting == "subsample":
+    if weighting in BY_SUBSAMPLE:
         return {parameter: fraction.denominator for parameter, fraction in fractions.items()}
     if weighting == "equal":
         return dict.fromkeys(fractions, np.ones(len(trawls)))

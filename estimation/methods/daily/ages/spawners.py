@@ -12,7 +12,7 @@ import pandas as pd
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.fish import prepare_adults
 from estimation.methods.daily.adults.samples import TrawlSamples, ratio
-from estimation.methods.daily.adults.trawl_values import trawl_values
+from estimation.methods.daily.adults.trawl_values import BY_SUBSAMPLE, trawl_values
 from estimation.methods.daily.ages.classes import class_numbers
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.parameters import W
@@ -36,6 +36,8 @@ class Spawners:
     trawls: pd.DataFrame
     # Each trawl's weight in a mean. None if that is its number of fish.
     trawl_weights: FloatArray | None
+    # What weighting by the eggs multiplies that weight by.
+    trawl_tilts: FloatArray
     label: np.ndarray
     trawl_row: IntArray
     is_female: BoolArray
@@ -56,7 +58,7 @@ class Spawners:
         fish_count = self.maturity * is_used
         factors = fish_count * self._sex_factors(is_used)
         trawl_weights = self._by_trawl(fish_count) if self.trawl_weights is None else self.trawl_weights
-        return factors * np.nan_to_num(ratio(trawl_weights, self._by_trawl(factors)))[self.trawl_row]
+        return factors * np.nan_to_num(ratio(self.trawl_tilts * trawl_weights, self._by_trawl(factors)))[self.trawl_row]
 
     def _sex_factors(self, is_used: BoolArray) -> FloatArray:
         """Return factors that restore each trawl's counts of the sexes, since more females than males are weighed."""
@@ -105,6 +107,7 @@ def spawners_of(analysis: Analysis) -> Spawners:
     return Spawners(
         trawls=trawls,
         trawl_weights=trawl_weights,
+        trawl_tilts=_trawl_tilts(analysis, trawls),
         label=fish.label.to_numpy(),
         trawl_row=trawl_row,
         is_female=fish.female.to_numpy(bool),
@@ -117,6 +120,14 @@ def spawners_of(analysis: Analysis) -> Spawners:
         length_class=length_class,
         age_years=age_years,
     )
+
+
+def _trawl_tilts(analysis: Analysis, trawls: pd.DataFrame) -> FloatArray:
+    tilts = np.ones(len(trawls))
+    for name, parameters in analysis.parameters.items():
+        if parameters.egg_weighting:
+            tilts[(trawls.region == name).to_numpy(bool)] = parameters.egg_weighting.tilts
+    return tilts
 
 
 def _usual_class_width_mm(length_mm: FloatArray) -> float:
@@ -160,7 +171,7 @@ def _trawl_weights(
     samples: TrawlSamples, weight_g: FloatArray, maturity: FloatArray, settings: Settings
 ) -> FloatArray | None:
     """Return the weights that the adult settings give the trawls, unless those are the sizes of the subsamples."""
-    if settings.trawl_weighting == "subsample":
+    if settings.trawl_weighting in BY_SUBSAMPLE:
         return None
     # The least number of females is a rule for W alone.
     for_both_sexes = replace(settings, min_females_per_trawl=None)

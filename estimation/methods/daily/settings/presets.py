@@ -1,17 +1,34 @@
 """All the settings of the daily method together, and its presets."""
 
 from dataclasses import replace
+from typing import Literal
 
 from pydantic.dataclasses import dataclass
 
 from epmsite.text import as_message
+from epmsite.text import gettext_lazy as _
 from estimation.methods.common.errors import EstimateError, SettingError
-from estimation.methods.daily.settings.adults import AdultSettings
+from estimation.methods.common.settings import setting
+from estimation.methods.daily.settings.adults import AdultSettings, TrawlWeighting
 from estimation.methods.daily.settings.ages import AgeSettings
 from estimation.methods.daily.settings.eggs import AreaSettings, EggSettings
 from estimation.methods.daily.settings.mortality import MortalitySettings
 from estimation.methods.daily.settings.series import SeriesSettings
 from estimation.methods.daily.settings.uncertainty import UncertaintySettings
+
+# Only a method that has egg production by tow can offer the first choice.
+_OWN_WEIGHTINGS = AdultSettings.options()["trawl_weighting"]
+_TRAWL_WEIGHTING = replace(
+    _OWN_WEIGHTINGS,
+    help=_(
+        "The first choice models female weight and spawning fraction over position, and lets each place count by its "
+        "eggs. The others use the trawls' own weights alone. The equations are those of Picquelle and Stauffer (1985). "
+        "Eqs. 3 and 4 need the catch of each trawl. Eq. 4 also needs the measure of size that was used to choose the "
+        "trawl's position. The last two choices need each trawl's statistical weight (haul_weight). If that is a "
+        "biomass, such as an acoustic one, the last choice turns it into a number of fish."
+    ),
+    choices={"eggs": _("By the eggs, over position"), **_OWN_WEIGHTINGS.choices},
+)
 
 
 # A dataclass takes the fields of its last base first, so the form shows these groups from right to left.
@@ -20,6 +37,8 @@ class Settings(
     UncertaintySettings, AgeSettings, AdultSettings, SeriesSettings, MortalitySettings, EggSettings, AreaSettings
 ):
     """The settings of the daily method. The defaults are the `classic` preset."""
+
+    trawl_weighting: TrawlWeighting | Literal["eggs"] = setting("subsample", _TRAWL_WEIGHTING)  # type: ignore[assignment]
 
     def check(self) -> None:
         """Raise SettingError if the settings make no sense together."""
@@ -51,6 +70,7 @@ _RECOMMENDED = Settings(
     max_hatched_share=0.1,
     mortality_fit="count",
     z_weighting="neighbours",
+    trawl_weighting="eggs",
     fecundity_line="automatic",
     fecundity_variance="by_trawl",
     intervals="skewed",

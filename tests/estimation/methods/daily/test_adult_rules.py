@@ -159,5 +159,6 @@ def test_recommended_predicts_no_negative_batch_for_the_real_mackerel(mackerel):
     result = recommended(mackerel)
     assert "290 females" in warning(result, "line_replaced")
     assert not warning(result, "negative_batches")
-    assert result["regions"][0][S]["estimate"] == pytest.approx(0.273, abs=5e-4)
+    assert result["egg_weighting"]["regions"][0]["trawl_means"][S] == pytest.approx(0.273, abs=5e-4)
+    assert "another month or year" in warning(result, "egg_weighting_matters")
     assert "by the WGMEGS rule" in warning(result, "choices_differ")

@@ -31,7 +31,7 @@ def test_the_standard_error_agrees_with_rs_bootstrap():
 @pytest.mark.parametrize(
     ("preset", "settings"),
     [
-        ("recommended", {"p0_correction": False}),
+        ("recommended", {"p0_correction": False, "trawl_weighting": "subsample"}),
         ("recommended", {"p0_correction": False, "fecundity_line": "power", "trawl_weighting": "catch"}),
         ("classic", {"spawning_fraction": "days_1_2"}),
         ("classic", {"mortality_fit": "log_linear"}),

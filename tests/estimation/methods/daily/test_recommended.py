@@ -178,8 +178,10 @@ def test_given_parameters_replace_the_measured_and_their_error_is_shared_by_regi
     assert biomass(result)["estimate"] == pytest.approx(production["estimate"] / 40e6)
     assert biomass(result)["cv"] == pytest.approx(np.hypot(production["cv"], 0.2))
 
-    measured = recommended(simulated())
-    given = recommended(simulated(), given_spawning_fraction=0.2, given_spawning_fraction_cv=0.1)
+    measured = recommended(simulated(), trawl_weighting="subsample")
+    given = recommended(
+        simulated(), trawl_weighting="subsample", given_spawning_fraction=0.2, given_spawning_fraction_cv=0.1
+    )
     ratio = measured["regions"][0]["spawning_fraction"]["estimate"] / 0.2
     assert biomass(given)["estimate"] == pytest.approx(biomass(measured)["estimate"] * ratio)
     assert given["given"] == ["spawning_fraction"]
@@ -193,7 +195,9 @@ def test_a_cruise_without_hydrated_females_takes_weight_and_fecundity_from_anoth
     measured = recommended(simulated())
     assert taken["given_correlation"] > 0.5
     assert not result["warnings"]
-    assert biomass(result)["estimate"] == pytest.approx(biomass(measured)["estimate"], rel=1e-4)
+    # Without its own weights, the surface of S cannot follow theirs.
+    own_s, full_s = (each["regions"][0]["spawning_fraction"]["estimate"] for each in (result, measured))
+    assert biomass(result)["estimate"] * own_s == pytest.approx(biomass(measured)["estimate"] * full_s, rel=1e-4)
     assert biomass(result)["cv"] == pytest.approx(biomass(measured)["cv"], rel=0.05)
     assert "safer to give both" in warning(
         recommended(cruise, **borrow(simulated(), ["batch_fecundity"])), "weight_and_fecundity_apart"
