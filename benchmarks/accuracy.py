@@ -53,7 +53,7 @@ WORLDS: dict[str, dict[str, dict[str, Any]]] = {
         "18 °C, the same effort": {"temperature_c": 18},
         "Very patchy, 256 tows, 25 trawls": {"very_patchy": True, "tows": 256, "trawls": 25},
     },
-    # Other rates and temperatures, and eggs that do not develop as the species' profile says.
+    # Other rates and temperatures, and eggs that do not develop or die as the estimators assume.
     "other": {
         "12 °C, Z of 0.1": {"temperature_c": 12, "z_per_day": 0.1},
         "16.5 °C, Z of 0.8": {"temperature_c": 16.5, "z_per_day": 0.8},
@@ -69,6 +69,9 @@ WORLDS: dict[str, dict[str, dict[str, Any]]] = {
             "temperature_c": 18,
             "z_per_day": 0.6,
         },
+        "Field, 21 °C, Z of 0.8": _FIELD | {"temperature_c": 21, "z_per_day": 0.8},
+        "Field, few eggs in small patches": _FIELD | {"p0_per_m2": 25, "field_sd": 1.5, "smoothing_km": 6},
+        "Field, Z twice as high at ten times the density": _FIELD | {"z_density_power": 0.3},
     },
 }
 HEADINGS = (

@@ -34,6 +34,7 @@ def eggs_caught(
     random: np.random.Generator,
     *,
     patchy_young: bool = False,
+    z_per_day: FloatArray | None = None,
 ) -> FloatArray:
     """Return the counts of each tow (rows): a column for each stage, and then one for the disintegrated eggs.
 
@@ -45,6 +46,7 @@ def eggs_caught(
         clock_h: The hour of each tow, on the clock of the species' spawning hour.
         random: The source of the random draws.
         patchy_young: Whether the patches spread as the eggs grow older.
+        z_per_day: The mortality at each tow, in place of the world's.
     """
     assert species.spawning_hour is not None
     stage_ends_h = _stage_ends_h(species, temperature_c) / world.development_speed
@@ -61,8 +63,9 @@ def eggs_caught(
     tow, night = np.divmod(tow_and_night, len(nights))
     egg_count = len(tow)
     age_h = since_peak_h[tow, night] - random.normal(0, SPAWNING_SD_H, egg_count)
+    z_of_egg = world.z_per_day if z_per_day is None else z_per_day[tow]
     # An exponential draw exceeds Z·t with the probability exp(−Z·t).
-    has_survived = random.exponential(size=egg_count) >= world.z_per_day * age_h / 24
+    has_survived = random.exponential(size=egg_count) >= z_of_egg * age_h / 24
     developmental_age_h = age_h * random.lognormal(0, world.development_cv, egg_count)
     stage = (developmental_age_h[:, None] > stage_ends_h[tow]).sum(axis=1)
 

@@ -37,6 +37,7 @@ FIELD_RANGES: dict[str, tuple[float, float]] = {
     "p0_per_m2": (1, 2000),
     "field_sd": (0, 2),
     "smoothing_km": (2, 60),
+    "z_density_power": (-1, 1),
     "fragile_share": (0, 1),
     "misread_share": (0, 1),
     "reread_share": (0, 1),
@@ -61,6 +62,8 @@ class FieldWorld(World):
     field_sd: float = 1.0
     # The standard deviation of the Gaussian kernel that smooths the field.
     smoothing_km: float = 15.0
+    # Z is proportional to the local production to this power, as if the adults ate their own eggs.
+    z_density_power: float = 0
     # Whether eggs are spawned in dense patches, which then spread.
     patchy_young: bool = False
     # Whether a line with many eggs is followed by another, halfway to the next.
@@ -85,6 +88,10 @@ class FieldWorld(World):
             value = getattr(self, name)
             if not low <= value <= high:
                 raise EstimateError(OUT_OF_RANGE(name=name, low=low, high=high, value=value))
+
+    def z_per_day_at(self, p0_per_m2: FloatArray) -> FloatArray:
+        """Return the egg mortality where the daily production is this."""
+        return self.z_per_day * (p0_per_m2 / self.p0_per_m2) ** self.z_density_power
 
     def ovary_free_g_at(self, offshore_km: FloatArray) -> FloatArray:
         """Return the mean ovary-free weight of the fish that lie this far offshore."""
@@ -158,12 +165,19 @@ def true_field_values(world: FieldWorld, field: EggField) -> dict[str, float]:
     return {
         "biomass_t": float(females_g / SEX_RATIO / G_PER_TONNE),
         "daily_egg_production": float(field.eggs_per_day.sum()),
-        "z_per_day": world.z_per_day,
+        "z_per_day": _mean_z_per_day(world, field),
         "female_weight_g": float(females_g / females.sum()),
         "batch_fecundity": float(field.eggs_per_day.sum() / spawning_females.sum()),
         "spawning_fraction": float(spawning_females.sum() / females.sum()),
         "sex_ratio": SEX_RATIO,
     }
+
+
+def _mean_z_per_day(world: FieldWorld, field: EggField) -> float:
+    """Return the mean mortality of the eggs that are spawned."""
+    if not world.z_density_power:
+        return world.z_per_day
+    return float(np.average(world.z_per_day_at(field.p0_per_m2), weights=field.p0_per_m2))
 
 
 def _widths_from_middle(offshore_km: FloatArray) -> FloatArray:

@@ -66,14 +66,16 @@ class _Ship:
         minutes = elapsed.round()
         temperature_c = temperatures_c(self.species, self.world, station_count, self.random)
         clock_h = spawning_clock_h(self.species, minutes, positions)
+        p0_per_m2 = self.field.at_km(xy_km)
         counts = eggs_caught(
             self.species,
             self.world,
-            self.field.at_km(xy_km),
+            p0_per_m2,
             temperature_c,
             clock_h,
             self.random,
             patchy_young=self.world.patchy_young,
+            z_per_day=self.world.z_per_day_at(p0_per_m2),
         )
 
         start = START.replace(year=self.world.year)
