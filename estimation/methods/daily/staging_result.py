@@ -9,7 +9,7 @@ class DisintegratedShare(ResultModel):
     # The stage, or the hours, such as "04–08 h".
     name: str
     intact_eggs: float
-    # With its 95% interval. All three are None for hours that have no eggs.
+    # With limits of 1.96 standard errors, which are only rough. All three are None for hours that have no eggs.
     share: float | None
     low: float | None
     high: float | None

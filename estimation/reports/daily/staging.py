@@ -18,7 +18,8 @@ def fragility_figures(result: DailyResult) -> list[Figure]:
     figures = []
     if eggs.goes_with_stages or not eggs.goes_with_hours:
         caption = sentences(
-            _("The fitted share of each stage's eggs that disintegrated, with its approximate 95% interval."),
+            _("The fitted share of each stage's eggs that disintegrated, with about two standard errors."),
+            _("Neighbouring stages are drawn together, so a sharp step between them is blurred."),
             _("The disintegrated eggs were shared by these.")
             if eggs.is_shared_by_fragility
             else _("The disintegrated eggs were shared in proportion, as if every stage lay on the dashed line."),
@@ -27,7 +28,7 @@ def fragility_figures(result: DailyResult) -> list[Figure]:
         figures.append(_share_figure("fragility", title, caption, _("Stage"), eggs.by_stage, eggs))
     if eggs.goes_with_hours:
         caption_of_hours = _(
-            "The share of the eggs that disintegrated in the tows of each four hours, with its 95% interval. "
+            "The share of the eggs that disintegrated in the tows of each four hours, with about two standard errors. "
             "Hours are on the clock of the species' spawning hour."
         )
         title = _("Disintegrated eggs by hour")

@@ -156,8 +156,8 @@ def _details(eggs: DisintegratedEggs, fragility: Fragility) -> Details:
         column(_("Eggs")),
         column(_("Intact eggs"), ",.0f"),
         column(_("Share disintegrated"), ".1%"),
-        column(_("Lower 95% limit"), ".1%"),
-        column(_("Upper 95% limit"), ".1%"),
+        column(_("Lower limit"), ".1%"),
+        column(_("Upper limit"), ".1%"),
     ]
     labelled = [(STAGE(stage=row.name), row) for row in eggs.by_stage]
     labelled += [(HOURS(hours=row.name), row) for row in eggs.by_hour]
