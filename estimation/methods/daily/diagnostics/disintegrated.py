@@ -62,8 +62,7 @@ STAGE_THEM = message_type(
     "disintegrated.stage_them",
     "Egg production may be too low by up to that much. Ask the stagers to stage each damaged egg that they can.",
 )
-STAGE = message_type("disintegrated.stage", "Stage {stage}, fitted")
-HOURS = message_type("disintegrated.hours", "Tows at {hours}")
+STAGE = message_type("disintegrated.stage", "Stage {stage}")
 
 
 def disintegrated_eggs(analysis: Analysis) -> DisintegratedEggs | None:
@@ -153,14 +152,15 @@ def _details(eggs: DisintegratedEggs, fragility: Fragility) -> Details:
         "correlation_within_tows": fragility.correlation,
     }
     columns = [
-        column(_("Eggs")),
+        column(_("Stage or hours")),
         column(_("Intact eggs"), ",.0f"),
-        column(_("Share disintegrated"), ".1%"),
+        column(_("Disintegrated"), ".1%"),
         column(_("Lower limit"), ".1%"),
         column(_("Upper limit"), ".1%"),
     ]
-    labelled = [(STAGE(stage=row.name), row) for row in eggs.by_stage]
-    labelled += [(HOURS(hours=row.name), row) for row in eggs.by_hour]
+    labels: list[Cell] = [STAGE(stage=row.name) for row in eggs.by_stage]
+    labels += [row.name for row in eggs.by_hour]
+    labelled = zip(labels, [*eggs.by_stage, *eggs.by_hour], strict=True)
     rows: list[list[Cell]] = [[label, row.intact_eggs, row.share, row.low, row.high] for label, row in labelled]
     return Details(statistics, columns, rows)
 

@@ -156,8 +156,8 @@ class EggSettings(MethodSettings):
                 "right only if all stages are equally fragile. EPM tests that for each survey."
             ),
             {
-                "fragility": _("Shared by fitted fragility, if the stages differ"),
-                "proportion": _("Shared in proportion"),
+                "fragility": _("By fragility, if the stages differ"),
+                "proportion": _("In proportion"),
             },
             needs_daily_peak=True,
         ),
