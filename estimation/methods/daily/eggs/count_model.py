@@ -126,7 +126,8 @@ Z_OFFSETS = RUNAWAY_Z_PER_DAY * np.sinh(np.linspace(-4, 4, 65)) / np.sinh(4)
 # The places of O, E, Oₜ and Eₜ on the axis of the four sums.
 OBSERVED, EXPECTED, OBSERVED_AGE, EXPECTED_AGE = range(4)
 # Where tows have weights for Z, O and E follow again without them.
-OBSERVED_BY_AREA, EXPECTED_BY_AREA = 4, 5
+OBSERVED_BY_AREA = 4
+EXPECTED_BY_AREA = 5
 # A sum that a subtraction leaves below this share of its former value is only rounding error.
 ROUNDING_SHARE = 1e-12
 
