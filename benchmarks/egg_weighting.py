@@ -1,6 +1,6 @@
 """Compare weighting the adults by the eggs with weighting them by subsample size, on the same simulated surveys.
 
-    python -m benchmarks.egg_weighting [--surveys 200] [--first-seed 10000] [WORLD ...]
+    python -m benchmarks.egg_weighting [--surveys 200] [--first-seed 20000] [WORLD ...]
 
 Station areas and strata are given, which saves drawing them and changes nothing in the adults.
 """
@@ -57,7 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("worlds", nargs="*", help=", ".join(WORLDS))
     parser.add_argument("--surveys", type=int, default=200)
-    parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--first-seed", type=int, default=20_000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.surveys)
     print("| World | Weighting | Bias from the adults (± SE) | Their RMSE | RMSE of biomass | Interval holds |")

@@ -16,7 +16,7 @@ from estimation.methods.statistics.estimates import FloatArray
 PLANE_FEATURES = 2
 # The prior standard deviations that are tried, on the log scale: of the plane's slopes, and of the smooth field.
 # No slope's is near zero, because trawls that keep to one side cannot show that there is no gradient.
-SLOPE_SDS = (0.1, 0.25, 0.5)
+SLOPE_SDS = (0.25, 0.5)
 FIELD_SDS = (0.01, 0.1, 0.25)
 # The variances of a trawl about the surface that are tried, as multiples of the variance about the mean.
 SCATTER_MULTIPLES = np.geomspace(0.01, 4, 60)
