@@ -10,7 +10,6 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -32,8 +31,8 @@ FIRST_SEED = 100_000
 # The wgmegs preset has rules for mackerel, so it is not tried on anchovy.
 ESTIMATORS = {
     "recommended": PRESETS["recommended"],
-    # The same, with every newer setting at the value that a run of release 1 gets.
-    "former": replace(PRESETS["recommended"], **Settings.former_values()),  # type: ignore[arg-type]
+    # The same preset as it was in release 1.
+    "former": PRESETS["recommended"].with_changes(Settings.former_values() | {"trawl_weighting": "subsample"}),
     "classic": PRESETS["classic"],
 }
 
