@@ -15,6 +15,7 @@ from estimation import calculation, jointly
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import ignore_progress
 from estimation.methods.daily.simulation import FieldWorld, World, simulate_cruise, simulate_field_cruise
+from estimation.methods.registry import SPATIAL
 from estimation.summaries.tables import TableSource, biomass_of_tables, mortality_of_table
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.cruise import CruiseTables
@@ -112,7 +113,8 @@ def analyse(
     """Run a method by its name.
 
     Args:
-        method: "cufes", which takes one cruise, or "historical" or "season", which take several.
+        method: "cufes" or "spatial", which take one cruise, or "historical" or "season", which take several.
+            "spatial" starts from the cruise's own settings for eggs, as `estimate` does.
         cruises: From `read_cruise`, `read_analysis` or `simulate_for`.
         settings: Values by setting name. They overrule the preset. Those of `read_analysis` may name a preset.
         preset: One of the method's presets, if it has any, such as "wgmegs" for "season".
@@ -131,6 +133,8 @@ def analyse(
         'Spring'
     """
     on_progress = tell or ignore_progress
+    if method == SPATIAL and len(cruises) == 1:
+        preset, settings = calculation.settings_for_map(cruises[0], preset, settings or {})
     result = calculation.calculate(method, cruises, settings, preset=preset, name=name, on_progress=on_progress)
     return result.to_record()
 

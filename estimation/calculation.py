@@ -18,7 +18,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.given import settings_that_borrow
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS, WGMEGS_PRESET, Settings
-from estimation.methods.registry import ADULTS, DAILY, METHODS, method_named
+from estimation.methods.registry import ADULTS, DAILY, METHODS, SPATIAL, method_named
 from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.data_warnings import DATA_WARNINGS
 from estimation.reports.method_report import method_report_of
@@ -179,6 +179,22 @@ def adults_with_cruise_settings(
     result = calculate(ADULTS, [cruise], adult_changes, preset=preset)
     assert isinstance(result, AdultsResult)
     return result
+
+
+def settings_for_map(
+    cruise: CruiseTables, preset: str | None, stated: Mapping[str, object]
+) -> tuple[str | None, dict[str, object]]:
+    """Return the preset and the changes of a map, with the cruise's own settings for eggs where `stated` has none.
+
+    So its design-based total is that of `estimate_with_cruise_settings`. Raises EstimateError.
+    """
+    is_saved_run = SAVED_RUN in stated
+    preset, changes = resolve_settings(SPATIAL, stated, preset)
+    if is_saved_run:
+        return preset, changes
+    preset, with_own = _with_cruise_settings(cruise, preset, changes)
+    options = METHODS[SPATIAL].options
+    return preset, {name: value for name, value in with_own.items() if name in options or name in changes}
 
 
 def has_only_fish(cruise: CruiseTables) -> bool:

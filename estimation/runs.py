@@ -16,7 +16,7 @@ from estimation.calculation import calculate
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import OnProgress, ignore_progress
 from estimation.methods.common.results import MethodResult
-from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.registry import DAILY, METHODS, SPATIAL
 from estimation.models import Run, Subject
 from estimation.models.runs import SENSITIVITY_DUE
 from estimation.run_inputs import cruises_of, inputs_of, inputs_zip, last_change_set, of_run_species
@@ -45,6 +45,12 @@ class Recipe(NamedTuple):
         """Read "cufes" or "daily:classic". A preset of the daily method may also stand alone, as "classic"."""
         method, _colon, preset = name.partition(":")
         return cls(method, preset) if method in METHODS else cls(DAILY, name)
+
+
+def map_changes(estimate_changes: Mapping[str, object], last_map: Run | None) -> dict[str, object]:
+    """Return the settings that a new map starts from: an estimate's settings for eggs, and the last map's area."""
+    changes = {name: value for name, value in estimate_changes.items() if name in METHODS[SPATIAL].options}
+    return changes | ({"area": last_map.settings["area"]} if last_map else {})
 
 
 def save_run(

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from estimation.methods.daily.ages.result import StockAtAge
-from estimation.methods.registry import ADULTS
+from estimation.methods.registry import ADULTS, SPATIAL
 from estimation.methods.statistics.estimates import Estimate, confidence_interval
 from estimation.models import PublishedEstimate, Review, Run, Stock
 from estimation.reports.annual_series import AnnualSeries, SeriesChoices, SurveyValue, annual_series
@@ -24,8 +24,10 @@ def run_that_it_replaces(run: Run) -> Run | None:
     of_same_subject = current_approved_runs().filter(
         cruise=run.cruise_id, cruise_set=run.cruise_set_id, further_species=run.further_species
     )
-    if run.method == ADULTS:
-        of_same_subject = of_same_subject.filter(method=ADULTS)
+    if run.method in (ADULTS, SPATIAL):
+        of_same_subject = of_same_subject.filter(method=run.method)
+    else:
+        of_same_subject = of_same_subject.exclude(method=SPATIAL)
     # A cruise can have a current biomass, and also a later run of its adults alone.
     return min(of_same_subject.exclude(pk=run.pk), key=lambda other: other.method == ADULTS, default=None)
 

@@ -10,14 +10,14 @@ from pathlib import Path
 from epmsite.commands import CommandError, name_and_value, write_files
 from epmsite.commands.progress import progress_line
 from epmsite.text import gettext as _
-from estimation.calculation import calculate, failure_record
+from estimation.calculation import calculate, failure_record, settings_for_map
 from estimation.commands.outputs import add_outputs, json_line, split_settings, write_reports
 from estimation.commands.sources import Sources, add_source_flags, may_be_stored
 from estimation.commands.take import add_take, borrowed_by
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import MethodResult
 from estimation.methods.daily.settings import AdultSettings
-from estimation.methods.registry import METHODS
+from estimation.methods.registry import METHODS, SPATIAL
 from estimation.methods.stated_settings import resolve_settings
 from estimation.reports.renderers.csv_tables import result_tables
 from estimation.reports.renderers.terminal import result_text
@@ -117,7 +117,10 @@ def _read_and_calculate(method_key: str, arguments: Namespace) -> tuple[Bundle, 
     borrowed = borrowed_by(arguments.take, given.reading, arguments.species)
     for cruise in bundle.cruises:
         borrowed.check_species(cruise)
-    preset, own_settings = resolve_settings(method_key, bundle.settings, arguments.preset)
+    if method_key == SPATIAL and len(bundle.cruises) == 1:
+        preset, own_settings = settings_for_map(bundle.cruises[0], arguments.preset, bundle.settings)
+    else:
+        preset, own_settings = resolve_settings(method_key, bundle.settings, arguments.preset)
     settings = {**own_settings, **borrowed.settings, **given.method}
     name = arguments.name or bundle.name
     with progress_line() as on_progress:

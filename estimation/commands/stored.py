@@ -1,13 +1,17 @@
 """Read a stored cruise or set of cruises for a command, as the browser starts from it. Django must have started."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from epmsite.commands import CommandError
 from epmsite.text import gettext as _
 from epmsite.text import message_type, sentences
+from estimation.methods.registry import DAILY, SPATIAL
 from estimation.models import CruiseSet, Run
 from estimation.run_inputs import cruises_of, of_run_species
+from estimation.runs import map_changes
 from surveys.domain.cruise import CruiseTables
 from surveys.domain.problems import CruiseFileError, Problem
 from surveys.domain.setting_keys import PRESET
@@ -65,8 +69,20 @@ def with_last_settings(cruise: CruiseTables, method_key: str, species_key: str) 
     `species_key` is the species as the cruise stores it. The tables may have been given another profile of it.
     """
     runs = Run.objects.filter(cruise__code=cruise.code, method=method_key)
-    last_run = next((run for run in runs if run.subject.profile.species.key == species_key), None)
-    return _with_settings_of(last_run, Bundle([cruise], method_key))
+    last_run = _last_of_species(runs, species_key)
+    if method_key != SPATIAL:
+        return _with_settings_of(last_run, Bundle([cruise], method_key))
+    # A map has the settings for eggs of the latest estimate.
+    estimate = _last_of_species(Run.objects.filter(cruise__code=cruise.code, method=DAILY), species_key)
+    settings = map_changes(estimate.changes if estimate else {}, last_run)
+    if estimate is None:
+        return StoredAnalysis(Bundle([cruise], method_key, settings=settings), None)
+    bundle = Bundle([replace(cruise, settings={})], method_key, settings={PRESET: estimate.preset, **settings})
+    return StoredAnalysis(bundle, estimate.pk)
+
+
+def _last_of_species(runs: Iterable[Run], species_key: str) -> Run | None:
+    return next((run for run in runs if run.subject.profile.species.key == species_key), None)
 
 
 def _with_settings_of(run: Run | None, bundle: Bundle) -> StoredAnalysis:

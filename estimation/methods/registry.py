@@ -10,6 +10,7 @@ from estimation.methods.common.method import Method
 
 DAILY = "daily"
 ADULTS = "adults"
+SPATIAL = "spatial"
 
 # Each method's key, with the name of its two folders: estimation/methods/NAME and estimation/reports/NAME.
 # Saved runs store the key, so it never changes.
@@ -20,6 +21,7 @@ FOLDERS = {
     "season": "seasonal",
     "fecundity": "fecundity",
     ADULTS: "adults",
+    SPATIAL: "spatial",
 }
 
 UNKNOWN_METHOD = message_type("method.unknown", "There is no method {name}. Choose from: {choices}.")

@@ -14,7 +14,7 @@ from epmsite.version import program_version
 from estimation.methods.common.method import Method
 from estimation.methods.common.results import MethodResult
 from estimation.methods.common.settings import SettingValue
-from estimation.methods.registry import ADULTS, DAILY, METHODS
+from estimation.methods.registry import ADULTS, DAILY, METHODS, SPATIAL
 from estimation.models.base import Permanent, author
 from estimation.models.cruise_sets import CruiseSet, Subject
 from estimation.models.later_changes import has_later_changes, species_key_of_run
@@ -51,15 +51,17 @@ class RunManager(models.Manager["Run"]):
         return self.approved().filter(~_is_superseded())
 
 
-def _is_superseded() -> Exists:
+def _is_superseded() -> Q:
     """Return the SQL for whether another run of the same subject was approved later."""
     # By name, because the module of reviews imports this one.
     reviews = apps.get_model("estimation", "Review").objects
     same_cruise = Q(run__cruise=OuterRef("cruise"), run__further_species=OuterRef("further_species"))
     same_subject = same_cruise | Q(run__cruise_set=OuterRef("cruise_set"))
-    # A run of the adults alone has no biomass, so it must not take another run's out of a stock's series.
-    can_replace = ~Q(run__method=ADULTS) | Q(run__method=OuterRef("method"))
-    return Exists(reviews.filter(same_subject, can_replace, approved_at__gt=OuterRef("review__approved_at")))
+    # A map or a run of the adults has no biomass, so it must not take another run's out of a stock's series.
+    can_replace = ~Q(run__method__in=(ADULTS, SPATIAL)) | Q(run__method=OuterRef("method"))
+    later = reviews.filter(same_subject, can_replace, approved_at__gt=OuterRef("review__approved_at"))
+    # A map stands beside an estimate, so only another map replaces it.
+    return Q(Exists(later), ~Q(method=SPATIAL)) | Q(Exists(later.filter(run__method=SPATIAL)))
 
 
 class Run(Permanent):
@@ -165,6 +167,13 @@ class Run(Permanent):
         return f"{reverse('new-set-run', args=[self.cruise_set_id])}?from={self.pk}"
 
     @property
+    def map_url(self) -> str:
+        """The address of the form for a map with this run's settings for eggs. Empty unless it is a daily estimate."""
+        if self.method != DAILY or not isinstance(self.subject, Cruise):
+            return ""
+        return self.subject.url("new-method-run", self.cruise_id, SPATIAL, **{"from": self.pk})
+
+    @property
     def changes(self) -> dict[str, SettingValue]:
         """The settings that differ from the preset, or from the method's defaults."""
         usual = self.declared_method.preset_settings(self.preset or None).as_dict()
@@ -186,6 +195,9 @@ class Run(Permanent):
         changes = [f"{options[name].label}: {options[name].text_of(value)}" for name, value in self.changes.items()]
         parts = [self.preset or str(self.declared_method.title)]
         parts += [Truncator(change).chars(_MAX_CHANGE_LENGTH) for change in changes[:_MAX_CHANGES_LISTED]]
+        if self.method == SPATIAL:
+            # Its presets have the names of the estimate's, so the name alone would not tell the two apart.
+            parts.insert(0, str(self.declared_method.title))
         if len(changes) > _MAX_CHANGES_LISTED:
             parts.append("…")
         return "; ".join(parts)

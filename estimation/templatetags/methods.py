@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django import template
 from django.db.models import QuerySet
 
-from estimation.methods.registry import ADULTS, METHODS
+from estimation.methods.registry import ADULTS, METHODS, SPATIAL
 from estimation.models import Run, Status
 from estimation.models.runs import runs_of
 from surveys.models import Cruise
@@ -37,6 +37,9 @@ def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
             # Nearly every cruise has fish, so this leads only where it is all that can be estimated.
             if records_of(cruise, "fish").exists():
                 (general if records_of(cruise, "tows").exists() else special).append(offer)
+        elif key == SPATIAL:
+            if records_of(cruise, "tows").exists():
+                general.append(offer)
         elif not method.required_table:
             general.append(offer)
         elif getattr(cruise, method.required_table).exists():

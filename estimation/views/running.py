@@ -15,11 +15,11 @@ from estimation.forms.settings import SettingsForm
 from estimation.forms.stock_prior import stock_prior
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import UNKNOWN_PRESET
-from estimation.methods.registry import DAILY, METHODS
+from estimation.methods.registry import DAILY, METHODS, SPATIAL
 from estimation.methods.stated_settings import resolve_settings
-from estimation.models import CruiseSet, Subject
+from estimation.models import CruiseSet, Run, Subject
 from estimation.models.runs import runs_of
-from estimation.runs import Recipe, run_job
+from estimation.runs import Recipe, map_changes, run_job
 from surveys.forms.saving import submission_digest
 from surveys.laboratory.labels import record_number
 from surveys.models import Cruise
@@ -38,6 +38,8 @@ class _StartingPoint:
     changes: Mapping[str, object] = field(default_factory=dict)
     # Why a value that came with the cruise cannot be used.
     unusable: list[Message] = field(default_factory=list)
+    # The run whose settings a map starts from.
+    run: Run | None = None
 
 
 @allow(BIOLOGY)
@@ -61,6 +63,8 @@ def new_set_run(request: HttpRequest, pk: int) -> HttpResponse:
 def _starting_point(request: HttpRequest, subject: Subject, method: str) -> _StartingPoint:
     """Start from the run that the address names. Without one, start from cruise.toml or from the last run."""
     run_number = record_number(request.GET.get("from", ""))
+    if method == SPATIAL and isinstance(subject, Cruise):
+        return _from_estimate(subject, run_number)
     if run_number:
         named_run = get_object_or_404(runs_of(subject), pk=run_number, method=method)
         return _StartingPoint(named_run.preset, named_run.changes)
@@ -69,6 +73,19 @@ def _starting_point(request: HttpRequest, subject: Subject, method: str) -> _Sta
     # The other methods' settings hold inputs, such as a growth curve, which nobody should have to type twice.
     last_run = runs_of(subject).filter(method=method).first()
     return _StartingPoint(last_run.preset, last_run.changes) if last_run else _StartingPoint()
+
+
+def _from_estimate(cruise: Cruise, run_number: int | None) -> _StartingPoint:
+    """Start a map from the named run, or else from the latest estimate or cruise.toml, with the last drawn area."""
+    runs = runs_of(cruise)
+    if run_number:
+        run = get_object_or_404(runs, pk=run_number, method__in=(DAILY, SPATIAL))
+    else:
+        run = runs.filter(method=DAILY).first()
+    point = _StartingPoint(run.preset, run.changes, run=run) if run else _from_cruise_file(cruise)
+    if not run or run.method == DAILY:
+        point.changes = map_changes(point.changes, runs.filter(method=SPATIAL).first())
+    return point
 
 
 def _from_cruise_file(cruise: Cruise) -> _StartingPoint:
@@ -103,6 +120,8 @@ def _settings_page(
         prior = stock_prior(subject, preset, changes, request.GET)
         changes = prior.changes
         context = {**context, "prior": prior}
+    if method_key == SPATIAL:
+        context = {**context, "is_map": True, "starting_run": starting_point.run}
     form = SettingsForm(request.POST if request.method == "POST" else None, subject, recipe, changes)
     form.unusable += starting_point.unusable
 

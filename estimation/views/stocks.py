@@ -14,6 +14,7 @@ from epmsite.accounts.models import signed_in_user
 from epmsite.accounts.roles import REPORTS, allow
 from estimation.forms.annual_series import SeriesChoicesForm
 from estimation.forms.published import PublishedForm, StockForm
+from estimation.methods.registry import SPATIAL
 from estimation.models import PublishedEstimate, Run, Stock
 from estimation.reports.document import SIMULATED_MARK
 from estimation.reports.figures.series import series_figure
@@ -68,7 +69,7 @@ class ShownSeries:
 
 def _shown_series(stocks: list[Stock], *, with_outdated: bool) -> list[ShownSeries]:
     """Return each stock's series. With `with_outdated`, its table also has the superseded and withdrawn values."""
-    runs = list(Run.objects.approved().filter(review__stock__in=stocks))
+    runs = list(Run.objects.approved().filter(review__stock__in=stocks).exclude(method=SPATIAL))
     published = list(PublishedEstimate.objects.filter(stock__in=stocks))
     points = series_of([run for run in runs if not run.is_superseded], published)
 

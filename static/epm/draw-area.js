@@ -1,6 +1,9 @@
 /**
  * The map on which a survey area is drawn. The table of corners is the area: the map adds to it, and shows it.
  *
+ * With `data-corners`, the name of a setting, the corners are that setting's list, which has no header. With
+ * `data-survey`, the address of a survey's map, its tows are shown and the view starts around them.
+ *
  * This is not a module, so the function keeps its names private.
  */
 (() => {
@@ -14,6 +17,7 @@
     fillcolor: "#1b639022",
     line: { color: "#1b6390" },
     hoverinfo: "skip",
+    showlegend: false,
   };
   const MAP_CONFIG = {
     responsive: true,
@@ -25,18 +29,29 @@
   };
 
   const map = document.querySelector("[data-coast]");
-  const table = document.querySelector("[name=table]");
+  const isSetting = Boolean(map.dataset.corners);
+  const table = document.querySelector(`textarea[name=${map.dataset.corners ?? "table"}]`);
   let latestCoastRequest = 0;
+  let surveyLongitude = null;
 
   /** Shift a longitude by whole turns until it is within 180° of another. */
   function wrapLongitude(longitude, centre) {
     return longitude - 360 * Math.round((longitude - centre) / 360);
   }
 
+  /** Return the cells of the header and of each row. */
+  function readRows() {
+    if (isSetting) {
+      const lines = [DEFAULT_HEADER, ...table.value.replaceAll("−", "-").split(/[;\n]/)];
+      return lines.map((line) => line.trim().split(/[\s,]+/));
+    }
+    const lines = table.value.trim().split("\n");
+    return lines.map((line) => line.trim().split(/\s*[,;\t]\s*/));
+  }
+
   /** Read the table's corners as `{ longitude, latitude }`, skipping rows that lack either. */
   function readCorners() {
-    const lines = table.value.trim().split("\n");
-    const [header, ...rows] = lines.map((line) => line.trim().split(/\s*[,;\t]\s*/));
+    const [header, ...rows] = readRows();
     const latitudeColumn = header.findIndex((name) => name.toLowerCase().startsWith("lat"));
     const longitudeColumn = header.findIndex((name) => name.toLowerCase().startsWith("lon"));
     const corners = rows
@@ -45,15 +60,21 @@
         latitude: Number.parseFloat(row[latitudeColumn]),
       }))
       .filter(({ longitude, latitude }) => Number.isFinite(longitude) && Number.isFinite(latitude));
-    // An area that crosses 180° stays in one piece.
+    // An area that crosses 180° stays in one piece, on the same side as the survey.
+    const centre = surveyLongitude ?? corners[0]?.longitude;
     return corners.map(({ longitude, latitude }) => ({
-      longitude: wrapLongitude(longitude, corners[0].longitude),
+      longitude: wrapLongitude(longitude, centre),
       latitude,
     }));
   }
 
   /** Add a row to the table, with the separator and the order of columns that it already has. */
   function appendCorner(longitude, latitude) {
+    if (isSetting) {
+      const corner = `${latitude.toFixed(3)}, ${longitude.toFixed(3)}`;
+      table.value = [table.value.trim(), corner].filter(Boolean).join("; ");
+      return;
+    }
     const text = table.value.trim() || DEFAULT_HEADER;
     const separator = text.match(/[,;\t]/)?.[0] ?? ",";
     const isLongitudeFirst = /^\W*lon/i.test(text);
@@ -121,17 +142,31 @@
   }
 
   function removeLastCorner() {
-    table.value = table.value.trim().replace(/\n[^\n]*$/, "");
+    const lastCorner = isSetting ? /(^|[;\n])[^;\n]*$/ : /\n[^\n]*$/;
+    table.value = table.value.trim().replace(lastCorner, "");
     showArea();
   }
 
+  /** Fetch the traces of the survey's tows, which are sized by their eggs. */
+  async function fetchTows() {
+    if (!map.dataset.survey) {
+      return [];
+    }
+    const response = await fetch(map.dataset.survey);
+    const { data = [] } = await response.json();
+    return data.filter((trace) => trace.customdata?.[0]?.[0] === "tow");
+  }
+
   async function start() {
-    const { data, layout } = await fetchCoastAround(readCorners());
+    const tows = await fetchTows();
+    const places = tows.flatMap(({ x, y }) => x.map((longitude, index) => ({ longitude, latitude: y[index] })));
+    surveyLongitude = places[0]?.longitude ?? null;
+    const { data, layout } = await fetchCoastAround(places.length > 0 ? places : readCorners());
     layout.xaxis.constrain = "range";
     layout.yaxis.constrain = "range";
     layout.dragmode = "pan";
-    layout.showlegend = false;
-    await Plotly.newPlot(map, [...data, AREA_STYLE], layout, MAP_CONFIG);
+    layout.showlegend = tows.length > 0;
+    await Plotly.newPlot(map, [...data, AREA_STYLE, ...tows], layout, MAP_CONFIG);
 
     map.on("plotly_relayout", redrawCoast);
     map.addEventListener("click", onMapClick);

@@ -1,0 +1,85 @@
+"""A kriged total beside its design-based one, and the warnings about the two."""
+
+from typing import Any, NamedTuple
+
+from epmsite.text import Text, message_type, plural_message_type
+from estimation.methods.common.results import Quantity
+from estimation.methods.common.warnings import WarningLog
+from estimation.methods.spatial.result import AreaTotals
+from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity
+
+# The two totals come from the same tows, so they should agree far better than their intervals suggest.
+MAX_DIFFERENCE = 0.15
+# Areas that differ by more than this share are named as a cause.
+MAX_AREA_DIFFERENCE = 0.05
+# With fewer tows that have eggs, the intervals hold the truth less often than 95%.
+MIN_TOWS_WITH_EGGS = 30
+
+TOTALS_DIFFER = message_type(
+    "kriged_differs",
+    "{area}: the kriged total differs from the design-based one by {difference:+.0%}. {cause}",
+)
+AREAS_DIFFER = message_type(
+    "kriged_differs.areas",
+    "The map covers {kriged_km2:,.0f} km² of sea, but the station areas add up to {design_km2:,.0f} km². "
+    "For each km², the difference is {difference:+.0%}.",
+)
+SMOOTHING = message_type(
+    "kriged_differs.smoothing",
+    "Kriging spreads a rich tow over its neighbours, and gives less weight to a tow that stands for a large area.",
+)
+FEW_TOWS = plural_message_type(
+    "few_tows_in_area",
+    "{area}: only {count:,} tow has eggs, so the intervals hold the truth less often than 95%.",
+    "{area}: only {count:,} tows have eggs, so the intervals hold the truth less often than 95%.",
+)
+
+
+class AreaEstimate(NamedTuple):
+    """One estimator's eggs per day, and the area that it sums over."""
+
+    eggs_per_day: Estimate | None
+    area_km2: float
+
+
+def with_interval(estimate: Estimate, *, skewed: bool) -> Quantity:
+    """Return an estimate in the form that results hold."""
+    return quantity(estimate, confidence_interval(estimate, skewed=skewed))
+
+
+def compared(design: AreaEstimate, kriged: AreaEstimate, tow_rates: FloatArray, *, skewed: bool) -> dict[str, Any]:
+    """Return the fields of an `AreaTotals`. `tow_rates` are those of the tows in the area."""
+    assert kriged.eggs_per_day
+    difference = None
+    if design.eggs_per_day and design.eggs_per_day.value:
+        difference = kriged.eggs_per_day.value / design.eggs_per_day.value - 1
+    return {
+        "design_based": with_interval(design.eggs_per_day, skewed=skewed) if design.eggs_per_day else None,
+        "design_area_km2": design.area_km2,
+        "kriged": with_interval(kriged.eggs_per_day, skewed=skewed),
+        "kriged_area_km2": kriged.area_km2,
+        "difference": difference,
+        "differs_much": difference is not None and abs(difference) > MAX_DIFFERENCE,
+        "tows": len(tow_rates),
+        "tows_with_eggs": int((tow_rates > 0).sum()),
+    }
+
+
+def has_short_intervals(totals: AreaTotals) -> bool:
+    """Whether so few tows have eggs that the intervals hold the truth less often than they say."""
+    return totals.tows_with_eggs < MIN_TOWS_WITH_EGGS
+
+
+def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -> None:
+    """Warn if the two totals of an area differ much, or if its intervals are too narrow."""
+    if totals.differs_much and totals.difference is not None:
+        area_ratio = totals.kriged_area_km2 / totals.design_area_km2
+        cause = SMOOTHING()
+        if area_ratio and abs(area_ratio - 1) > MAX_AREA_DIFFERENCE:
+            per_km2 = (1 + totals.difference) / area_ratio - 1
+            cause = AREAS_DIFFER(
+                kriged_km2=totals.kriged_area_km2, design_km2=totals.design_area_km2, difference=per_km2
+            )
+        warning_log.warn(TOTALS_DIFFER(area=name, difference=totals.difference, cause=cause))
+    if has_short_intervals(totals):
+        warning_log.warn(FEW_TOWS(area=name, count=totals.tows_with_eggs))
