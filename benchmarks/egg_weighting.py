@@ -1,6 +1,6 @@
 """Compare weighting the adults by the eggs with weighting them by subsample size, on the same simulated surveys.
 
-    python -m benchmarks.egg_weighting [--surveys 200] [--first-seed 20000] [WORLD ...]
+    python -m benchmarks.egg_weighting [--surveys 100] [--first-seed 20000] [WORLD ...]
 
 Station areas and strata are given, which saves drawing them and changes nothing in the adults.
 """
@@ -27,7 +27,6 @@ WORLDS: dict[str, dict[str, Any]] = {
     "no-gradient-inshore": {"trawl_reach": 0.5},
     "only-s": OFFSHORE | {"offshore_weight_ratio": 1},
     "reversed": OFFSHORE | {"offshore_weight_ratio": 1 / 1.6, "offshore_spawning_ratio": 1 / 1.7},
-    "inner-quarter": OFFSHORE | {"trawl_reach": 0.25},
     "small": OFFSHORE | {"tows": 120, "trawls": 12},
 }
 
@@ -56,7 +55,7 @@ def main() -> None:
     """Print a table in Markdown."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("worlds", nargs="*", help=", ".join(WORLDS))
-    parser.add_argument("--surveys", type=int, default=200)
+    parser.add_argument("--surveys", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=20_000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.surveys)

@@ -10,7 +10,7 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.exclusions import records_in_use
 from estimation.methods.common.survey import warn_of_reading_notes
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.adults.estimates import AdultParameters
+from estimation.methods.daily.adults.estimates import AdultParameters, adult_parameters
 from estimation.methods.daily.adults.fish import Adults
 from estimation.methods.daily.adults.given import given_parameters
 from estimation.methods.daily.adults.regions import adults_of
@@ -180,6 +180,19 @@ def reanalyse(
         analysis = replace(analysis, adults=adults, parameters=parameters)
     biomasses, total = _biomasses(analysis.production, analysis.adults, analysis.parameters, settings, warning_log)
     return replace(analysis, biomasses=biomasses, total=total)
+
+
+def weighted_by_subsample(earlier: Analysis, adults: Adults) -> Analysis:
+    """Analyse the same eggs and the same prepared fish, with each trawl weighted by the size of its subsample."""
+    settings = replace(earlier.settings, trawl_weighting="subsample")
+    trawls = earlier.cruise.trawls
+    warning_log = WarningLog()
+    parameters = {
+        name: adult_parameters(adults, trawls[earlier.stations.trawl_regions == name], name, settings, warning_log)
+        for name in earlier.parameters
+    }
+    biomasses, total = _biomasses(earlier.production, adults, parameters, settings, warning_log)
+    return replace(earlier, settings=settings, parameters=parameters, biomasses=biomasses, total=total)
 
 
 def why_no_biomass(warning_log: WarningLog) -> list[Message]:

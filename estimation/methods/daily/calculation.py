@@ -124,7 +124,7 @@ def estimate_cruise(inputs: MethodInput[Settings]) -> DailyResult:
         by_weight_class=stock_by_weight_class(analysis),
         disintegrated_eggs=disintegrated_eggs(analysis),
         misread_stages=misread_stages(analysis),
-        egg_weighting=egg_weighting_summary(analysis, inputs.land_within),
+        egg_weighting=egg_weighting_summary(analysis),
         evidence=_plot_data(analysis),
     )
 

@@ -8,7 +8,7 @@ from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.warnings import WHOLE_SURVEY
 from estimation.methods.daily.local.result import GradientPlot, RegionEggWeighting
-from estimation.methods.daily.parameters import BIOMASS, W
+from estimation.methods.daily.parameters import BIOMASS, S, W
 from estimation.methods.daily.result import DailyResult
 from estimation.reports.blocks import Block, Heading, TextTable
 from estimation.reports.daily.tables import name_and_symbol
@@ -66,7 +66,10 @@ def egg_weighting_sentences(result: DailyResult) -> Iterator[Text]:
 
 def _table(result: DailyResult, weighting: RegionEggWeighting) -> TextTable:
     pairs = {parameter: (mean, weighting.stock_means[parameter]) for parameter, mean in weighting.trawl_means.items()}
-    biomass = next(region.biomass_t for region in result.regions if region.name == weighting.name)
+    region = next(region for region in result.regions if region.name == weighting.name)
+    biomass = region.biomass_t
+    used_s = region.spawning_fraction
+    has_joint_s = S in pairs and used_s is not None and used_s.estimate != weighting.stock_means[S]
     if biomass and weighting.trawl_weighted_biomass_t:
         pairs[BIOMASS] = (weighting.trawl_weighted_biomass_t.estimate, biomass.estimate)
     rows = [
@@ -76,6 +79,7 @@ def _table(result: DailyResult, weighting: RegionEggWeighting) -> TextTable:
     headings = [_("Parameter"), _("Unit"), _("Weighted by trawls"), _("Weighted by eggs"), _("Change")]
     note = sentences(
         _("The estimate uses the values that are weighted by eggs. The sex ratio is the same in both."),
+        _("S is shown as it was before the stock's other surveys were given their weight.") if has_joint_s else None,
         _("The share of the egg production that lies far from any trawl is {share}.").format(
             share=percent(weighting.far_share)
         ),

@@ -19,8 +19,10 @@ FIELD_LENGTH_SPREADS = 1.0
 # Features are added until no place lacks more than this share of the field's variance.
 MAX_MISSING_VARIANCE = 0.05
 MAX_FIELD_FEATURES = 40
-# A tow is far from the trawls if none is within this distance.
-FAR_SPREADS = 0.75
+# A tow is far from the trawls if none is within the spacing that they would have if spread evenly, kept to these limits.
+FAR_SPREADS = (0.75, 1.25)
+# The area of a rectangle, in square spreads.
+SEA_AREA = 12
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Ground:
         """Return the share of the eggs that is far from these trawls, and its mean distance in km from the nearest."""
         trawl_xy_km = self.trawl_xy_km[is_used & self.is_placed]
         spreads, _nearest = KDTree(self._in_spreads(trawl_xy_km)).query(self._in_spreads(self.tow_xy_km))
-        is_far = spreads > FAR_SPREADS
+        is_far = spreads > np.clip(np.sqrt(SEA_AREA / len(trawl_xy_km)), *FAR_SPREADS)
         if not is_far.any():
             return 0.0, None
         distances_km, _nearest = KDTree(trawl_xy_km).query(self.tow_xy_km[is_far])

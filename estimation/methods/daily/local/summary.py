@@ -1,32 +1,28 @@
 """The part of a result that sets the stock's adults beside those of the trawls."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from estimation.methods.common.results import Quantity
-from estimation.methods.common.warnings import WarningLog
-from estimation.methods.daily.analysis import Analysis, reanalyse
+from estimation.methods.daily.analysis import Analysis, weighted_by_subsample
 from estimation.methods.daily.biomass import Biomass
 from estimation.methods.daily.local.result import EggWeightingSummary, GradientPlot, RegionEggWeighting
 from estimation.methods.daily.local.stock import LocalAdults
 from estimation.methods.daily.parameters import Parameter
-from estimation.methods.geometry.polygons import LandSource
 from estimation.methods.statistics.estimates import confidence_interval, quantity
 
 _KM_DECIMALS = 1
 _VALUE_DECIMALS = 5
 
 
-def egg_weighting_summary(analysis: Analysis, land_within: LandSource) -> EggWeightingSummary | None:
+def egg_weighting_summary(analysis: Analysis) -> EggWeightingSummary | None:
     """Return the comparison, or None if the eggs weighted the adults of no region."""
     weightings = {name: adults.egg_weighting for name, adults in analysis.parameters.items() if adults.egg_weighting}
-    if not any(weighting.local for weighting in weightings.values()):
+    if analysis.adults is None or not any(weighting.local for weighting in weightings.values()):
         return None
-    by_subsample = replace(analysis.settings, trawl_weighting="subsample")
-    by_trawls = reanalyse(analysis, by_subsample, land_within, WarningLog())
+    by_trawls = weighted_by_subsample(analysis, analysis.adults)
     is_skewed = analysis.settings.intervals == "skewed"
     regions = []
     for name, weighting in weightings.items():

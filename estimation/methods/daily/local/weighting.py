@@ -20,7 +20,7 @@ from estimation.methods.statistics.sampling import UnitMean
 MIN_PLACED_TRAWLS = 8
 MIN_PLACED_SHARE = 0.5
 # It is a Check if more of the egg production than this is far from every trawl.
-MAX_FAR_SHARE = 0.3
+MAX_FAR_SHARE = 0.2
 # A greater change in the biomass than this gets a warning.
 MAX_QUIET_CHANGE = 0.15
 # The tilt of the trawls' weights is at most this, on the log scale, for each standard deviation of their W.
