@@ -102,7 +102,7 @@ def _figure(region: RegionEggWeighting, number: int, plot: GradientPlot) -> Figu
     tow_values = np.array(plot.tow_values)
     richest_first = np.argsort(-np.array(plot.egg_shares), kind="stable")
     rich_count = int(np.searchsorted(np.cumsum(np.array(plot.egg_shares)[richest_first]), RICH_SHARE)) + 1
-    rich, others = richest_first[:rich_count], richest_first[rich_count:]
+    rich, others = np.split(richest_first, [rich_count])
     span_km = [min(*plot.tow_km, *plot.trawl_km), max(*plot.tow_km, *plot.trawl_km)]
     hover = [
         _("Trawl {trawl}: {value} {unit}").format(trawl=trawl, value=rounded(value), unit=parameter.unit)

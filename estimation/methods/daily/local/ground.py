@@ -19,7 +19,7 @@ FIELD_LENGTH_SPREADS = 1.0
 # Features are added until no place lacks more than this share of the field's variance.
 MAX_MISSING_VARIANCE = 0.05
 MAX_FIELD_FEATURES = 40
-# A tow is far from the trawls if none is within the spacing that they would have if spread evenly, kept to these limits.
+# A tow is far from the trawls if none is within their spacing if spread evenly, kept to these limits.
 FAR_SPREADS = (0.75, 1.25)
 # The area of a rectangle, in square spreads.
 SEA_AREA = 12
@@ -39,7 +39,7 @@ class Ground:
     @property
     def is_placed(self) -> BoolArray:
         """Whether each trawl has a position."""
-        return np.isfinite(self.trawl_xy_km).all(axis=1)
+        return np.isfinite(self.trawl_xy_km.sum(axis=1))
 
     @property
     def tow_features(self) -> FloatArray:

@@ -61,7 +61,7 @@ def fit_surface(
     scores = centred.T @ (sizes * deviations)
     from_pattern = np.zeros_like(information) if pattern is None else np.outer(pattern, pattern)
     prior, scatter = _supported_variances(
-        information, scores, float(sizes @ deviations**2), np.count_nonzero(sizes) - 1, from_pattern
+        information, scores, float(sizes @ deviations**2), int(np.count_nonzero(sizes)) - 1, from_pattern
     )
 
     precision = np.linalg.inv(prior)

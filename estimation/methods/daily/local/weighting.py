@@ -145,7 +145,8 @@ def _tilts(weights_g: FloatArray, mean: UnitMean, stock_g: float) -> FloatArray:
     spread_g = np.sqrt(mean.shares @ deviations_g**2)
     if not spread_g:
         return np.ones(len(weights_g))
-    low, high = -MAX_TILT, MAX_TILT
+    low = -MAX_TILT
+    high = MAX_TILT
     for _ in range(_BISECTIONS):
         tilt = (low + high) / 2
         tilts = np.exp(tilt * deviations_g / spread_g)
