@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from statistics import median
 
-from epmsite.text import Message, Text, as_message, message_type, plural_message_type, sentences
+from epmsite.text import Message, Text, as_message, listed, message_type, plural_message_type, sentences
 from epmsite.text import gettext_lazy as _
 from estimation.jointly import JointSurvey
 from estimation.methods.common.errors import EstimateError
@@ -14,6 +14,7 @@ from estimation.methods.daily.parameters import Parameter, S, Z
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.series.result import BorrowedValue
 from estimation.reports.blocks import KeyFigure, Paragraph, Paragraphs, TextTable, numbers_table
+from estimation.reports.daily.borrowed import borrowed_row, quantity_columns
 from estimation.reports.data_tables import DataRow
 from estimation.reports.figures.parts import from_zero, with_intervals, year_axis
 from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer
@@ -34,19 +35,19 @@ _DAYS_PER_YEAR = 365.25
 _SERIES_CODES = ("far_from_series", "only_from_series", "not_borrowed", "series_methods_differ")
 
 INTERVAL = message_type("joint_series.interval", "{low} to {high}")
+LATEST = message_type("joint_series.latest", "Spawning biomass of cruise {cruise}, jointly")
+TONNES = message_type("joint_series.tonnes", "{biomass} t")
 FAILED = message_type("joint_series.failed", "Cruise {cruise} has no joint estimate. {error}")
 NO_BIOMASS = message_type("joint_series.no_biomass", "Cruise {cruise} has no biomass. Its own estimate says why.")
 IN_EVERY_CRUISE = message_type("joint_series.in_every_cruise", "Every cruise: {message}")
-SLOPE = message_type(
-    "joint_series.slope", "Z changes by about {slope} per day with each °C (the standard error is in brackets)."
-)
+SLOPE = message_type("joint_series.slope", "Z changes by about {slope} per day with each °C.")
 SD_BETWEEN = message_type(
     "joint_series.sd_between", "The true {parameter} varies between surveys with a standard deviation of about {sd}."
 )
 HAS_CHECKS = plural_message_type(
     "joint_series.has_checks",
-    "Cruise {cruise} has {count:,} other warning that is a Check. Read its own report.",
-    "Cruise {cruise} has {count:,} other warnings that are Checks. Read its own report.",
+    "Cruise {names} has warnings of its own that are Checks. Read them in its estimate.",
+    "Cruises {names} have warnings of their own that are Checks. Read them in their estimates.",
 )
 
 _MEANING = _(
@@ -77,14 +78,14 @@ def joint_outcome(surveys: Sequence[JointSurvey]) -> Outcome:
         biomass_figure,
         _biomass_table(surveys),
         z_figure,
-        _parameter_table(_("Egg mortality, Z (per day)"), surveys, Z),
         s_figure,
-        _parameter_table(_("Spawning fraction, S (per day)"), surveys, S),
+        _parameter_table(surveys),
         Paragraphs([Paragraph(_("Method"), _METHOD)]),
     ]
     checks, notes = _warnings(surveys)
     return Outcome(
         figures=[
+            *_latest_biomass(surveys),
             KeyFigure(_("Surveys"), str(len(surveys))),
             KeyFigure(_("Median CV alone"), _median_cv([_biomass(survey.alone) for survey in surveys])),
             KeyFigure(_("Median CV jointly"), _median_cv([_biomass(survey.jointly) for survey in surveys])),
@@ -121,6 +122,13 @@ def _biomass(result: DailyResult | EstimateError) -> Quantity | None:
 def _borrowed(survey: JointSurvey, parameter: Parameter) -> list[BorrowedValue]:
     borrowed = survey.jointly.borrowed if isinstance(survey.jointly, DailyResult) else None
     return [value for value in borrowed.values if value.parameter == parameter] if borrowed else []
+
+
+def _latest_biomass(surveys: Sequence[JointSurvey]) -> list[KeyFigure]:
+    biomass = _biomass(surveys[-1].jointly)
+    if biomass is None:
+        return []
+    return [KeyFigure(LATEST(cruise=surveys[-1].name), TONNES(biomass=rounded(biomass.estimate)))]
 
 
 def _median_cv(biomasses: list[Quantity | None]) -> str:
@@ -186,33 +194,44 @@ def _biomass_table(surveys: Sequence[JointSurvey]) -> TextTable:
     return numbers_table(_("Spawning biomass"), headings, rows)
 
 
-def _parameter_table(title: Text, surveys: Sequence[JointSurvey], parameter: Parameter) -> TextTable | None:
-    named = [(survey.name, value) for survey in surveys for value in _borrowed(survey, parameter)]
-    if not named:
+def _parameter_table(surveys: Sequence[JointSurvey]) -> TextTable | None:
+    """Return a row for each survey, and for each region that has a Z or an S of its own."""
+    by_parameter = {
+        parameter: {(survey.name, value.region): value for survey in surveys for value in _borrowed(survey, parameter)}
+        for parameter in (Z, S)
+    }
+    names = [survey.name for survey in surveys]
+    places = sorted(by_parameter[Z] | by_parameter[S], key=lambda place: names.index(place[0]))
+    if not places:
         return None
-    rows = [
-        [
-            f"{name} / {value.region}" if value.region else name,
-            with_se(value.alone),
-            with_se(value.jointly),
-            percent(value.weight),
-        ]
-        for name, value in named
-    ]
-    # Each survey's figures come from all the others, so the middle one stands for the series.
-    sd = median(value.sd_between_surveys for _name, value in named)
-    slopes = sorted((value.slope_per_c for _name, value in named if value.slope_per_c), key=lambda q: q.estimate)
-    note = sentences(
-        _("Standard errors are in brackets."),
+    rows = []
+    for name, region in places:
+        row = [f"{name} / {region}" if region else name]
+        for values in by_parameter.values():
+            value = values.get((name, region))
+            row += [with_se(value.alone), with_se(value.jointly), percent(value.weight)] if value else [MISSING] * 3
+        rows.append(row)
+    weight = _("Weight of the others")
+    headings = [_("Cruise"), _("Z alone"), _("Z jointly"), weight, _("S alone"), _("S jointly"), weight]
+    variations = [_variation(parameter, list(values.values())) for parameter, values in by_parameter.items() if values]
+    note = sentences(_("Standard errors are in brackets."), *variations)
+    return numbers_table(_("Egg mortality and spawning fraction (per day)"), headings, rows, note)
+
+
+def _variation(parameter: Parameter, values: list[BorrowedValue]) -> Message:
+    """Say how a parameter varies. Each survey's figures come from all the others, so the middle one is given."""
+    sd = median(value.sd_between_surveys for value in values)
+    slopes = sorted((value.slope_per_c for value in values if value.slope_per_c), key=lambda slope: slope.estimate)
+    return sentences(
         SD_BETWEEN(parameter=parameter.symbol, sd=rounded(sd, digits=2)),
         SLOPE(slope=with_se(slopes[len(slopes) // 2])) if slopes else None,
     )
-    return numbers_table(title, [_("Cruise"), ALONE, JOINTLY, _("Weight of the others")], rows, note)
 
 
 def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Message]]:
     """Return the Checks, and the other warnings. One that every survey has is given once."""
     checks = []
+    with_own_checks = []
     names_by_note: dict[Message, list[str]] = {}
     for survey in surveys:
         result = survey.jointly
@@ -226,8 +245,10 @@ def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Messa
                 checks.append(IN_CRUISE(cruise=survey.name, message=warning.message))
             elif warning.code in _SERIES_CODES:
                 names_by_note.setdefault(warning.message, []).append(survey.name)
-        if count := sum(bool(warning.is_check) for warning in result.warnings if warning.code not in _SERIES_CODES):
-            checks.append(HAS_CHECKS(cruise=survey.name, count=count))
+        if any(warning.is_check for warning in result.warnings if warning.code not in _SERIES_CODES):
+            with_own_checks.append(survey.name)
+    if with_own_checks:
+        checks.append(HAS_CHECKS(count=len(with_own_checks), names=listed(with_own_checks)))
 
     notes = []
     for message, names in names_by_note.items():
@@ -238,34 +259,19 @@ def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Messa
     return checks, notes
 
 
-def _columns(name: str, quantity: Quantity | None, unit: str) -> DataRow:
-    parts = {"": "estimate", "_se": "se", "_low": "low", "_high": "high"}
-    return {f"{name}{part}_{unit}": getattr(quantity, key) if quantity else None for part, key in parts.items()}
-
-
 def _biomass_row(survey: JointSurvey) -> DataRow:
     day = _day(survey)
     return {
         "cruise": survey.name,
         "first_tow": day.isoformat() if day else None,
-        **_columns("alone", _biomass(survey.alone), "t"),
-        **_columns("jointly", _biomass(survey.jointly), "t"),
+        **quantity_columns("alone", _biomass(survey.alone), "t"),
+        **quantity_columns("jointly", _biomass(survey.jointly), "t"),
     }
 
 
 def _borrowed_rows(surveys: Sequence[JointSurvey]) -> list[DataRow]:
     return [
-        {
-            "cruise": survey.name,
-            "region": value.region,
-            "parameter": parameter.value,
-            **_columns("alone", value.alone, "per_day"),
-            **_columns("expected", value.expected, "per_day"),
-            **_columns("jointly", value.jointly, "per_day"),
-            "weight": value.weight,
-            "sd_between_surveys_per_day": value.sd_between_surveys,
-            "is_far": value.is_far,
-        }
+        {"cruise": survey.name, **borrowed_row(value)}
         for parameter in (Z, S)
         for survey in surveys
         for value in _borrowed(survey, parameter)

@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from epmsite.cli import main
 from estimation.api import EstimateError, estimate, estimate_jointly
@@ -35,7 +36,8 @@ def test_the_command_prints_a_line_for_each_cruise_whatever_becomes_of_it(tmp_pa
     for number, each in enumerate(cruises):
         write_folder(tmp_path / str(number), each)
     folders = [str(tmp_path / name) for name in ("0", "missing", "1", "2", "3")]
-    assert main(["estimate", *folders, "--jointly", "--json", "--set", "max_age_h=28"]) == 1
+    report = ["--xlsx", str(tmp_path / "series.xlsx")]
+    assert main(["estimate", *folders, "--jointly", "--json", "--set", "max_age_h=28", *report]) == 1
     first, missing, copy, second, without_own_z = map(json.loads, capsys.readouterr().out.splitlines())
 
     assert "error" in missing
@@ -46,6 +48,7 @@ def test_the_command_prints_a_line_for_each_cruise_whatever_becomes_of_it(tmp_pa
     assert without_own_z["borrowed"]["biomass_alone_t"] is None
     assert "only_from_series" in codes(without_own_z)
     assert biomass(without_own_z)["estimate"] > 0
+    assert CalamineWorkbook.from_path(report[1]).sheet_names == ["summary", "biomass", "borrowed"]
     # Its settings give its numbers without the other cruises.
     assert estimate(cruise(1), settings=first["settings"])["total"]["biomass_t"] == pytest.approx(
         first["total"]["biomass_t"]

@@ -16,8 +16,9 @@ pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
 def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkeypatch):
-    # Approval would otherwise spend seconds on each report's files.
+    # Approval would otherwise spend seconds on each report's files and sensitivity table.
     monkeypatch.setattr("estimation.review.WRITERS", dict.fromkeys(("pdf", "docx", "xlsx"), lambda *_: b""))
+    monkeypatch.setattr("estimation.review.complete_result", lambda run: run.typed_result)
     first, second, new = (store_cruise(simulated(seed, tows=60, trawls=6)) for seed in (1, 2, 3))
     approver = person("approver", "biologist")
     runs = [approved(cruise, biologist.user, approver, year=2020 + n) for n, cruise in enumerate((first, second))]

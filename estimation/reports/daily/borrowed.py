@@ -2,10 +2,12 @@
 
 from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
+from estimation.methods.common.results import Quantity
 from estimation.methods.daily.parameters import Z
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.series.result import BorrowedValue
 from estimation.reports.blocks import Paragraph, TextTable, numbers_table
+from estimation.reports.data_tables import DataRow
 from estimation.reports.numbers import percent, rounded
 from estimation.reports.quantities import interval_text, with_se
 
@@ -84,3 +86,23 @@ def borrowed_methods(result: DailyResult) -> list[Paragraph]:
         "that variance, and the chance that this survey is an unusual one."
     )
     return [Paragraph(_("The stock's series"), sentences(*parts, posterior))]
+
+
+def quantity_columns(name: str, quantity: Quantity | None, unit: str) -> DataRow:
+    """Return the cells of an estimate and its errors, under headings such as `alone_se_t`."""
+    parts = {"": "estimate", "_se": "se", "_low": "low", "_high": "high"}
+    return {f"{name}{part}_{unit}": getattr(quantity, key) if quantity else None for part, key in parts.items()}
+
+
+def borrowed_row(value: BorrowedValue) -> DataRow:
+    """Return a joint value unrounded, for a workbook or a CSV file."""
+    return {
+        "region": value.region,
+        "parameter": value.parameter.value,
+        **quantity_columns("alone", value.alone, "per_day"),
+        **quantity_columns("expected", value.expected, "per_day"),
+        **quantity_columns("jointly", value.jointly, "per_day"),
+        "weight": value.weight,
+        "sd_between_surveys_per_day": value.sd_between_surveys,
+        "is_far": value.is_far,
+    }

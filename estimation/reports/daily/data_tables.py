@@ -6,6 +6,7 @@ from typing import Any
 from estimation.methods.daily.ages.result import StockPart
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.daily.result import DailyResult, ProductionAndBiomass, SensitivityRow
+from estimation.reports.daily.borrowed import borrowed_row
 from estimation.reports.data_tables import DataRow, DataTable, flat_row, flat_rows, quantity_cells
 
 _PARAMETER_COLUMNS = ["region", "parameter", "unit", "estimate", "se", "cv", "low", "high"]
@@ -25,6 +26,8 @@ def data_tables(result: DailyResult) -> dict[str, DataTable]:
     }
     if result.grid:
         tables["grid_cells"] = DataTable.from_columns(result.grid.map.cells.to_record())
+    if result.borrowed:
+        tables["borrowed"] = DataTable.from_rows([borrowed_row(value) for value in result.borrowed.values])
     if result.sensitivity:
         tables["sensitivity"] = DataTable(_SENSITIVITY_COLUMNS, list(map(_sensitivity_row, result.sensitivity)))
     return tables | _structure_tables(result)

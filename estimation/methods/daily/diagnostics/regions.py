@@ -103,7 +103,7 @@ def _parts(analysis: Analysis) -> _Parts:
         are_halves = trawls.region.nunique() < 2
         part_of_trawl = _halves(trawls, analysis.stations.centre_longitude) if are_halves else trawls.region
         # Weighting by subsample needs no catches, so it cannot fail.
-        settings = replace(analysis.settings, trawl_weighting="subsample")
+        settings = replace(analysis.settings, trawl_weighting="subsample", s_source="measured")
         parameters = {
             name: adult_parameters(analysis.adults, trawls_of_part, name, settings, WarningLog())
             for name, trawls_of_part in trawls.groupby(part_of_trawl)

@@ -51,7 +51,8 @@ def own_values(analysis: Analysis) -> list[OwnValue]:
     curves = analysis.production.curves
     for curve, names in curves:
         z = curve.fitted_z if curve.stated_z_weight else curve.z
-        if z and z.se > 0:
+        # The errors of the half-day fit are not realistic, and would give its Z too much weight.
+        if z and z.se > 0 and analysis.settings.mortality_fit != "half_day":
             region = names[0] if len(curves) > 1 else None
             temperature_c = _temperature_c(analysis, names)
             values.append(OwnValue(parameter=Z, region=region, estimate=z.value, se=z.se, temperature_c=temperature_c))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import Parameter, S, Z
-from estimation.methods.daily.series.entries import Entry, entries_text
+from estimation.methods.daily.series.entries import MAX_Z_PER_DAY, Entry, entries_text
 from estimation.methods.daily.series.result import OwnValue
 from estimation.methods.daily.settings import Settings
 from estimation.methods.daily.settings.mortality import SHORTCUT_FITS
@@ -47,9 +47,11 @@ def settings_of_survey_alone(settings: Settings) -> dict[str, SettingValue]:
 
 def _entries(others: Mapping[str, list[OwnValue]], parameter: Parameter) -> list[Entry]:
     """Return them in the order of their names, so that the order of the surveys changes nothing."""
+    # A value with a larger error says nothing, and could not be read back.
+    max_se = MAX_Z_PER_DAY if parameter == Z else 1
     return [
         Entry(f"{name} / {value.region}" if value.region else name, value.estimate, value.se, value.temperature_c)
         for name in sorted(others)
         for value in others[name]
-        if value.parameter == parameter
+        if value.parameter == parameter and value.se <= max_se
     ]
