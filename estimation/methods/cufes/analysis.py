@@ -108,6 +108,7 @@ def analyse_cufes(inputs: MethodInput[CufesSettings]) -> CufesResult:
         p0_low_per_m2=skewed_quantity(estimates.get("p0_low_per_m2")),
         q=skewed_quantity(eggs.q),
         z_per_day=skewed_quantity(estimates.get("z_per_day"), floor=-np.inf),
+        variance_instead=eggs.production.variance_instead,
         female_weight_g=skewed_quantity(adults.estimate(Parameter.FEMALE_WEIGHT)),
         batch_fecundity=skewed_quantity(adults.estimate(Parameter.BATCH_FECUNDITY)),
         spawning_fraction=skewed_quantity(adults.estimate(Parameter.SPAWNING_FRACTION)),

@@ -8,10 +8,13 @@ import pandas as pd
 from epmsite.text import gettext_lazy, listed, message_type
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.result import DirectionalVariogram, SphericalModel, Variogram, VariogramState
-from estimation.methods.cufes.settings import MIN_LAGS, CufesSettings
+from estimation.methods.cufes.samples import lengths_of
+from estimation.methods.cufes.second_differences import fit_second_differences, second_difference_variogram
+from estimation.methods.cufes.settings import MIN_LAGS, CufesSettings, PatchFit
 from estimation.methods.cufes.track import Track
 from estimation.methods.cufes.transects import Transects
 from estimation.methods.cufes.variogram import MIN_PAIRS_PER_LAG, directional_variograms, fit_spherical, loess
+from estimation.methods.statistics.estimates import FloatArray
 
 MIN_SAMPLES = 30
 # Limits on the distance classes that are chosen when the settings are blank.
@@ -66,6 +69,11 @@ def estimate_patch_size(track: Track, settings: CufesSettings, warning_log: Warn
 
     along_transects = variograms[0]
     model = fit_spherical(along_transects)
+    fitted_to: PatchFit = "variogram"
+    if model and settings.patch_fit == "second_differences":
+        untrended_model = _fit_to_second_differences(track, log_density, classes, along_transects)
+        if untrended_model:
+            model, fitted_to = untrended_model, "second_differences"
     state = _state_of(model, along_transects)
     if model is None:
         remedy = NEEDS_LAGS(lags=MIN_LAGS, pairs=MIN_PAIRS_PER_LAG)
@@ -78,7 +86,21 @@ def estimate_patch_size(track: Track, settings: CufesSettings, warning_log: Warn
         directions=variograms,
         state=state,
         spherical=model,
+        fitted_to=fitted_to,
     )
+
+
+def _fit_to_second_differences(
+    track: Track, log_density: FloatArray, classes: _DistanceClasses, along_transects: DirectionalVariogram
+) -> SphericalModel | None:
+    """Return the model, whose range lies among the distances of the variogram. None if the transects are too short."""
+    transects = track.transects
+    on_transect = transects.is_on_transect
+    variogram = second_difference_variogram(
+        transects.index_of_sample[on_transect], transects.along_km[on_transect], log_density, *classes
+    )
+    sample_km = float(np.median(lengths_of(track.segments.steps_km()[on_transect])))
+    return fit_second_differences(variogram, sample_km, along_transects.lag_km[0], along_transects.lag_km[-1])
 
 
 def _distance_classes(transects: Transects, settings: CufesSettings) -> _DistanceClasses:

@@ -1,4 +1,4 @@
-"""Egg production per m² in each stratum and over both, with errors by Goodman's formula and by a transect bootstrap."""
+"""Egg production per m² in each stratum and over both, with errors by formula, by a bootstrap and by a jackknife."""
 
 from dataclasses import dataclass, field
 from itertools import compress
@@ -10,6 +10,7 @@ from epmsite.text import as_message, gettext_lazy, message_type, plural_message_
 from estimation.methods.common.results import Quantity, RecordKind
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.age_groups import AgeGroups
+from estimation.methods.cufes.jackknife import jackknife_estimates
 from estimation.methods.cufes.mortality import (
     CurvePoints,
     fit_curve,
@@ -19,7 +20,7 @@ from estimation.methods.cufes.mortality import (
     survey_points,
 )
 from estimation.methods.cufes.result import BootstrapSummary, FitParameter, FittedCurve, MortalityFit
-from estimation.methods.cufes.settings import FIT_NAMES, CufesSettings, FitName
+from estimation.methods.cufes.settings import FIT_NAMES, CufesSettings, FitName, Variance
 from estimation.methods.cufes.strata import NO_PRODUCTION, TransectDensities
 from estimation.methods.cufes.tows import MORTALITY_CURVE
 from estimation.methods.cufes.track import HIGH, LOW
@@ -60,6 +61,11 @@ FAILED_REPLICATES = plural_message_type(
     "{count:,} of the {total:,} bootstrap replicates gave no estimate. "
     "The standard errors come from the other replicates, and are too small.",
 )
+NO_JACKKNIFE = message_type(
+    "no_jackknife",
+    "There is a transect without which the survey gives no estimate, so the jackknife cannot be used. "
+    "The errors come from the bootstrap.",
+)
 BIASED_P0 = message_type(
     "bootstrap_bias.cufes",
     "The bootstrap estimates the bias of P₀ as {bias:+.0%}, which is more than a quarter of its standard error. "
@@ -74,6 +80,8 @@ class EggProduction:
     fits: dict[FitName, MortalityFit] = field(default_factory=dict)
     # With the errors that the settings choose. Empty if the fit in use failed.
     estimates: dict[FitParameter, Estimate] = field(default_factory=dict)
+    # Where the errors come from, if the data do not allow those that the settings choose.
+    variance_instead: Variance | None = None
 
 
 class _Bootstrapped(NamedTuple):
@@ -115,7 +123,8 @@ def estimate_production(
     bootstrapped_q = _Bootstrapped(q, densities.replicates_of_q(draw_counts)) if q else None
 
     fits = {}
-    estimates = {}
+    estimates: dict[FitParameter, Estimate] = {}
+    variance = settings.variance
     for name in FIT_NAMES:
         weighted = name == "weighted"
         try:
@@ -125,11 +134,19 @@ def estimate_production(
             continue
         parameters = _parameters_of_fit(curve, points_of_replicates, bootstrapped_q, areas_km2, weighted=weighted)
         fits[name] = _describe_fit(parameters, curve, points)
-        if name == settings.fit:
-            _check_fit(fits[name], groups, settings, warning_log)
+        if name != settings.fit:
+            continue
+        if variance == "jackknife":
+            values = {key: parameter.estimate.value for key, parameter in parameters.items()}
+            estimates = jackknife_estimates(values, groups, densities, areas_km2, weighted=weighted) or {}
+            if not estimates:
+                warning_log.warn(NO_JACKKNIFE())
+                variance = "bootstrap"
+        if not estimates:
             degrees_of_freedom = jackknife_degrees_of_freedom(groups, weights, weighted=weighted)
-            estimates = _with_chosen_errors(parameters, fits[name], degrees_of_freedom, settings)
-    return EggProduction(fits, estimates)
+            estimates = _with_chosen_errors(parameters, fits[name], degrees_of_freedom, variance)
+        _check_fit(fits[name], groups, settings.replicates, variance, warning_log)
+    return EggProduction(fits, estimates, variance if variance != settings.variance else None)
 
 
 def _log_failed_fit(name: FitName, error: FitError, settings: CufesSettings, warning_log: WarningLog) -> None:
@@ -201,25 +218,27 @@ def _summarise_replicates(parameter: _Bootstrapped) -> BootstrapSummary | None:
 
 
 def _with_chosen_errors(
-    parameters: dict[FitParameter, _Bootstrapped], fit: MortalityFit, degrees_of_freedom: float, settings: CufesSettings
+    parameters: dict[FitParameter, _Bootstrapped], fit: MortalityFit, degrees_of_freedom: float, chosen: Variance
 ) -> dict[FitParameter, Estimate]:
-    """Return the estimates with the bootstrap's variances, if the settings choose them and the bootstrap gave them."""
+    """Return the estimates with the bootstrap's variances, if they are chosen and the bootstrap gave them."""
     estimates = {}
     for name, parameter in parameters.items():
         summary = fit.bootstrap[name]
-        variance = summary.se**2 if settings.variance == "bootstrap" and summary else parameter.estimate.variance
+        variance = summary.se**2 if chosen == "bootstrap" and summary else parameter.estimate.variance
         estimates[name] = Estimate(parameter.estimate.value, variance, degrees_of_freedom)
     return estimates
 
 
-def _check_fit(fit: MortalityFit, groups: AgeGroups, settings: CufesSettings, warning_log: WarningLog) -> None:
+def _check_fit(
+    fit: MortalityFit, groups: AgeGroups, replicates: int, variance: Variance, warning_log: WarningLog
+) -> None:
     if fit.z_per_day.estimate < 0:
         warning_log.warn(NEGATIVE_Z())
     transect_count = int(groups.transect_has_tows.sum())
     if transect_count < MIN_TRANSECTS_WITH_TOWS:
         warning_log.warn(FEW_TRANSECTS(count=transect_count))
-    if fit.failed > MAX_FAILED_SHARE * settings.replicates:
-        warning_log.warn(FAILED_REPLICATES(count=fit.failed, total=settings.replicates))
+    if variance != "jackknife" and fit.failed > MAX_FAILED_SHARE * replicates:
+        warning_log.warn(FAILED_REPLICATES(count=fit.failed, total=replicates))
     p0_summary = fit.bootstrap.get("p0_per_m2")
     if fit.p0_per_m2 and p0_summary and p0_summary.is_biased:
         warning_log.warn(BIASED_P0(bias=p0_summary.bias / fit.p0_per_m2.estimate))

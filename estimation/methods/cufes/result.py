@@ -8,7 +8,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 from epmsite.text import Message, message_type
 from estimation.methods.common.map_data import ColumnTable, Polygons
 from estimation.methods.common.results import MethodResult, Quantity, ResultModel, Total
-from estimation.methods.cufes.settings import CufesSettings, FitName
+from estimation.methods.cufes.settings import CufesSettings, FitName, PatchFit, Variance
 from estimation.methods.daily.parameters import Parameter
 from estimation.methods.statistics.estimates import FloatArray
 
@@ -20,6 +20,9 @@ VariogramState = Literal["none", "flat", "fitted", "rising"]
 
 # A bias below this share of the standard error is negligible, by the rule of Lo, Hunter and Charter (2001).
 NEGLIGIBLE_BIAS = 0.25
+# A sample is taken as this many points. The offsets are those between each two of them, as shares of its length.
+POINTS_IN_SAMPLE = 6
+_OFFSETS_IN_SAMPLE = np.subtract.outer(range(POINTS_IN_SAMPLE), range(POINTS_IN_SAMPLE)).ravel() / POINTS_IN_SAMPLE
 
 EGG_GROUP = message_type("cufes.egg_group", "Eggs of {youngest_h:g}–{oldest_h:g} h")
 YOLK_SAC_GROUP = message_type("cufes.yolk_sac_group", "Yolk-sac larvae")
@@ -217,14 +220,23 @@ class SphericalModel(ResultModel):
     # The height above the nugget.
     sill: float
     range_km: float
+    # The length of track that the model takes each sample to average over. At zero, the samples are points.
+    sample_km: float = 0.0
 
     def at(self, lag_km: FloatArray) -> FloatArray:
         """Return the semivariance at these distances."""
-        return self.nugget + self.sill * spherical_rise(lag_km, self.range_km)
+        return self.nugget + self.sill * spherical_rise(lag_km, self.range_km, self.sample_km)
 
 
-def spherical_rise(lag_km: FloatArray, range_km: float) -> FloatArray:
-    """Return the share of its sill that a spherical variogram has reached at these distances."""
+def spherical_rise(lag_km: FloatArray, range_km: float, sample_km: float = 0.0) -> FloatArray:
+    """Return the share of its sill that a spherical variogram has reached at these distances.
+
+    For samples that have a length, it is the mean between the points of two samples, less the mean within one.
+    """
+    if sample_km:
+        offsets_km = sample_km * _OFFSETS_IN_SAMPLE
+        between = spherical_rise(np.abs(lag_km[..., None] + offsets_km), range_km).mean(axis=-1)
+        return np.asarray(between - spherical_rise(np.abs(offsets_km), range_km).mean())
     share_of_range = np.minimum(lag_km / range_km, 1)
     return 1.5 * share_of_range - 0.5 * share_of_range**3
 
@@ -240,6 +252,8 @@ class Variogram(ResultModel):
     state: VariogramState
     # Fitted along the transects.
     spherical: SphericalModel | None
+    # What the model was fitted to. It is the variogram if the transects are too short for second differences.
+    fitted_to: PatchFit = "variogram"
 
 
 class TrackSamples(ColumnTable):
@@ -298,6 +312,8 @@ class CufesResult(MethodResult):
     # The density of eggs in the low-density stratum, divided by that in the high-density stratum.
     q: Quantity | None
     z_per_day: Quantity | None
+    # Where their errors come from, if that is not what the settings chose.
+    variance_instead: Variance | None = None
 
     female_weight_g: Quantity | None
     batch_fecundity: Quantity | None
@@ -321,6 +337,11 @@ class CufesResult(MethodResult):
     stage_selectivity: StageSelectivity | None
     variogram: Variogram | None
     evidence: CufesPlotData
+
+    @property
+    def variance_in_use(self) -> Variance:
+        """Where the errors of the egg parameters come from."""
+        return self.variance_instead or self.settings.variance
 
     @property
     def random_seed(self) -> int | None:

@@ -14,6 +14,8 @@ from estimation.methods.daily import settings as daily
 # The two ways to fit the mortality curve.
 FitName = Literal["unweighted", "weighted"]
 FIT_NAMES: tuple[FitName, ...] = ("unweighted", "weighted")
+Variance = Literal["jackknife", "bootstrap", "goodman"]
+PatchFit = Literal["second_differences", "variogram"]
 # A variogram needs this many distance classes for a model to be fitted to it.
 MIN_LAGS = 4
 
@@ -169,11 +171,24 @@ class _VariogramSettings(MethodSettings):
             _("Span of the trend"),
             _(
                 "This is the share of the samples that each local fit uses. "
-                "With a smaller span, more of the patchiness is treated as trend."
+                "With a smaller span, more of the patchiness is treated as trend. Second differences do not use it."
             ),
             low=0.1,
             high=1,
         ),
+    )
+    patch_fit: PatchFit = setting(
+        "second_differences",
+        Option(
+            PATCHES,
+            _("Fit the patch size to"),
+            _(
+                "Lo, Hunter and Charter (2001) fit the variogram. That overstates the patches, because it also holds "
+                "whatever the trend leaves of the spawning ground's shape. Second differences hardly see that shape."
+            ),
+            choices={"second_differences": _("Second differences"), "variogram": _("The variogram")},
+        ),
+        formerly="variogram",
     )
 
 
@@ -181,16 +196,20 @@ class _VariogramSettings(MethodSettings):
 class _UncertaintySettings(MethodSettings):
     """How the standard errors are calculated."""
 
-    variance: Literal["bootstrap", "goodman"] = setting(
-        "bootstrap",
+    variance: Variance = setting(
+        "jackknife",
         Option(
             daily.ERRORS,
             _("Errors to use"),
             _(
-                "The report shows both. Goodman's formula treats the age groups as independent, "
-                "but they come from the same transects."
+                "The bootstrap and Goodman's formula are those of Lo, Hunter and Charter (2001). Their intervals are "
+                "too narrow, because they take the areas of the strata as exact."
             ),
-            choices={"bootstrap": _("The transect bootstrap"), "goodman": _("Goodman's formula (Eq. 9)")},
+            choices={
+                "jackknife": _("The transect jackknife"),
+                "bootstrap": _("The transect bootstrap"),
+                "goodman": _("Goodman's formula (Eq. 9)"),
+            },
         ),
     )
     replicates: int = setting(1000, Option(daily.ERRORS, _("Bootstrap replicates"), low=200, high=20_000, kind=int))

@@ -48,6 +48,8 @@ class TransectDensities:
     # NaN where the transect does not cross the stratum.
     eggs_per_min: FloatArray
     weights: FloatArray
+    # The area or the minutes of its samples in the stratum.
+    sizes: FloatArray
     # Whether q is the mean of the transects' ratios (Lo, Hunter and Charter 2001, Eq. 7), or the ratio of two means.
     averages_ratios: bool
 
@@ -96,10 +98,10 @@ def transect_densities(track: Track, settings: CufesSettings) -> TransectDensiti
     sizes = track.sums(sample_sizes)
     eggs_per_min = _ratio_or_nan(track.sums(sample_sizes * samples.eggs_per_min), sizes)
     if weights_by_area:
-        return TransectDensities(eggs_per_min, weights=sizes, averages_ratios=False)
+        return TransectDensities(eggs_per_min, weights=sizes, sizes=sizes, averages_ratios=False)
     # In both strata, a transect's weight is all of its minutes.
     minutes = sizes.sum(axis=0)
-    return TransectDensities(eggs_per_min, weights=np.array([minutes, minutes]), averages_ratios=True)
+    return TransectDensities(eggs_per_min, weights=np.array([minutes, minutes]), sizes=sizes, averages_ratios=True)
 
 
 def stratum_areas_km2(track: Track, settings: CufesSettings, warning_log: WarningLog) -> FloatArray | None:

@@ -1,5 +1,6 @@
 """Robust variograms in four directions, the trend that is removed before them, and the spherical model."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -79,14 +80,14 @@ def directional_variograms(
     variograms = []
     for sector, degrees in enumerate(DIRECTIONS_DEG):
         in_sector = sector_of_pair == sector
-        variogram = _robust_variogram(
+        variogram = robust_variogram(
             degrees, lag_of_pair[in_sector], distances_km[in_sector], root_differences[in_sector]
         )
         variograms.append(variogram)
     return variograms
 
 
-def _robust_variogram(
+def robust_variogram(
     degrees: int, lag_of_pair: IntArray, distances_km: FloatArray, root_differences: FloatArray
 ) -> DirectionalVariogram:
     """Apply Cressie and Hawkins's estimator, which averages the square roots of the absolute differences."""
@@ -116,22 +117,32 @@ class _TrialFit(NamedTuple):
 
 
 def fit_spherical(variogram: DirectionalVariogram) -> SphericalModel | None:
-    """Fit a spherical model by least squares. None if there are too few distance classes, or no variation.
+    """Fit a spherical model by least squares. None if there are too few distance classes, or no variation."""
+    lag_km = np.array(variogram.lag_km)
+    if len(lag_km) < MIN_LAGS or not any(variogram.semivariance) or lag_km[0] <= 0:
+        return None
+    return best_model(variogram, lambda range_km: [spherical_rise(lag_km, range_km)], lag_km[0], lag_km[-1])
+
+
+def best_model(
+    variogram: DirectionalVariogram,
+    terms_at: Callable[[float], list[FloatArray]],
+    shortest_range_km: float,
+    longest_range_km: float,
+) -> SphericalModel:
+    """Search for the range that fits best. `terms_at` gives what the sill, and then any other coefficient, multiplies.
 
     The weights are the number of pairs divided by the squared distance, so that the rising part counts most.
     """
-    lag_km = np.array(variogram.lag_km)
     semivariance = np.array(variogram.semivariance)
-    if len(lag_km) < MIN_LAGS or not semivariance.any() or lag_km[0] <= 0:
-        return None
-    root_weights = np.sqrt(variogram.pairs) / lag_km
+    root_weights = np.sqrt(variogram.pairs) / np.array(variogram.lag_km)
     misfit_scale = float(semivariance @ root_weights)
 
-    # For a given range, the model is linear in the nugget and the sill, and neither may be negative.
+    # For a given range, the model is linear in its other coefficients, and none may be negative.
     trials = []
-    for range_km in np.linspace(lag_km[0], lag_km[-1], TRIAL_RANGES).tolist():
-        design = np.column_stack([np.ones(len(lag_km)), spherical_rise(lag_km, range_km)])
-        (nugget, sill), misfit = nnls(design * root_weights[:, None], semivariance * root_weights)
+    for range_km in np.linspace(shortest_range_km, longest_range_km, TRIAL_RANGES).tolist():
+        design = np.column_stack([np.ones(len(semivariance)), *terms_at(range_km)])
+        (nugget, sill, *_others), misfit = nnls(design * root_weights[:, None], semivariance * root_weights)
         trials.append(_TrialFit(round(misfit / misfit_scale, MISFIT_DECIMALS), range_km, float(nugget), float(sill)))
     best = min(trials)
     return SphericalModel(nugget=best.nugget, sill=best.sill, range_km=best.range_km)

@@ -7,6 +7,7 @@ factor for eggs, and two for the scatter about the larval curve. Those two are z
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import exprel
 
 from epmsite.text import as_message, message_type
 from estimation.methods.common.results import Quantity
@@ -22,6 +23,8 @@ from estimation.methods.statistics.regression import FitError
 CENSUS_AGES = 200
 # One for each coefficient of the curve.
 REGRESSION_SOURCES = 2
+# For a derivative by β.
+BETA_STEP = 1e-4
 
 FIT_FAILED = message_type("larval_fit_failed", "The larval curve of {year} could not be fitted. {cause}")
 NO_AGED_CLASS = message_type("historical.no_aged_class", "No length class can be aged.")
@@ -64,8 +67,12 @@ def estimate_from_curve(
     series_1 = None
     series_2 = None
     if eggs:
+        eggs = _with_regression_sources(eggs)
         series_1 = _solve_series(data, 1, eggs, hatching_days, curve, curve_residuals)
-        eggs_and_yolk_sac = eggs.plus(larvae.yolk_sac_stock)
+        yolk_sac_stock = _with_regression_sources(larvae.yolk_sac_stock)
+        if data.settings.yolk_sac_stock == "younger":
+            yolk_sac_stock = _younger_part(yolk_sac_stock, classes[0], beta)
+        eggs_and_yolk_sac = eggs.plus(yolk_sac_stock)
         series_2 = _solve_series(data, 2, eggs_and_yolk_sac, classes[0].mean_age_days, curve, curve_residuals)
     return CurveEstimates(
         classes=classes,
@@ -88,6 +95,23 @@ def _residuals_of_coefficients(data: YearData, curve: Pareto, larvae: LarvalProd
     return np.hstack([np.zeros_like(from_tows), from_regression])
 
 
+def _with_regression_sources(stock: LinearisedEstimate) -> LinearisedEstimate:
+    return LinearisedEstimate(stock.value, np.append(stock.residuals, np.zeros(REGRESSION_SOURCES)))
+
+
+def _younger_part(stock: LinearisedEstimate, length_class: LengthClass, beta: LinearisedEstimate) -> LinearisedEstimate:
+    """Return the part of a class's standing stock that is below its mean age, as the larval curve divides it."""
+    log_spans = np.log(np.array([length_class.mean_age_days, length_class.oldest_days]) / length_class.youngest_days)
+
+    def share_at(beta_value: float) -> float:
+        younger, whole = log_spans * exprel((1 - beta_value) * log_spans)
+        return float(younger / whole)
+
+    share = share_at(beta.value)
+    slope = (share_at(beta.value + BETA_STEP) - share_at(beta.value - BETA_STEP)) / (2 * BETA_STEP)
+    return LinearisedEstimate(share * stock.value, share * stock.residuals + stock.value * slope * beta.residuals)
+
+
 def _solve_series(
     data: YearData,
     series_number: SeriesNumber,
@@ -106,17 +130,23 @@ def _solve_series(
     if solution.alpha_per_day < 0:
         data.flags.add(YearFlag.negative_alpha(series_number))
 
-    stock_residuals = np.append(stock.residuals, np.zeros(REGRESSION_SOURCES))
     production_residuals = curve.gradient(critical_age_days) @ curve_residuals
-    alpha_residuals, p0_residuals = solution.jacobian @ np.array([stock_residuals, production_residuals])
+    alpha_residuals, p0_residuals = solution.jacobian @ np.array([stock.residuals, production_residuals])
     p0 = LinearisedEstimate(solution.p0, p0_residuals)
     alpha = Estimate(solution.alpha_per_day, float(alpha_residuals @ alpha_residuals), p0.estimate.degrees_of_freedom)
     return SeriesEstimate(
         critical_age_days=critical_age_days,
-        standing_stock_per_m2=stock.to_quantity(),
+        standing_stock_per_m2=_stock_quantity(stock),
         alpha_per_day=quantity(alpha, confidence_interval(alpha, skewed=True, floor=-np.inf)),
         p0_per_m2=p0.to_quantity(),
     )
+
+
+def _stock_quantity(stock: LinearisedEstimate) -> Quantity:
+    """Return a standing stock with its interval. Sources that add nothing would count as degrees of freedom."""
+    has_regression_error = stock.residuals[-REGRESSION_SOURCES:].any()
+    residuals = stock.residuals if has_regression_error else stock.residuals[:-REGRESSION_SOURCES]
+    return LinearisedEstimate(stock.value, residuals).to_quantity()
 
 
 def _projected_census_per_m2(data: YearData, curve: Pareto, classes: list[LengthClass]) -> float:

@@ -199,6 +199,19 @@ class _CurveSettings(MethodSettings):
             high=200,
         ),
     )
+    yolk_sac_stock: Literal["younger", "whole"] = setting(
+        "younger",
+        Option(
+            CURVE,
+            _("Larvae in the stock of series 2"),
+            _(
+                "The stock of series 2 ends at the mean age of the first length class. Lo (1985) adds that whole "
+                "class to the eggs, although part of it is older. That makes P₀ too high."
+            ),
+            choices={"younger": _("Those up to the critical age"), "whole": _("The whole first class (Lo 1985)")},
+        ),
+        formerly="whole",
+    )
     variance: Literal["tows", "regression"] = setting(
         "tows",
         Option(

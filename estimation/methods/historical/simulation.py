@@ -65,6 +65,8 @@ DAY_HOURS = (9, 15)
 PATCH_LOG_MEAN = -0.32
 PATCH_LOG_SD = 0.8
 OLDEST_DAYS = 30
+# How long after hatching the mortality stays at α. At zero, the years are as series 1 assumes.
+CONSTANT_DAYS_AFTER_HATCHING = 0.0
 # The incubation time of northern anchovy (Lo 1985).
 INCUBATION_DAYS_AT_0C = 18.73
 INCUBATION_RATE_PER_C = -0.125
@@ -186,8 +188,9 @@ def _ages_of_survivors(
     whole_days = np.repeat(np.arange(OLDEST_DAYS), spawned_by_day)
     ages_days = whole_days + random.random(len(whole_days))
 
-    hazard_as_egg = truth.alpha_per_day * np.minimum(ages_days, hatching_days)
-    hazard_as_larva = truth.beta * np.log(np.maximum(ages_days / hatching_days, 1))
+    critical_days = hatching_days + CONSTANT_DAYS_AFTER_HATCHING
+    hazard_as_egg = truth.alpha_per_day * np.minimum(ages_days, critical_days)
+    hazard_as_larva = truth.beta * np.log(np.maximum(ages_days / critical_days, 1))
     survives = random.exponential(size=len(ages_days)) > hazard_as_egg + hazard_as_larva
     return ages_days[survives]
 

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
 from estimation.methods.historical.larval_curve import estimate_from_curve
 from estimation.methods.historical.length_classes import LarvalProduction
@@ -22,7 +23,7 @@ def with_error(value):
     return LinearisedEstimate(value, value * np.array([0.05, -0.05]))
 
 
-def estimates_and_flags(eggs_per_m2, yolk_sac_per_m2):
+def estimates_and_flags(eggs_per_m2, yolk_sac_per_m2, yolk_sac_stock="whole", first_class=None):
     """Join these standing stocks to length classes that lie exactly on her larval curve."""
     classes = [
         LengthClass(
@@ -36,13 +37,14 @@ def estimates_and_flags(eggs_per_m2, yolk_sac_per_m2):
         )
         for index, age_days in enumerate(AGES_DAYS)
     ]
+    classes[0] = classes[0].model_copy(update=first_class)
     larvae = LarvalProduction(
         classes=classes,
         production=[with_error(length_class.production_per_m2) for length_class in classes],
         yolk_sac_stock=with_error(yolk_sac_per_m2),
     )
     data = SimpleNamespace(
-        settings=SimpleNamespace(variance="tows", census_days=30, census_factor=1),
+        settings=SimpleNamespace(variance="tows", yolk_sac_stock=yolk_sac_stock, census_days=30, census_factor=1),
         share_caught=lambda lengths_mm: np.ones((1, len(lengths_mm))),
         flags=set(),
     )
@@ -58,6 +60,26 @@ def test_series_2_adds_the_yolk_sac_larvae_to_the_eggs():
     # She prints 5.43, but her stock and her α give 10.05·α / (1 − exp(−4.7·α)) = 5.38.
     assert series.p0_per_m2.estimate == pytest.approx(5.38, abs=0.01)
     assert flags == set()
+
+
+def test_series_2_finds_a_known_production_only_without_the_larvae_beyond_the_critical_age():
+    # A stock that dies at 0.4 per day until 4.7 days, and then follows her larval curve.
+    p0 = AT_HATCHING_PER_M2 * (4.7 / HATCHING_DAYS) ** -BETA * np.exp(0.4 * 4.7)
+
+    def stock(youngest_days, oldest_days):
+        def production(age_days):
+            return p0 * np.exp(-0.4 * min(age_days, 4.7)) * max(age_days / 4.7, 1) ** -BETA
+
+        return quad(production, youngest_days, oldest_days)[0]
+
+    eggs, yolk_sac = stock(0, HATCHING_DAYS), stock(HATCHING_DAYS, 6.19)
+    first_class = {"youngest_days": HATCHING_DAYS, "oldest_days": 6.19, "production_per_m2": yolk_sac / 2.98}
+    younger = estimates_and_flags(eggs, yolk_sac, "younger", first_class)[0].series_2
+    whole = estimates_and_flags(eggs, yolk_sac, "whole", first_class)[0].series_2
+    assert younger.standing_stock_per_m2.estimate == pytest.approx(stock(0, 4.7), rel=0.01)
+    # A little is left, because the larval curve is also fitted to the younger part of the class.
+    assert younger.p0_per_m2.estimate == pytest.approx(p0, rel=0.05)
+    assert whole.p0_per_m2.estimate > 1.15 * p0
 
 
 @pytest.mark.parametrize(
