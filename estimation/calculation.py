@@ -108,7 +108,10 @@ def calculate(
     # A method's own warning of the same kind also says what the method did about it.
     logged_codes = {warning.code for warning in result.warnings}
     warnings = [*result.warnings, *(flag for flag in flags if flag.code not in logged_codes)]
-    return result.model_copy(update={"warnings": _marked(warnings, method_report_of(result).serious_warnings)})
+    report = method_report_of(result)
+    known_limits = [*report.interval_cautions(), *report.table_cautions()]
+    warnings += [ResultWarning(code=message.kind, message=message) for message in known_limits]
+    return result.model_copy(update={"warnings": _marked(warnings, report.serious_warnings)})
 
 
 def _with_warnings(error: EstimateError, warnings: Sequence[ResultWarning]) -> EstimateError:

@@ -140,6 +140,8 @@ class Summary:
     assumptions: Sequence[Text] = ()
     # The reasons to doubt the result: its serious warnings, and the diagnostics whose verdict is Check.
     checks: Sequence[Text] = ()
+    # Why the interval among the figures is not to be read as 95%. It is also the first of the points.
+    interval_caution: Text = ""
 
     @property
     def notices(self) -> list[Text]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from epmsite.text import Text
+from epmsite.text import Message, Text
 from estimation.methods.common.results import MethodResult
 from estimation.methods.registry import FOLDERS
 from estimation.reports.blocks import Block, KeyFigure, Paragraph
@@ -76,6 +76,14 @@ class MethodReport(ABC, Generic[ResultT]):
 
     def assumptions(self) -> list[Text]:
         """Return a notice for each thing that the survey did not measure itself."""
+        return []
+
+    def interval_cautions(self) -> list[Message]:
+        """Return the reasons, from `known_limits`, not to read the leading interval as 95%."""
+        return []
+
+    def table_cautions(self) -> list[Message]:
+        """Return the known limits of the other numbers, which the report states under their tables."""
         return []
 
     def diagnostic_checks(self) -> list[Text]:

@@ -72,13 +72,16 @@ def summary_of(result: MethodResult) -> Summary:
     """Return what a manager reads first."""
     method_report = method_report_of(result)
     headline = method_report.headline()
+    interval_caution = sentences(*method_report.interval_cautions())
+    interval_points = [Paragraph(_("The interval"), interval_caution)] if interval_caution else []
     return Summary(
         survey=_survey_line(result, method_report.effort()),
         figures=headline.figures,
-        points=[*headline.points, Paragraph(_("Before you use it"), _cautions(result))],
+        points=[*interval_points, *headline.points, Paragraph(_("Before you use it"), _cautions(result))],
         simulation_notice=_simulation_notice(result),
         assumptions=method_report.assumptions(),
         checks=checks_of(result),
+        interval_caution=interval_caution,
     )
 
 

@@ -94,6 +94,12 @@ def variogram_figure(variogram: Variogram) -> Figure:
         "Directions are clockwise from the transects, which run {bearing:.0f}° from north. "
         "The curve is fitted along the transects, and it becomes level at the patch size."
     )
+    if variogram.fitted_to == "second_differences":
+        caption = _(
+            "Directions are clockwise from the transects, which run {bearing:.0f}° from north. The curve is that of "
+            "the patches alone, from second differences along the transects, and it becomes level just beyond the "
+            "patch size. Points above it also hold some of the spawning ground's shape."
+        )
     return Figure(
         key="variogram",
         title=_("Variograms of the detrended log density"),

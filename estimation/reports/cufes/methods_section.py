@@ -64,18 +64,30 @@ def _production_text(result: CufesResult) -> Message:
         parts.append(_("An exponential curve was fitted to the means of the groups by weighted least squares."))
     else:
         parts.append(_("An exponential curve was fitted to the means of the groups by unweighted least squares."))
+    parts.append(_("P₀ in the low-density stratum is q multiplied by P₀ in the high-density stratum."))
+    if result.variance_in_use == "jackknife":
+        jackknife = _(
+            "The errors come from a jackknife, which omits one transect at a time, "
+            "together with its part of each stratum's area."
+        )
+        parts.append(jackknife)
     return sentences(
         *parts,
-        _("P₀ in the low-density stratum is q multiplied by P₀ in the high-density stratum."),
         _("The bootstrap draws transects with replacement, and its seed is {seed}.").format(seed=settings.seed),
         _("Biomass is egg production divided by daily specific fecundity."),
     )
 
 
-def _patches_text(result: CufesResult) -> str:
+def _patches_text(result: CufesResult) -> Message:
     text = _(
         "A local quadratic surface (span {span:g}) was subtracted from ln(eggs/min + 1). Cressie and Hawkins's robust "
-        "variogram of the residuals was calculated in four directions. "
-        "A spherical model was fitted to the variogram along the transects."
+        "variogram of the residuals was calculated in four directions."
     )
-    return text.format(span=result.settings.loess_span)
+    if result.variogram and result.variogram.fitted_to == "second_differences":
+        model = _(
+            "A spherical model was fitted to the second differences of ln(eggs/min + 1) along the transects, "
+            "allowing for the length of a sample and for the bends of the trend."
+        )
+    else:
+        model = _("A spherical model was fitted to the variogram along the transects.")
+    return sentences(text.format(span=result.settings.loess_span), model)

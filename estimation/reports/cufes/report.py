@@ -1,16 +1,17 @@
 """The report of a CUFES survey: which tables and figures it has, and in what order."""
 
-from epmsite.text import Text, gettext_lazy, ngettext
+from epmsite.text import Message, Text, gettext_lazy, ngettext, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import Quantity
 from estimation.methods.cufes.result import CufesResult, FitParameter
 from estimation.methods.daily.parameters import Parameter
+from estimation.reports import known_limits
 from estimation.reports.blocks import Block, Heading, Paragraph
 from estimation.reports.cufes import figures, tables
 from estimation.reports.cufes.data_tables import cufes_data_tables
 from estimation.reports.cufes.labels import PARAMETER_LABELS
 from estimation.reports.cufes.methods_section import methods_section
-from estimation.reports.cufes.summary import headline
+from estimation.reports.cufes.summary import headline, patch_size_cautions
 from estimation.reports.cufes.track_map import strata_figure
 from estimation.reports.daily.assumptions import given_parameters_notices, rule_notices
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
@@ -31,6 +32,12 @@ _SERIOUS_WARNINGS = SERIOUS_WARNINGS | {
     "transects_unfinished": gettext_lazy("Many samples have no transect."),
     "long_samples": gettext_lazy("Some samples are too long to be plausible."),
 }
+_SOURCE_OF_ERRORS = {
+    "jackknife": gettext_lazy("The errors of the egg parameters come from the transect jackknife."),
+    "bootstrap": gettext_lazy("The errors of the egg parameters come from the transect bootstrap."),
+    "goodman": gettext_lazy("The errors of the egg parameters come from the fit and from Goodman's formula."),
+}
+_CAUTION_OF_VARIANCE = {"bootstrap": known_limits.CUFES_BOOTSTRAP, "goodman": known_limits.CUFES_GOODMAN}
 
 
 class CufesReport(MethodReport[CufesResult]):
@@ -54,6 +61,23 @@ class CufesReport(MethodReport[CufesResult]):
 
     def assumptions(self) -> list[Text]:
         return [*given_parameters_notices(self.result.settings), *rule_notices(self.result)]
+
+    def interval_cautions(self) -> list[Message]:
+        result = self.result
+        if result.total.daily_egg_production is None:
+            return []
+        cautions = []
+        if result.variance_in_use in _CAUTION_OF_VARIANCE:
+            cautions.append(_CAUTION_OF_VARIANCE[result.variance_in_use]())
+        if result.settings.fit == "weighted":
+            cautions.append(known_limits.CUFES_WEIGHTED_FIT())
+        return cautions
+
+    def table_cautions(self) -> list[Message]:
+        return [*self._z_cautions(), *patch_size_cautions(self.result.variogram)]
+
+    def _z_cautions(self) -> list[Message]:
+        return [known_limits.CUFES_Z()] if self.result.z_per_day else []
 
     def totals(self) -> list[NamedQuantity]:
         total = self.result.total
@@ -99,12 +123,8 @@ class CufesReport(MethodReport[CufesResult]):
         ]
 
     def _estimates_section(self) -> list[Block]:
-        if not self.result.fits:
-            note = ""
-        elif self.result.settings.variance == "bootstrap":
-            note = _("The errors of the egg parameters come from the transect bootstrap.")
-        else:
-            note = _("The errors of the egg parameters come from the fit and from Goodman's formula.")
+        source = _SOURCE_OF_ERRORS[self.result.variance_in_use] if self.result.fits else ""
+        note = sentences(source, *self._z_cautions())
         table = quantities_table(_("Estimates"), self.quantities(), note)
         return [table] if table.rows else []
 
@@ -134,7 +154,7 @@ class CufesReport(MethodReport[CufesResult]):
             return []
         blocks: list[Block] = [Heading(_("Patch size")), figures.variogram_figure(variogram)]
         if variogram.spherical:
-            blocks.append(tables.spherical_fit_table(variogram.spherical, variogram.state))
+            blocks.append(tables.spherical_fit_table(variogram.spherical, variogram))
         return blocks
 
     def _comparisons_section(self) -> list[Block]:

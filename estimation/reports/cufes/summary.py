@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from epmsite.text import Message, gettext_lazy, sentences
 from epmsite.text import gettext as _
-from epmsite.text import gettext_lazy
-from estimation.methods.cufes.result import CufesResult, SphericalModel, VariogramState
+from estimation.methods.cufes.result import CufesResult, SphericalModel, Variogram, VariogramState
 from estimation.methods.cufes.settings import FitName
+from estimation.reports import known_limits
 from estimation.reports.blocks import KeyFigure, Paragraph
 from estimation.reports.method_report import Headline
 from estimation.reports.numbers import percent, rounded
@@ -47,6 +48,13 @@ def describe_patch_size(model: SphericalModel, state: VariogramState) -> PatchSi
     return PatchSize(value.format(km=range_km), explanation.format(km=range_km))
 
 
+def patch_size_cautions(variogram: Variogram | None) -> list[Message]:
+    """Return the known bias of the patch size, if it has one."""
+    if variogram and variogram.state in ("fitted", "rising") and variogram.fitted_to == "variogram":
+        return [known_limits.PATCHES_BY_VARIOGRAM()]
+    return []
+
+
 def headline(result: CufesResult) -> Headline:
     """Lead with the biomass, or else with the egg production, or else with the patch size."""
     variogram = result.variogram
@@ -72,7 +80,7 @@ def headline(result: CufesResult) -> Headline:
     points += _other_fit_points(result)
     points += _strata_points(result)
     if patch_size:
-        points.append(Paragraph(_("Patches"), patch_size.explanation))
+        points.append(Paragraph(_("Patches"), sentences(patch_size.explanation, *patch_size_cautions(variogram))))
     return Headline(figures, points)
 
 

@@ -11,13 +11,13 @@ from estimation.methods.cufes.result import (
     MortalityFit,
     SphericalModel,
     StageSelectivity,
-    VariogramState,
+    Variogram,
 )
 from estimation.methods.cufes.settings import CufesSettings, FitName
 from estimation.methods.daily.diagnostics.verdict import p_text
 from estimation.reports.blocks import TextTable, numbers_table
 from estimation.reports.cufes.labels import FIT_LABELS, PARAMETER_LABELS, STRATUM_LABELS
-from estimation.reports.cufes.summary import describe_patch_size
+from estimation.reports.cufes.summary import describe_patch_size, patch_size_cautions
 from estimation.reports.numbers import MISSING, percent, rounded
 from estimation.reports.quantities import NamedQuantity, quantities_table, with_se
 
@@ -105,6 +105,8 @@ def fit_table(name: FitName, fit: MortalityFit, settings: CufesSettings) -> Text
         fit.failed,
     )
     notes = [failures.format(count=fit.failed, total=settings.replicates)]
+    if settings.variance == "jackknife":
+        notes.append(_("The errors here are those of Lo, Hunter and Charter (2001), for comparison."))
     if any(summary and summary.is_biased for summary in fit.bootstrap.values()):
         notes.append(_("* This bias is more than a quarter of the bootstrap's SE."))
     title = _("{fit}, in use").format(fit=FIT_LABELS[name]) if name == settings.fit else FIT_LABELS[name]
@@ -124,11 +126,15 @@ def _bootstrap_cells(summary: BootstrapSummary | None, quantity: Quantity) -> li
     ]
 
 
-def spherical_fit_table(model: SphericalModel, state: VariogramState) -> TextTable:
+def spherical_fit_table(model: SphericalModel, variogram: Variogram) -> TextTable:
     """Return the coefficients of the variogram's model."""
     headings = [_("Direction"), _("Range (km)"), _("Sill above the nugget"), _("Nugget")]
     row = [_("Along the transects"), rounded(model.range_km), rounded(model.sill), rounded(model.nugget)]
-    note = sentences(describe_patch_size(model, state).explanation, _("The range includes the length of one sample."))
+    if variogram.fitted_to == "variogram":
+        fit = _("The range includes the length of one sample.")
+    else:
+        fit = _("The model was fitted to second differences. On simulated surveys its range was typically 20% out.")
+    note = sentences(describe_patch_size(model, variogram.state).explanation, fit, *patch_size_cautions(variogram))
     return numbers_table(_("Spherical fit"), headings, [row], note)
 
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from epmsite.text import Text, gettext_lazy, ngettext
+from epmsite.text import Message, Text, gettext_lazy, ngettext
 from epmsite.text import gettext as _
 from estimation.methods.common.results import RecordKind
 from estimation.methods.daily.parameters import BIOMASS, P, Parameter
 from estimation.methods.daily.result import DailyResult, Region, Verdict
+from estimation.reports import known_limits
 from estimation.reports.blocks import Block, Diagnostics, Heading, Paragraph, PendingSensitivity
 from estimation.reports.daily import ages, data_tables, headline, review_tables, tables
 from estimation.reports.daily.age_methods import age_methods
@@ -23,6 +24,8 @@ from estimation.reports.record_tables import counted_records
 
 # The settings that group the eggs by night. A fit to stage densities does not do that.
 _SETTINGS_OF_NIGHTS = ("ageing", "min_age_h", "max_age_h", "max_hatched_share")
+
+_FITS_AFTER_MANUAL = ("count", "stage_density")
 
 
 class DailyReport(MethodReport[DailyResult]):
@@ -107,6 +110,18 @@ class DailyReport(MethodReport[DailyResult]):
             *borrowed_notices(result),
             *choice_notices(result),
         ]
+
+    def interval_cautions(self) -> list[Message]:
+        result = self.result
+        settings = result.settings
+        if not (result.total.biomass_t or result.total.daily_egg_production):
+            return []
+        is_as_in_manual = [settings.intervals == "normal"]
+        if result.survey.has_daily_peak:
+            is_as_in_manual += [settings.ageing != "probability", settings.mortality_fit not in _FITS_AFTER_MANUAL]
+        if all(is_as_in_manual) and result.survey.has_daily_peak:
+            return [known_limits.CLASSIC()]
+        return [known_limits.PARTLY_CLASSIC()] if any(is_as_in_manual) else []
 
     def diagnostic_checks(self) -> list[Text]:
         return [

@@ -57,14 +57,17 @@ def _larvae_text(settings: HistoricalSettings) -> str:
 def _series_text(settings: HistoricalSettings) -> Message:
     series = _(
         "Series 1 assumes that mortality is constant until hatching. Series 2 assumes that it is constant until the "
-        "mean age of the first length class, and adds that whole class to the eggs, which tends to make P₀ too high. "
-        "Both series solve Eq. 10 of Lo (1985)."
+        "mean age of the first length class. Both series solve Eq. 10 of Lo (1985)."
     )
+    if settings.yolk_sac_stock == "whole":
+        stock = _("Series 2 adds that whole class to the eggs, which makes P₀ too high.")
+    else:
+        stock = _("Series 2 adds to the eggs the part of that class that the larval curve puts below its mean age.")
     if settings.variance == "tows":
         errors = _("Errors were calculated by the delta method, with tows as the sampling units.")
     else:
         errors = _("Errors were calculated by the delta method, with the regression's errors for the larval curve.")
-    return sentences(series, errors)
+    return sentences(series, stock, errors)
 
 
 def _census_text(settings: HistoricalSettings) -> Message:

@@ -1,8 +1,9 @@
 """The report of a historical series: which tables and figures it has, and in what order."""
 
-from epmsite.text import Text, gettext_lazy, ngettext
+from epmsite.text import Message, Text, gettext_lazy, ngettext
 from epmsite.text import gettext as _
 from estimation.methods.historical.result import HistoricalResult, YearFlag, YearResult
+from estimation.reports import known_limits
 from estimation.reports.blocks import Block, Heading, Paragraph
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable, flat_row, flat_rows
@@ -55,6 +56,20 @@ class HistoricalReport(MethodReport[HistoricalResult]):
         )
         return [notice.format(count=year_count, temperature=self.result.settings.temperature_c)]
 
+    def interval_cautions(self) -> list[Message]:
+        has_series_1 = any(year.series_1 for year in self.result.years)
+        return [known_limits.SERIES_1()] if has_series_1 and self.result.settings.variance == "tows" else []
+
+    def table_cautions(self) -> list[Message]:
+        settings = self.result.settings
+        cautions = []
+        if any(year.series_2 for year in self.result.years):
+            is_whole = settings.yolk_sac_stock == "whole"
+            cautions.append(known_limits.SERIES_2_WHOLE_CLASS() if is_whole else known_limits.SERIES_2())
+        if settings.variance == "regression" and any(year.beta for year in self.result.years):
+            cautions.append(known_limits.ERRORS_BY_REGRESSION())
+        return cautions
+
     def quantities(self) -> list[NamedQuantity]:
         return [quantity for year in self.result.years for quantity in _quantities_of_year(year)]
 
@@ -72,7 +87,7 @@ class HistoricalReport(MethodReport[HistoricalResult]):
             Heading(_("Egg production")),
             figures.production_figure(self.result),
             figures.alpha_figure(self.result),
-            tables.production_table(self.result, years),
+            tables.production_table(self.result, years, self.table_cautions()),
         ]
 
     def _survival_section(self) -> list[Block]:

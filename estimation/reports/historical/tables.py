@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
-from epmsite.text import sentences
 from estimation.methods.common.results import Quantity
 from estimation.methods.daily.eggs.production import M2_PER_KM2
 from estimation.methods.historical.result import SERIES_NUMBERS, HistoricalResult, RegionSummary, YearFlag, YearResult
@@ -22,7 +22,7 @@ class _Column(NamedTuple):
     cells: list[str]
 
 
-def production_table(result: HistoricalResult, years: Sequence[YearResult]) -> TextTable:
+def production_table(result: HistoricalResult, years: Sequence[YearResult], cautions: Sequence[Text]) -> TextTable:
     """Return P₀ and α of both series, and β, for these years."""
     headings = [_("Year"), _("Series 1: P₀"), "α", _("Series 2: P₀"), "α", "β"]
     if result.truths:
@@ -49,7 +49,7 @@ def production_table(result: HistoricalResult, years: Sequence[YearResult]) -> T
     ]
     if has_negative_alpha:
         notes.append(_("* This α is negative, so its P₀ is too low."))
-    return numbers_table(_("Production and mortality"), headings, rows, sentences(*notes))
+    return numbers_table(_("Production and mortality"), headings, rows, sentences(*notes, *cautions))
 
 
 def length_classes_table(year: YearResult) -> TextTable:

@@ -27,6 +27,7 @@ def result_text(result: MethodResult) -> str:
     parts = [
         "\n".join([title, str(summary.survey), *notices]),
         "   ".join(f"{label}: {value}" for label, value in summary.figures),
+        textwrap.fill(str(summary.interval_caution), WIDTH),
         _checks_line(len(summary.checks)),
         _bullets(_("Changed settings"), changed_settings),
         *map(_block_text, report.blocks),

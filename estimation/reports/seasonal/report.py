@@ -1,10 +1,11 @@
 """The report of a season: which tables and figures it has, and in what order."""
 
-from epmsite.text import Text, gettext_lazy, ngettext
+from epmsite.text import Message, Text, gettext_lazy, ngettext
 from epmsite.text import gettext as _
 from estimation.methods.common.results import RecordKind
 from estimation.methods.fecundity.for_season import SERIOUS_WARNINGS as FECUNDITY_WARNINGS
 from estimation.methods.seasonal.result import SeasonalResult
+from estimation.reports import known_limits
 from estimation.reports.blocks import Block, Heading, Paragraph
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable
@@ -51,6 +52,14 @@ class SeasonalReport(MethodReport[SeasonalResult]):
 
     def assumptions(self) -> list[Text]:
         return summary.assumptions(self.result)
+
+    def interval_cautions(self) -> list[Message]:
+        cautions = []
+        if self.result.settings.z_per_day is None:
+            cautions.append(known_limits.NO_EGG_DEATHS())
+        if self.result.variance_in_use == "wgmegs":
+            cautions.append(known_limits.WGMEGS_VARIANCE())
+        return cautions
 
     def quantities(self) -> list[NamedQuantity]:
         total = self.result.total

@@ -114,9 +114,21 @@ def test_the_variogram_finds_the_range_of_a_known_field_and_the_direction_of_str
 
 def test_transects_closer_than_a_patch_are_warned_of():
     samples = survey()[0].cufes
-    apart = replace(survey()[0], cufes=samples[samples.transect.isin(["2", "5", "8", "11"])])
-    assert "transects_too_close" in codes(analysed())
-    assert "transects_too_close" not in codes(analysed(apart))
+    # The patches are 24 km across, and the transects 33 km apart. This brings the last within 11 km of its neighbour.
+    close = samples.copy()
+    for column in ("latitude", "longitude", "stop_latitude", "stop_longitude"):
+        means = samples.groupby("transect")[column].mean()
+        close.loc[close.transect == "11", column] += (means["10"] - means["11"]) * 2 / 3
+    assert "transects_too_close" in codes(analysed(replace(survey()[0], cufes=close)))
+    assert "transects_too_close" not in codes(analysed())
+
+
+def test_the_bootstrap_stands_in_where_no_transect_can_be_omitted():
+    tows = survey()[0].tows
+    # These tows are on the first few transects.
+    result = analysed(replace(survey()[0], tows=tows[tows.index < len(tows) // 4]))
+    assert result["variance_instead"] == "bootstrap"
+    assert {"no_jackknife", "narrow_interval"} <= codes(result)
 
 
 def test_unnamed_transects_are_found_with_or_without_the_stops():
