@@ -125,8 +125,9 @@ def test_transects_closer_than_a_patch_are_warned_of():
 
 def test_the_bootstrap_stands_in_where_no_transect_can_be_omitted():
     tows = survey()[0].tows
-    # These tows are on the first few transects.
-    result = analysed(replace(survey()[0], tows=tows[tows.index < len(tows) // 4]))
+    # The tows are in the order of their transects. An age group needs two transects, and only two keep their tows.
+    ends = np.cumsum([transect["tows"] for transect in analysed()["transects"]])
+    result = analysed(replace(survey()[0], tows=tows[ends[3] : ends[5]]))
     assert result["variance_instead"] == "bootstrap"
     assert {"no_jackknife", "narrow_interval"} <= codes(result)
 
