@@ -46,7 +46,8 @@ PATCHES_BY_VARIOGRAM = message_type(
 
 SERIES_1 = message_type(
     "narrow_interval.series_1",
-    "The interval of series 1 is a little too narrow. On simulated years it held the true P₀ 91% to 92% of the time.",
+    "The intervals of series 1 are a little too narrow. On simulated years, those of P₀, α and β held the truth 91% "
+    "to 92% of the time.",
 )
 SERIES_2 = message_type(
     "known_limit.series_2",
