@@ -73,7 +73,8 @@ def estimate_patch_size(track: Track, settings: CufesSettings, warning_log: Warn
     if model and settings.patch_fit == "second_differences":
         untrended_model = _fit_to_second_differences(track, log_density, classes, along_transects)
         if untrended_model:
-            model, fitted_to = untrended_model, "second_differences"
+            model = untrended_model
+            fitted_to = "second_differences"
     state = _state_of(model, along_transects)
     if model is None:
         remedy = NEEDS_LAGS(lags=MIN_LAGS, pairs=MIN_PAIRS_PER_LAG)

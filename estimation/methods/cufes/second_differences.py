@@ -26,7 +26,9 @@ def second_difference_variogram(
     at most `longest_km` apart.
     """
     order = np.lexsort((along_km, transect_of_sample))
-    transect, along_km, values = transect_of_sample[order], along_km[order], values[order]
+    transect = transect_of_sample[order]
+    along_km = along_km[order]
+    values = values[order]
     gaps_km = [np.empty(0)]
     differences = [np.empty(0)]
     for step in range(1, (int(np.bincount(transect).max()) + 1) // 2):
@@ -35,7 +37,9 @@ def second_difference_variogram(
         after_km = along_km[middle + step] - along_km[middle]
         is_even = np.maximum(before_km, after_km) < MAX_GAP_RATIO * np.minimum(before_km, after_km)
         is_used = (transect[middle - step] == transect[middle + step]) & is_even & (before_km + after_km <= longest_km)
-        middle, before_km, after_km = middle[is_used], before_km[is_used], after_km[is_used]
+        middle = middle[is_used]
+        before_km = before_km[is_used]
+        after_km = after_km[is_used]
         span_km = before_km + after_km
         on_line = (after_km * values[middle - step] + before_km * values[middle + step]) / span_km
         gaps_km.append(span_km / 2)

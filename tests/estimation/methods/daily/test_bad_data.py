@@ -103,7 +103,7 @@ def test_doubtful_records_are_named():
     in_m2 = edited(simulated(), tows=lambda tows: tows.assign(station_area_km2=tows.station_area_km2 * 1000))
     assert "km²" in warning(run(in_m2), "areas_differ")
     assert "hatching" in warning(run(simulated(temperature_c=18)), "hatching_within_age_limits").lower()
-    assert run(simulated())["warnings"] == []
+    assert [entry["code"] for entry in run(simulated())["warnings"]] == ["narrow_interval"]
 
 
 @pytest.mark.parametrize(
