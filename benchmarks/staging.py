@@ -1,6 +1,6 @@
 """What disintegrated and misread eggs do to an estimate, with and without EPM's allowance for them.
 
-Run it as `python -m benchmarks.staging [SURVEYS] [TOWS]`. It takes about two minutes.
+Run it as `python -m benchmarks.staging [SURVEYS] [TOWS]`. It takes about three minutes.
 
 Each simulated survey of the field sea is estimated as it was caught, and again after each kind of damage. The shift of
 egg production between the two is far steadier than either estimate, so few surveys are needed.

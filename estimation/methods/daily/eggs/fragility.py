@@ -144,13 +144,15 @@ def _pattern(equations: Equations, log_likelihood: Callable[[Odds], float]) -> _
     hours_within = equations.p_of_hours(odds, within_stages=True)
 
     is_uncertain = max(stages_alone, hours_alone) < PATTERN_LEVEL <= stages_within
+    p_of_stages = stages_alone
+    p_of_hours = hours_alone
     if stages_within < PATTERN_LEVEL:
-        p_of_stages, p_of_hours = stages_within, hours_within
+        p_of_stages = stages_within
+        p_of_hours = hours_within
+    elif is_uncertain and log_likelihood(odds) > log_likelihood(by_hour):
+        p_of_hours = hours_within
     elif is_uncertain:
-        stages_fit_better = log_likelihood(odds) > log_likelihood(by_hour)
-        p_of_stages, p_of_hours = (stages_alone, hours_within) if stages_fit_better else (stages_within, hours_alone)
-    else:
-        p_of_stages, p_of_hours = stages_alone, hours_alone
+        p_of_stages = stages_within
     if p_of_hours < PATTERN_LEVEL:
         odds = equations.fit(by_stage=True, by_hour=True)
     return _Pattern(odds, p_of_stages, p_of_hours, is_uncertain)
