@@ -78,6 +78,7 @@ def _starting_point(request: HttpRequest, subject: Subject, method: str) -> _Sta
 def _from_estimate(cruise: Cruise, run_number: int | None) -> _StartingPoint:
     """Start a map from the named run, or else from the latest estimate or cruise.toml, with the last drawn area."""
     runs = runs_of(cruise)
+    run: Run | None
     if run_number:
         run = get_object_or_404(runs, pk=run_number, method__in=(DAILY, SPATIAL))
     else:
