@@ -113,8 +113,8 @@ def fit_fragility(
     weighted = counts * tow_weights(counts.sum(axis=1), equations.correlation)[:, None]
     pattern = _pattern(equations, lambda odds: _log_likelihood(odds, nights, is_used, block, weighted))
 
-    intact_by_block = np.bincount(block, staged.sum(axis=1), BLOCK_COUNT)
-    disintegrated_by_block = np.bincount(block, disintegrated, BLOCK_COUNT)
+    intact_by_block = np.bincount(block, staged.sum(axis=1), BLOCK_COUNT).astype(float)
+    disintegrated_by_block = np.bincount(block, disintegrated, BLOCK_COUNT).astype(float)
     eggs_by_block = intact_by_block + disintegrated_by_block + TINY_EGGS
     residuals = disintegrated - (disintegrated_by_block / eggs_by_block)[block] * (staged.sum(axis=1) + disintegrated)
     return Fragility(

@@ -6,9 +6,16 @@ from functools import cache
 import numpy as np
 import pytest
 
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.cohorts import nights_by_probability, nights_of
 from estimation.methods.daily.eggs.confusion import fit_confusion, has_agreed_counts
+from estimation.methods.daily.eggs.densities import tow_counts
 from estimation.methods.daily.eggs.fragility import fit_fragility, shared_by_fragility
+from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.settings import Settings
+from estimation.methods.seasonal.settings import SeasonalSettings
+from estimation.methods.seasonal.spawning import daily_spawning
+from estimation.reports.daily.staging import fragility_figures
 from surveys.domain.built_in_species import built_in_species
 from surveys.domain.columns import reading_names, second_readings_table, stage_names
 from surveys.domain.cruise import CruiseTables, frame_of, frames_of
@@ -174,6 +181,32 @@ def test_a_damaged_survey_gives_what_it_would_have_given_undamaged():
     assert not warning(plain, "shared_by_fragility")
     assert diagnostic(plain, "disintegrated_eggs")["verdict"] == "check"
     assert "disintegrated_eggs" in diagnostic(plain, "disintegrated_eggs")["next_step"]
+
+
+def test_a_season_keeps_its_youngest_eggs():
+    def youngest(cruise, **settings):
+        counts = tow_counts(cruise, Settings(), WarningLog())
+        return daily_spawning(cruise, counts, SeasonalSettings(**settings), 0, WarningLog()).youngest.mean()
+
+    damaged = field_cruise(fragile_share=0.3)
+    undamaged = youngest(field_cruise())
+    assert youngest(damaged) == pytest.approx(undamaged, rel=0.015)
+    assert youngest(damaged, disintegrated_eggs="proportion") < 0.98 * undamaged
+
+
+def test_a_pattern_by_hour_is_reported_and_drawn():
+    def at_night(tows):
+        is_night = tows.time.map(lambda time: time.hour < 4).to_numpy(bool)
+        broken = np.random.default_rng(1).binomial(tows[stage_names(11)].to_numpy(int), 0.4 * is_night[:, None])
+        tows[stage_names(11)] -= broken
+        return tows.assign(disintegrated=tows.disintegrated + broken.sum(axis=1))
+
+    result = recommended(edited(field_cruise(), tows=at_night))
+    assert "They go with the hour" in diagnostic(result, "disintegrated_eggs")["finding"]
+    assert not result["disintegrated_eggs"]["is_shared_by_fragility"]
+    (figure,) = fragility_figures(DailyResult.model_validate(result))
+    # The simulator disintegrates 3% at every hour.
+    assert figure.layers[-1].y == pytest.approx([42, 3, 3, 3, 3, 3], abs=3)
 
 
 def test_readers_who_differ_steadily_are_a_check_and_los_rules_do_not_use_them():
