@@ -1,6 +1,7 @@
 """The report of a stock's surveys, each alone and jointly. It is stored, so all its texts are messages or labels."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from statistics import median
 
@@ -17,7 +18,7 @@ from estimation.reports.blocks import KeyFigure, Paragraph, Paragraphs, TextTabl
 from estimation.reports.daily.borrowed import borrowed_row, quantity_columns
 from estimation.reports.data_tables import DataRow
 from estimation.reports.figures.parts import from_zero, with_intervals, year_axis
-from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer
+from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer, Points
 from estimation.reports.numbers import MISSING, percent, relative_change, rounded
 from estimation.reports.quantities import with_se
 from estimation.reports.renderers.word import document_docx
@@ -166,6 +167,10 @@ def _figure(
     layers: list[Layer] = [
         *with_intervals(ALONE, [(year - shift, alone) for year, alone, _jointly in placed], GREY, "diamond"),
         *with_intervals(JOINTLY, [(year + shift, jointly) for year, _alone, jointly in placed], BLUE),
+    ]
+    # The usual text under the pointer has words, which would be stored in one language.
+    layers = [
+        replace(layer, hover=[rounded(y) for y in layer.y]) if isinstance(layer, Points) else layer for layer in layers
     ]
     # A survey's own Z can be negative.
     y_axis, note = (Axis(y_title), "") if min(value.low for value in quantities) < 0 else from_zero(y_title, quantities)
