@@ -28,7 +28,7 @@ def jackknife_estimates(
 ) -> dict[FitParameter, Estimate] | None:
     """Return these values with their jackknife errors. None if there is a transect without which they have no fit."""
     has_samples = densities.sizes.any(axis=0)
-    draw_counts = 1 - np.eye(len(has_samples))[has_samples]
+    draw_counts = 1 - np.eye(densities.sizes.shape[1])[has_samples]
     fits = fit_replicates(replicate_points(groups, densities.weights[HIGH], draw_counts), weighted=weighted)
     q = densities.replicates_of_q(draw_counts)
     replicates: dict[FitParameter, FloatArray] = {
