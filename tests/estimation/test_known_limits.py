@@ -72,3 +72,8 @@ def test_historical():
 def test_a_season():
     assert limits_of(analysed("season", 2)) == []
     assert limits_of(analysed("season", 2, z_per_day=None, z_se_per_day=None)) == ["no_egg_deaths"]
+
+
+def test_the_variance_of_wgmegs():
+    result = analysed("season", 2).model_copy(update={"variance_in_use": "wgmegs"})
+    assert "variance of WGMEGS" in str(summary_of(result).interval_caution)
