@@ -169,7 +169,7 @@ def test_the_report_says_what_was_interpolated_and_what_the_interval_lacks():
     text = " ".join(result_text(result).split())
     assert "filled from their neighbours give 35% of the eggs, and days without a cruise give 46%" in text
     assert "95% interval (incomplete)" in text
-    assert "No CV was given for fecundity" in str(report_of(result).summary.points[0].text)
+    assert "No CV was given for fecundity" in str(dict(report_of(result).summary.points)["What it means"])
     assert "map" not in result.to_public_record()["cruises"][0]["grid"]
     assert "Overlap 2020-04-09 to 04-10" in text
     figures = [block.key for block in report_of(result).blocks if hasattr(block, "layers")]
