@@ -66,7 +66,7 @@ AREA_OUTSIDE = message_type(
 )
 AREA_PARTLY_OUTSIDE = message_type(
     "area_not_surveyed",
-    "Only {share:.0%} of the sea in the drawn area was surveyed. Its totals omit any eggs in the rest.",
+    "At most {share:.0%} of the sea in the drawn area was surveyed. Its totals omit any eggs in the rest.",
 )
 NO_DESIGN_IN_AREA = message_type(
     "no_design_total",

@@ -116,7 +116,7 @@ def _rates_from_nights(counts: Counts, stations: Stations, production: Productio
         present = nights.present.to_numpy()
         observed = np.bincount(tow_of_night, present * nights.eggs_per_m2 * np.exp((power - 1) * decay), len(tows))
         expected = np.bincount(tow_of_night, present * np.exp((power - 2) * decay), len(tows))
-        return observed / np.where(expected > 0, expected, np.nan) / correction, expected
+        return observed / np.where(expected > 0, expected, np.nan) / correction, expected.astype(float)
 
     rates, exposure = rates_and_exposure(z_per_day)
     at_higher_z, _exposure = rates_and_exposure(z_per_day + Z_STEP_PER_DAY)

@@ -19,8 +19,8 @@ from estimation.reports.numbers import rounded
 from surveys.domain.positions import unwrapped
 
 # From the lowest class to the highest. They darken evenly, so that they also read in grey.
-_PRODUCTION_COLOURS = ("#fff7e8", "#fde3b4", "#f8c471", "#ee9b3f", "#cf6a1c", "#93380a")
-_ERROR_COLOURS = ("#f3f8fb", "#d8e8f3", "#b0d0e6", "#7fb1d4", "#4a8bba", "#1b6390")
+_PRODUCTION_COLOURS = ("#fdf1d6", "#fcdea3", "#f8c471", "#ee9b3f", "#cf6a1c", "#93380a")
+_ERROR_COLOURS = ("#e8f1f8", "#cfe3f0", "#aacce4", "#7fb1d4", "#4a8bba", "#1b6390")
 # The highest class begins below this percentile of the cells, so that one rich tow does not leave the rest pale.
 _TOP_PERCENTILE = 98
 _CURVE_POINTS = 60

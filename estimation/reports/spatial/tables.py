@@ -89,7 +89,8 @@ def extent_table(result: SpatialResult) -> TextTable:
         [_("Area of stratum 1, by the design"), f"{rounded(area.stratum_1_km2)} km²", MISSING],
     ]
     note = _(
-        "The centre is the mean position of the kriged production. The two least areas depend on how much the map is "
-        "smoothed, so compare them only between surveys of like design."
+        "The centre is the mean position of the kriged production, so beside a curved coast it can lie on land. The "
+        "two least areas depend on how much the map is smoothed, "
+        "so compare them only between surveys of like design."
     )
     return TextTable(_("Centre and area of spawning"), [_("Quantity"), _("Estimate"), _("SE")], rows, "lrr", note)
