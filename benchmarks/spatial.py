@@ -19,7 +19,7 @@ from estimation.methods.common.method import MethodInput, ignore_progress
 from estimation.methods.daily.simulation import FieldWorld, true_field
 from estimation.methods.daily.simulation.field import CELL_KM, CORNER_KM, SIZE_KM, EggField
 from estimation.methods.daily.simulation.world import offshore_and_alongshore_km, positions_at
-from estimation.methods.spatial.comparison import has_short_intervals
+from estimation.methods.spatial.comparison import has_few_tows
 from estimation.methods.spatial.method import METHOD
 from estimation.methods.spatial.result import AreaTotals, SpatialResult
 from estimation.methods.statistics.estimates import Z_95, FloatArray
@@ -65,7 +65,7 @@ def least_area_km2(field: EggField, share: float) -> float:
 
 def total_rows(part: str, totals: AreaTotals, truth: float) -> list[dict[str, Any]]:
     """Return how each of an area's two totals compares with the truth."""
-    if has_short_intervals(totals):
+    if has_few_tows(totals):
         part += ", few tows"
     return [
         {

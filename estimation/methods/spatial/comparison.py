@@ -12,7 +12,7 @@ from estimation.methods.statistics.estimates import Estimate, FloatArray, confid
 MAX_DIFFERENCE = 0.15
 # Areas that differ by more than this share are named as a cause.
 MAX_AREA_DIFFERENCE = 0.05
-# With fewer tows that have eggs, the intervals hold the truth less often than 95%.
+# With fewer tows that have eggs, their scatter says little about the patches that they missed.
 MIN_TOWS_WITH_EGGS = 30
 
 TOTALS_DIFFER = message_type(
@@ -30,8 +30,8 @@ SMOOTHING = message_type(
 )
 FEW_TOWS = plural_message_type(
     "few_tows_in_area",
-    "{area}: only {count:,} tow has eggs, so the intervals hold the truth less often than 95%.",
-    "{area}: only {count:,} tows have eggs, so the intervals hold the truth less often than 95%.",
+    "{area}: only {count:,} tow has eggs, so the intervals may hold the truth less often than 95%.",
+    "{area}: only {count:,} tows have eggs, so the intervals may hold the truth less often than 95%.",
 )
 
 
@@ -65,13 +65,13 @@ def compared(design: AreaEstimate, kriged: AreaEstimate, tow_rates: FloatArray, 
     }
 
 
-def has_short_intervals(totals: AreaTotals) -> bool:
-    """Whether so few tows have eggs that the intervals hold the truth less often than they say."""
+def has_few_tows(totals: AreaTotals) -> bool:
+    """Whether so few tows have eggs that the intervals may hold the truth less often than they say."""
     return totals.tows_with_eggs < MIN_TOWS_WITH_EGGS
 
 
 def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -> None:
-    """Warn if the two totals of an area differ much, or if its intervals are too narrow."""
+    """Warn if the two totals of an area differ much, or if its intervals rest on few tows."""
     if totals.differs_much and totals.difference is not None:
         area_ratio = totals.kriged_area_km2 / totals.design_area_km2
         cause = SMOOTHING()
@@ -81,5 +81,5 @@ def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -
                 kriged_km2=totals.kriged_area_km2, design_km2=totals.design_area_km2, difference=per_km2
             )
         warning_log.warn(TOTALS_DIFFER(area=name, difference=totals.difference, cause=cause))
-    if has_short_intervals(totals):
+    if has_few_tows(totals):
         warning_log.warn(FEW_TOWS(area=name, count=totals.tows_with_eggs))

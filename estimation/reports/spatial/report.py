@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from epmsite.text import Text, gettext_lazy, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import Quantity, RecordKind
-from estimation.methods.spatial.comparison import has_short_intervals
+from estimation.methods.spatial.comparison import has_few_tows
 from estimation.methods.spatial.result import AreaTotals, SpatialResult
 from estimation.reports.blocks import Block, Heading, KeyFigure, Paragraph
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
@@ -163,8 +163,8 @@ def _totals_sentences(totals: AreaTotals) -> Iterator[Text]:
     if totals.design_based:
         yield _filled(_("The design-based total is {eggs} (95% interval {interval})."), totals.design_based, like)
     yield _filled(_("The kriged total is {eggs} (95% interval {interval})."), totals.kriged, like)
-    if has_short_intervals(totals):
-        yield _("Few tows have eggs there, so such intervals hold the truth less often than 95%.")
+    if has_few_tows(totals):
+        yield _("Few tows have eggs there, so such intervals may hold the truth less often than 95%.")
 
 
 def _filled(pattern: str, total: Quantity, like: float) -> str:

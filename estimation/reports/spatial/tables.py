@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from epmsite.text import Text, sentences
 from epmsite.text import gettext as _
-from estimation.methods.spatial.comparison import MIN_TOWS_WITH_EGGS, has_short_intervals
+from estimation.methods.spatial.comparison import MIN_TOWS_WITH_EGGS, has_few_tows
 from estimation.methods.spatial.result import AreaTotals, Centre, SpatialResult
 from estimation.reports.blocks import TextTable
 from estimation.reports.numbers import MISSING, large, power_of_ten, relative_change, rounded
@@ -44,18 +44,18 @@ def totals_table(result: SpatialResult) -> TextTable:
         ]
         for label, estimator, area_km2, total, difference in estimators:
             cells = estimate_cells(total, scale.divisor)
-            if total and has_short_intervals(totals):
+            if total and has_few_tows(totals):
                 cells = cells._replace(interval=f"{cells.interval} *")
             rows.append([label, estimator, f"{area_km2:,.0f}", *cells, difference])
 
-    too_narrow = _("* Fewer than {count} tows have eggs there, so this interval holds the truth less often than 95%.")
+    too_narrow = _(
+        "* Fewer than {count} tows have eggs there, so this interval may hold the truth less often than 95%."
+    )
     truth = result.survey.truth.get("daily_egg_production")
     note = sentences(
         _("Biomass rests on the design-based total of the whole survey."),
         _("Every error includes that of Z.") if result.has_z else None,
-        too_narrow.format(count=MIN_TOWS_WITH_EGGS)
-        if any(has_short_intervals(area.totals) for area in areas)
-        else None,
+        too_narrow.format(count=MIN_TOWS_WITH_EGGS) if any(has_few_tows(area.totals) for area in areas) else None,
         _("The simulated truth of the whole survey is {eggs}.").format(eggs=large(truth, _("eggs/day")))
         if truth
         else None,
@@ -90,7 +90,7 @@ def extent_table(result: SpatialResult) -> TextTable:
     ]
     note = _(
         "The centre is the mean position of the kriged production, so beside a curved coast it can lie on land. The "
-        "two least areas depend on how much the map is smoothed, "
-        "so compare them only between surveys of like design."
+        "map is smoother than the sea, so the two least areas are too large. Where patches are smaller than the gaps "
+        "between tows, the second can be twice the truth. Compare them only between surveys of like design."
     )
     return TextTable(_("Centre and area of spawning"), [_("Quantity"), _("Estimate"), _("SE")], rows, "lrr", note)
