@@ -5,6 +5,7 @@ from epmsite.text import gettext as _
 from estimation.methods.common.results import MethodResult
 from estimation.methods.daily.adults.rule_choices import RULES_DIFFER
 from estimation.methods.daily.choices import other_choices_that_differ
+from estimation.methods.daily.local.weighting import LARGE_CHANGE
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.settings import GIVEN_SETTINGS, AdultSettings
 from estimation.reports.numbers import percent, rounded
@@ -39,10 +40,11 @@ def rule_notices(result: MethodResult) -> list[Text]:
 
 
 def choice_notices(result: DailyResult) -> list[Text]:
-    """Return the notices that defensible choices differ by more than the half width of the interval."""
+    """Return the notices that defensible choices give very different biomasses."""
     # A saved run gains its sensitivity table after its warnings are stored, so the table itself is read here.
     other_choices = other_choices_that_differ(result.total.biomass_t, result.sensitivity)
-    return [*rule_notices(result), *([other_choices] if other_choices else [])]
+    weighting = [warning.message for warning in result.warnings if warning.code == LARGE_CHANGE.code]
+    return [*weighting, *rule_notices(result), *([other_choices] if other_choices else [])]
 
 
 def source_sentence(source: str | None) -> str:

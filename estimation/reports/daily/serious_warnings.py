@@ -28,6 +28,7 @@ SERIOUS_WARNINGS: dict[str, str] = {
     "trawl_weights_blank": _("Many trawls lack the value that they are weighted by."),
     "trawl_weights_zero": _("Most trawls have no weight in the adult parameters."),
     "eggs_far_from_trawls": _("Much of the egg production lies far from any trawl."),
+    "egg_weighting_rests_on_few": _("A few trawls decide how the eggs weight the adults."),
     "stock_weight_beyond_trawls": _("The stock's fish are estimated to be unlike those of any trawl."),
     "wild_replicates": _("A few bootstrap replicates decide the error of batch fecundity."),
     "trawls_at_midnight": _("The follicle stages may have been interpreted at the wrong hour."),

@@ -21,6 +21,8 @@ MAX_MISSING_VARIANCE = 0.05
 MAX_FIELD_FEATURES = 40
 # A tow is far from the trawls if none is within their spacing if spread evenly, kept to these limits.
 FAR_SPREADS = (0.75, 1.25)
+# A trawl is beyond the eggs if no tow with eggs is this near.
+BEYOND_EGGS_SPREADS = 0.75
 # The area of a rectangle, in square spreads.
 SEA_AREA = 12
 
@@ -63,6 +65,14 @@ class Ground:
         distances_km, _nearest = KDTree(trawl_xy_km).query(self.tow_xy_km[is_far])
         far_shares = self.egg_shares[is_far]
         return float(far_shares.sum()), float(np.average(distances_km, weights=far_shares))
+
+    def is_beyond_eggs(self) -> BoolArray:
+        """Return whether each trawl is far from every tow that has eggs. One without a position is not."""
+        is_beyond = np.zeros(len(self.trawl_xy_km), dtype=bool)
+        tows = KDTree(self._in_spreads(self.tow_xy_km))
+        spreads, _nearest = tows.query(self._in_spreads(self.trawl_xy_km[self.is_placed]))
+        is_beyond[self.is_placed] = spreads > BEYOND_EGGS_SPREADS
+        return is_beyond
 
     def _in_spreads(self, xy_km: FloatArray) -> FloatArray:
         area_shares = self.tow_area_km2 / self.tow_area_km2.sum()

@@ -61,6 +61,8 @@ class LocalAdults:
     ground: Ground
     gradients: dict[Parameter, Gradient]
     fecundity_power: float
+    # What the surfaces were fitted to.
+    by_trawl: Mapping[Parameter, TrawlValues]
 
     @classmethod
     def fitted(cls, ground: Ground, by_trawl: Mapping[Parameter, TrawlValues]) -> "LocalAdults":
@@ -74,7 +76,7 @@ class LocalAdults:
             pattern = SIZE_EFFECT_SD * gradients[W].surface.coefficients if W in gradients else None
             gradient = _gradient(ground, by_trawl[S], pattern)
             gradients[S] = replace(gradient, correction=_correction(ground, gradient))
-        return cls(ground, gradients, power)
+        return cls(ground, gradients, power, by_trawl)
 
     def at_tows(
         self,
@@ -115,7 +117,7 @@ class LocalAdults:
         """
         local = self.at_tows()
         factors = self.factors(local)
-        slopes = {source: self._slopes(source) for source in self.gradients}
+        slopes = {source: self.slopes(source) for source in self.gradients}
         residuals = {
             parameter: self._residuals(parameter, gradient.values, gradient.shares)
             for parameter, gradient in self.gradients.items()
@@ -158,7 +160,7 @@ class LocalAdults:
         draws = random.multivariate_normal(np.zeros(len(errors)), errors @ errors.T, len(factors[S]), method="eigh")
         return {parameter: factors[parameter] * np.exp(draw) for parameter, draw in zip(modelled, draws.T, strict=True)}
 
-    def _slopes(self, source: Parameter) -> dict[Parameter, FloatArray]:
+    def slopes(self, source: Parameter) -> dict[Parameter, FloatArray]:
         """Return the derivatives of the logarithms of the stock's W, F and S by one surface's coefficients."""
         fitted = self.gradients[source].surface.coefficients
         steps = np.vstack([np.zeros(len(fitted)), _STEP * np.eye(len(fitted))])

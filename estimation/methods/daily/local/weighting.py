@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from epmsite.text import message_type, plural_message_type
+from epmsite.text import listed, message_type, plural_message_type
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.trawl_values import TrawlValues
 from estimation.methods.daily.local.ground import Ground
+from estimation.methods.daily.local.influence import biomass_ratio, leading_trawls, ratio_without_positions
 from estimation.methods.daily.local.stock import LocalAdults
 from estimation.methods.daily.parameters import F, Parameter, S, W
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
@@ -23,6 +24,14 @@ MIN_PLACED_SHARE = 0.5
 MAX_FAR_SHARE = 0.2
 # A greater change in the biomass than this gets a warning.
 MAX_QUIET_CHANGE = 0.15
+# That change is traced to this many trawls.
+LEADING_TRAWLS = 3
+# It is a Check if under this share of the change is left without their positions.
+MIN_SHARE_LEFT = 0.25
+# With fewer trawls than this, any three are a large part of the sample, and the interval shows the doubt.
+MIN_TRAWLS_FOR_CHECK = 30
+# The trawls that lie beyond the eggs are named if their positions move the biomass by more than this.
+MAX_QUIET_STRAY_EFFECT = 0.03
 # The tilt of the trawls' weights is at most this, on the log scale, for each standard deviation of their W.
 MAX_TILT = 3.0
 # The tilted trawls' W must be within this share of the stock's.
@@ -51,9 +60,23 @@ FAR_FROM_TRAWLS = message_type(
 )
 LARGE_CHANGE = message_type(
     "egg_weighting_matters",
-    "The fish differ from place to place, so weighting them by the eggs changes the biomass by {change:+.0%}. That is "
-    "right only if the trawls show where such fish were during the tows. If the trawls are from another month or year, "
-    "weight them by subsample size ({setting}).",
+    "Weighting the adults by the eggs changes the biomass by {change:+.0%}, because the trawls' fish differ from place "
+    "to place. Without the positions of the {count} trawls that add most to it ({names}), the change would be "
+    "{change_without:+.0%}. It is right only if the trawls show where such fish were during the tows. If they are from "
+    "another month or year, weight them by subsample size ({setting}).",
+)
+RESTS_ON_FEW = message_type(
+    "egg_weighting_rests_on_few",
+    "Weighting the adults by the eggs changes the biomass by {change:+.0%}, but that rests on only {count} of the "
+    "{total:,} trawls ({names}). The other trawls do not support it. Check the positions, weights and POF readings of "
+    "those few. If they cannot stand for the fish around them, weight the trawls by subsample size ({setting}).",
+)
+BEYOND_THE_EGGS = plural_message_type(
+    "trawls_beyond_eggs",
+    "{count:,} trawl ({names}) lies far from every tow that has eggs, and its position changes the biomass by "
+    "{change:+.0%}. Check that position. If it is in doubt, leave it blank.",
+    "{count:,} trawls ({names}) lie far from every tow that has eggs, and their positions change the biomass by "
+    "{change:+.0%}. Check those positions. Leave blank any that are in doubt.",
 )
 BEYOND_THE_TRAWLS = message_type(
     "stock_weight_beyond_trawls",
@@ -120,18 +143,46 @@ def warn_of_egg_weighting(
         share, distance_km = weighting.ground.far_from(is_placed)
         if share > MAX_FAR_SHARE:
             warning_log.warn(FAR_FROM_TRAWLS(share=share, distance_km=distance_km), region)
-    change = _biomass_change(weighting.trawl_means, means)
-    if abs(change) > MAX_QUIET_CHANGE:
-        warning_log.warn(LARGE_CHANGE(change=change, setting=setting_name("trawl_weighting")), region)
+    if weighting.local:
+        _warn_of_large_change(weighting.local, is_placed, trawls, region, warning_log)
+        _warn_of_strays(weighting.local, is_placed, trawls, region, warning_log)
     if weighting.local and W in weighting.local.gradients:
         nearest_g = float(means[W].shares @ weighting.local.gradients[W].values)
         if abs(nearest_g / means[W].value - 1) > WEIGHT_TOLERANCE:
             warning_log.warn(BEYOND_THE_TRAWLS(stock_g=means[W].value, nearest_g=nearest_g), region)
 
 
-def _biomass_change(trawl_means: Mapping[Parameter, UnitMean], stock_means: Mapping[Parameter, UnitMean]) -> float:
-    ratios = {parameter: stock_means[parameter].value / mean.value for parameter, mean in trawl_means.items()}
-    return ratios.get(W, 1) / (ratios.get(F, 1) * ratios.get(S, 1)) - 1
+def _warn_of_large_change(
+    local: LocalAdults, is_placed: BoolArray, trawls: pd.DataFrame, region: str, warning_log: WarningLog
+) -> None:
+    change = biomass_ratio(local) - 1
+    if abs(change) <= MAX_QUIET_CHANGE:
+        return
+    is_leading = leading_trawls(local, LEADING_TRAWLS)
+    change_without = ratio_without_positions(local, is_leading) - 1
+    values = {
+        "change": change,
+        "count": LEADING_TRAWLS,
+        "names": listed(list(trawls.trawl[is_leading])),
+        "setting": setting_name("trawl_weighting"),
+    }
+    warning_log.warn(LARGE_CHANGE(change_without=change_without, **values), region)
+    total = int(is_placed.sum())
+    if total >= MIN_TRAWLS_FOR_CHECK and change_without / change < MIN_SHARE_LEFT:
+        warning_log.warn(RESTS_ON_FEW(total=total, **values), region)
+
+
+def _warn_of_strays(
+    local: LocalAdults, is_placed: BoolArray, trawls: pd.DataFrame, region: str, warning_log: WarningLog
+) -> None:
+    is_stray = is_placed & local.ground.is_beyond_eggs()
+    others = local.ground.is_placed & ~is_stray
+    if not is_stray.any() or not all(gradient.shares[others].any() for gradient in local.gradients.values()):
+        return
+    change = biomass_ratio(local) / ratio_without_positions(local, is_stray) - 1
+    if abs(change) > MAX_QUIET_STRAY_EFFECT:
+        names = list(trawls.trawl[is_stray])
+        warning_log.warn(BEYOND_THE_EGGS(count=len(names), names=listed(names), change=change), region)
 
 
 def _has_enough_positions(mean: UnitMean, ground: Ground) -> bool:
