@@ -76,10 +76,28 @@ class Analysis:
         return api.analyse(analysis.method, analysis.cruises, analysis.settings | self.settings)
 
 
+@dataclass(frozen=True)
+class OfCruise:
+    """An analysis of one stored cruise by another method, with its default settings."""
+
+    method: str
+    cruise: str
+    tolerance = ITERATIVE
+
+    def calculate(self):
+        return api.analyse(self.method, [stored_cruise(self.cruise)], {})
+
+
 STATED_Z = {"z_per_day": 0.25, "z_se_per_day": 0.08}
 FIXED_Z = {"z_source": "fixed", **STATED_Z}
 PRIOR_Z = {"z_source": "prior", **STATED_Z}
 EARLIER_Z = {"z_source": "earlier", "earlier_z": "2017: 0.16 +- 0.10; 2018: 0.45 +- 0.08; 2019: 0.3 +- 0.12"}
+SERIES = {
+    "z_source": "series",
+    "series_z": EARLIER_Z["earlier_z"],
+    "s_source": "series",
+    "series_s": "2017: 0.12 +- 0.01; 2018: 0.09 +- 0.01; 2019: 0.14 +- 0.02",
+}
 BOOTSTRAP = {"bootstrap": 40, "seed": 7}
 COMPUTED_LAYOUT = {"station_areas": "computed", "strata": "computed"}
 GIVEN_ADULTS = {
@@ -129,6 +147,7 @@ CASES = {
     "recommended-power-fecundity": Daily(
         "one-region", "recommended", {"fecundity_line": "power", "small_ovary_rule": True, "day_0_correction": False}
     ),
+    "recommended-in-a-series": Daily("very-patchy", "recommended", BOOTSTRAP | SERIES),
     "recommended-gamma-bootstrap": Daily("one-region", "recommended", BOOTSTRAP | {"fecundity_line": "gamma"}),
     "classic": Daily("one-region", "classic", sensitivity=True),
     "classic-two-regions": Daily("two-regions", "classic"),
@@ -162,7 +181,15 @@ CASES = {
     "cufes": Analysis("cufes"),
     "cufes-gaps": Analysis("cufes-gaps"),
     "cufes-as-published": Analysis(
-        "cufes", {"weighting": "minutes", "fit": "weighted", "variance": "goodman", "counts": "ship", "replicates": 200}
+        "cufes",
+        {
+            "weighting": "minutes",
+            "fit": "weighted",
+            "variance": "goodman",
+            "counts": "ship",
+            "patch_fit": "variogram",
+            "replicates": 200,
+        },
     ),
     "cufes-eggs-only": Analysis(
         "cufes",
@@ -180,6 +207,8 @@ CASES = {
             **GIVEN_DAILY_FECUNDITY,
         },
     ),
+    "spatial": OfCruise("spatial", "two-regions"),
+    "adults": OfCruise("adults", "one-region"),
     "fecundity": Analysis("fecundity", {"bootstrap": 50}),
     "historical": Analysis("historical"),
     "historical-gaps": Analysis("historical-gaps"),
@@ -187,6 +216,7 @@ CASES = {
         "historical",
         {
             "egg_mean": "negative_binomial",
+            "yolk_sac_stock": "whole",
             "variance": "regression",
             "unsampled_regions": "zero",
             "last_month": 2,
