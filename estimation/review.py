@@ -138,7 +138,7 @@ def approve_job(
     if despite_changes is None:
         despite_changes = text.startswith(_RELEASE_1_DESPITE_CHANGES)
         text = text.removeprefix(_RELEASE_1_DESPITE_CHANGES).strip()
-    run = Run.objects.with_status().get(pk=pk)
+    run = Run.objects.get(pk=pk)
     is_already_done = run.status == Status.APPROVED and run.review.approved_by == user
     if not is_already_done:
         if situation(run) != shown or run.notes.count() != notes:
@@ -211,10 +211,7 @@ def _refuse_unless(status: Status, *allowed: Status) -> None:
 
 
 def report_file(run: Run, kind: str) -> bytes:
-    """Return a run's report with this extension: the stored file if the run is approved, and otherwise a draft.
-
-    The run must come from `Run.objects.with_status`.
-    """
+    """Return a run's report with this extension: the stored file if the run is approved, and otherwise a draft."""
     if run.status == Status.APPROVED:
         return bytes(run.files.get(kind=kind).content)
     notes = list(run.notes.select_related("by"))

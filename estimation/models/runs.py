@@ -21,7 +21,7 @@ from estimation.models.later_changes import has_later_changes, species_key_of_ru
 from estimation.models.status import Status
 from estimation.reports.numbers import MISSING, percent, rounded
 from estimation.reports.quantities import interval_text
-from surveys.models import Cruise
+from surveys.models import ChangeSet, Cruise
 from surveys.models.fields import further_species_key, measurement, transferable_uid
 
 # A key in a stored result, beside the result's own. It says that the sensitivity table has yet to be added.
@@ -37,7 +37,10 @@ class RunManager(models.Manager["Run"]):
         return super().get_queryset().defer("inputs", "result").select_related("created_by", "review", "cruise_set")
 
     def with_status(self) -> models.QuerySet["Run"]:
-        """Return the runs with `has_later_changes` and `is_superseded` filled in."""
+        """Return the runs with `has_later_changes` and `is_superseded` filled in, so that a list needs one query.
+
+        Django takes long to write this query, so use it only for a list that shows them.
+        """
         flags = {"has_later_changes": has_later_changes(), "is_superseded": _is_superseded()}
         runs = self.annotate(species_key=species_key_of_run()).annotate(**flags)
         return runs.prefetch_related("cruise__further_records")
@@ -48,7 +51,8 @@ class RunManager(models.Manager["Run"]):
 
     def current_approved(self) -> models.QuerySet["Run"]:
         """Return the latest approved run of each species of each cruise, and of each set of cruises."""
-        return self.approved().filter(~_is_superseded())
+        runs = self.filter(~_is_superseded(), review__status=Status.APPROVED)
+        return runs.select_related("cruise", "review__approved_by").prefetch_related("cruise__further_records")
 
 
 def _is_superseded() -> Q:
@@ -99,10 +103,6 @@ class Run(Permanent):
     last_change_set = models.BigIntegerField(default=0)
     read_at = models.DateTimeField(null=True, blank=True)
 
-    # `RunManager.with_status` fills these in.
-    has_later_changes: bool
-    is_superseded: bool
-
     objects = RunManager()
 
     class Meta:
@@ -132,6 +132,20 @@ class Run(Permanent):
     def is_sensitivity_due(self) -> bool:
         """Whether the sensitivity table can still be added. Only the version of EPM that made the run may add it."""
         return bool(self.result.get(SENSITIVITY_DUE)) and self.program_version == program_version()
+
+    @cached_property
+    def has_later_changes(self) -> bool:
+        """Whether the run's data may have been edited since it read them. `with_status` fills it in for a list."""
+        # Most runs have no later change of any kind, and that is far quicker to find out.
+        if self.cruise_id and not ChangeSet.objects.filter(cruise=self.cruise_id, pk__gt=self.last_change_set).exists():
+            return False
+        this_run = Run.objects.filter(pk=self.pk).annotate(species_key=species_key_of_run())
+        return this_run.values_list(has_later_changes(), flat=True).get()
+
+    @cached_property
+    def is_superseded(self) -> bool:
+        """Whether a later approval has replaced this run's. `with_status` fills it in for a list."""
+        return self.status == Status.APPROVED and Run.objects.filter(_is_superseded(), pk=self.pk).exists()
 
     @cached_property
     def subject(self) -> Subject:
@@ -217,9 +231,9 @@ class Run(Permanent):
         return percent(self.biomass_cv)
 
 
-def runs_of(subject: Subject) -> models.QuerySet[Run]:
-    """Return the runs of a set of cruises, or those of a cruise's own species, with their status."""
-    runs = Run.objects.with_status()
+def runs_of(subject: Subject, *, with_status: bool = False) -> models.QuerySet[Run]:
+    """Return the runs of a set of cruises, or those of a cruise's own species. See `RunManager.with_status`."""
+    runs = Run.objects.with_status() if with_status else Run.objects.all()
     if isinstance(subject, Cruise):
         return runs.filter(cruise=subject, further_species=subject.further_species)
     return runs.filter(cruise_set=subject)

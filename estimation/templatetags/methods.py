@@ -50,5 +50,5 @@ def methods_offered_for(cruise: Cruise) -> list[OfferedMethod]:
 @register.simple_tag
 def runs_of_cruise(cruise: Cruise, only_approved: bool = False) -> QuerySet[Run]:
     """Return the runs of the species that the cruise is seen as."""
-    runs = runs_of(cruise)
+    runs = runs_of(cruise, with_status=True)
     return runs.filter(review__status=Status.APPROVED) if only_approved else runs

@@ -48,8 +48,8 @@ WRITING_REPORT = message_type("job.writing_report", "Writing the report of estim
 
 
 def find_run(pk: int) -> Run:
-    """Return a run with its status, or raise Http404."""
-    return get_object_or_404(Run.objects.with_status().select_related("cruise__profile"), pk=pk)
+    """Return a run, or raise Http404."""
+    return get_object_or_404(Run.objects.select_related("cruise__profile"), pk=pk)
 
 
 def _may_read(user: User, run: Run) -> bool:
