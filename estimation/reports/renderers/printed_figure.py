@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import StrMethodFormatter
 
 from estimation.reports.figures.shapes import AXIS_LINE, GRID, INK, Area, Axis, Figure, Label, Line, Points
+from estimation.reports.renderers.drawn_figures import DrawnFigures
 
 _MAP_SIZE_INCHES = (6.7, 4.6)
 _GRAPH_SIZE_INCHES = (6.7, 2.55)
@@ -32,6 +33,7 @@ _STYLE: dict = {
 }
 # matplotlib's settings are global, and the server draws in several threads.
 _DRAWING = threading.Lock()
+_DRAWN = DrawnFigures()
 
 
 def svg_figure(figure: Figure) -> str:
@@ -45,8 +47,13 @@ def png_figure(figure: Figure) -> bytes:
 
 
 def _file_of(figure: Figure, **file_options: Any) -> bytes:
+    with _DRAWING:
+        return _DRAWN.file_of(figure, file_options["format"], lambda: _draw(figure, file_options))
+
+
+def _draw(figure: Figure, file_options: dict[str, Any]) -> bytes:
     content = io.BytesIO()
-    with _DRAWING, mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
         # A region's name may be in a script that the font lacks. The caption and the tables still show it.
         warnings.filterwarnings("ignore", "Glyph")
         _canvas_of(figure).savefig(content, **file_options, bbox_inches="tight", pad_inches=0.03)
