@@ -19,6 +19,8 @@ TILE_DEGREES = 10
 TILE_MARGIN_DEGREES = 0.1
 # Each tow that is typed is tested, and cutting its tile again would take longer than saving it.
 MAX_TILES_REMEMBERED = 64
+# Each estimate of a cruise, and each map of it, asks for the same box.
+MAX_BOXES_REMEMBERED = 64
 
 
 class _Shoreline(NamedTuple):
@@ -53,6 +55,12 @@ def land_within(west: float, south: float, east: float, north: float, resolution
 
     `resolution` is GSHHG's letter: "i" for intermediate, or, for a wide map, "l" for low or "c" for crude.
     """
+    return shapely.from_wkb(_land_of_box(west, south, east, north, resolution))
+
+
+@lru_cache(maxsize=MAX_BOXES_REMEMBERED)
+def _land_of_box(west: float, south: float, east: float, north: float, resolution: str) -> bytes:
+    """Return the land as WKB, which threads can share."""
     shoreline = _read_shoreline(resolution)
     box = shapely.box(west, south, east, north)
     pieces: dict[int, list[shapely.Geometry]] = {LAND: [], LAKE: [], ISLAND_IN_LAKE: []}
@@ -61,22 +69,25 @@ def land_within(west: float, south: float, east: float, north: float, resolution
     for shift_deg in (-360, 0, 360):
         overlaps_longitudes = (shoreline.west + shift_deg < east) & (shoreline.east + shift_deg > west)
         for ring in np.flatnonzero(is_polygon & overlaps_latitudes & overlaps_longitudes):
-            piece = _ring_polygon(shoreline, int(ring), shift_deg).intersection(box)
+            piece = shapely.from_wkb(_ring_polygon(resolution, int(ring), shift_deg)).intersection(box)
             if piece.area > 0:
                 pieces.get(shoreline.level[ring], pieces[LAND]).append(piece)
     land = shapely.union_all(pieces[LAND])
     lakes = shapely.union_all(pieces[LAKE])
     islands = shapely.union_all(pieces[ISLAND_IN_LAKE])
-    return land.difference(lakes).union(islands)
+    return land.difference(lakes).union(islands).wkb
 
 
-def _ring_polygon(shoreline: _Shoreline, ring: int, shift_deg: int) -> shapely.Geometry:
+@cache
+def _ring_polygon(resolution: str, ring: int, shift_deg: int) -> bytes:
+    """Return a ring as a valid polygon, in WKB. Checking a continent takes far longer than cutting it."""
+    shoreline = _read_shoreline(resolution)
     start = shoreline.first_vertex[ring]
     vertices = shoreline.vertices[start : start + shoreline.vertex_count[ring]]
     polygon = shapely.Polygon(vertices.astype(float) + np.array([shift_deg, 0]))
     if polygon.is_valid:
-        return polygon
-    return shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+        return polygon.wkb
+    return shapely.make_valid(polygon, method="structure", keep_collapsed=False).wkb
 
 
 def on_land(latitude: NDArray[np.float64], longitude: NDArray[np.float64]) -> NDArray[np.bool_]:
