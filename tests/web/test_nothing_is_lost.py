@@ -1,9 +1,10 @@
 """Conflicts, double submits, history, undo and the lock."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.urls import reverse
 
 from estimation.models import Run
@@ -59,11 +60,18 @@ FORMS = [
 ]
 
 
-@pytest.mark.parametrize("keep", ["mine", "theirs"])
-@pytest.mark.parametrize("route", FORMS)
-def test_the_second_to_save_sees_both_versions_and_chooses(edits, admin_client, route, keep):
+def test_the_second_to_save_sees_both_versions_and_chooses(edits, admin_client, subtests):
+    """The cases share their records, because entering those takes several times as long as a case."""
+    quick = client_of("quick", "biologist", "administrator")
+    for route, keep in product(FORMS, ("mine", "theirs")):
+        with subtests.test(route=route, keep=keep), transaction.atomic():
+            assert_second_chooses(edits, quick, admin_client, route, keep)
+            transaction.set_rollback(True)
+
+
+def assert_second_chooses(edits, quick, admin_client, route, keep):
     pk, name, theirs, mine = edits[route]
-    first, second = Screen(client_of("quick", "biologist", "administrator"), route, pk), Screen(admin_client, route, pk)
+    first, second = Screen(quick, route, pk), Screen(admin_client, route, pk)
     first.save({name: theirs}, recounted="on")
     assert "quick saved this" in second.refused({name: mine}, recounted="on")
     conflict = second.response.context["form"].conflicts[0]

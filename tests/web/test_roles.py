@@ -61,7 +61,9 @@ def empty_joint_analysis(stock, user):
     return Study.objects.create(tool="joint", settings={"stock": stock.pk, "runs": []}, result=result, created_by=user)
 
 
-def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl, admin_client, admin_user):
+# Who is refused depends on the roles alone, so no database can affect that half.
+@pytest.mark.parametrize("half", ["allowed", pytest.param("refused", marks=pytest.mark.one_database)])
+def test_every_route_as_every_role_and_as_nobody(half, biologist, cruise, vial, trawl, admin_client, admin_user):
     Screen(biologist, "new-region", cruise.pk).save(code="North")
     Screen(biologist, "stage", vial.pk).save(stage_3="10")
     Screen(client_of("other", "stager"), "second-reading", vial.pk).save(stage_4="10")
@@ -100,6 +102,7 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
     clients = {short: client_of(f"only-{role}", role) for short, role in ROLES.items()} | {
         "none": client_of("x", "retired")
     }
+    nobody = Client()
     for page, allowed in expected.items():
         name, _, kind = page.partition(":")
         pk = pks.get(kind if name in ("history", "delete") else name, cruise.pk)
@@ -109,8 +112,11 @@ def test_every_route_as_every_role_and_as_nobody(biologist, cruise, vial, trawl,
         )
         url += "?kind=tow&code=3" * (name == "run-record")
         for method in ("get", "post"):
-            assert getattr(Client(), method)(url).url.startswith(reverse("sign-in")), page
+            if half == "refused":
+                assert getattr(nobody, method)(url).url.startswith(reverse("sign-in")), page
             for short, client in clients.items():
+                if (short in allowed) != (half == "allowed"):
+                    continue
                 if name == "example" and short in allowed:
                     continue  # slow, and tested by itself
                 with transaction.atomic():
