@@ -49,8 +49,11 @@ def findings_open_now(run: Run) -> list[FindingSummary]:
     cruises = cruises_of(run).annotate(last_change_uid=Subquery(newest_first.values("uid")[:1]))
     summaries_by_key = defaultdict(list)
     species_key = run.subject.profile.species.key
+    # A map does not use the fish, and an estimate of the adults does not use the tows.
+    method = run.declared_method
+    unused_tables = method.data_used(method.default_settings).unused_samples
     for cruise_id, code, last_change_uid in cruises.values_list("pk", "code", "last_change_uid"):
-        for summary in _summaries_of_cruise(cruise_id, species_key, last_change_uid):
+        for summary in _summaries_of_cruise(cruise_id, species_key, last_change_uid, unused_tables):
             if run.cruise_set_id:
                 summary = summary.model_copy(update={"example": IN_CRUISE(cruise=code, message=summary.example)})
             summaries_by_key[summary.key].append(summary)
@@ -59,15 +62,18 @@ def findings_open_now(run: Run) -> list[FindingSummary]:
 
 
 @lru_cache(maxsize=_MAX_CRUISES_REMEMBERED)
-def _summaries_of_cruise(cruise_id: int, species_key: str, last_change_uid: UUID) -> tuple[FindingSummary, ...]:
+def _summaries_of_cruise(
+    cruise_id: int, species_key: str, last_change_uid: UUID, unused_tables: frozenset[str]
+) -> tuple[FindingSummary, ...]:
     """Check one species of a cruise. Every edit and acceptance is a change set, so the answer holds until the next."""
     summaries = []
     for group in open_findings(Cruise.objects.get(pk=cruise_id).of_species_or_empty(species_key)):
-        first = group.findings[0]
+        bearing = [found for found in group.findings if found.bears_on_estimate and found.table not in unused_tables]
+        first = (bearing or group.findings)[0]
         summary = FindingSummary(
             key=group.key,
             title=as_message(group.title),
-            bears_on_estimate=group.bears_on_estimate,
+            bears_on_estimate=bool(bearing),
             count=len(group.findings),
             example=ABOUT_SUBJECT(subject=first.subject, message=first.message),
         )

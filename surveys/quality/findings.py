@@ -47,6 +47,8 @@ class Finding:
     route_arguments: tuple[object, ...]
     # Whether it doubts a value that an estimate uses. Unfinished work does not: an estimate reports what it lacks.
     bears_on_estimate: bool
+    # The name of the table that holds the value.
+    table: str
     is_on_one_record: bool = True
     # What makes that page be of the finding's species.
     species_query: str = ""
@@ -73,7 +75,8 @@ def record_finding(
         table_name = "tows" if isinstance(record, Tow) else "trawls"
         key = (record.code,)
     digest = digest_of_record(check, route, key, values)
-    return Finding(check, digest, record_title(table_name, key), message, route, (record.pk,), bears_on_estimate)
+    subject = record_title(table_name, key)
+    return Finding(check, digest, subject, message, route, (record.pk,), bears_on_estimate, table_name)
 
 
 def unfinished_finding(record: Tow | Fish, route: str, message: Message) -> Finding:

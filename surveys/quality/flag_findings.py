@@ -74,6 +74,7 @@ class FlagFindings:
             route="records" if has_list else "cruise",
             route_arguments=(self.cruise.pk, flag.table) if has_list else (self.cruise.pk,),
             bears_on_estimate=flag.affects_estimate,
+            table=flag.table,
             is_on_one_record=False,
         )
 
@@ -87,6 +88,7 @@ class FlagFindings:
             route=_route_of(flag),
             route_arguments=(record.pk,),
             bears_on_estimate=flag.affects_estimate,
+            table=flag.table,
         )
 
     def _record_of(self, table_name: str, key: tuple[Any, ...]) -> Any:

@@ -103,6 +103,22 @@ def test_only_checks_and_findings_that_bear_on_the_estimate_need_a_reason(cruise
     assert (Review.objects.get().status, Review.objects.get().approval_reason) == ("approved", "")
 
 
+def test_a_finding_bears_only_on_the_methods_that_use_its_table():
+    tables = edited(
+        simulated(tows=80, trawls=8),
+        tows=with_values([0], other_inside_label="99"),
+        fish=with_values([0], gonad_weight_g=500),
+    )
+    cruise = store_cruise(tables)
+
+    def bearing_on(method):
+        summaries = findings_open_now(Run(cruise=cruise, method=method))
+        return {summary.key for summary in summaries if summary.bears_on_estimate}
+
+    assert bearing_on("spatial") == {"labels"}
+    assert bearing_on("adults") == bearing_on("daily") - {"labels"} != set()
+
+
 def test_the_findings_of_a_set_are_added_up_over_its_cruises(cruise):
     other = store_cruise(edited(simulated(2, tows=80, trawls=8), tows=with_values([3, 4], other_inside_label="7")))
     run = Run(cruise_set=cruise_set("season", cruise, other))

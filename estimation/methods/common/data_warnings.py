@@ -38,6 +38,13 @@ class DataUsed:
     tables: Collection[str] | None = None
     unused_columns: Collection[str] = ()
 
+    @property
+    def unused_samples(self) -> frozenset[str]:
+        """The tables of tows and of adults that the result does not depend on."""
+        if self.tables is None:
+            return frozenset()
+        return frozenset((*TOW_TABLES, *ADULT_TABLES)).difference(self.tables)
+
     def includes(self, flag: Flag) -> bool:
         """Whether the flagged values may change the result."""
         if self.tables is not None and flag.table not in self.tables:
