@@ -5,6 +5,9 @@ The figures are those of docs/accuracy.md, and change with it. A report sets eac
 """
 
 from epmsite.text import message_type
+from estimation.methods.daily.settings import Settings
+
+_FITS_AFTER_MANUAL = ("count", "stage_density")
 
 CLASSIC = message_type(
     "narrow_interval.classic",
@@ -17,6 +20,12 @@ PARTLY_CLASSIC = message_type(
     "This interval may be too narrow. It was not tested with these settings, which take the ageing, the fit or the "
     "form of the interval from the manual of 1985. On simulated surveys, the classic preset, which takes all three, "
     "held the truth as seldom as 85% of the time.",
+)
+MAP_AS_IN_MANUAL = message_type(
+    "narrow_interval.map",
+    "The intervals of these totals may be too narrow. They were not tested with these settings, which take the "
+    "ageing, the fit or the form of the interval from the manual of 1985. On simulated surveys, the classic preset's "
+    "interval for biomass held the truth as seldom as 85% of the time.",
 )
 
 CUFES_BOOTSTRAP = message_type(
@@ -77,3 +86,11 @@ WGMEGS_VARIANCE = message_type(
     "This interval may be too narrow, because the variance of WGMEGS rests on the few cells with repeated tows. "
     "On simulated seasons it held the truth 90% to 96% of the time.",
 )
+
+
+def choices_as_in_manual(settings: Settings, *, has_daily_peak: bool) -> list[bool]:
+    """Return whether each choice that bears on the interval of egg production is that of the manual of 1985."""
+    choices = [settings.intervals == "normal"]
+    if has_daily_peak:
+        choices += [settings.ageing != "probability", settings.mortality_fit not in _FITS_AFTER_MANUAL]
+    return choices

@@ -73,13 +73,17 @@ NO_DESIGN_IN_AREA = message_type(
     "The drawn area has no design-based total, because too few usable tows stand for it. "
     "Its kriged total rests on the tows around it. Draw a larger area.",
 )
+NO_TOWS_IN_AREA = message_type(
+    "no_tows_in_area",
+    "No usable tow lies in the drawn area. Both of its totals rest on the tows around it, and miss any patch inside.",
+)
 STATIONS_POOLED = message_type(
     "stations_pooled",
     "There are too many stations to krige, so they were averaged in {count:,} squares of {side_km:.3g} km.",
 )
 LITTLE_PATTERN = message_type(
     "little_pattern",
-    "A station's neighbours explain only {share:.0%} of the variance between stations. "
+    "A station's neighbours explain under {share:.0%} of the variance between stations. "
     "So the small patches on the map may be noise.",
 )
 NO_NIGHT = message_type("unused.no_night", "None of its nights is within the age limits.")
@@ -211,6 +215,8 @@ def _warn_about_drawn_area(totals: DrawnTotals, warning_log: WarningLog) -> None
     warn_about_totals(DRAWN_AREA_NAME(), totals, warning_log)
     if totals.design_based is None:
         warning_log.warn(NO_DESIGN_IN_AREA())
+    elif totals.tows == 0:
+        warning_log.warn(NO_TOWS_IN_AREA())
     if totals.surveyed_share < 1 - MAX_UNSURVEYED_SHARE:
         warning_log.warn(AREA_PARTLY_OUTSIDE(share=totals.surveyed_share))
 
@@ -219,7 +225,7 @@ def _variogram_fit(model: SpatialModel, warning_log: WarningLog) -> VariogramFit
     kriging = model.kriging
     explained_share = max(1 - np.mean((kriging.values - kriging.predicted) ** 2) / kriging.values.var(ddof=1), 0)
     if explained_share < MIN_EXPLAINED_SHARE:
-        warning_log.warn(LITTLE_PATTERN(share=float(explained_share)))
+        warning_log.warn(LITTLE_PATTERN(share=MIN_EXPLAINED_SHARE))
     if model.sites.pooled_within_km:
         warning_log.warn(STATIONS_POOLED(count=len(model.sites), side_km=model.sites.pooled_within_km))
     return VariogramFit(

@@ -1,5 +1,6 @@
 """A kriged total beside its design-based one, and the warnings about the two."""
 
+import math
 from typing import Any, NamedTuple
 
 from epmsite.text import Text, message_type, plural_message_type
@@ -14,6 +15,9 @@ MAX_DIFFERENCE = 0.15
 MAX_AREA_DIFFERENCE = 0.05
 # With fewer tows that have eggs, their scatter says little about the patches that they missed.
 MIN_TOWS_WITH_EGGS = 30
+# An area's own tows give it a CV of about 1 at most. A far greater one is the error of rich water nearby, which
+# does not scale with the total, so that an interval on the log scale would span many powers of ten.
+MAX_CV_ON_LOG_SCALE = 2.0
 
 TOTALS_DIFFER = message_type(
     "kriged_differs",
@@ -33,6 +37,15 @@ FEW_TOWS = plural_message_type(
     "{area}: only {count:,} tow has eggs, so the intervals may hold the truth less often than 95%.",
     "{area}: only {count:,} tows have eggs, so the intervals may hold the truth less often than 95%.",
 )
+NO_EGGS = message_type(
+    "few_tows_in_area.no_eggs",
+    "{area}: no tow has eggs. The design-based total is zero, and its error is not known. The kriged total is only "
+    "what spreads in from the tows around it.",
+)
+NO_EGGS_INSIDE = message_type(
+    "few_tows_in_area.none_inside",
+    "{area}: no tow inside it has eggs, so the intervals may hold the truth less often than 95%.",
+)
 
 
 class AreaEstimate(NamedTuple):
@@ -47,16 +60,26 @@ def with_interval(estimate: Estimate, *, skewed: bool) -> Quantity:
     return quantity(estimate, confidence_interval(estimate, skewed=skewed))
 
 
+def _kriged_quantity(kriged: Estimate, *, skewed: bool, has_eggs: bool) -> Quantity:
+    """Return a kriged total with its interval. That starts at zero if no tow that stands for the area has eggs."""
+    is_on_log_scale = has_eggs and kriged.se <= MAX_CV_ON_LOG_SCALE * kriged.value
+    if is_on_log_scale:
+        return with_interval(kriged, skewed=skewed)
+    symmetric = confidence_interval(kriged, skewed=skewed, floor=-math.inf)
+    return quantity(kriged, (0.0, symmetric.high))
+
+
 def compared(design: AreaEstimate, kriged: AreaEstimate, tow_rates: FloatArray, *, skewed: bool) -> dict[str, Any]:
     """Return the fields of an `AreaTotals`. `tow_rates` are those of the tows in the area."""
     assert kriged.eggs_per_day
     difference = None
     if design.eggs_per_day and design.eggs_per_day.value:
         difference = kriged.eggs_per_day.value / design.eggs_per_day.value - 1
+    has_eggs = design.eggs_per_day is None or design.eggs_per_day.value > 0
     return {
         "design_based": with_interval(design.eggs_per_day, skewed=skewed) if design.eggs_per_day else None,
         "design_area_km2": design.area_km2,
-        "kriged": with_interval(kriged.eggs_per_day, skewed=skewed),
+        "kriged": _kriged_quantity(kriged.eggs_per_day, skewed=skewed, has_eggs=has_eggs),
         "kriged_area_km2": kriged.area_km2,
         "difference": difference,
         "differs_much": difference is not None and abs(difference) > MAX_DIFFERENCE,
@@ -70,6 +93,11 @@ def has_few_tows(totals: AreaTotals) -> bool:
     return totals.tows_with_eggs < MIN_TOWS_WITH_EGGS
 
 
+def has_no_eggs(totals: AreaTotals) -> bool:
+    """Whether every tow that stands for the area is empty."""
+    return totals.design_based is not None and totals.design_based.estimate == 0
+
+
 def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -> None:
     """Warn if the two totals of an area differ much, or if its intervals rest on few tows."""
     if totals.differs_much and totals.difference is not None:
@@ -81,5 +109,9 @@ def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -
                 kriged_km2=totals.kriged_area_km2, design_km2=totals.design_area_km2, difference=per_km2
             )
         warning_log.warn(TOTALS_DIFFER(area=name, difference=totals.difference, cause=cause))
-    if has_few_tows(totals):
+    if has_no_eggs(totals):
+        warning_log.warn(NO_EGGS(area=name))
+    elif totals.tows_with_eggs == 0:
+        warning_log.warn(NO_EGGS_INSIDE(area=name))
+    elif has_few_tows(totals):
         warning_log.warn(FEW_TOWS(area=name, count=totals.tows_with_eggs))

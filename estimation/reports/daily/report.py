@@ -25,8 +25,6 @@ from estimation.reports.record_tables import counted_records
 # The settings that group the eggs by night. A fit to stage densities does not do that.
 _SETTINGS_OF_NIGHTS = ("ageing", "min_age_h", "max_age_h", "max_hatched_share")
 
-_FITS_AFTER_MANUAL = ("count", "stage_density")
-
 
 class DailyReport(MethodReport[DailyResult]):
     """The words, tables and figures of one cruise's estimate."""
@@ -113,12 +111,11 @@ class DailyReport(MethodReport[DailyResult]):
 
     def interval_cautions(self) -> list[Message]:
         result = self.result
-        settings = result.settings
         if not (result.total.biomass_t or result.total.daily_egg_production):
             return []
-        is_as_in_manual = [settings.intervals == "normal"]
-        if result.survey.has_daily_peak:
-            is_as_in_manual += [settings.ageing != "probability", settings.mortality_fit not in _FITS_AFTER_MANUAL]
+        is_as_in_manual = known_limits.choices_as_in_manual(
+            result.settings, has_daily_peak=result.survey.has_daily_peak
+        )
         if all(is_as_in_manual) and result.survey.has_daily_peak:
             return [known_limits.CLASSIC()]
         return [known_limits.PARTLY_CLASSIC()] if any(is_as_in_manual) else []

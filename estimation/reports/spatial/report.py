@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from epmsite.text import Text, gettext_lazy, sentences
+from epmsite.text import Message, Text, gettext_lazy, sentences
 from epmsite.text import gettext as _
 from estimation.methods.common.results import Quantity, RecordKind
-from estimation.methods.spatial.comparison import has_few_tows
+from estimation.methods.spatial.comparison import has_few_tows, has_no_eggs
 from estimation.methods.spatial.result import AreaTotals, SpatialResult
+from estimation.reports import known_limits
 from estimation.reports.blocks import Block, Heading, KeyFigure, Paragraph
 from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
 from estimation.reports.data_tables import DataTable, flat_row, flat_rows
@@ -26,6 +27,7 @@ class SpatialReport(MethodReport[SpatialResult]):
         "kriged_differs": gettext_lazy("A kriged total differs much from the design-based one."),
         "area_not_surveyed": gettext_lazy("Part of the drawn area was not surveyed."),
         "no_design_total": gettext_lazy("The drawn area is too small for a design-based total."),
+        "no_tows_in_area": gettext_lazy("No usable tow lies in the drawn area."),
     }
 
     def headline(self) -> Headline:
@@ -59,6 +61,11 @@ class SpatialReport(MethodReport[SpatialResult]):
 
     def effort(self) -> list[Text]:
         return [counted_records(RecordKind.TOW, self.result.survey.tows)]
+
+    def interval_cautions(self) -> list[Message]:
+        settings = self.result.settings.daily_settings()
+        choices = known_limits.choices_as_in_manual(settings, has_daily_peak=self.result.has_daily_peak)
+        return [known_limits.MAP_AS_IN_MANUAL()] if any(choices) else []
 
     def totals(self) -> list[NamedQuantity]:
         return [daily_egg_production(self.result.total.daily_egg_production)]
@@ -160,6 +167,10 @@ def _quantities_of(areas: list[tables.NamedTotals]) -> list[NamedQuantity]:
 
 def _totals_sentences(totals: AreaTotals) -> Iterator[Text]:
     like = (totals.design_based or totals.kriged).estimate
+    if has_no_eggs(totals):
+        yield _("No tow there has eggs, so the design-based total is zero.")
+        yield _filled(_("The kriged total, {eggs}, is what spreads in from the tows around it."), totals.kriged, like)
+        return
     if totals.design_based:
         yield _filled(_("The design-based total is {eggs} (95% interval {interval})."), totals.design_based, like)
     yield _filled(_("The kriged total is {eggs} (95% interval {interval})."), totals.kriged, like)

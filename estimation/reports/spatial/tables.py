@@ -44,7 +44,10 @@ def totals_table(result: SpatialResult) -> TextTable:
         ]
         for label, estimator, area_km2, total, difference in estimators:
             cells = estimate_cells(total, scale.divisor)
-            if total and has_few_tows(totals):
+            if total and total.high == 0:
+                # Empty tows do not show that the sea between them is empty.
+                cells = cells._replace(se=MISSING, interval=MISSING)
+            elif total and has_few_tows(totals):
                 cells = cells._replace(interval=f"{cells.interval} *")
             rows.append([label, estimator, f"{area_km2:,.0f}", *cells, difference])
 

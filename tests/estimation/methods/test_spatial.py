@@ -128,6 +128,26 @@ def test_an_excluded_tow_is_filled_in_and_too_many_stations_are_pooled(monkeypat
     assert warning(result, "stations_pooled")
 
 
+def test_an_area_without_eggs_has_no_exact_zero_and_no_absurd_limit():
+    empty_west = edited(slope_sea(), tows=with_values(range(30), stage_1=0))
+    typed = calculate("spatial", [empty_west], {"area": "0, -30; 0, -29.7; 0.6, -29.7; 0.6, -30"})
+    kriged = typed.drawn_area.kriged
+    assert typed.drawn_area.design_based.estimate == kriged.low == 0
+    # Student's t lies between these with 3 or more degrees of freedom.
+    assert 1.96 < (kriged.high - kriged.estimate) / kriged.se < 3.19
+    text = " ".join(result_text(typed).split())
+    assert "Drawn area: no tow has eggs." in text
+    assert "0 – – – Kriged" in text
+
+
+def test_an_area_between_the_tows_is_a_check_and_the_manuals_intervals_have_a_caution():
+    result = mapped(slope_sea(), "classic", area="0, -29.93; 0, -29.87; 0.6, -29.87; 0.6, -29.93")
+    assert result["drawn_area"]["design_based"]
+    checks = {entry["code"]: entry["is_check"] for entry in result["warnings"]}
+    assert checks["no_tows_in_area"]
+    assert checks["narrow_interval"] is False
+
+
 def test_totals_that_differ_much_are_a_check_that_names_the_areas():
     half_areas = edited(slope_sea(), tows=lambda tows: tows.assign(station_area_km2=CELL_M2 / 2e6))
     typed = calculate("spatial", [half_areas], {"area": "0, -30; 0, -29.8; 0.3, -29.8; 0.3, -30"})
