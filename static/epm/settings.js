@@ -7,10 +7,13 @@ function updateVisibility(inputs) {
     input.closest(".field").hidden = !applies;
     input.disabled = !applies;
   }
+  for (const card of inputs[0].form.querySelectorAll(".settings > fieldset")) {
+    card.hidden = !card.querySelector(".field:not([hidden])");
+  }
 }
 
 /**
- * Hide and disable each setting that does not apply, now and whenever the form changes.
+ * Hide and disable each setting that does not apply, now and whenever the form changes. A card left empty is hidden.
  *
  * For example, `data-only-if="z_source fixed prior"` shows a setting only while `z_source` is "fixed" or "prior".
  */
