@@ -45,7 +45,8 @@ CUFES_WEIGHTED_FIT = message_type(
 )
 CUFES_Z = message_type(
     "known_limit.cufes_z",
-    "Do not read the interval of Z as 95%. On simulated CUFES surveys it held the truth 84% to 90% of the time.",
+    "Do not read the interval of Z as 95%. On simulated CUFES surveys it held the truth 84% to 90% of the time. "
+    "Those of q and of each stratum's own P₀ have not been tested.",
 )
 PATCHES_BY_VARIOGRAM = message_type(
     "known_limit.patch_size",
