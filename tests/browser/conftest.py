@@ -2,7 +2,7 @@ import os
 import shutil
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.support import LAPTOP, keep_picture
@@ -13,6 +13,13 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 expect.set_options(timeout=30_000)
 # The first is the same engine without tabs and toolbars, and opens a page in half the time.
 CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")
+# Each of axe's rules has one impact, so a rule of a lesser impact can give no serious finding and is not run.
+SERIOUS_FINDINGS = """async () => {
+    const lesser = axe._audit.rules.filter(rule => ["minor", "moderate"].includes(rule.impact));
+    const rules = Object.fromEntries(lesser.map(rule => [rule.id, {enabled: false}]));
+    const {violations} = await axe.run({rules, resultTypes: ["violations"]});
+    return violations.map(violation => [violation.id, violation.nodes[0].html]);
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -43,9 +50,10 @@ def assert_accessible(page):
     """No serious finding of axe, and no sideways scrolling."""
 
     def check():
-        found = Axe().run(page).response["violations"]
+        page.evaluate(AXE_SCRIPT)
+        found = page.evaluate(SERIOUS_FINDINGS)
         keep_picture(page)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-        assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == []
+        assert found == []
 
     return check

@@ -2,9 +2,12 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
-from playwright.sync_api import expect
+from django.conf import settings
+from django.test import Client
+from playwright.sync_api import Error, expect
 
 from tests.web.support import PASSWORD
 
@@ -12,6 +15,10 @@ LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 768, "height": 1024}
 
 
 def ready(page):
+    # The first selector on a page costs as much as loading it, because Playwright must install its engine there.
+    with suppress(Error):
+        if page.evaluate("'ready' in document.documentElement.dataset"):
+            return
     page.wait_for_selector("html[data-ready]", state="attached")
 
 
@@ -66,6 +73,13 @@ def sign_in(page, name):
     type_in(page, "Username", name)
     type_in(page, "Password", PASSWORD)
     enter(page)
+
+
+def start_as(page, user):
+    """Give the browser this person's session, for a test that is not about signing in. No page is opened."""
+    (client := Client()).force_login(user)
+    name = settings.SESSION_COOKIE_NAME
+    page.context.add_cookies([{"name": name, "value": client.cookies[name].value, "domain": "localhost", "path": "/"}])
 
 
 def switch_to(page, name, heading):

@@ -5,15 +5,14 @@ from playwright.sync_api import expect
 
 from epmsite.accounts.roles import Role
 from estimation.models import Run
-from tests.browser.support import sign_in
+from tests.browser.support import start_as
 from tests.support import shared
 from tests.web.support import person
 
 
 def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
     raw = shared("data/raw")
-    person("admin", *Role.values)
-    sign_in(page, "admin")
+    start_as(page, person("admin", *Role.values))
     page.goto("/cruises/import/")
     page.get_by_label("The files").set_input_files([raw / "megs2019_eggs.csv", raw / "grid_western.csv"])
     page.get_by_role("button", name="Import").click()

@@ -6,18 +6,18 @@ from playwright.sync_api import expect
 
 from epmsite.accounts.roles import Role
 from estimation.models import Run
-from tests.browser.support import ready, sign_in
+from tests.browser.support import ready, start_as
 from tests.support import incubated
 from tests.web.support import person
 
 
 @pytest.fixture(autouse=True)
 def _signed_in(page):
-    person("admin", *Role.values)
-    sign_in(page, "admin")
+    start_as(page, person("admin", *Role.values))
 
 
 def test_a_new_species_goes_from_its_name_to_a_biomass(page, assert_accessible, tmp_path):
+    page.goto("/")
     page.get_by_role("link", name="Species", exact=True).click()
     page.get_by_role("link", name="New species").click()
     ready(page)

@@ -6,7 +6,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from surveys.models import ChangeSet, EggCount, Fish
-from tests.browser.support import enter, paste, ready, sign_in, status, type_row
+from tests.browser.support import enter, paste, ready, sign_in, start_as, status, type_row
 from tests.web.support import Screen, client_of, new_cruise, person
 
 
@@ -19,8 +19,7 @@ def colleague(live_server):
 def jar(page, colleague):
     """The sorting screen of tow 1 is open."""
     tow = new_cruise(colleague).tows.first()
-    person("ana", "sorter", "stager", "fish_technician")
-    sign_in(page, "ana")
+    start_as(page, person("ana", "sorter", "stager", "fish_technician"))
     open_page(page, "sort", tow.pk)
     return tow
 

@@ -1,14 +1,13 @@
 from playwright.sync_api import expect
 
 from epmsite.accounts.roles import Role
-from tests.browser.support import keep_picture, sign_in
+from tests.browser.support import keep_picture, start_as
 from tests.support import shared
 from tests.web.support import person
 
 
 def import_files(page, *paths, has_doubts=False):
-    person("admin", *Role.values)
-    sign_in(page, "admin")
+    start_as(page, person("admin", *Role.values))
     page.goto("/cruises/import/")
     page.get_by_label("The files").set_input_files(paths)
     page.get_by_role("button", name="Import").click()

@@ -5,15 +5,15 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from surveys.models import Trawl
-from tests.browser.support import enter, keep_picture, paste, ready, sign_in, status, type_row
+from tests.browser.support import enter, keep_picture, paste, ready, start_as, status, type_row
 from tests.web.support import client_of, new_cruise
 
 
 @pytest.fixture
 def cruise(page, live_server):
-    found = new_cruise(client_of("biologist"))
-    sign_in(page, "biologist")
-    return found
+    biologist = client_of("biologist")
+    start_as(page, biologist.user)
+    return new_cruise(biologist)
 
 
 def read_query(page, text):

@@ -2,14 +2,15 @@ from playwright.sync_api import expect
 
 from epmsite.accounts.roles import Role
 from surveys.store import store_cruise
-from tests.browser.support import sign_in
+from tests.browser.support import start_as
 from tests.support import simulated
 from tests.web.support import person
 
 
 def test_draw_a_region_on_the_map_then_open_a_point_of_the_estimate(page):
-    cruise = store_cruise(simulated(), person("admin", *Role.values))
-    sign_in(page, "admin")
+    user = person("admin", *Role.values)
+    cruise = store_cruise(simulated(), user)
+    start_as(page, user)
     page.goto(f"/cruises/{cruise.pk}/areas/")
     expect(page.locator("[data-selected]")).to_contain_text("0 tows are selected.")
     box = page.locator(".nsewdrag").bounding_box()

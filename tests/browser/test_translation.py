@@ -5,7 +5,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from surveys.models import EggCount
-from tests.browser.support import enter, ready, sign_in, status, type_row
+from tests.browser.support import enter, ready, start_as, status, type_row
 from tests.web.support import Screen, client_of, new_cruise, person
 
 TRANSLATIONS = """
@@ -21,8 +21,7 @@ def tow(page, live_server):
     colleague = client_of("colleague", "biologist")
     tow = new_cruise(colleague).tows.first()
     Screen(colleague, "sort", tow.pk).save({f"total_eggs-{tow.cruise.profile.species_id}": "10"})
-    person("ana", "stager")
-    sign_in(page, "ana")
+    start_as(page, person("ana", "stager"))
     return tow
 
 
