@@ -18,7 +18,7 @@ from estimation.api import EstimateError, simulate
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.analysis import Analysis, analyse, reanalyse
 from estimation.methods.daily.series.borrowing import own_values
-from estimation.methods.daily.series.lending import CanBorrow, settings_that_draw_on
+from estimation.methods.daily.series.lending import CanBorrow, Lender, settings_that_draw_on
 from estimation.methods.daily.series.priors import z_prediction
 from estimation.methods.statistics.estimates import confidence_interval
 from surveys.domain.shoreline import land_within
@@ -102,7 +102,7 @@ def outcome_of(analysis: Analysis) -> tuple[float, float, float, bool]:
 def fits_of(series: Series, seeds: range) -> Iterator[tuple[str, np.ndarray]]:
     """Yield the name of each fit, with a row for each survey's outcome. The survey alone comes first."""
     surveys = list(surveys_of(series, seeds))
-    lenders = {analysis.cruise.code: own_values(analysis) for analysis, is_far in surveys if not is_far}
+    lenders = {analysis.cruise.code: Lender(own_values(analysis)) for analysis, is_far in surveys if not is_far}
     scored = [analysis for analysis, is_far in surveys if is_far or not series.far_share]
     yield "Alone", np.array([outcome_of(analysis) for analysis in scored])
     for length in series.lengths:

@@ -6,8 +6,6 @@ The others' values become settings of the second estimate. It is thus an ordinar
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
 from epmsite.text import Message, gettext, listed, message_type, plural_message_type
 from estimation.calculation import estimate_with_cruise_settings, settings_of_cruise
 from estimation.methods.common.errors import EstimateError
@@ -18,15 +16,15 @@ from estimation.methods.common.survey import check_cruises_belong_together
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.series.lending import (
     CanBorrow,
+    Lender,
     can_borrow,
     settings_of_survey_alone,
     settings_that_draw_on,
 )
 from estimation.methods.daily.settings import Settings
+from estimation.repeated_surveys import catches_of, repeats_among
 from surveys.domain.cruise import CruiseTables
 
-# Two cruises are the same survey if they share more than this share of the tows that have eggs.
-MAX_SHARED_TOWS = 0.5
 # Surveys that differ in one of these do not measure quite the same Z or S.
 _SETTINGS_TO_AGREE = ("ageing", "mortality_fit", "spawning_fraction", "day_0_correction")
 _SOURCES = ("z_source", "s_source")
@@ -86,7 +84,7 @@ def estimate_jointly(
     check_cruises_belong_together([replace(cruise, code=name) for cruise, name in zip(cruises, names, strict=True)])
     # To ask for a joint fit of Z or of S changes nothing here. To name another source keeps that parameter out of it.
     changes = {name: value for name, value in (changes or {}).items() if name not in _SOURCES or value != "series"}
-    repeats = _repeats(cruises)
+    repeats = repeats_among(dict(enumerate(map(catches_of, cruises))))
 
     surveys = []
     own_settings: dict[str, Settings] = {}
@@ -95,7 +93,7 @@ def estimate_jointly(
         alone: DailyResult | EstimateError
         try:
             if place in repeats:
-                raise EstimateError(GIVEN_TWICE(code=cruise.code, first_code=repeats[place].code))
+                raise EstimateError(GIVEN_TWICE(code=cruise.code, first_code=cruises[repeats[place]].code))
             settings = own_settings[name] = settings_of_cruise(cruise, preset, changes)
             alone = estimate_with_cruise_settings(cruise, preset, changes | settings_of_survey_alone(settings))
         except EstimateError as error:
@@ -132,26 +130,6 @@ def _distinct_names(cruises: Sequence[CruiseTables]) -> list[str]:
     return names
 
 
-def _repeats(cruises: Sequence[CruiseTables]) -> dict[int, CruiseTables]:
-    """Return, by its place, the earlier cruise that each repeat is a copy of. A copy may have another code."""
-    catches = [_catches(cruise) for cruise in cruises]
-    repeats = {}
-    for place, own in enumerate(catches):
-        for earlier in range(place):
-            if len(own & catches[earlier]) > MAX_SHARED_TOWS * len(own):
-                repeats[place] = cruises[earlier]
-                break
-    return repeats
-
-
-def _catches(cruise: CruiseTables) -> set[int]:
-    """Return a digest of the time, the place and the counts of each tow that has staged eggs."""
-    counts = cruise.tows.filter(regex=r"^stage_").astype(float)
-    times = cruise.tows.time.map(lambda time: time.timestamp(), na_action="ignore").astype(float)
-    records = counts.assign(time=times, latitude=cruise.tows.latitude.astype(float).round(3))
-    return set(pd.util.hash_pandas_object(records[counts.sum(axis=1) > 0], index=False))
-
-
 def _borrowing(
     cruise: CruiseTables, settings: Settings, others: Mapping[str, DailyResult], changes: Mapping[str, object]
 ) -> tuple[dict[str, SettingValue], list[Message]]:
@@ -159,7 +137,11 @@ def _borrowing(
     has_daily_peak = cruise.species.has_daily_peak
     wanted = can_borrow(settings, has_daily_peak=has_daily_peak)
     wanted = CanBorrow(z=wanted.z and "z_source" not in changes, s=wanted.s and "s_source" not in changes)
-    drawing = settings_that_draw_on({name: result.own_values or [] for name, result in others.items()}, wanted)
+    lenders = {
+        name: Lender(result.own_values or [], [warning.code for warning in result.warnings])
+        for name, result in others.items()
+    }
+    drawing = settings_that_draw_on(lenders, wanted)
     notes = []
     if "series_z" not in drawing:
         why_not_wanted = Z_NOT_OPEN() if has_daily_peak else NO_Z_AT_ALL_HOURS()

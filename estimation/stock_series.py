@@ -20,17 +20,19 @@ from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.method import OnProgress
 from estimation.methods.daily.parameters import S, Z
 from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.series.lending import Lender
 from estimation.methods.daily.series.result import OwnValue
 from estimation.methods.daily.settings.series import SeriesSettings
 from estimation.methods.registry import DAILY
 from estimation.models import Run, Stock, Study
 from estimation.models.studies import JOINT_TOOL
+from estimation.repeated_surveys import Catch, repeats_among
 from estimation.reports.joint_series import joint_outcome, joint_report
 from estimation.run_inputs import inputs_of
 from estimation.stocks import current_approved_runs
 from estimation.studies.report import StudyReport
 from estimation.studies.serialisation import outcome_from_stored, outcome_to_stored
-from surveys.models import Receipt
+from surveys.models import EggCount, Receipt
 
 MIN_SURVEYS = 2
 # The share of the job that reading the inputs takes.
@@ -46,16 +48,27 @@ def surveys_of(stock: Stock) -> QuerySet[Run]:
     return current_approved_runs().filter(review__stock=stock, method=DAILY)
 
 
-def own_values_by_cruise(runs: QuerySet[Run]) -> dict[str, list[OwnValue]]:
-    """Return what each run's survey measured by itself. Only those parts of the results are loaded."""
-    values = {}
-    parts = runs.values_list("cruise__code", "result__own_values", "result__regions", "result__given")
-    for code, stored, regions, given in parts:
+def lenders_by_cruise(runs: QuerySet[Run]) -> dict[str, Lender]:
+    """Return what each run's survey measured by itself, and its warnings. Only those parts of the results are read."""
+    lenders = {}
+    parts = ("result__own_values", "result__regions", "result__given", "result__warnings")
+    for code, stored, regions, given, warnings in runs.values_list("cruise__code", *parts):
         if stored is None:
-            values[code] = _own_values_of_older_run(regions, given or [])
+            values = _own_values_of_older_run(regions, given or [])
         else:
-            values[code] = [OwnValue.from_stored(value) for value in stored]
-    return values
+            values = [OwnValue.from_stored(value) for value in stored]
+        lenders[code] = Lender(values, [warning["code"] for warning in warnings or []])
+    return lenders
+
+
+def repeated_cruises(codes: Sequence[str]) -> dict[str, str]:
+    """Return, for each of these stored cruises that repeats one before it, the code of that one."""
+    catches: dict[str, list[Catch]] = {code: [] for code in codes}
+    counts = EggCount.objects.filter(tow__cruise__code__in=codes)
+    parts = ("tow__time_utc", "tow__latitude", "tow__longitude", "stages")
+    for code, *catch in counts.values_list("tow__cruise__code", *parts):
+        catches[code].append(Catch(*catch))
+    return repeats_among(catches)
 
 
 def _own_values_of_older_run(regions: list[dict[str, Any]], given: list[str]) -> list[OwnValue]:

@@ -11,7 +11,7 @@ from estimation.methods.daily.method import METHOD
 from estimation.methods.daily.series.lending import can_borrow, settings_of_survey_alone, settings_that_draw_on
 from estimation.models import Review, Stock, Study
 from estimation.models.studies import JOINT_TOOL
-from estimation.stock_series import own_values_by_cruise, surveys_of
+from estimation.stock_series import lenders_by_cruise, repeated_cruises, surveys_of
 from surveys.laboratory.labels import record_number
 from surveys.models import Cruise
 
@@ -26,6 +26,8 @@ class StockOffer:
     stock: Stock
     survey_count: int
     changes: dict[str, SettingValue]
+    # The approved cruises that are left out as copies, each with the cruise that it repeats.
+    repeats: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,11 @@ def stock_prior(cruise: Cruise, preset: str, changes: Mapping[str, object], quer
     stocks = list(Stock.objects.filter(species=cruise.profile.species_id, simulated=cruise.simulated))
     offers = []
     for stock in stocks:
-        others = own_values_by_cruise(surveys_of(stock).exclude(cruise=cruise.pk))
+        lenders = lenders_by_cruise(surveys_of(stock).exclude(cruise=cruise.pk))
+        repeats = repeated_cruises([cruise.code, *lenders]) if lenders else {}
+        others = {code: lender for code, lender in lenders.items() if code not in repeats}
         if drawing := settings_that_draw_on(others, wanted):
-            offers.append(StockOffer(stock, len(others), drawing))
+            offers.append(StockOffer(stock, len(others), drawing, repeats))
     alone = {**changes, **settings_of_survey_alone(settings)}
 
     if "stock" in query:

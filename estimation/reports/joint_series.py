@@ -13,6 +13,7 @@ from estimation.methods.common.results import Quantity
 from estimation.methods.common.warnings import IN_CRUISE
 from estimation.methods.daily.parameters import Parameter, S, Z
 from estimation.methods.daily.result import DailyResult
+from estimation.methods.daily.series.doubts import DOUBTING_CODES
 from estimation.methods.daily.series.result import BorrowedValue
 from estimation.reports.blocks import KeyFigure, Paragraph, Paragraphs, TextTable, numbers_table
 from estimation.reports.daily.borrowed import borrowed_row, quantity_columns
@@ -34,6 +35,8 @@ _MARKER_GAP = 0.014
 _DAYS_PER_YEAR = 365.25
 # The codes of the warnings that are about the joint fit. A survey's other warnings are in its own report.
 _SERIES_CODES = ("far_from_series", "only_from_series", "not_borrowed", "series_methods_differ")
+# Every survey that draws on a doubtful one has this warning, so the report gives the cause once instead.
+_DRAWS_ON_DOUBTFUL = "series_in_doubt"
 
 INTERVAL = message_type("joint_series.interval", "{low} to {high}")
 LATEST = message_type("joint_series.latest", "Spawning biomass of cruise {cruise}, jointly")
@@ -44,6 +47,10 @@ IN_EVERY_CRUISE = message_type("joint_series.in_every_cruise", "Every cruise: {m
 SLOPE = message_type("joint_series.slope", "Z changes by about {slope} per day with each °C.")
 SD_BETWEEN = message_type(
     "joint_series.sd_between", "The true {parameter} varies between surveys with a standard deviation of about {sd}."
+)
+LENDS_IN_DOUBT = message_type(
+    "joint_series.lends_in_doubt",
+    "The other surveys draw on the {parameter} of cruise {cruise}, which is in doubt. {cause}",
 )
 HAS_CHECKS = plural_message_type(
     "joint_series.has_checks",
@@ -235,7 +242,7 @@ def _variation(parameter: Parameter, values: list[BorrowedValue]) -> Message:
 
 def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Message]]:
     """Return the Checks, and the other warnings. One that every survey has is given once."""
-    checks = []
+    checks = _doubtful_lenders(surveys)
     with_own_checks = []
     names_by_note: dict[Message, list[str]] = {}
     for survey in surveys:
@@ -250,7 +257,8 @@ def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Messa
                 checks.append(IN_CRUISE(cruise=survey.name, message=warning.message))
             elif warning.code in _SERIES_CODES:
                 names_by_note.setdefault(warning.message, []).append(survey.name)
-        if any(warning.is_check for warning in result.warnings if warning.code not in _SERIES_CODES):
+        own_warnings = [each for each in result.warnings if each.code not in (*_SERIES_CODES, _DRAWS_ON_DOUBTFUL)]
+        if any(warning.is_check for warning in own_warnings):
             with_own_checks.append(survey.name)
     if with_own_checks:
         checks.append(HAS_CHECKS(count=len(with_own_checks), names=listed(with_own_checks)))
@@ -262,6 +270,23 @@ def _warnings(surveys: Sequence[JointSurvey]) -> tuple[list[Message], list[Messa
         else:
             notes += [IN_CRUISE(cruise=name, message=message) for name in names]
     return checks, notes
+
+
+def _doubtful_lenders(surveys: Sequence[JointSurvey]) -> list[Message]:
+    """Return a Check for each warning that puts in doubt a Z or an S on which another survey draws."""
+    checks = []
+    for survey in surveys:
+        if not isinstance(survey.alone, DailyResult):
+            continue
+        lent = {value.parameter for value in survey.alone.own_values or []}
+        for parameter, codes in DOUBTING_CODES.items():
+            if parameter in lent and any(_borrowed(other, parameter) for other in surveys if other is not survey):
+                checks += [
+                    LENDS_IN_DOUBT(parameter=parameter.symbol, cruise=survey.name, cause=warning.message)
+                    for warning in survey.alone.warnings
+                    if warning.code in codes
+                ]
+    return checks
 
 
 def _biomass_row(survey: JointSurvey) -> DataRow:

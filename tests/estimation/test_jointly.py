@@ -3,15 +3,21 @@
 import json
 import math
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from python_calamine import CalamineWorkbook
 
 from epmsite.cli import main
 from estimation.api import EstimateError, estimate, estimate_jointly
+from estimation.jointly import estimate_jointly as joint_surveys
+from estimation.methods.daily.series.doubts import DOUBTING_CODES
 from estimation.methods.daily.series.priors import JointS
 from estimation.methods.statistics.estimates import Estimate
 from estimation.methods.statistics.hierarchical import predict
+from estimation.repeated_surveys import catches_of, repeats_among
+from estimation.reports.daily.serious_warnings import SERIOUS_WARNINGS
+from estimation.reports.joint_series import joint_outcome
 from tests.support import biomass, edited, in_two_regions, simulated, small_cruise, warning, write_folder
 
 SERIES = {
@@ -58,6 +64,37 @@ def test_the_command_prints_a_line_for_each_cruise_whatever_becomes_of_it(tmp_pa
 def test_cruises_that_cannot_be_of_one_stock_are_refused():
     with pytest.raises(EstimateError, match="is of Atlantic mackerel"):
         estimate_jointly([cruise(), small_cruise()])
+
+
+def hours_later(hours):
+    return lambda tows: tows.assign(time=[time + timedelta(hours=hours) for time in tows.time])
+
+
+@pytest.mark.parametrize(
+    "change", [hours_later(1), lambda tows: tows.assign(latitude=tows.latitude + 0.1), lambda tows: tows.iloc[:45]]
+)
+def test_a_corrected_or_partial_copy_is_the_same_survey_in_either_order(change):
+    copy, other, whole = map(catches_of, (edited(cruise(), tows=change), cruise(2), cruise()))
+    assert repeats_among({"copy": copy, "other": other, "whole": whole}) == {"whole": "copy"}
+    assert repeats_among({"whole": whole, "copy": copy, "other": other}) == {"copy": "whole"}
+
+
+def test_a_wrong_clock_is_a_check_of_the_surveys_that_draw_on_it():
+    surveys = joint_surveys([cruise(1), edited(cruise(2), tows=hours_later(12))])
+    sound, wrong = ([each for each in survey.jointly.warnings if each.code == "series_in_doubt"] for survey in surveys)
+    assert [each.is_check for each in sound] == [True]
+    assert str(sound[0].message).startswith("Z draws on survey simulated-2")
+    assert not wrong
+    assert "draw on the Z of cruise simulated-2, which is in doubt" in str(joint_outcome(surveys).checks[0])
+    assert all(doubting <= SERIOUS_WARNINGS.keys() for doubting in DOUBTING_CODES.values())
+
+
+def test_a_listed_survey_that_is_this_one_or_is_marked_as_doubtful_is_a_check():
+    z = estimate(cruise())["own_values"][0]
+    lists = {"series_z": f"a: 0.3 +- 0.1; b: {z['estimate']:.4f} +- {z['se']:.4f}", "series_s": "c: 0.1 +- 0.01 ?"}
+    result = estimate(cruise(), settings=SERIES | lists)
+    assert warning(result, "series_lists_itself").startswith("Survey b has")
+    assert warning(result, "series_in_doubt").startswith("S draws on survey c")
 
 
 def test_a_stated_z_is_kept_and_the_surveys_own_is_still_lent():

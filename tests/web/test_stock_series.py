@@ -6,7 +6,7 @@ from django.urls import reverse
 from estimation.api import estimate
 from estimation.models import Run, Study
 from estimation.run_inputs import inputs_of
-from estimation.stock_series import own_values_by_cruise, surveys_of
+from estimation.stock_series import lenders_by_cruise, surveys_of
 from estimation.studies.serialisation import outcome_from_stored
 from surveys.store import store_cruise
 from tests.support import biomass, simulated
@@ -47,9 +47,19 @@ def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkey
         assert (declined["z_source"], declined["s_source"]) == ("fitted", "measured")
     # A survey is never its own prior.
     assert first.code not in Screen(biologist, "new-run", first.pk, query=f"?stock={stock.pk}").values["series_z"]
+    # Nor is it when it was stored again under another code.
+    copy = store_cruise(simulated(1, tows=60, trawls=6), code="again")
+    again = Screen(biologist, "new-run", copy.pk, query=f"?stock={stock.pk}")
+    assert first.code not in again.values["series_z"] + again.values["series_s"]
+    assert f"Cruise {first.code} is left out, because it has the same tows as cruise again." in again.text
+
+    # An approved survey's Checks go with the value that they bear on.
+    Run.objects.filter(pk=runs[1].pk).update(result=runs[1].result | {"warnings": [{"code": "clock_shift"}]})
+    offered = Screen(biologist, "new-run", new.pk).values
+    assert (offered["series_z"].endswith("?"), "?" in offered["series_s"]) == (True, False)
 
     # A run that was saved before results listed their own values still lends them.
-    lent = own_values_by_cruise(surveys_of(stock))[first.code]
+    lent = lenders_by_cruise(surveys_of(stock))[first.code].values
     Run.objects.filter(pk=runs[0].pk).update(result={k: v for k, v in runs[0].result.items() if k != "own_values"})
-    from_older = own_values_by_cruise(surveys_of(stock))[first.code]
+    from_older = lenders_by_cruise(surveys_of(stock))[first.code].values
     assert [value.estimate for value in from_older] == [value.estimate for value in lent]

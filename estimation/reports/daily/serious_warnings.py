@@ -14,6 +14,8 @@ SERIOUS_WARNINGS: dict[str, str] = {
     "negative_z": _("Egg mortality is negative."),
     "far_from_series": _("The survey is far from the stock's other surveys, on which it draws."),
     "only_from_series": _("A parameter rests on the stock's other surveys alone."),
+    "series_in_doubt": _("The estimate draws on another survey whose data are in doubt."),
+    "series_lists_itself": _("The survey seems to be among the other surveys on which it draws."),
     "steep_z": _("Egg mortality is too high to be plausible."),
     "hatching_within_age_limits": _("Hatching was counted as egg death, which overstates biomass."),
     "clock_far_from_sun": _("The eggs may have been aged with the wrong time zone."),

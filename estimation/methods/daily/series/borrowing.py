@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from epmsite.text import message_type
+from epmsite.text import message_type, plural_message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.results import Quantity
 from estimation.methods.common.warnings import WHOLE_SURVEY, WarningLog
 from estimation.methods.daily.analysis import Analysis, reanalyse
 from estimation.methods.daily.parameters import S, Z
-from estimation.methods.daily.series.entries import s_entries, z_entries
+from estimation.methods.daily.series.entries import MIN_WRITTEN_SE, s_entries, z_entries
 from estimation.methods.daily.series.priors import JointS, egg_temperature_c, root_variance, squared, z_prediction
 from estimation.methods.daily.series.result import Borrowed, BorrowedValue, OwnValue
 from estimation.methods.daily.settings import Settings
@@ -35,6 +35,27 @@ NO_OWN_S = message_type(
     "only_from_series.s",
     "None of the females that were read had spawned on a day that is counted. "
     "S is above zero only because the stock's other surveys say so.",
+)
+DOUBTFUL_Z = plural_message_type(
+    "series_in_doubt.z",
+    "Z draws on survey {names}, which has a Check on its times, its temperatures or the ages of its eggs. "
+    "If its Z is wrong, so is this biomass. Correct that survey, or leave it out of the other surveys.",
+    "Z draws on surveys {names}, which have Checks on their times, their temperatures or the ages of their eggs. "
+    "If their Z is wrong, so is this biomass. Correct those surveys, or leave them out of the other surveys.",
+)
+DOUBTFUL_S = plural_message_type(
+    "series_in_doubt.s",
+    "S draws on survey {names}, which has a Check on the spawning state of its females. "
+    "If its S is wrong, so is this biomass. Correct that survey, or leave it out of the other surveys.",
+    "S draws on surveys {names}, which have Checks on the spawning state of their females. "
+    "If their S is wrong, so is this biomass. Correct those surveys, or leave them out of the other surveys.",
+)
+LISTS_ITSELF = plural_message_type(
+    "series_lists_itself",
+    "Survey {names} has exactly the Z and the standard error of this survey, so it seems to be the same one. "
+    "Its eggs then count twice, and the interval is too narrow. Leave it out of the other surveys.",
+    "Surveys {names} have exactly the Z and the standard error of this survey, so they seem to be the same one. "
+    "Its eggs then count more than once, and the interval is too narrow. Leave them out of the other surveys.",
 )
 NO_CURVE = message_type(
     "not_borrowed.no_curve",
@@ -78,6 +99,7 @@ def borrowed_by(analysis: Analysis, land_within: LandSource, warning_log: Warnin
         warning_log.warn(S_NOT_MEASURED())
     for value in values:
         _warn_if_doubtful(value, warning_log)
+    _warn_of_lenders(values, settings, warning_log)
     return Borrowed(biomass_alone_t=_biomass_alone_t(analysis, land_within), values=values) if values else None
 
 
@@ -141,6 +163,25 @@ def _warn_if_doubtful(value: BorrowedValue, warning_log: WarningLog) -> None:
     elif value.is_far:
         far = FAR_Z if value.parameter == Z else FAR_S
         warning_log.warn(far(own=own.estimate, se=own.se, expected=value.expected.estimate, weight=value.weight), place)
+
+
+def _warn_of_lenders(values: list[BorrowedValue], settings: Settings, warning_log: WarningLog) -> None:
+    """Warn of the other surveys that are in doubt, and of one that is this survey again."""
+    parameters = {value.parameter for value in values}
+    if Z in parameters:
+        entries = z_entries(settings.series_z or "")
+        warning_log.warn_about(DOUBTFUL_Z, [entry.name for entry in entries if entry.is_in_doubt])
+        # Only Z is compared, because two small samples of females can give the same S by chance.
+        own_zs = [value.alone for value in values if value.parameter == Z and value.alone]
+        same = [
+            entry.name
+            for entry in entries
+            if any(max(abs(entry.value - z.estimate), abs(entry.se - z.se)) < MIN_WRITTEN_SE for z in own_zs)
+        ]
+        warning_log.warn_about(LISTS_ITSELF, same)
+    if S in parameters:
+        entries = s_entries(settings.series_s or "")
+        warning_log.warn_about(DOUBTFUL_S, [entry.name for entry in entries if entry.is_in_doubt])
 
 
 def _biomass_alone_t(analysis: Analysis, land_within: LandSource) -> Quantity | None:

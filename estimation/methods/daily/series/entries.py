@@ -18,6 +18,7 @@ _ENTRY = re.compile(
     (?P<name>.+) : \s* (?P<value>{_NUMBER})
     \s* (?: \+/?- | ± ) \s* (?P<se>{_NUMBER})
     (?: \s* @ \s* (?P<temperature>{_NUMBER}) )?
+    (?P<doubt> \s* \? )?
     """,
     re.VERBOSE,
 )
@@ -48,14 +49,16 @@ class Entry(NamedTuple):
     value: float
     se: float
     temperature_c: float | None = None
+    # Whether that survey has a Check that bears on the value. It is written as a question mark at the end.
+    is_in_doubt: bool = False
 
 
 def z_entries(text: str) -> list[Entry]:
     """Read the setting `series_z`. Raises ValueError.
 
     Example:
-        >>> z_entries("1982: -0.16 +- 0.10 @ 15.2")
-        [Entry(name='1982', value=-0.16, se=0.1, temperature_c=15.2)]
+        >>> z_entries("1982: -0.16 +- 0.10 @ 15.2 ?")
+        [Entry(name='1982', value=-0.16, se=0.1, temperature_c=15.2, is_in_doubt=True)]
     """
     entries = []
     for part in _parts(text):
@@ -84,7 +87,9 @@ def entries_text(entries: Iterable[Entry]) -> str:
     for entry in entries:
         # A semicolon would end the entry.
         part = f"{entry.name.replace(';', ',')}: {entry.value:.4f} +- {max(entry.se, MIN_WRITTEN_SE):.4f}"
-        parts.append(part if entry.temperature_c is None else f"{part} @ {entry.temperature_c:.2f}")
+        if entry.temperature_c is not None:
+            part += f" @ {entry.temperature_c:.2f}"
+        parts.append(f"{part} ?" if entry.is_in_doubt else part)
     return "; ".join(parts)
 
 
@@ -97,7 +102,8 @@ def _read(part: str) -> Entry | None:
     if not match or _number(match["se"]) < MIN_WRITTEN_SE:
         return None
     temperature_c = _number(match["temperature"]) if match["temperature"] else None
-    return Entry(match["name"].strip(), _number(match["value"]), _number(match["se"]), temperature_c)
+    is_in_doubt = bool(match["doubt"])
+    return Entry(match["name"].strip(), _number(match["value"]), _number(match["se"]), temperature_c, is_in_doubt)
 
 
 def _number(text: str) -> float:

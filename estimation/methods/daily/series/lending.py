@@ -1,10 +1,11 @@
 """From the results of a stock's other surveys to the settings by which one survey draws on them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from estimation.methods.common.settings import SettingValue
 from estimation.methods.daily.parameters import Parameter, S, Z
+from estimation.methods.daily.series.doubts import is_in_doubt
 from estimation.methods.daily.series.entries import MAX_Z_PER_DAY, Entry, entries_text
 from estimation.methods.daily.series.result import OwnValue
 from estimation.methods.daily.settings import Settings
@@ -18,6 +19,14 @@ class CanBorrow(NamedTuple):
     s: bool
 
 
+class Lender(NamedTuple):
+    """Another survey of the stock."""
+
+    values: list[OwnValue]
+    # The codes of its estimate's warnings.
+    warning_codes: Collection[str] = ()
+
+
 def can_borrow(settings: Settings, *, has_daily_peak: bool) -> CanBorrow:
     """Return what may be fitted jointly. A Z or an S that the user stated is kept."""
     fits_z = has_daily_peak and settings.mortality_fit not in (*SHORTCUT_FITS, "stage_density")
@@ -25,7 +34,7 @@ def can_borrow(settings: Settings, *, has_daily_peak: bool) -> CanBorrow:
     return CanBorrow(z=fits_z and settings.z_source in ("fitted", "series"), s=not is_s_given)
 
 
-def settings_that_draw_on(others: Mapping[str, list[OwnValue]], wanted: CanBorrow) -> dict[str, SettingValue]:
+def settings_that_draw_on(others: Mapping[str, Lender], wanted: CanBorrow) -> dict[str, SettingValue]:
     """Return the settings that fit Z and S jointly with other surveys, which are given by name.
 
     A parameter that no other survey has is left alone. Each region that has a value of its own counts as a survey, so
@@ -45,13 +54,19 @@ def settings_of_survey_alone(settings: Settings) -> dict[str, SettingValue]:
     return {"z_source": z_source, "series_z": None, "s_source": "measured", "series_s": None}
 
 
-def _entries(others: Mapping[str, list[OwnValue]], parameter: Parameter) -> list[Entry]:
+def _entries(others: Mapping[str, Lender], parameter: Parameter) -> list[Entry]:
     """Return them in the order of their names, so that the order of the surveys changes nothing."""
     # A value with a larger error says nothing, and could not be read back.
     max_se = MAX_Z_PER_DAY if parameter == Z else 1
     return [
-        Entry(f"{name} / {value.region}" if value.region else name, value.estimate, value.se, value.temperature_c)
+        Entry(
+            name=f"{name} / {value.region}" if value.region else name,
+            value=value.estimate,
+            se=value.se,
+            temperature_c=value.temperature_c,
+            is_in_doubt=is_in_doubt(parameter, others[name].warning_codes),
+        )
         for name in sorted(others)
-        for value in others[name]
+        for value in others[name].values
         if value.parameter == parameter and value.se <= max_se
     ]

@@ -32,7 +32,10 @@ class SeriesSettings(MethodSettings):
         Option(
             SERIES,
             _("Z of the other surveys (per day)"),
-            _("Each has its standard error, and may have a temperature in °C, as in 1982: 0.16 +- 0.10 @ 15.2"),
+            _(
+                "Each has its standard error, and may have a temperature in °C, as in 1982: 0.16 +- 0.10 @ 15.2. "
+                "A question mark follows a survey whose own Checks put its value in doubt."
+            ),
             blank=_("None"),
             kind=str,
             needs_daily_peak=True,
@@ -69,7 +72,10 @@ class SeriesSettings(MethodSettings):
         Option(
             SERIES,
             _("S of the other surveys (per day)"),
-            _("Each has its standard error. For example: 1982: 0.12 +- 0.01; 1983: 0.09 +- 0.01"),
+            _(
+                "Each has its standard error, as in 1982: 0.12 +- 0.01; 1983: 0.09 +- 0.01. "
+                "A question mark follows a survey whose own Checks put its value in doubt."
+            ),
             blank=_("None"),
             kind=str,
             only_if=("s_source", ("series",)),
