@@ -38,6 +38,7 @@ UNCERTAIN = message_type(
     "disintegrated.uncertain",
     "The stages in the water follow the hour, so this survey cannot fully tell their effects apart.",
 )
+ALLOWED_FOR = message_type("disintegrated.allowed_for", "The estimate allows for the difference between the stages.")
 WERE_SHARED = message_type(
     "disintegrated.were_shared",
     "EPM shared them by the fitted fragility. The sensitivity table gives the biomass with them shared in proportion. "
@@ -125,7 +126,9 @@ def check_disintegrated_eggs(analysis: Analysis) -> Outcome:
     elif eggs.goes_with_hours:
         next_step = ASK_ABOUT_HOURS()
     caveat = UNCERTAIN() if staging.fragility.is_uncertain else None
-    finding = sentences(SHARE(share=eggs.share), _pattern(eggs), caveat)
+    # A Check shows only the finding at the top of a report.
+    allowance = ALLOWED_FOR() if eggs.is_shared_by_fragility else None
+    finding = sentences(SHARE(share=eggs.share), _pattern(eggs), caveat, allowance)
     verdict = Verdict.CHECK if min(eggs.p_of_stages, eggs.p_of_hours) < SIGNIFICANCE_LEVEL else Verdict.PASS
     return Outcome(verdict, finding, next_step, _details(eggs, staging.fragility))
 

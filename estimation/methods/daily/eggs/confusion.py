@@ -13,6 +13,7 @@ error that both readers make. So errors are taken as equal for both readers and 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,11 @@ MAX_EGGS_PER_JAR = 30
 PRIOR_EGGS = 200
 # At this chance for each of its two boundaries, half of a stage's eggs are misread.
 MAX_CHANCE = 0.25
+# A jar's disagreement is its Σc² / 2ΣT. The usual one is that of all jars but this share, which disagree most.
+SUSPECT_SHARE = 0.2
+# A jar is taken for a slip if it disagrees this many times more than is usual, with the usual taken as at least this.
+SLIP_MULTIPLE = 25
+MIN_USUAL_DISAGREEMENT = 0.02
 
 
 @dataclass(frozen=True)
@@ -57,15 +63,45 @@ class Confusion:
         return float(np.average(1 - np.diag(self.read_as), weights=self.eggs))
 
 
-def fit_confusion(cruise: CruiseTables) -> Confusion | None:
-    """Return the confusion in the cruise's second readings, or None if they are too few.
+class Jars(NamedTuple):
+    """What becomes of each row of the second readings. A row of an excluded or failed tow is none of these."""
 
-    A jar is used if both readers counted every stage and found a staged egg, and if its tow is not excluded or failed.
-    """
+    # Both readers counted every stage and found a staged egg, and the jar is no slip.
+    is_used: BoolArray
+    has_blank: BoolArray
+    # The readings differ far more than the others do, as when one is of another jar or is in the wrong columns.
+    is_slip: BoolArray
+
+
+def sorted_jars(cruise: CruiseTables) -> Jars:
+    """Return which second readings can show the confusion, and why others cannot."""
     first, second = _readings(cruise)
     tows_in_use = cruise.tows.tow[cruise.tows.left_out.isna()]
+    is_in_use = cruise.second_readings.tow.isin(tows_in_use).to_numpy()
+    totals = first.sum(axis=1) * second.sum(axis=1)
     # A blank makes its sum NaN, which is not above zero.
-    is_used = cruise.second_readings.tow.isin(tows_in_use).to_numpy() & (first.sum(axis=1) * second.sum(axis=1) > 0)
+    is_whole = is_in_use & (totals > 0)
+    is_slip = np.zeros(len(first), dtype=bool)
+    if is_whole.sum() >= MIN_JARS and first.shape[1] > 1:
+        is_slip[is_whole] = _is_slip(*_with_equal_totals(first[is_whole], second[is_whole]))
+    return Jars(is_whole & ~is_slip, is_in_use & np.isnan(totals), is_slip)
+
+
+def _is_slip(first: FloatArray, second: FloatArray) -> BoolArray:
+    """Return which jars disagree far more than the rest. The flows are squared, so one such jar would decide e."""
+    eggs = (first + second) / 2
+    variances = (np.cumsum(first - second, axis=1) ** 2).sum(axis=1) / 2
+    disagreements = variances / (eggs[:, :-1] + eggs[:, 1:]).sum(axis=1)
+    is_suspect = disagreements > np.quantile(disagreements, 1 - SUSPECT_SHARE)
+    weights = np.minimum(eggs.sum(axis=1), MAX_EGGS_PER_JAR)
+    usual = np.average(disagreements[~is_suspect], weights=weights[~is_suspect])
+    return is_suspect & (disagreements > SLIP_MULTIPLE * max(usual, MIN_USUAL_DISAGREEMENT))
+
+
+def fit_confusion(cruise: CruiseTables) -> Confusion | None:
+    """Return the confusion in the cruise's second readings, or None if too few of them can be used."""
+    first, second = _readings(cruise)
+    is_used = sorted_jars(cruise).is_used
     first, second = _with_equal_totals(first[is_used], second[is_used])
     eggs = (first + second) / 2
     if len(eggs) < MIN_JARS or eggs.sum() < MIN_EGGS or eggs.shape[1] < 2:

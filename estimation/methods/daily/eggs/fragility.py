@@ -74,9 +74,14 @@ class Fragility:
         return float(disintegrated / (disintegrated + self.intact_by_block.sum()))
 
     def share_by_stage(self, standard_errors: float = 0) -> FloatArray:
-        """Return each stage's fragility, or what it is this many standard errors higher on the logit scale."""
-        log_odds = np.log(self.odds.by_stage * self.mean_block_factor) + standard_errors * self.log_odds_se
-        return (1 + np.tanh(log_odds / 2)) / 2
+        """Return each stage's fragility, or what it is this many standard errors higher.
+
+        The step is in the square root of the odds, as suits a count. On the log scale, a stage that hardly ever
+        disintegrates would have a huge upper limit.
+        """
+        root_factor = np.maximum(1 + standard_errors * self.log_odds_se / 2, 0)
+        odds = self.odds.by_stage * self.mean_block_factor * root_factor**2
+        return odds / (1 + odds)
 
 
 class _Pattern(NamedTuple):

@@ -9,7 +9,7 @@ from epmsite.text import message_type, plural_message_type
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.cohorts import nights_of
-from estimation.methods.daily.eggs.confusion import Confusion, fit_confusion, has_agreed_counts
+from estimation.methods.daily.eggs.confusion import Confusion, fit_confusion, has_agreed_counts, sorted_jars
 from estimation.methods.daily.eggs.densities import Counts, with_disintegrated_shared
 from estimation.methods.daily.eggs.fragility import (
     MIN_TOWS,
@@ -21,6 +21,9 @@ from estimation.methods.daily.eggs.fragility import (
 from estimation.methods.daily.settings import Settings
 from estimation.methods.statistics.estimates import BoolArray, FloatArray
 from surveys.domain.cruise import CruiseTables
+
+# A jar with no staged egg is named if it has this many disintegrated ones.
+MIN_EGGS_OF_RUINED_JAR = 10
 
 SHARED_BY_FRAGILITY = message_type(
     "shared_by_fragility",
@@ -38,6 +41,27 @@ MISREADING_NOT_ALLOWED_FOR = message_type(
     "misreading.not_allowed_for",
     "The second readings were not used, because only ageing by the probability of each night can allow for misread "
     "stages.",
+)
+READINGS_WITH_BLANKS = plural_message_type(
+    "second_readings_unused.blank",
+    "The second reading of {count:,} tow ({names}) was not used, because a stage is blank in one of its readings. "
+    "If a reader found no egg of a stage, enter 0.",
+    "The second readings of {count:,} tows ({names}) were not used, because a stage is blank in one of their readings. "
+    "If a reader found no egg of a stage, enter 0.",
+)
+READINGS_WITH_SLIPS = plural_message_type(
+    "second_readings_unused.slip",
+    "The two readings of {count:,} tow ({names}) differ far more than those of the others, so they were not used to "
+    "measure misreading. One may be of another jar, or in the wrong columns. Check both, and the tow's own counts.",
+    "The two readings of {count:,} tows ({names}) differ far more than those of the others, so they were not used to "
+    "measure misreading. One may be of another jar, or in the wrong columns. Check both, and the tows' own counts.",
+)
+ALL_DISINTEGRATED = plural_message_type(
+    "all_disintegrated",
+    "Every egg is disintegrated in {count:,} tow ({names}), which has {share:.1%} of the eggs counted. Its stages are "
+    "inferred from the other tows. Check that the jar was not simply left unstaged.",
+    "Every egg is disintegrated in {count:,} tows ({names}), which have {share:.1%} of the eggs counted. Their stages "
+    "are inferred from the other tows. Check that the jars were not simply left unstaged.",
 )
 
 
@@ -82,6 +106,10 @@ def staged_eggs(
     is_shared = by_fragility and fragility is not None and fragility.goes_with_stages
 
     confusion = fit_confusion(cruise)
+    if settings.misread_stages == "second_readings":
+        jars = sorted_jars(cruise)
+        warning_log.warn_about(READINGS_WITH_BLANKS, cruise.second_readings.tow[jars.has_blank])
+        warning_log.warn_about(READINGS_WITH_SLIPS, cruise.second_readings.tow[jars.is_slip])
     read_as = None
     if confusion and confusion.chances.any() and settings.misread_stages == "second_readings":
         if settings.ageing == "probability" and settings.mortality_fit != "stage_density":
@@ -112,6 +140,10 @@ def with_disintegrated(
     """
     staged = counts.staged[is_used]
     disintegrated = counts.disintegrated[is_used]
+    is_ruined = (staged.sum(axis=1) == 0) & (disintegrated >= MIN_EGGS_OF_RUINED_JAR)
+    if by_fragility and is_ruined.any():
+        share = disintegrated[is_ruined].sum() / (staged.sum() + disintegrated.sum())
+        warning_log.warn_about(ALL_DISINTEGRATED, cruise.tows.tow[is_used][is_ruined], share=float(share))
     fragility = None
     # The nights take longer than all the rest, so they are calculated only if there is something to test.
     if np.count_nonzero(disintegrated) >= MIN_TOWS and staged.shape[1] > 1:

@@ -8,7 +8,7 @@ import pytest
 
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.eggs.cohorts import nights_by_probability, nights_of
-from estimation.methods.daily.eggs.confusion import fit_confusion, has_agreed_counts
+from estimation.methods.daily.eggs.confusion import fit_confusion, has_agreed_counts, sorted_jars
 from estimation.methods.daily.eggs.densities import tow_counts
 from estimation.methods.daily.eggs.fragility import fit_fragility, shared_by_fragility
 from estimation.methods.daily.result import DailyResult
@@ -134,6 +134,14 @@ def test_jars_with_a_blank_or_an_excluded_tow_are_not_used():
     assert fit_confusion(cruise) is None
 
 
+def test_a_reading_of_another_jar_is_set_aside_but_readers_who_always_differ_are_not():
+    pairs = [([11, 9], [9, 11])] * 9
+    with_slip = with_readings([*pairs, ([20], [0] * 6 + [20])])
+    assert sorted_jars(with_slip).is_slip.tolist() == [False] * 9 + [True]
+    assert fit_confusion(with_slip).chances == pytest.approx(fit_confusion(with_readings(pairs)).chances)
+    assert sorted_jars(with_readings([([eggs], [0, eggs]) for eggs in range(20, 30)])).is_used.all()
+
+
 def test_only_resolved_counts_that_are_neither_readers_are_taken_as_right():
     pairs = [([11, 9], [9, 11])] * 3
     counted = [[11, 9], [9, 11], [10, 10]]
@@ -165,6 +173,29 @@ def field_cruise(**world):
 
 def diagnostic(result, code):
     return next(entry for entry in result["diagnostics"] if entry["code"] == code)
+
+
+def test_unused_readings_and_ruined_jars_are_named():
+    cruise = field_cruise(fragile_share=0.3, misread_share=0.2, reread_share=0.5)
+    readings = cruise.second_readings.copy()
+    readings.loc[0, "second_stage_4"] = np.nan
+    readings.loc[1, reading_names("first", 11) + reading_names("second", 11)] = 0
+    readings.loc[1, ["first_stage_1", "second_stage_9"]] = 40
+    tows = cruise.tows.copy()
+    tows.loc[5, stage_names(11)] = 0
+    tows.loc[5, "disintegrated"] = 25
+    result = recommended(replace(cruise, tows=tows, second_readings=readings))
+    assert f"({readings.tow[0]}) was not used" in warning(result, "second_readings_unused")
+    assert f"({readings.tow[1]}) differ far more" in warning(result, "second_readings_unused")
+    assert f"1 tow ({tows.tow[5]})" in warning(result, "all_disintegrated")
+
+
+def test_a_stage_that_never_disintegrates_has_a_low_upper_limit():
+    nights, clock_h, eggs = sea(400)
+    lost = np.random.default_rng(2).binomial(eggs, np.where(STAGE < 3, 0.3, 0))
+    fragility = fit_fragility(nights, clock_h, eggs - lost, lost.sum(axis=1), np.ones(400, dtype=bool))
+    assert fragility.share_by_stage(1.96)[5:].max() < 0.05
+    assert fragility.share_by_stage(-1.96)[1] < 0.3 < fragility.share_by_stage(1.96)[1]
 
 
 def test_a_damaged_survey_gives_what_it_would_have_given_undamaged():
