@@ -109,8 +109,8 @@ def _figure(region: RegionEggWeighting, number: int, plot: GradientPlot) -> Figu
         for trawl, value in zip(plot.trawl, plot.trawl_values, strict=True)
     ]
     layers: list[Layer] = [
-        Points(_("Model at a tow"), tow_km[others].tolist(), tow_values[others].tolist(), BLUE, size=3, opacity=0.3),
-        Points(_("Model at a rich tow"), tow_km[rich].tolist(), tow_values[rich].tolist(), BLUE, size=6, opacity=0.7),
+        Points(_("Model"), tow_km[others].tolist(), tow_values[others].tolist(), BLUE, size=3, opacity=0.3),
+        Points(_("At rich tows"), tow_km[rich].tolist(), tow_values[rich].tolist(), BLUE, size=6, opacity=0.7),
         Points(
             _("Trawls"),
             plot.trawl_km,
@@ -121,8 +121,8 @@ def _figure(region: RegionEggWeighting, number: int, plot: GradientPlot) -> Figu
             hover=hover,
             records=[("trawl", trawl) for trawl in plot.trawl],
         ),
-        Line(_("Mean of the trawls"), span_km, [region.trawl_means[parameter]] * 2, GREY, dashed=True),
-        Line(_("The stock"), span_km, [region.stock_means[parameter]] * 2, ORANGE),
+        Line(_("Trawl mean"), span_km, [region.trawl_means[parameter]] * 2, GREY, dashed=True),
+        Line(_("Stock"), span_km, [region.stock_means[parameter]] * 2, ORANGE),
     ]
     title = _("Female weight over the sea") if parameter == W else _("Spawning fraction over the sea")
     x_title = _("Distance from the middle of the eggs, toward {bearing:03.0f}° (km)")
@@ -131,7 +131,8 @@ def _figure(region: RegionEggWeighting, number: int, plot: GradientPlot) -> Figu
         title=_in_region(title, region),
         caption=sentences(
             _("Distance is along the direction in which the model rises most, so even chance gives it some slope."),
-            _("The rich tows hold half of the egg production. Beyond the trawls, the model is an extrapolation."),
+            _("The model is drawn at each tow, and the rich tows hold half of the egg production."),
+            _("Beyond the trawls, the model is an extrapolation."),
         ),
         x=Axis(x_title.format(bearing=plot.bearing_degrees)),
         y=Axis(f"{name_and_symbol(parameter)} ({parameter.unit})"),

@@ -20,7 +20,7 @@ FIELD_LENGTH_SPREADS = 1.0
 MAX_MISSING_VARIANCE = 0.05
 MAX_FIELD_FEATURES = 40
 # A tow is far from the trawls if none is within their spacing if spread evenly, kept to these limits.
-FAR_SPREADS = (0.75, 1.25)
+FAR_SPREADS = (0.5, 1.25)
 # A trawl is beyond the eggs if no tow with eggs is this near.
 BEYOND_EGGS_SPREADS = 0.75
 # The area of a rectangle, in square spreads.

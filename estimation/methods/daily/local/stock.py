@@ -117,7 +117,7 @@ class LocalAdults:
         """
         local = self.at_tows()
         factors = self.factors(local)
-        slopes = {source: self.slopes(source) for source in self.gradients}
+        slopes = {source: self._slopes(source) for source in self.gradients}
         residuals = {
             parameter: self._residuals(parameter, gradient.values, gradient.shares)
             for parameter, gradient in self.gradients.items()
@@ -160,7 +160,7 @@ class LocalAdults:
         draws = random.multivariate_normal(np.zeros(len(errors)), errors @ errors.T, len(factors[S]), method="eigh")
         return {parameter: factors[parameter] * np.exp(draw) for parameter, draw in zip(modelled, draws.T, strict=True)}
 
-    def slopes(self, source: Parameter) -> dict[Parameter, FloatArray]:
+    def _slopes(self, source: Parameter) -> dict[Parameter, FloatArray]:
         """Return the derivatives of the logarithms of the stock's W, F and S by one surface's coefficients."""
         fitted = self.gradients[source].surface.coefficients
         steps = np.vstack([np.zeros(len(fitted)), _STEP * np.eye(len(fitted))])

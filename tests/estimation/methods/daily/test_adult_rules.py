@@ -161,4 +161,6 @@ def test_recommended_predicts_no_negative_batch_for_the_real_mackerel(mackerel):
     assert not warning(result, "negative_batches")
     assert result["egg_weighting"]["regions"][0]["trawl_means"][S] == pytest.approx(0.273, abs=5e-4)
     assert "another month or year" in warning(result, "egg_weighting_matters")
+    assert str(summary_of(DailyResult.model_validate(result)).notices[0]) == warning(result, "egg_weighting_matters")
+    assert "(22200006, 22200063, AE22001)" in warning(result, "egg_weighting_rests_on_few")
     assert "by the WGMEGS rule" in warning(result, "choices_differ")

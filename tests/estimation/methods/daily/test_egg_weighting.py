@@ -4,15 +4,17 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 
 from estimation.api import estimate, simulate
+from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.trawl_values import TrawlValues
 from estimation.methods.daily.local import surface
 from estimation.methods.daily.local.ground import Ground
-from estimation.methods.daily.local.weighting import weighted_by_eggs
+from estimation.methods.daily.local.weighting import warn_of_egg_weighting, weighted_by_eggs
 from estimation.methods.daily.parameters import F, R, S, W
 from estimation.methods.daily.result import DailyResult
 from estimation.methods.daily.simulation import FEATURES
@@ -122,6 +124,48 @@ def test_a_line_of_trawls_says_nothing_across_it_and_a_steep_slope_is_bounded():
     fraction = 0.2 - strip[:, 0]
     stock, _ = stock_of(tows, eggs, strip, np.full(20, 12.0), fraction)
     assert fraction.min() / 1.5 < stock[S].value < fraction.min()
+
+
+def warnings_of(trawls, fraction):
+    """Return the messages by code, for even eggs and this S in each trawl."""
+    tows = np.array(list(product(np.linspace(0, 1, 12), repeat=2)))
+    ground = Ground(tows * SEA_KM, np.ones(144), np.full(144, 1 / 144), trawls * SEA_KM)
+    by_trawl = {S: TrawlValues(fraction, np.full(len(trawls), 25.0))}
+    stock, weighting = weighted_by_eggs({S: weighted_mean(*by_trawl[S])}, by_trawl, ground)
+    log = WarningLog()
+    warn_of_egg_weighting(weighting, stock, pd.DataFrame({"trawl": map(str, range(len(trawls)))}), "All", log)
+    return {entry.code: str(entry.message) for entry in log.warnings}
+
+
+def test_a_change_is_traced_to_the_few_trawls_that_cause_it():
+    trawls = np.random.default_rng(5).random((40, 2)) * [0.3, 1]
+    trawls[:3] = [[0.9, 0.2], [0.8, 0.5], [0.9, 0.8]]
+    by_three = warnings_of(trawls, np.where(trawls[:, 0] > 0.5, 0.3, 0.1))
+    assert "3 of the 40 trawls (0, 1, 2)" in by_three["egg_weighting_rests_on_few"]
+    by_all = warnings_of(trawls, 0.1 + 0.25 * trawls[:, 0])
+    assert "egg_weighting_matters" in by_all
+    assert "egg_weighting_rests_on_few" not in by_all
+
+
+def test_a_trawl_beyond_the_eggs_is_named_if_its_position_matters():
+    trawls = np.random.default_rng(6).random((20, 2)) * [0.5, 1]
+    trawls[7, 0] = 0.5
+    fraction = 0.1 + 0.25 * trawls[:, 0]
+    assert "trawls_beyond_eggs" not in warnings_of(trawls, fraction)
+    trawls[7, 0] = -1
+    assert "1 trawl (7)" in warnings_of(trawls, fraction)["trawls_beyond_eggs"]
+
+
+def test_the_untrawled_half_of_a_curved_shelf_is_far():
+    def on_arc(places):
+        angle, radius_km = np.radians(100 * places[:, 0]), 380 - 120 * places[:, 1]
+        return np.column_stack([np.cos(angle), np.sin(angle)]) * radius_km[:, None]
+
+    random = np.random.default_rng(7)
+    tows, trawls = on_arc(random.random((400, 2))), random.random((45, 2))
+    for reach, is_far in ((1, False), (0.5, True)):
+        ground = Ground(tows, np.ones(400), np.full(400, 1 / 400), on_arc(trawls * [1, reach]))
+        assert (ground.far_from(np.ones(45, dtype=bool))[0] > 0.2) == is_far
 
 
 @cache
