@@ -44,7 +44,7 @@ def test_a_sound_survey_passes():
     # The survey has no second readings.
     expected = dict.fromkeys(baseline(), "pass") | {"misread_stages": "untested"}
     assert {code: entry["verdict"] for code, entry in baseline().items()} == expected
-    assert len(baseline()) == 10
+    assert len(baseline()) == 12
     assert all(entry["finding"] and entry["next_step"] for entry in baseline().values())
     assert not baseline()["convergence"]["has_next_step"]
 
