@@ -12,20 +12,20 @@ _FITS_AFTER_MANUAL = ("count", "stage_density")
 CLASSIC = message_type(
     "narrow_interval.classic",
     "Do not read this interval as 95%. On simulated surveys, that of the classic preset held the truth as seldom as "
-    "85% of the time, and its biomass was up to 30% too high. It did worst in warm water and where eggs were patchy. "
-    "The recommended preset allows for both.",
+    "84% of the time. Its biomass was about 20% too high in warm water, and sometimes many times too high where eggs "
+    "were patchy. The recommended preset allows for both.",
 )
 PARTLY_CLASSIC = message_type(
     "narrow_interval.partly_classic",
     "This interval may be too narrow. It was not tested with these settings, which take the ageing, the fit or the "
     "form of the interval from the manual of 1985. On simulated surveys, the classic preset, which takes all three, "
-    "held the truth as seldom as 85% of the time.",
+    "held the truth as seldom as 84% of the time.",
 )
 MAP_AS_IN_MANUAL = message_type(
     "narrow_interval.map",
     "The intervals of these totals may be too narrow. They were not tested with these settings, which take the "
     "ageing, the fit or the form of the interval from the manual of 1985. On simulated surveys, the classic preset's "
-    "interval for biomass held the truth as seldom as 85% of the time.",
+    "interval for biomass held the truth as seldom as 84% of the time.",
 )
 
 CUFES_BOOTSTRAP = message_type(

@@ -42,7 +42,7 @@ def test_the_daily_method(preset, changes, expected):
     assert limits_of(result) == expected
     _title, figures, below_figures, *_rest = result_text(result).split("\n\n")
     assert "95% interval" in figures
-    assert ("85%" in below_figures) == bool(expected)
+    assert ("84%" in below_figures) == bool(expected)
     assert (summary_of(result).points[0].lead == "The interval") == bool(expected)
 
 
