@@ -51,10 +51,13 @@ def surveys_of(stock: Stock) -> QuerySet[Run]:
 def lenders_by_cruise(runs: QuerySet[Run]) -> dict[str, Lender]:
     """Return what each run's survey measured by itself, and its warnings. Only those parts of the results are read."""
     lenders = {}
-    parts = ("result__own_values", "result__regions", "result__given", "result__warnings")
-    for code, stored, regions, given, warnings in runs.values_list("cruise__code", *parts):
+    parts = ("result__own_values", "result__regions", "result__given", "result__warnings", "settings")
+    for code, stored, regions, given, warnings, settings in runs.values_list("cruise__code", *parts):
         if stored is None:
             values = _own_values_of_older_run(regions, given or [])
+            # As in a newer run, the half-day fit lends no Z, because its errors are not realistic.
+            if settings.get("mortality_fit") == "half_day":
+                values = [value for value in values if value.parameter != Z]
         else:
             values = [OwnValue.from_stored(value) for value in stored]
         lenders[code] = Lender(values, [warning["code"] for warning in warnings or []])
@@ -156,7 +159,7 @@ def report_of(study: Study) -> StudyReport:
     """Return a saved joint analysis as its page and its files show it."""
     basis = _(
         "{stock}, from the data and settings of approved estimates {numbers}. Study {number}, by {user} on "
-        "{date:%Y-%m-%d}. It changes no approved figure."
+        "{date:%Y-%m-%d}. Its figures are not approved ones, and it changes none of those."
     ).format(
         stock=study.name,
         numbers=", ".join(str(revision["run"]) for revision in study.settings["runs"]),

@@ -169,6 +169,11 @@ class Run(Permanent):
         return Status(self.review.status) if hasattr(self, "review") else Status.DRAFT
 
     @property
+    def is_joint(self) -> bool:
+        """Whether the settings fit Z or S jointly with the stock's other surveys."""
+        return "series" in (self.settings.get("z_source"), self.settings.get("s_source"))
+
+    @property
     def command(self) -> str:
         """The subcommand of `epm` that gives the same numbers from the run's inputs."""
         return "estimate" if self.method == DAILY else self.method

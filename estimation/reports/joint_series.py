@@ -136,7 +136,11 @@ def _latest_biomass(surveys: Sequence[JointSurvey]) -> list[KeyFigure]:
     biomass = _biomass(surveys[-1].jointly)
     if biomass is None:
         return []
-    return [KeyFigure(LATEST(cruise=surveys[-1].name), TONNES(biomass=rounded(biomass.estimate)))]
+    estimate, interval, _cv = _biomass_cells(biomass)
+    return [
+        KeyFigure(LATEST(cruise=surveys[-1].name), TONNES(biomass=estimate)),
+        KeyFigure(_("95% interval"), TONNES(biomass=interval)),
+    ]
 
 
 def _median_cv(biomasses: list[Quantity | None]) -> str:

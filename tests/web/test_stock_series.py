@@ -37,6 +37,7 @@ def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkey
     assert biomass(estimate(*inputs_of(revision)))["estimate"] == pytest.approx(revision.biomass_t)
     assert "This survey alone gives" in biologist.get(revision.get_absolute_url()).text
     assert list(surveys_of(stock)) == runs
+    assert (revision.is_joint, runs[0].is_joint) == (True, False)
 
     offered = Screen(biologist, "new-run", new.pk)
     assert "draws on 2 other approved surveys of A stock" in offered.text
@@ -63,3 +64,5 @@ def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkey
     Run.objects.filter(pk=runs[0].pk).update(result={k: v for k, v in runs[0].result.items() if k != "own_values"})
     from_older = lenders_by_cruise(surveys_of(stock))[first.code].values
     assert [value.estimate for value in from_older] == [value.estimate for value in lent]
+    Run.objects.filter(pk=runs[0].pk).update(settings=runs[0].settings | {"mortality_fit": "half_day"})
+    assert lenders_by_cruise(surveys_of(stock))[first.code].values == from_older[1:]
