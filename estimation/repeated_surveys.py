@@ -56,9 +56,9 @@ def _marks(catches: Iterable[Catch]) -> tuple[set[Hashable], set[Hashable]]:
         eggs = tuple((stage, count) for stage, count in enumerate(counts) if count and count > 0)
         if not eggs:
             continue
-        if pd.notna(time):
+        if time is not None and pd.notna(time):
             by_time.add((time.timestamp(), eggs))
-        if pd.notna(latitude) and pd.notna(longitude):
+        if latitude is not None and longitude is not None and pd.notna(latitude + longitude):
             by_position.add((round(latitude, _POSITION_DECIMALS), round(longitude, _POSITION_DECIMALS), eggs))
     return by_time, by_position
 
