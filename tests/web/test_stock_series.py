@@ -52,7 +52,7 @@ def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkey
     copy = store_cruise(simulated(1, tows=60, trawls=6), code="again")
     again = Screen(biologist, "new-run", copy.pk, query=f"?stock={stock.pk}")
     assert first.code not in again.values["series_z"] + again.values["series_s"]
-    assert f"Cruise {first.code} is left out, because it has the same tows as cruise again." in again.text
+    assert f"Cruise {first.code} is excluded, because it has the same tows as cruise again." in again.text
 
     # An approved survey's Checks go with the value that they bear on.
     Run.objects.filter(pk=runs[1].pk).update(result=runs[1].result | {"warnings": [{"code": "clock_shift"}]})

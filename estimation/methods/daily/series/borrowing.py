@@ -39,23 +39,23 @@ NO_OWN_S = message_type(
 DOUBTFUL_Z = plural_message_type(
     "series_in_doubt.z",
     "Z draws on survey {names}, which has a Check on its times, its temperatures or the ages of its eggs. "
-    "If its Z is wrong, so is this biomass. Correct that survey, or leave it out of the other surveys.",
+    "If its Z is wrong, so is this biomass. Correct that survey, or exclude it from the other surveys.",
     "Z draws on surveys {names}, which have Checks on their times, their temperatures or the ages of their eggs. "
-    "If their Z is wrong, so is this biomass. Correct those surveys, or leave them out of the other surveys.",
+    "If their Z is wrong, so is this biomass. Correct those surveys, or exclude them from the other surveys.",
 )
 DOUBTFUL_S = plural_message_type(
     "series_in_doubt.s",
     "S draws on survey {names}, which has a Check on the spawning state of its females. "
-    "If its S is wrong, so is this biomass. Correct that survey, or leave it out of the other surveys.",
+    "If its S is wrong, so is this biomass. Correct that survey, or exclude it from the other surveys.",
     "S draws on surveys {names}, which have Checks on the spawning state of their females. "
-    "If their S is wrong, so is this biomass. Correct those surveys, or leave them out of the other surveys.",
+    "If their S is wrong, so is this biomass. Correct those surveys, or exclude them from the other surveys.",
 )
 LISTS_ITSELF = plural_message_type(
     "series_lists_itself",
     "Survey {names} has exactly the Z and the standard error of this survey, so it seems to be the same one. "
-    "Its eggs then count twice, and the interval is too narrow. Leave it out of the other surveys.",
+    "Its eggs then count twice, and the interval is too narrow. Exclude it from the other surveys.",
     "Surveys {names} have exactly the Z and the standard error of this survey, so they seem to be the same one. "
-    "Its eggs then count more than once, and the interval is too narrow. Leave them out of the other surveys.",
+    "Its eggs then count more than once, and the interval is too narrow. Exclude them from the other surveys.",
 )
 NO_CURVE = message_type(
     "not_borrowed.no_curve",
