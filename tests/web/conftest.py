@@ -1,7 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from tests.web.support import Screen, client_of, new_cruise
+from tests.web.support import Screen, client_of
+from tests.web.typed_once import copy_of_new_cruise
 
 
 @pytest.fixture
@@ -11,7 +12,7 @@ def biologist(db):
 
 @pytest.fixture
 def cruise(biologist):
-    return new_cruise(biologist)
+    return copy_of_new_cruise(biologist)
 
 
 @pytest.fixture
