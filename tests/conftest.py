@@ -1,4 +1,6 @@
 import gc
+import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -16,6 +18,18 @@ gc.set_threshold(*GARBAGE_COLLECTION_THRESHOLDS)
 def pytest_collection_finish():
     """Keep the modules and the collected tests, which last to the end, out of every search for garbage."""
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_figures():
+    """EPM_TEST_FIGURES names a folder that starts empty, and that the other processes of this run use too."""
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        if folder := os.environ.get("EPM_TEST_FIGURES"):
+            # Imported only now, because matplotlib is slow to import.
+            from tests.shared_figures import share_figures
+
+            share_figures(Path(folder), monkeypatch)
+        yield
 
 
 @pytest.fixture

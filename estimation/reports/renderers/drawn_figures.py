@@ -22,7 +22,7 @@ class DrawnFigures:
 
     def file_of(self, figure: Figure, kind: str, draw: Callable[[], bytes]) -> bytes:
         """Return the figure's file of this kind. `draw` is called only if no such file is kept."""
-        key = kind, _digest_of(figure)
+        key = kind, digest_of(figure)
         content = self._files.pop(key, None) or draw()
         self._files[key] = content
         while sum(map(len, self._files.values())) > MAX_KEPT_BYTES:
@@ -37,7 +37,8 @@ class _WordingPickler(pickle.Pickler):
         return (str, (str(value),)) if isinstance(value, Message | LazyText) else NotImplemented
 
 
-def _digest_of(figure: Figure) -> bytes:
+def digest_of(figure: Figure) -> bytes:
+    """Return a digest of all that the figure shows in print, in the present language."""
     # Print does not show these, and wording a text for every point is slow.
     layers = [replace(layer, hover=(), records=()) if isinstance(layer, Points) else layer for layer in figure.layers]
     content = io.BytesIO()
