@@ -221,7 +221,7 @@ def simulate_for(method: str, seed: int = 1) -> tuple[list[CruiseTables], dict[s
     """Return simulated cruises for a method, and the settings that they need.
 
     Args:
-        method: "cufes", "historical", "season" or "fecundity".
+        method: "cufes", "historical", "season", "fecundity" or "spatial".
         seed: The same seed gives the same cruises.
 
     Example:

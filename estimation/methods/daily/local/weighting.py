@@ -20,8 +20,9 @@ from estimation.methods.statistics.sampling import UnitMean
 # A surface needs this many trawls with a position, and this share of the weight in the mean.
 MIN_PLACED_TRAWLS = 8
 MIN_PLACED_SHARE = 0.5
-# It is a Check if more of the egg production than this is far from every trawl.
-MAX_FAR_SHARE = 0.2
+# The shares of the egg production far from every trawl above which there is a warning, and a Check.
+NOTABLE_FAR_SHARE = 0.2
+MAX_FAR_SHARE = 1 / 3
 # A greater change in the biomass than this gets a warning.
 MAX_QUIET_CHANGE = 0.15
 # That change is traced to this many trawls.
@@ -57,6 +58,11 @@ FAR_FROM_TRAWLS = message_type(
     "{share:.0%} of the egg production lies far from any trawl, on average {distance_km:,.0f} km from the nearest. "
     "The fish there were not sampled, and the biomass is biased if they differ in a way that the trawls do not show. "
     "Check the trawls' positions on the map, and trawl where the eggs are.",
+)
+SOME_FAR_FROM_TRAWLS = message_type(
+    "some_eggs_far_from_trawls",
+    "{share:.0%} of the egg production lies far from any trawl, on average {distance_km:,.0f} km from the nearest. "
+    "The fish there are predicted from those elsewhere.",
 )
 LARGE_CHANGE = message_type(
     "egg_weighting_matters",
@@ -143,6 +149,8 @@ def warn_of_egg_weighting(
         share, distance_km = weighting.ground.far_from(is_placed)
         if share > MAX_FAR_SHARE:
             warning_log.warn(FAR_FROM_TRAWLS(share=share, distance_km=distance_km), region)
+        elif share > NOTABLE_FAR_SHARE:
+            warning_log.warn(SOME_FAR_FROM_TRAWLS(share=share, distance_km=distance_km), region)
     if weighting.local:
         _warn_of_large_change(weighting.local, is_placed, trawls, region, warning_log)
         _warn_of_strays(weighting.local, is_placed, trawls, region, warning_log)

@@ -195,6 +195,12 @@ def test_the_reported_adults_are_those_of_the_stock():
     assert "far from any trawl" in warning(result, "eggs_far_from_trawls")
 
 
+def test_a_smaller_share_of_eggs_far_from_the_trawls_is_a_warning_but_no_check():
+    result = recommended(simulate(6, field=True, trawl_reach=0.65))
+    (found,) = [found for found in result["warnings"] if "far from any trawl" in found["message"]]
+    assert (found["code"], found["is_check"]) == ("some_eggs_far_from_trawls", False)
+
+
 def test_the_trawl_weighted_biomass_is_shown_beside_it():
     result = offshore_result()
     by_subsample = recommended(offshore_cruise(), trawl_weighting="subsample")
