@@ -1,6 +1,7 @@
-"""The security header of every response, and the answer to a health check."""
+"""What every request passes through, and the answer to a health check."""
 
 from collections.abc import Callable
+from functools import partial
 from http import HTTPStatus
 
 from django.contrib.auth.decorators import login_not_required
@@ -8,12 +9,19 @@ from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
 
+from epmsite.call_stack import call_with_room
+
 # Nothing may come from another host. plotly.js and Swagger need inline styles, and images as data and blob URLs.
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def roomy_stack(get_response: Handler) -> Handler:
+    """Return the middleware that makes a request's deep calls cheaper. See `call_with_room`."""
+    return partial(call_with_room, get_response)
 
 
 def content_security_policy(get_response: Handler) -> Handler:

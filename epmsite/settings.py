@@ -88,6 +88,7 @@ INSTALLED_APPS = [
     "estimation",
 ]
 MIDDLEWARE = [
+    "epmsite.serving.roomy_stack",
     "epmsite.serving.content_security_policy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",

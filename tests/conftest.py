@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from epmsite.accounts.roles import Role
+from epmsite.call_stack import call_with_room
 from epmsite.cli import GARBAGE_COLLECTION_THRESHOLDS
 from surveys.domain.built_in_species import built_in_species
 
@@ -18,6 +19,13 @@ gc.set_threshold(*GARBAGE_COLLECTION_THRESHOLDS)
 def pytest_collection_finish():
     """Keep the modules and the collected tests, which last to the end, out of every search for garbage."""
     gc.freeze()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_protocol(item, nextitem):
+    """Run each test as pytest would, but on a roomy stack."""
+    runner = item.config.pluginmanager.get_plugin("runner")
+    return call_with_room(runner.pytest_runtest_protocol, item, nextitem)
 
 
 @pytest.fixture(scope="session", autouse=True)
