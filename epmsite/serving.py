@@ -1,7 +1,6 @@
 """What every request passes through, and the answer to a health check."""
 
 from collections.abc import Callable
-from functools import partial
 from http import HTTPStatus
 
 from django.contrib.auth.decorators import login_not_required
@@ -21,7 +20,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 def roomy_stack(get_response: Handler) -> Handler:
     """Return the middleware that makes a request's deep calls cheaper. See `call_with_room`."""
-    return partial(call_with_room, get_response)
+    return lambda request: call_with_room(get_response, request)
 
 
 def content_security_policy(get_response: Handler) -> Handler:
