@@ -19,6 +19,7 @@ from estimation.methods.common.survey import common_fields
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.analysis import NO_DEVELOPMENT_CURVE, NO_PRODUCTION_CODES, NO_TOWS, analyse_eggs
 from estimation.methods.daily.eggs.production import Production
+from estimation.methods.daily.series.borrowing import warn_of_doubtful_z_lenders
 from estimation.methods.daily.stations import Stations
 from estimation.methods.geometry.polygons import LandSource, land_around
 from estimation.methods.spatial.cells import surveyed_sea_km
@@ -108,6 +109,8 @@ def map_production(inputs: MethodInput[SpatialSettings]) -> SpatialResult:
     if production.total is None:
         causes = warning_log.messages_with_code(*NO_PRODUCTION_CODES)
         raise EstimateError(sentences(NO_DESIGN_TOTAL(setting=setting_name("regions")), *causes))
+    if settings.z_source == "series" and cruise.species.has_daily_peak:
+        warn_of_doubtful_z_lenders(settings.daily_settings(), warning_log)
 
     inputs.on_progress(0.3, _("Kriging"))
     rates = tow_rates(eggs.counts, stations, production, settings.mortality_fit)

@@ -232,3 +232,10 @@ def test_the_real_mackerel_total_is_near_the_design_based_one_over_the_same_sea(
     assert abs(totals["difference"]) < 0.05
     # Much of the survey is empty, and the map must not fill it with the mean.
     assert result["spawning_area"]["with_95_percent_km2"] < result["spawning_area"]["stratum_1_km2"]
+
+
+def test_a_map_has_the_check_of_a_doubtful_survey_that_its_z_draws_on():
+    result = mapped(simulated(1, tows=120, trawls=8), z_source="series", series_z="a: 0.3 +- 0.1; b: 0.2 +- 0.1 ?")
+    (doubt,) = (entry for entry in result["warnings"] if entry["code"] == "series_in_doubt")
+    assert doubt["is_check"]
+    assert doubt["message"].startswith("Z draws on survey b,")

@@ -39,9 +39,9 @@ NO_OWN_S = message_type(
 DOUBTFUL_Z = plural_message_type(
     "series_in_doubt.z",
     "Z draws on survey {names}, which has a Check on its times, its temperatures or the ages of its eggs. "
-    "If its Z is wrong, so is this biomass. Correct that survey, or exclude it from the other surveys.",
+    "If its Z is wrong, so is this estimate. Correct that survey, or exclude it from the other surveys.",
     "Z draws on surveys {names}, which have Checks on their times, their temperatures or the ages of their eggs. "
-    "If their Z is wrong, so is this biomass. Correct those surveys, or exclude them from the other surveys.",
+    "If their Z is wrong, so is this estimate. Correct those surveys, or exclude them from the other surveys.",
 )
 DOUBTFUL_S = plural_message_type(
     "series_in_doubt.s",
@@ -101,6 +101,12 @@ def borrowed_by(analysis: Analysis, land_within: LandSource, warning_log: Warnin
         _warn_if_doubtful(value, warning_log)
     _warn_of_lenders(values, settings, warning_log)
     return Borrowed(biomass_alone_t=_biomass_alone_t(analysis, land_within), values=values) if values else None
+
+
+def warn_of_doubtful_z_lenders(settings: Settings, warning_log: WarningLog) -> None:
+    """Warn of the surveys in `series_z` that are marked as in doubt."""
+    entries = z_entries(settings.series_z or "")
+    warning_log.warn_about(DOUBTFUL_Z, [entry.name for entry in entries if entry.is_in_doubt])
 
 
 def _temperature_c(analysis: Analysis, regions: list[str]) -> float:
@@ -170,7 +176,7 @@ def _warn_of_lenders(values: list[BorrowedValue], settings: Settings, warning_lo
     parameters = {value.parameter for value in values}
     if Z in parameters:
         entries = z_entries(settings.series_z or "")
-        warning_log.warn_about(DOUBTFUL_Z, [entry.name for entry in entries if entry.is_in_doubt])
+        warn_of_doubtful_z_lenders(settings, warning_log)
         # Only Z is compared, because two small samples of females can give the same S by chance.
         own_zs = [value.alone for value in values if value.parameter == Z and value.alone]
         same = [
