@@ -46,6 +46,10 @@ NO_EGGS_INSIDE = message_type(
     "few_tows_in_area.none_inside",
     "{area}: no tow inside it has eggs, so the intervals may hold the truth less often than 95%.",
 )
+NO_TOWS_INSIDE = message_type(
+    "few_tows_in_area.no_tows",
+    "{area}: no usable tow lies inside it, so the intervals may hold the truth less often than 95%.",
+)
 
 
 class AreaEstimate(NamedTuple):
@@ -111,6 +115,9 @@ def warn_about_totals(name: Text, totals: AreaTotals, warning_log: WarningLog) -
         warning_log.warn(TOTALS_DIFFER(area=name, difference=totals.difference, cause=cause))
     if has_no_eggs(totals):
         warning_log.warn(NO_EGGS(area=name))
+    elif totals.tows == 0:
+        # To say that no tow has eggs would suggest that the area was sampled and found empty.
+        warning_log.warn(NO_TOWS_INSIDE(area=name))
     elif totals.tows_with_eggs == 0:
         warning_log.warn(NO_EGGS_INSIDE(area=name))
     elif has_few_tows(totals):

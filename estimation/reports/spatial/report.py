@@ -174,7 +174,9 @@ def _totals_sentences(totals: AreaTotals) -> Iterator[Text]:
     if totals.design_based:
         yield _filled(_("The design-based total is {eggs} (95% interval {interval})."), totals.design_based, like)
     yield _filled(_("The kriged total is {eggs} (95% interval {interval})."), totals.kriged, like)
-    if has_few_tows(totals):
+    if totals.tows == 0:
+        yield _("No usable tow lies there, so such intervals may hold the truth less often than 95%.")
+    elif has_few_tows(totals):
         yield _("Few tows have eggs there, so such intervals may hold the truth less often than 95%.")
 
 

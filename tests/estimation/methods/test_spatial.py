@@ -145,6 +145,7 @@ def test_an_area_between_the_tows_is_a_check_and_the_manuals_intervals_have_a_ca
     assert result["drawn_area"]["design_based"]
     checks = {entry["code"]: entry["is_check"] for entry in result["warnings"]}
     assert checks["no_tows_in_area"]
+    assert any("no usable tow lies inside it" in entry["message"] for entry in result["warnings"])
     assert checks["narrow_interval"] is False
 
 
