@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from uuid import UUID
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -12,6 +13,10 @@ from estimation.methods.statistics.estimates import Estimate, confidence_interva
 from estimation.models import PublishedEstimate, Review, Run, Stock
 from estimation.reports.annual_series import AnnualSeries, SeriesChoices, SurveyValue, annual_series
 from estimation.reports.figures.series import SeriesPoint
+from estimation.reports.method_report import method_report_of
+
+# A result is large and a run never changes, so each is loaded only once for this.
+_has_caution_by_uid: dict[UUID, bool] = {}
 
 
 def current_approved_runs() -> QuerySet[Run]:
@@ -64,6 +69,16 @@ def published_point(published: PublishedEstimate) -> SeriesPoint:
     return SeriesPoint(published.survey_date, published.biomass_t, low_t, high_t, published.cv, published.source)
 
 
+def has_interval_caution(run: Run) -> bool:
+    """Return whether the run's report has a caution beside the interval of its biomass."""
+    if run.biomass_low_t is None:
+        return False
+    # The report is asked, and not the stored warnings, because a run of an earlier version has none for this.
+    if run.uid not in _has_caution_by_uid:
+        _has_caution_by_uid[run.uid] = bool(method_report_of(run.typed_result).interval_cautions())
+    return _has_caution_by_uid[run.uid]
+
+
 def _run_point(run: Run, biomass_t: float) -> SeriesPoint:
     return SeriesPoint(
         day=run.review.survey_date,
@@ -73,6 +88,7 @@ def _run_point(run: Run, biomass_t: float) -> SeriesPoint:
         cv=run.biomass_cv,
         source=_("{subject}, estimate {number}").format(subject=run.subject_text, number=run.pk),
         run=run.pk,
+        has_interval_caution=has_interval_caution(run),
     )
 
 

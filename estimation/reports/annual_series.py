@@ -15,7 +15,7 @@ from estimation.methods.daily.settings.ages import MAX_AGE_YEARS
 from estimation.reports.blocks import TextTable
 from estimation.reports.daily.ages import age_label
 from estimation.reports.data_tables import DataRow, DataTable
-from estimation.reports.figures.series import SeriesPoint
+from estimation.reports.figures.series import SeriesPoint, interval_note
 from estimation.reports.numbers import MISSING, percent, power_of_ten, rounded
 
 _FIRST_COLUMNS = ("year", "biomass_t", "cv", "log_se", "low_t", "high_t")
@@ -118,6 +118,8 @@ class AnnualSeries:
     def notes(self) -> list[str]:
         """What a user should know before using the table."""
         notes = [year.note for year in self.years if year.others]
+        if caution := interval_note([year.used.point for year in self.years]):
+            notes.append(str(caution))
         if any(year.used.at_age and year.used.at_age.plus_group != self.ages[-1] for year in self.years):
             text = _("Every year is regrouped to a plus group of {age}, which is not that of every report.")
             notes.append(text.format(age=self.ages[-1]))

@@ -20,6 +20,7 @@ from estimation.reports.daily.borrowed import borrowed_row, quantity_columns
 from estimation.reports.data_tables import DataRow
 from estimation.reports.figures.parts import from_zero, with_intervals, year_axis
 from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer, Points
+from estimation.reports.method_report import method_report_of
 from estimation.reports.numbers import MISSING, percent, relative_change, rounded
 from estimation.reports.quantities import with_se
 from estimation.reports.renderers.word import document_docx
@@ -52,6 +53,7 @@ LENDS_IN_DOUBT = message_type(
     "joint_series.lends_in_doubt",
     "The other surveys draw on the {parameter} of cruise {cruise}, which is in doubt. {cause}",
 )
+OF_CRUISES = plural_message_type("joint_series.of_cruises", "Cruise {names}: {caution}", "Cruises {names}: {caution}")
 HAS_CHECKS = plural_message_type(
     "joint_series.has_checks",
     "Cruise {names} has warnings of its own that are Checks. Read them in its estimate.",
@@ -91,6 +93,8 @@ def joint_outcome(surveys: Sequence[JointSurvey]) -> Outcome:
         Paragraphs([Paragraph(_("Method"), _METHOD)]),
     ]
     checks, notes = _warnings(surveys)
+    # The headline's interval is that of the latest survey.
+    interval_points = [Paragraph(_("The interval"), caution) for caution in _interval_cautions(surveys[-1:])]
     return Outcome(
         figures=[
             *_latest_biomass(surveys),
@@ -98,7 +102,7 @@ def joint_outcome(surveys: Sequence[JointSurvey]) -> Outcome:
             KeyFigure(_("Median CV alone"), _median_cv([_biomass(survey.alone) for survey in surveys])),
             KeyFigure(_("Median CV jointly"), _median_cv([_biomass(survey.jointly) for survey in surveys])),
         ],
-        points=[Paragraph(WHAT_IT_MEANS, _MEANING), Paragraph(_("What limits it"), _LIMITS)],
+        points=[*interval_points, Paragraph(WHAT_IT_MEANS, _MEANING), Paragraph(_("What limits it"), _LIMITS)],
         blocks=[block for block in blocks if block],
         data={"biomass": [_biomass_row(survey) for survey in surveys], "borrowed": _borrowed_rows(surveys)},
         warnings=[*checks, *notes],
@@ -207,7 +211,20 @@ def _biomass_table(surveys: Sequence[JointSurvey]) -> TextTable:
         rows.append([survey.name, month, *_biomass_cells(alone), *_biomass_cells(jointly), change])
     errors = [_("95% interval (t)"), _("CV")]
     headings = [_("Cruise"), _("Date"), _("Alone (t)"), *errors, _("Jointly (t)"), *errors, _("Change")]
-    return numbers_table(_("Spawning biomass"), headings, rows)
+    return numbers_table(_("Spawning biomass"), headings, rows, sentences(*_interval_cautions(surveys)))
+
+
+def _interval_cautions(surveys: Sequence[JointSurvey]) -> list[Message]:
+    """Return each caution that the surveys' own reports have beside the interval, with the cruises that have it."""
+    names_by_caution: dict[Message, list[str]] = {}
+    for survey in surveys:
+        if isinstance(survey.jointly, DailyResult):
+            for caution in method_report_of(survey.jointly).interval_cautions():
+                names_by_caution.setdefault(caution, []).append(survey.name)
+    return [
+        OF_CRUISES(count=len(names), names=listed(names), caution=caution)
+        for caution, names in names_by_caution.items()
+    ]
 
 
 def _parameter_table(surveys: Sequence[JointSurvey]) -> TextTable | None:

@@ -24,7 +24,7 @@ from estimation.reports.quantities import interval_text
 from estimation.reports.renderers.plotly_figure import PlotlyJson, plotly_figure
 from estimation.reports.renderers.series_files import FILE_WRITERS
 from estimation.stock_series import MIN_SURVEYS, analyses_of, surveys_of
-from estimation.stocks import current_approved_runs, published_point, series_of
+from estimation.stocks import current_approved_runs, has_interval_caution, published_point, series_of
 from estimation.views.locking import get_locked_on_post
 from surveys.files.sheets.workbooks import write_workbook
 from surveys.forms.base import RecordForm
@@ -48,6 +48,10 @@ class SeriesRow:
     # Whether the limits were not published, and come from the CV.
     has_calculated_limits: bool = False
 
+    @property
+    def has_interval_caution(self) -> bool:
+        return self.run is not None and has_interval_caution(self.run)
+
 
 @dataclass(frozen=True)
 class ShownSeries:
@@ -65,6 +69,10 @@ class ShownSeries:
     @property
     def has_calculated_limits(self) -> bool:
         return any(row.has_calculated_limits for row in self.rows)
+
+    @property
+    def has_interval_cautions(self) -> bool:
+        return any(row.has_interval_caution for row in self.rows)
 
 
 def _shown_series(stocks: list[Stock], *, with_outdated: bool) -> list[ShownSeries]:

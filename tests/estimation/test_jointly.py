@@ -89,6 +89,12 @@ def test_a_wrong_clock_is_a_check_of_the_surveys_that_draw_on_it():
     assert all(doubting <= SERIOUS_WARNINGS.keys() for doubting in DOUBTING_CODES.values())
 
 
+def test_the_report_repeats_the_caution_beside_a_classic_interval():
+    outcome = joint_outcome(joint_surveys([cruise(1), cruise(2)], "classic"))
+    assert str(outcome.points[0].text).startswith("Cruise simulated-2: Do not read this interval as 95%")
+    assert str(outcome.blocks[1].note).startswith("Cruises simulated-1, simulated-2: Do not read")
+
+
 def test_a_listed_survey_that_is_this_one_or_is_marked_as_doubtful_is_a_check():
     z = estimate(cruise())["own_values"][0]
     lists = {"series_z": f"a: 0.3 +- 0.1; b: {z['estimate']:.4f} +- {z['se']:.4f}", "series_s": "c: 0.1 +- 0.01 ?"}

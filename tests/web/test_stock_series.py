@@ -1,8 +1,11 @@
 """A stock's joint analysis, and the prior that it offers to a new survey."""
 
+from datetime import date
+
 import pytest
 from django.urls import reverse
 
+from estimation import review
 from estimation.api import estimate
 from estimation.models import Run, Study
 from estimation.run_inputs import inputs_of
@@ -10,15 +13,37 @@ from estimation.stock_series import lenders_by_cruise, surveys_of
 from estimation.studies.serialisation import outcome_from_stored
 from surveys.store import store_cruise
 from tests.support import biomass, simulated
-from tests.web.support import Screen, approved, person
+from tests.web.support import REASON, Screen, approved, person, saved
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
 
-def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist, monkeypatch):
+@pytest.fixture(autouse=True)
+def quick_approval(monkeypatch):
     # Approval would otherwise spend seconds on each report's files and sensitivity table.
     monkeypatch.setattr("estimation.review.WRITERS", dict.fromkeys(("pdf", "docx", "xlsx"), lambda *_: b""))
     monkeypatch.setattr("estimation.review.complete_result", lambda run: run.typed_result)
+
+
+def test_the_series_repeats_the_caution_beside_a_classic_interval(biologist):
+    first, second = (store_cruise(simulated(seed, tows=60, trawls=6)) for seed in (1, 2))
+    approver = person("approver", "biologist")
+    sound = approved(first, biologist.user, approver)
+    address = sound.review.stock.get_absolute_url()
+    assert "less often than 95%" not in biologist.get(address).text
+
+    classic = saved(second, biologist.user, "classic")
+    review.submit(classic, biologist.user, "A stock", date(2021, 3, 1))
+    review.approve(Run.objects.get(pk=classic.pk), approver, REASON)
+    page = biologist.get(address).text
+    assert f"{classic.interval_text}†" in page
+    assert f"{sound.interval_text}†" not in page
+    assert "† This interval may hold" in page
+    # Under the chart, and beside the table by year.
+    assert page.count("The interval of 2021-03 may hold the truth less often than 95%") == 2
+
+
+def test_the_analysis_a_revision_and_the_prior_of_a_new_survey(biologist):
     first, second, new = (store_cruise(simulated(seed, tows=60, trawls=6)) for seed in (1, 2, 3))
     approver = person("approver", "biologist")
     runs = [approved(cruise, biologist.user, approver, year=2020 + n) for n, cruise in enumerate((first, second))]

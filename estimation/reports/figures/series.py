@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from epmsite.text import Text, sentences
+from epmsite.text import Text, ngettext, sentences
 from epmsite.text import gettext as _
 from estimation.reports.figures.parts import INTERVALS_ARE_CUT, upright_bars, year_axis
 from estimation.reports.figures.shapes import BLUE, GREY, Axis, Figure, Layer, Marker, Points
@@ -27,12 +27,26 @@ class SeriesPoint:
     source: str
     # The number of the approved run. None for a published value.
     run: int | None = None
+    # Whether the run's report says that its interval may not earn its 95%.
+    has_interval_caution: bool = False
 
     @property
     def year(self) -> float:
         """The date as a year with a fraction."""
         days_passed = self.day.timetuple().tm_yday - 1
         return self.day.year + days_passed / _DAYS_PER_YEAR
+
+
+def interval_note(points: Sequence[SeriesPoint]) -> Text | None:
+    """Return a note that names the surveys whose reports have a caution beside the interval, if there are any."""
+    dates = [f"{point.day:%Y-%m}" for point in points if point.has_interval_caution]
+    if not dates:
+        return None
+    return ngettext(
+        "The interval of {dates} may hold the truth less often than 95%. Its report says why.",
+        "The intervals of {dates} may hold the truth less often than 95%. Their reports say why.",
+        len(dates),
+    ).format(dates=", ".join(dates))
 
 
 def series_figure(stock: Text, points: Sequence[SeriesPoint], key: str = "series") -> Figure:
@@ -47,7 +61,7 @@ def series_figure(stock: Text, points: Sequence[SeriesPoint], key: str = "series
     return Figure(
         key=key,
         title=_("Spawning biomass: {stock}").format(stock=stock),
-        caption=sentences(caption, INTERVALS_ARE_CUT if highest_limit_t > ceiling_t else None),
+        caption=sentences(caption, INTERVALS_ARE_CUT if highest_limit_t > ceiling_t else None, interval_note(points)),
         x=year_axis(min(years), max(years) + 1, margin=0.25),
         y=Axis(_("Spawning biomass (t)"), (0, top_t or 1)),
         layers=[
