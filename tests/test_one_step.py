@@ -97,7 +97,8 @@ def test_loose_tables_give_one_estimate_and_folders_one_each(epm):
 def test_fish_without_tows_give_their_parameters(epm, cruise):
     (result,) = epm("estimate", *TABLES[1:], "--species", "northern-anchovy", *ZONE)
     assert (result["method"], result["total"]["biomass_t"]) == ("adults", None)
-    (region,) = api.estimate(cruise)["regions"]
+    # Without tows, there are no eggs to weight the trawls by.
+    (region,) = api.estimate(cruise, settings={"trawl_weighting": "subsample"})["regions"]
     for key in ("female_weight_g", "batch_fecundity", "spawning_fraction", "sex_ratio"):
         assert result["regions"][0][key] == pytest.approx(region[key])
 

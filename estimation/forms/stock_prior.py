@@ -77,7 +77,8 @@ def stock_prior(cruise: Cruise, preset: str, changes: Mapping[str, object], quer
     if "stock" in query:
         taken = next((offer for offer in offers if str(offer.stock.pk) == query["stock"]), None)
         return StockPrior(offers, taken, None, alone | taken.changes if taken else alone)
-    study = Study.objects.filter(tool=JOINT_TOOL, pk=record_number(query.get("study", "")) or None).first()
+    study_number = record_number(query.get("study", ""))
+    study = Study.objects.filter(tool=JOINT_TOOL, pk=study_number).first() if study_number else None
     for revision in study.settings["runs"] if study else []:
         if str(revision["run"]) == query.get("from"):
             return StockPrior(offers, None, study, alone | revision["changes"])

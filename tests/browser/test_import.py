@@ -49,8 +49,11 @@ def test_the_working_groups_own_files_give_a_biomass(page, assert_accessible):
     reference, result = json.loads(shared("reference/megs-mackerel.json").read_text()), Run.objects.get().result
     # The working group's figure for this period, with the grid's gaps filled. The reference leaves them empty.
     assert result["total"]["daily_egg_production"]["estimate"] == pytest.approx(17.624e12, rel=0.06)
+    # The reference weights the trawls by their subsamples, and not by the eggs.
+    means = result["egg_weighting"]["regions"][0]["trawl_means"]
+    means["sex_ratio"] = result["regions"][0]["sex_ratio"]["estimate"]
     for key in ("female_weight_g", "spawning_fraction", "sex_ratio"):
-        assert result["regions"][0][key]["estimate"] == pytest.approx(reference[key]["estimate"], rel=0.01)
+        assert means[key] == pytest.approx(reference[key]["estimate"], rel=0.01)
 
     page.goto("/api/v1/docs")
     expect(page.get_by_text("/api/v1/cruises/{id}/tows")).to_be_visible()

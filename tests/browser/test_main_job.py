@@ -18,7 +18,7 @@ def test_a_newcomer_sees_an_estimate_in_one_click(page, assert_accessible):
     page.get_by_role("button", name="Load the simulated example").click()
     expect(page.get_by_text("Simulated data.")).to_be_visible()
     expect(page.locator('[data-figure="mortality-1"] .point').first).to_be_visible()
-    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(page.locator(".js-plotly-plot")).to_have_count(10)
     assert_accessible()
 
 

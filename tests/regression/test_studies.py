@@ -4,10 +4,14 @@ import json
 import re
 from dataclasses import fields, is_dataclass
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 
 from epmsite.text import LazyText, Message
+from estimation.methods.common.release_1_defaults import RELEASE_1_DEFAULTS
+from estimation.methods.daily.analysis import analyse
+from estimation.planning.tools import effort
 from estimation.studies.registry import SUMMARIES, TOOLS
 from estimation.studies.serialisation import outcome_from_stored, outcome_to_stored
 from tests.regression.cases import ITERATIVE
@@ -18,16 +22,21 @@ pytestmark = pytest.mark.one_database
 
 # These maximise a likelihood with numerical derivatives, so they stop less exactly than least squares does.
 TOLERANCES = {"incubation-counts": 1e-4, "oocyte-sizes": 1e-4, "manly": 1e-4}
-# Release 1 let the smallest simulated surveys predict negative batches. Those are now cut off at zero.
-TOLERANCES["effort"] = 3e-3
 # The fields of a figure or a table that hold names for programs, or the user's own words.
 NOT_SHOWN_AS_WORDS = {"key", "colour", "edge", "marker", "align", "ticks"}
 WORDS_OF_USERS_AND_SYMBOLS = {"Ana", "III", "VII", "VIII", "exp"}
 
 
+def analyse_as_release_1(cruise, settings, *arguments):
+    former = settings.former_values() | RELEASE_1_DEFAULTS["daily", "recommended"] | {"regions": settings.regions}
+    return analyse(cruise, settings.with_changes(former), *arguments)
+
+
 @cache
 def calculated(name):
-    return STUDY_CASES[name].calculate(TOOLS, released_studies()[name]["table"])
+    # The planner predicts the precision of today's default estimator, so it is given that of release 1.
+    with patch.object(effort, "analyse", analyse_as_release_1):
+        return STUDY_CASES[name].calculate(TOOLS, released_studies()[name]["table"])
 
 
 def saved(name):

@@ -106,7 +106,9 @@ def test_one_tow_that_holds_much_of_the_eggs_is_flagged():
 def test_lost_signs_are_not_blamed_on_the_time_zone():
     result = estimate(changed("tows", times(["longitude"], -1, slice(100, None))))
     codes = {warning["code"] for warning in result["warnings"] if warning["is_check"]}
-    assert codes - {"tow_on_land"} == {"stray_position"}
+    # These follow from the wrong positions, and blame nothing else.
+    consequences = {"tow_on_land", "eggs_far_from_trawls", "imprecise"}
+    assert codes - consequences == {"stray_position"}
 
 
 def test_both_signs_are_named():
