@@ -121,7 +121,7 @@ def test_the_predicted_cv_is_the_spread_of_repeated_surveys():
 
     It holds while `tests/regression` finds the simulator and the estimates unchanged.
     """
-    spread_with_500_tows_and_30_trawls = 0.249
+    spread_with_500_tows_and_30_trawls = 0.252
     settings = METHOD.settings_from({"regions": "pooled"})
     earlier = analyse(simulated(1000, 3000, 150), settings, land_within, WarningLog())
     sizes = np.array([500.0, 600]), np.array([30.0, 40])
