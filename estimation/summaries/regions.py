@@ -10,6 +10,7 @@ from epmsite.text import as_message, listed, message_type
 from estimation.methods.common.errors import EstimateError
 from estimation.methods.common.settings import setting_name
 from estimation.methods.common.warnings import WarningLog
+from estimation.methods.daily.eggs.production import M2_PER_KM2
 from estimation.methods.daily.parameters import ADULT_PARAMETERS, P0, D, F, P, Parameter, R, S
 from estimation.methods.statistics.estimates import Estimate
 from estimation.summaries.columns import ANY_ROWS, AREA, CLASS_WEIGHT, PARAMETER_COLUMNS, TABLE_NUMBER
@@ -63,7 +64,6 @@ DERIVED_DIFFERS = message_type(
     "The stated {name} is {stated:.3g}, but the other values give {derived:.3g}, which was used. Check their units.",
 )
 
-M2_PER_KM2 = 1e6
 # Printed values are rounded, so two statements of one thing may differ by this share.
 ROUNDING_TOLERANCE = 0.1
 

@@ -11,7 +11,7 @@ from estimation.methods.common.warnings import WarningLog
 from estimation.methods.cufes.settings import CufesSettings
 from estimation.methods.cufes.track import HIGH, LOW, Track
 from estimation.methods.cufes.transect_means import means_over_transects
-from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray
+from estimation.methods.statistics.estimates import BoolArray, Estimate, FloatArray, ratio
 from estimation.methods.statistics.sampling import weighted_mean
 
 # Given areas are reported if they differ from the calculated ones by this factor or more.
@@ -56,7 +56,7 @@ class TransectDensities:
     @property
     def ratios(self) -> FloatArray:
         """Each transect's own q. It is NaN for a transect that does not have both strata."""
-        return _ratio_or_nan(self.eggs_per_min[LOW], self.eggs_per_min[HIGH])
+        return ratio(self.eggs_per_min[LOW], self.eggs_per_min[HIGH])
 
     @property
     def has_only_high_stratum(self) -> bool:
@@ -83,11 +83,7 @@ class TransectDensities:
             return replicate_means(self.ratios, self.weights[LOW])
         low = replicate_means(self.eggs_per_min[LOW], self.weights[LOW])
         high = replicate_means(self.eggs_per_min[HIGH], self.weights[HIGH])
-        return _ratio_or_nan(low, high)
-
-
-def _ratio_or_nan(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
-    return numerator / np.where(denominator > 0, denominator, np.nan)
+        return ratio(low, high)
 
 
 def transect_densities(track: Track, settings: CufesSettings) -> TransectDensities:
@@ -96,7 +92,7 @@ def transect_densities(track: Track, settings: CufesSettings) -> TransectDensiti
     weights_by_area = settings.weighting == "area"
     sample_sizes = samples.area_km2 if weights_by_area and samples.area_km2.notna().any() else samples.minutes
     sizes = track.sums(sample_sizes)
-    eggs_per_min = _ratio_or_nan(track.sums(sample_sizes * samples.eggs_per_min), sizes)
+    eggs_per_min = ratio(track.sums(sample_sizes * samples.eggs_per_min), sizes)
     if weights_by_area:
         return TransectDensities(eggs_per_min, weights=sizes, sizes=sizes, averages_ratios=False)
     # In both strata, a transect's weight is all of its minutes.

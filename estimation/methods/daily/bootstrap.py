@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from estimation.methods.daily.adults.fish import corrected_weights, predicted_batches
 from estimation.methods.daily.adults.given import given_parameters
-from estimation.methods.daily.adults.samples import TrawlSamples, ratio
+from estimation.methods.daily.adults.samples import TrawlSamples
 from estimation.methods.daily.adults.trawl_values import TrawlValues, trawl_values
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
@@ -26,7 +26,7 @@ from estimation.methods.daily.eggs.round_the_clock import rates_at
 from estimation.methods.daily.eggs.stated_z import stated_z
 from estimation.methods.daily.parameters import BIOMASS, P0, D, F, P, Parameter, R, S, W, Z
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import FloatArray
+from estimation.methods.statistics.estimates import FloatArray, ratio
 from estimation.methods.statistics.regression import FitError
 
 # For each region's name and parameter, the value in each replicate. It is NaN in a replicate that failed.

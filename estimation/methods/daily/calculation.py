@@ -196,8 +196,10 @@ def _successful(draws: FloatArray) -> FloatArray:
 
 
 def _stated_z(settings: Settings, borrowed: Borrowed | None) -> Quantity | None:
-    if borrowed and borrowed.values[0].parameter == Z:
-        return borrowed.values[0].expected
+    """Return the Z from outside the survey: the one that its stock's series predicts, or else a fixed Z or a prior."""
+    borrowed_zs = [value for value in borrowed.values if value.parameter == Z] if borrowed else []
+    if borrowed_zs:
+        return borrowed_zs[0].expected
     z = stated_z(settings)
     return quantity(z, confidence_interval(z, skewed=False, floor=-math.inf)) if z else None
 

@@ -9,12 +9,12 @@ from estimation.methods.daily.adults.rule_choices import (
     RegionSamples,
     joined,
     relative_half_width,
-    to_three_digits,
     warn_if_rules_differ,
 )
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.result import SensitivityRow
+from surveys.domain.plausibility.robust import rounded
 
 OTHER_CHOICES_DIFFER = message_type(
     "other_choices_differ",
@@ -62,5 +62,5 @@ def other_choices_that_differ(
     for row in sensitivity or ():
         is_other_choice = bool(row.settings) and _SETTINGS_OF_S.isdisjoint(row.settings)
         if is_other_choice and row.biomass_t and abs(row.biomass_t.estimate / biomass_t.estimate - 1) > half_width:
-            outcomes.append(OUTCOME(alternative=row.alternative, biomass_t=to_three_digits(row.biomass_t.estimate)))
+            outcomes.append(OUTCOME(alternative=row.alternative, biomass_t=rounded(row.biomass_t.estimate)))
     return OTHER_CHOICES_DIFFER(half_width=half_width, outcomes=joined(outcomes)) if outcomes else None

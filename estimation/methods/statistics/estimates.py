@@ -178,3 +178,8 @@ def _t_quantile(probability: float, degrees_of_freedom: float) -> float:
 
 def _joint_degrees_of_freedom(estimates: Iterable[Estimate]) -> float:
     return degrees_of_freedom_of_sum((estimate.variance, estimate.degrees_of_freedom) for estimate in estimates)
+
+
+def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
+    """Return the quotient, or NaN where the denominator is not positive."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)

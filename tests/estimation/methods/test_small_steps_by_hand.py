@@ -8,13 +8,14 @@ import pytest
 import shapely
 
 from estimation.methods.common.warnings import WarningLog
-from estimation.methods.cufes import samples, strata, tows, transects
+from estimation.methods.cufes import samples, tows, transects
 from estimation.methods.cufes.track import HIGH, LOW, Track
 from estimation.methods.geometry import layout, polygons
 from estimation.methods.geometry.projection import EqualAreaMap
 from estimation.methods.historical import corrections, length_classes
 from estimation.methods.historical.means import LinearisedEstimate
 from estimation.methods.seasonal import reliability
+from estimation.methods.statistics.estimates import ratio
 
 
 def test_a_neighbour_whose_axes_are_turned_gives_its_gaps_in_the_other_order():
@@ -55,7 +56,7 @@ def test_a_sample_without_a_value_adds_nothing_to_its_transects_sum():
 
 
 def test_the_ratio_of_the_strata_is_missing_only_if_the_high_stratum_has_no_eggs():
-    ratios = strata._ratio_or_nan(np.array([0.1, 0.1]), np.array([0.5, 0]))
+    ratios = ratio(np.array([0.1, 0.1]), np.array([0.5, 0]))
     assert ratios == pytest.approx([0.2, np.nan], nan_ok=True)
 
 

@@ -21,6 +21,7 @@ from estimation.methods.daily.biomass import GRAMS_PER_TONNE
 from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.parameters import D, S
 from estimation.methods.daily.settings import Settings
+from surveys.domain.plausibility.robust import rounded
 
 # Day 0 may be counted only if its number is within this many Poisson standard errors of that of day 1.
 MAX_DAY_0_DIFFERENCE_IN_SE = 2
@@ -111,9 +112,9 @@ def warn_if_rules_differ(
     if spread <= half_width:
         return
     outcomes.sort(key=lambda outcome: outcome[0])
-    each_outcome = [OUTCOME(biomass_t=to_three_digits(tonnes), rule=name) for tonnes, name in outcomes]
+    each_outcome = [OUTCOME(biomass_t=rounded(tonnes), rule=name) for tonnes, name in outcomes]
     biomasses = sentences(
-        THIS_ESTIMATE(biomass_t=to_three_digits(biomass_t.estimate)), OTHER_RULES(outcomes=joined(each_outcome))
+        THIS_ESTIMATE(biomass_t=rounded(biomass_t.estimate)), OTHER_RULES(outcomes=joined(each_outcome))
     )
     warning_log.warn(RULES_DIFFER(spread=spread, half_width=half_width, biomasses=biomasses))
 
@@ -121,11 +122,6 @@ def warn_if_rules_differ(
 def relative_half_width(biomass_t: Quantity) -> float:
     """Return half of the width of an estimate's interval, as a share of the estimate."""
     return (biomass_t.high - biomass_t.low) / 2 / biomass_t.estimate
-
-
-def to_three_digits(value: float) -> float:
-    """Return a number rounded as a report shows a biomass."""
-    return float(f"{value:.3g}")
 
 
 def joined(outcomes: Sequence[Message]) -> Message:

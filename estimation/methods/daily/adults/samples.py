@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import BoolArray, FloatArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, ratio
 
 
 class TrawlSamples:
@@ -50,8 +50,3 @@ class Fraction(NamedTuple):
 
     numerator: FloatArray
     denominator: FloatArray
-
-
-def ratio(numerator: FloatArray, denominator: FloatArray) -> FloatArray:
-    """Return the quotient, or NaN where the denominator is not positive."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)

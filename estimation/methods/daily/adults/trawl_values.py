@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from estimation.methods.daily.adults.samples import Fraction, TrawlSamples, ratio
+from estimation.methods.daily.adults.samples import Fraction, TrawlSamples
 from estimation.methods.daily.adults.spawning_fraction import spawning_females
 from estimation.methods.daily.parameters import F, Parameter, R, S, W
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import BoolArray, FloatArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, ratio
 
 GRAMS_PER_KG = 1000
 # Weighting by the eggs starts from the means by subsample size.

@@ -9,14 +9,13 @@ from epmsite.text import message_type
 from estimation.methods.common.errors import SettingError
 from estimation.methods.common.settings import setting_name
 from estimation.methods.daily.adults.estimates import AdultParameters
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import class_edges, class_numbers, sums_by
 from estimation.methods.daily.ages.depmwt import RegionalFemales, WeightClasses, by_weight_class
 from estimation.methods.daily.ages.parts import with_interval
 from estimation.methods.daily.ages.result import StockByWeightClass, WeightClass
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.parameters import F, R, S, W
-from estimation.methods.statistics.estimates import Estimate, FloatArray
+from estimation.methods.statistics.estimates import Estimate, FloatArray, ratio
 
 # An automatic width is the largest round number that cuts the usual weights into at least this many classes.
 MIN_CLASSES = 8

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import sums_by
 from estimation.methods.daily.ages.spawners import Spawners
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
-from estimation.methods.statistics.estimates import BoolArray, FloatArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, ratio
 
 
 class PerTonne(NamedTuple):

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import sums_by
 from estimation.methods.daily.ages.composition import PerTonne
 from estimation.methods.daily.ages.sample import ClassedSample
-from estimation.methods.statistics.estimates import BoolArray, FloatArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, ratio
 
 # The limit of replicates times cells of the key in one pass, which bounds the memory.
 MAX_CELLS_PER_PASS = 500_000

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from estimation.methods.common.results import Quantity
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.composition import PerTonne
 from estimation.methods.daily.ages.errors import ResampledStock
 from estimation.methods.daily.ages.result import MeanWeight, StockPart
 from estimation.methods.daily.biomass import GRAMS_PER_TONNE
-from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity
+from estimation.methods.statistics.estimates import Estimate, FloatArray, confidence_interval, quantity, ratio
 
 
 class StockParts(NamedTuple):

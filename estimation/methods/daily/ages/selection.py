@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.ages.classes import sums_by
 from estimation.methods.daily.ages.spawners import Spawners
+from estimation.methods.statistics.estimates import ratio
 
 SIGNIFICANCE = 0.001
 # The lengths are cut into this many groups of about equal numbers, so that none is too small for the test.

@@ -11,13 +11,13 @@ import pandas as pd
 
 from estimation.methods.common.warnings import WarningLog
 from estimation.methods.daily.adults.fish import prepare_adults
-from estimation.methods.daily.adults.samples import TrawlSamples, ratio
+from estimation.methods.daily.adults.samples import TrawlSamples
 from estimation.methods.daily.adults.trawl_values import BY_SUBSAMPLE, trawl_values
 from estimation.methods.daily.ages.classes import class_numbers
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.parameters import W
 from estimation.methods.daily.settings import Settings
-from estimation.methods.statistics.estimates import BoolArray, FloatArray, IntArray
+from estimation.methods.statistics.estimates import BoolArray, FloatArray, IntArray, ratio
 
 # The width of a length class in mm, by the median length in mm from which it applies.
 USUAL_CLASS_WIDTHS_MM = {0: 5.0, 200: 10.0, 500: 20.0}

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.analysis import Analysis
 from estimation.methods.daily.eggs.count_model import VARIANCE_POWERS, Refits
 from estimation.methods.daily.eggs.egg_days import eggs_at_age
 from estimation.methods.daily.eggs.mortality import MortalityCurve
-from estimation.methods.statistics.estimates import FloatArray
+from estimation.methods.statistics.estimates import FloatArray, ratio
 
 
 def tow_influence(analysis: Analysis) -> pd.Series:

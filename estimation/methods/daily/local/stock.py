@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from estimation.methods.daily.adults.samples import ratio
 from estimation.methods.daily.adults.trawl_values import TrawlValues
 from estimation.methods.daily.local.ground import Ground
 from estimation.methods.daily.local.surface import Surface, fit_surface, refitted_coefficients
 from estimation.methods.daily.parameters import F, Parameter, S, W
-from estimation.methods.statistics.estimates import FloatArray
+from estimation.methods.statistics.estimates import FloatArray, ratio
 from estimation.methods.statistics.sampling import UnitMean
 
 # S may follow the surface of W to some power, which is seen far more clearly. This is the power's prior deviation.
